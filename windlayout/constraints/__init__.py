@@ -1,0 +1,1 @@
+"""Where turbines may stand: the site, the spacing, and the check that decides feasibility."""

@@ -1,0 +1,155 @@
+"""The site: a circle or polygons, less a setback and exclusions. All distances are exact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windlayout import limits
+from windlayout.arrays import Floats
+from windlayout.errors import InputError, require_count, require_number, require_positive
+
+_SEGMENTS_PER_QUARTER = 16
+_CIRCLE_SEGMENTS_PER_QUARTER = 128
+
+
+@dataclass(frozen=True)
+class Circle:
+    """An exact circular boundary."""
+
+    radius_m: float
+    x_m: float = 0.0
+    y_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive("the radius", self.radius_m, limits.MAX_LENGTH_M)
+        for coordinate_m in (self.x_m, self.y_m):
+            bound_m = limits.MAX_COORDINATE_M
+            require_number("the circle's centre", coordinate_m, -bound_m, bound_m)
+
+    def polygon(self, inset_m: float = 0.0) -> BaseGeometry:
+        """An inscribed polygon, for drawing and for cutting exclusions out of."""
+        centre = shapely.Point(self.x_m, self.y_m)
+        return centre.buffer(self.radius_m - inset_m, quad_segs=_CIRCLE_SEGMENTS_PER_QUARTER)
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Points, lines or areas that turbines keep `buffer_m` away from."""
+
+    geometry: BaseGeometry
+    buffer_m: float = 0.0
+    name: str = "exclusion"
+
+    def __post_init__(self) -> None:
+        _require_geometry(f"the exclusion {self.name!r}", self.geometry)
+        require_number("an exclusion's buffer", self.buffer_m, 0, limits.MAX_LENGTH_M)
+        if self.geometry.geom_type == "GeometryCollection":
+            raise InputError("give an exclusion's points, lines and areas as separate exclusions")
+        if self.buffer_m == 0 and self.geometry.area == 0:
+            raise InputError(f"{self.name} holds points or lines, which need a buffer above zero")
+
+
+@dataclass(frozen=True)
+class Site:
+    """The ground for a farm, in metres with x east and y north.
+
+    `crs` names the projected system of those metres, and `source_crs` the system that the
+    user's own files are in, where that differs. Both are texts that pyproj accepts.
+    """
+
+    boundary: Circle | BaseGeometry
+    exclusions: tuple[Exclusion, ...] = ()
+    setback_m: float = 0.0
+    crs: str | None = None
+    source_crs: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "exclusions", tuple(self.exclusions))
+        require_number("the setback", self.setback_m, 0, limits.MAX_LENGTH_M)
+        if not isinstance(self.boundary, Circle):
+            if not isinstance(self.boundary, shapely.Polygon | shapely.MultiPolygon):
+                raise InputError("a boundary must be a Circle, a Polygon or a MultiPolygon")
+            _require_geometry("the boundary", self.boundary)
+            width_m = np.ptp(np.reshape(self.boundary.bounds, (2, 2)), axis=0).max()
+            require_number("the site's width in m", width_m, high=2 * limits.MAX_LENGTH_M)
+
+    @cached_property
+    def outline(self) -> BaseGeometry:
+        """The boundary as polygons."""
+        return self.boundary.polygon() if isinstance(self.boundary, Circle) else self.boundary
+
+    @cached_property
+    def origin_m(self) -> Floats:
+        """A point near the site, about which large coordinates keep their precision."""
+        if isinstance(self.boundary, Circle):
+            return np.array([self.boundary.x_m, self.boundary.y_m], dtype=np.float64)
+        return np.asarray(np.reshape(self.boundary.bounds, (2, 2)).mean(axis=0))
+
+    def boundary_margins_m(self, xy_m: Floats) -> Floats:
+        """How far each point is inside the boundary and its setback; negative outside."""
+        if isinstance(self.boundary, Circle):
+            inside_m = self.boundary.radius_m - np.hypot(*(xy_m - self.origin_m).T)
+        else:
+            inside_m = -_signed_distances_m(self.boundary, xy_m)
+        return np.asarray(inside_m - self.setback_m)
+
+    def exclusion_margins_m(self, xy_m: Floats) -> Floats:
+        """How far each point (columns) is clear of each exclusion (rows); negative inside."""
+        rows = [
+            _signed_distances_m(zone.geometry, xy_m) - zone.buffer_m for zone in self.exclusions
+        ]
+        return np.reshape(rows, (len(self.exclusions), len(xy_m)))
+
+    def allowed_ground(self, clearance_m: float) -> BaseGeometry:
+        """Polygons in which every point has a margin of at least `clearance_m` / 2."""
+        inset_m = self.setback_m + clearance_m
+        if isinstance(self.boundary, Circle):
+            ground = self.boundary.polygon(inset_m)
+        else:
+            ground = _offset(self.boundary, -inset_m, clearance_m / 2)
+        for zone in self.exclusions:
+            ground -= _offset(zone.geometry, zone.buffer_m + clearance_m, clearance_m / 2)
+        if ground.area == 0:
+            raise InputError("no ground is left inside the boundary after setback and exclusions")
+        return ground
+
+
+def _require_geometry(what: str, geometry: BaseGeometry) -> None:
+    if not isinstance(geometry, BaseGeometry) or geometry.is_empty:
+        raise InputError(f"{what} must be a shapely geometry that is not empty")
+    vertices = int(shapely.get_num_coordinates(geometry))
+    require_count(f"the number of vertices of {what}", vertices, 1, limits.MAX_VERTICES)
+    farthest_m = np.abs(shapely.get_coordinates(geometry)).max()
+    require_number(f"a coordinate of {what}", farthest_m, high=limits.MAX_COORDINATE_M)
+    if not geometry.is_valid:
+        raise InputError(f"{what} is not a valid shape: {shapely.is_valid_reason(geometry)}")
+
+
+def _rim(geometry: BaseGeometry) -> BaseGeometry:
+    return geometry.boundary if geometry.area else geometry
+
+
+def _signed_distances_m(geometry: BaseGeometry, xy_m: Floats) -> Floats:
+    """Distance from the geometry's rim; negative inside an area."""
+    distances_m = shapely.distance(_rim(geometry), shapely.points(xy_m))
+    return np.where(shapely.contains_xy(geometry, *xy_m.T), -distances_m, distances_m)
+
+
+def _offset(geometry: BaseGeometry, distance_m: float, slack_m: float) -> BaseGeometry:
+    """A buffer whose rim is nowhere more than `slack_m` short of the distance.
+
+    shapely draws arcs as chords, which cut inside the true distance, so the result is measured
+    and widened until it holds.
+    """
+    wanted_m = used_m = abs(distance_m)
+    rim = _rim(geometry)
+    shapely.prepare(rim)
+    while True:
+        signed_m = float(np.copysign(used_m, distance_m))
+        result = geometry.buffer(signed_m, quad_segs=_SEGMENTS_PER_QUARTER)
+        if result.is_empty or not shapely.dwithin(rim, result.boundary, wanted_m - slack_m):
+            return result
+        used_m += max(used_m - wanted_m, wanted_m * 5e-4, slack_m)

@@ -1,0 +1,89 @@
+"""The wind climate: how often the wind blows from each direction at each speed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windlayout import limits
+from windlayout.arrays import Floats, freeze_field
+from windlayout.errors import InputError, require_count, require_number
+
+FINE_DIRECTIONS = 360
+
+
+@dataclass(frozen=True, eq=False)
+class WindRose:
+    """Share of the year at hub height, as `frequency[direction, speed]`.
+
+    Directions are where the wind comes from, clockwise from north, rising within [0, 360).
+    Frequencies are used as given; they may sum to less than one.
+    """
+
+    name: str
+    directions_deg: Floats
+    speeds_ms: Floats
+    frequency: Floats
+
+    def __post_init__(self) -> None:
+        directions_deg = freeze_field(self, "directions_deg", "wind directions", 1)
+        speeds_ms = freeze_field(self, "speeds_ms", "wind speeds", 1)
+        frequency = freeze_field(self, "frequency", "wind frequencies", 2)
+        require_bins(len(directions_deg), len(speeds_ms))
+        if frequency.shape != (len(directions_deg), len(speeds_ms)):
+            raise InputError(
+                f"wind frequencies have shape {frequency.shape}, for {len(directions_deg)} "
+                f"directions and {len(speeds_ms)} speeds"
+            )
+        in_range = directions_deg[0] >= 0 and directions_deg[-1] < 360
+        if not in_range or (np.diff(directions_deg) <= 0).any():
+            raise InputError("wind directions must rise, from 0 up to but not including 360")
+        require_number("the lowest wind speed", speeds_ms.min(), 0)
+        require_number("the highest wind speed", speeds_ms.max(), high=limits.MAX_SPEED_MS)
+        require_number("the lowest wind frequency", frequency.min(), 0)
+        require_number("the sum of the wind frequencies", frequency.sum(), 1e-9, 1.02)
+
+    @property
+    def direction_frequency(self) -> Floats:
+        return np.asarray(self.frequency.sum(axis=1))
+
+    @property
+    def mean_speed_ms(self) -> float:
+        return float((self.frequency @ self.speeds_ms).sum() / self.frequency.sum())
+
+    def sector_edges_deg(self) -> tuple[Floats, Floats]:
+        """Where each sector starts and ends.
+
+        Directions on a regular grid are one step wide even where rows are left out, so a rose
+        that lists only its windy sectors does not spread into the calm ones. Otherwise sectors
+        meet halfway. A lone direction has no known width and is taken as one degree.
+        """
+        centres_deg = self.directions_deg
+        if len(centres_deg) == 1:
+            return centres_deg - 0.5, centres_deg + 0.5
+        gaps_deg = np.diff(centres_deg, append=centres_deg[0] + 360)
+        steps = gaps_deg / gaps_deg.min()
+        if steps.max() > 1.5 and np.allclose(steps, np.round(steps), rtol=0, atol=0.01):
+            gaps_deg = np.full_like(gaps_deg, gaps_deg.min())
+        return centres_deg - np.roll(gaps_deg, 1) / 2, centres_deg + gaps_deg / 2
+
+    def resampled(self, directions: int) -> "WindRose":
+        """Spread each sector evenly over its width onto equal bins, the first centred on north."""
+        require_bins(directions, len(self.speeds_ms))
+        centres_deg = np.arange(directions) * 360 / directions
+        if np.array_equal(centres_deg, self.directions_deg):
+            return self
+        edges_deg = (np.arange(directions + 1) - 0.5) * 360 / directions
+        frequency = np.zeros((directions, len(self.speeds_ms)))
+        for start, end, row in zip(*self.sector_edges_deg(), self.frequency, strict=True):
+            # A sector may reach across north, so it is also laid down a turn early and late.
+            share = sum(np.diff(np.clip(edges_deg + turn, start, end)) for turn in (-360, 0, 360))
+            touched = np.flatnonzero(share)
+            frequency[touched] += np.outer(np.asarray(share)[touched] / (end - start), row)
+        return replace(self, directions_deg=centres_deg, frequency=frequency)
+
+
+def require_bins(directions: int, speeds: int) -> None:
+    """Refuse a rose beyond the limits, before its table is allocated."""
+    require_count("the number of wind directions", directions, 1, limits.MAX_DIRECTIONS)
+    require_count("the number of wind speeds", speeds, 1, limits.MAX_SPEEDS)
+    require_count("directions times speeds", directions * speeds, 1, limits.MAX_ROSE_BINS)

@@ -1,0 +1,35 @@
+"""The simplified Gaussian wake of the IEA Wind Task 37 case studies."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
+from windlayout.errors import require_positive
+
+EQUIVALENT_CEPS = 0.25
+"""With this and Ct = 8/9, `BastankhahWake` starts at the same width, D / sqrt(8)."""
+
+
+@dataclass(frozen=True)
+class Iea37Wake:
+    """Baker et al. 2019, doi:10.2514/6.2019-0540. Ct is 8/9 whatever the turbine's curve says."""
+
+    name: ClassVar[str] = "iea37"
+    title: ClassVar[str] = "IEA37 simplified Gaussian"
+
+    expansion: float = 0.0324555
+
+    def __post_init__(self) -> None:
+        require_positive("the wake expansion", self.expansion, 1)
+
+    def deficit(
+        self, downwind_m: Floats, crosswind_m: Floats, ct: Floats, diameter_m: float
+    ) -> Floats:
+        """At the hub of a turbine that stands `downwind_m` > 0 behind the source."""
+        sigma_m = self.expansion * downwind_m + diameter_m / np.sqrt(8)
+        load = IEA37_THRUST_COEFFICIENT / (8 * sigma_m**2 / diameter_m**2)
+        deficit: Floats = (1 - np.sqrt(1 - load)) * np.exp(-(crosswind_m**2) / (2 * sigma_m**2))
+        return deficit
