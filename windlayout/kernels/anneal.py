@@ -1,0 +1,100 @@
+"""The Cauchy local search: one turbine at a time, accepted by the Metropolis rule."""
+
+import math
+from typing import NamedTuple
+
+from windlayout.arrays import Floats, Ints
+from windlayout.kernels.axes import Farm
+from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.region import Region, crowding, project, uniform
+from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
+
+TRIES_PER_LIFT = 12
+"""Lifting a turbine and setting it down cost a move each, so several tries share them."""
+_SWEEPS_PER_RESET = 32
+"""Sums in float32 drift as terms come and go."""
+
+
+class Cooling(NamedTuple):
+    """Temperature and step scale both fall geometrically from their first to their last value."""
+
+    first_mwh: float
+    last_mwh: float
+    first_step_m: float
+    last_step_m: float
+    jump_share: float
+
+
+@helper
+def _cauchy_step(state: Ints) -> tuple[float, float]:
+    """A standard Cauchy length in a uniform direction, without calling trigonometry.
+
+    For a point uniform in the unit disc, its direction is uniform and so is its squared radius.
+    """
+    while True:
+        x, y = 2.0 * uniform(state) - 1.0, 2.0 * uniform(state) - 1.0
+        square = x * x + y * y
+        if square < 1.0:
+            # tan(pi u / 2) to within 0.3%, with its pole at u = 1.
+            length = square * (1.5708 - 0.2976 * square * square) / (1.0 - square * square)
+            scale = length / math.sqrt(square)
+            return x * scale, y * scale
+
+
+@kernel
+def anneal(
+    model: Surrogate,
+    region: Region,
+    farm: Farm,
+    xy_m: Floats,
+    movable: Ints,
+    cooling: Cooling,
+    lifts: int,
+    state: Ints,
+) -> float:
+    """Improve a feasible layout in place by moving `movable`; return its wake loss in MWh."""
+    turbines, anchors_m = len(xy_m), region.anchors_m
+    temperature_mwh, step_m = cooling.first_mwh, cooling.first_step_m
+    cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
+    shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
+    turn = int(uniform(state) * len(movable))
+    for lift in range(lifts):
+        if lift % (_SWEEPS_PER_RESET * turbines) == 0:
+            reset_farm(model, farm, xy_m)
+        turn = turn + 1 if turn + 1 < len(movable) else 0
+        turbine = movable[turn]
+        x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+        loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
+        for _ in range(TRIES_PER_LIFT):
+            from_x, from_y = x_m, y_m
+            if uniform(state) < cooling.jump_share:
+                anchor = int(uniform(state) * len(anchors_m))
+                from_x, from_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
+            dx, dy = _cauchy_step(state)
+            new_x, new_y = project(region, from_x + step_m * dx, from_y + step_m * dy)
+            if crowding(region, xy_m, turbine, new_x, new_y):
+                continue
+            new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
+            rise = (new_mwh - loss_mwh) / temperature_mwh
+            if rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise)):
+                x_m, y_m, loss_mwh = new_x, new_y, new_mwh
+        commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
+        xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
+        temperature_mwh *= cool
+        step_m *= shorten
+    return reset_farm(model, farm, xy_m)
+
+
+@kernel
+def probe_steps(
+    model: Surrogate, region: Region, farm: Farm, xy_m: Floats, steps_m: Floats, changes: Floats
+) -> None:
+    """How the loss changes when each step is taken, by the turbines in turn, from this layout."""
+    reset_farm(model, farm, xy_m)
+    for probe in range(len(steps_m)):
+        turbine = probe % len(xy_m)
+        x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+        loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
+        new_x, new_y = project(region, x_m + steps_m[probe, 0], y_m + steps_m[probe, 1])
+        changes[probe] = try_turbine(model, farm, turbine, new_x, new_y) - loss_mwh
+        commit_turbine(model, farm, turbine, x_m, y_m, 1.0)

@@ -1,0 +1,153 @@
+"""The ground that turbines may stand on, compiled: projection, spacing and repair."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.arrays import Floats, Ints
+from windlayout.kernels.jit import helper, kernel
+
+
+class Region(NamedTuple):
+    """A circle about the origin if `edges_m` is empty, otherwise polygons."""
+
+    radius_m: float
+    edges_m: Floats
+    """Rows of x, y, dx, dy, 1 / length^2, with the allowed ground on the left."""
+    boxes_m: Floats
+    """Bounding boxes (x, y low; x, y high) of runs of `run_length` edges, to skip far ones."""
+    run_length: int
+    anchors_m: Floats
+    """Points spread over the ground and along its edge, where jumps land."""
+    spacing_m: float
+
+
+@helper
+def uniform(state: Ints) -> float:
+    """A draw from (0, 1) by SplitMix64. `state` holds one uint64, seeded by the caller."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+def random_state(seed: int) -> Ints:
+    return np.array([seed], dtype=np.uint64)
+
+
+@helper
+def _run_end(region: Region, run: int) -> int:
+    end = (run + 1) * region.run_length
+    return end if end < len(region.edges_m) else len(region.edges_m)
+
+
+@helper
+def _is_inside(region: Region, x_m: float, y_m: float) -> bool:
+    edges, boxes = region.edges_m, region.boxes_m
+    inside = False
+    for run in range(len(boxes)):
+        if boxes[run, 1] <= y_m <= boxes[run, 3] and x_m <= boxes[run, 2]:
+            for edge in range(run * region.run_length, _run_end(region, run)):
+                above_m = y_m - edges[edge, 1]
+                if (above_m >= 0.0) != (above_m >= edges[edge, 3]):
+                    inside ^= x_m < edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
+    return inside
+
+
+@helper
+def _box_distance_m2(boxes: Floats, run: int, x_m: float, y_m: float) -> float:
+    dx_m = np.maximum(np.maximum(boxes[run, 0] - x_m, x_m - boxes[run, 2]), 0.0)
+    dy_m = np.maximum(np.maximum(boxes[run, 1] - y_m, y_m - boxes[run, 3]), 0.0)
+    return dx_m * dx_m + dy_m * dy_m
+
+
+@kernel
+def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
+    """The nearest allowed point."""
+    edges, boxes = region.edges_m, region.boxes_m
+    if len(edges) == 0:
+        distance_m2 = x_m * x_m + y_m * y_m
+        if distance_m2 <= region.radius_m * region.radius_m:
+            return x_m, y_m
+        shrink = region.radius_m / math.sqrt(distance_m2)
+        return x_m * shrink, y_m * shrink
+    if _is_inside(region, x_m, y_m):
+        return x_m, y_m
+    # Starting at the nearest box lets most of the others be skipped.
+    start, best_m2 = 0, math.inf
+    for run in range(len(boxes)):
+        distance_m2 = _box_distance_m2(boxes, run, x_m, y_m)
+        if distance_m2 < best_m2:
+            start, best_m2 = run, distance_m2
+    best_x, best_y, best_m2 = x_m, y_m, math.inf
+    for step in range(len(boxes)):
+        run = start + step - (len(boxes) if start + step >= len(boxes) else 0)
+        if _box_distance_m2(boxes, run, x_m, y_m) >= best_m2:
+            continue
+        for edge in range(run * region.run_length, _run_end(region, run)):
+            dx_m, dy_m = x_m - edges[edge, 0], y_m - edges[edge, 1]
+            share = (dx_m * edges[edge, 2] + dy_m * edges[edge, 3]) * edges[edge, 4]
+            share = 0.0 if share < 0.0 else 1.0 if share > 1.0 else share
+            dx_m, dy_m = dx_m - share * edges[edge, 2], dy_m - share * edges[edge, 3]
+            if dx_m * dx_m + dy_m * dy_m < best_m2:
+                best_x, best_y, best_m2 = x_m - dx_m, y_m - dy_m, dx_m * dx_m + dy_m * dy_m
+    return best_x, best_y
+
+
+@helper
+def crowding(region: Region, xy_m: Floats, turbine: int, x_m: float, y_m: float) -> int:
+    """How many turbines other than `turbine` stand too close to (x, y)."""
+    limit_m2, count = region.spacing_m * region.spacing_m, 0
+    for other in range(len(xy_m)):
+        dx_m, dy_m = xy_m[other, 0] - x_m, xy_m[other, 1] - y_m
+        count += (dx_m * dx_m + dy_m * dy_m < limit_m2) & (other != turbine)
+    return count
+
+
+@helper
+def _move_to_emptier_ground(region: Region, xy_m: Floats, turbine: int, state: Ints) -> None:
+    fewest = len(xy_m)
+    for _ in range(64):
+        anchor = int(uniform(state) * len(region.anchors_m))
+        x_m, y_m = region.anchors_m[anchor, 0], region.anchors_m[anchor, 1]
+        count = crowding(region, xy_m, turbine, x_m, y_m)
+        if count < fewest:
+            xy_m[turbine, 0], xy_m[turbine, 1], fewest = x_m, y_m, count
+        if count == 0:
+            return
+
+
+@kernel
+def repair(region: Region, xy_m: Floats, rounds: int, state: Ints) -> bool:
+    """Move turbines into the region and push close pairs apart; say whether that succeeded."""
+    for turbine in range(len(xy_m)):
+        xy_m[turbine, 0], xy_m[turbine, 1] = project(region, xy_m[turbine, 0], xy_m[turbine, 1])
+    next_jump = 8
+    for attempt in range(rounds):
+        crowded, stuck = 0, 0
+        for turbine in range(len(xy_m)):
+            if crowding(region, xy_m, turbine, xy_m[turbine, 0], xy_m[turbine, 1]) == 0:
+                continue
+            crowded += 1
+            if uniform(state) * crowded < 1.0:
+                stuck = turbine
+            for other in range(len(xy_m)):
+                dx_m, dy_m = xy_m[other, 0] - xy_m[turbine, 0], xy_m[other, 1] - xy_m[turbine, 1]
+                if other == turbine or dx_m * dx_m + dy_m * dy_m >= region.spacing_m**2:
+                    continue
+                # A little noise parts turbines that coincide, or that line up along an edge.
+                dx_m += (uniform(state) - 0.5) * 1e-3 * region.spacing_m
+                dy_m += (uniform(state) - 0.5) * 1e-3 * region.spacing_m
+                push = 0.7 * (1.001 * region.spacing_m / math.sqrt(dx_m * dx_m + dy_m * dy_m) - 1)
+                for moved, sign in ((turbine, -push), (other, push)):
+                    xy_m[moved, 0], xy_m[moved, 1] = project(
+                        region, xy_m[moved, 0] + sign * dx_m, xy_m[moved, 1] + sign * dy_m
+                    )
+        if crowded == 0:
+            return True
+        # Pushing cannot empty an overfull parcel. Jumps grow rarer, to let a tight packing settle.
+        if attempt >= next_jump:
+            _move_to_emptier_ground(region, xy_m, stuck, state)
+            next_jump += 1 + attempt // 16
+    return False

@@ -1,0 +1,120 @@
+"""A layout problem: site, turbine, wind, wake model, turbine count and spacing."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windlayout import limits
+from windlayout.arrays import Floats, finite_array
+from windlayout.constraints.check import Feasibility, check_layout
+from windlayout.constraints.site import Site
+from windlayout.cores import worker_count
+from windlayout.domain.energy import Energy, lone_turbine_mwh
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.domain.wakes import Iea37Wake, Wake
+from windlayout.errors import InputError, require_count, require_positive
+
+if TYPE_CHECKING:
+    from windlayout.kernels.exact import ExactModel
+
+_PAIR_BINS_PER_THREAD = 500_000
+"""About a millisecond of work: less does not pay for starting a thread."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What to optimize. Coordinates are the site's metres, as arrays of shape (turbines, 2).
+
+    >>> import windlayout
+    >>> problem = windlayout.load_case("iea37-16")
+    >>> round(problem.aep([[0, 0]]))
+    29346
+    """
+
+    site: Site
+    turbine: Turbine
+    rose: WindRose
+    turbine_count: int
+    min_spacing_m: float
+    wake: Wake = field(default_factory=Iea37Wake)
+    name: str = "wind farm"
+    notices: tuple[str, ...] = ()
+    """What was assumed, converted or repaired while the inputs were read."""
+
+    def __post_init__(self) -> None:
+        require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
+        require_positive("the minimum spacing", self.min_spacing_m, limits.MAX_LENGTH_M)
+        if lone_turbine_mwh(self.turbine, self.rose) <= 0:
+            raise InputError(
+                f"{self.turbine.name} makes no energy in this wind, whose mean speed is "
+                f"{self.rose.mean_speed_ms:.3g} m/s"
+            )
+
+    def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
+        """AEP in MWh: a float for one layout, an array for a batch (layouts, turbines, 2).
+
+        A large batch is shared among `workers` threads, by default one per core.
+        """
+        layouts_m = self._centred(xy_m, batch=True)
+        if layouts_m.ndim == 2:
+            return float(self._model.aep_mwh(layouts_m[None])[0])
+        work = len(layouts_m) * layouts_m.shape[1] ** 2 * self.rose.frequency.size
+        threads = min(worker_count(workers), len(layouts_m), work // _PAIR_BINS_PER_THREAD)
+        if threads <= 1:
+            return self._model.aep_mwh(layouts_m)
+        with ThreadPoolExecutor(threads) as pool:
+            parts = pool.map(self._model.aep_mwh, np.array_split(layouts_m, threads))
+            return np.concatenate(list(parts))
+
+    def aep_gradient(self, xy_m: ArrayLike) -> Floats:
+        """The analytic derivative of AEP by each coordinate, in MWh/m."""
+        return self._model.aep_and_gradient(self._centred(xy_m))[1]
+
+    def energy(self, xy_m: ArrayLike) -> Energy:
+        """AEP by direction and turbine, with wake loss and capacity factor."""
+        layout_m = self._centred(xy_m)
+        return Energy(
+            self._model.net_mwh(layout_m),
+            len(layout_m) * lone_turbine_mwh(self.turbine, self.rose),
+            len(layout_m) * self.turbine.rated_power_w / 1e6,
+        )
+
+    def check(self, xy_m: ArrayLike) -> Feasibility:
+        """Constraint margins, and every violation with its turbines and metres."""
+        return check_layout(as_layout(xy_m), self.site, self.min_spacing_m)
+
+    def with_directions(self, directions: int) -> "Problem":
+        """The same problem with each wind sector spread over `directions` equal bins."""
+        return replace(self, rose=self.rose.resampled(directions))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Compiled arrays are rebuilt where they are needed, aligned for that machine."""
+        return {name: value for name, value in vars(self).items() if name != "_model"}
+
+    def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
+        layouts_m = as_layout(xy_m, batch)
+        # A tiled origin keeps NumPy's inner loop long; broadcasting over pairs is ten times slower.
+        layouts_m -= np.tile(self.site.origin_m, (layouts_m.shape[-2], 1))
+        return layouts_m
+
+    @cached_property
+    def _model(self) -> "ExactModel":
+        from windlayout.kernels.exact import exact_model
+
+        return exact_model(self.turbine, self.rose, self.wake)
+
+
+def as_layout(xy_m: ArrayLike, batch: bool = False) -> Floats:
+    """A checked float64 copy of one layout, or of a batch of them if that is allowed."""
+    array = finite_array("turbine coordinates", xy_m)
+    if array.ndim not in ((2, 3) if batch else (2,)) or array.shape[-1] != 2:
+        raise InputError(f"turbine coordinates must have shape (turbines, 2), not {array.shape}")
+    require_count("the number of turbines", array.shape[-2], 1, limits.MAX_TURBINES)
+    if array.size and max(array.max(), -array.min()) > limits.MAX_COORDINATE_M:
+        raise InputError(f"turbine coordinates must lie within {limits.MAX_COORDINATE_M:,.0f} m")
+    return array
