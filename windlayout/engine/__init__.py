@@ -1,0 +1,1 @@
+"""The CRO-SL family of Pérez-Aracil et al. It minimizes any vector and knows nothing of wind."""

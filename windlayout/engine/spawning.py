@@ -1,0 +1,60 @@
+"""What a substrate is given to make larvae from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windlayout.arrays import Floats, Ints
+from windlayout.engine.settings import ReefSettings
+from windlayout.engine.space import Box
+
+
+@dataclass(frozen=True)
+class Spawning:
+    """One substrate's share of a generation. Every method returns one row per parent.
+
+    >>> def midpoint(spawning):
+    ...     return (spawning.parents + spawning.mates(1)[0]) / 2
+    """
+
+    parents: Floats
+    parent_ranks: Ints
+    """The parents' rows in `corals`."""
+    corals: Floats
+    """The whole reef, best first."""
+    progress: float
+    """From 0 at the start of the run to 1 at its end."""
+    rng: np.random.Generator
+    space: Box
+    settings: ReefSettings
+
+    def ranked(self, ranks: Ints) -> Floats:
+        """The corals of these ranks, gene for gene with the parents."""
+        return self.space.align(self.parents, self.corals[ranks])
+
+    def best(self) -> Floats:
+        return self.ranked(np.zeros_like(self.parent_ranks))
+
+    def among_best(self, share: float) -> Floats:
+        """A random coral from the best `share` of the reef."""
+        elite = max(1, round(share * len(self.corals)))
+        return self.ranked(self.rng.integers(elite, size=len(self.parents)))
+
+    def mates(self, count: int) -> list[Floats]:
+        """`count` random corals for each parent, all different if the reef is large enough."""
+        corals, parents = len(self.corals), len(self.parents)
+        if corals <= count:
+            return [self.ranked(row) for row in self.rng.integers(corals, size=(count, parents))]
+        draws = self.rng.random((parents, corals))
+        draws[np.arange(parents), self.parent_ranks] = 2
+        chosen = np.argpartition(draws, range(count), axis=1)[:, :count]
+        return [self.ranked(ranks) for ranks in chosen.T]
+
+    def cross(self, mutants: Floats) -> Floats:
+        """Equation 2: the trial vectors of differential evolution."""
+        mask = self.space.crossover_mask(self.rng, self.parents, self.settings.crossover_rate)
+        return np.where(mask, mutants, self.parents)
+
+    def vary(self, variants: Floats) -> Floats:
+        """The variants whole, or in part where the space prefers local changes."""
+        return self.space.vary(self.rng, self.parents, variants)
