@@ -1,0 +1,49 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}(?:(?P=group)\d{3})*([.,]\d*)?")
+
+
+def _tidy(cell: str) -> str:
+    return cell.translate(_LOOK_ALIKES).strip().lstrip("'").rstrip("%° ")
+
+
+def ambiguous_mark(cell: str) -> str | None:
+    """The mark in `1,234` or `1.234`, which could part decimals or thousands."""
+    match = _AMBIGUOUS.fullmatch(_tidy(cell))
+    return match[1] if match else None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    marks = set()
+    for cell in map(_tidy, cells):
+        if _AMBIGUOUS.fullmatch(cell):
+            continue
+        if _PLAIN.fullmatch(cell):
+            marks |= set(cell) & {".", ","}
+        elif grouped := _GROUPED.fullmatch(cell):
+            mark = (grouped[2] or {".": ",", ",": "."}.get(grouped["group"], ""))[:1]
+            marks |= set(mark)
+    return marks
+
+
+def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
+    """A finite number, or None. `decimal_mark` decides only what would be ambiguous."""
+    cell = _tidy(cell)
+    ambiguous = _AMBIGUOUS.fullmatch(cell)
+    if ambiguous and ambiguous[1] != decimal_mark:
+        cell = cell.replace(ambiguous[1], "")
+    elif not _PLAIN.fullmatch(cell):
+        grouped = _GROUPED.fullmatch(cell)
+        if not grouped or (grouped[2] or "").startswith(grouped["group"]):
+            return None
+        cell = cell.replace(grouped["group"], "")
+    number = float(cell.replace(",", "."))
+    return number if math.isfinite(number) else None
