@@ -1,0 +1,114 @@
+"""The result of a search: everything that a table, a ranking or a report is made from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from windlayout.arrays import Floats
+from windlayout.constraints.check import Feasibility
+from windlayout.domain.energy import Energy
+from windlayout.domain.rose import FINE_DIRECTIONS
+from windlayout.io.files import PathLike
+from windlayout.problem import Problem
+from windlayout.search.settings import SearchSettings
+
+_SURVIVING_GAIN = 2 / 3
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry per generation. AEP is the exact one of the best layout so far."""
+
+    seconds: Floats
+    generation: Floats
+    aep_mwh: Floats
+    substrates: tuple[str, ...]
+    probabilities: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The layout that gains are measured from: the user's own, or an evenly spread one."""
+
+    is_initial: bool
+    xy_m: Floats
+    aep_mwh: float
+    fine_aep_mwh: float
+
+    @property
+    def name(self) -> str:
+        return "the initial layout" if self.is_initial else "an evenly spread layout"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """A feasible layout with its problem, its exact energy and how it was found."""
+
+    problem: Problem
+    settings: SearchSettings
+    xy_m: Floats
+    energy: Energy
+    fine_aep_mwh: float
+    """On 360 directions, or on the problem's own rose if that has as many."""
+    reference: Reference
+    history: History
+    seconds: float
+    finished: bool
+    versions: dict[str, str]
+    command: str | None = None
+    """The command line that made the run, if one did."""
+    extended: bool = False
+    """Whether it was resumed with a time limit, beyond what its settings say."""
+    _checkpoint: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def aep_mwh(self) -> float:
+        return self.energy.aep_mwh
+
+    @cached_property
+    def feasibility(self) -> Feasibility:
+        return self.problem.check(self.xy_m)
+
+    @property
+    def gain(self) -> float:
+        """Over the reference layout, as a share of its AEP."""
+        return self.aep_mwh / self.reference.aep_mwh - 1
+
+    @property
+    def fine_gain(self) -> float:
+        return self.fine_aep_mwh / self.reference.fine_aep_mwh - 1
+
+    @property
+    def coarse_rose_warning(self) -> str | None:
+        """One line, if much of the gain comes from hiding wakes between the rose's directions."""
+        if self.gain < 1e-3 or self.fine_gain > _SURVIVING_GAIN * self.gain:
+            return None
+        return (
+            f"Much of the gain is an artefact of the {len(self.problem.rose.directions_deg)} "
+            f"direction bins: {self.gain:+.1%} becomes {self.fine_gain:+.1%} on {FINE_DIRECTIONS}; "
+            f"for a real farm use --directions {FINE_DIRECTIONS}."
+        )
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the run to an HDF5 file, atomically. An existing file needs `force`."""
+        from windlayout.io.store import save_run
+
+        save_run(self, path, force)
+
+    def __repr__(self) -> str:
+        state = "" if self.finished else ", unfinished"
+        result = f"{len(self.xy_m)} turbines, {self.aep_mwh:,.2f} MWh{state}"
+        return f"<Run {self.problem.name!r}: {result}>"
+
+    def _repr_svg_(self) -> str:
+        """Notebooks draw the layout."""
+        from windlayout.report.figures import render_figure
+
+        return render_figure(self, "layout", "svg").decode()
+
+
+def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
+    """The AEP on 360 directions of a layout whose AEP on the problem's own rose is known."""
+    if len(problem.rose.directions_deg) >= FINE_DIRECTIONS:
+        return aep_mwh
+    return float(problem.with_directions(FINE_DIRECTIONS).aep(xy_m))

@@ -1,0 +1,1 @@
+"""The layout problem on the engine: seeding, local search, polish and studies."""

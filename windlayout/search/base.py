@@ -1,0 +1,105 @@
+"""What every layout search has: its problem, its budget, its best layout and its history."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.engine.reef import Reef
+from windlayout.kernels.exact import exact_model
+from windlayout.problem import Problem
+from windlayout.search.budget import Budget
+from windlayout.search.crew import Crew
+from windlayout.search.local import LocalSearch
+from windlayout.search.settings import SearchSettings
+from windlayout.search.terrain import Terrain
+
+_MOST_HISTORY_ROWS = 4000
+
+
+class Search(ABC):
+    """A search advances in steps, and can be saved whenever its crew's pulse is called.
+
+    Coordinates here are about `terrain.origin_m`.
+    """
+
+    reef: Reef
+
+    def __init__(
+        self, problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew
+    ) -> None:
+        self.problem, self.settings, self.budget, self.crew = problem, settings, budget, crew
+        self.rng = np.random.default_rng(settings.seed)
+        self.terrain = Terrain(problem)
+        self.local = LocalSearch(problem, self.terrain)
+        self.model = exact_model(problem.turbine, problem.rose, problem.wake)
+        self.best_m: Floats = np.empty((0, 2))
+        self.best_mwh = -np.inf
+        self.history: list[Floats] = []
+        """Rows of seconds, generation, best AEP, then each substrate's probability."""
+        self.finished = False
+
+    @abstractmethod
+    def begin(self, first_m: Floats, is_users: bool) -> None:
+        """Start from nothing but one feasible layout, which is a founder if it is the user's."""
+
+    @abstractmethod
+    def step(self) -> None:
+        """Do the next piece of work, and set `finished` after the last."""
+
+    @abstractmethod
+    def reopen(self) -> None:
+        """Go on, although the budget had run out."""
+
+    @property
+    @abstractmethod
+    def activity(self) -> str:
+        """A word or two for a progress bar."""
+
+    def warm_up(self) -> None:
+        """Compile every kernel now, because a compilation cannot be interrupted later."""
+        xy_m = self.terrain.scatter(np.random.default_rng(0))
+        self.terrain.repair(xy_m, 0, rounds=0)
+        self.model.aep_and_gradient(xy_m[:2])
+        self.local.warm_up(xy_m[:2])
+
+    def unsettled_m(self) -> Floats | None:
+        """The most promising feasible layout among the work in hand."""
+        return None
+
+    def exact_mwh(self, xy_m: Floats) -> float:
+        return float(self.model.aep_mwh(np.ascontiguousarray(xy_m)[None])[0])
+
+    def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
+        """Keep a feasible layout if it is the best so far, on the exact model."""
+        aep_mwh = self.exact_mwh(xy_m) if aep_mwh is None else aep_mwh
+        if aep_mwh > self.best_mwh:
+            self.best_m, self.best_mwh = xy_m.copy(), aep_mwh
+
+    def log(self) -> None:
+        row = [self.budget.seconds, self.reef.generation, self.best_mwh]
+        if len(self.history) >= _MOST_HISTORY_ROWS:
+            # Thin evenly over generations, so that the early part of a long run is not lost.
+            generations = np.array([entry[1] for entry in self.history])
+            marks = np.linspace(0, generations[-1], _MOST_HISTORY_ROWS // 2)
+            self.history = [self.history[at] for at in np.unique(generations.searchsorted(marks))]
+        self.history.append(np.concatenate([row, self.reef.assignment.probabilities]))
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "budget": self.budget.state(),
+            "reef": self.reef.state(),
+            "reef_size": self.reef.settings.size,
+            "best_m": self.best_m,
+            "best_mwh": self.best_mwh,
+            "history": np.array(self.history),
+            "finished": self.finished,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Subclasses build `reef` first."""
+        self.budget.restore(state["budget"])
+        self.reef.restore(state["reef"])
+        self.best_m, self.best_mwh = state["best_m"], state["best_mwh"]
+        self.history, self.finished = list(state["history"]), state["finished"]

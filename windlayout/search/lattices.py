@@ -1,0 +1,93 @@
+"""Seeding with lattices: large farms do best when their rows slip between the wind directions."""
+
+import math
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.kernels import lattice
+from windlayout.search.crew import Batch, Outcome, stage_seed
+from windlayout.search.local import STAGE_WORK, LocalSearch
+
+_MAX_POINTS_PER_TURBINE = 300
+_CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
+
+
+class LatticeSearch:
+    """Each job screens random lattices, then climbs from its best by ever smaller changes."""
+
+    def __init__(self, local: LocalSearch) -> None:
+        self._local, terrain = local, local.terrain
+        points = math.pi * (terrain.extent_m / terrain.pitch_m + 0.6) ** 2
+        self.applies = terrain.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * terrain.turbines
+        """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
+        self.work = local.evaluation_work + points * (1 + math.sqrt(len(terrain.region.edges_m)))
+        """Of scoring one lattice."""
+
+    def batch(self, jobs: int, work: float, rng: np.random.Generator) -> Batch:
+        each = work / jobs / self.work
+        rounds = max(1, math.ceil(work / jobs / STAGE_WORK))
+        return Batch(
+            np.zeros((jobs, len(lattice.GENES))),
+            seeds=rng.integers(2**63, size=jobs),
+            work=work,
+            rounds=rounds,
+            screened=math.ceil((1 - _CLIMBING_SHARE) * each / rounds),
+            climbed=math.ceil(_CLIMBING_SHARE * each / rounds / _CLIMBING_ROUNDS),
+        )
+
+    def stage(self, batch: Batch, job: int) -> Outcome:
+        rng = np.random.default_rng(stage_seed(batch, job))
+        best, best_mwh = batch.values[job], float(batch.loss_mwh[job])
+        stage, rounds = int(batch.stages[job]), batch.fixed["rounds"]
+
+        def consider(genes: Floats) -> None:
+            nonlocal best, best_mwh
+            loss_mwh = self._score(genes)[0]
+            if loss_mwh.min() < best_mwh:
+                best, best_mwh = genes[loss_mwh.argmin()], float(loss_mwh.min())
+
+        if stage < rounds:
+            consider(self._random_genes(rng, batch.fixed["screened"]))
+        elif math.isfinite(best_mwh):
+            for step in range(_CLIMBING_ROUNDS):
+                scale = 0.1 ** ((stage - rounds + step / _CLIMBING_ROUNDS) / rounds)
+                consider(self._nearby_genes(rng, best, batch.fixed["climbed"], scale))
+        return Outcome(best, best_mwh, stage + 1 == 2 * rounds)
+
+    def warm_up(self) -> None:
+        self._score(np.empty((0, len(lattice.GENES))))
+
+    def layout_m(self, genes: Floats) -> Floats:
+        return self._score(genes[None])[1]
+
+    def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
+        pitch = math.log(self._local.terrain.pitch_m)
+        low = [0, -0.15, 0, 0, 0, pitch - 0.08]
+        high = [math.pi, 1.8, 1, 1, 1, pitch + 0.06]
+        return rng.uniform(low, high, (count, len(low)))
+
+    def _nearby_genes(
+        self, rng: np.random.Generator, genes: Floats, count: int, scale: float
+    ) -> Floats:
+        """Half keep the lattice's shape, which decides its wakes, and only shift and scale it."""
+        changes = rng.standard_normal((count, len(genes))) * scale
+        changes *= [0.015, 0.03, 0.02, 0.4, 0.4, 0.02]
+        changes[::2, : lattice.SHIFT_ALONG] = 0
+        changes[1::2, lattice.SHIFT_ALONG : lattice.LOG_PITCH] *= 0.1
+        return genes + changes
+
+    def _score(self, genes: Floats) -> tuple[Floats, Floats]:
+        local, terrain = self._local, self._local.terrain
+        loss_mwh, xy_m = np.empty(len(genes)), np.empty((terrain.turbines, 2))
+        lattice.score_lattices(
+            local.model,
+            terrain.region,
+            local.farm,
+            terrain.extent_m,
+            genes,
+            xy_m,
+            np.empty(terrain.turbines),
+            loss_mwh,
+        )
+        return loss_mwh, xy_m

@@ -1,0 +1,147 @@
+"""The annealed Cauchy local search, with every scale measured on the problem itself."""
+
+import math
+import threading
+
+import numpy as np
+
+from windlayout.arrays import Floats, Ints
+from windlayout.domain.energy import lone_turbine_mwh
+from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_steps
+from windlayout.kernels.axes import Farm, new_farm
+from windlayout.kernels.exact import is_pairwise
+from windlayout.kernels.region import random_state
+from windlayout.kernels.simd import LANES
+from windlayout.kernels.surrogate import build_surrogate, reset_farm
+from windlayout.problem import Problem
+from windlayout.search.crew import Batch, Outcome, stage_seed
+from windlayout.search.terrain import Terrain
+
+STAGE_WORK = 1.5e7
+"""Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
+_MOVE_OVERHEAD = 6
+
+# Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
+MELTING, FREEZING, _QUENCHED = 0.25, 0.04, 3e-4
+_JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.2, 0.03
+_STEP_D = 2.0
+"""The Cauchy scale in rotor diameters, times the root of the temperature's share."""
+
+
+class LocalSearch:
+    """Anneals layouts on the surrogate model. Safe to share among threads."""
+
+    def __init__(self, problem: Problem, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.model = build_surrogate(problem.turbine, problem.rose, problem.wake)
+        self.diameter_m = float(problem.turbine.rotor_diameter_m)
+        self.everyone = np.arange(terrain.turbines)
+        self.lone_mwh = lone_turbine_mwh(problem.turbine, problem.rose)
+        self._threads = threading.local()
+        self.move_work = self._move_work()
+        speeds = np.count_nonzero(problem.turbine.power_curve(problem.rose.speeds_ms))
+        self._exact_factor = (
+            3 + speeds / 10 if is_pairwise(problem.turbine, problem.wake) else 8 + 2 * speeds
+        )
+
+    @property
+    def farm(self) -> Farm:
+        """This thread's working memory."""
+        if not hasattr(self._threads, "farm"):
+            self._threads.farm = new_farm(self.model.axes, self.terrain.turbines)
+        farm: Farm = self._threads.farm
+        return farm
+
+    @property
+    def lift_work(self) -> float:
+        return (TRIES_PER_LIFT + 2) * self.move_work
+
+    @property
+    def evaluation_work(self) -> float:
+        return 0.35 * self.terrain.turbines * self.move_work
+
+    @property
+    def exact_work(self) -> float:
+        """Roughly, of one evaluation of the exact model."""
+        return float(self._exact_factor * self.evaluation_work)
+
+    def warm_up(self, xy_m: Floats) -> None:
+        """Compile the kernels, on a layout of a turbine or two."""
+        farm, region = new_farm(self.model.axes, len(xy_m)), self.terrain.region
+        cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
+        anneal(self.model, region, farm, xy_m.copy(), movable, cooling, 1, random_state(0))
+        probe_steps(self.model, region, farm, xy_m, np.zeros((1, 2)), np.zeros(1))
+        reset_farm(self.model, farm, xy_m)
+
+    def loss_mwh(self, xy_m: Floats) -> float:
+        return reset_farm(self.model, self.farm, xy_m)
+
+    def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
+        """Anneal in place; return the wake loss."""
+        region, state = self.terrain.region, random_state(seed)
+        return anneal(self.model, region, self.farm, xy_m, movable, cooling, max(1, lifts), state)
+
+    def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
+        """Between two heats, each a temperature as a share of the roughness."""
+        step_m = _STEP_D * self.diameter_m
+        steps_m = step_m * math.sqrt(first), step_m * math.sqrt(last)
+        return Cooling(first * roughness_mwh, last * roughness_mwh, *steps_m, jumps)
+
+    def roughness_mwh(self, xy_m: Floats, rng: np.random.Generator) -> float:
+        """What a step of one rotor diameter typically costs near a local optimum.
+
+        It sets every temperature: fine roses are ten times smoother than coarse ones.
+        """
+        settled_m = xy_m.copy()
+        greedy = Cooling(1e-9, 1e-9, self.diameter_m, self.diameter_m / 10, 0.1)
+        lifts = min(30 * len(xy_m), int(2 * STAGE_WORK / self.lift_work))
+        self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
+        angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
+        steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
+        changes_mwh = np.empty(len(angles))
+        probe_steps(self.model, self.terrain.region, self.farm, settled_m, steps_m, changes_mwh)
+        return max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
+
+    def stage(self, batch: Batch, job: int) -> Outcome:
+        """The next stretch of a job's cooling.
+
+        A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then
+        quenches all turbines in `quench_lifts`, so that layouts are compared near their optima.
+        """
+        fixed, stage = batch.fixed, int(batch.stages[job])
+        lifts, heat = int(fixed["lifts"][job]), float(fixed["heats"][job])
+        hot_stages, cold_stages = self._stages(lifts), self._stages(fixed["quench_lifts"])
+        if stage < hot_stages:
+            movable = np.flatnonzero(fixed["movable"][job])
+            first, last, jumps, part, parts = (
+                heat,
+                min(heat, FREEZING),
+                _JUMP_SHARE,
+                stage,
+                hot_stages,
+            )
+        else:
+            movable, lifts = self.everyone, fixed["quench_lifts"]
+            first, last, jumps = min(heat, FREEZING / 2), _QUENCHED, _QUENCH_JUMP_SHARE
+            part, parts = stage - hot_stages, cold_stages
+        start, end = (first * (last / first) ** (edge / parts) for edge in (part, part + 1))
+        cooling = self.cooling(start, end, fixed["roughness_mwh"], jumps)
+        xy_m = batch.values[job].copy()
+        loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, stage_seed(batch, job))
+        return Outcome(xy_m, loss_mwh, stage + 1 == hot_stages + cold_stages)
+
+    def _stages(self, lifts: int) -> int:
+        return math.ceil(lifts * self.lift_work / max(STAGE_WORK, 4 * self.evaluation_work))
+
+    def _move_work(self) -> float:
+        """The pairs that a move visits, counted on random points, plus its fixed costs."""
+        anchors_m, band = self.terrain.region.anchors_m, self.model.axes.band
+        pairs = np.random.default_rng(0).integers(len(anchors_m), size=(2, 500))
+        dx_m, dy_m = (anchors_m[pairs[0]] - anchors_m[pairs[1]]).T[:, :, None]
+        along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
+        across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
+        blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
+        turbines, edges = self.terrain.turbines, len(self.terrain.region.edges_m)
+        per_pair = 1.0 if len(self.model.polynomial) else 1.45
+        listing = len(band) * (2.5 + turbines / LANES / 3)
+        return float(turbines * blocks * per_pair + listing + _MOVE_OVERHEAD + math.sqrt(edges))

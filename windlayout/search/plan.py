@@ -1,0 +1,64 @@
+"""How the default search divides its budget. A *sweep* lifts every turbine once."""
+
+import math
+from dataclasses import dataclass
+
+from windlayout.search.local import LocalSearch
+from windlayout.search.settings import EFFORTS, SearchSettings
+
+WORK_PER_CORE_SECOND = 7.5e7
+"""On the benchmark machine. It turns no budget into time; it only names their sizes."""
+LARVA_OVERHEAD_WORK = 5e4
+"""Matching, repairing and settling one larva."""
+
+_NORMAL_SWEEPS = 120_000
+_NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
+_SMALL_FARM_WORK_PER_TURBINE = 0.7 * WORK_PER_CORE_SECOND
+
+
+def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
+    if settings.evaluations is not None:
+        return settings.evaluations * local.exact_work
+    turbines = local.terrain.turbines
+    normal = max(
+        _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
+    )
+    low, high = _NORMAL_WORK_RANGE
+    return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sizes of a search that may spend `sweeps` in all."""
+
+    sweeps: float
+
+    @property
+    def reef_size(self) -> int:
+        """A budget too thin to go round is better spent on few corals."""
+        return int(min(16, max(3, self.sweeps / 800)))
+
+    @property
+    def quench_sweeps(self) -> float:
+        return min(8.0, max(0.25, self.sweeps / 1000))
+
+    @property
+    def larva_sweeps(self) -> float:
+        return min(40.0, max(1.0, self.sweeps / 80))
+
+    def lattice_sweeps(self, epoch: int, left: float) -> float:
+        """For screening lattices and trying the best, in every second epoch."""
+        return 0.0 if epoch % 2 else min(0.3 * left, max(5000, 0.02 * self.sweeps))
+
+    def lattice_trial_sweeps(self, epoch: int) -> float:
+        """Many lattices briefly at first, and later fewer for longer."""
+        return self.larva_sweeps / 2 * min(1 + epoch, 5)
+
+    def annealing_sweeps(self, epoch: int, left: float) -> float:
+        """For all of an epoch's random starts. Later epochs cool more slowly."""
+        return min(0.3 * left, 0.04 * self.sweeps * math.sqrt(1 + epoch))
+
+    @staticmethod
+    def patience(turbines: int) -> int:
+        """Generations without a gain before a reef is given up. Large farms have more patches."""
+        return 8 + turbines // 4
