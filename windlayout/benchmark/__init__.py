@@ -1,0 +1,1 @@
+"""The paper's experiments: its benchmark functions, its rivals and its tables."""
