@@ -1,0 +1,6 @@
+"""`python -m windlayout`."""
+
+from windlayout.cli import main
+
+if __name__ == "__main__":
+    main()

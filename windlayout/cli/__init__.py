@@ -1,0 +1,54 @@
+"""The command line. Commands import the library inside their bodies, so `--help` is instant."""
+
+import os
+import sys
+
+import click
+
+from windlayout.cli import benchmark, compare, evaluate, export, optimize, report, resume, sweep
+from windlayout.cli.console import say
+from windlayout.errors import InputError
+from windlayout.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="windlayout")
+def windlayout() -> None:
+    """Design wind-farm layouts for the most annual energy (AEP).
+
+    \b
+    Start with:
+      windlayout optimize --radius 1300 --turbines 16
+    """
+
+
+for _module in (optimize, evaluate, export, compare, report, resume, sweep, benchmark):
+    windlayout.add_command(_module.command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input of any kind ends in one line and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A legacy console must not fail on a degree sign.
+    try:
+        sys.exit(windlayout.main(arguments, "windlayout", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        sys.exit(0)
+    except click.ClickException as error:
+        cause = error.format_message()
+    except InputError as error:
+        cause = str(error)
+    except click.Abort:
+        say("Interrupted.")
+        sys.exit(130)
+    except MemoryError:
+        cause = "not enough memory for this problem; use fewer turbines, directions or workers"
+    except ModuleNotFoundError as error:
+        cause = f"{error.name} is not installed; install windlayout with its dependencies"
+    except OSError as error:
+        cause = f"{error.filename or 'output'}: {error.strerror or error}"
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or a failed write is tried again at exit.
+    say(f"Error: {' '.join(cause.split())}")
+    sys.exit(2)

@@ -1,0 +1,189 @@
+"""`windlayout benchmark`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.compare import show_rankings
+from windlayout.cli.console import compiling_aloud, progress_bar, show, show_json, show_table
+from windlayout.cli.studies import run_watched, spread
+from windlayout.errors import require_count
+
+_runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
+_evaluations = click.option(
+    "--evaluations",
+    default=300_000,
+    show_default=True,
+    help="The budget of a run of the paper's methods.",
+)
+_seed = click.option("--seed", default=1, show_default=True, help="The first run's seed.")
+_out = click.option(
+    "--out",
+    type=Path,
+    metavar="FOLDER",
+    help="For tables and figures.  [default: a new one in reports/]",
+)
+
+
+@click.group("benchmark")
+def command() -> None:
+    """Reproduce the paper's tables and figures from fresh runs."""
+
+
+def _outputs(folder: Path, names: tuple[str, ...], force: bool) -> list[Path]:
+    from windlayout.io.output import require_writable
+
+    return [require_writable(folder / name, force) for name in names]
+
+
+def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
+    from windlayout.io.output import write_atomically
+
+    for path, content in zip(paths, contents, strict=True):
+        write_atomically(
+            path, content.encode() if isinstance(content, str) else content, force=True
+        )
+
+
+@command.command("functions")
+@click.option("--functions", metavar="F1,F5", help="From F1 to F15.  [default: all]")
+@click.option(
+    "--methods",
+    metavar="A,B",
+    help="From dpcro-sl, pcro-sl, cro-sl, pso, l-shade (the default five) and cro.",
+)
+@_runs
+@_evaluations
+@_seed
+@shared.workers_option
+@_out
+@shared.force_option
+@shared.json_option
+def functions_command(**options: Any) -> None:
+    """Tables 1 and 2 with our figures beside the paper's, and Figure 4.
+
+    Figure 4 shows F5, as in the paper, or else the first function asked for.
+    """
+    from windlayout.benchmark import experiment, tables
+    from windlayout.benchmark.functions import FUNCTIONS
+    from windlayout.cores import worker_count
+
+    functions = shared.split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
+    named = (options["methods"] or ",".join(experiment.PAPER_METHODS)).lower()
+    methods = shared.split_names(named.replace("lshade", "l-shade"))
+    evaluations, seed, workers = (
+        options["evaluations"],
+        options["seed"],
+        worker_count(options["workers"]),
+    )
+    experiment.check_experiment(functions, methods, options["runs"], evaluations, seed)
+    folder = options["out"] or shared.unused_path("benchmark-functions")
+    paths = _outputs(folder, ("tables.md", "results.json", "figure4.png"), options["force"])
+    with compiling_aloud(), progress_bar() as progress:
+        seeds = range(seed, seed + options["runs"])
+        results = experiment.run_experiment(
+            functions, methods, seeds, evaluations, workers, progress
+        )
+        figure = tables.figure_4("F5" if "F5" in functions else functions[0], evaluations, seed)
+    titled, notes = tables.table_rows(results), tables.table_notes(results, evaluations)
+    text = [
+        f"## {title}\n\n{tables.markdown_table(tables.HEADER, rows)}"
+        for title, rows in titled.items()
+    ]
+    text += [
+        "".join(f"- {line}\n" for line in notes),
+        "## Figure 4\n\n![Substrate probabilities](figure4.png)\n",
+    ]
+    whole = {"results": results, "runs": options["runs"], "evaluations": evaluations, "seed": seed}
+    _write(paths, ("\n".join(text), json.dumps(whole) + "\n", figure))
+    if options["as_json"]:
+        show_json(whole | {"files": list(map(str, paths))})
+        return
+    for title, rows in titled.items():
+        show(title)
+        show_table(tables.HEADER, rows, range(2, 8))
+        show()
+    show("\n".join([*notes, *(f"Wrote {path}" for path in paths)]))
+
+
+@command.command("iea37")
+@_runs
+@_evaluations
+@click.option("--effort", metavar="LEVEL", help="Of the default method: quick, normal or thorough.")
+@_seed
+@shared.workers_option
+@shared.scheduler_option
+@_out
+@shared.force_option
+@shared.json_option
+def iea37_command(**options: Any) -> None:
+    """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
+    from windlayout import limits
+    from windlayout.benchmark.tables import markdown_table
+    from windlayout.cases import load_case
+    from windlayout.io.exports import export
+    from windlayout.ranking import rank_layouts
+    from windlayout.report import facts
+    from windlayout.report.figures import render_figure
+    from windlayout.search.settings import SearchSettings
+    from windlayout.search.study import Task
+
+    problem, count = (
+        load_case("iea37-16"),
+        require_count("the number of runs", options["runs"], 1, limits.MAX_STUDY_RUNS),
+    )
+    budgets = {
+        "paper": {"evaluations": options["evaluations"]},
+        "default": {"effort": options["effort"]},
+    }
+    seeds = range(options["seed"], options["seed"] + count)
+    tasks = {
+        m: [Task(problem, SearchSettings(m, seed, **budget)) for seed in seeds]
+        for m, budget in budgets.items()
+    }
+    folder = options["out"] or shared.unused_path("benchmark-iea37")
+    paths = _outputs(
+        folder, ("tables.md", "figure6-paper.png", "figure6-default.png"), options["force"]
+    )
+    runs = {method: run_watched(tasks[method], folder / method, options) for method in budgets}
+    best = {method: max(found, key=lambda run: run.aep_mwh) for method, found in runs.items()}
+    spreads = {method: spread([run.aep_mwh for run in found]) for method, found in runs.items()}
+    ranking = rank_layouts(
+        problem.name,
+        [(f"windlayout, {m} method, best of {count}", run.xy_m) for m, run in best.items()],
+    )
+
+    header = ("Method", "Best (MWh)", "Mean", "Std", "Worst")
+    rows = [
+        [method, *(f"{mwh:,.2f}" for mwh in figures.values())]
+        for method, figures in spreads.items()
+    ]
+    text = [
+        f"## {count} runs on {problem.name}, seeds {seeds[0]} to "
+        f"{seeds[-1]}\n\n{markdown_table(header, rows)}",
+        f"## Table 4\n\n{markdown_table(facts.RANKING_HEADER, facts.ranking_rows(ranking))}",
+        "".join(f"- {line}\n" for line in facts.ranking_notes(ranking)),
+        *(
+            f"## Table 5 and Figure 6: {m} "
+            f"method\n\n```\n{export(run)}```\n\n![Layout](figure6-{m}.png)\n"
+            for m, run in best.items()
+        ),
+    ]
+    _write(
+        paths, ("\n".join(text), *(render_figure(run, "layout", "png") for run in best.values()))
+    )
+    if options["as_json"]:
+        results = [
+            {"method": m, **spreads[m], "xy_m": run.xy_m.tolist()} for m, run in best.items()
+        ]
+        show_json({"results": results, "files": list(map(str, paths))})
+        return
+    show_table(header, rows, range(1, 5))
+    show("\nTable 4")
+    show_rankings({problem.name: ranking})
+    for method, run in best.items():
+        show(f"\nTable 5, {method} method\n{export(run)}")
+    show("\n".join(f"Wrote {path}" for path in paths))

@@ -1,0 +1,99 @@
+"""`windlayout compare`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.console import compiling_aloud, note, show, show_json, show_table
+from windlayout.errors import InputError
+
+if TYPE_CHECKING:
+    from windlayout.arrays import Floats
+    from windlayout.ranking import Entry
+
+_CIRCLES = ("iea37-16", "iea37-36", "iea37-64")
+
+
+@click.command("compare")
+@click.argument("paths", metavar="[RUN_OR_LAYOUT]...", nargs=-1)
+@click.option(
+    "--case",
+    metavar="NAME",
+    help=f"{shared.CASES}.  [default: those of the files, or the three circles]",
+)
+@shared.json_option
+def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
+    """Rank runs or layouts among the published IEA Wind Task 37 results.
+
+    Every layout is scored afresh. Entries that break a constraint are marked. A run of any other
+    problem is listed apart, and never ranked.
+    """
+    from windlayout.cases import load_case, matching_case
+    from windlayout.io.layouts import load_layout
+    from windlayout.io.store import is_run_file, load_run
+    from windlayout.ranking import rank_layouts, sources
+
+    layouts: dict[str, list[tuple[str, Floats]]] = (
+        {load_case(case).name: []} if case is not None else {}
+    )
+    unranked: list[dict[str, Any]] = []
+    for path in paths:
+        if not is_run_file(path):
+            own = _case_of_layout(path, len(load_layout(path)), case)
+            layouts.setdefault(own, []).append((path, load_layout(path, load_case(own), note)))
+            continue
+        run = load_run(path)
+        name, matched = path if run.finished else f"{path} (unfinished)", matching_case(run.problem)
+        if matched and case in (None, matched):
+            layouts.setdefault(matched, []).append((name, run.xy_m))
+        else:
+            reason = (
+                f"a run of {matched}, not {case}" if matched else "its problem is not an IEA37 case"
+            )
+            unranked.append({"name": name, "aep_mwh": run.aep_mwh, "reason": reason})
+    if not paths and case is None:
+        layouts = {name: [] for name in _CIRCLES}
+    with compiling_aloud():
+        rankings = {name: rank_layouts(name, entries) for name, entries in layouts.items()}
+
+    if as_json:
+        listed = [
+            {
+                "case": name,
+                "entries": [asdict(entry) | {"feasible": not entry.breach} for entry in ranking],
+            }
+            for name, ranking in rankings.items()
+        ]
+        show_json({"rankings": listed, "unranked": unranked, "sources": sources()})
+        return
+    show_rankings(rankings)
+    for entry in unranked:
+        show(f"Not ranked: {entry['name']}, {entry['aep_mwh']:,.2f} MWh: {entry['reason']}.")
+
+
+def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
+    from windlayout.report.facts import RANKING_HEADER, ranking_notes, ranking_rows
+
+    for name, ranking in rankings.items():
+        show(name)
+        show_table(RANKING_HEADER, ranking_rows(ranking), (0, 3, 4, 5))
+        show()
+    if rankings:
+        show(
+            "\n".join(ranking_notes([entry for ranking in rankings.values() for entry in ranking]))
+        )
+
+
+def _case_of_layout(path: str, count: int, case: str | None) -> str:
+    from windlayout.cases import case_with_turbines
+
+    own = case_with_turbines(count)
+    if own is None or case not in (None, own):
+        raise InputError(
+            f"{path} has {count} turbines, which does not fit {case or 'any IEA37 case'}"
+        )
+    if case is None:
+        note(f"{path} has {count} turbines, so it is scored as {own}")
+    return own

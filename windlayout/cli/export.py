@@ -1,0 +1,42 @@
+"""`windlayout export`."""
+
+from pathlib import Path
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.console import note, say
+
+_BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".geojson": "geojson"}
+
+
+@click.command("export")
+@click.argument("path", metavar="RUN.h5")
+@click.option(
+    "--format",
+    "kind",
+    metavar="NAME",
+    help="table, csv, markdown, latex, iea37, windio or geojson.  [default: table, or as --out "
+    "ends]",
+)
+@click.option("--out", type=Path, metavar="FILE", help="Write here instead of to standard output.")
+@shared.force_option
+def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
+    """Print a run's coordinates, in the coordinate system of its boundary file.
+
+    table, markdown and latex are rounded to 0.1 m, in such a way that the printed layout is still
+    feasible. The other formats have full precision.
+    """
+    from windlayout.io.exports import export
+    from windlayout.io.output import write_atomically
+    from windlayout.io.store import load_run
+
+    run = load_run(path)
+    text = export(run, kind or _BY_SUFFIX.get(out.suffix.lower() if out else "", "table"), note)
+    if not run.finished:
+        note(f"{path} is an unfinished run; this is its best layout so far")
+    if out is None:
+        click.echo(text.encode(), nl=False)
+    else:
+        write_atomically(out, text.encode(), force)
+        say(f"Wrote {out}")

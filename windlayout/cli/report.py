@@ -1,0 +1,74 @@
+"""`windlayout report`."""
+
+from pathlib import Path
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.console import note, show
+
+_PAGE_MARK = b'<meta name="generator" content="windlayout">'
+
+
+def may_replace_page(path: Path) -> bool:
+    """The page beside a run is drawn from that run alone, so redrawing it loses nothing."""
+    if not path.is_file():
+        return not path.exists()
+    with open(path, "rb") as file:
+        return _PAGE_MARK in file.read(1024)
+
+
+@click.command("report")
+@click.argument("paths", metavar="RUN.h5...", nargs=-1, required=True, type=Path)
+@click.option(
+    "--out",
+    type=Path,
+    metavar="FILE",
+    help="Ends in .html, .pdf, .png or .svg.  [default: RUN.html]",
+)
+@click.option(
+    "--figure",
+    metavar="NAME",
+    help="One figure: layout, wake, rose, power, convergence, substrates or yield.",
+)
+@click.option(
+    "--direction",
+    "direction_deg",
+    type=float,
+    metavar="DEG",
+    help="Where the wake figure's wind comes from.",
+)
+@shared.force_option
+def command(
+    paths: tuple[Path, ...],
+    out: Path | None,
+    figure: str | None,
+    direction_deg: float | None,
+    force: bool,
+) -> None:
+    """Write a run's report, or compare several runs side by side.
+
+    \b
+    Examples:
+      windlayout report run.h5 --out report.pdf
+      windlayout report run.h5 --figure wake --direction 225 --out wake.png
+      windlayout report first.h5 second.h5 --out both.html
+    """
+    from windlayout.io.store import load_run
+    from windlayout.report.writer import write_report
+
+    runs = [load_run(path) for path in paths]
+    for path, run in zip(paths, runs, strict=True):
+        if not run.finished:
+            note(f"{path} is an unfinished run; this is its best layout so far")
+    if out is None and figure is not None:
+        out = paths[0].with_name(f"{paths[0].stem}-{figure}.png")
+    elif out is None and len(paths) > 1:
+        out = shared.unused_path("comparison", (".html",))
+    elif out is None:
+        out = paths[0].with_suffix(".html")
+        force = force or may_replace_page(out)
+    stems = [path.stem for path in paths]
+    labels = stems if len(set(stems)) == len(stems) else list(map(str, paths))
+    write_report(runs, out, figure=figure, direction_deg=direction_deg, labels=labels, force=force)
+    show(str(out))

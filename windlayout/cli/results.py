@@ -1,0 +1,77 @@
+"""Printing a layout's score, and ending a run."""
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from windlayout.cli.console import say, show, show_json, show_pairs
+
+if TYPE_CHECKING:
+    from windlayout.constraints.check import Feasibility
+    from windlayout.domain.energy import Energy
+    from windlayout.ranking import Entry
+    from windlayout.run import Run
+
+
+def score_json(
+    energy: "Energy",
+    fine_aep_mwh: float,
+    feasibility: "Feasibility",
+    case: str | None,
+    ranking: "list[Entry] | None",
+) -> dict[str, Any]:
+    return {
+        "aep_mwh": energy.aep_mwh,
+        "feasible": feasibility.feasible,
+        "turbines": energy.net_mwh.shape[1],
+        "directions": len(energy.net_mwh),
+        "gross_aep_mwh": energy.gross_mwh,
+        "fine_aep_mwh": fine_aep_mwh,
+        "wake_loss": energy.wake_loss,
+        "capacity_factor": energy.capacity_factor,
+        **asdict(feasibility),
+        "case": case,
+        "rank": next((entry.rank for entry in ranking or () if entry.source is None), None),
+    }
+
+
+def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
+    """Write the page of a finished run, print the result, and say how an unfinished one goes on."""
+    from windlayout.cases import matching_case
+    from windlayout.report import facts
+
+    if run.finished and page:
+        from windlayout.report.writer import write_report
+
+        say(f"Saved {path}; drawing the report.")
+        write_report(run, page, force=True)
+    files = {"run_file": str(path), "report_file": str(page) if run.finished and page else None}
+    ranking = facts.ranking_of(run)
+    if as_json:
+        score = score_json(
+            run.energy, run.fine_aep_mwh, run.feasibility, matching_case(run.problem), ranking
+        )
+        about = {"seconds": run.seconds, "seed": run.settings.seed, "finished": run.finished}
+        messages = {"warnings": facts.warnings(run), "notices": run.problem.notices}
+        show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
+    else:
+        show(
+            f"{run.problem.name}: {len(run.xy_m)} turbines, seed {run.settings.seed}, "
+            f"{run.seconds:.1f} s"
+        )
+        show_pairs(
+            (fact.label, f"{fact.value}  ({fact.remark})") for fact in facts.headline(run, ranking)
+        )
+        show_pairs(
+            (label, file)
+            for label, file in zip(("Run file", "Report"), files.values(), strict=True)
+            if file
+        )
+        if run.coarse_rose_warning:
+            show(run.coarse_rose_warning)
+    if not run.finished:
+        say(
+            "Stopped with the best layout so far saved. To go on: windlayout resume "
+            f"{shlex.quote(str(path))}"
+        )

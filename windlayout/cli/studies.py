@@ -1,0 +1,133 @@
+"""What `optimize --runs` and `sweep` share."""
+
+import statistics
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from windlayout import limits
+from windlayout.cli import options as shared
+from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
+from windlayout.errors import require_count
+
+if TYPE_CHECKING:
+    from windlayout.arrays import Floats
+    from windlayout.problem import Problem
+    from windlayout.run import Run
+    from windlayout.search.settings import SearchSettings
+    from windlayout.search.study import Task
+
+
+def seeded_tasks(
+    problem: "Problem", settings: "SearchSettings", initial_m: "Floats | None", runs: int | None
+) -> list["Task"]:
+    from windlayout.search.study import Task
+
+    count = require_count(
+        "the number of runs", 1 if runs is None else runs, 1, limits.MAX_STUDY_RUNS
+    )
+    return [
+        Task(
+            problem,
+            replace(settings, seed=seed),
+            initial_m,
+            shared.command_line(problem.turbine_count, seed),
+        )
+        for seed in range(settings.seed, settings.seed + count)
+    ]
+
+
+def study_folder(options: shared.Options, stem: str) -> Path:
+    """A name that ends in .h5 is taken for the folder's, without that ending."""
+    return (
+        shared.unused_path(stem)
+        if options["out"] is None
+        else Path(options["out"].removesuffix(".h5"))
+    )
+
+
+def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> list["Run"]:
+    """Every task's run, or an exit if the study was stopped."""
+    from windlayout.search.study import run_tasks
+
+    with Watch() as watch:
+        runs = run_tasks(
+            tasks,
+            directory=folder,
+            force=options["force"],
+            workers=options["workers"],
+            scheduler=options["scheduler"],
+            progress=watch.progress,
+            notify=note,
+            stop=watch.stop,
+        )
+    finished = [run for run in runs if run and run.finished]
+    if len(finished) < len(tasks):
+        say(
+            f"Stopped with {len(finished)} of {len(tasks)} runs finished. To go on, repeat the "
+            f"command with --out {folder} and without --force."
+        )
+        watch.exit_if_stopped()
+    return finished
+
+
+def spread(aep_mwh: list[float]) -> dict[str, float]:
+    return {
+        "best_aep_mwh": max(aep_mwh),
+        "mean_aep_mwh": statistics.fmean(aep_mwh),
+        "std_aep_mwh": statistics.stdev(aep_mwh) if len(aep_mwh) > 1 else 0.0,
+        "worst_aep_mwh": min(aep_mwh),
+    }
+
+
+def run_seeds(
+    problem: "Problem",
+    settings: "SearchSettings",
+    initial_m: "Floats | None",
+    options: shared.Options,
+) -> None:
+    from windlayout.report.writer import write_report
+
+    started = time.monotonic()
+    tasks = seeded_tasks(problem, settings, initial_m, options["runs"])
+    folder = study_folder(options, f"{problem.name}-{len(tasks)}-runs")
+    runs = run_watched(tasks, folder, options)
+    rows: list[dict[str, Any]] = [
+        {
+            "seed": run.settings.seed,
+            "aep_mwh": run.aep_mwh,
+            "fine_aep_mwh": run.fine_aep_mwh,
+            "wake_loss": run.energy.wake_loss,
+            "feasible": run.feasibility.feasible,
+            "seconds": run.seconds,
+            "run_file": str(folder / task.file_name),
+        }
+        for run, task in zip(runs, tasks, strict=True)
+    ]
+    best = max(range(len(runs)), key=lambda at: runs[at].aep_mwh)
+    page = Path(rows[best]["run_file"]).with_suffix(".html")
+    if options["force"] or not page.exists():
+        write_report(runs[best], page, force=True)
+    summary = spread([run.aep_mwh for run in runs])
+    if options["as_json"]:
+        whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
+        show_json(rows[best] | summary | whole)
+        return
+    formats = {
+        "seed": "d",
+        "aep_mwh": ",.2f",
+        "fine_aep_mwh": ",.0f",
+        "wake_loss": ".2%",
+        "run_file": "s",
+    }
+    cells = [[format(row[key], spec) for key, spec in formats.items()] for row in rows]
+    show_table(("Seed", "AEP (MWh)", "On a fine rose", "Wake loss", "Run file"), cells, range(4))
+    show()
+    labels = ("Best", "Mean", "Standard deviation", "Worst")
+    show_pairs(
+        (label, f"{mwh:,.2f} MWh") for label, mwh in zip(labels, summary.values(), strict=True)
+    )
+    show_pairs([("Report of the best", str(page))])
+    if runs[best].coarse_rose_warning:
+        show(runs[best].coarse_rose_warning or "")

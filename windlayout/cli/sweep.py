@@ -1,0 +1,114 @@
+"""`windlayout sweep`."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from windlayout import limits
+from windlayout.cli import options as shared
+from windlayout.cli.console import note, show, show_json, show_pairs, show_table
+from windlayout.cli.studies import run_watched, seeded_tasks, spread, study_folder
+from windlayout.errors import InputError, require_count
+
+_COLUMNS = {
+    "turbines": ("Turbines", "d"),
+    "aep_mwh": ("AEP (MWh)", ",.0f"),
+    "fine_aep_mwh": ("On a fine rose", ",.0f"),
+    "wake_loss": ("Wake loss", ".2%"),
+    "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
+}
+
+
+@click.command("sweep")
+@click.option(
+    "--turbines",
+    required=True,
+    metavar="FIRST:LAST[:STEP]",
+    help="The turbine counts, both ends included.",
+)
+@shared.problem_options
+@shared.search_options
+@shared.workers_option
+@shared.runs_option
+@shared.scheduler_option
+@click.option(
+    "--out",
+    metavar="FOLDER",
+    help="For the runs, sweep.csv and sweep.png.  [default: a new one in reports/]",
+)
+@shared.force_option
+@shared.json_option
+def command(**options: Any) -> None:
+    """Optimize a range of turbine counts, and show what each added turbine brings.
+
+    \b
+    Example:
+      windlayout sweep --radius 1300 --turbines 12:24 --effort quick
+
+    Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
+    """
+    from windlayout.io.output import require_writable, write_atomically
+    from windlayout.report.figures import render_sweep
+
+    counts, settings = _counts(options["turbines"]), shared.build_settings(options)
+    if not shared.names_a_site(options):
+        note("no site given: using the 1,300 m circle of iea37-16")
+        options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
+    problem = shared.build_problem(options, counts[-1])
+    groups = [
+        seeded_tasks(replace(problem, turbine_count=n), settings, None, options["runs"])
+        for n in counts
+    ]
+    folder = study_folder(options, f"{problem.name}-sweep")
+    table, plot = folder / "sweep.csv", folder / "sweep.png"
+    tasks = [task for group in groups for task in group]
+    # A folder that holds this study's runs is being continued, and its summaries are redrawn.
+    continued = any((folder / task.file_name).exists() for task in tasks)
+    for path in (table, plot):
+        require_writable(path, options["force"] or continued)
+    runs = iter(run_watched(tasks, folder, options))
+
+    rows: list[dict[str, Any]] = []
+    for count, group in zip(counts, groups, strict=True):
+        pairs = [(next(runs), task) for task in group]
+        best, task = max(pairs, key=lambda pair: pair[0].aep_mwh)
+        gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
+        values = (count, best.aep_mwh, best.fine_aep_mwh, best.energy.wake_loss, gain_mwh)
+        more = {"feasible": best.feasibility.feasible, "run_file": str(folder / task.file_name)}
+        rows.append(
+            dict(zip(_COLUMNS, values, strict=True))
+            | spread([run.aep_mwh for run, _ in pairs])
+            | more
+        )
+
+    lines = [
+        list(_COLUMNS),
+        *(["" if row[key] is None else repr(row[key]) for key in _COLUMNS] for row in rows),
+    ]
+    write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
+    write_atomically(plot, render_sweep(rows, "png"), force=True)
+    if options["as_json"]:
+        show_json({"results": rows, "table_file": str(table), "plot_file": str(plot)})
+        return
+    cells = [
+        ["" if row[k] is None else format(row[k], spec) for k, (_, spec) in _COLUMNS.items()]
+        for row in rows
+    ]
+    show_table([title for title, _ in _COLUMNS.values()], cells, range(len(_COLUMNS)))
+    show()
+    show_pairs([("Runs", str(folder)), ("Table", str(table)), ("Plot", str(plot))])
+
+
+def _counts(text: str) -> range:
+    match = re.fullmatch(r"(\d{1,9}):(\d{1,9})(?::(\d{1,9}))?", text.strip())
+    if not match or int(match[1]) > int(match[2]):
+        raise InputError(
+            f"--turbines must be a rising range such as 12:24 or 12:24:2, not {text!r}"
+        )
+    first, last = (
+        require_count("the number of turbines", int(n), 1, limits.MAX_TURBINES)
+        for n in match.groups()[:2]
+    )
+    return range(first, last + 1, require_count("the step", int(match[3] or 1)))
