@@ -142,7 +142,7 @@ class PairwiseModel:
 
     def net_mwh(self, xy_m: Floats) -> Floats:
         block, side, lane = self._slots
-        return self._run(xy_m[None])[1].values[block, :, side, lane]
+        return np.ascontiguousarray(self._run(xy_m[None])[1].values[block, :, side, lane])
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         aep_mwh, farm = self._run(xy_m[None])

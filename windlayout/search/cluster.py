@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from threadpoolctl import threadpool_limits
+
 from windlayout.errors import InputError, Notify
 from windlayout.run import Run
 from windlayout.search.driver import Hooks, start_run
@@ -20,6 +22,7 @@ _POLL_S = 0.1
 def _run_on_worker(task: "Task", version: str) -> Run:
     if version != __version__:
         raise InputError(f"a worker has windlayout {__version__}, and this machine {version}")
+    threadpool_limits(1, "blas")  # For good: the worker's threads take turns at running tasks.
     return start_run(
         task.problem, task.settings, task.initial_m, 1, None, False, Hooks(), task.command
     )

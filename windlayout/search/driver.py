@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from windlayout.arrays import Floats
-from windlayout.cores import worker_count
+from windlayout.cores import single_blas_thread, worker_count
 from windlayout.errors import InputError, Notify, ignore_notice, require_positive
 from windlayout.io.checkpoints import RunFile
 from windlayout.io.files import PathLike, naming
@@ -148,30 +147,9 @@ def resume(
             return session.finish()
 
 
-_blas_lock = threading.Lock()
-_blas_users: list[Any] = []
-
-
-@contextmanager
-def _single_blas_thread() -> Iterator[None]:
-    """BLAS threads would fight ours for cores, and make rounding depend on the core count.
-
-    The limit is the process's, so of several searches at once only the last out may lift it.
-    """
-    with _blas_lock:
-        _blas_users.append(_blas_users[0] if _blas_users else threadpool_limits(1, "blas"))
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            limit = _blas_users.pop()
-            if not _blas_users:
-                limit.restore_original_limits()
-
-
 @contextmanager
 def _session(*arguments: Any) -> Iterator["_Session"]:
-    with _single_blas_thread():
+    with single_blas_thread():
         session = _Session(*arguments)
         try:
             yield session

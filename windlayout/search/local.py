@@ -20,6 +20,7 @@ from windlayout.search.terrain import Terrain
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
 _MOVE_OVERHEAD = 6
+_MOST_TURNS = 36
 
 # Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
 MELTING, FREEZING, _QUENCHED = 0.25, 0.04, 3e-4
@@ -39,6 +40,7 @@ class LocalSearch:
         self.lone_mwh = lone_turbine_mwh(problem.turbine, problem.rose)
         self._threads = threading.local()
         self.move_work = self._move_work()
+        self._turns = _turns(problem.rose.directions_deg, terrain)
         speeds = np.count_nonzero(problem.turbine.power_curve(problem.rose.speeds_ms))
         self._exact_factor = (
             3 + speeds / 10 if is_pairwise(problem.turbine, problem.wake) else 8 + 2 * speeds
@@ -107,6 +109,7 @@ class LocalSearch:
 
         A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then
         quenches all turbines in `quench_lifts`, so that layouts are compared near their optima.
+        In between, one that `may_turn` takes its best orientation.
         """
         fixed, stage = batch.fixed, int(batch.stages[job])
         lifts, heat = int(fixed["lifts"][job]), float(fixed["heats"][job])
@@ -127,6 +130,8 @@ class LocalSearch:
         start, end = (first * (last / first) ** (edge / parts) for edge in (part, part + 1))
         cooling = self.cooling(start, end, fixed["roughness_mwh"], jumps)
         xy_m = batch.values[job].copy()
+        if stage == hot_stages and fixed["may_turn"] and len(self._turns):
+            xy_m = min((xy_m @ turn for turn in self._turns), key=self.loss_mwh)
         loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, stage_seed(batch, job))
         return Outcome(xy_m, loss_mwh, stage + 1 == hot_stages + cold_stages)
 
@@ -145,3 +150,19 @@ class LocalSearch:
         per_pair = 1.0 if len(self.model.polynomial) else 1.45
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + _MOVE_OVERHEAD + math.sqrt(edges))
+
+
+def _turns(directions_deg: Floats, terrain: Terrain) -> Floats:
+    """The rotations and mirrorings that map a round site onto itself, and the rose's bins too.
+
+    They keep a layout's wakes and only change which direction each falls in. No run of single
+    moves could make such a change.
+    """
+    if len(terrain.region.edges_m):
+        return np.empty((0, 2, 2))
+    angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
+    cosines, sines = np.cos(angles), np.sin(angles)
+    rotations = np.array([[cosines, sines], [-sines, cosines]]).transpose(2, 0, 1)
+    axis = 2 * np.radians(90 - directions_deg[0])
+    mirror = np.array([[np.cos(axis), np.sin(axis)], [np.sin(axis), -np.cos(axis)]])
+    return np.concatenate([rotations, mirror @ rotations])

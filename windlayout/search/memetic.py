@@ -29,12 +29,14 @@ _LOCAL_LARVA_SHARE = 0.6
 """Of larvae that reheat only the patch that changed, which is far cheaper than the whole farm."""
 _WARM = 1.25 * FREEZING
 """Warm enough to loosen a lattice's edge, and too cool to melt it."""
-_LATTICE_HEATS = (_WARM, 2 * _WARM, 1.5 * _WARM)
-"""By turns. A hotter trial finds lattices that need their edge rebuilt before they shine."""
+_HOT_TRIAL = 2.2 * FREEZING
+"""After the first epoch: some lattices shine only once their edge has been rebuilt."""
 _NOTABLE_GAIN = 0.02
 """As a share of the roughness. Less is the noise of quenching."""
 _POLISH_SHARE = 0.08
-_GRADIENT_COST = 2.5
+_GRADIENT_COST, _MOST_GRADIENTS = 2.5, 600
+_CREW_EFFICIENCY = 0.8
+"""Workers wait for each other at the end of every batch."""
 _ACTIVITIES = {"lattices": "screening lattices", "founders": "annealing", "polish": "polishing"}
 
 
@@ -52,7 +54,8 @@ class MemeticSearch(Search):
         self._polisher = Polisher(self.model, self.terrain, diameter_m, crew, budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
         self._archive = Pool.empty(turbines)
-        """The best corals of past epochs."""
+        """The best corals of past epochs, and the lattices that have had their turn."""
+        self._archive_size = max(16, min(160, 20_000 // turbines))
         self._starts_m: Floats = np.empty((0, turbines, 2))
         """The user's layout, until the first epoch has used it."""
         self._phase, self._batch = "founders", Batch(self._starts_m)
@@ -157,7 +160,7 @@ class MemeticSearch(Search):
             self._start_polish()
         elif progress >= _REUNION_PROGRESS and not self._reunited:
             self._reunited = True
-            if len(self._archive.loss_mwh):
+            if self._epoch:
                 elite = (
                     self._corals()
                     .joined(self._archive)
@@ -167,7 +170,7 @@ class MemeticSearch(Search):
             self._spawn()
         elif self._stalled >= Plan.patience(self.terrain.turbines) and not self._reunited:
             kept = self._archive.joined(self._corals().distinct(self._space, 3))
-            self._archive = kept.distinct(self._space, 4 * self.reef.settings.size)
+            self._archive = kept.distinct(self._space, self._archive_size)
             self._epoch += 1
             self._start_epoch()
         else:
@@ -185,17 +188,11 @@ class MemeticSearch(Search):
     def _start_epoch(self) -> None:
         sweeps = self.plan.lattice_sweeps(self._epoch, self._sweeps_left())
         if sweeps and self._lattices.applies:
-            # Half the sweeps screen lattices, and half try the best of each job.
-            jobs = max(
-                2,
-                int(
-                    sweeps
-                    / 2
-                    / (self.plan.lattice_trial_sweeps(self._epoch) + self.plan.quench_sweeps)
-                ),
-            )
+            screening = sweeps * self.plan.screening_share(self._epoch)
+            trial = self.plan.lattice_trial_sweeps(self._epoch) + self.plan.quench_sweeps
+            jobs = max(2, int((sweeps - screening) / trial))
             self._phase = "lattices"
-            self._batch = self._lattices.batch(jobs, sweeps / 2 * self._sweep_work, self.rng)
+            self._batch = self._lattices.batch(jobs, screening * self._sweep_work, self.rng)
         else:
             self._anneal_founders([])
 
@@ -209,10 +206,9 @@ class MemeticSearch(Search):
         return layouts_m
 
     def _anneal_founders(self, lattices_m: list[Floats]) -> None:
-        plan, founders = self.plan, self.reef.settings.founders
-        count = math.ceil(founders / 2) if lattices_m else founders
-        sweeps = plan.annealing_sweeps(self._epoch, self._sweeps_left()) / count
-        heat = _LATTICE_HEATS[self._epoch // 2 % len(_LATTICE_HEATS)]
+        plan, count = self.plan, self._random_starts(bool(lattices_m))
+        sweeps = plan.annealing_sweeps(self._epoch, self._sweeps_left()) / max(count, 1)
+        heat = _WARM if self._epoch == 0 else _HOT_TRIAL
         jobs = [(xy_m, heat, plan.lattice_trial_sweeps(self._epoch)) for xy_m in lattices_m]
         jobs += [(self._random_layout(), MELTING, sweeps) for _ in range(count)]
         jobs += [
@@ -225,6 +221,9 @@ class MemeticSearch(Search):
         )
         self._starts_m = self._starts_m[:0]
 
+    def _random_starts(self, with_lattices: bool) -> int:
+        return math.ceil(self.reef.settings.founders / (2 if with_lattices else 1))
+
     def _random_layout(self) -> Floats:
         """On a crowded site a scatter cannot be spaced out, and the best layout stands in."""
         xy_m = self.terrain.scatter(self.rng)
@@ -236,6 +235,7 @@ class MemeticSearch(Search):
         others = annealed.rows(slice(lattices, None)).distinct(self._space, size)
         room = max(1, self.reef.settings.founders - len(others.loss_mwh))
         unseen = annealed.rows(slice(lattices)).distinct(self._space, room, avoiding=self._archive)
+        self._archive = self._archive.joined(unseen)
         founders = others.joined(unseen).distinct(self._space, size)
         self.reef.found(founders.vectors, founders.loss_mwh)
         self._stalled = 0
@@ -276,6 +276,7 @@ class MemeticSearch(Search):
             heats=heats,
             lifts=lifts,
             movable=movable,
+            may_turn=phase == "founders",
             quench_lifts=quench_lifts,
             roughness_mwh=self._roughness_mwh,
             work=float(((lifts + quench_lifts) * self.local.lift_work + LARVA_OVERHEAD_WORK).sum()),
@@ -286,10 +287,12 @@ class MemeticSearch(Search):
         """How many layouts to polish, and how many gradients each may have."""
         gradients = _POLISH_SHARE * self.budget.planned / (_GRADIENT_COST * self.local.exact_work)
         layouts = 4 if gradients > 1200 else 2
-        return layouts, int(min(600, max(8, gradients / layouts)))
+        return layouts, int(min(_MOST_GRADIENTS, max(8, gradients / layouts)))
 
     def _start_polish(self) -> None:
         count, evaluations = self._polish_size()
+        if math.isinf(self.budget.work_limit):  # The deadline will end it.
+            evaluations = _MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
         best = Pool(self.best_m[None], np.array([-np.inf]))
         finalists = best.joined(self._corals()).joined(self._archive).distinct(self._space, count)
@@ -308,7 +311,7 @@ class MemeticSearch(Search):
         started = time.perf_counter()
         self.local.cool(xy_m.copy(), self.local.everyone, cooling, lifts, 0)
         work = lifts * self.local.lift_work + 2 * self.local.evaluation_work
-        return self.crew.workers * work / (time.perf_counter() - started)
+        return _CREW_EFFICIENCY * self.crew.workers * work / (time.perf_counter() - started)
 
     _SAVED = (
         "phase",

@@ -11,9 +11,9 @@ WORK_PER_CORE_SECOND = 7.5e7
 LARVA_OVERHEAD_WORK = 5e4
 """Matching, repairing and settling one larva."""
 
-_NORMAL_SWEEPS = 120_000
+_NORMAL_SWEEPS = 80_000
 _NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
-_SMALL_FARM_WORK_PER_TURBINE = 0.7 * WORK_PER_CORE_SECOND
+_SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
 
 
 def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
@@ -48,11 +48,16 @@ class Plan:
 
     def lattice_sweeps(self, epoch: int, left: float) -> float:
         """For screening lattices and trying the best, in every second epoch."""
-        return 0.0 if epoch % 2 else min(0.3 * left, max(5000, 0.02 * self.sweeps))
+        share = 0.06 if epoch else 0.02
+        return 0.0 if epoch % 2 else min(0.3 * left, max(5000, share * self.sweeps))
+
+    @staticmethod
+    def screening_share(epoch: int) -> float:
+        """The first epoch looks for the best lattices as cut; later ones try a wider choice."""
+        return 0.08 if epoch else 0.5
 
     def lattice_trial_sweeps(self, epoch: int) -> float:
-        """Many lattices briefly at first, and later fewer for longer."""
-        return self.larva_sweeps / 2 * min(1 + epoch, 5)
+        return self.larva_sweeps * (2 if epoch else 0.5)
 
     def annealing_sweeps(self, epoch: int, left: float) -> float:
         """For all of an epoch's random starts. Later epochs cool more slowly."""

@@ -12,7 +12,7 @@ import numpy as np
 from windlayout import limits
 from windlayout.arrays import Floats
 from windlayout.cases import is_same
-from windlayout.cores import worker_count
+from windlayout.cores import single_blas_thread, worker_count
 from windlayout.errors import InputError, Notify, ignore_notice, require_count
 from windlayout.io.files import PathLike
 from windlayout.io.output import require_writable, sole_writer
@@ -131,7 +131,7 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
 def _on_threads(
     work: Callable[[int], Run | None], waiting: list[int], cores: int, halt: threading.Event
 ) -> Iterator[tuple[int, Run | None]]:
-    with ThreadPoolExecutor(cores) as pool:
+    with single_blas_thread(), ThreadPoolExecutor(cores) as pool:
         futures = {pool.submit(work, at): at for at in waiting}
         try:
             for future in as_completed(futures):
