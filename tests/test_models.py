@@ -1,0 +1,195 @@
+"""Properties of every wake model, and the kernels against the NumPy definition."""
+
+import re
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import windlayout as wl
+from windlayout.domain.energy import net_energy_mwh
+from windlayout.kernels import simd
+from windlayout.kernels.anneal import _cauchy_step
+from windlayout.kernels.axes import new_farm
+from windlayout.kernels.region import random_state
+from windlayout.kernels.surrogate import build_surrogate, commit_turbine, reset_farm, try_turbine
+
+CUBIC = wl.Turbine("cubic", 130, 110, wl.CubicPowerCurve(3.35e6, 4, 9.8, 25))
+TABULATED = wl.Turbine(
+    "tabulated",
+    130,
+    110,
+    wl.TabulatedCurve([3, 6, 9, 11, 25], [-1e4, 8e5, 2.6e6, 3.4e6, 3.4e6]),
+    wl.TabulatedCurve([0, 3, 6, 9, 11, 15, 25], [0.05, 1.1, 0.85, 0.8, 0.7, 0.3, 0.05]),
+)
+MODELS = [
+    (turbine, wake)
+    for turbine in (CUBIC, TABULATED)
+    for wake in (wl.Iea37Wake(), wl.BastankhahWake(), wl.JensenWake())
+]
+every_model = pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m[0].name}-{m[1].name}")
+seeds = st.integers(0, 2**32)
+
+
+def random_farm(model, seed):
+    """Any number of turbines and speeds, on regular or irregular directions."""
+    rng = np.random.default_rng(seed)
+    count = rng.choice([1, 3, 16, 20, 45, 72])
+    directions = (
+        np.arange(count) * 360 / count
+        if rng.random() < 0.6
+        else np.sort(rng.uniform(0, 360, count))
+    )
+    speeds = np.append(rng.uniform(1, 28, rng.integers(0, 11)), 8.3)
+    frequency = rng.dirichlet(np.ones(count * len(speeds))).reshape(count, -1)
+    cells = rng.permutation(49)[: rng.integers(1, 20)]
+    xy_m = 400 * np.column_stack(np.divmod(cells, 7)) - 1200 + rng.uniform(-70, 70, (len(cells), 2))
+    rose = wl.WindRose("random", directions, speeds, frequency)
+    return (
+        wl.Problem(wl.Site(wl.Circle(2000)), model[0], rose, len(cells), 260, model[1]),
+        xy_m,
+        rng,
+    )
+
+
+@every_model
+@given(seeds)
+def test_kernel_matches_the_definition(model, seed):
+    problem, xy_m, _ = random_farm(model, seed)
+    expected = net_energy_mwh(xy_m, problem.turbine, problem.rose, problem.wake)
+    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-9, 1e-9)
+    assert problem.aep(xy_m) == pytest.approx(expected.sum(), rel=1e-11)
+
+
+@every_model
+@given(seeds)
+def test_translation_order_and_rotation_change_nothing(model, seed):
+    problem, xy_m, rng = random_farm(model, seed)
+    same = pytest.approx(problem.aep(xy_m), rel=1e-9)
+    assert problem.aep(xy_m + rng.uniform(-1e5, 1e5, 2)) == same
+    assert problem.aep(rng.permutation(xy_m)) == same
+    turn_deg, rose = rng.uniform(0, 360), problem.rose
+    turned = (xy_m @ [1, 1j]) * np.exp(-1j * np.radians(turn_deg))  # Clockwise, like directions.
+    directions = (rose.directions_deg + turn_deg) % 360
+    order = directions.argsort()
+    rose = replace(rose, directions_deg=directions[order], frequency=rose.frequency[order])
+    assert replace(problem, rose=rose).aep(np.column_stack([turned.real, turned.imag])) == same
+
+
+@every_model
+@given(seeds)
+def test_gradient_matches_differences(model, seed):
+    problem, xy_m, rng = random_farm(model, seed)
+    step_m = 1e-4 * rng.standard_normal(xy_m.shape)
+    difference = (problem.aep(xy_m + step_m) - problem.aep(xy_m - step_m)) / 2
+    assert (problem.aep_gradient(xy_m) * step_m).sum() == pytest.approx(
+        difference, rel=1e-3, abs=1e-8
+    )
+
+
+@every_model
+@given(seeds)
+def test_one_turbine_update_matches_a_fresh_sum(model, seed):
+    problem, xy_m, rng = random_farm(model, seed)
+    surrogate = build_surrogate(problem.turbine, problem.rose, problem.wake)
+    farm, gross_mwh = new_farm(surrogate.axes, len(xy_m)), problem.energy(xy_m).gross_mwh
+    loss_mwh = reset_farm(surrogate, farm, xy_m)
+    for turbine in rng.integers(len(xy_m), size=10).tolist():
+        loss_mwh -= commit_turbine(surrogate, farm, turbine, *xy_m[turbine], -1.0)
+        xy_m[turbine] += rng.uniform(-30, 30, 2)
+        tried_mwh = try_turbine(surrogate, farm, turbine, *xy_m[turbine])
+        assert commit_turbine(surrogate, farm, turbine, *xy_m[turbine], 1.0) == pytest.approx(
+            tried_mwh
+        )
+        loss_mwh += tried_mwh
+    assert loss_mwh == pytest.approx(reset_farm(surrogate, farm, xy_m), abs=2e-5 * gross_mwh)
+
+
+@pytest.mark.parametrize("case", ["iea37-16", "iea37-64", "iea37-cs3", "iea37-cs4"])
+def test_surrogate_is_the_exact_model_where_ct_is_constant(case):
+    problem = wl.load_case(case)
+    xy_m = np.random.default_rng(1).uniform(-3000, 3000, (problem.turbine_count, 2))
+    xy_m = xy_m[
+        [all(np.hypot(*(xy_m[:i] - p).T) > problem.min_spacing_m) for i, p in enumerate(xy_m)]
+    ]
+    surrogate, energy = (
+        build_surrogate(problem.turbine, problem.rose, problem.wake),
+        problem.energy(xy_m),
+    )
+    loss_mwh = reset_farm(surrogate, new_farm(surrogate.axes, len(xy_m)), xy_m)
+    assert energy.gross_mwh - loss_mwh == pytest.approx(energy.aep_mwh, rel=2e-5)
+
+
+@pytest.mark.parametrize("wake", [wl.BastankhahWake(), wl.JensenWake()], ids=str)
+def test_surrogate_follows_the_exact_model_with_a_ct_curve(example_problem, wake):
+    problem, rng = replace(example_problem, wake=wake), np.random.default_rng(1)
+    grid_m = 600.0 * np.mgrid[:4, :4].reshape(2, -1).T
+    layouts_m = grid_m + rng.uniform(-150, 150, (30, 16, 2))
+    surrogate = build_surrogate(problem.turbine, problem.rose, wake)
+    losses = [reset_farm(surrogate, new_farm(surrogate.axes, 16), xy_m) for xy_m in layouts_m]
+    assert np.corrcoef(losses, problem.aep(layouts_m))[0, 1] < -0.98
+
+
+@pytest.mark.parametrize(("direction_deg", "waked"), [(0, [0, -1]), (90, [-1, 0]), (225, [1, 1])])
+@every_model
+def test_the_wake_falls_downwind(model, direction_deg, waked):
+    rose = wl.WindRose("one wind", [direction_deg], [8], [[1]])
+    problem = wl.Problem(wl.Site(wl.Circle(1000)), model[0], rose, 2, 260, model[1])
+    loss = problem.energy([[0, 0], 500 * np.array(waked)]).per_turbine_wake_loss
+    assert loss[0] == pytest.approx(0, abs=1e-12)
+    assert loss[1] > 0.2
+
+
+def test_power_intervals_are_closed_at_their_lower_end():
+    speeds_ms = np.array([3.99, 4, 6.9, 9.8, 24.99, 25])
+    np.testing.assert_allclose(CUBIC.power_curve(speeds_ms) / 3.35e6, [0, 0, 0.125, 1, 1, 0])
+
+
+def test_a_batch_equals_its_layouts_on_any_number_of_threads():
+    problem = wl.load_case("iea37-16")
+    layouts_m = np.random.default_rng(1).uniform(-1300, 1300, (500, 16, 2))
+    expected = [problem.aep(xy_m) for xy_m in layouts_m]
+    assert problem.aep(layouts_m, workers=1).tolist() == expected
+    assert problem.aep(layouts_m, workers=3).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "xy", [[], [1, 2], [[1, 2, 3]], [[0, np.nan]], [[1, 2], [3]], "x", [[1e300, 0]]]
+)
+def test_bad_coordinates_are_refused(xy):
+    with pytest.raises(wl.InputError, match="coordinates"):
+        wl.load_case("iea37-16").aep(xy)
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float32, 7e-5), (np.float64, 3e-14)])
+def test_exp_is_accurate_and_runs_on_vector_instructions(dtype, tolerance):
+    @numba.njit
+    def exponentials(x, out):
+        for at in range(0, len(x), simd.LANES):
+            simd.store(out, at, simd.exp_negative(simd.load(x, at)))
+
+    x = np.linspace(0, 30, 4000, dtype=dtype)
+    out = np.empty_like(x)
+    exponentials(x, out)
+    np.testing.assert_allclose(out, np.exp(-x.astype(float)), tolerance)
+    assembly = next(iter(exponentials.inspect_asm().values()))
+    assert re.search(r"mulp[sd]|fmul\S*\s+v\d+\.(4s|2d)|fmul\.(4s|2d)", assembly)
+
+
+def test_local_search_steps_are_cauchy_in_a_uniform_direction():
+    @numba.njit
+    def draw(state, steps):
+        for at in range(len(steps)):
+            steps[at, 0], steps[at, 1] = _cauchy_step(state)
+
+    steps = np.empty((200_000, 2))
+    draw(random_state(1), steps)
+    shares = np.array([0.1, 0.5, 0.9, 0.99])
+    np.testing.assert_allclose(
+        np.quantile(np.hypot(*steps.T), shares), np.tan(np.pi * shares / 2), 0.05
+    )
+    counts = np.histogram(np.arctan2(*steps.T), 12, (-np.pi, np.pi))[0]
+    np.testing.assert_allclose(counts, len(steps) / 12, 0.03)

@@ -1,0 +1,132 @@
+import errno
+import os
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from conftest import ROOT, write
+from hypothesis import given
+from hypothesis import strategies as st
+
+import windlayout as wl
+from windlayout.cases import is_same
+from windlayout.io.output import sole_writer, write_atomically
+from windlayout.io.store import FORMAT_VERSION
+
+
+@pytest.mark.parametrize("which", ["case_run", "example_run"])
+def test_a_run_comes_back_whole(request, which):
+    run = request.getfixturevalue(which)
+    run.save("a.h5")
+    stored = wl.load_run("a.h5")
+    assert is_same(stored.problem, run.problem)
+    assert (stored.settings, stored.versions, stored.gain) == (run.settings, run.versions, run.gain)
+    assert stored.problem.notices == run.problem.notices
+    assert wl.export(stored, "windio") == wl.export(run, "windio")
+    assert wl.export(stored, "csv") == wl.export(run, "csv")
+    np.testing.assert_equal(vars(stored.history), vars(run.history))
+    np.testing.assert_equal(stored._checkpoint, run._checkpoint)
+
+
+def test_plain_h5py_reads_it(run_file, case_run):
+    with h5py.File(run_file) as file:
+        assert (file.attrs["format_version"], file["settings"].attrs["seed"]) == (FORMAT_VERSION, 1)
+        assert file["energy/aep_mwh"][()] == case_run.aep_mwh
+        assert file["energy/per_turbine_mwh"].attrs["units"] == "MWh"
+        assert file["layout/xy_m"].attrs["units"] == "m"
+        assert file["history/probabilities"].shape[1] == 5
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize(("name", "turbines"), [("finished", 6), ("unfinished", 5)])
+def test_stored_files_of_every_format_version_open_and_go_on(version, name, turbines):
+    path = shutil.copy(ROOT / "tests" / "run_files" / f"v{version}-{name}.h5", "old.h5")
+    run = wl.load_run(path)
+    assert (len(run.xy_m), run.finished) == (turbines, name == "finished")
+    assert run.problem.aep(run.xy_m) == pytest.approx(run.aep_mwh, rel=1e-10)
+    assert run.feasibility.feasible
+    wl.write_report(run, "old.png")
+    resumed = wl.resume(path)
+    assert resumed.finished
+    assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
+
+
+def test_a_newer_format_is_refused_by_name(run_file):
+    with h5py.File(run_file, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(wl.InputError, match="format version 99"):
+        wl.load_run(run_file)
+
+
+def test_other_and_incomplete_hdf5_files_are_refused(run_file):
+    h5py.File("other.h5", "w").close()
+    with pytest.raises(wl.InputError, match="not a windlayout run file"):
+        wl.load_run("other.h5")
+    with h5py.File(run_file, "r+") as file:
+        del file["layout"]
+    with pytest.raises(wl.InputError, match="damaged or incomplete"):
+        wl.load_run(run_file)
+
+
+@given(st.floats(0.001, 0.999))
+def test_a_file_cut_short_is_refused(run_file, share):
+    data = run_file.read_bytes()
+    with pytest.raises(wl.InputError, match=r"cut\.h5: is a damaged"):
+        wl.load_run(write("cut.h5", data[: int(share * len(data))]))
+
+
+def test_a_changed_coordinate_is_noticed(run_file, case_run):
+    data = run_file.read_bytes().replace(case_run.xy_m[3].tobytes(), np.zeros(2).tobytes())
+    with pytest.raises(wl.InputError, match="damaged"):
+        wl.load_run(write("bad.h5", data))
+
+
+def test_a_file_is_never_replaced_unasked(case_run):
+    path = write("mine.h5", "precious")
+    with pytest.raises(wl.InputError, match="already exists"):
+        case_run.save(path)
+    assert path.read_text() == "precious"
+    case_run.save(path, force=True)
+    assert os.listdir() == ["mine.h5"]
+
+
+def full_disk(_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_full_disk_leaves_the_old_file_and_no_litter(monkeypatch):
+    path = write("mine.h5", "precious")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(wl.InputError, match="No space left"):
+        write_atomically(path, b"new", force=True)
+    assert (path.read_text(), os.listdir()) == ("precious", ["mine.h5"])
+
+
+def test_a_search_outlives_a_full_disk_and_is_saved_elsewhere(monkeypatch, tmp_path):
+    from windlayout.io import checkpoints
+
+    def save(run, path, force=False):
+        with monkeypatch.context() as patch:
+            if Path(path) == Path("run.h5"):
+                patch.setattr(os, "fsync", full_disk)
+            run.save(path, force=force)
+
+    monkeypatch.setattr(checkpoints, "save_run", save)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    notices = []
+    with pytest.raises(wl.InputError, match=r"No space left.*saved to") as failure:
+        wl.optimize(wl.load_case("iea37-16"), evaluations=500, out="run.h5", notify=notices.append)
+    assert wl.load_run(str(failure.value).split("saved to ")[1].removesuffix(" instead")).finished
+    assert "the search goes on" in notices[0]
+
+
+def test_a_second_run_on_the_same_file_is_refused(run_file, case_run):
+    before = run_file.read_bytes()
+    with sole_writer(run_file):
+        with pytest.raises(wl.InputError, match="in use"):
+            wl.optimize(case_run.problem, out=run_file, force=True)
+        with pytest.raises(wl.InputError, match="in use"):
+            wl.resume(run_file, time_limit_s=1)
+    assert run_file.read_bytes() == before
