@@ -84,9 +84,10 @@ class Run:
         if self.gain < 1e-3 or self.fine_gain > _SURVIVING_GAIN * self.gain:
             return None
         return (
-            f"Much of the gain is an artefact of the {len(self.problem.rose.directions_deg)} "
-            f"direction bins: {self.gain:+.1%} becomes {self.fine_gain:+.1%} on {FINE_DIRECTIONS}; "
-            f"for a real farm use --directions {FINE_DIRECTIONS}."
+            f"Much of the gain over {self.reference.name} is an artefact of the "
+            f"{len(self.problem.rose.directions_deg)} direction bins: {self.gain:+.1%} becomes "
+            f"{self.fine_gain:+.1%} on {FINE_DIRECTIONS}; for a real farm use --directions "
+            f"{FINE_DIRECTIONS}."
         )
 
     def save(self, path: PathLike, *, force: bool = False) -> None:

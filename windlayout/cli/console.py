@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from windlayout.search.driver import Progress
+    from windlayout.search.session import Progress
 
 
 def plain(text: str) -> str:

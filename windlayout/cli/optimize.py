@@ -41,7 +41,8 @@ def command(**options: Any) -> None:
     `windlayout resume` goes on from there.
     """
     from windlayout.io.output import require_writable
-    from windlayout.search.driver import Hooks, start_run
+    from windlayout.search.driver import start_run
+    from windlayout.search.session import Hooks
 
     settings = shared.build_settings(options)
     problem, initial_m = shared.problem_and_initial(options)

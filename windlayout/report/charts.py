@@ -81,14 +81,15 @@ def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()
             seconds[changes], gwh[changes], where="post", label=labels[at] if labels else None
         )
         shown += [gwh[1], gwh[-1]]
-    if len(runs) == 1:
+    if len(runs) == 1 and runs[0].reference.aep_mwh / 1e3 > 2 * min(shown) - max(shown):
         reference = runs[0].reference
         axes.axhline(reference.aep_mwh / 1e3, c=MUTED, ls="--", lw=1, label=reference.name)
         shown.append(reference.aep_mwh / 1e3)
-    pad = 0.08 * np.ptp(shown) or 0.001 * max(shown)
+    pad = 0.1 * np.ptp(shown) + 2e-5 * max(shown)
     axes.set(ylim=(min(shown) - pad, max(shown) + pad), xlim=(0, None), title="Convergence")
     axes.set(xlabel="Time (s)", ylabel="Best AEP (GWh)")
-    axes.legend(loc="center right")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="center right")
 
 
 def draw_probabilities(

@@ -74,7 +74,7 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
             f"{energy.gross_mwh - run.aep_mwh:,.0f} MWh a year",
         ),
         Fact(
-            "Capacity factor", f"{energy.capacity_factor:.1%}", f"of {energy.capacity_mw:,.4g} MW"
+            "Capacity factor", f"{energy.capacity_factor:.1%}", f"of {energy.capacity_mw:,.1f} MW"
         ),
         gain,
         Fact(
@@ -107,7 +107,7 @@ def _site(run: Run) -> str:
         parts = [f"circle of radius {site.boundary.radius_m:,g} m"]
     else:
         parts = [f"{shapely.get_num_geometries(site.boundary)} parcel(s)"]
-    parts.append(f"{site.outline.area / 1e6:,.3g} km²")
+    parts.append(f"{site.outline.area / 1e6:,.2f} km²")
     if site.setback_m:
         parts.append(f"setback {site.setback_m:g} m")
     return ", ".join(parts)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -31,18 +32,29 @@ def is_crowded(run: Run) -> bool:
     return len(run.xy_m) > _CROWDED_TURBINES
 
 
-def map_size_in(run: Run) -> tuple[float, float]:
-    longest_in, aspect = 9.0 if is_crowded(run) else 5.2, map_aspect(run.problem.site)
-    width_in = longest_in / max(1, aspect)
-    return max(width_in, 4.2) + 1.3, width_in * aspect + 0.8
+def map_figure(run: Run) -> tuple[Figure, Axes]:
+    """Margins are fixed: matplotlib's own layout clips the labels of axes of fixed aspect."""
+    aspect = map_aspect(run.problem.site)
+    width_in = (9.0 if is_crowded(run) else 5.2) / max(1, aspect)
+    left_in, below_in = 0.5, 0.5
+    size_in = max(width_in, 3.8) + left_in + 1.0, width_in * aspect + below_in + 0.3
+    figure = Figure(size_in)
+    box = np.array([left_in, below_in, width_in, width_in * aspect]) / np.tile(size_in, 2)
+    return figure, figure.add_axes(tuple(box))
 
 
 def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
     draw = FIGURES[require_choice("figure", name, FIGURES)]
-    if name == "wake":
-        return render(lambda axes: WakeField(run).draw(axes, direction_deg), map_size_in(run), kind)
-    size_in = {"layout": map_size_in(run), "yield": (10.4, 2.8)}.get(name, CHART_SIZE_IN)
-    return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
+    if name not in ("layout", "wake"):
+        size_in = (10.4, 2.8) if name == "yield" else CHART_SIZE_IN
+        return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
+    with styled():
+        figure, axes = map_figure(run)
+        if direction_deg is None:
+            draw(axes, run)
+        else:
+            WakeField(run).draw(axes, direction_deg)
+        return figure_bytes(figure, kind)
 
 
 def render_sweep(rows: Sequence[dict[str, Any]], kind: str) -> bytes:

@@ -9,10 +9,11 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
-from windlayout.arrays import Floats
+from windlayout.arrays import Floats, Ints
 from windlayout.constraints.site import Site
 from windlayout.report.style import GROUND, INK, MUTED, VERMILION
 from windlayout.run import Run
@@ -20,6 +21,12 @@ from windlayout.run import Run
 Window = tuple[float, float, float, float]
 """West, east, south and north edge, in the site's metres."""
 
+_SIDES = (
+    (0, 1, "center", "bottom"),
+    (1, 0, "left", "center"),
+    (-1, 0, "right", "center"),
+    (0, -1, "center", "top"),
+)
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -107,13 +114,24 @@ def _draw_scale_and_north(axes: Axes, width_m: float) -> None:
     )
 
 
+def _usual_gap_m(xy_m: Floats) -> float:
+    return float(np.median(KDTree(xy_m).query(xy_m, k=2)[0][:, 1])) if len(xy_m) > 1 else 1e6
+
+
+def _label_sides(xy_m: Floats) -> Ints:
+    """For each turbine, the first of `_SIDES` that has room, or else the one with the most."""
+    reach_m = 0.45 * _usual_gap_m(xy_m)
+    spots_m = xy_m[:, None] + reach_m * np.array([side[:2] for side in _SIDES])
+    distances_m, nearest = KDTree(xy_m).query(spots_m, k=2)
+    is_own = nearest[..., 0] == np.arange(len(xy_m))[:, None]
+    room_m = np.where(is_own, distances_m[..., 1], distances_m[..., 0])
+    return np.asarray(np.minimum(room_m, 1.9 * reach_m).argmax(axis=1))
+
+
 def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
     """As large as the usual gap between turbines leaves room for, with their numbers."""
-    from scipy.spatial import KDTree
-
     width_pt = axes.get_position().width * axes.get_figure(root=True).get_figwidth() * 72  # type: ignore[union-attr]
-    gap_m = np.median(KDTree(xy_m).query(xy_m, k=2)[0][:, 1])
-    return float(np.clip(0.33 * gap_m * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
+    return float(np.clip(0.33 * _usual_gap_m(xy_m) * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
 
 
 def draw_layout(axes: Axes, run: Run) -> None:
@@ -149,14 +167,18 @@ def draw_layout(axes: Axes, run: Run) -> None:
         vmax=max(loss.max(), loss.min() + 1e-3),
     )
     font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
-    for number, point_m in enumerate(xy_m.tolist(), 1):
+    for number, (point_m, side) in enumerate(
+        zip(xy_m.tolist(), _label_sides(xy_m), strict=True), 1
+    ):
+        east, north, across, upright = _SIDES[side]
+        offset_pt = size_pt / 2 + 0.8
         axes.annotate(
             str(number),
             point_m,
-            (0, size_pt / 2 + 0.6),
+            (east * offset_pt, north * offset_pt),
             textcoords="offset points",
-            ha="center",
-            va="bottom",
+            ha=across,
+            va=upright,
             fontsize=font_pt,
             zorder=5,
             in_layout=False,

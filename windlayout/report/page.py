@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
 
 from windlayout.io.exports import export
 from windlayout.io.exports.tables import coordinate_system, printed_rows
 from windlayout.report import facts
 from windlayout.report.charts import draw_convergence
-from windlayout.report.figures import is_crowded, map_size_in, render_figure
+from windlayout.report.figures import is_crowded, map_figure, render_figure
 from windlayout.report.style import figure_bytes, render, styled
 from windlayout.report.wake_field import WakeField
 from windlayout.run import Run
@@ -46,11 +45,8 @@ def _wake_panel(run: Run) -> dict[str, Any]:
     """One picture of the field per direction, to lie under one transparent map."""
     field = WakeField(run)
     with styled():
-        figure = Figure(map_size_in(run), layout="constrained")
-        axes = figure.add_subplot()
+        figure, axes = map_figure(run)
         field.draw_frame(axes)
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
         frame = figure_bytes(figure, "svg", transparent=True)
         box = axes.get_position()
     pixels = 700 if is_crowded(run) else 440

@@ -51,7 +51,8 @@ def run_pdf(run: Run) -> bytes:
             sheets.text(warning, color=VERMILION)
         _figures(sheets, run, ["layout"], _map_height_in(run, 6.5))
         sheets.heading("Wakes, wind and yield", keep_in=5)
-        _figures(sheets, run, ["wake"], _map_height_in(run, 5))
+        _figures(sheets, run, ["wake"], _map_height_in(run, 4.8))
+        sheets.text("")
         _figures(sheets, run, ["rose", "power"], 2.7)
         _figures(sheets, run, ["yield"], 2.2)
         sheets.heading("The search", keep_in=2.4)
@@ -65,7 +66,7 @@ def run_pdf(run: Run) -> bytes:
         sheets.text(facts.reproduction_remark(run), 8)
         _limits(sheets)
         if ranking:
-            sheets.heading("Ranking among published results", keep_in=0.22 * len(ranking))
+            sheets.heading("Ranking among published results", keep_in=0.2 * len(ranking) + 1)
             ours = [at for at, entry in enumerate(ranking) if entry.source is None]
             widths = (0.5, 3, 0.55, 1.25, 0.9, 1.2, 2.1, 1.05)
             sheets.table(

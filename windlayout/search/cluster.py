@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from windlayout.errors import InputError, Notify
 from windlayout.run import Run
-from windlayout.search.driver import Hooks, start_run
+from windlayout.search.driver import start_run
+from windlayout.search.session import Hooks
 from windlayout.version import __version__
 
 if TYPE_CHECKING:

@@ -29,7 +29,7 @@ class LayoutSpace(Box):
 
     def align(self, parents: Floats, mates: Floats) -> Floats:
         pairs = zip(self._places(parents), self._places(mates), strict=True)
-        return np.array([_matched(parent_m, mate_m).ravel() for parent_m, mate_m in pairs])
+        return np.array([matched(parent_m, mate_m).ravel() for parent_m, mate_m in pairs])
 
     def crossover_mask(self, rng: np.random.Generator, parents: Floats, rate: float) -> Bools:
         """A patch about a random turbine, of up to `rate` of the farm."""
@@ -93,7 +93,7 @@ class Pool(NamedTuple):
         return self.rows(kept)
 
 
-def _matched(parent_m: Floats, mate_m: Floats) -> Floats:
+def matched(parent_m: Floats, mate_m: Floats) -> Floats:
     """The mate's turbines, ordered so that each is near the parent's turbine of the same index."""
     order = np.full(len(parent_m), -1)
     if len(parent_m) > _LARGEST_EXACT_MATCH:

@@ -19,7 +19,8 @@ from windlayout.io.output import require_writable, sole_writer
 from windlayout.io.store import load_run
 from windlayout.problem import Problem
 from windlayout.run import Run
-from windlayout.search.driver import Hooks, Progress, checked_initial, resume, start_run
+from windlayout.search.driver import checked_initial, resume, start_run
+from windlayout.search.session import Hooks, Progress
 from windlayout.search.settings import SearchSettings
 from windlayout.search.terrain import Terrain
 
