@@ -9,6 +9,7 @@ from conftest import EXAMPLE, ROOT, write
 
 import windlayout as wl
 from windlayout.cli import windlayout as group
+from windlayout.cli.console import show_table
 from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
@@ -96,6 +97,14 @@ def test_compare_lists_everyone_and_marks_breaches(cli):
     twelfth = next(entry for entry in rankings[0]["entries"] if entry["name"] == "Participant 12")
     assert (twelfth["rank"], twelfth["feasible"], twelfth["outside_m"]) == (2, False, 3.52)
     assert "3.52 m outside" in cli("compare --case iea37-16").out
+
+
+def test_a_narrow_terminal_never_cuts_a_number(capfd, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "20")
+    show_table(("A", "B", "C"), [("1.23e-76", "4.56e-76", "7.89e-76")] * 2, range(3), optional=[1])
+    text = capfd.readouterr().out
+    assert (text.count("1.23e-76"), text.count("4.56"), text.count("7.89e-76")) == (2, 0, 2)
 
 
 def test_a_run_of_another_problem_is_never_ranked(cli, run_file):

@@ -119,6 +119,15 @@ def test_exclusions_in_other_systems_and_their_buffers():
         wl.load_problem(radius_m=900, turbines=2, exclude=[cable])
 
 
+def test_a_table_of_exclusions_is_an_outline_unless_its_rows_are_labelled():
+    def excluded(text):
+        return wl.load_problem(radius_m=2000, turbines=2, exclude=[write("zones.csv", text)])
+
+    assert "one outline" in excluded("x,y\n0,0\n500,0\n0,500\n").notices[0]
+    (zone,) = excluded("zone,x,y\na,0,0\nb,500,0\nc,0,500\n").site.exclusions
+    assert (zone.geometry.geom_type, zone.buffer_m) == ("MultiPoint", 130)
+
+
 def test_a_shapefile_without_its_index_is_refused():
     Path(gis_file("a.shp", PARCELS)).with_suffix(".shx").unlink()
     with pytest.raises(wl.InputError, match="shx file is missing"):

@@ -54,6 +54,7 @@ FORMS = {
     "typographic minus": lambda t: t.replace("-", "−"),
     "repeated header": lambda t: t + t.splitlines()[0],
     "total row": lambda t: t + "Total,,1\n",
+    "code fence": lambda t: f"```csv\n{t}```\n",
     "gzip": lambda t: gzip.compress(t.encode()),
     "xlsx": workbook,
 }
@@ -120,6 +121,8 @@ def test_every_reader_on_every_form(reader, form):
         "y,x\n-2,1500\n4.5,30\n",
         "x_km,y [km]\n1.5,-0.002\n0.03,0.0045\n",
         "x,y\nkm,m\n1.5,-2\n0.03,4.5\n",
+        "x,y\n-,-\n\uff11\uff15\uff10\uff10,-2\n30,4.5\n",
+        "id,x,y\n[-],[-],[m]\nA,1500,-2\nB,30,4.5\n",
         "# x y\n1.5e3 -2\n30 4.5\n",
         'x,y\n"1,500.0",-2\n30,4.5\n',
         "x;y\n1.500;-2\n30;4,5\n",

@@ -79,6 +79,7 @@ def test_a_mast_with_several_heights_and_gaps():
         ("w.csv", "wd,ws,f\n0,8,1\n90,8,-1\n", "line 3: a frequency is negative"),
         ("w.csv", "wd,ws,f\n400,8,1\n", "line 2: a direction is beyond 360"),
         ("w.csv", "wd,f\n0,0.5\n90,0.5\n", "no speed column"),
+        ("w.csv", "wd,ws,anteil\n0,8,.1\n90,8,.2\n180,8,.3\n270,8,.4\n", "as a rose does"),
         ("w.csv", "wd,ws,f\n0,8,0\n", "all zero"),
         ("w.csv", "wd,ws,f\n0,1,1\n", "makes no energy"),
         ("w.csv", "wd,f,A,k\n0,1,9,-2\n", "Weibull"),
@@ -87,7 +88,7 @@ def test_a_mast_with_several_heights_and_gaps():
         ("w.tab", TAB.format(factor=1, offset=0).replace("50 0 25", "40 10 25"), "sector 2"),
         ("w.tab", "only a title", "too short"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_wind_is_refused(name, text, cause):
     with pytest.raises(wl.InputError, match=cause):

@@ -11,6 +11,7 @@ from windlayout.cases import (
     DEFAULT_TURBINE,
     builtin_rose,
     builtin_turbine,
+    is_same,
     load_case,
 )
 from windlayout.constraints.site import Circle, Site
@@ -129,16 +130,10 @@ def load_problem(
     model = _wake(
         wake, inherited, turbine, {"expansion": wake_expansion, "ceps": wake_ceps}, notify
     )
-    return Problem(
-        site,
-        turbine,
-        rose,
-        turbines,
-        spacing_m,
-        model,
-        name or title,
-        tuple(dict.fromkeys(notices)),
-    )
+    problem = Problem(site, turbine, rose, turbines, spacing_m, model)
+    if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
+        title += "-modified"
+    return replace(problem, name=name or title, notices=tuple(dict.fromkeys(notices)))
 
 
 def _require_one_site(case: Any, system: Any, radius_m: Any, boundary: Any, base: Any) -> None:

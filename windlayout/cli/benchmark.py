@@ -104,7 +104,7 @@ def functions_command(**options: Any) -> None:
         return
     for title, rows in titled.items():
         show(title)
-        show_table(tables.HEADER, rows, range(2, 8))
+        show_table(tables.HEADER, rows, range(2, 8), optional=(7, 4, 5))
         show()
     show("\n".join([*notes, *(f"Wrote {path}" for path in paths)]))
 

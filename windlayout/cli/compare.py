@@ -78,7 +78,7 @@ def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
 
     for name, ranking in rankings.items():
         show(name)
-        show_table(RANKING_HEADER, ranking_rows(ranking), (0, 3, 4, 5))
+        show_table(RANKING_HEADER, ranking_rows(ranking), (0, 3, 4, 5), optional=(2, 7, 4))
         show()
     if rankings:
         show(

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from windlayout.search.session import Progress
 
 
+_NARROWEST_WRAPPED = 22
+
+
 def plain(text: str) -> str:
     """Names from files must not steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
@@ -43,29 +46,38 @@ def show_pairs(pairs: Iterable[tuple[str, str]]) -> None:
 
 
 def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], right: Iterable[int] = ()
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    right: Iterable[int] = (),
+    optional: Sequence[int] = (),
 ) -> None:
+    """A narrow terminal loses the `optional` columns, in their order. A number is never cut."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table, numeric = (
-        Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)),
-        set(right),
-    )
-    for column, title in enumerate(header):
-        is_number = column in numeric
+    cells, numeric = [list(map(plain, row)) for row in rows], set(right)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 400
+    widths = {
+        column: max(len(text) for text in (*title.split(), "", *(row[column] for row in cells)))
+        for column, title in enumerate(header)
+    }
+    for column in optional:
+        if sum(widths.values()) + 2 * len(widths) > room:
+            del widths[column]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    least = 0
+    for column, width in widths.items():
+        wraps = column not in numeric and width > _NARROWEST_WRAPPED
+        least += 2 + (_NARROWEST_WRAPPED if wraps else width)
+        justify: Any = "right" if column in numeric else "left"
         table.add_column(
-            title,
-            justify="right" if is_number else "left",
-            overflow="fold",
-            min_width=max(map(len, title.split()), default=0),
-            no_wrap=is_number,
+            header[column], justify=justify, overflow="fold", width=None if wraps else width
         )
-    for row in rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
-    Console(width=shutil.get_terminal_size().columns if sys.stdout.isatty() else 240).print(table)
+    for row in cells:
+        table.add_row(*(Text(row[column]) for column in widths))
+    Console(width=max(room, least)).print(table)
 
 
 @contextmanager

@@ -50,7 +50,7 @@ class ReefSettings:
     size: int = 100
     occupancy: float = 0.6  # rho_0
     broadcast_share: float = 0.98  # F_b
-    budding_share: float = 0.02  # F_a
+    budding_share: float = 0.0  # F_a: the script does not bud, and layouts set their own.
     depredation_share: float = 0.1  # F_dep
     depredation_probability: float = 0.9  # P_d
     attempts: int = 3

@@ -83,7 +83,9 @@ def split_text(text: str) -> Grid:
     lines = text.split("\n")
     # A comment is dropped, unless it is the last before the data and may be their header.
     for index, line in enumerate(lines):
-        if line.lstrip().startswith("#"):
+        if line.startswith("```"):
+            lines[index] = ""
+        elif re.match(r"\s*#(?![A-Z/0]+[!?,;\t])", line):  # Not a cell such as #N/A.
             lines[index] = line.lstrip("# \t") if _may_be_header(lines, index) else ""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""

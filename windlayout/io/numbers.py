@@ -2,16 +2,22 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
-_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}(?:(?P=group)\d{3})*([.,]\d*)?")
 
 
 def _tidy(cell: str) -> str:
-    return cell.translate(_LOOK_ALIKES).strip().lstrip("'").rstrip("%° ")
+    return (
+        (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES))
+        .strip()
+        .lstrip("'")
+        .rstrip("%° ")
+    )
 
 
 def ambiguous_mark(cell: str) -> str | None:

@@ -37,7 +37,7 @@ def _describe(position: int, label: str) -> tuple[str, Column]:
     text = unicodedata.normalize("NFKC", label[:200]).lower().strip().replace("−", "-")
     height = _HEIGHT.search(text)
     text = _HEIGHT.sub("", text)
-    units = [unit for unit in _BRACKETS.findall(text) if unit.strip()]
+    units = [unit for unit in _BRACKETS.findall(text) if unit.strip(" -")]
     text = _BRACKETS.sub("", text).strip()
     if trailing := _TRAILING_UNIT.search(text):
         units, text = [trailing[1]], text[: trailing.start()]

@@ -118,6 +118,8 @@ def with_exclusions(
     with naming(path):
         shapes = read_shapes(path, notify)
         shapes = shapes._replace(crs=shapes.crs or crs)
+        if suffix_of(path) not in READERS and len(shapes.parts) == 1 and shapes.parts[0].area:
+            notify("its rows are one outline; for points, label each row in a column named zone")
         zones = exclusions_from_shapes(
             site, shapes, Path(path).name, buffer_m, default_buffer_m, notify
         )

@@ -21,7 +21,7 @@ def read_vertex_table(path: PathLike, notify: Notify) -> Shapes:
         vertices = points.xy[rows]
         if len(np.unique(vertices, axis=0)) >= 3:
             parts.append(shapely.Polygon(vertices))
-        elif points.parts is None:
+        elif points.parts is None and len(rows) > 1:
             raise InputError(f"an outline needs at least 3 different vertices, not {len(rows)}")
         elif len(rows) == 1:
             parts.append(shapely.Point(vertices[0]))

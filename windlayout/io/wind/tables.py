@@ -38,9 +38,8 @@ _DEGREES = dict.fromkeys(("", "°", "deg", "degree", "degrees", "°n", "grad"), 
 }
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())}
-_GAPS = dict.fromkeys(
-    ("", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "m", "vrb"), math.nan
-)
+_GAP_WORDS = "- -- na n/a nan inf -inf null none m vrb #n/a #div/0! #value! #num!"
+_GAPS = dict.fromkeys(["", *_GAP_WORDS.split()], math.nan)
 
 
 def read_wind_table(path: PathLike, hub_height_m: float, notify: Notify) -> MeasuredWind:
@@ -71,16 +70,23 @@ def read_wind_table(path: PathLike, hub_height_m: float, notify: Notify) -> Meas
     speed, direction = (
         _nearest_hub(table, role, hub_height_m, notify) for role in ("speed", "direction")
     )
-    notify(
-        f"has no frequency column, so {speed.label!r} and {direction.label!r} are read as a time "
-        "series"
+    directions_deg = table.numbers(direction, _DEGREES, _GAPS | _COMPASS)
+    speeds_ms = table.numbers(speed, SPEED_UNITS, _GAPS)
+    if "time" not in roles and _is_full_grid(directions_deg, speeds_ms):
+        raise InputError(
+            "lists every direction and speed once, as a rose does, but has no column named "
+            "frequency, probability or count"
+        )
+    notify(f"has no frequency column, so {speed.label!r} and {direction.label!r} are a time series")
+    return MeasuredWind(
+        binning.rose_from_samples(directions_deg, speeds_ms, notify), speed.height_m
     )
-    rose = binning.rose_from_samples(
-        table.numbers(direction, _DEGREES, _GAPS | _COMPASS),
-        table.numbers(speed, SPEED_UNITS, _GAPS),
-        notify,
-    )
-    return MeasuredWind(rose, speed.height_m)
+
+
+def _is_full_grid(directions_deg: Floats, speeds_ms: Floats) -> bool:
+    directions, speeds = len(np.unique(directions_deg)), len(np.unique(speeds_ms))
+    pairs = len(np.unique(directions_deg + 1j * speeds_ms))
+    return directions > 3 and pairs == len(speeds_ms) == directions * speeds
 
 
 def _nearest_hub(table: Table, role: str, hub_height_m: float, notify: Notify) -> Column:
