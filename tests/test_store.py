@@ -77,8 +77,15 @@ def test_a_file_cut_short_is_refused(run_file, share):
         wl.load_run(write("cut.h5", data[: int(share * len(data))]))
 
 
-def test_a_changed_coordinate_is_noticed(run_file, case_run):
-    data = run_file.read_bytes().replace(case_run.xy_m[3].tobytes(), np.zeros(2).tobytes())
+@pytest.mark.parametrize("part", ["coordinate", "spacing", "coordinate system"])
+def test_damage_to_what_results_depend_on_is_noticed(example_run, part):
+    example_run.save("good.h5")
+    stored = {
+        "coordinate": example_run.xy_m[3].tobytes(),
+        "spacing": np.float64(example_run.problem.min_spacing_m).tobytes(),
+        "coordinate system": b"+lat_0=55",
+    }[part]
+    data = Path("good.h5").read_bytes().replace(stored, stored[:-1] + b"4")
     with pytest.raises(wl.InputError, match="damaged"):
         wl.load_run(write("bad.h5", data))
 

@@ -10,9 +10,10 @@ from windlayout import limits
 from windlayout.errors import InputError
 
 _UNITS = {"m": "m", "mwh": "MWh", "mw": "MW", "w": "W", "ms": "m/s", "deg": "degree", "s": "s"}
-_WIDE_INTEGER = "integer:"
-"""Marks the 128-bit integers of a random generator, which HDF5 has no type for."""
 _GENERATOR_KEYS = ("state", "inc")
+"""The 128-bit integers of a random generator, which HDF5 can hold only as text."""
+_GUARDED_TEXTS = ("crs", "source_crs", "reef", *_GENERATOR_KEYS)
+"""Texts that results depend on have a fixed length, because HDF5 checksums no other kind."""
 
 
 def _unit(name: str) -> str | None:
@@ -24,6 +25,18 @@ def _text(value: str) -> str:
     return value.replace("\x00", "").encode("utf-8", "replace").decode()
 
 
+def _write_quantity(group: h5py.Group, name: str, value: float) -> h5py.Dataset:
+    """A compact dataset lives in its header, which HDF5 checksums."""
+    layout = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    layout.set_layout(h5py.h5d.COMPACT)
+    scalar = h5py.h5s.create(h5py.h5s.SCALAR)
+    dataset = h5py.Dataset(
+        h5py.h5d.create(group.id, name.encode(), h5py.h5t.IEEE_F64LE, scalar, layout)
+    )
+    dataset[()] = value
+    return dataset
+
+
 def write_tree(group: h5py.Group, tree: Mapping[str, Any]) -> None:
     """Values of None are left out. A name's last word gives its `units` attribute."""
     for name, value in tree.items():
@@ -32,12 +45,13 @@ def write_tree(group: h5py.Group, tree: Mapping[str, Any]) -> None:
             write_tree(group.create_group(name), value)
         elif isinstance(value, list | tuple):
             group.create_dataset(name, data=list(map(_text, value)), dtype=h5py.string_dtype())
-        elif isinstance(value, np.ndarray) or (unit and value is not None):
-            checked = isinstance(value, np.ndarray) and value.size > 0
-            dataset = group.create_dataset(name, data=value, fletcher32=checked)
+        elif isinstance(value, np.ndarray):
+            dataset = group.create_dataset(name, data=value, fletcher32=value.size > 0)
             dataset.attrs["units"] = unit or "1"
-        elif isinstance(value, int) and name in _GENERATOR_KEYS:
-            group.attrs[name] = f"{_WIDE_INTEGER}{value}"
+        elif unit and value is not None:
+            _write_quantity(group, name, value).attrs["units"] = unit
+        elif name in _GUARDED_TEXTS and value is not None:
+            group.attrs[name] = np.bytes_(str(value).encode())
         elif value is not None:
             group.attrs[name] = _text(value) if isinstance(value, str) else value
 
@@ -48,9 +62,10 @@ def read_tree(
     room_bytes = room_bytes or [4 * limits.MAX_FILE_BYTES]
     tree: dict[str, Any] = {}
     for name, value in group.attrs.items():
-        wide = name in _GENERATOR_KEYS and str(value).startswith(_WIDE_INTEGER)
         plain = value.item() if isinstance(value, np.generic) else value
-        tree[name] = int(value.removeprefix(_WIDE_INTEGER)) if wide else plain
+        if isinstance(plain, bytes):
+            plain = int(plain) if name in _GENERATOR_KEYS else plain.decode()
+        tree[name] = plain
     for name in group:
         if not isinstance(group.get(name, getlink=True), h5py.HardLink):
             raise InputError("links to other data, which a run file never does")
