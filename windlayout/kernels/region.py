@@ -16,8 +16,9 @@ class Region(NamedTuple):
     edges_m: Floats
     """Rows of x, y, dx, dy, 1 / length^2, with the allowed ground on the left."""
     boxes_m: Floats
-    """Bounding boxes (x, y low; x, y high) of runs of `run_length` edges, to skip far ones."""
-    run_length: int
+    """A tree of bounding boxes (x, y low; x, y high) over the edges, each before its children."""
+    links: Ints
+    """Per box: the next box outside its subtree, and a leaf's first and past-last edge."""
     anchors_m: Floats
     """Points spread over the ground and along its edge, where jumps land."""
     spacing_m: float
@@ -37,35 +38,33 @@ def random_state(seed: int) -> Ints:
 
 
 @helper
-def _run_end(region: Region, run: int) -> int:
-    end = (run + 1) * region.run_length
-    return end if end < len(region.edges_m) else len(region.edges_m)
-
-
-@helper
 def _is_inside(region: Region, x_m: float, y_m: float) -> bool:
-    edges, boxes = region.edges_m, region.boxes_m
-    inside = False
-    for run in range(len(boxes)):
-        if boxes[run, 1] <= y_m <= boxes[run, 3] and x_m <= boxes[run, 2]:
-            for edge in range(run * region.run_length, _run_end(region, run)):
-                above_m = y_m - edges[edge, 1]
-                if (above_m >= 0.0) != (above_m >= edges[edge, 3]):
-                    inside ^= x_m < edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
+    """Counts the edges that a ray to the east crosses."""
+    edges, boxes, links = region.edges_m, region.boxes_m, region.links
+    inside, box = False, 0
+    while box < len(boxes):
+        if not (boxes[box, 1] <= y_m <= boxes[box, 3] and x_m <= boxes[box, 2]):
+            box = links[box, 0]
+            continue
+        for edge in range(links[box, 1], links[box, 2]):
+            above_m = y_m - edges[edge, 1]
+            if (above_m >= 0.0) != (above_m >= edges[edge, 3]):
+                inside ^= x_m < edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
+        box += 1
     return inside
 
 
 @helper
-def _box_distance_m2(boxes: Floats, run: int, x_m: float, y_m: float) -> float:
-    dx_m = np.maximum(np.maximum(boxes[run, 0] - x_m, x_m - boxes[run, 2]), 0.0)
-    dy_m = np.maximum(np.maximum(boxes[run, 1] - y_m, y_m - boxes[run, 3]), 0.0)
+def _box_distance_m2(boxes: Floats, box: int, x_m: float, y_m: float) -> float:
+    dx_m = np.maximum(np.maximum(boxes[box, 0] - x_m, x_m - boxes[box, 2]), 0.0)
+    dy_m = np.maximum(np.maximum(boxes[box, 1] - y_m, y_m - boxes[box, 3]), 0.0)
     return dx_m * dx_m + dy_m * dy_m
 
 
 @kernel
 def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
     """The nearest allowed point."""
-    edges, boxes = region.edges_m, region.boxes_m
+    edges, boxes, links = region.edges_m, region.boxes_m, region.links
     if len(edges) == 0:
         distance_m2 = x_m * x_m + y_m * y_m
         if distance_m2 <= region.radius_m * region.radius_m:
@@ -74,24 +73,28 @@ def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
         return x_m * shrink, y_m * shrink
     if _is_inside(region, x_m, y_m):
         return x_m, y_m
-    # Starting at the nearest box lets most of the others be skipped.
-    start, best_m2 = 0, math.inf
-    for run in range(len(boxes)):
-        distance_m2 = _box_distance_m2(boxes, run, x_m, y_m)
-        if distance_m2 < best_m2:
-            start, best_m2 = run, distance_m2
-    best_x, best_y, best_m2 = x_m, y_m, math.inf
-    for step in range(len(boxes)):
-        run = start + step - (len(boxes) if start + step >= len(boxes) else 0)
-        if _box_distance_m2(boxes, run, x_m, y_m) >= best_m2:
+    # A corner in a nearby leaf bounds the distance, so that most boxes can be skipped.
+    box = 0
+    while links[box, 1] == links[box, 2]:
+        first, second = box + 1, links[box + 1, 0]
+        nearer = _box_distance_m2(boxes, first, x_m, y_m) <= _box_distance_m2(
+            boxes, second, x_m, y_m
+        )
+        box = first if nearer else second
+    best_x, best_y = edges[links[box, 1], 0], edges[links[box, 1], 1]
+    best_m2, box = (best_x - x_m) ** 2 + (best_y - y_m) ** 2, 0
+    while box < len(boxes):
+        if _box_distance_m2(boxes, box, x_m, y_m) >= best_m2:
+            box = links[box, 0]
             continue
-        for edge in range(run * region.run_length, _run_end(region, run)):
+        for edge in range(links[box, 1], links[box, 2]):
             dx_m, dy_m = x_m - edges[edge, 0], y_m - edges[edge, 1]
             share = (dx_m * edges[edge, 2] + dy_m * edges[edge, 3]) * edges[edge, 4]
             share = 0.0 if share < 0.0 else 1.0 if share > 1.0 else share
             dx_m, dy_m = dx_m - share * edges[edge, 2], dy_m - share * edges[edge, 3]
             if dx_m * dx_m + dy_m * dy_m < best_m2:
                 best_x, best_y, best_m2 = x_m - dx_m, y_m - dy_m, dx_m * dx_m + dy_m * dy_m
+        box += 1
     return best_x, best_y
 
 

@@ -21,7 +21,7 @@ class LatticeSearch:
         points = math.pi * (terrain.extent_m / terrain.pitch_m + 0.6) ** 2
         self.applies = terrain.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * terrain.turbines
         """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
-        self.work = local.evaluation_work + points * (1 + math.sqrt(len(terrain.region.edges_m)))
+        self.work = local.evaluation_work + points * terrain.projection_work
         """Of scoring one lattice."""
 
     def batch(self, jobs: int, work: float, rng: np.random.Generator) -> Batch:

@@ -19,7 +19,7 @@ from windlayout.search.terrain import Terrain
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD = 6
+_MOVE_OVERHEAD = 5
 _MOST_TURNS = 36
 
 # Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
@@ -146,10 +146,10 @@ class LocalSearch:
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
-        turbines, edges = self.terrain.turbines, len(self.terrain.region.edges_m)
+        turbines, fixed = self.terrain.turbines, _MOVE_OVERHEAD + self.terrain.projection_work
         per_pair = 1.0 if len(self.model.polynomial) else 1.45
         listing = len(band) * (2.5 + turbines / LANES / 3)
-        return float(turbines * blocks * per_pair + listing + _MOVE_OVERHEAD + math.sqrt(edges))
+        return float(turbines * blocks * per_pair + listing + fixed)
 
 
 def _turns(directions_deg: Floats, terrain: Terrain) -> Floats:

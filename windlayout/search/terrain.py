@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.arrays import Floats
+from windlayout.arrays import Floats, Ints
 from windlayout.constraints.site import Circle
 from windlayout.errors import InputError
 from windlayout.kernels.region import Region, random_state, repair
@@ -17,6 +17,7 @@ CLEARANCE_M = 2e-5
 _REPROJECTED_CLEARANCE_M = 0.05
 """An edge that is straight in one projection bends by centimetres in another."""
 _ANCHORS = 8192
+_EDGES_PER_LEAF = 12
 _REPAIR_PAIR_CHECKS = 1e5
 
 
@@ -39,12 +40,9 @@ class Terrain:
         radius_m = math.inf
         if isinstance(site.boundary, Circle) and not site.exclusions:
             radius_m, edges_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M, edges_m[:0]
-        run_length = max(4, math.isqrt(len(edges_m)))
         self.region = Region(
             float(radius_m),
-            edges_m,
-            _boxes_m(edges_m, run_length),
-            run_length,
+            *_box_tree(edges_m),
             anchors_m,
             float(problem.min_spacing_m + CLEARANCE_M),
         )
@@ -55,6 +53,11 @@ class Terrain:
         quarter_m = self.ground.length / 4
         root_m = math.sqrt(quarter_m**2 + self.turbines * self.ground.area)
         return float((quarter_m + root_m) / self.turbines)
+
+    @property
+    def projection_work(self) -> float:
+        """Of finding the nearest allowed point, in the units of `local.STAGE_WORK`."""
+        return 1 + 0.2 * math.log2(1 + len(self.region.edges_m)) ** 2
 
     def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
         """Make a layout feasible in place; say whether that succeeded."""
@@ -140,11 +143,31 @@ def _edges_m(ground: BaseGeometry) -> Floats:
     return np.column_stack([starts_m[real], steps_m[real], 1 / squares_m2[real]])
 
 
-def _boxes_m(edges_m: Floats, run_length: int) -> Floats:
-    ends_m = np.stack([edges_m[:, :2], edges_m[:, :2] + edges_m[:, 2:4]], axis=1)
-    runs = [ends_m[first : first + run_length] for first in range(0, len(ends_m), run_length)]
-    boxes = [[*run.min(axis=(0, 1)) - 1e-6, *run.max(axis=(0, 1)) + 1e-6] for run in runs]
-    return np.array(boxes, dtype=np.float64).reshape(-1, 4)
+def _box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
+    """The edges in the order of the leaves, and the boxes and links of `Region`."""
+    ends_m = np.stack([edges_m[:, :2], edges_m[:, :2] + edges_m[:, 2:4]])
+    low_m, high_m = ends_m.min(axis=0) - 1e-6, ends_m.max(axis=0) + 1e-6
+    boxes: list[Floats] = []
+    links: list[list[int]] = []
+    order: list[int] = []
+
+    def add(edges: Ints) -> None:
+        box, link = np.append(low_m[edges].min(axis=0), high_m[edges].max(axis=0)), [0, 0, 0]
+        boxes.append(box)
+        links.append(link)
+        if len(edges) <= _EDGES_PER_LEAF:
+            link[1:] = len(order), len(order) + len(edges)
+            order.extend(edges)
+        else:
+            longer = (box[2:] - box[:2]).argmax()
+            edges = edges[np.argsort(low_m[edges, longer] + high_m[edges, longer], kind="stable")]
+            add(edges[: len(edges) // 2])
+            add(edges[len(edges) // 2 :])
+        link[0] = len(boxes)
+
+    if len(edges_m):
+        add(np.arange(len(edges_m)))
+    return edges_m[order], np.reshape(boxes, (-1, 4)), np.array(links, np.int64).reshape(-1, 3)
 
 
 def _anchors_m(ground: BaseGeometry, edges_m: Floats) -> Floats:
