@@ -65,7 +65,7 @@ class Search(ABC):
         self.local.warm_up(xy_m[:2])
 
     def unsettled_m(self) -> Floats | None:
-        """The most promising feasible layout among the work in hand."""
+        """A feasible layout among the work in hand that may be better than the best."""
         return None
 
     def exact_mwh(self, xy_m: Floats) -> float:

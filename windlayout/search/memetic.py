@@ -136,7 +136,7 @@ class MemeticSearch(Search):
 
     def unsettled_m(self) -> Floats | None:
         state = self._batch.state()
-        if self._phase == "lattices" or not np.isfinite(state["loss_mwh"]).any():
+        if self._phase == "lattices" or state["loss_mwh"].min() >= self._lowest_loss_mwh:
             return None
         xy_m: Floats = state["values"][state["loss_mwh"].argmin()]
         return xy_m

@@ -14,6 +14,7 @@ import numpy as np
 
 from windlayout.arrays import Floats
 from windlayout.cores import single_blas_thread, worker_count
+from windlayout.domain.energy import Energy
 from windlayout.errors import InputError, Notify, ignore_notice
 from windlayout.io.checkpoints import RunFile
 from windlayout.problem import Problem
@@ -84,6 +85,7 @@ class Session:
         budget.start()
         self._next_save = self._next_progress = 0.0
         self._extended = False
+        self._energies: dict[bytes, Energy] = {}
         self._reference: Reference
         self._standing: Run | None = None
         """The best run known, which in a resumed session starts as the stored one."""
@@ -175,11 +177,16 @@ class Session:
         feasible = [xy_m for xy_m in candidates if problem.check(xy_m).feasible]
         if not feasible:
             raise RuntimeError(f"the search broke a constraint: {problem.check(candidates[0])}")
-        xy_m = feasible[int(np.argmax(problem.aep(feasible)))] if len(feasible) > 1 else feasible[0]
+        # Between two checkpoints the best layout seldom changes, and its exact score can be dear.
+        self._energies = {
+            xy_m.tobytes(): self._energies.get(xy_m.tobytes()) or problem.energy(xy_m)
+            for xy_m in feasible
+        }
+        xy_m = max(feasible, key=lambda layout_m: self._energies[layout_m.tobytes()].aep_mwh)
+        energy = self._energies[xy_m.tobytes()]
         if self._standing and np.array_equal(xy_m, self._standing.xy_m):
-            energy, fine_mwh = self._standing.energy, self._standing.fine_aep_mwh
+            fine_mwh = self._standing.fine_aep_mwh
         else:
-            energy = problem.energy(xy_m)
             fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
         rows = state["history"]
         names = search.reef.settings.substrate_names
