@@ -27,7 +27,7 @@ HEADER = (
 _STATISTICS = ("best", "mean", "std")
 _FIGURE_4 = {
     "fitness": "(a) Raw fitness",
-    "improvement": "(b) Fitness improvement",
+    "improvement": "(b) Improvement",
     "success": "(c) Larval success",
 }
 

@@ -150,4 +150,5 @@ def draw_sweep(panels: Sequence[Axes], rows: Sequence[dict[str, Any]]) -> None:
         axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - 0.5, counts[-1] + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+        axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
         axes.grid(alpha=0.3)

@@ -27,6 +27,8 @@ _SIDES = (
     (-1, 0, "right", "center"),
     (0, -1, "center", "top"),
 )
+_MOST_HALOS = 150
+"""Each outlined number is a path of its own, which makes a large map heavy."""
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -181,7 +183,7 @@ def draw_layout(axes: Axes, run: Run) -> None:
             va=upright,
             fontsize=font_pt,
             zorder=5,
-            in_layout=False,
+            path_effects=_HALO if len(xy_m) <= _MOST_HALOS else None,
         )
     bar = axes.figure.colorbar(
         dots, cax=axes.inset_axes((1.025, 0.15, 0.025, 0.7)), label="Wake loss"

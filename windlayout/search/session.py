@@ -158,7 +158,8 @@ class Session:
         """Like the nearest turbines of the user's layout, or else as one reads the map."""
         if self._reference.is_initial:
             return matched(self._reference.xy_m, xy_m)
-        rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / self.search.terrain.pitch_m)
+        row_m = (np.ptp(xy_m[:, 1]) + self.search.problem.min_spacing_m) / np.sqrt(len(xy_m))
+        rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
         return xy_m[np.lexsort((xy_m[:, 0], rows))]
 
     def _snapshot(self) -> Run:
