@@ -55,6 +55,11 @@ class LatticeSearch:
                 consider(self._nearby_genes(rng, best, batch.fixed["climbed"], scale))
         return Outcome(best, best_mwh, stage + 1 == 2 * rounds)
 
+    def pilot_loss_mwh(self) -> float:
+        """The lowest wake loss among a moment's worth of random lattices."""
+        count = int(np.clip(2 * STAGE_WORK / self.work, 10, 3000))
+        return float(self._score(self._random_genes(np.random.default_rng(0), count))[0].min())
+
     def warm_up(self) -> None:
         self._score(np.empty((0, len(lattice.GENES))))
 

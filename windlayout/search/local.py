@@ -89,20 +89,21 @@ class LocalSearch:
         steps_m = step_m * math.sqrt(first), step_m * math.sqrt(last)
         return Cooling(first * roughness_mwh, last * roughness_mwh, *steps_m, jumps)
 
-    def roughness_mwh(self, xy_m: Floats, rng: np.random.Generator) -> float:
-        """What a step of one rotor diameter typically costs near a local optimum.
+    def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
+        """The wake loss after a short greedy descent, and the roughness there, both in MWh.
 
-        It sets every temperature: fine roses are ten times smoother than coarse ones.
+        Roughness is what a step of one rotor diameter typically costs. It sets every
+        temperature: fine roses are ten times smoother than coarse ones.
         """
         settled_m = xy_m.copy()
         greedy = Cooling(1e-9, 1e-9, self.diameter_m, self.diameter_m / 10, 0.1)
         lifts = min(30 * len(xy_m), int(2 * STAGE_WORK / self.lift_work))
-        self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
+        loss_mwh = self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
         angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
         steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
         changes_mwh = np.empty(len(angles))
         probe_steps(self.model, self.terrain.region, self.farm, settled_m, steps_m, changes_mwh)
-        return max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
+        return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
     def stage(self, batch: Batch, job: int) -> Outcome:
         """The next stretch of a job's cooling.

@@ -60,7 +60,7 @@ class MemeticSearch(Search):
         """The user's layout, until the first epoch has used it."""
         self._phase, self._batch = "founders", Batch(self._starts_m)
         self._epoch = self._stalled = 0
-        self._reunited = False
+        self._reunited = self._lattices_lead = False
         self._roughness_mwh, self._lowest_loss_mwh = 0.0, math.inf
         self.lattice_mwh = math.nan
         """The exact AEP of the best lattice of the first epoch, as it was cut."""
@@ -71,7 +71,7 @@ class MemeticSearch(Search):
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.budget.planned / self._sweep_work)
+        return Plan(self.budget.planned / self._sweep_work, self._lattices_lead)
 
     def warm_up(self) -> None:
         super().warm_up()
@@ -79,7 +79,10 @@ class MemeticSearch(Search):
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
         budget = self.budget
-        self._roughness_mwh = self.local.roughness_mwh(first_m, self.rng)
+        descent_mwh, self._roughness_mwh = self.local.survey(first_m, self.rng)
+        self._lattices_lead = (
+            self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
+        )
         if self.settings.counts_work:
             budget.planned = budget.work_limit = work_limit(self.local, self.settings)
         if math.isfinite(budget.deadline_s):
@@ -318,6 +321,7 @@ class MemeticSearch(Search):
         "epoch",
         "stalled",
         "reunited",
+        "lattices_lead",
         "roughness_mwh",
         "lowest_loss_mwh",
         "starts_m",

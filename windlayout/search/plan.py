@@ -32,6 +32,8 @@ class Plan:
     """The sizes of a search that may spend `sweeps` in all."""
 
     sweeps: float
+    lattices_lead: bool
+    """Whether a pilot sample of lattices beat a short descent. If not, they get less."""
 
     @property
     def reef_size(self) -> int:
@@ -49,7 +51,8 @@ class Plan:
     def lattice_sweeps(self, epoch: int, left: float) -> float:
         """For screening lattices and trying the best, in every second epoch."""
         share = 0.06 if epoch else 0.02
-        return 0.0 if epoch % 2 else min(0.3 * left, max(5000, share * self.sweeps))
+        sweeps = 0.0 if epoch % 2 else min(0.3 * left, max(5000, share * self.sweeps))
+        return sweeps if self.lattices_lead else sweeps / 5
 
     @staticmethod
     def screening_share(epoch: int) -> float:
@@ -61,7 +64,8 @@ class Plan:
 
     def annealing_sweeps(self, epoch: int, left: float) -> float:
         """For all of an epoch's random starts. Later epochs cool more slowly."""
-        return min(0.3 * left, 0.04 * self.sweeps * math.sqrt(1 + epoch))
+        least = 0 if self.lattices_lead else 3000
+        return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
 
     @staticmethod
     def patience(turbines: int) -> int:
