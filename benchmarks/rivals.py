@@ -33,7 +33,7 @@ from windlayout.search.terrain import Terrain
 sys.path.insert(0, str(ROOT / "tests"))
 from pywake_twins import horns_rev
 
-TOPFARM_SECONDS = {16: 15, 36: 30, 64: 60}
+TOPFARM_SECONDS = {16: 10, 36: 20, 64: 40}
 
 
 def seconds(function: Callable[..., object], *arguments: object, **keywords: object) -> float:

@@ -164,7 +164,7 @@ def test_bad_coordinates_are_refused(xy):
         wl.load_case("iea37-16").aep(xy)
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float32, 7e-5), (np.float64, 3e-14)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float32, 7e-5), (np.float64, 5e-14)])
 def test_exp_is_accurate_and_runs_on_vector_instructions(dtype, tolerance):
     @numba.njit
     def exponentials(x, out):

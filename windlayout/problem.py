@@ -99,7 +99,8 @@ class Problem:
     def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
         layouts_m = as_layout(xy_m, batch)
         # A tiled origin keeps NumPy's inner loop long; broadcasting over pairs is ten times slower.
-        layouts_m -= np.tile(self.site.origin_m, (layouts_m.shape[-2], 1))
+        if self.site.origin_m.any():
+            layouts_m -= np.tile(self.site.origin_m, (layouts_m.shape[-2], 1))
         return layouts_m
 
     @cached_property

@@ -19,8 +19,6 @@ from windlayout.kernels.simd import (
     load,
     padded,
     store,
-    where,
-    zeros,
 )
 
 _IS_SET = (np.arange(2**LANES)[:, None] >> np.arange(LANES)) & 1
@@ -133,24 +131,3 @@ def offsets(east: Vector, north: Vector, dx_m: float, dy_m: float) -> tuple[Vect
 def place(farm: Farm, xy_m: Floats) -> None:
     for turbine in range(len(xy_m)):
         farm.x_m[turbine], farm.y_m[turbine] = xy_m[turbine, 0], xy_m[turbine, 1]
-
-
-@helper
-def sum_squares(shape: Any, axes: Axes, farm: Farm, block: int) -> None:
-    """Fill `farm.squares[block]` from the positions."""
-    squares = farm.squares
-    east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
-    for turbine in range(squares.shape[1]):
-        x_m, y_m = farm.x_m[turbine], farm.y_m[turbine]
-        own_0, own_1 = zeros(east), zeros(east)
-        for entry in range(list_neighbours(axes, farm, block, x_m, y_m, turbine, -1)):
-            other = np.uint32(farm.neighbours[entry])
-            along_m, across_m = offsets(east, north, farm.x_m[other] - x_m, farm.y_m[other] - y_m)
-            term = shape.squared_deficit(absolute(along_m), across_m)
-            behind, ahead = where(along_m > 0.0, term, 0.0), where(along_m < 0.0, term, 0.0)
-            store(squares, (block, other, 0, 0), load(squares, (block, other, 0, 0)) + behind)
-            store(squares, (block, other, 1, 0), load(squares, (block, other, 1, 0)) + ahead)
-            own_0 += ahead
-            own_1 += behind
-        store(squares, (block, turbine, 0, 0), own_0)
-        store(squares, (block, turbine, 1, 0), own_1)

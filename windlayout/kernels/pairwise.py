@@ -17,7 +17,6 @@ from windlayout.kernels.axes import (
     new_farm,
     offsets,
     place,
-    sum_squares,
 )
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.simd import (
@@ -61,6 +60,37 @@ def _energy_mwh(curve: CubicYield, block: int, side: int, deficit: Vector) -> tu
     return energy_mwh, slope * (-3.0 * curve.per_ramp_ms)
 
 
+@helper
+def _sum_squares(shape: GaussianShape, axes: Axes, farm: Farm, block: int) -> None:
+    """Fill `farm.squares[block]`. The inner loop is bound by its count of instructions.
+
+    So each turbine is turned into the wind's frame once, which float64 has the digits for.
+    """
+    squares, frames = farm.squares[block], farm.values[block]
+    narrow = axes.band[block, 2] > 0.0  # Otherwise the block reaches every pair.
+    east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
+    for turbine in range(len(squares)):
+        x_m, y_m = farm.x_m[turbine], farm.y_m[turbine]
+        own_along_m, own_across_m = offsets(east, north, x_m, y_m)
+        store(frames, (turbine, 0, 0), own_along_m)
+        store(frames, (turbine, 1, 0), own_across_m)
+        own_0, own_1 = zeros(east), zeros(east)
+        count = list_neighbours(axes, farm, block, x_m, y_m, turbine, -1) if narrow else turbine
+        for entry in range(count):
+            other = np.uint32(farm.neighbours[entry] if narrow else entry)
+            along_m = load(frames, (other, 0, 0)) - own_along_m
+            term = shape.squared_deficit(
+                absolute(along_m), load(frames, (other, 1, 0)) - own_across_m
+            )
+            behind, ahead = along_m > 0.0, along_m < 0.0
+            sum_0, sum_1 = load(squares, (other, 0, 0)), load(squares, (other, 1, 0))
+            store(squares, (other, 0, 0), where(behind, sum_0 + term, sum_0))
+            store(squares, (other, 1, 0), where(ahead, sum_1 + term, sum_1))
+            own_0, own_1 = where(ahead, own_0 + term, own_0), where(behind, own_1 + term, own_1)
+        store(squares, (turbine, 0, 0), own_0)
+        store(squares, (turbine, 1, 0), own_1)
+
+
 @kernel
 def _evaluate(
     shape: GaussianShape, axes: Axes, curve: CubicYield, farm: Farm, layouts_m: Floats, aep: Floats
@@ -70,7 +100,7 @@ def _evaluate(
         place(farm, layouts_m[layout])
         sum_mwh = zeros(aep)
         for block in range(len(axes.east)):
-            sum_squares(shape, axes, farm, block)
+            _sum_squares(shape, axes, farm, block)
             for turbine in range(layouts_m.shape[1]):
                 for side in range(2):
                     deficit = sqrt(load(farm.squares, (block, turbine, side, 0)))

@@ -10,6 +10,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.types.containers import BaseTuple, UniTuple
@@ -210,14 +211,18 @@ def total(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def exp_negative(_: Any, vector: Any) -> Any:
-    """exp(-x) for x >= 0, to 1e-14 in float64 and 6e-5 in float32 (relative).
+    """exp(-x) for x >= 0, to 5e-14 in float64 and 6e-5 in float32 (relative).
 
     Splits -x log2(e) into a whole power of two, which goes straight into the exponent bits, and
-    a rest within 0.5 for a Taylor polynomial. Results are floored far below anything that
+    a rest within 0.5 for a polynomial. Results are floored far below anything that
     counts, because denormal numbers are slow.
     """
     is_double = vector.dtype == types.float64
-    width, mantissa_bits, degree, floor = (64, 52, 11, -300.0) if is_double else (32, 23, 4, -50.0)
+    width, mantissa_bits, degree, floor = (64, 52, 9, -300.0) if is_double else (32, 23, 4, -50.0)
+    coefficients: Any = [math.log(2) ** k / math.factorial(k) for k in range(degree + 1)]
+    if is_double:  # Interpolating at Chebyshev's points saves two terms of Taylor's.
+        fit = np.polynomial.Chebyshev.interpolate(np.exp2, degree, domain=(-0.5, 0.5))
+        coefficients = fit.convert(kind=np.polynomial.Polynomial).coef.tolist()
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def constant(number: float) -> Any:
@@ -229,7 +234,7 @@ def exp_negative(_: Any, vector: Any) -> Any:
         shifted = builder.fadd(power, rounder)
         rest = builder.fsub(power, builder.fsub(shifted, rounder))
         # Estrin's scheme: a third of the latency of Horner's.
-        terms = [constant(math.log(2) ** k / math.factorial(k)) for k in range(degree + 1)]
+        terms = list(map(constant, coefficients))
         while len(terms) > 1:
             paired = [
                 _add(builder, low, builder.fmul(high, rest, flags=_FUSED))

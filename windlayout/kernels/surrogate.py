@@ -22,7 +22,6 @@ from windlayout.kernels.axes import (
     list_neighbours,
     offsets,
     place,
-    sum_squares,
 )
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.simd import (
@@ -128,13 +127,34 @@ def _side_loss_mwh(model: Surrogate, block: int, side: int, squares: Vector) -> 
     return _loss_mwh(model, block, zeros(squares) + side < 0.5, squares)
 
 
+@helper
+def _sum_squares(shape: Any, axes: Axes, farm: Farm, block: int) -> None:
+    """Fill `farm.squares[block]` with the very terms that `_visit` will take out again."""
+    squares = farm.squares
+    east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
+    for turbine in range(squares.shape[1]):
+        x_m, y_m = farm.x_m[turbine], farm.y_m[turbine]
+        own_0, own_1 = zeros(east), zeros(east)
+        for entry in range(list_neighbours(axes, farm, block, x_m, y_m, turbine, -1)):
+            other = np.uint32(farm.neighbours[entry])
+            along_m, across_m = offsets(east, north, farm.x_m[other] - x_m, farm.y_m[other] - y_m)
+            term = shape.squared_deficit(absolute(along_m), across_m)
+            behind, ahead = where(along_m > 0.0, term, 0.0), where(along_m < 0.0, term, 0.0)
+            store(squares, (block, other, 0, 0), load(squares, (block, other, 0, 0)) + behind)
+            store(squares, (block, other, 1, 0), load(squares, (block, other, 1, 0)) + ahead)
+            own_0 += ahead
+            own_1 += behind
+        store(squares, (block, turbine, 0, 0), own_0)
+        store(squares, (block, turbine, 1, 0), own_1)
+
+
 @kernel
 def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
     """Load a layout into `farm`, with each sum's loss in `farm.values`; return the total in MWh."""
     place(farm, xy_m)
     total_mwh = 0.0
     for block in range(len(model.axes.east)):
-        sum_squares(model.shape, model.axes, farm, block)
+        _sum_squares(model.shape, model.axes, farm, block)
         for turbine in range(len(xy_m)):
             for side in range(2):
                 squares = load(farm.squares, (block, turbine, side, 0))
