@@ -46,9 +46,12 @@ class Spawning:
         if corals <= count:
             return [self.ranked(row) for row in self.rng.integers(corals, size=(count, parents))]
         draws = self.rng.random((parents, corals))
-        draws[np.arange(parents), self.parent_ranks] = 2
-        chosen = np.argpartition(draws, range(count), axis=1)[:, :count]
-        return [self.ranked(ranks) for ranks in chosen.T]
+        rows, ranks, chosen = np.arange(parents), self.parent_ranks, []
+        for _ in range(count):
+            draws[rows, ranks] = 2  # Rules out the parent, and then each mate in turn.
+            ranks = draws.argmin(axis=1)
+            chosen.append(self.ranked(ranks))
+        return chosen
 
     def cross(self, mutants: Floats) -> Floats:
         """Equation 2: the trial vectors of differential evolution."""
