@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from windlayout.errors import require_choice
 from windlayout.report import charts
-from windlayout.report.maps import draw_layout, map_aspect
+from windlayout.report.maps import CROWDED_TURBINES, draw_layout, map_aspect
 from windlayout.report.style import figure_bytes, render, styled
 from windlayout.report.wake_field import WakeField
 from windlayout.run import Run
@@ -24,12 +24,11 @@ FIGURES: dict[str, Callable[[Axes, Run], None]] = {
     "yield": charts.draw_yield,
 }
 CHART_SIZE_IN = (5.2, 3.3)
-_CROWDED_TURBINES = 150
 
 
 def is_crowded(run: Run) -> bool:
     """Whether its map needs a page's whole width for the turbine numbers to be read."""
-    return len(run.xy_m) > _CROWDED_TURBINES
+    return len(run.xy_m) > CROWDED_TURBINES
 
 
 def map_figure(run: Run) -> tuple[Figure, Axes]:
@@ -37,7 +36,7 @@ def map_figure(run: Run) -> tuple[Figure, Axes]:
     aspect = map_aspect(run.problem.site)
     width_in = (9.0 if is_crowded(run) else 5.2) / max(1, aspect)
     left_in, below_in = 0.5, 0.5
-    size_in = max(width_in, 3.8) + left_in + 1.0, width_in * aspect + below_in + 0.3
+    size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.3
     figure = Figure(size_in)
     box = np.array([left_in, below_in, width_in, width_in * aspect]) / np.tile(size_in, 2)
     return figure, figure.add_axes(tuple(box))

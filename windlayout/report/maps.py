@@ -27,8 +27,7 @@ _SIDES = (
     (-1, 0, "right", "center"),
     (0, -1, "center", "top"),
 )
-_MOST_HALOS = 150
-"""Each outlined number is a path of its own, which makes a large map heavy."""
+CROWDED_TURBINES = 150
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -122,6 +121,8 @@ def _usual_gap_m(xy_m: Floats) -> float:
 
 def _label_sides(xy_m: Floats) -> Ints:
     """For each turbine, the first of `_SIDES` that has room, or else the one with the most."""
+    if len(xy_m) > CROWDED_TURBINES:  # Long numbers that faced each other would overlap.
+        return np.zeros(len(xy_m), dtype=np.int64)
     reach_m = 0.45 * _usual_gap_m(xy_m)
     spots_m = xy_m[:, None] + reach_m * np.array([side[:2] for side in _SIDES])
     distances_m, nearest = KDTree(xy_m).query(spots_m, k=2)
@@ -183,7 +184,8 @@ def draw_layout(axes: Axes, run: Run) -> None:
             va=upright,
             fontsize=font_pt,
             zorder=5,
-            path_effects=_HALO if len(xy_m) <= _MOST_HALOS else None,
+            # Each outlined number is a path of its own, which makes a crowded map heavy.
+            path_effects=_HALO if len(xy_m) <= CROWDED_TURBINES else None,
         )
     bar = axes.figure.colorbar(
         dots, cax=axes.inset_axes((1.025, 0.15, 0.025, 0.7)), label="Wake loss"
