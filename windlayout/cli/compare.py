@@ -31,7 +31,7 @@ def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
     problem is listed apart, and never ranked.
     """
     from windlayout.cases import load_case, matching_case
-    from windlayout.io.layouts import load_layout
+    from windlayout.io.layouts import on_site, read_layout
     from windlayout.io.store import is_run_file, load_run
     from windlayout.ranking import rank_layouts, sources
 
@@ -41,8 +41,9 @@ def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
     unranked: list[dict[str, Any]] = []
     for path in paths:
         if not is_run_file(path):
-            own = _case_of_layout(path, len(load_layout(path)), case)
-            layouts.setdefault(own, []).append((path, load_layout(path, load_case(own), note)))
+            points = read_layout(path, note)
+            own = _case_of_layout(path, len(points.xy), case)
+            layouts.setdefault(own, []).append((path, on_site(path, points, load_case(own).site)))
             continue
         run = load_run(path)
         name, matched = path if run.finished else f"{path} (unfinished)", matching_case(run.problem)

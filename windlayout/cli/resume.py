@@ -42,7 +42,8 @@ def command(path: Path, time_limit_s: float | None, workers: int | None, as_json
             stop=watch.stop,
         )
     page = path.with_suffix(".html")
-    if not may_replace_page(page):
+    is_ours = may_replace_page(page)
+    if not is_ours:
         note(f"{page} is not a windlayout report, so it is left alone")
-    conclude(run, path, page if may_replace_page(page) else None, as_json)
+    conclude(run, path, page if is_ours else None, as_json)
     watch.exit_if_stopped()

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from windlayout.arrays import Floats
-from windlayout.domain.turbine import CubicPowerCurve
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.report.style import BLUE, MUTED, ORANGE, VERMILION
 from windlayout.run import Run
@@ -60,7 +60,11 @@ def draw_power(axes: Axes, run: Run) -> None:
     axes.set_ylim(0, 1.1 * turbine.rated_power_w / 1e6)
     axes.set_ylabel("Power (MW), solid", color=BLUE)
     is_fixed = isinstance(run.problem.wake, Iea37Wake)
-    ct = np.full_like(speeds_ms, 8 / 9) if is_fixed else turbine.thrust_coefficient(speeds_ms)
+    ct = (
+        np.full_like(speeds_ms, IEA37_THRUST_COEFFICIENT)
+        if is_fixed
+        else turbine.thrust_coefficient(speeds_ms)
+    )
     thrust = axes.twinx()
     thrust.plot(speeds_ms, ct, c=VERMILION, ls="--")
     thrust.set_ylim(0, max(1.2, 1.1 * ct.max()))
