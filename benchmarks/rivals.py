@@ -143,11 +143,7 @@ def topfarm_starts(turbines: int, seed: int) -> list[float]:
 
     problem, found = windlayout.load_case(f"iea37-{turbines}"), []
     starts = iter(random_layouts(problem, 200, seed))
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        contextlib.chdir(folder),
-        contextlib.redirect_stdout(io.StringIO()),
-    ):
+    with contextlib.redirect_stdout(io.StringIO()):
         farm = TopFarmProblem(
             dict(zip("xy", next(starts).T, strict=True)),
             PyWakeAEPCostModelComponent(
@@ -247,6 +243,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     parts = (kernel_speed, horns_rev_speed, scaling, topfarm_energy, pycrosl_speed)
-    write_page(
-        "rivals", "Beside other tools", [part() for part in parts], "py_wake", "topfarm", "PyCROSL"
-    )
+    # TopFarm and PyCROSL leave files in the working folder.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        sections = [part() for part in parts]
+    write_page("rivals", "Beside other tools", sections, "py_wake", "topfarm", "PyCROSL")
