@@ -1,12 +1,11 @@
 import errno
 import os
-import shutil
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, write
+from conftest import write
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -37,20 +36,6 @@ def test_plain_h5py_reads_it(run_file, case_run):
         assert file["energy/per_turbine_mwh"].attrs["units"] == "MWh"
         assert file["layout/xy_m"].attrs["units"] == "m"
         assert file["history/probabilities"].shape[1] == 5
-
-
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-@pytest.mark.parametrize(("name", "turbines"), [("finished", 6), ("unfinished", 5)])
-def test_stored_files_of_every_format_version_open_and_go_on(version, name, turbines):
-    path = shutil.copy(ROOT / "tests" / "run_files" / f"v{version}-{name}.h5", "old.h5")
-    run = wl.load_run(path)
-    assert (len(run.xy_m), run.finished) == (turbines, name == "finished")
-    assert run.problem.aep(run.xy_m) == pytest.approx(run.aep_mwh, rel=1e-10)
-    assert run.feasibility.feasible
-    wl.write_report(run, "old.png")
-    resumed = wl.resume(path)
-    assert resumed.finished
-    assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
 
 
 def test_a_newer_format_is_refused_by_name(run_file):

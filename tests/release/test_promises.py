@@ -1,0 +1,49 @@
+"""Programs written against a release keep working, and its run files keep opening."""
+
+import io
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from surface import surface
+
+import windlayout as wl
+from windlayout.io.store import FORMAT_VERSION
+
+HERE = Path(__file__).parent
+RUN_FILES = sorted((HERE / "run_files").glob("*.h5"))
+
+
+def test_every_released_name_keyword_flag_and_json_key_is_still_there():
+    released = {line for path in HERE.glob("*.txt") for line in path.read_text().splitlines()}
+    assert "load_problem(radius_m): keyword, default None" in released
+    assert sorted(released - surface()) == []
+
+
+def test_every_format_version_has_stored_files():
+    versions = {path.stem.partition("-")[0] for path in RUN_FILES}
+    assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
+
+
+def numbers(text):
+    return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1)
+
+
+@pytest.mark.parametrize("stored", RUN_FILES, ids=lambda path: path.stem)
+def test_a_stored_run_opens_exports_the_same_and_goes_on(stored):
+    path = shutil.copy(stored, "old.h5")
+    run = wl.load_run(path)
+    assert run.finished == stored.stem.endswith("-finished")
+    assert run.problem.aep(run.xy_m) == pytest.approx(run.aep_mwh, rel=1e-10)
+    assert run.feasibility.feasible
+    exported = stored.with_suffix(".csv").read_text()
+    np.testing.assert_allclose(numbers(wl.export(run, "csv")), numbers(exported), 1e-13)
+    wl.write_report(run, "old.png")
+
+    resumed = wl.resume(path)
+    assert (resumed.finished, resumed.feasibility.feasible) == (True, True)
+    assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
+    rows = len(run.history.aep_mwh)
+    np.testing.assert_array_equal(resumed.history.aep_mwh[:rows], run.history.aep_mwh)
+    assert wl.resume(path, time_limit_s=0.05).aep_mwh >= resumed.aep_mwh
