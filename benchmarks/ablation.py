@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from scipy.stats import mannwhitneyu
 
 import windlayout
-from windlayout.cores import worker_count
-from windlayout.report.style import figure_bytes, styled
-from windlayout.search import session
+from windlayout.outputs.report.style import figure_bytes, styled
+from windlayout.running import session
 from windlayout.search.memetic import MemeticSearch
+from windlayout.support.cores import worker_count
 
 SEEDS = range(1, 11)
 SECONDS = {"iea37-16": 1, "iea37-36": 3, "iea37-64": 5, "iea37-cs4": 15}

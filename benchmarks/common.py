@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from windlayout.benchmark.tables import markdown_table
-from windlayout.cores import worker_count
+from windlayout.paper.tables import markdown_table
+from windlayout.support.cores import worker_count
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "reports" / "benchmarks"

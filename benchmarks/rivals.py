@@ -24,11 +24,11 @@ from py_wake.utils.gradients import autograd
 from threadpoolctl import threadpool_limits
 
 import windlayout
-from windlayout.benchmark.experiment import run_reef
-from windlayout.cores import worker_count
 from windlayout.kernels.anneal import TRIES_PER_LIFT
+from windlayout.paper.experiment import run_reef
+from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
-from windlayout.search.terrain import Terrain
+from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))
 from pywake_twins import horns_rev
@@ -45,8 +45,8 @@ def seconds(function: Callable[..., object], *arguments: object, **keywords: obj
 
 
 def random_layouts(problem: windlayout.Problem, count: int, seed: int = 1) -> np.ndarray:
-    terrain, rng = Terrain(problem), np.random.default_rng(seed)
-    return np.array([terrain.first_layout(rng) for _ in range(count)])
+    ground, rng = Ground(problem), np.random.default_rng(seed)
+    return np.array([ground.first_layout(rng) for _ in range(count)])
 
 
 def kernel_speed() -> str:
@@ -111,7 +111,7 @@ def scaling() -> str:
     costs = []
     for turbines in (40, 160, 640, 2560):
         problem = windlayout.load_problem(radius_m=375 * turbines**0.5, turbines=turbines)
-        local, xy_m = LocalSearch(problem, Terrain(problem)), random_layouts(problem, 1)[0]
+        local, xy_m = LocalSearch(problem, Ground(problem)), random_layouts(problem, 1)[0]
         lifts, cooling = 2_000_000 // turbines + turbines, local.cooling(0.1, 0.1, 4000, 0.2)
         move_s = (
             seconds(local.cool, xy_m, local.everyone, cooling, lifts, 1) / lifts / TRIES_PER_LIFT

@@ -17,7 +17,7 @@ import windlayout
 
 KILLS = 20
 # Checkpoints as often as the search can, so that kills land inside writes and between many states.
-_EAGER = "import windlayout.search.session as s, windlayout.cli as c; s.CHECKPOINT_S = 0; c.main()"
+_EAGER = "import windlayout.running.session as s, windlayout.cli as c; s.CHECKPOINT_S = 0; c.main()"
 
 
 def start(program: list[str], arguments: list[str], path: Path) -> "subprocess.Popen[bytes]":

@@ -3,7 +3,7 @@ import re
 import pytest
 from conftest import ROOT, write
 
-from windlayout.io.settings_file import read_settings
+from windlayout.inputs.settings_file import read_settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

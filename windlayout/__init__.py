@@ -7,45 +7,45 @@ that the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from windlayout.version import __version__
+from windlayout.support.version import __version__
 
 if TYPE_CHECKING:
-    from windlayout.cases import load_case
     from windlayout.constraints.site import Circle, Exclusion, Site
     from windlayout.domain.rose import WindRose
     from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
     from windlayout.domain.wakes import BastankhahWake, Iea37Wake, JensenWake
     from windlayout.engine.minimize import minimize
     from windlayout.engine.spawning import Spawning
-    from windlayout.errors import InputError
-    from windlayout.io.exports import export
-    from windlayout.io.layouts import load_layout
-    from windlayout.io.store import load_run
-    from windlayout.loading import load_problem
+    from windlayout.inputs.cases import load_case
+    from windlayout.inputs.layouts import load_layout
+    from windlayout.inputs.loading import load_problem
+    from windlayout.outputs.exports import export
+    from windlayout.outputs.report.writer import write_report
     from windlayout.problem import Problem
-    from windlayout.report.writer import write_report
     from windlayout.run import Run
-    from windlayout.search.driver import optimize, resume
-    from windlayout.search.study import study
+    from windlayout.running.driver import optimize, resume
+    from windlayout.running.study import study
+    from windlayout.store.run_file import load_run
+    from windlayout.support.errors import InputError
 
 _MODULES = {
-    "cases": ("load_case",),
+    "inputs.cases": ("load_case",),
     "constraints.site": ("Circle", "Exclusion", "Site"),
     "domain.rose": ("WindRose",),
     "domain.turbine": ("CubicPowerCurve", "TabulatedCurve", "Turbine"),
     "domain.wakes": ("BastankhahWake", "Iea37Wake", "JensenWake"),
     "engine.minimize": ("minimize",),
     "engine.spawning": ("Spawning",),
-    "errors": ("InputError",),
-    "io.exports": ("export",),
-    "io.layouts": ("load_layout",),
-    "io.store": ("load_run",),
-    "loading": ("load_problem",),
+    "support.errors": ("InputError",),
+    "outputs.exports": ("export",),
+    "inputs.layouts": ("load_layout",),
+    "store.run_file": ("load_run",),
+    "inputs.loading": ("load_problem",),
     "problem": ("Problem",),
-    "report.writer": ("write_report",),
+    "outputs.report.writer": ("write_report",),
     "run": ("Run",),
-    "search.driver": ("optimize", "resume"),
-    "search.study": ("study",),
+    "running.driver": ("optimize", "resume"),
+    "running.study": ("study",),
 }
 
 __all__ = [

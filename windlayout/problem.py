@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windlayout import limits
-from windlayout.arrays import Floats, finite_array
 from windlayout.constraints.check import Feasibility, check_layout
 from windlayout.constraints.site import Site
-from windlayout.cores import worker_count
 from windlayout.domain.energy import Energy, lone_turbine_mwh
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
-from windlayout.errors import InputError, require_count, require_positive
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.cores import worker_count
+from windlayout.support.errors import InputError, require_count, require_positive
 
 if TYPE_CHECKING:
     from windlayout.kernels.exact import ExactModel

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from windlayout.arrays import Floats
 from windlayout.constraints.check import Feasibility
 from windlayout.domain.energy import Energy
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.io.files import PathLike
 from windlayout.problem import Problem
 from windlayout.search.settings import SearchSettings
+from windlayout.support.arrays import Floats
+from windlayout.support.files import PathLike
 
 _SURVIVING_GAIN = 2 / 3
 
@@ -92,7 +92,7 @@ class Run:
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the run to an HDF5 file, atomically. An existing file needs `force`."""
-        from windlayout.io.store import save_run
+        from windlayout.store.run_file import save_run
 
         save_run(self, path, force)
 
@@ -103,7 +103,7 @@ class Run:
 
     def _repr_svg_(self) -> str:
         """Notebooks draw the layout."""
-        from windlayout.report.figures import render_figure
+        from windlayout.outputs.report.figures import render_figure
 
         return render_figure(self, "layout", "svg").decode()
 

@@ -7,8 +7,8 @@ import click
 
 from windlayout.cli import benchmark, compare, evaluate, export, optimize, report, resume, sweep
 from windlayout.cli.console import say
-from windlayout.errors import InputError
-from windlayout.version import __version__
+from windlayout.support.errors import InputError
+from windlayout.support.version import __version__
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -10,7 +10,7 @@ from windlayout.cli import options as shared
 from windlayout.cli.compare import show_rankings
 from windlayout.cli.console import compiling_aloud, progress_bar, show, show_json, show_table
 from windlayout.cli.studies import run_watched, spread
-from windlayout.errors import require_count
+from windlayout.support.errors import require_count
 
 _runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
 _evaluations = click.option(
@@ -34,13 +34,13 @@ def command() -> None:
 
 
 def _outputs(folder: Path, names: tuple[str, ...], force: bool) -> list[Path]:
-    from windlayout.io.output import require_writable
+    from windlayout.support.writing import require_writable
 
     return [require_writable(folder / name, force) for name in names]
 
 
 def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
-    from windlayout.io.output import write_atomically
+    from windlayout.support.writing import write_atomically
 
     for path, content in zip(paths, contents, strict=True):
         write_atomically(
@@ -67,9 +67,9 @@ def functions_command(**options: Any) -> None:
 
     Figure 4 shows F5, as in the paper, or else the first function asked for.
     """
-    from windlayout.benchmark import experiment, tables
-    from windlayout.benchmark.functions import FUNCTIONS
-    from windlayout.cores import worker_count
+    from windlayout.paper import experiment, tables
+    from windlayout.paper.functions import FUNCTIONS
+    from windlayout.support.cores import worker_count
 
     functions = shared.split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
     named = (options["methods"] or ",".join(experiment.PAPER_METHODS)).lower()
@@ -121,15 +121,15 @@ def functions_command(**options: Any) -> None:
 @shared.json_option
 def iea37_command(**options: Any) -> None:
     """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
-    from windlayout import limits
-    from windlayout.benchmark.tables import markdown_table
-    from windlayout.cases import load_case
-    from windlayout.io.exports import export
-    from windlayout.ranking import rank_layouts
-    from windlayout.report import facts
-    from windlayout.report.figures import render_figure
+    from windlayout.inputs.cases import load_case
+    from windlayout.outputs.exports import export
+    from windlayout.outputs.ranking import rank_layouts
+    from windlayout.outputs.report import facts
+    from windlayout.outputs.report.figures import render_figure
+    from windlayout.paper.tables import markdown_table
+    from windlayout.running.study import Task
     from windlayout.search.settings import SearchSettings
-    from windlayout.search.study import Task
+    from windlayout.support import limits
 
     problem, count = (
         load_case("iea37-16"),

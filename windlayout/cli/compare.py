@@ -7,11 +7,11 @@ import click
 
 from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_table
-from windlayout.errors import InputError
+from windlayout.support.errors import InputError
 
 if TYPE_CHECKING:
-    from windlayout.arrays import Floats
-    from windlayout.ranking import Entry
+    from windlayout.outputs.ranking import Entry
+    from windlayout.support.arrays import Floats
 
 _CIRCLES = ("iea37-16", "iea37-36", "iea37-64")
 
@@ -30,10 +30,10 @@ def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
     Every layout is scored afresh. Entries that break a constraint are marked. A run of any other
     problem is listed apart, and never ranked.
     """
-    from windlayout.cases import load_case, matching_case
-    from windlayout.io.layouts import on_site, read_layout
-    from windlayout.io.store import is_run_file, load_run
-    from windlayout.ranking import rank_layouts, sources
+    from windlayout.inputs.cases import load_case, matching_case
+    from windlayout.inputs.layouts import on_site, read_layout
+    from windlayout.outputs.ranking import rank_layouts, sources
+    from windlayout.store.run_file import is_run_file, load_run
 
     layouts: dict[str, list[tuple[str, Floats]]] = (
         {load_case(case).name: []} if case is not None else {}
@@ -75,7 +75,7 @@ def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
 
 
 def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
-    from windlayout.report.facts import RANKING_HEADER, ranking_notes, ranking_rows
+    from windlayout.outputs.report.facts import RANKING_HEADER, ranking_notes, ranking_rows
 
     for name, ranking in rankings.items():
         show(name)
@@ -88,7 +88,7 @@ def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
 
 
 def _case_of_layout(path: str, count: int, case: str | None) -> str:
-    from windlayout.cases import case_with_turbines
+    from windlayout.inputs.cases import case_with_turbines
 
     own = case_with_turbines(count)
     if own is None or case not in (None, own):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from windlayout.search.session import Progress
+    from windlayout.running.session import Progress
 
 
 _NARROWEST_WRAPPED = 22

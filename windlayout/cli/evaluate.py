@@ -7,10 +7,10 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs
 from windlayout.cli.results import score_json
-from windlayout.errors import InputError
+from windlayout.support.errors import InputError
 
 if TYPE_CHECKING:
-    from windlayout.io.coordinates import Points
+    from windlayout.inputs.tables.points import Points
     from windlayout.problem import Problem
 
 _MOST_VIOLATIONS = 20
@@ -34,12 +34,12 @@ def command(layout: str, **options: Any) -> None:
       windlayout evaluate run.h5 --directions 360
       windlayout evaluate layout.csv --radius 1300
     """
-    from windlayout.cases import matching_case
-    from windlayout.io.layouts import on_site, read_layout
-    from windlayout.io.store import is_run_file, load_run
-    from windlayout.ranking import rank_layouts, standing
-    from windlayout.report.facts import margins
+    from windlayout.inputs.cases import matching_case
+    from windlayout.inputs.layouts import on_site, read_layout
+    from windlayout.outputs.ranking import rank_layouts, standing
+    from windlayout.outputs.report.facts import margins
     from windlayout.run import fine_aep_mwh
+    from windlayout.store.run_file import is_run_file, load_run
 
     points = read_layout(layout, note)
     count = len(points.xy)
@@ -102,12 +102,12 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
     """Set the option that the file implies, or return a site too large to bind anything."""
     from dataclasses import replace
 
-    from windlayout import limits
-    from windlayout.cases import case_with_turbines, load_case
     from windlayout.constraints.site import Circle, Site
-    from windlayout.io import crs as systems
-    from windlayout.io.documents import YAML_SUFFIXES, read_yaml
-    from windlayout.io.files import naming, suffix_of
+    from windlayout.inputs import crs as systems
+    from windlayout.inputs.cases import case_with_turbines, load_case
+    from windlayout.inputs.documents import YAML_SUFFIXES, read_yaml
+    from windlayout.support import limits
+    from windlayout.support.files import naming, suffix_of
 
     document = read_yaml(layout) if suffix_of(layout) in YAML_SUFFIXES else {}
     if "site" in document:

@@ -27,9 +27,9 @@ def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
     table, markdown and latex are rounded to 0.1 m, in such a way that the printed layout is still
     feasible. The other formats have full precision.
     """
-    from windlayout.io.exports import export
-    from windlayout.io.output import write_atomically
-    from windlayout.io.store import load_run
+    from windlayout.outputs.exports import export
+    from windlayout.store.run_file import load_run
+    from windlayout.support.writing import write_atomically
 
     run = load_run(path)
     text = export(run, kind or _BY_SUFFIX.get(out.suffix.lower() if out else "", "table"), note)

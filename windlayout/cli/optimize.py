@@ -9,7 +9,7 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note
 from windlayout.cli.results import conclude
 from windlayout.cli.studies import run_seeds
-from windlayout.errors import InputError
+from windlayout.support.errors import InputError
 
 
 @click.command("optimize")
@@ -40,9 +40,9 @@ def command(**options: Any) -> None:
     A LENGTH is metres (260) or rotor diameters (2D). Ctrl-C keeps the best layout so far, and
     `windlayout resume` goes on from there.
     """
-    from windlayout.io.output import require_writable
-    from windlayout.search.driver import start_run
-    from windlayout.search.session import Hooks
+    from windlayout.running.driver import start_run
+    from windlayout.running.session import Hooks
+    from windlayout.support.writing import require_writable
 
     settings = shared.build_settings(options)
     problem, initial_m = shared.problem_and_initial(options)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from windlayout.cli.console import note
-from windlayout.errors import InputError
+from windlayout.support.errors import InputError
 
 if TYPE_CHECKING:
-    from windlayout.arrays import Floats
     from windlayout.problem import Problem
     from windlayout.search.settings import SearchSettings
+    from windlayout.support.arrays import Floats
 
 Options = dict[str, Any]
 Decorator = Callable[[Any], Any]
@@ -139,7 +139,7 @@ def given_problem_options(options: Options) -> Options:
 def build_problem(
     options: Options, turbines: int | None, base: "Problem | None" = None
 ) -> "Problem":
-    from windlayout.loading import load_problem
+    from windlayout.inputs.loading import load_problem
 
     problem = load_problem(base, turbines=turbines, **given_problem_options(options))
     for notice in problem.notices:
@@ -149,7 +149,7 @@ def build_problem(
 
 
 def build_settings(options: Options) -> "SearchSettings":
-    from windlayout.io.settings_file import read_settings
+    from windlayout.inputs.settings_file import read_settings
     from windlayout.search.settings import SearchSettings
 
     values = read_settings(options["settings"]) if options["settings"] is not None else {}
@@ -177,8 +177,8 @@ def split_names(text: str) -> list[str]:
 
 def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
     """If need be the initial layout gives the turbine count, and a run file the whole problem."""
-    from windlayout.io.layouts import on_site, read_layout
-    from windlayout.io.store import is_run_file, load_run
+    from windlayout.inputs.layouts import on_site, read_layout
+    from windlayout.store.run_file import is_run_file, load_run
 
     path, turbines = options["initial"], options["turbines"]
     if path is None:

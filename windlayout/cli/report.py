@@ -54,8 +54,8 @@ def command(
       windlayout report run.h5 --figure wake --direction 225 --out wake.png
       windlayout report first.h5 second.h5 --out both.html
     """
-    from windlayout.io.store import load_run
-    from windlayout.report.writer import write_report
+    from windlayout.outputs.report.writer import write_report
+    from windlayout.store.run_file import load_run
 
     runs = [load_run(path) for path in paths]
     for path, run in zip(paths, runs, strict=True):

@@ -10,7 +10,7 @@ from windlayout.cli.console import say, show, show_json, show_pairs
 if TYPE_CHECKING:
     from windlayout.constraints.check import Feasibility
     from windlayout.domain.energy import Energy
-    from windlayout.ranking import Entry
+    from windlayout.outputs.ranking import Entry
     from windlayout.run import Run
 
 
@@ -38,11 +38,11 @@ def score_json(
 
 def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     """Write the page of a finished run, print the result, and say how an unfinished one goes on."""
-    from windlayout.cases import matching_case
-    from windlayout.report import facts
+    from windlayout.inputs.cases import matching_case
+    from windlayout.outputs.report import facts
 
     if run.finished and page:
-        from windlayout.report.writer import write_report
+        from windlayout.outputs.report.writer import write_report
 
         say(f"Saved {path}; drawing the report.")
         write_report(run, page, force=True)

@@ -27,8 +27,8 @@ def command(path: Path, time_limit_s: float | None, workers: int | None, as_json
     A run whose budget is a count of work ends on exactly the layout that it would have reached
     without the stop. The run file, and its report beside it, are brought up to date.
     """
-    from windlayout.io.store import load_run
-    from windlayout.search.driver import resume
+    from windlayout.running.driver import resume
+    from windlayout.store.run_file import load_run
 
     if load_run(path).finished and time_limit_s is None:
         note("this run is already finished; add --time-limit to search further")

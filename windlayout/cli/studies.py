@@ -6,23 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windlayout import limits
 from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
-from windlayout.errors import require_count
+from windlayout.support import limits
+from windlayout.support.errors import require_count
 
 if TYPE_CHECKING:
-    from windlayout.arrays import Floats
     from windlayout.problem import Problem
     from windlayout.run import Run
+    from windlayout.running.study import Task
     from windlayout.search.settings import SearchSettings
-    from windlayout.search.study import Task
+    from windlayout.support.arrays import Floats
 
 
 def seeded_tasks(
     problem: "Problem", settings: "SearchSettings", initial_m: "Floats | None", runs: int | None
 ) -> list["Task"]:
-    from windlayout.search.study import Task
+    from windlayout.running.study import Task
 
     count = require_count(
         "the number of runs", 1 if runs is None else runs, 1, limits.MAX_STUDY_RUNS
@@ -49,7 +49,7 @@ def study_folder(options: shared.Options, stem: str) -> Path:
 
 def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> list["Run"]:
     """Every task's run, or an exit if the study was stopped."""
-    from windlayout.search.study import run_tasks
+    from windlayout.running.study import run_tasks
 
     with Watch() as watch:
         runs = run_tasks(
@@ -87,7 +87,7 @@ def run_seeds(
     initial_m: "Floats | None",
     options: shared.Options,
 ) -> None:
-    from windlayout.report.writer import write_report
+    from windlayout.outputs.report.writer import write_report
 
     started = time.monotonic()
     tasks = seeded_tasks(problem, settings, initial_m, options["runs"])

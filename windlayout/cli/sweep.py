@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from windlayout import limits
 from windlayout.cli import options as shared
 from windlayout.cli.console import note, show, show_json, show_pairs, show_table
 from windlayout.cli.studies import run_watched, seeded_tasks, spread, study_folder
-from windlayout.errors import InputError, require_count
+from windlayout.support import limits
+from windlayout.support.errors import InputError, require_count
 
 _COLUMNS = {
     "turbines": ("Turbines", "d"),
@@ -49,8 +49,8 @@ def command(**options: Any) -> None:
 
     Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
     """
-    from windlayout.io.output import require_writable, write_atomically
-    from windlayout.report.figures import render_sweep
+    from windlayout.outputs.report.figures import render_sweep
+    from windlayout.support.writing import require_writable, write_atomically
 
     counts, settings = _counts(options["turbines"]), shared.build_settings(options)
     if not shared.names_a_site(options):

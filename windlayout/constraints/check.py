@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from windlayout.arrays import Floats
 from windlayout.constraints.site import Site
+from windlayout.support.arrays import Floats
 
 TOLERANCE_M = 1e-8
 """Rounding noise in a coordinate of millions of metres. Our own layouts never need it."""

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout import limits
-from windlayout.arrays import Floats
-from windlayout.errors import InputError, require_count, require_number, require_positive
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError, require_count, require_number, require_positive
 
 _SEGMENTS_PER_QUARTER = 16
 _CIRCLE_SEGMENTS_PER_QUARTER = 128

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Wake
+from windlayout.support.arrays import Floats
 
 HOURS_PER_YEAR = 8760
 MWH_PER_WATT_YEAR = HOURS_PER_YEAR / 1e6

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windlayout import limits
-from windlayout.arrays import Floats, freeze_field
-from windlayout.errors import InputError, require_count, require_number
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, freeze_field
+from windlayout.support.errors import InputError, require_count, require_number
 
 FINE_DIRECTIONS = 360
 

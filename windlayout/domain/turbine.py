@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlayout import limits
-from windlayout.arrays import Floats, freeze_field
-from windlayout.errors import InputError, require_number, require_positive
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, freeze_field
+from windlayout.support.errors import InputError, require_number, require_positive
 
 IEA37_THRUST_COEFFICIENT = 8 / 9
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.arrays import Bools, Floats, Ints
 from windlayout.engine.settings import ReefSettings
+from windlayout.support.arrays import Bools, Floats, Ints
 
 _UPDATES_PER_RUN = 75
 _REDUCE: dict[str, Any] = {"mean": np.mean, "best": np.max, "worst": np.min}

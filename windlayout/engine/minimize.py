@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
-from windlayout.arrays import Floats, finite_array
 from windlayout.engine.reef import Reef
 from windlayout.engine.settings import ReefSettings
 from windlayout.engine.space import Box
-from windlayout.errors import InputError, require_choice, require_count
+from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.errors import InputError, require_choice, require_count
 
 
 def minimize(

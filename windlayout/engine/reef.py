@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Bools, Floats, Ints
 from windlayout.engine.assignment import Assignment
 from windlayout.engine.settings import ReefSettings, Substrate, substrate_name
 from windlayout.engine.space import Box
 from windlayout.engine.spawning import Spawning
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.engine.substrates.mutation import nudge
-from windlayout.errors import InputError
+from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.errors import InputError
 
 NO_SUBSTRATE = -1
 """The tag of a larva from brooding or budding."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from windlayout.arrays import Floats
-from windlayout.errors import (
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import (
     InputError,
     require_choice,
     require_count,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windlayout.arrays import Bools, Floats
+from windlayout.support.arrays import Bools, Floats
 
 
 class Box:

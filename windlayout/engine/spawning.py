@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.engine.settings import ReefSettings
 from windlayout.engine.space import Box
+from windlayout.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from windlayout.arrays import Floats, Ints
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.region import Region, crowding, project, uniform
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
+from windlayout.support.arrays import Floats, Ints
 
 TRIES_PER_LIFT = 12
 """Lifting a turbine and setting it down cost a move each, so several tries share them."""

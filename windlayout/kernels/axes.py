@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.kernels.jit import helper
 from windlayout.kernels.simd import (
     LANES,
@@ -20,6 +19,7 @@ from windlayout.kernels.simd import (
     padded,
     store,
 )
+from windlayout.support.arrays import Floats, Ints
 
 _IS_SET = (np.arange(2**LANES)[:, None] >> np.arange(LANES)) & 1
 _SET_LANES = np.argsort(1 - _IS_SET, axis=1, kind="stable").astype(np.int32)

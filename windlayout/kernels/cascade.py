@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
@@ -27,6 +26,7 @@ from windlayout.kernels.simd import (
     zeros,
 )
 from windlayout.kernels.wakes import Cascade
+from windlayout.support.arrays import Floats, Ints
 
 _CELLS_PER_MS = 16
 

@@ -2,7 +2,6 @@
 
 from typing import Protocol, cast
 
-from windlayout.arrays import Floats
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Wake
@@ -10,6 +9,7 @@ from windlayout.kernels.cascade import CascadeModel
 from windlayout.kernels.pairwise import PairwiseModel
 from windlayout.kernels.wakes import CASCADES
 from windlayout.kernels.wakes.gaussian import GaussianCascade
+from windlayout.support.arrays import Floats
 
 
 class ExactModel(Protocol):

@@ -2,11 +2,11 @@
 
 import math
 
-from windlayout.arrays import Floats
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.region import Region, crowding, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
+from windlayout.support.arrays import Floats
 
 GENES = ANGLE, LOG_ASPECT, SHEAR, SHIFT_ALONG, SHIFT_ACROSS, LOG_PITCH = range(6)
 """The columns that describe one lattice. Its cells have the area exp(LOG_PITCH)^2."""

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve
@@ -33,6 +32,7 @@ from windlayout.kernels.simd import (
     zeros,
 )
 from windlayout.kernels.wakes.gaussian import GaussianShape
+from windlayout.support.arrays import Floats
 
 
 class CubicYield(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.kernels.jit import helper, kernel
+from windlayout.support.arrays import Floats, Ints
 
 
 class Region(NamedTuple):

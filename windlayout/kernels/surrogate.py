@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
@@ -39,6 +38,7 @@ from windlayout.kernels.simd import (
     zeros,
 )
 from windlayout.kernels.wakes import CASCADES
+from windlayout.support.arrays import Floats
 
 _STEPS = 256
 _DEGREE = 5

@@ -1,1 +1,1 @@
-"""The layout problem on the engine: seeding, local search, polish and studies."""
+"""The layout algorithm alone: lattices, annealing, the reef and the polish."""

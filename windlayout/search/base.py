@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.engine.reef import Reef
 from windlayout.kernels.exact import exact_model
 from windlayout.problem import Problem
-from windlayout.search.budget import Budget
-from windlayout.search.crew import Crew
+from windlayout.running.budget import Budget
+from windlayout.running.crew import Crew
+from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
 from windlayout.search.settings import SearchSettings
-from windlayout.search.terrain import Terrain
+from windlayout.support.arrays import Floats
 
 _MOST_HISTORY_ROWS = 4000
 
@@ -21,7 +21,7 @@ _MOST_HISTORY_ROWS = 4000
 class Search(ABC):
     """A search advances in steps, and can be saved whenever its crew's pulse is called.
 
-    Coordinates here are about `terrain.origin_m`.
+    Coordinates here are about `ground.origin_m`.
     """
 
     reef: Reef
@@ -31,8 +31,8 @@ class Search(ABC):
     ) -> None:
         self.problem, self.settings, self.budget, self.crew = problem, settings, budget, crew
         self.rng = np.random.default_rng(settings.seed)
-        self.terrain = Terrain(problem)
-        self.local = LocalSearch(problem, self.terrain)
+        self.ground = Ground(problem)
+        self.local = LocalSearch(problem, self.ground)
         self.model = exact_model(problem.turbine, problem.rose, problem.wake)
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = -np.inf
@@ -59,8 +59,8 @@ class Search(ABC):
 
     def warm_up(self) -> None:
         """Compile every kernel now, because a compilation cannot be interrupted later."""
-        xy_m = self.terrain.scatter(np.random.default_rng(0))
-        self.terrain.repair(xy_m, 0, rounds=0)
+        xy_m = self.ground.scatter(np.random.default_rng(0))
+        self.ground.repair(xy_m, 0, rounds=0)
         self.model.aep_and_gradient(xy_m[:2])
         self.local.warm_up(xy_m[:2])
 

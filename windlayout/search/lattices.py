@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.kernels import lattice
-from windlayout.search.crew import Batch, Outcome, stage_seed
+from windlayout.running.crew import Batch, Outcome, stage_seed
 from windlayout.search.local import STAGE_WORK, LocalSearch
+from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
@@ -17,11 +17,11 @@ class LatticeSearch:
     """Each job screens random lattices, then climbs from its best by ever smaller changes."""
 
     def __init__(self, local: LocalSearch) -> None:
-        self._local, terrain = local, local.terrain
-        points = math.pi * (terrain.extent_m / terrain.pitch_m + 0.6) ** 2
-        self.applies = terrain.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * terrain.turbines
+        self._local, ground = local, local.ground
+        points = math.pi * (ground.extent_m / ground.pitch_m + 0.6) ** 2
+        self.applies = ground.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * ground.turbines
         """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
-        self.work = local.evaluation_work + points * terrain.projection_work
+        self.work = local.evaluation_work + points * ground.projection_work
         """Of scoring one lattice."""
 
     def batch(self, jobs: int, work: float, rng: np.random.Generator) -> Batch:
@@ -67,7 +67,7 @@ class LatticeSearch:
         return self._score(genes[None])[1]
 
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
-        pitch = math.log(self._local.terrain.pitch_m)
+        pitch = math.log(self._local.ground.pitch_m)
         low = [0, -0.15, 0, 0, 0, pitch - 0.08]
         high = [math.pi, 1.8, 1, 1, 1, pitch + 0.06]
         return rng.uniform(low, high, (count, len(low)))
@@ -83,16 +83,16 @@ class LatticeSearch:
         return genes + changes
 
     def _score(self, genes: Floats) -> tuple[Floats, Floats]:
-        local, terrain = self._local, self._local.terrain
-        loss_mwh, xy_m = np.empty(len(genes)), np.empty((terrain.turbines, 2))
+        local, ground = self._local, self._local.ground
+        loss_mwh, xy_m = np.empty(len(genes)), np.empty((ground.turbines, 2))
         lattice.score_lattices(
             local.model,
-            terrain.region,
+            ground.region,
             local.farm,
-            terrain.extent_m,
+            ground.extent_m,
             genes,
             xy_m,
-            np.empty(terrain.turbines),
+            np.empty(ground.turbines),
             loss_mwh,
         )
         return loss_mwh, xy_m

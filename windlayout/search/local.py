@@ -5,7 +5,6 @@ import threading
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.domain.energy import lone_turbine_mwh
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_steps
 from windlayout.kernels.axes import Farm, new_farm
@@ -14,8 +13,9 @@ from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
 from windlayout.problem import Problem
-from windlayout.search.crew import Batch, Outcome, stage_seed
-from windlayout.search.terrain import Terrain
+from windlayout.running.crew import Batch, Outcome, stage_seed
+from windlayout.search.ground import Ground
+from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
@@ -32,15 +32,15 @@ _STEP_D = 2.0
 class LocalSearch:
     """Anneals layouts on the surrogate model. Safe to share among threads."""
 
-    def __init__(self, problem: Problem, terrain: Terrain) -> None:
-        self.terrain = terrain
+    def __init__(self, problem: Problem, ground: Ground) -> None:
+        self.ground = ground
         self.model = build_surrogate(problem.turbine, problem.rose, problem.wake)
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
-        self.everyone = np.arange(terrain.turbines)
+        self.everyone = np.arange(ground.turbines)
         self.lone_mwh = lone_turbine_mwh(problem.turbine, problem.rose)
         self._threads = threading.local()
         self.move_work = self._move_work()
-        self._turns = _turns(problem.rose.directions_deg, terrain)
+        self._turns = _turns(problem.rose.directions_deg, ground)
         speeds = np.count_nonzero(problem.turbine.power_curve(problem.rose.speeds_ms))
         self._exact_factor = (
             3 + speeds / 10 if is_pairwise(problem.turbine, problem.wake) else 8 + 2 * speeds
@@ -50,7 +50,7 @@ class LocalSearch:
     def farm(self) -> Farm:
         """This thread's working memory."""
         if not hasattr(self._threads, "farm"):
-            self._threads.farm = new_farm(self.model.axes, self.terrain.turbines)
+            self._threads.farm = new_farm(self.model.axes, self.ground.turbines)
         farm: Farm = self._threads.farm
         return farm
 
@@ -60,7 +60,7 @@ class LocalSearch:
 
     @property
     def evaluation_work(self) -> float:
-        return 0.35 * self.terrain.turbines * self.move_work
+        return 0.35 * self.ground.turbines * self.move_work
 
     @property
     def exact_work(self) -> float:
@@ -69,7 +69,7 @@ class LocalSearch:
 
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
-        farm, region = new_farm(self.model.axes, len(xy_m)), self.terrain.region
+        farm, region = new_farm(self.model.axes, len(xy_m)), self.ground.region
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
         anneal(self.model, region, farm, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_steps(self.model, region, farm, xy_m, np.zeros((1, 2)), np.zeros(1))
@@ -80,7 +80,7 @@ class LocalSearch:
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
-        region, state = self.terrain.region, random_state(seed)
+        region, state = self.ground.region, random_state(seed)
         return anneal(self.model, region, self.farm, xy_m, movable, cooling, max(1, lifts), state)
 
     def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
@@ -102,7 +102,7 @@ class LocalSearch:
         angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
         steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
         changes_mwh = np.empty(len(angles))
-        probe_steps(self.model, self.terrain.region, self.farm, settled_m, steps_m, changes_mwh)
+        probe_steps(self.model, self.ground.region, self.farm, settled_m, steps_m, changes_mwh)
         return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
     def stage(self, batch: Batch, job: int) -> Outcome:
@@ -141,25 +141,25 @@ class LocalSearch:
 
     def _move_work(self) -> float:
         """The pairs that a move visits, counted on random points, plus its fixed costs."""
-        anchors_m, band = self.terrain.region.anchors_m, self.model.axes.band
+        anchors_m, band = self.ground.region.anchors_m, self.model.axes.band
         pairs = np.random.default_rng(0).integers(len(anchors_m), size=(2, 500))
         dx_m, dy_m = (anchors_m[pairs[0]] - anchors_m[pairs[1]]).T[:, :, None]
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
-        turbines, fixed = self.terrain.turbines, _MOVE_OVERHEAD + self.terrain.projection_work
+        turbines, fixed = self.ground.turbines, _MOVE_OVERHEAD + self.ground.projection_work
         per_pair = 1.0 if len(self.model.polynomial) else 1.45
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)
 
 
-def _turns(directions_deg: Floats, terrain: Terrain) -> Floats:
+def _turns(directions_deg: Floats, ground: Ground) -> Floats:
     """The rotations and mirrorings that map a round site onto itself, and the rose's bins too.
 
     They keep a layout's wakes and only change which direction each falls in. No run of single
     moves could make such a change.
     """
-    if len(terrain.region.edges_m):
+    if len(ground.region.edges_m):
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
     cosines, sines = np.cos(angles), np.sin(angles)

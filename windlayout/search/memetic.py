@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.arrays import Bools, Floats
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
+from windlayout.running.budget import Budget
+from windlayout.running.crew import Batch, Crew
 from windlayout.search.base import Search
-from windlayout.search.budget import Budget
-from windlayout.search.crew import Batch, Crew
 from windlayout.search.lattices import LatticeSearch
 from windlayout.search.local import FREEZING, MELTING, STAGE_WORK
 from windlayout.search.plan import LARVA_OVERHEAD_WORK, Plan, work_limit
 from windlayout.search.polish import Polisher
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import LayoutSpace, Pool
+from windlayout.support.arrays import Bools, Floats
 
 _REUNION_PROGRESS = 0.85
 _LOCAL_LARVA_SHARE = 0.6
@@ -47,11 +47,11 @@ class MemeticSearch(Search):
         self, problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew
     ) -> None:
         super().__init__(problem, settings, budget, crew)
-        turbines, diameter_m = self.terrain.turbines, self.local.diameter_m
-        low_m, high_m = np.reshape(self.terrain.ground.bounds, (2, 2))
+        turbines, diameter_m = self.ground.turbines, self.local.diameter_m
+        low_m, high_m = np.reshape(self.ground.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
         self._lattices = LatticeSearch(self.local)
-        self._polisher = Polisher(self.model, self.terrain, diameter_m, crew, budget.out_of_time)
+        self._polisher = Polisher(self.model, self.ground, diameter_m, crew, budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
         self._archive = Pool.empty(turbines)
         """The best corals of past epochs, and the lattices that have had their turn."""
@@ -171,7 +171,7 @@ class MemeticSearch(Search):
                 )
                 self.reef.found(elite.vectors, elite.loss_mwh)
             self._spawn()
-        elif self._stalled >= Plan.patience(self.terrain.turbines) and not self._reunited:
+        elif self._stalled >= Plan.patience(self.ground.turbines) and not self._reunited:
             kept = self._archive.joined(self._corals().distinct(self._space, 3))
             self._archive = kept.distinct(self._space, self._archive_size)
             self._epoch += 1
@@ -182,7 +182,7 @@ class MemeticSearch(Search):
     def _corals(self) -> Pool:
         slots = self.reef.ranking()
         return Pool(
-            self.reef.corals[slots].reshape(-1, self.terrain.turbines, 2), self.reef.fitness[slots]
+            self.reef.corals[slots].reshape(-1, self.ground.turbines, 2), self.reef.fitness[slots]
         )
 
     def _sweeps_left(self) -> float:
@@ -229,8 +229,8 @@ class MemeticSearch(Search):
 
     def _random_layout(self) -> Floats:
         """On a crowded site a scatter cannot be spaced out, and the best layout stands in."""
-        xy_m = self.terrain.scatter(self.rng)
-        return xy_m if self.terrain.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
+        xy_m = self.ground.scatter(self.rng)
+        return xy_m if self.ground.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
 
     def _found(self, annealed: Pool) -> None:
         """The best unseen lattices fill the slots that the other founders leave."""
@@ -245,13 +245,13 @@ class MemeticSearch(Search):
 
     def _spawn(self) -> None:
         larvae = self.reef.ask(self.budget.progress)
-        shape = (len(larvae.tags), self.terrain.turbines, 2)
+        shape = (len(larvae.tags), self.ground.turbines, 2)
         layouts_m, parents_m = larvae.vectors.reshape(shape), larvae.parents.reshape(shape)
         changed = (layouts_m != parents_m).any(axis=2)
         for xy_m, parent_m, seed in zip(
             layouts_m, parents_m, self._seeds(shape[0]).tolist(), strict=True
         ):
-            if not self.terrain.repair(xy_m, seed):
+            if not self.ground.repair(xy_m, seed):
                 xy_m[:] = parent_m
         changed[(self.rng.random(shape[0]) > _LOCAL_LARVA_SHARE) | ~changed.any(axis=1)] = True
         heats = np.exp(self.rng.uniform(math.log(_WARM), math.log(MELTING), shape[0]))
@@ -271,7 +271,7 @@ class MemeticSearch(Search):
         **more: Any,
     ) -> None:
         lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
-        quench_lifts = math.ceil(self.plan.quench_sweeps * self.terrain.turbines)
+        quench_lifts = math.ceil(self.plan.quench_sweeps * self.ground.turbines)
         self._phase = phase
         self._batch = Batch(
             layouts_m,

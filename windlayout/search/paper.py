@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.arrays import Floats, Ints
 from windlayout.engine.reef import Reef
 from windlayout.engine.space import Box
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling
 from windlayout.search.base import Search
 from windlayout.search.local import STAGE_WORK
 from windlayout.search.settings import EFFORTS
+from windlayout.support.arrays import Floats, Ints
 
 PAPER_EVALUATIONS = 300_000
 
@@ -34,7 +34,7 @@ class PaperSearch(Search):
         return f"generation {self.reef.generation}"
 
     def _new_reef(self) -> Reef:
-        corners_m = np.tile(np.reshape(self.terrain.ground.bounds, (2, 2)), self.terrain.turbines)
+        corners_m = np.tile(np.reshape(self.ground.polygons.bounds, (2, 2)), self.ground.turbines)
         return Reef(Box(*corners_m), self.settings.reef_settings(), self.rng)
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -73,8 +73,8 @@ class PaperSearch(Search):
         layouts_m = self._larvae[len(self._fitness) :][: min(at_once, self._left())]
         layouts_m = layouts_m.reshape(len(layouts_m), -1, 2)
         seeds = self.rng.integers(2**63, size=len(layouts_m)).tolist()
-        feasible = np.array(list(map(self.terrain.repair, layouts_m, seeds)))
-        aep_mwh = self.problem.aep(layouts_m + self.terrain.origin_m, workers=self.crew.workers)
+        feasible = np.array(list(map(self.ground.repair, layouts_m, seeds)))
+        aep_mwh = self.problem.aep(layouts_m + self.ground.origin_m, workers=self.crew.workers)
         fitness = np.where(feasible, -aep_mwh, np.inf)
         if feasible.any():
             self.offer(layouts_m[fitness.argmin()], float(-fitness.min()))

@@ -19,7 +19,7 @@ _SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
 def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
     if settings.evaluations is not None:
         return settings.evaluations * local.exact_work
-    turbines = local.terrain.turbines
+    turbines = local.ground.turbines
     normal = max(
         _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
     )

@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.optimize import Bounds, minimize
 from scipy.spatial import KDTree
 
-from windlayout.arrays import Floats
 from windlayout.kernels.exact import ExactModel
 from windlayout.kernels.region import Region
-from windlayout.search.crew import Abandoned, Batch, Crew, Outcome, stage_seed
-from windlayout.search.terrain import Terrain
+from windlayout.running.crew import Abandoned, Batch, Crew, Outcome, stage_seed
+from windlayout.search.ground import Ground
+from windlayout.support.arrays import Floats
 
 _TRUST_D = 0.5
 """How far a turbine may move in one round, in rotor diameters."""
@@ -102,12 +102,12 @@ class Polisher:
     def __init__(
         self,
         model: ExactModel,
-        terrain: Terrain,
+        ground: Ground,
         diameter_m: float,
         crew: Crew,
         overdue: Callable[[], bool],
     ) -> None:
-        self._model, self._terrain, self._diameter_m = model, terrain, diameter_m
+        self._model, self._ground, self._diameter_m = model, ground, diameter_m
         self._crew, self._overdue = crew, overdue
 
     def stage(self, batch: Batch, job: int) -> Outcome:
@@ -115,7 +115,7 @@ class Polisher:
         start_mwh = float(self._model.aep_mwh(start_m[None])[0])
         allowed = min(EVALUATIONS_PER_ROUND, batch.fixed["evaluations"] - done)
         xy_m = self._round(start_m, start_mwh, batch.fixed["roughness_mwh"], allowed)
-        if np.isfinite(xy_m).all() and self._terrain.repair(xy_m, stage_seed(batch, job), 6):
+        if np.isfinite(xy_m).all() and self._ground.repair(xy_m, stage_seed(batch, job), 6):
             aep_mwh = float(self._model.aep_mwh(xy_m[None])[0])
             if aep_mwh > start_mwh:
                 converged = aep_mwh - start_mwh < 1e-9 * aep_mwh
@@ -127,7 +127,7 @@ class Polisher:
     def _round(
         self, start_m: Floats, start_mwh: float, roughness_mwh: float, allowed: int
     ) -> Floats:
-        limits = _NearbyLimits(self._terrain.region, start_m, self._diameter_m)
+        limits = _NearbyLimits(self._ground.region, start_m, self._diameter_m)
         # In these units the curvature is near one, which is what both solvers assume at first.
         scale_mwh = 4 * roughness_mwh
         latest, used = np.zeros(start_m.size), 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from windlayout.engine.settings import LAYOUT_SUBSTRATES, ReefSettings, substrate_name
-from windlayout.errors import InputError, require_choice, require_count, require_positive
+from windlayout.support.errors import InputError, require_choice, require_count, require_positive
 
 EFFORTS = {"quick": 0.1, "normal": 1.0, "thorough": 8.0}
 """Each effort's budget, as a multiple of the normal one."""

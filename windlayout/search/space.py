@@ -7,8 +7,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from windlayout.arrays import Bools, Floats
 from windlayout.engine.space import Box
+from windlayout.support.arrays import Bools, Floats
 
 _LARGEST_PATCH = 48
 _LARGEST_EXACT_MATCH = 300

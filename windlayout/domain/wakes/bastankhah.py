@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from windlayout.arrays import Floats
-from windlayout.errors import require_number, require_positive
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_number, require_positive
 
 MAX_CT_FOR_WIDTH = 0.899
 """The initial width grows without bound as Ct nears 1. PyWake caps it at the same value."""

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
-from windlayout.errors import require_positive
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_positive
 
 EQUIVALENT_CEPS = 0.25
 """With this and Ct = 8/9, `BastankhahWake` starts at the same width, D / sqrt(8)."""

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from windlayout.arrays import Floats
-from windlayout.errors import require_positive
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_positive
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from windlayout.arrays import Floats
 from windlayout.engine.spawning import Spawning
+from windlayout.support.arrays import Floats
 
 
 def two_point(spawning: Spawning) -> Floats:

@@ -1,7 +1,7 @@
 """Differential evolution: a mutant V, crossed with its parent by equation 2."""
 
-from windlayout.arrays import Floats
 from windlayout.engine.spawning import Spawning
+from windlayout.support.arrays import Floats
 
 
 def best_1(spawning: Spawning) -> Floats:

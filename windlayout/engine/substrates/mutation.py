@@ -1,7 +1,7 @@
 """Mutations of a parent alone."""
 
-from windlayout.arrays import Floats
 from windlayout.engine.spawning import Spawning
+from windlayout.support.arrays import Floats
 
 _FIRST_SIGMA, _LAST_SIGMA = 0.2, 0.02
 _NUDGE = 0.1

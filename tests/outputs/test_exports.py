@@ -1,0 +1,68 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import yaml
+from conftest import write
+
+import windlayout as wl
+from windlayout.outputs.exports import FORMATS
+
+HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$ #{~^\\} | [a](b)\n# c"
+
+
+def test_the_table_has_the_shape_of_the_papers(case_run):
+    rows = [line.split() for line in wl.export(case_run).splitlines() if line]
+    assert [row[0] for row in rows] == list("ixyixy")
+    assert rows[3][1:] == [str(number) for number in range(9, 17)]
+    assert {len(cell.split(".")[1]) for row in rows if row[0] != "i" for cell in row[1:]} == {1}
+
+
+@pytest.fixture(scope="module")
+def packed_run():
+    return wl.optimize(wl.load_problem(radius_m=700, turbines=28), evaluations=20_000)
+
+
+@pytest.mark.parametrize("which", ["case_run", "example_run", "packed_run"])
+@pytest.mark.parametrize("kind", ["table", "markdown"])
+def test_rounded_layouts_are_still_feasible(request, which, kind):
+    run = request.getfixturevalue(which)
+    printed_m = wl.load_layout(write("table.txt", wl.export(run, kind)), run.problem)
+    assert run.problem.check(printed_m).feasible
+    assert np.abs(printed_m - run.xy_m).max() < 0.5
+
+
+@pytest.mark.parametrize("which", ["case_run", "example_run"])
+@pytest.mark.parametrize(
+    ("kind", "name"), [("csv", "a.csv"), ("iea37", "a.yaml"), ("geojson", "a.geojson")]
+)
+def test_full_precision_formats_read_back(request, which, kind, name):
+    run = request.getfixturevalue(which)
+    np.testing.assert_allclose(
+        wl.load_layout(write(name, wl.export(run, kind)), run.problem), run.xy_m, 0, 1e-7
+    )
+
+
+def test_csv_header_and_geojson_degrees(example_run):
+    assert wl.export(example_run, "csv").startswith("turbine,x,y\n1,4.")
+    longitude, latitude = json.loads(wl.export(example_run, "geojson"))["features"][0]["geometry"][
+        "coordinates"
+    ]
+    assert (round(longitude), round(latitude)) == (5, 55)
+
+
+def test_names_stay_text_in_every_export(case_run):
+    run = replace(case_run, problem=replace(case_run.problem, name=HOSTILE))
+    texts = {kind: wl.export(run, kind) for kind in FORMATS}
+    assert (texts["table"], texts["csv"]) == (wl.export(case_run), wl.export(case_run, "csv"))
+    assert yaml.safe_load(texts["iea37"])["title"] == HOSTILE
+    assert yaml.safe_load(texts["windio"])["name"] == HOSTILE
+    assert json.loads(texts["geojson"])["name"] == HOSTILE
+    assert "<" not in texts["geojson"]
+    assert r"\=1\+1 &lt;script&gt;alert(1)&lt;/script&gt; 50\% &amp; \$x\_1\$" in texts["markdown"]
+    assert r"\| \[a\](b) \# c" in texts["markdown"]
+    assert (
+        r"50\% \& \$x\_1\$ \#\{\textasciitilde{}\textasciicircum{}\textbackslash{}\}"
+        in texts["latex"]
+    )

@@ -1,0 +1,121 @@
+import os
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import windlayout as wl
+from windlayout.outputs.report.figures import FIGURES
+from windlayout.outputs.report.maps import map_window
+from windlayout.outputs.report.wake_field import WakeField
+
+HOSTILE = "</script><script>window.hacked=1</script> =1+1 $\\frac{$ 風 &_%"
+
+
+def renamed(run):
+    problem = run.problem
+    names = {
+        "turbine": replace(problem.turbine, name=HOSTILE),
+        "rose": replace(problem.rose, name=HOSTILE),
+    }
+    return replace(
+        run, problem=replace(problem, name=HOSTILE, notices=(HOSTILE,), **names), command=HOSTILE
+    )
+
+
+@pytest.fixture
+def page():
+    browser_path = (
+        os.environ.get("WINDLAYOUT_BROWSER")
+        or shutil.which("chromium")
+        or shutil.which("google-chrome")
+    )
+    if not browser_path:
+        pytest.skip("needs Chromium on PATH, or its path in WINDLAYOUT_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=browser_path).new_page()
+
+
+def test_the_page_works_offline_in_a_browser(page, case_run):
+    wl.write_report(renamed(case_run), "page.html")
+    address, requests, errors = Path("page.html").resolve().as_uri(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", errors.append)
+    page.goto(address)
+
+    assert page.inner_text("#wake-caption").startswith("Wind from 270°")
+    before = page.locator(".layers").screenshot()
+    page.select_option("#wake-direction", index=2)
+    assert page.inner_text("#wake-caption").startswith("Wind from 45°")
+    assert page.locator(".layers").screenshot() != before
+
+    with page.expect_download() as download:
+        page.get_by_text("Download CSV").click()
+    assert Path(download.value.path()).read_text() == wl.export(case_run, "csv")
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert (page.inner_text("h1"), page.evaluate("window.hacked")) == (HOSTILE, None)
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_the_page_answers_what_a_reader_asks(example_run):
+    wl.write_report(example_run, "page.html")
+    text = Path("page.html").read_text("utf-8")
+    for expected in (
+        f"{example_run.aep_mwh:,.2f} MWh",
+        "Capacity factor",
+        "sheared from 70 m",
+        "wrecks.shp",
+        "Limits of the model",
+    ):
+        assert expected in text
+    assert "Ranking" not in text
+    assert len(text) < 5e6
+
+
+@pytest.mark.parametrize("name", ["one.pdf", "both.pdf", "both.html"])
+def test_hostile_names_stay_text(case_run, example_run, name):
+    runs = [renamed(case_run), example_run] if "both" in name else renamed(case_run)
+    wl.write_report(runs, name)
+    data = Path(name).read_bytes()
+    if name.endswith("pdf"):
+        assert data.startswith(b"%PDF")
+    else:
+        assert b"<script>window" not in data
+        assert b"&lt;script&gt;window" in data
+        assert b"a different problem" in data
+
+
+@pytest.mark.parametrize("figure", FIGURES)
+def test_each_figure_alone(example_run, figure):
+    wl.write_report(example_run, "figure.svg", figure=figure)
+    assert Path("figure.svg").read_text("utf-8").rstrip().endswith("</svg>")
+
+
+def test_a_farm_of_one_turbine_is_drawn_and_a_run_draws_itself():
+    run = wl.optimize(wl.load_problem(radius_m=50, turbines=1))
+    wl.write_report(run, "one.html")
+    assert "<svg" in run._repr_svg_()
+
+
+@pytest.mark.parametrize("direction_deg", [0, 45, 200, 270])
+def test_the_drawn_wake_matches_the_model_in_any_wind(case_run, direction_deg):
+    run = replace(case_run, xy_m=np.array([[300.0, -200.0]]))
+    shares = WakeField(run).speed_shares(direction_deg, 600)
+    west, east, south, north = map_window(run.problem.site)
+    downwind = -np.array([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))])
+
+    def share_at(distance_m):
+        x_m, y_m = run.xy_m[0] + distance_m * downwind
+        return shares[
+            int(600 * (north - y_m) / (north - south)), int(600 * (x_m - west) / (east - west))
+        ]
+
+    assert 1 - share_at(650) == pytest.approx(
+        run.problem.wake.deficit(650, 0, 8 / 9, 130), rel=0.01
+    )
+    assert share_at(-650) == 1

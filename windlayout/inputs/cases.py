@@ -1,0 +1,116 @@
+"""The built-in turbines and benchmark cases."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.site import Circle, Site
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import CubicPowerCurve, Turbine
+from windlayout.domain.wakes import Iea37Wake
+from windlayout.problem import Problem
+from windlayout.support.errors import ignore_notice, require_choice
+from windlayout.support.resources import data_file
+
+DEFAULT_TURBINE = "iea37-3.35mw"
+DEFAULT_SPACING_D = 2.0
+
+
+def builtin_turbine(name: str) -> Turbine:
+    entry = data_file("turbines")[require_choice("turbine", name, data_file("turbines"))]
+    return Turbine(**{**entry, "power_curve": CubicPowerCurve(**entry["power_curve"])})
+
+
+def builtin_rose() -> WindRose:
+    entry = data_file("cases")["rose"]
+    frequency = np.array(entry["frequency"])[:, None]
+    directions_deg = np.linspace(0, 360, len(frequency), endpoint=False)
+    return WindRose(entry["name"], directions_deg, np.array([entry["speed_ms"]]), frequency)
+
+
+def windio_examples() -> Path:
+    """Found without importing windIO, which takes a second."""
+    spec = find_spec("windIO")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(name="windIO")
+    return Path(spec.origin).parent / "examples" / "plant"
+
+
+def load_case(name: str) -> Problem:
+    """An IEA Wind Task 37 case: iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4."""
+    return _case(require_choice("case", name, data_file("cases")["cases"]))
+
+
+@cache
+def _case(name: str) -> Problem:
+    entry = data_file("cases")["cases"][name]
+    turbine = builtin_turbine(entry["turbine"])
+    if "radius_m" in entry:
+        site, rose = Site(Circle(entry["radius_m"])), builtin_rose()
+    else:
+        site, rose = _windio_site(entry["windio_site"])
+    spacing_m = DEFAULT_SPACING_D * turbine.rotor_diameter_m
+    return Problem(site, turbine, rose, entry["turbines"], spacing_m, Iea37Wake(), name)
+
+
+def _windio_site(file_name: str) -> tuple[Site, WindRose]:
+    from windlayout.inputs.documents import read_yaml
+    from windlayout.inputs.sites.yaml_sites import windio_polygons
+    from windlayout.inputs.wind.yaml_wind import windio_wind
+
+    document = read_yaml(windio_examples() / "plant_energy_site" / file_name)
+    rose = windio_wind(document["energy_resource"]["wind_resource"], ignore_notice).rose
+    return (
+        Site(shapely.MultiPolygon(windio_polygons(document["boundaries"]["polygons"]).parts)),
+        WindRose("IEA37 case studies 3 and 4", rose.directions_deg, rose.speeds_ms, rose.frequency),
+    )
+
+
+def matching_case(problem: Problem) -> str | None:
+    """The case that this problem is, by its content and whatever its name."""
+    for name, entry in data_file("cases")["cases"].items():
+        same_kind = ("radius_m" in entry) == isinstance(problem.site.boundary, Circle)
+        if (
+            entry["turbines"] == problem.turbine_count
+            and same_kind
+            and is_same(problem, _case(name))
+        ):
+            return str(name)
+    return None
+
+
+def is_same(problem: Problem, other: Problem) -> bool:
+    """Whether two problems give every layout the same score and the same verdict."""
+
+    def physics(p: Problem) -> list[Any]:
+        curves = [
+            vars(c).values() if c else () for c in (p.turbine.power_curve, p.turbine.ct_curve)
+        ]
+        rose = [p.rose.directions_deg, p.rose.speeds_ms, p.rose.frequency]
+        sizes = [p.turbine_count, p.min_spacing_m, p.site.setback_m, p.turbine.rotor_diameter_m]
+        return [*sizes, *rose, *curves[0], *curves[1]]
+
+    ours, theirs = physics(problem), physics(other)
+    a, b = problem.site, other.site
+    return (
+        problem.wake == other.wake
+        and len(ours) == len(theirs)
+        and all(
+            np.shape(x) == np.shape(y) and np.allclose(x, y, rtol=1e-12, atol=0)
+            for x, y in zip(ours, theirs, strict=True)
+        )
+        and isinstance(a.boundary, Circle) == isinstance(b.boundary, Circle)
+        and (a.boundary == b.boundary or bool(a.outline.equals(b.outline)))
+        and [(z.geometry, z.buffer_m) for z in a.exclusions]
+        == [(z.geometry, z.buffer_m) for z in b.exclusions]
+    )
+
+
+def case_with_turbines(count: int) -> str | None:
+    """The case that a bare layout of this many turbines is presumably meant for."""
+    cases = data_file("cases")["cases"]
+    return next((name for name, entry in cases.items() if entry["turbines"] == count), None)

@@ -1,0 +1,39 @@
+"""Outlines in windIO and IEA37 YAML files."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.inputs.documents import expecting, read_yaml
+from windlayout.inputs.sites.shapes import Shapes
+from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.errors import InputError, Notify
+from windlayout.support.files import PathLike
+
+
+def read_yaml_boundary(path: PathLike, notify: Notify) -> Shapes:
+    document = read_yaml(path)
+    with expecting("windIO site or IEA37 boundary file"):
+        site = document.get("site", document)
+        boundaries = site["boundaries"]
+        if "circle" in boundaries or "exclusions" in site:
+            raise InputError("has a circle or exclusions; read the whole plant with --system")
+        if "polygons" in boundaries:
+            return windio_polygons(boundaries["polygons"])
+        return Shapes([shapely.Polygon(finite_array("vertices", v)) for v in boundaries.values()])
+
+
+def windio_points(coordinates: dict[str, Any]) -> Floats:
+    x, y = (finite_array(f"{axis} coordinates", coordinates[axis]) for axis in "xy")
+    if x.shape != y.shape or x.ndim != 1:
+        raise InputError(f"has {x.size} x coordinates but {y.size} y coordinates")
+    return np.column_stack([x, y])
+
+
+def windio_polygons(polygons: list[dict[str, Any]]) -> Shapes:
+    systems = {polygon["crs"] for polygon in polygons if "crs" in polygon}
+    if len(systems) > 1:
+        raise InputError("its polygons are in different coordinate systems")
+    parts = [shapely.Polygon(windio_points(polygon)) for polygon in polygons]
+    return Shapes(parts, systems.pop() if systems else None)

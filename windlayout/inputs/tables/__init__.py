@@ -1,0 +1,1 @@
+"""Tables in any form that people save or type them."""

@@ -1,1 +1,0 @@
-"""Files in and out: one reader per format, the run store, and exports."""

@@ -1,0 +1,1 @@
+"""From a `Run` to exports, rankings and reports."""

@@ -1,0 +1,23 @@
+"""A run's layout in the formats that other people and tools read."""
+
+from collections.abc import Callable
+
+from windlayout.outputs.exports import plants, tables
+from windlayout.outputs.exports.geojson import geojson
+from windlayout.run import Run
+from windlayout.support.errors import Notify, ignore_notice, require_choice
+
+FORMATS: dict[str, Callable[[Run, Notify], str]] = {
+    "table": tables.paper_table,
+    "csv": tables.csv,
+    "markdown": tables.markdown,
+    "latex": tables.latex,
+    "iea37": plants.iea37,
+    "windio": plants.windio,
+    "geojson": geojson,
+}
+
+
+def export(run: Run, format: str = "table", notify: Notify = ignore_notice) -> str:  # noqa: A002
+    """The layout as text: table, csv, markdown, latex, iea37, windio or geojson."""
+    return FORMATS[require_choice("format", format, FORMATS)](run, notify)

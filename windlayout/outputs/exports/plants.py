@@ -1,0 +1,183 @@
+"""YAML for other wind tools: the IEA37 submission format, and a whole windIO plant."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+import yaml
+
+from windlayout.constraints.site import Circle, Site
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
+from windlayout.domain.wakes import BastankhahWake, Iea37Wake
+from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
+from windlayout.inputs.cases import matching_case
+from windlayout.inputs.system import WAKE_NAMES
+from windlayout.problem import Problem
+from windlayout.run import Run
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import Notify
+
+
+def _dump(document: dict[str, Any]) -> str:
+    return yaml.safe_dump(
+        document, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+    )
+
+
+def _title(run: Run) -> str:
+    return run.problem.name + ("" if run.finished else " (unfinished run)")
+
+
+def iea37(run: Run, notify: Notify) -> str:
+    """In the shape of case study 1 for a circle, and of case studies 3 and 4 for polygons."""
+    case, xy_m = matching_case(run.problem), run.xy_m
+    plant: dict[str, Any] = {}
+    energy: dict[str, Any] = {
+        "annual_energy_production": {
+            "binned": run.energy.per_direction_mwh.tolist(),
+            "default": run.aep_mwh,
+            "units": "MWh",
+        }
+    }
+    positions: Any
+    if isinstance(run.problem.site.boundary, Circle):
+        positions = {"xc": xy_m[:, 0].tolist(), "yc": xy_m[:, 1].tolist()}
+        if case:
+            plant["layout"] = {
+                "items": [{"$ref": "#/definitions/position"}, {"$ref": "iea37-335mw.yaml"}]
+            }
+            energy["wind_resource_selection"] = {
+                "properties": {"items": [{"$ref": "iea37-windrose.yaml"}]}
+            }
+    else:
+        positions = xy_m.tolist()
+        if case:
+            plant["turbine"] = {"items": [{"$ref": "iea37-10mw.yaml"}]}
+            rose = f"iea37-windrose-{case.removeprefix('iea37-')}.yaml"
+            energy["wind_resource"] = {"properties": {"items": [{"$ref": rose}]}}
+    if run.problem.site.source_crs:
+        notify(
+            "this format holds metres: these are the site's local ones, not the boundary file's own"
+        )
+    definitions = {
+        "wind_plant": {"properties": plant},
+        "position": {"items": positions, "units": "m", **_crs(run.problem.site)},
+        "plant_energy": {"properties": energy},
+    }
+    return _dump(
+        {"title": _title(run), "description": "A layout by windlayout", "definitions": definitions}
+    )
+
+
+def windio(run: Run, notify: Notify) -> str:
+    problem, rose = run.problem, run.problem.rose
+    if problem.site.setback_m or problem.min_spacing_m != 2 * problem.turbine.rotor_diameter_m:
+        notify(
+            "windIO has no field for a setback or a minimum spacing; give them again with --system"
+        )
+    resource = {
+        "wind_direction": rose.directions_deg.tolist(),
+        "wind_speed": rose.speeds_ms.tolist(),
+        "probability": {"data": rose.frequency.tolist(), "dims": ["wind_direction", "wind_speed"]},
+        "reference_height": float(problem.turbine.hub_height_m),
+    }
+    site = {"name": problem.name, **_ground(problem.site)}
+    return _dump(
+        {
+            "name": _title(run),
+            "site": site | {"energy_resource": {"name": rose.name, "wind_resource": resource}},
+            "wind_farm": {
+                "name": problem.name,
+                "layouts": [{"coordinates": _coordinates(run.xy_m, problem.site)}],
+                "turbines": _turbine(problem),
+            },
+            "attributes": {"analysis": _analysis(problem)},
+        }
+    )
+
+
+def _crs(site: Site) -> dict[str, str]:
+    return {"crs": site.crs} if site.crs else {}
+
+
+def _coordinates(xy_m: Floats, site: Site) -> dict[str, Any]:
+    return {"x": xy_m[:, 0].tolist(), "y": xy_m[:, 1].tolist(), **_crs(site)}
+
+
+def _ground(site: Site) -> dict[str, Any]:
+    """windIO's polygons have no holes, so holes and buffered points become exclusions."""
+
+    def outlines(polygons: list[Any]) -> dict[str, Any]:
+        rings = [shapely.get_coordinates(polygon.exterior)[:-1] for polygon in polygons]
+        return {"polygons": [_coordinates(ring, site) for ring in rings]}
+
+    parts = list(shapely.get_parts(site.outline))
+    shells = shapely.union_all([shapely.Polygon(part.exterior) for part in parts])
+    zones = [zone.geometry.buffer(zone.buffer_m) for zone in site.exclusions]
+    if any(part.interiors for part in parts):
+        zones.append(shells - site.outline)
+    if isinstance(site.boundary, Circle):
+        centre = dict(zip("xy", site.origin_m.tolist(), strict=True))
+        boundaries = {"circle": {"center": centre, "radius": float(site.boundary.radius_m)}}
+    else:
+        boundaries = outlines(list(shapely.get_parts(shells)))
+    excluded = [
+        piece
+        for zone in zones
+        for part in shapely.get_parts(zone)
+        for piece in _without_holes(part)
+    ]
+    return {"boundaries": boundaries} | ({"exclusions": outlines(excluded)} if excluded else {})
+
+
+def _without_holes(polygon: shapely.Polygon) -> list[Any]:
+    if not polygon.interiors:
+        return [polygon]
+    return list(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
+
+
+def _turbine(problem: Problem) -> dict[str, Any]:
+    turbine, power = problem.turbine, problem.turbine.power_curve
+    performance: dict[str, Any]
+    if isinstance(power, CubicPowerCurve):
+        performance = {
+            "rated_power": float(power.rated_power_w),
+            "rated_wind_speed": float(power.rated_ms),
+            "cutin_wind_speed": float(power.cut_in_ms),
+            "cutout_wind_speed": float(power.cut_out_ms),
+        }
+    else:
+        table = {
+            "power_values": power.values.tolist(),
+            "power_wind_speeds": power.speeds_ms.tolist(),
+        }
+        performance = {"power_curve": table}
+    if turbine.ct_curve is None or isinstance(problem.wake, Iea37Wake):
+        speeds_ms, ct = np.array([0, limits.MAX_SPEED_MS]), np.full(2, IEA37_THRUST_COEFFICIENT)
+    else:
+        speeds_ms, ct = turbine.ct_curve.speeds_ms, turbine.ct_curve.values
+    performance["Ct_curve"] = {"Ct_values": ct.tolist(), "Ct_wind_speeds": speeds_ms.tolist()}
+    return {
+        "name": turbine.name,
+        "performance": performance,
+        "hub_height": float(turbine.hub_height_m),
+        "rotor_diameter": float(turbine.rotor_diameter_m),
+    }
+
+
+def _analysis(problem: Problem) -> dict[str, Any]:
+    wake = problem.wake
+    if isinstance(wake, Iea37Wake):  # windIO has no name for it, and this is the same model.
+        wake = BastankhahWake(wake.expansion, EQUIVALENT_CEPS)
+    model = {
+        "name": next(name for name, kind in WAKE_NAMES.items() if isinstance(wake, kind)),
+        "wake_expansion_coefficient": {"k_a": float(wake.expansion), "k_b": 0.0},
+        **({"ceps": float(wake.ceps)} if isinstance(wake, BastankhahWake) else {}),
+        "use_effective_ws": False,
+    }
+    return {
+        "wind_deficit_model": model,
+        "axial_induction_model": "1D",
+        "superposition_model": {"ws_superposition": "Squared"},
+    }

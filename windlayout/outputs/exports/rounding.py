@@ -1,0 +1,49 @@
+"""Rounding a layout for print without breaking a constraint."""
+
+import numpy as np
+
+from windlayout.inputs import crs as systems
+from windlayout.problem import Problem
+from windlayout.support.arrays import Floats
+
+_REACH_STEPS = 4
+_MOVES_PER_TURBINE = 60
+
+
+def printable(problem: Problem, xy_m: Floats) -> tuple[Floats, int]:
+    """The layout in the user's coordinates, and its decimals: 0.1 m, unless the site is jammed."""
+    exact = systems.to_user(problem.site, xy_m)
+    coarsest = 6 if systems.is_geographic(systems.user_crs(problem.site)) else 1
+    for decimals in range(coarsest, coarsest + 6):
+        rounded = _feasible_rounding(problem, exact, decimals)
+        if rounded is not None:
+            return rounded + 0.0, decimals  # Adding zero turns -0.0 into 0.0.
+    return exact, 12
+
+
+def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats | None:
+    """From the nearest grid points, move each turbine in conflict to its least bad one nearby."""
+    site, steps = problem.site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
+    offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
+    rounded = exact.round(decimals)
+    xy_m, rng = systems.to_site(site, rounded).copy(), np.random.default_rng(0)
+    moves = 0
+    while violations := problem.check(xy_m).violations:
+        if moves > _MOVES_PER_TURBINE * len(exact):
+            return None
+        in_conflict = sorted({number - 1 for found in violations for number in found.turbines})
+        for turbine in rng.permutation(in_conflict):
+            choices = (exact[turbine].round(decimals) + offsets).round(decimals)
+            choices_m = systems.to_site(site, choices)
+            others_m = np.delete(xy_m, turbine, axis=0)
+            short_m = problem.min_spacing_m - np.linalg.norm(choices_m[:, None] - others_m, axis=2)
+            margins_m = np.vstack(
+                [site.boundary_margins_m(choices_m), site.exclusion_margins_m(choices_m)]
+            )
+            # Neighbours can give way and the site cannot. Noise passes a conflict along a chain.
+            conflict = np.maximum(short_m, 0) ** 2 @ rng.uniform(0.1, 1, len(others_m))
+            shift = np.hypot(*(choices - exact[turbine]).T)
+            best = np.lexsort((shift, conflict, (margins_m < 0).any(axis=0)))[0]
+            rounded[turbine], xy_m[turbine] = choices[best], choices_m[best]
+            moves += 1
+    return rounded

@@ -1,0 +1,83 @@
+"""Coordinate tables, in the coordinates of the user's own boundary file."""
+
+import re
+import string
+
+from windlayout.inputs import crs as systems
+from windlayout.outputs.exports.rounding import printable
+from windlayout.run import Run
+from windlayout.support.errors import Notify
+
+_BLOCK = 8
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def coordinate_system(run: Run) -> str:
+    """What x and y are, in a phrase."""
+    crs = systems.user_crs(run.problem.site)
+    if crs is None:
+        return "x east and y north, in metres"
+    axes = "x is longitude and y latitude" if systems.is_geographic(crs) else "x east and y north"
+    return f"{axes}, in {systems.describe(crs)}"
+
+
+def printed_rows(run: Run) -> list[tuple[str, str, str]]:
+    """Number, x and y of each turbine, rounded so that the printed layout is still feasible."""
+    xy, decimals = printable(run.problem, run.xy_m)
+    return [(str(i), f"{x:.{decimals}f}", f"{y:.{decimals}f}") for i, (x, y) in enumerate(xy, 1)]
+
+
+def _blocks(run: Run) -> list[list[list[str]]]:
+    rows = printed_rows(run)
+    return [
+        [list(line) for line in zip(("i", "x", "y"), *rows[first : first + _BLOCK], strict=True)]
+        for first in range(0, len(rows), _BLOCK)
+    ]
+
+
+def _caption(run: Run) -> str:
+    state = "" if run.finished else ", from an unfinished run"
+    text = (
+        f"Layout of {run.problem.name}{state}: {len(run.xy_m)} turbines; {coordinate_system(run)}."
+    )
+    return re.sub(r"[\s\x00-\x1f]+", " ", text)
+
+
+def paper_table(run: Run, notify: Notify) -> str:
+    """The paper's Table 5."""
+    blocks = _blocks(run)
+    width = 2 + max(len(cell) for block in blocks for line in block for cell in line)
+    lines = [
+        [line[0] + "".join(cell.rjust(width) for cell in line[1:]) for line in b] for b in blocks
+    ]
+    return "\n\n".join(map("\n".join, lines)) + "\n"
+
+
+def csv(run: Run, notify: Notify) -> str:
+    """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
+    xy = systems.to_user(run.problem.site, run.xy_m).tolist()
+    return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in enumerate(xy, 1))
+
+
+def markdown(run: Run, notify: Notify) -> str:
+    special = set(string.punctuation) - set(",.:;-()'/")
+    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+    caption = "".join(entities.get(c, f"\\{c}" if c in special else c) for c in _caption(run))
+    rows = [("turbine", "x", "y"), ("---:",) * 3, *printed_rows(run)]
+    return f"{caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def latex(run: Run, notify: Notify) -> str:
+    lines = [r"\begin{table}", r"\centering", rf"\begin{{tabular}}{{l{'r' * _BLOCK}}}", r"\hline"]
+    for block in _blocks(run):
+        lines += [" & ".join(f"${cell}$" for cell in line) + r" \\" for line in block]
+        lines.append(r"\hline")
+    caption = "".join(_LATEX.get(character, character) for character in _caption(run))
+    return "\n".join([*lines, r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table}", ""])

@@ -1,0 +1,246 @@
+"""What a reader is told about a run, in words. The terminal, the page and the PDF share it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+import shapely
+
+from windlayout.constraints.check import Feasibility, format_metres
+from windlayout.constraints.site import Circle
+from windlayout.domain.rose import FINE_DIRECTIONS
+from windlayout.inputs.cases import is_same, matching_case
+from windlayout.outputs.exports.tables import coordinate_system
+from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
+from windlayout.run import Run
+
+UNFINISHED = (
+    "This run is unfinished: the layout is its best so far. `windlayout resume` goes on with it."
+)
+MODEL_LIMITS = (
+    "Wakes are the only loss: availability, electrical, curtailment and blockage losses are left "
+    "out.",
+    "The wind is the same over the whole site, the ground is flat, and a year has 8,760 hours.",
+    "Wakes are steady and add as the root of the sum of squares. Their growth is a set parameter "
+    "that does not follow turbulence or stability, and engineering models like these tend to "
+    "understate losses deep in large farms.",
+    "The layout maximizes energy alone: cables, foundations, loads and noise play no part.",
+    "The search is stochastic, and does not prove that no better layout exists.",
+)
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    remark: str = ""
+
+
+def ranking_of(run: Run, name: str = "This run") -> list[Entry] | None:
+    case = matching_case(run.problem)
+    return rank_layouts(case, [(name, run.xy_m)]) if case else None
+
+
+def _margin(metres: float) -> str:
+    return "at the limit" if -1e-8 <= metres < 1e-3 else format_metres(metres)
+
+
+def margins(feasibility: Feasibility, with_boundary: bool = True) -> str:
+    kinds = {
+        "boundary": feasibility.boundary_margin_m if with_boundary else None,
+        "exclusions": feasibility.exclusion_margin_m,
+        "spacing": feasibility.spacing_margin_m,
+    }
+    return ", ".join(
+        f"{kind} {_margin(metres)}" for kind, metres in kinds.items() if metres is not None
+    )
+
+
+def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
+    energy, directions = run.energy, len(run.problem.rose.directions_deg)
+    gain = Fact("Gain", f"{run.gain:+.2%}", f"over {run.reference.name}")
+    if ranking and not run.reference.is_initial:
+        ours = next(entry for entry in ranking if entry.source is None)
+        gain = Fact("Gain", f"{ours.over_baseline:+.2%}", "over the case's baseline layout")
+    facts = [
+        Fact(
+            "Net AEP",
+            f"{run.aep_mwh:,.2f} MWh",
+            f"on {directions} wind direction{'s' * (directions > 1)}",
+        ),
+        Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
+        Fact(
+            "Wake loss",
+            f"{energy.wake_loss:.2%}",
+            f"{energy.gross_mwh - run.aep_mwh:,.0f} MWh a year",
+        ),
+        Fact(
+            "Capacity factor", f"{energy.capacity_factor:.1%}", f"of {energy.capacity_mw:,.1f} MW"
+        ),
+        gain,
+        Fact(
+            "AEP on a fine rose",
+            f"{run.fine_aep_mwh:,.0f} MWh",
+            f"on {max(directions, FINE_DIRECTIONS)} directions, {run.fine_gain:+.2%} over "
+            f"{run.reference.name}",
+        ),
+        Fact(
+            "Constraints",
+            "all met" if run.feasibility.feasible else "BROKEN",
+            f"margins: {margins(run.feasibility)}",
+        ),
+    ]
+    if ranking:
+        place, _, gap = standing(ranking).partition(", ")
+        facts.append(Fact("Rank", place, gap))
+    return facts
+
+
+def warnings(run: Run) -> list[str]:
+    return [
+        text for text in (None if run.finished else UNFINISHED, run.coarse_rose_warning) if text
+    ]
+
+
+def _site(run: Run) -> str:
+    site = run.problem.site
+    if isinstance(site.boundary, Circle):
+        parts = [f"circle of radius {site.boundary.radius_m:,g} m"]
+    else:
+        parts = [f"{shapely.get_num_geometries(site.boundary)} parcel(s)"]
+    parts.append(f"{site.outline.area / 1e6:,.2f} km²")
+    if site.setback_m:
+        parts.append(f"setback {site.setback_m:g} m")
+    return ", ".join(parts)
+
+
+def inputs(run: Run) -> list[Fact]:
+    problem, settings = run.problem, run.settings
+    turbine, rose, reef = problem.turbine, problem.rose, settings.reef_settings()
+    zones = [
+        f"{z.name} ({z.buffer_m:g} m buffer)" if z.buffer_m else z.name
+        for z in problem.site.exclusions
+    ]
+    parameters = ", ".join(f"{name} {value:g}" for name, value in asdict(problem.wake).items())
+    budget = [
+        f"{settings.evaluations:,} evaluations"
+        if settings.evaluations
+        else f"{settings.effort or 'normal'} effort"
+    ]
+    budget = budget * settings.counts_work + [
+        f"limit {s:g} s" for s in [settings.time_limit_s] if s
+    ]
+    return [
+        Fact("Site", _site(run)),
+        Fact("Exclusions", ", ".join(zones) or "none"),
+        Fact("Coordinates", coordinate_system(run)),
+        Fact(
+            "Turbines",
+            f"{len(run.xy_m)} × {turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, "
+            f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m",
+        ),
+        Fact(
+            "Minimum spacing",
+            f"{problem.min_spacing_m:g} m ({problem.min_spacing_m / turbine.rotor_diameter_m:.3g} "
+            "D)",
+        ),
+        Fact(
+            "Wind",
+            f"{rose.name}: {len(rose.directions_deg)} directions × {len(rose.speeds_ms)} speed(s), "
+            f"mean {rose.mean_speed_ms:.2f} m/s at the hub",
+        ),
+        Fact("Wake model", f"{problem.wake.title}; {parameters}"),
+        Fact(
+            "Search",
+            f"{reef.variant.upper()}, {settings.method} method, seed {settings.seed}, "
+            f"{', '.join(budget)}; took {run.seconds:,.1f} s",
+        ),
+        Fact(
+            "Software",
+            ", ".join(
+                f"{name} {version}" for name, version in sorted(run.versions.items(), reverse=True)
+            ),
+        ),
+    ]
+
+
+def reproduction(run: Run) -> str:
+    """The command, or for a run made in Python a call that needs only the run file."""
+    if run.command:
+        return run.command
+    given = {
+        name: value for name, value in run.settings.described().items() if value not in (None, "{}")
+    }
+    arguments = [
+        f"{name}={value if name == 'reef' else repr(value)}" for name, value in given.items()
+    ]
+    arguments += ["initial=run.reference.xy_m"] * run.reference.is_initial
+    call = f"windlayout.optimize(run.problem, {', '.join(arguments)})"
+    return f'run = windlayout.load_run("RUN.h5")\n{call}'
+
+
+def reproduction_remark(run: Run) -> str:
+    if run.settings.time_limit_s is not None or run.extended:
+        return (
+            "The clock ruled this search, so a repeat gives a similar layout but not the same one."
+        )
+    return "With the same software and kind of processor, this gives the same layout."
+
+
+def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
+    """Rows of a label and one value per run."""
+    columns = []
+    for run in runs:
+        same = is_same(run.problem, runs[0].problem)
+        difference = f"{run.aep_mwh - runs[0].aep_mwh:+,.0f} MWh" + (
+            "" if same else " (a different problem)"
+        )
+        net, *others = headline(run, None)
+        ranking = ranking_of(run)
+        columns.append(
+            {"State": "finished" if run.finished else "unfinished", net.label: net.value}
+            | {"Against the first": "–" if run is runs[0] else difference}
+            | {fact.label: fact.value for fact in others}
+            | {
+                "Gain": f"{run.gain:+.2%} over {run.reference.name}",
+                "Margins": margins(run.feasibility),
+            }
+            | {"Rank": standing(ranking) if ranking else "–"}
+            | {fact.label: fact.value for fact in inputs(run)[:-1]}
+        )
+    return [[label, *(column[label] for column in columns)] for label in columns[0]]
+
+
+RANKING_HEADER = (
+    "Rank",
+    "Entry",
+    "Grad.",
+    "AEP (MWh)",
+    "vs baseline",
+    "vs best published",
+    "Breaks",
+    "Source",
+)
+
+
+def ranking_rows(ranking: list[Entry]) -> list[list[str]]:
+    return [
+        [
+            str(entry.rank),
+            entry.name,
+            {True: "G", False: "GF", None: ""}[entry.gradient],
+            f"{entry.aep_mwh:,.2f}",
+            f"{entry.over_baseline:+.2%}",
+            f"{entry.over_best_published_mwh:+,.2f}",
+            f"✗ {entry.breach}" if entry.breach else "",
+            entry.source or "yours",
+        ]
+        for entry in ranking
+    ]
+
+
+def ranking_notes(ranking: list[Entry]) -> list[str]:
+    used = dict.fromkeys(entry.source for entry in ranking if entry.source)
+    key = (
+        "✗ marks a layout that breaks a constraint, and by how much. G uses gradients; GF does not."
+    )
+    return [key, *(f"{source}: {sources()[source]}" for source in used)]

@@ -1,0 +1,63 @@
+"""A run's figures by name."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from windlayout.outputs.report import charts
+from windlayout.outputs.report.maps import CROWDED_TURBINES, draw_layout, map_aspect
+from windlayout.outputs.report.style import figure_bytes, render, styled
+from windlayout.outputs.report.wake_field import WakeField
+from windlayout.run import Run
+from windlayout.support.errors import require_choice
+
+FIGURES: dict[str, Callable[[Axes, Run], None]] = {
+    "layout": draw_layout,
+    "wake": lambda axes, run: WakeField(run).draw(axes),
+    "rose": charts.draw_rose,
+    "power": charts.draw_power,
+    "convergence": lambda axes, run: charts.draw_convergence(axes, [run]),
+    "substrates": charts.draw_substrates,
+    "yield": charts.draw_yield,
+}
+CHART_SIZE_IN = (5.2, 3.3)
+
+
+def is_crowded(run: Run) -> bool:
+    """Whether its map needs a page's whole width for the turbine numbers to be read."""
+    return len(run.xy_m) > CROWDED_TURBINES
+
+
+def map_figure(run: Run) -> tuple[Figure, Axes]:
+    """Margins are fixed: matplotlib's own layout clips the labels of axes of fixed aspect."""
+    aspect = map_aspect(run.problem.site)
+    width_in = (9.0 if is_crowded(run) else 5.2) / max(1, aspect)
+    left_in, below_in = 0.5, 0.5
+    size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.3
+    figure = Figure(size_in)
+    box = np.array([left_in, below_in, width_in, width_in * aspect]) / np.tile(size_in, 2)
+    return figure, figure.add_axes(tuple(box))
+
+
+def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
+    draw = FIGURES[require_choice("figure", name, FIGURES)]
+    if name not in ("layout", "wake"):
+        size_in = (10.4, 2.8) if name == "yield" else CHART_SIZE_IN
+        return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
+    with styled():
+        figure, axes = map_figure(run)
+        if direction_deg is None:
+            draw(axes, run)
+        else:
+            WakeField(run).draw(axes, direction_deg)
+        return figure_bytes(figure, kind)
+
+
+def render_sweep(rows: Sequence[dict[str, Any]], kind: str) -> bytes:
+    with styled():
+        figure = Figure((10.5, 3.2), layout="constrained")
+        charts.draw_sweep(list(figure.subplots(1, 3)), rows)
+        return figure_bytes(figure, kind)

@@ -1,0 +1,205 @@
+"""Maps: always to scale, with north up."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+from shapely.plotting import patch_from_polygon
+
+from windlayout.constraints.site import Site
+from windlayout.outputs.report.style import GROUND, INK, MUTED, VERMILION
+from windlayout.run import Run
+from windlayout.support.arrays import Floats, Ints
+
+Window = tuple[float, float, float, float]
+"""West, east, south and north edge, in the site's metres."""
+
+_SIDES = (
+    (0, 1, "center", "bottom"),
+    (1, 0, "left", "center"),
+    (-1, 0, "right", "center"),
+    (0, -1, "center", "top"),
+)
+CROWDED_TURBINES = 150
+_HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
+
+
+def map_window(site: Site) -> Window:
+    """The site with a margin, widened so that a sliver does not become a line."""
+    low_m, high_m = np.reshape(site.outline.bounds, (2, 2))
+    longest_m = (high_m - low_m).max()
+    half_m = np.maximum(high_m - low_m, 0.5 * longest_m) / 2 + 0.09 * longest_m
+    (west, south), (east, north) = (low_m + high_m) / 2 - half_m, (low_m + high_m) / 2 + half_m
+    return west, east, south, north
+
+
+def map_aspect(site: Site) -> float:
+    """Height over width."""
+    west, east, south, north = map_window(site)
+    return (north - south) / (east - west)
+
+
+def _add_area(axes: Axes, area: BaseGeometry, tolerance_m: float, **style: Any) -> None:
+    # Detail finer than the picture only makes it heavy. Holes need opposite winding.
+    area = shapely.orient_polygons(area.simplify(tolerance_m))
+    polygons = [part for part in shapely.get_parts(area) if part.area]
+    if polygons:
+        axes.add_patch(patch_from_polygon(shapely.MultiPolygon(polygons), **style))
+
+
+def draw_site(axes: Axes, site: Site, filled: bool = True) -> None:
+    west, east, south, north = map_window(site)
+    fine_m = (east - west) / 4000
+    _add_area(
+        axes, site.outline, fine_m, fc=GROUND if filled else "none", ec=INK, lw=1, label="boundary"
+    )
+    if site.setback_m:
+        inner = site.outline.buffer(-site.setback_m)
+        _add_area(axes, inner, fine_m, fc="none", ec=MUTED, lw=0.7, ls="--", label="setback")
+    if site.exclusions:
+        zones = shapely.union_all(
+            [z.geometry.buffer(z.buffer_m, quad_segs=6) for z in site.exclusions]
+        )
+        zones = zones.intersection(shapely.box(west, south, east, north))
+        _add_area(
+            axes, zones, fine_m, fc="none", ec=VERMILION, lw=0.7, hatch="////", label="excluded"
+        )
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+    axes.spines[:].set_visible(True)
+    axes.tick_params(labelsize=7)
+    axes.tick_params("y", labelrotation=90)
+    for axis, length_m in ((axes.xaxis, east - west), (axes.yaxis, north - south)):
+        axis.set_major_locator(MaxNLocator(round(6 * length_m / max(east - west, north - south))))
+    for label in axes.get_yticklabels():
+        label.set_verticalalignment("center")
+    _draw_scale_and_north(axes, east - west)
+
+
+def _draw_scale_and_north(axes: Axes, width_m: float) -> None:
+    decade_m = 10 ** math.floor(math.log10(width_m / 4))
+    bar_m = max(step * decade_m for step in (1, 2, 5) if step * decade_m <= width_m / 4)
+    on_top: dict[str, Any] = {"transform": axes.transAxes, "path_effects": _HALO, "zorder": 6}
+    axes.plot(
+        [0.03, 0.03 + bar_m / width_m],
+        [0.025] * 2,
+        c=INK,
+        lw=2.5,
+        solid_capstyle="butt",
+        transform=axes.transAxes,
+    )
+    axes.text(
+        0.03,
+        0.038,
+        f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m",
+        fontsize=8,
+        **on_top,
+    )
+    axes.annotate(
+        "N",
+        (0.96, 0.985),
+        (0, -27),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="center",
+        weight="bold",
+        path_effects=_HALO,
+        arrowprops={"arrowstyle": "-|>", "color": INK},
+    )
+
+
+def _usual_gap_m(xy_m: Floats) -> float:
+    return float(np.median(KDTree(xy_m).query(xy_m, k=2)[0][:, 1])) if len(xy_m) > 1 else 1e6
+
+
+def _label_sides(xy_m: Floats) -> Ints:
+    """For each turbine, the first of `_SIDES` that has room, or else the one with the most."""
+    if len(xy_m) > CROWDED_TURBINES:  # Long numbers that faced each other would overlap.
+        return np.zeros(len(xy_m), dtype=np.int64)
+    reach_m = 0.45 * _usual_gap_m(xy_m)
+    spots_m = xy_m[:, None] + reach_m * np.array([side[:2] for side in _SIDES])
+    distances_m, nearest = KDTree(xy_m).query(spots_m, k=2)
+    is_own = nearest[..., 0] == np.arange(len(xy_m))[:, None]
+    room_m = np.where(is_own, distances_m[..., 1], distances_m[..., 0])
+    return np.asarray(np.minimum(room_m, 1.9 * reach_m).argmax(axis=1))
+
+
+def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
+    """As large as the usual gap between turbines leaves room for, with their numbers."""
+    width_pt = axes.get_position().width * axes.get_figure(root=True).get_figwidth() * 72  # type: ignore[union-attr]
+    return float(np.clip(0.33 * _usual_gap_m(xy_m) * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
+
+
+def draw_layout(axes: Axes, run: Run) -> None:
+    """Turbines numbered, and coloured by their wake loss."""
+    problem, xy_m = run.problem, run.xy_m
+    draw_site(axes, problem.site)
+    spacing_m = problem.min_spacing_m
+    axes.add_collection(
+        EllipseCollection(
+            spacing_m,
+            spacing_m,
+            0,
+            units="xy",
+            offsets=xy_m,
+            offset_transform=axes.transData,
+            facecolors="none",
+            edgecolors=MUTED,
+            linewidths=0.3,
+        ),
+        autolim=False,
+    )
+    size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss
+    dots = axes.scatter(
+        xy_m[:, 0],
+        xy_m[:, 1],
+        s=size_pt**2,
+        c=loss,
+        cmap="viridis_r",
+        ec=INK,
+        lw=0.4,
+        zorder=4,
+        vmin=loss.min(),
+        vmax=max(loss.max(), loss.min() + 1e-3),
+    )
+    font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
+    for number, (point_m, side) in enumerate(
+        zip(xy_m.tolist(), _label_sides(xy_m), strict=True), 1
+    ):
+        east, north, across, upright = _SIDES[side]
+        offset_pt = size_pt / 2 + 0.8
+        axes.annotate(
+            str(number),
+            point_m,
+            (east * offset_pt, north * offset_pt),
+            textcoords="offset points",
+            ha=across,
+            va=upright,
+            fontsize=font_pt,
+            zorder=5,
+            # Each outlined number is a path of its own, which makes a crowded map heavy.
+            path_effects=_HALO if len(xy_m) <= CROWDED_TURBINES else None,
+        )
+    bar = axes.figure.colorbar(
+        dots, cax=axes.inset_axes((1.025, 0.15, 0.025, 0.7)), label="Wake loss"
+    )
+    bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
+    handles, labels = axes.get_legend_handles_labels()
+    ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
+    axes.legend(
+        [*handles, ring],
+        [*labels, f"rings touch at {spacing_m:,.0f} m spacing"],
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=4,
+        fontsize=7,
+        borderaxespad=0.2,
+        columnspacing=1,
+    )

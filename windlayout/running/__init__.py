@@ -1,0 +1,1 @@
+"""How a search is run: threads, budgets, checkpoints, studies and Dask."""

@@ -1,0 +1,111 @@
+"""Starting and resuming a search."""
+
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from windlayout.problem import Problem, as_layout
+from windlayout.run import Run
+from windlayout.running.checkpoints import RunFile
+from windlayout.running.session import Hooks, Progress, open_session
+from windlayout.search.settings import SearchSettings
+from windlayout.store.run_file import load_run
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError, Notify, ignore_notice, require_positive
+from windlayout.support.files import PathLike, naming
+
+
+def optimize(
+    problem: Problem,
+    *,
+    seed: int = 1,
+    effort: str | None = None,
+    time_limit_s: float | None = None,
+    evaluations: int | None = None,
+    method: str = "default",
+    initial: ArrayLike | None = None,
+    reef: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    notify: Notify = ignore_notice,
+    stop: threading.Event | None = None,
+) -> Run:
+    """Place the problem's turbines for the most energy.
+
+    The budget is `effort` ("quick", "normal" or "thorough") or `evaluations`; with either, a seed
+    gives the same layout for any number of `workers`. `time_limit_s` alone is the budget, and
+    beside one of them a cap. The result is never worse than a feasible `initial` layout. `reef`
+    sets fields of `ReefSettings`. With `out`, the run is saved there every few seconds and at the
+    end. Setting `stop` from another thread returns the best layout so far, as an unfinished run.
+
+    >>> import windlayout
+    >>> run = windlayout.optimize(windlayout.load_case("iea37-16"), effort="quick")
+    >>> run.aep_mwh > 419_935.79, run.feasibility.feasible
+    (True, True)
+    """
+    settings = SearchSettings(method, seed, effort, evaluations, time_limit_s, reef or {})
+    hooks = Hooks(progress, notify, stop)
+    return start_run(problem, settings, initial, workers, out, force, hooks)
+
+
+def start_run(
+    problem: Problem,
+    settings: SearchSettings,
+    initial: ArrayLike | None,
+    workers: int | None,
+    out: PathLike | None,
+    force: bool,
+    hooks: Hooks,
+    command: str | None = None,
+) -> Run:
+    initial_m = None if initial is None else checked_initial(problem, initial)
+    with ExitStack() as stack:
+        file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
+        session = stack.enter_context(
+            open_session(problem, settings, workers, file, hooks, command)
+        )
+        session.begin(initial_m)
+        return session.finish()
+
+
+def checked_initial(problem: Problem, initial: ArrayLike) -> Floats:
+    xy_m = as_layout(initial)
+    if len(xy_m) != problem.turbine_count:
+        raise InputError(
+            f"the initial layout has {len(xy_m)} turbines, but {problem.turbine_count} are asked "
+            "for"
+        )
+    return xy_m
+
+
+def resume(
+    path: PathLike,
+    *,
+    time_limit_s: float | None = None,
+    workers: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    notify: Notify = ignore_notice,
+    stop: threading.Event | None = None,
+) -> Run:
+    """Go on with the run in a file, and keep saving to it.
+
+    Without `time_limit_s` an unfinished run ends as if it had never stopped, and a finished one
+    is returned as it is. With it, either kind searches for that much longer.
+    """
+    if time_limit_s is not None:
+        require_positive("the time limit", time_limit_s, 1e9)
+    load_run(path)  # Names a missing or damaged file before anything is created beside it.
+    with RunFile(path, True, notify) as file:
+        run = load_run(path)
+        if run.finished and time_limit_s is None:
+            return run
+        hooks = Hooks(progress, notify, stop)
+        with open_session(run.problem, run.settings, workers, file, hooks, run.command) as session:
+            with naming(path):
+                session.restore(run, time_limit_s)
+            return session.finish()

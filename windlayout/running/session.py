@@ -1,0 +1,216 @@
+"""One stretch of a search in one process: its progress, checkpoints and stops."""
+
+import platform
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windlayout.domain.energy import Energy
+from windlayout.problem import Problem
+from windlayout.run import History, Reference, Run, fine_aep_mwh
+from windlayout.running.budget import Budget
+from windlayout.running.checkpoints import RunFile
+from windlayout.running.crew import Crew
+from windlayout.search.base import Search
+from windlayout.search.memetic import MemeticSearch
+from windlayout.search.paper import PaperSearch
+from windlayout.search.settings import SearchSettings
+from windlayout.search.space import matched
+from windlayout.support.arrays import Floats
+from windlayout.support.cores import single_blas_thread, worker_count
+from windlayout.support.errors import InputError, Notify, ignore_notice
+from windlayout.support.version import __version__
+
+SEARCHES: dict[str, type[Search]] = {"default": MemeticSearch, "paper": PaperSearch}
+CHECKPOINT_S = 5.0
+_PROGRESS_S = 0.1
+
+
+class Progress(NamedTuple):
+    """What a progress callback is told, about ten times a second."""
+
+    fraction: float
+    aep_mwh: float
+    seconds: float
+    activity: str
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """How a caller watches and stops a search."""
+
+    progress: Callable[[Progress], None] | None = None
+    notify: Notify = ignore_notice
+    stop: threading.Event | None = None
+
+
+class _Stopped(Exception):  # noqa: N818 - not an error
+    """Unwinds the search from a pulse, where its state is whole."""
+
+
+@contextmanager
+def open_session(*arguments: Any) -> Iterator["Session"]:
+    with single_blas_thread():
+        session = Session(*arguments)
+        try:
+            yield session
+        finally:
+            session.search.crew.close()
+
+
+class Session:
+    """One stretch of a search in this process."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: SearchSettings,
+        workers: int | None,
+        file: RunFile | None,
+        hooks: Hooks,
+        command: str | None,
+    ) -> None:
+        self._file, self._hooks, self._command = file, hooks, command
+        crew = Crew(worker_count(workers), self._pulse)
+        budget = Budget(settings.time_limit_s)
+        self.search = SEARCHES[settings.method](problem, settings, budget, crew)
+        self.search.warm_up()
+        budget.start()
+        self._next_save = self._next_progress = 0.0
+        self._extended = False
+        self._energies: dict[bytes, Energy] = {}
+        self._reference: Reference
+        self._standing: Run | None = None
+        """The best run known, which in a resumed session starts as the stored one."""
+        self._fallback_m: Floats | None = None
+        """The user's layout to the last bit, which a change of origin might not preserve."""
+
+    def begin(self, initial_m: Floats | None) -> None:
+        problem, ground = self.search.problem, self.search.ground
+        if initial_m is None:
+            first_m = ground.first_layout(self.search.rng)
+            even_m = ground.even_layout(ground.first_layout(np.random.default_rng(0)))
+            reference_m = even_m + ground.origin_m
+            self.search.offer(even_m)
+        else:
+            first_m, reference_m = initial_m - ground.origin_m, initial_m
+            if violations := problem.check(initial_m).violations:
+                self._hooks.notify(f"the initial layout is repaired first: {violations[0].message}")
+            else:
+                self._fallback_m = initial_m
+            if not ground.repair(first_m, 0, 2000):
+                first_m = ground.first_layout(self.search.rng)
+        aep_mwh = problem.aep(reference_m)
+        fine_mwh = fine_aep_mwh(problem, reference_m, aep_mwh)
+        self._reference = Reference(initial_m is not None, reference_m, aep_mwh, fine_mwh)
+        self.search.begin(first_m, initial_m is not None)
+
+    def restore(self, run: Run, extra_s: float | None) -> None:
+        try:
+            self.search.restore(run._checkpoint)
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"its checkpoint is incomplete or damaged ({error})") from None
+        self._reference, self._standing = run.reference, run
+        self._extended = run.extended or extra_s is not None
+        if run.reference.is_initial and run.problem.check(run.reference.xy_m).feasible:
+            self._fallback_m = run.reference.xy_m
+        if extra_s is not None:
+            self.search.offer(run.xy_m - self.search.ground.origin_m)
+            self.search.budget.extend(extra_s)
+            self.search.reopen()
+            if run.finished:
+                self._fallback_m = run.xy_m
+
+    def finish(self) -> Run:
+        try:
+            while not self.search.finished:
+                self._pulse()
+                self.search.step()
+        except _Stopped:
+            pass
+        run = self._snapshot()
+        if self._file:
+            self._file.save_final(run)
+        return run
+
+    def _pulse(self) -> None:
+        search, hooks = self.search, self._hooks
+        if hooks.progress and time.monotonic() >= self._next_progress:
+            self._next_progress = time.monotonic() + _PROGRESS_S
+            budget = search.budget
+            hooks.progress(
+                Progress(budget.progress, search.best_mwh, budget.seconds, search.activity)
+            )
+        if hooks.stop and hooks.stop.is_set():
+            raise _Stopped
+        if self._file and time.monotonic() >= self._next_save:
+            self._next_save = time.monotonic() + CHECKPOINT_S
+            self._file.save_checkpoint(self._snapshot())
+
+    def _numbered(self, xy_m: Floats) -> Floats:
+        """Like the nearest turbines of the user's layout, or else as one reads the map."""
+        if self._reference.is_initial:
+            return matched(self._reference.xy_m, xy_m)
+        row_m = (np.ptp(xy_m[:, 1]) + self.search.problem.min_spacing_m) / np.sqrt(len(xy_m))
+        rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
+        return xy_m[np.lexsort((xy_m[:, 0], rows))]
+
+    def _snapshot(self) -> Run:
+        """The run as it stands. Taking it changes nothing that the search will do."""
+        search, problem = self.search, self.search.problem
+        state, origin_m = search.state(), search.ground.origin_m
+        candidates = [self._numbered(search.best_m + origin_m)]
+        if self._fallback_m is not None:
+            candidates.append(self._fallback_m)
+        if not search.finished:
+            # A finished run must not depend on when it was saved or stopped along the way.
+            if (unsettled_m := search.unsettled_m()) is not None:
+                candidates.append(self._numbered(unsettled_m + origin_m))
+            if self._standing:
+                candidates.append(self._standing.xy_m)
+        feasible = [xy_m for xy_m in candidates if problem.check(xy_m).feasible]
+        if not feasible:
+            raise RuntimeError(f"the search broke a constraint: {problem.check(candidates[0])}")
+        # Between two checkpoints the best layout seldom changes, and its exact score can be dear.
+        self._energies = {
+            xy_m.tobytes(): self._energies.get(xy_m.tobytes()) or problem.energy(xy_m)
+            for xy_m in feasible
+        }
+        xy_m = max(feasible, key=lambda layout_m: self._energies[layout_m.tobytes()].aep_mwh)
+        energy = self._energies[xy_m.tobytes()]
+        if self._standing and np.array_equal(xy_m, self._standing.xy_m):
+            fine_mwh = self._standing.fine_aep_mwh
+        else:
+            fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
+        rows = state["history"]
+        names = search.reef.settings.substrate_names
+        self._standing = Run(
+            problem,
+            search.settings,
+            xy_m,
+            energy,
+            fine_mwh,
+            self._reference,
+            History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
+            search.budget.seconds,
+            search.finished,
+            _versions(),
+            self._command,
+            self._extended,
+            state,
+        )
+        return self._standing
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("numpy", "scipy", "numba", "shapely", "h5py")
+    ours = {"windlayout": __version__, "python": platform.python_version()}
+    return ours | {package: metadata.version(package) for package in packages}

@@ -1,0 +1,172 @@
+"""Many runs at once, on this machine's cores or on a Dask cluster."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windlayout.inputs.cases import is_same
+from windlayout.problem import Problem
+from windlayout.run import Run
+from windlayout.running.driver import checked_initial, resume, start_run
+from windlayout.running.session import Hooks, Progress
+from windlayout.search.ground import Ground
+from windlayout.search.settings import SearchSettings
+from windlayout.store.run_file import load_run
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.cores import single_blas_thread, worker_count
+from windlayout.support.errors import InputError, Notify, ignore_notice, require_count
+from windlayout.support.files import PathLike
+from windlayout.support.writing import require_writable, sole_writer
+
+
+class Task(NamedTuple):
+    """One run of a study."""
+
+    problem: Problem
+    settings: SearchSettings
+    initial_m: Floats | None = None
+    command: str | None = None
+
+    @property
+    def file_name(self) -> str:
+        return f"turbines{self.problem.turbine_count}-seed{self.settings.seed}.h5"
+
+
+def run_tasks(
+    tasks: Sequence[Task],
+    *,
+    directory: PathLike | None = None,
+    force: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    notify: Notify = ignore_notice,
+    stop: threading.Event | None = None,
+) -> list[Run | None]:
+    """The tasks' runs in order, with None for those that a stop kept from starting.
+
+    Each run is saved in `directory`. Runs of the same tasks that are already there are kept or
+    resumed, so a study that was cut short goes on when it is started again.
+    """
+    require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
+    cores = worker_count(workers)
+    Ground(max((task.problem for task in tasks), key=lambda p: p.turbine_count)).first_layout(
+        np.random.default_rng(0)
+    )  # Too many turbines should fail now, and not after the smaller farms are done.
+    for task in tasks:
+        if task.initial_m is not None:
+            checked_initial(task.problem, task.initial_m)
+    paths = [None if directory is None else Path(directory) / task.file_name for task in tasks]
+    runs = [_stored(task, path, force) for task, path in zip(tasks, paths, strict=True)]
+    waiting = [at for at, run in enumerate(runs) if run is None or not run.finished]
+    if len(waiting) < len(tasks):
+        notify(f"kept {len(tasks) - len(waiting)} finished run(s) already in {directory}")
+    shares = [float(at not in waiting) for at in range(len(tasks))]
+    best_mwh = max((run.aep_mwh for run in runs if run), default=0.0)
+    halt = stop or threading.Event()
+
+    def report(at: int, update: Progress) -> None:
+        nonlocal best_mwh
+        shares[at], best_mwh = update.fraction, max(best_mwh, update.aep_mwh)
+        if progress:
+            done = sum(run is not None and run.finished for run in runs)
+            progress(
+                Progress(
+                    float(np.mean(shares)), best_mwh, update.seconds, f"{done}/{len(tasks)} runs"
+                )
+            )
+
+    def run_here(at: int) -> Run | None:
+        if halt.is_set():
+            return runs[at]
+        task, path = tasks[at], paths[at]
+        # Runs side by side scale better than threads within one; spare cores go to each run.
+        threads = max(1, cores // max(1, sum(run is None or not run.finished for run in runs)))
+        hooks = Hooks(lambda update: report(at, update), notify, halt)
+        if path and runs[at]:
+            return resume(path, workers=threads, **vars(hooks))
+        return start_run(
+            task.problem, task.settings, task.initial_m, threads, path, force, hooks, task.command
+        )
+
+    if scheduler is None:
+        results = _on_threads(run_here, waiting, cores, halt)
+    else:
+        from windlayout.running.cluster import on_cluster
+
+        results = on_cluster({at: tasks[at] for at in waiting}, scheduler, notify, halt)
+    with closing(results):  # type: ignore[type-var]
+        for at, run in results:
+            if run and scheduler is not None and (path := paths[at]):
+                with sole_writer(path):
+                    run.save(path, force=force or runs[at] is not None)
+            runs[at] = run
+            if run and run.finished:
+                report(at, Progress(1.0, run.aep_mwh, run.seconds, ""))
+    return runs
+
+
+def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
+    if path is None:
+        return None
+    require_writable(path, force=True)
+    if force or not path.exists():
+        return None
+    run = load_run(path)
+    start_m = run.reference.xy_m if run.reference.is_initial else None
+    same_start = np.array_equal(start_m, task.initial_m)  # type: ignore[arg-type]
+    same_search = run.settings.described() == task.settings.described()
+    if not (is_same(run.problem, task.problem) and same_search and same_start):
+        raise InputError(
+            f"{path} holds a different run; choose another folder, or replace it with --force"
+        )
+    return run
+
+
+def _on_threads(
+    work: Callable[[int], Run | None], waiting: list[int], cores: int, halt: threading.Event
+) -> Iterator[tuple[int, Run | None]]:
+    with single_blas_thread(), ThreadPoolExecutor(cores) as pool:
+        futures = {pool.submit(work, at): at for at in waiting}
+        try:
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        except BaseException:
+            halt.set()  # The other runs save themselves and end.
+            raise
+
+
+def study(
+    problems: Problem | Sequence[Problem],
+    seeds: Sequence[int],
+    *,
+    directory: PathLike | None = None,
+    force: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **search: Any,
+) -> list[Run]:
+    """Run every seed on every problem, locally or on the Dask cluster at `scheduler`.
+
+    `search` takes `optimize`'s method, effort, evaluations, time_limit_s and reef. With
+    `directory`, each run is saved there under its turbine count and seed.
+
+    >>> import windlayout
+    >>> problem = windlayout.load_problem(radius_m=500, turbines=5)
+    >>> [run.settings.seed for run in windlayout.study(problem, [1, 2], effort="quick")]
+    [1, 2]
+    """
+    listed = [problems] if isinstance(problems, Problem) else problems
+    tasks = [
+        Task(problem, SearchSettings(seed=seed, **search)) for problem in listed for seed in seeds
+    ]
+    if directory is not None and len({task.file_name for task in tasks}) < len(tasks):
+        raise InputError("runs saved in one folder must differ in their turbine count or seed")
+    runs = run_tasks(tasks, directory=directory, force=force, workers=workers, scheduler=scheduler)
+    return [run for run in runs if run is not None]

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, limits, arrays, cores, files and shipped data."""

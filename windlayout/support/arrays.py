@@ -1,0 +1,34 @@
+"""Array types, and conversion of what callers pass."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from windlayout.support.errors import InputError
+
+Floats = NDArray[Any]
+"""float64, except in the surrogate's float32 kernels."""
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def finite_array(what: str, values: ArrayLike) -> Floats:
+    """A contiguous float64 copy of `values`, refused if anything in it is not a finite number."""
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a regular array of numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite numbers, without NaN or infinity")
+    return array
+
+
+def freeze_field(owner: object, field: str, what: str, dimensions: int) -> Floats:
+    """Replace a frozen dataclass's field by a checked, read-only array, and return it."""
+    array = finite_array(what, getattr(owner, field))
+    if array.ndim != dimensions or array.size == 0:
+        raise InputError(f"{what} must be a non-empty {dimensions}-D array, not {array.shape}")
+    array.flags.writeable = False
+    object.__setattr__(owner, field, array)
+    return array

@@ -1,0 +1,94 @@
+"""Writing files so that nothing is lost: whole or not at all, and never over another unasked."""
+
+import glob
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from windlayout.support.errors import InputError
+from windlayout.support.files import PathLike
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _already_there(path: Path) -> InputError:
+    return InputError(f"{path} already exists; choose another name, or replace it with --force")
+
+
+def require_writable(path: PathLike, force: bool = False) -> Path:
+    """Make the file's folder, and fail now if writing the file would fail later."""
+    path = Path(path)
+    with _writing(path):
+        if path.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: cannot be written: it is not an ordinary file")
+        if os.path.lexists(path) and not force:
+            raise _already_there(path)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except FileExistsError:
+            raise InputError(f"{path}: cannot be written: {path.parent} is a file") from None
+        tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.00000000").close()
+    return path
+
+
+def write_atomically(path: PathLike, data: bytes, force: bool = False) -> None:
+    """A crash or a full disk leaves the old file, or none; never part of the new one."""
+    target = require_writable(path, force).resolve()
+    partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
+    with _writing(Path(path)):
+        try:
+            with open(partial, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if force:
+                os.replace(partial, target)
+            else:
+                _publish_new(partial, target)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def _publish_new(partial: Path, target: Path) -> None:
+    """A hard link fails if the name was taken meanwhile, where a rename would replace it."""
+    try:
+        os.link(partial, target)
+    except OSError:
+        if target.exists():
+            raise _already_there(target) from None
+        os.replace(partial, target)  # The file system has no hard links.
+
+
+@contextmanager
+def sole_writer(path: PathLike) -> Iterator[None]:
+    """Keep other processes from running on this file. The system frees the lock at any exit."""
+    from filelock import FileLock, Timeout
+
+    target = Path(path).resolve()
+    lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=0, thread_local=False)
+    with _writing(Path(path)):
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"{path} is in use by another windlayout run") from None
+    try:
+        for stale in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
+            with suppress(OSError):
+                stale.unlink()
+        yield
+    finally:
+        with suppress(OSError):
+            os.unlink(lock.lock_file)
+        lock.release()
