@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windlayout.constraints.check import Feasibility, check_layout
-from windlayout.constraints.site import Site
+from windlayout.constraints.site import Circle, Site
 from windlayout.domain.energy import Energy, lone_turbine_mwh
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
@@ -119,3 +119,30 @@ def as_layout(xy_m: ArrayLike, batch: bool = False) -> Floats:
     if array.size and max(array.max(), -array.min()) > limits.MAX_COORDINATE_M:
         raise InputError(f"turbine coordinates must lie within {limits.MAX_COORDINATE_M:,.0f} m")
     return array
+
+
+def is_same(problem: Problem, other: Problem) -> bool:
+    """Whether two problems give every layout the same score and the same verdict."""
+
+    def physics(p: Problem) -> list[Any]:
+        curves = [
+            vars(c).values() if c else () for c in (p.turbine.power_curve, p.turbine.ct_curve)
+        ]
+        rose = [p.rose.directions_deg, p.rose.speeds_ms, p.rose.frequency]
+        sizes = [p.turbine_count, p.min_spacing_m, p.site.setback_m, p.turbine.rotor_diameter_m]
+        return [*sizes, *rose, *curves[0], *curves[1]]
+
+    ours, theirs = physics(problem), physics(other)
+    a, b = problem.site, other.site
+    return (
+        problem.wake == other.wake
+        and len(ours) == len(theirs)
+        and all(
+            np.shape(x) == np.shape(y) and np.allclose(x, y, rtol=1e-12, atol=0)
+            for x, y in zip(ours, theirs, strict=True)
+        )
+        and isinstance(a.boundary, Circle) == isinstance(b.boundary, Circle)
+        and (a.boundary == b.boundary or bool(a.outline.equals(b.outline)))
+        and [(z.geometry, z.buffer_m) for z in a.exclusions]
+        == [(z.geometry, z.buffer_m) for z in b.exclusions]
+    )

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windlayout as wl
-from windlayout.inputs.cases import is_same
+from windlayout.problem import is_same
 from windlayout.store.run_file import FORMAT_VERSION
 from windlayout.support.writing import sole_writer, write_atomically
 

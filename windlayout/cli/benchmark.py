@@ -127,7 +127,7 @@ def iea37_command(**options: Any) -> None:
     from windlayout.outputs.report import facts
     from windlayout.outputs.report.figures import render_figure
     from windlayout.paper.tables import markdown_table
-    from windlayout.running.study import Task
+    from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings
     from windlayout.support import limits
 

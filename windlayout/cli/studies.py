@@ -14,7 +14,7 @@ from windlayout.support.errors import require_count
 if TYPE_CHECKING:
     from windlayout.problem import Problem
     from windlayout.run import Run
-    from windlayout.running.study import Task
+    from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings
     from windlayout.support.arrays import Floats
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def seeded_tasks(
     problem: "Problem", settings: "SearchSettings", initial_m: "Floats | None", runs: int | None
 ) -> list["Task"]:
-    from windlayout.running.study import Task
+    from windlayout.running.task import Task
 
     count = require_count(
         "the number of runs", 1 if runs is None else runs, 1, limits.MAX_STUDY_RUNS

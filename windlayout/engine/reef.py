@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windlayout.engine.assignment import Assignment
-from windlayout.engine.settings import ReefSettings, Substrate, substrate_name
+from windlayout.engine.settings import ReefSettings, substrate_name
 from windlayout.engine.space import Box
 from windlayout.engine.spawning import Spawning
-from windlayout.engine.substrates import SUBSTRATES
+from windlayout.engine.substrates import SUBSTRATES, Substrate
 from windlayout.engine.substrates.mutation import nudge
 from windlayout.support.arrays import Bools, Floats, Ints
 from windlayout.support.errors import InputError

@@ -1,10 +1,9 @@
 """The parameters of a reef, with the paper's symbols."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from windlayout.support.arrays import Floats
+from windlayout.engine.operator_settings import OperatorSettings
+from windlayout.engine.substrates import SUBSTRATES, Substrate
 from windlayout.support.errors import (
     InputError,
     require_choice,
@@ -12,12 +11,6 @@ from windlayout.support.errors import (
     require_number,
     require_positive,
 )
-
-if TYPE_CHECKING:
-    from windlayout.engine.spawning import Spawning
-
-Substrate = Callable[["Spawning"], Floats]
-"""Returns one larva for each row of `spawning.parents`."""
 
 VARIANTS = ("cro", "cro-sl", "pcro-sl", "dpcro-sl")
 METRICS = ("success", "fitness", "improvement")
@@ -34,14 +27,11 @@ _SHARES = (
     "budding_share",
     "depredation_share",
     "depredation_probability",
-    "crossover_rate",
-    "pbest_share",
 )
-_SCALES = ("blx_alpha", "firefly_beta", "firefly_gamma", "firefly_alpha", "cauchy_scale")
 
 
-@dataclass(frozen=True)
-class ReefSettings:
+@dataclass(frozen=True, kw_only=True)
+class ReefSettings(OperatorSettings):
     """Where the paper gives no value, defaults follow its authors' script in PyCROSL 1.1."""
 
     variant: str = "dpcro-sl"
@@ -60,19 +50,9 @@ class ReefSettings:
     floor: float = 0.02  # epsilon
     update_period: int | None = None
     """Generations between updates of the probabilities. None spreads 75 over the run."""
-    de_scale: float = 0.7  # F
-    crossover_rate: float = 0.8  # CR
-    pbest_share: float = 0.11  # p
-    blx_alpha: float = 0.5
-    firefly_beta: float = 1.0  # beta_0
-    firefly_gamma: float = 1.0
-    firefly_alpha: float = 0.05
-    firefly_neighbours: int = 3
-    cauchy_scale: float = 0.01  # eta, as a share of the domain
 
     def __post_init__(self) -> None:
-        from windlayout.engine.substrates import SUBSTRATES
-
+        super().__post_init__()
         require_choice("variant", self.variant, VARIANTS)
         require_choice("metric", self.metric, METRICS)
         require_choice("statistic", self.statistic, STATISTICS)
@@ -84,15 +64,11 @@ class ReefSettings:
                 require_choice("substrate", substrate, SUBSTRATES)
         require_count("the reef's size", self.size, 2, 100_000)
         require_count("attempts", self.attempts, 1, 100)
-        require_count("firefly_neighbours", self.firefly_neighbours, 1, 100)
         if self.update_period is not None:
             require_count("update_period", self.update_period)
         for name in _SHARES:
             require_number(name, getattr(self, name), 0, 1)
-        for name in _SCALES:
-            require_number(name, getattr(self, name), 0, 1000)
         require_positive("tau", self.tau)
-        require_number("de_scale", self.de_scale, 0, 2)
         require_number("floor", self.floor, 0, 1 / len(self.substrates))
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlayout.engine.settings import ReefSettings
+from windlayout.engine.operator_settings import OperatorSettings
 from windlayout.engine.space import Box
 from windlayout.support.arrays import Floats, Ints
 
@@ -26,7 +26,7 @@ class Spawning:
     """From 0 at the start of the run to 1 at its end."""
     rng: np.random.Generator
     space: Box
-    settings: ReefSettings
+    settings: OperatorSettings
 
     def ranked(self, ranks: Ints) -> Floats:
         """The corals of these ranks, gene for gene with the parents."""

@@ -3,7 +3,6 @@
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -12,7 +11,7 @@ from windlayout.constraints.site import Circle, Site
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake
-from windlayout.problem import Problem
+from windlayout.problem import Problem, is_same
 from windlayout.support.errors import ignore_notice, require_choice
 from windlayout.support.resources import data_file
 
@@ -81,33 +80,6 @@ def matching_case(problem: Problem) -> str | None:
         ):
             return str(name)
     return None
-
-
-def is_same(problem: Problem, other: Problem) -> bool:
-    """Whether two problems give every layout the same score and the same verdict."""
-
-    def physics(p: Problem) -> list[Any]:
-        curves = [
-            vars(c).values() if c else () for c in (p.turbine.power_curve, p.turbine.ct_curve)
-        ]
-        rose = [p.rose.directions_deg, p.rose.speeds_ms, p.rose.frequency]
-        sizes = [p.turbine_count, p.min_spacing_m, p.site.setback_m, p.turbine.rotor_diameter_m]
-        return [*sizes, *rose, *curves[0], *curves[1]]
-
-    ours, theirs = physics(problem), physics(other)
-    a, b = problem.site, other.site
-    return (
-        problem.wake == other.wake
-        and len(ours) == len(theirs)
-        and all(
-            np.shape(x) == np.shape(y) and np.allclose(x, y, rtol=1e-12, atol=0)
-            for x, y in zip(ours, theirs, strict=True)
-        )
-        and isinstance(a.boundary, Circle) == isinstance(b.boundary, Circle)
-        and (a.boundary == b.boundary or bool(a.outline.equals(b.outline)))
-        and [(z.geometry, z.buffer_m) for z in a.exclusions]
-        == [(z.geometry, z.buffer_m) for z in b.exclusions]
-    )
 
 
 def case_with_turbines(count: int) -> str | None:

@@ -16,7 +16,6 @@ from windlayout.inputs.cases import (
     DEFAULT_TURBINE,
     builtin_rose,
     builtin_turbine,
-    is_same,
     load_case,
 )
 from windlayout.inputs.sites import read_boundary, with_exclusions
@@ -24,7 +23,7 @@ from windlayout.inputs.system import read_system
 from windlayout.inputs.tables.numbers import ambiguous_mark, parse_number
 from windlayout.inputs.turbines import read_turbine
 from windlayout.inputs.wind import at_hub_height, read_wind
-from windlayout.problem import Problem
+from windlayout.problem import Problem, is_same
 from windlayout.support.errors import InputError, Notify, require_choice, require_number
 from windlayout.support.files import PathLike, about, naming
 from windlayout.support.resources import data_file

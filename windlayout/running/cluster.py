@@ -3,24 +3,22 @@
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from windlayout.run import Run
 from windlayout.running.driver import start_run
 from windlayout.running.session import Hooks
+from windlayout.running.task import Task
 from windlayout.support.errors import InputError, Notify
 from windlayout.support.version import __version__
-
-if TYPE_CHECKING:
-    from windlayout.running.study import Task
 
 _CONNECT_S = 4
 _POLL_S = 0.1
 
 
-def _run_on_worker(task: "Task", version: str) -> Run:
+def _run_on_worker(task: Task, version: str) -> Run:
     if version != __version__:
         raise InputError(f"a worker has windlayout {__version__}, and this machine {version}")
     threadpool_limits(1, "blas")  # For good: the worker's threads take turns at running tasks.
@@ -30,7 +28,7 @@ def _run_on_worker(task: "Task", version: str) -> Run:
 
 
 def on_cluster(
-    tasks: Mapping[int, "Task"], address: str, notify: Notify, stop: threading.Event
+    tasks: Mapping[int, Task], address: str, notify: Notify, stop: threading.Event
 ) -> Iterator[tuple[int, Run | None]]:
     """Runs as they finish. Dask gives the run of a lost worker to another."""
     with _connect(address) as client:

@@ -5,37 +5,24 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from windlayout.inputs.cases import is_same
-from windlayout.problem import Problem
+from windlayout.problem import Problem, is_same
 from windlayout.run import Run
+from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
 from windlayout.running.session import Hooks, Progress
+from windlayout.running.task import Task
 from windlayout.search.ground import Ground
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
-from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError, Notify, ignore_notice, require_count
 from windlayout.support.files import PathLike
 from windlayout.support.writing import require_writable, sole_writer
-
-
-class Task(NamedTuple):
-    """One run of a study."""
-
-    problem: Problem
-    settings: SearchSettings
-    initial_m: Floats | None = None
-    command: str | None = None
-
-    @property
-    def file_name(self) -> str:
-        return f"turbines{self.problem.turbine_count}-seed{self.settings.seed}.h5"
 
 
 def run_tasks(
@@ -98,8 +85,6 @@ def run_tasks(
     if scheduler is None:
         results = _on_threads(run_here, waiting, cores, halt)
     else:
-        from windlayout.running.cluster import on_cluster
-
         results = on_cluster({at: tasks[at] for at in waiting}, scheduler, notify, halt)
     with closing(results):  # type: ignore[type-var]
         for at, run in results:

@@ -1,7 +1,13 @@
 """The search operators of the paper's sections 2.2 and 4.1."""
 
-from windlayout.engine.settings import Substrate
+from collections.abc import Callable
+
+from windlayout.engine.spawning import Spawning
 from windlayout.engine.substrates import crossover, differential, firefly, mutation
+from windlayout.support.arrays import Floats
+
+Substrate = Callable[[Spawning], Floats]
+"""Returns one larva for each row of `spawning.parents`."""
 
 SUBSTRATES: dict[str, Substrate] = {
     "de/best/1": differential.best_1,

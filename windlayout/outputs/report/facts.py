@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import shapely
 
-from windlayout.constraints.check import Feasibility, format_metres
+from windlayout.constraints.check import Feasibility
 from windlayout.constraints.site import Circle
+from windlayout.constraints.violation import format_metres
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.inputs.cases import is_same, matching_case
+from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
+from windlayout.problem import is_same
 from windlayout.run import Run
 
 UNFINISHED = (
