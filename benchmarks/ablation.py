@@ -16,6 +16,7 @@ import windlayout
 from windlayout.outputs.report.style import figure_bytes, styled
 from windlayout.running import session
 from windlayout.search.memetic import MemeticSearch
+from windlayout.search.memetic_state import Batch, Founders
 from windlayout.support.cores import worker_count
 
 SEEDS = range(1, 11)
@@ -25,28 +26,28 @@ SECONDS = {"iea37-16": 1, "iea37-36": 3, "iea37-64": 5, "iea37-cs4": 15}
 class WithoutReef(MemeticSearch):
     """The default's lattices, annealing and polish, restarting where it would breed."""
 
-    def _spawn(self) -> None:
-        self._archive = self._archive.joined(self._corals()).distinct(self._space, 8)
-        self._epoch += 1
-        self._start_epoch()
+    def _spawn(self) -> Batch:
+        self.state.archive = self.state.archive.joined(self._corals()).distinct(self._space, 8)
+        self.state.epoch += 1
+        return self._start_epoch()
 
 
 class AnnealingAlone(WithoutReef):
     """Three long anneals from random starts, which beat many short ones, and the polish."""
 
-    def _start_epoch(self) -> None:
+    def _start_epoch(self) -> Batch:
         layouts_m = np.array([self._random_layout()])
-        sweeps = np.array([min(self.plan.sweeps / 3.3, 0.8 * self._sweeps_left())])
+        sweeps = np.array([min(self._plan.sweeps / 3.3, 0.8 * self._sweeps_left())])
         everyone = np.ones(layouts_m.shape[:2], dtype=bool)
-        self._set_annealing("founders", layouts_m, np.array([0.25]), sweeps, everyone, lattices=0)
+        return Founders(self._annealing(layouts_m, np.array([0.25]), sweeps, everyone, True), 0)
 
 
 class LatticesAlone(WithoutReef):
     """Lattices screened and briefly annealed, and the polish."""
 
-    def _start_epoch(self) -> None:
-        self._epoch = 0
-        super()._start_epoch()
+    def _start_epoch(self) -> Batch:
+        self.state.epoch = 0
+        return super()._start_epoch()
 
     def _random_starts(self, with_lattices: bool) -> int:
         return 0 if with_lattices else 1

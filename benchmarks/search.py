@@ -54,7 +54,7 @@ def measure(options: str, seed: int, path: Path) -> dict[str, Any]:
         "wall_s": time.monotonic() - started,
         "peak_mb": usage.ru_maxrss / 1024,
     }
-    lattice_mwh = windlayout.load_run(path)._checkpoint["lattice_mwh"]
+    lattice_mwh = windlayout.load_run(path)._checkpoint["state"]["lattice_mwh"]
     return result | {"lattice_mwh": lattice_mwh}
 
 

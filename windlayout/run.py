@@ -58,7 +58,7 @@ class Run:
     command: str | None = None
     """The command line that made the run, if one did."""
     extended: bool = False
-    """Whether it was resumed with a time limit, beyond what its settings say."""
+    """Whether it was resumed beyond what its settings say: for longer, or by a changed search."""
     _checkpoint: dict[str, Any] = field(default_factory=dict)
 
     @property

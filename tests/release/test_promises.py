@@ -9,7 +9,7 @@ import pytest
 from surface import surface
 
 import windlayout as wl
-from windlayout.store.run_file import FORMAT_VERSION
+from windlayout.store.migrations import FORMAT_VERSION
 
 HERE = Path(__file__).parent
 RUN_FILES = sorted((HERE / "run_files").glob("*.h5"))

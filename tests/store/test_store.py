@@ -1,5 +1,6 @@
 import errno
 import os
+import threading
 from pathlib import Path
 
 import h5py
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 import windlayout as wl
 from windlayout.problem import is_same
-from windlayout.store.run_file import FORMAT_VERSION
+from windlayout.store.migrations import FORMAT_VERSION
 from windlayout.support.writing import sole_writer, write_atomically
 
 
@@ -36,6 +37,28 @@ def test_plain_h5py_reads_it(run_file, case_run):
         assert file["energy/per_turbine_mwh"].attrs["units"] == "MWh"
         assert file["layout/xy_m"].attrs["units"] == "m"
         assert file["history/probabilities"].shape[1] == 5
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+@pytest.mark.parametrize("extra_s", [None, 0.1])
+def test_a_run_of_a_changed_search_goes_on_from_its_layout_and_says_so(method, extra_s):
+    problem, stop = wl.load_problem(radius_m=700, turbines=9), threading.Event()
+    if extra_s is None:
+        stop.set()
+    first = wl.optimize(problem, method=method, evaluations=3000, out="a.h5", stop=stop)
+    assert first.finished == (extra_s is not None)
+    with h5py.File("a.h5", "r+") as file:
+        file["checkpoint"].attrs["revision"] = 0
+        del file["checkpoint/state"], file["checkpoint/reef"]
+    notices = []
+    resumed = wl.resume("a.h5", time_limit_s=extra_s, notify=notices.append)
+    assert "goes on from the stored layout" in notices[0]
+    assert (resumed.finished, resumed.extended, resumed.feasibility.feasible) == (True,) * 3
+    assert resumed.aep_mwh >= first.aep_mwh
+    rows = len(first.history.seconds)
+    np.testing.assert_array_equal(resumed.history.seconds[:rows], first.history.seconds)
+    assert len(resumed.history.seconds) > rows
+    assert (np.diff(resumed.history.generation) >= 0).all()
 
 
 def test_a_newer_format_is_refused_by_name(run_file):

@@ -2,7 +2,9 @@
 
 import math
 import time
-from typing import Any
+from collections.abc import Callable
+
+from windlayout.support.records import Tree
 
 
 class Budget:
@@ -34,17 +36,36 @@ class Budget:
     def time_to_polish(self) -> bool:
         return self.seconds >= self.deadline_s - self.reserve_s
 
+    def fit_to_clock(
+        self, work_per_second: Callable[[], float], polish_work: Callable[[], float]
+    ) -> None:
+        if math.isfinite(self.deadline_s):
+            rate = work_per_second()
+            self.planned = min(self.work_limit, max(self.deadline_s - self.seconds, 1e-3) * rate)
+            self.reserve_s = min(0.2 * self.deadline_s, 2 * polish_work() / rate + 0.3)
+
     def extend(self, seconds: float) -> None:
         """From now on the clock alone rules, for this much longer."""
+        rate = self.spent / max(self.seconds, 1e-3)
         self.deadline_s, self.work_limit = self.seconds + seconds, math.inf
-        self.reserve_s = min(self.reserve_s, 0.3 * seconds)
+        self.planned = max(self.planned, self.spent + rate * seconds)
+        self.reserve_s = max(min(self.reserve_s, 0.3 * seconds), 0.04 * seconds)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Tree:
         names = ("seconds", "deadline_s", "planned", "spent", "work_limit", "reserve_s")
         return {name: float(getattr(self, name)) for name in names}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Tree) -> None:
         self._zero -= state["seconds"]
         self.deadline_s, self.planned = state["deadline_s"], state["planned"]
         self.spent, self.work_limit = state["spent"], state["work_limit"]
         self.reserve_s = state["reserve_s"]
+
+    def carry_over(self, state: Tree) -> None:
+        """Be as far along as a budget that counted another search's work, in another unit."""
+        self._zero -= state["seconds"]
+        self.deadline_s = state["deadline_s"]
+        if math.isinf(state["work_limit"]):
+            self.work_limit = math.inf
+        else:
+            self.spent = math.floor(state["spent"] / state["work_limit"] * self.work_limit)

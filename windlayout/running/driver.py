@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from windlayout.problem import Problem, as_layout
 from windlayout.run import Run
 from windlayout.running.checkpoints import RunFile
-from windlayout.running.session import Hooks, Progress, open_session
+from windlayout.running.session import Hooks, Progress, Session
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats
@@ -66,9 +66,7 @@ def start_run(
     initial_m = None if initial is None else checked_initial(problem, initial)
     with ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
-        session = stack.enter_context(
-            open_session(problem, settings, workers, file, hooks, command)
-        )
+        session = stack.enter_context(Session(problem, settings, workers, file, hooks, command))
         session.begin(initial_m)
         return session.finish()
 
@@ -105,7 +103,7 @@ def resume(
         if run.finished and time_limit_s is None:
             return run
         hooks = Hooks(progress, notify, stop)
-        with open_session(run.problem, run.settings, workers, file, hooks, run.command) as session:
+        with Session(run.problem, run.settings, workers, file, hooks, run.command) as session:
             with naming(path):
                 session.restore(run, time_limit_s)
             return session.finish()

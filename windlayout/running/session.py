@@ -3,8 +3,8 @@
 import platform
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -26,9 +26,10 @@ from windlayout.search.space import matched
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError, Notify, ignore_notice
+from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 
-SEARCHES: dict[str, type[Search]] = {"default": MemeticSearch, "paper": PaperSearch}
+SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
 CHECKPOINT_S = 5.0
 _PROGRESS_S = 0.1
 
@@ -55,18 +56,8 @@ class _Stopped(Exception):  # noqa: N818 - not an error
     """Unwinds the search from a pulse, where its state is whole."""
 
 
-@contextmanager
-def open_session(*arguments: Any) -> Iterator["Session"]:
-    with single_blas_thread():
-        session = Session(*arguments)
-        try:
-            yield session
-        finally:
-            session.search.crew.close()
-
-
-class Session:
-    """One stretch of a search in this process."""
+class Session(ExitStack):
+    """One stretch of a search in this process. It holds its threads until it is closed."""
 
     def __init__(
         self,
@@ -77,12 +68,17 @@ class Session:
         hooks: Hooks,
         command: str | None,
     ) -> None:
+        super().__init__()
         self._file, self._hooks, self._command = file, hooks, command
-        crew = Crew(worker_count(workers), self._pulse)
-        budget = Budget(settings.time_limit_s)
-        self.search = SEARCHES[settings.method](problem, settings, budget, crew)
-        self.search.warm_up()
-        budget.start()
+        self._budget = Budget(settings.time_limit_s)
+        with ExitStack() as guard:
+            guard.enter_context(single_blas_thread())
+            crew = Crew(worker_count(workers), self._pulse)
+            guard.callback(crew.close)
+            self.search = SEARCHES[settings.method](problem, settings, self._budget, crew)
+            self.search.warm_up()
+            self.push(guard.pop_all())
+        self._budget.start()
         self._next_save = self._next_progress = 0.0
         self._extended = False
         self._energies: dict[bytes, Energy] = {}
@@ -100,33 +96,53 @@ class Session:
             reference_m = even_m + ground.origin_m
             self.search.offer(even_m)
         else:
-            first_m, reference_m = initial_m - ground.origin_m, initial_m
             if violations := problem.check(initial_m).violations:
                 self._hooks.notify(f"the initial layout is repaired first: {violations[0].message}")
             else:
                 self._fallback_m = initial_m
-            if not ground.repair(first_m, 0, 2000):
-                first_m = ground.first_layout(self.search.rng)
+            first_m, reference_m = self._feasible_start_m(initial_m), initial_m
         aep_mwh = problem.aep(reference_m)
         fine_mwh = fine_aep_mwh(problem, reference_m, aep_mwh)
         self._reference = Reference(initial_m is not None, reference_m, aep_mwh, fine_mwh)
         self.search.begin(first_m, initial_m is not None)
 
     def restore(self, run: Run, extra_s: float | None) -> None:
-        try:
-            self.search.restore(run._checkpoint)
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"its checkpoint is incomplete or damaged ({error})") from None
         self._reference, self._standing = run.reference, run
         self._extended = run.extended or extra_s is not None
         if run.reference.is_initial and run.problem.check(run.reference.xy_m).feasible:
             self._fallback_m = run.reference.xy_m
+        try:
+            if run._checkpoint["revision"] == self.search.REVISION:
+                self.search.restore(run._checkpoint)
+                self._budget.restore(run._checkpoint["budget"])
+            else:
+                self._go_on_from_layout(run)
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"its checkpoint is incomplete or damaged ({error})") from None
         if extra_s is not None:
             self.search.offer(run.xy_m - self.search.ground.origin_m)
-            self.search.budget.extend(extra_s)
+            self._budget.extend(extra_s)
             self.search.reopen()
             if run.finished:
                 self._fallback_m = run.xy_m
+
+    def _go_on_from_layout(self, run: Run) -> None:
+        self._hooks.notify(
+            "the search has changed since this run was saved, so it goes on from the stored "
+            "layout, and may end on another than it would have"
+        )
+        self.search.begin(self._feasible_start_m(run.xy_m), is_users=True)
+        past = run.history
+        self.search.continue_history(
+            np.column_stack([past.seconds, past.generation, past.aep_mwh, past.probabilities])
+        )
+        self._budget.carry_over(run._checkpoint["budget"])
+        self._fallback_m, self._extended = run.xy_m, True
+
+    def _feasible_start_m(self, xy_m: Floats) -> Floats:
+        ground = self.search.ground
+        start_m = xy_m - ground.origin_m
+        return start_m if ground.repair(start_m, 0, 2000) else ground.first_layout(self.search.rng)
 
     def finish(self) -> Run:
         try:
@@ -144,7 +160,7 @@ class Session:
         search, hooks = self.search, self._hooks
         if hooks.progress and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_S
-            budget = search.budget
+            budget = self._budget
             hooks.progress(
                 Progress(budget.progress, search.best_mwh, budget.seconds, search.activity)
             )
@@ -165,7 +181,8 @@ class Session:
     def _snapshot(self) -> Run:
         """The run as it stands. Taking it changes nothing that the search will do."""
         search, problem = self.search, self.search.problem
-        state, origin_m = search.state(), search.ground.origin_m
+        checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
+        origin_m = search.ground.origin_m
         candidates = [self._numbered(search.best_m + origin_m)]
         if self._fallback_m is not None:
             candidates.append(self._fallback_m)
@@ -189,7 +206,7 @@ class Session:
             fine_mwh = self._standing.fine_aep_mwh
         else:
             fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
-        rows = state["history"]
+        rows = checkpoint["history"]
         names = search.reef.settings.substrate_names
         self._standing = Run(
             problem,
@@ -199,12 +216,12 @@ class Session:
             fine_mwh,
             self._reference,
             History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
-            search.budget.seconds,
+            self._budget.seconds,
             search.finished,
             _versions(),
             self._command,
             self._extended,
-            state,
+            checkpoint,
         )
         return self._standing
 

@@ -1,29 +1,37 @@
 """What every layout search has: its problem, its budget, its best layout and its history."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from windlayout.engine.reef import Reef
 from windlayout.kernels.exact import exact_model
 from windlayout.problem import Problem
-from windlayout.running.budget import Budget
-from windlayout.running.crew import Crew
 from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
+from windlayout.search.means import Budget, Crew
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
+from windlayout.support.records import Tree, as_tree, from_tree
 
 _MOST_HISTORY_ROWS = 4000
 
 
-class Search(ABC):
+State = TypeVar("State")
+
+
+class Search(ABC, Generic[State]):
     """A search advances in steps, and can be saved whenever its crew's pulse is called.
 
     Coordinates here are about `ground.origin_m`.
     """
 
+    REVISION: ClassVar[int]
+    """Raise it when `State` or its meaning changes: older runs then go on from their layouts."""
+    STATE: type[State]
+    state: State
+    """All that the method keeps between steps, beyond what this class does."""
     reef: Reef
 
     def __init__(
@@ -43,6 +51,10 @@ class Search(ABC):
     @abstractmethod
     def begin(self, first_m: Floats, is_users: bool) -> None:
         """Start from nothing but one feasible layout, which is a founder if it is the user's."""
+
+    @abstractmethod
+    def new_reef(self, size: int) -> Reef:
+        """An empty reef, of this size unless the settings give one."""
 
     @abstractmethod
     def step(self) -> None:
@@ -86,9 +98,12 @@ class Search(ABC):
             self.history = [self.history[at] for at in np.unique(generations.searchsorted(marks))]
         self.history.append(np.concatenate([row, self.reef.assignment.probabilities]))
 
-    def state(self) -> dict[str, Any]:
+    def checkpoint(self) -> Tree:
+        with self.crew.recording:
+            state = as_tree(self.state)
         return {
-            "budget": self.budget.state(),
+            "revision": self.REVISION,
+            "state": state,
             "reef": self.reef.state(),
             "reef_size": self.reef.settings.size,
             "best_m": self.best_m,
@@ -97,9 +112,13 @@ class Search(ABC):
             "finished": self.finished,
         }
 
-    def restore(self, state: dict[str, Any]) -> None:
-        """Subclasses build `reef` first."""
-        self.budget.restore(state["budget"])
-        self.reef.restore(state["reef"])
-        self.best_m, self.best_mwh = state["best_m"], state["best_mwh"]
-        self.history, self.finished = list(state["history"]), state["finished"]
+    def restore(self, checkpoint: Tree) -> None:
+        self.state = from_tree(self.STATE, checkpoint["state"])
+        self.reef = self.new_reef(checkpoint["reef_size"])
+        self.reef.restore(checkpoint["reef"])
+        self.best_m, self.best_mwh = checkpoint["best_m"], checkpoint["best_mwh"]
+        self.history, self.finished = list(checkpoint["history"]), checkpoint["finished"]
+
+    def continue_history(self, rows: Floats) -> None:
+        """Log after the rows of a search whose state could not be restored."""
+        self.history, self.reef.generation = list(rows), int(rows[-1, 1])

@@ -1,16 +1,31 @@
 """Seeding with lattices: large farms do best when their rows slip between the wind directions."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from windlayout.kernels import lattice
-from windlayout.running.crew import Batch, Outcome, stage_seed
+from windlayout.search.batch import Jobs, Outcome
 from windlayout.search.local import STAGE_WORK, LocalSearch
 from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
+
+
+@dataclass(frozen=True)
+class Screening:
+    """Jobs whose values are a lattice's genes."""
+
+    jobs: Jobs
+    work: float
+    rounds: int
+    """Of screening, and as many again of climbing."""
+    screened: int
+    """Lattices in a round of screening."""
+    climbed: int
+    """Lattices in each step of a round of climbing."""
 
 
 class LatticeSearch:
@@ -24,22 +39,21 @@ class LatticeSearch:
         self.work = local.evaluation_work + points * ground.projection_work
         """Of scoring one lattice."""
 
-    def batch(self, jobs: int, work: float, rng: np.random.Generator) -> Batch:
+    def screening(self, jobs: int, work: float, rng: np.random.Generator) -> Screening:
         each = work / jobs / self.work
         rounds = max(1, math.ceil(work / jobs / STAGE_WORK))
-        return Batch(
-            np.zeros((jobs, len(lattice.GENES))),
-            seeds=rng.integers(2**63, size=jobs),
+        return Screening(
+            Jobs.starting_at(np.zeros((jobs, len(lattice.GENES))), rng),
             work=work,
             rounds=rounds,
             screened=math.ceil((1 - _CLIMBING_SHARE) * each / rounds),
             climbed=math.ceil(_CLIMBING_SHARE * each / rounds / _CLIMBING_ROUNDS),
         )
 
-    def stage(self, batch: Batch, job: int) -> Outcome:
-        rng = np.random.default_rng(stage_seed(batch, job))
-        best, best_mwh = batch.values[job], float(batch.loss_mwh[job])
-        stage, rounds = int(batch.stages[job]), batch.fixed["rounds"]
+    def stage(self, batch: Screening, job: int) -> Outcome:
+        rng = np.random.default_rng(batch.jobs.stage_seed(job))
+        best, best_mwh = batch.jobs.values[job], float(batch.jobs.loss_mwh[job])
+        stage, rounds = int(batch.jobs.stages[job]), batch.rounds
 
         def consider(genes: Floats) -> None:
             nonlocal best, best_mwh
@@ -48,11 +62,11 @@ class LatticeSearch:
                 best, best_mwh = genes[loss_mwh.argmin()], float(loss_mwh.min())
 
         if stage < rounds:
-            consider(self._random_genes(rng, batch.fixed["screened"]))
+            consider(self._random_genes(rng, batch.screened))
         elif math.isfinite(best_mwh):
             for step in range(_CLIMBING_ROUNDS):
                 scale = 0.1 ** ((stage - rounds + step / _CLIMBING_ROUNDS) / rounds)
-                consider(self._nearby_genes(rng, best, batch.fixed["climbed"], scale))
+                consider(self._nearby_genes(rng, best, batch.climbed, scale))
         return Outcome(best, best_mwh, stage + 1 == 2 * rounds)
 
     def pilot_loss_mwh(self) -> float:
@@ -63,8 +77,11 @@ class LatticeSearch:
     def warm_up(self) -> None:
         self._score(np.empty((0, len(lattice.GENES))))
 
-    def layout_m(self, genes: Floats) -> Floats:
-        return self._score(genes[None])[1]
+    def cut(self, batch: Screening) -> list[Floats]:
+        """The layouts of the lattices that were found, best first."""
+        order = np.argsort(batch.jobs.loss_mwh, kind="stable")
+        found = order[np.isfinite(batch.jobs.loss_mwh[order])]
+        return [self._score(genes[None])[1] for genes in batch.jobs.values[found]]
 
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
         pitch = math.log(self._local.ground.pitch_m)

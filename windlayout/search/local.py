@@ -2,6 +2,8 @@
 
 import math
 import threading
+import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,9 +15,9 @@ from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
 from windlayout.problem import Problem
-from windlayout.running.crew import Batch, Outcome, stage_seed
+from windlayout.search.batch import Jobs, Outcome
 from windlayout.search.ground import Ground
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
@@ -24,9 +26,29 @@ _MOST_TURNS = 36
 
 # Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
 MELTING, FREEZING, _QUENCHED = 0.25, 0.04, 3e-4
+WARM = 1.25 * FREEZING
+"""Warm enough to loosen a lattice's edge, and too cool to melt it."""
 _JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.2, 0.03
 _STEP_D = 2.0
 """The Cauchy scale in rotor diameters, times the root of the temperature's share."""
+
+
+@dataclass(frozen=True)
+class Annealing:
+    """Jobs whose values are layouts.
+
+    A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then quenches
+    all turbines in `quench_lifts`, so that layouts are compared near their optima. In between,
+    one that `may_turn` takes its best orientation.
+    """
+
+    jobs: Jobs
+    heats: Floats
+    lifts: Ints
+    movable: Bools
+    may_turn: bool
+    quench_lifts: int
+    roughness_mwh: float
 
 
 class LocalSearch:
@@ -105,36 +127,34 @@ class LocalSearch:
         probe_steps(self.model, self.ground.region, self.farm, settled_m, steps_m, changes_mwh)
         return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
-    def stage(self, batch: Batch, job: int) -> Outcome:
-        """The next stretch of a job's cooling.
-
-        A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then
-        quenches all turbines in `quench_lifts`, so that layouts are compared near their optima.
-        In between, one that `may_turn` takes its best orientation.
-        """
-        fixed, stage = batch.fixed, int(batch.stages[job])
-        lifts, heat = int(fixed["lifts"][job]), float(fixed["heats"][job])
-        hot_stages, cold_stages = self._stages(lifts), self._stages(fixed["quench_lifts"])
+    def stage(self, batch: Annealing, job: int) -> Outcome:
+        """The next stretch of a job's cooling."""
+        stage, lifts = int(batch.jobs.stages[job]), int(batch.lifts[job])
+        heat = float(batch.heats[job])
+        hot_stages, cold_stages = self._stages(lifts), self._stages(batch.quench_lifts)
         if stage < hot_stages:
-            movable = np.flatnonzero(fixed["movable"][job])
-            first, last, jumps, part, parts = (
-                heat,
-                min(heat, FREEZING),
-                _JUMP_SHARE,
-                stage,
-                hot_stages,
-            )
+            movable = np.flatnonzero(batch.movable[job])
+            first, last, jumps = heat, min(heat, FREEZING), _JUMP_SHARE
+            part, parts = stage, hot_stages
         else:
-            movable, lifts = self.everyone, fixed["quench_lifts"]
+            movable, lifts = self.everyone, batch.quench_lifts
             first, last, jumps = min(heat, FREEZING / 2), _QUENCHED, _QUENCH_JUMP_SHARE
             part, parts = stage - hot_stages, cold_stages
         start, end = (first * (last / first) ** (edge / parts) for edge in (part, part + 1))
-        cooling = self.cooling(start, end, fixed["roughness_mwh"], jumps)
-        xy_m = batch.values[job].copy()
-        if stage == hot_stages and fixed["may_turn"] and len(self._turns):
+        cooling = self.cooling(start, end, batch.roughness_mwh, jumps)
+        xy_m = batch.jobs.values[job].copy()
+        if stage == hot_stages and batch.may_turn and len(self._turns):
             xy_m = min((xy_m @ turn for turn in self._turns), key=self.loss_mwh)
-        loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, stage_seed(batch, job))
+        loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, batch.jobs.stage_seed(job))
         return Outcome(xy_m, loss_mwh, stage + 1 == hot_stages + cold_stages)
+
+    def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
+        """Timed on one thread, to size a search that the clock rules."""
+        lifts = max(1, int(STAGE_WORK / 8 / self.lift_work))
+        cooling = self.cooling(WARM, WARM, roughness_mwh, 0.1)
+        started = time.perf_counter()
+        self.cool(xy_m.copy(), self.everyone, cooling, lifts, 0)
+        return (lifts * self.lift_work + 2 * self.evaluation_work) / (time.perf_counter() - started)
 
     def _stages(self, lifts: int) -> int:
         return math.ceil(lifts * self.lift_work / max(STAGE_WORK, 4 * self.evaluation_work))

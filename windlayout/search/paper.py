@@ -1,6 +1,6 @@
 """The method as published: DPCRO-SL on the plain coordinate vector, and a greedy Cauchy search."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,16 @@ from windlayout.support.arrays import Floats, Ints
 PAPER_EVALUATIONS = 300_000
 
 
-class PaperSearch(Search):
+@dataclass
+class Generation:
+    larvae: Floats
+    tags: Ints
+    """Empty while the larvae are the founders."""
+    fitness: Floats
+    """Of the larvae scored so far."""
+
+
+class PaperSearch(Search[Generation]):
     """The budget counts evaluations, and one move of the local search counts as one.
 
     The paper says neither how it keeps constraints nor how much local search it does. Here a
@@ -23,28 +32,25 @@ class PaperSearch(Search):
     many Cauchy moves as there were larvae.
     """
 
-    _larvae: Floats
-    _tags: Ints
-    """Empty while the larvae are the founders."""
-    _fitness: Floats
-    """Of the larvae scored so far."""
+    REVISION = 1
+    STATE = Generation
 
     @property
     def activity(self) -> str:
         return f"generation {self.reef.generation}"
 
-    def _new_reef(self) -> Reef:
+    def new_reef(self, size: int) -> Reef:
         corners_m = np.tile(np.reshape(self.ground.polygons.bounds, (2, 2)), self.ground.turbines)
-        return Reef(Box(*corners_m), self.settings.reef_settings(), self.rng)
+        return Reef(Box(*corners_m), self.settings.reef_settings(size=size), self.rng)
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
         if self.settings.counts_work:
             effort = EFFORTS[self.settings.effort or "normal"]
             self.budget.work_limit = self.settings.evaluations or round(effort * PAPER_EVALUATIONS)
-        self.reef = self._new_reef()
-        self._larvae = self.reef.space.sample(self.rng, self.reef.settings.founders)
-        self._larvae[0] = first_m.ravel()
-        self._tags, self._fitness = np.empty(0, dtype=np.int64), np.empty(0)
+        self.reef = self.new_reef(self.settings.reef_settings().size)
+        founders = self.reef.space.sample(self.rng, self.reef.settings.founders)
+        founders[0] = first_m.ravel()
+        self.state = Generation(founders, np.empty(0, dtype=np.int64), np.empty(0))
         self.offer(first_m)
         self.log()
 
@@ -53,15 +59,15 @@ class PaperSearch(Search):
 
     def step(self) -> None:
         self._score_some()
-        if len(self._fitness) == len(self._larvae):
-            if len(self._tags):
-                self.reef.tell(self._larvae, self._tags, self._fitness)
+        if len(self.state.fitness) == len(self.state.larvae):
+            if len(self.state.tags):
+                self.reef.tell(self.state.larvae, self.state.tags, self.state.fitness)
                 self._search_locally()
             else:
-                self.reef.found(self._larvae, self._fitness)
+                self.reef.found(self.state.larvae, self.state.fitness)
             self.log()
-            self._larvae, self._tags, _ = self.reef.ask(self.budget.progress)
-            self._fitness = np.empty(0)
+            larvae = self.reef.ask(self.budget.progress)
+            self.state = Generation(larvae.vectors, larvae.tags, np.empty(0))
         self.finished = self.budget.progress >= 1
 
     def _left(self) -> int:
@@ -70,7 +76,7 @@ class PaperSearch(Search):
     def _score_some(self) -> None:
         """No more than can be done between two pulses."""
         at_once = max(1, int(STAGE_WORK / self.local.exact_work))
-        layouts_m = self._larvae[len(self._fitness) :][: min(at_once, self._left())]
+        layouts_m = self.state.larvae[len(self.state.fitness) :][: min(at_once, self._left())]
         layouts_m = layouts_m.reshape(len(layouts_m), -1, 2)
         seeds = self.rng.integers(2**63, size=len(layouts_m)).tolist()
         feasible = np.array(list(map(self.ground.repair, layouts_m, seeds)))
@@ -78,11 +84,11 @@ class PaperSearch(Search):
         fitness = np.where(feasible, -aep_mwh, np.inf)
         if feasible.any():
             self.offer(layouts_m[fitness.argmin()], float(-fitness.min()))
-        self._fitness = np.concatenate([self._fitness, fitness])
+        self.state.fitness = np.concatenate([self.state.fitness, fitness])
         self.budget.spent += len(fitness)
 
     def _search_locally(self) -> None:
-        lifts = min(max(len(self._larvae), TRIES_PER_LIFT), self._left() - 1) // TRIES_PER_LIFT
+        lifts = min(max(len(self.state.larvae), TRIES_PER_LIFT), self._left() - 1) // TRIES_PER_LIFT
         slot = self.reef.ranking()[0]
         if lifts < 1 or not np.isfinite(self.reef.fitness[slot]):
             return
@@ -95,13 +101,3 @@ class PaperSearch(Search):
             self.reef.corals[slot], self.reef.fitness[slot] = xy_m.ravel(), -aep_mwh
             self.offer(xy_m, aep_mwh)
         self.budget.spent += lifts * TRIES_PER_LIFT + 1
-
-    def state(self) -> dict[str, Any]:
-        own = {"larvae": self._larvae.copy(), "tags": self._tags, "fitness": self._fitness}
-        return super().state() | own
-
-    def restore(self, state: dict[str, Any]) -> None:
-        self.reef = self._new_reef()
-        super().restore(state)
-        self._larvae, self._tags = state["larvae"].copy(), state["tags"]
-        self._fitness = state["fitness"]

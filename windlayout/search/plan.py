@@ -3,13 +3,18 @@
 import math
 from dataclasses import dataclass
 
-from windlayout.search.local import LocalSearch
+from windlayout.search.local import Annealing, LocalSearch
 from windlayout.search.settings import EFFORTS, SearchSettings
 
 WORK_PER_CORE_SECOND = 7.5e7
 """On the benchmark machine. It turns no budget into time; it only names their sizes."""
-LARVA_OVERHEAD_WORK = 5e4
+_LARVA_OVERHEAD_WORK = 5e4
 """Matching, repairing and settling one larva."""
+
+_POLISH_SHARE = 0.08
+_GRADIENT_COST = 2.5
+"""In evaluations of the exact model."""
+MOST_GRADIENTS = 600
 
 _NORMAL_SWEEPS = 80_000
 _NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
@@ -25,6 +30,22 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
     )
     low, high = _NORMAL_WORK_RANGE
     return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
+
+
+def annealing_work(local: LocalSearch, batch: Annealing) -> float:
+    lifts = batch.lifts + batch.quench_lifts
+    return float((lifts * local.lift_work + _LARVA_OVERHEAD_WORK).sum())
+
+
+def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
+    """How many layouts to polish, and how many gradients each may have."""
+    gradients = _POLISH_SHARE * planned_work / (_GRADIENT_COST * local.exact_work)
+    layouts = 4 if gradients > 1200 else 2
+    return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
+
+
+def polish_work(local: LocalSearch, planned_work: float) -> float:
+    return math.prod(polish_size(local, planned_work)) * _GRADIENT_COST * local.exact_work
 
 
 @dataclass(frozen=True)

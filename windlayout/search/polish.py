@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from scipy.spatial import KDTree
 
 from windlayout.kernels.exact import ExactModel
 from windlayout.kernels.region import Region
-from windlayout.running.crew import Abandoned, Batch, Crew, Outcome, stage_seed
+from windlayout.search.batch import Abandoned, Jobs, Outcome
 from windlayout.search.ground import Ground
+from windlayout.search.means import Crew
 from windlayout.support.arrays import Floats
 
 _TRUST_D = 0.5
@@ -96,9 +98,17 @@ class _OutOfEvaluations(Exception):  # noqa: N818 - not an error
     """Ends a round early, at the solver's latest iterate."""
 
 
-class Polisher:
+@dataclass(frozen=True)
+class Polishing:
     """One job per layout, one stage per round. A job's `loss_mwh` is minus its exact AEP."""
 
+    jobs: Jobs
+    evaluations: int
+    """Of the gradient, for each job."""
+    roughness_mwh: float
+
+
+class Polisher:
     def __init__(
         self,
         model: ExactModel,
@@ -110,18 +120,16 @@ class Polisher:
         self._model, self._ground, self._diameter_m = model, ground, diameter_m
         self._crew, self._overdue = crew, overdue
 
-    def stage(self, batch: Batch, job: int) -> Outcome:
-        start_m, done = batch.values[job], int(batch.stages[job]) * EVALUATIONS_PER_ROUND
+    def stage(self, batch: Polishing, job: int) -> Outcome:
+        start_m, done = batch.jobs.values[job], int(batch.jobs.stages[job]) * EVALUATIONS_PER_ROUND
         start_mwh = float(self._model.aep_mwh(start_m[None])[0])
-        allowed = min(EVALUATIONS_PER_ROUND, batch.fixed["evaluations"] - done)
-        xy_m = self._round(start_m, start_mwh, batch.fixed["roughness_mwh"], allowed)
-        if np.isfinite(xy_m).all() and self._ground.repair(xy_m, stage_seed(batch, job), 6):
+        allowed = min(EVALUATIONS_PER_ROUND, batch.evaluations - done)
+        xy_m = self._round(start_m, start_mwh, batch.roughness_mwh, allowed)
+        if np.isfinite(xy_m).all() and self._ground.repair(xy_m, batch.jobs.stage_seed(job), 6):
             aep_mwh = float(self._model.aep_mwh(xy_m[None])[0])
             if aep_mwh > start_mwh:
                 converged = aep_mwh - start_mwh < 1e-9 * aep_mwh
-                return Outcome(
-                    xy_m, -aep_mwh, converged or done + allowed >= batch.fixed["evaluations"]
-                )
+                return Outcome(xy_m, -aep_mwh, converged or done + allowed >= batch.evaluations)
         return Outcome(start_m, -start_mwh, True)
 
     def _round(

@@ -1,6 +1,7 @@
 """Layouts as the engine's vectors: (x1, y1, x2, y2, ...), in which the order means nothing."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -61,7 +62,8 @@ class LayoutSpace(Box):
         return vectors.reshape(len(vectors), self._turbines, 2)
 
 
-class Pool(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pool:
     """Layouts, with their wake losses."""
 
     layouts_m: Floats
@@ -79,7 +81,8 @@ class Pool(NamedTuple):
         return Pool(self.layouts_m[chosen], self.loss_mwh[chosen])
 
     def joined(self, other: "Pool") -> "Pool":
-        return Pool(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+        layouts_m = np.concatenate([self.layouts_m, other.layouts_m])
+        return Pool(layouts_m, np.concatenate([self.loss_mwh, other.loss_mwh]))
 
     def distinct(self, space: LayoutSpace, most: int, avoiding: "Pool | None" = None) -> "Pool":
         """Best first, leaving out each twin of a better layout or of one in `avoiding`."""

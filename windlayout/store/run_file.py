@@ -19,16 +19,15 @@ from windlayout.engine.settings import substrate_name
 from windlayout.problem import Problem, as_layout
 from windlayout.run import History, Reference, Run
 from windlayout.search.settings import SearchSettings
+from windlayout.store.migrations import FORMAT_VERSION, migrated
 from windlayout.store.tree import read_tree, write_tree
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, require_file
+from windlayout.support.records import Tree
 from windlayout.support.writing import write_atomically
 
 FORMAT = "windlayout-run"
-FORMAT_VERSION = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-
-Tree = dict[str, Any]
 
 
 def is_run_file(path: PathLike) -> bool:
@@ -62,7 +61,7 @@ def load_run(path: PathLike) -> Run:
         try:
             with h5py.File(io.BytesIO(data), "r") as file:
                 _require_known_format(file.attrs)
-                return _run(read_tree(file))
+                return _run(migrated(read_tree(file)))
         except InputError:
             raise
         except Exception as error:  # h5py, shapely and json each have errors of their own.

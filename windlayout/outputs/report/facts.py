@@ -181,7 +181,9 @@ def reproduction(run: Run) -> str:
 
 
 def reproduction_remark(run: Run) -> str:
-    if run.settings.time_limit_s is not None or run.extended:
+    if run.extended:
+        return "This run was resumed beyond its settings, so a repeat may give another layout."
+    if run.settings.time_limit_s is not None:
         return (
             "The clock ruled this search, so a repeat gives a similar layout but not the same one."
         )

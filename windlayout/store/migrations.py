@@ -1,0 +1,46 @@
+"""Bringing the tree of an older run file up to the present format, one version at a time."""
+
+from collections.abc import Callable
+
+from windlayout.support.records import Tree
+
+
+def _typed_batch(phase: str, batch: Tree) -> Tree:
+    fixed = batch["fixed"]
+    jobs = batch | {"kind": "Jobs", "seeds": fixed["seeds"]}
+    del jobs["fixed"]
+
+    def record(kind: str, *names: str) -> Tree:
+        return {"kind": kind} | {name: fixed[name] for name in names}
+
+    if phase == "lattices":
+        return record("Screening", "work", "rounds", "screened", "climbed") | {"jobs": jobs}
+    if phase == "polish":
+        return record("Polishing", "evaluations", "roughness_mwh") | {"jobs": jobs}
+    cooling = ("heats", "lifts", "movable", "may_turn", "quench_lifts", "roughness_mwh")
+    outer = record("Founders", "lattices") if phase == "founders" else record("Larvae", "tags")
+    return outer | {"annealing": record("Annealing", *cooling) | {"jobs": jobs}}
+
+
+def _from_1_to_2(tree: Tree) -> Tree:
+    """Each method's own part of the checkpoint becomes a typed record, of revision 1."""
+    state = dict(tree["checkpoint"])
+    common = ("budget", "reef", "reef_size", "best_m", "best_mwh", "history", "finished")
+    checkpoint = {name: state.pop(name) for name in common}
+    if tree["settings"]["method"] == "paper":
+        state["kind"] = "Generation"
+    else:
+        state["kind"] = "MemeticState"
+        state["batch"] = _typed_batch(state.pop("phase"), state["batch"])
+        state["archive"] = state["archive"] | {"kind": "Pool"}
+    return tree | {"checkpoint": checkpoint | {"revision": 1, "state": state}}
+
+
+_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2,)
+FORMAT_VERSION = 1 + len(_STEPS)
+
+
+def migrated(tree: Tree) -> Tree:
+    for step in _STEPS[tree["format_version"] - 1 :]:
+        tree = step(tree)
+    return tree | {"format_version": FORMAT_VERSION}
