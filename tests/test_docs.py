@@ -3,7 +3,7 @@ import re
 import pytest
 from conftest import ROOT, write
 
-from windlayout.inputs.settings_file import read_settings
+from windlayout.inputs.project import resolved
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -22,7 +22,9 @@ def test_python_examples_run(page, capsys):
 
 def test_the_settings_example_is_valid():
     (text,) = blocks(ROOT / "docs" / "search.md", "toml")
-    assert read_settings(write("s.toml", text))["reef"]["variant"] == "pcro-sl"
+    assert (
+        resolved({"settings": write("s.toml", text)}, pytest.fail)["reef"]["variant"] == "pcro-sl"
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -11,6 +11,7 @@ from windlayout.problem import Problem
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike
+from windlayout.support.wording import counted
 
 _SURVIVING_GAIN = 2 / 3
 
@@ -85,9 +86,9 @@ class Run:
             return None
         return (
             f"Much of the gain over {self.reference.name} is an artefact of the "
-            f"{len(self.problem.rose.directions_deg)} direction bins: {self.gain:+.1%} becomes "
-            f"{self.fine_gain:+.1%} on {FINE_DIRECTIONS}; for a real farm use --directions "
-            f"{FINE_DIRECTIONS}."
+            f"{counted(len(self.problem.rose.directions_deg), 'direction bin')}: "
+            f"{self.gain:+.1%} becomes {self.fine_gain:+z.1%} on {FINE_DIRECTIONS}; "
+            f"for a real farm use --directions {FINE_DIRECTIONS}."
         )
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
@@ -98,7 +99,7 @@ class Run:
 
     def __repr__(self) -> str:
         state = "" if self.finished else ", unfinished"
-        result = f"{len(self.xy_m)} turbines, {self.aep_mwh:,.2f} MWh{state}"
+        result = f"{counted(len(self.xy_m), 'turbine')}, {self.aep_mwh:,.2f} MWh{state}"
         return f"<Run {self.problem.name!r}: {result}>"
 
     def _repr_svg_(self) -> str:
@@ -110,6 +111,6 @@ class Run:
 
 def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
     """The AEP on 360 directions of a layout whose AEP on the problem's own rose is known."""
-    if len(problem.rose.directions_deg) >= FINE_DIRECTIONS:
+    if problem.rose.is_fine:
         return aep_mwh
     return float(problem.with_directions(FINE_DIRECTIONS).aep(xy_m))

@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -97,6 +98,26 @@ def test_compare_lists_everyone_and_marks_breaches(cli):
     twelfth = next(entry for entry in rankings[0]["entries"] if entry["name"] == "Participant 12")
     assert (twelfth["rank"], twelfth["feasible"], twelfth["outside_m"]) == (2, False, 3.52)
     assert "3.52 m outside" in cli("compare --case iea37-16").out
+
+
+def test_the_ranking_marks_breaches_from_a_centimetre_and_json_keeps_them_all(cli):
+    entries = cli("compare --case iea37-16 --json").json["rankings"][0]["entries"]
+    second = next(entry for entry in entries if entry["name"].startswith("Participant 2"))
+    assert (second["outside_m"], second["feasible"]) == (1.62e-5, False)
+    rows, _, notes = cli("compare --case iea37-16").out.partition("✗ marks")
+    assert (rows.count("✗"), "by 1 cm or more" in notes) == (1, True)
+
+
+def test_one_turbine_on_a_fine_rose_reads_well(cli):
+    write("w.csv", "wd,ws,f\n0,8.3,0.3\n90,7.1,0.7\n")
+    results = [
+        cli("optimize --radius 90 --turbines 1 --wind w.csv --out a.h5"),
+        cli("evaluate a.h5"),
+    ]
+    texts = [result.out for result in results] + [Path("a.html").read_text("utf-8")]
+    for text in texts:
+        assert re.search(r"Net AEP.*?\d\.\d\d MWh", text)
+        assert not re.search(r"1 turbines|-0\.0+%|fine rose|\w\(s\)", text)
 
 
 def test_a_narrow_terminal_never_cuts_a_number(capfd, monkeypatch):

@@ -5,7 +5,17 @@ import sys
 
 import click
 
-from windlayout.cli import benchmark, compare, evaluate, export, optimize, report, resume, sweep
+from windlayout.cli import (
+    benchmark,
+    compare,
+    evaluate,
+    export,
+    init,
+    optimize,
+    report,
+    resume,
+    sweep,
+)
 from windlayout.cli.console import say
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
@@ -19,10 +29,15 @@ def windlayout() -> None:
     \b
     Start with:
       windlayout optimize --radius 1300 --turbines 16
+
+    \b
+    Or, for a real site:
+      windlayout init demo
+      windlayout optimize --project demo/farm.toml
     """
 
 
-for _module in (optimize, evaluate, export, compare, report, resume, sweep, benchmark):
+for _module in (init, optimize, evaluate, export, compare, report, resume, sweep, benchmark):
     windlayout.add_command(_module.command)
 
 

@@ -9,8 +9,11 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.compare import show_rankings
 from windlayout.cli.console import compiling_aloud, progress_bar, show, show_json, show_table
+from windlayout.cli.flags import flags
+from windlayout.cli.paths import unused_path
 from windlayout.cli.studies import run_watched, spread
 from windlayout.support.errors import require_count
+from windlayout.support.wording import counted
 
 _runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
 _evaluations = click.option(
@@ -58,29 +61,29 @@ def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
 @_runs
 @_evaluations
 @_seed
-@shared.workers_option
+@flags("workers")
 @_out
-@shared.force_option
-@shared.json_option
+@flags("force", "json")
 def functions_command(**options: Any) -> None:
     """Tables 1 and 2 with our figures beside the paper's, and Figure 4.
 
     Figure 4 shows F5, as in the paper, or else the first function asked for.
     """
+    from windlayout.inputs.project import split_names
     from windlayout.paper import experiment, tables
     from windlayout.paper.functions import FUNCTIONS
     from windlayout.support.cores import worker_count
 
-    functions = shared.split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
+    functions = split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
     named = (options["methods"] or ",".join(experiment.PAPER_METHODS)).lower()
-    methods = shared.split_names(named.replace("lshade", "l-shade"))
+    methods = split_names(named.replace("lshade", "l-shade"))
     evaluations, seed, workers = (
         options["evaluations"],
         options["seed"],
         worker_count(options["workers"]),
     )
     experiment.check_experiment(functions, methods, options["runs"], evaluations, seed)
-    folder = options["out"] or shared.unused_path("benchmark-functions")
+    folder = options["out"] or unused_path("benchmark-functions")
     paths = _outputs(folder, ("tables.md", "results.json", "figure4.png"), options["force"])
     with compiling_aloud(), progress_bar() as progress:
         seeds = range(seed, seed + options["runs"])
@@ -99,7 +102,7 @@ def functions_command(**options: Any) -> None:
     ]
     whole = {"results": results, "runs": options["runs"], "evaluations": evaluations, "seed": seed}
     _write(paths, ("\n".join(text), json.dumps(whole) + "\n", figure))
-    if options["as_json"]:
+    if options["json"]:
         show_json(whole | {"files": list(map(str, paths))})
         return
     for title, rows in titled.items():
@@ -114,11 +117,9 @@ def functions_command(**options: Any) -> None:
 @_evaluations
 @click.option("--effort", metavar="LEVEL", help="Of the default method: quick, normal or thorough.")
 @_seed
-@shared.workers_option
-@shared.scheduler_option
+@flags("workers", "scheduler")
 @_out
-@shared.force_option
-@shared.json_option
+@flags("force", "json")
 def iea37_command(**options: Any) -> None:
     """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
     from windlayout.inputs.cases import load_case
@@ -144,11 +145,12 @@ def iea37_command(**options: Any) -> None:
         m: [Task(problem, SearchSettings(m, seed, **budget)) for seed in seeds]
         for m, budget in budgets.items()
     }
-    folder = options["out"] or shared.unused_path("benchmark-iea37")
+    folder = options["out"] or unused_path("benchmark-iea37")
     paths = _outputs(
         folder, ("tables.md", "figure6-paper.png", "figure6-default.png"), options["force"]
     )
-    runs = {method: run_watched(tasks[method], folder / method, options) for method in budgets}
+    running = shared.with_files({name: options[name] for name in ("workers", "scheduler", "force")})
+    runs = {method: run_watched(tasks[method], folder / method, running) for method in budgets}
     best = {method: max(found, key=lambda run: run.aep_mwh) for method, found in runs.items()}
     spreads = {method: spread([run.aep_mwh for run in found]) for method, found in runs.items()}
     ranking = rank_layouts(
@@ -162,7 +164,7 @@ def iea37_command(**options: Any) -> None:
         for method, figures in spreads.items()
     ]
     text = [
-        f"## {count} runs on {problem.name}, seeds {seeds[0]} to "
+        f"## {counted(count, 'run')} on {problem.name}, seeds {seeds[0]} to "
         f"{seeds[-1]}\n\n{markdown_table(header, rows)}",
         f"## Table 4\n\n{markdown_table(facts.RANKING_HEADER, facts.ranking_rows(ranking))}",
         "".join(f"- {line}\n" for line in facts.ranking_notes(ranking)),
@@ -175,7 +177,7 @@ def iea37_command(**options: Any) -> None:
     _write(
         paths, ("\n".join(text), *(render_figure(run, "layout", "png") for run in best.values()))
     )
-    if options["as_json"]:
+    if options["json"]:
         results = [
             {"method": m, **spreads[m], "xy_m": run.xy_m.tolist()} for m, run in best.items()
         ]

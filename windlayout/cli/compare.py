@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_table
+from windlayout.cli.flags import flags
+from windlayout.inputs.options import CASES
 from windlayout.support.errors import InputError
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.outputs.ranking import Entry
@@ -21,14 +23,14 @@ _CIRCLES = ("iea37-16", "iea37-36", "iea37-64")
 @click.option(
     "--case",
     metavar="NAME",
-    help=f"{shared.CASES}.  [default: those of the files, or the three circles]",
+    help=f"{CASES}.  [default: those of the files, or the three circles]",
 )
-@shared.json_option
-def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
+@flags("json")
+def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
     """Rank runs or layouts among the published IEA Wind Task 37 results.
 
-    Every layout is scored afresh. Entries that break a constraint are marked. A run of any other
-    problem is listed apart, and never ranked.
+    Every layout is scored afresh. Entries that break a constraint by 1 cm or more are marked. A
+    run of any other problem is listed apart, and never ranked.
     """
     from windlayout.inputs.cases import load_case, matching_case
     from windlayout.inputs.layouts import on_site, read_layout
@@ -59,11 +61,11 @@ def command(paths: tuple[str, ...], case: str | None, as_json: bool) -> None:
     with compiling_aloud():
         rankings = {name: rank_layouts(name, entries) for name, entries in layouts.items()}
 
-    if as_json:
+    if json:
         listed = [
             {
                 "case": name,
-                "entries": [asdict(entry) | {"feasible": not entry.breach} for entry in ranking],
+                "entries": [asdict(entry) | {"feasible": entry.feasible} for entry in ranking],
             }
             for name, ranking in rankings.items()
         ]
@@ -93,8 +95,8 @@ def _case_of_layout(path: str, count: int, case: str | None) -> str:
     own = case_with_turbines(count)
     if own is None or case not in (None, own):
         raise InputError(
-            f"{path} has {count} turbines, which does not fit {case or 'any IEA37 case'}"
+            f"{path} has {counted(count, 'turbine')}, which does not fit {case or 'any IEA37 case'}"
         )
     if case is None:
-        note(f"{path} has {count} turbines, so it is scored as {own}")
+        note(f"{path} has {counted(count, 'turbine')}, so it is scored as {own}")
     return own

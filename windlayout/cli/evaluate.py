@@ -6,8 +6,11 @@ import click
 
 from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs
-from windlayout.cli.results import score_json
+from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.results import score_json, show_facts
+from windlayout.inputs.options import PROBLEM
 from windlayout.support.errors import InputError
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.inputs.tables.points import Points
@@ -16,14 +19,10 @@ if TYPE_CHECKING:
 _MOST_VIOLATIONS = 20
 
 
-@click.command("evaluate")
+@click.command("evaluate", cls=GroupedCommand)
 @click.argument("layout")
-@click.option(
-    "--turbines", type=int, metavar="N", help="The number of turbines that the layout must have."
-)
-@shared.problem_options
-@shared.json_option
-def command(layout: str, **options: Any) -> None:
+@flags(*PROBLEM, "json", turbines={"help": "The number of turbines that the layout must have."})
+def command(layout: str, **given: Any) -> None:
     """Score a layout and check its constraints. An infeasible one is scored and flagged.
 
     LAYOUT is a run file, a coordinate table, IEA37 or windIO YAML, or a GIS file of points. A run
@@ -37,14 +36,18 @@ def command(layout: str, **options: Any) -> None:
     from windlayout.inputs.cases import matching_case
     from windlayout.inputs.layouts import on_site, read_layout
     from windlayout.outputs.ranking import rank_layouts, standing
-    from windlayout.outputs.report.facts import margins
+    from windlayout.outputs.report.facts import energy_facts, fine_rose_facts, margins
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
 
+    options = shared.with_files(given)
     points = read_layout(layout, note)
     count = len(points.xy)
-    if options["turbines"] not in (None, count):
-        raise InputError(f"{layout} has {count} turbines, not {options['turbines']}")
+    if options.get("turbines", count) != count:
+        mismatch = f"{layout} has {counted(count, 'turbine')}, not {options['turbines']}"
+        if given["turbines"] is not None:
+            raise InputError(mismatch)
+        note(f"{mismatch} as in the project")
     run = load_run(layout) if is_run_file(layout) else None
     base, has_site = run.problem if run else None, True
     if run is None and not shared.names_a_site(options):
@@ -57,10 +60,10 @@ def command(layout: str, **options: Any) -> None:
         fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
     case = matching_case(problem)
     ranking = rank_layouts(case, [(layout, xy_m)]) if case else None
-    if options["case"] and not case:
+    if "case" in options and not case:
         note(f"this differs from {options['case']} as it is defined, so it is not ranked")
 
-    if options["as_json"]:
+    if "json" in options:
         result = score_json(energy, fine_mwh, feasibility, case, ranking)
         result |= {} if has_site else {"boundary_margin_m": None}
         result |= {"finished": run.finished} if run else {}
@@ -77,14 +80,10 @@ def command(layout: str, **options: Any) -> None:
     verdict = (
         "all met" if feasibility.feasible else f"INFEASIBLE, {len(feasibility.violations)} broken"
     )
-    show(f"{layout}: {count} turbines")
+    show(f"{layout}: {counted(count, 'turbine')}")
+    show_facts([*energy_facts(energy), *fine_rose_facts(problem.rose, fine_mwh)])
     show_pairs(
         [
-            ("Net AEP", f"{energy.aep_mwh:,.3f} MWh  (on {len(energy.net_mwh)} wind directions)"),
-            ("Gross AEP", f"{energy.gross_mwh:,.0f} MWh"),
-            ("Wake loss", f"{energy.wake_loss:.2%}"),
-            ("Capacity factor", f"{energy.capacity_factor:.1%}"),
-            ("AEP on a fine rose", f"{fine_mwh:,.0f} MWh"),
             *([(f"Rank in {case}", standing(ranking))] if ranking else []),
             (
                 "Constraints",
@@ -119,16 +118,16 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
         note(f"no site given: an IEA37 layout of {len(points.xy)} turbines is scored as {case}")
         options["case"] = case
         return None
-    if options["setback"] is not None:
+    if "setback" in options:
         raise InputError("--setback needs a site, from --radius, --boundary, --system or --case")
     note(
         "no site given, so the boundary is not checked"
-        + ("" if options["wind"] else "; the wind is the IEA37 rose")
+        + ("" if "wind" in options else "; the wind is the IEA37 rose")
     )
     with naming(layout):
-        source = points.crs or (options["crs"] and systems.canonical(options["crs"]))
+        source = points.crs or (options.get("crs") and systems.canonical(options["crs"]))
         working = source and systems.working_crs(source, points.xy, note)
-        xy_m = systems.transform(points.xy, source, working) if source else points.xy
+        xy_m = systems.transform(points.xy, source, working) if source and working else points.xy
     everywhere = Circle(limits.MAX_LENGTH_M, *xy_m.mean(axis=0))
     site = Site(everywhere, crs=working, source_crs=None if source == working else source)
     return replace(load_case("iea37-16"), site=site, name="layout")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from windlayout.cli import options as shared
 from windlayout.cli.console import note, say
+from windlayout.cli.flags import flags
 
 _BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".geojson": "geojson"}
 
@@ -20,7 +20,7 @@ _BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".geojson": "ge
     "ends]",
 )
 @click.option("--out", type=Path, metavar="FILE", help="Write here instead of to standard output.")
-@shared.force_option
+@flags("force")
 def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
     """Print a run's coordinates, in the coordinate system of its boundary file.
 

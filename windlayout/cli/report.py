@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from windlayout.cli import options as shared
 from windlayout.cli.console import note, show
+from windlayout.cli.flags import flags
+from windlayout.cli.paths import unused_path
 
 _PAGE_MARK = b'<meta name="generator" content="windlayout">'
 
@@ -38,7 +39,7 @@ def may_replace_page(path: Path) -> bool:
     metavar="DEG",
     help="Where the wake figure's wind comes from.",
 )
-@shared.force_option
+@flags("force")
 def command(
     paths: tuple[Path, ...],
     out: Path | None,
@@ -64,7 +65,7 @@ def command(
     if out is None and figure is not None:
         out = paths[0].with_name(f"{paths[0].stem}-{figure}.png")
     elif out is None and len(paths) > 1:
-        out = shared.unused_path("comparison", (".html",))
+        out = unused_path("comparison", (".html",))
     elif out is None:
         out = paths[0].with_suffix(".html")
         force = force or may_replace_page(out)

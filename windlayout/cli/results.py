@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windlayout.cli.console import say, show, show_json, show_pairs
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.constraints.check import Feasibility
     from windlayout.domain.energy import Energy
     from windlayout.outputs.ranking import Entry
+    from windlayout.outputs.report.facts import Fact
     from windlayout.run import Run
 
 
@@ -36,6 +38,12 @@ def score_json(
     }
 
 
+def show_facts(facts: "list[Fact]") -> None:
+    show_pairs(
+        (label, f"{value}  ({remark})" if remark else value) for label, value, remark in facts
+    )
+
+
 def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     """Write the page of a finished run, print the result, and say how an unfinished one goes on."""
     from windlayout.inputs.cases import matching_case
@@ -57,12 +65,10 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
         show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
     else:
         show(
-            f"{run.problem.name}: {len(run.xy_m)} turbines, seed {run.settings.seed}, "
+            f"{run.problem.name}: {counted(len(run.xy_m), 'turbine')}, seed {run.settings.seed}, "
             f"{run.seconds:.1f} s"
         )
-        show_pairs(
-            (fact.label, f"{fact.value}  ({fact.remark})") for fact in facts.headline(run, ranking)
-        )
+        show_facts(facts.headline(run, ranking))
         show_pairs(
             (label, file)
             for label, file in zip(("Run file", "Report"), files.values(), strict=True)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note
+from windlayout.cli.flags import flags
 from windlayout.cli.report import may_replace_page
 from windlayout.cli.results import conclude
 
@@ -19,9 +19,8 @@ from windlayout.cli.results import conclude
     metavar="S",
     help="Search for S seconds more, even if the run is finished.",
 )
-@shared.workers_option
-@shared.json_option
-def command(path: Path, time_limit_s: float | None, workers: int | None, as_json: bool) -> None:
+@flags("workers", "json")
+def command(path: Path, time_limit_s: float | None, workers: int | None, json: bool) -> None:
     """Go on with a run after any stop, or give a finished one more time.
 
     A run whose budget is a count of work ends on exactly the layout that it would have reached
@@ -45,5 +44,5 @@ def command(path: Path, time_limit_s: float | None, workers: int | None, as_json
     is_ours = may_replace_page(page)
     if not is_ours:
         note(f"{page} is not a windlayout report, so it is left alone")
-    conclude(run, path, page if is_ours else None, as_json)
+    conclude(run, path, page if is_ours else None, json)
     watch.exit_if_stopped()

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
+from windlayout.cli.paths import unused_path
 from windlayout.support import limits
 from windlayout.support.errors import require_count
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.problem import Problem
@@ -17,6 +19,14 @@ if TYPE_CHECKING:
     from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings
     from windlayout.support.arrays import Floats
+
+_COLUMNS = {
+    "seed": ("Seed", "d"),
+    "aep_mwh": ("AEP (MWh)", ",.2f"),
+    "fine_aep_mwh": ("On a fine rose", ",.0f"),
+    "wake_loss": ("Wake loss", "z.2%"),
+    "run_file": ("Run file", "s"),
+}
 
 
 def seeded_tasks(
@@ -40,11 +50,7 @@ def seeded_tasks(
 
 def study_folder(options: shared.Options, stem: str) -> Path:
     """A name that ends in .h5 is taken for the folder's, without that ending."""
-    return (
-        shared.unused_path(stem)
-        if options["out"] is None
-        else Path(options["out"].removesuffix(".h5"))
-    )
+    return unused_path(stem) if "out" not in options else Path(options["out"].removesuffix(".h5"))
 
 
 def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> list["Run"]:
@@ -55,9 +61,9 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
         runs = run_tasks(
             tasks,
             directory=folder,
-            force=options["force"],
-            workers=options["workers"],
-            scheduler=options["scheduler"],
+            force="force" in options,
+            workers=options.get("workers"),
+            scheduler=options.get("scheduler"),
             progress=watch.progress,
             notify=note,
             stop=watch.stop,
@@ -65,11 +71,22 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
     finished = [run for run in runs if run and run.finished]
     if len(finished) < len(tasks):
         say(
-            f"Stopped with {len(finished)} of {len(tasks)} runs finished. To go on, repeat the "
-            f"command with --out {folder} and without --force."
+            f"Stopped with {len(finished)} of {counted(len(tasks), 'run')} finished. To go on, "
+            f"repeat the command with --out {folder} and without --force."
         )
         watch.exit_if_stopped()
     return finished
+
+
+def show_rows(columns: dict[str, tuple[str, str]], rows: list[dict[str, Any]], fine: bool) -> None:
+    """`columns` has each key's heading and format. On a `fine` rose one would repeat the AEP."""
+    shown = {key: column for key, column in columns.items() if not (fine and key == "fine_aep_mwh")}
+    cells = [
+        ["" if row[key] is None else format(row[key], spec) for key, (_, spec) in shown.items()]
+        for row in rows
+    ]
+    numeric = [at for at, (_, spec) in enumerate(shown.values()) if spec != "s"]
+    show_table([title for title, _ in shown.values()], cells, numeric)
 
 
 def spread(aep_mwh: list[float]) -> dict[str, float]:
@@ -90,7 +107,7 @@ def run_seeds(
     from windlayout.outputs.report.writer import write_report
 
     started = time.monotonic()
-    tasks = seeded_tasks(problem, settings, initial_m, options["runs"])
+    tasks = seeded_tasks(problem, settings, initial_m, options.get("runs"))
     folder = study_folder(options, f"{problem.name}-{len(tasks)}-runs")
     runs = run_watched(tasks, folder, options)
     rows: list[dict[str, Any]] = [
@@ -107,22 +124,14 @@ def run_seeds(
     ]
     best = max(range(len(runs)), key=lambda at: runs[at].aep_mwh)
     page = Path(rows[best]["run_file"]).with_suffix(".html")
-    if options["force"] or not page.exists():
+    if "force" in options or not page.exists():
         write_report(runs[best], page, force=True)
     summary = spread([run.aep_mwh for run in runs])
-    if options["as_json"]:
+    if "json" in options:
         whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
         show_json(rows[best] | summary | whole)
         return
-    formats = {
-        "seed": "d",
-        "aep_mwh": ",.2f",
-        "fine_aep_mwh": ",.0f",
-        "wake_loss": ".2%",
-        "run_file": "s",
-    }
-    cells = [[format(row[key], spec) for key, spec in formats.items()] for row in rows]
-    show_table(("Seed", "AEP (MWh)", "On a fine rose", "Wake loss", "Run file"), cells, range(4))
+    show_rows(_COLUMNS, rows, problem.rose.is_fine)
     show()
     labels = ("Best", "Mean", "Standard deviation", "Worst")
     show_pairs(

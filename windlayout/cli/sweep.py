@@ -7,8 +7,11 @@ from typing import Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import note, show, show_json, show_pairs, show_table
-from windlayout.cli.studies import run_watched, seeded_tasks, spread, study_folder
+from windlayout.cli.console import note, show, show_json, show_pairs
+from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.studies import run_watched, seeded_tasks, show_rows, spread, study_folder
+from windlayout.inputs.option import Kind
+from windlayout.inputs.options import PROBLEM, SEARCH
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 
@@ -16,31 +19,20 @@ _COLUMNS = {
     "turbines": ("Turbines", "d"),
     "aep_mwh": ("AEP (MWh)", ",.0f"),
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
-    "wake_loss": ("Wake loss", ".2%"),
+    "wake_loss": ("Wake loss", "z.2%"),
     "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
 }
 
 
-@click.command("sweep")
-@click.option(
-    "--turbines",
-    required=True,
-    metavar="FIRST:LAST[:STEP]",
-    help="The turbine counts, both ends included.",
-)
-@shared.problem_options
-@shared.search_options
-@shared.workers_option
-@shared.runs_option
-@shared.scheduler_option
-@click.option(
-    "--out",
-    metavar="FOLDER",
-    help="For the runs, sweep.csv and sweep.png.  [default: a new one in reports/]",
-)
-@shared.force_option
-@shared.json_option
-def command(**options: Any) -> None:
+_COUNTS = "The turbine counts, both ends included.  [required]"
+_OUT = "For the runs, sweep.csv and sweep.png.  [default: a new one in reports/]"
+
+
+@click.command("sweep", cls=GroupedCommand)
+@flags(*PROBLEM, turbines={"kind": Kind.TEXT, "metavar": "FIRST:LAST[:STEP]", "help": _COUNTS})
+@flags(*SEARCH, "settings", "workers", "runs", "scheduler")
+@flags("out", "force", "json", out={"metavar": "FOLDER", "help": _OUT})
+def command(**given: Any) -> None:
     """Optimize a range of turbine counts, and show what each added turbine brings.
 
     \b
@@ -49,16 +41,18 @@ def command(**options: Any) -> None:
 
     Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
     """
+    from windlayout.inputs.project import search_settings
     from windlayout.outputs.report.figures import render_sweep
     from windlayout.support.writing import require_writable, write_atomically
 
-    counts, settings = _counts(options["turbines"]), shared.build_settings(options)
+    counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
+    settings = search_settings(options)
     if not shared.names_a_site(options):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problem = shared.build_problem(options, counts[-1])
     groups = [
-        seeded_tasks(replace(problem, turbine_count=n), settings, None, options["runs"])
+        seeded_tasks(replace(problem, turbine_count=n), settings, None, options.get("runs"))
         for n in counts
     ]
     folder = study_folder(options, f"{problem.name}-sweep")
@@ -67,7 +61,7 @@ def command(**options: Any) -> None:
     # A folder that holds this study's runs is being continued, and its summaries are redrawn.
     continued = any((folder / task.file_name).exists() for task in tasks)
     for path in (table, plot):
-        require_writable(path, options["force"] or continued)
+        require_writable(path, "force" in options or continued)
     runs = iter(run_watched(tasks, folder, options))
 
     rows: list[dict[str, Any]] = []
@@ -89,14 +83,10 @@ def command(**options: Any) -> None:
     ]
     write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
     write_atomically(plot, render_sweep(rows, "png"), force=True)
-    if options["as_json"]:
+    if "json" in options:
         show_json({"results": rows, "table_file": str(table), "plot_file": str(plot)})
         return
-    cells = [
-        ["" if row[k] is None else format(row[k], spec) for k, (_, spec) in _COLUMNS.items()]
-        for row in rows
-    ]
-    show_table([title for title, _ in _COLUMNS.values()], cells, range(len(_COLUMNS)))
+    show_rows(_COLUMNS, rows, problem.rose.is_fine)
     show()
     show_pairs([("Runs", str(folder)), ("Table", str(table)), ("Plot", str(plot))])
 

@@ -47,6 +47,10 @@ class WindRose:
         return np.asarray(self.frequency.sum(axis=1))
 
     @property
+    def is_fine(self) -> bool:
+        return len(self.directions_deg) >= FINE_DIRECTIONS
+
+    @property
     def mean_speed_ms(self) -> float:
         return float((self.frequency @ self.speeds_ms).sum() / self.frequency.sum())
 

@@ -35,6 +35,7 @@ _MODELLED: dict[tuple[str, ...], tuple[Any, ...]] = {
 
 
 class Plant(NamedTuple):
+    path: PathLike
     name: str
     site: Site
     wind: MeasuredWind
@@ -55,6 +56,7 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
             xy, layout_crs = windio_layout(farm, notify)
             site = _site(site_entry, crs or layout_crs, notify)
             plant = Plant(
+                path,
                 str(document["name"]),
                 site,
                 wind,

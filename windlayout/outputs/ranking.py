@@ -10,6 +10,8 @@ from windlayout.support.resources import data_file
 
 _TIE_MWH = 0.005
 """Some results are published to 0.01 MWh, so closer figures cannot be told apart."""
+_MARKED_M = 0.01
+"""Less is the rounding of published coordinates, or a solver's tolerance."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,14 @@ class Entry:
     over_best_published_mwh: float = 0.0
 
     @property
+    def feasible(self) -> bool:
+        return not (self.outside_m or self.too_close_m)
+
+    @property
     def breach(self) -> str:
-        """What it breaks and by how much, or nothing."""
+        """What it breaks by enough to be marked, and by how much; or nothing."""
         kinds = ((self.outside_m, "outside"), (self.too_close_m, "too close"))
-        return ", ".join(f"{format_metres(metres)} {kind}" for metres, kind in kinds if metres)
+        return ", ".join(f"{format_metres(m)} {kind}" for m, kind in kinds if m >= _MARKED_M)
 
 
 def sources() -> dict[str, str]:

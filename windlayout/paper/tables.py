@@ -6,6 +6,7 @@ from typing import Any
 
 from windlayout.paper.experiment import SIGNIFICANCE, run_reef
 from windlayout.paper.functions import FUNCTIONS
+from windlayout.support.wording import counted
 
 Results = Sequence[dict[str, Any]]
 
@@ -55,8 +56,8 @@ def _row(result: dict[str, Any]) -> list[str]:
 
 def table_notes(results: Results, evaluations: int) -> list[str]:
     notes = [
-        f"{len(results[0]['values'])} runs of {evaluations:,} evaluations in 30 dimensions; the "
-        "paper has 10 of 300,000.",
+        f"{counted(len(results[0]['values']), 'run')} of {evaluations:,} evaluations in 30 "
+        "dimensions; the paper has 10 of 300,000.",
         f"The last column is a two-sided Mann-Whitney U test at {SIGNIFICANCE:.0%}, of DPCRO-SL "
         "against the row's method.",
     ]

@@ -16,6 +16,7 @@ from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, Notify, ignore_notice, require_positive
 from windlayout.support.files import PathLike, naming
+from windlayout.support.wording import counted
 
 
 def optimize(
@@ -75,8 +76,8 @@ def checked_initial(problem: Problem, initial: ArrayLike) -> Floats:
     xy_m = as_layout(initial)
     if len(xy_m) != problem.turbine_count:
         raise InputError(
-            f"the initial layout has {len(xy_m)} turbines, but {problem.turbine_count} are asked "
-            "for"
+            f"the initial layout has {counted(len(xy_m), 'turbine')}, but "
+            f"{problem.turbine_count} {'is' if problem.turbine_count == 1 else 'are'} asked for"
         )
     return xy_m
 

@@ -22,6 +22,7 @@ from windlayout.support import limits
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError, Notify, ignore_notice, require_count
 from windlayout.support.files import PathLike
+from windlayout.support.wording import counted
 from windlayout.support.writing import require_writable, sole_writer
 
 
@@ -53,7 +54,7 @@ def run_tasks(
     runs = [_stored(task, path, force) for task, path in zip(tasks, paths, strict=True)]
     waiting = [at for at, run in enumerate(runs) if run is None or not run.finished]
     if len(waiting) < len(tasks):
-        notify(f"kept {len(tasks) - len(waiting)} finished run(s) already in {directory}")
+        notify(f"kept {counted(len(tasks) - len(waiting), 'finished run')} already in {directory}")
     shares = [float(at not in waiting) for at in range(len(tasks))]
     best_mwh = max((run.aep_mwh for run in runs if run), default=0.0)
     halt = stop or threading.Event()

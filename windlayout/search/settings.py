@@ -9,6 +9,7 @@ import numpy as np
 
 from windlayout.engine.settings import LAYOUT_SUBSTRATES, ReefSettings, substrate_name
 from windlayout.support.errors import InputError, require_choice, require_count, require_positive
+from windlayout.support.wording import nearest
 
 EFFORTS = {"quick": 0.1, "normal": 1.0, "thorough": 8.0}
 """Each effort's budget, as a multiple of the normal one."""
@@ -58,8 +59,10 @@ class SearchSettings:
             require_positive("the time limit", self.time_limit_s, 1e9)
         if not isinstance(self.reef, Mapping):
             raise InputError("the reef's settings must be a table of names and values")
-        for name in self.reef:
-            require_choice("reef setting", name, (known.name for known in fields(ReefSettings)))
+        known = [entry.name for entry in fields(ReefSettings)]
+        for name in self.reef.keys() - known:
+            hint = nearest(str(name), known)
+            raise InputError(f"unknown reef setting {name!r}; the nearest is {hint!r}")
         self.reef_settings()
 
     @property

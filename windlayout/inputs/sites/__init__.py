@@ -18,6 +18,7 @@ from windlayout.inputs.sites.yaml_sites import read_yaml_boundary
 from windlayout.support import limits
 from windlayout.support.errors import InputError, Notify, require_count
 from windlayout.support.files import PathLike, about, naming, suffix_of
+from windlayout.support.wording import counted
 
 READERS: dict[str, Callable[[PathLike, Notify], Shapes]] = {
     ".geojson": read_geojson,
@@ -58,12 +59,13 @@ def site_from_shapes(shapes: Shapes, crs: str | None, notify: Notify) -> Site:
     source = shapes.crs or crs
     closed = [shapely.Polygon(part) for part in shapes.parts if _is_outline(part)]
     if closed:
-        notify(f"took {len(closed)} closed line(s) as outlines")
+        notify(f"took {counted(len(closed), 'closed line')} as the outline")
     areas = [part for part in shapes.parts if isinstance(part, shapely.Polygon)] + closed
     if not areas:
         raise InputError("holds no polygon to use as a boundary, only points or open lines")
     if len(areas) < len(shapes.parts):
-        notify(f"left out {len(shapes.parts) - len(areas)} point(s) or open line(s)")
+        left = len(shapes.parts) - len(areas)
+        notify(f"left out {counted(left, 'point or open line', 'points or open lines')}")
     vertices = shapely.get_coordinates(areas)
     if source is None:
         if systems.could_be_degrees(vertices) and np.ptp(vertices, axis=0).max() < 5:
@@ -158,5 +160,5 @@ def exclusions_from_shapes(
             if site.crs and source:
                 geometry = _projected(geometry, source, site.crs)
             zones.append(Exclusion(geometry, used_m, name))
-            notify(f"turbines keep {used_m:g} m from its {len(parts)} {noun}(s)")
+            notify(f"turbines keep {used_m:g} m from its {counted(len(parts), noun)}")
     return zones

@@ -22,9 +22,8 @@ def read_wtg(path: PathLike, notify: Notify) -> DataSheet:
     densities = [_attribute(table, "AirDensity", AIR_DENSITY_KG_M3) for table in tables]
     chosen = int(np.abs(np.array(densities) - AIR_DENSITY_KG_M3).argmin())
     if len(tables) > 1 or densities[chosen] != AIR_DENSITY_KG_M3:
-        notify(
-            f"of its {len(tables)} table(s), used the one for air of {densities[chosen]:g} kg/m³"
-        )
+        which = f"of its {len(tables)} tables, used the one" if tables[1:] else "its table is"
+        notify(f"{which} for air of {densities[chosen]:g} kg/m³")
     table = tables[chosen]
     speeds_ms, power_w, ct = (
         [_attribute(point, name) for point in table.findall(".//{*}DataPoint")]

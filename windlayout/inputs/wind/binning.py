@@ -8,6 +8,7 @@ from windlayout.domain.rose import WindRose, require_bins
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, Notify, require_number
+from windlayout.support.wording import counted
 
 _WEIBULL_EDGES_MS = np.arange(41.0)
 _SAMPLE_STEP_MS = 0.5
@@ -140,5 +141,5 @@ def rose_from_samples(directions_deg: Floats, speeds_ms: Floats, notify: Notify)
         np.concatenate([np.full(2 * count, 0.5 / count), np.zeros(sectors)]),
     )
     gaps = f"; skipped {len(valid) - count:,} missing or out of range" if count < len(valid) else ""
-    notify(f"binned {count:,} samples into {sectors} sectors{gaps}")
+    notify(f"binned {counted(count, 'sample')} into {sectors} sectors{gaps}")
     return rose

@@ -7,6 +7,7 @@ from windlayout.inputs import crs as systems
 from windlayout.outputs.exports.rounding import printable
 from windlayout.run import Run
 from windlayout.support.errors import Notify
+from windlayout.support.wording import counted
 
 _BLOCK = 8
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -44,9 +45,8 @@ def _blocks(run: Run) -> list[list[list[str]]]:
 
 def _caption(run: Run) -> str:
     state = "" if run.finished else ", from an unfinished run"
-    text = (
-        f"Layout of {run.problem.name}{state}: {len(run.xy_m)} turbines; {coordinate_system(run)}."
-    )
+    turbines = counted(len(run.xy_m), "turbine")
+    text = f"Layout of {run.problem.name}{state}: {turbines}; {coordinate_system(run)}."
     return re.sub(r"[\s\x00-\x1f]+", " ", text)
 
 

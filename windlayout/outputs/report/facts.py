@@ -9,12 +9,14 @@ import shapely
 from windlayout.constraints.check import Feasibility
 from windlayout.constraints.site import Circle
 from windlayout.constraints.violation import format_metres
-from windlayout.domain.rose import FINE_DIRECTIONS
+from windlayout.domain.energy import Energy
+from windlayout.domain.rose import FINE_DIRECTIONS, WindRose
 from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
 from windlayout.problem import is_same
 from windlayout.run import Run
+from windlayout.support.wording import counted
 
 UNFINISHED = (
     "This run is unfinished: the layout is its best so far. `windlayout resume` goes on with it."
@@ -57,34 +59,36 @@ def margins(feasibility: Feasibility, with_boundary: bool = True) -> str:
     )
 
 
-def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
-    energy, directions = run.energy, len(run.problem.rose.directions_deg)
-    gain = Fact("Gain", f"{run.gain:+.2%}", f"over {run.reference.name}")
-    if ranking and not run.reference.is_initial:
-        ours = next(entry for entry in ranking if entry.source is None)
-        gain = Fact("Gain", f"{ours.over_baseline:+.2%}", "over the case's baseline layout")
-    facts = [
+def energy_facts(energy: Energy) -> list[Fact]:
+    lost_mwh, directions = energy.gross_mwh - energy.aep_mwh, len(energy.net_mwh)
+    return [
         Fact(
-            "Net AEP",
-            f"{run.aep_mwh:,.2f} MWh",
-            f"on {directions} wind direction{'s' * (directions > 1)}",
+            "Net AEP", f"{energy.aep_mwh:,.2f} MWh", f"on {counted(directions, 'wind direction')}"
         ),
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
-        Fact(
-            "Wake loss",
-            f"{energy.wake_loss:.2%}",
-            f"{energy.gross_mwh - run.aep_mwh:,.0f} MWh a year",
-        ),
+        Fact("Wake loss", f"{energy.wake_loss:z.2%}", f"{lost_mwh:z,.0f} MWh a year"),
         Fact(
             "Capacity factor", f"{energy.capacity_factor:.1%}", f"of {energy.capacity_mw:,.1f} MW"
         ),
+    ]
+
+
+def fine_rose_facts(rose: WindRose, fine_aep_mwh: float, remark: str = "") -> list[Fact]:
+    """Nothing where the rose is fine already."""
+    remark = f"on {FINE_DIRECTIONS} directions{remark}"
+    return [] if rose.is_fine else [Fact("AEP on a fine rose", f"{fine_aep_mwh:,.0f} MWh", remark)]
+
+
+def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
+    gain = Fact("Gain", f"{run.gain:+z.2%}", f"over {run.reference.name}")
+    if ranking and not run.reference.is_initial:
+        ours = next(entry for entry in ranking if entry.source is None)
+        gain = Fact("Gain", f"{ours.over_baseline:+z.2%}", "over the case's baseline layout")
+    fine_gain = f", {run.fine_gain:+z.2%} over {run.reference.name}"
+    facts = [
+        *energy_facts(run.energy),
         gain,
-        Fact(
-            "AEP on a fine rose",
-            f"{run.fine_aep_mwh:,.0f} MWh",
-            f"on {max(directions, FINE_DIRECTIONS)} directions, {run.fine_gain:+.2%} over "
-            f"{run.reference.name}",
-        ),
+        *fine_rose_facts(run.problem.rose, run.fine_aep_mwh, fine_gain),
         Fact(
             "Constraints",
             "all met" if run.feasibility.feasible else "BROKEN",
@@ -108,7 +112,7 @@ def _site(run: Run) -> str:
     if isinstance(site.boundary, Circle):
         parts = [f"circle of radius {site.boundary.radius_m:,g} m"]
     else:
-        parts = [f"{shapely.get_num_geometries(site.boundary)} parcel(s)"]
+        parts = [counted(int(shapely.get_num_geometries(site.boundary)), "parcel")]
     parts.append(f"{site.outline.area / 1e6:,.2f} km²")
     if site.setback_m:
         parts.append(f"setback {site.setback_m:g} m")
@@ -124,7 +128,7 @@ def inputs(run: Run) -> list[Fact]:
     ]
     parameters = ", ".join(f"{name} {value:g}" for name, value in asdict(problem.wake).items())
     budget = [
-        f"{settings.evaluations:,} evaluations"
+        counted(settings.evaluations, "evaluation")
         if settings.evaluations
         else f"{settings.effort or 'normal'} effort"
     ]
@@ -147,7 +151,8 @@ def inputs(run: Run) -> list[Fact]:
         ),
         Fact(
             "Wind",
-            f"{rose.name}: {len(rose.directions_deg)} directions × {len(rose.speeds_ms)} speed(s), "
+            f"{rose.name}: {counted(len(rose.directions_deg), 'direction')} × "
+            f"{counted(len(rose.speeds_ms), 'speed')}, "
             f"mean {rose.mean_speed_ms:.2f} m/s at the hub",
         ),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
@@ -195,7 +200,7 @@ def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
     columns = []
     for run in runs:
         same = is_same(run.problem, runs[0].problem)
-        difference = f"{run.aep_mwh - runs[0].aep_mwh:+,.0f} MWh" + (
+        difference = f"{run.aep_mwh - runs[0].aep_mwh:+z,.0f} MWh" + (
             "" if same else " (a different problem)"
         )
         net, *others = headline(run, None)
@@ -205,13 +210,14 @@ def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
             | {"Against the first": "–" if run is runs[0] else difference}
             | {fact.label: fact.value for fact in others}
             | {
-                "Gain": f"{run.gain:+.2%} over {run.reference.name}",
+                "Gain": f"{run.gain:+z.2%} over {run.reference.name}",
                 "Margins": margins(run.feasibility),
             }
             | {"Rank": standing(ranking) if ranking else "–"}
             | {fact.label: fact.value for fact in inputs(run)[:-1]}
         )
-    return [[label, *(column[label] for column in columns)] for label in columns[0]]
+    labels = max(columns, key=len)
+    return [[label, *(column.get(label, "–") for column in columns)] for label in labels]
 
 
 RANKING_HEADER = (
@@ -233,7 +239,7 @@ def ranking_rows(ranking: list[Entry]) -> list[list[str]]:
             entry.name,
             {True: "G", False: "GF", None: ""}[entry.gradient],
             f"{entry.aep_mwh:,.2f}",
-            f"{entry.over_baseline:+.2%}",
+            f"{entry.over_baseline:+z.2%}",
             f"{entry.over_best_published_mwh:+,.2f}",
             f"✗ {entry.breach}" if entry.breach else "",
             entry.source or "yours",
@@ -245,6 +251,7 @@ def ranking_rows(ranking: list[Entry]) -> list[list[str]]:
 def ranking_notes(ranking: list[Entry]) -> list[str]:
     used = dict.fromkeys(entry.source for entry in ranking if entry.source)
     key = (
-        "✗ marks a layout that breaks a constraint, and by how much. G uses gradients; GF does not."
+        "✗ marks a layout that breaks a constraint by 1 cm or more, and by how much. "
+        "G uses gradients; GF does not."
     )
     return [key, *(f"{source}: {sources()[source]}" for source in used)]

@@ -156,7 +156,7 @@ def draw_layout(axes: Axes, run: Run) -> None:
         ),
         autolim=False,
     )
-    size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss
+    size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss.round(9) + 0.0
     dots = axes.scatter(
         xy_m[:, 0],
         xy_m[:, 1],

@@ -98,7 +98,7 @@ class WakeField:
         power = self.run.problem.turbine.power_curve
         free_w = float(power(np.array(self.free_ms))) * len(self.run.xy_m)
         loss = 1 - power(self.turbine_speeds_ms(direction_deg)).sum() / free_w if free_w else 0
-        return f"Wind from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:.1%}"
+        return f"Wind from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
 
     def draw_frame(self, axes: Axes) -> None:
         """Everything but the field."""

@@ -1,0 +1,33 @@
+"""`windlayout init`."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from windlayout.cli.console import show
+from windlayout.cli.flags import flags
+
+_PROJECT = "farm.toml"
+
+
+@click.command("init")
+@click.argument("folder", default=".", type=Path)
+@flags("force")
+def command(folder: Path, force: bool) -> None:
+    """Start a project: a commented farm.toml beside a copy of the example site.
+
+    FOLDER is the current one by default. Put your own files in place of the example's.
+    """
+    from windlayout.support.resources import data_directory
+    from windlayout.support.writing import require_writable, write_atomically
+
+    sources = [path for path in (data_directory() / "example").iterdir() if path.suffix != ".md"]
+    sources.sort(key=lambda path: (path.name != _PROJECT, path.name))
+    for source in sources:
+        require_writable(folder / source.name, force)
+    for source in sources:
+        write_atomically(folder / source.name, source.read_bytes(), force)
+    project = shlex.quote(str(folder / _PROJECT))
+    show(f"Wrote {folder / _PROJECT} and the example site. To design its layout:")
+    show(f"  windlayout optimize --project {project}")

@@ -1,0 +1,59 @@
+"""How an option is declared. Its flag, help, project key and keyword all come from that.
+
+`--help` imports this module, so it must import nothing heavy.
+"""
+
+import re
+from dataclasses import field, fields
+from enum import Enum
+from typing import Any, NamedTuple
+
+
+class Kind(Enum):
+    """What an option takes, in the words of an error message."""
+
+    COUNT = "a whole number"
+    NUMBER = "a number"
+    LENGTH = 'metres or rotor diameters, such as 260 or "2D"'
+    TEXT = "a text in quotes"
+    NAMES = "a list of names in quotes"
+    PATH = "a file name in quotes"
+    PATHS = "a list of file names in quotes"
+    SWITCH = "true or false"
+
+
+class Option(NamedTuple):
+    kind: Kind
+    metavar: str
+    help: str
+    one_of: str | None = None
+    """Options that share this word are alternatives, so that one overrides the others too."""
+    in_project: bool = True
+    keyword: str = ""
+    group: str = ""
+
+    @property
+    def key(self) -> str:
+        """In a project file: the keyword without its unit."""
+        return re.sub(r"_(m|s|w|deg)$", "", self.keyword).replace("_", "-")
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.key}"
+
+
+def option(
+    kind: Kind, metavar: str, text: str, one_of: str | None = None, in_project: bool = True
+) -> Any:
+    """A dataclass field whose default means that the option was not given."""
+    declaration = Option(kind, metavar, text, one_of, in_project)
+    return field(default=() if kind is Kind.PATHS else None, metadata={"option": declaration})
+
+
+def declared(*groups: Any) -> dict[str, Option]:
+    """By keyword, the options of dataclasses that each have a `GROUP`: their heading in --help."""
+    return {
+        entry.name: entry.metadata["option"]._replace(keyword=entry.name, group=group.GROUP)
+        for group in groups
+        for entry in fields(group)
+    }

@@ -1,0 +1,189 @@
+"""Every option of a problem, a search and its output. See `option` for what follows from each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from windlayout.inputs.option import Kind, declared, option
+from windlayout.support.files import PathLike
+
+Length = float | str
+"""Metres, or a text such as "4D" for rotor diameters."""
+
+CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProjectOptions:
+    GROUP = "Project"
+
+    project: PathLike | None = option(
+        Kind.PATH,
+        "FILE.toml",
+        "A file whose keys are these options; `windlayout init` writes one. Options override it.",
+        in_project=False,
+    )
+    name: str | None = option(Kind.TEXT, "TEXT", "The farm's name in reports.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteOptions:
+    GROUP = "Site"
+
+    case: str | None = option(Kind.TEXT, "NAME", f"A benchmark: {CASES}.", one_of="site")
+    radius_m: float | None = option(Kind.NUMBER, "M", "A circular site.", one_of="site")
+    boundary: PathLike | None = option(
+        Kind.PATH,
+        "FILE",
+        "A site in GeoJSON, shapefile, GeoPackage, KML or a table.",
+        one_of="site",
+    )
+    system: PathLike | None = option(Kind.PATH, "FILE", "A whole windIO plant.", one_of="site")
+    exclude: Sequence[PathLike] = option(
+        Kind.PATHS, "FILE[@LENGTH]", "Shapes to keep out of or away from; repeatable."
+    )
+    exclude_buffer: Length | None = option(
+        Kind.LENGTH, "LENGTH", "From excluded points and lines.  [default: 1D]"
+    )
+    setback: Length | None = option(Kind.LENGTH, "LENGTH", "Distance to keep from the boundary.")
+    crs: str | None = option(
+        Kind.TEXT, "CRS", "Coordinate system of files that name none, e.g. EPSG:32631."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurbineOptions:
+    GROUP = "Turbine"
+
+    turbines: int | None = option(Kind.COUNT, "N", "How many turbines to place.")
+    min_spacing: Length | None = option(
+        Kind.LENGTH, "LENGTH", "Between turbines, in m or diameters.  [default: 2D]"
+    )
+    turbine_type: PathLike | None = option(
+        Kind.PATH,
+        "NAME|FILE",
+        "iea37-3.35mw (the default), iea37-10mw, or a .wtg, FLORIS, windIO or power-curve file.",
+    )
+    rotor_diameter_m: float | None = option(
+        Kind.NUMBER, "M", "Supplies or overrides the turbine's."
+    )
+    hub_height_m: float | None = option(Kind.NUMBER, "M", "Supplies or overrides the turbine's.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindOptions:
+    GROUP = "Wind"
+
+    wind: PathLike | None = option(
+        Kind.PATH,
+        "FILE",
+        "A .tab, rose table, sector Weibull or time series.  [default: the IEA37 rose]",
+    )
+    wind_height_m: float | None = option(
+        Kind.NUMBER, "M", "Height of the wind data, if the file has none."
+    )
+    shear: float | None = option(
+        Kind.NUMBER, "ALPHA", "Power-law exponent up to hub height.  [default: 0.14]"
+    )
+    directions: int | None = option(
+        Kind.COUNT, "N", "Spread the rose over N bins.  [default: 360 for your wind]"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class WakeOptions:
+    GROUP = "Wakes"
+
+    wake: str | None = option(
+        Kind.TEXT,
+        "MODEL",
+        "iea37, bastankhah or jensen.  [default: bastankhah with a Ct curve, else iea37]",
+    )
+    wake_expansion: float | None = option(
+        Kind.NUMBER, "K", "Wake growth.  [default: 0.0324555; jensen 0.05]"
+    )
+    wake_ceps: float | None = option(
+        Kind.NUMBER, "C", "Initial width factor of bastankhah.  [default: 0.2]"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemOptions(WakeOptions, WindOptions, TurbineOptions, SiteOptions, ProjectOptions):
+    """The keywords of `load_problem`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchOptions:
+    """What decides the layout that a problem gets: the keys of a --settings file."""
+
+    GROUP = "Search"
+
+    seed: int | None = option(Kind.COUNT, "N", "The same seed gives the same layout.  [default: 1]")
+    effort: str | None = option(
+        Kind.TEXT,
+        "LEVEL",
+        "A count of work: quick, normal (the default) or thorough.",
+        one_of="work",
+    )
+    time_limit_s: float | None = option(
+        Kind.NUMBER, "S", "Search for S seconds; with --effort or --evaluations, for at most that."
+    )
+    method: str | None = option(
+        Kind.TEXT, "NAME", "default, or paper for the algorithm as published."
+    )
+    evaluations: int | None = option(
+        Kind.COUNT, "N", "The budget in evaluations.  [default for paper: 300000]", one_of="work"
+    )
+    variant: str | None = option(
+        Kind.TEXT, "NAME", "cro, cro-sl, pcro-sl or dpcro-sl (the default)."
+    )
+    substrates: str | None = option(
+        Kind.NAMES,
+        "A,B,...",
+        "From de/best/1, de/best/2, de/rand/2, de/current-to-best/1, de/current-to-pbest/1, "
+        "firefly, two-point, blx, gaussian, cauchy.",
+    )
+    metric: str | None = option(
+        Kind.TEXT,
+        "NAME[:STAT]",
+        "What moves the probabilities: success, fitness or improvement; by mean, best or worst.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    GROUP = "Search"
+
+    settings: PathLike | None = option(
+        Kind.PATH, "FILE.toml", "Search and reef settings; options override them."
+    )
+    initial: PathLike | None = option(
+        Kind.PATH, "LAYOUT", "Improve this layout; a feasible one never worsens."
+    )
+    workers: int | None = option(
+        Kind.COUNT, "N", "Cores to use; the result does not depend on it.  [default: all]"
+    )
+    runs: int | None = option(Kind.COUNT, "N", "Run N seeds, from --seed upward, and keep each.")
+    # Project files are passed around, and a scheduler can run code on whoever connects to it.
+    scheduler: str | None = option(
+        Kind.TEXT, "ADDRESS", "Run on this Dask cluster.", in_project=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions:
+    GROUP = "Output"
+
+    out: PathLike | None = option(
+        Kind.PATH,
+        "RUN.h5",
+        "The run file; with --runs, a folder.  [default: a new one in reports/]",
+    )
+    force: bool | None = option(Kind.SWITCH, "", "Replace files that exist.", in_project=False)
+    json: bool | None = option(Kind.SWITCH, "", "Print one JSON object.", in_project=False)
+
+
+PROBLEM = declared(ProjectOptions, SiteOptions, TurbineOptions, WindOptions, WakeOptions)
+SEARCH = declared(SearchOptions)
+OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
+TABLES = ("reef",)
+"""Of a project file, for what does not fit a flag."""
