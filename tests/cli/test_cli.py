@@ -14,7 +14,6 @@ from windlayout.cli.console import show_table
 from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
-from windlayout.kernels import jit
 from windlayout.outputs.exports import FORMATS
 from windlayout.outputs.report.figures import FIGURES
 from windlayout.support.resources import data_file
@@ -259,12 +258,6 @@ def test_only_the_first_run_compiles_and_says_so(run_file, tmp_path):
     ]
     assert ["Compiling" in result.stderr for result in results] == [True, False]
     assert list((tmp_path / "cache").rglob("*.nbi"))
-
-
-def test_the_cache_falls_back_from_a_folder_that_cannot_be_written(monkeypatch, tmp_path):
-    monkeypatch.setenv("WINDLAYOUT_CACHE_DIR", str(write("a-file", "") / "cache"))
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "second"))
-    assert jit.cache_directory.__wrapped__().parent == tmp_path / "second"
 
 
 def test_every_public_name_exists():

@@ -1,20 +1,16 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import hashlib
 import inspect
-import os
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.core.types.containers import BaseNamedTuple
 from numba.extending import overload_method
-from platformdirs import user_cache_path
+
+from windlayout.kernels.cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,47 +19,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-def _cache_roots() -> Iterator[Path]:
-    for variable in ("WINDLAYOUT_CACHE_DIR", "NUMBA_CACHE_DIR"):
-        if os.environ.get(variable):
-            yield Path(os.environ[variable])
-    yield user_cache_path("windlayout")
-    # Cached code is executed, so a folder in the shared temporary directory must be ours alone.
-    if hasattr(os, "getuid"):
-        private = Path(tempfile.gettempdir()) / f"windlayout-{os.getuid()}"
-        with suppress(OSError):
-            private.mkdir(mode=0o700, exist_ok=True)
-            status = private.lstat()
-            if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-                yield private
-
-
-@cache
-def cache_directory() -> Path | None:
-    """A writable folder outside the install, named after the kernels' source.
-
-    numba notices a change only in a function's own file, not in the helpers it inlines.
-    """
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    for root in _cache_roots():
-        with suppress(OSError):
-            (root / digest).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / digest).close()
-            return root / digest
-    return None
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and running without the GIL."""
-    directory = cache_directory()
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(directory or "")
-    try:
-        compile_ = numba.njit(nogil=True, cache=directory is not None, forceinline=True, **_OPTIONS)
-        return cast(Function, compile_(function))
-    finally:
-        config.CACHE_DIR = previous
+    dispatcher = numba.njit(nogil=True, forceinline=True, **_OPTIONS)(function)
+    keep_on_disk(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
