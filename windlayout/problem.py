@@ -45,6 +45,8 @@ class Problem:
     name: str = "wind farm"
     notices: tuple[str, ...] = ()
     """What was assumed, converted or repaired while the inputs were read."""
+    warnings: tuple[str, ...] = ()
+    """Where the inputs may have been misread by enough to change a decision."""
 
     def __post_init__(self) -> None:
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windlayout as wl
@@ -126,3 +126,17 @@ def test_spacing_follows_the_chosen_turbine():
         wl.load_problem(case="iea37-16", turbine_type="iea37-10mw", min_spacing="3d").min_spacing_m
         == 594
     )
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.sampled_from([3, 40, 1500]))
+def test_among_many_buildings_the_kernel_keeps_just_the_ground_that_is_allowed(seed, count):
+    rng = np.random.default_rng(seed)
+    houses = shapely.MultiPoint(rng.uniform(0, 4000, (count, 2)))
+    site = wl.Site(shapely.box(0, 0, 4000, 3000), [wl.Exclusion(houses, 1200 / count**0.5)])
+    ground = Ground(replace(wl.load_case("iea37-16"), site=site, turbine_count=1))
+    points_m = rng.uniform(-2200, 2200, (60, 2))
+    moved_m = np.array([project(ground.region, *point_m) for point_m in points_m])
+    expected_m = shapely.distance(ground.polygons, shapely.points(points_m))
+    np.testing.assert_allclose(np.hypot(*(moved_m - points_m).T), expected_m, atol=1e-6)
+    assert site.exclusion_margins_m(moved_m + ground.origin_m).min() > 0

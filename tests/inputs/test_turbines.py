@@ -120,3 +120,52 @@ def test_windio_rated_values_and_cp_curves(name, speed_ms, power_mw):
 def test_bad_turbines_are_refused(name, text, options, cause):
     with pytest.raises(wl.InputError, match=cause):
         load(write(name, text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "Power [kW] by air density\nWind speed,1.15,1.225,1.25\n"
+            "3,0,0,0\n11,3700,4000,4100\n25,4000,4000,4000\n",
+            {},
+        ),
+        ("v [m/s];ρ = 1,225 kg/m³;ρ = 1,1 kg/m³\n3;0;0\n11;4000;3500\n25;4000;4000\n", {}),
+        (
+            "ws,Power 1.10 [kW],Ct 1.10,Power 1.225 [kW],Ct 1.225\n"
+            "3,0,0.7,0,0.8\n11,3500,0.7,4000,0.8\n25,4000,0.1,4000,0.1\n",
+            {},
+        ),
+        (
+            "ws,Mode 1 [kW],Mode 0 [kW]\n3,0,0\n11,3000,4000\n25,3000,4000\n",
+            {"turbine_mode": "mode 0"},
+        ),
+        ("ws,Power (%)\n3,0\n11,100\n25,100\n", {"rated_power": "4000kW"}),
+        ("ws,power\n3,0\n11,1\n25,1\n", {"rated_power": 4}),
+        ("ws,kw,ct\n3,0,\n11,4000,\n25,4000,\n", {}),
+    ],
+    ids=range(7),
+)
+def test_data_sheets(text, options):
+    problem = load(write("t.csv", text), **SIZE, **options)
+    assert problem.turbine.power_curve(np.array([7, 11])).tolist() == [2e6, 4e6]
+    assert problem.turbine.thrust_coefficient(np.array(7.0)) == (0.8 if "Ct" in text else 8 / 9)
+    assert problem.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("ws,power\n3,0\n11,1\n25,1\n", {}, "give the rated power"),
+        ("ws,kw\n3,0\n11,4000\n", {"rated_power": 4}, "is for a normalized curve"),
+        ("ws,p [-]\n3,0\n11,1\n", {"rated_power": "big"}, "such as 4200kW"),
+        (
+            "ws,Mode 1,Mode 2\n3,0,0\n11,3000,4000\n",
+            {"turbine_mode": "x"},
+            "1 'Mode 1', 2 'Mode 2'",
+        ),
+    ],
+)
+def test_curves_that_need_an_option(text, options, cause):
+    with pytest.raises(wl.InputError, match=cause):
+        load(write("t.csv", text), **SIZE, **options)

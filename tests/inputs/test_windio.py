@@ -18,7 +18,7 @@ SYSTEMS = windio_examples() / "wind_energy_system"
 def test_the_iea37_systems_load(name, turbines, diameter_m):
     problem = wl.load_problem(system=SYSTEMS / f"IEA37_case_study_{name}_wind_energy_system.yaml")
     assert (problem.turbine_count, problem.turbine.rotor_diameter_m) == (turbines, diameter_m)
-    assert problem.wake == wl.BastankhahWake()
+    assert problem.wake == wl.BastankhahWake(0.04)
 
 
 def test_a_system_under_the_iea37_wake_gives_the_official_score():
@@ -103,3 +103,43 @@ def test_yaml_cannot_exhaust_memory_or_run_code(text, cause):
     Path("big.yaml").write_text(f"values: {list(range(1000))}\n")
     with pytest.raises(wl.InputError, match=cause):
         wl.load_problem(system=write("plant.yaml", text))
+
+
+@pytest.mark.parametrize(("name", "aep_gwh"), [("Regular", 3385.51), ("Irregular", 3429.63)])
+def test_the_reference_plants_of_740_mw(shared, name, aep_gwh):
+    path = shared / "reference" / "iea-740-10" / f"ROWP_{name}_System.yaml"
+    problem = wl.load_problem(system=path)
+    assert problem.aep(wl.load_layout(path)) / 1e3 == pytest.approx(aep_gwh, rel=0.007)
+    assert (problem.turbine_count, problem.warnings) == (74, ())
+
+
+def test_an_export_holds_its_constraints_and_sector_shares(example_run):
+    text = wl.export(example_run, "windio")
+    document = yaml.safe_load(text)
+    resource = document["site"]["energy_resource"]["wind_resource"]
+    shares = example_run.problem.rose.direction_frequency
+    assert resource["sector_probability"]["data"] == pytest.approx(shares)
+    assert [sum(row) for row in resource["probability"]["data"]] == pytest.approx([1] * 36)
+    both = wl.load_problem(system=write("both.yaml", text))
+    del document["site"]["exclusions"]
+    one = wl.load_problem(system=write("one.yaml", yaml.safe_dump(document)))
+    assert (one.min_spacing_m, len(one.site.exclusions), len(both.site.exclusions)) == (448, 1, 1)
+    assert one.site.usable_area_km2 == pytest.approx(example_run.problem.site.usable_area_km2, 1e-3)
+
+
+def test_parcels_an_ellipse_and_an_unused_sea_bed(case_run):
+    document = yaml.safe_load(wl.export(case_run, "windio"))
+    parcels = {"polygons": [{"x": [0, 900, 900, 0], "y": [0, 0, 500, 500]}]}
+    spacing = {"major_axis": 600, "minor_axis": 300}
+    document["optimisation"]["constraints"] = {
+        "minimum_spacing": spacing,
+        "area_constraints": {"parcels": parcels},
+    }
+    text = yaml.safe_dump(document).replace(
+        "\nsite:\n", "\nsite:\n  bathymetry: !include absent.nc\n"
+    )
+    problem = wl.load_problem(system=write("plant.yaml", text))
+    assert (problem.site.usable_area_km2, problem.min_spacing_m) == (pytest.approx(0.45), 600)
+    assert "ellipse" in problem.warnings[0]
+    with pytest.raises(wl.InputError, match="--system"):
+        wl.load_problem(boundary="plant.yaml", turbines=2)

@@ -66,3 +66,10 @@ def test_names_stay_text_in_every_export(case_run):
         r"50\% \& \$x\_1\$ \#\{\textasciitilde{}\textasciicircum{}\textbackslash{}\}"
         in texts["latex"]
     )
+
+
+def test_an_iea37_export_says_when_the_official_calculator_cannot_read_it(case_run, example_run):
+    notices = [[], []]
+    for run, heard in zip((case_run, example_run), notices, strict=True):
+        wl.export(run, "iea37", heard.append)
+    assert (notices[0], "official calculator" in notices[1][0]) == ([], True)

@@ -86,7 +86,7 @@ def test_a_real_site_gains_on_the_exact_model(example_problem, wake):
     problem = replace(example_problem, wake=wake)
     run = wl.optimize(problem, evaluations=2000)
     assert run.aep_mwh == pytest.approx(problem.aep(run.xy_m), rel=1e-13)
-    assert run.gain > 0.005
+    assert run.energy.wake_loss < 2 / 3 * problem.energy(run.reference.xy_m).wake_loss
 
 
 @pytest.mark.parametrize(

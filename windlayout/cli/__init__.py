@@ -11,6 +11,7 @@ from windlayout.cli import (
     evaluate,
     export,
     init,
+    inspect,
     optimize,
     report,
     resume,
@@ -37,7 +38,18 @@ def windlayout() -> None:
     """
 
 
-for _module in (init, optimize, evaluate, export, compare, report, resume, sweep, benchmark):
+for _module in (
+    init,
+    inspect,
+    optimize,
+    evaluate,
+    export,
+    compare,
+    report,
+    resume,
+    sweep,
+    benchmark,
+):
     windlayout.add_command(_module.command)
 
 

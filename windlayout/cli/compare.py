@@ -45,7 +45,9 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
         if not is_run_file(path):
             points = read_layout(path, note)
             own = _case_of_layout(path, len(points.xy), case)
-            layouts.setdefault(own, []).append((path, on_site(path, points, load_case(own).site)))
+            layouts.setdefault(own, []).append(
+                (path, on_site(path, points, load_case(own).site, None, note))
+            )
             continue
         run = load_run(path)
         name, matched = path if run.finished else f"{path} (unfinished)", matching_case(run.problem)

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from windlayout.support.notices import Doubt
+
 if TYPE_CHECKING:
     from windlayout.running.session import Progress
 
@@ -29,7 +31,7 @@ def say(text: str) -> None:
 
 
 def note(text: str) -> None:
-    say(f"Note: {text}")
+    say(f"{'Warning' if isinstance(text, Doubt) else 'Note'}: {text}")
 
 
 def show(text: str = "") -> None:

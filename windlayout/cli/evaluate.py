@@ -1,5 +1,6 @@
 """`windlayout evaluate`."""
 
+import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,7 +8,7 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.results import score_json, show_facts
+from windlayout.cli.results import problem_json, score_json, show_facts
 from windlayout.inputs.options import PROBLEM
 from windlayout.support.errors import InputError
 from windlayout.support.wording import counted
@@ -34,15 +35,14 @@ def command(layout: str, **given: Any) -> None:
       windlayout evaluate layout.csv --radius 1300
     """
     from windlayout.inputs.cases import matching_case
-    from windlayout.inputs.layouts import on_site, read_layout
     from windlayout.outputs.ranking import rank_layouts, standing
-    from windlayout.outputs.report.facts import energy_facts, fine_rose_facts, margins
+    from windlayout.outputs.report.facts import energy_facts, fine_rose_facts, margins, site_facts
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
 
     options = shared.with_files(given)
-    points = read_layout(layout, note)
-    count = len(points.xy)
+    given_layout = shared.read_layout_file(layout)
+    count = len(given_layout.points.xy)
     if options.get("turbines", count) != count:
         mismatch = f"{layout} has {counted(count, 'turbine')}, not {options['turbines']}"
         if given["turbines"] is not None:
@@ -51,10 +51,10 @@ def command(layout: str, **given: Any) -> None:
     run = load_run(layout) if is_run_file(layout) else None
     base, has_site = run.problem if run else None, True
     if run is None and not shared.names_a_site(options):
-        base = _implied_site(layout, points, options)
+        base = _implied_site(layout, given_layout.points, options)
         has_site = base is None
-    problem = shared.build_problem(options, count, base)
-    xy_m = on_site(layout, points, problem.site)
+    problem, xy_m = shared.build_problem(options, count, base, given_layout)
+    assert xy_m is not None
     with compiling_aloud():
         energy, feasibility = problem.energy(xy_m), problem.check(xy_m)
         fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
@@ -65,23 +65,21 @@ def command(layout: str, **given: Any) -> None:
 
     if "json" in options:
         result = score_json(energy, fine_mwh, feasibility, case, ranking)
-        result |= {} if has_site else {"boundary_margin_m": None}
+        result |= problem_json(problem)
+        result |= {} if has_site else {"boundary_margin_m": None, "usable_area_km2": None}
         result |= {"finished": run.finished} if run else {}
         parts = {
             "per_direction_mwh": energy.per_direction_mwh,
             "per_turbine_mwh": energy.per_turbine_mwh,
         }
-        show_json(
-            result
-            | {name: part.tolist() for name, part in parts.items()}
-            | {"notices": problem.notices}
-        )
+        show_json(result | {name: part.tolist() for name, part in parts.items()})
         return
     verdict = (
         "all met" if feasibility.feasible else f"INFEASIBLE, {len(feasibility.violations)} broken"
     )
     show(f"{layout}: {counted(count, 'turbine')}")
     show_facts([*energy_facts(energy), *fine_rose_facts(problem.rose, fine_mwh)])
+    show_facts(site_facts(problem)[: 1 + has_site])
     show_pairs(
         [
             *([(f"Rank in {case}", standing(ranking))] if ranking else []),
@@ -104,11 +102,14 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
     from windlayout.constraints.site import Circle, Site
     from windlayout.inputs import crs as systems
     from windlayout.inputs.cases import case_with_turbines, load_case
-    from windlayout.inputs.documents import YAML_SUFFIXES, read_yaml
+    from windlayout.inputs.documents import read_yaml
+    from windlayout.inputs.layouts import is_yaml_layout
+    from windlayout.inputs.source import Source
     from windlayout.support import limits
-    from windlayout.support.files import naming, suffix_of
+    from windlayout.support.files import naming
 
-    document = read_yaml(layout) if suffix_of(layout) in YAML_SUFFIXES else {}
+    is_yaml = os.path.isfile(layout) and is_yaml_layout(Source(layout))
+    document = read_yaml(layout) if is_yaml else {}
     if "site" in document:
         options["system"] = layout
         return None
@@ -125,9 +126,11 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
         + ("" if "wind" in options else "; the wind is the IEA37 rose")
     )
     with naming(layout):
-        source = points.crs or (options.get("crs") and systems.canonical(options["crs"]))
-        working = source and systems.working_crs(source, points.xy, note)
-        xy_m = systems.transform(points.xy, source, working) if source and working else points.xy
+        source = points.frame.system(options.get("crs") and systems.canonical(options["crs"]))
+        xy_m, working = points.xy * points.frame.scale(source), None
+        if source:
+            working = systems.working_crs(source, xy_m, note)
+            xy_m = systems.transform(xy_m, source, working)
     everywhere = Circle(limits.MAX_LENGTH_M, *xy_m.mean(axis=0))
     site = Site(everywhere, crs=working, source_crs=None if source == working else source)
     return replace(load_case("iea37-16"), site=site, name="layout")

@@ -44,7 +44,7 @@ def _flag(option: Option) -> Callable[[Any], Any]:
     takes: dict[str, Any] = {"is_flag": True}
     if option.kind is not Kind.SWITCH:
         takes = {"type": _TYPES.get(option.kind, str), "metavar": option.metavar}
-        takes["multiple"] = option.kind is Kind.PATHS
+        takes["multiple"] = option.kind.repeats
     return click.option(
         option.flag, option.keyword, cls=_Flag, group=option.group, help=option.help, **takes
     )

@@ -13,6 +13,7 @@ from windlayout.cli.results import conclude
 from windlayout.cli.studies import run_seeds
 from windlayout.inputs.options import PROBLEM, SEARCH
 from windlayout.support.errors import InputError
+from windlayout.support.notices import refuse_warnings
 
 
 @click.command("optimize", cls=GroupedCommand)
@@ -62,3 +63,5 @@ def command(**given: Any) -> None:
         )
     conclude(run, path, page, "json" in options)
     watch.exit_if_stopped()
+    if "strict" in options and run.coarse_rose_warning:
+        refuse_warnings([run.coarse_rose_warning])

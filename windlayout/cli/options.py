@@ -1,20 +1,30 @@
 """From a command's options into the library."""
 
 import shlex
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from windlayout.cli.console import note
 from windlayout.inputs.option import Kind
 from windlayout.inputs.options import OPTIONS, PROBLEM, SEARCH
+from windlayout.support.notices import Doubt, notes_and_warnings, refuse_warnings
 
 if TYPE_CHECKING:
+    from windlayout.inputs.tables.points import Points
     from windlayout.problem import Problem
     from windlayout.support.arrays import Floats
 
 Options = dict[str, Any]
 """By keyword. What was given neither as a flag nor in a file is absent."""
+
+
+class Layout(NamedTuple):
+    path: str
+    points: "Points"
+    lines: list[str]
+    """Its notes and warnings."""
 
 
 def with_files(flags: Options) -> Options:
@@ -24,32 +34,55 @@ def with_files(flags: Options) -> Options:
     return resolved({name: None if on is False else on for name, on in flags.items()}, note)
 
 
-def build_problem(
-    options: Options, turbines: int | None, base: "Problem | None" = None
-) -> "Problem":
-    from windlayout.inputs.loading import Loader
+def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
+    """Print the notes that are not `known`, and then every warning; or stop at one if strict."""
+    notices, warnings = notes_and_warnings(lines)
+    if options.get("strict"):
+        refuse_warnings(warnings)
+    for line in (*(notice for notice in notices if notice not in known), *map(Doubt, warnings)):
+        note(line)
 
-    problem = Loader(options | {"turbines": turbines}, base, []).problem()
-    for notice in problem.notices:
-        if base is None or notice not in base.notices:
-            note(notice)
-    return problem
+
+def build_problem(
+    options: Options,
+    turbines: int | None,
+    base: "Problem | None" = None,
+    layout: "Layout | None" = None,
+) -> tuple["Problem", "Floats | None"]:
+    """With the layout in the site's metres, if there is one."""
+    from dataclasses import replace
+
+    from windlayout.inputs.layouts import on_site
+    from windlayout.inputs.loader import Loader
+
+    loader = Loader(options | {"turbines": turbines}, base, [])
+    problem, xy_m, lines = loader.problem(), None, []
+    if layout:
+        lines = list(layout.lines)
+        xy_m = on_site(layout.path, layout.points, problem.site, options.get("crs"), lines.append)
+    tell([*lines, *loader.lines], options, base.notices if base else ())
+    return replace(problem, warnings=problem.warnings + notes_and_warnings(lines)[1]), xy_m
+
+
+def read_layout_file(path: str) -> Layout:
+    from windlayout.inputs.layouts import read_layout
+
+    lines: list[str] = []
+    return Layout(path, read_layout(path, lines.append), lines)
 
 
 def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
     """If need be the initial layout gives the turbine count, and a run file the whole problem."""
-    from windlayout.inputs.layouts import on_site, read_layout
     from windlayout.store.run_file import is_run_file, load_run
 
     path, turbines = options.get("initial"), options.get("turbines")
     if path is None:
-        return build_problem(options, turbines), None
-    points = read_layout(path, note)
+        return build_problem(options, turbines)
+    layout = read_layout_file(path)
     base = load_run(path).problem if is_run_file(path) and not names_a_site(options) else None
     if turbines is None and "case" not in options:
-        turbines = len(points.xy)
-    problem = build_problem(options, turbines, base)
-    return problem, on_site(path, points, problem.site)
+        turbines = len(layout.points.xy)
+    return build_problem(options, turbines, base, layout)
 
 
 def names_a_site(options: Options) -> bool:

@@ -1,6 +1,7 @@
 """Printing a layout's score, and ending a run."""
 
 import shlex
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from windlayout.domain.energy import Energy
     from windlayout.outputs.ranking import Entry
     from windlayout.outputs.report.facts import Fact
+    from windlayout.problem import Problem
     from windlayout.run import Run
 
 
@@ -35,6 +37,15 @@ def score_json(
         **asdict(feasibility),
         "case": case,
         "rank": next((entry.rank for entry in ranking or () if entry.source is None), None),
+    }
+
+
+def problem_json(problem: "Problem", warnings: Sequence[str] | None = None) -> dict[str, Any]:
+    return {
+        "mean_speed_ms": problem.rose.mean_speed_ms,
+        "usable_area_km2": problem.site.usable_area_km2,
+        "warnings": problem.warnings if warnings is None else warnings,
+        "notices": problem.notices,
     }
 
 
@@ -61,7 +72,7 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
             run.energy, run.fine_aep_mwh, run.feasibility, matching_case(run.problem), ranking
         )
         about = {"seconds": run.seconds, "seed": run.settings.seed, "finished": run.finished}
-        messages = {"warnings": facts.warnings(run), "notices": run.problem.notices}
+        messages = problem_json(run.problem, facts.warnings(run))
         show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
     else:
         show(

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
 from windlayout.cli.paths import unused_path
+from windlayout.cli.results import problem_json
 from windlayout.support import limits
 from windlayout.support.errors import require_count
+from windlayout.support.notices import refuse_warnings
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
@@ -104,6 +106,7 @@ def run_seeds(
     initial_m: "Floats | None",
     options: shared.Options,
 ) -> None:
+    from windlayout.outputs.report.facts import warnings
     from windlayout.outputs.report.writer import write_report
 
     started = time.monotonic()
@@ -129,14 +132,22 @@ def run_seeds(
     summary = spread([run.aep_mwh for run in runs])
     if "json" in options:
         whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
-        show_json(rows[best] | summary | whole)
-        return
-    show_rows(_COLUMNS, rows, problem.rose.is_fine)
+        show_json(rows[best] | summary | whole | problem_json(problem, warnings(runs[best])))
+    else:
+        _show_seeds(rows, summary, runs[best], page)
+    if "strict" in options:
+        refuse_warnings(warnings(runs[best]))
+
+
+def _show_seeds(
+    rows: list[dict[str, Any]], summary: dict[str, float], best: "Run", page: Path
+) -> None:
+    show_rows(_COLUMNS, rows, best.problem.rose.is_fine)
     show()
     labels = ("Best", "Mean", "Standard deviation", "Worst")
     show_pairs(
         (label, f"{mwh:,.2f} MWh") for label, mwh in zip(labels, summary.values(), strict=True)
     )
     show_pairs([("Report of the best", str(page))])
-    if runs[best].coarse_rose_warning:
-        show(runs[best].coarse_rose_warning or "")
+    if best.coarse_rose_warning:
+        show(best.coarse_rose_warning)

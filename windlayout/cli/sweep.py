@@ -9,6 +9,7 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import note, show, show_json, show_pairs
 from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.results import problem_json
 from windlayout.cli.studies import run_watched, seeded_tasks, show_rows, spread, study_folder
 from windlayout.inputs.option import Kind
 from windlayout.inputs.options import PROBLEM, SEARCH
@@ -50,7 +51,7 @@ def command(**given: Any) -> None:
     if not shared.names_a_site(options):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
-    problem = shared.build_problem(options, counts[-1])
+    problem, _ = shared.build_problem(options, counts[-1])
     groups = [
         seeded_tasks(replace(problem, turbine_count=n), settings, None, options.get("runs"))
         for n in counts
@@ -84,7 +85,8 @@ def command(**given: Any) -> None:
     write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
     write_atomically(plot, render_sweep(rows, "png"), force=True)
     if "json" in options:
-        show_json({"results": rows, "table_file": str(table), "plot_file": str(plot)})
+        files = {"table_file": str(table), "plot_file": str(plot)}
+        show_json({"results": rows} | files | problem_json(problem))
         return
     show_rows(_COLUMNS, rows, problem.rose.is_fine)
     show()

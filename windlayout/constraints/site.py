@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,8 +13,13 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
 
+CLEARANCE_M = 2e-5
+"""Kept from every limit, so that rounding in a change of origin cannot carry a turbine over."""
+_REPROJECTED_CLEARANCE_M = 0.05
+"""An edge that is straight in one projection bends by centimetres in another."""
 _SEGMENTS_PER_QUARTER = 16
 _CIRCLE_SEGMENTS_PER_QUARTER = 128
+_MANY_PARTS = 1000
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,14 @@ class Exclusion:
             raise InputError("give an exclusion's points, lines and areas as separate exclusions")
         if self.buffer_m == 0 and self.geometry.area == 0:
             raise InputError(f"{self.name} holds points or lines, which need a buffer above zero")
+
+    @cached_property
+    def area(self) -> BaseGeometry:
+        """The shapes with their buffer, to within the chords of its arcs."""
+        if not self.buffer_m:
+            return self.geometry
+        parts = buffered(shapely.get_parts(self.geometry), self.buffer_m)
+        return shapely.disjoint_subset_union_all(parts)
 
 
 @dataclass(frozen=True)
@@ -104,8 +118,30 @@ class Site:
         ]
         return np.reshape(rows, (len(self.exclusions), len(xy_m)))
 
+    @property
+    def area_km2(self) -> float:
+        """Inside the boundary."""
+        if isinstance(self.boundary, Circle):
+            return np.pi * self.boundary.radius_m**2 / 1e6
+        return float(self.boundary.area) / 1e6
+
+    @property
+    def usable_area_km2(self) -> float:
+        """Inside the boundary and the setback, and outside the exclusions."""
+        if self.exclusions or self.setback_m:
+            return float(self.usable_ground.area) / 1e6
+        return self.area_km2
+
+    @cached_property
+    def usable_ground(self) -> BaseGeometry:
+        """The polygons, if any, on which the search places turbines."""
+        return self._ground(_REPROJECTED_CLEARANCE_M if self.source_crs else CLEARANCE_M)
+
     def allowed_ground(self, clearance_m: float) -> BaseGeometry:
         """Polygons in which every point has a margin of at least `clearance_m` / 2."""
+        return require_ground(self._ground(clearance_m))
+
+    def _ground(self, clearance_m: float) -> BaseGeometry:
         inset_m = self.setback_m + clearance_m
         if isinstance(self.boundary, Circle):
             ground = self.boundary.polygon(inset_m)
@@ -113,9 +149,13 @@ class Site:
             ground = _offset(self.boundary, -inset_m, clearance_m / 2)
         for zone in self.exclusions:
             ground -= _offset(zone.geometry, zone.buffer_m + clearance_m, clearance_m / 2)
-        if ground.area == 0:
-            raise InputError("no ground is left inside the boundary after setback and exclusions")
         return ground
+
+
+def require_ground(ground: BaseGeometry) -> BaseGeometry:
+    if ground.area == 0:
+        raise InputError("no ground is left inside the boundary after setback and exclusions")
+    return ground
 
 
 def check_boundary(xy_m: Floats, site: Site) -> tuple[float, list[Violation]]:
@@ -159,18 +199,27 @@ def _signed_distances_m(geometry: BaseGeometry, xy_m: Floats) -> Floats:
     return np.where(shapely.contains_xy(geometry, *xy_m.T), -distances_m, distances_m)
 
 
+def buffered(shapes: Any, distance_m: Any) -> Any:
+    """Each shape's own buffer. GEOS takes many seconds over thousands of parts in one shape."""
+    segments = _SEGMENTS_PER_QUARTER // (2 if np.size(shapes) > _MANY_PARTS else 1)
+    return shapely.buffer(shapes, distance_m, quad_segs=segments)
+
+
 def _offset(geometry: BaseGeometry, distance_m: float, slack_m: float) -> BaseGeometry:
     """A buffer whose rim is nowhere more than `slack_m` short of the distance.
 
-    shapely draws arcs as chords, which cut inside the true distance, so the result is measured
-    and widened until it holds.
+    shapely draws arcs as chords, which cut inside the true distance, so each part's buffer is
+    measured and widened until it holds.
     """
-    wanted_m = used_m = abs(distance_m)
-    rim = _rim(geometry)
-    shapely.prepare(rim)
-    while True:
-        signed_m = float(np.copysign(used_m, distance_m))
-        result = geometry.buffer(signed_m, quad_segs=_SEGMENTS_PER_QUARTER)
-        if result.is_empty or not shapely.dwithin(rim, result.boundary, wanted_m - slack_m):
-            return result
-        used_m += max(used_m - wanted_m, wanted_m * 5e-4, slack_m)
+    parts = shapely.get_parts(geometry) if distance_m > 0 else np.array([geometry])
+    rims = shapely.boundary(parts) if geometry.area else parts
+    shapely.prepare(rims)
+    wanted_m = abs(distance_m)
+    used_m, short = np.full(len(parts), wanted_m), np.ones(len(parts), dtype=bool)
+    while short.any():
+        results = buffered(parts, np.copysign(used_m, distance_m))
+        edges = shapely.boundary(results)
+        short = shapely.dwithin(rims, edges, wanted_m - slack_m) & ~shapely.is_empty(results)
+        reached_m = shapely.length(shapely.shortest_line(rims[short], edges[short]))
+        used_m[short] += 1.05 * (wanted_m - reached_m) + wanted_m * 1e-5
+    return shapely.disjoint_subset_union_all(results)

@@ -12,7 +12,8 @@ from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.problem import Problem, is_same
-from windlayout.support.errors import ignore_notice, require_choice
+from windlayout.support.errors import require_choice
+from windlayout.support.notices import ignore_notice
 from windlayout.support.resources import data_file
 
 DEFAULT_TURBINE = "iea37-3.35mw"
@@ -51,20 +52,22 @@ def _case(name: str) -> Problem:
     if "radius_m" in entry:
         site, rose = Site(Circle(entry["radius_m"])), builtin_rose()
     else:
-        site, rose = _windio_site(entry["windio_site"])
+        site, rose = _windio_site(entry["windio_site"], turbine.hub_height_m)
     spacing_m = DEFAULT_SPACING_D * turbine.rotor_diameter_m
     return Problem(site, turbine, rose, entry["turbines"], spacing_m, Iea37Wake(), name)
 
 
-def _windio_site(file_name: str) -> tuple[Site, WindRose]:
+def _windio_site(file_name: str, hub_height_m: float) -> tuple[Site, WindRose]:
     from windlayout.inputs.documents import read_yaml
     from windlayout.inputs.sites.yaml_sites import windio_polygons
+    from windlayout.inputs.wind.measured import WindRequest
     from windlayout.inputs.wind.yaml_wind import windio_wind
 
     document = read_yaml(windio_examples() / "plant_energy_site" / file_name)
-    rose = windio_wind(document["energy_resource"]["wind_resource"], ignore_notice).rose
+    resource = document["energy_resource"]["wind_resource"]
+    rose = windio_wind(resource, WindRequest(hub_height_m), ignore_notice).rose
     return (
-        Site(shapely.MultiPolygon(windio_polygons(document["boundaries"]["polygons"]).parts)),
+        Site(shapely.multipolygons(windio_polygons(document["boundaries"]["polygons"]).parts)),
         WindRose("IEA37 case studies 3 and 4", rose.directions_deg, rose.speeds_ms, rose.frequency),
     )
 

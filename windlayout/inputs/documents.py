@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element, ParseError
 
 import yaml
 
+from windlayout.inputs.netcdf import NetcdfContent
 from windlayout.support import limits
 from windlayout.support.errors import InputError
-from windlayout.support.files import PathLike, decode, naming, read_text, require_file
+from windlayout.support.files import PathLike, decode, naming, read_text, require_size
 
-YAML_SUFFIXES = (".yaml", ".yml")
 _BaseLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -54,7 +54,7 @@ class _YamlReader:
             before = self._values
             with naming(child):
                 if child.suffix.lower() == ".nc":
-                    content = self._netcdf(child)
+                    content: Any = NetcdfContent(child)
                 else:
                     content = self.read(child, (*parents, path.resolve()))
             # Aliases of an include repeat all that it holds.
@@ -114,26 +114,6 @@ class _YamlReader:
                     anchored[anchor] = (self._values - values_before, includes[includes_before:])
         return repeats
 
-    def _netcdf(self, path: Path) -> dict[str, Any]:
-        """In the form that windIO gives an included NetCDF file."""
-        import xarray
-
-        require_file(path)
-        try:
-            dataset = xarray.open_dataset(path, decode_times=False, create_default_indexes=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"is not a readable NetCDF file ({str(error)[:80]})") from None
-        with dataset:
-            self._count(sum(variable.size for variable in dataset.variables.values()))
-            content: dict[str, Any] = {}
-            for name, variable in dataset.variables.items():
-                values = variable.values.tolist()
-                is_axis = name in dataset.coords
-                content[str(name)] = (
-                    values if is_axis else {"data": values, "dims": list(variable.dims)}
-                )
-            return content
-
 
 def read_yaml(path: PathLike) -> dict[str, Any]:
     document = _YamlReader().read(Path(path), ())
@@ -142,8 +122,9 @@ def read_yaml(path: PathLike) -> dict[str, Any]:
     return document
 
 
-def read_json(path: PathLike) -> Any:
-    text = read_text(path)
+def parse_json(data: bytes) -> Any:
+    require_size(len(data), limits.MAX_DOCUMENT_BYTES)
+    text = decode(data)
     depth = 0
     for bracket in re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]|\\.)*+"?', "", text)):
         depth += 1 if bracket in "[{" else -1
@@ -159,6 +140,7 @@ def parse_xml(data: bytes) -> Element:
     """The root element. Entities are refused, and the bytes decide the encoding."""
     from defusedxml import DefusedXmlException, ElementTree
 
+    require_size(len(data), limits.MAX_DOCUMENT_BYTES)
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data))
     try:
         root: Element = ElementTree.fromstring(text)

@@ -15,11 +15,18 @@ class Kind(Enum):
     COUNT = "a whole number"
     NUMBER = "a number"
     LENGTH = 'metres or rotor diameters, such as 260 or "2D"'
+    NUMBER_OR_TEXT = "a number, or a text in quotes"
+    CHOICE = "a name in quotes"
+    TEXTS = "a list of texts in quotes"
     TEXT = "a text in quotes"
     NAMES = "a list of names in quotes"
     PATH = "a file name in quotes"
     PATHS = "a list of file names in quotes"
     SWITCH = "true or false"
+
+    @property
+    def repeats(self) -> bool:
+        return self in (Kind.PATHS, Kind.TEXTS)
 
 
 class Option(NamedTuple):
@@ -47,7 +54,7 @@ def option(
 ) -> Any:
     """A dataclass field whose default means that the option was not given."""
     declaration = Option(kind, metavar, text, one_of, in_project)
-    return field(default=() if kind is Kind.PATHS else None, metadata={"option": declaration})
+    return field(default=() if kind.repeats else None, metadata={"option": declaration})
 
 
 def declared(*groups: Any) -> dict[str, Option]:

@@ -23,23 +23,33 @@ class ProjectOptions:
         in_project=False,
     )
     name: str | None = option(Kind.TEXT, "TEXT", "The farm's name in reports.")
+    strict: bool | None = option(Kind.SWITCH, "", "Make any warning an error.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class SiteOptions:
     GROUP = "Site"
 
-    case: str | None = option(Kind.TEXT, "NAME", f"A benchmark: {CASES}.", one_of="site")
+    case: str | None = option(Kind.CHOICE, "NAME", f"A benchmark: {CASES}.", one_of="site")
     radius_m: float | None = option(Kind.NUMBER, "M", "A circular site.", one_of="site")
     boundary: PathLike | None = option(
         Kind.PATH,
         "FILE",
-        "A site in GeoJSON, shapefile, GeoPackage, KML or a table.",
+        "A site in GeoJSON, shapefile, GeoPackage, KML, DXF or a table.",
         one_of="site",
+    )
+    boundary_where: Sequence[str] = option(
+        Kind.TEXTS, "FIELD=VALUE", "The features that are the boundary; also != and *; repeatable."
     )
     system: PathLike | None = option(Kind.PATH, "FILE", "A whole windIO plant.", one_of="site")
     exclude: Sequence[PathLike] = option(
         Kind.PATHS, "FILE[@LENGTH]", "Shapes to keep out of or away from; repeatable."
+    )
+    exclude_where: Sequence[str] = option(
+        Kind.TEXTS, "FIELD=VALUE", "The features to exclude, of the --exclude and boundary files."
+    )
+    closed_lines: str | None = option(
+        Kind.CHOICE, "KIND", "What excluded closed lines are: areas (the default) or lines."
     )
     exclude_buffer: Length | None = option(
         Kind.LENGTH, "LENGTH", "From excluded points and lines.  [default: 1D]"
@@ -63,6 +73,12 @@ class TurbineOptions:
         "NAME|FILE",
         "iea37-3.35mw (the default), iea37-10mw, or a .wtg, FLORIS, windIO or power-curve file.",
     )
+    turbine_mode: str | int | None = option(
+        Kind.TEXT, "NAME|N", "Which of the file's operating modes.  [default: the first]"
+    )
+    rated_power: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "POWER", "Of a normalized power curve, e.g. 4200kW or 4.2MW."
+    )
     rotor_diameter_m: float | None = option(
         Kind.NUMBER, "M", "Supplies or overrides the turbine's."
     )
@@ -76,13 +92,31 @@ class WindOptions:
     wind: PathLike | None = option(
         Kind.PATH,
         "FILE",
-        "A .tab, rose table, sector Weibull or time series.  [default: the IEA37 rose]",
+        "A .tab, .lib, rose table, sector Weibull, mast export or NetCDF series.  "
+        "[default: the IEA37 rose]",
+    )
+    wind_columns: str | Sequence[str] | None = option(
+        Kind.NAMES, "SPEED,DIRECTION", "By name or number; or U,V.  [default: nearest the hub]"
+    )
+    wind_unit: str | float | None = option(
+        Kind.NUMBER_OR_TEXT, "UNIT[,UNIT]", "m/s, km/h, knots, mph or a factor to m/s; deg or rad."
+    )
+    wind_north: str | None = option(
+        Kind.CHOICE, "NORTH", "true or grid.  [default: grid for windIO and .wrg, else true]"
     )
     wind_height_m: float | None = option(
         Kind.NUMBER, "M", "Height of the wind data, if the file has none."
     )
-    shear: float | None = option(
-        Kind.NUMBER, "ALPHA", "Power-law exponent up to hub height.  [default: 0.14]"
+    shear: float | str | None = option(
+        Kind.NUMBER_OR_TEXT,
+        "ALPHA",
+        "Power-law exponent up to hub height, or measured.  [default: 0.14]",
+    )
+    roughness_m: float | None = option(
+        Kind.NUMBER, "M", "The site's roughness length, for a .lib: 0 at sea, 0.03 on farmland."
+    )
+    calms: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "SHARE", "The part of the year that a rose leaves out, e.g. 0 or 6%."
     )
     directions: int | None = option(
         Kind.COUNT, "N", "Spread the rose over N bins.  [default: 360 for your wind]"
@@ -94,7 +128,7 @@ class WakeOptions:
     GROUP = "Wakes"
 
     wake: str | None = option(
-        Kind.TEXT,
+        Kind.CHOICE,
         "MODEL",
         "iea37, bastankhah or jensen.  [default: bastankhah with a Ct curve, else iea37]",
     )
@@ -119,7 +153,7 @@ class SearchOptions:
 
     seed: int | None = option(Kind.COUNT, "N", "The same seed gives the same layout.  [default: 1]")
     effort: str | None = option(
-        Kind.TEXT,
+        Kind.CHOICE,
         "LEVEL",
         "A count of work: quick, normal (the default) or thorough.",
         one_of="work",
@@ -128,13 +162,13 @@ class SearchOptions:
         Kind.NUMBER, "S", "Search for S seconds; with --effort or --evaluations, for at most that."
     )
     method: str | None = option(
-        Kind.TEXT, "NAME", "default, or paper for the algorithm as published."
+        Kind.CHOICE, "NAME", "default, or paper for the algorithm as published."
     )
     evaluations: int | None = option(
         Kind.COUNT, "N", "The budget in evaluations.  [default for paper: 300000]", one_of="work"
     )
     variant: str | None = option(
-        Kind.TEXT, "NAME", "cro, cro-sl, pcro-sl or dpcro-sl (the default)."
+        Kind.CHOICE, "NAME", "cro, cro-sl, pcro-sl or dpcro-sl (the default)."
     )
     substrates: str | None = option(
         Kind.NAMES,
@@ -143,7 +177,7 @@ class SearchOptions:
         "firefly, two-point, blx, gaussian, cauchy.",
     )
     metric: str | None = option(
-        Kind.TEXT,
+        Kind.CHOICE,
         "NAME[:STAT]",
         "What moves the probabilities: success, fitness or improvement; by mean, best or worst.",
     )

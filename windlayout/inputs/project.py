@@ -10,8 +10,9 @@ from typing import Any
 from windlayout.inputs.option import Kind, Option
 from windlayout.inputs.options import OPTIONS, SEARCH, TABLES
 from windlayout.search.settings import SearchSettings
-from windlayout.support.errors import InputError, Notify
+from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, read_text
+from windlayout.support.notices import Notify
 from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
@@ -28,6 +29,7 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.COUNT: (int,),
     Kind.NUMBER: (int, float),
     Kind.LENGTH: (int, float, str),
+    Kind.NUMBER_OR_TEXT: (int, float, str),
     Kind.TEXT: (str, int),
     Kind.SWITCH: (bool,),
 }
@@ -41,7 +43,7 @@ def resolved(options: Mapping[str, Any], notify: Notify) -> Values:
     for layer in layers:
         if "settings" in layer:
             values = _overridden(values, _read(layer["settings"], SEARCH), notify)
-        values = _overridden(values, _with_reef_table(layer), notify)
+        values = _overridden(values, _normalized(layer), notify)
     return values
 
 
@@ -74,17 +76,26 @@ def _overridden(below: Values, above: Values, notify: Notify) -> Values:
     return values
 
 
-def _with_reef_table(layer: Values) -> Values:
-    """Three options are short for settings of the reef."""
-    values, reef = dict(layer), dict(layer.get("reef", {}))
+def _normalized(layer: Values) -> Values:
+    """Choices ignore letter case, and three options are short for settings of the reef."""
+    choices = {name for name, option in OPTIONS.items() if option.kind is Kind.CHOICE}
+    values = {name: _lower(value) if name in choices else value for name, value in layer.items()}
+    reef = dict(layer.get("reef", {}))
     if "variant" in values:
-        reef["variant"] = values.pop("variant").lower()
+        reef["variant"] = values.pop("variant")
     if "substrates" in values:
-        reef["substrates"] = split_names(values.pop("substrates").lower())
+        reef["substrates"] = split_names(values.pop("substrates"))
     if "metric" in values:
-        reef["metric"], _, statistic = values.pop("metric").lower().partition(":")
+        reef["metric"], _, statistic = values.pop("metric").partition(":")
         reef |= {"statistic": statistic} if statistic else {}
+    reef = {name: _lower(value) for name, value in reef.items()}
     return values | ({"reef": reef} if reef else {})
+
+
+def _lower(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_lower(entry) for entry in value]
+    return value.lower() if isinstance(value, str) else value
 
 
 def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
@@ -98,7 +109,7 @@ def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
                 values[name] = _table(name, value, known)
             else:
                 values[name] = _value(known[name], value, Path(path).parent)
-        values = _with_reef_table(values)
+        values = _normalized(values)
         search_settings(values)  # So that a bad setting is named with its file.
         return values
 
@@ -139,8 +150,10 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
 
 def _value(option: Option, value: Any, folder: Path) -> Any:
     """As the command line would give it."""
-    is_list = option.kind in (Kind.NAMES, Kind.PATHS) and isinstance(value, list)
+    is_list = (option.kind.repeats or option.kind is Kind.NAMES) and isinstance(value, list)
     entries = value if is_list else [value]
+    if option.keyword == "wind_north" and value is True:  # Written without its quotes.
+        return "true"
     if any(type(entry) not in _TYPES.get(option.kind, (str,)) for entry in entries):
         raise InputError(f"{option.key} must be {option.kind.value}, not {value!r:.60}")
     match option.kind:
@@ -148,6 +161,8 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
             return float(value)
         case Kind.TEXT | Kind.NAMES:
             return ",".join(map(str, entries))
+        case Kind.TEXTS:
+            return tuple(entries)
         case Kind.PATH:
             return _beside(folder, value)
         case Kind.PATHS:

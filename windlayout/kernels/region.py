@@ -19,6 +19,11 @@ class Region(NamedTuple):
     """A tree of bounding boxes (x, y low; x, y high) over the edges, each before its children."""
     links: Ints
     """Per box: the next box outside its subtree, and a leaf's first and past-last edge."""
+    cells: Ints
+    """A raster over the ground: per cell, the first one eastward that no edge comes near, as twice
+    its column, plus one if it is inside. The last column is always such a cell, and outside."""
+    raster_m: tuple[float, float, float]
+    """Its south-west corner, and the side of a cell."""
     anchors_m: Floats
     """Points spread over the ground and along its edge, where jumps land."""
     spacing_m: float
@@ -39,17 +44,27 @@ def random_state(seed: int) -> Ints:
 
 @helper
 def _is_inside(region: Region, x_m: float, y_m: float) -> bool:
-    """Counts the edges that a ray to the east crosses."""
-    edges, boxes, links = region.edges_m, region.boxes_m, region.links
-    inside, box = False, 0
+    """Counts the edges that a ray to the east crosses, as far as a cell whose side is known."""
+    edges, boxes, links, cells = region.edges_m, region.boxes_m, region.links, region.cells
+    west_m, south_m, side_m = region.raster_m
+    column, row = (x_m - west_m) / side_m, (y_m - south_m) / side_m
+    if not (0.0 <= row < cells.shape[0] and 0.0 <= column < cells.shape[1]):
+        return False
+    known = cells[int(row), int(column)]
+    inside, box = known % 2 == 1, 0
+    if known // 2 == int(column):
+        return inside
+    end_m = west_m + (known // 2 + 0.5) * side_m
     while box < len(boxes):
-        if not (boxes[box, 1] <= y_m <= boxes[box, 3] and x_m <= boxes[box, 2]):
+        spans = boxes[box, 1] <= y_m <= boxes[box, 3]
+        if not (spans and x_m <= boxes[box, 2] and boxes[box, 0] <= end_m):
             box = links[box, 0]
             continue
         for edge in range(links[box, 1], links[box, 2]):
             above_m = y_m - edges[edge, 1]
             if (above_m >= 0.0) != (above_m >= edges[edge, 3]):
-                inside ^= x_m < edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
+                crossing_m = edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
+                inside ^= x_m < crossing_m < end_m
         box += 1
     return inside
 

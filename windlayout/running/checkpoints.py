@@ -6,8 +6,9 @@ from pathlib import Path
 
 from windlayout.run import Run
 from windlayout.store.run_file import save_run
-from windlayout.support.errors import InputError, Notify
+from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike
+from windlayout.support.notices import Notify
 from windlayout.support.writing import require_writable, sole_writer
 
 

@@ -1,8 +1,10 @@
 """A study's runs on an existing Dask cluster. Results come back, so no shared disk is needed."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -11,7 +13,8 @@ from windlayout.run import Run
 from windlayout.running.driver import start_run
 from windlayout.running.session import Hooks
 from windlayout.running.task import Task
-from windlayout.support.errors import InputError, Notify
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
 
 _CONNECT_S = 4
@@ -31,7 +34,7 @@ def on_cluster(
     tasks: Mapping[int, Task], address: str, notify: Notify, stop: threading.Event
 ) -> Iterator[tuple[int, Run | None]]:
     """Runs as they finish. Dask gives the run of a lost worker to another."""
-    with _connect(address) as client:
+    with _without_dask_logs(), _connect(address) as client:
         if not client.nthreads():
             notify(f"the scheduler at {address} has no workers yet; waiting for one")
         pending = {
@@ -46,6 +49,22 @@ def on_cluster(
                     del pending[at]
                     yield at, run
             time.sleep(_POLL_S)
+
+
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """A lost scheduler makes Dask log pages of tracebacks, where our one line says it all."""
+    with suppress(ImportError):
+        import distributed  # noqa: F401 - it sets its loggers' levels when first imported.
+    names = ("distributed", "distributed.client", "tornado.application", "asyncio")
+    levels = {name: logging.getLogger(name).level for name in names}
+    for name in names:
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for name, level in levels.items():
+            logging.getLogger(name).setLevel(level)
 
 
 def _connect(address: str) -> Any:

@@ -14,8 +14,9 @@ from windlayout.running.session import Hooks, Progress, Session
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, Notify, ignore_notice, require_positive
+from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.wording import counted
 
 

@@ -25,7 +25,8 @@ from windlayout.search.settings import SearchSettings
 from windlayout.search.space import matched
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
-from windlayout.support.errors import InputError, Notify, ignore_notice
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 

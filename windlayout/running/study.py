@@ -20,8 +20,9 @@ from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
 from windlayout.support.cores import single_blas_thread, worker_count
-from windlayout.support.errors import InputError, Notify, ignore_notice, require_count
+from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike
+from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.wording import counted
 from windlayout.support.writing import require_writable, sole_writer
 

@@ -6,18 +6,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import Circle
+from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
 from windlayout.kernels.region import Region, random_state, repair
 from windlayout.problem import Problem
-from windlayout.support.arrays import Floats, Ints
+from windlayout.search.edges import box_tree, edges_of, side_raster
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
-CLEARANCE_M = 2e-5
-"""Kept from every limit, so that rounding in a change of origin cannot carry a turbine over."""
-_REPROJECTED_CLEARANCE_M = 0.05
-"""An edge that is straight in one projection bends by centimetres in another."""
 _ANCHORS = 8192
-_EDGES_PER_LEAF = 12
 _REPAIR_PAIR_CHECKS = 1e5
 
 
@@ -28,21 +24,21 @@ class Ground:
         site = problem.site
         self.turbines = problem.turbine_count
         self.origin_m = site.origin_m
-        clearance_m = _REPROJECTED_CLEARANCE_M if site.source_crs else CLEARANCE_M
         self.polygons = shapely.orient_polygons(
-            shapely.transform(site.allowed_ground(clearance_m), lambda xy_m: xy_m - self.origin_m)
+            shapely.transform(require_ground(site.usable_ground), lambda xy_m: xy_m - self.origin_m)
         )
         self.extent_m = float(np.hypot(*shapely.get_coordinates(self.polygons).T).max())
         self._min_spacing_m = problem.min_spacing_m
         self._refuse_overfull()
-        edges_m = _edges_m(self.polygons)
+        edges_m = edges_of(self.polygons)
         anchors_m = _anchors_m(self.polygons, edges_m)
         radius_m = math.inf
         if isinstance(site.boundary, Circle) and not site.exclusions:
             radius_m, edges_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M, edges_m[:0]
         self.region = Region(
             float(radius_m),
-            *_box_tree(edges_m),
+            *box_tree(edges_m),
+            *side_raster(self.polygons, edges_m),
             anchors_m,
             float(problem.min_spacing_m + CLEARANCE_M),
         )
@@ -132,44 +128,6 @@ class Ground:
                 f"{self.turbines} turbines cannot fit {spacing_m:g} m apart on this site: "
                 f"it holds no more than {most}"
             )
-
-
-def _edges_m(polygons: BaseGeometry) -> Floats:
-    rings = [
-        shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(polygons))
-    ]
-    starts_m = np.vstack([ring[:-1] for ring in rings])
-    steps_m = np.vstack([np.diff(ring, axis=0) for ring in rings])
-    squares_m2 = (steps_m**2).sum(axis=1)
-    real = squares_m2 > 0
-    return np.column_stack([starts_m[real], steps_m[real], 1 / squares_m2[real]])
-
-
-def _box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
-    """The edges in the order of the leaves, and the boxes and links of `Region`."""
-    ends_m = np.stack([edges_m[:, :2], edges_m[:, :2] + edges_m[:, 2:4]])
-    low_m, high_m = ends_m.min(axis=0) - 1e-6, ends_m.max(axis=0) + 1e-6
-    boxes: list[Floats] = []
-    links: list[list[int]] = []
-    order: list[int] = []
-
-    def add(edges: Ints) -> None:
-        box, link = np.append(low_m[edges].min(axis=0), high_m[edges].max(axis=0)), [0, 0, 0]
-        boxes.append(box)
-        links.append(link)
-        if len(edges) <= _EDGES_PER_LEAF:
-            link[1:] = len(order), len(order) + len(edges)
-            order.extend(edges)
-        else:
-            longer = (box[2:] - box[:2]).argmax()
-            edges = edges[np.argsort(low_m[edges, longer] + high_m[edges, longer], kind="stable")]
-            add(edges[: len(edges) // 2])
-            add(edges[len(edges) // 2 :])
-        link[0] = len(boxes)
-
-    if len(edges_m):
-        add(np.arange(len(edges_m)))
-    return edges_m[order], np.reshape(boxes, (-1, 4)), np.array(links, np.int64).reshape(-1, 3)
 
 
 def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:

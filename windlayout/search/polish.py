@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from windlayout.kernels.exact import ExactModel
 from windlayout.kernels.region import Region
 from windlayout.search.batch import Abandoned, Jobs, Outcome
+from windlayout.search.edges import edges_near
 from windlayout.search.ground import Ground
 from windlayout.search.means import Crew
 from windlayout.support.arrays import Floats
@@ -46,7 +47,7 @@ class _NearbyLimits:
         planes = [
             (turbine, *plane)
             for turbine, point_m in enumerate(start_m)
-            for plane in _half_planes(region.edges_m, point_m, reach_m)
+            for plane in _half_planes(edges_near(region, point_m, reach_m), point_m, reach_m)
         ]
         self._planes = np.array(planes).reshape(-1, 4)
         self._at_edge = self._planes[:, 0].astype(int)

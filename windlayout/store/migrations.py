@@ -23,7 +23,7 @@ def _typed_batch(phase: str, batch: Tree) -> Tree:
 
 
 def _from_1_to_2(tree: Tree) -> Tree:
-    """Each method's own part of the checkpoint becomes a typed record, of revision 1."""
+    """A problem has warnings, and each method's part of the checkpoint is a typed record."""
     state = dict(tree["checkpoint"])
     common = ("budget", "reef", "reef_size", "best_m", "best_mwh", "history", "finished")
     checkpoint = {name: state.pop(name) for name in common}
@@ -33,7 +33,8 @@ def _from_1_to_2(tree: Tree) -> Tree:
         state["kind"] = "MemeticState"
         state["batch"] = _typed_batch(state.pop("phase"), state["batch"])
         state["archive"] = state["archive"] | {"kind": "Pool"}
-    return tree | {"checkpoint": checkpoint | {"revision": 1, "state": state}}
+    checkpoint |= {"revision": 1, "state": state}
+    return tree | {"checkpoint": checkpoint, "problem": tree["problem"] | {"warnings": ()}}
 
 
 _STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2,)

@@ -95,6 +95,7 @@ def problem_tree(problem: Problem) -> Tree:
     return {
         "name": problem.name,
         "notices": problem.notices,
+        "warnings": problem.warnings,
         "turbine_count": problem.turbine_count,
         "min_spacing_m": problem.min_spacing_m,
         "site": {
@@ -156,6 +157,7 @@ def _problem(tree: Tree) -> Problem:
         WAKES[wake.pop("name")](**wake),
         tree["name"],
         tree["notices"],
+        tree["warnings"],
     )
 
 

@@ -1,19 +1,16 @@
 """The one error for bad input, and the checks that raise it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from numbers import Integral, Real
-
-Notify = Callable[[str], None]
-"""Receives one line about something that was assumed, converted or repaired."""
 
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause in one line."""
 
 
-def ignore_notice(_: str) -> None:
-    """The `Notify` of callers that do not listen."""
+def _shown(value: object) -> str:
+    return f"{value!r:.60}" if isinstance(value, str) else f"{value!s:.60}"
 
 
 def require_number(
@@ -21,7 +18,7 @@ def require_number(
 ) -> float:
     """Return `value` as a finite float within [low, high]."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{what} must be a finite number, not {value!s:.60}")
+        raise InputError(f"{what} must be a finite number, not {_shown(value)}")
     number = float(value)
     if number < low:
         raise InputError(f"{what} must be at least {low:,g}, not {number:g}")
@@ -41,7 +38,7 @@ def require_positive(what: str, value: object, high: float = math.inf) -> float:
 def require_count(what: str, value: object, low: int = 1, high: int = 2**63 - 1) -> int:
     """Return `value` as a whole number within [low, high]."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{what} must be a whole number, not {value!s:.60}")
+        raise InputError(f"{what} must be a whole number, not {_shown(value)}")
     count = int(value)
     if count < low:
         raise InputError(f"{what} must be at least {low:,}, not {count}")

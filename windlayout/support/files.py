@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from windlayout.support import limits
-from windlayout.support.errors import InputError, Notify
+from windlayout.support.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
@@ -39,11 +39,6 @@ def naming(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
-def about(path: PathLike, notify: Notify) -> Notify:
-    """`notify`, with the file's name before each notice."""
-    return lambda notice: notify(f"{Path(path).name}: {notice}")
-
-
 def suffix_of(path: PathLike) -> str:
     """The lower-case extension, looking through `.gz`."""
     return Path(str(path).lower().removesuffix(".gz")).suffix
@@ -56,10 +51,10 @@ def require_file(path: PathLike, most_bytes: int = limits.MAX_FILE_BYTES) -> Non
         raise InputError("no such file") from None
     if stat.S_ISDIR(status.st_mode):
         raise InputError("is a folder, not a file")
-    _require_size(status.st_size, most_bytes)
+    require_size(status.st_size, most_bytes)
 
 
-def _require_size(size: int, most_bytes: int) -> None:
+def require_size(size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(f"holds more than the limit of {most_bytes / 2**20:g} MB")
 
@@ -74,10 +69,10 @@ def read_bytes(path: PathLike, most_bytes: int = limits.MAX_FILE_BYTES) -> bytes
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most_bytes + 1)
         if data.startswith(ZIP_SIGNATURE):
             members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            _require_size(sum(member.file_size for member in members), most_bytes)
+            require_size(sum(member.file_size for member in members), most_bytes)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
         raise InputError(f"is a damaged archive ({error})") from None
-    _require_size(len(data), most_bytes)
+    require_size(len(data), most_bytes)
     if not data.strip():
         raise InputError("is empty")
     return data
@@ -102,6 +97,8 @@ def decode(data: bytes) -> str:
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise InputError("is not a text file")
+    if not text or text.isspace():
+        raise InputError("is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -12,6 +12,15 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """
+    >>> listed("abcd", 2)
+    "'a', 'b' and 2 more"
+    """
+    shown = [repr(str(name)[:40]) for name in dict.fromkeys(names)]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if shown[most:] else "")
+
+
 def nearest(word: str, known: Iterable[str]) -> str:
     """The one of `known` that `word` most looks like."""
     return get_close_matches(word.lower(), list(known), n=1, cutoff=0)[0]

@@ -1,40 +1,108 @@
 """Shapes as a file gives them, and their repair."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
-from windlayout.support.errors import InputError, Notify
+from windlayout.inputs.crs import Frame
+from windlayout.inputs.source import Reader, Source
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
+from windlayout.support.wording import counted
+
+Geometries = NDArray[np.object_]
+_CLOSING_GAP = 0.005
+"""Of a line's length: a ring drawn by hand seldom ends exactly where it began."""
+_FLAT_SHARE = 0.01
+"""A few flat polygons among thousands are slivers."""
+
+
+class Feature(NamedTuple):
+    geometry: BaseGeometry | None
+    fields: Mapping[str, object] = MappingProxyType({})
 
 
 class Shapes(NamedTuple):
-    parts: list[BaseGeometry]
-    crs: str | None = None
+    features: list[Feature]
+    frame: Frame = Frame()
+    straight_in_degrees: bool = False
+    """Whether the format defines how a long edge runs. GeoJSON does."""
+    rings_are_areas: bool = False
+    """Whether a closed line is the format's way to draw an area, as in CAD."""
+
+    @classmethod
+    def of(cls, geometries: Iterable[BaseGeometry], crs: str | None = None) -> "Shapes":
+        return cls([Feature(geometry) for geometry in geometries], Frame(crs))
+
+    @property
+    def parts(self) -> Geometries:
+        return simple_parts([feature.geometry for feature in self.features])
 
 
-def simple_parts(geometries: Sequence[BaseGeometry | None]) -> list[BaseGeometry]:
+ShapeReader = Reader[Callable[[Source, Notify], Shapes]]
+
+
+def simple_parts(geometries: Any) -> Geometries:
     """Single points, lines and polygons, in two dimensions."""
-    parts = []
-    for geometry in geometries:
-        if isinstance(geometry, BaseMultipartGeometry):
-            parts += simple_parts(list(geometry.geoms))
-        elif geometry is not None and not geometry.is_empty:
-            parts.append(shapely.force_2d(geometry))
-    return parts
+    parts = shapely.get_parts(geometries)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return np.asarray(shapely.force_2d(parts[~shapely.is_empty(parts)]))
 
 
-def valid_area(polygons: Sequence[BaseGeometry], notify: Notify) -> BaseGeometry:
-    """The union of the polygons, with self-crossing outlines split where they cross."""
-    repaired = []
-    for polygon in polygons:
-        if polygon.is_valid:
-            repaired.append(polygon)
-            continue
-        reason = shapely.is_valid_reason(polygon).replace("[", " at (").replace("]", ")").lower()
-        repaired.append(shapely.make_valid(polygon, method="structure", keep_collapsed=False))
-        if repaired[-1].is_empty:
-            raise InputError(f"an outline encloses no area: {reason}")
-        notify(f"repaired an outline with {reason}")
-    return shapely.union_all(repaired)
+def by_dimension(parts: Geometries) -> tuple[Geometries, Geometries, Geometries]:
+    """Points, lines and polygons."""
+    dimensions = shapely.get_dimensions(parts)
+    return parts[dimensions == 0], parts[dimensions == 1], parts[dimensions == 2]
+
+
+def enclosed_by(lines: Geometries) -> tuple[Geometries, Geometries]:
+    """The areas inside lines that close, alone or end to end; and the lines that stay open."""
+
+    def closing(candidates: Geometries) -> Any:
+        gaps = shapely.distance(shapely.get_point(candidates, 0), shapely.get_point(candidates, -1))
+        nearly = gaps <= _CLOSING_GAP * shapely.length(candidates)
+        nearly &= shapely.get_num_points(candidates) > 3
+        for at in np.flatnonzero(nearly):  # A line that goes out and back encloses nothing.
+            inside = shapely.make_valid(shapely.Polygon(candidates[at].coords), method="structure")
+            nearly[at] = inside.area > 0
+        return nearly
+
+    closed = closing(lines)
+    rest = lines[~closed]
+    if len(rest) > 1:
+        rest = simple_parts([shapely.line_merge(shapely.multilinestrings(rest))])
+    rings = [*lines[closed], *rest[closing(rest)]]
+    areas = np.array([shapely.Polygon(ring.coords) for ring in rings], dtype=object)
+    return areas, rest[~closing(rest)]
+
+
+def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
+    """Self-crossing outlines are split where they cross. Flat ones are refused, unless rare."""
+    broken = np.flatnonzero(~shapely.is_valid(polygons))
+    if not len(broken):
+        return polygons
+    repaired = polygons.copy()
+    repaired[broken] = shapely.make_valid(
+        polygons[broken], method="structure", keep_collapsed=False
+    )
+    flat = shapely.is_empty(repaired)
+    shown = polygons[flat.argmax() if flat.any() else broken[0]]
+    reason = shapely.is_valid_reason(shown).replace("[", " at (").replace("]", ")").lower()
+    if flat.mean() > _FLAT_SHARE:
+        raise InputError(f"an outline encloses no area: {reason}")
+    notify(f"repaired {counted(len(broken), 'outline')}, with {reason}")
+    before, after = shapely.area(polygons[broken]).sum(), shapely.area(repaired[broken]).sum()
+    if abs(after - before) > 0.01 * shapely.area(repaired).sum():
+        notify(
+            Doubt(
+                "an outline crosses itself, so its corners may be out of order; look at it with "
+                "`windlayout inspect --out map.html`"
+            )
+        )
+    return repaired[~flat]

@@ -6,22 +6,33 @@ import numpy as np
 import shapely
 
 from windlayout.inputs.documents import expecting, read_yaml
-from windlayout.inputs.sites.shapes import Shapes
+from windlayout.inputs.sites.shapes import Feature, ShapeReader, Shapes
+from windlayout.inputs.source import Source
 from windlayout.support.arrays import Floats, finite_array
-from windlayout.support.errors import InputError, Notify
-from windlayout.support.files import PathLike
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify
 
 
-def read_yaml_boundary(path: PathLike, notify: Notify) -> Shapes:
-    document = read_yaml(path)
+def _read(source: Source, notify: Notify) -> Shapes:
+    document = read_yaml(source.path)
     with expecting("windIO site or IEA37 boundary file"):
         site = document.get("site", document)
         boundaries = site["boundaries"]
-        if "circle" in boundaries or "exclusions" in site:
+        if "circle" in boundaries or "exclusions" in site or area_constraints(document):
             raise InputError("has a circle or exclusions; read the whole plant with --system")
         if "polygons" in boundaries:
             return windio_polygons(boundaries["polygons"])
-        return Shapes([shapely.Polygon(finite_array("vertices", v)) for v in boundaries.values()])
+        outlines = {name: finite_array("vertices", xy) for name, xy in boundaries.items()}
+        return Shapes([Feature(shapely.Polygon(xy), {"name": n}) for n, xy in outlines.items()])
+
+
+def constraints(document: dict[str, Any]) -> dict[str, Any]:
+    optimisation = document.get("optimisation") or document.get("optimization") or {}
+    return dict(optimisation.get("constraints") or {})
+
+
+def area_constraints(document: dict[str, Any]) -> dict[str, Any]:
+    return dict(constraints(document).get("area_constraints") or {})
 
 
 def windio_points(coordinates: dict[str, Any]) -> Floats:
@@ -36,4 +47,7 @@ def windio_polygons(polygons: list[dict[str, Any]]) -> Shapes:
     if len(systems) > 1:
         raise InputError("its polygons are in different coordinate systems")
     parts = [shapely.Polygon(windio_points(polygon)) for polygon in polygons]
-    return Shapes(parts, systems.pop() if systems else None)
+    return Shapes.of(parts, systems.pop() if systems else None)
+
+
+READER = ShapeReader(lambda source: source.is_yaml("boundaries", "site", "definitions"), _read)

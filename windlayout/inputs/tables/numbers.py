@@ -53,3 +53,8 @@ def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
         cell = cell.replace(grouped["group"], "")
     number = float(cell.replace(",", "."))
     return number if math.isfinite(number) else None
+
+
+def parse_decimal(cell: str) -> float | None:
+    """A number that is never in the thousands, so that either mark parts its decimals."""
+    return parse_number(cell, "," if "," in cell else ".")

@@ -1,69 +1,142 @@
 """Tables of points: turbine positions and boundary vertices."""
 
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.inputs.crs import LONGITUDE_LATITUDE
+from windlayout.inputs.crs import Frame
+from windlayout.inputs.source import Source
+from windlayout.inputs.tables.angles import parse_angle
+from windlayout.inputs.tables.columns import FOOT_M, Column, by_name, describe
+from windlayout.inputs.tables.headings import is_negative_hemisphere, named_system, without_system
 from windlayout.inputs.tables.numbers import parse_number
 from windlayout.inputs.tables.raw import CellReader, RawTable, count_numbers, read_raw_table
-from windlayout.inputs.tables.table import Column, Table
+from windlayout.inputs.tables.table import Table
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, Notify
-from windlayout.support.files import PathLike
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
+from windlayout.support.wording import counted
 
-_VOCABULARY = {
-    "x": r"(utm|pos|position|turbine|layout|point)?(x|e|east|eastings?)(c|coord(inate)?|pos|utm)?|"
-    r"rechtswert",
-    "y": r"(utm|pos|position|turbine|layout|point)?(y|n|north|northings?)(c|coord(inate)?|pos|"
-    r"utm)?|hochwert",
-    "longitude": r"lon|long|lng|longitude",
-    "latitude": r"lat|latitude",
-    "part": r"(parcel|polygon|part|ring|area|zone|region)(id|name|no)?",
-}
-_METRES = {"": 1, "m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+_OF = "(utm|pos|position|turbine|layout|point|coord|koord)?"
+_COORDINATE = "(c|coord(inate)?s?|koordinate|pos(ition)?|utm|loc(ation)?)?"
+_LONGITUDE, _LATITUDE = "x?(lon|long|lng|longitude|länge)", "y?(lat|latitude|breite)"
+_ROLES = by_name(
+    {
+        "x": rf"{_OF}(x|e|east|eastings?|xeasting|eastingx){_COORDINATE}|rechtswert|ostwert",
+        "y": rf"{_OF}(y|n|north|northings?|ynorthing|northingy){_COORDINATE}|hochwert|nordwert",
+        "longitude": rf"{_OF}{_LONGITUDE}(deg(rees?)?)?([ew]|east|west)?",
+        "latitude": rf"{_OF}{_LATITUDE}(deg(rees?)?)?([ns]|north|south)?",
+        "longitude minutes": rf"{_LONGITUDE}min(utes?)?",
+        "latitude minutes": rf"{_LATITUDE}min(utes?)?",
+        "longitude seconds": rf"{_LONGITUDE}sec(onds?)?",
+        "latitude seconds": rf"{_LATITUDE}sec(onds?)?",
+        "longitude hemisphere": rf"{_LONGITUDE}(hem(isphere)?|dir|ref)|ew",
+        "latitude hemisphere": rf"{_LATITUDE}(hem(isphere)?|dir|ref)|ns",
+        "system": r"crs|epsg|srid",
+    }
+)
+_METRES = {"m": 1.0, "km": 1000.0, "ft": FOOT_M, "us ft": 1200 / 3937}
+_MAP_COORDINATE_M = 1e4
 
 
 class Points(NamedTuple):
     xy: Floats
-    crs: str | None
-    """Set where the columns are named longitude and latitude."""
-    parts: list[str] | None = None
+    frame: Frame = Frame()
+    degrees: "Points | None" = None
+    """The same points in longitude and latitude, where a table gives both."""
 
 
-def read_points(path: PathLike, notify: Notify) -> Points:
-    raw = read_raw_table(path, notify)
+def _role(column: Column) -> str | None:
+    label = re.sub(r"(?i)^e/w$", "ew", without_system(column.label))  # That W is no watt.
+    return _ROLES(describe(column.position, label))
+
+
+def read_points(source: Source, notify: Notify) -> tuple[Points, Table | None]:
+    """With the table, whose other columns may say more of each point."""
+    raw = read_raw_table(source, notify)
     sideways = _turbines_as_columns(raw, notify)
     if sideways is not None:
-        return Points(sideways, None)
-    table = Table(raw, _VOCABULARY, notify)
-    parts = table.texts(table.roles["part"][0]) if "part" in table.roles else None
-    if {"longitude", "latitude"} <= table.roles.keys() and not {"x", "y"} <= table.roles.keys():
-        lon, lat = (table.numbers(table.column(role)) for role in ("longitude", "latitude"))
-        table.refuse_where((np.abs(lon) > 360) | (np.abs(lat) > 90), "not a longitude and latitude")
-        return Points(np.column_stack([lon, lat]), LONGITUDE_LATITUDE, parts)
-    is_named = table.roles or len(table.header) >= len(table.rows[0].cells)
-    columns = (
-        [table.column("x"), table.column("y")] if is_named else _unnamed_columns(table, notify)
-    )
-    return Points(np.column_stack([table.numbers(c, _METRES) for c in columns]), None, parts)
+        return Points(sideways), None
+    table = Table(raw, _role, notify)
+    in_degrees = {"longitude", "latitude"} <= table.roles.keys()
+    if in_degrees and not {"x", "y"} <= table.roles.keys():
+        return _geographic_points(table), table
+    if not table.roles and len(table.header) < len(table.rows[0].cells):
+        table.roles = _unnamed_columns(table, notify)
+        table.header = [""] * max(len(row.cells) for row in table.rows)
+    points = _map_points(table, notify)
+    if in_degrees:
+        with suppress(InputError):
+            points = points._replace(degrees=_geographic_points(table))
+    return points, table
 
 
-def _unnamed_columns(table: Table, notify: Notify) -> list[Column]:
-    """Without a header: x and y, perhaps after a name or a running number."""
+def _geographic_points(table: Table) -> Points:
+    lon, lat = _degrees(table, "longitude"), _degrees(table, "latitude")
+    table.refuse_where((np.abs(lon) > 360) | (np.abs(lat) > 90), "not a longitude and latitude")
+    labels = f"{table.column('longitude').label} {table.column('latitude').label}"
+    return Points(np.column_stack([lon, lat]), Frame(*named_system(labels, geographic=True)))
+
+
+def _degrees(table: Table, role: str) -> Floats:
+    column = table.column(role)
+    values = table.numbers(column, words=parse_angle)
+    negative = np.signbit(values) | is_negative_hemisphere(column.label)
+    for part, per_degree in (("minutes", 60), ("seconds", 3600)):
+        if f"{role} {part}" in table.roles:
+            values = np.abs(values) + table.numbers(table.column(f"{role} {part}")) / per_degree
+    if f"{role} hemisphere" in table.roles:
+        letters = table.texts(table.column(f"{role} hemisphere"))
+        negative |= np.array([letter[:1].upper() in ("S", "W") for letter in letters])
+    return np.where(negative, -np.abs(values), values)
+
+
+def _map_points(table: Table, notify: Notify) -> Points:
+    columns = [table.column("x"), table.column("y")]
+    said = " ".join(column.label for column in columns)
+    if "system" in table.roles:
+        codes = set(filter(None, table.texts(table.column("system"))))
+        if len(codes) > 1:
+            raise InputError("its rows are in different coordinate systems")
+        said += "".join(f" epsg {code.lower().removeprefix('epsg')}" for code in codes)
+    crs, is_assumed = named_system(said, geographic=False)
+    if crs is None and (in_title := named_system(table.title, geographic=False)[0]):
+        crs, is_assumed = in_title, True
+    axes, unit_m = [], None
+    for column in columns:
+        unit = describe(0, without_system(column.label)).unit.strip(" ,;")
+        if unit not in _METRES and re.search(r"\d|utm|grid|zone|\w \w", unit):
+            notify(Doubt(f"knows no coordinate system {unit!r}; name it with --crs"))
+            unit = ""
+        unit = "" if unit == "deg" else unit
+        unit_m = _METRES.get(unit, unit_m)
+        axes.append(table.numbers(column._replace(unit=unit), {"": 1.0} | _METRES))
+    return Points(np.column_stack(axes), Frame(crs, is_assumed, unit_m))
+
+
+def _unnamed_columns(table: Table, notify: Notify) -> dict[str, list[Column]]:
+    """Without a header: x and y, beside names, a running number or a ground level."""
     width = len(table.rows[0].cells)
     table.refuse_where(
         np.array([len(row.cells) != width for row in table.rows]), f"not {width} values"
     )
-    filled = [at for at, cell in enumerate(table.rows[0].cells) if cell]
-    leading = [parse_number(cell) for cell in table.texts(Column(filled[0], ""))]
-    counts = any(leading == list(range(start, start + len(leading))) for start in (0, 1))
-    if len(filled) == 3 and (counts or all(value is None for value in leading)):
-        filled = filled[1:]
-    if len(filled) != 2:
-        raise InputError(f"has {len(filled)} columns and no header; name the x and y columns")
-    notify(f"no header; took columns {filled[0] + 1} and {filled[1] + 1} as x and y")
-    return [Column(filled[0], "x"), Column(filled[1], "y")]
+    cells = {
+        at: [parse_number(cell) for cell in table.texts(Column(at, ""))] for at in range(width)
+    }
+    numeric = [at for at, values in cells.items() if values[0] is not None]
+    counts = [list(range(start, start + len(table.rows))) for start in (0, 1)]
+    if len(numeric) > 2 and cells[numeric[0]] in counts:
+        numeric = numeric[1:]
+    large = [at for at in numeric if abs(cells[at][0] or 0) > _MAP_COORDINATE_M]
+    if len(numeric) > 2 and len(large) == 2:
+        numeric = large
+    if len(numeric) != 2:
+        columns = counted(len(numeric), "column")
+        raise InputError(f"has {columns} of numbers and no header; name the x and y columns")
+    notify(f"no header; took columns {numeric[0] + 1} and {numeric[1] + 1} as x and y")
+    return {axis: [Column(at, axis)] for axis, at in zip("xy", numeric, strict=True)}
 
 
 def _turbines_as_columns(raw: RawTable, notify: Notify) -> Floats | None:

@@ -6,16 +6,20 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from windlayout.inputs.source import Source
+from windlayout.inputs.tables.angles import parse_angle
 from windlayout.inputs.tables.numbers import ambiguous_mark, decimal_marks, parse_number
 from windlayout.support import limits
-from windlayout.support.errors import InputError, Notify
-from windlayout.support.files import ZIP_SIGNATURE, PathLike, decode, read_bytes
+from windlayout.support.errors import InputError
+from windlayout.support.files import decode
+from windlayout.support.notices import Notify
 
 _SAMPLE_LINES = 200
-_WHITESPACE = " "
+OPENING_BYTES = 2**17
+WHITESPACE = " "
 _WORD_WITH_UNIT = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,20}[\])])?|\S+")
 
 
@@ -29,6 +33,12 @@ class RawTable(NamedTuple):
 
     rows: list[Row]
     delimiter: str | None
+    whole: bytes | None = None
+    """The file as text in one-byte units, if it is long and `rows` are only its first."""
+
+    def transposed(self) -> "RawTable":
+        columns = zip_longest(*(row.cells for row in self.rows), fillvalue="")
+        return RawTable(_kept(Row(at, list(c)) for at, c in enumerate(columns, 1)), self.delimiter)
 
 
 class CellReader:
@@ -68,13 +78,17 @@ def count_numbers(cells: list[str]) -> int:
     return sum(parse_number(cell) is not None for cell in cells)
 
 
-def read_raw_table(path: PathLike, notify: Notify) -> RawTable:
-    data = read_bytes(path)
-    if data.startswith(ZIP_SIGNATURE):
+def read_raw_table(source: Source, notify: Notify, opening_only: bool = False) -> RawTable:
+    source.require_table()
+    data = source.data
+    if source.is_workbook:
         return RawTable(_workbook_rows(data, notify), None)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old or encrypted Excel file; save it as .xlsx or .csv")
-    return split_text(decode(data))
+    if not opening_only or len(data) <= OPENING_BYTES:
+        return split_text(decode(data))
+    if 0 in data[:OPENING_BYTES] or b"\n" not in data[:OPENING_BYTES]:
+        data = decode(data).encode()
+    end = data.find(b"\n", OPENING_BYTES // 2) + 1 or len(data)
+    return split_text(decode(data[:end]))._replace(whole=data)
 
 
 def split_text(text: str) -> RawTable:
@@ -90,7 +104,9 @@ def split_text(text: str) -> RawTable:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
+        filled = list(islice(filter(str.strip, lines), 5 * _SAMPLE_LINES))
+        half = _SAMPLE_LINES // 2  # A logger's title may run to hundreds of lines.
+        delimiter = _delimiter(filled[:half] + filled[half:][-half:])
     return RawTable(_kept(_split(lines, delimiter)), delimiter)
 
 
@@ -108,15 +124,19 @@ def _too_many_cells() -> InputError:
     return InputError(f"holds more than the limit of {limits.MAX_TABLE_CELLS:,} cells")
 
 
+def _split_at_spaces(lines: list[str]) -> Iterator[Row]:
+    """Names may hold single spaces where wider gaps part the columns, as the next row shows."""
+    words = [_WORD_WITH_UNIT.findall(line) for line in lines]
+    for at, line in enumerate(lines):
+        by_gaps = re.split(r"\s{2,}|\t", line.strip())
+        is_header = len(by_gaps) > 1 and not any(cell[:1] in "+-.0123456789" for cell in by_gaps)
+        below = next(filter(count_numbers, words[at + 1 : at + 4]), []) if is_header else []
+        yield Row(at + 1, by_gaps if is_header and len(below) != len(words[at]) else words[at])
+
+
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    if delimiter == _WHITESPACE:
-        for number, line in enumerate(lines, 1):
-            by_gaps = re.split(r"\s{2,}|\t", line.strip())
-            # Names may hold single spaces where wider gaps part the columns.
-            is_header = len(by_gaps) > 1 and not any(
-                cell[:1] in "+-.0123456789" for cell in by_gaps
-            )
-            yield Row(number, by_gaps if is_header else _WORD_WITH_UNIT.findall(line))
+    if delimiter == WHITESPACE:
+        yield from _split_at_spaces(list(lines))
         return
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
@@ -140,25 +160,30 @@ def _kept(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
+def _is_value(cell: str) -> bool:
+    is_marked = re.search("[°NSEW]", cell) and parse_angle(cell) is not None
+    return bool(is_marked) or parse_number(cell) is not None
+
+
 def _delimiter(sample: list[str]) -> str:
     def numbers_per_row(delimiter: str) -> list[float]:
         """For each row that splits and holds a number, the share of its cells that are numbers."""
         shares = []
         for _, cells in _split((line[:20_000] for line in sample), delimiter):
-            numbers = [parse_number(cell) is not None for cell in cells if cell.strip()]
+            numbers = [_is_value(cell) for cell in cells if cell.strip()]
             if len(numbers) > 1 and any(numbers):
                 shares.append(sum(numbers) / len(numbers))
         return shares
 
     found = {
-        delimiter: numbers_per_row(delimiter) for delimiter in ("\t", ";", "|", ",", _WHITESPACE)
+        delimiter: numbers_per_row(delimiter) for delimiter in ("\t", ";", "|", ",", WHITESPACE)
     }
     most = max(map(len, found.values()))
     # These three occur in no number, so one that splits the rows is the delimiter.
     for delimiter in "\t;|":
         if found[delimiter] and 2 * len(found[delimiter]) >= most:
             return delimiter
-    return "," if sum(found[","]) >= sum(found[_WHITESPACE]) else _WHITESPACE
+    return "," if sum(found[","]) >= sum(found[WHITESPACE]) else WHITESPACE
 
 
 def _workbook_rows(data: bytes, notify: Notify) -> list[Row]:

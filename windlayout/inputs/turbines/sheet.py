@@ -1,14 +1,18 @@
 """What a turbine file says, which may be less than a whole turbine."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
+from windlayout.inputs.options import TurbineOptions
+from windlayout.inputs.source import Reader, Source
 from windlayout.support.arrays import finite_array
-from windlayout.support.errors import InputError, Notify
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify
 
 AIR_DENSITY_KG_M3 = 1.225
 _PLAUSIBLE_W_PER_M2 = (20, 5000)
@@ -35,7 +39,8 @@ class DataSheet(NamedTuple):
         if not _PLAUSIBLE_W_PER_M2[0] < w_per_m2 < _PLAUSIBLE_W_PER_M2[1]:
             raise InputError(
                 f"{turbine.rated_power_w / 1e3:g} kW from a {diameter_m:g} m rotor is "
-                f"{w_per_m2:.3g} W/m², which no turbine has; check the units of power and diameter"
+                f"{w_per_m2:.3g} W/m², which no turbine has; check the units of power and "
+                "diameter, or give --rated-power if the curve is normalized"
             )
         if isinstance(self.power_curve, TabulatedCurve):
             last_ms, values = self.power_curve.speeds_ms[-1], self.power_curve.values
@@ -44,6 +49,21 @@ class DataSheet(NamedTuple):
             if values[-1] > 0 and last_ms < 20:
                 notify(f"its power curve ends at {last_ms:g} m/s, which is taken as cut-out")
         return turbine
+
+
+TurbineReader = Reader[Callable[[Source, TurbineOptions, Notify], DataSheet]]
+
+
+def refuse_curve_options(options: TurbineOptions, has_modes: bool = False) -> None:
+    if options.rated_power is not None:
+        raise InputError("--rated-power is for a table with a normalized power curve")
+    if options.turbine_mode is not None and not has_modes:
+        raise InputError("--turbine-mode is for a .wtg file or a table with several power curves")
+
+
+def note_density(density_kg_m3: float, notify: Notify) -> None:
+    if density_kg_m3 != AIR_DENSITY_KG_M3:
+        notify(f"its curves are for air of {density_kg_m3:g} kg/m³, and are used as they are")
 
 
 def curve(speeds_ms: ArrayLike, values: ArrayLike, factor: float = 1.0) -> TabulatedCurve:

@@ -1,35 +1,44 @@
 """WAsP turbine files (`.wtg`)."""
 
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from windlayout.domain.turbine import TabulatedCurve
 from windlayout.inputs.documents import parse_xml
-from windlayout.inputs.tables.numbers import parse_number
-from windlayout.inputs.turbines.sheet import AIR_DENSITY_KG_M3, DataSheet, curve
+from windlayout.inputs.options import TurbineOptions
+from windlayout.inputs.source import Source
+from windlayout.inputs.tables.numbers import parse_decimal
+from windlayout.inputs.turbines.modes import Variant, chosen_variant
+from windlayout.inputs.turbines.sheet import (
+    AIR_DENSITY_KG_M3,
+    DataSheet,
+    TurbineReader,
+    curve,
+    refuse_curve_options,
+)
 from windlayout.support import limits
-from windlayout.support.errors import InputError, Notify
-from windlayout.support.files import PathLike, read_bytes
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify
 
 
-def read_wtg(path: PathLike, notify: Notify) -> DataSheet:
-    root = parse_xml(read_bytes(path, limits.MAX_DOCUMENT_BYTES))
+def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
+    refuse_curve_options(options, has_modes=True)
+    root = parse_xml(source.data)
     tables = root.findall(".//{*}PerformanceTable")
     if not tables:
         raise InputError("has no PerformanceTable, so it is not a WAsP turbine file")
-    densities = [_attribute(table, "AirDensity", AIR_DENSITY_KG_M3) for table in tables]
-    chosen = int(np.abs(np.array(densities) - AIR_DENSITY_KG_M3).argmin())
-    if len(tables) > 1 or densities[chosen] != AIR_DENSITY_KG_M3:
-        which = f"of its {len(tables)} tables, used the one" if tables[1:] else "its table is"
-        notify(f"{which} for air of {densities[chosen]:g} kg/m³")
-    table = tables[chosen]
-    speeds_ms, power_w, ct = (
-        [_attribute(point, name) for point in table.findall(".//{*}DataPoint")]
-        for name in ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
-    )
-    power, thrust = curve(speeds_ms, power_w), curve(speeds_ms, ct)
+    variants = [
+        Variant(
+            " ".join((table.findtext("{*}Comments") or table.get("Description") or "").split()),
+            _attribute(table, "AirDensity", AIR_DENSITY_KG_M3),
+            _curve(table, "PowerOutput"),
+        )
+        for table in tables
+    ]
+    chosen = chosen_variant(variants, options.turbine_mode, notify)
+    table, power = tables[chosen], variants[chosen].power
+    thrust = _curve(table, "ThrustCoEfficient")
 
     strategy = table.find("{*}StartStopStrategy")
     first_ms, last_ms = power.speeds_ms[[0, -1]]
@@ -43,20 +52,29 @@ def read_wtg(path: PathLike, notify: Notify) -> DataSheet:
     above_ms = [last_ms + 1e-6, limits.MAX_SPEED_MS]
     height = root.find(".//{*}SuggestedHeights/{*}Height")
     return DataSheet(
-        root.get("Description") or Path(path).stem,
+        root.get("Description") or source.path.stem,
         TabulatedCurve(running_ms, power(running_ms)),
         curve(
             [*below_ms, *running_ms, *above_ms],
             [still] * len(below_ms) + [*thrust(running_ms), still, still],
         ),
         _attribute(root, "RotorDiameter", 0.0) or None,
-        None if height is None else parse_number(height.text or ""),
+        None if height is None else parse_decimal(height.text or ""),
     )
+
+
+def _curve(table: Element, name: str) -> TabulatedCurve:
+    points = table.findall(".//{*}DataPoint")
+    speeds_ms = [_attribute(point, "WindSpeed") for point in points]
+    return curve(speeds_ms, [_attribute(point, name) for point in points])
 
 
 def _attribute(element: Element, name: str, default: float | None = None) -> float:
     text = next((value for key, value in element.items() if key.lower() == name.lower()), None)
-    value = default if not text else parse_number(text, "," if "," in text else ".")
+    value = default if not text else parse_decimal(text)
     if value is None:
         raise InputError(f"a <{element.tag}> needs a number for {name}, not {text!r}")
     return value
+
+
+READER = TurbineReader(lambda s: s.xml_root == "WindTurbineGenerator" or s.suffix == ".wtg", _read)

@@ -7,23 +7,33 @@ import numpy as np
 
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve
 from windlayout.inputs.documents import expecting, read_yaml
-from windlayout.inputs.turbines.sheet import AIR_DENSITY_KG_M3, DataSheet, curve
-from windlayout.support.errors import InputError, Notify, require_positive
-from windlayout.support.files import PathLike
+from windlayout.inputs.options import TurbineOptions
+from windlayout.inputs.source import Source
+from windlayout.inputs.turbines.sheet import (
+    AIR_DENSITY_KG_M3,
+    DataSheet,
+    TurbineReader,
+    curve,
+    note_density,
+    refuse_curve_options,
+)
+from windlayout.support.errors import InputError, require_positive
+from windlayout.support.notices import Notify
 
 
-def read_yaml_turbine(path: PathLike, notify: Notify) -> DataSheet:
-    document = read_yaml(path)
+def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
+    refuse_curve_options(options)
+    document = read_yaml(source.path)
     if "power_thrust_table" in document:
         with expecting("FLORIS turbine"):
-            return _floris_sheet(document)
+            return _floris_sheet(document, notify)
     if "definitions" in document:
         raise InputError("IEA37 turbines are built in: use iea37-3.35mw or iea37-10mw")
     with expecting("windIO plant turbine or FLORIS turbine"):
         return windio_sheet(document, notify)
 
 
-def _floris_sheet(document: dict[str, Any]) -> DataSheet:
+def _floris_sheet(document: dict[str, Any], notify: Notify) -> DataSheet:
     table = document["power_thrust_table"]
     if document.get("multi_dimensional_cp_ct") or "power_thrust_data_file" in table:
         raise InputError(
@@ -31,6 +41,7 @@ def _floris_sheet(document: dict[str, Any]) -> DataSheet:
         )
     if "thrust_coefficient" not in table and "thrust" in table:
         raise InputError("is a FLORIS 3 turbine, whose 'power' is Cp; convert it to FLORIS 4")
+    note_density(float(table.get("ref_air_density", AIR_DENSITY_KG_M3)), notify)
     return DataSheet(
         str(document.get("turbine_type", "FLORIS turbine")),
         curve(table["wind_speed"], table["power"], 1e3),
@@ -52,7 +63,7 @@ def windio_sheet(turbine: dict[str, Any], notify: Notify) -> DataSheet:
     if "power_curve" in performance:
         power = table("power")
     elif "Cp_curve" in performance:
-        cp, efficiency = table("Cp"), performance.get("generator_efficiency", 1.0)
+        cp, efficiency = table("Cp"), (turbine | performance).get("generator_efficiency", 1.0)
         wind_w = 0.5 * AIR_DENSITY_KG_M3 * math.pi * diameter_m**2 / 4 * cp.speeds_ms**3
         power_w = np.minimum(
             cp.values * wind_w * efficiency, performance.get("rated_power", np.inf)
@@ -70,4 +81,9 @@ def windio_sheet(turbine: dict[str, Any], notify: Notify) -> DataSheet:
         running_ms = np.unique(np.clip(power.speeds_ms, low_ms or 0, high_ms))
         power = TabulatedCurve(running_ms, power(running_ms))
     ct = table("Ct") if "Ct_curve" in performance else None
-    return DataSheet(str(turbine["name"]), power, ct, diameter_m, turbine["hub_height"])
+    return DataSheet(
+        str(turbine.get("name", "windIO turbine")), power, ct, diameter_m, turbine["hub_height"]
+    )
+
+
+READER = TurbineReader(lambda source: source.is_yaml("power_thrust_table", "performance"), _read)

@@ -1,15 +1,20 @@
 """Wind resources in windIO and IEA37 YAML files."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from windlayout.inputs.documents import expecting, read_yaml
+from windlayout.inputs.source import Source
 from windlayout.inputs.wind import binning
-from windlayout.inputs.wind.binning import MeasuredWind
+from windlayout.inputs.wind.measured import MeasuredWind, WindReader, WindRequest
+from windlayout.inputs.wind.sensors import direction_sensor, speed_sensor
+from windlayout.inputs.wind.series import wind_from_series
+from windlayout.inputs.wind.times import times_from_texts
 from windlayout.support.arrays import Floats, finite_array
-from windlayout.support.errors import InputError, Notify, require_number
-from windlayout.support.files import PathLike
+from windlayout.support.errors import InputError, require_number
+from windlayout.support.notices import Notify
 
 _DIRECTION, _SPEED = "wind_direction", "wind_speed"
 _PLACES = {"x", "y", "wind_turbine"}
@@ -17,18 +22,20 @@ _USED = {_DIRECTION, _SPEED, "probability", "sector_probability", "weibull_a", "
 _ALSO_READ = {"time", "height", "reference_height", "shear"}
 
 
-def read_yaml_wind(path: PathLike, hub_height_m: float, notify: Notify) -> MeasuredWind:
-    document = read_yaml(path)
+def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
+    document = read_yaml(source.path)
     with expecting("windIO resource or IEA37 wind rose"):
         if "definitions" in document:
-            return _iea37_wind(
-                document["definitions"]["wind_inflow"]["properties"], hub_height_m, notify
-            )
+            inflow = document["definitions"]["wind_inflow"]["properties"]
+            return _iea37_wind(inflow, request, notify)
         site = document.get("site", document)
-        return windio_wind(site.get("energy_resource", site)["wind_resource"], notify)
+        resource = site.get("energy_resource", site)
+        is_bare = _DIRECTION in resource
+        return windio_wind(resource if is_bare else resource["wind_resource"], request, notify)
 
 
-def _iea37_wind(inflow: dict[str, Any], hub_height_m: float, notify: Notify) -> MeasuredWind:
+def _iea37_wind(inflow: dict[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+    request.refuse_table_options()
     direction, speed = inflow["direction"], inflow["speed"]
     if "bins" in speed:
         speeds_ms, shares = speed["bins"], direction["frequency"]
@@ -37,10 +44,12 @@ def _iea37_wind(inflow: dict[str, Any], hub_height_m: float, notify: Notify) -> 
         speeds_ms, shares, within = [speed["default"]], inflow["probability"]["default"], np.ones(1)
     frequency = finite_array("direction frequencies", shares)[:, None] * within
     axes = finite_array("directions", direction["bins"]), finite_array("speeds", speeds_ms)
-    return MeasuredWind(binning.rose_from_matrix(*axes, frequency, notify), hub_height_m)
+    wind = binning.wind_from_matrix(*axes, frequency, notify, request.calms)
+    return wind._replace(height_m=request.hub_height_m, north="grid")
 
 
-def windio_wind(resource: dict[str, Any], notify: Notify) -> MeasuredWind:
+def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+    request.refuse_table_options()
     for name in sorted(_USED & resource.keys()):
         dims = resource[name].get("dims", []) if isinstance(resource[name], dict) else []
         if varying := _PLACES & set(dims):
@@ -65,33 +74,51 @@ def windio_wind(resource: dict[str, Any], notify: Notify) -> MeasuredWind:
             raise InputError("its probability does not say how often each wind speed occurs")
         if "sector_probability" in resource:
             frequency = frequency * _field(resource, "sector_probability", sizes)
-        rose = binning.rose_from_matrix(directions_deg, speeds_ms, frequency, notify)
+        wind = binning.wind_from_matrix(directions_deg, speeds_ms, frequency, notify, request.calms)
     elif "weibull_a" in resource:
         shares, scale_ms, shape = (
             _field(resource, name, {_DIRECTION: len(directions_deg)})
             for name in ("sector_probability", "weibull_a", "weibull_k")
         )
-        rose = binning.rose_from_weibull(directions_deg, shares, scale_ms, shape, notify)
+        wind = binning.wind_from_weibull(
+            directions_deg, shares, scale_ms, shape, notify, request.calms
+        )
     else:
-        rose = binning.rose_from_samples(directions_deg, _values(resource, _SPEED).ravel(), notify)
+        wind = _series(resource, directions_deg, request, notify)
 
     shear = resource.get("shear", {})
     height_m = resource.get(
         "reference_height", heights_m[0] if len(heights_m) else shear.get("h_ref")
     )
-    return MeasuredWind(
-        rose,
-        None if height_m is None else require_number("the reference height", height_m),
-        shear.get("alpha"),
-    )
+    alpha = shear.get("alpha")
+    if isinstance(alpha, dict):
+        notify("its shear varies, and the mean exponent is used")
+        alpha = float(finite_array("shear exponents", alpha["data"]).mean())
+    if height_m is not None:
+        height_m = require_number("the reference height", height_m)
+    return wind._replace(height_m=height_m, shear=alpha, north="grid")
 
 
-def _values(resource: dict[str, Any], name: str) -> Floats:
+def _series(
+    resource: Mapping[str, Any], directions_deg: Floats, request: WindRequest, notify: Notify
+) -> MeasuredWind:
+    speeds_ms, stamps = _values(resource, _SPEED).ravel(), resource.get("time")
+    if len(speeds_ms) != len(directions_deg):
+        raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
+    times = None
+    if isinstance(stamps, list) and len(stamps) == len(speeds_ms):
+        times = times_from_texts(len(stamps), lambda rows: [str(stamps[row]) for row in rows])
+    speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
+    direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, notify)
+    return wind_from_series([speed], [direction], times, request, notify)
+
+
+def _values(resource: Mapping[str, Any], name: str) -> Floats:
     entry = resource[name]
     return np.array(entry["data"] if isinstance(entry, dict) else entry, dtype=np.float64)
 
 
-def _field(resource: dict[str, Any], name: str, sizes: dict[str, int]) -> Floats:
+def _field(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:
     """A `{data, dims}` entry, arranged along `sizes` in their order."""
     data, dims = finite_array(name, _values(resource, name)), list(resource[name].get("dims", []))
     if "height" in dims:
@@ -104,3 +131,6 @@ def _field(resource: dict[str, Any], name: str, sizes: dict[str, int]) -> Floats
     data = data.transpose([dims.index(dim) for dim in sizes if dim in dims])
     shaped = data.reshape([size if dim in dims else 1 for dim, size in sizes.items()])
     return np.broadcast_to(shaped, tuple(sizes.values()))
+
+
+READER = WindReader(lambda source: source.is_yaml("wind_resource", "definitions"), _read)

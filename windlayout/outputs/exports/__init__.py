@@ -5,7 +5,8 @@ from collections.abc import Callable
 from windlayout.outputs.exports import plants, tables
 from windlayout.outputs.exports.geojson import geojson
 from windlayout.run import Run
-from windlayout.support.errors import Notify, ignore_notice, require_choice
+from windlayout.support.errors import require_choice
+from windlayout.support.notices import Notify, ignore_notice
 
 FORMATS: dict[str, Callable[[Run, Notify], str]] = {
     "table": tables.paper_table,

@@ -4,7 +4,7 @@ import json
 
 from windlayout.inputs import crs as systems
 from windlayout.run import Run
-from windlayout.support.errors import Notify
+from windlayout.support.notices import Notify
 
 
 def geojson(run: Run, notify: Notify) -> str:

@@ -1,5 +1,6 @@
 """YAML for other wind tools: the IEA37 submission format, and a whole windIO plant."""
 
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,12 @@ from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
 from windlayout.domain.wakes import BastankhahWake, Iea37Wake
 from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
 from windlayout.inputs.cases import matching_case
-from windlayout.inputs.system import WAKE_NAMES
+from windlayout.inputs.plants.analysis import WAKE_NAMES
 from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import Notify
+from windlayout.support.notices import Notify
 
 
 def _dump(document: dict[str, Any]) -> str:
@@ -56,6 +57,11 @@ def iea37(run: Run, notify: Notify) -> str:
             plant["turbine"] = {"items": [{"$ref": "iea37-10mw.yaml"}]}
             rose = f"iea37-windrose-{case.removeprefix('iea37-')}.yaml"
             energy["wind_resource"] = {"properties": {"items": [{"$ref": rose}]}}
+    if not case:
+        notify(
+            "this is not an IEA37 case, so the file names no turbine or rose, which the official "
+            "calculator needs; --format windio holds both"
+        )
     if run.problem.site.source_crs:
         notify(
             "this format holds metres: these are the site's local ones, not the boundary file's own"
@@ -72,17 +78,21 @@ def iea37(run: Run, notify: Notify) -> str:
 
 def windio(run: Run, notify: Notify) -> str:
     problem, rose = run.problem, run.problem.rose
-    if problem.site.setback_m or problem.min_spacing_m != 2 * problem.turbine.rotor_diameter_m:
-        notify(
-            "windIO has no field for a setback or a minimum spacing; give them again with --system"
-        )
+    if problem.site.setback_m:
+        notify("windIO has no field for a setback; give it again with --system")
+    shares = rose.direction_frequency
+    within = rose.frequency / np.where(shares > 0, shares, 1)[:, None]
     resource = {
         "wind_direction": rose.directions_deg.tolist(),
         "wind_speed": rose.speeds_ms.tolist(),
-        "probability": {"data": rose.frequency.tolist(), "dims": ["wind_direction", "wind_speed"]},
+        "sector_probability": {"data": shares.tolist(), "dims": ["wind_direction"]},
+        "probability": {"data": within.tolist(), "dims": ["wind_direction", "wind_speed"]},
         "reference_height": float(problem.turbine.hub_height_m),
     }
     site = {"name": problem.name, **_ground(problem.site)}
+    constraints: dict[str, Any] = {"minimum_spacing": {"radius": float(problem.min_spacing_m)}}
+    if "exclusions" in site:  # Tools look for them in either place.
+        constraints["area_constraints"] = {"exclusion_zones": deepcopy(site["exclusions"])}
     return _dump(
         {
             "name": _title(run),
@@ -93,6 +103,7 @@ def windio(run: Run, notify: Notify) -> str:
                 "turbines": _turbine(problem),
             },
             "attributes": {"analysis": _analysis(problem)},
+            "optimisation": {"constraints": constraints},
         }
     )
 
@@ -114,7 +125,7 @@ def _ground(site: Site) -> dict[str, Any]:
 
     parts = list(shapely.get_parts(site.outline))
     shells = shapely.union_all([shapely.Polygon(part.exterior) for part in parts])
-    zones = [zone.geometry.buffer(zone.buffer_m) for zone in site.exclusions]
+    zones = [zone.area for zone in site.exclusions]
     if any(part.interiors for part in parts):
         zones.append(shells - site.outline)
     if isinstance(site.boundary, Circle):

@@ -3,10 +3,11 @@
 import re
 import string
 
+from windlayout.constraints.site import Site
 from windlayout.inputs import crs as systems
 from windlayout.outputs.exports.rounding import printable
 from windlayout.run import Run
-from windlayout.support.errors import Notify
+from windlayout.support.notices import Notify
 from windlayout.support.wording import counted
 
 _BLOCK = 8
@@ -20,9 +21,9 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
 }
 
 
-def coordinate_system(run: Run) -> str:
+def coordinate_system(site: Site) -> str:
     """What x and y are, in a phrase."""
-    crs = systems.user_crs(run.problem.site)
+    crs = systems.user_crs(site)
     if crs is None:
         return "x east and y north, in metres"
     axes = "x is longitude and y latitude" if systems.is_geographic(crs) else "x east and y north"
@@ -46,7 +47,9 @@ def _blocks(run: Run) -> list[list[list[str]]]:
 def _caption(run: Run) -> str:
     state = "" if run.finished else ", from an unfinished run"
     turbines = counted(len(run.xy_m), "turbine")
-    text = f"Layout of {run.problem.name}{state}: {turbines}; {coordinate_system(run)}."
+    text = (
+        f"Layout of {run.problem.name}{state}: {turbines}; {coordinate_system(run.problem.site)}."
+    )
     return re.sub(r"[\s\x00-\x1f]+", " ", text)
 
 

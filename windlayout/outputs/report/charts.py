@@ -1,6 +1,7 @@
 """Charts of the wind, the turbine, the search and the yield."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -8,8 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
-from windlayout.domain.wakes import Iea37Wake
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
+from windlayout.domain.wakes import Iea37Wake, Wake
 from windlayout.outputs.report.style import BLUE, MUTED, ORANGE, VERMILION
 from windlayout.run import Run
 from windlayout.support.arrays import Floats
@@ -19,8 +21,7 @@ _MOST_PETALS = 36
 _MOST_POINTS = 400
 
 
-def draw_rose(axes: Any, run: Run) -> None:
-    rose = run.problem.rose
+def draw_rose(axes: Any, rose: WindRose) -> None:
     if len(rose.directions_deg) > _MOST_PETALS:
         rose = rose.resampled(_MOST_PETALS)
     start_deg, end_deg = rose.sector_edges_deg()
@@ -47,8 +48,8 @@ def draw_rose(axes: Any, run: Run) -> None:
     axes.set_title("Where the wind comes from")
 
 
-def draw_power(axes: Axes, run: Run) -> None:
-    turbine, power = run.problem.turbine, run.problem.turbine.power_curve
+def draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
+    power = turbine.power_curve
     last_ms = (
         power.cut_out_ms
         if isinstance(power, CubicPowerCurve)
@@ -59,7 +60,7 @@ def draw_power(axes: Axes, run: Run) -> None:
     axes.set(xlabel="Wind speed (m/s)", xlim=(0, speeds_ms[-1]), title="Power and thrust")
     axes.set_ylim(0, 1.1 * turbine.rated_power_w / 1e6)
     axes.set_ylabel("Power (MW), solid", color=BLUE)
-    is_fixed = isinstance(run.problem.wake, Iea37Wake)
+    is_fixed = isinstance(wake, Iea37Wake)
     ct = (
         np.full_like(speeds_ms, IEA37_THRUST_COEFFICIENT)
         if is_fixed
@@ -70,6 +71,18 @@ def draw_power(axes: Axes, run: Run) -> None:
     thrust.set_ylim(0, max(1.2, 1.1 * ct.max()))
     thrust.set_ylabel("Ct as used, dashed", color=VERMILION)
     thrust.spines["right"].set_visible(True)
+
+
+def draw_coverage(axes: Axes, by_month: Mapping[str, float]) -> None:
+    months = list(by_month)
+    axes.bar(
+        range(len(months)), list(by_month.values()), 0.85 if len(months) < 60 else 1, color=BLUE
+    )
+    shown = range(0, len(months), math.ceil(len(months) / 12))
+    axes.set_xticks(shown, [months[at] for at in shown])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    spare = max(0.6, (12 - len(months)) / 2)  # A short series should look short.
+    axes.set(xlim=(-spare, len(months) - 1 + spare), ylim=(0, 1), title="Valid data by month")
 
 
 def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()) -> None:

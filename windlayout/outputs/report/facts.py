@@ -7,14 +7,15 @@ from typing import NamedTuple
 import shapely
 
 from windlayout.constraints.check import Feasibility
-from windlayout.constraints.site import Circle
+from windlayout.constraints.site import Circle, Site
 from windlayout.constraints.violation import format_metres
 from windlayout.domain.energy import Energy
 from windlayout.domain.rose import FINE_DIRECTIONS, WindRose
+from windlayout.domain.turbine import Turbine
 from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
-from windlayout.problem import is_same
+from windlayout.problem import Problem, is_same
 from windlayout.run import Run
 from windlayout.support.wording import counted
 
@@ -73,6 +74,23 @@ def energy_facts(energy: Energy) -> list[Fact]:
     ]
 
 
+def mean_speed_fact(rose: WindRose, hub_height_m: float) -> Fact:
+    covered = rose.frequency.sum()
+    part = f", in the {covered:.0%} of the year that the rose covers" * bool(covered < 0.99)
+    remark = f"at the hub, {hub_height_m:g} m up{part}"
+    return Fact("Mean wind speed", f"{rose.mean_speed_ms:.2f} m/s", remark)
+
+
+def usable_area_fact(site: Site) -> Fact:
+    whole = f"of {site.area_km2:,.2f} km² inside the boundary"
+    return Fact("Usable area", f"{site.usable_area_km2:,.2f} km²", whole)
+
+
+def site_facts(problem: Problem) -> list[Fact]:
+    speed = mean_speed_fact(problem.rose, problem.turbine.hub_height_m)
+    return [speed, usable_area_fact(problem.site)]
+
+
 def fine_rose_facts(rose: WindRose, fine_aep_mwh: float, remark: str = "") -> list[Fact]:
     """Nothing where the rose is fine already."""
     remark = f"on {FINE_DIRECTIONS} directions{remark}"
@@ -89,6 +107,7 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
         *energy_facts(run.energy),
         gain,
         *fine_rose_facts(run.problem.rose, run.fine_aep_mwh, fine_gain),
+        *site_facts(run.problem),
         Fact(
             "Constraints",
             "all met" if run.feasibility.feasible else "BROKEN",
@@ -102,30 +121,49 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
 
 
 def warnings(run: Run) -> list[str]:
-    return [
-        text for text in (None if run.finished else UNFINISHED, run.coarse_rose_warning) if text
-    ]
+    of_search = (None if run.finished else UNFINISHED, run.coarse_rose_warning)
+    return [*run.problem.warnings, *filter(None, of_search)]
 
 
-def _site(run: Run) -> str:
-    site = run.problem.site
+def boundary_text(site: Site) -> str:
     if isinstance(site.boundary, Circle):
         parts = [f"circle of radius {site.boundary.radius_m:,g} m"]
     else:
         parts = [counted(int(shapely.get_num_geometries(site.boundary)), "parcel")]
-    parts.append(f"{site.outline.area / 1e6:,.2f} km²")
+        if holes := shapely.get_num_interior_rings(shapely.get_parts(site.boundary)).sum():
+            parts[0] += f" with {counted(int(holes), 'hole')}"
+    parts.append(f"{site.area_km2:,.2f} km²")
     if site.setback_m:
         parts.append(f"setback {site.setback_m:g} m")
     return ", ".join(parts)
 
 
+def ground_facts(site: Site) -> list[Fact]:
+    zones = [
+        f"{z.name} ({z.buffer_m:g} m buffer)" if z.buffer_m else z.name for z in site.exclusions
+    ]
+    return [
+        Fact("Site", boundary_text(site)),
+        Fact("Exclusions", ", ".join(dict.fromkeys(zones)) or "none"),
+        Fact("Coordinates", coordinate_system(site)),
+    ]
+
+
+def turbine_text(turbine: Turbine) -> str:
+    return (
+        f"{turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, "
+        f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m"
+    )
+
+
+def rose_text(rose: WindRose) -> str:
+    directions = counted(len(rose.directions_deg), "direction")
+    return f"{rose.name}: {directions} × {counted(len(rose.speeds_ms), 'speed')}"
+
+
 def inputs(run: Run) -> list[Fact]:
     problem, settings = run.problem, run.settings
     turbine, rose, reef = problem.turbine, problem.rose, settings.reef_settings()
-    zones = [
-        f"{z.name} ({z.buffer_m:g} m buffer)" if z.buffer_m else z.name
-        for z in problem.site.exclusions
-    ]
     parameters = ", ".join(f"{name} {value:g}" for name, value in asdict(problem.wake).items())
     budget = [
         counted(settings.evaluations, "evaluation")
@@ -136,25 +174,14 @@ def inputs(run: Run) -> list[Fact]:
         f"limit {s:g} s" for s in [settings.time_limit_s] if s
     ]
     return [
-        Fact("Site", _site(run)),
-        Fact("Exclusions", ", ".join(zones) or "none"),
-        Fact("Coordinates", coordinate_system(run)),
-        Fact(
-            "Turbines",
-            f"{len(run.xy_m)} × {turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, "
-            f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m",
-        ),
+        *ground_facts(problem.site),
+        Fact("Turbines", f"{len(run.xy_m)} × {turbine_text(turbine)}"),
         Fact(
             "Minimum spacing",
             f"{problem.min_spacing_m:g} m ({problem.min_spacing_m / turbine.rotor_diameter_m:.3g} "
             "D)",
         ),
-        Fact(
-            "Wind",
-            f"{rose.name}: {counted(len(rose.directions_deg), 'direction')} × "
-            f"{counted(len(rose.speeds_ms), 'speed')}, "
-            f"mean {rose.mean_speed_ms:.2f} m/s at the hub",
-        ),
+        Fact("Wind", rose_text(rose)),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
         Fact(
             "Search",

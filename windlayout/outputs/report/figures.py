@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from windlayout.constraints.site import Site
 from windlayout.outputs.report import charts
 from windlayout.outputs.report.maps import CROWDED_TURBINES, draw_layout, map_aspect
 from windlayout.outputs.report.style import figure_bytes, render, styled
@@ -17,8 +18,8 @@ from windlayout.support.errors import require_choice
 FIGURES: dict[str, Callable[[Axes, Run], None]] = {
     "layout": draw_layout,
     "wake": lambda axes, run: WakeField(run).draw(axes),
-    "rose": charts.draw_rose,
-    "power": charts.draw_power,
+    "rose": lambda axes, run: charts.draw_rose(axes, run.problem.rose),
+    "power": lambda axes, run: charts.draw_power(axes, run.problem.turbine, run.problem.wake),
     "convergence": lambda axes, run: charts.draw_convergence(axes, [run]),
     "substrates": charts.draw_substrates,
     "yield": charts.draw_yield,
@@ -31,10 +32,10 @@ def is_crowded(run: Run) -> bool:
     return len(run.xy_m) > CROWDED_TURBINES
 
 
-def map_figure(run: Run) -> tuple[Figure, Axes]:
+def map_figure(site: Site, crowded: bool = False) -> tuple[Figure, Axes]:
     """Margins are fixed: matplotlib's own layout clips the labels of axes of fixed aspect."""
-    aspect = map_aspect(run.problem.site)
-    width_in = (9.0 if is_crowded(run) else 5.2) / max(1, aspect)
+    aspect = map_aspect(site)
+    width_in = (9.0 if crowded else 5.2) / max(1, aspect)
     left_in, below_in = 0.5, 0.5
     size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.3
     figure = Figure(size_in)
@@ -48,7 +49,7 @@ def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = 
         size_in = (10.4, 2.8) if name == "yield" else CHART_SIZE_IN
         return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
     with styled():
-        figure, axes = map_figure(run)
+        figure, axes = map_figure(run.problem.site, is_crowded(run))
         if direction_deg is None:
             draw(axes, run)
         else:

@@ -8,13 +8,14 @@ import shapely
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
-from shapely.plotting import patch_from_polygon
 
 from windlayout.constraints.site import Site
-from windlayout.outputs.report.style import GROUND, INK, MUTED, VERMILION
+from windlayout.outputs.report.style import GREEN, GROUND, INK, MUTED, VERMILION
 from windlayout.run import Run
 from windlayout.support.arrays import Floats, Ints
 
@@ -48,10 +49,15 @@ def map_aspect(site: Site) -> float:
 
 def _add_area(axes: Axes, area: BaseGeometry, tolerance_m: float, **style: Any) -> None:
     # Detail finer than the picture only makes it heavy. Holes need opposite winding.
-    area = shapely.orient_polygons(area.simplify(tolerance_m))
-    polygons = [part for part in shapely.get_parts(area) if part.area]
-    if polygons:
-        axes.add_patch(patch_from_polygon(shapely.MultiPolygon(polygons), **style))
+    parts = shapely.get_parts(shapely.orient_polygons(area))
+    rings = shapely.get_rings(parts[shapely.area(parts) > 0])
+    points_m, ring = shapely.get_coordinates(rings, return_index=True)
+    if not len(points_m):
+        return
+    starts, ends = np.diff(ring, prepend=-1) != 0, np.diff(ring, append=-1) != 0
+    kept = starts | ends | np.diff(np.floor(points_m / tolerance_m), axis=0, prepend=0).any(axis=1)
+    codes = np.where(starts, Path.MOVETO, np.where(ends, Path.CLOSEPOLY, Path.LINETO))
+    axes.add_artist(PathPatch(Path(points_m[kept], codes[kept]), **style))
 
 
 def draw_site(axes: Axes, site: Site, filled: bool = True) -> None:
@@ -64,10 +70,8 @@ def draw_site(axes: Axes, site: Site, filled: bool = True) -> None:
         inner = site.outline.buffer(-site.setback_m)
         _add_area(axes, inner, fine_m, fc="none", ec=MUTED, lw=0.7, ls="--", label="setback")
     if site.exclusions:
-        zones = shapely.union_all(
-            [z.geometry.buffer(z.buffer_m, quad_segs=6) for z in site.exclusions]
-        )
-        zones = zones.intersection(shapely.box(west, south, east, north))
+        areas = [zone.area for zone in site.exclusions]
+        zones = shapely.disjoint_subset_union_all(areas) if areas[1:] else areas[0]
         _add_area(
             axes, zones, fine_m, fc="none", ec=VERMILION, lw=0.7, hatch="////", label="excluded"
         )
@@ -81,6 +85,26 @@ def draw_site(axes: Axes, site: Site, filled: bool = True) -> None:
     for label in axes.get_yticklabels():
         label.set_verticalalignment("center")
     _draw_scale_and_north(axes, east - west)
+
+
+def _draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
+    entries = [*zip(*axes.get_legend_handles_labels(), strict=True), *more]
+    axes.legend(
+        *zip(*entries, strict=True),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=4,
+        fontsize=7,
+        borderaxespad=0.2,
+        columnspacing=1,
+    )
+
+
+def draw_allowed_ground(axes: Axes, site: Site) -> None:
+    draw_site(axes, site)
+    fine_m = np.ptp(axes.get_xlim()) / 4000
+    _add_area(axes, site.usable_ground, fine_m, fc=GREEN, alpha=0.3, lw=0, label="allowed")
+    _draw_legend(axes)
 
 
 def _draw_scale_and_north(axes: Axes, width_m: float) -> None:
@@ -191,15 +215,5 @@ def draw_layout(axes: Axes, run: Run) -> None:
         dots, cax=axes.inset_axes((1.025, 0.15, 0.025, 0.7)), label="Wake loss"
     )
     bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
-    handles, labels = axes.get_legend_handles_labels()
     ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
-    axes.legend(
-        [*handles, ring],
-        [*labels, f"rings touch at {spacing_m:,.0f} m spacing"],
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=4,
-        fontsize=7,
-        borderaxespad=0.2,
-        columnspacing=1,
-    )
+    _draw_legend(axes, (ring, f"rings touch at {spacing_m:,.0f} m spacing"))

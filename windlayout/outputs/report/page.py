@@ -1,60 +1,39 @@
 """The self-contained HTML page, for one run or for several side by side."""
 
-import base64
 from collections.abc import Sequence
 from typing import Any
-
-import jinja2
 
 from windlayout.outputs.exports import export
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
 from windlayout.outputs.report.figures import is_crowded, map_figure, render_figure
+from windlayout.outputs.report.html import data_uri, fill, picture_uri
 from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
 from windlayout.run import Run
 
 _FRAMES_BYTES = 2_000_000
-_SVG_BYTES = 700_000
-
-
-def _uri(media_type: str, data: bytes) -> str:
-    return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
 
 
 def _figure_uri(run: Run, name: str) -> str:
-    svg = render_figure(run, name, "svg")
-    if len(svg) > _SVG_BYTES:
-        return _uri("image/png", render_figure(run, name, "png"))
-    return _uri("image/svg+xml", svg)
-
-
-def _fill(template: str, **values: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("windlayout.outputs.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(limits=facts.MODEL_LIMITS, **values)
+    return picture_uri(lambda kind: render_figure(run, name, kind))
 
 
 def _wake_panel(run: Run) -> dict[str, Any]:
     """One picture of the field per direction, to lie under one transparent map."""
     field = WakeField(run)
     with styled():
-        figure, axes = map_figure(run)
+        figure, axes = map_figure(run.problem.site, is_crowded(run))
         field.draw_frame(axes)
-        frame = figure_bytes(figure, "svg", transparent=True)
+        frame = picture_uri(lambda kind: figure_bytes(figure, kind, transparent=True))
         box = axes.get_position()
     pixels = 700 if is_crowded(run) else 440
     directions_deg = field.directions_deg.tolist()
     sample_bytes = 1.15 * len(field.png(directions_deg[field.prevailing], pixels))
     pixels = int(pixels * min(1, (_FRAMES_BYTES / sample_bytes / len(directions_deg)) ** 0.7))
     return {
-        "frame": _uri("image/svg+xml", frame),
+        "frame": frame,
         "box": [round(100 * share, 3) for share in (box.x0, 1 - box.y1, box.width, box.height)],
         "prevailing": field.prevailing,
         "views": [
@@ -62,7 +41,7 @@ def _wake_panel(run: Run) -> dict[str, Any]:
                 "degrees": direction_deg,
                 "label": f"{direction_deg:g}° ({share:.1%} of the time)",
                 "caption": field.caption(direction_deg),
-                "image": _uri("image/png", field.png(direction_deg, pixels)),
+                "image": data_uri("image/png", field.png(direction_deg, pixels)),
             }
             for direction_deg, share in zip(directions_deg, field.shares, strict=True)
         ],
@@ -72,7 +51,7 @@ def _wake_panel(run: Run) -> dict[str, Any]:
 def run_page(run: Run) -> str:
     ranking, energy = facts.ranking_of(run), run.energy
     names = ("layout", "rose", "power", "convergence", "substrates", "yield")
-    return _fill(
+    return fill(
         "run.html",
         title=run.problem.name,
         run=run,
@@ -87,33 +66,33 @@ def run_page(run: Run) -> str:
         ranking_notes=ranking and facts.ranking_notes(ranking),
         command=facts.reproduction(run),
         command_remark=facts.reproduction_remark(run),
-        system=coordinate_system(run),
+        system=coordinate_system(run.problem.site),
         rows=list(
             zip(
                 printed_rows(run), energy.per_turbine_mwh, energy.per_turbine_wake_loss, strict=True
             )
         ),
-        csv=_uri("text/csv", export(run, "csv").encode()),
+        csv=data_uri("text/csv", export(run, "csv").encode()),
         geojson=run.problem.site.crs
-        and _uri("application/geo+json", export(run, "geojson").encode()),
+        and data_uri("application/geo+json", export(run, "geojson").encode()),
     )
 
 
 def comparison_page(runs: Sequence[Run], labels: Sequence[str]) -> str:
     convergence = render(lambda axes: draw_convergence(axes, runs, labels), (9, 3.5), "svg")
-    return _fill(
+    return fill(
         "comparison.html",
         title=f"{len(runs)} runs compared",
         labels=labels,
         rows=facts.side_by_side(runs),
-        convergence=_uri("image/svg+xml", convergence),
+        convergence=data_uri("image/svg+xml", convergence),
         runs=[
             {
                 "label": label,
                 "map": _figure_uri(run, "layout"),
                 "warnings": facts.warnings(run),
                 "command": facts.reproduction(run),
-                "csv": _uri("text/csv", export(run, "csv").encode()),
+                "csv": data_uri("text/csv", export(run, "csv").encode()),
             }
             for run, label in zip(runs, labels, strict=True)
         ],

@@ -46,9 +46,9 @@ def run_pdf(run: Run) -> bytes:
     with styled():
         sheets = Sheets()
         sheets.heading(run.problem.name, 18)
-        sheets.table(facts.headline(run, ranking), (2, 2.2, 5.8), 9, bold=[0])
         for warning in facts.warnings(run):
             sheets.text(warning, color=VERMILION)
+        sheets.table(facts.headline(run, ranking), (2, 2.2, 5.8), 9, bold=[0])
         _figures(sheets, run, ["layout"], _map_height_in(run, 6.5))
         sheets.heading("Wakes, wind and yield", keep_in=5)
         _figures(sheets, run, ["wake"], _map_height_in(run, 4.8))
@@ -80,8 +80,8 @@ def run_pdf(run: Run) -> bytes:
 def _coordinates(sheets: Sheets, run: Run) -> None:
     sheets.heading("Coordinates")
     sheets.text(
-        f"{coordinate_system(run)}. Rounded so that the printed layout still meets every "
-        "constraint."
+        f"{coordinate_system(run.problem.site)}. Rounded so that the printed layout still meets "
+        "every constraint."
     )
     cells = [
         (*row, f"{mwh:,.0f}")

@@ -1,0 +1,79 @@
+"""`windlayout inspect`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.console import say, show, show_json
+from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.results import show_facts
+from windlayout.inputs.options import PROBLEM
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, notes_and_warnings
+
+if TYPE_CHECKING:
+    from windlayout.outputs.report.inspection import Inspection
+
+_OUT = "Also write a page with the map, the rose, the coverage and the power curve."
+
+
+@click.command("inspect", cls=GroupedCommand)
+@flags(*PROBLEM, "out", "force", "json", out={"metavar": "FILE.html", "help": _OUT})
+def command(**given: Any) -> None:
+    """Show what is understood of the inputs, before any search.
+
+    \b
+    Examples:
+      windlayout inspect --project farm.toml --out inputs.html
+      windlayout inspect --wind mast.csv --hub-height 120
+      windlayout inspect --boundary lease.kml
+    """
+    from windlayout.support.writing import require_writable, write_atomically
+
+    options, out = shared.with_files(given), given["out"]
+    if out is not None:
+        if Path(out).suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{out}: the page's name must end in .html")
+        require_writable(out, given["force"])
+    found = _inspected(options)
+    if out is not None:
+        from windlayout.outputs.report.inspection_page import inspection_page
+
+        write_atomically(out, inspection_page(found).encode("utf-8", "replace"), given["force"])
+    if given["json"]:
+        show_json(found.json() | {"report_file": out})
+        return
+    show_facts(found.facts())
+    if out is None:
+        say("For the map and the charts, add --out inputs.html")
+    else:
+        show(f"Wrote {out}")
+
+
+def _inspected(options: shared.Options) -> "Inspection":
+    from windlayout.inputs.loader import Loader
+    from windlayout.outputs.report.inspection import Inspection
+
+    def gives(*groups: str) -> bool:
+        return any(name in options for name, option in PROBLEM.items() if option.group in groups)
+
+    files = [options[name] for name in ("boundary", "wind", "turbine_type") if name in options]
+    if not files and not gives("Site"):
+        raise InputError("give a site, a --wind file or a --turbine-type to inspect")
+    loader = Loader(options, None, [])
+    is_whole = bool(options.keys() & {"case", "system"}) or (
+        loader.has_site and "turbines" in options
+    )
+    turbine, site = loader.turbine, loader.site if gives("Site") else None
+    rose = loader.rose if is_whole or gives("Wind") else None
+    wake = loader.wake if is_whole or "turbine_type" in options else None
+    if is_whole:
+        loader.problem()
+    if site and not site.usable_area_km2:
+        loader.lines.append(Doubt("no ground is left; check --exclude and --setback"))
+    shared.tell(loader.lines, options)
+    title = options.get("name") or (loader.title if site else Path(files[0]).name)
+    lines = notes_and_warnings(loader.lines)
+    return Inspection(title, site, turbine, wake, rose, loader.measured_wind, *lines)

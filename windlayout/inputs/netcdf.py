@@ -1,0 +1,65 @@
+"""Opening NetCDF files."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from windlayout.support import limits
+from windlayout.support.errors import InputError, require_count
+from windlayout.support.files import naming, require_file
+
+
+def is_netcdf(data: bytes) -> bool:
+    return bool(re.match(rb"CDF[\x01\x02\x05]|\x89HDF", data))
+
+
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[Any]:
+    """An xarray dataset, whose values are read only when they are asked for."""
+    import xarray
+
+    require_file(path)
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            xarray.open_dataset(
+                path.resolve(), engine="netcdf4", decode_times=False, create_default_indexes=False
+            ) as dataset,
+        ):
+            yield dataset
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"is not a readable NetCDF file ({str(error)[:80]})") from None
+
+
+class NetcdfContent(Mapping[str, Any]):
+    """In the form that windIO gives an included file. A sea bed that no one uses is never read."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    @cached_property
+    def _content(self) -> dict[str, Any]:
+        with naming(self._path), open_netcdf(self._path) as dataset:
+            size = sum(variable.size for variable in dataset.variables.values())
+            require_count("the number of its values", size, 0, limits.MAX_DOCUMENT_VALUES)
+            return {
+                str(name): variable.values.tolist()
+                if name in dataset.coords
+                else {"data": variable.values.tolist(), "dims": list(variable.dims)}
+                for name, variable in dataset.variables.items()
+            }
+
+    def __getitem__(self, name: str) -> Any:
+        return self._content[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._content)
+
+    def __len__(self) -> int:
+        return len(self._content)

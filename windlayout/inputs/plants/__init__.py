@@ -1,0 +1,1 @@
+"""Whole windIO plants, of version 1 and 2."""

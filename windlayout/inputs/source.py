@@ -1,0 +1,115 @@
+"""An input file, and telling its format from its content before any parser sees it."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+from windlayout.support.errors import InputError
+from windlayout.support.files import ZIP_SIGNATURE, PathLike, decode, read_bytes, suffix_of
+
+Read = TypeVar("Read")
+
+_OPENING_BYTES = 2**14
+_SIGNATURES = {
+    rb"%PDF": "a PDF; copy its figures into a table",
+    rb"AC10\d\d": "an AutoCAD DWG drawing; save it as DXF",
+    rb"GRIB": "GRIB; download or convert it as NetCDF",
+    rb"II\*\x00|MM\x00\*|\x89PNG|\xff\xd8\xff": "an image or GeoTIFF raster, which is not read",
+    rb"PAR1": "Parquet; save it as CSV",
+    rb"Rar!|7z\xbc\xaf": "an archive; unpack it first",
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or .csv",
+    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind takes",
+    rb"\x00\x00\x27\x0a|SQLite format 3": "GIS data, which is for a site or a layout",
+    rb"DSAA\s|DSBB|ncols\s": "a raster grid, which is not read",
+}
+_SUFFIXES = {
+    ".dbf .prj .cpg .shx .qix": "part of a shapefile; give its .shp",
+    ".rld .rwd .ndf": "a raw logger file; export it as text with the logger's software",
+    ".windog": "a Windographer document; export its data as text",
+    ".wwh .omwc .owc .gwc .rwc": "a WAsP workspace or climate; export it as .tab or .lib",
+    ".map": "a WAsP map of heights or roughness, which is not read",
+    ".gml .gpx .mif .dgn .qgz": "a GIS format that is not read; save it as GeoPackage or GeoJSON",
+}
+
+
+class Source:
+    """Read once, so that a pipe works too."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path, self.suffix = Path(path), suffix_of(path)
+        self.data = read_bytes(path)
+
+    @cached_property
+    def opening(self) -> str:
+        """The first lines, or nothing if the file is not text."""
+        try:
+            return decode(self.data[:_OPENING_BYTES])
+        except InputError:
+            return ""
+
+    @cached_property
+    def members(self) -> list[str]:
+        """The names in a zip archive."""
+        if not self.data.startswith(ZIP_SIGNATURE):
+            return []
+        names = zipfile.ZipFile(io.BytesIO(self.data)).namelist()
+        return [name for name in names if "__MACOSX" not in name]
+
+    def holds(self, suffix: str) -> bool:
+        return any(name.lower().endswith(suffix) for name in self.members)
+
+    @property
+    def is_workbook(self) -> bool:
+        return any(name.startswith("xl/") for name in self.members)
+
+    @property
+    def xml_root(self) -> str:
+        """The name of the first element, or nothing if the file is not XML."""
+        text = re.sub(r"<!--.*?-->", "", self.opening, flags=re.DOTALL).lstrip()
+        found = text.startswith("<") and re.search(r"<(?:\w+:)?(\w+)", text)
+        return found[1] if found else ""
+
+    def is_yaml(self, *keys: str) -> bool:
+        """By its name, or by one of the keys that its kind has."""
+        pattern = rf"^\s*({'|'.join(keys)}): *($|[!{{])"
+        return self.suffix in (".yaml", ".yml") or bool(re.search(pattern, self.opening, re.M))
+
+    def require_table(self) -> None:
+        """Refuse by name what no reader knew, if it is plainly no table."""
+        known = [what for sign, what in _SIGNATURES.items() if re.match(sign, self.data)]
+        known += [what for names, what in _SUFFIXES.items() if self.suffix in names.split()]
+        if self.members and not self.is_workbook:
+            known.append("a zip archive or an OpenDocument file; unpack it, or save it as .csv")
+        if self.xml_root.lower() == "html":
+            known.append("a web page; download the file itself")
+        elif self.xml_root and self.opening.rstrip().count("<") > 2:
+            known.append(f"XML with the root <{self.xml_root}>, which is not read here")
+        if re.match(r'\s*[{\[]\s*["{]', self.opening):
+            known.append("JSON, which is not read here; save it as CSV")
+        if self.opening.startswith("version https://git-lfs"):
+            known.append("a Git LFS pointer; download the file itself")
+        if known:
+            raise InputError(f"is {known[0]}")
+
+
+def only_member(source: Source, suffix: str) -> tuple[str, bytes]:
+    names = [name for name in source.members if name.lower().endswith(suffix)]
+    if len(names) != 1:
+        raise InputError(f"must hold one {suffix} file, not {len(names)}")
+    try:
+        return names[0], zipfile.ZipFile(io.BytesIO(source.data)).read(names[0])
+    except Exception as error:  # Each compression method raises errors of its own.
+        raise InputError(f"is a damaged or encrypted archive ({error})") from None
+
+
+class Reader(NamedTuple, Generic[Read]):
+    recognises: Callable[[Source], bool]
+    read: Read
+
+
+def reader_of(source: Source, readers: Iterable[Reader[Read]]) -> Read | None:
+    return next((reader.read for reader in readers if reader.recognises(source)), None)

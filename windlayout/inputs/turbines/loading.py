@@ -1,0 +1,41 @@
+"""A turbine from its options: built in, or from a file in any format that holds one."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from windlayout.domain.turbine import Turbine
+from windlayout.inputs.cases import DEFAULT_TURBINE, builtin_turbine
+from windlayout.inputs.options import TurbineOptions
+from windlayout.inputs.source import Source, reader_of
+from windlayout.inputs.turbines import wtg, yaml_turbines
+from windlayout.inputs.turbines.curve_table import read_curve_table
+from windlayout.inputs.turbines.sheet import refuse_curve_options
+from windlayout.support.errors import InputError
+from windlayout.support.files import naming
+from windlayout.support.notices import Notify, about
+from windlayout.support.resources import data_file
+
+READERS = (wtg.READER, yaml_turbines.READER)
+
+
+def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
+    """`start` is the turbine that the options change, if they name none of their own."""
+    name, builtins = options.turbine_type, data_file("turbines")
+    if name is None:
+        turbine = start or builtin_turbine(DEFAULT_TURBINE)
+    elif str(name).lower() in builtins:
+        turbine = builtin_turbine(str(name).lower())
+    elif Path(name).exists():
+        with naming(name):
+            source, notify = Source(name), about(name, notify)
+            sheet = (reader_of(source, READERS) or read_curve_table)(source, options, notify)
+            return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
+    else:
+        raise InputError(
+            f"{name}: no such file, and not a built-in turbine ({', '.join(builtins)})"
+        )
+    refuse_curve_options(options)
+    sizes = {"rotor_diameter_m": options.rotor_diameter_m, "hub_height_m": options.hub_height_m}
+    given: Any = {field: size_m for field, size_m in sizes.items() if size_m is not None}
+    return replace(turbine, **given)

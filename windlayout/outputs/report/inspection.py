@@ -1,0 +1,131 @@
+"""What was understood of the inputs, before any search."""
+
+from typing import Any, NamedTuple
+
+import shapely
+
+from windlayout.constraints.site import Site
+from windlayout.domain.energy import lone_turbine_mwh
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.domain.wakes import Wake
+from windlayout.inputs import crs as systems
+from windlayout.inputs.wind.measured import MeasuredWind
+from windlayout.outputs.report import facts
+from windlayout.outputs.report.facts import Fact
+from windlayout.support.wording import counted
+
+_SECTORS = 12
+
+
+class Inspection(NamedTuple):
+    """A part that was not given is None. The wind is sheared to `turbine` in any case."""
+
+    title: str
+    site: Site | None
+    turbine: Turbine
+    wake: Wake | None
+    """None where the turbine is only the default that stands in."""
+    rose: WindRose | None
+    measured: MeasuredWind | None
+    notices: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def facts(self) -> list[Fact]:
+        found = []
+        if self.site:
+            found += [*facts.ground_facts(self.site), facts.usable_area_fact(self.site)]
+        if self.wake:
+            thrust = "with a Ct curve" if self.turbine.ct_curve else "without a Ct curve"
+            found.append(Fact("Turbine", facts.turbine_text(self.turbine), thrust))
+            found.append(Fact("Wake model", self.wake.title))
+        if self.rose:
+            direction_deg, share = _prevailing(self.rose)
+            found += [
+                Fact("Wind", facts.rose_text(self.rose)),
+                facts.mean_speed_fact(self.rose, self.turbine.hub_height_m),
+                Fact(
+                    "Prevailing wind", f"from {direction_deg:g}°", f"±15°, {share:.0%} of the time"
+                ),
+            ]
+        if self.measured:
+            found += _measurement_facts(self.measured)
+        if self.rose and self.wake:
+            lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
+            found.append(Fact("Gross AEP", f"{lone_mwh:,.0f} MWh", "of one turbine"))
+        return found
+
+    def json(self) -> dict[str, Any]:
+        return {
+            "mean_speed_ms": self.rose and self.rose.mean_speed_ms,
+            "usable_area_km2": self.site and self.site.usable_area_km2,
+            "site": self.site and _site_json(self.site),
+            "turbine": self.wake and _turbine_json(self.turbine, self.wake),
+            "wind": self.rose and self._wind_json(self.rose),
+            "warnings": self.warnings,
+            "notices": self.notices,
+        }
+
+    def _wind_json(self, rose: WindRose) -> dict[str, Any]:
+        measured = self.measured or MeasuredWind(rose)
+        coverage = measured.coverage
+        return {
+            "name": rose.name,
+            "hub_height_m": self.turbine.hub_height_m,
+            "height_m": measured.height_m,
+            "measured_shear": measured.measured_shear,
+            "columns": dict(measured.columns),
+            "coverage": coverage and coverage._asdict() | {"by_month": dict(coverage.by_month)},
+            "directions": len(rose.directions_deg),
+            "prevailing_deg": _prevailing(rose)[0],
+            "sector_frequency": rose.resampled(_SECTORS).direction_frequency.tolist(),
+        }
+
+
+def _prevailing(rose: WindRose) -> tuple[float, float]:
+    shares = rose.resampled(_SECTORS).direction_frequency
+    return float(shares.argmax() * 360 / _SECTORS), float(shares.max())
+
+
+def _measurement_facts(wind: MeasuredWind) -> list[Fact]:
+    found = []
+    if wind.height_m:
+        shear = wind.measured_shear
+        between = "" if shear is None else f"shear exponent {shear:.3f} between its heights"
+        found.append(Fact("Measured at", f"{wind.height_m:g} m", between))
+    if wind.columns:
+        used = ", ".join(f"{role} {label!r}" for role, label in wind.columns.items())
+        found.append(Fact("Columns used", used))
+    if coverage := wind.coverage:
+        valid = f"{counted(coverage.samples, 'valid sample')} in {counted(coverage.rows, 'row')}"
+        if coverage.share is None or coverage.step_s is None:
+            found.append(Fact("Data coverage", valid, "no dates"))
+        else:
+            period = f"{coverage.share:.1%} of {coverage.first} to {coverage.last}"
+            found.append(
+                Fact("Data coverage", period, f"{valid}, every {coverage.step_s / 60:.3g} min")
+            )
+    return found
+
+
+def _site_json(site: Site) -> dict[str, Any]:
+    centre = systems.centre_lon_lat(site)
+    return {
+        "area_km2": site.area_km2,
+        "parcels": int(shapely.get_num_geometries(site.outline)),
+        "setback_m": site.setback_m,
+        "exclusions": [{"name": zone.name, "buffer_m": zone.buffer_m} for zone in site.exclusions],
+        "crs": systems.user_crs(site),
+        "centre_lon_lat": None if centre is None else centre.tolist(),
+    }
+
+
+def _turbine_json(turbine: Turbine, wake: Wake) -> dict[str, Any]:
+    return {
+        "name": turbine.name,
+        "rated_power_kw": turbine.rated_power_w / 1e3,
+        "rotor_diameter_m": turbine.rotor_diameter_m,
+        "hub_height_m": turbine.hub_height_m,
+        "has_ct_curve": turbine.ct_curve is not None,
+        "wake": wake.name,
+    }
