@@ -1,0 +1,131 @@
+"""How long large inputs take: ten years of mast data, and 5,000 buffered buildings.
+
+python benchmarks/inputs.py
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from common import section, write_page
+
+REPEATS = 3
+ROWS = 10 * 52_596
+BUILDINGS = 5_000
+_TIMED = "import time; {}; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
+
+
+def run(*arguments: str) -> tuple[float, float, str]:
+    """Seconds, peak megabytes and output of the fastest of a few fresh processes."""
+    results = []
+    for _ in range(REPEATS):
+        started = time.monotonic()
+        quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+        with subprocess.Popen([sys.executable, *arguments], **quiet) as process:
+            assert process.stdout is not None
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{arguments} ended with status {status}")
+        results.append((time.monotonic() - started, usage.ru_maxrss / 1024, output))
+    return min(results)
+
+
+def write_mast(path: Path, continental: bool) -> None:
+    rng = np.random.default_rng(1)
+    speeds_ms, directions_deg = 9 * rng.weibull(2.1, ROWS), rng.vonmises(1, 1, ROWS) * 57.3 + 180
+    stamps = pd.date_range("2010-01-01", periods=ROWS, freq="10min")
+    columns = {
+        "Timestamp": stamps.strftime("%d.%m.%Y %H:%M" if continental else "%Y-%m-%d %H:%M:%S")
+    }
+    for height_m in (100, 80, 60):
+        for boom in "NS":
+            own_ms = speeds_ms * (height_m / 100) ** 0.17 * rng.normal(1, 0.01, ROWS)
+            columns[f"Spd{height_m}m{boom}"] = own_ms.round(3)
+            columns[f"Spd{height_m}m{boom}Std"] = (0.1 * own_ms).round(3)
+        columns[f"Dir{height_m - 2}m"] = (directions_deg % 360).round(1)
+    for name in ("T2m", "RH2m", "P2m", "BattMin"):
+        columns[name] = rng.normal(50, 5, ROWS).round(2)
+    notation = {"sep": ";", "decimal": ","} if continental else {}
+    pd.DataFrame(columns).to_csv(path, index=False, **notation)
+
+
+def series(folder: Path) -> str:
+    rows = []
+    for name, continental in (("CSV, ISO dates", False), ("Semicolons, day first", True)):
+        path = folder / "mast.csv"
+        # In a process of its own, or the peak memory of this one would be handed down.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(write_mast, path, continental).result()
+        notation = ", sep=';', decimal=','" * continental
+        theirs = run(
+            "-c", _TIMED.format("import pandas", f"pandas.read_csv({str(path)!r}{notation})")
+        )
+        load = f"load_problem(radius_m=900, turbines=4, wind={str(path)!r})"
+        ours = run("-c", _TIMED.format("import pandas; from windlayout import load_problem", load))
+        ours_s, theirs_s = float(ours[2]), float(theirs[2])
+        calls = f"{ours_s:.2f}", f"{theirs_s:.2f}", f"{ours_s / theirs_s:.1f}×"
+        rows.append([name, *calls, f"{ours[0]:.2f}", f"{theirs[0]:.2f}", f"{ours[1]:.0f}"])
+    header = ["File", "`load_problem` (s)", "`read_csv` (s)", "Ratio"]
+    header += ["Whole process (s)", "That of pandas", "Peak (MB)"]
+    method = f"{ROWS:,} rows of 20 columns. The fastest of {REPEATS} fresh processes."
+    return section("Ten years of 10-minute data", method, header, rows)
+
+
+def write_geojson(path: Path, geometries: list[shapely.Geometry]) -> str:
+    features = [
+        {"type": "Feature", "properties": {}, "geometry": g.__geo_interface__} for g in geometries
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return str(path)
+
+
+def buildings(folder: Path) -> str:
+    rng, rows = np.random.default_rng(1), []
+    site = write_geojson(folder / "site.geojson", [shapely.box(9, 54, 9.23, 54.135)])
+    job = ["-m", "windlayout", "optimize", "--boundary", site, "--turbines", "30", "--json"]
+    job += ["--effort", "quick", "--force", "--out", str(folder / "run.h5")]
+    plain_s = run(*job)[0]
+    scattered = rng.random((BUILDINGS, 2))
+    in_villages = rng.random((60, 2))[rng.integers(60, size=BUILDINGS)] + rng.normal(
+        0, 0.015, (BUILDINGS, 2)
+    )
+    for name, shares, buffer_m in (
+        ("In 60 villages", in_villages, 500),
+        ("Scattered", scattered, 200),
+        ("Scattered", scattered, 50),
+    ):
+        corners = [9, 54] + shares * [0.23, 0.135]
+        houses = [shapely.box(*corner, *(corner + [2e-4, 1e-4])) for corner in corners]
+        exclude = f"{write_geojson(folder / 'houses.geojson', houses)}@{buffer_m}"
+        seconds, peak_mb, output = run(*job, "--exclude", exclude)
+        area = f"{json.loads(output)['usable_area_km2']:.0f}"
+        rows.append(
+            [
+                name,
+                str(buffer_m),
+                area,
+                f"{seconds:.1f}",
+                f"{seconds - plain_s:+.1f}",
+                f"{peak_mb:.0f}",
+            ]
+        )
+    method = (
+        "`optimize --effort quick` for 30 turbines on 226 km² in degrees, report included, which "
+        f"takes {plain_s:.1f} s without the buildings. The fastest of {REPEATS} runs."
+    )
+    header = ("Buildings", "Buffer (m)", "Usable (km²)", "Seconds", "Added", "Peak (MB)")
+    return section(f"{BUILDINGS:,} buffered buildings", method, header, rows)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        write_page("inputs", "Large inputs", [series(Path(name)), buildings(Path(name))], "pandas")
