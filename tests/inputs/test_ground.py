@@ -355,6 +355,34 @@ def test_what_lies_far_from_the_site_is_warned_of(cli):
     assert "km from the site" in cli(f"evaluate l.csv --boundary {site} --json").json["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("labels", "area_km2", "warning"),
+    [
+        ("Süd. Süd Su\u0308d SÜD", 3, None),
+        ("Marsk Marsh Marsh Marsh", 3.5, "line 2 alone is labelled 'marsk'"),
+        ("Marsh Marsh Bog Marsh", 3.5, "line 4 alone is labelled 'bog'"),
+        ("Zone1 Zone1 Zone1 Zone2", 3.5, None),
+        ("Marsh Marsh Marsh House", 3.5, None),
+    ],
+)
+def test_a_slip_in_a_label_opens_no_ground_in_silence(labels, area_km2, warning):
+    corners = ["500,500", "1500,500", "1500,1500", "500,1500"]
+    rows = map(",".join, zip(labels.split(), corners, strict=True))
+    problem = load(
+        write("site.csv", "x,y\n0,0\n2000,0\n2000,2000\n0,2000"),
+        exclude=write("zones.csv", "\n".join(["zone,x,y", *rows])),
+        exclude_buffer=1,
+    )
+    assert problem.site.usable_area_km2 == pytest.approx(area_km2, abs=1e-3)
+    assert [warning in line for line in problem.warnings] == [True] * bool(warning)
+
+
+def test_two_outlines_run_together_are_warned_of():
+    rows = ["0,0", "3000,0", "3000,2000", "0,2500", "0,-5000", "2000,-5000", "1000,-3000"]
+    (warning,) = load(write("site.csv", "\n".join(["x,y", *rows]))).warnings
+    assert "several outlines" in warning
+
+
 def test_named_rows_of_an_exclusion_may_be_points():
     path = write("houses.csv", "name,x,y\nFarm,0,0\nMill,500,0\nInn,0,500\n")
     assert (

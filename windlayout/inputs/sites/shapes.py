@@ -97,12 +97,15 @@ def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
     if flat.mean() > _FLAT_SHARE:
         raise InputError(f"an outline encloses no area: {reason}")
     notify(f"repaired {counted(len(broken), 'outline')}, with {reason}")
-    before, after = shapely.area(polygons[broken]).sum(), shapely.area(repaired[broken]).sum()
-    if abs(after - before) > 0.01 * shapely.area(repaired).sum():
+    # Lobes that turn opposite ways cancel in the first area, and the largest alone is the second.
+    largest = [shapely.area(shapely.get_parts(one)).max(initial=0) for one in repaired[broken]]
+    after = shapely.area(repaired[broken]).sum()
+    changes = after - np.array([shapely.area(polygons[broken]).sum(), sum(largest)])
+    if np.abs(changes).max() > 0.01 * shapely.area(repaired).sum():
         notify(
             Doubt(
-                "an outline crosses itself, so its corners may be out of order; look at it with "
-                "`windlayout inspect --out map.html`"
+                "an outline crosses itself, so its corners may be out of order or those of several "
+                "outlines; look at it with `windlayout inspect --out map.html`"
             )
         )
     return repaired[~flat]

@@ -1,7 +1,9 @@
 """Outlines as a table of vertices, and telling where one outline ends and the next begins."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from itertools import groupby
 
 import numpy as np
@@ -22,14 +24,19 @@ _PARTS = r"(parcel|polygon|part|ring|area|zone|region)(id|name|no|index)?"
 _MEASURES = r"z|(ground)?(elev(ation)?|level|height)|alt(itude)?|(water)?depth"
 _VERTICES = r"(point|pt|vertex|corner|node|order|seq(uence)?)(id|no|index|number)?|no|nr|n|index|"
 
+Key = tuple[str, ...]
+"""A row's labels."""
+
 
 def read_vertex_table(source: Source, notify: Notify) -> Shapes:
     points, table = read_points(source, notify)
     labels = _labels(table) if table else {}
-    keys = list(zip(*(map(str.casefold, cells) for cells in labels.values()), strict=True))
-    groups: dict[tuple[str, ...], list[int]] = {}
+    keys = list(zip(*(map(_folded, cells) for cells in labels.values()), strict=True))
+    groups: dict[Key, list[int]] = {}
     for row, key in enumerate(keys or [()] * len(points.xy)):
         groups.setdefault(key, []).append(row)
+    if table and keys:
+        _doubt_mistyped(keys, groups, table, notify)
     starts = _starts(table) if table else set()
     features = []
     for rows in groups.values():
@@ -40,6 +47,34 @@ def read_vertex_table(source: Source, notify: Notify) -> Shapes:
         by = " and ".join(map(repr, labels)) if len(groups) > 1 else "where its rows start anew"
         notify(f"its rows are {counted(len(features), 'shape')}, by {by}")
     return Shapes(features, points.frame)
+
+
+def _folded(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;:")
+
+
+def _doubt_mistyped(
+    keys: list[Key], groups: dict[Key, list[int]], table: Table, notify: Notify
+) -> None:
+    """A slip in one label would take that corner out of its outline."""
+    for row, key in enumerate(keys):
+        if len(groups[key]) > 1:
+            continue
+        around = [keys[at] for at in (row - 1, row + 1) if 0 <= at < len(keys)]
+        for other in around:
+            own, theirs = " ".join(key), " ".join(other)
+            if len(groups[other]) > 1 and (around.count(other) == 2 or _is_slip(own, theirs)):
+                alone = f"line {table.rows[row].line} alone is labelled {own[:40]!r}"
+                remedy = f"if it is a corner of {theirs[:40]!r}, label it so"
+                notify(Doubt(f"{alone}, and is taken as a point; {remedy}"))
+                return
+
+
+def _is_slip(label: str, other: str) -> bool:
+    """Labels that differ in a number or a lone letter, as zone 2 and zone B do, are meant to."""
+    own, theirs = (re.findall(r"\d+|\b[a-z]\b", text) for text in (label, other))
+    is_alike = other in label or SequenceMatcher(None, label, other).ratio() >= 0.75
+    return is_alike and own == theirs
 
 
 def _other_columns(table: Table) -> Iterator[tuple[Column, list[str]]]:
@@ -57,7 +92,7 @@ def _labels(table: Table) -> dict[str, list[str]]:
         filled = [""]
         for cell in cells:
             filled.append(cell or filled[-1])  # Spreadsheets name a group in its first row only.
-        runs = [len(list(run)) for _, run in groupby(map(str.casefold, filled[1:]))]
+        runs = [len(list(run)) for _, run in groupby(map(_folded, filled[1:]))]
         in_runs = min(runs) >= 3 and not re.fullmatch(_MEASURES, column.name)
         is_remark = not cells[0] or any("." in c and parse_number(c) is not None for c in cells)
         if re.fullmatch(_PARTS, column.name) or (in_runs and not is_remark):
@@ -110,7 +145,7 @@ def doubt_one_outline(source: Source, shapes: Shapes, notify: Notify) -> None:
     notify("its rows are one outline; for points, label each row in a column named zone")
     table = read_points(source, lambda _: None)[1]
     for column, cells in _other_columns(table) if table else ():
-        is_name = len(set(cells)) == len(cells) and parse_number(cells[0]) is None
+        is_name = len(set(map(_folded, cells))) == len(cells) and parse_number(cells[0]) is None
         if is_name and not re.fullmatch(_VERTICES, column.name):
             notify(
                 Doubt(
