@@ -11,9 +11,17 @@ from windlayout.support.version import __version__
 
 if TYPE_CHECKING:
     from windlayout.constraints.site import Circle, Exclusion, Site
+    from windlayout.domain.conditions import Neighbours
     from windlayout.domain.rose import WindRose
     from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
-    from windlayout.domain.wakes import BastankhahWake, Iea37Wake, JensenWake
+    from windlayout.domain.wakes import (
+        BastankhahWake,
+        Iea37Wake,
+        JensenWake,
+        NiayifarWake,
+        Park2Wake,
+        TurboparkWake,
+    )
     from windlayout.engine.minimize import minimize
     from windlayout.engine.spawning import Spawning
     from windlayout.inputs.cases import load_case
@@ -33,7 +41,15 @@ _MODULES = {
     "constraints.site": ("Circle", "Exclusion", "Site"),
     "domain.rose": ("WindRose",),
     "domain.turbine": ("CubicPowerCurve", "TabulatedCurve", "Turbine"),
-    "domain.wakes": ("BastankhahWake", "Iea37Wake", "JensenWake"),
+    "domain.wakes": (
+        "BastankhahWake",
+        "Iea37Wake",
+        "JensenWake",
+        "NiayifarWake",
+        "Park2Wake",
+        "TurboparkWake",
+    ),
+    "domain.conditions": ("Neighbours",),
     "engine.minimize": ("minimize",),
     "engine.spawning": ("Spawning",),
     "support.errors": ("InputError",),
@@ -56,12 +72,16 @@ __all__ = [
     "Iea37Wake",
     "InputError",
     "JensenWake",
+    "Neighbours",
+    "NiayifarWake",
+    "Park2Wake",
     "Problem",
     "Run",
     "Site",
     "Spawning",
     "TabulatedCurve",
     "Turbine",
+    "TurboparkWake",
     "WindRose",
     "__version__",
     "export",

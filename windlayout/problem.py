@@ -1,5 +1,7 @@
 """A layout problem: site, turbine, wind, wake model, turbine count and spacing."""
 
+import math
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,7 +12,11 @@ from numpy.typing import ArrayLike
 
 from windlayout.constraints.check import Feasibility, check_layout
 from windlayout.constraints.site import Circle, Site
-from windlayout.domain.energy import Energy, lone_turbine_mwh
+from windlayout.constraints.wind_data import within_wind_data
+from windlayout.domain import losses as yields
+from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
+from windlayout.domain.energy import Energy, gross_energy_mwh, lone_turbine_mwh
+from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
@@ -24,6 +30,7 @@ if TYPE_CHECKING:
 
 _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
+_SENSITIVITY_STEP = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +54,22 @@ class Problem:
     """What was assumed, converted or repaired while the inputs were read."""
     warnings: tuple[str, ...] = ()
     """Where the inputs may have been misread by enough to change a decision."""
+    turbulence: float | None = None
+    """The ambient intensity as a fraction, which some wake models need."""
+    neighbours: tuple[Neighbours, ...] = ()
+    shear: float = DEFAULT_SHEAR
+    """The exponent that takes the wind from our hub height to a neighbour's."""
+    losses: Mapping[str, float] = field(default_factory=dict)
+    """Beside wakes, as fractions by name."""
+    uncertainty: Mapping[str, float] = field(default_factory=dict)
+    """Standard deviations as fractions: of the mean speed as "wind", and the rest as "energy"."""
+    grid: WindGrid | None = None
+    """Wind that varies over the site. `rose` is then its mean, and gives only the directions."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "neighbours", tuple(self.neighbours))
+        object.__setattr__(self, "site", within_wind_data(self.site, self.conditions.grid))
+        yields.require_shares(self.losses, self.uncertainty)
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
         require_positive("the minimum spacing", self.min_spacing_m, limits.MAX_LENGTH_M)
         if lone_turbine_mwh(self.turbine, self.rose) <= 0:
@@ -56,6 +77,11 @@ class Problem:
                 f"{self.turbine.name} makes no energy in this wind, whose mean speed is "
                 f"{self.rose.mean_speed_ms:.3g} m/s"
             )
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        flow = self.turbulence, self.grid, self.neighbours, self.shear
+        return Conditions(self.turbine, self.rose, self.wake, *flow)
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
         """AEP in MWh: a float for one layout, an array for a batch (layouts, turbines, 2).
@@ -79,16 +105,24 @@ class Problem:
 
     def energy(self, xy_m: ArrayLike) -> Energy:
         """AEP by direction and turbine, with wake loss and capacity factor."""
-        layout_m = self._centred(xy_m)
+        layout_m = as_layout(xy_m)
+        gross_mwh = gross_energy_mwh(self.conditions, layout_m)
         return Energy(
-            self._model.net_mwh(layout_m),
-            len(layout_m) * lone_turbine_mwh(self.turbine, self.rose),
+            self._model.net_mwh(self._centred(layout_m)),
+            math.fsum(gross_mwh),
             len(layout_m) * self.turbine.rated_power_w / 1e6,
+            gross_mwh,
+            replace(self, neighbours=()).aep(layout_m) if self.neighbours else None,
         )
+
+    def net_yield(self, xy_m: ArrayLike) -> yields.NetYield:
+        """The energy after wakes and `losses`, with P75 and P90 if there is an `uncertainty`."""
+        return net_yield(self, as_layout(xy_m), self.aep(xy_m))
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
         """Constraint margins, and every violation with its turbines and metres."""
-        return check_layout(as_layout(xy_m), self.site, self.min_spacing_m)
+        neighbours_m = self.conditions.neighbours_m
+        return check_layout(as_layout(xy_m), self.site, self.min_spacing_m, neighbours_m)
 
     def with_directions(self, directions: int) -> "Problem":
         """The same problem with each wind sector spread over `directions` equal bins."""
@@ -107,9 +141,31 @@ class Problem:
 
     @cached_property
     def _model(self) -> "ExactModel":
-        from windlayout.kernels.exact import exact_model
+        return _exact_model(self.conditions, self.site.origin_m)
 
-        return exact_model(self.turbine, self.rose, self.wake)
+
+def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
+    """Of a layout whose AEP is known."""
+    p50_mwh = yields.after_losses_mwh(aep_mwh, problem.losses)
+    if not problem.uncertainty:
+        return yields.NetYield(p50_mwh)
+
+    def sped_up_mwh(factor: float) -> float:
+        speeds_ms = np.minimum(problem.rose.speeds_ms * factor, limits.MAX_SPEED_MS)
+        rose, grid = replace(problem.rose, speeds_ms=speeds_ms), problem.grid
+        conditions = replace(problem.conditions, rose=rose, grid=grid and grid.sped_up(factor))
+        model = _exact_model(conditions, problem.site.origin_m)
+        return float(model.net_mwh(xy_m - problem.site.origin_m).sum())
+
+    gain_mwh = sped_up_mwh(1 + _SENSITIVITY_STEP) - sped_up_mwh(1 - _SENSITIVITY_STEP)
+    sensitivity = gain_mwh / (2 * _SENSITIVITY_STEP * aep_mwh) if aep_mwh else 0.0
+    return yields.with_uncertainty(p50_mwh, problem.uncertainty, sensitivity)
+
+
+def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
+    from windlayout.kernels.exact import exact_model
+
+    return exact_model(conditions, origin_m)
 
 
 def as_layout(xy_m: ArrayLike, batch: bool = False) -> Floats:
@@ -132,7 +188,14 @@ def is_same(problem: Problem, other: Problem) -> bool:
         ]
         rose = [p.rose.directions_deg, p.rose.speeds_ms, p.rose.frequency]
         sizes = [p.turbine_count, p.min_spacing_m, p.site.setback_m, p.turbine.rotor_diameter_m]
-        return [*sizes, *rose, *curves[0], *curves[1]]
+        sizes += [p.turbulence or 0, p.turbine.hub_height_m] * p.wake.needs_turbulence
+        grid = [p.grid.x_m, p.grid.y_m, p.grid.climate] if p.grid else []
+        others = [
+            part
+            for xy_m, kind in ((group.xy_m, group.turbine) for group in p.neighbours)
+            for part in (xy_m, kind.rotor_diameter_m, kind.hub_height_m, kind.rated_power_w)
+        ]
+        return [*sizes, *rose, *curves[0], *curves[1], *grid, *others]
 
     ours, theirs = physics(problem), physics(other)
     a, b = problem.site, other.site

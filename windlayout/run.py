@@ -6,8 +6,9 @@ from typing import Any
 
 from windlayout.constraints.check import Feasibility
 from windlayout.domain.energy import Energy
+from windlayout.domain.losses import NetYield
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.problem import Problem
+from windlayout.problem import Problem, net_yield
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike
@@ -65,6 +66,10 @@ class Run:
     @property
     def aep_mwh(self) -> float:
         return self.energy.aep_mwh
+
+    @cached_property
+    def net_yield(self) -> NetYield:
+        return net_yield(self.problem, self.xy_m, self.aep_mwh)
 
     @cached_property
     def feasibility(self) -> Feasibility:

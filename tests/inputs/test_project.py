@@ -22,7 +22,7 @@ def test_init_gives_the_layout_of_the_same_options_on_the_command_line(cli):
     files = {"--boundary": "lease.geojson", "--exclude": "wrecks.shp", "--wind": "mast.tab"}
     files["--turbine-type"] = "turbine.wtg"
     words = [word for flag, name in files.items() for word in (flag, EXAMPLE / name)]
-    by_flags = cli(f"optimize {short} --turbines 40 --min-spacing 4D", *words).json
+    by_flags = cli(f"optimize {short} --turbines 40 --min-spacing 4D --turbulence 7%", *words).json
     first, second = (wl.load_run(result["run_file"]) for result in (by_project, by_flags))
     np.testing.assert_array_equal(first.xy_m, second.xy_m)
     assert shlex.split(first.command)[2:4] == ["--project", "my farm/farm.toml"]
@@ -38,8 +38,12 @@ def test_init_writes_nothing_if_any_of_its_files_is_there(cli):
 def test_every_commented_key_of_the_example_works(cli):
     cli("init")
     text = Path("farm.toml").read_text()
-    write("all.toml", re.sub(r"^# ([a-z-]+ = )", r"\1", text, flags=re.MULTILINE))
-    assert wl.load_problem(project="all.toml").site.setback_m == 56
+    write("neighbours.csv", "lon,lat\n4.5,55.2")
+    keys, tables = re.sub(r"^# ([a-z-]+ = |\[)", r"\1", text, flags=re.MULTILINE).split("# Tables")
+    problem = wl.load_problem(project=write("keys.toml", keys))
+    assert (problem.site.setback_m, problem.losses) == (56, {"other losses": 0.1})
+    problem = wl.load_problem(project=write("tables.toml", f"{SMALL}#{tables}"))
+    assert (len(problem.losses), problem.uncertainty) == (2, {"wind": 0.04, "energy": 0.05})
 
 
 def test_each_declared_option_is_a_flag_and_a_keyword():
@@ -51,7 +55,7 @@ def test_each_declared_option_is_a_flag_and_a_keyword():
 
 def test_help_is_in_groups(cli):
     headings = re.findall(r"^(\w+):$", cli("optimize --help").out, re.MULTILINE)
-    assert headings == ["Project", "Site", "Turbine", "Wind", "Wakes", "Search", "Output"]
+    assert headings == ["Project", "Site", "Turbine", "Wind", "Wakes", "Losses", "Search", "Output"]
 
 
 @pytest.mark.parametrize("key", ["hub-height", "hub_height", "hub_height_m", "Hub-Height"])

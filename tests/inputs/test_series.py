@@ -24,7 +24,7 @@ LOW = (SPEEDS * 0.5**0.2).round(3)
 
 def read(path, **options):
     loader = Loader({"wind": path, "hub_height_m": 100} | options, None, [])
-    rose = loader.rose
+    rose = loader.wind.rose
     warnings = " ".join(line for line in loader.lines if type(line) is not str)
     return rose, loader.measured_wind, warnings
 

@@ -155,9 +155,6 @@ def test_the_cases_wind_equals_the_official_files(shared, case):
         ("UniformWeibullResource_nc", 9.378),
         ("timeseries", 14 / 3),
         ("timeseries_with_netcdf", 9.714),
-        ("GriddedResource", "varies over the site"),
-        ("GriddedResource_nc", "varies over the site"),
-        ("WTResource", "varies over the site"),
         ("timeseries_vertical_variation", "several heights"),
     ],
 )

@@ -47,7 +47,7 @@ def test_an_export_is_valid_and_reads_back_to_the_same_score(request, which, exa
 @pytest.mark.parametrize(
     ("keys", "value", "cause"),
     [
-        ("attributes.analysis.wind_deficit_model.name", "TurbOPark", "wake model TurbOPark"),
+        ("attributes.analysis.wind_deficit_model.name", "SuperGaussian", "model SuperGaussian"),
         ("attributes.analysis.superposition_model.ws_superposition", "Linear", "Linear"),
         ("attributes.analysis.blockage_model", {"name": "Rathmann"}, "Rathmann"),
         ("attributes.analysis.wind_deficit_model.wake_expansion_coefficient.k_b", 0.3, "k_b"),

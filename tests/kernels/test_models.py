@@ -6,12 +6,14 @@ from dataclasses import replace
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windlayout as wl
 from windlayout.domain.energy import net_energy_mwh
-from windlayout.kernels import simd
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.wakes import WAKES
+from windlayout.kernels import functions, simd
 from windlayout.kernels.anneal import _cauchy_step
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.region import random_state
@@ -29,7 +31,7 @@ MODELS = [
     (turbine, wake)
     for turbine in (CUBIC, TABULATED)
     for wake in (wl.Iea37Wake(), wl.BastankhahWake(), wl.JensenWake())
-]
+] + [(TABULATED, wl.Park2Wake()), (TABULATED, wl.NiayifarWake()), (TABULATED, wl.TurboparkWake())]
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m[0].name}-{m[1].name}")
 seeds = st.integers(0, 2**32)
 
@@ -49,7 +51,9 @@ def random_farm(model, seed):
     xy_m = 400 * np.column_stack(np.divmod(cells, 7)) - 1200 + rng.uniform(-70, 70, (len(cells), 2))
     rose = wl.WindRose("random", directions, speeds, frequency)
     return (
-        wl.Problem(wl.Site(wl.Circle(2000)), model[0], rose, len(cells), 260, model[1]),
+        wl.Problem(
+            wl.Site(wl.Circle(2000)), model[0], rose, len(cells), 260, model[1], turbulence=0.08
+        ),
         xy_m,
         rng,
     )
@@ -59,9 +63,13 @@ def random_farm(model, seed):
 @given(seeds)
 def test_kernel_matches_the_definition(model, seed):
     problem, xy_m, _ = random_farm(model, seed)
-    expected = net_energy_mwh(xy_m, problem.turbine, problem.rose, problem.wake)
-    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-9, 1e-9)
-    assert problem.aep(xy_m) == pytest.approx(expected.sum(), rel=1e-11)
+    expected = net_energy_mwh(problem.conditions, xy_m)
+    np.testing.assert_allclose(
+        problem.energy(xy_m).net_mwh, expected, 1e-7 if model[1].needs_turbulence else 1e-9, 1e-9
+    )
+    assert problem.aep(xy_m) == pytest.approx(
+        expected.sum(), rel=1e-9 if model[1].needs_turbulence else 1e-11
+    )
 
 
 @every_model
@@ -83,18 +91,44 @@ def test_translation_order_and_rotation_change_nothing(model, seed):
 @given(seeds)
 def test_gradient_matches_differences(model, seed):
     problem, xy_m, rng = random_farm(model, seed)
-    step_m = 1e-4 * rng.standard_normal(xy_m.shape)
+    step_m = 2e-5 * rng.standard_normal(xy_m.shape)
     difference = (problem.aep(xy_m + step_m) - problem.aep(xy_m - step_m)) / 2
     assert (problem.aep_gradient(xy_m) * step_m).sum() == pytest.approx(
-        difference, rel=1e-3, abs=1e-8
+        difference, rel=1e-3, abs=2e-9
     )
+
+
+@pytest.mark.parametrize("kind", WAKES.values())
+@settings(max_examples=8)
+@given(seeds)
+def test_on_a_grid_among_unlike_neighbours(kind, seed):
+    problem, xy_m, rng = random_farm((TABULATED, kind()), seed)
+    axes_m = [np.sort(rng.uniform(-1500, 1500, count)) for count in (4, 5)]
+    sectors = rng.choice([1, 4, 12])
+    climate = rng.uniform([[0], [4], [1.5]], [[1 / sectors], [11], [3]], (4, 5, 3, sectors))
+    # Not the largest A, where a speed would fall on the very step of the power curve at cut-in.
+    top_ms, known = 1.01 * climate[:, :, 1].max(axis=(0, 1)), np.ones((4, 5), bool)
+    grid = WindGrid(*axes_m, climate, known, top_ms, rng.uniform(0, 360))
+    sizes_m = [{"rotor_diameter_m": d, "hub_height_m": h} for d, h in ((45, 100), (220, 150))]
+    theirs = [
+        wl.Neighbours(400 * rng.integers(-4, 4, (3, 2)) + rng.uniform(180, 220, (3, 2)), turbine)
+        for turbine in (replace(CUBIC, **sizes_m[0]), replace(TABULATED, **sizes_m[1]))
+    ]
+    rose = grid.mean_rose(xy_m, "mean").resampled(int(rng.choice([5, 12])))
+    problem = replace(problem, rose=rose, grid=grid, neighbours=theirs)
+    expected = net_energy_mwh(problem.conditions, xy_m)
+    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-7, 1e-9)
+    step_m = 1e-4 * rng.standard_normal(xy_m.shape)
+    difference = (problem.aep(xy_m + step_m) - problem.aep(xy_m - step_m)) / 2
+    slope = (problem.aep_gradient(xy_m) * step_m).sum()
+    assert slope == pytest.approx(difference, rel=1e-3, abs=1e-8)
 
 
 @every_model
 @given(seeds)
 def test_one_turbine_update_matches_a_fresh_sum(model, seed):
     problem, xy_m, rng = random_farm(model, seed)
-    surrogate = build_surrogate(problem.turbine, problem.rose, problem.wake)
+    surrogate = build_surrogate(problem.conditions)
     farm, gross_mwh = new_farm(surrogate.axes, len(xy_m)), problem.energy(xy_m).gross_mwh
     loss_mwh = reset_farm(surrogate, farm, xy_m)
     for turbine in rng.integers(len(xy_m), size=10).tolist():
@@ -116,28 +150,32 @@ def test_surrogate_is_the_exact_model_where_ct_is_constant(case):
         [all(np.hypot(*(xy_m[:i] - p).T) > problem.min_spacing_m) for i, p in enumerate(xy_m)]
     ]
     surrogate, energy = (
-        build_surrogate(problem.turbine, problem.rose, problem.wake),
+        build_surrogate(problem.conditions),
         problem.energy(xy_m),
     )
     loss_mwh = reset_farm(surrogate, new_farm(surrogate.axes, len(xy_m)), xy_m)
     assert energy.gross_mwh - loss_mwh == pytest.approx(energy.aep_mwh, rel=2e-5)
 
 
-@pytest.mark.parametrize("wake", [wl.BastankhahWake(), wl.JensenWake()], ids=str)
+@pytest.mark.parametrize("wake", [kind() for kind in list(WAKES.values())[1:]], ids=str)
 def test_surrogate_follows_the_exact_model_with_a_ct_curve(example_problem, wake):
-    problem, rng = replace(example_problem, wake=wake), np.random.default_rng(1)
+    problem, rng = replace(example_problem, wake=wake, turbulence=0.08), np.random.default_rng(1)
     grid_m = 600.0 * np.mgrid[:4, :4].reshape(2, -1).T
     layouts_m = grid_m + rng.uniform(-150, 150, (30, 16, 2))
-    surrogate = build_surrogate(problem.turbine, problem.rose, wake)
+    surrogate = build_surrogate(problem.conditions)
     losses = [reset_farm(surrogate, new_farm(surrogate.axes, 16), xy_m) for xy_m in layouts_m]
-    assert np.corrcoef(losses, problem.aep(layouts_m))[0, 1] < -0.98
+    assert np.corrcoef(losses, problem.aep(layouts_m))[0, 1] < (
+        -0.96 if wake.name == "niayifar" else -0.98
+    )
 
 
 @pytest.mark.parametrize(("direction_deg", "waked"), [(0, [0, -1]), (90, [-1, 0]), (225, [1, 1])])
 @every_model
 def test_the_wake_falls_downwind(model, direction_deg, waked):
     rose = wl.WindRose("one wind", [direction_deg], [8], [[1]])
-    problem = wl.Problem(wl.Site(wl.Circle(1000)), model[0], rose, 2, 260, model[1])
+    problem = wl.Problem(
+        wl.Site(wl.Circle(1000)), model[0], rose, 2, 260, model[1], turbulence=0.08
+    )
     loss = problem.energy([[0, 0], 500 * np.array(waked)]).per_turbine_wake_loss
     assert loss[0] == pytest.approx(0, abs=1e-12)
     assert loss[1] > 0.2
@@ -177,6 +215,20 @@ def test_exp_is_accurate_and_runs_on_vector_instructions(dtype, tolerance):
     np.testing.assert_allclose(out, np.exp(-x.astype(float)), tolerance)
     assembly = next(iter(exponentials.inspect_asm().values()))
     assert re.search(r"mulp[sd]|fmul\S*\s+v\d+\.(4s|2d)|fmul\.(4s|2d)", assembly)
+
+
+def test_log_and_arccos_are_accurate():
+    @numba.njit
+    def both(x, logs, angles):
+        for at in range(0, len(x), simd.LANES):
+            simd.store(logs, at, functions.log(simd.load(logs, at)))
+            simd.store(angles, at, functions.arccos(simd.load(x, at)))
+
+    x, positive = np.linspace(-1.01, 1.01, 4000), np.geomspace(1e-30, 1e30, 4000)
+    logs, angles = positive.copy(), np.empty(4000)
+    both(x, logs, angles)
+    np.testing.assert_allclose(logs, np.log(positive), 1e-13)
+    np.testing.assert_allclose(angles, np.arccos(x.clip(-1, 1)), atol=5e-13)
 
 
 def test_local_search_steps_are_cauchy_in_a_uniform_direction():

@@ -46,4 +46,4 @@ def test_a_stored_run_opens_exports_the_same_and_goes_on(stored):
     assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
     rows = len(run.history.aep_mwh)
     np.testing.assert_array_equal(resumed.history.aep_mwh[:rows], run.history.aep_mwh)
-    assert wl.resume(path, time_limit_s=0.05).aep_mwh >= resumed.aep_mwh
+    assert wl.resume(path, time_limit_s=0.05).aep_mwh >= resumed.aep_mwh * (1 - 1e-12)

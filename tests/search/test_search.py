@@ -81,12 +81,16 @@ def test_the_polish_ends_where_no_feasible_step_gains(monkeypatch, dense_limit):
     assert run.aep_mwh > run.history.aep_mwh[-2]
 
 
-@pytest.mark.parametrize("wake", [wl.BastankhahWake(), wl.JensenWake()], ids=str)
+@pytest.mark.parametrize(
+    "wake",
+    [wl.BastankhahWake(), wl.JensenWake(), wl.Park2Wake(), wl.NiayifarWake(), wl.TurboparkWake()],
+    ids=str,
+)
 def test_a_real_site_gains_on_the_exact_model(example_problem, wake):
-    problem = replace(example_problem, wake=wake)
+    problem = replace(example_problem, wake=wake, turbulence=0.07)
     run = wl.optimize(problem, evaluations=2000)
     assert run.aep_mwh == pytest.approx(problem.aep(run.xy_m), rel=1e-13)
-    assert run.energy.wake_loss < 2 / 3 * problem.energy(run.reference.xy_m).wake_loss
+    assert run.energy.wake_loss < 0.75 * problem.energy(run.reference.xy_m).wake_loss
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs
+from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs, show_table
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import problem_json, score_json, show_facts
 from windlayout.inputs.options import PROBLEM
@@ -15,14 +15,17 @@ from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.inputs.tables.points import Points
+    from windlayout.outputs.each_model import ModelScore
     from windlayout.problem import Problem
 
 _MOST_VIOLATIONS = 20
+_COUNT = "The number of turbines that the layout must have."
+_WAKE = PROBLEM["wake"].help.replace(".  [", "; or all, for a table of them.  [")
 
 
 @click.command("evaluate", cls=GroupedCommand)
 @click.argument("layout")
-@flags(*PROBLEM, "json", turbines={"help": "The number of turbines that the layout must have."})
+@flags(*PROBLEM, "json", turbines={"help": _COUNT}, wake={"help": _WAKE})
 def command(layout: str, **given: Any) -> None:
     """Score a layout and check its constraints. An infeasible one is scored and flagged.
 
@@ -32,15 +35,24 @@ def command(layout: str, **given: Any) -> None:
     \b
     Examples:
       windlayout evaluate run.h5 --directions 360
+      windlayout evaluate run.h5 --wake all
       windlayout evaluate layout.csv --radius 1300
     """
     from windlayout.inputs.cases import matching_case
+    from windlayout.outputs.each_model import model_table, under_each_model
     from windlayout.outputs.ranking import rank_layouts, standing
-    from windlayout.outputs.report.facts import energy_facts, fine_rose_facts, margins, site_facts
+    from windlayout.outputs.report.facts import fine_rose_facts, margins, site_facts
+    from windlayout.outputs.report.yield_facts import energy_facts
+    from windlayout.problem import net_yield
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
 
     options = shared.with_files(given)
+    if every_model := options.get("wake") == "all":
+        options = shared.with_files(given | {"wake": None})
+        options = {
+            name: value for name, value in options.items() if (name, value) != ("wake", "all")
+        }
     given_layout = shared.read_layout_file(layout)
     count = len(given_layout.points.xy)
     if options.get("turbines", count) != count:
@@ -58,19 +70,26 @@ def command(layout: str, **given: Any) -> None:
     with compiling_aloud():
         energy, feasibility = problem.energy(xy_m), problem.check(xy_m)
         fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
+        net = net_yield(problem, xy_m, energy.aep_mwh)
+        reference = run.reference if run and run.problem.site.crs == problem.site.crs else None
+        reference_m = reference.xy_m if reference else None
+        scores = under_each_model(problem, xy_m, reference_m) if every_model else []
     case = matching_case(problem)
     ranking = rank_layouts(case, [(layout, xy_m)]) if case else None
     if "case" in options and not case:
         note(f"this differs from {options['case']} as it is defined, so it is not ranked")
 
     if "json" in options:
-        result = score_json(energy, fine_mwh, feasibility, case, ranking)
-        result |= problem_json(problem)
+        result = score_json(energy, net, fine_mwh, feasibility, case, ranking)
+        result |= problem_json(problem, xy_m)
+        result |= {"models": list(map(_model_json, scores))} if scores else {}
         result |= {} if has_site else {"boundary_margin_m": None, "usable_area_km2": None}
         result |= {"finished": run.finished} if run else {}
         parts = {
             "per_direction_mwh": energy.per_direction_mwh,
             "per_turbine_mwh": energy.per_turbine_mwh,
+            "per_turbine_gross_mwh": energy.per_turbine_gross_mwh,
+            "per_turbine_wake_loss": energy.per_turbine_wake_loss,
         }
         show_json(result | {name: part.tolist() for name, part in parts.items()})
         return
@@ -78,8 +97,8 @@ def command(layout: str, **given: Any) -> None:
         "all met" if feasibility.feasible else f"INFEASIBLE, {len(feasibility.violations)} broken"
     )
     show(f"{layout}: {counted(count, 'turbine')}")
-    show_facts([*energy_facts(energy), *fine_rose_facts(problem.rose, fine_mwh)])
-    show_facts(site_facts(problem)[: 1 + has_site])
+    show_facts([*energy_facts(problem, energy, net), *fine_rose_facts(problem.rose, fine_mwh)])
+    show_facts(site_facts(problem, xy_m)[: 1 + has_site])
     show_pairs(
         [
             *([(f"Rank in {case}", standing(ranking))] if ranking else []),
@@ -93,6 +112,22 @@ def command(layout: str, **given: Any) -> None:
         show(f"  {violation.message}")
     if len(feasibility.violations) > _MOST_VIOLATIONS:
         show(f"  and {len(feasibility.violations) - _MOST_VIOLATIONS} more; --json lists them")
+    if scores:
+        table = model_table(problem, scores, reference)
+        show()
+        show_table(table.header, table.rows, range(1, len(table.header)))
+        show(table.remark)
+
+
+def _model_json(score: "ModelScore") -> dict[str, Any]:
+    return {
+        "wake": score.wake.name,
+        "turbulence": score.turbulence,
+        "aep_mwh": score.aep_mwh,
+        "wake_loss": score.wake_loss,
+        "reference_aep_mwh": score.reference_mwh,
+        "gain": score.gain,
+    }
 
 
 def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Problem | None":

@@ -66,14 +66,19 @@ def _inspected(options: shared.Options) -> "Inspection":
     is_whole = bool(options.keys() & {"case", "system"}) or (
         loader.has_site and "turbines" in options
     )
-    turbine, site = loader.turbine, loader.site if gives("Site") else None
-    rose = loader.rose if is_whole or gives("Wind") else None
+    turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
+    wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    if is_whole:
-        loader.problem()
+    has_more = gives("Wakes", "Losses") or "uncertainty" in options
+    problem = None
+    if is_whole or (site and has_more):
+        problem = loader.problem(None if is_whole else 1)
+    turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
         loader.lines.append(Doubt("no ground is left; check --exclude and --setback"))
     shared.tell(loader.lines, options)
     title = options.get("name") or (loader.title if site else Path(files[0]).name)
     lines = notes_and_warnings(loader.lines)
-    return Inspection(title, site, turbine, wake, rose, loader.measured_wind, *lines)
+    rose, grid = (wind.rose, wind.grid) if wind else (None, None)
+    measured = loader.measured_wind
+    return Inspection(title, site, turbine, wake, rose, grid, measured, problem, turbulence, *lines)

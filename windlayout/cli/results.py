@@ -12,14 +12,17 @@ from windlayout.support.wording import counted
 if TYPE_CHECKING:
     from windlayout.constraints.check import Feasibility
     from windlayout.domain.energy import Energy
+    from windlayout.domain.losses import NetYield
     from windlayout.outputs.ranking import Entry
-    from windlayout.outputs.report.facts import Fact
+    from windlayout.outputs.report.yield_facts import Fact
     from windlayout.problem import Problem
     from windlayout.run import Run
+    from windlayout.support.arrays import Floats
 
 
 def score_json(
     energy: "Energy",
+    net: "NetYield",
     fine_aep_mwh: float,
     feasibility: "Feasibility",
     case: str | None,
@@ -33,6 +36,9 @@ def score_json(
         "gross_aep_mwh": energy.gross_mwh,
         "fine_aep_mwh": fine_aep_mwh,
         "wake_loss": energy.wake_loss,
+        "internal_wake_loss": energy.internal_wake_loss,
+        "external_wake_loss": energy.external_wake_loss,
+        **yield_json(net),
         "capacity_factor": energy.capacity_factor,
         **asdict(feasibility),
         "case": case,
@@ -40,9 +46,20 @@ def score_json(
     }
 
 
-def problem_json(problem: "Problem", warnings: Sequence[str] | None = None) -> dict[str, Any]:
+def yield_json(net: "NetYield") -> dict[str, Any]:
+    return {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
+
+
+def problem_json(
+    problem: "Problem", xy_m: "Floats | None", warnings: Sequence[str] | None = None
+) -> dict[str, Any]:
+    from windlayout.outputs.report.yield_facts import hub_speed_ms
+
     return {
-        "mean_speed_ms": problem.rose.mean_speed_ms,
+        "wake": problem.wake.name,
+        "turbulence": problem.turbulence,
+        "losses": dict(problem.losses),
+        "mean_speed_ms": hub_speed_ms(problem, xy_m),
         "usable_area_km2": problem.site.usable_area_km2,
         "warnings": problem.warnings if warnings is None else warnings,
         "notices": problem.notices,
@@ -69,10 +86,15 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     ranking = facts.ranking_of(run)
     if as_json:
         score = score_json(
-            run.energy, run.fine_aep_mwh, run.feasibility, matching_case(run.problem), ranking
+            run.energy,
+            run.net_yield,
+            run.fine_aep_mwh,
+            run.feasibility,
+            matching_case(run.problem),
+            ranking,
         )
         about = {"seconds": run.seconds, "seed": run.settings.seed, "finished": run.finished}
-        messages = problem_json(run.problem, facts.warnings(run))
+        messages = problem_json(run.problem, run.xy_m, facts.warnings(run))
         show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
     else:
         show(

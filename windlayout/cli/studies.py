@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
 from windlayout.cli.paths import unused_path
-from windlayout.cli.results import problem_json
+from windlayout.cli.results import problem_json, yield_json
 from windlayout.support import limits
 from windlayout.support.errors import require_count
 from windlayout.support.notices import refuse_warnings
@@ -132,7 +132,13 @@ def run_seeds(
     summary = spread([run.aep_mwh for run in runs])
     if "json" in options:
         whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
-        show_json(rows[best] | summary | whole | problem_json(problem, warnings(runs[best])))
+        whole |= yield_json(runs[best].net_yield)
+        show_json(
+            rows[best]
+            | summary
+            | whole
+            | problem_json(problem, runs[best].xy_m, warnings(runs[best]))
+        )
     else:
         _show_seeds(rows, summary, runs[best], page)
     if "strict" in options:

@@ -9,7 +9,7 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import note, show, show_json, show_pairs
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.results import problem_json
+from windlayout.cli.results import problem_json, yield_json
 from windlayout.cli.studies import run_watched, seeded_tasks, show_rows, spread, study_folder
 from windlayout.inputs.option import Kind
 from windlayout.inputs.options import PROBLEM, SEARCH
@@ -25,6 +25,7 @@ _COLUMNS = {
 }
 
 
+_GRIDS = (".wrg", ".rsf")
 _COUNTS = "The turbine counts, both ends included.  [required]"
 _OUT = "For the runs, sweep.csv and sweep.png.  [default: a new one in reports/]"
 
@@ -48,7 +49,7 @@ def command(**given: Any) -> None:
 
     counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
     settings = search_settings(options)
-    if not shared.names_a_site(options):
+    if not (shared.names_a_site(options) or str(options.get("wind")).lower().endswith(_GRIDS)):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problem, _ = shared.build_problem(options, counts[-1])
@@ -72,6 +73,7 @@ def command(**given: Any) -> None:
         gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
         values = (count, best.aep_mwh, best.fine_aep_mwh, best.energy.wake_loss, gain_mwh)
         more = {"feasible": best.feasibility.feasible, "run_file": str(folder / task.file_name)}
+        more |= yield_json(best.net_yield)
         rows.append(
             dict(zip(_COLUMNS, values, strict=True))
             | spread([run.aep_mwh for run, _ in pairs])
@@ -86,7 +88,7 @@ def command(**given: Any) -> None:
     write_atomically(plot, render_sweep(rows, "png"), force=True)
     if "json" in options:
         files = {"table_file": str(table), "plot_file": str(plot)}
-        show_json({"results": rows} | files | problem_json(problem))
+        show_json({"results": rows} | files | problem_json(problem, None))
         return
     show_rows(_COLUMNS, rows, problem.rose.is_fine)
     show()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from windlayout.constraints.site import Site, check_boundary, check_exclusions
-from windlayout.constraints.spacing import check_spacing
+from windlayout.constraints.spacing import check_neighbours, check_spacing
 from windlayout.constraints.violation import Violation
 from windlayout.support.arrays import Floats
 
@@ -23,9 +23,14 @@ class Feasibility:
         return not self.violations
 
 
-def check_layout(xy_m: Floats, site: Site, min_spacing_m: float) -> Feasibility:
+def check_layout(
+    xy_m: Floats, site: Site, min_spacing_m: float, neighbours_m: Floats
+) -> Feasibility:
     boundary_m, outside = check_boundary(xy_m, site)
     exclusion_m, excluded = check_exclusions(xy_m, site)
     spacing_m, too_close = check_spacing(xy_m, min_spacing_m)
-    worst_first = sorted(outside + excluded + too_close, key=lambda broken: -broken.metres)
-    return Feasibility(boundary_m, spacing_m, exclusion_m, tuple(worst_first))
+    apart_m, too_near = check_neighbours(xy_m, neighbours_m, min_spacing_m)
+    if apart_m is not None:
+        spacing_m = apart_m if spacing_m is None else min(spacing_m, apart_m)
+    broken = sorted(outside + excluded + too_close + too_near, key=lambda one: -one.metres)
+    return Feasibility(boundary_m, spacing_m, exclusion_m, tuple(broken))

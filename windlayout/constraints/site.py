@@ -103,6 +103,11 @@ class Site:
             return np.array([self.boundary.x_m, self.boundary.y_m], dtype=np.float64)
         return np.asarray(np.reshape(self.boundary.bounds, (2, 2)).mean(axis=0))
 
+    @property
+    def is_everywhere(self) -> bool:
+        """Whether it is the largest circle, which stands in where a layout has no site."""
+        return isinstance(self.boundary, Circle) and self.boundary.radius_m == limits.MAX_LENGTH_M
+
     def boundary_margins_m(self, xy_m: Floats) -> Floats:
         """How far each point is inside the boundary and its setback; negative outside."""
         if isinstance(self.boundary, Circle):

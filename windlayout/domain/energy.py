@@ -1,12 +1,13 @@
 """Annual energy production, written to be read. `kernels` computes the same numbers fast."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from windlayout.domain.conditions import Conditions
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.wakes import Wake
 from windlayout.support.arrays import Floats
 
 HOURS_PER_YEAR = 8760
@@ -20,6 +21,9 @@ class Energy:
     net_mwh: Floats
     gross_mwh: float
     capacity_mw: float
+    per_turbine_gross_mwh: Floats
+    alone_mwh: float | None = None
+    """The AEP without the neighbours, if there are any."""
 
     @property
     def aep_mwh(self) -> float:
@@ -39,8 +43,18 @@ class Energy:
         return 1 - self.aep_mwh / self.gross_mwh
 
     @property
+    def internal_wake_loss(self) -> float:
+        """Share of the gross energy that the farm's own wakes take."""
+        return 1 - (self.alone_mwh or self.aep_mwh) / self.gross_mwh
+
+    @property
+    def external_wake_loss(self) -> float:
+        """Share of the rest that the neighbours take."""
+        return 1 - self.aep_mwh / self.alone_mwh if self.alone_mwh else 0.0
+
+    @property
     def per_turbine_wake_loss(self) -> Floats:
-        return 1 - self.per_turbine_mwh / (self.gross_mwh / self.net_mwh.shape[1])
+        return 1 - self.per_turbine_mwh / np.maximum(self.per_turbine_gross_mwh, 1e-300)
 
     @property
     def capacity_factor(self) -> float:
@@ -54,41 +68,78 @@ def wind_frame(xy_m: Floats, direction_deg: float) -> tuple[Floats, Floats]:
     return -x_m * sine - y_m * cosine, x_m * cosine - y_m * sine
 
 
-def waked_speeds_ms(
-    xy_m: Floats,
-    turbine: Turbine,
-    wake: Wake,
-    direction_deg: float,
-    free_ms: Floats,
-) -> Floats:
-    """Wind speed at each turbine (rows), for each free speed (columns).
+def waked_flow(
+    conditions: Conditions, xy_m: Floats, direction_deg: float, free_ms: Floats
+) -> tuple[Floats, Floats]:
+    """Wind speed and turbulence at our turbines and then the neighbours (rows), by flow case.
 
-    Turbines are taken from upwind to downwind, so that each one's Ct comes from its own waked
-    speed. Deficits combine as the root of the sum of their squares.
+    `free_ms` is at our hub height, by flow case or in the shape of the result. Turbines are taken
+    from upwind to downwind, so that each one's Ct comes from its own waked speed.
     """
+    wake, ambient = conditions.wake, conditions.turbulence or 0.0
+    xy_m, types = conditions.everyone(xy_m)
     downwind_m, crosswind_m = wind_frame(xy_m - xy_m[0], direction_deg)
-    squares = np.zeros((len(xy_m), len(free_ms)))
+    hubs_m = np.array([[turbine.hub_height_m] for turbine in types])
+    diameters_m = np.array([[turbine.rotor_diameter_m] for turbine in types])
+    free_ms = free_ms * np.array([[conditions.speed_factor(turbine)] for turbine in types])
+    terms, added = np.zeros_like(free_ms), np.zeros_like(free_ms)
     for source in np.argsort(downwind_m):
-        ct = turbine.thrust_coefficient(free_ms * (1 - np.sqrt(squares[source])))
+        waked_ms = free_ms[source] - wake.superposition.lost_ms(terms[source])
         behind = downwind_m > downwind_m[source]
-        deficit = wake.deficit(
-            downwind_m[behind, None] - downwind_m[source],
-            crosswind_m[behind, None] - crosswind_m[source],
-            ct,
-            turbine.rotor_diameter_m,
+        along_m = downwind_m[behind, None] - downwind_m[source]
+        across_m = crosswind_m[behind, None] - crosswind_m[source]
+        ct, turbulence = (
+            types[source].thrust_coefficient(waked_ms),
+            np.hypot(ambient, added[source]),
         )
-        squares[behind] += deficit**2
-    return free_ms * (1 - np.sqrt(squares))
+        sizes_m = types[source].rotor_diameter_m, diameters_m[behind]
+        for height_m in (hubs_m[source], -hubs_m[source])[: 1 + wake.is_mirrored]:
+            pair = along_m, np.hypot(across_m, hubs_m[behind] - height_m), ct, *sizes_m, turbulence
+            terms[behind] += wake.superposition.term(
+                wake.deficit(*pair), free_ms[source], waked_ms, free_ms[behind]
+            )
+            added[behind] = np.maximum(added[behind], wake.added_turbulence(*pair, ambient))
+    return free_ms - wake.superposition.lost_ms(terms), np.hypot(ambient, added)
 
 
-def net_energy_mwh(xy_m: Floats, turbine: Turbine, rose: WindRose, wake: Wake) -> Floats:
+def _flow_cases(conditions: Conditions, xy_m: Floats) -> Iterator[tuple[int, Floats, Floats]]:
+    """A direction's index, with its free speeds and their shares of the year at our turbines."""
+    rose, grid = conditions.rose, conditions.grid
+    if grid is None:
+        for direction, frequency in enumerate(rose.frequency):
+            yield direction, rose.speeds_ms, frequency
+        return
+    factors, shares = grid.flow(grid.at(conditions.everyone(xy_m)[0]))
+    for direction, sector, part in zip(*grid.cases(rose), strict=True):
+        free_ms = factors[:, sector, None] * grid.speeds_ms
+        yield direction, free_ms, part * shares[: len(xy_m), sector]
+
+
+def net_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
     """Equation 8 of the paper, by direction (rows) and turbine (columns)."""
-    power_w = [
-        turbine.power_curve(waked_speeds_ms(xy_m, turbine, wake, direction_deg, rose.speeds_ms))
-        @ frequency
-        for direction_deg, frequency in zip(rose.directions_deg, rose.frequency, strict=True)
-    ]
-    return MWH_PER_WATT_YEAR * np.array(power_w)
+    directions_deg = conditions.rose.directions_deg
+    power_w = np.zeros((len(directions_deg), len(xy_m)))
+    for direction, free_ms, frequency in _flow_cases(conditions, xy_m):
+        waked_ms = waked_flow(conditions, xy_m, directions_deg[direction], free_ms)[0][: len(xy_m)]
+        power_w[direction] += (conditions.turbine.power_curve(waked_ms) * frequency).sum(axis=1)
+    return MWH_PER_WATT_YEAR * power_w
+
+
+def gross_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
+    """Each turbine's yield without wakes."""
+    turbine, grid = conditions.turbine, conditions.grid
+    if grid is None:
+        return np.full(len(xy_m), lone_turbine_mwh(turbine, conditions.rose))
+    factors, shares = grid.flow(grid.at(xy_m))
+    power_w = turbine.power_curve(factors[..., None] * grid.speeds_ms)
+    return np.asarray(MWH_PER_WATT_YEAR * (shares * power_w).sum(axis=(1, 2)))
+
+
+def energy_at_stake(turbine: Turbine, rose: WindRose) -> Floats:
+    """By speed, in proportion to what a wake of a tenth would cost."""
+    power = turbine.power_curve
+    lost_w = power(rose.speeds_ms) - power(0.9 * rose.speeds_ms)
+    return np.asarray(rose.frequency.sum(axis=0) * lost_w)
 
 
 def lone_turbine_mwh(turbine: Turbine, rose: WindRose) -> float:

@@ -76,8 +76,15 @@ class WindRose:
         centres_deg = np.arange(directions) * 360 / directions
         if np.array_equal(centres_deg, self.directions_deg):
             return self
-        edges_deg = (np.arange(directions + 1) - 0.5) * 360 / directions
-        frequency = np.zeros((directions, len(self.speeds_ms)))
+        return self._spread(centres_deg, (np.arange(directions + 1) - 0.5) * 360 / directions)
+
+    def onto(self, other: "WindRose") -> "WindRose":
+        """Likewise onto the directions of a rose that goes all round."""
+        starts_deg, ends_deg = other.sector_edges_deg()
+        return self._spread(other.directions_deg, np.append(starts_deg, ends_deg[-1]))
+
+    def _spread(self, centres_deg: Floats, edges_deg: Floats) -> "WindRose":
+        frequency = np.zeros((len(centres_deg), len(self.speeds_ms)))
         for start, end, row in zip(*self.sector_edges_deg(), self.frequency, strict=True):
             # A sector may reach across north, so it is also laid down a turn early and late.
             share = sum(np.diff(np.clip(edges_deg + turn, start, end)) for turn in (-360, 0, 360))

@@ -1,6 +1,6 @@
 """Turbines, and their power and thrust curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from windlayout.support.arrays import Floats, freeze_field
 from windlayout.support.errors import InputError, require_number, require_positive
 
 IEA37_THRUST_COEFFICIENT = 8 / 9
+STANDARD_AIR_KG_M3 = 1.225
+AIR_RANGE_KG_M3 = (0.5, 1.7)
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,14 @@ class Turbine:
     hub_height_m: float
     power_curve: CubicPowerCurve | TabulatedCurve
     ct_curve: TabulatedCurve | None = None
+    air_density_kg_m3: float = STANDARD_AIR_KG_M3
+    """Of the air that its curves are for."""
 
     def __post_init__(self) -> None:
         require_number("the rotor diameter in m", self.rotor_diameter_m, 0.1, 1000)
         require_positive("the hub height in m", self.hub_height_m, 2000)
         require_positive("the turbine's highest power", self.rated_power_w)
+        _require_density(self.air_density_kg_m3)
         if self.ct_curve is not None:
             require_number("the lowest Ct", self.ct_curve.values.min(), 0)
             require_number("the highest Ct", self.ct_curve.values.max(), high=5)
@@ -89,3 +94,33 @@ class Turbine:
         if self.ct_curve is None:
             return np.full(np.shape(speed_ms), IEA37_THRUST_COEFFICIENT)
         return self.ct_curve(speed_ms)
+
+    def in_air(self, density_kg_m3: float) -> "Turbine":
+        """As in IEC 61400-12-1, curves are read at u (density / their own)^(1/3). Cut-out stays."""
+        stretch = (self.air_density_kg_m3 / _require_density(density_kg_m3)) ** (1 / 3)
+        power, ct = self.power_curve, self.ct_curve
+        if stretch == 1:
+            return self
+        if isinstance(power, CubicPowerCurve):
+            cut_out_ms = power.cut_out_ms
+            rated_ms = min(power.rated_ms * stretch, cut_out_ms)
+            power = replace(power, cut_in_ms=power.cut_in_ms * stretch, rated_ms=rated_ms)
+        else:
+            cut_out_ms = float(power.speeds_ms[power.values > 0][-1])
+            power = _stretched(power, stretch, cut_out_ms)
+        ct = ct and _stretched(ct, stretch, cut_out_ms)
+        return replace(self, power_curve=power, ct_curve=ct, air_density_kg_m3=density_kg_m3)
+
+
+def _require_density(density_kg_m3: float) -> float:
+    return require_number("the air density in kg/m³", density_kg_m3, *AIR_RANGE_KG_M3)
+
+
+def _stretched(curve: TabulatedCurve, stretch: float, cut_out_ms: float) -> TabulatedCurve:
+    speeds_ms, end_ms = curve.speeds_ms, min(cut_out_ms, curve.speeds_ms[-1])
+    running = (speeds_ms <= end_ms) & (speeds_ms * stretch < end_ms)
+    stopped, at_end = speeds_ms > end_ms, curve(np.array([min(end_ms, end_ms / stretch)]))
+    return TabulatedCurve(
+        np.concatenate([speeds_ms[running] * stretch, [end_ms], speeds_ms[stopped]]),
+        np.concatenate([curve.values[running], at_end, curve.values[stopped]]),
+    )

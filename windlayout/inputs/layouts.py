@@ -41,7 +41,14 @@ def load_layout(
     return points.xy if problem is None else on_site(path, points, problem.site, crs, notify)
 
 
-def on_site(path: PathLike, points: Points, site: Site, crs: str | None, notify: Notify) -> Floats:
+def on_site(
+    path: PathLike,
+    points: Points,
+    site: Site,
+    crs: str | None,
+    notify: Notify,
+    far_m: float = _FAR_M,
+) -> Floats:
     """The points that were read from `path`, in the site's metres.
 
     --crs may be meant for another file, so of the possible readings the first near the site wins.
@@ -61,7 +68,7 @@ def on_site(path: PathLike, points: Points, site: Site, crs: str | None, notify:
 
     for reading in readings:
         with suppress(InputError):
-            if outside_m(xy_m := in_metres(*reading)) < _FAR_M:
+            if outside_m(xy_m := in_metres(*reading)) < far_m:
                 return xy_m
     with naming(path):
         xy_m = in_metres(*readings[0])

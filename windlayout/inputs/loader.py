@@ -1,34 +1,36 @@
 """The parts of a problem from its options, each read when it is first asked for."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from windlayout.constraints.site import Site
-from windlayout.domain.rose import WindRose
+from windlayout.constraints.wind_data import covered_ground, within_wind_data
+from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs import crs as systems
-from windlayout.inputs.cases import DEFAULT_SPACING_D, builtin_rose, load_case
+from windlayout.inputs.cases import DEFAULT_SPACING_D, load_case
 from windlayout.inputs.documents import expecting
 from windlayout.inputs.lengths import length_m
-from windlayout.inputs.options import PROBLEM, ProblemOptions, WindOptions
+from windlayout.inputs.neighbours import load_neighbours
+from windlayout.inputs.options import PROBLEM, ProblemOptions
 from windlayout.inputs.plants.system import read_system
 from windlayout.inputs.project import Values
+from windlayout.inputs.shares import read_losses, read_uncertainty
 from windlayout.inputs.sites.loading import load_site
 from windlayout.inputs.turbines.loading import load_turbine
-from windlayout.inputs.wind import adapting
+from windlayout.inputs.wakes import asks_for_measured, chosen_turbulence, chosen_wake
+from windlayout.inputs.wind import adapting, placing
 from windlayout.inputs.wind.formats import read_wind
+from windlayout.inputs.wind.loading import HubWind, inherited_wind, onto_site, wind_at_hub
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.inputs.wind.yaml_wind import windio_wind
 from windlayout.problem import Problem, is_same
-from windlayout.support.errors import InputError, require_choice
+from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import Doubt, about, notes_and_warnings
 from windlayout.support.resources import data_file
-
-_MAP_COORDINATE_M = 1e5
 
 
 class Loader:
@@ -39,7 +41,8 @@ class Loader:
         sites = [o.flag for name, o in PROBLEM.items() if o.one_of == "site" and name in values]
         if len(sites) > 1:
             raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
-        self._options, self.has_site = options, bool(sites or base)
+        self._options, self._is_site_given = options, bool(sites or base)
+        self._uncertainty = values.get("uncertainty")
         self._base = base if options.case is None else load_case(options.case)
         self.lines = [*self._inherited_lines(bool(sites)), *lines]
         self._notify = self.lines.append
@@ -48,9 +51,27 @@ class Loader:
             crs = None if options.crs is None else systems.canonical(options.crs)
             self._plant = read_system(options.system, crs, options.wake is not None, self._notify)
 
-    def problem(self) -> Problem:
-        turbine, site, rose = self.turbine, self.site, self.rose
-        problem = Problem(site, turbine, rose, self._count(), self.spacing_m, self.wake)
+    def problem(self, turbines: int | None = None) -> Problem:
+        options, base, turbine, site = self._options, self._base, self.turbine, self.site
+        losses, uncertainty = (base.losses, base.uncertainty) if base else ({}, {})
+        if options.losses is not None:
+            losses = read_losses(options.losses, self._notify)
+        if self._uncertainty is not None:
+            uncertainty = read_uncertainty(self._uncertainty, self._notify)
+        problem = Problem(
+            site,
+            turbine,
+            self.wind.rose,
+            turbines or self._count(),
+            self.spacing_m,
+            self.wake,
+            turbulence=self.turbulence,
+            neighbours=self.neighbours,
+            shear=self.wind.shear,
+            losses=losses,
+            uncertainty=uncertainty,
+            grid=self.wind.grid,
+        )
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
@@ -66,8 +87,11 @@ class Loader:
             return []
         gone = [zone.name for zone in base.site.exclusions if has_own_site]
         gone += [base.rose.name] if options.wind else []
+        gone += [group.name for group in base.neighbours if options.neighbours]
+        gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
         lines = (*base.notices, *map(Doubt, base.warnings))
-        return [line for line in lines if line.partition(": ")[0] not in gone]
+        of_wake = "the wake model is " if options.wake else "\n"
+        return [s for s in lines if s.partition(": ")[0] not in gone and not s.startswith(of_wake)]
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -79,10 +103,35 @@ class Loader:
                 start = plant.sheet.turbine(*sizes_m, about(plant.path, self._notify))
         return load_turbine(options, start, self._notify)
 
+    @property
+    def has_site(self) -> bool:
+        """A wind grid can stand in for one."""
+        return self._is_site_given or bool(self.measured_wind and self.measured_wind.grid)
+
+    @cached_property
+    def _ground(self) -> Site:
+        start, options = self._plant or self._base, self._options
+        site = start.site if start else None
+        if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
+            self._notify("no site given: using all the ground that the wind grid covers")
+            site = Site(
+                covered_ground(wind.grid), crs=options.crs and systems.canonical(options.crs)
+            )
+        return load_site(options, site, self.turbine.rotor_diameter_m, self._notify)
+
     @cached_property
     def site(self) -> Site:
-        start, diameter_m = self._plant or self._base, self.turbine.rotor_diameter_m
-        return load_site(self._options, start.site if start else None, diameter_m, self._notify)
+        whole = within_wind_data(self._ground, None)
+        site = within_wind_data(whole, self.wind.grid)
+        if site is whole or site.is_everywhere or not whole.usable_area_km2:
+            return site
+        name, lost = self.wind.rose.name, 1 - site.usable_area_km2 / whole.usable_area_km2
+        if not site.usable_area_km2:
+            raise InputError(f"{name}: has no data on the site; if it is elsewhere, check --crs")
+        if lost > 1e-6:
+            share = f"{lost:.1%}" if lost > 1e-3 else "under 0.1%"
+            self._notify(Doubt(f"{name}: has no data for {share} of the site, which is left out"))
+        return site
 
     @cached_property
     def _wind_file(self) -> Path | None:
@@ -94,63 +143,78 @@ class Loader:
         """As the --wind or --system file gives it."""
         if self._wind_file is None:
             return None
-        site, notify = self.site if self.has_site else None, about(self._wind_file, self._notify)
-        request = adapting.wind_request(self._options, self.turbine.hub_height_m, site)
+        options, notify = self._options, about(self._wind_file, self._notify)
+        site = self._ground if self._is_site_given else None
+        request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
+            site_box=placing.site_box(site, options.crs) if site else None,
+            wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
+        )
         if self._options.wind is not None or self._plant is None:
             return read_wind(self._wind_file, request, notify)
         with naming(self._wind_file), expecting("windIO wind energy system"):
             return windio_wind(self._plant.resource, request, notify)
 
-    @cached_property
-    def rose(self) -> WindRose:
-        options, wind = self._options, self.measured_wind
-        if wind is None or self._wind_file is None:
-            return self._inherited_rose()
-        notify = about(self._wind_file, self._notify)
-        with naming(self._wind_file):
-            rose = adapting.at_hub_height(wind, options, self.turbine, notify)
-        rose = adapting.at_resolution(rose, options.directions, self._notify)
-        north = require_choice("north", options.wind_north or wind.north, ("true", "grid"))
-        turn_deg = adapting.north_on_site_deg(north, self.site) if self.has_site else 0.0
-        if turn_deg:
-            notify(
-                f"its directions are from {north} north, and were turned by {turn_deg:+.2f}° onto "
-                "the site's axes; --wind-north overrides this"
-            )
-        elif (
-            self.has_site
-            and self.site.crs is None
-            and north == "true"
-            and abs(self.site.origin_m).max() > _MAP_COORDINATE_M
-        ):
-            notify("the site's y axis is taken as true north; with --crs the wind is turned to it")
-        return adapting.turned(rose, turn_deg)
+    @property
+    def _takes_plants_turbulence(self) -> bool:
+        options = self._options
+        model = WAKES.get(options.wake or "") or (self._plant and self._plant.wake)
+        return bool(self._plant and options.turbulence is None and model and model.needs_turbulence)
 
-    def _inherited_rose(self) -> WindRose:
-        options, base = self._options, self._base
-        for field in fields(WindOptions):
-            if field.name != "directions" and getattr(options, field.name) is not None:
-                raise InputError(f"{PROBLEM[field.name].flag} describes a --wind or --system file")
-        rose = base.rose if base else builtin_rose()
-        if base is None and options.boundary is not None:
+    @cached_property
+    def wind(self) -> HubWind:
+        options, wind, turbine = self._options, self.measured_wind, self.turbine
+        if wind is None or self._wind_file is None:
+            return self._wind_without_file()
+        notify, site = about(self._wind_file, self._notify), self._ground if self.has_site else None
+        with naming(self._wind_file):
+            hub = wind_at_hub(wind, options, turbine, site, notify)
+        hub = hub._replace(rose=adapting.at_resolution(hub.rose, options.directions, self._notify))
+        return onto_site(hub, wind.north, options, site, notify) if site else hub
+
+    def _wind_without_file(self) -> HubWind:
+        base = self._base
+        hub = inherited_wind(
+            base or load_case("iea37-16"), self._options, self._ground, self._notify
+        )
+        if base is None and self._options.boundary is not None:
             self._notify("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s")
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
             self._notify(f"the wind is that at {height_m:g} m, not sheared to the new hub")
-        if options.directions is not None:
-            rose = rose.resampled(options.directions)
-        if base and base.site.crs and self.site.crs and self.site.crs != base.site.crs:
-            old_deg, new_deg = (
-                adapting.north_on_site_deg("true", s) for s in (base.site, self.site)
+        return hub
+
+    @cached_property
+    def turbulence(self) -> float | None:
+        found = self.wind.turbulence if self._wind_file else None
+        if found is None and self._base and not asks_for_measured(self._options):
+            found = self._base.turbulence
+        return chosen_turbulence(self._options, found, self._notify)
+
+    @cached_property
+    def neighbours(self) -> tuple[Neighbours, ...]:
+        base, site = self._base, self._ground
+        if self._options.neighbours:
+            if base and base.neighbours:
+                self._notify("--neighbours replaces those of the run")
+            return load_neighbours(self._options, self.turbine, site, self._notify)
+        density_kg_m3 = self._options.air_density_kg_m3
+        return tuple(
+            replace(
+                group,
+                xy_m=systems.to_site(site, group.xy_m, base.site.crs),
+                turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
             )
-            rose = adapting.turned(rose, new_deg - old_deg)
-        return rose
+            for group in (base.neighbours if base else ())
+            if base
+        )
 
     @property
     def title(self) -> str:
         options, start = self._options, self._plant or self._base
         if options.boundary is not None:
             return Path(options.boundary).stem
-        return start.name if start and options.radius_m is None else f"circle-{options.radius_m:g}m"
+        if options.radius_m is not None:
+            return f"circle-{options.radius_m:g}m"
+        return start.name if start else Path(options.wind or "wind farm").stem
 
     def _count(self) -> int:
         if self._options.turbines is not None:
@@ -174,25 +238,11 @@ class Loader:
 
     @cached_property
     def wake(self) -> Wake:
-        options, turbine = self._options, self.turbine
+        options, wind = self._options, self.measured_wind
         start = self._plant or (self._base if options.turbine_type is None else None)
-        model = start.wake if start else None
-        if model is None or options.wake not in (None, model.name):
-            default = "iea37" if turbine.ct_curve is None else "bastankhah"
-            model = WAKES[require_choice("wake model", options.wake or default, WAKES)]()
-        parameters = {"expansion": options.wake_expansion, "ceps": options.wake_ceps}
-        given: Any = {name: value for name, value in parameters.items() if value is not None}
-        for name in given.keys() - {field.name for field in fields(model)}:
-            raise InputError(f"the {model.name} wake model has no parameter {name}")
-        is_builtin = turbine.name in {entry["name"] for entry in data_file("turbines").values()}
-        if turbine.ct_curve is None and not (is_builtin and model.name == "iea37"):
-            self._notify(
-                f"{turbine.name} has no Ct curve, so Ct is 8/9 at all speeds, which overstates "
-                "wakes above rated"
-            )
-        elif turbine.ct_curve is not None and model.name == "iea37":
-            self._notify(
-                "the iea37 wake model fixes Ct at 8/9 and does not use the Ct curve of "
-                f"{turbine.name}"
-            )
-        return replace(model, **given)
+        if start is None and self._base and self._base.turbulence and options.turbulence is None:
+            options = replace(options, turbulence=self._base.turbulence)
+        is_measured = bool(wind and wind.has_turbulence)
+        return chosen_wake(
+            options, start.wake if start else None, self.turbine, is_measured, self._notify
+        )

@@ -37,6 +37,11 @@ def open_netcdf(path: Path) -> Iterator[Any]:
         raise InputError(f"is not a readable NetCDF file ({str(error)[:80]})") from None
 
 
+def _plain(values: Any) -> Any:
+    """Lists as in YAML, except for a wind grid, which would take gigabytes as such."""
+    return values.tolist() if values.size < 10_000 else values
+
+
 class NetcdfContent(Mapping[str, Any]):
     """In the form that windIO gives an included file. A sea bed that no one uses is never read."""
 
@@ -47,11 +52,11 @@ class NetcdfContent(Mapping[str, Any]):
     def _content(self) -> dict[str, Any]:
         with naming(self._path), open_netcdf(self._path) as dataset:
             size = sum(variable.size for variable in dataset.variables.values())
-            require_count("the number of its values", size, 0, limits.MAX_DOCUMENT_VALUES)
+            require_count("the number of its values", size, 0, 4 * limits.MAX_GRID_CLIMATES)
             return {
                 str(name): variable.values.tolist()
                 if name in dataset.coords
-                else {"data": variable.values.tolist(), "dims": list(variable.dims)}
+                else {"data": _plain(variable.values), "dims": list(variable.dims)}
                 for name, variable in dataset.variables.items()
             }
 

@@ -1,6 +1,6 @@
 """Every option of a problem, a search and its output. See `option` for what follows from each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from windlayout.inputs.option import Kind, declared, option
@@ -83,6 +83,9 @@ class TurbineOptions:
         Kind.NUMBER, "M", "Supplies or overrides the turbine's."
     )
     hub_height_m: float | None = option(Kind.NUMBER, "M", "Supplies or overrides the turbine's.")
+    air_density_kg_m3: float | None = option(
+        Kind.NUMBER, "KG/M3", "At the site.  [default: that of the turbine's curves]"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +95,7 @@ class WindOptions:
     wind: PathLike | None = option(
         Kind.PATH,
         "FILE",
-        "A .tab, .lib, rose table, sector Weibull, mast export or NetCDF series.  "
+        "A .tab, .lib, .wrg or .rsf, rose table, sector Weibull, mast export or NetCDF.  "
         "[default: the IEA37 rose]",
     )
     wind_columns: str | Sequence[str] | None = option(
@@ -130,18 +133,40 @@ class WakeOptions:
     wake: str | None = option(
         Kind.CHOICE,
         "MODEL",
-        "iea37, bastankhah or jensen.  [default: bastankhah with a Ct curve, else iea37]",
+        "iea37, bastankhah, jensen, park2, niayifar or turbopark.  [default: with a Ct curve, "
+        "niayifar given --turbulence and bastankhah without; else iea37]",
+    )
+    turbulence: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "I", "Ambient intensity, e.g. 0.07 or 7%; or measured, from --wind."
     )
     wake_expansion: float | None = option(
-        Kind.NUMBER, "K", "Wake growth.  [default: 0.0324555; jensen 0.05]"
+        Kind.NUMBER,
+        "K",
+        "Wake growth.  [default: 0.0324555; jensen 0.05; park2 0.06; turbopark's A 0.04]",
     )
     wake_ceps: float | None = option(
-        Kind.NUMBER, "C", "Initial width factor of bastankhah.  [default: 0.2]"
+        Kind.NUMBER, "C", "Initial width factor of bastankhah and niayifar.  [default: 0.2]"
+    )
+    neighbours: Sequence[PathLike] = option(
+        Kind.PATHS,
+        "FILE[@TURBINE]",
+        "Other people's turbines; add @HEIGHT for their hub. Repeatable.  [default type: ours]",
     )
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProblemOptions(WakeOptions, WindOptions, TurbineOptions, SiteOptions, ProjectOptions):
+class LossOptions:
+    GROUP = "Losses"
+
+    losses: float | str | Mapping[str, float | str] | None = option(
+        Kind.SHARES, "SHARE", "Beside wakes, e.g. 10%. A project file can list them under [losses]."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemOptions(
+    LossOptions, WakeOptions, WindOptions, TurbineOptions, SiteOptions, ProjectOptions
+):
     """The keywords of `load_problem`."""
 
 
@@ -216,8 +241,10 @@ class OutputOptions:
     json: bool | None = option(Kind.SWITCH, "", "Print one JSON object.", in_project=False)
 
 
-PROBLEM = declared(ProjectOptions, SiteOptions, TurbineOptions, WindOptions, WakeOptions)
+PROBLEM = declared(
+    ProjectOptions, SiteOptions, TurbineOptions, WindOptions, WakeOptions, LossOptions
+)
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
-TABLES = ("reef",)
+TABLES = ("reef", "uncertainty")
 """Of a project file, for what does not fit a flag."""

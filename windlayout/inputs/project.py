@@ -25,11 +25,17 @@ _HINTS = {
     "Invalid value|Expected newline": "a text such as 4D needs quotes",
     "Unescaped|hex": _BACKSLASH,
 }
+_ALSO_IN_TABLES = {
+    "reef": {"variant", "substrates", "metric"},
+    "uncertainty": {"wind"},
+    "losses": {"wake", "turbulence"},
+}
 _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.COUNT: (int,),
     Kind.NUMBER: (int, float),
     Kind.LENGTH: (int, float, str),
     Kind.NUMBER_OR_TEXT: (int, float, str),
+    Kind.SHARES: (int, float, str),
     Kind.TEXT: (str, int),
     Kind.SWITCH: (bool,),
 }
@@ -105,7 +111,7 @@ def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
             name = _name_of(key, known)
             if name in values:
                 raise InputError(f"gives {key} twice, in different spellings")
-            if name in TABLES:
+            if name in TABLES or (known[name].kind is Kind.SHARES and isinstance(value, dict)):
                 values[name] = _table(name, value, known)
             else:
                 values[name] = _value(known[name], value, Path(path).parent)
@@ -143,7 +149,7 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
     if not isinstance(value, dict):
         raise InputError(f"{name} must be a table, under the heading [{name}]")
     table = {key.lower().replace("-", "_"): entry for key, entry in value.items()}
-    for key in table.keys() & _spellings(known).keys() - {"variant", "substrates", "metric"}:
+    for key in table.keys() & _spellings(known).keys() - _ALSO_IN_TABLES.get(name, set()):
         raise InputError(f"{key} stands under [{name}]; move it above that heading")
     return table
 
@@ -166,8 +172,17 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
         case Kind.PATH:
             return _beside(folder, value)
         case Kind.PATHS:
-            return tuple(_beside(folder, entry) for entry in entries)
+            return tuple(_each_beside(folder, entry) for entry in entries)
     return value
+
+
+def _each_beside(folder: Path, entry: str) -> str:
+    """In FILE@TURBINE, the turbine may be a file too."""
+    first, *rest = entry.split("@")
+    if not os.path.isfile(_beside(folder, first)):
+        return _beside(folder, entry)
+    others = [_beside(folder, p) if os.path.isfile(_beside(folder, p)) else p for p in rest]
+    return "@".join([_beside(folder, first), *others])
 
 
 def _beside(folder: Path, name: str) -> str:

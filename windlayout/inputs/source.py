@@ -1,19 +1,31 @@
 """An input file, and telling its format from its content before any parser sees it."""
 
+import gzip
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable
+import zlib
+from codecs import BOM_UTF8
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
 from windlayout.support.errors import InputError
-from windlayout.support.files import ZIP_SIGNATURE, PathLike, decode, read_bytes, suffix_of
+from windlayout.support.files import (
+    ZIP_SIGNATURE,
+    PathLike,
+    decode,
+    read_bytes,
+    require_size,
+    suffix_of,
+)
 
 Read = TypeVar("Read")
 
 _OPENING_BYTES = 2**14
+_BLOCK_BYTES, _LARGE_BYTES = 2**22, 2**25
 _SIGNATURES = {
     rb"%PDF": "a PDF; copy its figures into a table",
     rb"AC10\d\d": "an AutoCAD DWG drawing; save it as DXF",
@@ -37,24 +49,61 @@ _SUFFIXES = {
 
 
 class Source:
-    """Read once, so that a pipe works too."""
+    """Read once, so that a pipe works too. A large file is read only as far as it is asked for."""
 
     def __init__(self, path: PathLike) -> None:
         self.path, self.suffix = Path(path), suffix_of(path)
-        self.data = read_bytes(path)
+        self._is_large = self.path.is_file() and (
+            self.path.stat().st_size > _LARGE_BYTES or self.path.suffix.lower() == ".gz"
+        )
+        with self._stream() as stream:
+            self.head = stream.read(_OPENING_BYTES)
+
+    @cached_property
+    def data(self) -> bytes:
+        return read_bytes(self.path)
+
+    @contextmanager
+    def _stream(self) -> Iterator[io.BufferedIOBase]:
+        if not self._is_large:
+            yield io.BytesIO(self.data)
+            return
+        try:
+            with open(self.path, "rb") as file:
+                yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InputError(f"is a damaged archive ({error})") from None
+
+    def blocks_of_lines(self, most_bytes: int) -> Iterator[list[bytes]]:
+        """Of text in which only the ASCII matters, without its blank lines and trailing spaces."""
+        if b"\x00" in self.head or b"\n" not in self.head:
+            blocks: Iterable[bytes] = [decode(self.data).encode("latin-1", "replace")]
+        else:
+            blocks = self._blocks(most_bytes)
+        for block in blocks:
+            lines = (
+                line.rstrip(b" \t\r\x1a") for line in block.removeprefix(BOM_UTF8).split(b"\n")
+            )
+            yield [line for line in lines if line]
+
+    def _blocks(self, most_bytes: int) -> Iterator[bytes]:
+        with self._stream() as stream:
+            while block := stream.read(_BLOCK_BYTES) + stream.readline(_BLOCK_BYTES):
+                require_size(stream.tell(), most_bytes)
+                yield block
 
     @cached_property
     def opening(self) -> str:
         """The first lines, or nothing if the file is not text."""
         try:
-            return decode(self.data[:_OPENING_BYTES])
+            return decode(self.head)
         except InputError:
             return ""
 
     @cached_property
     def members(self) -> list[str]:
         """The names in a zip archive."""
-        if not self.data.startswith(ZIP_SIGNATURE):
+        if not self.head.startswith(ZIP_SIGNATURE):
             return []
         names = zipfile.ZipFile(io.BytesIO(self.data)).namelist()
         return [name for name in names if "__MACOSX" not in name]
@@ -80,7 +129,7 @@ class Source:
 
     def require_table(self) -> None:
         """Refuse by name what no reader knew, if it is plainly no table."""
-        known = [what for sign, what in _SIGNATURES.items() if re.match(sign, self.data)]
+        known = [what for sign, what in _SIGNATURES.items() if re.match(sign, self.head)]
         known += [what for names, what in _SUFFIXES.items() if self.suffix in names.split()]
         if self.members and not self.is_workbook:
             known.append("a zip archive or an OpenDocument file; unpack it, or save it as .csv")

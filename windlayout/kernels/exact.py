@@ -2,18 +2,20 @@
 
 from typing import Protocol, cast
 
-from windlayout.domain.rose import WindRose
-from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
-from windlayout.domain.wakes import Wake
+import numpy as np
+
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
+from windlayout.domain.wakes import BastankhahWake, Iea37Wake
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.kernels.pairwise import PairwiseModel
-from windlayout.kernels.wakes import CASCADES
-from windlayout.kernels.wakes.gaussian import GaussianCascade
+from windlayout.kernels.wakes import shape_of
+from windlayout.kernels.wakes.shapes import GaussianShape
 from windlayout.support.arrays import Floats
 
 
 class ExactModel(Protocol):
-    """Takes contiguous float64 coordinates about a nearby origin. Safe to share among threads."""
+    """Takes contiguous float64 coordinates about its origin. Safe to share among threads."""
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         """(layouts, turbines, 2) -> (layouts,)"""
@@ -25,19 +27,32 @@ class ExactModel(Protocol):
         """AEP in MWh, and its derivative by each coordinate in MWh/m."""
 
 
-def is_pairwise(turbine: Turbine, wake: Wake) -> bool:
-    """Whether every wake has one Gaussian shape, and the power curve is the cubic."""
-    cascade = CASCADES[wake.name](wake, float(turbine.rotor_diameter_m))
+def is_pairwise(conditions: Conditions) -> bool:
+    """Whether every wake has one Gaussian shape, the wind is even and the power curve the cubic."""
+    turbine, wake = conditions.turbine, conditions.wake
     return (
-        isinstance(cascade, GaussianCascade)
-        and (cascade.fixed_ct > 0 or turbine.ct_curve is None)
+        (isinstance(wake, Iea37Wake) or (isinstance(wake, BastankhahWake) and not turbine.ct_curve))
         and isinstance(turbine.power_curve, CubicPowerCurve)
+        and not (conditions.grid or conditions.neighbours)
     )
 
 
-def exact_model(turbine: Turbine, rose: WindRose, wake: Wake) -> ExactModel:
-    cascade = CASCADES[wake.name](wake, float(turbine.rotor_diameter_m))
-    if is_pairwise(turbine, wake):
-        shape = cast(GaussianCascade, cascade).shape(IEA37_THRUST_COEFFICIENT)
-        return PairwiseModel(shape, cast(CubicPowerCurve, turbine.power_curve), rose)
-    return CascadeModel(cascade, turbine, rose)
+def exact_model(conditions: Conditions, origin_m: Floats) -> ExactModel:
+    if not is_pairwise(conditions):
+        return CascadeModel(conditions, origin_m)
+    turbine = conditions.turbine
+    shape = shape_of(conditions.wake, IEA37_THRUST_COEFFICIENT, float(turbine.rotor_diameter_m), 0)
+    curve = cast(CubicPowerCurve, turbine.power_curve)
+    return PairwiseModel(cast(GaussianShape, shape), curve, conditions.rose)
+
+
+def relative_cost(conditions: Conditions, turbines: int) -> float:
+    """Roughly, of one exact evaluation over one of the surrogate."""
+    grid, power = conditions.grid, conditions.turbine.power_curve
+    speeds = len(grid.speeds_ms) if grid else np.count_nonzero(power(conditions.rose.speeds_ms))
+    if is_pairwise(conditions):
+        return float(3 + speeds / 10)
+    wake = conditions.wake
+    over_rotor = (4 if wake.needs_turbulence else 1) * (1 + wake.is_mirrored / 2)
+    crowd = 1 + len(conditions.neighbours_m) / turbines
+    return float((8 + 2 * speeds) * over_rotor * crowd**1.6)

@@ -31,7 +31,7 @@ from windlayout.kernels.simd import (
     where,
     zeros,
 )
-from windlayout.kernels.wakes.gaussian import GaussianShape
+from windlayout.kernels.wakes.shapes import GaussianShape
 from windlayout.support.arrays import Floats
 
 
@@ -79,9 +79,7 @@ def _sum_squares(shape: GaussianShape, axes: Axes, farm: Farm, block: int) -> No
         for entry in range(count):
             other = np.uint32(farm.neighbours[entry] if narrow else entry)
             along_m = load(frames, (other, 0, 0)) - own_along_m
-            term = shape.squared_deficit(
-                absolute(along_m), load(frames, (other, 1, 0)) - own_across_m
-            )
+            term = shape.term(absolute(along_m), load(frames, (other, 1, 0)) - own_across_m)
             behind, ahead = along_m > 0.0, along_m < 0.0
             sum_0, sum_1 = load(squares, (other, 0, 0)), load(squares, (other, 1, 0))
             store(squares, (other, 0, 0), where(behind, sum_0 + term, sum_0))
@@ -131,7 +129,7 @@ def _differentiate(
             for entry in range(list_neighbours(axes, farm, block, x_m, y_m, turbine, -1)):
                 other = farm.neighbours[entry]
                 along, across = offsets(east, north, farm.x_m[other] - x_m, farm.y_m[other] - y_m)
-                by_along, by_across = shape.squared_deficit_slopes(absolute(along), across)
+                by_along, by_across = shape.term_slopes(absolute(along), across)
                 behind = where(along > 0.0, load(weights, (block, other, 0, 0)) + own_1, 0.0)
                 ahead = where(along < 0.0, load(weights, (block, other, 1, 0)) + own_0, 0.0)
                 by_along, by_across = by_along * (behind - ahead), by_across * (behind + ahead)

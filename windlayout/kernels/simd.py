@@ -192,21 +192,48 @@ def bits(_: Any, mask: Any) -> Any:
     return types.int64(mask), emit
 
 
-@intrinsic
-def total(_: Any, vector: Any) -> Any:
-    """The sum of the lanes, as float64."""
-
+def _reduction(vector: Any, combine: Callable[..., Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value, width = values[0], LANES
         while width > 1:
             width //= 2
             low = builder.shuffle_vector(value, value, _lanes(range(width)))
             high = builder.shuffle_vector(value, value, _lanes(range(width, 2 * width)))
-            value = builder.fadd(low, high)
+            value = combine(builder, low, high)
         lane = builder.extract_element(value, _INT32(0))
         return context.cast(builder, lane, vector.dtype, types.float64)
 
     return types.float64(vector), emit
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes, as float64."""
+    return _reduction(vector, lambda builder, low, high: builder.fadd(low, high))
+
+
+@intrinsic
+def largest(_: Any, vector: Any) -> Any:
+    return _reduction(vector, _higher_of)
+
+
+@intrinsic
+def split_exponent(_: Any, vector: Any) -> Any:
+    """Of positive float64: m between sqrt(1/2) and sqrt(2), and the whole e in m 2^e."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def constant(number: int) -> Any:
+            return ir.Constant(words.type, [number] * LANES)
+
+        words = builder.bitcast(values[0], ir.VectorType(ir.IntType(64), LANES))
+        lowest = constant(int(np.sqrt(0.5).view(np.int64)))
+        exponent = builder.ashr(builder.sub(words, lowest), constant(52))
+        mantissa = builder.sub(words, builder.shl(exponent, constant(52)))
+        narrow = builder.trunc(exponent, ir.VectorType(_INT32, LANES))
+        parts = builder.bitcast(mantissa, values[0].type), builder.sitofp(narrow, values[0].type)
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return UniTuple(vector, 2)(vector), emit
 
 
 @intrinsic

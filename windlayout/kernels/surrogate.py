@@ -3,16 +3,15 @@
 With one Ct for all turbines a deficit does not depend on the wind speed, so all speeds of a
 direction fold into one curve of energy lost against deficit. For a constant Ct that is the exact
 model but for rounding. For a Ct curve it is an approximation, and the search ends on the exact one.
+What a turbine loses by its place alone, to poor wind or to neighbours, comes from a raster.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.domain.energy import MWH_PER_WATT_YEAR
-from windlayout.domain.rose import WindRose
-from windlayout.domain.turbine import Turbine
-from windlayout.domain.wakes import Wake
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.energy import MWH_PER_WATT_YEAR, energy_at_stake
 from windlayout.kernels.axes import (
     Axes,
     Farm,
@@ -23,6 +22,7 @@ from windlayout.kernels.axes import (
     place,
 )
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.raster import NO_RASTER, Raster, value_at
 from windlayout.kernels.simd import (
     LANES,
     Vector,
@@ -31,13 +31,12 @@ from windlayout.kernels.simd import (
     load,
     maximum,
     minimum,
-    sqrt,
     store,
     total,
     where,
     zeros,
 )
-from windlayout.kernels.wakes import CASCADES
+from windlayout.kernels.wakes import shape_of
 from windlayout.support.arrays import Floats
 
 _STEPS = 256
@@ -57,21 +56,22 @@ class Surrogate(NamedTuple):
     """[block, side, lane, step] -> intercept and slope, in MWh."""
     polynomial: Floats
     """[block, side, power - 1, lane], or empty."""
+    place_loss_mwh: Raster
 
 
-def _loss_curves_mwh(
-    turbine: Turbine, rose: WindRose, wake: Wake, deficits: Floats
-) -> tuple[float, Floats]:
+def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, Floats]:
     """The Ct at which wakes cost the most, and each direction's loss at `deficits` for that Ct."""
+    turbine, rose, wake = conditions.turbine, conditions.rose, conditions.wake
     speeds_ms, diameter_m = rose.speeds_ms, turbine.rotor_diameter_m
     free_w, ct = turbine.power_curve(speeds_ms), turbine.thrust_coefficient(speeds_ms)
-    at_stake = rose.frequency.sum(axis=0) * np.abs(free_w - turbine.power_curve(0.9 * speeds_ms))
+    at_stake = np.abs(energy_at_stake(turbine, rose))
     typical_ct = max(float(np.average(ct, weights=at_stake * ct + 1e-30)), 0.01)
 
     def strength(cts: Floats) -> Floats:
         across_m = np.linspace(0, 2 * diameter_m, 41)[:, None]
-        behind_m = np.array(_TYPICAL_DISTANCE_D * diameter_m)
-        return np.asarray(wake.deficit(behind_m, across_m, cts, diameter_m).sum(axis=0))
+        behind_m, turbulence = np.array(_TYPICAL_DISTANCE_D * diameter_m), conditions.turbulence
+        deficit = wake.deficit(behind_m, across_m, cts, diameter_m, None, turbulence or 0)
+        return np.asarray(deficit.sum(axis=0))
 
     # At speeds where Ct is lower, the same geometry gives a proportionally weaker deficit.
     scale = strength(ct) / strength(np.array([typical_ct]))
@@ -79,13 +79,17 @@ def _loss_curves_mwh(
     return typical_ct, MWH_PER_WATT_YEAR * rose.frequency @ (free_w - waked_w).T
 
 
-def build_surrogate(turbine: Turbine, rose: WindRose, wake: Wake) -> Surrogate:
+def build_surrogate(conditions: Conditions, place_loss_mwh: Raster = NO_RASTER) -> Surrogate:
+    """Every source stands in the free wind here. Allowing for waked ones by a mean turbulence, or
+    by a sum that saturates, makes it rank moves worse."""
     deficits = np.linspace(0, 1, _STEPS + 1)
     # A wind of exactly cut-out speed would otherwise make the faintest wake look like a gain.
-    ct, loss_mwh = _loss_curves_mwh(turbine, rose, wake, np.maximum(deficits, 1e-9))
+    ct, loss_mwh = _loss_curves_mwh(conditions, np.maximum(deficits, 1e-9))
     loss_mwh = loss_mwh - loss_mwh[:, :1]
-    shape = CASCADES[wake.name](wake, float(turbine.rotor_diameter_m)).shape(ct)
-    axes, (block, side, lane) = fold_directions(rose.directions_deg, shape.reach(False), np.float32)
+    turbulence = conditions.turbulence or 0
+    shape = shape_of(conditions.wake, ct, float(conditions.turbine.rotor_diameter_m), turbulence)
+    directions_deg = conditions.rose.directions_deg
+    axes, (block, side, lane) = fold_directions(directions_deg, shape.reach(False), np.float32)
 
     table = aligned((len(axes.east), 2, LANES, _STEPS, 2), np.float32)
     slopes = np.diff(loss_mwh) * _STEPS
@@ -101,12 +105,12 @@ def build_surrogate(turbine: Turbine, rose: WindRose, wake: Wake) -> Surrogate:
     polynomial[block, side, :, lane] = coefficients.T
     fits = misfit <= _POLYNOMIAL_TOLERANCE * np.linalg.norm(wanted)
     single = type(shape)(*map(np.float32, shape))  # type: ignore[arg-type]
-    return Surrogate(single, axes, table, polynomial if fits else polynomial[:0])
+    return Surrogate(single, axes, table, polynomial if fits else polynomial[:0], place_loss_mwh)
 
 
 @helper
 def _loss_mwh(model: Surrogate, block: int, on_side_0: Vector, squares: Vector) -> Vector:
-    deficit = sqrt(squares)
+    deficit = model.shape.deficit_of(squares)
     if len(model.polynomial):
         deficit = minimum(deficit, _POLYNOMIAL_RANGE)
         loss_mwh = zeros(deficit)
@@ -138,7 +142,7 @@ def _sum_squares(shape: Any, axes: Axes, farm: Farm, block: int) -> None:
         for entry in range(list_neighbours(axes, farm, block, x_m, y_m, turbine, -1)):
             other = np.uint32(farm.neighbours[entry])
             along_m, across_m = offsets(east, north, farm.x_m[other] - x_m, farm.y_m[other] - y_m)
-            term = shape.squared_deficit(absolute(along_m), across_m)
+            term = shape.term(absolute(along_m), across_m)
             behind, ahead = where(along_m > 0.0, term, 0.0), where(along_m < 0.0, term, 0.0)
             store(squares, (block, other, 0, 0), load(squares, (block, other, 0, 0)) + behind)
             store(squares, (block, other, 1, 0), load(squares, (block, other, 1, 0)) + ahead)
@@ -153,6 +157,8 @@ def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
     """Load a layout into `farm`, with each sum's loss in `farm.values`; return the total in MWh."""
     place(farm, xy_m)
     total_mwh = 0.0
+    for turbine in range(len(xy_m)):
+        total_mwh += value_at(model.place_loss_mwh, xy_m[turbine, 0], xy_m[turbine, 1])
     for block in range(len(model.axes.east)):
         _sum_squares(model.shape, model.axes, farm, block)
         for turbine in range(len(xy_m)):
@@ -182,7 +188,7 @@ def _visit(
         for entry in range(count):
             other = np.uint32(farm.neighbours[entry])
             along_m, across_m = offsets(east, north, farm.x_m[other] - x, farm.y_m[other] - y)
-            term = model.shape.squared_deficit(absolute(along_m), across_m)
+            term = model.shape.term(absolute(along_m), across_m)
             behind = along_m > 0.0
             own_0 += where(behind, 0.0, term)
             own_1 += where(behind, term, 0.0)
@@ -210,7 +216,7 @@ def _visit(
             if keep:
                 store(squares, (block, turbine, side, 0), own)
                 store(losses, (block, turbine, side, 0), loss_mwh)
-    return total(change_mwh)
+    return total(change_mwh) + value_at(model.place_loss_mwh, x_m, y_m)
 
 
 @kernel

@@ -109,7 +109,8 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
     start_m = run.reference.xy_m if run.reference.is_initial else None
     same_start = np.array_equal(start_m, task.initial_m)  # type: ignore[arg-type]
     same_search = run.settings.described() == task.settings.described()
-    if not (is_same(run.problem, task.problem) and same_search and same_start):
+    stored, asked = ((p.losses, p.uncertainty) for p in (run.problem, task.problem))
+    if not (is_same(run.problem, task.problem) and stored == asked and same_search and same_start):
         raise InputError(
             f"{path} holds a different run; choose another folder, or replace it with --force"
         )

@@ -6,7 +6,6 @@ from typing import ClassVar, Generic, TypeVar
 import numpy as np
 
 from windlayout.engine.reef import Reef
-from windlayout.kernels.exact import exact_model
 from windlayout.problem import Problem
 from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
@@ -41,7 +40,7 @@ class Search(ABC, Generic[State]):
         self.rng = np.random.default_rng(settings.seed)
         self.ground = Ground(problem)
         self.local = LocalSearch(problem, self.ground)
-        self.model = exact_model(problem.turbine, problem.rose, problem.wake)
+        self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = -np.inf
         self.history: list[Floats] = []

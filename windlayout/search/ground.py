@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
+from windlayout.constraints.spacing import clear_of_neighbours
 from windlayout.kernels.region import Region, random_state, repair
 from windlayout.problem import Problem
 from windlayout.search.edges import box_tree, edges_of, side_raster
@@ -21,7 +22,8 @@ class Ground:
     """The ground of a problem, with the ways to put turbines on it."""
 
     def __init__(self, problem: Problem) -> None:
-        site = problem.site
+        neighbours_m = problem.conditions.neighbours_m
+        site = clear_of_neighbours(problem.site, neighbours_m, problem.min_spacing_m)
         self.turbines = problem.turbine_count
         self.origin_m = site.origin_m
         self.polygons = shapely.orient_polygons(

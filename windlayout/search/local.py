@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windlayout.domain.energy import lone_turbine_mwh
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_steps
 from windlayout.kernels.axes import Farm, new_farm
-from windlayout.kernels.exact import is_pairwise
+from windlayout.kernels.exact import exact_model, relative_cost
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
 from windlayout.problem import Problem
 from windlayout.search.batch import Jobs, Outcome
 from windlayout.search.ground import Ground
+from windlayout.search.places import survey_places
 from windlayout.support.arrays import Bools, Floats, Ints
 
 STAGE_WORK = 1.5e7
@@ -56,17 +56,18 @@ class LocalSearch:
 
     def __init__(self, problem: Problem, ground: Ground) -> None:
         self.ground = ground
-        self.model = build_surrogate(problem.turbine, problem.rose, problem.wake)
+        conditions, places = problem.conditions, survey_places(problem.conditions, ground)
+        self.model = build_surrogate(places.conditions, places.loss_mwh)
+        self.exact = exact_model(conditions, ground.origin_m)
+        self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
+        """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
-        self.lone_mwh = lone_turbine_mwh(problem.turbine, problem.rose)
+        self.lone_mwh = places.best_mwh
         self._threads = threading.local()
         self.move_work = self._move_work()
         self._turns = _turns(problem.rose.directions_deg, ground)
-        speeds = np.count_nonzero(problem.turbine.power_curve(problem.rose.speeds_ms))
-        self._exact_factor = (
-            3 + speeds / 10 if is_pairwise(problem.turbine, problem.wake) else 8 + 2 * speeds
-        )
+        self._exact_factor = relative_cost(conditions, ground.turbines)
 
     @property
     def farm(self) -> Farm:
@@ -146,7 +147,10 @@ class LocalSearch:
         if stage == hot_stages and batch.may_turn and len(self._turns):
             xy_m = min((xy_m @ turn for turn in self._turns), key=self.loss_mwh)
         loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, batch.jobs.stage_seed(job))
-        return Outcome(xy_m, loss_mwh, stage + 1 == hot_stages + cold_stages)
+        finished = stage + 1 == hot_stages + cold_stages
+        if finished and self.is_rough:
+            loss_mwh = len(xy_m) * self.lone_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
+        return Outcome(xy_m, loss_mwh, finished)
 
     def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
         """Timed on one thread, to size a search that the clock rules."""

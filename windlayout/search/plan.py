@@ -11,7 +11,7 @@ WORK_PER_CORE_SECOND = 7.5e7
 _LARVA_OVERHEAD_WORK = 5e4
 """Matching, repairing and settling one larva."""
 
-_POLISH_SHARE = 0.08
+_POLISH_SHARE, _ROUGH_POLISH_SHARE = 0.08, 0.16
 _GRADIENT_COST = 2.5
 """In evaluations of the exact model."""
 MOST_GRADIENTS = 600
@@ -34,13 +34,17 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
 
 def annealing_work(local: LocalSearch, batch: Annealing) -> float:
     lifts = batch.lifts + batch.quench_lifts
-    return float((lifts * local.lift_work + _LARVA_OVERHEAD_WORK).sum())
+    overhead = _LARVA_OVERHEAD_WORK + local.is_rough * local.exact_work
+    return float((lifts * local.lift_work + overhead).sum())
 
 
 def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
     """How many layouts to polish, and how many gradients each may have."""
-    gradients = _POLISH_SHARE * planned_work / (_GRADIENT_COST * local.exact_work)
+    share = _ROUGH_POLISH_SHARE if local.is_rough else _POLISH_SHARE
+    gradients = share * planned_work / (_GRADIENT_COST * local.exact_work)
     layouts = 4 if gradients > 1200 else 2
+    if local.is_rough:  # The polish gains more than the finalists differ, so more get their turn.
+        layouts = 2 * int(min(4, max(1, gradients / 400)))
     return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
 
 

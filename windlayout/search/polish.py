@@ -25,6 +25,7 @@ _DENSE_LIMIT = 4e7
 """SLSQP's step costs about unknowns^2 (unknowns + constraints). Past this, L-BFGS is faster."""
 _PENALTY = 300.0
 _MULTIPLIER_UPDATES = 4
+_STRAYED = 1e-4
 EVALUATIONS_PER_ROUND = 150
 
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -140,15 +141,19 @@ class Polisher:
         # In these units the curvature is near one, which is what both solvers assume at first.
         scale_mwh = 4 * roughness_mwh
         latest, used = np.zeros(start_m.size), 0
+        best, best_mwh, last_mwh = latest.copy(), start_mwh, start_mwh
 
         def objective(steps: Floats) -> tuple[float, Floats]:
-            nonlocal used
+            nonlocal used, best_mwh, last_mwh
             if self._crew.halting.is_set():
                 raise Abandoned
             if used >= allowed or self._overdue():
                 raise _OutOfEvaluations
             used += 1
             aep_mwh, gradient = self._model.aep_and_gradient(limits.layout_m(steps))
+            last_mwh = aep_mwh
+            if aep_mwh > best_mwh and (limits.margins(steps) > -2e-9).all():
+                best[:], best_mwh = steps, aep_mwh
             return (start_mwh - aep_mwh) / scale_mwh, gradient.ravel() * (
                 -self._diameter_m / scale_mwh
             )
@@ -160,7 +165,9 @@ class Polisher:
         with suppress(_OutOfEvaluations):
             solve = _sequential_quadratic if dense else _augmented_lagrangian
             remember(solve(objective, limits, latest.copy(), allowed, remember))
-        return limits.layout_m(latest)
+        # The kinks of a wind grid can spoil a solver's curvature, and send it far from its best.
+        has_strayed = best_mwh - last_mwh > _STRAYED * scale_mwh
+        return limits.layout_m(best if has_strayed and best_mwh > start_mwh else latest)
 
 
 def _sequential_quadratic(

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from windlayout.support.records import Tree
 
 
@@ -23,7 +25,7 @@ def _typed_batch(phase: str, batch: Tree) -> Tree:
 
 
 def _from_1_to_2(tree: Tree) -> Tree:
-    """A problem has warnings, and each method's part of the checkpoint is a typed record."""
+    """Version 1 knew even wind and no neighbours, and kept a search's state as loose values."""
     state = dict(tree["checkpoint"])
     common = ("budget", "reef", "reef_size", "best_m", "best_mwh", "history", "finished")
     checkpoint = {name: state.pop(name) for name in common}
@@ -34,7 +36,18 @@ def _from_1_to_2(tree: Tree) -> Tree:
         state["batch"] = _typed_batch(state.pop("phase"), state["batch"])
         state["archive"] = state["archive"] | {"kind": "Pool"}
     checkpoint |= {"revision": 1, "state": state}
-    return tree | {"checkpoint": checkpoint, "problem": tree["problem"] | {"warnings": ()}}
+    problem, energy, none = tree["problem"], tree["energy"], {"names": (), "shares": np.empty(0)}
+    problem |= {
+        "warnings": (),
+        "shear": 0.14,
+        "neighbours": {},
+        "losses": none,
+        "uncertainty": none,
+    }
+    problem["turbine"]["air_density_kg_m3"] = 1.225
+    turbines = energy["net_mwh"].shape[1]
+    energy["per_turbine_gross_mwh"] = np.full(turbines, energy["gross_mwh"] / turbines)
+    return tree | {"checkpoint": checkpoint}
 
 
 _STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2,)

@@ -3,23 +3,17 @@
 import io
 import json
 import os
-from dataclasses import asdict
 from typing import Any
 
 import h5py
-import numpy as np
-import shapely
 
-from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.domain.energy import Energy
-from windlayout.domain.rose import WindRose
-from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
-from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import substrate_name
-from windlayout.problem import Problem, as_layout
+from windlayout.problem import as_layout
 from windlayout.run import History, Reference, Run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.migrations import FORMAT_VERSION, migrated
+from windlayout.store.problem_tree import problem_from, problem_tree
 from windlayout.store.tree import read_tree, write_tree
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, require_file
@@ -79,88 +73,6 @@ def _require_known_format(attributes: Any) -> None:
         )
 
 
-def _curve_tree(curve: CubicPowerCurve | TabulatedCurve | None, values: str) -> Tree | None:
-    if isinstance(curve, TabulatedCurve):
-        return {"speeds_ms": curve.speeds_ms, values: curve.values}
-    return None if curve is None else asdict(curve)
-
-
-def _wkb(geometry: Any) -> Any:
-    return np.frombuffer(shapely.to_wkb(geometry), dtype=np.uint8)
-
-
-def problem_tree(problem: Problem) -> Tree:
-    site, turbine = problem.site, problem.turbine
-    is_circle = isinstance(site.boundary, Circle)
-    return {
-        "name": problem.name,
-        "notices": problem.notices,
-        "warnings": problem.warnings,
-        "turbine_count": problem.turbine_count,
-        "min_spacing_m": problem.min_spacing_m,
-        "site": {
-            "circle": vars(site.boundary) if is_circle else None,
-            "boundary_wkb": None if is_circle else _wkb(site.boundary),
-            "setback_m": site.setback_m,
-            "crs": site.crs,
-            "source_crs": site.source_crs,
-            "exclusions": {
-                str(index): {
-                    "name": zone.name,
-                    "buffer_m": zone.buffer_m,
-                    "wkb": _wkb(zone.geometry),
-                }
-                for index, zone in enumerate(site.exclusions)
-            },
-        },
-        "turbine": {
-            "name": turbine.name,
-            "rotor_diameter_m": turbine.rotor_diameter_m,
-            "hub_height_m": turbine.hub_height_m,
-            "power_curve": _curve_tree(turbine.power_curve, "power_w"),
-            "ct_curve": _curve_tree(turbine.ct_curve, "ct"),
-        },
-        "rose": vars(problem.rose),
-        "wake": {"name": problem.wake.name, **asdict(problem.wake)},
-    }
-
-
-def _problem(tree: Tree) -> Problem:
-    site, turbine, wake = tree["site"], tree["turbine"], dict(tree["wake"])
-    zones = [site["exclusions"][str(index)] for index in range(len(site["exclusions"]))]
-    power, ct = turbine["power_curve"], turbine.get("ct_curve")
-    return Problem(
-        Site(
-            Circle(**site["circle"])
-            if "circle" in site
-            else shapely.from_wkb(site["boundary_wkb"].tobytes()),
-            tuple(
-                Exclusion(shapely.from_wkb(z["wkb"].tobytes()), z["buffer_m"], z["name"])
-                for z in zones
-            ),
-            site["setback_m"],
-            site.get("crs"),
-            site.get("source_crs"),
-        ),
-        Turbine(
-            turbine["name"],
-            turbine["rotor_diameter_m"],
-            turbine["hub_height_m"],
-            TabulatedCurve(power["speeds_ms"], power["power_w"])
-            if "power_w" in power
-            else CubicPowerCurve(**power),
-            TabulatedCurve(ct["speeds_ms"], ct["ct"]) if ct else None,
-        ),
-        WindRose(**tree["rose"]),
-        tree["turbine_count"],
-        tree["min_spacing_m"],
-        WAKES[wake.pop("name")](**wake),
-        tree["name"],
-        tree["notices"],
-        tree["warnings"],
-    )
-
-
 def _settings_tree(run: Run) -> Tree:
     used = run.settings.reef_settings(size=run._checkpoint["reef_size"])
     return run.settings.described() | {
@@ -217,7 +129,7 @@ def _run_tree(run: Run) -> Tree:
 
 
 def _run(tree: Tree) -> Run:
-    problem, energy = _problem(tree["problem"]), tree["energy"]
+    problem, energy = problem_from(tree["problem"]), tree["energy"]
     xy_m = as_layout(tree["layout"]["xy_m"])
     if energy["net_mwh"].shape != (len(problem.rose.directions_deg), len(xy_m)):
         raise ValueError("its layout and its energies do not match")
@@ -225,7 +137,13 @@ def _run(tree: Tree) -> Run:
         problem,
         _settings(tree["settings"]),
         xy_m,
-        Energy(energy["net_mwh"], energy["gross_mwh"], energy["capacity_mw"]),
+        Energy(
+            energy["net_mwh"],
+            energy["gross_mwh"],
+            energy["capacity_mw"],
+            energy["per_turbine_gross_mwh"],
+            energy.get("alone_mwh"),
+        ),
         energy["fine_aep_mwh"],
         Reference(**tree["reference"]),
         History(**tree["history"]),

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
+from windlayout.domain.wakes.parts import Size, WakeParts, centre_deficit, gaussian_mean, root_beta
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_number, require_positive
 
 MAX_CT_FOR_WIDTH = 0.899
-"""The initial width grows without bound as Ct nears 1. PyWake caps it at the same value."""
+"""As in PyWake."""
 
 
 @dataclass(frozen=True)
-class BastankhahWake:
+class BastankhahWake(WakeParts):
     """Bastankhah and Porté-Agel 2014, doi:10.1016/j.renene.2014.01.002."""
 
     name: ClassVar[str] = "bastankhah"
@@ -27,16 +26,17 @@ class BastankhahWake:
         require_number("the wake's initial width factor ceps", self.ceps, 0.01, 1)
 
     def initial_width_m(self, ct: Floats, diameter_m: float) -> Floats:
-        root = np.sqrt(1 - np.minimum(ct, MAX_CT_FOR_WIDTH))
-        beta = (1 + root) / (2 * root)
-        return self.ceps * np.sqrt(beta) * diameter_m
+        return self.ceps * root_beta(ct, MAX_CT_FOR_WIDTH) * diameter_m
 
     def deficit(
-        self, downwind_m: Floats, crosswind_m: Floats, ct: Floats, diameter_m: float
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size | None = None,
+        turbulence: Size = 0.0,
     ) -> Floats:
-        """At the hub of a turbine that stands `downwind_m` > 0 behind the source."""
+        """At the hub."""
         sigma_m = self.expansion * downwind_m + self.initial_width_m(ct, diameter_m)
-        # Close behind the rotor the momentum balance has no solution: the air stands still.
-        load = np.minimum(1, ct / (8 * sigma_m**2 / diameter_m**2))
-        deficit: Floats = (1 - np.sqrt(1 - load)) * np.exp(-(crosswind_m**2) / (2 * sigma_m**2))
-        return deficit
+        return centre_deficit(ct, sigma_m, diameter_m) * gaussian_mean(sigma_m, crosswind_m)

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
+from windlayout.domain.wakes.parts import Size, WakeParts, centre_deficit, gaussian_mean
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_positive
 
@@ -14,7 +15,7 @@ EQUIVALENT_CEPS = 0.25
 
 
 @dataclass(frozen=True)
-class Iea37Wake:
+class Iea37Wake(WakeParts):
     """Baker et al. 2019, doi:10.2514/6.2019-0540. Ct is 8/9 whatever the turbine's curve says."""
 
     name: ClassVar[str] = "iea37"
@@ -26,10 +27,15 @@ class Iea37Wake:
         require_positive("the wake expansion", self.expansion, 1)
 
     def deficit(
-        self, downwind_m: Floats, crosswind_m: Floats, ct: Floats, diameter_m: float
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size | None = None,
+        turbulence: Size = 0.0,
     ) -> Floats:
-        """At the hub of a turbine that stands `downwind_m` > 0 behind the source."""
+        """At the hub."""
         sigma_m = self.expansion * downwind_m + diameter_m / np.sqrt(8)
-        load = IEA37_THRUST_COEFFICIENT / (8 * sigma_m**2 / diameter_m**2)
-        deficit: Floats = (1 - np.sqrt(1 - load)) * np.exp(-(crosswind_m**2) / (2 * sigma_m**2))
-        return deficit
+        centre = centre_deficit(IEA37_THRUST_COEFFICIENT, sigma_m, diameter_m)
+        return centre * gaussian_mean(sigma_m, crosswind_m)

@@ -1,23 +1,60 @@
-"""The wake model that a plant asks for."""
+"""The wake model that a plant asks for, and windIO's words for each of ours."""
 
 from typing import Any
 
-from windlayout.domain.wakes import BastankhahWake, Iea37Wake, JensenWake, Wake
+from windlayout.domain.wakes import (
+    BastankhahWake,
+    Iea37Wake,
+    JensenWake,
+    NiayifarWake,
+    Park2Wake,
+    TurboparkWake,
+    Wake,
+)
+from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
+from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify
+from windlayout.support.notices import Doubt, Notify
 
-WAKE_NAMES: dict[str, type[Wake]] = {"Bastankhah2014": BastankhahWake, "Jensen": JensenWake}
+Setting = tuple[str, ...]
+"""The keys that lead to it within `analysis`."""
 
-# The only values that we model of each setting that changes the energy.
-_MODELLED: dict[tuple[str, ...], tuple[Any, ...]] = {
-    ("wind_deficit_model", "use_effective_ws"): (False,),
-    ("axial_induction_model",): ("1D",),
-    ("superposition_model", "ws_superposition"): ("Squared",),
-    ("blockage_model", "name"): ("None",),
-    ("turbulence_model", "name"): ("None",),
-    ("rotor_averaging", "background_averaging"): ("center",),
-    ("rotor_averaging", "wake_averaging"): ("center",),
+_NAME: Setting = ("wind_deficit_model", "name")
+_WAKED_SPEED: Setting = ("wind_deficit_model", "use_effective_ws")
+_SUM: Setting = ("superposition_model", "ws_superposition")
+_STIRRING: Setting = ("turbulence_model", "name")
+_GROWTH: Setting = ("wind_deficit_model", "wake_expansion_coefficient")
+_AVERAGING: Setting = ("rotor_averaging", "wake_averaging")
+
+_PLAIN: dict[Setting, Any] = {
+    _WAKED_SPEED: False,
+    _SUM: "Squared",
+    ("axial_induction_model",): "1D",
 }
+_LINEAR = _PLAIN | {_WAKED_SPEED: True, _SUM: "Linear"}
+_SETTINGS: dict[type[Wake], dict[Setting, Any]] = {
+    BastankhahWake: {_NAME: "Bastankhah2014"} | _PLAIN,
+    JensenWake: {_NAME: "Jensen"} | _PLAIN,
+    Park2Wake: {_NAME: "Jensen"} | _LINEAR,
+    TurboparkWake: {_NAME: "TurbOPark"} | _PLAIN | {_AVERAGING: "grid"},
+    NiayifarWake: {_NAME: "Bastankhah2014"}
+    | _LINEAR
+    | {
+        _STIRRING: "CrespoHernandez",
+        ("turbulence_model", "coefficents"): list(CRESPO_HERNANDEZ),  # The schema's spelling.
+        ("superposition_model", "ti_superposition"): "Max",
+        (*_GROWTH, "free_stream_ti"): False,
+        _AVERAGING: "grid",
+    },
+}
+"""The only value that each model has of the settings that change the energy."""
+_NOT_MODELLED: dict[Setting, Any] = {
+    ("blockage_model", "name"): "None",
+    ("rotor_averaging", "background_averaging"): "center",
+    _STIRRING: "None",
+}
+_SLIGHT = (_AVERAGING, ("superposition_model", "ti_superposition"))
+"""Plants name these by habit, so another value is a warning and no refusal."""
 _DEFAULT_EXPANSION = 0.04
 """windIO's schema gives k = k_a + k_b TI, with this k_a and a k_b of 0 by default."""
 
@@ -26,41 +63,83 @@ def _refuse(what: str) -> InputError:
     return InputError(f"{what} is not modelled; choose a wake model with --wake to go on")
 
 
+def _value(analysis: Any, setting: Setting) -> Any:
+    for key in setting:
+        analysis = (analysis or {}).get(key)
+    return analysis
+
+
 def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
     analysis = attributes.get("analysis") or attributes.get("analyses") or {}
     if "wake_model" in analysis:
         return _version_1_wake(str(analysis["wake_model"]["name"]), notify)
-    model = analysis.get("wind_deficit_model") or {}
-    if "name" in model and model["name"] not in WAKE_NAMES:
-        raise _refuse(f"the wake model {model['name']}")
-    for keys, allowed in _MODELLED.items():
-        value: Any = analysis
-        for key in keys:
-            value = (value or {}).get(key)
-        if value is not None and value not in allowed:
-            raise _refuse(f"{'.'.join(keys)} = {value}")
-    if "name" not in model:
+    name = _value(analysis, _NAME)
+    kinds = [kind for kind, settings in _SETTINGS.items() if name in (None, settings[_NAME])]
+    if not kinds:
+        raise _refuse(f"the wake model {name}")
+    model, growth = analysis.get("wind_deficit_model") or {}, _value(analysis, _GROWTH) or {}
+    is_linear = name and _value(analysis, _SUM) == "Linear"
+    kind = kinds[-1] if is_linear and (name == "Jensen" or growth.get("k_b")) else kinds[0]
+    for setting, ours in (_NOT_MODELLED | _SETTINGS[kind]).items():
+        if (value := _value(analysis, setting)) in (None, ours):
+            continue
+        if setting not in _SLIGHT:
+            raise _refuse(f"{'.'.join(setting)} = {value}")
+        notify(Doubt(f"asks for {setting[-1]} {value}, but {kind.name} has {ours}; see --wake"))
+    if kind is BastankhahWake and _value(analysis, _AVERAGING) == "grid":
+        raise _refuse(f"{'.'.join(_AVERAGING)} = grid")
+    if name is None:
         return None
-    growth = model.get("wake_expansion_coefficient") or {}
-    if growth.get("k_b"):
-        raise _refuse("wake expansion that depends on turbulence (k_b)")
-    parameters: dict[str, Any] = {"expansion": growth.get("k_a", growth.get("k", model.get("k")))}
-    if parameters["expansion"] is None:
-        parameters["expansion"] = _DEFAULT_EXPANSION
+    expansion = growth.get("k_a", growth.get("k", model.get("k")))
+    if expansion is None:
+        expansion = _DEFAULT_EXPANSION
         notify(f"gives no wake expansion, so it is windIO's default, {_DEFAULT_EXPANSION}")
-    if "ceps" in model and model["name"] == "Bastankhah2014":
-        parameters["ceps"] = model["ceps"]
-    return WAKE_NAMES[model["name"]](**parameters)
+    ceps = {"ceps": model["ceps"]} if "ceps" in model and name == "Bastankhah2014" else {}
+    if kind is NiayifarWake:
+        return _niayifar(expansion, growth["k_b"], ceps, notify)
+    if growth.get("k_b"):
+        raise _refuse("wake expansion that depends on turbulence (k_b), in this model,")
+    return kind(expansion, **ceps)
+
+
+def _niayifar(k_a: float, k_b: float, ceps: dict[str, float], notify: Notify) -> Wake:
+    if k_a > 0.2 and k_b < 0.02:
+        notify(Doubt("its k_a and k_b fit only k = k_a TI + k_b, and are read so; see --wake"))
+        k_a, k_b = k_b, k_a
+    notify("its wake model is taken as niayifar")
+    return NiayifarWake(k_a, k_b, **ceps)
 
 
 def _version_1_wake(name: str, notify: Notify) -> Wake:
     """Version 1 has a free text, and no parameters."""
-    wake: Wake
-    if "jensen" in name.lower():
-        wake = JensenWake()
-    elif "bastankhah" in name.lower():
-        wake = Iea37Wake() if "simplified" in name.lower() else BastankhahWake()
-    else:
+    kinds: dict[str, type[Wake]] = {kind.name: kind for kind in reversed(_SETTINGS)}
+    kind = next((kind for word, kind in kinds.items() if word in name.lower()), None)
+    if kind is None:
         raise _refuse(f"the wake model {name}")
-    notify(f"its wake model is taken as {wake.name}, with an expansion of {wake.expansion:g}")
+    wake = Iea37Wake() if kind is BastankhahWake and "simplified" in name.lower() else kind()
+    growth = "" if isinstance(wake, NiayifarWake) else f", with an expansion of {wake.expansion:g}"
+    notify(f"its wake model is taken as {wake.name}{growth}")
     return wake
+
+
+def analysis_of(wake: Wake) -> dict[str, Any]:
+    """What `plant_wake` reads as the same model."""
+    if isinstance(wake, Iea37Wake):  # windIO has no name for it, and this is the same model.
+        wake = BastankhahWake(wake.expansion, EQUIVALENT_CEPS)
+    if isinstance(wake, NiayifarWake):
+        k_a, k_b = wake.base_expansion, wake.expansion_per_turbulence
+    else:
+        k_a, k_b = wake.expansion, 0.0
+    settings = _SETTINGS[type(wake)] | {
+        (*_GROWTH, "k_a"): float(k_a),
+        (*_GROWTH, "k_b"): float(k_b),
+    }
+    if isinstance(wake, BastankhahWake | NiayifarWake):
+        settings["wind_deficit_model", "ceps"] = float(wake.ceps)
+    analysis: dict[str, Any] = {}
+    for (*keys, last), value in settings.items():
+        entry = analysis
+        for key in keys:
+            entry = entry.setdefault(key, {})
+        entry[last] = value
+    return analysis

@@ -3,7 +3,7 @@
 import math
 import re
 
-from windlayout.domain.turbine import TabulatedCurve
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
 from windlayout.inputs.options import TurbineOptions
 from windlayout.inputs.source import Source
 from windlayout.inputs.tables.columns import Column, by_name, describe
@@ -11,7 +11,7 @@ from windlayout.inputs.tables.numbers import parse_decimal
 from windlayout.inputs.tables.raw import read_raw_table
 from windlayout.inputs.tables.table import Table
 from windlayout.inputs.turbines.modes import Variant, chosen_variant
-from windlayout.inputs.turbines.sheet import AIR_DENSITY_KG_M3, DataSheet, curve
+from windlayout.inputs.turbines.sheet import DataSheet, curve
 from windlayout.inputs.wind.measured import SPEED_UNITS
 from windlayout.inputs.wind.vocabulary import SPEED_NAMES
 from windlayout.support.arrays import Floats
@@ -61,20 +61,21 @@ def read_curve_table(source: Source, options: TurbineOptions, notify: Notify) ->
     variants = [
         Variant(
             mode[0] if (mode := _MODE.search(column.label)) else "",
-            _density_kg_m3(column) or AIR_DENSITY_KG_M3,
+            _density_kg_m3(column) or STANDARD_AIR_KG_M3,
             curve(speeds_ms, table.numbers(column)),
         )
         for column in columns
     ]
     if len({variant[:2] for variant in variants}) < len(variants):
         table.column("power")
-    chosen = chosen_variant(variants, options.turbine_mode, notify)
+    chosen = chosen_variant(variants, options, notify)
     power = variants[chosen].power
     unit_w = _unit_w(_bare(columns[chosen]), table.title, power.values.max(), options, notify)
     return DataSheet(
         source.path.stem,
         TabulatedCurve(power.speeds_ms, power.values * unit_w),
         _ct_curve(table, speeds_ms, columns[chosen], notify),
+        air_density_kg_m3=variants[chosen].density_kg_m3,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.cases import DEFAULT_TURBINE, builtin_turbine
 from windlayout.inputs.options import TurbineOptions
 from windlayout.inputs.source import Source, reader_of
@@ -21,6 +21,19 @@ READERS = (wtg.READER, yaml_turbines.READER)
 
 def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
     """`start` is the turbine that the options change, if they name none of their own."""
+    turbine, site_kg_m3 = _as_made(options, start, notify), options.air_density_kg_m3
+    made_for = f"{turbine.name}: its curves are for air of {turbine.air_density_kg_m3:g} kg/m³"
+    if site_kg_m3 is None:
+        densities = {turbine.air_density_kg_m3, (start or turbine).air_density_kg_m3}
+        if options.turbine_type is not None and densities != {STANDARD_AIR_KG_M3}:
+            notify(f"{made_for}, and are used as they are; --air-density gives the site's")
+        return turbine
+    if site_kg_m3 != turbine.air_density_kg_m3:
+        notify(f"{made_for}, and were moved to {site_kg_m3:g} kg/m³")
+    return turbine.in_air(site_kg_m3)
+
+
+def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
     name, builtins = options.turbine_type, data_file("turbines")
     if name is None:
         turbine = start or builtin_turbine(DEFAULT_TURBINE)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.domain.turbine import TabulatedCurve
-from windlayout.inputs.turbines.sheet import AIR_DENSITY_KG_M3, note_density
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
+from windlayout.inputs.options import TurbineOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, Notify
 
@@ -20,14 +20,16 @@ class Variant(NamedTuple):
     power: TabulatedCurve
 
 
-def chosen_variant(variants: Sequence[Variant], mode: object, notify: Notify) -> int:
-    """The first mode, or the one of that name or number, in the air nearest to the standard."""
+def chosen_variant(variants: Sequence[Variant], options: TurbineOptions, notify: Notify) -> int:
+    """The first mode, or the one of that name or number, in the air nearest to the site's."""
+    mode, site_kg_m3 = options.turbine_mode, options.air_density_kg_m3 or STANDARD_AIR_KG_M3
 
-    def off_standard(at: int) -> float:
-        return abs(variants[at].density_kg_m3 - AIR_DENSITY_KG_M3)
+    def off_site(at: int) -> float:
+        return abs(variants[at].density_kg_m3 - site_kg_m3)
 
     everyone = range(len(variants))
-    modes = [at for at in everyone if off_standard(at) == min(map(off_standard, everyone))]
+    nearest_kg_m3 = variants[min(everyone, key=off_site)].density_kg_m3
+    modes = [at for at in everyone if variants[at].density_kg_m3 == nearest_kg_m3]
     offered = ", ".join(f"{n} {variants[at].mode[:60]!r}" for n, at in enumerate(modes[:12], 1))
     chosen = modes[0]
     if mode is not None:
@@ -38,12 +40,10 @@ def chosen_variant(variants: Sequence[Variant], mode: object, notify: Notify) ->
         named = named or [at for at in everyone if wanted in variants[at].mode.casefold()]
         if not named or len(set(named) & set(modes)) > 1:
             raise InputError(f"has no single mode {str(mode)!r}; choose from {offered}")
-        chosen = min(named, key=off_standard)
+        chosen = min(named, key=off_site)
     used = variants[chosen]
     if len({variant.density_kg_m3 for variant in variants}) > 1:
         notify(f"of its {len(variants)} curves, used one for air of {used.density_kg_m3:g} kg/m³")
-    else:
-        note_density(used.density_kg_m3, notify)
     yields = [variants[at].power(_SPEEDS_MS) @ _TYPICAL_WIND for at in modes]
     if mode is None and max(yields) > 1.005 * yields[0]:
         less = f"used its first mode, {used.mode!r}, which yields less than another"

@@ -7,14 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
+from windlayout.domain.turbine import (
+    AIR_RANGE_KG_M3,
+    STANDARD_AIR_KG_M3,
+    CubicPowerCurve,
+    TabulatedCurve,
+    Turbine,
+)
 from windlayout.inputs.options import TurbineOptions
 from windlayout.inputs.source import Reader, Source
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
-AIR_DENSITY_KG_M3 = 1.225
 _PLAUSIBLE_W_PER_M2 = (20, 5000)
 
 
@@ -24,6 +29,7 @@ class DataSheet(NamedTuple):
     ct_curve: TabulatedCurve | None
     rotor_diameter_m: float | None = None
     hub_height_m: float | None = None
+    air_density_kg_m3: float = STANDARD_AIR_KG_M3
 
     def turbine(
         self, rotor_diameter_m: float | None, hub_height_m: float | None, notify: Notify
@@ -34,7 +40,12 @@ class DataSheet(NamedTuple):
             missing = {"--rotor-diameter": diameter_m, "--hub-height": height_m}
             options = " and ".join(option for option, value in missing.items() if value is None)
             raise InputError(f"does not give the turbine's size; add {options}, in metres")
-        turbine = Turbine(self.name, diameter_m, height_m, self.power_curve, self.ct_curve)
+        density_kg_m3 = self.air_density_kg_m3
+        if not AIR_RANGE_KG_M3[0] <= density_kg_m3 <= AIR_RANGE_KG_M3[1]:
+            notify(f"its air density of {density_kg_m3:g} is taken as {STANDARD_AIR_KG_M3} kg/m³")
+            density_kg_m3 = STANDARD_AIR_KG_M3
+        curves = self.power_curve, self.ct_curve
+        turbine = Turbine(self.name, diameter_m, height_m, *curves, density_kg_m3)
         w_per_m2 = turbine.rated_power_w / (math.pi * diameter_m**2 / 4)
         if not _PLAUSIBLE_W_PER_M2[0] < w_per_m2 < _PLAUSIBLE_W_PER_M2[1]:
             raise InputError(
@@ -59,11 +70,6 @@ def refuse_curve_options(options: TurbineOptions, has_modes: bool = False) -> No
         raise InputError("--rated-power is for a table with a normalized power curve")
     if options.turbine_mode is not None and not has_modes:
         raise InputError("--turbine-mode is for a .wtg file or a table with several power curves")
-
-
-def note_density(density_kg_m3: float, notify: Notify) -> None:
-    if density_kg_m3 != AIR_DENSITY_KG_M3:
-        notify(f"its curves are for air of {density_kg_m3:g} kg/m³, and are used as they are")
 
 
 def curve(speeds_ms: ArrayLike, values: ArrayLike, factor: float = 1.0) -> TabulatedCurve:

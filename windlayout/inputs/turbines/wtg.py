@@ -4,14 +4,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from windlayout.domain.turbine import TabulatedCurve
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
 from windlayout.inputs.documents import parse_xml
 from windlayout.inputs.options import TurbineOptions
 from windlayout.inputs.source import Source
 from windlayout.inputs.tables.numbers import parse_decimal
 from windlayout.inputs.turbines.modes import Variant, chosen_variant
 from windlayout.inputs.turbines.sheet import (
-    AIR_DENSITY_KG_M3,
     DataSheet,
     TurbineReader,
     curve,
@@ -31,12 +30,12 @@ def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
     variants = [
         Variant(
             " ".join((table.findtext("{*}Comments") or table.get("Description") or "").split()),
-            _attribute(table, "AirDensity", AIR_DENSITY_KG_M3),
+            _attribute(table, "AirDensity", STANDARD_AIR_KG_M3),
             _curve(table, "PowerOutput"),
         )
         for table in tables
     ]
-    chosen = chosen_variant(variants, options.turbine_mode, notify)
+    chosen = chosen_variant(variants, options, notify)
     table, power = tables[chosen], variants[chosen].power
     thrust = _curve(table, "ThrustCoEfficient")
 
@@ -60,6 +59,7 @@ def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
         ),
         _attribute(root, "RotorDiameter", 0.0) or None,
         None if height is None else parse_decimal(height.text or ""),
+        variants[chosen].density_kg_m3,
     )
 
 

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, CubicPowerCurve, TabulatedCurve
 from windlayout.inputs.documents import expecting, read_yaml
 from windlayout.inputs.options import TurbineOptions
 from windlayout.inputs.source import Source
 from windlayout.inputs.turbines.sheet import (
-    AIR_DENSITY_KG_M3,
     DataSheet,
     TurbineReader,
     curve,
-    note_density,
     refuse_curve_options,
 )
 from windlayout.support.errors import InputError, require_positive
@@ -26,14 +24,14 @@ def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
     document = read_yaml(source.path)
     if "power_thrust_table" in document:
         with expecting("FLORIS turbine"):
-            return _floris_sheet(document, notify)
+            return _floris_sheet(document)
     if "definitions" in document:
         raise InputError("IEA37 turbines are built in: use iea37-3.35mw or iea37-10mw")
     with expecting("windIO plant turbine or FLORIS turbine"):
         return windio_sheet(document, notify)
 
 
-def _floris_sheet(document: dict[str, Any], notify: Notify) -> DataSheet:
+def _floris_sheet(document: dict[str, Any]) -> DataSheet:
     table = document["power_thrust_table"]
     if document.get("multi_dimensional_cp_ct") or "power_thrust_data_file" in table:
         raise InputError(
@@ -41,13 +39,13 @@ def _floris_sheet(document: dict[str, Any], notify: Notify) -> DataSheet:
         )
     if "thrust_coefficient" not in table and "thrust" in table:
         raise InputError("is a FLORIS 3 turbine, whose 'power' is Cp; convert it to FLORIS 4")
-    note_density(float(table.get("ref_air_density", AIR_DENSITY_KG_M3)), notify)
     return DataSheet(
         str(document.get("turbine_type", "FLORIS turbine")),
         curve(table["wind_speed"], table["power"], 1e3),
         curve(table["wind_speed"], table["thrust_coefficient"]),
         document["rotor_diameter"],
         document["hub_height"],
+        float(table.get("ref_air_density", STANDARD_AIR_KG_M3)),
     )
 
 
@@ -64,13 +62,13 @@ def windio_sheet(turbine: dict[str, Any], notify: Notify) -> DataSheet:
         power = table("power")
     elif "Cp_curve" in performance:
         cp, efficiency = table("Cp"), (turbine | performance).get("generator_efficiency", 1.0)
-        wind_w = 0.5 * AIR_DENSITY_KG_M3 * math.pi * diameter_m**2 / 4 * cp.speeds_ms**3
+        wind_w = 0.5 * STANDARD_AIR_KG_M3 * math.pi * diameter_m**2 / 4 * cp.speeds_ms**3
         power_w = np.minimum(
             cp.values * wind_w * efficiency, performance.get("rated_power", np.inf)
         )
         power = TabulatedCurve(cp.speeds_ms, power_w)
         notify(
-            f"power comes from Cp in air of {AIR_DENSITY_KG_M3} kg/m³ at a generator efficiency "
+            f"power comes from Cp in air of {STANDARD_AIR_KG_M3} kg/m³ at a generator efficiency "
             f"of {efficiency:g}, and peaks at {power_w.max() / 1e6:.2f} MW"
         )
     else:

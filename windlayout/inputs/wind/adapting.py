@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windlayout.constraints.site import Site
+from windlayout.domain.conditions import DEFAULT_SHEAR
 from windlayout.domain.rose import FINE_DIRECTIONS, WindRose
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.inputs import crs as systems
@@ -18,8 +19,6 @@ from windlayout.support.errors import InputError, require_number, require_positi
 from windlayout.support.notices import Doubt, Notify
 from windlayout.support.wording import counted
 
-DEFAULT_SHEAR = 0.14
-"""The power-law exponent of IEC 61400-3 for offshore sites."""
 _NOTABLE_TURN_DEG = 0.05
 _FAR_SHEAR_RATIO = 2.5
 _PLAUSIBLE_MEAN_MS = (3, 13)
@@ -58,15 +57,17 @@ def wind_request(options: WindOptions, hub_height_m: float, site: Site | None) -
 
 
 def at_hub_height(
-    wind: MeasuredWind, options: WindOptions, turbine: Turbine, notify: Notify
+    wind: MeasuredWind, factor: float, options: WindOptions, turbine: Turbine, notify: Notify
 ) -> WindRose:
-    factor = _shear_factor(wind, options, turbine.hub_height_m, notify)
     rose = wind.rose if factor == 1 else replace(wind.rose, speeds_ms=wind.rose.speeds_ms * factor)
     _doubt_the_implausible(rose, options, notify)
     return rose if wind.widths_ms is None else _split(rose, wind.widths_ms * factor, turbine)
 
 
-def _shear_factor(wind: MeasuredWind, options: WindOptions, hub_m: float, notify: Notify) -> float:
+def shear_to_hub(
+    wind: MeasuredWind, options: WindOptions, hub_m: float, notify: Notify
+) -> tuple[float, float]:
+    """The exponent, and the factor on the speeds."""
     height_m = wind.height_m if options.wind_height_m is None else options.wind_height_m
     given = options.shear
     if isinstance(given, str) and given.lower() == "measured":
@@ -90,10 +91,10 @@ def _shear_factor(wind: MeasuredWind, options: WindOptions, hub_m: float, notify
     if height_m is None:
         unused = "; --shear needs --wind-height" if options.shear is not None else ""
         notify(f"gives no height, so its wind is taken to be at hub height{unused}")
-        return 1.0
+        return exponent, 1.0
     require_positive("the height of the wind data", height_m, 5000)
     if height_m == hub_m:
-        return 1.0
+        return exponent, 1.0
     notify(
         f"sheared from {height_m:g} m to the hub at {hub_m:g} m with exponent {exponent:g} "
         f"({source})"
@@ -105,7 +106,7 @@ def _shear_factor(wind: MeasuredWind, options: WindOptions, hub_m: float, notify
                 "--shear, or the height with --wind-height"
             )
         )
-    return float((hub_m / height_m) ** exponent)
+    return exponent, float((hub_m / height_m) ** exponent)
 
 
 def _doubt_the_implausible(rose: WindRose, options: WindOptions, notify: Notify) -> None:
@@ -159,13 +160,13 @@ def at_resolution(rose: WindRose, directions: int | None, notify: Notify) -> Win
     return rose.resampled(FINE_DIRECTIONS)
 
 
-def north_on_site_deg(north: str, site: Site) -> float:
-    """Where true north, or that of the user's grid, points in the site's metres, clockwise."""
-    centre, user_crs = systems.centre_lon_lat(site), systems.user_crs(site)
-    if centre is None or site.crs is None or user_crs is None:
+def north_on_site_deg(site: Site, grid_crs: str | None = None) -> float:
+    """Where true north, or that of a map grid, points in the site's metres, clockwise."""
+    centre = systems.centre_lon_lat(site)
+    if centre is None or site.crs is None:
         return 0.0
     angle_deg = systems.true_north_deg(site.crs, centre)
-    angle_deg -= systems.true_north_deg(user_crs, centre) if north == "grid" else 0
+    angle_deg -= systems.true_north_deg(grid_crs, centre) if grid_crs else 0
     return angle_deg if abs(angle_deg) >= _NOTABLE_TURN_DEG else 0.0
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.inputs.crs import DEGREE_M, place
 from windlayout.inputs.source import Reader, Source
@@ -29,6 +30,9 @@ class WindRequest(NamedTuple):
     roughness_m: float | None = None
     calms: float | None = None
     site_lon_lat: Floats | None = None
+    site_box: Floats | None = None
+    """Its south-west and north-east corner, in the coordinates that a wind grid would have."""
+    wants_turbulence: bool = False
 
     def off_hub_m(self, height_m: float | None) -> float:
         return math.inf if height_m is None else abs(height_m - self.hub_height_m)
@@ -71,6 +75,14 @@ class Coverage(NamedTuple):
     by_month: Mapping[str, float] = MappingProxyType({})
 
 
+class Turbulence(NamedTuple):
+    """The mean intensity by wind speed, and what it was taken from."""
+
+    source: str
+    speeds_ms: Floats
+    intensity: Floats
+
+
 class MeasuredWind(NamedTuple):
     rose: WindRose
     height_m: float | None = None
@@ -83,6 +95,11 @@ class MeasuredWind(NamedTuple):
     north: str = "true"
     columns: Mapping[str, str] = MappingProxyType({})
     coverage: Coverage | None = None
+    turbulence: Turbulence | None = None
+    has_turbulence: bool = False
+    """Even if it was not asked for."""
+    grid: WindGrid | None = None
+    """In the file's coordinates and at its height. `rose` is then its mean."""
 
 
 WindReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind]]

@@ -19,6 +19,7 @@ from windlayout.inputs.wind.measured import (
 from windlayout.inputs.wind.sensors import Sensor, direction_sensor, from_components, speed_sensor
 from windlayout.inputs.wind.series import wind_from_series
 from windlayout.inputs.wind.times import Times, times_from_seconds
+from windlayout.inputs.wind.turbulence import Gusts
 from windlayout.inputs.wind.vocabulary import is_called, wind_role
 from windlayout.inputs.wind.yaml_wind import windio_wind
 from windlayout.support import limits
@@ -105,7 +106,14 @@ def _series(dataset: Any, request: WindRequest, notify: Notify) -> MeasuredWind:
             )
             speeds.append(made[0])
             directions.append(made[1])
-    return wind_from_series(speeds, directions, _times(dataset, time), request, notify)
+    offered = [(c, role) for role in ("deviation", "intensity") for c in roles.get(role, [])]
+    gusts = [
+        Gusts(*level, role == "intensity")
+        for column, role in offered * request.wants_turbulence
+        for level in levels(column)
+    ]
+    wind = wind_from_series(speeds, directions, _times(dataset, time), request, notify, (), gusts)
+    return wind._replace(has_turbulence=bool(offered))
 
 
 def _at_one_place(
@@ -175,4 +183,4 @@ def _times(dataset: Any, time: str) -> Times | None:
     return times_from_seconds(stamps.astype("datetime64[s]").astype(np.float64))
 
 
-READER = WindReader(lambda source: is_netcdf(source.data), _read)
+READER = WindReader(lambda source: is_netcdf(source.head), _read)

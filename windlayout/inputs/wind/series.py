@@ -9,6 +9,7 @@ from windlayout.inputs.wind.binning import wind_from_samples
 from windlayout.inputs.wind.measured import MeasuredWind, WindRequest, shear_exponent
 from windlayout.inputs.wind.sensors import Sensor, failed_rows
 from windlayout.inputs.wind.times import Times, coverage
+from windlayout.inputs.wind.turbulence import Gusts, series_turbulence
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, Notify
@@ -40,6 +41,7 @@ def wind_from_series(
     request: WindRequest,
     notify: Notify,
     other_heights: Sequence[Sensor] = (),
+    gusts: Sequence[Gusts] = (),
 ) -> MeasuredWind:
     """`other_heights` are speeds that count for the shear alone."""
     step_s = times.step_s if times else None
@@ -68,6 +70,7 @@ def wind_from_series(
         measured_shear=_measured_shear(speed, anemometers),
         columns={"speed": speed.sensor.label, "direction": direction.sensor.label},
         coverage=coverage(times, valid | calm, notify),
+        turbulence=series_turbulence(speed.sensor, valid, gusts) if gusts else None,
     )
 
 

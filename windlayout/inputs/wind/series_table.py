@@ -13,10 +13,11 @@ from windlayout.inputs.wind.measured import ANGLE_UNITS, SPEED_UNITS, MeasuredWi
 from windlayout.inputs.wind.sensors import Sensor, direction_sensor, from_components, speed_sensor
 from windlayout.inputs.wind.series import wind_from_series
 from windlayout.inputs.wind.times import Times, looks_like_time, times_from_texts
+from windlayout.inputs.wind.turbulence import Gusts
 from windlayout.inputs.wind.vocabulary import COMPASS
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import Doubt, Notify, ignore_notice
 from windlayout.support.wording import listed
 
 _MOST_SENSORS = 8
@@ -59,10 +60,18 @@ class _SeriesTable:
                     "--wind-columns"
                 )
         self._time = time_columns(table)
+        offered = [
+            (column, role == "intensity")
+            for role in ("deviation", "intensity")
+            for column in roles.get(role, [])
+            if column.unit not in ("deg", "rad")
+        ]
+        self._has_gusts, self._gusts = bool(offered), offered * request.wants_turbulence
         numbers = [*self._speeds, *self._directions, *self._others, *sum(self._pairs, ())]
         numbers += [
             c for role in ("status", "height", "longitude", "latitude") for c in roles.get(role, [])
         ]
+        numbers += [column for column, _ in self._gusts]
         self._bulk = BulkColumns(table, numbers, self._time)
         self._rows = self._rows_of_one_place()
         self._levels = self._rows_by_height()
@@ -95,7 +104,9 @@ class _SeriesTable:
                 "lists every direction and speed once, as a rose does, but has no column named "
                 "frequency, probability or count"
             )
-        wind = wind_from_series(speeds, directions, self._times(), request, self._notify, others)
+        wind = wind_from_series(
+            speeds, directions, self._times(), request, self._notify, others, self._read_gusts()
+        )
         used = dict.fromkeys(wind.columns.values())
         self._notify(f"is a time series of {' and '.join(map(repr, used))}")
         for line in (line for label in used for line in said.get(label, [])):
@@ -103,7 +114,17 @@ class _SeriesTable:
         weights = [c for c in table.roles.get("frequency", []) if not (c.height_m or c.unit)]
         if unused := [column.label for column in table.roles.get("flag", []) + weights]:
             self._notify(f"every sample counts alike, whatever is in {listed(unused, 3)}")
-        return wind._replace(height_m=wind.height_m or height_in_title_m(table.title))
+        height_m = wind.height_m or height_in_title_m(table.title)
+        return wind._replace(height_m=height_m, has_turbulence=self._has_gusts)
+
+    def _read_gusts(self) -> list[Gusts]:
+        """A deviation without a unit has that of the speeds."""
+        found = []
+        for column, is_intensity in self._gusts:
+            like = column if column.unit or not self._speeds else self._speeds[0]
+            unit = 1.0 if is_intensity else self._unit_ms(like, ignore_notice)
+            found += [Gusts(name, m, v * unit, is_intensity) for name, m, v in self._read(column)]
+        return found
 
     def _unit_ms(self, column: Column, notify: Notify) -> float:
         if self._request.speed_unit_ms:

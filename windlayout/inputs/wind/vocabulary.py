@@ -17,6 +17,7 @@ _SPEED = (
 )
 _DIRECTION = "(wind)?(from)?(directions?|dir|vane|richtung)|wd|wdir|wdr|dd|drct"
 SPEED_NAMES = f"{_BEFORE}({_SPEED}|wind|u|v)(mean|avg|average|hub|hubheight|athubheight)*"
+_DEVIATION = "(std(dev)?|stdev|standarddeviation|sd|sig(ma)?)"
 _WEIBULL = "(weibull|wb|weib)?(param(eter)?)?"
 _OF_WEIBULL = "(param(eter)?|factor|value|weibull|wb)?"
 
@@ -24,6 +25,9 @@ _EXACT = by_name(
     {
         "u": r"(wind)?u(comp(onent)?(ofwind)?|wind|wnd|grd)?|eastwardwind|zonalwind",
         "v": r"(wind)?v(comp(onent)?(ofwind)?|wind|wnd|grd)?|northwardwind|meridionalwind",
+        "intensity": r"(mean|avg|ambient)?(ti|turb(ulence)?(int(ensity)?)?)" + _AFTER,
+        "deviation": rf"{_DEVIATION}(of)?(({_SPEED}|u){_AFTER})?|"
+        rf"({_SPEED}|u){_AFTER}{_DEVIATION}{_AFTER}",
         "direction": rf"{_BEFORE}(({_DIRECTION}){_AFTER}|theta|(centre|center|sector)?angle|"
         r"sectorcent(re|er)|(direction)?(midpoint|azimuth)|direction(bin|sector))",
         "speed": rf"{_BEFORE}(({_SPEED})({_AFTER}|bin|class)|(wind|u|v)(mean|avg|average)?|si)",

@@ -1,21 +1,78 @@
 """The compiled side of each wake model in `domain.wakes`.
 
-A model has two forms, both NamedTuples whose methods the kernels inline:
+A model has two forms, made of NamedTuples whose methods the kernels inline:
 
-- its *cascade* form is exact, takes each source's own Ct, and has one lane per wind speed;
+- its *cascade* is exact, takes each source's own Ct, and has one lane per wind speed;
 - its *shape* is the wake at one fixed Ct, and has one lane per wind direction.
 """
 
-from collections.abc import Callable
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
+from windlayout.domain.wakes import (
+    BastankhahWake,
+    Iea37Wake,
+    JensenWake,
+    NiayifarWake,
+    Park2Wake,
+    TurboparkWake,
+    Wake,
+    turbopark,
+)
+from windlayout.domain.wakes.bastankhah import MAX_CT_FOR_WIDTH
+from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
+from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ
 from windlayout.kernels.wakes.gaussian import GaussianCascade
+from windlayout.kernels.wakes.growth import FrandsenGrowth, LinearGrowth
+from windlayout.kernels.wakes.rotor import AtHub, OverRotor
+from windlayout.kernels.wakes.shapes import AveragedShape, GaussianShape, Shape, TopHatShape
+from windlayout.kernels.wakes.superposition import Adding
 from windlayout.kernels.wakes.top_hat import TopHatCascade
+from windlayout.kernels.wakes.turbulence import CrespoHernandez, NoTurbulence
 
-Cascade = GaussianCascade | TopHatCascade
 
-CASCADES: dict[str, Callable[[Any, float], Cascade]] = {
-    "iea37": GaussianCascade.of_iea37,
-    "bastankhah": GaussianCascade.of_bastankhah,
-    "jensen": TopHatCascade.of_jensen,
-}
+class Cascade(NamedTuple):
+    wake: Any
+    """A `GaussianCascade`, or a class with the same methods."""
+    turbulence: NoTurbulence | CrespoHernandez
+    adding: Adding
+    images: int
+    """Of each source, itself included."""
+
+
+def cascade_of(wake: Wake, ambient: float) -> Cascade:
+    form: GaussianCascade | TopHatCascade
+    stirring: NoTurbulence | CrespoHernandez = NoTurbulence()
+    match wake:
+        case Iea37Wake():
+            growth, ct = LinearGrowth(float(wake.expansion)), IEA37_THRUST_COEFFICIENT
+            form = GaussianCascade(growth, AtHub(), EQUIVALENT_CEPS, MAX_CT_FOR_WIDTH, ct)
+        case BastankhahWake():
+            growth = LinearGrowth(float(wake.expansion))
+            form = GaussianCascade(growth, AtHub(), float(wake.ceps), MAX_CT_FOR_WIDTH)
+        case JensenWake() | Park2Wake():
+            form = TopHatCascade(float(wake.expansion))
+        case NiayifarWake():
+            rates = float(wake.base_expansion), float(wake.expansion_per_turbulence)
+            growth = LinearGrowth(*rates, ambient)
+            form = GaussianCascade(growth, OverRotor(), float(wake.ceps), MAX_CT_FOR_WIDTH)
+            stirring = CrespoHernandez(CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2])
+        case TurboparkWake():
+            slowing = FrandsenGrowth(wake.expansion * ambient, ambient)
+            form = GaussianCascade(slowing, OverRotor(), turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
+    return Cascade(form, stirring, Adding.of(wake.superposition), 1 + wake.is_mirrored)
+
+
+def shape_of(wake: Wake, ct: float, diameter_m: float, turbulence: float) -> Shape:
+    match wake:
+        case Iea37Wake():
+            ct = IEA37_THRUST_COEFFICIENT
+            return GaussianShape.of(wake.expansion, EQUIVALENT_CEPS, ct, diameter_m)
+        case BastankhahWake():
+            return GaussianShape.of(wake.expansion, wake.ceps, ct, diameter_m)
+        case JensenWake() | Park2Wake():
+            power, deficit = wake.superposition.power, 1 - math.sqrt(1 - min(ct, 1))
+            return TopHatShape(wake.expansion, diameter_m / 2, deficit**power, power)
+        case NiayifarWake() | TurboparkWake():
+            return AveragedShape.of(wake, ct, diameter_m, turbulence)

@@ -8,16 +8,22 @@ import shapely
 import yaml
 
 from windlayout.constraints.site import Circle, Site
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
-from windlayout.domain.wakes import BastankhahWake, Iea37Wake
-from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
+from windlayout.domain.wakes import Iea37Wake
 from windlayout.inputs.cases import matching_case
-from windlayout.inputs.plants.analysis import WAKE_NAMES
+from windlayout.inputs.plants.analysis import analysis_of
+from windlayout.inputs.wind.binning import sector_centres_deg
+from windlayout.inputs.wind.windio_grid import QUANTITIES
 from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
+
+_MOST_GRID_VALUES = 1_500_000
 
 
 def _dump(document: dict[str, Any]) -> str:
@@ -77,18 +83,18 @@ def iea37(run: Run, notify: Notify) -> str:
 
 
 def windio(run: Run, notify: Notify) -> str:
-    problem, rose = run.problem, run.problem.rose
-    if problem.site.setback_m:
-        notify("windIO has no field for a setback; give it again with --system")
-    shares = rose.direction_frequency
-    within = rose.frequency / np.where(shares > 0, shares, 1)[:, None]
-    resource = {
-        "wind_direction": rose.directions_deg.tolist(),
-        "wind_speed": rose.speeds_ms.tolist(),
-        "sector_probability": {"data": shares.tolist(), "dims": ["wind_direction"]},
-        "probability": {"data": within.tolist(), "dims": ["wind_direction", "wind_speed"]},
-        "reference_height": float(problem.turbine.hub_height_m),
+    problem = run.problem
+    left_out = {
+        "--setback": problem.site.setback_m,
+        "--neighbours": problem.neighbours,
+        "--losses": problem.losses,
     }
+    if flags := [flag for flag, given in left_out.items() if given]:
+        notify(f"the plant has no field for {' or '.join(flags)}; give that again with --system")
+    resource = _gridded(problem.grid) if problem.grid else _even(problem.rose)
+    resource["reference_height"] = float(problem.turbine.hub_height_m)
+    if problem.turbulence:
+        resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
     site = {"name": problem.name, **_ground(problem.site)}
     constraints: dict[str, Any] = {"minimum_spacing": {"radius": float(problem.min_spacing_m)}}
     if "exclusions" in site:  # Tools look for them in either place.
@@ -96,16 +102,44 @@ def windio(run: Run, notify: Notify) -> str:
     return _dump(
         {
             "name": _title(run),
-            "site": site | {"energy_resource": {"name": rose.name, "wind_resource": resource}},
+            "site": site
+            | {"energy_resource": {"name": problem.rose.name, "wind_resource": resource}},
             "wind_farm": {
                 "name": problem.name,
                 "layouts": [{"coordinates": _coordinates(run.xy_m, problem.site)}],
                 "turbines": _turbine(problem),
             },
-            "attributes": {"analysis": _analysis(problem)},
+            "attributes": {"analysis": analysis_of(problem.wake)},
             "optimisation": {"constraints": constraints},
         }
     )
+
+
+def _even(rose: WindRose) -> dict[str, Any]:
+    shares = rose.direction_frequency
+    within = rose.frequency / np.where(shares > 0, shares, 1)[:, None]
+    return {
+        "wind_direction": rose.directions_deg.tolist(),
+        "wind_speed": rose.speeds_ms.tolist(),
+        "sector_probability": {"data": shares.tolist(), "dims": ["wind_direction"]},
+        "probability": {"data": within.tolist(), "dims": ["wind_direction", "wind_speed"]},
+    }
+
+
+def _gridded(grid: WindGrid) -> dict[str, Any]:
+    """A node without data has no wind from any sector."""
+    if grid.climate.size > _MOST_GRID_VALUES:
+        raise InputError(
+            f"its wind grid of {grid.known.size:,} nodes is too large for YAML; export the "
+            "layout as csv, and give other tools the grid's own file"
+        )
+    climate = (grid.climate.astype(np.float64) * grid.known[..., None, None]).round(7)
+    directions_deg = (grid.first_sector_deg + sector_centres_deg(grid.sectors)) % 360
+    axes = {"x": grid.x_m, "y": grid.y_m, "wind_direction": directions_deg}
+    return {name: values.tolist() for name, values in axes.items()} | {
+        name: {"data": climate[:, :, at].tolist(), "dims": list(axes)}
+        for at, name in enumerate(QUANTITIES)
+    }
 
 
 def _crs(site: Site) -> dict[str, str]:
@@ -174,21 +208,4 @@ def _turbine(problem: Problem) -> dict[str, Any]:
         "performance": performance,
         "hub_height": float(turbine.hub_height_m),
         "rotor_diameter": float(turbine.rotor_diameter_m),
-    }
-
-
-def _analysis(problem: Problem) -> dict[str, Any]:
-    wake = problem.wake
-    if isinstance(wake, Iea37Wake):  # windIO has no name for it, and this is the same model.
-        wake = BastankhahWake(wake.expansion, EQUIVALENT_CEPS)
-    model = {
-        "name": next(name for name, kind in WAKE_NAMES.items() if isinstance(wake, kind)),
-        "wake_expansion_coefficient": {"k_a": float(wake.expansion), "k_b": 0.0},
-        **({"ceps": float(wake.ceps)} if isinstance(wake, BastankhahWake) else {}),
-        "use_effective_ws": False,
-    }
-    return {
-        "wind_deficit_model": model,
-        "axial_induction_model": "1D",
-        "superposition_model": {"ws_superposition": "Squared"},
     }

@@ -35,7 +35,9 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
         for turbine in rng.permutation(in_conflict):
             choices = (exact[turbine].round(decimals) + offsets).round(decimals)
             choices_m = systems.to_site(site, choices)
-            others_m = np.delete(xy_m, turbine, axis=0)
+            others_m = np.vstack(
+                [np.delete(xy_m, turbine, axis=0), problem.conditions.neighbours_m]
+            )
             short_m = problem.min_spacing_m - np.linalg.norm(choices_m[:, None] - others_m, axis=2)
             margins_m = np.vstack(
                 [site.boundary_margins_m(choices_m), site.exclusion_margins_m(choices_m)]

@@ -1,6 +1,7 @@
 """Charts of the wind, the turbine, the search and the yield."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,7 +13,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
-from windlayout.outputs.report.style import BLUE, MUTED, ORANGE, VERMILION
+from windlayout.outputs.report.style import BLUE, MUTED, ORANGE, SKY, VERMILION
+from windlayout.outputs.report.yield_facts import loss_steps
 from windlayout.run import Run
 from windlayout.support.arrays import Floats
 
@@ -131,16 +133,16 @@ def draw_substrates(axes: Axes, run: Run) -> None:
 
 def draw_yield(axes: Axes, run: Run) -> None:
     net_gwh, count = run.energy.per_turbine_mwh / 1e3, len(run.xy_m)
-    gross_gwh = run.energy.gross_mwh / count / 1e3
+    gross_gwh = run.energy.per_turbine_gross_mwh / 1e3
     if count <= 100:
         numbers = np.arange(1, count + 1)
-        axes.bar(numbers, net_gwh, color=BLUE, label="net")
+        axes.bar(numbers, net_gwh, color=BLUE, label="after wakes")
         axes.bar(numbers, gross_gwh - net_gwh, bottom=net_gwh, color=ORANGE, label="lost to wakes")
     else:
         edges = np.arange(count + 1) + 0.5
-        axes.stairs(net_gwh, edges, fill=True, color=BLUE, label="net")
+        axes.stairs(net_gwh, edges, fill=True, color=BLUE, label="after wakes")
         axes.stairs(
-            np.full(count, gross_gwh),
+            gross_gwh,
             edges,
             baseline=net_gwh,
             fill=True,
@@ -152,6 +154,30 @@ def draw_yield(axes: Axes, run: Run) -> None:
         xlabel="Turbine", ylabel="AEP (GWh)", xlim=(0.4, count + 0.6), title="Yield per turbine"
     )
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+
+
+def draw_waterfall(axes: Axes, run: Run) -> None:
+    """The axis starts above zero, or losses of a percent would be hairlines."""
+    level_gwh, net = run.energy.gross_mwh / 1e3, run.net_yield
+    digits = max(0, 3 - int(math.log10(max(level_gwh, 1))))
+    bars = [("gross", 0.0, level_gwh, BLUE, f"{level_gwh:,.{digits}f}")]
+    for name, share in loss_steps(run.problem, run.energy):
+        lost_gwh = level_gwh * share
+        level_gwh -= lost_gwh
+        bars.append((name, level_gwh, lost_gwh, ORANGE, f"{-share:z.2%}".replace("-", "−")))
+    name = "net yield" if run.problem.losses else "net AEP"
+    ends = [(name, net.p50_mwh, BLUE), ("P75", net.p75_mwh, SKY), ("P90", net.p90_mwh, SKY)]
+    levels_gwh = [(name, mwh / 1e3, colour) for name, mwh, colour in ends if mwh is not None]
+    bars += [(name, 0.0, gwh, colour, f"{gwh:,.{digits}f}") for name, gwh, colour in levels_gwh]
+    names, bottoms, heights, colours, labels = zip(*bars, strict=True)
+    drawn = axes.bar(range(len(bars)), heights, 0.7, bottoms, color=colours)
+    axes.bar_label(drawn, labels, padding=2, fontsize=8)
+    wrapped = [textwrap.fill(name, 12, max_lines=3, placeholder="…") for name in names]
+    axes.set_xticks(range(len(bars)), wrapped, fontsize=min(8, 75 / len(bars)))
+    top_gwh, lowest_gwh = bars[0][2], levels_gwh[-1][1]
+    span_gwh = max(top_gwh - lowest_gwh, 0.01 * top_gwh)
+    axes.set_ylim(max(0, lowest_gwh - 0.5 * span_gwh), top_gwh + 0.2 * span_gwh)
+    axes.set(ylabel="GWh a year (axis cut)", title="From gross to net")
 
 
 def draw_sweep(panels: Sequence[Axes], rows: Sequence[dict[str, Any]]) -> None:

@@ -2,42 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import NamedTuple
 
 import shapely
 
 from windlayout.constraints.check import Feasibility
 from windlayout.constraints.site import Circle, Site
 from windlayout.constraints.violation import format_metres
-from windlayout.domain.energy import Energy
+from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import FINE_DIRECTIONS, WindRose
-from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
+from windlayout.outputs.report.yield_facts import (
+    Fact,
+    condition_facts,
+    energy_facts,
+    hub_speed_ms,
+    mean_speed_fact,
+)
 from windlayout.problem import Problem, is_same
 from windlayout.run import Run
+from windlayout.support.arrays import Floats
 from windlayout.support.wording import counted
 
 UNFINISHED = (
     "This run is unfinished: the layout is its best so far. `windlayout resume` goes on with it."
 )
-MODEL_LIMITS = (
-    "Wakes are the only loss: availability, electrical, curtailment and blockage losses are left "
-    "out.",
-    "The wind is the same over the whole site, the ground is flat, and a year has 8,760 hours.",
-    "Wakes are steady and add as the root of the sum of squares. Their growth is a set parameter "
-    "that does not follow turbulence or stability, and engineering models like these tend to "
-    "understate losses deep in large farms.",
-    "The layout maximizes energy alone: cables, foundations, loads and noise play no part.",
-    "The search is stochastic, and does not prove that no better layout exists.",
-)
-
-
-class Fact(NamedTuple):
-    label: str
-    value: str
-    remark: str = ""
 
 
 def ranking_of(run: Run, name: str = "This run") -> list[Entry] | None:
@@ -60,34 +51,14 @@ def margins(feasibility: Feasibility, with_boundary: bool = True) -> str:
     )
 
 
-def energy_facts(energy: Energy) -> list[Fact]:
-    lost_mwh, directions = energy.gross_mwh - energy.aep_mwh, len(energy.net_mwh)
-    return [
-        Fact(
-            "Net AEP", f"{energy.aep_mwh:,.2f} MWh", f"on {counted(directions, 'wind direction')}"
-        ),
-        Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
-        Fact("Wake loss", f"{energy.wake_loss:z.2%}", f"{lost_mwh:z,.0f} MWh a year"),
-        Fact(
-            "Capacity factor", f"{energy.capacity_factor:.1%}", f"of {energy.capacity_mw:,.1f} MW"
-        ),
-    ]
-
-
-def mean_speed_fact(rose: WindRose, hub_height_m: float) -> Fact:
-    covered = rose.frequency.sum()
-    part = f", in the {covered:.0%} of the year that the rose covers" * bool(covered < 0.99)
-    remark = f"at the hub, {hub_height_m:g} m up{part}"
-    return Fact("Mean wind speed", f"{rose.mean_speed_ms:.2f} m/s", remark)
-
-
 def usable_area_fact(site: Site) -> Fact:
     whole = f"of {site.area_km2:,.2f} km² inside the boundary"
     return Fact("Usable area", f"{site.usable_area_km2:,.2f} km²", whole)
 
 
-def site_facts(problem: Problem) -> list[Fact]:
-    speed = mean_speed_fact(problem.rose, problem.turbine.hub_height_m)
+def site_facts(problem: Problem, xy_m: Floats) -> list[Fact]:
+    speed_ms, where = hub_speed_ms(problem, xy_m), ", over the turbines" * bool(problem.grid)
+    speed = mean_speed_fact(problem.rose, problem.turbine.hub_height_m, speed_ms, where)
     return [speed, usable_area_fact(problem.site)]
 
 
@@ -104,10 +75,10 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
         gain = Fact("Gain", f"{ours.over_baseline:+z.2%}", "over the case's baseline layout")
     fine_gain = f", {run.fine_gain:+z.2%} over {run.reference.name}"
     facts = [
-        *energy_facts(run.energy),
+        *energy_facts(run.problem, run.energy, run.net_yield),
         gain,
         *fine_rose_facts(run.problem.rose, run.fine_aep_mwh, fine_gain),
-        *site_facts(run.problem),
+        *site_facts(run.problem, run.xy_m),
         Fact(
             "Constraints",
             "all met" if run.feasibility.feasible else "BROKEN",
@@ -150,21 +121,27 @@ def ground_facts(site: Site) -> list[Fact]:
 
 
 def turbine_text(turbine: Turbine) -> str:
+    air = f", in air of {turbine.air_density_kg_m3:g} kg/m³"
     return (
         f"{turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, "
         f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m"
-    )
+    ) + air * (turbine.air_density_kg_m3 != STANDARD_AIR_KG_M3)
 
 
-def rose_text(rose: WindRose) -> str:
+def rose_text(rose: WindRose, grid: WindGrid | None) -> str:
     directions = counted(len(rose.directions_deg), "direction")
-    return f"{rose.name}: {directions} × {counted(len(rose.speeds_ms), 'speed')}"
+    if grid is None:
+        return f"{rose.name}: {directions} × {counted(len(rose.speeds_ms), 'speed')}"
+    nodes = f"a grid of {len(grid.x_m):,} × {len(grid.y_m):,} nodes"
+    return f"{rose.name}: {nodes}, {counted(grid.sectors, 'sector')} on {directions}"
 
 
 def inputs(run: Run) -> list[Fact]:
     problem, settings = run.problem, run.settings
     turbine, rose, reef = problem.turbine, problem.rose, settings.reef_settings()
-    parameters = ", ".join(f"{name} {value:g}" for name, value in asdict(problem.wake).items())
+    parameters = ", ".join(
+        f"{name.replace('_', ' ')} {value:g}" for name, value in asdict(problem.wake).items()
+    )
     budget = [
         counted(settings.evaluations, "evaluation")
         if settings.evaluations
@@ -181,8 +158,9 @@ def inputs(run: Run) -> list[Fact]:
             f"{problem.min_spacing_m:g} m ({problem.min_spacing_m / turbine.rotor_diameter_m:.3g} "
             "D)",
         ),
-        Fact("Wind", rose_text(rose)),
+        Fact("Wind", rose_text(rose, problem.grid)),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
+        *condition_facts(problem),
         Fact(
             "Search",
             f"{reef.variant.upper()}, {settings.method} method, seed {settings.seed}, "
@@ -225,6 +203,7 @@ def reproduction_remark(run: Run) -> str:
 def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
     """Rows of a label and one value per run."""
     columns = []
+    net_label = "AEP after wakes" if any(run.problem.losses for run in runs) else "Net AEP"
     for run in runs:
         same = is_same(run.problem, runs[0].problem)
         difference = f"{run.aep_mwh - runs[0].aep_mwh:+z,.0f} MWh" + (
@@ -233,7 +212,7 @@ def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
         net, *others = headline(run, None)
         ranking = ranking_of(run)
         columns.append(
-            {"State": "finished" if run.finished else "unfinished", net.label: net.value}
+            {"State": "finished" if run.finished else "unfinished", net_label: net.value}
             | {"Against the first": "–" if run is runs[0] else difference}
             | {fact.label: fact.value for fact in others}
             | {
@@ -243,7 +222,7 @@ def side_by_side(runs: Sequence[Run]) -> list[list[str]]:
             | {"Rank": standing(ranking) if ranking else "–"}
             | {fact.label: fact.value for fact in inputs(run)[:-1]}
         )
-    labels = max(columns, key=len)
+    labels = dict.fromkeys(label for column in sorted(columns, key=len)[::-1] for label in column)
     return [[label, *(column.get(label, "–") for column in columns)] for label in labels]
 
 

@@ -1,6 +1,7 @@
 """A run's figures by name."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,16 @@ from matplotlib.figure import Figure
 
 from windlayout.constraints.site import Site
 from windlayout.outputs.report import charts
-from windlayout.outputs.report.maps import CROWDED_TURBINES, draw_layout, map_aspect
+from windlayout.outputs.report.maps import (
+    CROWDED_TURBINES,
+    draw_layout,
+    draw_surroundings,
+    map_aspect,
+    surroundings,
+)
 from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
+from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support.errors import require_choice
 
@@ -23,6 +31,7 @@ FIGURES: dict[str, Callable[[Axes, Run], None]] = {
     "convergence": lambda axes, run: charts.draw_convergence(axes, [run]),
     "substrates": charts.draw_substrates,
     "yield": charts.draw_yield,
+    "waterfall": charts.draw_waterfall,
 }
 CHART_SIZE_IN = (5.2, 3.3)
 
@@ -43,18 +52,28 @@ def map_figure(site: Site, crowded: bool = False) -> tuple[Figure, Axes]:
     return figure, figure.add_axes(tuple(box))
 
 
+def render_map(site: Site, draw: Callable[[Axes], None], kind: str, crowded: bool = False) -> bytes:
+    with styled():
+        figure, axes = map_figure(site, crowded)
+        draw(axes)
+        return figure_bytes(figure, kind)
+
+
+def render_surroundings(problem: Problem, kind: str) -> bytes:
+    site, groups = problem.site, problem.neighbours
+    draw = partial(draw_surroundings, site=site, neighbours=groups)
+    return render_map(surroundings(site, groups), draw, kind)
+
+
 def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
     draw = FIGURES[require_choice("figure", name, FIGURES)]
     if name not in ("layout", "wake"):
-        size_in = (10.4, 2.8) if name == "yield" else CHART_SIZE_IN
+        size_in = (10.4, 2.8) if name in ("yield", "waterfall") else CHART_SIZE_IN
         return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
-    with styled():
-        figure, axes = map_figure(run.problem.site, is_crowded(run))
-        if direction_deg is None:
-            draw(axes, run)
-        else:
-            WakeField(run).draw(axes, direction_deg)
-        return figure_bytes(figure, kind)
+    if direction_deg is None:
+        return render_map(run.problem.site, lambda axes: draw(axes, run), kind, is_crowded(run))
+    turned = partial(WakeField(run).draw, direction_deg=direction_deg)
+    return render_map(run.problem.site, turned, kind, is_crowded(run))
 
 
 def render_sweep(rows: Sequence[dict[str, Any]], kind: str) -> bytes:

@@ -6,8 +6,6 @@ from typing import Any
 
 import jinja2
 
-from windlayout.outputs.report import facts
-
 _SVG_BYTES = 700_000
 
 
@@ -23,7 +21,7 @@ def fill(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template(template).render(limits=facts.MODEL_LIMITS, **values)
+    return environment.get_template(template).render(**values)
 
 
 def picture_uri(render: Callable[[str], bytes]) -> str:

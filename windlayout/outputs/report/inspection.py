@@ -6,13 +6,15 @@ import shapely
 
 from windlayout.constraints.site import Site
 from windlayout.domain.energy import lone_turbine_mwh
+from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.outputs.report import facts
-from windlayout.outputs.report.facts import Fact
+from windlayout.outputs.report.yield_facts import Fact, condition_facts, mean_speed_fact
+from windlayout.problem import Problem
 from windlayout.support.wording import counted
 
 _SECTORS = 12
@@ -27,7 +29,11 @@ class Inspection(NamedTuple):
     wake: Wake | None
     """None where the turbine is only the default that stands in."""
     rose: WindRose | None
+    grid: WindGrid | None
     measured: MeasuredWind | None
+    problem: Problem | None
+    """Where there is a site, for its turbulence, neighbours and losses."""
+    turbulence: float | None
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -42,17 +48,32 @@ class Inspection(NamedTuple):
         if self.rose:
             direction_deg, share = _prevailing(self.rose)
             found += [
-                Fact("Wind", facts.rose_text(self.rose)),
-                facts.mean_speed_fact(self.rose, self.turbine.hub_height_m),
+                Fact("Wind", facts.rose_text(self.rose, self.grid)),
+                mean_speed_fact(
+                    self.rose,
+                    self.turbine.hub_height_m,
+                    self.rose.mean_speed_ms,
+                    ", over the site" * bool(self.grid),
+                ),
                 Fact(
                     "Prevailing wind", f"from {direction_deg:g}°", f"±15°, {share:.0%} of the time"
                 ),
             ]
         if self.measured:
             found += _measurement_facts(self.measured)
+        if self.problem:
+            found += condition_facts(self.problem)
+        elif self.turbulence:
+            found.append(Fact("Turbulence", f"{self.turbulence:.1%}"))
         if self.rose and self.wake:
             lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
-            found.append(Fact("Gross AEP", f"{lone_mwh:,.0f} MWh", "of one turbine"))
+            found.append(
+                Fact(
+                    "Gross AEP",
+                    f"{lone_mwh:,.0f} MWh",
+                    "of one turbine" + ", on average" * bool(self.grid),
+                )
+            )
         return found
 
     def json(self) -> dict[str, Any]:
@@ -62,6 +83,8 @@ class Inspection(NamedTuple):
             "site": self.site and _site_json(self.site),
             "turbine": self.wake and _turbine_json(self.turbine, self.wake),
             "wind": self.rose and self._wind_json(self.rose),
+            "turbulence": self.turbulence,
+            "neighbours": len(self.problem.conditions.neighbours_m) if self.problem else 0,
             "warnings": self.warnings,
             "notices": self.notices,
         }
@@ -77,6 +100,7 @@ class Inspection(NamedTuple):
             "columns": dict(measured.columns),
             "coverage": coverage and coverage._asdict() | {"by_month": dict(coverage.by_month)},
             "directions": len(rose.directions_deg),
+            "grid_nodes": self.grid and self.grid.known.shape,
             "prevailing_deg": _prevailing(rose)[0],
             "sector_frequency": rose.resampled(_SECTORS).direction_frequency.tolist(),
         }
@@ -126,6 +150,7 @@ def _turbine_json(turbine: Turbine, wake: Wake) -> dict[str, Any]:
         "rated_power_kw": turbine.rated_power_w / 1e3,
         "rotor_diameter_m": turbine.rotor_diameter_m,
         "hub_height_m": turbine.hub_height_m,
+        "air_density_kg_m3": turbine.air_density_kg_m3,
         "has_ct_curve": turbine.ct_curve is not None,
         "wake": wake.name,
     }

@@ -2,26 +2,34 @@
 
 from functools import partial
 
+from matplotlib.axes import Axes
+
 from windlayout.constraints.site import Site
+from windlayout.domain.grid import WindGrid
 from windlayout.outputs.report import charts
-from windlayout.outputs.report.figures import CHART_SIZE_IN, map_figure
+from windlayout.outputs.report.figures import CHART_SIZE_IN, render_map, render_surroundings
 from windlayout.outputs.report.html import fill, picture_uri
 from windlayout.outputs.report.inspection import Inspection
-from windlayout.outputs.report.maps import draw_allowed_ground
-from windlayout.outputs.report.style import figure_bytes, render, styled
+from windlayout.outputs.report.maps import BAR_BOX, draw_allowed_ground, draw_mean_speed, draw_site
+from windlayout.outputs.report.style import render
 
 
-def _map(site: Site, kind: str) -> bytes:
-    with styled():
-        figure, axes = map_figure(site)
-        draw_allowed_ground(axes, site)
-        return figure_bytes(figure, kind)
+def _draw_wind(axes: Axes, site: Site, grid: WindGrid) -> None:
+    draw_mean_speed(axes, site, grid, BAR_BOX)
+    draw_site(axes, site, filled=False)
 
 
 def inspection_page(found: Inspection) -> str:
     figures = {}
-    if found.site:
-        figures["Map of the allowed ground"] = picture_uri(partial(_map, found.site))
+    if site := found.site:
+        ground = partial(draw_allowed_ground, site=site)
+        figures["Map of the allowed ground"] = picture_uri(partial(render_map, site, ground))
+        if found.grid:
+            wind = partial(_draw_wind, site=site, grid=found.grid)
+            figures["Mean wind speed over the site"] = picture_uri(partial(render_map, site, wind))
+    if found.problem and found.problem.neighbours:
+        surroundings = partial(render_surroundings, found.problem)
+        figures["The site among its neighbours"] = picture_uri(surroundings)
     if found.rose:
         rose = partial(charts.draw_rose, rose=found.rose)
         figures["Wind rose"] = picture_uri(partial(render, rose, CHART_SIZE_IN, polar=True))

@@ -1,13 +1,15 @@
 """Maps: always to scale, with north up."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import patheffects
+from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -15,6 +17,8 @@ from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
+from windlayout.domain.conditions import Neighbours
+from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.outputs.report.style import GREEN, GROUND, INK, MUTED, VERMILION
 from windlayout.run import Run
 from windlayout.support.arrays import Floats, Ints
@@ -29,6 +33,8 @@ _SIDES = (
     (0, -1, "center", "top"),
 )
 CROWDED_TURBINES = 150
+BAR_BOX = (1.025, 0.15, 0.025, 0.7)
+_PIXELS = 200
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -60,8 +66,8 @@ def _add_area(axes: Axes, area: BaseGeometry, tolerance_m: float, **style: Any) 
     axes.add_artist(PathPatch(Path(points_m[kept], codes[kept]), **style))
 
 
-def draw_site(axes: Axes, site: Site, filled: bool = True) -> None:
-    west, east, south, north = map_window(site)
+def draw_site(axes: Axes, site: Site, filled: bool = True, window: Window | None = None) -> None:
+    west, east, south, north = window or map_window(site)
     fine_m = (east - west) / 4000
     _add_area(
         axes, site.outline, fine_m, fc=GROUND if filled else "none", ec=INK, lw=1, label="boundary"
@@ -98,6 +104,43 @@ def _draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
         borderaxespad=0.2,
         columnspacing=1,
     )
+
+
+def draw_mean_speed(axes: Axes, site: Site, grid: WindGrid, bar_box: Window) -> None:
+    """Beneath everything else, with its colour bar at `bar_box` in the axes' own units."""
+    west, east, south, north = window = map_window(site)
+    pixels_m = np.meshgrid(np.linspace(west, east, _PIXELS), np.linspace(north, south, _PIXELS))
+    points_m = np.stack(pixels_m, axis=-1).reshape(-1, 2)
+    speeds_ms = np.concatenate([mean_speed_ms(grid.at(xy_m)) for xy_m in np.split(points_m, 10)])
+    field_ms = np.where(grid.covers(points_m), speeds_ms, np.nan).reshape(_PIXELS, _PIXELS)
+    # Paler than the whole scale, so that numbers and outlines stay legible on it.
+    colours = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.75, 64)))
+    image = axes.imshow(field_ms, colours, extent=window, zorder=0, interpolation="bilinear")
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes(bar_box))
+    bar.set_label("Mean wind (m/s)")
+
+
+def draw_neighbours(axes: Axes, site: Site, neighbours_m: Floats, size_pt: float) -> None:
+    """Those within the map."""
+    west, east, south, north = map_window(site)
+    shown = ((neighbours_m > [west, south]) & (neighbours_m < [east, north])).all(axis=1)
+    if shown.any():
+        x_m, y_m = neighbours_m[shown].T
+        axes.scatter(x_m, y_m, size_pt**2, MUTED, marker="^", lw=0, zorder=4, label="neighbour")
+
+
+def surroundings(site: Site, neighbours: Sequence[Neighbours]) -> Site:
+    """A rectangle around the site and all its neighbours."""
+    everyone = shapely.MultiPoint(np.vstack([group.xy_m for group in neighbours]))
+    return Site(shapely.GeometryCollection([site.outline, everyone]).envelope)
+
+
+def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) -> None:
+    draw_site(axes, site, window=map_window(surroundings(site, neighbours)))
+    for name in dict.fromkeys(group.name for group in neighbours):
+        x_m, y_m = np.vstack([group.xy_m for group in neighbours if group.name == name]).T
+        axes.scatter(x_m, y_m, 14, marker="^", lw=0, zorder=4, label=f" {name:.24}")
+    _draw_legend(axes)
 
 
 def draw_allowed_ground(axes: Axes, site: Site) -> None:
@@ -164,7 +207,11 @@ def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
 def draw_layout(axes: Axes, run: Run) -> None:
     """Turbines numbered, and coloured by their wake loss."""
     problem, xy_m = run.problem, run.xy_m
-    draw_site(axes, problem.site)
+    bar_box = BAR_BOX
+    if problem.grid:
+        draw_mean_speed(axes, problem.site, problem.grid, (1.025, 0.0, 0.025, 0.46))
+        bar_box = (1.025, 0.54, 0.025, 0.46)
+    draw_site(axes, problem.site, filled=not problem.grid)
     spacing_m = problem.min_spacing_m
     axes.add_collection(
         EllipseCollection(
@@ -181,6 +228,7 @@ def draw_layout(axes: Axes, run: Run) -> None:
         autolim=False,
     )
     size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss.round(9) + 0.0
+    draw_neighbours(axes, problem.site, problem.conditions.neighbours_m, 0.8 * size_pt)
     dots = axes.scatter(
         xy_m[:, 0],
         xy_m[:, 1],
@@ -211,9 +259,7 @@ def draw_layout(axes: Axes, run: Run) -> None:
             # Each outlined number is a path of its own, which makes a crowded map heavy.
             path_effects=_HALO if len(xy_m) <= CROWDED_TURBINES else None,
         )
-    bar = axes.figure.colorbar(
-        dots, cax=axes.inset_axes((1.025, 0.15, 0.025, 0.7)), label="Wake loss"
-    )
+    bar = axes.figure.colorbar(dots, cax=axes.inset_axes(bar_box), label="Wake loss")
     bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
     ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
     _draw_legend(axes, (ring, f"rings touch at {spacing_m:,.0f} m spacing"))

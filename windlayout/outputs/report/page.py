@@ -1,16 +1,24 @@
 """The self-contained HTML page, for one run or for several side by side."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
+from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports import export
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
-from windlayout.outputs.report.figures import is_crowded, map_figure, render_figure
+from windlayout.outputs.report.figures import (
+    is_crowded,
+    map_figure,
+    render_figure,
+    render_surroundings,
+)
 from windlayout.outputs.report.html import data_uri, fill, picture_uri
 from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
+from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
 from windlayout.run import Run
 
 _FRAMES_BYTES = 2_000_000
@@ -51,6 +59,11 @@ def _wake_panel(run: Run) -> dict[str, Any]:
 def run_page(run: Run) -> str:
     ranking, energy = facts.ranking_of(run), run.energy
     names = ("layout", "rose", "power", "convergence", "substrates", "yield")
+    figures = {name: _figure_uri(run, name) for name in names}
+    if has_waterfall(run.problem):
+        figures["waterfall"] = _figure_uri(run, "waterfall")
+    if run.problem.neighbours:
+        figures["surroundings"] = picture_uri(partial(render_surroundings, run.problem))
     return fill(
         "run.html",
         title=run.problem.name,
@@ -59,7 +72,9 @@ def run_page(run: Run) -> str:
         headline=facts.headline(run, ranking),
         warnings=facts.warnings(run),
         inputs=facts.inputs(run),
-        figures={name: _figure_uri(run, name) for name in names},
+        figures=figures,
+        models=report_table(run),
+        limits=model_limits([run.problem]),
         wake=_wake_panel(run),
         ranking_header=facts.RANKING_HEADER,
         ranking=ranking and facts.ranking_rows(ranking),
@@ -84,6 +99,7 @@ def comparison_page(runs: Sequence[Run], labels: Sequence[str]) -> str:
         "comparison.html",
         title=f"{len(runs)} runs compared",
         labels=labels,
+        limits=model_limits([run.problem for run in runs]),
         rows=facts.side_by_side(runs),
         convergence=data_uri("image/svg+xml", convergence),
         runs=[

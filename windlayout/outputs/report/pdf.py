@@ -6,6 +6,7 @@ from functools import partial
 
 from matplotlib.backends.backend_pdf import PdfPages
 
+from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
@@ -13,6 +14,7 @@ from windlayout.outputs.report.figures import FIGURES
 from windlayout.outputs.report.maps import map_aspect
 from windlayout.outputs.report.sheets import TEXT_WIDTH_IN, Sheets
 from windlayout.outputs.report.style import VERMILION, styled
+from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
 from windlayout.run import Run
 
 _RUNS_PER_TABLE = 3
@@ -35,9 +37,9 @@ def _map_height_in(run: Run, most_in: float) -> float:
     return min(most_in, (TEXT_WIDTH_IN - 1.35) * map_aspect(run.problem.site) + 0.85)
 
 
-def _limits(sheets: Sheets) -> None:
+def _limits(sheets: Sheets, runs: Sequence[Run]) -> None:
     sheets.heading("Limits of the model")
-    for limit in facts.MODEL_LIMITS:
+    for limit in model_limits([run.problem for run in runs]):
         sheets.text(f"• {limit}")
 
 
@@ -50,6 +52,12 @@ def run_pdf(run: Run) -> bytes:
             sheets.text(warning, color=VERMILION)
         sheets.table(facts.headline(run, ranking), (2, 2.2, 5.8), 9, bold=[0])
         _figures(sheets, run, ["layout"], _map_height_in(run, 6.5))
+        if has_waterfall(run.problem):
+            _figures(sheets, run, ["waterfall"], 2.6)
+        if models := report_table(run):
+            sheets.heading("Under each wake model", keep_in=1.6)
+            sheets.table(models.rows, [1] * len(models.header), 8, models.header, range(1, 5), [0])
+            sheets.text(models.remark, 8)
         sheets.heading("Wakes, wind and yield", keep_in=5)
         _figures(sheets, run, ["wake"], _map_height_in(run, 4.8))
         sheets.text("")
@@ -64,7 +72,7 @@ def run_pdf(run: Run) -> bytes:
         sheets.heading("To reproduce this run", keep_in=0.6)
         sheets.text(facts.reproduction(run), 8, family="monospace")
         sheets.text(facts.reproduction_remark(run), 8)
-        _limits(sheets)
+        _limits(sheets, [run])
         if ranking:
             sheets.heading("Ranking among published results", keep_in=0.2 * len(ranking) + 1)
             ours = [at for at, entry in enumerate(ranking) if entry.source is None]
@@ -108,5 +116,5 @@ def comparison_pdf(runs: Sequence[Run], labels: Sequence[str]) -> bytes:
             sheets.heading(label, keep_in=4.2)
             _figures(sheets, run, ["layout"], _map_height_in(run, 4))
             sheets.text("\n".join([*facts.warnings(run), facts.reproduction(run)]), 7)
-        _limits(sheets)
+        _limits(sheets, runs)
         return _bound(sheets, title)

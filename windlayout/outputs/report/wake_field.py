@@ -10,8 +10,14 @@ from matplotlib.colors import Normalize
 from PIL import Image
 from scipy.ndimage import map_coordinates
 
-from windlayout.domain.energy import waked_speeds_ms, wind_frame
-from windlayout.outputs.report.maps import draw_site, map_window, marker_size_pt
+from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
+from windlayout.outputs.report.maps import (
+    BAR_BOX,
+    draw_neighbours,
+    draw_site,
+    map_window,
+    marker_size_pt,
+)
 from windlayout.outputs.report.style import INK
 from windlayout.run import Run
 from windlayout.support.arrays import Floats
@@ -24,14 +30,12 @@ _MOST_DIRECTIONS = 36
 
 
 class WakeField:
-    """At the wind speed where wakes cost this farm the most energy."""
+    """At the wind speed where wakes cost this farm the most energy, even over the site."""
 
     def __init__(self, run: Run) -> None:
-        self.run, rose, power = run, run.problem.rose, run.problem.turbine.power_curve
-        at_stake = rose.frequency.sum(axis=0) * (
-            power(rose.speeds_ms) - power(0.9 * rose.speeds_ms)
-        )
-        self.free_ms = float(rose.speeds_ms[at_stake.argmax()])
+        self.run, rose = run, run.problem.rose
+        self.free_ms = float(rose.speeds_ms[energy_at_stake(run.problem.turbine, rose).argmax()])
+        self._flows: dict[float, tuple[Floats, Floats]] = {}
         self.directions_deg = rose.directions_deg
         if len(rose.directions_deg) > _MOST_DIRECTIONS:
             rose = rose.resampled(_MOST_DIRECTIONS)
@@ -39,16 +43,19 @@ class WakeField:
         self.shares = rose.direction_frequency
         self.prevailing = int(self.shares.argmax())
 
-    def turbine_speeds_ms(self, direction_deg: float) -> Floats:
-        problem, free_ms = self.run.problem, np.array([self.free_ms])
-        return waked_speeds_ms(
-            self.run.xy_m, problem.turbine, problem.wake, direction_deg, free_ms
-        )[:, 0]
+    def _flow(self, direction_deg: float) -> tuple[Floats, Floats]:
+        """The speed and the turbulence at our turbines, and then at the neighbours."""
+        if direction_deg not in self._flows:
+            conditions, free_ms = self.run.problem.conditions, np.array([self.free_ms])
+            speeds_ms, turbulence = waked_flow(conditions, self.run.xy_m, direction_deg, free_ms)
+            self._flows[direction_deg] = speeds_ms[:, 0], turbulence[:, 0]
+        return self._flows[direction_deg]
 
     def speed_shares(self, direction_deg: float, pixels: int) -> Floats:
-        """Waked over free speed on the map's window, north row first.
+        """Waked over free speed on the map's window, north row first, at our hub height.
 
-        Wakes are summed on a grid that lies along the wind, where each fills a narrow strip.
+        Wakes are summed on a grid that lies along the wind, where each fills a narrow strip. Their
+        images below the ground are too faint to show.
         """
         problem = self.run.problem
         west, east, south, north = map_window(problem.site)
@@ -56,22 +63,25 @@ class WakeField:
         centre_m = np.array([west + east, south + north]) / 2
         reach = int(np.hypot(east - west, north - south) / 2 / step_m) + 2
         grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
-        squares = np.zeros((len(grid_m), len(grid_m)), np.float32)
-        cts = problem.turbine.thrust_coefficient(self.turbine_speeds_ms(direction_deg))
-        diameter_m = problem.turbine.rotor_diameter_m
-        probe_m = np.linspace(step_m, 2 * reach * step_m, 20)[:, None], np.arange(reach) * step_m
-        visible = problem.wake.deficit(*probe_m, cts.max(), diameter_m) > _FAINT_DEFICIT
-        half_m = (visible.sum(axis=1).max() + 1) * step_m
-        for along_m, across_m, ct in zip(
-            *wind_frame(self.run.xy_m - centre_m, direction_deg), cts, strict=True
+        terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
+        wake, adding = problem.wake, problem.wake.superposition
+        xy_m, types = problem.conditions.everyone(self.run.xy_m)
+        frame_m = wind_frame(xy_m - centre_m, direction_deg)
+        for turbine, along_m, across_m, waked_ms, turbulence in zip(
+            types, *(part.tolist() for part in (*frame_m, *self._flow(direction_deg))), strict=True
         ):
-            rows = slice(*grid_m.searchsorted([across_m - half_m, across_m + half_m]))
+            ct = turbine.thrust_coefficient(np.array(waked_ms)).astype(np.float32)
+            source = ct, turbine.rotor_diameter_m, 0.0, turbulence
             columns = slice(grid_m.searchsorted(along_m, "right"), None)
-            behind_m, aside_m = (
-                grid_m[columns] - float(along_m),
-                grid_m[rows, None] - float(across_m),
-            )
-            squares[rows, columns] += problem.wake.deficit(behind_m, aside_m, ct, diameter_m) ** 2
+            behind_m, aside_m = grid_m[columns] - along_m, grid_m[:, None] - across_m
+            if not len(behind_m):
+                continue
+            probed_m = np.append(behind_m[:: len(behind_m) // 6 + 1], behind_m[-1])
+            visible = wake.deficit(probed_m, aside_m, *source).max(axis=1) > _FAINT_DEFICIT
+            rows = np.flatnonzero(visible)
+            offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
+            speeds = problem.conditions.speed_factor(turbine), waked_ms / self.free_ms, 1.0
+            terms[rows, columns] += adding.term(wake.deficit(behind_m, offset_m, *source), *speeds)
 
         def pixel_centres_m(low_m: float, high_m: float) -> Floats:
             count = round(abs(high_m - low_m) / step_m)
@@ -82,7 +92,7 @@ class WakeField:
         )
         along_m, across_m = wind_frame(points_m - centre_m, direction_deg)
         at = [across_m / step_m + reach, along_m / step_m + reach]
-        return np.asarray(1 - map_coordinates(np.sqrt(squares), at, order=1))
+        return np.asarray(1 - map_coordinates(adding.lost_ms(terms), at, order=1))
 
     def png(self, direction_deg: float, pixels: int) -> bytes:
         """The field alone, in few colours so that many directions fit in one page."""
@@ -97,8 +107,10 @@ class WakeField:
     def caption(self, direction_deg: float) -> str:
         power = self.run.problem.turbine.power_curve
         free_w = float(power(np.array(self.free_ms))) * len(self.run.xy_m)
-        loss = 1 - power(self.turbine_speeds_ms(direction_deg)).sum() / free_w if free_w else 0
-        return f"Wind from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
+        waked_w = power(self._flow(direction_deg)[0][: len(self.run.xy_m)]).sum()
+        loss = 1 - waked_w / free_w if free_w else 0
+        wind = "Even wind" if self.run.problem.grid else "Wind"
+        return f"{wind} from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
 
     def draw_frame(self, axes: Axes) -> None:
         """Everything but the field."""
@@ -106,8 +118,10 @@ class WakeField:
         size_pt = min(5, 0.7 * marker_size_pt(axes, self.run.xy_m))
         x_m, y_m = self.run.xy_m.T
         axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
+        problem = self.run.problem
+        draw_neighbours(axes, problem.site, problem.conditions.neighbours_m, size_pt)
         scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
-        bar = axes.inset_axes((1.025, 0.15, 0.025, 0.7))
+        bar = axes.inset_axes(BAR_BOX)
         axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")
 
     def draw(self, axes: Axes, direction_deg: float | None = None) -> None:

@@ -1,0 +1,69 @@
+"""All that a layout's energy depends on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.domain.wakes import Wake
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, freeze_field
+from windlayout.support.errors import InputError, require_count, require_number
+
+DEFAULT_SHEAR = 0.14
+"""The power-law exponent of IEC 61400-3 for offshore sites."""
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """Other people's turbines of one type, as an array (turbines, 2) in the site's metres."""
+
+    xy_m: Floats
+    turbine: Turbine
+    name: str = "neighbours"
+
+    def __post_init__(self) -> None:
+        xy_m = freeze_field(self, "xy_m", "the neighbours' coordinates", 2)
+        if xy_m.shape[1] != 2:
+            raise InputError(f"neighbours must have shape (turbines, 2), not {xy_m.shape}")
+        require_number("a neighbour's coordinate", np.abs(xy_m).max(), 0, limits.MAX_COORDINATE_M)
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """See `Problem` for the fields."""
+
+    turbine: Turbine
+    rose: WindRose
+    wake: Wake
+    turbulence: float | None = None
+    grid: WindGrid | None = None
+    neighbours: tuple[Neighbours, ...] = ()
+    shear: float = DEFAULT_SHEAR
+
+    def __post_init__(self) -> None:
+        if self.turbulence is not None:
+            require_number("the turbulence intensity", self.turbulence, 0.005, 0.5)
+        elif self.wake.needs_turbulence:
+            raise InputError(
+                f"the {self.wake.name} wake model needs --turbulence, such as 7% at sea or 12% on "
+                "land"
+            )
+        require_number("the shear", self.shear, -0.5, 1)
+        require_count("the number of neighbours", len(self.neighbours_m), 0, limits.MAX_TURBINES)
+
+    @cached_property
+    def neighbours_m(self) -> Floats:
+        return np.vstack([np.empty((0, 2)), *(group.xy_m for group in self.neighbours)])
+
+    def everyone(self, xy_m: Floats) -> tuple[Floats, list[Turbine]]:
+        """Our turbines and then the neighbours: where each stands, and its type."""
+        theirs = [group.turbine for group in self.neighbours for _ in group.xy_m]
+        return np.vstack([xy_m, self.neighbours_m]), [self.turbine] * len(xy_m) + theirs
+
+    def speed_factor(self, turbine: Turbine) -> float:
+        """From the wind at our hub height to that at this turbine's."""
+        return float((turbine.hub_height_m / self.turbine.hub_height_m) ** self.shear)

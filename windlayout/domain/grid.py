@@ -1,0 +1,133 @@
+"""Wind that varies over the site: a Weibull climate per sector at the nodes of a grid."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gamma
+
+from windlayout.domain.rose import WindRose
+from windlayout.support.arrays import Bools, Floats, Ints, freeze_field
+from windlayout.support.errors import InputError, require_number
+
+FREQUENCY, SCALE, SHAPE = range(3)
+_FEWEST_SPEEDS, _MOST_SPEEDS = 35, 64
+_TAIL_SCALES = 2.7
+"""Beyond so many times A, a Weibull with k = 2 has under a thousandth of its time."""
+
+
+@dataclass(frozen=True, eq=False)
+class WindGrid:
+    """`climate[column, row, quantity, sector]` has frequency, Weibull A in m/s and k at the hub.
+
+    Each is bilinear between nodes and constant within a sector. Beyond the grid, its edge holds.
+
+    In a flow case each turbine's free speed is one of `speeds_ms`, times its own A over the
+    sector's `top_scale_ms`. How often that occurs comes from its own Weibull, between edges scaled
+    alike.
+    """
+
+    x_m: Floats
+    y_m: Floats
+    climate: Floats
+    known: Bools
+    """Which nodes have data. The others repeat the nearest that has, and are no allowed ground."""
+    top_scale_ms: Floats
+    first_sector_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        axes_m = [freeze_field(self, name, "a grid's coordinates", 1) for name in ("x_m", "y_m")]
+        sectors = len(freeze_field(self, "top_scale_ms", "a grid's highest A", 1))
+        if any(len(axis_m) < 2 or (np.diff(axis_m) <= 0).any() for axis_m in axes_m):
+            raise InputError("a wind grid needs two rising coordinates or more along each axis")
+        nodes = tuple(map(len, axes_m))
+        if self.climate.shape != (*nodes, 3, sectors) or self.known.shape != nodes:
+            raise InputError("a wind grid's values do not match its coordinates")
+        require_number("a grid's lowest value", float(self.climate.min()), 0)
+
+    @property
+    def sectors(self) -> int:
+        return len(self.top_scale_ms)
+
+    @cached_property
+    def speeds_ms(self) -> Floats:
+        count = math.ceil(_TAIL_SCALES * self.top_scale_ms.max())
+        return np.arange(1.0, min(max(count, _FEWEST_SPEEDS), _MOST_SPEEDS) + 1)
+
+    @cached_property
+    def whole_cells(self) -> Bools:
+        """Those whose four corners have data."""
+        known = self.known
+        return np.asarray(known[:-1, :-1] & known[1:, :-1] & known[:-1, 1:] & known[1:, 1:])
+
+    def covers(self, xy_m: Floats) -> Bools:
+        column, row = self.x_m.searchsorted(xy_m[:, 0]), self.y_m.searchsorted(xy_m[:, 1])
+        return np.asarray(np.pad(self.whole_cells, 1)[column, row])
+
+    def corners(self, xy_m: Floats) -> tuple[Floats, Floats, Floats]:
+        """The climates at the corners of each point's cell, as [west or east, south or north,
+        point, quantity, sector]; and per axis and point, how far into the cell it is and the
+        derivative of that."""
+        cells, shares, slopes = [], [], []
+        for axis_m, at_m in zip((self.x_m, self.y_m), xy_m.T, strict=True):
+            cell = axis_m[1:-1].searchsorted(at_m, "right")
+            width_m = axis_m[cell + 1] - axis_m[cell]
+            share = (at_m - axis_m[cell]) / width_m
+            cells.append(np.array([cell, cell + 1]))
+            shares.append(share.clip(0, 1))
+            slopes.append((share == shares[-1]) / width_m)
+        values = self.climate[cells[0][:, None], cells[1]].astype(np.float64)
+        return values, np.array(shares)[..., None, None], np.array(slopes)[..., None, None]
+
+    def at(self, xy_m: Floats) -> Floats:
+        """[point, quantity, sector]"""
+        values, (east, north), _ = self.corners(xy_m)
+        south_north = values[0] + east * (values[1] - values[0])
+        return np.asarray(south_north[0] + north * (south_north[1] - south_north[0]))
+
+    @cached_property
+    def log_edges(self) -> Floats:
+        """ln(u / A) at the edges of the speed bins, by sector: the same at every point."""
+        edges_ms = np.append(self.speeds_ms - 0.5, self.speeds_ms[-1] + 0.5)
+        return np.asarray(np.log(edges_ms / self.top_scale_ms[:, None]))
+
+    def flow(self, climate: Floats) -> tuple[Floats, Floats]:
+        """Of climates as `at` gives them: the factor on `speeds_ms` by [point, sector], and the
+        share of the year by [point, sector, speed]."""
+        exceeded = np.exp(-np.exp(climate[:, SHAPE, :, None] * self.log_edges))
+        shares = -np.diff(exceeded) * climate[:, FREQUENCY, :, None]
+        return climate[:, SCALE] / self.top_scale_ms, shares
+
+    def cases(self, rose: WindRose) -> tuple[Ints, Ints, Floats]:
+        """Each direction of the rose with each sector that it overlaps, and its share of that."""
+        width_deg = 360 / self.sectors
+        starts_deg = (self.first_sector_deg + (np.arange(self.sectors) - 0.5) * width_deg) % 360
+        low_deg, high_deg = (edge_deg[:, None] for edge_deg in rose.sector_edges_deg())
+        overlap_deg = np.zeros((len(low_deg), self.sectors))
+        for turn_deg in (-720, -360, 0, 360):
+            start_deg = starts_deg + turn_deg
+            both_deg = np.minimum(high_deg, start_deg + width_deg) - np.maximum(low_deg, start_deg)
+            overlap_deg += np.where(both_deg > 1e-6, both_deg, 0)
+        direction, sector = np.nonzero(overlap_deg)
+        return direction, sector, overlap_deg[direction, sector] / overlap_deg.sum(axis=0)[sector]
+
+    def mean_rose(self, xy_m: Floats, name: str) -> WindRose:
+        """The wind of these points together, in bins of 1 m/s."""
+        frequency, scale_ms, shape = self.at(xy_m).transpose(1, 0, 2)[..., None]
+        edges_ms = np.arange(41.0)
+        shares = (-np.diff(np.exp(-((edges_ms / scale_ms) ** shape))) * frequency).mean(axis=0)
+        centres_deg = self.first_sector_deg + np.arange(self.sectors) * 360 / self.sectors
+        centres_deg = (centres_deg % 360).round(9) % 360
+        order = centres_deg.argsort()
+        return WindRose(name, centres_deg[order], edges_ms[1:] - 0.5, shares[order])
+
+    def sped_up(self, factor: float) -> "WindGrid":
+        climate = self.climate * np.array([[1], [factor], [1]], self.climate.dtype)
+        return replace(self, climate=climate, top_scale_ms=self.top_scale_ms * factor)
+
+
+def mean_speed_ms(climate: Floats) -> Floats:
+    """Of climates whose last two axes are quantity and sector."""
+    frequency, scale_ms, shape = np.moveaxis(climate, -2, 0)
+    return np.asarray((frequency * scale_ms * gamma(1 + 1 / shape)).sum(-1) / frequency.sum(-1))

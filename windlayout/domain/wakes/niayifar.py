@@ -1,0 +1,84 @@
+"""A Gaussian wake that recovers faster where other wakes have stirred the air."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from windlayout.domain.wakes.bastankhah import MAX_CT_FOR_WIDTH
+from windlayout.domain.wakes.parts import (
+    Size,
+    Superposition,
+    WakeParts,
+    centre_deficit,
+    covered_share,
+    gaussian_mean,
+    root_beta,
+    rotor_radius_m,
+)
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_number, require_positive
+
+CRESPO_HERNANDEZ = (0.73, 0.8325, 0.0325, -0.32)
+"""The factor, and the exponents of induction, ambient turbulence and distance. The sign of the
+third is disputed; this is the one in the paper and in PyWake's version of it."""
+LEAST_INDUCTION = 1e-10
+"""At none, the power's slope is infinite."""
+
+
+@dataclass(frozen=True)
+class NiayifarWake(WakeParts):
+    """Niayifar and Porté-Agel 2016, doi:10.3390/en9090741."""
+
+    name: ClassVar[str] = "niayifar"
+    title: ClassVar[str] = "Niayifar and Porté-Agel 2016"
+    superposition: ClassVar[Superposition] = Superposition.LINEAR
+    needs_turbulence: ClassVar[bool] = True
+
+    base_expansion: float = 0.003678
+    expansion_per_turbulence: float = 0.3837
+    ceps: float = 0.2
+
+    def __post_init__(self) -> None:
+        require_number("the wake's base expansion", self.base_expansion, 0, 1)
+        require_positive("the wake's expansion per turbulence", self.expansion_per_turbulence, 5)
+        require_number("the wake's initial width factor ceps", self.ceps, 0.01, 1)
+
+    def width_m(
+        self, downwind_m: Floats, ct: Floats, diameter_m: float, turbulence: Size
+    ) -> Floats:
+        expansion = self.base_expansion + self.expansion_per_turbulence * turbulence
+        return expansion * downwind_m + self.ceps * root_beta(ct, MAX_CT_FOR_WIDTH) * diameter_m
+
+    def deficit(
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size | None = None,
+        turbulence: Size = 0.0,
+    ) -> Floats:
+        """Averaged over the rotor."""
+        sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
+        rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
+        mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
+        return centre_deficit(ct, sigma_m, diameter_m) * mean
+
+    def added_turbulence(
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size,
+        turbulence: Size,
+        ambient: float,
+    ) -> Size:
+        """Crespo and Hernández 1996, on the part of the rotor within two sigmas."""
+        factor, of_induction, of_ambient, of_distance = CRESPO_HERNANDEZ
+        induction = np.maximum((1 - np.sqrt(1 - np.minimum(ct, 1))) / 2, LEAST_INDUCTION)
+        in_wake = factor * induction**of_induction * ambient**of_ambient
+        in_wake = in_wake * (downwind_m / diameter_m) ** of_distance
+        wake_m = 2 * self.width_m(downwind_m, ct, diameter_m, turbulence)
+        return np.asarray(in_wake * covered_share(wake_m, crosswind_m, waked_diameter_m / 2))

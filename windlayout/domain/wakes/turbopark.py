@@ -1,0 +1,65 @@
+"""Ørsted's TurbOPark: a Gaussian wake that slows its growth as its own turbulence fades."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from windlayout.domain.wakes.parts import (
+    Size,
+    Superposition,
+    WakeParts,
+    centre_deficit,
+    gaussian_mean,
+    root_beta,
+    rotor_radius_m,
+)
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_positive
+
+CEPS, MAX_CT_FOR_WIDTH = 0.25, 0.96
+FRANDSEN = (1.5, 0.8)
+"""A wake's own turbulence is 1 / (1.5 + 0.8 x / (D sqrt(Ct)))."""
+LEAST_CT = 1e-20
+
+
+@dataclass(frozen=True)
+class TurboparkWake(WakeParts):
+    """Nygaard et al. 2022, as in github.com/OrstedRD/TurbOPark. `expansion` is its A."""
+
+    name: ClassVar[str] = "turbopark"
+    title: ClassVar[str] = "TurbOPark"
+    superposition: ClassVar[Superposition] = Superposition.SQUARES_AT_ROTOR
+    is_mirrored: ClassVar[bool] = True
+    needs_turbulence: ClassVar[bool] = True
+
+    expansion: float = 0.04
+
+    def __post_init__(self) -> None:
+        require_positive("the wake expansion", self.expansion, 1)
+
+    def width_m(
+        self, downwind_m: Floats, ct: Floats, diameter_m: float, turbulence: Size
+    ) -> Floats:
+        """The integral of A times the ambient and the wake's own turbulence, added in squares."""
+        p = FRANDSEN[0] * turbulence
+        q = FRANDSEN[1] * turbulence / np.sqrt(np.maximum(ct, LEAST_CT))
+        t = p + q * downwind_m / diameter_m
+        m, n = np.hypot(t, 1), np.hypot(p, 1)
+        growth = self.expansion * turbulence / q * (m - n - np.log((m + 1) * p / ((n + 1) * t)))
+        return np.asarray((CEPS * root_beta(ct, MAX_CT_FOR_WIDTH) + growth) * diameter_m)
+
+    def deficit(
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size | None = None,
+        turbulence: Size = 0.0,
+    ) -> Floats:
+        """Averaged over the rotor."""
+        sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
+        rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
+        mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
+        return centre_deficit(ct, sigma_m, diameter_m) * mean

@@ -1,0 +1,68 @@
+"""Laying a wind grid, which names no coordinate system, on the site."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.site import Site
+from windlayout.domain.grid import WindGrid
+from windlayout.inputs import crs as systems
+from windlayout.inputs.wind.nodes import filled_grid
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+
+_MARGIN_M = 500.0
+_AT_ONCE = 20_000
+_FINE_NODES = 250_000
+
+
+def grid_system(site: Site, crs: str | None) -> tuple[str | None, bool]:
+    """--crs, else the boundary file's, else the site's UTM zone; and whether it is that guess."""
+    centre = systems.centre_lon_lat(site)
+    if centre is None:
+        return None, False
+    for system in (crs and systems.canonical(crs), systems.user_crs(site)):
+        if system and not systems.is_geographic(system):
+            return system, False
+    zone = int((centre[0] + 180) % 360 // 6) + 1
+    return f"EPSG:{32600 + 100 * bool(centre[1] < 0) + zone}", True
+
+
+def site_box(site: Site, crs: str | None) -> Floats | None:
+    """In the grid's system. None for the site that stands in where there is none."""
+    if site.is_everywhere:
+        return None
+    rim, system = shapely.get_coordinates(site.outline.convex_hull), grid_system(site, crs)[0]
+    if system and site.crs:
+        rim = systems.transform(rim, site.crs, system)
+    return np.array([rim.min(axis=0), rim.max(axis=0)])
+
+
+def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
+    """On the site's axes. Finer nodes keep the ridges that interpolating twice would flatten."""
+    if not system or not site.crs or system == site.crs:
+        return grid
+    corners = np.array([[x, y] for x in grid.x_m[[0, -1]] for y in grid.y_m[[0, -1]]])
+    corners_m, box_m = systems.transform(corners, system, site.crs), np.array(site.outline.bounds)
+    low_m = np.maximum(corners_m.min(axis=0), box_m[:2] - _MARGIN_M)
+    high_m = np.minimum(corners_m.max(axis=0), box_m[2:] + _MARGIN_M)
+    if (low_m >= high_m).any():
+        raise InputError("its wind grid lies outside the site")
+    cell_m = min(np.median(np.diff(a)) for a in (grid.x_m, grid.y_m)) * systems.unit_m(system)
+    area_m2 = (high_m - low_m).prod()
+    step_m = np.clip(math.sqrt(area_m2 / _FINE_NODES), cell_m / 8, cell_m)
+    step_m = max(step_m, math.sqrt(1.1 * area_m2 * grid.sectors / limits.MAX_GRID_CLIMATES))
+    axes_m = list(
+        map(np.linspace, low_m, high_m, np.ceil((high_m - low_m) / step_m).astype(int) + 1)
+    )
+    nodes_m = np.stack(np.meshgrid(*axes_m, indexing="ij"), axis=-1).reshape(-1, 2)
+    nodes = systems.transform(nodes_m, site.crs, system)
+    climate = np.empty((len(nodes), 3, grid.sectors), np.float32)
+    for first in range(0, len(nodes), _AT_ONCE):
+        climate[first : first + _AT_ONCE] = grid.at(nodes[first : first + _AT_ONCE])
+    climate[~grid.covers(nodes)] = np.nan
+    moved = filled_grid(axes_m, climate.reshape(len(axes_m[0]), len(axes_m[1]), 3, -1))
+    return replace(moved, top_scale_ms=grid.top_scale_ms, first_sector_deg=grid.first_sector_deg)

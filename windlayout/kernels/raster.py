@@ -1,0 +1,41 @@
+"""A quantity over the ground, bilinear between the nodes of a regular grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.kernels.jit import helper
+from windlayout.support.arrays import Floats
+
+
+class Raster(NamedTuple):
+    """Zero everywhere if it is empty. Beyond its edge, the edge holds."""
+
+    values: Floats
+    """[column, row]"""
+    west_m: float = 0.0
+    south_m: float = 0.0
+    columns_per_m: float = 1.0
+    rows_per_m: float = 1.0
+
+
+NO_RASTER = Raster(np.empty((0, 0)))
+
+
+@helper
+def _cell(position: float, nodes: int) -> tuple[int, float]:
+    inside = min(max(position, 0.0), nodes - 1.0)
+    cell = min(int(inside), nodes - 2)
+    return cell, inside - cell
+
+
+@helper
+def value_at(raster: Raster, x_m: float, y_m: float) -> float:
+    values = raster.values
+    if not len(values):
+        return 0.0
+    column, east = _cell((x_m - raster.west_m) * raster.columns_per_m, values.shape[0])
+    row, north = _cell((y_m - raster.south_m) * raster.rows_per_m, values.shape[1])
+    west = values[column, row] + north * (values[column, row + 1] - values[column, row])
+    rise = values[column + 1, row + 1] - values[column + 1, row]
+    return float(west + east * (values[column + 1, row] + north * rise - west))

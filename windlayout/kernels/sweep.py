@@ -1,0 +1,358 @@
+"""Exact AEP and gradient for any farm: wakes cascade downwind, each with its source's own Ct.
+
+Lanes are wind speeds. The gradient is one sweep back upwind (reverse-mode differentiation), and
+includes how a turbine's waked speed and turbulence change its own wake.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windlayout.kernels.axes import aligned, append_lanes
+from windlayout.kernels.curves import Pieces, look_up
+from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.simd import (
+    LANES,
+    Vector,
+    absolute,
+    bits,
+    largest,
+    load,
+    maximum,
+    padded,
+    store,
+    total,
+    where,
+    zeros,
+)
+from windlayout.kernels.wakes import Cascade
+from windlayout.support.arrays import Floats, Ints
+
+# What `Sweep.state[turbine]` holds, one row of speeds each. The first five describe its wake.
+_TERM, _SCALE, _STIRRING = 0, 3, 4
+_BY = 5
+"""Added to one of those five: the energy's derivative by it."""
+_SUM, _ADDED, _WAKED, _CT, _CT_SLOPE, _POWER, _POWER_SLOPE, _BY_SUM, _BY_ADDED = range(10, 19)
+_SAME = 1 - 1e-12
+"""Finds the source whose turbulence was the largest, whatever rounding did in between."""
+
+
+class Fleet(NamedTuple):
+    """The turbine types. The first is ours."""
+
+    power: Pieces
+    ct: Pieces
+    diameters_m: Floats
+    hubs_m: Floats
+    ours_cast_wakes: bool
+
+
+class FlowCases(NamedTuple):
+    """Per case: where the wind blows to, its direction and sector, and its row in `Inflow`."""
+
+    east: Floats
+    north: Floats
+    direction: Ints
+    sector: Ints
+    row: Ints
+    share: Floats
+    """Of that row."""
+    speeds_ms: Floats
+    """A view of a padded array, because whole vectors are read."""
+
+
+class Inflow(NamedTuple):
+    """Our turbines come first, and then the neighbours."""
+
+    xy_m: Floats
+    kinds: Ints
+    factors: Floats
+    """[sector, turbine] on the speeds."""
+    mwh_per_watt: Floats
+    """[row, turbine of ours, speed], or with one turbine that stands for all."""
+
+
+class Slopes(NamedTuple):
+    """The energy's derivatives by `Inflow`. The last two are empty where the wind is even."""
+
+    by_xy: Floats
+    by_factors: Floats
+    by_mwh_per_watt: Floats
+
+
+class Sweep(NamedTuple):
+    """Working memory of one thread. Everything but `order` is indexed by rank from upwind."""
+
+    order: Ints
+    along_m: Floats
+    across_m: Floats
+    hub_m: Floats
+    radius_m: Floats
+    reach_slope: Floats
+    reach_m: Floats
+    sources: Ints
+    state: Floats
+
+
+def new_sweep(turbines: int, speeds: int) -> Sweep:
+    room = padded(turbines) + LANES
+    state = aligned((turbines, _BY_ADDED + 1, padded(speeds)), np.float64)
+    return Sweep._make([np.arange(turbines), *np.zeros((6, room)), np.zeros(room, np.int32), state])
+
+
+@helper
+def _sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> None:
+    """Insertion sort, because the last direction's order is nearly right."""
+    order, along_m = sweep.order, sweep.along_m
+    for rank in range(len(xy_m)):
+        turbine = order[rank]
+        key_m = xy_m[turbine, 0] * east + xy_m[turbine, 1] * north
+        slot = rank
+        while slot > 0 and along_m[slot - 1] > key_m:
+            along_m[slot], order[slot] = along_m[slot - 1], order[slot - 1]
+            slot -= 1
+        along_m[slot], order[slot] = key_m, turbine
+    for rank in range(len(xy_m)):
+        sweep.across_m[rank] = xy_m[order[rank], 0] * north - xy_m[order[rank], 1] * east
+
+
+@helper
+def _list_sources(sweep: Sweep, rank: int) -> int:
+    count = 0
+    for first in range(0, rank, LANES):
+        along_m = sweep.along_m[rank] - load(sweep.along_m, first)
+        aside_m = (
+            absolute(sweep.across_m[rank] - load(sweep.across_m, first)) - sweep.radius_m[rank]
+        )
+        reach_m = load(sweep.reach_slope, first) * along_m + load(sweep.reach_m, first)
+        chosen = bits(aside_m < reach_m) & bits(along_m > 0.0)
+        if rank - first < LANES:
+            chosen &= (1 << (rank - first)) - 1
+        count = append_lanes(sweep.sources, count, first, chosen)
+    return count
+
+
+@helper
+def _pair(sweep: Sweep, rank: int, source: int, image: int) -> Any:
+    """A `Pair`, and the derivative of its distance off the axis by that across the wind."""
+    across_m = sweep.across_m[rank] - sweep.across_m[source]
+    up_m = sweep.hub_m[rank] + (sweep.hub_m[source] if image else -sweep.hub_m[source])
+    offset_m = math.sqrt(across_m * across_m + up_m * up_m) if up_m else abs(across_m)
+    along_m = sweep.along_m[rank] - sweep.along_m[source]
+    pair = along_m, offset_m, sweep.radius_m[source], sweep.radius_m[rank]
+    return pair, across_m / offset_m if offset_m else 0.0
+
+
+@helper
+def _terms(state: Floats, rank: int, row: int, first: int) -> Any:
+    a, b = load(state, (rank, row, first)), load(state, (rank, row + 1, first))
+    return a, b, load(state, (rank, row + 2, first))
+
+
+@helper
+def _add(state: Floats, rank: int, row: int, first: int, value: Vector) -> None:
+    store(state, (rank, row, first), load(state, (rank, row, first)) + value)
+
+
+@helper
+def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
+    state = sweep.state
+    for first in range(0, state.shape[2], LANES):
+        store(state, (rank, _SUM, first), 0.0)
+        store(state, (rank, _ADDED, first), 0.0)
+    for entry in range(_list_sources(sweep, rank)):
+        source: Any = np.uint32(sweep.sources[entry])
+        for image in range(model.images):
+            pair = _pair(sweep, rank, source, image)[0]
+            geometry = model.wake.pair_geometry(pair)
+            for first in range(0, state.shape[2], LANES):
+                deficit, width_m = model.wake.pair_deficit(
+                    geometry, _terms(state, source, _TERM, first)
+                )
+                scaled = deficit * load(state, (source, _SCALE, first))
+                _add(state, rank, _SUM, first, model.adding.summand(scaled)[0])
+                stirring = load(state, (source, _STIRRING, first))
+                added = model.turbulence.added(pair, stirring, width_m)[0]
+                if bits(added > 0.0):
+                    most = maximum(added, load(state, (rank, _ADDED, first)))
+                    store(state, (rank, _ADDED, first), most)
+
+
+@helper
+def _cast_wake(model: Cascade, sweep: Sweep, rank: int, speeds_ms: Floats, factor: float) -> None:
+    state, diameter_m = sweep.state, 2.0 * sweep.radius_m[rank]
+    slope, reach_m = zeros(state), zeros(state)
+    for first in range(0, state.shape[2], LANES):
+        ct, added = load(state, (rank, _CT, first)), load(state, (rank, _ADDED, first))
+        terms = model.wake.source_terms(ct, added, diameter_m)[0]
+        for term in range(3):
+            store(state, (rank, _TERM + term, first), terms[term])
+        free_ms, waked_ms = load(speeds_ms, first) * factor, load(state, (rank, _WAKED, first))
+        store(state, (rank, _SCALE, first), model.adding.source_scale(free_ms, waked_ms)[0])
+        store(state, (rank, _STIRRING, first), model.turbulence.stirring(ct, diameter_m)[0])
+        own_slope, own_m = model.wake.source_reach(terms, diameter_m)
+        slope, reach_m = maximum(slope, own_slope), maximum(reach_m, own_m)
+    sweep.reach_slope[rank], sweep.reach_m[rank] = largest(slope), largest(reach_m)
+
+
+@helper
+def _sweep_downwind(
+    model: Cascade,
+    fleet: Fleet,
+    cases: FlowCases,
+    inflow: Inflow,
+    sweep: Sweep,
+    case: int,
+    net: Any,
+) -> int:
+    """Add to `net`. Returns how many ranks it took to pass the last of our turbines."""
+    _sort_downwind(inflow.xy_m, cases.east[case], cases.north[case], sweep)
+    state, ours, passed, rank = sweep.state, net.shape[1], 0, 0
+    while passed < ours:
+        turbine = sweep.order[rank]
+        kind, factor = inflow.kinds[turbine], inflow.factors[cases.sector[case], turbine]
+        sweep.hub_m[rank], sweep.radius_m[rank] = fleet.hubs_m[kind], 0.5 * fleet.diameters_m[kind]
+        _gather_wakes(model, sweep, rank)
+        for first in range(0, state.shape[2], LANES):
+            free_ms, summed = (
+                load(cases.speeds_ms, first) * factor,
+                load(state, (rank, _SUM, first)),
+            )
+            store(state, (rank, _WAKED, first), model.adding.waked(free_ms, summed)[0])
+        own = state[rank]
+        for speed in range(len(cases.speeds_ms)):
+            own[_CT, speed], own[_CT_SLOPE, speed] = look_up(fleet.ct, kind, own[_WAKED, speed])
+        if turbine < ours:
+            weights = inflow.mwh_per_watt[cases.row[case], turbine % inflow.mwh_per_watt.shape[1]]
+            energy_mwh = 0.0
+            for speed in range(len(cases.speeds_ms)):
+                power_w, power_slope = look_up(fleet.power, 0, own[_WAKED, speed])
+                own[_POWER, speed], own[_POWER_SLOPE, speed] = power_w, weights[speed] * power_slope
+                energy_mwh += weights[speed] * power_w
+            net[cases.direction[case], turbine] += cases.share[case] * energy_mwh
+            passed += 1
+        if kind or fleet.ours_cast_wakes:
+            _cast_wake(model, sweep, rank, cases.speeds_ms, factor)
+        else:
+            sweep.reach_m[rank] = -math.inf
+        rank += 1
+    return rank
+
+
+@helper
+def _uncast_wake(
+    model: Cascade, sweep: Sweep, rank: int, speeds_ms: Floats, factor: float, share: float
+) -> float:
+    """From the derivatives by a turbine's wake and power, those by what it stands in.
+
+    Returns that by its factor on the speeds.
+    """
+    state, diameter_m, by_factor = sweep.state, 2.0 * sweep.radius_m[rank], zeros(speeds_ms)
+    for first in range(0, state.shape[2], LANES):
+        ct, added = load(state, (rank, _CT, first)), load(state, (rank, _ADDED, first))
+        _, terms_by_ct, terms_by_added = model.wake.source_terms(ct, added, diameter_m)
+        by_terms = _terms(state, rank, _BY + _TERM, first)
+        by_stirring = load(state, (rank, _BY + _STIRRING, first))
+        by_ct, by_added = by_stirring * model.turbulence.stirring(ct, diameter_m)[1], zeros(ct)
+        for term in range(3):
+            by_ct += by_terms[term] * terms_by_ct[term]
+            by_added += by_terms[term] * terms_by_added[term]
+        free_ms, summed = load(speeds_ms, first) * factor, load(state, (rank, _SUM, first))
+        waked_ms, waked_by_free, waked_by_sum = model.adding.waked(free_ms, summed)
+        _, scale_by_free, scale_by_waked = model.adding.source_scale(free_ms, waked_ms)
+        by_scale = load(state, (rank, _BY + _SCALE, first))
+        by_waked = by_scale * scale_by_waked + by_ct * load(state, (rank, _CT_SLOPE, first))
+        by_waked += share * load(state, (rank, _POWER_SLOPE, first))
+        by_factor += (by_waked * waked_by_free + by_scale * scale_by_free) * load(speeds_ms, first)
+        store(state, (rank, _BY_SUM, first), by_waked * waked_by_sum)
+        store(state, (rank, _BY_ADDED, first), by_added)
+    return total(by_factor)
+
+
+@helper
+def _ungather_wake(model: Cascade, sweep: Sweep, rank: int, source: int, pair: Any) -> Any:
+    """Add to the derivatives by the source's wake, and return those by the pair's two distances."""
+    state, geometry = sweep.state, model.wake.pair_geometry(pair)
+    by_along, by_offset = zeros(state), zeros(state)
+    for first in range(0, state.shape[2], LANES):
+        terms, scale = _terms(state, source, _TERM, first), load(state, (source, _SCALE, first))
+        deficit, width_m = model.wake.pair_deficit(geometry, terms)
+        by_scaled = load(state, (rank, _BY_SUM, first)) * model.adding.summand(deficit * scale)[1]
+        _add(state, source, _BY + _SCALE, first, by_scaled * deficit)
+        added = model.turbulence.added(pair, load(state, (source, _STIRRING, first)), width_m)
+        by_width = zeros(state)
+        if bits(added[0] > 0.0):
+            is_largest = added[0] > _SAME * load(state, (rank, _ADDED, first))
+            by_added = where(is_largest, load(state, (rank, _BY_ADDED, first)), 0.0)
+            by_along += by_added * added[1]
+            by_offset += by_added * added[2]
+            _add(state, source, _BY + _STIRRING, first, by_added * added[3])
+            by_width = by_added * added[4]
+        slopes = model.wake.pair_slopes(geometry, terms, by_scaled * scale, by_width)
+        by_along += slopes[0]
+        by_offset += slopes[1]
+        for term in range(3):
+            _add(state, source, _BY + _TERM + term, first, slopes[2][term])
+    return total(by_along), total(by_offset)
+
+
+@helper
+def _sweep_upwind(
+    model: Cascade,
+    cases: FlowCases,
+    inflow: Inflow,
+    sweep: Sweep,
+    case: int,
+    ranks: int,
+    out: Slopes,
+) -> None:
+    state, east, north = sweep.state, cases.east[case], cases.north[case]
+    for rank in range(ranks):
+        for row in range(_BY, 2 * _BY):
+            for first in range(0, state.shape[2], LANES):
+                store(state, (rank, row, first), 0.0)
+    for rank in range(ranks - 1, -1, -1):
+        turbine, sector = sweep.order[rank], cases.sector[case]
+        share = cases.share[case] if turbine < len(out.by_xy) else 0.0
+        factor = inflow.factors[sector, turbine]
+        by_factor = _uncast_wake(model, sweep, rank, cases.speeds_ms, factor, share)
+        if share and len(out.by_factors):
+            out.by_factors[sector, turbine] += by_factor
+            for speed in range(len(cases.speeds_ms)):
+                out.by_mwh_per_watt[sector, turbine, speed] += share * state[rank, _POWER, speed]
+        for entry in range(_list_sources(sweep, rank)):
+            source: Any = np.uint32(sweep.sources[entry])
+            for image in range(model.images):
+                pair, offset_by_across = _pair(sweep, rank, source, image)
+                by_along, by_offset = _ungather_wake(model, sweep, rank, source, pair)
+                by_across = by_offset * offset_by_across
+                for moved, sign in ((turbine, 1.0), (sweep.order[source], -1.0)):
+                    if moved < len(out.by_xy):
+                        out.by_xy[moved, 0] += sign * (by_along * east + by_across * north)
+                        out.by_xy[moved, 1] += sign * (by_along * north - by_across * east)
+
+
+@kernel
+def evaluate(
+    model: Cascade, fleet: Fleet, cases: FlowCases, inflow: Inflow, sweep: Sweep, net_mwh: Floats
+) -> None:
+    """Add to `net_mwh[direction, turbine of ours]`."""
+    for case in range(len(cases.east)):
+        _sweep_downwind(model, fleet, cases, inflow, sweep, case, net_mwh)
+
+
+@kernel
+def differentiate(
+    model: Cascade,
+    fleet: Fleet,
+    cases: FlowCases,
+    inflow: Inflow,
+    sweep: Sweep,
+    net_mwh: Floats,
+    slopes: Slopes,
+) -> None:
+    """As `evaluate`, and add to `slopes`."""
+    for case in range(len(cases.east)):
+        ranks = _sweep_downwind(model, fleet, cases, inflow, sweep, case, net_mwh)
+        _sweep_upwind(model, cases, inflow, sweep, case, ranks, slopes)

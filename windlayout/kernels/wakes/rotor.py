@@ -1,0 +1,57 @@
+"""How a Gaussian wake meets a rotor.
+
+`offset` is r^2 / 2 sigma^2 for the hub's distance r from the axis, and `disc` is R^2 / 2 sigma^2
+for the rotor's radius R.
+"""
+
+from typing import NamedTuple
+
+from windlayout.kernels.jit import method
+from windlayout.kernels.simd import Vector, bits, exp_negative, minimum, zeros
+
+_LEAST_TERM = 1e-9
+"""What follows such a term is under 1e-10 of the centre deficit."""
+_LARGEST_OFFSET, _LARGEST_DISC = 290.0, 120.0
+"""Within the range of `exp_negative`. Only a small turbine that touches a large one comes near."""
+
+
+class AtHub(NamedTuple):
+    sigmas: float = 7.5
+    """Beyond so many, a deficit is below 1e-12 of its centre value."""
+
+    @method
+    def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:
+        """With its derivative by `offset`, and `disc` times its derivative by that."""
+        value = exp_negative(offset)
+        return value, 0.0 - value, zeros(value)
+
+
+class OverRotor(NamedTuple):
+    sigmas: float = 6.2
+    """From the rotor's edge, at which the wake is stronger than anywhere else on it."""
+
+    @method
+    def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:
+        """The sum over m of disc^m / (m + 1)! times the first m + 1 terms of exp(offset).
+
+        That is the non-central chi-square distribution with its two series interchanged, so that it
+        converges by the disc alone: in about ten terms.
+        """
+        offset, disc = minimum(offset, _LARGEST_OFFSET), minimum(disc, _LARGEST_DISC)
+        one = zeros(offset) + 1.0
+        of_disc, of_offset, partial = one, one, one
+        mean, diagonal, bessel = one, one, one
+        order, inverse = 1.0, 1.0
+        while bits(of_disc > _LEAST_TERM):
+            for _ in range(2):
+                of_offset = of_offset * (offset * inverse)
+                order += 1.0
+                inverse = 1.0 / order
+                of_disc = of_disc * (disc * inverse)
+                partial += of_offset
+                mean += of_disc * partial
+                diagonal += of_disc * of_offset
+                bessel += order * (of_disc * of_offset)
+        root = exp_negative(0.5 * (offset + disc))
+        scale = root * root
+        return scale * mean, 0.0 - scale * diagonal, scale * (bessel - mean)

@@ -1,0 +1,63 @@
+"""The turbulence that a wake adds at a rotor. Of several wakes', the largest counts."""
+
+import math
+from typing import NamedTuple
+
+from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ, LEAST_INDUCTION
+from windlayout.kernels.functions import arccos, log
+from windlayout.kernels.jit import method
+from windlayout.kernels.simd import Vector, bits, exp_negative, maximum, sqrt, where, zeros
+
+_, _OF_INDUCTION, _, _OF_DISTANCE = CRESPO_HERNANDEZ
+
+Pair = tuple[float, float, float, float]
+"""In m: the distance downwind and off the axis, and the radius of the source and of the rotor."""
+
+
+class NoTurbulence(NamedTuple):
+    factor: float = 0.0
+
+    @method
+    def stirring(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
+        """What the source adds at a distance of 1 m, and its derivative by Ct."""
+        return zeros(ct), zeros(ct)
+
+    @method
+    def added(self, pair: Pair, stirring: Vector, width_m: Vector) -> tuple[Vector, ...]:
+        """With its derivatives by the pair's two distances, the stirring and the wake's width."""
+        nothing = zeros(stirring)
+        return nothing, nothing, nothing, nothing, nothing
+
+
+class CrespoHernandez(NamedTuple):
+    factor: float
+    """With the ambient turbulence's part."""
+
+    @method
+    def stirring(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
+        root = sqrt(maximum(1.0 - ct, 0.0))
+        induction = maximum(0.5 - 0.5 * root, LEAST_INDUCTION)
+        value = exp_negative(-_OF_INDUCTION * log(induction))
+        value = value * (self.factor * diameter_m**-_OF_DISTANCE)
+        return value, where(root > 0.0, 0.25 * _OF_INDUCTION * value / (induction * root), 0.0)
+
+    @method
+    def added(self, pair: Pair, stirring: Vector, width_m: Vector) -> tuple[Vector, ...]:
+        along_m, offset_m, _, rotor_m = pair
+        wake_m, nothing = 2.0 * width_m, zeros(stirring)
+        if not bits(wake_m > offset_m - rotor_m):
+            return nothing, nothing, nothing, nothing, nothing
+        covered, by_offset, by_wake = nothing + 1.0, nothing, nothing
+        if bits(wake_m < offset_m + rotor_m):
+            apart_m, disc_m2 = max(offset_m, 1e-9), math.pi * rotor_m * rotor_m
+            to_chord_m = (wake_m * wake_m + (apart_m**2 - rotor_m**2)) * (0.5 / apart_m)
+            half_chord_m = sqrt(maximum(wake_m * wake_m - to_chord_m * to_chord_m, 0.0))
+            arc_m = wake_m * arccos(to_chord_m / wake_m)
+            own_m2 = rotor_m * rotor_m * arccos((apart_m - to_chord_m) * (1.0 / rotor_m))
+            covered = (wake_m * arc_m + own_m2 - apart_m * half_chord_m) * (1.0 / disc_m2)
+            by_offset, by_wake = half_chord_m * (-2.0 / disc_m2), arc_m * (2.0 / disc_m2)
+        decay = along_m**_OF_DISTANCE
+        in_wake = stirring * decay
+        value = in_wake * covered
+        by_along = value * (_OF_DISTANCE / along_m)
+        return value, by_along, in_wake * by_offset, decay * covered, 2.0 * in_wake * by_wake

@@ -1,0 +1,92 @@
+"""A layout and its reference under each wake model: how much of the gain survives."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
+
+from windlayout.domain.energy import gross_energy_mwh
+from windlayout.domain.wakes import WAKES, Iea37Wake, Wake
+from windlayout.inputs.cases import matching_case
+from windlayout.problem import Problem
+from windlayout.run import Reference, Run
+from windlayout.support.arrays import Floats
+from windlayout.support.cores import worker_count
+
+ASSUMED_TURBULENCE = 0.08
+_MOST_REPORT_WORK = 5e8
+"""Pairs of turbines times flow cases: about three seconds for all models on two cores."""
+
+
+class ModelScore(NamedTuple):
+    wake: Wake
+    turbulence: float | None
+    aep_mwh: float
+    wake_loss: float
+    reference_mwh: float | None
+
+    @property
+    def gain(self) -> float | None:
+        return self.aep_mwh / self.reference_mwh - 1 if self.reference_mwh else None
+
+
+def under_each_model(
+    problem: Problem, xy_m: Floats, reference_m: Floats | None
+) -> list[ModelScore]:
+    """The problem's own model comes first, and the others have their default parameters.
+
+    The benchmarks' model ignores the Ct curve, so it is no second opinion.
+    """
+    others = [kind() for kind in WAKES.values() if kind not in (Iea37Wake, type(problem.wake))]
+    gross_mwh = float(gross_energy_mwh(problem.conditions, xy_m).sum())
+
+    def score(wake: Wake) -> ModelScore:
+        turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
+        model = replace(problem, wake=wake, turbulence=turbulence)
+        aep_mwh = model.aep(xy_m)
+        reference_mwh = None if reference_m is None else model.aep(reference_m)
+        return ModelScore(wake, turbulence, aep_mwh, 1 - aep_mwh / gross_mwh, reference_mwh)
+
+    with ThreadPoolExecutor(worker_count(None)) as pool:
+        return list(pool.map(score, [problem.wake, *others]))
+
+
+def is_real_site(problem: Problem) -> bool:
+    """Rather than a benchmark, or a variation on one with its single wind speed."""
+    return len(problem.rose.speeds_ms) > 1 and not matching_case(problem)
+
+
+class ModelTable(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    remark: str
+
+
+def model_table(
+    problem: Problem, scores: list[ModelScore], reference: Reference | None
+) -> ModelTable:
+    header = ["Wake model", "AEP (MWh)", "Wake loss", "Reference (MWh)", "Gain"]
+    rows = [
+        [score.wake.name, f"{score.aep_mwh:,.0f}", f"{score.wake_loss:z.2%}"]
+        + ([f"{score.reference_mwh:,.0f}", f"{score.gain:+z.2%}"] if reference else [])
+        for score in scores
+    ]
+    remarks = [f"The first is this {'run' if reference else 'problem'}'s own model."]
+    remarks += [f"The reference is {reference.name}."] if reference else []
+    if problem.turbulence is None:
+        needy = " and ".join(score.wake.name for score in scores if score.turbulence)
+        assumed = f"{ASSUMED_TURBULENCE:.0%}"
+        remarks.append(f"For {needy}, a turbulence of {assumed} is assumed; --turbulence sets it.")
+    return ModelTable(header[: len(rows[0])], rows, " ".join(remarks))
+
+
+def report_table(run: Run) -> ModelTable | None:
+    problem = run.problem
+    if not is_real_site(problem):
+        return None
+    turbines = len(run.xy_m) + len(problem.conditions.neighbours_m)
+    if turbines**2 * problem.rose.frequency.size > _MOST_REPORT_WORK:
+        return ModelTable(
+            [], [], "For so large a farm, run `windlayout evaluate RUN.h5 --wake all`."
+        )
+    scores = under_each_model(problem, run.xy_m, run.reference.xy_m)
+    return model_table(problem, scores, run.reference)

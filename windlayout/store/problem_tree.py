@@ -1,0 +1,135 @@
+"""A problem as the tree that a run file holds, and back."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.site import Circle, Exclusion, Site
+from windlayout.domain.conditions import Neighbours
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
+from windlayout.domain.wakes import WAKES
+from windlayout.problem import Problem
+from windlayout.support.records import Tree
+
+
+def _curve_tree(curve: CubicPowerCurve | TabulatedCurve | None, values: str) -> Tree | None:
+    if isinstance(curve, TabulatedCurve):
+        return {"speeds_ms": curve.speeds_ms, values: curve.values}
+    return None if curve is None else asdict(curve)
+
+
+def _wkb(geometry: Any) -> Any:
+    return np.frombuffer(shapely.to_wkb(geometry), dtype=np.uint8)
+
+
+def problem_tree(problem: Problem) -> Tree:
+    site, grid = problem.site, problem.grid
+    is_circle = isinstance(site.boundary, Circle)
+    return {
+        "name": problem.name,
+        "notices": problem.notices,
+        "warnings": problem.warnings,
+        "turbine_count": problem.turbine_count,
+        "min_spacing_m": problem.min_spacing_m,
+        "site": {
+            "circle": vars(site.boundary) if is_circle else None,
+            "boundary_wkb": None if is_circle else _wkb(site.boundary),
+            "setback_m": site.setback_m,
+            "crs": site.crs,
+            "source_crs": site.source_crs,
+            "exclusions": {
+                str(index): {
+                    "name": zone.name,
+                    "buffer_m": zone.buffer_m,
+                    "wkb": _wkb(zone.geometry),
+                }
+                for index, zone in enumerate(site.exclusions)
+            },
+        },
+        "turbine": _turbine_tree(problem.turbine),
+        "rose": vars(problem.rose),
+        "grid": grid and {field.name: getattr(grid, field.name) for field in fields(grid)},
+        "wake": {"name": problem.wake.name, **asdict(problem.wake)},
+        "turbulence": problem.turbulence,
+        "shear": problem.shear,
+        "neighbours": {
+            str(index): vars(group) | {"turbine": _turbine_tree(group.turbine)}
+            for index, group in enumerate(problem.neighbours)
+        },
+        "losses": _shares_tree(problem.losses),
+        "uncertainty": _shares_tree(problem.uncertainty),
+    }
+
+
+def _turbine_tree(turbine: Turbine) -> Tree:
+    return vars(turbine) | {
+        "power_curve": _curve_tree(turbine.power_curve, "power_w"),
+        "ct_curve": _curve_tree(turbine.ct_curve, "ct"),
+    }
+
+
+def _shares_tree(shares: Mapping[str, float]) -> Tree:
+    """A user's names are values here, since HDF5 gives some characters of a key a meaning."""
+    return {"names": tuple(shares), "shares": np.array(list(shares.values()), np.float64)}
+
+
+def _shares(tree: Tree) -> dict[str, float]:
+    return dict(zip(tree["names"], tree["shares"].tolist(), strict=True))
+
+
+def _in_order(tree: Tree) -> list[Tree]:
+    return [tree[str(index)] for index in range(len(tree))]
+
+
+def _turbine(tree: Tree) -> Turbine:
+    power, ct = tree["power_curve"], tree.get("ct_curve")
+    return Turbine(
+        tree["name"],
+        tree["rotor_diameter_m"],
+        tree["hub_height_m"],
+        TabulatedCurve(power["speeds_ms"], power["power_w"])
+        if "power_w" in power
+        else CubicPowerCurve(**power),
+        TabulatedCurve(ct["speeds_ms"], ct["ct"]) if ct else None,
+        tree["air_density_kg_m3"],
+    )
+
+
+def problem_from(tree: Tree) -> Problem:
+    site, wake = tree["site"], dict(tree["wake"])
+    return Problem(
+        Site(
+            Circle(**site["circle"])
+            if "circle" in site
+            else shapely.from_wkb(site["boundary_wkb"].tobytes()),
+            tuple(
+                Exclusion(shapely.from_wkb(z["wkb"].tobytes()), z["buffer_m"], z["name"])
+                for z in _in_order(site["exclusions"])
+            ),
+            site["setback_m"],
+            site.get("crs"),
+            site.get("source_crs"),
+        ),
+        _turbine(tree["turbine"]),
+        WindRose(**tree["rose"]),
+        tree["turbine_count"],
+        tree["min_spacing_m"],
+        WAKES[wake.pop("name")](**wake),
+        tree["name"],
+        tree["notices"],
+        tree["warnings"],
+        tree.get("turbulence"),
+        tuple(
+            Neighbours(group["xy_m"], _turbine(group["turbine"]), group["name"])
+            for group in _in_order(tree["neighbours"])
+        ),
+        tree["shear"],
+        _shares(tree["losses"]),
+        _shares(tree["uncertainty"]),
+        WindGrid(**tree["grid"]) if "grid" in tree else None,
+    )
