@@ -123,6 +123,14 @@ def test_a_grid_that_cannot_be_used_is_refused(lines, options, cause):
         load(grid_file(lines), **options)
 
 
+def test_a_layout_without_a_site_must_be_at_its_grid(cli):
+    here = write("here.csv", f"x,y\n{WEST + 50},{SOUTH + 50}\n{WEST - 30},{SOUTH + 900}")
+    result = cli(f"evaluate {here} --wind {grid_file()} --json").json
+    assert [broken["metres"] for broken in result["violations"]] == [30]
+    far = cli("evaluate", write("far.csv", "x,y\n0,0"), "--wind", "hill.wrg")
+    assert (far.status, "km from the layout" in far.err) == (2, True)
+
+
 @pytest.mark.parametrize(
     "without_data",
     [
@@ -137,7 +145,7 @@ def test_ground_without_data_is_not_allowed(without_data):
     lines[1 + 8 * 21 + 12] = without_data(lines[1 + 8 * 21 + 12])
     problem = load(grid_file(list(filter(None, lines))), boundary=box(0, 0, 2500, 1500))
     assert problem.site.usable_area_km2 == pytest.approx(3 - 0.04, abs=1e-5)
-    assert problem.warnings == ("hill.wrg: has no data for 21.1% of the site, which is left out",)
+    assert ["has no data for 21.1% of the site" in line for line in problem.warnings] == [True]
     for x, y in [(1250, 850), (2200, 300)]:
         (broken,) = problem.check([[WEST + x, SOUTH + y]]).violations
         assert "ground without wind data" in broken.message

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+import shapely
+
 from windlayout.constraints.site import Site
 from windlayout.constraints.wind_data import covered_ground, within_wind_data
 from windlayout.domain.conditions import Neighbours
@@ -31,6 +33,8 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import Doubt, about, notes_and_warnings
 from windlayout.support.resources import data_file
+
+_FAR_FROM_GRID_M = 20e3
 
 
 class Loader:
@@ -123,6 +127,11 @@ class Loader:
     def site(self) -> Site:
         whole = within_wind_data(self._ground, None)
         site = within_wind_data(whole, self.wind.grid)
+        if site.is_everywhere and self.wind.grid:
+            apart_m = covered_ground(self.wind.grid).distance(shapely.Point(site.origin_m))
+            if apart_m > _FAR_FROM_GRID_M:
+                far = f"is {apart_m / 1e3:,.0f} km from the layout; check their coordinate systems"
+                raise InputError(f"{self.wind.rose.name}: {far}")
         if site is whole or site.is_everywhere or not whole.usable_area_km2:
             return site
         name, lost = self.wind.rose.name, 1 - site.usable_area_km2 / whole.usable_area_km2
@@ -130,7 +139,8 @@ class Loader:
             raise InputError(f"{name}: has no data on the site; if it is elsewhere, check --crs")
         if lost > 1e-6:
             share = f"{lost:.1%}" if lost > 1e-3 else "under 0.1%"
-            self._notify(Doubt(f"{name}: has no data for {share} of the site, which is left out"))
+            line = f"{name}: has no data for {share} of the site, which is left out"
+            self._notify(Doubt(f"{line}; give a larger grid or a smaller --boundary"))
         return site
 
     @cached_property

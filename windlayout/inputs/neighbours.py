@@ -48,6 +48,8 @@ def load_neighbours(
     groups: list[Neighbours] = []
     for entry in [entries] if isinstance(entries, str | Path) else entries:
         path, type_name, sizes_m = _parts(str(entry))
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
         tell = about(path, notify)
         xy_m = on_site(path, read_layout(path, notify), site, options.crs, notify, _REACH_M)
         with naming(path):

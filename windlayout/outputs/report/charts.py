@@ -173,7 +173,8 @@ def draw_waterfall(axes: Axes, run: Run) -> None:
     drawn = axes.bar(range(len(bars)), heights, 0.7, bottoms, color=colours)
     axes.bar_label(drawn, labels, padding=2, fontsize=8)
     wrapped = [textwrap.fill(name, 12, max_lines=3, placeholder="…") for name in names]
-    axes.set_xticks(range(len(bars)), wrapped, fontsize=min(8, 75 / len(bars)))
+    width_in = axes.get_window_extent().width / axes.figure.dpi
+    axes.set_xticks(range(len(bars)), wrapped, fontsize=min(8, 9.5 * width_in / len(bars)))
     top_gwh, lowest_gwh = bars[0][2], levels_gwh[-1][1]
     span_gwh = max(top_gwh - lowest_gwh, 0.01 * top_gwh)
     axes.set_ylim(max(0, lowest_gwh - 0.5 * span_gwh), top_gwh + 0.2 * span_gwh)
