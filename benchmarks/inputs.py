@@ -1,4 +1,4 @@
-"""How long large inputs take: ten years of mast data, and 5,000 buffered buildings.
+"""How long large inputs take: ten years of mast data, 5,000 buildings, and a wind grid.
 
 python benchmarks/inputs.py
 """
@@ -15,11 +15,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
-from common import section, write_page
+from common import ROOT, section, write_page
+
+sys.path.insert(0, str(ROOT / "tests"))
+import hills
 
 REPEATS = 3
 ROWS = 10 * 52_596
 BUILDINGS = 5_000
+GRID_SIDE = 1_000
 _TIMED = "import time; {}; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
 
 
@@ -126,6 +130,33 @@ def buildings(folder: Path) -> str:
     return section(f"{BUILDINGS:,} buffered buildings", method, header, rows)
 
 
+def write_grid(path: Path) -> None:
+    rows = hills.wrg_lines(GRID_SIDE, 1)[1:]
+    with path.open("w") as file:
+        file.write(f"{GRID_SIDE} {GRID_SIDE} {hills.WEST} {hills.SOUTH} {hills.CELL}\n")
+        for y in hills.SOUTH + hills.CELL * np.arange(GRID_SIDE):
+            file.writelines(f"{row[:20]}{y:10.1f}{row[30:]}\n" for row in rows)
+
+
+def wind_grid(folder: Path) -> str:
+    path, site, rows = folder / "grid.wrg", folder / "site.csv", []
+    write_grid(path)
+    corners = [(0, 0), (8e3, 0), (8e3, 8e3), (0, 8e3)]
+    site.write_text("x,y\n" + "".join(f"{hills.WEST + x},{hills.SOUTH + y}\n" for x, y in corners))
+    for name, options in (("8 km square", ["--boundary", str(site)]), ("The whole grid", [])):
+        job = ["-m", "windlayout", "inspect", "--wind", str(path), "--json", *options]
+        seconds, peak_mb, output = run(*job)
+        kept = np.prod(json.loads(output)["wind"]["grid_nodes"])
+        rows.append([name, f"{kept:,}", f"{seconds:.1f}", f"{peak_mb:.0f}"])
+    method = (
+        f"`inspect` on a `.wrg` of 12 sectors and {path.stat().st_size / 1e6:.0f} MB; the whole "
+        f"process, and the fastest of {REPEATS}."
+    )
+    header = ("Site", "Nodes kept", "Seconds", "Peak (MB)")
+    return section(f"A wind grid of {GRID_SIDE**2:,} nodes", method, header, rows)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        write_page("inputs", "Large inputs", [series(Path(name)), buildings(Path(name))], "pandas")
+        sections = [part(Path(name)) for part in (series, buildings, wind_grid)]
+    write_page("inputs", "Large inputs", sections, "pandas")

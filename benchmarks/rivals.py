@@ -31,7 +31,7 @@ from windlayout.search.local import LocalSearch
 from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))
-from pywake_twins import horns_rev
+from pywake_twins import REAL_WAKES, built_farm, their_aep_mwh
 
 TOPFARM_SECONDS = {16: 10, 36: 20, 64: 40}
 
@@ -88,10 +88,10 @@ def kernel_speed() -> str:
 
 def horns_rev_speed() -> str:
     rows = []
-    for wake in (windlayout.BastankhahWake(), windlayout.JensenWake()):
-        problem, xy_m, their_aep_mwh = horns_rev(wake)
-        ours, theirs = seconds(problem.aep, xy_m), seconds(their_aep_mwh)
-        difference = abs(problem.aep(xy_m) / their_aep_mwh() - 1)
+    for wake in REAL_WAKES:
+        problem, xy_m, model = built_farm("Horns Rev 1", wake)
+        ours, theirs = seconds(problem.aep, xy_m), seconds(their_aep_mwh, model, problem, xy_m)
+        difference = abs(problem.aep(xy_m) / their_aep_mwh(model, problem, xy_m) - 1)
         rows.append(
             [
                 wake.name,

@@ -22,7 +22,7 @@ import windlayout
 _EXAMPLE = (
     "--boundary data/example/lease.geojson --exclude data/example/wrecks.shp "
     "--wind data/example/mast.tab --turbine-type data/example/turbine.wtg "
-    "--turbines 40 --min-spacing 4D"
+    "--turbines 40 --min-spacing 4D --turbulence 7%"
 )
 ROWS = {
     "iea37-16": ("--radius 1300 --turbines 16", 10),
