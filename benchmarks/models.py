@@ -3,7 +3,7 @@ the search on a wind grid. Needs the `bench` extra, and `parque_ficticio_70m.wrg
 
     python benchmarks/models.py
 
-It takes about 25 minutes, and needs an otherwise idle machine.
+It takes about 15 minutes, and needs an otherwise idle machine.
 """
 
 import contextlib

@@ -47,12 +47,8 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
 
-    options = shared.with_files(given)
-    if every_model := options.get("wake") == "all":
-        options = shared.with_files(given | {"wake": None})
-        options = {
-            name: value for name, value in options.items() if (name, value) != ("wake", "all")
-        }
+    every_model = str(given["wake"]).lower() == "all"
+    options = shared.with_files(given | {"wake": None} if every_model else given)
     given_layout = shared.read_layout_file(layout)
     count = len(given_layout.points.xy)
     if options.get("turbines", count) != count:

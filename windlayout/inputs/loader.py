@@ -4,10 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-import shapely
-
 from windlayout.constraints.site import Site
-from windlayout.constraints.wind_data import covered_ground, within_wind_data
+from windlayout.constraints.wind_data import covered_ground
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
@@ -22,7 +20,7 @@ from windlayout.inputs.project import Values
 from windlayout.inputs.shares import read_losses, read_uncertainty
 from windlayout.inputs.sites.loading import load_site
 from windlayout.inputs.turbines.loading import load_turbine
-from windlayout.inputs.wakes import asks_for_measured, chosen_turbulence, chosen_wake
+from windlayout.inputs.wakes import ADVICE, asks_for_measured, chosen_turbulence, chosen_wake
 from windlayout.inputs.wind import adapting, placing
 from windlayout.inputs.wind.formats import read_wind
 from windlayout.inputs.wind.loading import HubWind, inherited_wind, onto_site, wind_at_hub
@@ -33,8 +31,6 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import Doubt, about, notes_and_warnings
 from windlayout.support.resources import data_file
-
-_FAR_FROM_GRID_M = 20e3
 
 
 class Loader:
@@ -93,9 +89,9 @@ class Loader:
         gone += [base.rose.name] if options.wind else []
         gone += [group.name for group in base.neighbours if options.neighbours]
         gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
+        gone += [ADVICE] if options.wake or options.turbulence else []
         lines = (*base.notices, *map(Doubt, base.warnings))
-        of_wake = "the wake model is " if options.wake else "\n"
-        return [s for s in lines if s.partition(": ")[0] not in gone and not s.startswith(of_wake)]
+        return [line for line in lines if line.partition(": ")[0] not in gone]
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -125,23 +121,9 @@ class Loader:
 
     @cached_property
     def site(self) -> Site:
-        whole = within_wind_data(self._ground, None)
-        site = within_wind_data(whole, self.wind.grid)
-        if site.is_everywhere and self.wind.grid:
-            apart_m = covered_ground(self.wind.grid).distance(shapely.Point(site.origin_m))
-            if apart_m > _FAR_FROM_GRID_M:
-                far = f"is {apart_m / 1e3:,.0f} km from the layout; check their coordinate systems"
-                raise InputError(f"{self.wind.rose.name}: {far}")
-        if site is whole or site.is_everywhere or not whole.usable_area_km2:
-            return site
-        name, lost = self.wind.rose.name, 1 - site.usable_area_km2 / whole.usable_area_km2
-        if not site.usable_area_km2:
-            raise InputError(f"{name}: has no data on the site; if it is elsewhere, check --crs")
-        if lost > 1e-6:
-            share = f"{lost:.1%}" if lost > 1e-3 else "under 0.1%"
-            line = f"{name}: has no data for {share} of the site, which is left out"
-            self._notify(Doubt(f"{line}; give a larger grid or a smaller --boundary"))
-        return site
+        ground, wind = self._ground, self.wind
+        with naming(wind.rose.name):
+            return placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
 
     @cached_property
     def _wind_file(self) -> Path | None:
@@ -206,6 +188,8 @@ class Loader:
             if base and base.neighbours:
                 self._notify("--neighbours replaces those of the run")
             return load_neighbours(self._options, self.turbine, site, self._notify)
+        if base is None:
+            return ()
         density_kg_m3 = self._options.air_density_kg_m3
         return tuple(
             replace(
@@ -213,8 +197,7 @@ class Loader:
                 xy_m=systems.to_site(site, group.xy_m, base.site.crs),
                 turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
             )
-            for group in (base.neighbours if base else ())
-            if base
+            for group in base.neighbours
         )
 
     @property

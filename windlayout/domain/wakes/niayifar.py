@@ -7,14 +7,11 @@ import numpy as np
 
 from windlayout.domain.wakes.bastankhah import MAX_CT_FOR_WIDTH
 from windlayout.domain.wakes.parts import (
+    AveragedGaussian,
     Size,
     Superposition,
-    WakeParts,
-    centre_deficit,
     covered_share,
-    gaussian_mean,
     root_beta,
-    rotor_radius_m,
 )
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_number, require_positive
@@ -27,13 +24,12 @@ LEAST_INDUCTION = 1e-10
 
 
 @dataclass(frozen=True)
-class NiayifarWake(WakeParts):
+class NiayifarWake(AveragedGaussian):
     """Niayifar and Porté-Agel 2016, doi:10.3390/en9090741."""
 
     name: ClassVar[str] = "niayifar"
     title: ClassVar[str] = "Niayifar and Porté-Agel 2016"
     superposition: ClassVar[Superposition] = Superposition.LINEAR
-    needs_turbulence: ClassVar[bool] = True
 
     base_expansion: float = 0.003678
     expansion_per_turbulence: float = 0.3837
@@ -49,21 +45,6 @@ class NiayifarWake(WakeParts):
     ) -> Floats:
         expansion = self.base_expansion + self.expansion_per_turbulence * turbulence
         return expansion * downwind_m + self.ceps * root_beta(ct, MAX_CT_FOR_WIDTH) * diameter_m
-
-    def deficit(
-        self,
-        downwind_m: Floats,
-        crosswind_m: Floats,
-        ct: Floats,
-        diameter_m: float,
-        waked_diameter_m: Size | None = None,
-        turbulence: Size = 0.0,
-    ) -> Floats:
-        """Averaged over the rotor."""
-        sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
-        rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
-        mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
-        return centre_deficit(ct, sigma_m, diameter_m) * mean
 
     def added_turbulence(
         self,

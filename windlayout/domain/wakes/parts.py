@@ -1,5 +1,6 @@
 """What wake models share: how their wakes add up, and how they meet a rotor."""
 
+from abc import ABC, abstractmethod
 from enum import Enum
 from typing import ClassVar
 
@@ -60,6 +61,33 @@ class WakeParts:
     ) -> Size:
         """The intensity that the wake adds at that rotor."""
         return 0.0
+
+
+class AveragedGaussian(WakeParts, ABC):
+    """A Gaussian whose width follows the turbulence."""
+
+    needs_turbulence: ClassVar[bool] = True
+
+    @abstractmethod
+    def width_m(
+        self, downwind_m: Floats, ct: Floats, diameter_m: float, turbulence: Size
+    ) -> Floats:
+        """Its sigma."""
+
+    def deficit(
+        self,
+        downwind_m: Floats,
+        crosswind_m: Floats,
+        ct: Floats,
+        diameter_m: float,
+        waked_diameter_m: Size | None = None,
+        turbulence: Size = 0.0,
+    ) -> Floats:
+        """Averaged over the rotor."""
+        sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
+        rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
+        mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
+        return centre_deficit(ct, sigma_m, diameter_m) * mean
 
 
 def rotor_radius_m(diameter_m: float, waked_diameter_m: Size | None) -> Size:

@@ -6,13 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from windlayout.domain.wakes.parts import (
+    AveragedGaussian,
     Size,
     Superposition,
-    WakeParts,
-    centre_deficit,
-    gaussian_mean,
     root_beta,
-    rotor_radius_m,
 )
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_positive
@@ -24,14 +21,13 @@ LEAST_CT = 1e-20
 
 
 @dataclass(frozen=True)
-class TurboparkWake(WakeParts):
+class TurboparkWake(AveragedGaussian):
     """Nygaard et al. 2022, as in github.com/OrstedRD/TurbOPark. `expansion` is its A."""
 
     name: ClassVar[str] = "turbopark"
     title: ClassVar[str] = "TurbOPark"
     superposition: ClassVar[Superposition] = Superposition.SQUARES_AT_ROTOR
     is_mirrored: ClassVar[bool] = True
-    needs_turbulence: ClassVar[bool] = True
 
     expansion: float = 0.04
 
@@ -48,18 +44,3 @@ class TurboparkWake(WakeParts):
         m, n = np.hypot(t, 1), np.hypot(p, 1)
         growth = self.expansion * turbulence / q * (m - n - np.log((m + 1) * p / ((n + 1) * t)))
         return np.asarray((CEPS * root_beta(ct, MAX_CT_FOR_WIDTH) + growth) * diameter_m)
-
-    def deficit(
-        self,
-        downwind_m: Floats,
-        crosswind_m: Floats,
-        ct: Floats,
-        diameter_m: float,
-        waked_diameter_m: Size | None = None,
-        turbulence: Size = 0.0,
-    ) -> Floats:
-        """Averaged over the rotor."""
-        sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
-        rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
-        mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
-        return centre_deficit(ct, sigma_m, diameter_m) * mean

@@ -7,14 +7,17 @@ import numpy as np
 import shapely
 
 from windlayout.constraints.site import Site
+from windlayout.constraints.wind_data import covered_ground, within_wind_data
 from windlayout.domain.grid import WindGrid
 from windlayout.inputs import crs as systems
 from windlayout.inputs.wind.nodes import filled_grid
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
 
 _MARGIN_M = 500.0
+_FAR_M = 20e3
 _AT_ONCE = 20_000
 _FINE_NODES = 250_000
 
@@ -66,3 +69,22 @@ def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
     climate[~grid.covers(nodes)] = np.nan
     moved = filled_grid(axes_m, climate.reshape(len(axes_m[0]), len(axes_m[1]), 3, -1))
     return replace(moved, top_scale_ms=grid.top_scale_ms, first_sector_deg=grid.first_sector_deg)
+
+
+def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:
+    """Less the ground for which the grid has no data, with a word on how much that is."""
+    whole = within_wind_data(site, None)
+    site = within_wind_data(whole, grid)
+    if grid and site.is_everywhere:
+        apart_m = covered_ground(grid).distance(shapely.Point(site.origin_m))
+        if apart_m > _FAR_M:
+            far = f"is {apart_m / 1e3:,.0f} km from the layout"
+            raise InputError(f"{far}; check their coordinate systems")
+    elif site is not whole and whole.usable_area_km2:
+        if not site.usable_area_km2:
+            raise InputError("has no data on the site; if it is elsewhere, check --crs")
+        if (lost := 1 - site.usable_area_km2 / whole.usable_area_km2) > 1e-6:
+            share = f"{lost:.1%}" if lost > 1e-3 else "under 0.1%"
+            left_out = f"has no data for {share} of the site, which is left out"
+            notify(Doubt(f"{left_out}; give a larger grid or a smaller --boundary"))
+    return site
