@@ -165,9 +165,7 @@ class Loader:
 
     def _wind_without_file(self) -> HubWind:
         base = self._base
-        hub = inherited_wind(
-            base or load_case("iea37-16"), self._options, self._ground, self._notify
-        )
+        hub = inherited_wind(base or load_case("iea37-16"), self._options, self._ground)
         if base is None and self._options.boundary is not None:
             self._notify("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s")
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:

@@ -23,7 +23,7 @@ from windlayout.inputs.tables.points import read_points
 from windlayout.inputs.turbines.loading import load_turbine
 from windlayout.inputs.turbines.yaml_turbines import windio_sheet
 from windlayout.store.run_file import is_run_file, load_run
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import Doubt, Notify, about, ignore_notice
@@ -155,7 +155,7 @@ def _sizes_m(
     return sizes_m
 
 
-def _counted(xy_m: Floats, site: Site, earlier: list[Neighbours], notify: Notify) -> Floats:
+def _counted(xy_m: Floats, site: Site, earlier: list[Neighbours], notify: Notify) -> Bools:
     """Which of the points are near enough to count, and are not listed already."""
     kept = site.boundary_margins_m(xy_m) > -_REACH_M
     if far := int((~kept).sum()):

@@ -81,7 +81,7 @@ def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, F
 
 def build_surrogate(conditions: Conditions, place_loss_mwh: Raster = NO_RASTER) -> Surrogate:
     """Every source stands in the free wind here. Allowing for waked ones by a mean turbulence, or
-    by a sum that saturates, makes it rank moves worse."""
+    by a sum that saturates, ranks moves no better."""
     deficits = np.linspace(0, 1, _STEPS + 1)
     # A wind of exactly cut-out speed would otherwise make the faintest wake look like a gain.
     ct, loss_mwh = _loss_curves_mwh(conditions, np.maximum(deficits, 1e-9))

@@ -13,7 +13,7 @@ from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.kernels.raster import NO_RASTER, Raster
 from windlayout.search.ground import Ground
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, grid_points
 
 _NODES, _MOST_NODES = 60_000, 400_000
 _AT_ONCE = 20_000
@@ -41,10 +41,10 @@ def survey_places(conditions: Conditions, ground: Ground) -> Places:
     low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2)) + ground.origin_m
     probe_axes_m = _probe_axes_m(conditions, low_m, high_m)
     axes_m = probe_axes_m if grid is None else _grid_axes_m(grid, low_m, high_m)
-    points_m = _points_m(axes_m)
+    points_m = grid_points(axes_m)
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
-        lost_mwh = _lost_to_neighbours_mwh(conditions, _points_m(probe_axes_m), ground.origin_m)
+        lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), ground.origin_m)
         shape = np.array([len(axis_m) for axis_m in probe_axes_m])
         at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
         yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
@@ -60,10 +60,6 @@ def survey_places(conditions: Conditions, ground: Ground) -> Places:
         rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDY_SHARE * len(windy))]], "windy")
         conditions = replace(conditions, rose=rose.onto(conditions.rose))
     return Places(raster, float(yields_mwh.max()), conditions)
-
-
-def _points_m(axes_m: list[Floats]) -> Floats:
-    return np.stack(np.meshgrid(*axes_m, indexing="ij"), axis=-1).reshape(-1, 2)
 
 
 def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> list[Floats]:
@@ -87,7 +83,7 @@ def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> list
 
 
 def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
-    """On a grid from a table by A and k for each sector, which is thirty times less work."""
+    """On a grid from a table by A and k for each sector, which spares a sum over speeds."""
     grid = conditions.grid
     if grid is None:
         return gross_energy_mwh(conditions, points_m)

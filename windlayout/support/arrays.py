@@ -1,5 +1,6 @@
 """Array types, and conversion of what callers pass."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ def finite_array(what: str, values: ArrayLike) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite numbers, without NaN or infinity")
     return array
+
+
+def grid_points(axes: Sequence[Floats]) -> Floats:
+    """The nodes on these x and y as (nodes, 2), one column of the grid after another."""
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
 
 
 def freeze_field(owner: object, field: str, what: str, dimensions: int) -> Floats:

@@ -92,7 +92,7 @@ def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
     return hub._replace(rose=grid.mean_rose(points_m, rose.name).onto(rose), grid=grid)
 
 
-def inherited_wind(base: Problem, options: ProblemOptions, site: Site, notify: Notify) -> HubWind:
+def inherited_wind(base: Problem, options: ProblemOptions, site: Site) -> HubWind:
     allowed = ("directions", "shear") if options.neighbours else ("directions",)
     for field in fields(WindOptions):
         if field.name not in allowed and getattr(options, field.name) is not None:

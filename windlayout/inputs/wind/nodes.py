@@ -11,7 +11,7 @@ from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.inputs.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.wind.measured import MeasuredWind, WindRequest
 from windlayout.support import limits
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import Doubt, Notify
 from windlayout.support.wording import counted
@@ -143,7 +143,7 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
     )
     around = np.array([xy.min(axis=0) - _AROUND_POINTS_M, xy.max(axis=0) + _AROUND_POINTS_M])
     axes = [np.unique(values) for values in np.vstack([xy, around]).T]
-    nearest = KDTree(xy).query(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))[1]
+    nearest = KDTree(xy).query(grid_points(axes))[1].reshape(len(axes[0]), -1)
     climate = _cleaned(np.concatenate(list(climates)))
     return filled_grid(axes, climate.astype(np.float32)[nearest])
 

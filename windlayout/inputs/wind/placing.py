@@ -12,7 +12,7 @@ from windlayout.domain.grid import WindGrid
 from windlayout.inputs import crs as systems
 from windlayout.inputs.wind.nodes import filled_grid
 from windlayout.support import limits
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, Notify
 
@@ -48,7 +48,7 @@ def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
     """On the site's axes. Finer nodes keep the ridges that interpolating twice would flatten."""
     if not system or not site.crs or system == site.crs:
         return grid
-    corners = np.array([[x, y] for x in grid.x_m[[0, -1]] for y in grid.y_m[[0, -1]]])
+    corners = grid_points([grid.x_m[[0, -1]], grid.y_m[[0, -1]]])
     corners_m, box_m = systems.transform(corners, system, site.crs), np.array(site.outline.bounds)
     low_m = np.maximum(corners_m.min(axis=0), box_m[:2] - _MARGIN_M)
     high_m = np.minimum(corners_m.max(axis=0), box_m[2:] + _MARGIN_M)
@@ -61,7 +61,7 @@ def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
     axes_m = list(
         map(np.linspace, low_m, high_m, np.ceil((high_m - low_m) / step_m).astype(int) + 1)
     )
-    nodes_m = np.stack(np.meshgrid(*axes_m, indexing="ij"), axis=-1).reshape(-1, 2)
+    nodes_m = grid_points(axes_m)
     nodes = systems.transform(nodes_m, site.crs, system)
     climate = np.empty((len(nodes), 3, grid.sectors), np.float32)
     for first in range(0, len(nodes), _AT_ONCE):

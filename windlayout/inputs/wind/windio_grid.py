@@ -9,7 +9,7 @@ import numpy as np
 from windlayout.domain.grid import FREQUENCY, SHAPE
 from windlayout.inputs.wind.measured import MeasuredWind, WindRequest
 from windlayout.inputs.wind.nodes import sample_nodes, wind_from_nodes
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats, Ints, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, Notify
 
@@ -44,7 +44,7 @@ def gridded_wind(resource: Mapping[str, Any], request: WindRequest, notify: Noti
         xy, places = np.column_stack([x, y]), {"wind_turbine": len(x)}
         heights_m = heights_m[:1] if not np.ptp(heights_m) else heights_m
     else:
-        xy = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
+        xy = grid_points([x, y])
         places = {"x": len(x), "y": len(y)}
     if len(heights_m) > 1 and not any("height" in resource[n].get("dims", []) for n in QUANTITIES):
         raise InputError("wind at a different height for each turbine is not modelled")

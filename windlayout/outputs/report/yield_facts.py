@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from windlayout.domain.energy import Energy
 from windlayout.domain.grid import mean_speed_ms
-from windlayout.domain.losses import NetYield
+from windlayout.domain.losses import NetYield, after_losses_mwh
 from windlayout.domain.rose import WindRose
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
@@ -33,7 +33,7 @@ def energy_facts(problem: Problem, energy: Energy, net: NetYield) -> list[Fact]:
         Fact("Wake loss", f"{energy.wake_loss:z.2%}", lost),
     ]
     if problem.losses:
-        others = f"after {1 - net.p50_mwh / energy.aep_mwh:z.1%} of other losses"
+        others = f"after {1 - after_losses_mwh(1, problem.losses):z.1%} of other losses"
         facts.append(Fact("Net yield", f"{net.p50_mwh:,.0f} MWh", others))
     if net.uncertainty is not None:
         sigma = f"P75 {net.p75_mwh:,.0f} MWh; standard deviation {net.uncertainty:.1%}"
