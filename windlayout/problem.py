@@ -21,7 +21,7 @@ from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.arrays import Floats, finite_array, float_array
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
+_SMALL_LAYOUT = 2_000
 _SENSITIVITY_STEP = 0.04
 
 
@@ -134,10 +135,14 @@ class Problem:
 
     def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
         layouts_m = as_layout(xy_m, batch)
-        # A tiled origin keeps NumPy's inner loop long; broadcasting over pairs is ten times slower.
-        if self.site.origin_m.any():
-            layouts_m -= np.tile(self.site.origin_m, (layouts_m.shape[-2], 1))
+        if origin_m := self._origin_m:
+            # As complex numbers NumPy's inner loop is long; over pairs it is ten times slower.
+            layouts_m.view(np.complex128)[...] -= origin_m
         return layouts_m
+
+    @cached_property
+    def _origin_m(self) -> complex:
+        return complex(*self.site.origin_m)
 
     @cached_property
     def _model(self) -> "ExactModel":
@@ -170,13 +175,21 @@ def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
 
 def as_layout(xy_m: ArrayLike, batch: bool = False) -> Floats:
     """A checked float64 copy of one layout, or of a batch of them if that is allowed."""
-    array = finite_array("turbine coordinates", xy_m)
+    array = float_array("turbine coordinates", xy_m)
+    # Optimizers call this by the million, and one product clears nearly every layout. For a batch
+    # it would wake the threads of BLAS, which then spin beside our own.
+    if array.size > _SMALL_LAYOUT or not np.vdot(array, array) <= limits.MAX_COORDINATE_M**2:
+        _require_near(array)
     if array.ndim not in ((2, 3) if batch else (2,)) or array.shape[-1] != 2:
         raise InputError(f"turbine coordinates must have shape (turbines, 2), not {array.shape}")
     require_count("the number of turbines", array.shape[-2], 1, limits.MAX_TURBINES)
-    if array.size and max(array.max(), -array.min()) > limits.MAX_COORDINATE_M:
-        raise InputError(f"turbine coordinates must lie within {limits.MAX_COORDINATE_M:,.0f} m")
     return array
+
+
+def _require_near(xy_m: Floats) -> None:
+    if not -limits.MAX_COORDINATE_M <= xy_m.min() <= xy_m.max() <= limits.MAX_COORDINATE_M:
+        finite_array("turbine coordinates", xy_m)
+        raise InputError(f"turbine coordinates must lie within {limits.MAX_COORDINATE_M:,.0f} m")
 
 
 def is_same(problem: Problem, other: Problem) -> bool:

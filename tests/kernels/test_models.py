@@ -87,6 +87,31 @@ def test_translation_order_and_rotation_change_nothing(model, seed):
     assert replace(problem, rose=rose).aep(np.column_stack([turned.real, turned.imag])) == same
 
 
+@pytest.mark.parametrize("directions", [4, 16, 36, 360])
+@given(seeds)
+def test_close_pairs_share_wakes_on_axes_at_right_angles(directions, seed):
+    rng, problem = np.random.default_rng(seed), wl.load_case("iea37-16").with_directions(directions)
+    xy_m = rng.uniform(-300, 300, (rng.integers(1, 10), 2))
+    expected = net_energy_mwh(problem.conditions, xy_m)
+    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-9, 1e-9)
+    assert_gradient(problem, xy_m, rng)
+
+
+@pytest.mark.parametrize("kind", WAKES.values())
+@pytest.mark.parametrize("last_ct", [0.05, 0.9], ids=["falling-ct", "rising-ct"])
+@settings(max_examples=10)
+@given(seeds)
+def test_winds_above_rated_lose_nothing_by_being_skipped(kind, last_ct, seed):
+    ct_curve = wl.TabulatedCurve([3, 9, 11, 15, 20, 25], [0.9, 0.8, 0.7, 0.3, 0.1, last_ct])
+    problem, xy_m, rng = random_farm((replace(TABULATED, ct_curve=ct_curve), kind()), seed)
+    speeds_ms = rng.permutation(np.arange(0.3, 30, rng.uniform(0.6, 2.5)))
+    frequency = np.full((12, len(speeds_ms)), 1 / 12 / len(speeds_ms))
+    problem = replace(problem, rose=wl.WindRose("all", np.arange(12) * 30, speeds_ms, frequency))
+    expected = net_energy_mwh(problem.conditions, xy_m)
+    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-7, 1e-9)
+    assert_gradient(problem, xy_m, rng)
+
+
 def assert_gradient(problem, xy_m, rng):
     """Where a curve's step or kink lies on one side, the other side's difference counts."""
     step_m = 2e-5 * rng.standard_normal(xy_m.shape)
@@ -209,7 +234,7 @@ def test_exp_is_accurate_and_runs_on_vector_instructions(dtype, tolerance):
     @numba.njit
     def exponentials(x, out):
         for at in range(0, len(x), simd.LANES):
-            simd.store(out, at, simd.exp_negative(simd.load(x, at)))
+            simd.store(out, at, functions.exp_negative(simd.load(x, at)))
 
     x = np.linspace(0, 30, 4000, dtype=dtype)
     out = np.empty_like(x)

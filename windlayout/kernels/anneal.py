@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from windlayout.kernels.axes import Farm
+from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.region import Region, crowding, project, uniform
+from windlayout.kernels.simd import LANES, bits, load
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
 from windlayout.support.arrays import Floats, Ints
 
@@ -41,6 +42,19 @@ def _cauchy_step(state: Ints) -> tuple[float, float]:
             return x * scale, y * scale
 
 
+@helper
+def _may_crowd(farm: Farm, turbine: int, x_m: float, y_m: float, spacing_m: float) -> bool:
+    """A quick test in float32, with room for its rounding, which clears most moves."""
+    limit_m = 1.0001 * spacing_m + 1e-6 * (abs(x_m) + abs(y_m))
+    near = 0
+    for first in range(0, farm.turbines, LANES):
+        dx_m, dy_m = load(farm.x_m, first) - x_m, load(farm.y_m, first) - y_m
+        near |= among(
+            bits(dx_m * dx_m + dy_m * dy_m < limit_m * limit_m), first, turbine, farm.turbines
+        )
+    return near != 0
+
+
 @kernel
 def anneal(
     model: Surrogate,
@@ -72,7 +86,9 @@ def anneal(
                 from_x, from_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
             dx, dy = _cauchy_step(state)
             new_x, new_y = project(region, from_x + step_m * dx, from_y + step_m * dy)
-            if crowding(region, xy_m, turbine, new_x, new_y):
+            if _may_crowd(farm, turbine, new_x, new_y, region.spacing_m) and crowding(
+                region, xy_m, turbine, new_x, new_y
+            ):
                 continue
             new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
             rise = (new_mwh - loss_mwh) / temperature_mwh

@@ -1,29 +1,18 @@
-"""Wind directions folded into axes, and the sums of squared deficits along them.
+"""Wind directions folded into axes, and the turbines that share a wake along them.
 
 Turbine i wakes j in wind from theta exactly as j wakes i in wind from theta + 180, so one
 calculation per pair serves both *sides* of an axis. Axes go eight to a *block*, one per lane.
 On a fine rose most blocks lie outside a pair's wake, and a cheap test skips them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from windlayout.kernels.jit import helper
-from windlayout.kernels.simd import (
-    LANES,
-    Vector,
-    absolute,
-    bits,
-    load,
-    padded,
-    store,
-)
+from windlayout.kernels.memory import aligned, append_lanes
+from windlayout.kernels.simd import LANES, absolute, bits, load, maximum, minimum, padded, store
 from windlayout.support.arrays import Floats, Ints
-
-_IS_SET = (np.arange(2**LANES)[:, None] >> np.arange(LANES)) & 1
-_SET_LANES = np.argsort(1 - _IS_SET, axis=1, kind="stable").astype(np.int32)
-_SET_COUNT = _IS_SET.sum(axis=1)
 
 
 class Axes(NamedTuple):
@@ -36,26 +25,37 @@ class Axes(NamedTuple):
 
 
 class Farm(NamedTuple):
-    """Working memory of one thread: positions, and `squares[block, turbine, side, lane]`."""
+    """Working memory of one thread. Each kernel names its own fields of `rows`."""
 
+    turbines: int
     x_m: Floats
     y_m: Floats
-    squares: Floats
-    values: Floats
-    """Shaped like `squares`: what each kernel derives from them."""
+    rows: Floats
+    """[block, field, turbine * LANES + lane]. A spare turbine keeps rows from lying a power of two
+    apart, where they would crowd the same places in the processor's cache."""
     neighbours: Ints
+    close: Ints
+    """Some entries of `neighbours`."""
     terms: Floats
 
 
+_FIELDS = 6
+
+
 def fold_directions(
-    directions_deg: Floats, reach: tuple[float, float], dtype: type
+    directions_deg: Floats, reach: tuple[float, float], dtype: type, crossed: bool = False
 ) -> tuple[Axes, tuple[Ints, Ints, Ints]]:
-    """The axes, and the (block, side, lane) of each direction."""
-    side = (directions_deg >= 180).astype(np.int64)
-    folded_deg = directions_deg - 180 * side
+    """The axes, and the (block, side, lane) of each direction.
+
+    In a `crossed` block the last four axes are at right angles to the first four.
+    """
+    arms = 1 + crossed
+    width, period_deg = LANES // arms, 180 // arms
+    turns = (directions_deg // period_deg).astype(np.int64)
+    folded_deg = directions_deg - period_deg * turns
     _, first, axis = np.unique(folded_deg.round(10), return_index=True, return_inverse=True)
-    angles = np.radians(np.pad(folded_deg[first], (0, -len(first) % LANES), mode="edge"))
-    angles = angles.reshape(-1, LANES)
+    angles = np.radians(np.pad(folded_deg[first], (0, -len(first) % width), mode="edge"))
+    angles = angles.reshape(-1, width)
     middle, half = (angles[:, -1] + angles[:, 0]) / 2, (angles[:, -1] - angles[:, 0]) / 2
     slope, offset_m = reach
     band = [
@@ -65,69 +65,61 @@ def fold_directions(
         np.sin(half) + slope * np.cos(half),
         np.full_like(half, offset_m),
     ]
-    arrays = (-np.sin(angles), -np.cos(angles), np.column_stack(band))
-    axes = Axes(*(aligned(array.shape, dtype, array) for array in arrays))
-    return axes, (axis // LANES, side, axis % LANES)
+    east, north = -np.sin(angles), -np.cos(angles)
+    if crossed:
+        east, north = np.hstack([east, north]), np.hstack([north, -east])
+    axes = Axes(
+        *(aligned(part.shape, dtype, part) for part in (east, north, np.column_stack(band)))
+    )
+    return axes, (axis // width, turns // arms, axis % width + turns % arms * width)
 
 
-def aligned(shape: tuple[int, ...], dtype: type, fill: Any = 0) -> Any:
-    """An array that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    array: Any = raw[start : start + size].view(dtype).reshape(shape)
-    array[...] = fill
-    return array
-
-
-def new_farm(axes: Axes, turbines: int) -> Farm:
+def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
+    """With rows for so many blocks at a time, by default for all."""
     dtype, room = axes.east.dtype.type, padded(turbines) + LANES
-    sums = (len(axes.east), turbines, 2, LANES)
     return Farm(
+        turbines,
         aligned((room,), dtype),
         aligned((room,), dtype),
-        aligned(sums, dtype),
-        aligned(sums, dtype),
+        aligned((blocks or len(axes.east), _FIELDS, (turbines + 1) * LANES), dtype),
         aligned((room,), np.int32),
-        aligned((room, LANES), dtype),
+        aligned((room,), np.int32),
+        aligned((room * LANES,), dtype),
     )
 
 
 @helper
-def append_lanes(indices: Ints, count: int, first: int, chosen: int) -> int:
-    """Append `first + lane` for each set bit of `chosen`, without a branch."""
-    store(indices, count, load(_SET_LANES, (chosen, 0)) + first)
-    return count + _SET_COUNT[chosen]
+def among(chosen: int, first: int, own: int, below: int) -> int:
+    """Of the bits for the turbines from `first` on, those before `below`, and not that of `own`."""
+    if below - first < LANES:
+        chosen &= (1 << (below - first)) - 1
+    if np.uint64(own - first) < np.uint64(LANES):
+        chosen &= ~(1 << (own - first))
+    return chosen
 
 
 @helper
-def list_neighbours(
-    axes: Axes, farm: Farm, block: int, x_m: float, y_m: float, below: int, skipped: int
-) -> int:
-    """List the turbines before index `below` that share a wake with (x, y) in this block."""
-    band = axes.band
+def list_neighbours(axes: Axes, farm: Farm, block: int, own: int, below: int, crossed: bool) -> int:
+    """List the turbines before index `below` that share a wake with `own` in this block.
+
+    `own` pads the list, and is harmless there: a turbine is neither ahead of itself nor behind.
+    """
+    band, x_m, y_m = axes.band, farm.x_m[np.uint32(own)], farm.y_m[np.uint32(own)]
     east, north = band[block, 0], band[block, 1]
     count = 0
     for first in range(0, below, LANES):
         dx_m, dy_m = load(farm.x_m, first) - x_m, load(farm.y_m, first) - y_m
         along_m = absolute(dx_m * east + dy_m * north)
         across_m = absolute(dx_m * north - dy_m * east)
+        if crossed:
+            along_m, across_m = maximum(along_m, across_m), minimum(along_m, across_m)
         chosen = bits(across_m * band[block, 2] < along_m * band[block, 3] + band[block, 4])
-        if below - first < LANES:
-            chosen &= (1 << (below - first)) - 1
-        if 0 <= skipped - first < LANES:
-            chosen &= ~(1 << (skipped - first))
-        count = append_lanes(farm.neighbours, count, first, chosen)
+        count = append_lanes(farm.neighbours, count, first, among(chosen, first, own, below))
+    store(farm.neighbours, count, own)
     return count
 
 
 @helper
-def offsets(east: Vector, north: Vector, dx_m: float, dy_m: float) -> tuple[Vector, Vector]:
-    """Downwind and crosswind distance on side 0 of each axis."""
-    return east * dx_m + north * dy_m, north * dx_m - east * dy_m
-
-
-@helper
-def place(farm: Farm, xy_m: Floats) -> None:
-    for turbine in range(len(xy_m)):
-        farm.x_m[turbine], farm.y_m[turbine] = xy_m[turbine, 0], xy_m[turbine, 1]
+def listed(farm: Farm, entry: int) -> int:
+    """An unsigned index spares numba's test for one that counts from the end."""
+    return farm.neighbours[np.uint32(entry)]

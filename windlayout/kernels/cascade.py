@@ -1,17 +1,64 @@
 """Any problem's conditions as the arrays of `sweep`, and its results back."""
 
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
+from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import sweep
-from windlayout.kernels.curves import pieces
-from windlayout.kernels.simd import LANES
+from windlayout.kernels.curves import Pieces, first_power_ms, idle_ms, pieces, plateau_ms
+from windlayout.kernels.simd import LANES, padded
 from windlayout.kernels.sweep import Fleet, FlowCases, Inflow, Slopes
 from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Floats, Ints
+
+_HEADROOM = 1.05
+"""Speeds up to so many times rated always get wakes: few directions could skip them."""
+
+
+class _StrongWinds(NamedTuple):
+    """Speeds so far above rated that in most directions even a waked turbine gives rated power.
+
+    They need no wakes wherever that holds at the next slower speed, since their Ct is no higher.
+    """
+
+    others: Ints
+    """The other speeds, with that next slower one last."""
+    rated_ms: float
+    rated_mwh: Floats
+    """[direction, 1]"""
+    speeds_ms: Floats
+    mwh_per_watt: Floats
+
+
+def _strong_winds(curves: Pieces, speeds_ms: Floats, mwh_per_watt: Floats) -> _StrongWinds | None:
+    """As few as leave the other speeds in the fewest vectors."""
+    rated_ms, end_ms, rated_w = plateau_ms(curves)
+    order = np.argsort(speeds_ms, kind="stable")
+    past_end, order = order[speeds_ms[order] >= end_ms], order[speeds_ms[order] < end_ms]
+    needed = np.sum(speeds_ms < _HEADROOM * rated_ms) + 1
+    cut = padded(len(past_end) + int(needed)) - len(past_end)
+    if cut >= len(order):
+        return None
+    strong = order[cut:]
+    return _StrongWinds(
+        np.concatenate([past_end, order[:cut]]),
+        rated_ms,
+        rated_w * mwh_per_watt[..., strong].sum(axis=2),
+        _filled(speeds_ms[strong], "edge"),
+        _filled(mwh_per_watt[..., strong]),
+    )
+
+
+def _filled(by_speed: Floats, mode: Any = "constant") -> Floats:
+    """Padded to whole vectors."""
+    widths = [(0, 0)] * (by_speed.ndim - 1) + [(0, -by_speed.shape[-1] % LANES)]
+    return np.ascontiguousarray(np.pad(by_speed, widths, mode))
 
 
 class CascadeModel:
@@ -22,66 +69,92 @@ class CascadeModel:
         rose, self._grid, self._origin_m = conditions.rose, conditions.grid, origin_m
         types = [conditions.turbine, *(group.turbine for group in conditions.neighbours)]
         fleet = Fleet(
-            pieces([conditions.turbine.power_curve]),
-            pieces([turbine.ct_curve or IEA37_THRUST_COEFFICIENT for turbine in types]),
+            pieces(
+                [(kind.power_curve, kind.ct_curve or IEA37_THRUST_COEFFICIENT) for kind in types]
+            ),
             np.array([turbine.rotor_diameter_m for turbine in types], np.float64),
             np.array([turbine.hub_height_m for turbine in types], np.float64),
             not as_probes,
         )
         # Wakes only slow the wind, so a speed below the curve's first power yields nothing.
-        first_power_ms = fleet.power.starts_ms[0, fleet.power.coefficients[0].any(axis=1).argmax()]
+        least_ms = first_power_ms(fleet.curves)
         counts = [len(group.xy_m) for group in conditions.neighbours]
         self._their_m = conditions.neighbours_m - origin_m
         self._their_kinds = np.repeat(np.arange(1, len(types)), counts)
         self._their_factors = np.repeat([[*map(conditions.speed_factor, types[1:])]], counts, 1)
         direction: Ints
         where: tuple[Ints, Ints, Ints, Floats]
+        self._strong: _StrongWinds | None = None
         if self._grid is None:
-            self._used = rose.frequency.any(axis=0) & (rose.speeds_ms >= first_power_ms)
+            self._used = rose.frequency.any(axis=0) & (rose.speeds_ms >= least_ms)
+            if not (conditions.neighbours or isinstance(conditions.wake, Iea37Wake)):
+                self._used &= rose.speeds_ms < idle_ms(fleet.curves)  # Idle rotors cast no wakes.
             speeds_ms, direction = rose.speeds_ms[self._used], np.arange(len(rose.frequency))
             where = direction, np.zeros_like(direction), direction, np.ones(len(direction))
-            self._even = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used].copy()
+            self._even = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
+            if not conditions.neighbours and (
+                strong := _strong_winds(fleet.curves, speeds_ms, self._even)
+            ):
+                self._strong = strong
+                speeds_ms, self._even = speeds_ms[strong.others], self._even[..., strong.others]
+            self._even = _filled(self._even)
         else:
-            self._used = self._grid.speeds_ms >= first_power_ms
+            self._used = self._grid.speeds_ms >= least_ms
             speeds_ms = self._grid.speeds_ms[self._used]
             direction, sector, share = (np.array(part) for part in self._grid.cases(rose))
             where = direction, sector, sector, share
             their_ms = self._grid.at(conditions.neighbours_m)[:, SCALE]
             self._their_factors = self._their_factors * (their_ms / self._grid.top_scale_ms).T
         angles = np.radians(rose.directions_deg[direction])
-        padded_ms = np.pad(speeds_ms, (0, LANES))[: len(speeds_ms)]
-        cases = FlowCases._make([-np.sin(angles), -np.cos(angles), *where, padded_ms])
-        self._model = cascade_of(conditions.wake, float(conditions.turbulence or 0)), fleet, cases
+        self._cases = FlowCases._make(
+            [-np.sin(angles), -np.cos(angles), *where, _filled(speeds_ms, "edge")]
+        )
+        self._model = cascade_of(conditions.wake, float(conditions.turbulence or 0)), fleet
         self._directions = len(rose.directions_deg)
 
-    def _arguments(self, xy_m: Floats) -> tuple[Inflow, sweep.Sweep, Floats]:
+    def _inflow(self, xy_m: Floats) -> Inflow:
         if self._grid is None:
             factors, mwh_per_watt = np.ones((len(xy_m), 1)), self._even
         else:
             factors, shares = self._grid.flow(self._grid.at(xy_m + self._origin_m))
-            mwh_per_watt = MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used]
-        inflow = Inflow(
+            mwh_per_watt = _filled(MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used])
+        return Inflow(
             np.vstack([xy_m, self._their_m]),
             np.concatenate([np.zeros(len(xy_m), np.int64), self._their_kinds]),
             np.ascontiguousarray(np.hstack([factors.T, self._their_factors])),
-            np.ascontiguousarray(mwh_per_watt),
+            mwh_per_watt,
+            np.full(len(self._cases.east), np.inf),
         )
-        memory = sweep.new_sweep(len(inflow.kinds), mwh_per_watt.shape[2])
-        return inflow, memory, np.zeros((self._directions, len(xy_m)))
+
+    def _run(
+        self, kernel: Callable[..., None], inflow: Inflow, ours: int, *slopes: Slopes
+    ) -> Floats:
+        net_mwh, cases = np.zeros((self._directions, ours)), self._cases
+
+        def run(cases: FlowCases, inflow: Inflow) -> None:
+            if len(cases.speeds_ms) and len(cases.east):
+                memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms))
+                kernel(*self._model, cases, inflow, memory, net_mwh, *slopes)
+
+        run(cases, inflow)
+        if strong := self._strong:
+            waked = inflow.slowest_ms < strong.rated_ms
+            net_mwh[~waked] += strong.rated_mwh[~waked]
+            cases = FlowCases._make([*(column[waked] for column in cases[:-1]), strong.speeds_ms])
+            run(cases, inflow._replace(mwh_per_watt=strong.mwh_per_watt))
+        return net_mwh
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         return np.array([self.net_mwh(xy_m).sum() for xy_m in layouts_m])
 
     def net_mwh(self, xy_m: Floats) -> Floats:
-        inflow, memory, net_mwh = self._arguments(xy_m)
-        sweep.evaluate(*self._model, inflow, memory, net_mwh)
-        return net_mwh
+        return self._run(sweep.evaluate, self._inflow(xy_m), len(xy_m))
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
-        inflow, memory, net_mwh = self._arguments(xy_m)
+        inflow = self._inflow(xy_m)
         shape = (0, 0, 0) if self._grid is None else inflow.mwh_per_watt.shape
         slopes = Slopes(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
-        sweep.differentiate(*self._model, inflow, memory, net_mwh, slopes)
+        net_mwh = self._run(sweep.differentiate, inflow, len(xy_m), slopes)
         through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, slopes)
         return float(net_mwh.sum()), slopes.by_xy + through_wind
 
@@ -95,7 +168,8 @@ class CascadeModel:
         climate_by_y = (south_north[1] - south_north[0]) * per_north
 
         by_shares = np.zeros((len(xy_m), grid.sectors, len(grid.speeds_ms)))
-        by_shares[..., self._used] = MWH_PER_WATT_YEAR * slopes.by_mwh_per_watt.transpose(1, 0, 2)
+        by_weights = slopes.by_mwh_per_watt.transpose(1, 0, 2)[..., : self._used.sum()]
+        by_shares[..., self._used] = MWH_PER_WATT_YEAR * by_weights
         exponent = np.exp(climate[:, SHAPE, :, None] * grid.log_edges)
         exceeded, by_climate = np.exp(-exponent), np.empty_like(climate)
         by_climate[:, FREQUENCY] = -(by_shares * np.diff(exceeded)).sum(axis=2)

@@ -1,4 +1,4 @@
-"""Power and Ct curves, compiled: one row of cubic pieces for each turbine type."""
+"""Power and Ct curves, compiled: one table of pieces for each turbine type."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,18 +7,23 @@ import numpy as np
 
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve
 from windlayout.kernels.jit import helper
+from windlayout.kernels.memory import aligned
+from windlayout.kernels.simd import Vector, gather_columns
 from windlayout.support.arrays import Floats, Ints
 
 _CELLS_PER_MS = 16
+_LEAST_MS = -1e9
+"""Wakes that add up linearly can leave a speed below zero."""
 
 Curve = CubicPowerCurve | TabulatedCurve | float
 
 
 class Pieces(NamedTuple):
-    """Cubics in (speed - start). `cell_piece` is where to start looking."""
+    """A row holds a piece's first speed, and then in powers of the speed past that: the power's
+    four coefficients and Ct's two. `cell_piece` is where to start looking."""
 
-    starts_ms: Floats
-    coefficients: Floats
+    rows: Floats
+    """[type, piece, 8]"""
     cell_piece: Ints
 
 
@@ -37,27 +42,72 @@ def _knots_and_rows(curve: Curve) -> tuple[Floats, Any]:
     return knots_ms, rows
 
 
-def pieces(curves: Sequence[Curve]) -> Pieces:
-    parts = [_knots_and_rows(curve) for curve in curves]
-    most = max(len(knots_ms) for knots_ms, _ in parts)
-    last_ms = max(knots_ms[-1] for knots_ms, _ in parts)
+def _cut_at(curve: Curve, starts_ms: Floats) -> Floats:
+    """The four coefficients of each piece, once the curve is cut at these speeds too."""
+    knots_ms, rows = _knots_and_rows(curve)
+    piece = knots_ms.searchsorted(starts_ms, "right")
+    a, b, c, d = np.array(rows, dtype=np.float64)[piece].T
+    x = starts_ms - np.append(0, knots_ms)[piece]
+    return np.column_stack(
+        [a + x * (b + x * (c + x * d)), b + x * (2 * c + 3 * x * d), c + 3 * x * d, d]
+    )
+
+
+def pieces(types: Sequence[tuple[Curve, Curve]]) -> Pieces:
+    """Of each type's power and Ct. One search then serves both."""
+    starts = [
+        np.unique(np.concatenate([[_LEAST_MS], *(_knots_and_rows(c)[0] for c in both)]))
+        for both in types
+    ]
+    last_ms = max(starts_ms[-1] for starts_ms in starts)
     cells_ms = np.arange(int(last_ms * _CELLS_PER_MS) + 2) / _CELLS_PER_MS
-    starts_ms = np.full((len(parts), most + 2), np.inf)
-    coefficients = np.zeros((len(parts), most + 1, 4))
-    for kind, (knots_ms, rows) in enumerate(parts):
-        starts_ms[kind, : len(rows)], coefficients[kind, : len(rows)] = [0, *knots_ms], rows
-    cell_piece = np.array([np.searchsorted(knots_ms, cells_ms) for knots_ms, _ in parts])
-    return Pieces(starts_ms, coefficients, cell_piece)
+    rows = aligned((len(types), max(map(len, starts)) + 1, 8), np.float64, np.inf)
+    for kind, ((power, ct), starts_ms) in enumerate(zip(types, starts, strict=True)):
+        columns = [starts_ms, _cut_at(power, starts_ms), _cut_at(ct, starts_ms)[:, :2]]
+        rows[kind, : len(starts_ms), :7] = np.column_stack(columns)
+    cells_ms[0] = _LEAST_MS
+    return Pieces(rows, np.array([at.searchsorted(cells_ms, "right") - 1 for at in starts]))
+
+
+def first_power_ms(curves: Pieces) -> float:
+    """The speed below which the first type yields nothing."""
+    return float(curves.rows[0, curves.rows[0, :, 1:5].any(axis=1).argmax(), 0])
+
+
+def idle_ms(curves: Pieces) -> float:
+    """The speed from which the first type has neither power nor thrust."""
+    rows = curves.rows[0][np.isfinite(curves.rows[0, :, 0])]
+    return np.inf if rows[-1, 1:7].any() else float(rows[-1, 0])
+
+
+def plateau_ms(curves: Pieces) -> tuple[float, float, float]:
+    """Where the first type's rated power starts and ends, and that power.
+
+    It ends where the power changes, or where Ct rises: up to there a faster wind has weaker wakes.
+    """
+    rows = curves.rows[0][np.isfinite(curves.rows[0, :, 0])]
+    starts_ms, rated_w = rows[:, 0], rows[:, 1].max()
+    ends_ct = rows[:-1, 5] + rows[:-1, 6] * np.diff(starts_ms)
+    holds = (rows[:, 1] == rated_w) & ~rows[:, 2:5].any(axis=1) & (rows[:, 6] <= 0)
+    holds[1:] &= rows[1:, 5] <= ends_ct + 1e-12
+    first = int(holds.argmax())
+    return float(starts_ms[first]), float(starts_ms[first + holds[first:].argmin()]), float(rated_w)
 
 
 @helper
-def look_up(curves: Pieces, kind: int, speed_ms: float) -> tuple[float, float]:
-    """Value and slope."""
+def find_piece(curves: Pieces, kind: int, speed_ms: float) -> int:
     row, last = np.uint32(kind), curves.cell_piece.shape[1] - 1
     cell = int(speed_ms * _CELLS_PER_MS) if speed_ms > 0.0 else 0
     piece = np.uint32(curves.cell_piece[row, np.uint32(cell if cell < last else last)])
-    while speed_ms >= curves.starts_ms[row, piece + np.uint32(1)]:
+    while speed_ms >= curves.rows[row, piece + np.uint32(1), 0]:
         piece = np.uint32(piece + 1)
-    past_ms, terms = speed_ms - curves.starts_ms[row, piece], curves.coefficients
-    linear, cubic = terms[row, piece, 1], terms[row, piece, 3] * past_ms * past_ms
-    return terms[row, piece, 0] + past_ms * (linear + cubic), linear + 3.0 * cubic
+    return int(piece)
+
+
+@helper
+def look_up(curves: Pieces, kind: int, found: Ints, speeds_ms: Vector) -> tuple[Vector, ...]:
+    """The power and its slope, and Ct and its slope, on the first eight pieces in `found`."""
+    row = gather_columns(curves.rows[kind], found)
+    x = speeds_ms - row[0]
+    power_w = row[1] + x * (row[2] + x * (row[3] + x * row[4]))
+    return power_w, row[2] + x * (2.0 * row[3] + 3.0 * x * row[4]), row[5] + x * row[6], row[6]

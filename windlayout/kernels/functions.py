@@ -1,13 +1,23 @@
-"""The logarithm and the arc cosine of float64 vectors, to about 1e-13."""
+"""Functions of vectors. The logarithm and the arc cosine are for float64, and good to 1e-13."""
 
 import math
 
 import numpy as np
 
 from windlayout.kernels.jit import helper
-from windlayout.kernels.simd import Vector, absolute, maximum, split_exponent, sqrt, where, zeros
+from windlayout.kernels.simd import (
+    Vector,
+    absolute,
+    exp2,
+    maximum,
+    split_exponent,
+    sqrt,
+    where,
+    zeros,
+)
 from windlayout.support.arrays import Floats
 
+LOG2_E = math.log2(math.e)
 _ATANH = 2 / np.arange(17.0, 0, -2)
 _POINTS = np.polynomial.chebyshev.chebpts1(16)
 _ARCCOS = np.polyfit(_POINTS, np.arccos((1 + _POINTS) / 2) / np.sqrt((1 - _POINTS) / 2), 15)
@@ -20,6 +30,12 @@ def _polynomial(coefficients: Floats, x: Vector) -> Vector:
     for at in range(len(coefficients)):
         value = value * x + coefficients[at]
     return value
+
+
+@helper
+def exp_negative(x: Vector) -> Vector:
+    """exp(-x) for x >= 0."""
+    return exp2(x * -LOG2_E)
 
 
 @helper

@@ -12,25 +12,22 @@ import numpy as np
 
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, energy_at_stake
-from windlayout.kernels.axes import (
-    Axes,
-    Farm,
-    aligned,
-    fold_directions,
-    list_neighbours,
-    offsets,
-    place,
-)
+from windlayout.kernels.axes import Axes, Farm, fold_directions, list_neighbours, listed
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.memory import aligned
 from windlayout.kernels.raster import NO_RASTER, Raster, value_at
 from windlayout.kernels.simd import (
     LANES,
     Vector,
     absolute,
     gather_pairs,
+    joined,
+    like,
     load,
+    load_like,
     maximum,
     minimum,
+    parted,
     store,
     total,
     where,
@@ -45,6 +42,13 @@ _POLYNOMIAL_RANGE = 0.55
 _POLYNOMIAL_TOLERANCE = 1e-3
 _TYPICAL_DISTANCE_D = 7.0
 _LANE_STARTS = (np.arange(LANES) * _STEPS).astype(np.float32)
+
+_ALONG, _ACROSS, _SUMS, _LOSSES = 0, 1, 2, 4
+"""The fields of `Farm.rows`: a turbine's place in the wind's frame, the sum of the terms of the
+wakes on it, and its loss to them. The last two have a field for each side."""
+_GROUP = 4
+"""Turbines in one vector. Their 32 lanes fill any processor's registers, and hide its latencies."""
+Group = tuple[int, int, int, int]
 
 
 class Surrogate(NamedTuple):
@@ -109,64 +113,114 @@ def build_surrogate(conditions: Conditions, place_loss_mwh: Raster = NO_RASTER) 
 
 
 @helper
-def _loss_mwh(model: Surrogate, block: int, on_side_0: Vector, squares: Vector) -> Vector:
-    deficit = model.shape.deficit_of(squares)
+def _loss_mwh(model: Surrogate, block: int, on_side_0: Vector, sums: Vector) -> Vector:
+    deficit = model.shape.deficit_of(sums)
     if len(model.polynomial):
         deficit = minimum(deficit, _POLYNOMIAL_RANGE)
         loss_mwh = zeros(deficit)
         for power in range(_DEGREE - 1, -1, -1):
-            side_0 = load(model.polynomial, (block, 0, power, 0))
-            side_1 = load(model.polynomial, (block, 1, power, 0))
+            side_0 = like(load(model.polynomial, (block, 0, power, 0)), sums)
+            side_1 = like(load(model.polynomial, (block, 1, power, 0)), sums)
             loss_mwh = loss_mwh * deficit + where(on_side_0, side_0, side_1)
         return loss_mwh * deficit
     deficit = minimum(deficit, 0.999)
-    starts = load(_LANE_STARTS, 0)
+    starts = like(load(_LANE_STARTS, 0), sums)
     rows = deficit * _STEPS + where(on_side_0, starts, starts + LANES * _STEPS)
     intercept, slope = gather_pairs(model.table, (block, 0, 0, 0, 0), rows)
     return intercept + slope * deficit
 
 
 @helper
-def _side_loss_mwh(model: Surrogate, block: int, side: int, squares: Vector) -> Vector:
-    return _loss_mwh(model, block, zeros(squares) + side < 0.5, squares)
+def _own_loss_mwh(model: Surrogate, block: int, sum_0: Vector, sum_1: Vector) -> Vector:
+    """Both sides, joined."""
+    side = joined((zeros(sum_0), zeros(sum_0) + 1.0))
+    return _loss_mwh(model, block, side < 0.5, joined((sum_0, sum_1)))
 
 
 @helper
-def _sum_squares(shape: Any, axes: Axes, farm: Farm, block: int) -> None:
-    """Fill `farm.squares[block]` with the very terms that `_visit` will take out again."""
-    squares = farm.squares
-    east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
-    for turbine in range(squares.shape[1]):
-        x_m, y_m = farm.x_m[turbine], farm.y_m[turbine]
-        own_0, own_1 = zeros(east), zeros(east)
-        for entry in range(list_neighbours(axes, farm, block, x_m, y_m, turbine, -1)):
-            other = np.uint32(farm.neighbours[entry])
-            along_m, across_m = offsets(east, north, farm.x_m[other] - x_m, farm.y_m[other] - y_m)
-            term = shape.term(absolute(along_m), across_m)
-            behind, ahead = where(along_m > 0.0, term, 0.0), where(along_m < 0.0, term, 0.0)
-            store(squares, (block, other, 0, 0), load(squares, (block, other, 0, 0)) + behind)
-            store(squares, (block, other, 1, 0), load(squares, (block, other, 1, 0)) + ahead)
+def _group_at(farm: Farm, entry: int) -> Group:
+    """Where in a row the lanes of these listed turbines start."""
+    a, b = LANES * listed(farm, entry), LANES * listed(farm, entry + 1)
+    return a, b, LANES * listed(farm, entry + 2), LANES * listed(farm, entry + 3)
+
+
+@helper
+def _load(rows: Floats, field: int, group: Group) -> Vector:
+    a, b = load(rows, (field, group[0])), load(rows, (field, group[1]))
+    return joined((a, b, load(rows, (field, group[2])), load(rows, (field, group[3]))))
+
+
+@helper
+def _store(rows: Floats, field: int, group: Group, wide: Vector) -> None:
+    parts = parted(wide)
+    for member in range(_GROUP):
+        store(rows, (field, group[member]), parts[member])
+
+
+@helper
+def _folded(wide: Vector) -> Vector:
+    a, b, c, d = parted(wide)
+    return (a + c) + (b + d)
+
+
+@helper
+def _place(axes: Axes, farm: Farm, turbine: int, x_m: float, y_m: float) -> None:
+    farm.x_m[turbine], farm.y_m[turbine] = x_m, y_m
+    for block in range(len(axes.east)):
+        east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
+        store(farm.rows, (block, _ALONG, LANES * turbine), east * x_m + north * y_m)
+        store(farm.rows, (block, _ACROSS, LANES * turbine), north * x_m - east * y_m)
+
+
+@helper
+def _frame(rows: Floats, turbine: int) -> tuple[Vector, Vector]:
+    """A turbine's place along the wind and across it, as wide as a group."""
+    own = LANES * turbine
+    return _load(rows, _ALONG, (own, own, own, own)), _load(rows, _ACROSS, (own, own, own, own))
+
+
+@helper
+def _terms(shape: Any, rows: Floats, frame: Any, group: Group) -> tuple[Vector, Vector]:
+    """Those of the wakes between a turbine and a group: where the group is behind it, and ahead."""
+    along_m = _load(rows, _ALONG, group) - frame[0]
+    term = shape.term(absolute(along_m), _load(rows, _ACROSS, group) - frame[1])
+    return where(along_m > 0.0, term, 0.0), where(along_m < 0.0, term, 0.0)
+
+
+@helper
+def _sum_terms(shape: Any, axes: Axes, farm: Farm, block: int, turbines: int) -> None:
+    rows = farm.rows[block]
+    for turbine in range(turbines):
+        frame = _frame(rows, turbine)
+        own_0, own_1 = zeros(frame[0]), zeros(frame[0])
+        for entry in range(0, list_neighbours(axes, farm, block, turbine, turbine, False), _GROUP):
+            group = _group_at(farm, entry)
+            behind, ahead = _terms(shape, rows, frame, group)
+            _store(rows, _SUMS, group, _load(rows, _SUMS, group) + behind)
+            _store(rows, _SUMS + 1, group, _load(rows, _SUMS + 1, group) + ahead)
             own_0 += ahead
             own_1 += behind
-        store(squares, (block, turbine, 0, 0), own_0)
-        store(squares, (block, turbine, 1, 0), own_1)
+        store(rows, (_SUMS, LANES * turbine), _folded(own_0))
+        store(rows, (_SUMS + 1, LANES * turbine), _folded(own_1))
 
 
 @kernel
 def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
-    """Load a layout into `farm`, with each sum's loss in `farm.values`; return the total in MWh."""
-    place(farm, xy_m)
+    """Load a layout into `farm`; return its loss in MWh."""
     total_mwh = 0.0
     for turbine in range(len(xy_m)):
-        total_mwh += value_at(model.place_loss_mwh, xy_m[turbine, 0], xy_m[turbine, 1])
+        x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+        _place(model.axes, farm, turbine, x_m, y_m)
+        total_mwh += value_at(model.place_loss_mwh, x_m, y_m)
     for block in range(len(model.axes.east)):
-        _sum_squares(model.shape, model.axes, farm, block)
-        for turbine in range(len(xy_m)):
+        _sum_terms(model.shape, model.axes, farm, block, len(xy_m))
+        rows = farm.rows[block]
+        for own in range(0, LANES * len(xy_m), LANES):
+            sum_0, sum_1 = load(rows, (_SUMS, own)), load(rows, (_SUMS + 1, own))
+            loss_mwh = _own_loss_mwh(model, block, sum_0, sum_1)
             for side in range(2):
-                squares = load(farm.squares, (block, turbine, side, 0))
-                loss_mwh = _side_loss_mwh(model, block, side, squares)
-                store(farm.values, (block, turbine, side, 0), loss_mwh)
-                total_mwh += total(loss_mwh)
+                store(rows, (_LOSSES + side, own), parted(loss_mwh)[side])
+            total_mwh += total(loss_mwh)
     return total_mwh
 
 
@@ -175,48 +229,45 @@ def _visit(
     model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float, sign: float, keep: bool
 ) -> float:
     """Add (sign 1) or take out (-1) a turbine's wakes at (x, y); return their loss."""
-    axes, squares, losses = model.axes, farm.squares, farm.values
-    x: Any = np.float32(x_m)
-    y: Any = np.float32(y_m)
-    change_mwh = zeros(squares)
+    axes, turbines, nothing = model.axes, farm.turbines, zeros(farm.rows)
+    _place(axes, farm, turbine, x_m, y_m)
+    own_mwh, caused_mwh = joined((nothing, nothing)), joined((nothing, nothing, nothing, nothing))
     for block in range(len(axes.east)):
-        east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
-        count = list_neighbours(axes, farm, block, x, y, squares.shape[1], turbine)
-        own_0, own_1 = zeros(east), zeros(east)
+        rows = farm.rows[block]
+        frame, count = (
+            _frame(rows, turbine),
+            list_neighbours(axes, farm, block, turbine, turbines, False),
+        )
+        own_0, own_1 = zeros(caused_mwh), zeros(caused_mwh)
         # Two short loops overlap in the processor better than one long chain of latencies.
         # The sign of a stored term says on which side the other turbine is the waked one.
-        for entry in range(count):
-            other = np.uint32(farm.neighbours[entry])
-            along_m, across_m = offsets(east, north, farm.x_m[other] - x, farm.y_m[other] - y)
-            term = model.shape.term(absolute(along_m), across_m)
-            behind = along_m > 0.0
-            own_0 += where(behind, 0.0, term)
-            own_1 += where(behind, term, 0.0)
-            store(farm.terms, (entry, 0), where(behind, term, 0.0 - term))
-        for entry in range(count):
-            other = np.uint32(farm.neighbours[entry])
-            term = load(farm.terms, (entry, 0))
+        for entry in range(0, count, _GROUP):
+            behind, ahead = _terms(model.shape, rows, frame, _group_at(farm, entry))
+            own_0 += ahead
+            own_1 += behind
+            store(farm.terms, LANES * entry, behind - ahead)
+        for entry in range(0, count, _GROUP):
+            group, term = _group_at(farm, entry), load_like(farm.terms, LANES * entry, own_0)
             behind = term > 0.0
-            sum_0, sum_1 = load(squares, (block, other, 0, 0)), load(squares, (block, other, 1, 0))
-            old_0, old_1 = load(losses, (block, other, 0, 0)), load(losses, (block, other, 1, 0))
+            sum_0, sum_1 = _load(rows, _SUMS, group), _load(rows, _SUMS + 1, group)
+            old_0, old_1 = _load(rows, _LOSSES, group), _load(rows, _LOSSES + 1, group)
             summed = where(behind, sum_0, sum_1) + sign * absolute(term)
             if keep:
                 summed = maximum(summed, 0.0)
             loss_mwh = _loss_mwh(model, block, behind, summed)
-            change_mwh += sign * (loss_mwh - where(behind, old_0, old_1))
+            caused_mwh += loss_mwh - where(behind, old_0, old_1)
             if keep:
-                store(squares, (block, other, 0, 0), where(behind, summed, sum_0))
-                store(squares, (block, other, 1, 0), where(behind, sum_1, summed))
-                store(losses, (block, other, 0, 0), where(behind, loss_mwh, old_0))
-                store(losses, (block, other, 1, 0), where(behind, old_1, loss_mwh))
-        for side in range(2):
-            own = own_1 if side else own_0
-            loss_mwh = _side_loss_mwh(model, block, side, own)
-            change_mwh += loss_mwh
-            if keep:
-                store(squares, (block, turbine, side, 0), own)
-                store(losses, (block, turbine, side, 0), loss_mwh)
-    return total(change_mwh) + value_at(model.place_loss_mwh, x_m, y_m)
+                _store(rows, _SUMS, group, where(behind, summed, sum_0))
+                _store(rows, _SUMS + 1, group, where(behind, sum_1, summed))
+                _store(rows, _LOSSES, group, where(behind, loss_mwh, old_0))
+                _store(rows, _LOSSES + 1, group, where(behind, old_1, loss_mwh))
+        sums = _folded(own_0), _folded(own_1)
+        loss_mwh = _own_loss_mwh(model, block, *sums)
+        own_mwh += loss_mwh
+        for side in range(2 * keep):
+            store(rows, (_SUMS + side, LANES * turbine), sums[side])
+            store(rows, (_LOSSES + side, LANES * turbine), parted(loss_mwh)[side])
+    return total(own_mwh) + sign * total(caused_mwh) + value_at(model.place_loss_mwh, x_m, y_m)
 
 
 @kernel
@@ -224,11 +275,10 @@ def commit_turbine(
     model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float, sign: float
 ) -> float:
     """Lift a turbine out of the farm (sign -1) or set it down (1); return its loss there."""
-    farm.x_m[turbine], farm.y_m[turbine] = x_m, y_m
     return _visit(model, farm, turbine, x_m, y_m, sign, True)
 
 
 @kernel
 def try_turbine(model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float) -> float:
-    """The loss that a lifted turbine would suffer and cause at (x, y). Changes nothing."""
+    """The loss that a lifted turbine would suffer and cause at (x, y)."""
     return _visit(model, farm, turbine, x_m, y_m, 1.0, False)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.kernels.axes import aligned, append_lanes
-from windlayout.kernels.curves import Pieces, look_up
+from windlayout.kernels.curves import Pieces, find_piece, look_up
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.memory import aligned, append_lanes
 from windlayout.kernels.simd import (
     LANES,
     Vector,
@@ -41,8 +41,7 @@ _SAME = 1 - 1e-12
 class Fleet(NamedTuple):
     """The turbine types. The first is ours."""
 
-    power: Pieces
-    ct: Pieces
+    curves: Pieces
     diameters_m: Floats
     hubs_m: Floats
     ours_cast_wakes: bool
@@ -59,7 +58,7 @@ class FlowCases(NamedTuple):
     share: Floats
     """Of that row."""
     speeds_ms: Floats
-    """A view of a padded array, because whole vectors are read."""
+    """The last is repeated to fill a vector."""
 
 
 class Inflow(NamedTuple):
@@ -71,6 +70,8 @@ class Inflow(NamedTuple):
     """[sector, turbine] on the speeds."""
     mwh_per_watt: Floats
     """[row, turbine of ours, speed], or with one turbine that stands for all."""
+    slowest_ms: Floats
+    """Lowered, for each case, to the least that any of ours gets of the last speed."""
 
 
 class Slopes(NamedTuple):
@@ -92,13 +93,16 @@ class Sweep(NamedTuple):
     reach_slope: Floats
     reach_m: Floats
     sources: Ints
+    pieces: Ints
+    """By speed."""
     state: Floats
 
 
 def new_sweep(turbines: int, speeds: int) -> Sweep:
     room = padded(turbines) + LANES
-    state = aligned((turbines, _BY_ADDED + 1, padded(speeds)), np.float64)
-    return Sweep._make([np.arange(turbines), *np.zeros((6, room)), np.zeros(room, np.int32), state])
+    state = aligned((turbines, _BY_ADDED + 1, speeds), np.float64)
+    lists = np.zeros(room, np.int32), np.zeros(speeds, np.int32)
+    return Sweep._make([np.arange(turbines), *np.zeros((6, room)), *lists, state])
 
 
 @helper
@@ -118,13 +122,12 @@ def _sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> Non
 
 
 @helper
-def _list_sources(sweep: Sweep, rank: int) -> int:
-    count = 0
+def _list_sources(model: Cascade, sweep: Sweep, rank: int) -> int:
+    own_along_m, own_across_m = sweep.along_m[rank], sweep.across_m[rank]
+    count, rotor_m = 0, model.rotor_share * sweep.radius_m[rank]
     for first in range(0, rank, LANES):
-        along_m = sweep.along_m[rank] - load(sweep.along_m, first)
-        aside_m = (
-            absolute(sweep.across_m[rank] - load(sweep.across_m, first)) - sweep.radius_m[rank]
-        )
+        along_m = own_along_m - load(sweep.along_m, first)
+        aside_m = absolute(own_across_m - load(sweep.across_m, first)) - rotor_m
         reach_m = load(sweep.reach_slope, first) * along_m + load(sweep.reach_m, first)
         chosen = bits(aside_m < reach_m) & bits(along_m > 0.0)
         if rank - first < LANES:
@@ -136,12 +139,22 @@ def _list_sources(sweep: Sweep, rank: int) -> int:
 @helper
 def _pair(sweep: Sweep, rank: int, source: int, image: int) -> Any:
     """A `Pair`, and the derivative of its distance off the axis by that across the wind."""
-    across_m = sweep.across_m[rank] - sweep.across_m[source]
-    up_m = sweep.hub_m[rank] + (sweep.hub_m[source] if image else -sweep.hub_m[source])
+    own = np.uint32(rank)
+    across_m = sweep.across_m[own] - sweep.across_m[source]
+    up_m = sweep.hub_m[own] + (sweep.hub_m[source] if image else -sweep.hub_m[source])
     offset_m = math.sqrt(across_m * across_m + up_m * up_m) if up_m else abs(across_m)
-    along_m = sweep.along_m[rank] - sweep.along_m[source]
-    pair = along_m, offset_m, sweep.radius_m[source], sweep.radius_m[rank]
+    along_m = sweep.along_m[own] - sweep.along_m[source]
+    pair = along_m, offset_m, sweep.radius_m[source], sweep.radius_m[own]
     return pair, across_m / offset_m if offset_m else 0.0
+
+
+@helper
+def _images(model: Cascade, sweep: Sweep, rank: int, source: int) -> int:
+    """How many of a source and its image in the ground reach a rotor."""
+    if model.images == 1:
+        return 1
+    along_m, offset_m, _, rotor_m = _pair(sweep, rank, source, 1)[0]
+    return 1 + (offset_m - rotor_m < sweep.reach_slope[source] * along_m + sweep.reach_m[source])
 
 
 @helper
@@ -161,22 +174,26 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
     for first in range(0, state.shape[2], LANES):
         store(state, (rank, _SUM, first), 0.0)
         store(state, (rank, _ADDED, first), 0.0)
-    for entry in range(_list_sources(sweep, rank)):
-        source: Any = np.uint32(sweep.sources[entry])
-        for image in range(model.images):
-            pair = _pair(sweep, rank, source, image)[0]
-            geometry = model.wake.pair_geometry(pair)
-            for first in range(0, state.shape[2], LANES):
-                deficit, width_m = model.wake.pair_deficit(
-                    geometry, _terms(state, source, _TERM, first)
-                )
-                scaled = deficit * load(state, (source, _SCALE, first))
-                _add(state, rank, _SUM, first, model.adding.summand(scaled)[0])
-                stirring = load(state, (source, _STIRRING, first))
-                added = model.turbulence.added(pair, stirring, width_m)[0]
-                if bits(added > 0.0):
-                    most = maximum(added, load(state, (rank, _ADDED, first)))
-                    store(state, (rank, _ADDED, first), most)
+    for entry in range(_list_sources(model, sweep, rank)):
+        source: Any = np.uint32(sweep.sources[np.uint32(entry)])
+        pair = _pair(sweep, rank, source, 0)[0]
+        geometry, images = model.wake.pair_geometry(pair), _images(model, sweep, rank, source)
+        image_m = _pair(sweep, rank, source, images - 1)[0][1]
+        for first in range(0, state.shape[2], LANES):
+            terms, scale = _terms(state, source, _TERM, first), load(state, (source, _SCALE, first))
+            deficit, width_m = model.wake.pair_deficit(geometry, terms)
+            summand = model.adding.summand(deficit * scale)[0]
+            if images > 1:
+                # The compiler sees that the image's wake is as wide, and works that out once.
+                image = model.wake.pair_geometry((pair[0], image_m, pair[2], pair[3]))
+                deficit = model.wake.pair_deficit(image, terms)[0]
+                summand += model.adding.summand(deficit * scale)[0]
+            _add(state, rank, _SUM, first, summand)
+            stirring = load(state, (source, _STIRRING, first))
+            added = model.turbulence.added(pair, stirring, width_m)[0]
+            if bits(added > 0.0):
+                most = maximum(added, load(state, (rank, _ADDED, first)))
+                store(state, (rank, _ADDED, first), most)
 
 
 @helper
@@ -222,15 +239,22 @@ def _sweep_downwind(
             store(state, (rank, _WAKED, first), model.adding.waked(free_ms, summed)[0])
         own = state[rank]
         for speed in range(len(cases.speeds_ms)):
-            own[_CT, speed], own[_CT_SLOPE, speed] = look_up(fleet.ct, kind, own[_WAKED, speed])
+            at = np.uint32(speed)
+            sweep.pieces[at] = find_piece(fleet.curves, kind, own[_WAKED, at])
+        weights = inflow.mwh_per_watt[
+            cases.row[case], min(turbine, inflow.mwh_per_watt.shape[1] - 1)
+        ]
+        energy_mwh = zeros(state)
+        for first in range(0, state.shape[2], LANES):
+            found = look_up(fleet.curves, kind, sweep.pieces[first:], load(own, (_WAKED, first)))
+            store(own, (_POWER, first), found[0])
+            store(own, (_POWER_SLOPE, first), found[1] * load(weights, first))
+            store(own, (_CT, first), found[2])
+            store(own, (_CT_SLOPE, first), found[3])
+            energy_mwh += found[0] * load(weights, first)
         if turbine < ours:
-            weights = inflow.mwh_per_watt[cases.row[case], turbine % inflow.mwh_per_watt.shape[1]]
-            energy_mwh = 0.0
-            for speed in range(len(cases.speeds_ms)):
-                power_w, power_slope = look_up(fleet.power, 0, own[_WAKED, speed])
-                own[_POWER, speed], own[_POWER_SLOPE, speed] = power_w, weights[speed] * power_slope
-                energy_mwh += weights[speed] * power_w
-            net[cases.direction[case], turbine] += cases.share[case] * energy_mwh
+            net[cases.direction[case], turbine] += cases.share[case] * total(energy_mwh)
+            inflow.slowest_ms[case] = min(inflow.slowest_ms[case], own[_WAKED, -1])
             passed += 1
         if kind or fleet.ours_cast_wakes:
             _cast_wake(model, sweep, rank, cases.speeds_ms, factor)
@@ -321,9 +345,9 @@ def _sweep_upwind(
             out.by_factors[sector, turbine] += by_factor
             for speed in range(len(cases.speeds_ms)):
                 out.by_mwh_per_watt[sector, turbine, speed] += share * state[rank, _POWER, speed]
-        for entry in range(_list_sources(sweep, rank)):
+        for entry in range(_list_sources(model, sweep, rank)):
             source: Any = np.uint32(sweep.sources[entry])
-            for image in range(model.images):
+            for image in range(_images(model, sweep, rank, source)):
                 pair, offset_by_across = _pair(sweep, rank, source, image)
                 by_along, by_offset = _ungather_wake(model, sweep, rank, source, pair)
                 by_across = by_offset * offset_by_across

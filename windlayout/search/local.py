@@ -1,15 +1,16 @@
 """The annealed Cauchy local search, with every scale measured on the problem itself."""
 
 import math
-import threading
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_steps
 from windlayout.kernels.axes import Farm, new_farm
 from windlayout.kernels.exact import exact_model, relative_cost
+from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
@@ -64,7 +65,7 @@ class LocalSearch:
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
         self.lone_mwh = places.best_mwh
-        self._threads = threading.local()
+        self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work()
         self._turns = _turns(problem.rose.directions_deg, ground)
         self._exact_factor = relative_cost(conditions, ground.turbines)
@@ -72,10 +73,7 @@ class LocalSearch:
     @property
     def farm(self) -> Farm:
         """This thread's working memory."""
-        if not hasattr(self._threads, "farm"):
-            self._threads.farm = new_farm(self.model.axes, self.ground.turbines)
-        farm: Farm = self._threads.farm
-        return farm
+        return self._farms.sized(self.ground.turbines)
 
     @property
     def lift_work(self) -> float:

@@ -14,12 +14,17 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 
-def finite_array(what: str, values: ArrayLike) -> Floats:
-    """A contiguous float64 copy of `values`, refused if anything in it is not a finite number."""
+def float_array(what: str, values: ArrayLike) -> Floats:
+    """A contiguous float64 copy of `values`."""
     try:
-        array = np.array(values, dtype=np.float64, order="C")
+        return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be a regular array of numbers") from None
+
+
+def finite_array(what: str, values: ArrayLike) -> Floats:
+    """Likewise, refused if anything in it is not a finite number."""
+    array = float_array(what, values)
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite numbers, without NaN or infinity")
     return array

@@ -39,6 +39,8 @@ class Cascade(NamedTuple):
     adding: Adding
     images: int
     """Of each source, itself included."""
+    rotor_share: float
+    """Of a rotor's radius that a wake can meet: none where only the hub counts."""
 
 
 def cascade_of(wake: Wake, ambient: float) -> Cascade:
@@ -61,7 +63,9 @@ def cascade_of(wake: Wake, ambient: float) -> Cascade:
         case TurboparkWake():
             slowing = FrandsenGrowth(wake.expansion * ambient, ambient)
             form = GaussianCascade(slowing, OverRotor(), turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
-    return Cascade(form, stirring, Adding.of(wake.superposition), 1 + wake.is_mirrored)
+    at_hub = isinstance(form, GaussianCascade) and isinstance(form.rotor, AtHub)
+    adding = Adding.of(wake.superposition)
+    return Cascade(form, stirring, adding, 1 + wake.is_mirrored, float(not at_hub))
 
 
 def shape_of(wake: Wake, ct: float, diameter_m: float, turbulence: float) -> Shape:

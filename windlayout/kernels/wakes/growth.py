@@ -21,6 +21,8 @@ class LinearGrowth(NamedTuple):
     @method
     def rate(self, ct: Vector, added: Vector, diameter_m: float) -> tuple[Vector, Vector, Vector]:
         """With its derivatives by Ct and by the added turbulence."""
+        if not self.per_turbulence:
+            return zeros(ct) + self.base, zeros(ct), zeros(ct)
         turbulence = sqrt(self.ambient * self.ambient + added * added)
         by_added = self.per_turbulence * added / turbulence
         return self.base + self.per_turbulence * turbulence, zeros(ct), by_added

@@ -6,8 +6,9 @@ for the rotor's radius R.
 
 from typing import NamedTuple
 
+from windlayout.kernels.functions import exp_negative
 from windlayout.kernels.jit import method
-from windlayout.kernels.simd import Vector, bits, exp_negative, minimum, zeros
+from windlayout.kernels.simd import Vector, bits, minimum, zeros
 
 _LEAST_TERM = 1e-9
 """What follows such a term is under 1e-10 of the centre deficit."""
@@ -16,8 +17,8 @@ _LARGEST_OFFSET, _LARGEST_DISC = 290.0, 120.0
 
 
 class AtHub(NamedTuple):
-    sigmas: float = 7.5
-    """Beyond so many, a deficit is below 1e-12 of its centre value."""
+    sigmas: float = 7.0
+    """Beyond so many, a deficit is below 3e-11 of its centre value."""
 
     @method
     def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:

@@ -10,8 +10,9 @@ import numpy as np
 
 from windlayout.domain.wakes import NiayifarWake, TurboparkWake
 from windlayout.domain.wakes.bastankhah import MAX_CT_FOR_WIDTH
+from windlayout.kernels.functions import LOG2_E, exp_negative
 from windlayout.kernels.jit import method
-from windlayout.kernels.simd import Vector, absolute, exp_negative, maximum, minimum, sqrt, where
+from windlayout.kernels.simd import Vector, absolute, exp2, maximum, minimum, sqrt, where
 from windlayout.kernels.wakes.rotor import AtHub
 
 _SEARCH_SIGMAS = 3.8
@@ -40,9 +41,9 @@ class GaussianShape(NamedTuple):
     @method
     def term(self, along_m: Vector, across_m: Vector) -> Vector:
         sigma_m = self.expansion * along_m + self.width_m
-        inverse = 1.0 / (sigma_m * sigma_m)
-        centre = 1.0 - sqrt(maximum(1.0 - self.thrust_m2 * inverse, 0.0))
-        return centre * centre * exp_negative(across_m * across_m * inverse)
+        scaled = -LOG2_E / (sigma_m * sigma_m)
+        centre = 1.0 - sqrt(maximum(1.0 + self.thrust_m2 / LOG2_E * scaled, 0.0))
+        return centre * centre * exp2(across_m * across_m * scaled)
 
     @method
     def term_slopes(self, along_m: Vector, across_m: Vector) -> tuple[Vector, Vector]:
@@ -95,7 +96,7 @@ class AveragedShape(NamedTuple):
         square_m2 = sigma_m * sigma_m
         inverse = 1.0 / (square_m2 + self.widening_m2)
         centre_m2 = square_m2 - sqrt(maximum(square_m2 * (square_m2 - self.thrust_m2), 0.0))
-        deficit = centre_m2 * inverse * exp_negative(0.5 * across_m * across_m * inverse)
+        deficit = centre_m2 * inverse * exp2(-0.5 * LOG2_E * across_m * across_m * inverse)
         return deficit if self.power == 1 else deficit * deficit
 
     @method

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ, LEAST_INDUCTION
-from windlayout.kernels.functions import arccos, log
+from windlayout.kernels.functions import arccos, exp_negative, log
 from windlayout.kernels.jit import method
-from windlayout.kernels.simd import Vector, bits, exp_negative, maximum, sqrt, where, zeros
+from windlayout.kernels.simd import Vector, bits, maximum, sqrt, where, zeros
 
 _, _OF_INDUCTION, _, _OF_DISTANCE = CRESPO_HERNANDEZ
 

@@ -1,0 +1,46 @@
+"""Working memory for kernels: aligned arrays, lists of indices, and a copy for each thread."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from windlayout.kernels.jit import helper
+from windlayout.kernels.simd import LANES, load, store
+from windlayout.support.arrays import Ints
+
+_IS_SET = (np.arange(2**LANES)[:, None] >> np.arange(LANES)) & 1
+_SET_LANES = np.argsort(1 - _IS_SET, axis=1, kind="stable").astype(np.int32)
+_SET_COUNT = _IS_SET.sum(axis=1)
+
+Memory = TypeVar("Memory")
+
+
+def aligned(shape: tuple[int, ...], dtype: type, fill: Any = 0) -> Any:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.empty(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    array: Any = raw[start : start + size].view(dtype).reshape(shape)
+    array[...] = fill
+    return array
+
+
+class PerThread(threading.local, Generic[Memory]):
+    """Keeps each thread's latest memory, since making it anew costs more than a small kernel."""
+
+    def __init__(self, make: Callable[[int], Memory]) -> None:
+        self._make, self._turbines = make, -1
+
+    def sized(self, turbines: int) -> Memory:
+        if turbines != self._turbines:
+            self._memory, self._turbines = self._make(turbines), turbines
+        return self._memory
+
+
+@helper
+def append_lanes(indices: Ints, count: int, first: int, chosen: int) -> int:
+    """Append `first + lane` for each set bit of `chosen`, without a branch."""
+    store(indices, count, load(_SET_LANES, (chosen, 0)) + first)
+    return count + _SET_COUNT[np.uint32(chosen)]
