@@ -84,7 +84,7 @@ def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
         aligned((blocks or len(axes.east), _FIELDS, (turbines + 1) * LANES), dtype),
         aligned((room,), np.int32),
         aligned((room,), np.int32),
-        aligned((room * LANES,), dtype),
+        aligned((2 * room * LANES,), dtype),
     )
 
 

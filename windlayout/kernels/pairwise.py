@@ -123,14 +123,19 @@ def _is_close(shape: GaussianShape, along_m: Vector, across_m: Vector, left: int
 
 
 @helper
-def _sum_squares(
-    shape: GaussianShape, axes: Axes, farm: Farm, block: int, turbine: int, is_narrow: bool
+def _terms_start(farm: Farm, turbine: int) -> int:
+    """Successive turbines take turns with the two halves."""
+    return (turbine & 1) * (len(farm.terms) >> 1)
+
+
+@helper
+def _find_terms(
+    shape: GaussianShape, farm: Farm, turbine: int, count: int, is_narrow: bool
 ) -> None:
-    """Of the wakes between a turbine and the earlier ones."""
-    rows, own_m, nothing = farm.rows, _twice(farm.rows, _ALONG, turbine), zeros(farm.rows)
-    count = list_neighbours(axes, farm, block, turbine, turbine, True) if is_narrow else turbine
-    # Short loops without branches overlap in the processor better than one long chain of latencies.
-    terms, close = farm.terms, 0
+    """Of the wakes between a turbine and `count` earlier ones. Short loops without branches overlap
+    in the processor better than one long chain of latencies."""
+    rows, own_m = farm.rows, _twice(farm.rows, _ALONG, turbine)
+    terms, close = farm.terms[_terms_start(farm, turbine) :], 0
     for entry in range(0, count, 2):
         along_m, across_m, is_first = _bearings(
             _apart_m(rows, own_m, _two_at(farm, entry, is_narrow))
@@ -147,7 +152,16 @@ def _sum_squares(
         term, at = shape.term(across_m, along_m), LANES * entry
         store(terms, at, where(is_first, load(terms, at), term))
         store(terms, at + LANES, where(is_first, term, load(terms, at + LANES)))
-    first = second = nothing, nothing
+
+
+@helper
+def _sum_terms(farm: Farm, turbine: int, count: int, is_narrow: bool) -> None:
+    rows, own_m, terms = (
+        farm.rows,
+        _twice(farm.rows, _ALONG, turbine),
+        farm.terms[_terms_start(farm, turbine) :],
+    )
+    first = second = zeros(rows), zeros(rows)
     for entry in range(0, count, 2):
         two = _two_at(farm, entry, is_narrow)
         apart_m = _apart_m(rows, own_m, two)
@@ -174,13 +188,17 @@ def _fill_block(shape: GaussianShape, axes: Axes, farm: Farm, block: int, xy_m: 
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         farm.x_m[turbine], farm.y_m[turbine] = x_m, y_m
         _store_block(farm.rows, _ALONG, turbine, east * x_m + north * y_m)
-    # With a constant in each call, each gets code of its own.
     if _is_narrow(axes, block):
         for turbine in range(len(xy_m)):
-            _sum_squares(shape, axes, farm, block, turbine, True)
+            count = list_neighbours(axes, farm, block, turbine, turbine, True)
+            _find_terms(shape, farm, turbine, count, True)
+            _sum_terms(farm, turbine, count, True)
     else:
         for turbine in range(len(xy_m)):
-            _sum_squares(shape, axes, farm, block, turbine, False)
+            # One turbine ahead, so that no sum waits for its terms.
+            if turbine + 1 < len(xy_m):
+                _find_terms(shape, farm, turbine + 1, turbine + 1, False)
+            _sum_terms(farm, turbine, turbine, False)
 
 
 @helper
