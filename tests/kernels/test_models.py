@@ -13,7 +13,7 @@ import windlayout as wl
 from windlayout.domain.energy import net_energy_mwh
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.wakes import WAKES
-from windlayout.kernels import functions, simd
+from windlayout.kernels import functions, lanes, simd
 from windlayout.kernels.anneal import _cauchy_step
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.region import random_state
@@ -234,7 +234,7 @@ def test_exp_is_accurate_and_runs_on_vector_instructions(dtype, tolerance):
     @numba.njit
     def exponentials(x, out):
         for at in range(0, len(x), simd.LANES):
-            simd.store(out, at, functions.exp_negative(simd.load(x, at)))
+            lanes.store(out, at, functions.exp_negative(lanes.load(x, at)))
 
     x = np.linspace(0, 30, 4000, dtype=dtype)
     out = np.empty_like(x)
@@ -248,8 +248,8 @@ def test_log_and_arccos_are_accurate():
     @numba.njit
     def both(x, logs, angles):
         for at in range(0, len(x), simd.LANES):
-            simd.store(logs, at, functions.log(simd.load(logs, at)))
-            simd.store(angles, at, functions.arccos(simd.load(x, at)))
+            lanes.store(logs, at, functions.log(lanes.load(logs, at)))
+            lanes.store(angles, at, functions.arccos(lanes.load(x, at)))
 
     x, positive = np.linspace(-1.01, 1.01, 4000), np.geomspace(1e-30, 1e30, 4000)
     logs, angles = positive.copy(), np.empty(4000)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.lanes import load
 from windlayout.kernels.region import Region, crowding, project, uniform
-from windlayout.kernels.simd import LANES, bits, load
+from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
 from windlayout.support.arrays import Floats, Ints
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.kernels.jit import helper
+from windlayout.kernels.lanes import load, padded, store
 from windlayout.kernels.memory import aligned, append_lanes
-from windlayout.kernels.simd import LANES, absolute, bits, load, maximum, minimum, padded, store
+from windlayout.kernels.simd import LANES, absolute, bits, maximum, minimum
 from windlayout.support.arrays import Floats, Ints
 
 

@@ -12,7 +12,8 @@ from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import sweep
 from windlayout.kernels.curves import Pieces, first_power_ms, idle_ms, pieces, plateau_ms
-from windlayout.kernels.simd import LANES, padded
+from windlayout.kernels.lanes import padded
+from windlayout.kernels.simd import LANES
 from windlayout.kernels.sweep import Fleet, FlowCases, Inflow, Slopes
 from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Floats, Ints

@@ -7,8 +7,9 @@ import numpy as np
 
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve
 from windlayout.kernels.jit import helper
+from windlayout.kernels.lanes import gather_columns
 from windlayout.kernels.memory import aligned
-from windlayout.kernels.simd import Vector, gather_columns
+from windlayout.kernels.simd import Vector
 from windlayout.support.arrays import Floats, Ints
 
 _CELLS_PER_MS = 16

@@ -7,7 +7,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from windlayout.kernels.jit import helper
-from windlayout.kernels.simd import LANES, load, store
+from windlayout.kernels.lanes import load, store
+from windlayout.kernels.simd import LANES
 from windlayout.support.arrays import Ints
 
 _IS_SET = (np.arange(2**LANES)[:, None] >> np.arange(LANES)) & 1

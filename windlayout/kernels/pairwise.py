@@ -15,20 +15,16 @@ from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve
 from windlayout.kernels.axes import Axes, Farm, fold_directions, list_neighbours, listed, new_farm
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.lanes import halves_added, load, load_halves, store, store_halves
 from windlayout.kernels.memory import PerThread, aligned
 from windlayout.kernels.simd import (
     LANES,
     Vector,
     absolute,
     bits,
-    halves_added,
-    load,
-    load_halves,
     maximum,
     minimum,
     sqrt,
-    store,
-    store_halves,
     total,
     where,
     zeros,

@@ -14,65 +14,65 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.types.containers import BaseTuple, UniTuple
+from numba.core.types.containers import UniTuple
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
 Vector = Any
-"""A `_VectorType` value. It exists only inside compiled code."""
+"""A `VectorType` value. It exists only inside compiled code."""
 
-_INT32 = ir.IntType(32)
+INT32 = ir.IntType(32)
 _FUSED = ("contract",)
 
 
-class _VectorType(types.Type):
+class VectorType(types.Type):
     def __init__(self, dtype: Any, lanes: int = LANES) -> None:
         self.dtype, self.lanes = dtype, lanes
         super().__init__(name=f"Vector({dtype} x {lanes})")
 
 
-@register_model(_VectorType)
+@register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _VectorType) -> None:
+    def __init__(self, manager: Any, vector: VectorType) -> None:
         element = manager.lookup(vector.dtype).get_value_type()
         super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
-def _lanes(indices: Any) -> Any:
+def lane_order(indices: Any) -> Any:
     indices = list(indices)
-    return ir.Constant(ir.VectorType(_INT32, len(indices)), indices)
+    return ir.Constant(ir.VectorType(INT32, len(indices)), indices)
 
 
-def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: _VectorType) -> Any:
-    if isinstance(given, _VectorType):
+def as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: VectorType) -> Any:
+    if isinstance(given, VectorType):
         return value
     blank = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     scalar = context.cast(builder, value, given, wanted.dtype)
-    first = builder.insert_element(blank, scalar, _INT32(0))
-    return builder.shuffle_vector(first, blank, _lanes([0] * wanted.lanes))
+    first = builder.insert_element(blank, scalar, INT32(0))
+    return builder.shuffle_vector(first, blank, lane_order([0] * wanted.lanes))
 
 
-def _common_type(*operands: Any) -> _VectorType | None:
-    vectors = {operand for operand in operands if isinstance(operand, _VectorType)}
-    numeric = all(isinstance(operand, _VectorType | types.Number) for operand in operands)
+def _common_type(*operands: Any) -> VectorType | None:
+    vectors = {operand for operand in operands if isinstance(operand, VectorType)}
+    numeric = all(isinstance(operand, VectorType | types.Number) for operand in operands)
     return vectors.pop() if len(vectors) == 1 and numeric else None
 
 
 def _define_binary(function: Any, emit: Callable[..., Any], gives_mask: bool = False) -> None:
-    def result_type(left: Any, right: Any) -> _VectorType | None:
+    def result_type(left: Any, right: Any) -> VectorType | None:
         common = _common_type(left, right)
-        return _VectorType(types.boolean, common.lanes) if common and gives_mask else common
+        return VectorType(types.boolean, common.lanes) if common and gives_mask else common
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         common = _common_type(*signature.args)
         assert common is not None
         pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(_as_vector(context, builder, *pair, common) for pair in pairs))
+        return emit(builder, *(as_vector(context, builder, *pair, common) for pair in pairs))
 
     type_callable(function)(lambda _: result_type)
-    lower_builtin(function, _VectorType, _VectorType)(lower)
-    lower_builtin(function, _VectorType, types.Number)(lower)
-    lower_builtin(function, types.Number, _VectorType)(lower)
+    lower_builtin(function, VectorType, VectorType)(lower)
+    lower_builtin(function, VectorType, types.Number)(lower)
+    lower_builtin(function, types.Number, VectorType)(lower)
 
 
 def _add(builder: Any, a: Any, b: Any) -> Any:
@@ -114,63 +114,6 @@ def _call_llvm(builder: Any, name: str, value: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [value])
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any, element: Any) -> Any:
-    """Pointer to an `element` that starts at `array[index]`, the first two arguments."""
-    array_type, index_type = kinds[:2]
-    if isinstance(index_type, BaseTuple):
-        given = list(zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True))
-    else:
-        given = [(values[1], index_type)]
-    indices = [context.cast(builder, *pair, types.intp) for pair in given]
-    array = context.make_array(array_type)(context, builder, values[0])
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, indices)
-    return builder.bitcast(pointer, element.as_pointer())
-
-
-def _emit_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    vector = context.get_value_type(signature.return_type)
-    return builder.load(
-        _address(context, builder, signature.args, values, vector), align=4, typ=vector
-    )
-
-
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The eight elements that start at `array[index]`. Bounds are not checked."""
-    return _VectorType(array.dtype)(array, index), _emit_load
-
-
-@intrinsic
-def load_like(_: Any, array: Any, index: Any, wide: Any) -> Any:
-    """Likewise, as many as `wide` has lanes."""
-    return _VectorType(array.dtype, wide.lanes)(array, index, wide), _emit_load
-
-
-@intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Write a vector, or a number eight times, from `array[index]` on. Bounds are not checked."""
-    kind = _VectorType(array.dtype, getattr(vector, "lanes", LANES))
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value = _as_vector(context, builder, values[2], vector, kind)
-        builder.store(
-            value, _address(context, builder, signature.args, values, value.type), align=4
-        )
-        return context.get_dummy_value()
-
-    return types.none(array, index, vector), emit
-
-
-@intrinsic
-def like(_: Any, vector: Any, wide: Any) -> Any:
-    """A vector, repeated until it is as wide as another."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _concatenated(builder, [values[0]] * (wide.lanes // vector.lanes))
-
-    return _VectorType(vector.dtype, wide.lanes)(vector, wide), emit
-
-
 @intrinsic
 def zeros(_: Any, like: Any) -> Any:
     """Zeros like a vector, or like one loaded from an array."""
@@ -178,80 +121,12 @@ def zeros(_: Any, like: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return ir.Constant(context.get_value_type(signature.return_type), None)
 
-    return _VectorType(like.dtype, getattr(like, "lanes", LANES))(like), emit
+    return VectorType(like.dtype, getattr(like, "lanes", LANES))(like), emit
 
 
-def _concatenated(builder: Any, parts: list[Any]) -> Any:
-    while len(parts) > 1:
-        order = _lanes(range(2 * parts[0].type.count))
-        pairs = zip(parts[::2], parts[1::2], strict=True)
-        parts = [builder.shuffle_vector(low, high, order) for low, high in pairs]
-    return parts[0]
-
-
-def _split(builder: Any, value: Any, width: int) -> list[Any]:
+def split(builder: Any, value: Any, width: int) -> list[Any]:
     starts = range(0, value.type.count, width)
-    return [builder.shuffle_vector(value, value, _lanes(range(k, k + width))) for k in starts]
-
-
-@intrinsic
-def joined(_: Any, parts: Any) -> Any:
-    """One wide vector from a tuple of vectors, whose count is a power of two."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _concatenated(builder, cgutils.unpack_tuple(builder, values[0]))
-
-    return _VectorType(parts.dtype.dtype, parts.dtype.lanes * len(parts))(parts), emit
-
-
-@intrinsic
-def parted(_: Any, wide: Any) -> Any:
-    """The tuple of eight-lane vectors that `joined` would make this of."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return context.make_tuple(builder, signature.return_type, _split(builder, values[0], LANES))
-
-    return UniTuple(_VectorType(wide.dtype), wide.lanes // LANES)(wide), emit
-
-
-def _half_addresses(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any]:
-    """The type of half a vector, and pointers to those at `array[low]` and `array[high]`."""
-    half = context.get_value_type(_VectorType(signature.args[0].dtype, LANES // 2))
-    places = [(signature.args[0], signature.args[k], values[0], values[k]) for k in (1, 2)]
-    return half, [_address(context, builder, place[:2], place[2:], half) for place in places]
-
-
-@intrinsic
-def load_halves(_: Any, array: Any, low: Any, high: Any) -> Any:
-    """One vector of the four elements from `array[low]` on and the four from `array[high]`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        half, pointers = _half_addresses(context, builder, signature, values)
-        return _concatenated(builder, [builder.load(at, align=4, typ=half) for at in pointers])
-
-    return _VectorType(array.dtype)(array, low, high), emit
-
-
-@intrinsic
-def store_halves(_: Any, array: Any, low: Any, high: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointers = _half_addresses(context, builder, signature, values)[1]
-        for pointer, half in zip(pointers, _split(builder, values[3], LANES // 2), strict=True):
-            builder.store(half, pointer, align=4)
-        return context.get_dummy_value()
-
-    return types.none(array, low, high, vector), emit
-
-
-@intrinsic
-def halves_added(_: Any, first: Any, second: Any) -> Any:
-    """The sum of the first vector's halves, and beside it that of the second's."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        sums = [builder.fadd(*_split(builder, value, LANES // 2)) for value in values]
-        return _concatenated(builder, sums)
-
-    return first(first, second), emit
+    return [builder.shuffle_vector(value, value, lane_order(range(k, k + width))) for k in starts]
 
 
 @intrinsic
@@ -271,7 +146,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(values[1:], signature.args[1:], strict=True)
-        return builder.select(values[0], *(_as_vector(context, builder, *p, result) for p in pairs))
+        return builder.select(values[0], *(as_vector(context, builder, *p, result) for p in pairs))
 
     return result(mask, chosen, other), emit
 
@@ -290,8 +165,8 @@ def _reduction(vector: Any, combine: Callable[..., Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value = values[0]
         while value.type.count > 1:
-            value = combine(builder, *_split(builder, value, value.type.count // 2))
-        lane = builder.extract_element(value, _INT32(0))
+            value = combine(builder, *split(builder, value, value.type.count // 2))
+        lane = builder.extract_element(value, INT32(0))
         return context.cast(builder, lane, vector.dtype, types.float64)
 
     return types.float64(vector), emit
@@ -320,7 +195,7 @@ def split_exponent(_: Any, vector: Any) -> Any:
         lowest = constant(int(np.sqrt(0.5).view(np.int64)))
         exponent = builder.ashr(builder.sub(words, lowest), constant(52))
         mantissa = builder.sub(words, builder.shl(exponent, constant(52)))
-        narrow = builder.trunc(exponent, ir.VectorType(_INT32, vector.lanes))
+        narrow = builder.trunc(exponent, ir.VectorType(INT32, vector.lanes))
         parts = builder.bitcast(mantissa, values[0].type), builder.sitofp(narrow, values[0].type)
         return context.make_tuple(builder, signature.return_type, parts)
 
@@ -369,59 +244,3 @@ def exp2(_: Any, vector: Any) -> Any:
         return builder.bitcast(scaled, values[0].type)
 
     return vector(vector), emit
-
-
-@intrinsic
-def gather_pairs(_: Any, table: Any, index: Any, rows: Any) -> Any:
-    """Two float32 vectors: the pairs found `int(rows)` pairs after `table[index]`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = ir.IntType(64)
-        start = _address(context, builder, signature.args, values, word)
-        offsets = builder.fptosi(values[2], ir.VectorType(_INT32, rows.lanes))
-        words = ir.Constant(ir.VectorType(word, rows.lanes), ir.Undefined)
-        for lane in map(_INT32, range(rows.lanes)):
-            offset = builder.zext(builder.extract_element(offsets, lane), word)
-            pair = builder.load(builder.gep(start, [offset], source_etype=word), align=4, typ=word)
-            words = builder.insert_element(words, pair, lane)
-        both = builder.bitcast(words, ir.VectorType(ir.FloatType(), 2 * rows.lanes))
-        halves = [
-            builder.shuffle_vector(both, both, _lanes(range(k, 2 * rows.lanes, 2))) for k in (0, 1)
-        ]
-        return context.make_tuple(builder, signature.return_type, halves)
-
-    return UniTuple(rows, 2)(table, index, rows), emit
-
-
-@intrinsic
-def gather_columns(_: Any, table: Any, rows: Any) -> Any:
-    """The eight columns of `table[rows[:8]]`: whole rows load faster than single numbers."""
-    kind = _VectorType(table.dtype)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector, number = context.get_value_type(kind), context.get_value_type(rows.dtype)
-        indices = context.make_array(rows)(context, builder, values[1]).data
-        start = context.make_array(table)(context, builder, values[0]).data
-        start, parts = builder.bitcast(start, vector.as_pointer()), []
-        for lane in map(_INT32, range(LANES)):
-            row = builder.load(builder.gep(indices, [lane], source_etype=number), typ=number)
-            parts.append(
-                builder.load(builder.gep(start, [row], source_etype=vector), align=4, typ=vector)
-            )
-        lane = np.arange(LANES)
-        for bit in (1, 2, 4):  # Each round swaps one bit of the row's number with the lane's.
-            low = np.where(lane & bit, LANES + lane - bit, lane)
-            parts = [
-                builder.shuffle_vector(
-                    parts[k & ~bit], parts[k | bit], _lanes((low + (k & bit)).tolist())
-                )
-                for k in range(LANES)
-            ]
-        return context.make_tuple(builder, signature.return_type, parts)
-
-    return UniTuple(kind, LANES)(table, rows), emit
-
-
-def padded(count: int) -> int:
-    """`count`, rounded up to whole vectors."""
-    return -(-count // LANES) * LANES

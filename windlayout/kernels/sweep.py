@@ -11,6 +11,7 @@ import numpy as np
 
 from windlayout.kernels.curves import Pieces, find_piece, look_up
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.lanes import load, padded, store
 from windlayout.kernels.memory import aligned, append_lanes
 from windlayout.kernels.simd import (
     LANES,
@@ -18,10 +19,7 @@ from windlayout.kernels.simd import (
     absolute,
     bits,
     largest,
-    load,
     maximum,
-    padded,
-    store,
     total,
     where,
     zeros,
