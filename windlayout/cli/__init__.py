@@ -1,5 +1,7 @@
 """The command line. Commands import the library inside their bodies, so `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -20,6 +22,8 @@ from windlayout.cli import (
 from windlayout.cli.console import say
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
+
+_OBJECTS_PER_COLLECTION = 300_000
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -55,6 +59,9 @@ for _module in (
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input of any kind ends in one line and exit status 2."""
+    if arguments is None:  # The process is ours. Collecting among all its modules costs a second.
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A legacy console must not fail on a degree sign.

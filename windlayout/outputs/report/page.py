@@ -1,6 +1,7 @@
 """The self-contained HTML page, for one run or for several side by side."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
 from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
 from windlayout.run import Run
+from windlayout.support.cores import worker_count
 
 _FRAMES_BYTES = 2_000_000
 
@@ -40,6 +42,8 @@ def _wake_panel(run: Run) -> dict[str, Any]:
     directions_deg = field.directions_deg.tolist()
     sample_bytes = 1.15 * len(field.png(directions_deg[field.prevailing], pixels))
     pixels = int(pixels * min(1, (_FRAMES_BYTES / sample_bytes / len(directions_deg)) ** 0.7))
+    with ThreadPoolExecutor(worker_count(None)) as pool:
+        images = list(pool.map(partial(field.png, pixels=pixels), directions_deg))
     return {
         "frame": frame,
         "box": [round(100 * share, 3) for share in (box.x0, 1 - box.y1, box.width, box.height)],
@@ -49,9 +53,11 @@ def _wake_panel(run: Run) -> dict[str, Any]:
                 "degrees": direction_deg,
                 "label": f"{direction_deg:g}° ({share:.1%} of the time)",
                 "caption": field.caption(direction_deg),
-                "image": data_uri("image/png", field.png(direction_deg, pixels)),
+                "image": data_uri("image/png", image),
             }
-            for direction_deg, share in zip(directions_deg, field.shares, strict=True)
+            for direction_deg, share, image in zip(
+                directions_deg, field.shares, images, strict=True
+            )
         ],
     }
 

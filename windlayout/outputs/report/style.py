@@ -67,6 +67,9 @@ def render(
 ) -> bytes:
     """One drawing as a PNG or SVG file."""
     with styled():
-        figure = Figure(size_in, layout="constrained")
+        figure = Figure(size_in)
         draw(figure.add_subplot(polar=polar))
+        # A layout engine would measure everything three times, and that is most of the cost.
+        figure.tight_layout(pad=0.4)
+        figure.set_layout_engine(None)
         return figure_bytes(figure, kind)

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from PIL import Image
-from scipy.ndimage import map_coordinates
 
 from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
 from windlayout.outputs.report.maps import (
@@ -83,16 +82,15 @@ class WakeField:
             speeds = problem.conditions.speed_factor(turbine), waked_ms / self.free_ms, 1.0
             terms[rows, columns] += adding.term(wake.deficit(behind_m, offset_m, *source), *speeds)
 
-        def pixel_centres_m(low_m: float, high_m: float) -> Floats:
-            count = round(abs(high_m - low_m) / step_m)
-            return low_m + (np.arange(count) + 0.5) * (high_m - low_m) / count
-
-        points_m = np.stack(
-            np.meshgrid(pixel_centres_m(west, east), pixel_centres_m(north, south)), -1
+        size = round((east - west) / step_m), round((north - south) / step_m)
+        corners_m = np.array([[west, north], [east, north], [west, south]]) - centre_m
+        # Pillow counts from a pixel's corner, and the grid's points are the pixels' centres.
+        at = np.array(wind_frame(corners_m, direction_deg)) / step_m + reach + 0.5
+        matrix = np.column_stack([(at[:, 1:] - at[:, :1]) / size, at[:, 0]]).ravel().tolist()
+        lost = Image.fromarray(np.asarray(adding.lost_ms(terms), np.float32))
+        return 1 - np.asarray(
+            lost.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
         )
-        along_m, across_m = wind_frame(points_m - centre_m, direction_deg)
-        at = [across_m / step_m + reach, along_m / step_m + reach]
-        return np.asarray(1 - map_coordinates(adding.lost_ms(terms), at, order=1))
 
     def png(self, direction_deg: float, pixels: int) -> bytes:
         """The field alone, in few colours so that many directions fit in one page."""

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from windlayout.outputs.report.figures import render_figure
 from windlayout.outputs.report.page import comparison_page, run_page
-from windlayout.outputs.report.pdf import comparison_pdf, run_pdf
 from windlayout.run import Run
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import PathLike
@@ -46,6 +45,8 @@ def write_report(
     if is_picture:
         data = render_figure(listed[0], figure or "layout", kind, direction_deg)
     elif kind == "pdf":
+        from windlayout.outputs.report.pdf import comparison_pdf, run_pdf  # Slow to import.
+
         data = run_pdf(listed[0]) if len(listed) == 1 else comparison_pdf(listed, labels)
     else:
         page = run_page(listed[0]) if len(listed) == 1 else comparison_page(listed, labels)
