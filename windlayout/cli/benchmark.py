@@ -16,12 +16,6 @@ from windlayout.support.errors import require_count
 from windlayout.support.wording import counted
 
 _runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
-_evaluations = click.option(
-    "--evaluations",
-    default=300_000,
-    show_default=True,
-    help="The budget of a run of the paper's methods.",
-)
 _seed = click.option("--seed", default=1, show_default=True, help="The first run's seed.")
 _out = click.option(
     "--out",
@@ -59,7 +53,12 @@ def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
     help="From dpcro-sl, pcro-sl, cro-sl, pso, l-shade (the default five) and cro.",
 )
 @_runs
-@_evaluations
+@click.option(
+    "--evaluations",
+    default=300_000,
+    show_default=True,
+    help="The budget of a run.",
+)
 @_seed
 @flags("workers")
 @_out
@@ -114,7 +113,9 @@ def functions_command(**options: Any) -> None:
 
 @command.command("iea37")
 @_runs
-@_evaluations
+@click.option(
+    "--evaluations", type=int, help="The paper method's budget, in place of its thorough effort."
+)
 @click.option("--effort", metavar="LEVEL", help="Of the default method: quick, normal or thorough.")
 @_seed
 @flags("workers", "scheduler")
@@ -136,8 +137,10 @@ def iea37_command(**options: Any) -> None:
         load_case("iea37-16"),
         require_count("the number of runs", options["runs"], 1, limits.MAX_STUDY_RUNS),
     )
-    budgets = {
-        "paper": {"evaluations": options["evaluations"]},
+    budgets: dict[str, dict[str, Any]] = {
+        "paper": {"effort": "thorough"}
+        if options["evaluations"] is None
+        else {"evaluations": options["evaluations"]},
         "default": {"effort": options["effort"]},
     }
     seeds = range(options["seed"], options["seed"] + count)
