@@ -103,15 +103,21 @@ def anneal(
 
 
 @kernel
-def probe_steps(
-    model: Surrogate, region: Region, farm: Farm, xy_m: Floats, steps_m: Floats, changes: Floats
+def probe_moves(
+    model: Surrogate,
+    region: Region,
+    farm: Farm,
+    xy_m: Floats,
+    turbines: Ints,
+    to_m: Floats,
+    changes: Floats,
 ) -> None:
-    """How the loss changes when each step is taken, by the turbines in turn, from this layout."""
+    """How the loss changes when each of these turbines alone moves toward its place in `to_m`."""
     reset_farm(model, farm, xy_m)
-    for probe in range(len(steps_m)):
-        turbine = probe % len(xy_m)
+    for probe in range(len(turbines)):
+        turbine = turbines[probe]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
-        new_x, new_y = project(region, x_m + steps_m[probe, 0], y_m + steps_m[probe, 1])
+        new_x, new_y = project(region, to_m[probe, 0], to_m[probe, 1])
         changes[probe] = try_turbine(model, farm, turbine, new_x, new_y) - loss_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)

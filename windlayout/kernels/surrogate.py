@@ -24,7 +24,8 @@ from windlayout.support.arrays import Floats
 _STEPS = 256
 _DEGREE = 5
 _POLYNOMIAL_RANGE = 0.55
-_POLYNOMIAL_TOLERANCE = 1e-3
+_MISFIT, _SMOOTHING_MISFIT = 1e-3, 0.03
+"""Allowed of a polynomial."""
 _TYPICAL_DISTANCE_D = 7.0
 _LANE_STARTS = (np.arange(LANES) * _STEPS).astype(np.float32)
 
@@ -68,9 +69,14 @@ def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, F
     return typical_ct, MWH_PER_WATT_YEAR * rose.frequency @ (free_w - waked_w).T
 
 
-def build_surrogate(conditions: Conditions, place_loss_mwh: Raster = NO_RASTER) -> Surrogate:
+def build_surrogate(
+    conditions: Conditions, place_loss_mwh: Raster = NO_RASTER, smooth: bool = False
+) -> Surrogate:
     """Every source stands in the free wind here. Allowing for waked ones by a mean turbulence, or
-    by a sum that saturates, ranks moves no better."""
+    by a sum that saturates, ranks moves no better.
+
+    A `smooth` model rounds off the kinks that a power curve leaves at each of the rose's speeds.
+    """
     deficits = np.linspace(0, 1, _STEPS + 1)
     # A wind of exactly cut-out speed would otherwise make the faintest wake look like a gain.
     ct, loss_mwh = _loss_curves_mwh(conditions, np.maximum(deficits, 1e-9))
@@ -92,7 +98,7 @@ def build_surrogate(conditions: Conditions, place_loss_mwh: Raster = NO_RASTER) 
     misfit = np.linalg.norm(powers @ coefficients - wanted)
     polynomial = aligned((len(axes.east), 2, _DEGREE, LANES), np.float32)
     polynomial[block, side, :, lane] = coefficients.T
-    fits = misfit <= _POLYNOMIAL_TOLERANCE * np.linalg.norm(wanted)
+    fits = misfit <= (_SMOOTHING_MISFIT if smooth else _MISFIT) * np.linalg.norm(wanted)
     single = type(shape)(*map(np.float32, shape))  # type: ignore[arg-type]
     return Surrogate(single, axes, table, polynomial if fits else polynomial[:0], place_loss_mwh)
 

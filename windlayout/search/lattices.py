@@ -1,7 +1,9 @@
 """Seeding with lattices: large farms do best when their rows slip between the wind directions."""
 
+import cmath
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
+_KIN_SHIFT, _KIN_STRETCH = 0.1, (0.0, 0.12)
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,22 @@ class LatticeSearch:
         found = order[np.isfinite(batch.jobs.loss_mwh[order])]
         return [self._score(genes[None])[1] for genes in batch.jobs.values[found]]
 
+    def kin(self, genes: Floats, turn: int, count: int, rng: np.random.Generator) -> list[Floats]:
+        """That lattice shifted by about half a cell, in one of three ways by `turn`, and looser.
+
+        As cut these lose, since the rim must take the turbines left over. Annealed they may win.
+        """
+        along, across, origin = _basis(genes)
+        halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + rng.normal(0, _KIN_SHIFT, (count, 2))
+        stretches = np.exp(rng.uniform(*_KIN_STRETCH, (count, 2)))
+        shifts = np.linalg.solve(
+            [[along.real, across.real], [along.imag, across.imag]], [origin.real, origin.imag]
+        )
+        cells = stretches * [along, across]
+        origins = (((shifts + halves + 0.5) % 1 - 0.5) * cells).sum(axis=1)
+        cuts = [self._score(row[None]) for row in _genes(cells[:, 0], cells[:, 1], origins)]
+        return [xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])]
+
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
         pitch = math.log(self._local.ground.pitch_m)
         low = [0, -0.15, 0, 0, 0, pitch - 0.08]
@@ -113,3 +132,25 @@ class LatticeSearch:
             loss_mwh,
         )
         return loss_mwh, xy_m
+
+
+def _basis(genes: Floats) -> tuple[complex, complex, complex]:
+    """A lattice's two shortest steps and one of its points, as x + iy in m."""
+    angle, log_aspect, shear, shift_along, shift_across, log_pitch = genes.tolist()
+    along = cmath.rect(math.exp(log_pitch - log_aspect / 2), angle)
+    aside = 1j * math.exp(log_aspect) * along
+    origin, across = shift_along * along + shift_across * aside, shear * along + aside
+    while True:  # Gauss's reduction.
+        across -= round((across / along).real) * along
+        if abs(across) >= abs(along):
+            return along, across if (across / along).imag > 0 else -across, origin
+        along, across = across, along
+
+
+def _genes(along: Any, across: Any, origin: Any) -> Floats:
+    """The reverse of `_basis`, for arrays."""
+    aspect, place = (across / along).imag, origin / along
+    shape = [np.angle(along), np.log(aspect), (across / along).real]
+    return np.column_stack(
+        [*shape, place.real, place.imag / aspect, np.log(abs(along) * aspect**0.5)]
+    )

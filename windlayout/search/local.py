@@ -2,54 +2,36 @@
 
 import math
 import time
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_steps
-from windlayout.kernels.axes import Farm, new_farm
+from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
+from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.exact import exact_model, relative_cost
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
 from windlayout.problem import Problem
-from windlayout.search.batch import Jobs, Outcome
 from windlayout.search.ground import Ground
 from windlayout.search.places import survey_places
-from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.search.thinning import thinned
+from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
 _MOVE_OVERHEAD = 5
+_MOVES_PER_TURBINE = 0.35
+"""That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
 
 # Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
-MELTING, FREEZING, _QUENCHED = 0.25, 0.04, 3e-4
+MELTING, FREEZING = 0.25, 0.04
 WARM = 1.25 * FREEZING
 """Warm enough to loosen a lattice's edge, and too cool to melt it."""
-_JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.2, 0.03
 _STEP_D = 2.0
 """The Cauchy scale in rotor diameters, times the root of the temperature's share."""
-
-
-@dataclass(frozen=True)
-class Annealing:
-    """Jobs whose values are layouts.
-
-    A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then quenches
-    all turbines in `quench_lifts`, so that layouts are compared near their optima. In between,
-    one that `may_turn` takes its best orientation.
-    """
-
-    jobs: Jobs
-    heats: Floats
-    lifts: Ints
-    movable: Bools
-    may_turn: bool
-    quench_lifts: int
-    roughness_mwh: float
 
 
 class LocalSearch:
@@ -58,17 +40,29 @@ class LocalSearch:
     def __init__(self, problem: Problem, ground: Ground) -> None:
         self.ground = ground
         conditions, places = problem.conditions, survey_places(problem.conditions, ground)
-        self.model = build_surrogate(places.conditions, places.loss_mwh)
+        searched = thinned(places.conditions, ground.extent_m)
+        is_thinned = searched is not places.conditions
+        # Among fewer directions, a layout could be fitted to the kinks of each.
+        self.model = build_surrogate(searched, places.loss_mwh, smooth=is_thinned)
         self.exact = exact_model(conditions, ground.origin_m)
         self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
+        self.ranks_exactly = self.is_rough or is_thinned
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
         self.lone_mwh = places.best_mwh
         self._farms = PerThread(partial(new_farm, self.model.axes))
-        self.move_work = self._move_work()
-        self._turns = _turns(problem.rose.directions_deg, ground)
-        self._exact_factor = relative_cost(conditions, ground.turbines)
+        self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
+        full_move_work = self.move_work
+        if is_thinned:
+            reach = self.model.shape.reach(exact=False)
+            axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
+            full_move_work = self._move_work(axes.band, is_tabulated=True)
+        self._turns = _turns(searched.rose.directions_deg, ground)
+        self.evaluation_work = _MOVES_PER_TURBINE * ground.turbines * self.move_work
+        cost = relative_cost(conditions, ground.turbines) * full_move_work / self.move_work
+        self.exact_work = cost * self.evaluation_work
+        """Roughly, of one evaluation of the exact model."""
 
     @property
     def farm(self) -> Farm:
@@ -79,21 +73,12 @@ class LocalSearch:
     def lift_work(self) -> float:
         return (TRIES_PER_LIFT + 2) * self.move_work
 
-    @property
-    def evaluation_work(self) -> float:
-        return 0.35 * self.ground.turbines * self.move_work
-
-    @property
-    def exact_work(self) -> float:
-        """Roughly, of one evaluation of the exact model."""
-        return float(self._exact_factor * self.evaluation_work)
-
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
         farm, region = new_farm(self.model.axes, len(xy_m)), self.ground.region
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
         anneal(self.model, region, farm, xy_m.copy(), movable, cooling, 1, random_state(0))
-        probe_steps(self.model, region, farm, xy_m, np.zeros((1, 2)), np.zeros(1))
+        probe_moves(self.model, region, farm, xy_m, movable[:1], xy_m, np.zeros(1))
         reset_farm(self.model, farm, xy_m)
 
     def loss_mwh(self, xy_m: Floats) -> float:
@@ -122,33 +107,24 @@ class LocalSearch:
         loss_mwh = self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
         angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
         steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
-        changes_mwh = np.empty(len(angles))
-        probe_steps(self.model, self.ground.region, self.farm, settled_m, steps_m, changes_mwh)
+        turbines = np.arange(len(angles)) % len(xy_m)
+        changes_mwh = self.probe_mwh(settled_m, turbines, settled_m[turbines] + steps_m)
         return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
-    def stage(self, batch: Annealing, job: int) -> Outcome:
-        """The next stretch of a job's cooling."""
-        stage, lifts = int(batch.jobs.stages[job]), int(batch.lifts[job])
-        heat = float(batch.heats[job])
-        hot_stages, cold_stages = self._stages(lifts), self._stages(batch.quench_lifts)
-        if stage < hot_stages:
-            movable = np.flatnonzero(batch.movable[job])
-            first, last, jumps = heat, min(heat, FREEZING), _JUMP_SHARE
-            part, parts = stage, hot_stages
-        else:
-            movable, lifts = self.everyone, batch.quench_lifts
-            first, last, jumps = min(heat, FREEZING / 2), _QUENCHED, _QUENCH_JUMP_SHARE
-            part, parts = stage - hot_stages, cold_stages
-        start, end = (first * (last / first) ** (edge / parts) for edge in (part, part + 1))
-        cooling = self.cooling(start, end, batch.roughness_mwh, jumps)
-        xy_m = batch.jobs.values[job].copy()
-        if stage == hot_stages and batch.may_turn and len(self._turns):
-            xy_m = min((xy_m @ turn for turn in self._turns), key=self.loss_mwh)
-        loss_mwh = self.cool(xy_m, movable, cooling, lifts // parts, batch.jobs.stage_seed(job))
-        finished = stage + 1 == hot_stages + cold_stages
-        if finished and self.is_rough:
-            loss_mwh = len(xy_m) * self.lone_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
-        return Outcome(xy_m, loss_mwh, finished)
+    def ranked_mwh(self, xy_m: Floats, loss_mwh: float) -> float:
+        """The loss to compare layouts by, given the surrogate's."""
+        if not self.ranks_exactly:
+            return loss_mwh
+        return len(xy_m) * self.lone_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
+
+    def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
+        """What it would cost to move each of these turbines alone."""
+        changes_mwh = np.empty(len(turbines))
+        probe_moves(self.model, self.ground.region, self.farm, xy_m, turbines, to_m, changes_mwh)
+        return changes_mwh
+
+    def best_turned_m(self, xy_m: Floats) -> Floats:
+        return min((xy_m @ turn for turn in self._turns), key=self.loss_mwh, default=xy_m)
 
     def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
         """Timed on one thread, to size a search that the clock rules."""
@@ -158,19 +134,16 @@ class LocalSearch:
         self.cool(xy_m.copy(), self.everyone, cooling, lifts, 0)
         return (lifts * self.lift_work + 2 * self.evaluation_work) / (time.perf_counter() - started)
 
-    def _stages(self, lifts: int) -> int:
-        return math.ceil(lifts * self.lift_work / max(STAGE_WORK, 4 * self.evaluation_work))
-
-    def _move_work(self) -> float:
+    def _move_work(self, band: Floats, is_tabulated: bool) -> float:
         """The pairs that a move visits, counted on random points, plus its fixed costs."""
-        anchors_m, band = self.ground.region.anchors_m, self.model.axes.band
+        anchors_m = self.ground.region.anchors_m
         pairs = np.random.default_rng(0).integers(len(anchors_m), size=(2, 500))
         dx_m, dy_m = (anchors_m[pairs[0]] - anchors_m[pairs[1]]).T[:, :, None]
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines, fixed = self.ground.turbines, _MOVE_OVERHEAD + self.ground.projection_work
-        per_pair = 1.0 if len(self.model.polynomial) else 1.45
+        per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)
 

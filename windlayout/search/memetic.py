@@ -2,30 +2,44 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from windlayout.engine.reef import Reef
+from windlayout.engine.reef import NO_SUBSTRATE, Reef
 from windlayout.problem import Problem
 from windlayout.search import plan
+from windlayout.search.annealing import Annealing
 from windlayout.search.base import Search
 from windlayout.search.batch import Jobs
+from windlayout.search.epochs import Epochs
 from windlayout.search.lattices import LatticeSearch, Screening
-from windlayout.search.local import FREEZING, MELTING, WARM, Annealing
+from windlayout.search.local import FREEZING, MELTING, WARM
 from windlayout.search.means import Budget, Crew
 from windlayout.search.memetic_state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.polish import Polisher, Polishing
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import LayoutSpace, Pool
-from windlayout.support.arrays import Bools, Floats
+from windlayout.support.arrays import Bools, Floats, Ints
 
 _REUNION_PROGRESS = 0.85
 _LOCAL_LARVA_SHARE = 0.6
 """Of larvae that reheat only the patch that changed, which is far cheaper than the whole farm."""
 _HOT_TRIAL = 2.2 * FREEZING
 """After the first epoch: some lattices shine only once their edge has been rebuilt."""
+_FOUNDING_HEAT = 4 * FREEZING
+"""A random layout is melted already, and takes its shape a little below this."""
 _NOTABLE_GAIN = 0.02
 """As a share of the roughness. Less is the noise of quenching."""
+_WORTHWHILE_GAIN, _AGREEMENT = 1e-5, 1e-4
+"""As shares of the gross energy, where the search may end early."""
+_LAST_STRETCH = 1.25
+_CRYSTAL_LEAD = 2.0
+"""Of the best lattice over the best random founder, in roughnesses."""
+_KIN_SHARE = 0.5
+"""Of the work of an epoch's lattices."""
+_BUDS, _LEAST_TRANSPLANT_SHARE = 2, 1 / 64
 _CREW_EFFICIENCY = 0.8
 """Workers wait for each other at the end of every batch."""
 _ACTIVITIES: dict[type, str] = {
@@ -38,7 +52,7 @@ _ACTIVITIES: dict[type, str] = {
 class MemeticSearch(Search[MemeticState]):
     """Each call of `step` finishes the batch in hand, and sets up the next."""
 
-    REVISION = 1
+    REVISION = 2
     STATE = MemeticState
 
     def __init__(
@@ -51,6 +65,7 @@ class MemeticSearch(Search[MemeticState]):
         self._lattices = LatticeSearch(self.local)
         self._polisher = Polisher(self.model, self.ground, diameter_m, crew, budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
+        self._gross_mwh = turbines * self.local.lone_mwh
         self._archive_size = max(16, min(160, 20_000 // turbines))
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -84,7 +99,9 @@ class MemeticSearch(Search[MemeticState]):
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
         archive = Pool.empty(self.ground.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
-        self.state = MemeticState(roughness_mwh, lattices_lead, starts_m, archive)
+        self.state = MemeticState(
+            roughness_mwh, lattices_lead, starts_m, archive, Epochs(), np.empty(0)
+        )
         if self.settings.counts_work:
             budget.planned = budget.work_limit = plan.work_limit(local, self.settings)
         cores = _CREW_EFFICIENCY * self.crew.workers
@@ -103,11 +120,15 @@ class MemeticSearch(Search[MemeticState]):
     # 2. Founders
 
     def _start_epoch(self) -> Batch:
-        """Odd epochs have no lattices, which crowd out the irregular layouts of small farms."""
-        sizes, epoch = self._plan, self.state.epoch
+        sizes, epoch, kind = self._plan, self.state.epochs.number, self.state.epochs.kind
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
-        if not (sweeps and self._lattices.applies):
+        if kind == "random" or not self._lattices.applies:
             return self._founders([])
+        if kind == "kin":
+            count = max(2, int(_KIN_SHARE * sweeps / (sizes.larva_sweeps + sizes.quench_sweeps)))
+            return self._founders(
+                self._lattices.kin(self.state.lattice_genes, epoch, count, self.rng)
+            )
         screening = sweeps * sizes.screening_share(epoch)
         trial = sizes.lattice_trial_sweeps(epoch) + sizes.quench_sweeps
         jobs = max(2, int((sweeps - screening) / trial))
@@ -117,17 +138,25 @@ class MemeticSearch(Search[MemeticState]):
         self.crew.run(batch.jobs, partial(self._lattices.stage, batch), self.budget.time_to_polish)
         self.budget.spent += batch.work
         lattices_m = self._lattices.cut(batch)
-        if lattices_m and self.state.epoch == 0:
+        if lattices_m:
+            self.state.lattice_genes = batch.jobs.values[batch.jobs.loss_mwh.argmin()]
+        if lattices_m and self.state.epochs.number == 0:
             self.state.lattice_mwh = self.exact_mwh(lattices_m[0])
             self.offer(lattices_m[0], self.state.lattice_mwh)
         return lattices_m
 
     def _founders(self, lattices_m: list[Floats]) -> Founders:
-        state, sizes, count = self.state, self._plan, self._random_starts(bool(lattices_m))
-        sweeps = sizes.annealing_sweeps(state.epoch, self._sweeps_left()) / max(count, 1)
-        heat = WARM if state.epoch == 0 else _HOT_TRIAL
-        jobs = [(xy_m, heat, sizes.lattice_trial_sweeps(state.epoch)) for xy_m in lattices_m]
-        jobs += [(self._random_layout(), MELTING, sweeps) for _ in range(count)]
+        state, sizes, epoch = self.state, self._plan, self.state.epochs.number
+        are_kin = bool(lattices_m) and state.epochs.kind == "kin"
+        count = 0 if are_kin else self._random_starts(bool(lattices_m))
+        sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
+        trial = (
+            (WARM, sizes.larva_sweeps)
+            if are_kin
+            else (_HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch))
+        )
+        jobs = [(xy_m, *trial) for xy_m in lattices_m]
+        jobs += [(self._random_layout(), _FOUNDING_HEAT, sweeps) for _ in range(count)]
         jobs += [(m, heat, sweeps / 2) for m in state.starts_m for heat in (FREEZING / 20, WARM)]
         state.starts_m = state.starts_m[:0]
         layouts_m, heats, lengths = map(np.array, zip(*jobs, strict=True))
@@ -151,26 +180,36 @@ class MemeticSearch(Search[MemeticState]):
         unseen = annealed.rows(slice(lattices)).distinct(self._space, room, avoiding=state.archive)
         founders = others.joined(unseen).distinct(self._space, size)
         self.reef.found(founders.vectors, founders.loss_mwh)
-        state.archive, state.stalled = state.archive.joined(unseen), 0
+        state.archive = state.archive.joined(unseen)
+        if state.epochs.number == 0 and lattices and len(others.loss_mwh):
+            lead_mwh = others.loss_mwh.min() - annealed.loss_mwh[:lattices].min()
+            state.epochs.is_crystal = bool(lead_mwh > _CRYSTAL_LEAD * state.roughness_mwh)
 
     # 3. Local search
 
     def _annealing(
-        self, layouts_m: Floats, heats: Floats, sweeps: Floats, movable: Bools, may_turn: bool
+        self,
+        layouts_m: Floats,
+        heats: Floats,
+        sweeps: Floats,
+        movable: Bools,
+        may_turn: bool,
+        transplants: Ints | int = 0,
     ) -> Annealing:
         return Annealing(
             Jobs.starting_at(layouts_m, self.rng),
             heats,
             np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64),
             movable,
+            np.zeros(len(heats), np.int64) + transplants,
             may_turn,
             math.ceil(self._plan.quench_sweeps * self.ground.turbines),
             self.state.roughness_mwh,
         )
 
     def _anneal(self, batch: Annealing) -> Pool:
-        self.crew.run(batch.jobs, partial(self.local.stage, batch), self.budget.time_to_polish)
-        self.budget.spent += plan.annealing_work(self.local, batch)
+        self.crew.run(batch.jobs, partial(batch.stage, self.local), self.budget.time_to_polish)
+        self.budget.spent += batch.work(self.local)
         annealed = Pool(batch.jobs.values, batch.jobs.loss_mwh)
         if annealed.loss_mwh.min() < self.state.lowest_loss_mwh:
             self.state.lowest_loss_mwh = float(annealed.loss_mwh.min())
@@ -193,15 +232,39 @@ class MemeticSearch(Search[MemeticState]):
                 xy_m[:] = parent_m
         changed[(self.rng.random(count) > _LOCAL_LARVA_SHARE) | ~changed.any(axis=1)] = True
         heats = np.exp(self.rng.uniform(math.log(WARM), math.log(MELTING), count))
-        sweeps = np.full(count, self._plan.larva_sweeps)
-        annealing = self._annealing(layouts_m, heats, sweeps, changed, may_turn=False)
-        return Larvae(annealing, larvae.tags)
+        sweeps, tags = np.full(count, self._plan.larva_sweeps), larvae.tags
+        transplants = round(self.state.transplant_share * self._plan.most_transplants)
+        buds_m = self._corals().layouts_m[: _BUDS if transplants else 0]
+        buds = len(buds_m)
+
+        def after_buds(values: Any, of_buds: Any) -> Any:
+            """The longest jobs go first, so that the workers end together."""
+            return np.concatenate([np.broadcast_to(of_buds, (buds, *values.shape[1:])), values])
+
+        annealing = self._annealing(
+            after_buds(layouts_m, buds_m),
+            after_buds(heats, FREEZING / 20),
+            after_buds(sweeps, 0),
+            after_buds(changed, True),
+            may_turn=False,
+            transplants=after_buds(np.zeros(count, np.int64), transplants),
+        )
+        return Larvae(annealing, after_buds(tags, NO_SUBSTRATE), buds)
 
     def _settle(self, annealed: Pool, larvae: Larvae) -> None:
-        before_mwh = self.reef.best_fitness
-        self.reef.tell(annealed.vectors, larvae.tags, annealed.loss_mwh)
-        gained = before_mwh - self.reef.best_fitness > _NOTABLE_GAIN * self.state.roughness_mwh
-        self.state.stalled = 0 if gained else self.state.stalled + 1
+        state, before = self.state, self._corals()
+        # A bud that has only cooled on would outshine better larvae, which have cooled less.
+        is_new = np.ones(len(larvae.tags), dtype=bool)
+        for bud in range(larvae.buds):
+            apart_m = cdist(annealed.layouts_m[bud], before.layouts_m[bud]).min(axis=1)
+            is_new[bud] = apart_m.max() > self.local.diameter_m
+        self.reef.tell(annealed.vectors[is_new], larvae.tags[is_new], annealed.loss_mwh[is_new])
+        notable_mwh = state.epochs.notable_mwh(self.reef.best_fitness, self._notable_mwh)
+        state.epochs.count_generation(before.loss_mwh[0] - self.reef.best_fitness > notable_mwh)
+        buds = np.flatnonzero(is_new[: larvae.buds])
+        helped = (before.loss_mwh[buds] - annealed.loss_mwh[buds] > notable_mwh).any()
+        share = state.transplant_share * (4 if helped else 0.5)
+        state.transplant_share = min(1.0, max(share, _LEAST_TRANSPLANT_SHARE))
 
     def _corals(self) -> Pool:
         slots = self.reef.ranking()
@@ -211,24 +274,52 @@ class MemeticSearch(Search[MemeticState]):
     # 5. Epochs
 
     def _next_batch(self) -> Batch:
-        state, progress = self.state, self.budget.progress
+        state, epochs, progress = self.state, self.state.epochs, self.budget.progress
         wake_free = abs(state.lowest_loss_mwh) < 1e-9 * self.local.lone_mwh
         if progress >= 1 or self.budget.time_to_polish() or wake_free:
             return self._finalists()
         if not state.reunited:
             if progress >= _REUNION_PROGRESS:
                 self._reunite()
-            elif state.stalled >= plan.Plan.patience(self.ground.turbines):
-                kept = state.archive.joined(self._corals().distinct(self._space, 3))
-                state.archive = kept.distinct(self._space, self._archive_size)
-                state.epoch += 1
-                return self._start_epoch()
+            elif self._may_end_early and epochs.agrees(self.reef.best_fitness, self._agreement_mwh):
+                self.budget.work_limit = self.budget.spent
+                return self._finalists()
+            elif epochs.stalled >= plan.Plan.patience(self.ground.turbines, epochs.fruitful):
+                return self._next_epoch()
         return self._spawn()
+
+    def _next_epoch(self) -> Batch:
+        state = self.state
+        state.epochs.close(self.reef.best_fitness, self._notable_mwh)
+        if self._may_end_early and state.epochs.are_in_vain:
+            # No epoch has confirmed the best, so it is bred once more.
+            self.budget.work_limit = min(self.budget.work_limit, _LAST_STRETCH * self.budget.spent)
+            self._reunite()
+            return self._spawn()
+        kept = state.archive.joined(self._corals().distinct(self._space, 3))
+        state.archive = kept.distinct(self._space, self._archive_size)
+        state.transplant_share = MemeticState.transplant_share
+        return self._start_epoch()
+
+    @property
+    def _agreement_mwh(self) -> float:
+        return max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
+
+    @property
+    def _may_end_early(self) -> bool:
+        """Not if the user has asked for a certain amount of work or time."""
+        is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
+        return is_normal and math.isfinite(self.budget.work_limit)
+
+    @property
+    def _notable_mwh(self) -> float:
+        worthwhile_mwh = self._may_end_early * _WORTHWHILE_GAIN * self._gross_mwh
+        return max(_NOTABLE_GAIN * self.state.roughness_mwh, worthwhile_mwh)
 
     def _reunite(self) -> None:
         """The last epoch breeds the best of all before."""
         self.state.reunited = True
-        if self.state.epoch:
+        if self.state.epochs.number:
             everyone = self._corals().joined(self.state.archive)
             elite = everyone.distinct(self._space, self.reef.settings.size)
             self.reef.found(elite.vectors, elite.loss_mwh)
@@ -236,7 +327,8 @@ class MemeticSearch(Search[MemeticState]):
     # 6. Polish
 
     def _finalists(self) -> Polishing:
-        count, evaluations = plan.polish_size(self.local, self.budget.planned)
+        work = min(self.budget.planned, self.budget.work_limit)
+        count, evaluations = plan.polish_size(self.local, work)
         if math.isinf(self.budget.work_limit):  # The deadline will end it.
             evaluations = plan.MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
@@ -262,7 +354,7 @@ class MemeticSearch(Search[MemeticState]):
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Polishing):
-            self.finished, self.state.reunited, self.state.stalled = False, False, 0
+            self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
             self.state.batch = self._spawn() if self.reef.occupied.any() else self._start_epoch()
 
     def unsettled_m(self) -> Floats | None:

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from windlayout.search.annealing import Annealing
+from windlayout.search.epochs import Epochs
 from windlayout.search.lattices import Screening
-from windlayout.search.local import Annealing
 from windlayout.search.polish import Polishing
 from windlayout.search.space import Pool
 from windlayout.support.arrays import Floats, Ints
@@ -21,6 +22,8 @@ class Founders:
 class Larvae:
     annealing: Annealing
     tags: Ints
+    buds: int
+    """So many of the first jobs are the best corals, on a walk of transplants."""
 
 
 Batch = Screening | Founders | Larvae | Polishing
@@ -34,11 +37,13 @@ class MemeticState:
     """The user's layout, until the first epoch has used it."""
     archive: Pool
     """The best corals of past epochs, and the lattices that have had their turn."""
+    epochs: Epochs
+    lattice_genes: Floats
+    """Of the best lattice of the latest screening."""
     batch: Batch | None = None
     """The work in hand, whose type says which step the search is at."""
-    epoch: int = 0
-    stalled: int = 0
-    """Generations since the last notable gain."""
+    transplant_share: float = 1 / 8
+    """Of the longest walk. It grows while walks gain, and shrinks while they do not."""
     reunited: bool = False
     lowest_loss_mwh: float = math.inf
     lattice_mwh: float = math.nan

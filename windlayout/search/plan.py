@@ -3,13 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from windlayout.search.local import Annealing, LocalSearch
+from windlayout.search.local import LocalSearch
+from windlayout.search.polish import solver_work
 from windlayout.search.settings import EFFORTS, SearchSettings
 
 WORK_PER_CORE_SECOND = 7.5e7
 """On the benchmark machine. It turns no budget into time; it only names their sizes."""
-_LARVA_OVERHEAD_WORK = 5e4
-"""Matching, repairing and settling one larva."""
 
 _POLISH_SHARE, _ROUGH_POLISH_SHARE = 0.08, 0.16
 _GRADIENT_COST = 2.5
@@ -32,16 +31,14 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
     return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
 
 
-def annealing_work(local: LocalSearch, batch: Annealing) -> float:
-    lifts = batch.lifts + batch.quench_lifts
-    overhead = _LARVA_OVERHEAD_WORK + local.is_rough * local.exact_work
-    return float((lifts * local.lift_work + overhead).sum())
+def _gradient_work(local: LocalSearch) -> float:
+    return _GRADIENT_COST * local.exact_work + solver_work(local.ground.turbines)
 
 
 def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
     """How many layouts to polish, and how many gradients each may have."""
     share = _ROUGH_POLISH_SHARE if local.is_rough else _POLISH_SHARE
-    gradients = share * planned_work / (_GRADIENT_COST * local.exact_work)
+    gradients = share * planned_work / _gradient_work(local)
     layouts = 4 if gradients > 1200 else 2
     if local.is_rough:  # The polish gains more than the finalists differ, so more get their turn.
         layouts = 2 * int(min(4, max(1, gradients / 400)))
@@ -49,7 +46,7 @@ def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
 
 
 def polish_work(local: LocalSearch, planned_work: float) -> float:
-    return math.prod(polish_size(local, planned_work)) * _GRADIENT_COST * local.exact_work
+    return math.prod(polish_size(local, planned_work)) * _gradient_work(local)
 
 
 @dataclass(frozen=True)
@@ -73,10 +70,15 @@ class Plan:
     def larva_sweeps(self) -> float:
         return min(40.0, max(1.0, self.sweeps / 80))
 
+    @property
+    def most_transplants(self) -> float:
+        """In one walk."""
+        return 4 * self.larva_sweeps
+
     def lattice_sweeps(self, epoch: int, left: float) -> float:
-        """For screening lattices and trying the best, in every second epoch."""
+        """For screening lattices and trying the best."""
         share = 0.06 if epoch else 0.02
-        sweeps = 0.0 if epoch % 2 else min(0.3 * left, max(5000, share * self.sweeps))
+        sweeps = min(0.3 * left, max(5000, share * self.sweeps))
         return sweeps if self.lattices_lead else sweeps / 5
 
     @staticmethod
@@ -93,6 +95,9 @@ class Plan:
         return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
 
     @staticmethod
-    def patience(turbines: int) -> int:
-        """Generations without a gain before a reef is given up. Large farms have more patches."""
-        return 8 + turbines // 4
+    def patience(turbines: int, fruitful: int) -> int:
+        """Generations without a gain before a reef is given up.
+
+        More for a large farm, which has more patches, and the more generations have been fruitful.
+        """
+        return min(3 + turbines // 16 + fruitful, 8 + turbines // 4)

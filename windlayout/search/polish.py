@@ -31,6 +31,12 @@ EVALUATIONS_PER_ROUND = 150
 Objective = Callable[[Floats], tuple[float, Floats]]
 
 
+def solver_work(turbines: int) -> float:
+    """Roughly, of one step, in the units of `local.STAGE_WORK`. L-BFGS's hardly counts."""
+    operations = 2 * (2 * turbines) ** 3
+    return operations / 15 if operations < _DENSE_LIMIT else 0.0
+
+
 class _NearbyLimits:
     """The constraints that a round could reach, as margins in diameters that must stay >= 0.
 

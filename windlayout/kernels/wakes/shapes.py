@@ -15,7 +15,7 @@ from windlayout.kernels.jit import method
 from windlayout.kernels.simd import Vector, absolute, exp2, maximum, minimum, sqrt, where
 from windlayout.kernels.wakes.rotor import AtHub
 
-_SEARCH_SIGMAS = 3.8
+SEARCH_SIGMAS = 3.8
 """Beyond this many a deficit is below 1e-3 of its centre value, which no move's fate depends on."""
 _FITTED_D = np.geomspace(2, 100, 30)
 _TYPICAL_D = 15.0
@@ -35,7 +35,7 @@ class GaussianShape(NamedTuple):
 
     def reach(self, exact: bool) -> tuple[float, float]:
         """The wake counts where |y| < slope x + offset_m."""
-        sigmas = AtHub().sigmas if exact else _SEARCH_SIGMAS
+        sigmas = AtHub().sigmas if exact else SEARCH_SIGMAS
         return sigmas * self.expansion, sigmas * self.width_m
 
     @method
@@ -88,7 +88,7 @@ class AveragedShape(NamedTuple):
         root = math.sqrt(_TYPICAL_D * 4 * math.sqrt(self.widening_m2))
         slope = self.expansion + self.curve / (2 * root)
         offset_m = math.hypot(self.width_m + self.curve * root / 2, math.sqrt(self.widening_m2))
-        return _SEARCH_SIGMAS * slope, _SEARCH_SIGMAS * offset_m
+        return SEARCH_SIGMAS * slope, SEARCH_SIGMAS * offset_m
 
     @method
     def term(self, along_m: Vector, across_m: Vector) -> Vector:

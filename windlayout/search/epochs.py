@@ -1,0 +1,57 @@
+"""What the epochs of the default search have found: which kind comes next, and when to end."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["lattices", "random", "kin"]
+"""What founds an epoch: screened lattices and some random layouts, random layouts alone, or the kin
+of the best lattice."""
+
+_MOST_FRUITLESS = 3
+_CATCHING_UP = 0.25
+
+
+@dataclass
+class Epochs:
+    number: int = 0
+    is_crystal: bool = False
+    """Whether the first lattices, once annealed, left the random founders far behind."""
+    fruitful: int = 0
+    """Generations of this epoch up to its last notable gain."""
+    stalled: int = 0
+    """Generations since."""
+    earlier_loss_mwh: float = math.inf
+    """The lowest of the epochs before this one."""
+    fruitless: int = 0
+    """Epochs in a row that found nothing notably better."""
+
+    @property
+    def kind(self) -> Kind:
+        """Lattices crowd out the irregular layouts of small farms, so they do not always come."""
+        if self.is_crystal:
+            return "kin" if self.number % 4 else "lattices"
+        return "random" if self.number % 2 else "lattices"
+
+    def notable_mwh(self, loss_mwh: float, least_mwh: float) -> float:
+        """The gain that counts at this loss. An epoch that trails must be catching up fast."""
+        return max(least_mwh, _CATCHING_UP * (loss_mwh - self.earlier_loss_mwh))
+
+    def count_generation(self, gained: bool) -> None:
+        self.stalled += 1
+        if gained:
+            self.fruitful, self.stalled = self.fruitful + self.stalled, 0
+
+    def agrees(self, loss_mwh: float, tolerance_mwh: float) -> bool:
+        """Whether this epoch has come to where the best before it ended, and by itself."""
+        return abs(loss_mwh - self.earlier_loss_mwh) <= tolerance_mwh and self.kind != "kin"
+
+    def close(self, loss_mwh: float, notable_mwh: float) -> None:
+        """Go on to the next epoch."""
+        self.fruitless = 0 if loss_mwh < self.earlier_loss_mwh - notable_mwh else self.fruitless + 1
+        self.earlier_loss_mwh = min(self.earlier_loss_mwh, loss_mwh)
+        self.number, self.fruitful, self.stalled = self.number + 1, 0, 0
+
+    @property
+    def are_in_vain(self) -> bool:
+        return self.fruitless >= _MOST_FRUITLESS

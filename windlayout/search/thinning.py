@@ -1,0 +1,49 @@
+"""Fewer directions for the search, where a rose is finer than its wakes are narrow."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.rose import WindRose
+from windlayout.kernels.wakes import shape_of
+from windlayout.kernels.wakes.shapes import SEARCH_SIGMAS, TopHatShape
+
+_STEP_SIGMAS = 1.6
+"""A Gaussian that is sampled this far apart keeps its area to 0.1%, wherever it lies."""
+_TYPICAL_CT = 0.75
+_MOST_UNEVENNESS = 0.1
+
+
+def thinned(conditions: Conditions, extent_m: float) -> Conditions:
+    """With every k-th direction, each taking its share of those between, or else unchanged."""
+    rose, turbine = conditions.rose, conditions.turbine
+    count = len(rose.directions_deg)
+    shape = shape_of(
+        conditions.wake, _TYPICAL_CT, float(turbine.rotor_diameter_m), conditions.turbulence or 0
+    )
+    if isinstance(shape, TopHatShape) or not np.allclose(np.diff(rose.directions_deg), 360 / count):
+        return conditions
+    slope, offset_m = shape.reach(exact=False)
+    narrowest_deg = math.degrees((slope + offset_m / (2 * extent_m)) / SEARCH_SIGMAS)
+    for stride in range(min(int(_STEP_SIGMAS * narrowest_deg * count / 360), count // 24), 1, -1):
+        # Opposite directions share their work, so they must stay in pairs.
+        if count % (2 * stride) == 0 and _is_smooth(conditions, stride):
+            frequency = stride * _blurred(rose, stride).frequency[::stride]
+            rose = replace(rose, directions_deg=rose.directions_deg[::stride], frequency=frequency)
+            return replace(conditions, rose=rose)
+    return conditions
+
+
+def _blurred(rose: WindRose, stride: int) -> WindRose:
+    shifts = range(1 - stride, stride)
+    parts = [(stride - abs(k)) / stride**2 * np.roll(rose.frequency, k, axis=0) for k in shifts]
+    return replace(rose, frequency=np.sum(parts, axis=0))
+
+
+def _is_smooth(conditions: Conditions, stride: int) -> bool:
+    """A layout can slip between the spikes of a rose, which thinning would hide."""
+    power_w, rose = conditions.turbine.power_curve(conditions.rose.speeds_ms), conditions.rose
+    sharp, blurred = rose.frequency @ power_w, _blurred(rose, stride).frequency @ power_w
+    return bool(np.abs(sharp - blurred).sum() < _MOST_UNEVENNESS * np.abs(sharp).sum())
