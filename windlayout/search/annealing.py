@@ -1,7 +1,9 @@
 """A batch of layouts to improve, and the stages in which each is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +13,31 @@ from windlayout.search.transplants import transplant_lifts, transplanted
 from windlayout.support.arrays import Bools, Floats, Ints
 
 _QUENCHED = 3e-4
-_JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.45, 0.03
+_JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.2, 0.03
+_RANDOM_JUMP_SHARE = 0.5
+"""A random layout has no order that jumps could spoil."""
 _JOB_OVERHEAD_WORK = 5e4
 """Matching, repairing and settling one larva."""
+
+
+class Start(NamedTuple):
+    """One job of an `Annealing`. A *sweep* lifts each movable turbine once."""
+
+    xy_m: Floats
+    heat: float
+    sweeps: float
+    movable: Bools | bool = True
+    transplants: int = 0
+    is_random: bool = False
 
 
 @dataclass(frozen=True)
 class Annealing:
     """Jobs whose values are layouts.
 
-    A job cools its `movable` turbines from its `heats` to near freezing in `lifts`, and then
-    quenches all turbines in `quench_lifts`, so that layouts are compared near their optima. In
-    between, one that `may_turn` takes its best orientation. Last come its `transplants`.
+    A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then quenches
+    all turbines in `quench_lifts`, so that layouts are compared near their optima. In between,
+    one that `may_turn` takes its best orientation. Last come its `transplants`.
     """
 
     jobs: Jobs
@@ -30,9 +45,40 @@ class Annealing:
     lifts: Ints
     movable: Bools
     transplants: Ints
+    are_random: Bools
     may_turn: bool
     quench_lifts: int
     roughness_mwh: float
+
+    @classmethod
+    def of(
+        cls,
+        starts: Sequence[Start],
+        rng: np.random.Generator,
+        may_turn: bool,
+        quench_sweeps: float,
+        roughness_mwh: float,
+    ) -> "Annealing":
+        turbines = len(starts[0].xy_m)
+        full = [
+            start._replace(movable=np.broadcast_to(start.movable, turbines)) for start in starts
+        ]
+        layouts_m, heats, sweeps, movable, transplants, are_random = map(
+            np.array, zip(*full, strict=True)
+        )
+        lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
+        jobs, quench_lifts = Jobs.starting_at(layouts_m, rng), math.ceil(quench_sweeps * turbines)
+        return cls(
+            jobs,
+            heats,
+            lifts,
+            movable,
+            transplants,
+            are_random,
+            may_turn,
+            quench_lifts,
+            roughness_mwh,
+        )
 
     def work(self, local: LocalSearch) -> float:
         lifts = self.lifts + self.quench_lifts
@@ -61,8 +107,11 @@ class Annealing:
             return local.cool(xy_m, movable, cooling, lifts // parts, seed)
 
         if stage < hot:
-            movable, heats = np.flatnonzero(self.movable[job]), (heat, min(heat, WARM))
-            loss_mwh = cool(movable, heats, _JUMP_SHARE, int(self.lifts[job]), stage, hot)
+            jumps, end = (
+                (_RANDOM_JUMP_SHARE, WARM) if self.are_random[job] else (_JUMP_SHARE, FREEZING)
+            )
+            movable, heats = np.flatnonzero(self.movable[job]), (heat, min(heat, end))
+            loss_mwh = cool(movable, heats, jumps, int(self.lifts[job]), stage, hot)
         elif stage < hot + cold:
             if stage == hot and self.may_turn:
                 xy_m = local.best_turned_m(xy_m)

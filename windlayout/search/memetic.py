@@ -2,30 +2,26 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from windlayout.engine.reef import NO_SUBSTRATE, Reef
 from windlayout.problem import Problem
-from windlayout.search import plan
-from windlayout.search.annealing import Annealing
+from windlayout.search import breeding, plan
+from windlayout.search.annealing import Annealing, Start
 from windlayout.search.base import Search
 from windlayout.search.batch import Jobs
 from windlayout.search.epochs import Epochs
 from windlayout.search.lattices import LatticeSearch, Screening
-from windlayout.search.local import FREEZING, MELTING, WARM
+from windlayout.search.local import FREEZING, WARM
 from windlayout.search.means import Budget, Crew
 from windlayout.search.memetic_state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.polish import Polisher, Polishing
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import LayoutSpace, Pool
-from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.arrays import Floats
 
 _REUNION_PROGRESS = 0.85
-_LOCAL_LARVA_SHARE = 0.6
-"""Of larvae that reheat only the patch that changed, which is far cheaper than the whole farm."""
 _HOT_TRIAL = 2.2 * FREEZING
 """After the first epoch: some lattices shine only once their edge has been rebuilt."""
 _FOUNDING_HEAT = 4 * FREEZING
@@ -35,11 +31,12 @@ _NOTABLE_GAIN = 0.02
 _WORTHWHILE_GAIN, _AGREEMENT = 1e-5, 1e-4
 """As shares of the gross energy, where the search may end early."""
 _LAST_STRETCH = 1.25
+"""On the work so far, when epochs have been in vain."""
+_LEADERS = 4
 _CRYSTAL_LEAD = 2.0
 """Of the best lattice over the best random founder, in roughnesses."""
 _KIN_SHARE = 0.5
 """Of the work of an epoch's lattices."""
-_BUDS, _LEAST_TRANSPLANT_SHARE = 2, 1 / 64
 _CREW_EFFICIENCY = 0.8
 """Workers wait for each other at the end of every batch."""
 _ACTIVITIES: dict[type, str] = {
@@ -62,6 +59,7 @@ class MemeticSearch(Search[MemeticState]):
         turbines, diameter_m = self.ground.turbines, self.local.diameter_m
         low_m, high_m = np.reshape(self.ground.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
+        self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
         self._lattices = LatticeSearch(self.local)
         self._polisher = Polisher(self.model, self.ground, diameter_m, crew, budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
@@ -100,7 +98,7 @@ class MemeticSearch(Search[MemeticState]):
         archive = Pool.empty(self.ground.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
         self.state = MemeticState(
-            roughness_mwh, lattices_lead, starts_m, archive, Epochs(), np.empty(0)
+            roughness_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
         if self.settings.counts_work:
             budget.planned = budget.work_limit = plan.work_limit(local, self.settings)
@@ -150,19 +148,19 @@ class MemeticSearch(Search[MemeticState]):
         are_kin = bool(lattices_m) and state.epochs.kind == "kin"
         count = 0 if are_kin else self._random_starts(bool(lattices_m))
         sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
-        trial = (
-            (WARM, sizes.larva_sweeps)
-            if are_kin
-            else (_HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch))
-        )
-        jobs = [(xy_m, *trial) for xy_m in lattices_m]
-        jobs += [(self._random_layout(), _FOUNDING_HEAT, sweeps) for _ in range(count)]
-        jobs += [(m, heat, sweeps / 2) for m in state.starts_m for heat in (FREEZING / 20, WARM)]
+        trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
+        if are_kin:
+            trial = WARM, sizes.larva_sweeps
+        starts = [Start(xy_m, *trial) for xy_m in lattices_m]
+        starts += [
+            Start(self._random_layout(), _FOUNDING_HEAT, sweeps, is_random=True)
+            for _ in range(count)
+        ]
+        starts += [
+            Start(m, heat, sweeps / 2) for m in state.starts_m for heat in (FREEZING / 20, WARM)
+        ]
         state.starts_m = state.starts_m[:0]
-        layouts_m, heats, lengths = map(np.array, zip(*jobs, strict=True))
-        everyone = np.ones(layouts_m.shape[:2], dtype=bool)
-        annealing = self._annealing(layouts_m, heats, lengths, everyone, may_turn=True)
-        return Founders(annealing, len(lattices_m))
+        return Founders(self._annealing(starts, may_turn=True), len(lattices_m))
 
     def _random_starts(self, with_lattices: bool) -> int:
         return math.ceil(self.reef.settings.founders / (2 if with_lattices else 1))
@@ -178,33 +176,19 @@ class MemeticSearch(Search[MemeticState]):
         others = annealed.rows(slice(lattices, None)).distinct(self._space, size)
         room = max(1, self.reef.settings.founders - len(others.loss_mwh))
         unseen = annealed.rows(slice(lattices)).distinct(self._space, room, avoiding=state.archive)
-        founders = others.joined(unseen).distinct(self._space, size)
+        fresh = others.joined(unseen)
+        founders = (fresh if len(fresh.loss_mwh) else annealed).distinct(self._space, size)
         self.reef.found(founders.vectors, founders.loss_mwh)
         state.archive = state.archive.joined(unseen)
         if state.epochs.number == 0 and lattices and len(others.loss_mwh):
-            lead_mwh = others.loss_mwh.min() - annealed.loss_mwh[:lattices].min()
-            state.epochs.is_crystal = bool(lead_mwh > _CRYSTAL_LEAD * state.roughness_mwh)
+            behind_mwh = annealed.loss_mwh[:lattices].min() + _CRYSTAL_LEAD * state.roughness_mwh
+            state.epochs.is_crystal = bool(others.loss_mwh.min() > behind_mwh)
 
     # 3. Local search
 
-    def _annealing(
-        self,
-        layouts_m: Floats,
-        heats: Floats,
-        sweeps: Floats,
-        movable: Bools,
-        may_turn: bool,
-        transplants: Ints | int = 0,
-    ) -> Annealing:
-        return Annealing(
-            Jobs.starting_at(layouts_m, self.rng),
-            heats,
-            np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64),
-            movable,
-            np.zeros(len(heats), np.int64) + transplants,
-            may_turn,
-            math.ceil(self._plan.quench_sweeps * self.ground.turbines),
-            self.state.roughness_mwh,
+    def _annealing(self, starts: list[Start], may_turn: bool) -> Annealing:
+        return Annealing.of(
+            starts, self.rng, may_turn, self._plan.quench_sweeps, self.state.roughness_mwh
         )
 
     def _anneal(self, batch: Annealing) -> Pool:
@@ -214,6 +198,11 @@ class MemeticSearch(Search[MemeticState]):
         if annealed.loss_mwh.min() < self.state.lowest_loss_mwh:
             self.state.lowest_loss_mwh = float(annealed.loss_mwh.min())
             self.offer(annealed.layouts_m[annealed.loss_mwh.argmin()])
+        leaders = self.state.leaders
+        last_mwh = leaders.loss_mwh[-1] if len(leaders.loss_mwh) == _LEADERS else math.inf
+        if (leading := annealed.loss_mwh < last_mwh).any():
+            leaders = leaders.joined(annealed.rows(leading))
+            self.state.leaders = leaders.distinct(self._strict_space, _LEADERS)
         return annealed
 
     # 4. The reef
@@ -223,48 +212,26 @@ class MemeticSearch(Search[MemeticState]):
 
     def _spawn(self) -> Batch:
         larvae = self.reef.ask(self.budget.progress)
-        count = len(larvae.tags)
-        layouts_m, parents_m = (v.reshape(count, -1, 2) for v in (larvae.vectors, larvae.parents))
-        changed = (layouts_m != parents_m).any(axis=2)
-        seeds = self.rng.integers(2**63, size=count).tolist()
-        for xy_m, parent_m, seed in zip(layouts_m, parents_m, seeds, strict=True):
-            if not self.ground.repair(xy_m, seed):
-                xy_m[:] = parent_m
-        changed[(self.rng.random(count) > _LOCAL_LARVA_SHARE) | ~changed.any(axis=1)] = True
-        heats = np.exp(self.rng.uniform(math.log(WARM), math.log(MELTING), count))
-        sweeps, tags = np.full(count, self._plan.larva_sweeps), larvae.tags
-        transplants = round(self.state.transplant_share * self._plan.most_transplants)
-        buds_m = self._corals().layouts_m[: _BUDS if transplants else 0]
-        buds = len(buds_m)
-
-        def after_buds(values: Any, of_buds: Any) -> Any:
-            """The longest jobs go first, so that the workers end together."""
-            return np.concatenate([np.broadcast_to(of_buds, (buds, *values.shape[1:])), values])
-
-        annealing = self._annealing(
-            after_buds(layouts_m, buds_m),
-            after_buds(heats, FREEZING / 20),
-            after_buds(sweeps, 0),
-            after_buds(changed, True),
-            may_turn=False,
-            transplants=after_buds(np.zeros(count, np.int64), transplants),
-        )
-        return Larvae(annealing, after_buds(tags, NO_SUBSTRATE), buds)
+        transplants = round(self.state.walk_share * self._plan.most_transplants)
+        # The longest jobs go first, so that the workers end together.
+        buds = breeding.bud_starts(self._corals().layouts_m, transplants)
+        others = breeding.larva_starts(larvae, self.ground, self._plan.larva_sweeps, self.rng)
+        tags = np.append(np.full(len(buds), NO_SUBSTRATE), larvae.tags)
+        return Larvae(self._annealing([*buds, *others], may_turn=False), tags, len(buds))
 
     def _settle(self, annealed: Pool, larvae: Larvae) -> None:
-        state, before = self.state, self._corals()
-        # A bud that has only cooled on would outshine better larvae, which have cooled less.
-        is_new = np.ones(len(larvae.tags), dtype=bool)
-        for bud in range(larvae.buds):
-            apart_m = cdist(annealed.layouts_m[bud], before.layouts_m[bud]).min(axis=1)
-            is_new[bud] = apart_m.max() > self.local.diameter_m
-        self.reef.tell(annealed.vectors[is_new], larvae.tags[is_new], annealed.loss_mwh[is_new])
+        state, before, diameter_m = self.state, self._corals(), self.local.diameter_m
+        buds = [
+            bud
+            for bud in range(larvae.buds)
+            if breeding.has_moved(annealed.layouts_m[bud], before.layouts_m[bud], diameter_m)
+        ]
+        new = [*buds, *range(larvae.buds, len(larvae.tags))]
+        self.reef.tell(annealed.vectors[new], larvae.tags[new], annealed.loss_mwh[new])
         notable_mwh = state.epochs.notable_mwh(self.reef.best_fitness, self._notable_mwh)
-        state.epochs.count_generation(before.loss_mwh[0] - self.reef.best_fitness > notable_mwh)
-        buds = np.flatnonzero(is_new[: larvae.buds])
-        helped = (before.loss_mwh[buds] - annealed.loss_mwh[buds] > notable_mwh).any()
-        share = state.transplant_share * (4 if helped else 0.5)
-        state.transplant_share = min(1.0, max(share, _LEAST_TRANSPLANT_SHARE))
+        state.epochs.count_generation(self.reef.best_fitness < before.loss_mwh[0] - notable_mwh)
+        has_helped = (annealed.loss_mwh[buds] < before.loss_mwh[buds] - notable_mwh).any()
+        state.walk_share = breeding.next_walk(state.walk_share, bool(has_helped))
 
     def _corals(self) -> Pool:
         slots = self.reef.ranking()
@@ -298,7 +265,7 @@ class MemeticSearch(Search[MemeticState]):
             return self._spawn()
         kept = state.archive.joined(self._corals().distinct(self._space, 3))
         state.archive = kept.distinct(self._space, self._archive_size)
-        state.transplant_share = MemeticState.transplant_share
+        state.walk_share = breeding.FIRST_WALK
         return self._start_epoch()
 
     @property
@@ -333,8 +300,11 @@ class MemeticSearch(Search[MemeticState]):
             evaluations = plan.MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
         best = Pool(self.best_m[None], np.array([-np.inf]))
-        everyone = best.joined(self._corals()).joined(self.state.archive)
-        jobs = Jobs.starting_at(everyone.distinct(self._space, count).layouts_m, self.rng)
+        if self.local.is_rough:  # Far from their optima, unlike layouts are the better bet.
+            space, others = self._space, self._corals().joined(self.state.archive)
+        else:
+            space, others = self._strict_space, self.state.leaders
+        jobs = Jobs.starting_at(best.joined(others).distinct(space, count).layouts_m, self.rng)
         return Polishing(jobs, evaluations, self.state.roughness_mwh)
 
     def _polish(self, batch: Polishing) -> None:

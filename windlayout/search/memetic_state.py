@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from windlayout.search.annealing import Annealing
+from windlayout.search.breeding import FIRST_WALK
 from windlayout.search.epochs import Epochs
 from windlayout.search.lattices import Screening
 from windlayout.search.polish import Polishing
@@ -37,13 +38,14 @@ class MemeticState:
     """The user's layout, until the first epoch has used it."""
     archive: Pool
     """The best corals of past epochs, and the lattices that have had their turn."""
+    leaders: Pool
+    """The best layouts so far, however alike. Only the polish can tell which of them is best."""
     epochs: Epochs
     lattice_genes: Floats
     """Of the best lattice of the latest screening."""
     batch: Batch | None = None
     """The work in hand, whose type says which step the search is at."""
-    transplant_share: float = 1 / 8
-    """Of the longest walk. It grows while walks gain, and shrinks while they do not."""
+    walk_share: float = FIRST_WALK
     reunited: bool = False
     lowest_loss_mwh: float = math.inf
     lattice_mwh: float = math.nan

@@ -24,9 +24,18 @@ class LayoutSpace(Box):
     parent in one patch of neighbouring turbines, so the rest of a good layout survives.
     """
 
-    def __init__(self, low_m: Floats, high_m: Floats, turbines: int, same_place_m: float) -> None:
+    def __init__(
+        self,
+        low_m: Floats,
+        high_m: Floats,
+        turbines: int,
+        same_place_m: float,
+        is_strict: bool = False,
+    ) -> None:
+        """In a strict space, layouts are twins only if every turbine is in the same place."""
         super().__init__(np.tile(low_m, turbines), np.tile(high_m, turbines))
         self._turbines, self._same_place_m = turbines, same_place_m
+        self._strays = 0 if is_strict else min(_TWIN_SHARE * turbines, _TWIN_TURBINES)
 
     def align(self, parents: Floats, mates: Floats) -> Floats:
         pairs = zip(self._places(parents), self._places(mates), strict=True)
@@ -55,8 +64,7 @@ class LayoutSpace(Box):
             return None
         apart_m = KDTree(larva.reshape(-1, 2)).query(self._places(corals[slots]))[0]
         elsewhere = (apart_m > self._same_place_m).sum(axis=1)
-        allowed = min(_TWIN_SHARE * self._turbines, _TWIN_TURBINES)
-        return int(slots[elsewhere.argmin()]) if elsewhere.min() <= allowed else None
+        return int(slots[elsewhere.argmin()]) if elsewhere.min() <= self._strays else None
 
     def _places(self, vectors: Floats) -> Floats:
         return vectors.reshape(len(vectors), self._turbines, 2)
@@ -90,7 +98,9 @@ class Pool:
         taken = np.arange(len(known)) >= len(self.loss_mwh)
         kept: list[int] = []
         for row in np.argsort(self.loss_mwh, kind="stable").tolist():
-            if len(kept) < most and space.twin(known[row], known, taken) is None:
+            if len(kept) == most:
+                break
+            if space.twin(known[row], known, taken) is None:
                 kept.append(row)
                 taken[row] = True
         return self.rows(kept)
