@@ -1,26 +1,38 @@
-"""What each part of the default search adds, at equal time on one core each, over ten seeds.
+"""What each part of the default search adds, at equal time on one core each, over eight seeds.
 
-python benchmarks/ablation.py
+    python benchmarks/ablation.py
+
+It needs what `models.py` does.
 """
 
 import json
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from itertools import product
 
 import numpy as np
-from common import RESULTS, section, write_page
+from common import RESULTS, ROOT, section, write_page
 from matplotlib.figure import Figure
+from models import grid_problem
 from scipy.stats import mannwhitneyu
 
 import windlayout
 from windlayout.outputs.report.style import figure_bytes, styled
 from windlayout.running import session
+from windlayout.search.annealing import Start
 from windlayout.search.memetic import MemeticSearch
 from windlayout.search.memetic_state import Batch, Founders
 from windlayout.support.cores import worker_count
 
-SEEDS = range(1, 11)
-SECONDS = {"iea37-16": 1, "iea37-36": 3, "iea37-64": 5, "iea37-cs4": 15}
+SEEDS = range(1, 9)
+SECONDS = {
+    "iea37-16": 1,
+    "iea37-36": 2,
+    "iea37-64": 5,
+    "iea37-cs4": 8,
+    "example site": 4,
+    "Parque Ficticio": 4,
+}
 
 
 class WithoutReef(MemeticSearch):
@@ -28,7 +40,7 @@ class WithoutReef(MemeticSearch):
 
     def _spawn(self) -> Batch:
         self.state.archive = self.state.archive.joined(self._corals()).distinct(self._space, 8)
-        self.state.epoch += 1
+        self.state.epochs.close(self.reef.best_fitness, 0)
         return self._start_epoch()
 
 
@@ -36,21 +48,26 @@ class AnnealingAlone(WithoutReef):
     """Three long anneals from random starts, which beat many short ones, and the polish."""
 
     def _start_epoch(self) -> Batch:
-        layouts_m = np.array([self._random_layout()])
-        sweeps = np.array([min(self._plan.sweeps / 3.3, 0.8 * self._sweeps_left())])
-        everyone = np.ones(layouts_m.shape[:2], dtype=bool)
-        return Founders(self._annealing(layouts_m, np.array([0.25]), sweeps, everyone, True), 0)
+        sweeps = min(self._plan.sweeps / 3.3, 0.8 * self._sweeps_left())
+        start = Start(self._random_layout(), 0.16, sweeps, is_random=True)
+        return Founders(self._annealing([start], may_turn=True), 0)
 
 
 class LatticesAlone(WithoutReef):
     """Lattices screened and briefly annealed, and the polish."""
 
     def _start_epoch(self) -> Batch:
-        self.state.epoch = 0
+        self.state.epochs.number = 0
         return super()._start_epoch()
 
     def _random_starts(self, with_lattices: bool) -> int:
         return 0 if with_lattices else 1
+
+
+class WithoutTransplants(MemeticSearch):
+    def _spawn(self) -> Batch:
+        self.state.walk_share = 0
+        return super()._spawn()
 
 
 METHODS = {
@@ -58,14 +75,22 @@ METHODS = {
     "local search alone": ("default", AnnealingAlone),
     "lattices alone": ("default", LatticesAlone),
     "both, without the reef": ("default", WithoutReef),
+    "reef without transplants": ("default", WithoutTransplants),
     "default": ("default", MemeticSearch),
 }
+
+
+@cache
+def problem_of(case: str) -> windlayout.Problem:
+    if case == "example site":
+        return windlayout.load_problem(project=ROOT / "data/example/farm.toml", wake="bastankhah")
+    return grid_problem() if case == "Parque Ficticio" else windlayout.load_case(case)
 
 
 def aep_mwh(job: tuple[str, str, int]) -> float:
     case, name, seed = job
     method, session.SEARCHES["default"] = METHODS[name]
-    problem = windlayout.load_case(case)
+    problem = problem_of(case)
     return windlayout.optimize(
         problem, seed=seed, method=method, time_limit_s=SECONDS[case], workers=1
     ).aep_mwh
@@ -90,9 +115,9 @@ def table(case: str, found: dict[str, list[float]]) -> str:
 
 def plot(results: dict[str, dict[str, list[float]]]) -> None:
     with styled():
-        figure = Figure((12, 3.2), layout="constrained")
+        figure = Figure((12, 6), layout="constrained")
         for axes, (case, found) in zip(
-            figure.subplots(1, len(results), sharey=True), results.items(), strict=True
+            figure.subplots(2, 3, sharey=True).flat, results.items(), strict=True
         ):
             for row, values in enumerate(found.values()):
                 axes.plot(
@@ -100,6 +125,7 @@ def plot(results: dict[str, dict[str, list[float]]]) -> None:
                 )
             axes.set(title=f"{case}, {SECONDS[case]} s", xlabel="AEP (GWh)")
             axes.set_yticks(range(len(found)), list(found))
+            axes.locator_params("x", nbins=5)
             axes.grid(axis="x", alpha=0.3)
         (RESULTS / "ablation.png").write_bytes(figure_bytes(figure, "png"))
 

@@ -117,10 +117,13 @@ def _cell(mwh: float, best_mwh: float) -> str:
     return "" if np.isnan(mwh) else f"**{mwh:,.0f}**" if mwh == best_mwh else f"{mwh:,.0f}"
 
 
-def grid_search() -> str:
+def grid_problem() -> windlayout.Problem:
     problem = windlayout.load_problem(wind=GRID, hub_height_m=70, turbines=16, min_spacing=240)
-    problem = replace(problem, turbine=our_turbine(V80()), wake=windlayout.Park2Wake(0.09))
-    runs = [windlayout.optimize(problem, seed=seed) for seed in (1, 2, 3, 4)]
+    return replace(problem, turbine=our_turbine(V80()), wake=windlayout.Park2Wake(0.09))
+
+
+def grid_search() -> str:
+    runs = [windlayout.optimize(grid_problem(), seed=seed) for seed in (1, 2, 3, 4)]
     rows = [[str(run.settings.seed), f"{run.aep_mwh:,.0f}", f"{run.seconds:.0f}"] for run in runs]
     method = (
         "Sixteen V80 on the whole grid, 240 m apart, under park2 with k 0.09, at normal effort."

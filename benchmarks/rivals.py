@@ -7,6 +7,7 @@ Speeds are on one thread. The run takes about ten minutes, and needs an otherwis
 
 import contextlib
 import io
+import math
 import os
 import sys
 import tempfile
@@ -15,6 +16,7 @@ import timeit
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import pairwise, repeat
 
 import numpy as np
@@ -34,6 +36,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from pywake_twins import REAL_WAKES, built_farm, their_aep_mwh
 
 TOPFARM_SECONDS = {16: 10, 36: 20, 64: 40}
+_TURN_S = 0.02
 
 
 def seconds(function: Callable[..., object], *arguments: object, **keywords: object) -> float:
@@ -42,6 +45,16 @@ def seconds(function: Callable[..., object], *arguments: object, **keywords: obj
     timer.timeit(1)
     calls = timer.autorange()[0]
     return min(timer.repeat(5, calls)) / calls
+
+
+def side_by_side(*functions: Callable[[], object], rounds: int) -> list[float]:
+    """The median seconds of each, timed in turns so that all meet the same moods of the machine."""
+    timers = list(map(timeit.Timer, functions))
+    calls = [math.ceil(_TURN_S / min(timer.repeat(2, 1))) for timer in timers]
+    turns = [
+        [timer.timeit(n) / n for timer, n in zip(timers, calls, strict=True)] for _ in range(rounds)
+    ]
+    return np.median(turns, axis=0).tolist()
 
 
 def random_layouts(problem: windlayout.Problem, count: int, seed: int = 1) -> np.ndarray:
@@ -55,33 +68,40 @@ def kernel_speed() -> str:
         problem, model = windlayout.load_case(f"iea37-{turbines}"), IEA37CaseStudy1(turbines)
         batch, wind = random_layouts(problem, 1000), {"wd": problem.rose.directions_deg}
         x, y = batch[0].T
-        ours, theirs = (
-            seconds(problem.aep, batch, workers=1) / len(batch),
-            seconds(model.aep, x, y, **wind),
-        )
         difference = max(
             abs(model.aep(*xy.T, **wind) * 1e3 / problem.aep(xy) - 1) for xy in batch[:50]
         )
         slope = {"gradient_method": autograd, "wrt_arg": ["x", "y"], "x": x, "y": y, **wind}
         expected = 1e3 * np.transpose(model.aep_gradients(**slope))
         error = np.abs(problem.aep_gradient(batch[0]) - expected).max() / np.abs(expected).max()
-        our_slope, their_slope = (
-            seconds(problem.aep_gradient, batch[0]),
-            seconds(model.aep_gradients, **slope),
+        one, many, theirs, our_slope, their_slope = side_by_side(
+            partial(problem.aep, batch[0]),
+            partial(problem.aep, batch, workers=1),
+            partial(model.aep, x, y, **wind),
+            partial(problem.aep_gradient, batch[0]),
+            partial(model.aep_gradients, **slope),
+            rounds=60,
         )
-        rows.append([str(turbines)])
-        for us, them, off in ((ours, theirs, difference), (our_slope, their_slope, error)):
-            rows[-1] += [
-                f"{us * 1e6:,.1f}",
-                f"{them * 1e6:,.0f}",
-                f"{them / us:,.0f}×",
-                f"{off:.0e}",
-            ]
-    header = ["Turbines", "AEP (µs)", "PyWake", "Ratio", "Difference"]
-    header += ["Gradient (µs)", "PyWake autograd", "Ratio", "Difference"]
+        for kind, us, them, off in (
+            ("one call", one, theirs, difference),
+            ("in a batch", many / len(batch), theirs, difference),
+            ("gradient", our_slope, their_slope, error),
+        ):
+            rows.append(
+                [
+                    str(turbines),
+                    kind,
+                    f"{us * 1e6:,.1f}",
+                    f"{them * 1e6:,.0f}",
+                    f"{them / us:,.0f}×",
+                    f"{off:.0e}",
+                ]
+            )
+    header = ("Turbines", "Per layout", "windlayout (µs)", "PyWake", "Ratio", "Difference")
     method = (
-        "Per layout: `problem.aep` on a batch of 1,000 random layouts, against "
-        "`IEA37CaseStudy1(n).aep` on the same 16 directions. Differences are relative."
+        "`problem.aep` on one random layout and on a batch of 1,000, and `problem.aep_gradient`, "
+        "against `IEA37CaseStudy1(n).aep` and its autograd gradient on the same 16 directions. "
+        "One thread; medians of 60 turns of 20 ms each. Differences are relative."
     )
     return section("IEA37 AEP and gradient", method, header, rows)
 
@@ -90,7 +110,9 @@ def horns_rev_speed() -> str:
     rows = []
     for wake in REAL_WAKES:
         problem, xy_m, model = built_farm("Horns Rev 1", wake)
-        ours, theirs = seconds(problem.aep, xy_m), seconds(their_aep_mwh, model, problem, xy_m)
+        ours, theirs = side_by_side(
+            partial(problem.aep, xy_m), partial(their_aep_mwh, model, problem, xy_m), rounds=5
+        )
         difference = abs(problem.aep(xy_m) / their_aep_mwh(model, problem, xy_m) - 1)
         rows.append(
             [
@@ -101,7 +123,10 @@ def horns_rev_speed() -> str:
                 f"{difference:.0e}",
             ]
         )
-    method = "80 V80 turbines, 360 directions and 23 speeds, set up as in `tests/pywake_twins.py`."
+    method = (
+        "80 V80 turbines, 360 directions and 23 speeds, set up as in `tests/pywake_twins.py`. "
+        "One thread; medians of five turns."
+    )
     return section(
         "Horns Rev 1", method, ("Wake model", "AEP (ms)", "PyWake", "Ratio", "Difference"), rows
     )

@@ -1,6 +1,7 @@
 """Properties of every wake model, and the kernels against the NumPy definition."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numba
@@ -221,8 +222,28 @@ def test_a_batch_equals_its_layouts_on_any_number_of_threads():
     assert problem.aep(layouts_m, workers=3).tolist() == expected
 
 
+def test_one_problem_serves_threads_and_sizes_at_once():
+    problem, rng = wl.load_case("iea37-16"), np.random.default_rng(1)
+    layouts_m = [rng.uniform(-1300, 1300, (rng.integers(1, 40), 2)) for _ in range(300)]
+    expected = [replace(problem).aep(xy_m) for xy_m in layouts_m]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(problem.aep, layouts_m)) == expected
+
+
 @pytest.mark.parametrize(
-    "xy", [[], [1, 2], [[1, 2, 3]], [[0, np.nan]], [[1, 2], [3]], "x", [[1e300, 0]]]
+    "xy",
+    [
+        [],
+        [1, 2],
+        [[1, 2, 3]],
+        [[0, np.nan]],
+        [[1, 2], [3]],
+        "x",
+        [[1e300, 0]],
+        [[0, -1.1e8]],
+        [[[np.inf, 0]]] * 2000,
+    ],
+    ids=lambda xy: str(xy)[:20],
 )
 def test_bad_coordinates_are_refused(xy):
     with pytest.raises(wl.InputError, match="coordinates"):

@@ -43,6 +43,10 @@ def test_the_paper_method_spends_exactly_its_evaluations():
     assert run.aep_mwh > 400_000
 
 
+def test_the_paper_method_reaches_the_papers_figure():
+    assert max(wl.optimize(CASE, method="paper", seed=seed).aep_mwh for seed in (1, 2)) > 419_935.79
+
+
 @pytest.mark.parametrize("method", ["default", "paper"])
 def test_a_feasible_initial_layout_never_gets_worse(case_run, method):
     run = wl.optimize(CASE, initial=case_run.xy_m, method=method, evaluations=50, seed=5)

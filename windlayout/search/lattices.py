@@ -14,7 +14,7 @@ from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
-_KIN_SHIFT, _KIN_STRETCH = 0.1, (0.0, 0.12)
+_KIN_SHIFT, _KIN_STRETCH, _NARROW_KIN = 0.1, (0.0, 0.12), 0.3
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,13 @@ class LatticeSearch:
         As cut these lose, since the rim must take the turbines left over. Annealed they may win.
         """
         along, across, origin = _basis(genes)
-        halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + rng.normal(0, _KIN_SHIFT, (count, 2))
-        stretches = np.exp(rng.uniform(*_KIN_STRETCH, (count, 2)))
+        changes = np.hstack(
+            [rng.normal(0, _KIN_SHIFT, (count, 2)), rng.uniform(*_KIN_STRETCH, (count, 2))]
+        )
+        if turn > 3:  # From a wide choice the same kin would win each time.
+            changes = changes[0] + _NARROW_KIN * (changes - changes.mean(axis=0))
+        halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + changes[:, :2]
+        stretches = np.exp(changes[:, 2:])
         shifts = np.linalg.solve(
             [[along.real, across.real], [along.imag, across.imag]], [origin.real, origin.imag]
         )

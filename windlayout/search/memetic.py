@@ -35,6 +35,8 @@ _LAST_STRETCH = 1.25
 _LEADERS = 4
 _CRYSTAL_LEAD = 2.0
 """Of the best lattice over the best random founder, in roughnesses."""
+_MOST_CRYSTAL_SWEEPS = 10_000
+"""For the lattices of one epoch. Many short epochs try more crystals than a few long ones."""
 _KIN_SHARE = 0.5
 """Of the work of an epoch's lattices."""
 _CREW_EFFICIENCY = 0.8
@@ -120,6 +122,8 @@ class MemeticSearch(Search[MemeticState]):
     def _start_epoch(self) -> Batch:
         sizes, epoch, kind = self._plan, self.state.epochs.number, self.state.epochs.kind
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
+        if self.state.epochs.is_crystal:
+            sweeps = min(sweeps, _MOST_CRYSTAL_SWEEPS)
         if kind == "random" or not self._lattices.applies:
             return self._founders([])
         if kind == "kin":
@@ -136,20 +140,20 @@ class MemeticSearch(Search[MemeticState]):
         self.crew.run(batch.jobs, partial(self._lattices.stage, batch), self.budget.time_to_polish)
         self.budget.spent += batch.work
         lattices_m = self._lattices.cut(batch)
-        if lattices_m:
-            self.state.lattice_genes = batch.jobs.values[batch.jobs.loss_mwh.argmin()]
         if lattices_m and self.state.epochs.number == 0:
+            self.state.lattice_genes = batch.jobs.values[batch.jobs.loss_mwh.argmin()]
             self.state.lattice_mwh = self.exact_mwh(lattices_m[0])
             self.offer(lattices_m[0], self.state.lattice_mwh)
         return lattices_m
 
     def _founders(self, lattices_m: list[Floats]) -> Founders:
         state, sizes, epoch = self.state, self._plan, self.state.epochs.number
-        are_kin = bool(lattices_m) and state.epochs.kind == "kin"
-        count = 0 if are_kin else self._random_starts(bool(lattices_m))
+        count = (
+            0 if lattices_m and state.epochs.is_crystal else self._random_starts(bool(lattices_m))
+        )
         sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
         trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
-        if are_kin:
+        if state.epochs.kind == "kin":
             trial = WARM, sizes.larva_sweeps
         starts = [Start(xy_m, *trial) for xy_m in lattices_m]
         starts += [
@@ -248,7 +252,7 @@ class MemeticSearch(Search[MemeticState]):
         if not state.reunited:
             if progress >= _REUNION_PROGRESS:
                 self._reunite()
-            elif self._may_end_early and epochs.agrees(self.reef.best_fitness, self._agreement_mwh):
+            elif self._is_confirmed():
                 self.budget.work_limit = self.budget.spent
                 return self._finalists()
             elif epochs.stalled >= plan.Plan.patience(self.ground.turbines, epochs.fruitful):
@@ -268,9 +272,11 @@ class MemeticSearch(Search[MemeticState]):
         state.walk_share = breeding.FIRST_WALK
         return self._start_epoch()
 
-    @property
-    def _agreement_mwh(self) -> float:
-        return max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
+    def _is_confirmed(self) -> bool:
+        """On a rough surrogate, layouts that seem equal may end far apart once polished."""
+        tolerance_mwh = max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
+        agrees = self.state.epochs.agrees(self.reef.best_fitness, tolerance_mwh)
+        return agrees and self._may_end_early and not self.local.is_rough
 
     @property
     def _may_end_early(self) -> bool:

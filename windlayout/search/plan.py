@@ -8,7 +8,7 @@ from windlayout.search.polish import solver_work
 from windlayout.search.settings import EFFORTS, SearchSettings
 
 WORK_PER_CORE_SECOND = 7.5e7
-"""On the benchmark machine. It turns no budget into time; it only names their sizes."""
+"""On a slow core. It turns no budget into time; it only names their sizes."""
 
 _POLISH_SHARE, _ROUGH_POLISH_SHARE = 0.08, 0.16
 _GRADIENT_COST = 2.5
