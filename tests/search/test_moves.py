@@ -89,3 +89,13 @@ def test_a_lattice_in_its_shortest_steps_is_the_same_lattice(seed):
     again = lattices._genes(*np.array([[along], [across], [origin]]))
     assert cdist(points_m(again[0], 2), points_m(genes[0], 30)).min(axis=1).max() < 1e-6
     assert again[0, -1] == pytest.approx(genes[0, -1])
+
+
+def test_a_round_site_offers_each_orientation_best_first():
+    problem = wl.load_case("iea37-16")
+    ground = Ground(problem)
+    xy_m = ground.first_layout(np.random.default_rng(1))
+    turned_m = LocalSearch(problem, ground).turned_m(xy_m)
+    assert len(turned_m) == 32
+    assert all(problem.check(layout_m).feasible for layout_m in turned_m)
+    assert (np.diff(problem.aep(turned_m)) < 1).all()

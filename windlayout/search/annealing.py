@@ -114,7 +114,7 @@ class Annealing:
             loss_mwh = cool(movable, heats, jumps, int(self.lifts[job]), stage, hot)
         elif stage < hot + cold:
             if stage == hot and self.may_turn:
-                xy_m = local.best_turned_m(xy_m)
+                xy_m = local.turned_m(xy_m)[0]
             heats = min(heat, FREEZING / 2), _QUENCHED
             loss_mwh = cool(
                 local.everyone, heats, _QUENCH_JUMP_SHARE, self.quench_lifts, stage - hot, cold

@@ -14,7 +14,7 @@ from windlayout.support.arrays import Floats
 
 _LOCAL_LARVA_SHARE = 0.6
 """Of larvae that reheat only the patch that changed, which is far cheaper than the whole farm."""
-_BUDS = 2
+_BUDS, _TURNS = 2, 12
 FIRST_WALK, _LEAST_WALK = 1 / 8, 1 / 64
 """Of transplants, as shares of the longest walk."""
 
@@ -35,6 +35,11 @@ def bud_starts(corals_m: Floats, transplants: int) -> list[Start]:
     """The best corals, each on a walk of transplants."""
     buds_m = corals_m[: _BUDS if transplants else 0]
     return [Start(xy_m, FREEZING / 20, 0.0, transplants=transplants) for xy_m in buds_m]
+
+
+def turned_starts(turned_m: list[Floats]) -> list[Start]:
+    """A layout has settled into its own orientation, so another may win once it has settled too."""
+    return [Start(xy_m, FREEZING / 4, 0.0) for xy_m in turned_m[1 : 1 + _TURNS]]
 
 
 def has_moved(bud_m: Floats, parent_m: Floats, diameter_m: float) -> bool:

@@ -123,8 +123,9 @@ class LocalSearch:
         probe_moves(self.model, self.ground.region, self.farm, xy_m, turbines, to_m, changes_mwh)
         return changes_mwh
 
-    def best_turned_m(self, xy_m: Floats) -> Floats:
-        return min((xy_m @ turn for turn in self._turns), key=self.loss_mwh, default=xy_m)
+    def turned_m(self, xy_m: Floats) -> list[Floats]:
+        """The layout in each way that it fits the site, best first."""
+        return sorted((xy_m @ turn for turn in self._turns), key=self.loss_mwh) or [xy_m]
 
     def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
         """Timed on one thread, to size a search that the clock rules."""

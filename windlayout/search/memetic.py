@@ -37,6 +37,8 @@ _CRYSTAL_LEAD = 2.0
 """Of the best lattice over the best random founder, in roughnesses."""
 _MOST_CRYSTAL_SWEEPS = 10_000
 """For the lattices of one epoch. Many short epochs try more crystals than a few long ones."""
+_CRYSTAL_BUDGET = 0.75
+"""Of the normal one, since a crystal has no use for random epochs."""
 _KIN_SHARE = 0.5
 """Of the work of an epoch's lattices."""
 _CREW_EFFICIENCY = 0.8
@@ -187,6 +189,8 @@ class MemeticSearch(Search[MemeticState]):
         if state.epochs.number == 0 and lattices and len(others.loss_mwh):
             behind_mwh = annealed.loss_mwh[:lattices].min() + _CRYSTAL_LEAD * state.roughness_mwh
             state.epochs.is_crystal = bool(others.loss_mwh.min() > behind_mwh)
+            if state.epochs.is_crystal and self._may_end_early:
+                self.budget.work_limit *= _CRYSTAL_BUDGET
 
     # 3. Local search
 
@@ -220,8 +224,11 @@ class MemeticSearch(Search[MemeticState]):
         # The longest jobs go first, so that the workers end together.
         buds = breeding.bud_starts(self._corals().layouts_m, transplants)
         others = breeding.larva_starts(larvae, self.ground, self._plan.larva_sweeps, self.rng)
-        tags = np.append(np.full(len(buds), NO_SUBSTRATE), larvae.tags)
-        return Larvae(self._annealing([*buds, *others], may_turn=False), tags, len(buds))
+        is_last_chance = self.state.epochs.stalled == self._patience - 2
+        best_m = self._corals().layouts_m[0]
+        turned = breeding.turned_starts(self.local.turned_m(best_m)) if is_last_chance else []
+        tags = np.pad(larvae.tags, (len(buds), len(turned)), constant_values=NO_SUBSTRATE)
+        return Larvae(self._annealing([*buds, *others, *turned], may_turn=False), tags, len(buds))
 
     def _settle(self, annealed: Pool, larvae: Larvae) -> None:
         state, before, diameter_m = self.state, self._corals(), self.local.diameter_m
@@ -255,9 +262,13 @@ class MemeticSearch(Search[MemeticState]):
             elif self._is_confirmed():
                 self.budget.work_limit = self.budget.spent
                 return self._finalists()
-            elif epochs.stalled >= plan.Plan.patience(self.ground.turbines, epochs.fruitful):
+            elif epochs.stalled >= self._patience:
                 return self._next_epoch()
         return self._spawn()
+
+    @property
+    def _patience(self) -> int:
+        return plan.Plan.patience(self.ground.turbines, self.state.epochs.fruitful)
 
     def _next_epoch(self) -> Batch:
         state = self.state
