@@ -1,4 +1,4 @@
-"""What each part of the default search adds, at equal time on one core each, over eight seeds.
+"""What each part of the default search adds, at equal time on one core each, over six seeds.
 
     python benchmarks/ablation.py
 
@@ -24,7 +24,7 @@ from windlayout.search.memetic import MemeticSearch
 from windlayout.search.memetic_state import Batch, Founders
 from windlayout.support.cores import worker_count
 
-SEEDS = range(1, 9)
+SEEDS = range(1, 7)
 SECONDS = {
     "iea37-16": 1,
     "iea37-36": 2,
@@ -40,7 +40,7 @@ class WithoutReef(MemeticSearch):
 
     def _spawn(self) -> Batch:
         self.state.archive = self.state.archive.joined(self._corals()).distinct(self._space, 8)
-        self.state.epochs.close(self.reef.best_fitness, 0)
+        self.state.epochs.close(self.reef.best_fitness, 0, 0)
         return self._start_epoch()
 
 

@@ -3,7 +3,7 @@ the search on a wind grid. Needs the `bench` extra, and `parque_ficticio_70m.wrg
 
     python benchmarks/models.py
 
-It takes about 15 minutes, and needs an otherwise idle machine.
+It takes about ten minutes, and needs an otherwise idle machine.
 """
 
 import contextlib
@@ -31,7 +31,7 @@ from windlayout.support.cores import worker_count
 sys.path.insert(0, str(ROOT / "tests"))
 from pywake_twins import FARMS, REAL_WAKES, SPEEDS_MS, built_farm, our_turbine
 
-SECONDS = 40
+SECONDS = 25
 NEW_WAKES = REAL_WAKES[2:]
 GRID = ROOT.parent / "shared" / "samples" / "grids" / "parque_ficticio_70m.wrg"
 TOPFARM_DIRECTIONS, TOPFARM_SPEEDS_MS = (36, 120), SPEEDS_MS[2:11:2]

@@ -31,12 +31,12 @@ _EXAMPLE = (
 )
 RELEASE = "80feaca"
 ROWS = {
-    "iea37-16": ("--radius 1300 --turbines 16", 20, 10),
+    "iea37-16": ("--radius 1300 --turbines 16", 20, 5),
     "iea37-36": ("--case iea37-36", 5, 3),
     "iea37-64": ("--case iea37-64", 5, 5),
     "iea37-cs3": ("--case iea37-cs3", 3, 3),
     "iea37-cs4": ("--case iea37-cs4", 3, 2),
-    "example-bastankhah": (f"{_EXAMPLE} --wake bastankhah", 3, 2),
+    "example-bastankhah": (f"{_EXAMPLE} --wake bastankhah", 3, 1),
     "example": (f"{_EXAMPLE} --turbulence 7%", 1, 0),
     "iea37-16-paper": ("--case iea37-16 --method paper --effort thorough", 10, 0),
     "iea37-16-fine": ("--case iea37-16 --directions 360", 1, 0),

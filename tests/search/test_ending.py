@@ -55,7 +55,7 @@ def test_only_an_independent_epoch_confirms_the_best():
     for is_crystal in (False, True):
         epochs = Epochs(is_crystal=is_crystal)
         assert not epochs.agrees(100, 1)
-        epochs.close(100, 1)
+        epochs.close(100, 1, 1)
         assert [epochs.agrees(loss, 1) for loss in (98, 100.5, 102)] == [
             False,
             not is_crystal,
@@ -63,9 +63,17 @@ def test_only_an_independent_epoch_confirms_the_best():
         ]
 
 
+def test_after_a_disagreement_it_takes_three_epochs_to_confirm():
+    epochs, verdicts = Epochs(), []
+    for loss_mwh in (100, 130, 100, 90, 90, 90):
+        verdicts.append(epochs.confirms(loss_mwh, 1))
+        epochs.close(loss_mwh, 1, 1)
+    assert verdicts == [False] * 5 + [True]
+
+
 def test_three_epochs_in_a_row_without_a_gain_are_in_vain():
     epochs, verdicts = Epochs(), []
     for loss_mwh in (100, 120, 99.5, 90, 95, 89.5, 200):
-        epochs.close(loss_mwh, 1)
+        epochs.close(loss_mwh, 1, 1)
         verdicts.append(epochs.are_in_vain)
     assert verdicts == [False] * 6 + [True]

@@ -25,6 +25,8 @@ class Epochs:
     """The lowest of the epochs before this one."""
     fruitless: int = 0
     """Epochs in a row that found nothing notably better."""
+    confirmations: int = 0
+    """Those of them that agreed with the best."""
 
     @property
     def kind(self) -> Kind:
@@ -46,9 +48,17 @@ class Epochs:
         """Whether this epoch has come to where the best before it ended, and by itself."""
         return abs(loss_mwh - self.earlier_loss_mwh) <= tolerance_mwh and self.kind != "kin"
 
-    def close(self, loss_mwh: float, notable_mwh: float) -> None:
+    def confirms(self, loss_mwh: float, tolerance_mwh: float) -> bool:
+        """Once epochs have ended in different places, two that agree may only share a trap."""
+        return self.agrees(loss_mwh, tolerance_mwh) and (self.number == 1 or self.confirmations > 0)
+
+    def close(self, loss_mwh: float, notable_mwh: float, tolerance_mwh: float) -> None:
         """Go on to the next epoch."""
-        self.fruitless = 0 if loss_mwh < self.earlier_loss_mwh - notable_mwh else self.fruitless + 1
+        has_gained = loss_mwh < self.earlier_loss_mwh - notable_mwh
+        self.confirmations = (
+            0 if has_gained else self.confirmations + self.agrees(loss_mwh, tolerance_mwh)
+        )
+        self.fruitless = 0 if has_gained else self.fruitless + 1
         self.earlier_loss_mwh = min(self.earlier_loss_mwh, loss_mwh)
         self.number, self.fruitful, self.stalled = self.number + 1, 0, 0
 

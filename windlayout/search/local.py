@@ -47,6 +47,7 @@ class LocalSearch:
         self.exact = exact_model(conditions, ground.origin_m)
         self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
+        self.is_thinned = is_thinned
         self.ranks_exactly = self.is_rough or is_thinned
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)

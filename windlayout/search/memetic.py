@@ -272,7 +272,7 @@ class MemeticSearch(Search[MemeticState]):
 
     def _next_epoch(self) -> Batch:
         state = self.state
-        state.epochs.close(self.reef.best_fitness, self._notable_mwh)
+        state.epochs.close(self.reef.best_fitness, self._notable_mwh, self._agreement_mwh)
         if self._may_end_early and state.epochs.are_in_vain:
             # No epoch has confirmed the best, so it is bred once more.
             self.budget.work_limit = min(self.budget.work_limit, _LAST_STRETCH * self.budget.spent)
@@ -285,9 +285,12 @@ class MemeticSearch(Search[MemeticState]):
 
     def _is_confirmed(self) -> bool:
         """On a rough surrogate, layouts that seem equal may end far apart once polished."""
-        tolerance_mwh = max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
-        agrees = self.state.epochs.agrees(self.reef.best_fitness, tolerance_mwh)
+        agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
         return agrees and self._may_end_early and not self.local.is_rough
+
+    @property
+    def _agreement_mwh(self) -> float:
+        return max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
 
     @property
     def _may_end_early(self) -> bool:

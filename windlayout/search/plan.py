@@ -17,6 +17,8 @@ MOST_GRADIENTS = 600
 
 _NORMAL_SWEEPS = 80_000
 _NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
+_THINNED_CAP = 0.85
+"""What a thinned rose saves goes mostly to more moves, and partly to an earlier answer."""
 _SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
 
 
@@ -28,6 +30,7 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
         _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
     )
     low, high = _NORMAL_WORK_RANGE
+    high *= _THINNED_CAP if local.is_thinned else 1
     return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
 
 
