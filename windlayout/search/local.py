@@ -41,21 +41,20 @@ class LocalSearch:
         self.ground = ground
         conditions, places = problem.conditions, survey_places(problem.conditions, ground)
         searched = thinned(places.conditions, ground.extent_m)
-        is_thinned = searched is not places.conditions
+        self.is_thinned = searched is not places.conditions
         # Among fewer directions, a layout could be fitted to the kinks of each.
-        self.model = build_surrogate(searched, places.loss_mwh, smooth=is_thinned)
+        self.model = build_surrogate(searched, places.loss_mwh, smooth=self.is_thinned)
         self.exact = exact_model(conditions, ground.origin_m)
         self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
-        self.is_thinned = is_thinned
-        self.ranks_exactly = self.is_rough or is_thinned
+        self.ranks_exactly = self.is_rough or self.is_thinned
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
         self.lone_mwh = places.best_mwh
         self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
         full_move_work = self.move_work
-        if is_thinned:
+        if self.is_thinned:
             reach = self.model.shape.reach(exact=False)
             axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
             full_move_work = self._move_work(axes.band, is_tabulated=True)
