@@ -35,7 +35,7 @@ def kills(folder: Path) -> str:
     arguments = ["optimize", "--case", "iea37-cs3", "--out", str(path)]
     for _ in range(KILLS):
         process = start(["-c", _EAGER], arguments, path)
-        time.sleep(rng.uniform(0, 1.2))
+        time.sleep(rng.uniform(0, 0.4))
         process.kill()
         process.wait()
         run = windlayout.load_run(path)
@@ -55,7 +55,11 @@ def kills(folder: Path) -> str:
 
 def signals(folder: Path) -> str:
     rows = []
-    for options in ("--case iea37-16", "--case iea37-cs4", "--radius 9500 --turbines 640"):
+    for options in (
+        "--case iea37-16 --effort thorough",
+        "--case iea37-cs4",
+        "--radius 9500 --turbines 640",
+    ):
         rows.append([f"`{options}`"])
         for number in (signal.SIGINT, signal.SIGTERM):
             path = folder / f"{len(rows)}-{number}.h5"
