@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from windlayout.constraints.site import Site
@@ -15,11 +14,10 @@ from windlayout.inputs.documents import expecting, read_yaml
 from windlayout.inputs.layouts import is_yaml_layout, on_site, read_layout
 from windlayout.inputs.options import ProblemOptions, TurbineOptions
 from windlayout.inputs.plants.farms import farms_of, only_turbine
-from windlayout.inputs.sites.formats import is_table, read_shapes
+from windlayout.inputs.point_fields import point_fields
 from windlayout.inputs.source import Source
-from windlayout.inputs.tables.columns import FOOT_M, Column, by_name, describe
+from windlayout.inputs.tables.columns import FOOT_M, by_name
 from windlayout.inputs.tables.numbers import parse_decimal
-from windlayout.inputs.tables.points import read_points
 from windlayout.inputs.turbines.loading import load_turbine
 from windlayout.inputs.turbines.yaml_turbines import windio_sheet
 from windlayout.store.run_file import is_run_file, load_run
@@ -118,30 +116,12 @@ def _own_turbine(path: PathLike, notify: Notify) -> Turbine | None:
         return windio_sheet(only_turbine(farms), ignore_notice).turbine(None, None, notify)
 
 
-def _fields(path: PathLike) -> list[tuple[Column, list[str]]]:
-    """Each column of a table, or field of a GIS file, with its value for each point."""
-    if is_run_file(path) or is_yaml_layout(source := Source(path)):
-        return []
-    if is_table(source):
-        table = read_points(source, ignore_notice)[1]
-        columns = [describe(at, label) for at, label in enumerate(table.header if table else ())]
-        return [(column, table.texts(column)) for column in columns if table]
-    points = [
-        feature.fields
-        for feature in read_shapes(source, ignore_notice).features
-        for part in shapely.get_parts(shapely.get_parts(feature.geometry))
-        if part.geom_type == "Point"
-    ]
-    names = dict.fromkeys(name for fields in points for name in fields)
-    return [(describe(0, n), [str(fields.get(n) or "") for fields in points]) for n in names]
-
-
 def _sizes_m(
     path: PathLike, count: int, turbine: Turbine, given_m: list[float], notify: Notify
 ) -> Floats:
     """Each point's hub height and rotor diameter: as given, else its own, else its type's."""
     sizes_m = np.tile([float(turbine.hub_height_m), turbine.rotor_diameter_m], (count, 1))
-    for column, cells in _fields(path):
+    for column, cells in point_fields(path):
         role = _SIZES(column)
         if role == "type" and len(set(cells)) > 1:
             notify(f"its {column.label!r} is not used, and all have the Ct of {turbine.name}")
