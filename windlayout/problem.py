@@ -1,4 +1,4 @@
-"""A layout problem: site, turbine, wind, wake model, turbine count and spacing."""
+"""A layout problem: site, turbine, wind, wake model, turbine count and rules."""
 
 import math
 from collections.abc import Mapping
@@ -10,8 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windlayout.constraints.check import Feasibility, check_layout
+from windlayout.constraints.check import Feasibility, Rules, check_layout
+from windlayout.constraints.kept import Kept
+from windlayout.constraints.noise import Noise
+from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Circle, Site
+from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.constraints.wind_data import within_wind_data
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
@@ -66,6 +70,12 @@ class Problem:
     """Standard deviations as fractions: of the mean speed as "wind", and the rest as "energy"."""
     grid: WindGrid | None = None
     """Wind that varies over the site. `rose` is then its mean, and gives only the directions."""
+    spacing_ellipse: Ellipse | None = None
+    """`min_spacing_m` is then its short half-axis."""
+    kept: Kept | None = None
+    """They are among `turbine_count`."""
+    rows: Rows | None = None
+    noise: Noise | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -73,6 +83,13 @@ class Problem:
         yields.require_shares(self.losses, self.uncertainty)
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
         require_positive("the minimum spacing", self.min_spacing_m, limits.MAX_LENGTH_M)
+        if self.spacing_ellipse and self.spacing_ellipse.long_m < self.min_spacing_m:
+            raise InputError("the spacing's long half-axis is shorter than the minimum spacing")
+        if self.kept and len(self.kept.xy_m) > self.turbine_count:
+            raise InputError(
+                f"{len(self.kept.xy_m)} turbines are kept, but the farm has {self.turbine_count}; "
+                "--turbines counts the kept ones too"
+            )
         if lone_turbine_mwh(self.turbine, self.rose) <= 0:
             raise InputError(
                 f"{self.turbine.name} makes no energy in this wind, whose mean speed is "
@@ -83,6 +100,11 @@ class Problem:
     def conditions(self) -> Conditions:
         flow = self.turbulence, self.grid, self.neighbours, self.shear
         return Conditions(self.turbine, self.rose, self.wake, *flow)
+
+    @cached_property
+    def _rules(self) -> Rules:
+        spacing = Spacing(self.min_spacing_m, self.spacing_ellipse)
+        return Rules(self.site, spacing, self.conditions, self.kept, self.rows, self.noise)
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
         """AEP in MWh: a float for one layout, an array for a batch (layouts, turbines, 2).
@@ -121,9 +143,8 @@ class Problem:
         return net_yield(self, as_layout(xy_m), self.aep(xy_m))
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
-        """Constraint margins, and every violation with its turbines and metres."""
-        neighbours_m = self.conditions.neighbours_m
-        return check_layout(as_layout(xy_m), self.site, self.min_spacing_m, neighbours_m)
+        """Constraint margins, and every violation with its turbines and metres or decibels."""
+        return check_layout(as_layout(xy_m), self._rules)
 
     def with_directions(self, directions: int) -> "Problem":
         """The same problem with each wind sector spread over `directions` equal bins."""
@@ -147,6 +168,10 @@ class Problem:
     @cached_property
     def _model(self) -> "ExactModel":
         return _exact_model(self.conditions, self.site.origin_m)
+
+
+def rules_of(problem: Problem) -> Rules:
+    return problem._rules
 
 
 def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
@@ -208,12 +233,20 @@ def is_same(problem: Problem, other: Problem) -> bool:
             for xy_m, kind in ((group.xy_m, group.turbine) for group in p.neighbours)
             for part in (xy_m, kind.rotor_diameter_m, kind.hub_height_m, kind.rated_power_w)
         ]
-        return [*sizes, *rose, *curves[0], *curves[1], *grid, *others]
+        others += [p.shear] * bool(p.neighbours)
+        kept, noise = [p.kept.xy_m] if p.kept else [], p.noise
+        loud: list[Any] = []
+        if noise:
+            loud += [g.sound_power_db for g in p.neighbours if g.sound_power_db is not None]
+            loud += [noise.xy_m, noise.limits_db, noise.sound_power_db, noise.ground_factor]
+            loud.append(p.turbine.hub_height_m)
+        return [*sizes, *rose, *curves[0], *curves[1], *grid, *others, *kept, *loud]
 
     ours, theirs = physics(problem), physics(other)
     a, b = problem.site, other.site
     return (
         problem.wake == other.wake
+        and (problem.spacing_ellipse, problem.rows) == (other.spacing_ellipse, other.rows)
         and len(ours) == len(theirs)
         and all(
             np.shape(x) == np.shape(y) and np.allclose(x, y, rtol=1e-12, atol=0)

@@ -1,1 +1,1 @@
-"""Where turbines may stand: the site, the spacing, and the check that decides feasibility."""
+"""The rules that a layout must meet, one to a file, and the check that decides feasibility."""

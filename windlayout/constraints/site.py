@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.violation import TOLERANCE_M, Verdict, Violation, violation
 from windlayout.support import limits
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
 
 CLEARANCE_M = 2e-5
@@ -163,22 +163,22 @@ def require_ground(ground: BaseGeometry) -> BaseGeometry:
     return ground
 
 
-def check_boundary(xy_m: Floats, site: Site) -> tuple[float, list[Violation]]:
+def check_boundary(xy_m: Floats, indices: Ints, site: Site) -> tuple[float, list[Violation]]:
     margins_m = site.boundary_margins_m(xy_m)
     beyond = "beyond the setback line" if site.setback_m else "outside the boundary"
     return float(margins_m.min()), [
-        violation("boundary", [turbine], -margins_m[turbine], beyond)
+        violation("boundary", [indices[turbine]], -margins_m[turbine], beyond)
         for turbine in np.flatnonzero(margins_m < -TOLERANCE_M).tolist()
     ]
 
 
-def check_exclusions(xy_m: Floats, site: Site) -> Verdict:
+def check_exclusions(xy_m: Floats, indices: Ints, site: Site) -> Verdict:
     if not site.exclusions:
         return None, []
     margins_m = site.exclusion_margins_m(xy_m)
     inside = [f"inside the exclusion {zone.name}" for zone in site.exclusions]
     return float(margins_m.min()), [
-        violation("exclusion", [turbine], -margins_m[zone, turbine], inside[zone])
+        violation("exclusion", [indices[turbine]], -margins_m[zone, turbine], inside[zone])
         for zone, turbine in np.argwhere(margins_m < -TOLERANCE_M)
     ]
 

@@ -1,4 +1,4 @@
-"""A broken rule, in metres and in words."""
+"""A broken rule, in metres or decibels, and in words."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ class Violation:
     turbines: tuple[int, ...]
     metres: float
     message: str
+    decibels: float | None = None
+    """Over a noise limit. `metres` is then 0, and `turbines` holds the loudest."""
 
 
 def format_metres(metres: float) -> str:

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Wake
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, freeze_field
+from windlayout.support.arrays import Floats, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
 
 DEFAULT_SHEAR = 0.14
@@ -24,12 +25,13 @@ class Neighbours:
     xy_m: Floats
     turbine: Turbine
     name: str = "neighbours"
+    sound_power_db: Floats | None = None
+    """In dB(A): a total, or eight octave bands. Without it they are taken to be silent."""
 
     def __post_init__(self) -> None:
-        xy_m = freeze_field(self, "xy_m", "the neighbours' coordinates", 2)
-        if xy_m.shape[1] != 2:
-            raise InputError(f"neighbours must have shape (turbines, 2), not {xy_m.shape}")
-        require_number("a neighbour's coordinate", np.abs(xy_m).max(), 0, limits.MAX_COORDINATE_M)
+        freeze_points(self, "xy_m", "neighbours")
+        if self.sound_power_db is not None:
+            object.__setattr__(self, "sound_power_db", octave_bands_db(self.sound_power_db))
 
 
 @dataclass(frozen=True, eq=False)

@@ -145,3 +145,11 @@ def energy_at_stake(turbine: Turbine, rose: WindRose) -> Floats:
 def lone_turbine_mwh(turbine: Turbine, rose: WindRose) -> float:
     """The yield of one turbine that stands in no wake."""
     return float(MWH_PER_WATT_YEAR * (rose.frequency @ turbine.power_curve(rose.speeds_ms)).sum())
+
+
+def richest_direction_deg(turbine: Turbine, rose: WindRose) -> float:
+    """Where the most energy comes from. Within a sector that was spread evenly, its middle."""
+    directions_deg = rose.directions_deg
+    apart_deg = np.abs((directions_deg[:, None] - directions_deg + 180) % 360 - 180)
+    power_w = rose.frequency @ turbine.power_curve(rose.speeds_ms)
+    return float(directions_deg[(np.maximum(0, 1 - apart_deg / 15) @ power_w).argmax()])

@@ -7,9 +7,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
-from windlayout.constraints.spacing import clear_of_neighbours
+from windlayout.constraints.spacing import clear_of
 from windlayout.kernels.region import Region, random_state, repair
-from windlayout.problem import Problem
+from windlayout.problem import Problem, rules_of
 from windlayout.search.edges import box_tree, edges_of, side_raster
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -23,7 +23,7 @@ class Ground:
 
     def __init__(self, problem: Problem) -> None:
         neighbours_m = problem.conditions.neighbours_m
-        site = clear_of_neighbours(problem.site, neighbours_m, problem.min_spacing_m)
+        site = clear_of(problem.site, neighbours_m, rules_of(problem).spacing)
         self.turbines = problem.turbine_count
         self.origin_m = site.origin_m
         self.polygons = shapely.orient_polygons(

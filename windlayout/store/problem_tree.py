@@ -125,7 +125,7 @@ def problem_from(tree: Tree) -> Problem:
         tree["warnings"],
         tree.get("turbulence"),
         tuple(
-            Neighbours(group["xy_m"], _turbine(group["turbine"]), group["name"])
+            Neighbours(**group | {"turbine": _turbine(group["turbine"])})
             for group in _in_order(tree["neighbours"])
         ),
         tree["shear"],

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windlayout.support.errors import InputError
+from windlayout.support import limits
+from windlayout.support.errors import InputError, require_number
 
 Floats = NDArray[Any]
 """float64, except in the surrogate's float32 kernels."""
@@ -43,3 +44,17 @@ def freeze_field(owner: object, field: str, what: str, dimensions: int) -> Float
     array.flags.writeable = False
     object.__setattr__(owner, field, array)
     return array
+
+
+def freeze_points(owner: object, field: str, what: str) -> Floats:
+    """Likewise, of coordinates."""
+    xy_m = freeze_field(owner, field, f"the coordinates of the {what}", 2)
+    if xy_m.shape[1] != 2:
+        raise InputError(f"the {what} must have shape (points, 2), not {xy_m.shape}")
+    require_number(f"a coordinate of the {what}", np.abs(xy_m).max(), 0, limits.MAX_COORDINATE_M)
+    return xy_m
+
+
+def bearing(direction_deg: float) -> Floats:
+    """The unit vector (east, north) of a direction that is clockwise from north."""
+    return np.array([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))])
