@@ -30,6 +30,7 @@ from windlayout.kernels.anneal import TRIES_PER_LIFT
 from windlayout.paper.experiment import run_reef
 from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
+from windlayout.search.packing import first_layout
 from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))
@@ -59,7 +60,7 @@ def side_by_side(*functions: Callable[[], object], rounds: int) -> list[float]:
 
 def random_layouts(problem: windlayout.Problem, count: int, seed: int = 1) -> np.ndarray:
     ground, rng = Ground(problem), np.random.default_rng(seed)
-    return np.array([ground.first_layout(rng) for _ in range(count)])
+    return np.array([first_layout(ground, rng) for _ in range(count)])
 
 
 def kernel_speed() -> str:

@@ -13,6 +13,7 @@ import windlayout as wl
 from windlayout.search import lattices
 from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
+from windlayout.search.packing import first_layout
 from windlayout.search.thinning import thinned
 from windlayout.search.transplants import transplanted
 
@@ -25,7 +26,7 @@ def test_a_thinned_rose_keeps_its_wind_and_nearly_every_score():
     rose = thinned(CASE_4.conditions, ground.extent_m).rose
     assert len(rose.directions_deg) == 120
     np.testing.assert_allclose(rose.frequency.sum(axis=0), CASE_4.rose.frequency.sum(axis=0))
-    layouts_m = [ground.first_layout(rng) + ground.origin_m for _ in range(5)]
+    layouts_m = [first_layout(ground, rng) + ground.origin_m for _ in range(5)]
     np.testing.assert_allclose(
         replace(CASE_4, rose=rose).aep(layouts_m), CASE_4.aep(layouts_m), 2e-4
     )
@@ -67,7 +68,7 @@ def test_a_walk_of_transplants_stays_feasible_and_never_loses(seed):
     rng = np.random.default_rng(seed)
     problem = wl.load_problem(radius_m=rng.uniform(450, 1500), turbines=int(rng.integers(1, 10)))
     ground = Ground(problem)
-    start_m = ground.first_layout(rng)
+    start_m = first_layout(ground, rng)
     xy_m = transplanted(LocalSearch(problem, ground), start_m, 3, 3000.0, seed)
     assert problem.check(xy_m).feasible
     assert problem.aep(xy_m) >= problem.aep(start_m) * (1 - 1e-5)
@@ -94,7 +95,7 @@ def test_a_lattice_in_its_shortest_steps_is_the_same_lattice(seed):
 def test_a_round_site_offers_each_orientation_best_first():
     problem = wl.load_case("iea37-16")
     ground = Ground(problem)
-    xy_m = ground.first_layout(np.random.default_rng(1))
+    xy_m = first_layout(ground, np.random.default_rng(1))
     turned_m = LocalSearch(problem, ground).turned_m(xy_m)
     assert len(turned_m) == 32
     assert all(problem.check(layout_m).feasible for layout_m in turned_m)

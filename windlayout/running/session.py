@@ -20,6 +20,7 @@ from windlayout.running.checkpoints import RunFile
 from windlayout.running.crew import Crew
 from windlayout.search.base import Search
 from windlayout.search.memetic import MemeticSearch
+from windlayout.search.packing import even_layout, first_layout
 from windlayout.search.paper import PaperSearch
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import matched
@@ -92,8 +93,8 @@ class Session(ExitStack):
     def begin(self, initial_m: Floats | None) -> None:
         problem, ground = self.search.problem, self.search.ground
         if initial_m is None:
-            first_m = ground.first_layout(self.search.rng)
-            even_m = ground.even_layout(ground.first_layout(np.random.default_rng(0)))
+            first_m = first_layout(ground, self.search.rng)
+            even_m = even_layout(ground, first_layout(ground, np.random.default_rng(0)))
             reference_m = even_m + ground.origin_m
             self.search.offer(even_m)
         else:
@@ -143,7 +144,7 @@ class Session(ExitStack):
     def _feasible_start_m(self, xy_m: Floats) -> Floats:
         ground = self.search.ground
         start_m = xy_m - ground.origin_m
-        return start_m if ground.repair(start_m, 0, 2000) else ground.first_layout(self.search.rng)
+        return start_m if ground.repair(start_m, 0, 2000) else first_layout(ground, self.search.rng)
 
     def finish(self) -> Run:
         try:

@@ -16,6 +16,7 @@ from windlayout.running.driver import checked_initial, resume, start_run
 from windlayout.running.session import Hooks, Progress
 from windlayout.running.task import Task
 from windlayout.search.ground import Ground
+from windlayout.search.packing import first_layout
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
@@ -45,9 +46,9 @@ def run_tasks(
     """
     require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
     cores = worker_count(workers)
-    Ground(max((task.problem for task in tasks), key=lambda p: p.turbine_count)).first_layout(
-        np.random.default_rng(0)
-    )  # Too many turbines should fail now, and not after the smaller farms are done.
+    # Too many turbines should fail now, and not after the smaller farms are done.
+    largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
+    first_layout(Ground(largest), np.random.default_rng(0))
     for task in tasks:
         if task.initial_m is not None:
             checked_initial(task.problem, task.initial_m)

@@ -12,7 +12,6 @@ from windlayout.kernels.region import Region, random_state, repair
 from windlayout.problem import Problem, rules_of
 from windlayout.search.edges import box_tree, edges_of, side_raster
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError
 
 _ANCHORS = 8192
 _REPAIR_PAIR_CHECKS = 1e5
@@ -30,8 +29,7 @@ class Ground:
             shapely.transform(require_ground(site.usable_ground), lambda xy_m: xy_m - self.origin_m)
         )
         self.extent_m = float(np.hypot(*shapely.get_coordinates(self.polygons).T).max())
-        self._min_spacing_m = problem.min_spacing_m
-        self._refuse_overfull()
+        self.min_spacing_m = problem.min_spacing_m
         edges_m = edges_of(self.polygons)
         anchors_m = _anchors_m(self.polygons, edges_m)
         radius_m = math.inf
@@ -59,77 +57,17 @@ class Ground:
 
     def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
         """Make a layout feasible in place; say whether that succeeded."""
-        rounds = self._rounds(200) if rounds is None else rounds
+        rounds = self.rounds(200) if rounds is None else rounds
         return repair(self.region, xy_m, rounds, random_state(seed))
 
-    def _rounds(self, most: int) -> int:
+    def rounds(self, most: int) -> int:
         """Fewer for a large farm, where each round is dear."""
         return int(np.clip(_REPAIR_PAIR_CHECKS * most / self.turbines**2, 20, most))
-
-    def even_layout(self, feasible_m: Floats) -> Floats:
-        """Turbines spread as far apart as they go, blind to the wind: a fair layout to beat."""
-        best_m, low_m, high_m = feasible_m, self.region.spacing_m, 1.3 * self.pitch_m
-        for attempt in range(8 if high_m > low_m else 0):
-            xy_m, spacing_m = best_m.copy(), (low_m + high_m) / 2
-            wider = self.region._replace(spacing_m=spacing_m)
-            if repair(wider, xy_m, self._rounds(300), random_state(attempt)):
-                best_m, low_m = xy_m, spacing_m
-            else:
-                high_m = spacing_m
-        return best_m
 
     def scatter(self, rng: np.random.Generator) -> Floats:
         """Turbines at random, not yet spaced."""
         anchors_m = self.region.anchors_m
         return anchors_m[rng.integers(len(anchors_m), size=self.turbines)]
-
-    def first_layout(self, rng: np.random.Generator) -> Floats:
-        """A feasible layout: random if there is room, else relaxed from a close packing."""
-        rounds = self._rounds(2000)
-        for attempt in range(16):
-            xy_m = self._close_packing(rng) if attempt % 2 else self.scatter(rng)
-            if self.repair(xy_m, int(rng.integers(2**63)), rounds):
-                return xy_m
-        raise InputError(
-            f"found no way to fit {self.turbines} turbines {self._min_spacing_m:g} m apart on "
-            "this site; ask for fewer turbines or a smaller spacing"
-        )
-
-    def _close_packing(self, rng: np.random.Generator) -> Floats:
-        xy_m = self.scatter(rng)
-        reach = math.ceil(1.2 * self.extent_m / self.region.spacing_m) + 1
-        if reach > 400:
-            return xy_m
-        column, row = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
-        grid = (column + (row % 2) / 2 + 1j * row * math.sqrt(0.75)) * self.region.spacing_m
-        most = 0
-        for _ in range(max(2, 200_000 // len(grid))):
-            shift = complex(*rng.random(2)) * self.region.spacing_m
-            points = (grid + shift) * 1.000001 * np.exp(2j * np.pi * rng.random())
-            points = points[shapely.contains_xy(self.polygons, points.real, points.imag)]
-            if len(points) > most:
-                most, kept = len(points), rng.permutation(points)[: self.turbines]
-                xy_m[: len(kept)] = np.column_stack([kept.real, kept.imag])
-        return xy_m
-
-    def _refuse_overfull(self) -> None:
-        """Oler's inequality (1961) bounds how many spaced points a convex shape holds."""
-        spacing_m = self._min_spacing_m
-
-        def capacity(shapes: BaseGeometry) -> int:
-            hulls = shapely.convex_hull(shapes)
-            area_m2, rim_m = shapely.area(hulls), shapely.length(hulls)
-            bound = area_m2 / (math.sqrt(0.75) * spacing_m**2) + rim_m / (2 * spacing_m) + 1
-            return int(min(np.floor(bound + 1e-3).sum(), 2**62))
-
-        if spacing_m < 1e-3:
-            return
-        most = min(capacity(self.polygons), capacity(shapely.get_parts(self.polygons)))
-        if self.turbines > most:
-            raise InputError(
-                f"{self.turbines} turbines cannot fit {spacing_m:g} m apart on this site: "
-                f"it holds no more than {most}"
-            )
 
 
 def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:
