@@ -10,7 +10,11 @@ from typing import TYPE_CHECKING, Any
 from windlayout.support.version import __version__
 
 if TYPE_CHECKING:
+    from windlayout.constraints.kept import Kept
+    from windlayout.constraints.noise import Noise
+    from windlayout.constraints.rows import Rows
     from windlayout.constraints.site import Circle, Exclusion, Site
+    from windlayout.constraints.spacing import Ellipse
     from windlayout.domain.conditions import Neighbours
     from windlayout.domain.rose import WindRose
     from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
@@ -39,6 +43,10 @@ if TYPE_CHECKING:
 _MODULES = {
     "inputs.cases": ("load_case",),
     "constraints.site": ("Circle", "Exclusion", "Site"),
+    "constraints.kept": ("Kept",),
+    "constraints.noise": ("Noise",),
+    "constraints.rows": ("Rows",),
+    "constraints.spacing": ("Ellipse",),
     "domain.rose": ("WindRose",),
     "domain.turbine": ("CubicPowerCurve", "TabulatedCurve", "Turbine"),
     "domain.wakes": (
@@ -68,14 +76,18 @@ __all__ = [
     "BastankhahWake",
     "Circle",
     "CubicPowerCurve",
+    "Ellipse",
     "Exclusion",
     "Iea37Wake",
     "InputError",
     "JensenWake",
+    "Kept",
     "Neighbours",
     "NiayifarWake",
+    "Noise",
     "Park2Wake",
     "Problem",
+    "Rows",
     "Run",
     "Site",
     "Spawning",

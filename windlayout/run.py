@@ -42,6 +42,14 @@ class Reference:
         return "the initial layout" if self.is_initial else "an evenly spread layout"
 
 
+@dataclass(frozen=True, eq=False)
+class FreeLayout:
+    """The best layout that a shorter search found under all the rules but the rows."""
+
+    xy_m: Floats
+    aep_mwh: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """A feasible layout with its problem, its exact energy and how it was found."""
@@ -62,6 +70,7 @@ class Run:
     extended: bool = False
     """Whether it was resumed beyond what its settings say: for longer, or by a changed search."""
     _checkpoint: dict[str, Any] = field(default_factory=dict)
+    free: FreeLayout | None = None
 
     @property
     def aep_mwh(self) -> float:
@@ -83,6 +92,11 @@ class Run:
     @property
     def fine_gain(self) -> float:
         return self.fine_aep_mwh / self.reference.fine_aep_mwh - 1
+
+    @property
+    def row_loss(self) -> float | None:
+        """What the rows cost, as a share of the free layout's AEP."""
+        return None if self.free is None else 1 - self.aep_mwh / self.free.aep_mwh
 
     @property
     def coarse_rose_warning(self) -> str | None:

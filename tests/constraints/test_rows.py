@@ -8,13 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windlayout as wl
-from windlayout.constraints.rows import Rows
 
 WIDE = replace(wl.load_case("iea37-16"), site=wl.Site(wl.Circle(1e5)), min_spacing_m=50)
 
 
 def checked(xy_m, *rows, **more):
-    return replace(WIDE, rows=Rows(*rows, **more)).check(xy_m)
+    return replace(WIDE, rows=wl.Rows(*rows, **more)).check(xy_m)
 
 
 def unit(direction_deg):

@@ -9,9 +9,6 @@ from hypothesis import strategies as st
 from py_wake.noise_models.iso import ISONoiseModel
 
 import windlayout as wl
-from windlayout.constraints.kept import Kept
-from windlayout.constraints.noise import Noise
-from windlayout.constraints.spacing import Ellipse
 
 CASE = wl.load_case("iea37-16")
 BANDS_DB = [86, 93, 97, 99, 99, 97, 91, 80]
@@ -26,7 +23,7 @@ def with_hub(hub_m):
 
 
 def test_an_ellipse_asks_for_more_room_along_its_axis():
-    problem = replace(CASE, min_spacing_m=300, spacing_ellipse=Ellipse(500, 270))
+    problem = replace(CASE, min_spacing_m=300, spacing_ellipse=wl.Ellipse(500, 270))
     assert messages(problem, [[0, 0], [0, 301], [501, 0]]) == []
     assert messages(problem, [[0, 0], [450, 0]]) == [
         "turbines 1 and 2 are 50.0 m closer than the minimum spacing of 500 m × 300 m"
@@ -37,7 +34,7 @@ def test_an_ellipse_asks_for_more_room_along_its_axis():
 
 
 def test_kept_turbines_may_break_rules_among_themselves_but_must_be_there():
-    problem = replace(CASE, kept=Kept([[0, 0], [100, 0], [0, 1400]]))
+    problem = replace(CASE, kept=wl.Kept([[0, 0], [100, 0], [0, 1400]]))
     assert messages(problem, [[700, 0], [0, 1400], [0, 0], [100, 0]]) == []
     assert messages(problem, [[0, 0], [100, 0], [0, 1400], [300, 0]]) == [
         "turbine 4 is 60.0 m closer to a kept turbine than the minimum spacing of 260 m"
@@ -48,7 +45,7 @@ def test_kept_turbines_may_break_rules_among_themselves_but_must_be_there():
 
 
 def test_the_worked_noise_levels():
-    noise = Noise([[400, 500], [400, 1000], [400, 4000]], [45, 35, np.inf], BANDS_DB)
+    noise = wl.Noise([[400, 500], [400, 1000], [400, 4000]], [45, 35, np.inf], BANDS_DB)
     found = replace(with_hub(100), noise=noise).check([[0, 0], [400, 0], [800, 0]])
     assert found.noise_db == pytest.approx([42.3237, 36.1208, 20.0992], abs=2e-4)
     assert [(one.message, one.decibels) for one in found.violations] == [
@@ -67,12 +64,12 @@ def test_noise_agrees_with_pywake(seed):
     bands_hz = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
     theirs = ISONoiseModel(*xy_m.T, hub_m, bands_hz, np.tile(bands_db, (6, 1)))
     expected_db = theirs(*houses_m.T, 4, 101325.0, 10, 70, ground)[0].ravel()
-    problem = replace(with_hub(hub_m), noise=Noise(houses_m, 45, bands_db, ground))
+    problem = replace(with_hub(hub_m), noise=wl.Noise(houses_m, 45, bands_db, ground))
     np.testing.assert_allclose(problem.check(xy_m).noise_db, expected_db, atol=1e-3)
 
 
 def test_a_neighbour_is_heard_only_if_its_sound_power_is_given():
-    problem = replace(CASE, noise=Noise([[0, 2000]], 45, 105))
+    problem = replace(CASE, noise=wl.Noise([[0, 2000]], 45, 105))
 
     def level_db(sound_power_db):
         theirs = wl.Neighbours([[0, 4000]], CASE.turbine, sound_power_db=sound_power_db)
@@ -82,6 +79,6 @@ def test_a_neighbour_is_heard_only_if_its_sound_power_is_given():
 
 
 def test_where_kept_turbines_are_too_loud_new_ones_stay_10_db_below_them():
-    problem = replace(CASE, kept=Kept([[0, 1200]]), noise=Noise([[0, 1600]], 35, 105))
+    problem = replace(CASE, kept=wl.Kept([[0, 1200]]), noise=wl.Noise([[0, 1600]], 35, 105))
     assert messages(problem, [[0, 1200], [0, -1200]]) == []
     assert "over its limit" in messages(problem, [[0, 1200], [0, 700]])[0]

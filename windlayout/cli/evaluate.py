@@ -42,6 +42,7 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.outputs.each_model import model_table, under_each_model
     from windlayout.outputs.ranking import rank_layouts, standing
     from windlayout.outputs.report.facts import fine_rose_facts, margins, site_facts
+    from windlayout.outputs.report.rule_facts import rule_results
     from windlayout.outputs.report.yield_facts import energy_facts
     from windlayout.problem import net_yield
     from windlayout.run import fine_aep_mwh
@@ -95,6 +96,7 @@ def command(layout: str, **given: Any) -> None:
     show(f"{layout}: {counted(count, 'turbine')}")
     show_facts([*energy_facts(problem, energy, net), *fine_rose_facts(problem.rose, fine_mwh)])
     show_facts(site_facts(problem, xy_m)[: 1 + has_site])
+    show_facts(rule_results(problem, xy_m, feasibility))
     show_pairs(
         [
             *([(f"Rank in {case}", standing(ranking))] if ranking else []),

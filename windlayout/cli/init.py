@@ -9,20 +9,29 @@ from windlayout.cli.console import show
 from windlayout.cli.flags import flags
 
 _PROJECT = "farm.toml"
+_EXAMPLES = {"offshore": "example", "onshore": "example-onshore"}
 
 
 @click.command("init")
 @click.argument("folder", default=".", type=Path)
+@click.option(
+    "--example",
+    type=click.Choice(list(_EXAMPLES), case_sensitive=False),
+    default="offshore",
+    help="A lease at sea (the default), or hills with houses, a road and a neighbour.",
+)
 @flags("force")
-def command(folder: Path, force: bool) -> None:
-    """Start a project: a commented farm.toml beside a copy of the example site.
+def command(folder: Path, example: str, force: bool) -> None:
+    """Start a project: a commented farm.toml beside a copy of an example site.
 
     FOLDER is the current one by default. Put your own files in place of the example's.
     """
     from windlayout.support.resources import data_directory
     from windlayout.support.writing import require_writable, write_atomically
 
-    sources = [path for path in (data_directory() / "example").iterdir() if path.suffix != ".md"]
+    sources = [
+        path for path in (data_directory() / _EXAMPLES[example]).iterdir() if path.suffix != ".md"
+    ]
     sources.sort(key=lambda path: (path.name != _PROJECT, path.name))
     for source in sources:
         require_writable(folder / source.name, force)

@@ -69,10 +69,10 @@ def _inspected(options: shared.Options) -> "Inspection":
     turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    has_more = gives("Wakes", "Losses") or "uncertainty" in options
+    has_more = gives("Rules", "Wakes", "Losses") or "uncertainty" in options
     problem = None
     if is_whole or (site and has_more):
-        problem = loader.problem(None if is_whole else 1)
+        problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)
     turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
         loader.lines.append(Doubt("no ground is left; check --exclude and --setback"))

@@ -30,7 +30,7 @@ def may_replace_page(path: Path) -> bool:
 @click.option(
     "--figure",
     metavar="NAME",
-    help="One figure: layout, wake, rose, power, convergence, substrates, yield or waterfall.",
+    help="One figure: layout, wake, rose, power, convergence, substrates, yield, waterfall or noise.",
 )
 @click.option(
     "--direction",

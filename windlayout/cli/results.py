@@ -58,6 +58,7 @@ def problem_json(
     return {
         "wake": problem.wake.name,
         "turbulence": problem.turbulence,
+        "spacing_direction_deg": problem.spacing_ellipse and problem.spacing_ellipse.direction_deg,
         "losses": dict(problem.losses),
         "mean_speed_ms": hub_speed_ms(problem, xy_m),
         "usable_area_km2": problem.site.usable_area_km2,
@@ -93,8 +94,13 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
             matching_case(run.problem),
             ranking,
         )
-        about = {"seconds": run.seconds, "seed": run.settings.seed, "finished": run.finished}
+        about: dict[str, Any] = {
+            "seconds": run.seconds,
+            "seed": run.settings.seed,
+            "finished": run.finished,
+        }
         messages = problem_json(run.problem, run.xy_m, facts.warnings(run))
+        about |= {"free_aep_mwh": run.free and run.free.aep_mwh, "row_loss": run.row_loss}
         show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
     else:
         show(

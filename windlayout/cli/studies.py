@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -132,7 +132,7 @@ def run_seeds(
     summary = spread([run.aep_mwh for run in runs])
     if "json" in options:
         whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
-        whole |= yield_json(runs[best].net_yield)
+        whole |= yield_json(runs[best].net_yield) | asdict(runs[best].feasibility)
         show_json(
             rows[best]
             | summary

@@ -39,6 +39,16 @@ class Kept:
         # The root makes a turbine in its own place outweigh any chain of near misses.
         return np.asarray(linear_sum_assignment(np.sqrt(cdist(self.xy_m, xy_m)))[1])
 
+    def with_new(self, new_m: Floats) -> Floats:
+        """The whole of one layout or of many, from their other turbines."""
+        turbines = new_m.shape[-2] + len(self.xy_m)
+        xy_m, slots = np.empty((*new_m.shape[:-2], turbines, 2)), self.slots(turbines)
+        xy_m[..., slots, :], xy_m[..., np.delete(np.arange(turbines), slots), :] = self.xy_m, new_m
+        return xy_m
+
+    def without(self, xy_m: Floats) -> Floats:
+        return np.delete(xy_m, self.among(xy_m), axis=0)
+
 
 def check_kept(xy_m: Floats, kept: Kept) -> tuple[Ints, list[Violation]]:
     """The rows of the layout that are kept turbines, and the kept turbines that it lacks."""

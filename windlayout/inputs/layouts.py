@@ -48,6 +48,7 @@ def on_site(
     crs: str | None,
     notify: Notify,
     far_m: float = _FAR_M,
+    noun: str = "turbine",
 ) -> Floats:
     """The points that were read from `path`, in the site's metres.
 
@@ -61,7 +62,7 @@ def on_site(
         readings.append((points.degrees, points.degrees.frame.crs))
 
     def in_metres(given: Points, system: str | None) -> Floats:
-        return as_layout(systems.to_site(site, given.xy * given.frame.scale(system), system))
+        return systems.to_site(site, given.xy * given.frame.scale(system), system)
 
     def outside_m(xy_m: Floats) -> float:
         return -float(site.boundary_margins_m(xy_m).max())
@@ -72,7 +73,7 @@ def on_site(
                 return xy_m
     with naming(path):
         xy_m = in_metres(*readings[0])
-    far = f"its nearest turbine is {outside_m(xy_m) / 1e3:,.0f} km from the site"
+    far = f"its nearest {noun} is {outside_m(xy_m) / 1e3:,.0f} km from the site"
     about(path, notify)(
         Doubt(f"{far}; check its coordinate system and the order of x and y (--crs)")
     )

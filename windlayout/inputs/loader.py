@@ -1,22 +1,27 @@
 """The parts of a problem from its options, each read when it is first asked for."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
+from windlayout.constraints.kept import Kept
+from windlayout.constraints.noise import Noise
 from windlayout.constraints.site import Site
+from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.wind_data import covered_ground
 from windlayout.domain.conditions import Neighbours
+from windlayout.domain.energy import richest_direction_deg
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.cases import DEFAULT_SPACING_D, load_case
 from windlayout.inputs.documents import expecting
-from windlayout.inputs.lengths import length_m
 from windlayout.inputs.neighbours import load_neighbours
 from windlayout.inputs.options import PROBLEM, ProblemOptions
 from windlayout.inputs.plants.system import read_system
 from windlayout.inputs.project import Values
+from windlayout.inputs.rules.geometry import KEPT, load_rows, load_spacing, read_kept, tell_of_kept
+from windlayout.inputs.rules.noise import NOISE, load_noise, tell_of_noise
 from windlayout.inputs.shares import read_losses, read_uncertainty
 from windlayout.inputs.sites.loading import load_site
 from windlayout.inputs.turbines.loading import load_turbine
@@ -27,6 +32,7 @@ from windlayout.inputs.wind.loading import HubWind, inherited_wind, onto_site, w
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.inputs.wind.yaml_wind import windio_wind
 from windlayout.problem import Problem, is_same
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import Doubt, about, notes_and_warnings
@@ -63,7 +69,7 @@ class Loader:
             turbine,
             self.wind.rose,
             turbines or self._count(),
-            self.spacing_m,
+            self.spacing.least_m,
             self.wake,
             turbulence=self.turbulence,
             neighbours=self.neighbours,
@@ -71,7 +77,13 @@ class Loader:
             losses=losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
+            spacing_ellipse=self.spacing.ellipse,
+            kept=self.kept,
+            rows=load_rows(options, base.rows if base else None, turbine.rotor_diameter_m),
+            noise=self.noise,
         )
+        tell_of_kept(problem, self._notify)
+        tell_of_noise(problem, self._notify)
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
@@ -85,7 +97,7 @@ class Loader:
         base, options = self._base, self._options
         if base is None or (has_own_site and options.wind and options.turbine_type):
             return []
-        gone = [zone.name for zone in base.site.exclusions if has_own_site]
+        gone = [KEPT, NOISE, *(zone.name for zone in base.site.exclusions if has_own_site)]
         gone += [base.rose.name] if options.wind else []
         gone += [group.name for group in base.neighbours if options.neighbours]
         gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
@@ -192,7 +204,7 @@ class Loader:
         return tuple(
             replace(
                 group,
-                xy_m=systems.to_site(site, group.xy_m, base.site.crs),
+                xy_m=self._from_base(group.xy_m),
                 turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
             )
             for group in base.neighbours
@@ -216,16 +228,45 @@ class Loader:
             return self._base.turbine_count
         raise InputError("say how many turbines to place, with --turbines")
 
-    @property
-    def spacing_m(self) -> float:
-        diameter_m = self.turbine.rotor_diameter_m
-        if self._options.min_spacing is not None:
-            return length_m("the minimum spacing", self._options.min_spacing, diameter_m)
-        if self._plant and self._plant.min_spacing_m:
-            return self._plant.min_spacing_m
-        if self._base:
-            return self._base.min_spacing_m * (diameter_m / self._base.turbine.rotor_diameter_m)
-        return DEFAULT_SPACING_D * diameter_m
+    @cached_property
+    def spacing(self) -> Spacing:
+        turbine, base = self.turbine, self._base
+        start = Spacing(DEFAULT_SPACING_D * turbine.rotor_diameter_m)
+        if self._plant and self._plant.spacing:
+            start = self._plant.spacing
+        elif base:
+            scale, ellipse = (
+                turbine.rotor_diameter_m / base.turbine.rotor_diameter_m,
+                base.spacing_ellipse,
+            )
+            start = Spacing(
+                base.min_spacing_m * scale,
+                ellipse and replace(ellipse, long_m=ellipse.long_m * scale),
+            )
+        richest_deg = partial(richest_direction_deg, turbine, self.wind.rose)
+        return load_spacing(
+            self._options, start, turbine.rotor_diameter_m, richest_deg, self._notify
+        )
+
+    @cached_property
+    def kept(self) -> Kept | None:
+        if (path := self._options.keep) is not None:
+            return read_kept(path, self._ground, self._options.crs, self._notify)
+        kept = self._base.kept if self._base else None
+        return kept and replace(kept, xy_m=self._from_base(kept.xy_m))
+
+    @cached_property
+    def noise(self) -> Noise | None:
+        start = self._base.noise if self._base else None
+        if start and self._options.turbine_type and self._options.sound_power is None:
+            self._notify(
+                Doubt(f"{NOISE}: the sound power is the former turbine's; see --sound-power")
+            )
+        start = start and replace(start, xy_m=self._from_base(start.xy_m))
+        return load_noise(self._options, start, self._ground, self._notify)
+
+    def _from_base(self, xy_m: Floats) -> Floats:
+        return systems.to_site(self._ground, xy_m, self._base.site.crs if self._base else None)
 
     @cached_property
     def wake(self) -> Wake:

@@ -1,4 +1,4 @@
-"""Other people's turbines, from `FILE[@TURBINE][@HUB_HEIGHT[@ROTOR_DIAMETER]]`."""
+"""Other people's turbines, from `FILE[@TURBINE][@HUB_HEIGHT[@ROTOR_DIAMETER]][@LEVELdB]`."""
 
 import os
 from dataclasses import replace
@@ -17,7 +17,7 @@ from windlayout.inputs.plants.farms import farms_of, only_turbine
 from windlayout.inputs.point_fields import point_fields
 from windlayout.inputs.source import Source
 from windlayout.inputs.tables.columns import FOOT_M, by_name
-from windlayout.inputs.tables.numbers import parse_decimal
+from windlayout.inputs.tables.numbers import DECIBELS, parse_decibels, parse_decimal
 from windlayout.inputs.turbines.loading import load_turbine
 from windlayout.inputs.turbines.yaml_turbines import windio_sheet
 from windlayout.store.run_file import is_run_file, load_run
@@ -34,6 +34,7 @@ _SIZES = by_name(
     {
         "hub": r"hub(height|ht)?|hh|nabenh(ö|oe)he|heighthub|thh",
         "rotor": r"(rotor)?diam(eter)?|rotor(dia)?|rd|rotordurchmesser|trd",
+        "sound": r"(lwa?|swl|soundpower(level)?|schallleistung(spegel)?)(db|dba)?",
         "type": r"(turbine|wtg)?(type|model)",
     }
 )
@@ -45,31 +46,33 @@ def load_neighbours(
     entries = options.neighbours
     groups: list[Neighbours] = []
     for entry in [entries] if isinstance(entries, str | Path) else entries:
-        path, type_name, sizes_m = _parts(str(entry))
+        path, type_name, sizes_m, sound_db = _parts(str(entry))
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
         tell = about(path, notify)
         xy_m = on_site(path, read_layout(path, notify), site, options.crs, notify, _REACH_M)
         with naming(path):
             turbine = _turbine(path, type_name, sizes_m, options, ours, tell)
-            each_m = _sizes_m(path, len(xy_m), turbine, sizes_m, tell)
+            each = _particulars(path, len(xy_m), turbine, sizes_m, sound_db, tell)
             kept = _counted(xy_m, site, groups, tell)
-            for hub_m, rotor_m in np.unique(each_m[kept], axis=0).tolist():
+            for hub_m, rotor_m, level_db in np.unique(each[kept], axis=0).tolist():
                 own = replace(turbine, hub_height_m=hub_m, rotor_diameter_m=rotor_m)
-                alike = kept & (each_m == [hub_m, rotor_m]).all(axis=1)
-                groups.append(Neighbours(xy_m[alike], own, Path(path).name))
+                alike = kept & (each == [hub_m, rotor_m, level_db]).all(axis=1)
+                groups.append(Neighbours(xy_m[alike], own, Path(path).name, level_db or None))
     return tuple(groups)
 
 
-def _parts(entry: str) -> tuple[str, str | None, list[float]]:
+def _parts(entry: str) -> tuple[str, str | None, list[float], float]:
     """A name may itself hold an @."""
     parts = entry.split("@")
     ends = (end for end in range(len(parts), 0, -1) if os.path.exists("@".join(parts[:end])))
     end = next(ends, 1)
     path, rest, sizes_m = "@".join(parts[:end]), parts[end:], list[float]()
+    levels = [part for part in rest if DECIBELS.search(part) and parse_decibels(part)]
+    rest, sound_db = [p for p in rest if p not in levels[:1]], parse_decibels("".join(levels[:1]))
     while rest and len(sizes_m) < 2 and (size_m := parse_decimal(rest[-1].removesuffix("m"))):
         sizes_m, rest = [size_m, *sizes_m], rest[:-1]
-    return path, "@".join(rest) or None, sizes_m
+    return path, "@".join(rest) or None, sizes_m, sound_db or 0.0
 
 
 def _turbine(
@@ -116,11 +119,19 @@ def _own_turbine(path: PathLike, notify: Notify) -> Turbine | None:
         return windio_sheet(only_turbine(farms), ignore_notice).turbine(None, None, notify)
 
 
-def _sizes_m(
-    path: PathLike, count: int, turbine: Turbine, given_m: list[float], notify: Notify
+def _particulars(
+    path: PathLike,
+    count: int,
+    turbine: Turbine,
+    given_m: list[float],
+    given_db: float,
+    notify: Notify,
 ) -> Floats:
-    """Each point's hub height and rotor diameter: as given, else its own, else its type's."""
-    sizes_m = np.tile([float(turbine.hub_height_m), turbine.rotor_diameter_m], (count, 1))
+    """Each point's hub height, rotor diameter and sound power, or 0 for none.
+
+    They are as given, else its own, else its type's.
+    """
+    each = np.tile([turbine.hub_height_m, turbine.rotor_diameter_m, given_db], (count, 1))
     for column, cells in point_fields(path):
         role = _SIZES(column)
         if role == "type" and len(set(cells)) > 1:
@@ -130,9 +141,12 @@ def _sizes_m(
                 [parse_decimal(cell.removesuffix("m").strip()) or 0 for cell in cells]
             )
             unit_m = FOOT_M if "ft" in column.unit else 1
-            sizes_m[values > 0, int(role == "rotor")] = unit_m * values[values > 0]
+            each[values > 0, int(role == "rotor")] = unit_m * values[values > 0]
             notify(f"took each turbine's {role} size from {column.label!r}")
-    return sizes_m
+        elif role == "sound" and not given_db and len(cells) == count:
+            each[:, 2] = [parse_decibels(cell) or 0 for cell in cells]
+            notify(f"took each turbine's sound power from {column.label!r}")
+    return each
 
 
 def _counted(xy_m: Floats, site: Site, earlier: list[Neighbours], notify: Notify) -> Bools:

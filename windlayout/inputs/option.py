@@ -16,6 +16,7 @@ class Kind(Enum):
     NUMBER = "a number"
     LENGTH = 'metres or rotor diameters, such as 260 or "2D"'
     NUMBER_OR_TEXT = "a number, or a text in quotes"
+    NUMBERS_OR_PATH = "numbers, or a file name in quotes"
     SHARES = 'a share such as "10%", or a table of them'
     CHOICE = "a name in quotes"
     TEXTS = "a list of texts in quotes"
@@ -43,7 +44,7 @@ class Option(NamedTuple):
     @property
     def key(self) -> str:
         """In a project file: the keyword without its unit."""
-        return re.sub(r"_(m|s|w|deg|kg_m3)$", "", self.keyword).replace("_", "-")
+        return re.sub(r"_(m|s|w|db|deg|kg_m3)$", "", self.keyword).replace("_", "-")
 
     @property
     def flag(self) -> str:

@@ -66,7 +66,7 @@ class TurbineOptions:
 
     turbines: int | None = option(Kind.COUNT, "N", "How many turbines to place.")
     min_spacing: Length | None = option(
-        Kind.LENGTH, "LENGTH", "Between turbines, in m or diameters.  [default: 2D]"
+        Kind.LENGTH, "LENGTH", "Between turbines; 5Dx3D is an ellipse.  [default: 2D]"
     )
     turbine_type: PathLike | None = option(
         Kind.PATH,
@@ -85,6 +85,36 @@ class TurbineOptions:
     hub_height_m: float | None = option(Kind.NUMBER, "M", "Supplies or overrides the turbine's.")
     air_density_kg_m3: float | None = option(
         Kind.NUMBER, "KG/M3", "At the site.  [default: that of the turbine's curves]"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleOptions:
+    GROUP = "Rules"
+
+    spacing_direction_deg: float | None = option(
+        Kind.NUMBER, "DEG", "Of the ellipse's long axis.  [default: that of the most energy]"
+    )
+    keep: PathLike | None = option(
+        Kind.PATH, "LAYOUT", "Turbines of ours that stay. --turbines counts them too."
+    )
+    rows: int | None = option(Kind.COUNT, "1|2", "Stand on parallel lines, or on one grid.")
+    row_direction_deg: float | None = option(Kind.NUMBER, "DEG", "Fixes the first direction.")
+    lane_width: Length | None = option(Kind.LENGTH, "LENGTH", "The least distance between rows.")
+    row_tolerance: Length | None = option(
+        Kind.LENGTH, "LENGTH", "How far a turbine may stand from its place.  [default: 0]"
+    )
+    dwellings: PathLike | None = option(
+        Kind.PATH, "FILE", "Where noise is limited: points, which may have a limit field."
+    )
+    noise_limit_db: float | None = option(
+        Kind.NUMBER, "DB", "In dB(A), at dwellings without their own."
+    )
+    sound_power: float | PathLike | Sequence[float] | None = option(
+        Kind.NUMBERS_OR_PATH, "DB|FILE", "Of one turbine, in dB(A): a total, or octave bands."
+    )
+    ground_factor: float | None = option(
+        Kind.NUMBER, "G", "For noise: 0 is hard ground, and 1 porous.  [default: 0.5]"
     )
 
 
@@ -150,7 +180,8 @@ class WakeOptions:
     neighbours: Sequence[PathLike] = option(
         Kind.PATHS,
         "FILE[@TURBINE]",
-        "Other people's turbines; add @HEIGHT for their hub. Repeatable.  [default type: ours]",
+        "Other people's turbines; add @HEIGHT for their hub, @105dB for their sound power. "
+        "Repeatable.  [default type: ours]",
     )
 
 
@@ -165,7 +196,7 @@ class LossOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class ProblemOptions(
-    LossOptions, WakeOptions, WindOptions, TurbineOptions, SiteOptions, ProjectOptions
+    LossOptions, WakeOptions, WindOptions, RuleOptions, TurbineOptions, SiteOptions, ProjectOptions
 ):
     """The keywords of `load_problem`."""
 
@@ -242,7 +273,7 @@ class OutputOptions:
 
 
 PROBLEM = declared(
-    ProjectOptions, SiteOptions, TurbineOptions, WindOptions, WakeOptions, LossOptions
+    ProjectOptions, SiteOptions, TurbineOptions, RuleOptions, WindOptions, WakeOptions, LossOptions
 )
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)

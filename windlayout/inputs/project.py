@@ -9,6 +9,7 @@ from typing import Any
 
 from windlayout.inputs.option import Kind, Option
 from windlayout.inputs.options import OPTIONS, SEARCH, TABLES
+from windlayout.inputs.tables.numbers import numbers_in
 from windlayout.search.settings import SearchSettings
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, read_text
@@ -35,6 +36,7 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.NUMBER: (int, float),
     Kind.LENGTH: (int, float, str),
     Kind.NUMBER_OR_TEXT: (int, float, str),
+    Kind.NUMBERS_OR_PATH: (int, float, str),
     Kind.SHARES: (int, float, str),
     Kind.TEXT: (str, int),
     Kind.SWITCH: (bool,),
@@ -156,7 +158,8 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
 
 def _value(option: Option, value: Any, folder: Path) -> Any:
     """As the command line would give it."""
-    is_list = (option.kind.repeats or option.kind is Kind.NAMES) and isinstance(value, list)
+    takes_list = option.kind.repeats or option.kind in (Kind.NAMES, Kind.NUMBERS_OR_PATH)
+    is_list = takes_list and isinstance(value, list)
     entries = value if is_list else [value]
     if option.keyword == "wind_north" and value is True:  # Written without its quotes.
         return "true"
@@ -171,6 +174,9 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
             return tuple(entries)
         case Kind.PATH:
             return _beside(folder, value)
+        case Kind.NUMBERS_OR_PATH:
+            text = " ".join(map(str, entries))
+            return text if numbers_in(text) else _beside(folder, text)
         case Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
     return value

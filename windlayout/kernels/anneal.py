@@ -6,6 +6,7 @@ from typing import NamedTuple
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
+from windlayout.kernels.noise import add_loads, is_too_loud, reset_loads
 from windlayout.kernels.region import Region, crowding, project, uniform
 from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
@@ -61,6 +62,7 @@ def anneal(
     model: Surrogate,
     region: Region,
     farm: Farm,
+    loads: Floats,
     xy_m: Floats,
     movable: Ints,
     cooling: Cooling,
@@ -68,18 +70,24 @@ def anneal(
     state: Ints,
 ) -> float:
     """Improve a feasible layout in place by moving `movable`; return its wake loss in MWh."""
-    turbines, anchors_m = len(xy_m), region.anchors_m
+    anchors_m, hearing, widest_m = (
+        region.anchors_m,
+        region.hearing,
+        region.spacing_m * region.stretch,
+    )
+    reset_loads(hearing, loads, xy_m)
     temperature_mwh, step_m = cooling.first_mwh, cooling.first_step_m
     cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
     shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
     turn = int(uniform(state) * len(movable))
     for lift in range(lifts):
-        if lift % (_SWEEPS_PER_RESET * turbines) == 0:
+        if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0:
             reset_farm(model, farm, xy_m)
         turn = turn + 1 if turn + 1 < len(movable) else 0
         turbine = movable[turn]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
+        add_loads(hearing, loads, x_m, y_m, -1.0)
         for _ in range(TRIES_PER_LIFT):
             from_x, from_y = x_m, y_m
             if uniform(state) < cooling.jump_share:
@@ -87,15 +95,17 @@ def anneal(
                 from_x, from_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
             dx, dy = _cauchy_step(state)
             new_x, new_y = project(region, from_x + step_m * dx, from_y + step_m * dy)
-            if _may_crowd(farm, turbine, new_x, new_y, region.spacing_m) and crowding(
+            if _may_crowd(farm, turbine, new_x, new_y, widest_m) and crowding(
                 region, xy_m, turbine, new_x, new_y
             ):
                 continue
             new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
             rise = (new_mwh - loss_mwh) / temperature_mwh
-            if rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise)):
+            is_accepted = rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise))
+            if is_accepted and not is_too_loud(hearing, loads, new_x, new_y):
                 x_m, y_m, loss_mwh = new_x, new_y, new_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
+        add_loads(hearing, loads, x_m, y_m, 1.0)
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
         temperature_mwh *= cool
         step_m *= shorten

@@ -1,6 +1,6 @@
 """The exact model of a problem, on the faster of the two kernels that can compute it."""
 
-from typing import Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -25,6 +25,24 @@ class ExactModel(Protocol):
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         """AEP in MWh, and its derivative by each coordinate in MWh/m."""
+
+
+class WithKept(NamedTuple):
+    """The model of a farm in which the turbines at `kept_m` stand beside those of each layout."""
+
+    farm: ExactModel
+    kept_m: Floats
+
+    def aep_mwh(self, layouts_m: Floats) -> Floats:
+        kept_m = np.broadcast_to(self.kept_m, (len(layouts_m), *self.kept_m.shape))
+        return self.farm.aep_mwh(np.ascontiguousarray(np.hstack([layouts_m, kept_m])))
+
+    def net_mwh(self, xy_m: Floats) -> Floats:
+        return self.farm.net_mwh(np.vstack([xy_m, self.kept_m]))
+
+    def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
+        aep_mwh, gradient = self.farm.aep_and_gradient(np.vstack([xy_m, self.kept_m]))
+        return aep_mwh, gradient[: len(xy_m)]
 
 
 def is_pairwise(conditions: Conditions) -> bool:

@@ -6,11 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.noise import Hearing
 from windlayout.support.arrays import Floats, Ints
 
 
 class Region(NamedTuple):
-    """A circle about the origin if `edges_m` is empty, otherwise polygons."""
+    """A circle about the origin if `edges_m` is empty, otherwise polygons.
+
+    Without `cells` nothing is inside, and only the edges themselves are allowed: rows.
+    """
 
     radius_m: float
     edges_m: Floats
@@ -27,6 +31,11 @@ class Region(NamedTuple):
     anchors_m: Floats
     """Points spread over the ground and along its edge, where jumps land."""
     spacing_m: float
+    stretch: float
+    """The spacing's long half-axis over its short one."""
+    squeeze: tuple[float, float]
+    """Along that axis, and of such a length that `apart_m2` makes the ellipse a circle."""
+    hearing: Hearing
 
 
 @helper
@@ -114,12 +123,18 @@ def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
 
 
 @helper
+def apart_m2(region: Region, dx_m: float, dy_m: float) -> float:
+    along_m = dx_m * region.squeeze[0] + dy_m * region.squeeze[1]
+    return dx_m * dx_m + dy_m * dy_m - along_m * along_m
+
+
+@helper
 def crowding(region: Region, xy_m: Floats, turbine: int, x_m: float, y_m: float) -> int:
     """How many turbines other than `turbine` stand too close to (x, y)."""
     limit_m2, count = region.spacing_m * region.spacing_m, 0
     for other in range(len(xy_m)):
         dx_m, dy_m = xy_m[other, 0] - x_m, xy_m[other, 1] - y_m
-        count += (dx_m * dx_m + dy_m * dy_m < limit_m2) & (other != turbine)
+        count += (apart_m2(region, dx_m, dy_m) < limit_m2) & (other != turbine)
     return count
 
 
@@ -152,12 +167,14 @@ def repair(region: Region, xy_m: Floats, rounds: int, state: Ints) -> bool:
                 stuck = turbine
             for other in range(len(xy_m)):
                 dx_m, dy_m = xy_m[other, 0] - xy_m[turbine, 0], xy_m[other, 1] - xy_m[turbine, 1]
-                if other == turbine or dx_m * dx_m + dy_m * dy_m >= region.spacing_m**2:
+                if other == turbine or apart_m2(region, dx_m, dy_m) >= region.spacing_m**2:
                     continue
                 # A little noise parts turbines that coincide, or that line up along an edge.
                 dx_m += (uniform(state) - 0.5) * 1e-3 * region.spacing_m
                 dy_m += (uniform(state) - 0.5) * 1e-3 * region.spacing_m
-                push = 0.7 * (1.001 * region.spacing_m / math.sqrt(dx_m * dx_m + dy_m * dy_m) - 1)
+                push = 0.7 * (
+                    1.001 * region.spacing_m / math.sqrt(apart_m2(region, dx_m, dy_m)) - 1
+                )
                 for moved, sign in ((turbine, -push), (other, push)):
                     xy_m[moved, 0], xy_m[moved, 1] = project(
                         region, xy_m[moved, 0] + sign * dx_m, xy_m[moved, 1] + sign * dy_m

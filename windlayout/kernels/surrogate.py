@@ -47,6 +47,8 @@ class Surrogate(NamedTuple):
     polynomial: Floats
     """[block, side, power - 1, lane], or empty."""
     place_loss_mwh: Raster
+    kept_m: Floats = np.empty((0, 2))
+    """Turbines that never move. A farm holds them after those of the layout."""
 
 
 def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, Floats]:
@@ -199,14 +201,17 @@ def _sum_terms(shape: Any, axes: Axes, farm: Farm, block: int, turbines: int) ->
 def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
     """Load a layout into `farm`; return its loss in MWh."""
     total_mwh = 0.0
-    for turbine in range(len(xy_m)):
-        x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+    for turbine in range(farm.turbines):
+        if turbine < len(xy_m):
+            x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+        else:
+            x_m, y_m = model.kept_m[turbine - len(xy_m), 0], model.kept_m[turbine - len(xy_m), 1]
         _place(model.axes, farm, turbine, x_m, y_m)
         total_mwh += value_at(model.place_loss_mwh, x_m, y_m)
     for block in range(len(model.axes.east)):
-        _sum_terms(model.shape, model.axes, farm, block, len(xy_m))
+        _sum_terms(model.shape, model.axes, farm, block, farm.turbines)
         rows = farm.rows[block]
-        for own in range(0, LANES * len(xy_m), LANES):
+        for own in range(0, LANES * farm.turbines, LANES):
             sum_0, sum_1 = load(rows, (_SUMS, own)), load(rows, (_SUMS + 1, own))
             loss_mwh = _own_loss_mwh(model, block, sum_0, sum_1)
             for side in range(2):

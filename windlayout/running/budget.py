@@ -36,6 +36,12 @@ class Budget:
     def time_to_polish(self) -> bool:
         return self.seconds >= self.deadline_s - self.reserve_s
 
+    def allow(self, work: float) -> None:
+        self.planned = self.work_limit = work
+
+    def part(self, share: float) -> "Budget":
+        return _Part(self, share)
+
     def fit_to_clock(
         self, work_per_second: Callable[[], float], polish_work: Callable[[], float]
     ) -> None:
@@ -69,3 +75,24 @@ class Budget:
             self.work_limit = math.inf
         else:
             self.spent = math.floor(state["spent"] / state["work_limit"] * self.work_limit)
+
+
+class _Part(Budget):
+    """Runs on the clock of the whole, and ends when that does."""
+
+    def __init__(self, whole: Budget, share: float) -> None:
+        super().__init__(share * whole.deadline_s)
+        self._whole, self._share = whole, share
+
+    @property
+    def seconds(self) -> float:
+        return self._whole.seconds
+
+    def allow(self, work: float) -> None:
+        super().allow(self._share * work)
+
+    def out_of_time(self) -> bool:
+        return super().out_of_time() or self._whole.time_to_polish()
+
+    def time_to_polish(self) -> bool:
+        return super().time_to_polish() or self._whole.time_to_polish()

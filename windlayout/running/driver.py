@@ -7,10 +7,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from windlayout.constraints.kept import check_kept
 from windlayout.problem import Problem, as_layout
 from windlayout.run import Run
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
+from windlayout.search.room import explaining_no_room
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats
@@ -66,7 +68,7 @@ def start_run(
     command: str | None = None,
 ) -> Run:
     initial_m = None if initial is None else checked_initial(problem, initial)
-    with ExitStack() as stack:
+    with explaining_no_room(problem), ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
         session = stack.enter_context(Session(problem, settings, workers, file, hooks, command))
         session.begin(initial_m)
@@ -74,13 +76,16 @@ def start_run(
 
 
 def checked_initial(problem: Problem, initial: ArrayLike) -> Floats:
-    xy_m = as_layout(initial)
+    """It may leave out the kept turbines. Those that it has are put in their own rows."""
+    xy_m, kept = as_layout(initial), problem.kept
+    if kept and len(xy_m) + len(kept.xy_m) == problem.turbine_count:
+        return kept.with_new(xy_m)
     if len(xy_m) != problem.turbine_count:
         raise InputError(
             f"the initial layout has {counted(len(xy_m), 'turbine')}, but "
             f"{problem.turbine_count} {'is' if problem.turbine_count == 1 else 'are'} asked for"
         )
-    return xy_m
+    return kept.with_new(kept.without(xy_m)) if kept and not check_kept(xy_m, kept)[1] else xy_m
 
 
 def resume(

@@ -14,14 +14,17 @@ import numpy as np
 
 from windlayout.domain.energy import Energy
 from windlayout.problem import Problem
-from windlayout.run import History, Reference, Run, fine_aep_mwh
+from windlayout.run import FreeLayout, History, Reference, Run, fine_aep_mwh
 from windlayout.running.budget import Budget
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.crew import Crew
 from windlayout.search.base import Search
+from windlayout.search.ground import Ground
+from windlayout.search.local import LocalSearch
 from windlayout.search.memetic import MemeticSearch
-from windlayout.search.packing import even_layout, first_layout
+from windlayout.search.packing import first_layout
 from windlayout.search.paper import PaperSearch
+from windlayout.search.rows.search import RowSearch
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import matched
 from windlayout.support.arrays import Floats
@@ -31,7 +34,6 @@ from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 
-SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
 CHECKPOINT_S = 5.0
 _PROGRESS_S = 0.1
 
@@ -58,6 +60,15 @@ class _Stopped(Exception):  # noqa: N818 - not an error
     """Unwinds the search from a pulse, where its state is whole."""
 
 
+def _search(problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew) -> Search[Any]:
+    kind: type[Search[Any]] = RowSearch if problem.rows else MemeticSearch
+    if settings.method == "paper":
+        if problem.rows:
+            raise InputError("the paper's method knows no rows; leave out --method or --rows")
+        kind = PaperSearch
+    return kind(problem, settings, budget, crew, LocalSearch(problem, Ground(problem)))
+
+
 class Session(ExitStack):
     """One stretch of a search in this process. It holds its threads until it is closed."""
 
@@ -77,7 +88,7 @@ class Session(ExitStack):
             guard.enter_context(single_blas_thread())
             crew = Crew(worker_count(workers), self._pulse)
             guard.callback(crew.close)
-            self.search = SEARCHES[settings.method](problem, settings, self._budget, crew)
+            self.search = _search(problem, settings, self._budget, crew)
             self.search.warm_up()
             self.push(guard.pop_all())
         self._budget.start()
@@ -94,8 +105,8 @@ class Session(ExitStack):
         problem, ground = self.search.problem, self.search.ground
         if initial_m is None:
             first_m = first_layout(ground, self.search.rng)
-            even_m = even_layout(ground, first_layout(ground, np.random.default_rng(0)))
-            reference_m = even_m + ground.origin_m
+            even_m = self.search.even_m()
+            reference_m = ground.on_site(even_m)
             self.search.offer(even_m)
         else:
             if violations := problem.check(initial_m).violations:
@@ -114,7 +125,7 @@ class Session(ExitStack):
         if run.reference.is_initial and run.problem.check(run.reference.xy_m).feasible:
             self._fallback_m = run.reference.xy_m
         try:
-            if run._checkpoint["revision"] == self.search.REVISION:
+            if self.search.can_restore(run._checkpoint):
                 self.search.restore(run._checkpoint)
                 self._budget.restore(run._checkpoint["budget"])
             else:
@@ -122,7 +133,7 @@ class Session(ExitStack):
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"its checkpoint is incomplete or damaged ({error})") from None
         if extra_s is not None:
-            self.search.offer(run.xy_m - self.search.ground.origin_m)
+            self.search.offer(self.search.ground.off_site(run.xy_m))
             self._budget.extend(extra_s)
             self.search.reopen()
             if run.finished:
@@ -143,7 +154,7 @@ class Session(ExitStack):
 
     def _feasible_start_m(self, xy_m: Floats) -> Floats:
         ground = self.search.ground
-        start_m = xy_m - ground.origin_m
+        start_m = ground.off_site(xy_m)
         return start_m if ground.repair(start_m, 0, 2000) else first_layout(ground, self.search.rng)
 
     def finish(self) -> Run:
@@ -173,25 +184,25 @@ class Session(ExitStack):
             self._file.save_checkpoint(self._snapshot())
 
     def _numbered(self, xy_m: Floats) -> Floats:
-        """Like the nearest turbines of the user's layout, or else as one reads the map."""
+        """On the site: like the nearest turbines of the user's layout, or as one reads the map."""
+        ground = self.search.ground
         if self._reference.is_initial:
-            return matched(self._reference.xy_m, xy_m)
+            return ground.on_site(matched(ground.off_site(self._reference.xy_m), xy_m))
         row_m = (np.ptp(xy_m[:, 1]) + self.search.problem.min_spacing_m) / np.sqrt(len(xy_m))
         rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
-        return xy_m[np.lexsort((xy_m[:, 0], rows))]
+        return ground.on_site(xy_m[np.lexsort((xy_m[:, 0], rows))])
 
     def _snapshot(self) -> Run:
         """The run as it stands. Taking it changes nothing that the search will do."""
         search, problem = self.search, self.search.problem
         checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
-        origin_m = search.ground.origin_m
-        candidates = [self._numbered(search.best_m + origin_m)]
+        candidates = [self._numbered(search.best_m)]
         if self._fallback_m is not None:
             candidates.append(self._fallback_m)
         if not search.finished:
             # A finished run must not depend on when it was saved or stopped along the way.
             if (unsettled_m := search.unsettled_m()) is not None:
-                candidates.append(self._numbered(unsettled_m + origin_m))
+                candidates.append(self._numbered(unsettled_m))
             if self._standing:
                 candidates.append(self._standing.xy_m)
         feasible = [xy_m for xy_m in candidates if problem.check(xy_m).feasible]
@@ -210,6 +221,8 @@ class Session(ExitStack):
             fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
         rows = checkpoint["history"]
         names = search.reef.settings.substrate_names
+        free_m = search.free_m()
+        free_m = None if free_m is None else search.ground.on_site(free_m)
         self._standing = Run(
             problem,
             search.settings,
@@ -224,6 +237,7 @@ class Session(ExitStack):
             self._command,
             self._extended,
             checkpoint,
+            None if free_m is None else FreeLayout(free_m, problem.aep(free_m)),
         )
         return self._standing
 

@@ -15,8 +15,7 @@ from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
 from windlayout.running.session import Hooks, Progress
 from windlayout.running.task import Task
-from windlayout.search.ground import Ground
-from windlayout.search.packing import first_layout
+from windlayout.search.room import require_room
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
@@ -48,7 +47,7 @@ def run_tasks(
     cores = worker_count(workers)
     # Too many turbines should fail now, and not after the smaller farms are done.
     largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
-    first_layout(Ground(largest), np.random.default_rng(0))
+    require_room(largest)
     for task in tasks:
         if task.initial_m is not None:
             checked_initial(task.problem, task.initial_m)
@@ -108,7 +107,8 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
         return None
     run = load_run(path)
     start_m = run.reference.xy_m if run.reference.is_initial else None
-    same_start = np.array_equal(start_m, task.initial_m)  # type: ignore[arg-type]
+    asked_m = None if task.initial_m is None else checked_initial(task.problem, task.initial_m)
+    same_start = np.array_equal(start_m, asked_m)  # type: ignore[arg-type]
     same_search = run.settings.described() == task.settings.described()
     stored, asked = ((p.losses, p.uncertainty) for p in (run.problem, task.problem))
     if not (is_same(run.problem, task.problem) and stored == asked and same_search and same_start):

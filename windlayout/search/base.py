@@ -1,5 +1,6 @@
 """What every layout search has: its problem, its budget, its best layout and its history."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, Generic, TypeVar
 
@@ -7,9 +8,9 @@ import numpy as np
 
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
-from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
 from windlayout.search.means import Budget, Crew
+from windlayout.search.packing import even_layout
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.records import Tree, as_tree, from_tree
@@ -23,7 +24,7 @@ State = TypeVar("State")
 class Search(ABC, Generic[State]):
     """A search advances in steps, and can be saved whenever its crew's pulse is called.
 
-    Coordinates here are about `ground.origin_m`.
+    Layouts here are those of `ground`: about its origin, and without the kept turbines.
     """
 
     REVISION: ClassVar[int]
@@ -34,12 +35,16 @@ class Search(ABC, Generic[State]):
     reef: Reef
 
     def __init__(
-        self, problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew
+        self,
+        problem: Problem,
+        settings: SearchSettings,
+        budget: Budget,
+        crew: Crew,
+        local: LocalSearch,
     ) -> None:
         self.problem, self.settings, self.budget, self.crew = problem, settings, budget, crew
         self.rng = np.random.default_rng(settings.seed)
-        self.ground = Ground(problem)
-        self.local = LocalSearch(problem, self.ground)
+        self.local, self.ground = local, local.ground
         self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = -np.inf
@@ -68,12 +73,27 @@ class Search(ABC, Generic[State]):
     def activity(self) -> str:
         """A word or two for a progress bar."""
 
+    @property
+    def may_end_early(self) -> bool:
+        """Not if the user has asked for a certain amount of work or time."""
+        is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
+        return is_normal and math.isfinite(self.budget.work_limit)
+
     def warm_up(self) -> None:
         """Compile every kernel now, because a compilation cannot be interrupted later."""
         xy_m = self.ground.scatter(np.random.default_rng(0))
         self.ground.repair(xy_m, 0, rounds=0)
+        self.ground.hush(xy_m[:1], 0)
         self.model.aep_and_gradient(xy_m[:2])
         self.local.warm_up(xy_m[:2])
+
+    def even_m(self) -> Floats:
+        """A feasible layout that is blind to the wind."""
+        return even_layout(self.ground)
+
+    def free_m(self) -> Floats | None:
+        """Where turbines are bound to rows, the best layout found without them."""
+        return None
 
     def unsettled_m(self) -> Floats | None:
         """A feasible layout among the work in hand that may be better than the best."""
@@ -110,6 +130,9 @@ class Search(ABC, Generic[State]):
             "history": np.array(self.history),
             "finished": self.finished,
         }
+
+    def can_restore(self, checkpoint: Tree) -> bool:
+        return bool(checkpoint["revision"] == self.REVISION)
 
     def restore(self, checkpoint: Tree) -> None:
         self.state = from_tree(self.STATE, checkpoint["state"])

@@ -84,7 +84,11 @@ class LatticeSearch:
         """The layouts of the lattices that were found, best first."""
         order = np.argsort(batch.jobs.loss_mwh, kind="stable")
         found = order[np.isfinite(batch.jobs.loss_mwh[order])]
-        return [self._score(genes[None])[1] for genes in batch.jobs.values[found]]
+        return self._quiet([self._score(genes[None])[1] for genes in batch.jobs.values[found]])
+
+    def _quiet(self, layouts_m: list[Floats]) -> list[Floats]:
+        """Lattices are cut deaf to the noise limits."""
+        return [xy_m for xy_m in layouts_m if self._local.ground.hush(xy_m, 0)]
 
     def kin(self, genes: Floats, turn: int, count: int, rng: np.random.Generator) -> list[Floats]:
         """That lattice shifted by about half a cell, in one of three ways by `turn`, and looser.
@@ -105,7 +109,7 @@ class LatticeSearch:
         cells = stretches * [along, across]
         origins = (((shifts + halves + 0.5) % 1 - 0.5) * cells).sum(axis=1)
         cuts = [self._score(row[None]) for row in _genes(cells[:, 0], cells[:, 1], origins)]
-        return [xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])]
+        return self._quiet([xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])])
 
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
         pitch = math.log(self._local.ground.pitch_m)

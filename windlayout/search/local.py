@@ -2,13 +2,14 @@
 
 import math
 import time
+from copy import copy
 from functools import partial
 
 import numpy as np
 
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
-from windlayout.kernels.exact import exact_model, relative_cost
+from windlayout.kernels.exact import ExactModel, WithKept, exact_model, relative_cost
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
@@ -21,7 +22,7 @@ from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD = 5
+_MOVE_OVERHEAD, _DWELLING_WORK = 5, 0.1
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
@@ -43,14 +44,19 @@ class LocalSearch:
         searched = thinned(places.conditions, ground.extent_m)
         self.is_thinned = searched is not places.conditions
         # Among fewer directions, a layout could be fitted to the kinks of each.
-        self.model = build_surrogate(searched, places.loss_mwh, smooth=self.is_thinned)
-        self.exact = exact_model(conditions, ground.origin_m)
+        model = build_surrogate(searched, places.loss_mwh, smooth=self.is_thinned)
+        self.model = model._replace(kept_m=ground.kept_m)
+        exact = exact_model(conditions, ground.origin_m)
+        self.exact: ExactModel = WithKept(exact, ground.kept_m) if len(ground.kept_m) else exact
+        self._turbines = turbines = problem.turbine_count
         self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
         self.ranks_exactly = self.is_rough or self.is_thinned
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
         self.lone_mwh = places.best_mwh
+        self.gross_mwh = turbines * self.lone_mwh
+        self._least_step_m = 0.0
         self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
         full_move_work = self.move_work
@@ -59,25 +65,32 @@ class LocalSearch:
             axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
             full_move_work = self._move_work(axes.band, is_tabulated=True)
         self._turns = _turns(searched.rose.directions_deg, ground)
-        self.evaluation_work = _MOVES_PER_TURBINE * ground.turbines * self.move_work
-        cost = relative_cost(conditions, ground.turbines) * full_move_work / self.move_work
+        self.evaluation_work = _MOVES_PER_TURBINE * turbines * self.move_work
+        cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
         self.exact_work = cost * self.evaluation_work
         """Roughly, of one evaluation of the exact model."""
 
     @property
     def farm(self) -> Farm:
         """This thread's working memory."""
-        return self._farms.sized(self.ground.turbines)
+        return self._farms.sized(self._turbines)
 
     @property
     def lift_work(self) -> float:
         return (TRIES_PER_LIFT + 2) * self.move_work
 
+    def on(self, ground: Ground, least_step_m: float = 0.0) -> "LocalSearch":
+        """The same search on a part of its ground."""
+        other = copy(self)
+        other.ground, other._least_step_m = ground, least_step_m
+        return other
+
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
-        farm, region = new_farm(self.model.axes, len(xy_m)), self.ground.region
+        farm = new_farm(self.model.axes, len(xy_m) + len(self.ground.kept_m))
+        region, loads = self.ground.region, self.ground.new_loads()
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
-        anneal(self.model, region, farm, xy_m.copy(), movable, cooling, 1, random_state(0))
+        anneal(self.model, region, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_moves(self.model, region, farm, xy_m, movable[:1], xy_m, np.zeros(1))
         reset_farm(self.model, farm, xy_m)
 
@@ -86,14 +99,15 @@ class LocalSearch:
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
-        region, state = self.ground.region, random_state(seed)
-        return anneal(self.model, region, self.farm, xy_m, movable, cooling, max(1, lifts), state)
+        region, loads, state = self.ground.region, self.ground.new_loads(), random_state(seed)
+        lifts = max(1, lifts)
+        return anneal(self.model, region, self.farm, loads, xy_m, movable, cooling, lifts, state)
 
     def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
         """Between two heats, each a temperature as a share of the roughness."""
         step_m = _STEP_D * self.diameter_m
-        steps_m = step_m * math.sqrt(first), step_m * math.sqrt(last)
-        return Cooling(first * roughness_mwh, last * roughness_mwh, *steps_m, jumps)
+        first_m, last_m = (max(step_m * math.sqrt(h), self._least_step_m) for h in (first, last))
+        return Cooling(first * roughness_mwh, last * roughness_mwh, first_m, last_m, jumps)
 
     def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
         """The wake loss after a short greedy descent, and the roughness there, both in MWh.
@@ -115,7 +129,7 @@ class LocalSearch:
         """The loss to compare layouts by, given the surrogate's."""
         if not self.ranks_exactly:
             return loss_mwh
-        return len(xy_m) * self.lone_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
+        return self.gross_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
 
     def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
         """What it would cost to move each of these turbines alone."""
@@ -143,7 +157,8 @@ class LocalSearch:
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
-        turbines, fixed = self.ground.turbines, _MOVE_OVERHEAD + self.ground.projection_work
+        turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.ground.projection_work
+        fixed += _DWELLING_WORK * len(self.ground.region.hearing.dwellings)
         per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)
@@ -155,7 +170,7 @@ def _turns(directions_deg: Floats, ground: Ground) -> Floats:
     They keep a layout's wakes and only change which direction each falls in. No run of single
     moves could make such a change.
     """
-    if len(ground.region.edges_m):
+    if len(ground.region.edges_m) or ground.region.stretch > 1 or ground.has_dwellings:
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
     cosines, sines = np.cos(angles), np.sin(angles)

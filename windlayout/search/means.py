@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from windlayout.search.batch import Jobs, Outcome
+from windlayout.support.records import Tree
 
 
 class Budget(Protocol):
@@ -21,6 +22,16 @@ class Budget(Protocol):
     @property
     def progress(self) -> float:
         """From 0 to 1."""
+
+    def allow(self, work: float) -> None:
+        """Plan for this much work, and stop after it."""
+
+    def part(self, share: float) -> "Budget":
+        """For a search that comes first within this one, with this share of its work and time."""
+
+    def state(self) -> Tree: ...
+
+    def restore(self, state: Tree) -> None: ...
 
     def fit_to_clock(
         self, work_per_second: Callable[[], float], polish_work: Callable[[], float]

@@ -13,7 +13,7 @@ from windlayout.search.base import Search
 from windlayout.search.batch import Jobs
 from windlayout.search.epochs import Epochs
 from windlayout.search.lattices import LatticeSearch, Screening
-from windlayout.search.local import FREEZING, WARM
+from windlayout.search.local import FREEZING, WARM, LocalSearch
 from windlayout.search.means import Budget, Crew
 from windlayout.search.memetic_state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.polish import Polisher, Polishing
@@ -57,9 +57,14 @@ class MemeticSearch(Search[MemeticState]):
     STATE = MemeticState
 
     def __init__(
-        self, problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew
+        self,
+        problem: Problem,
+        settings: SearchSettings,
+        budget: Budget,
+        crew: Crew,
+        local: LocalSearch,
     ) -> None:
-        super().__init__(problem, settings, budget, crew)
+        super().__init__(problem, settings, budget, crew, local)
         turbines, diameter_m = self.ground.turbines, self.local.diameter_m
         low_m, high_m = np.reshape(self.ground.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
@@ -67,7 +72,6 @@ class MemeticSearch(Search[MemeticState]):
         self._lattices = LatticeSearch(self.local)
         self._polisher = Polisher(self.model, self.ground, diameter_m, crew, budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
-        self._gross_mwh = turbines * self.local.lone_mwh
         self._archive_size = max(16, min(160, 20_000 // turbines))
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -105,7 +109,7 @@ class MemeticSearch(Search[MemeticState]):
             roughness_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
         if self.settings.counts_work:
-            budget.planned = budget.work_limit = plan.work_limit(local, self.settings)
+            budget.allow(plan.work_limit(local, self.settings))
         cores = _CREW_EFFICIENCY * self.crew.workers
         budget.fit_to_clock(
             lambda: cores * local.work_per_second(first_m, roughness_mwh),
@@ -189,7 +193,7 @@ class MemeticSearch(Search[MemeticState]):
         if state.epochs.number == 0 and lattices and len(others.loss_mwh):
             behind_mwh = annealed.loss_mwh[:lattices].min() + _CRYSTAL_LEAD * state.roughness_mwh
             state.epochs.is_crystal = bool(others.loss_mwh.min() > behind_mwh)
-            if state.epochs.is_crystal and self._may_end_early:
+            if state.epochs.is_crystal and self.may_end_early:
                 self.budget.work_limit *= _CRYSTAL_BUDGET
 
     # 3. Local search
@@ -273,7 +277,7 @@ class MemeticSearch(Search[MemeticState]):
     def _next_epoch(self) -> Batch:
         state = self.state
         state.epochs.close(self.reef.best_fitness, self._notable_mwh, self._agreement_mwh)
-        if self._may_end_early and state.epochs.are_in_vain:
+        if self.may_end_early and state.epochs.are_in_vain:
             # No epoch has confirmed the best, so it is bred once more.
             self.budget.work_limit = min(self.budget.work_limit, _LAST_STRETCH * self.budget.spent)
             self._reunite()
@@ -286,21 +290,15 @@ class MemeticSearch(Search[MemeticState]):
     def _is_confirmed(self) -> bool:
         """On a rough surrogate, layouts that seem equal may end far apart once polished."""
         agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
-        return agrees and self._may_end_early and not self.local.is_rough
+        return agrees and self.may_end_early and not self.local.is_rough
 
     @property
     def _agreement_mwh(self) -> float:
-        return max(self._notable_mwh, _AGREEMENT * self._gross_mwh)
-
-    @property
-    def _may_end_early(self) -> bool:
-        """Not if the user has asked for a certain amount of work or time."""
-        is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
-        return is_normal and math.isfinite(self.budget.work_limit)
+        return max(self._notable_mwh, _AGREEMENT * self.local.gross_mwh)
 
     @property
     def _notable_mwh(self) -> float:
-        worthwhile_mwh = self._may_end_early * _WORTHWHILE_GAIN * self._gross_mwh
+        worthwhile_mwh = self.may_end_early * _WORTHWHILE_GAIN * self.local.gross_mwh
         return max(_NOTABLE_GAIN * self.state.roughness_mwh, worthwhile_mwh)
 
     def _reunite(self) -> None:

@@ -119,7 +119,7 @@ class PaperSearch(Search[Generation]):
         feasible = np.array(
             [self._improve(*job, lifts) for job in zip(layouts_m, seeds, strict=True)]
         )
-        aep_mwh = self.problem.aep(layouts_m + self.ground.origin_m, workers=self.crew.workers)
+        aep_mwh = self.problem.aep(self.ground.on_site(layouts_m), workers=self.crew.workers)
         fitness = np.where(feasible, -aep_mwh, np.inf)
         if feasible.any():
             self.offer(layouts_m[fitness.argmin()], float(-fitness.min()))

@@ -71,7 +71,7 @@ class Polisher:
     def _round(
         self, start_m: Floats, start_mwh: float, roughness_mwh: float, allowed: int
     ) -> Floats:
-        limits = NearbyLimits(self._ground.region, start_m, self._diameter_m)
+        limits = NearbyLimits(self._ground, start_m, self._diameter_m)
         # In these units the curvature is near one, which is what both solvers assume at first.
         scale_mwh = 4 * roughness_mwh
         latest, used = np.zeros(start_m.size), 0

@@ -50,7 +50,12 @@ def _from_1_to_2(tree: Tree) -> Tree:
     return tree | {"checkpoint": checkpoint}
 
 
-_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2,)
+def _from_2_to_3(tree: Tree) -> Tree:
+    """All that version 3 adds is optional. Its number keeps older readers from dropping a rule."""
+    return tree
+
+
+_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _from_2_to_3)
 FORMAT_VERSION = 1 + len(_STEPS)
 
 

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from windlayout.constraints.kept import Kept
+from windlayout.constraints.noise import Noise
+from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Circle, Exclusion, Site
+from windlayout.constraints.spacing import Ellipse
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
@@ -28,7 +32,7 @@ def _wkb(geometry: Any) -> Any:
 
 
 def problem_tree(problem: Problem) -> Tree:
-    site, grid = problem.site, problem.grid
+    site, grid, kept = problem.site, problem.grid, problem.kept
     is_circle = isinstance(site.boundary, Circle)
     return {
         "name": problem.name,
@@ -63,6 +67,10 @@ def problem_tree(problem: Problem) -> Tree:
         },
         "losses": _shares_tree(problem.losses),
         "uncertainty": _shares_tree(problem.uncertainty),
+        "spacing_ellipse": problem.spacing_ellipse and vars(problem.spacing_ellipse),
+        "kept": kept and {"xy_m": kept.xy_m, "numbers": np.array(kept.numbers, np.int64)},
+        "rows": problem.rows and vars(problem.rows),
+        "noise": problem.noise and vars(problem.noise),
     }
 
 
@@ -125,11 +133,20 @@ def problem_from(tree: Tree) -> Problem:
         tree["warnings"],
         tree.get("turbulence"),
         tuple(
-            Neighbours(**group | {"turbine": _turbine(group["turbine"])})
+            Neighbours(
+                group["xy_m"],
+                _turbine(group["turbine"]),
+                group["name"],
+                group.get("sound_power_db"),
+            )
             for group in _in_order(tree["neighbours"])
         ),
         tree["shear"],
         _shares(tree["losses"]),
         _shares(tree["uncertainty"]),
         WindGrid(**tree["grid"]) if "grid" in tree else None,
+        Ellipse(**tree["spacing_ellipse"]) if "spacing_ellipse" in tree else None,
+        Kept(**tree["kept"]) if "kept" in tree else None,
+        Rows(**tree["rows"]) if "rows" in tree else None,
+        Noise(**tree["noise"]) if "noise" in tree else None,
     )

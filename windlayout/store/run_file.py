@@ -10,7 +10,7 @@ import h5py
 from windlayout.domain.energy import Energy
 from windlayout.engine.settings import substrate_name
 from windlayout.problem import as_layout
-from windlayout.run import History, Reference, Run
+from windlayout.run import FreeLayout, History, Reference, Run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.migrations import FORMAT_VERSION, migrated
 from windlayout.store.problem_tree import problem_from, problem_tree
@@ -123,6 +123,7 @@ def _run_tree(run: Run) -> Tree:
             "capacity_factor": energy.capacity_factor,
         },
         "reference": vars(run.reference),
+        "free": run.free and vars(run.free),
         "history": vars(run.history),
         "checkpoint": run._checkpoint,
     }
@@ -153,4 +154,5 @@ def _run(tree: Tree) -> Run:
         tree.get("command"),
         tree["extended"],
         tree["checkpoint"],
+        FreeLayout(**tree["free"]) if "free" in tree else None,
     )

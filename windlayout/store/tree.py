@@ -10,7 +10,7 @@ from windlayout.support import limits
 from windlayout.support.errors import InputError
 
 _UNITS = {"m": "m", "mwh": "MWh", "mw": "MW", "w": "W", "ms": "m/s", "deg": "degree", "s": "s"}
-_UNITS["m3"] = "kg/m3"
+_UNITS |= {"m3": "kg/m3", "db": "dB(A)"}
 _GENERATOR_KEYS = ("state", "inc")
 """The 128-bit integers of a random generator, which HDF5 can hold only as text."""
 _GUARDED_TEXTS = ("crs", "source_crs", "reef", *_GENERATOR_KEYS)

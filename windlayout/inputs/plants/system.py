@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import shapely
 
 from windlayout.constraints.site import Circle, Exclusion, Site
+from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain.wakes import Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.documents import expecting, read_yaml
@@ -21,7 +22,7 @@ from windlayout.inputs.sites.yaml_sites import area_constraints, constraints, wi
 from windlayout.inputs.turbines.sheet import DataSheet
 from windlayout.inputs.turbines.yaml_turbines import windio_sheet
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, require_positive
+from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import Doubt, Notify, about
 
@@ -38,7 +39,7 @@ class Plant(NamedTuple):
     sheet: DataSheet
     wake: Wake | None
     layout_m: Floats
-    min_spacing_m: float | None
+    spacing: Spacing | None
 
 
 def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify) -> Plant:
@@ -58,7 +59,7 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
                 windio_sheet(only_turbine(farms), notify),
                 None if own_wake else plant_wake(document.get("attributes") or {}, notify),
                 systems.to_site(site, xy, layout_crs),
-                _min_spacing_m(constraints(document).get("minimum_spacing"), notify),
+                _spacing(constraints(document).get("minimum_spacing"), notify),
             )
             _validate(entry, farms[0]["layouts"])
     outside = site.boundary_margins_m(plant.layout_m) < -_FAR_OUTSIDE_M
@@ -139,12 +140,23 @@ def _zones(site: Site, entry: dict[str, Any], notify: Notify) -> list[Exclusion]
     return zones
 
 
-def _min_spacing_m(spacing: Any, notify: Notify) -> float | None:
+def _spacing(spacing: Any, notify: Notify) -> Spacing | None:
     if not spacing:
         return None
-    if isinstance(spacing, dict) and "radius" not in spacing:
-        spacing = max(spacing["major_axis"], spacing.get("minor_axis", 0))
-        ellipse = f"its spacing is an ellipse, and its long axis, {spacing:g} m, is kept all round"
+    if not isinstance(spacing, dict) or "radius" in spacing:
+        radius = spacing["radius"] if isinstance(spacing, dict) else spacing
+        return Spacing(require_positive("the minimum spacing", radius))
+    axes = spacing["major_axis"], spacing.get("minor_axis", spacing["major_axis"])
+    least_m, long_m = sorted(require_positive("the minimum spacing", axis) for axis in axes)
+    if "orientation" not in spacing:
+        ellipse = f"its spacing is an ellipse, and its long axis, {long_m:g} m, is kept all round"
         notify(Doubt(f"{ellipse}; --min-spacing overrides this"))
-    radius = spacing["radius"] if isinstance(spacing, dict) else spacing
-    return require_positive("the minimum spacing", radius)
+        return Spacing(long_m)
+    direction_deg = require_number("the ellipse's orientation", spacing["orientation"]) % 360
+    notify(
+        Doubt(
+            f"windIO does not say how an ellipse is turned; its {direction_deg:g} is taken as "
+            "degrees clockwise from north, and --spacing-direction overrides this"
+        )
+    )
+    return Spacing(least_m, Ellipse(long_m, direction_deg))

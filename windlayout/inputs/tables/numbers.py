@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
+DECIBELS = re.compile(r"\s*db\s*(\(a\)|a)?", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}(?:(?P=group)\d{3})*([.,]\d*)?")
@@ -58,3 +59,18 @@ def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
 def parse_decimal(cell: str) -> float | None:
     """A number that is never in the thousands, so that either mark parts its decimals."""
     return parse_number(cell, "," if "," in cell else ".")
+
+
+def numbers_in(text: str) -> list[float]:
+    """Those of a text that is only a list of numbers, perhaps in decibels.
+
+    >>> numbers_in("86, 93 97dB(A)"), numbers_in("2024.csv")
+    ([86.0, 93.0, 97.0], [])
+    """
+    words = re.split(r"[\s,;]+", DECIBELS.sub(" ", text).strip(" []()"))
+    numbers = [number for number in map(parse_number, words) if number is not None]
+    return numbers if len(numbers) == len(words) else []
+
+
+def parse_decibels(cell: str) -> float | None:
+    return parse_decimal(DECIBELS.sub("", cell))

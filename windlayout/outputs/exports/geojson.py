@@ -1,6 +1,7 @@
 """Turbines as GeoJSON points."""
 
 import json
+from typing import Any
 
 from windlayout.inputs import crs as systems
 from windlayout.run import Run
@@ -16,7 +17,7 @@ def geojson(run: Run, notify: Notify) -> str:
     rows = zip(
         xy.tolist(), run.energy.per_turbine_mwh, run.energy.per_turbine_wake_loss, strict=True
     )
-    features = [
+    features: list[dict[str, Any]] = [
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": point},
@@ -24,6 +25,10 @@ def geojson(run: Run, notify: Notify) -> str:
         }
         for number, (point, aep_mwh, wake_loss) in enumerate(rows, 1)
     ]
+    if run.problem.kept:
+        kept = set(run.problem.kept.among(run.xy_m).tolist())
+        for at, feature in enumerate(features):
+            feature["properties"]["kept"] = at in kept
     collection = {"type": "FeatureCollection", "name": run.problem.name, "finished": run.finished}
     text = json.dumps(collection | {"features": features}, indent=1)
     # Still the same JSON, and safe to paste into a page's script.

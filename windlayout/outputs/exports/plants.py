@@ -88,6 +88,9 @@ def windio(run: Run, notify: Notify) -> str:
         "--setback": problem.site.setback_m,
         "--neighbours": problem.neighbours,
         "--losses": problem.losses,
+        "--keep": problem.kept,
+        "--rows": problem.rows,
+        "--dwellings": problem.noise,
     }
     if flags := [flag for flag, given in left_out.items() if given]:
         notify(f"the plant has no field for {' or '.join(flags)}; give that again with --system")
@@ -97,6 +100,12 @@ def windio(run: Run, notify: Notify) -> str:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
     site = {"name": problem.name, **_ground(problem.site)}
     constraints: dict[str, Any] = {"minimum_spacing": {"radius": float(problem.min_spacing_m)}}
+    if ellipse := problem.spacing_ellipse:
+        constraints["minimum_spacing"] = {
+            "major_axis": float(ellipse.long_m),
+            "minor_axis": float(problem.min_spacing_m),
+            "orientation": float(ellipse.direction_deg),
+        }
     if "exclusions" in site:  # Tools look for them in either place.
         constraints["area_constraints"] = {"exclusion_zones": deepcopy(site["exclusions"])}
     return _dump(

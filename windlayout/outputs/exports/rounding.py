@@ -3,15 +3,17 @@
 import numpy as np
 
 from windlayout.inputs import crs as systems
-from windlayout.problem import Problem
+from windlayout.problem import Problem, rules_of
 from windlayout.support.arrays import Floats
 
 _REACH_STEPS = 4
 _MOVES_PER_TURBINE = 60
+_MENDED = ("boundary", "exclusion", "spacing")
+"""Any other rule that rounding breaks takes more decimals."""
 
 
 def printable(problem: Problem, xy_m: Floats) -> tuple[Floats, int]:
-    """The layout in the user's coordinates, and its decimals: 0.1 m, unless the site is jammed."""
+    """The layout in the user's coordinates, and its decimals: 0.1 m, if the rules allow that."""
     exact = systems.to_user(problem.site, xy_m)
     coarsest = 6 if systems.is_geographic(systems.user_crs(problem.site)) else 1
     for decimals in range(coarsest, coarsest + 6):
@@ -27,9 +29,15 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
     rounded = exact.round(decimals)
     xy_m, rng = systems.to_site(site, rounded).copy(), np.random.default_rng(0)
-    moves = 0
+    rules, moves = rules_of(problem), 0
+    if (kept := rules.parted(xy_m)[1]).size:
+        exact_m = systems.to_site(site, exact)
+        before, after = (rules.broken_by_kept(m[kept], kept) for m in (exact_m, xy_m))
+        if len(after) > len(before):
+            return None
     while violations := problem.check(xy_m).violations:
-        if moves > _MOVES_PER_TURBINE * len(exact):
+        is_mendable = all(found.constraint in _MENDED for found in violations)
+        if not is_mendable or moves > _MOVES_PER_TURBINE * len(exact):
             return None
         in_conflict = sorted({number - 1 for found in violations for number in found.turbines})
         for turbine in rng.permutation(in_conflict):
@@ -38,7 +46,7 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
             others_m = np.vstack(
                 [np.delete(xy_m, turbine, axis=0), problem.conditions.neighbours_m]
             )
-            short_m = problem.min_spacing_m - np.linalg.norm(choices_m[:, None] - others_m, axis=2)
+            short_m = rules.spacing.shortfall_m(choices_m[:, None] - others_m)
             margins_m = np.vstack(
                 [site.boundary_margins_m(choices_m), site.exclusion_margins_m(choices_m)]
             )

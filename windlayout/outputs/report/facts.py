@@ -6,6 +6,7 @@ from dataclasses import asdict
 import shapely
 
 from windlayout.constraints.check import Feasibility
+from windlayout.constraints.noise import format_decibels
 from windlayout.constraints.site import Circle, Site
 from windlayout.constraints.violation import format_metres
 from windlayout.domain.grid import WindGrid
@@ -14,6 +15,7 @@ from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
+from windlayout.outputs.report.rule_facts import row_cost_facts, rule_inputs, rule_results
 from windlayout.outputs.report.yield_facts import (
     Fact,
     condition_facts,
@@ -46,9 +48,13 @@ def margins(feasibility: Feasibility, with_boundary: bool = True) -> str:
         "exclusions": feasibility.exclusion_margin_m,
         "spacing": feasibility.spacing_margin_m,
     }
-    return ", ".join(
-        f"{kind} {_margin(metres)}" for kind, metres in kinds.items() if metres is not None
-    )
+    kinds["rows"] = feasibility.row_margin_m or None
+    parts = [f"{kind} {_margin(metres)}" for kind, metres in kinds.items() if metres is not None]
+    if (noise_db := feasibility.noise_margin_db) is not None:
+        parts.append(
+            f"noise {'at the limit' if 0 <= noise_db < 0.01 else format_decibels(noise_db)}"
+        )
+    return ", ".join(parts)
 
 
 def usable_area_fact(site: Site) -> Fact:
@@ -79,6 +85,8 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
         gain,
         *fine_rose_facts(run.problem.rose, run.fine_aep_mwh, fine_gain),
         *site_facts(run.problem, run.xy_m),
+        *rule_results(run.problem, run.xy_m, run.feasibility),
+        *row_cost_facts(run),
         Fact(
             "Constraints",
             "all met" if run.feasibility.feasible else "BROKEN",
@@ -153,11 +161,7 @@ def inputs(run: Run) -> list[Fact]:
     return [
         *ground_facts(problem.site),
         Fact("Turbines", f"{len(run.xy_m)} × {turbine_text(turbine)}"),
-        Fact(
-            "Minimum spacing",
-            f"{problem.min_spacing_m:g} m ({problem.min_spacing_m / turbine.rotor_diameter_m:.3g} "
-            "D)",
-        ),
+        *rule_inputs(problem),
         Fact("Wind", rose_text(rose, problem.grid)),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
         *condition_facts(problem),

@@ -13,8 +13,9 @@ from windlayout.domain.wakes import Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.outputs.report import facts
+from windlayout.outputs.report.rule_facts import rule_inputs
 from windlayout.outputs.report.yield_facts import Fact, condition_facts, mean_speed_fact
-from windlayout.problem import Problem
+from windlayout.problem import Problem, rules_of
 from windlayout.support.wording import counted
 
 _SECTORS = 12
@@ -32,7 +33,7 @@ class Inspection(NamedTuple):
     grid: WindGrid | None
     measured: MeasuredWind | None
     problem: Problem | None
-    """Where there is a site, for its turbulence, neighbours and losses."""
+    """Where there is a site, for its rules, turbulence, neighbours and losses."""
     turbulence: float | None
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -62,7 +63,7 @@ class Inspection(NamedTuple):
         if self.measured:
             found += _measurement_facts(self.measured)
         if self.problem:
-            found += condition_facts(self.problem)
+            found += [*rule_inputs(self.problem), *condition_facts(self.problem)]
         elif self.turbulence:
             found.append(Fact("Turbulence", f"{self.turbulence:.1%}"))
         if self.rose and self.wake:
@@ -85,6 +86,8 @@ class Inspection(NamedTuple):
             "wind": self.rose and self._wind_json(self.rose),
             "turbulence": self.turbulence,
             "neighbours": len(self.problem.conditions.neighbours_m) if self.problem else 0,
+            "kept": len(rules_of(self.problem).kept_m) if self.problem else 0,
+            "dwellings": len(self.problem.noise.xy_m) if self.problem and self.problem.noise else 0,
             "warnings": self.warnings,
             "notices": self.notices,
         }

@@ -23,7 +23,7 @@ def write_report(
     """Write a report as .html or .pdf; several runs are compared side by side, under `labels`.
 
     A .png or .svg gets one `figure` of one run: layout (the default), wake, rose, power,
-    convergence, substrates or yield. `direction_deg` is the wind of the wake figure.
+    convergence, substrates, yield, waterfall or noise. `direction_deg` is the wake figure's wind.
     """
     listed = [runs] if isinstance(runs, Run) else list(runs)
     kind = Path(path).suffix.lower().lstrip(".")

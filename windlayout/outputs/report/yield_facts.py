@@ -118,9 +118,15 @@ def model_limits(problems: Sequence[Problem]) -> list[str]:
         "stability."
         for problem in problems
     ]
+    limits += [
+        "The layout maximizes energy within the noise limits, which are checked by a screening "
+        "model: cables, foundations and loads play no part."
+        if problem.noise
+        else "The layout maximizes energy alone: cables, foundations, loads and noise play no part."
+        for problem in problems
+    ]
     return [
         *dict.fromkeys(limits),
         "Engineering models like these tend to understate losses deep in large farms.",
-        "The layout maximizes energy alone: cables, foundations, loads and noise play no part.",
         "The search is stochastic, and does not prove that no better layout exists.",
     ]

@@ -1,0 +1,1 @@
+"""The rules beyond the site, from their options and files."""

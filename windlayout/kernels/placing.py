@@ -1,0 +1,124 @@
+"""Ways to make a layout feasible where pushing turbines apart is not enough."""
+
+import math
+
+from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.noise import add_loads, is_too_loud, load_at, reset_loads
+from windlayout.kernels.region import Region, crowding, project, uniform
+from windlayout.support.arrays import Floats, Ints
+
+_FULL = 1 + 1e-9
+"""Loads are summed in another order here than in the annealing."""
+_CALM = 0.99
+"""A load above this is in the way, so that hushing aims below the limit and not at it."""
+
+
+@helper
+def _a_loud_dwelling(loads: Floats, state: Ints) -> int:
+    """Or -1."""
+    chosen, count = -1, 0
+    for dwelling in range(len(loads)):
+        if loads[dwelling] > _FULL:
+            count += 1
+            if uniform(state) * count < 1.0:
+                chosen = dwelling
+    return chosen
+
+
+@helper
+def _a_culprit(region: Region, xy_m: Floats, dwelling: int, share: float) -> int:
+    """The turbine at which the sum of the loads on a dwelling passes `share`."""
+    for turbine in range(len(xy_m)):
+        share -= load_at(region.hearing, dwelling, xy_m[turbine, 0], xy_m[turbine, 1])
+        if share < 0.0:
+            return turbine
+    return len(xy_m) - 1
+
+
+@kernel
+def hush(region: Region, xy_m: Floats, loads: Floats, moves: int, state: Ints) -> bool:
+    """Move a spaced layout's turbines until no dwelling is too loud; say whether that succeeded.
+
+    The first moves are about as short as will do. Later ones may jump, and take any turbine.
+    """
+    hearing, anchors_m = region.hearing, region.anchors_m
+    reset_loads(hearing, loads, xy_m)
+    for move in range(moves):
+        dwelling = _a_loud_dwelling(loads, state)
+        if dwelling < 0:
+            return True
+        boldness = min(0.3, 0.05 * move / len(xy_m))
+        turbine = _a_culprit(region, xy_m, dwelling, uniform(state) * loads[dwelling])
+        if uniform(state) < boldness:
+            turbine = int(uniform(state) * len(xy_m))
+        x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
+        if uniform(state) < boldness:
+            anchor = int(uniform(state) * len(anchors_m))
+            new_x, new_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
+        else:
+            excess = (loads[dwelling] - 0.9999) / load_at(hearing, dwelling, x_m, y_m)
+            away = min(0.3, excess) * 0.2 / uniform(state)
+            aside = away * (4.0 * uniform(state) - 2.0)
+            dx_m, dy_m = x_m - hearing.dwellings[dwelling, 0], y_m - hearing.dwellings[dwelling, 1]
+            new_x, new_y = project(
+                region, x_m + away * dx_m - aside * dy_m, y_m + away * dy_m + aside * dx_m
+            )
+        if crowding(region, xy_m, turbine, new_x, new_y):
+            continue
+        rise = 0.0
+        for other in range(len(loads)):
+            change = load_at(hearing, other, new_x, new_y) - load_at(hearing, other, x_m, y_m)
+            rise += (
+                max(0.0, loads[other] + change - _CALM) ** 2 - max(0.0, loads[other] - _CALM) ** 2
+            )
+        if rise < 0.0:
+            add_loads(hearing, loads, x_m, y_m, -1.0)
+            add_loads(hearing, loads, new_x, new_y, 1.0)
+            xy_m[turbine, 0], xy_m[turbine, 1] = new_x, new_y
+    return _a_loud_dwelling(loads, state) < 0
+
+
+@kernel
+def first_fit(region: Region, places_m: Floats, xy_m: Floats, loads: Floats) -> int:
+    """Fill `xy_m` with each place in turn that the rules still allow; return how many."""
+    count = 0
+    reset_loads(region.hearing, loads, xy_m[:0])
+    for place in range(len(places_m)):
+        x_m, y_m = places_m[place, 0], places_m[place, 1]
+        if count == len(xy_m):
+            break
+        if crowding(region, xy_m[:count], -1, x_m, y_m) or is_too_loud(
+            region.hearing, loads, x_m, y_m
+        ):
+            continue
+        add_loads(region.hearing, loads, x_m, y_m, 1.0)
+        xy_m[count, 0], xy_m[count, 1] = x_m, y_m
+        count += 1
+    return count
+
+
+@kernel
+def seat(region: Region, xy_m: Floats) -> bool:
+    """Move each turbine to the nearest allowed point, or if that is taken to a free anchor."""
+    anchors_m = region.anchors_m
+    for turbine in range(len(xy_m)):
+        from_x, from_y = xy_m[turbine, 0], xy_m[turbine, 1]
+        x_m, y_m = project(region, from_x, from_y)
+        if crowding(region, xy_m[:turbine], -1, x_m, y_m):
+            least_m2 = math.inf
+            for anchor in range(len(anchors_m)):
+                at_x, at_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
+                way_m2 = (at_x - from_x) ** 2 + (at_y - from_y) ** 2
+                if way_m2 < least_m2 and not crowding(region, xy_m[:turbine], -1, at_x, at_y):
+                    x_m, y_m, least_m2 = at_x, at_y, way_m2
+            if least_m2 == math.inf:
+                return False
+        xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
+    return True
+
+
+@kernel
+def project_each(region: Region, points_m: Floats, allowed_m: Floats) -> None:
+    for point in range(len(points_m)):
+        x_m, y_m = project(region, points_m[point, 0], points_m[point, 1])
+        allowed_m[point, 0], allowed_m[point, 1] = x_m, y_m

@@ -1,0 +1,1 @@
+"""The search for turbines that must stand in rows."""

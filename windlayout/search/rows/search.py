@@ -1,0 +1,343 @@
+"""The reef breeds patterns of rows, and the local search fills each. See docs/rules.md."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from windlayout.engine.reef import Reef
+from windlayout.problem import Problem
+from windlayout.search import plan
+from windlayout.search.annealing import Annealing, Start
+from windlayout.search.base import Search
+from windlayout.search.batch import Jobs, Outcome
+from windlayout.search.epochs import Epochs
+from windlayout.search.local import FREEZING, MELTING, STAGE_WORK, WARM, LocalSearch
+from windlayout.search.means import Budget, Crew
+from windlayout.search.memetic import MemeticSearch
+from windlayout.search.polish import Polisher, Polishing
+from windlayout.search.rows.packing import OnRows, passes, widest_rows
+from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
+from windlayout.search.rows.state import (
+    Drawing,
+    Finishing,
+    Loosened,
+    RowSpace,
+    RowState,
+    Seated,
+    Unruled,
+)
+from windlayout.search.rows.tracks import Tracks
+from windlayout.search.settings import SearchSettings
+from windlayout.search.space import LayoutSpace
+from windlayout.support.arrays import Floats, Ints
+from windlayout.support.records import Tree
+
+_FREE_SHARE, _ROWS_SHARE = 0.15, 0.3
+"""Of the work that the search without rows may take."""
+_PLAIN_LANES, _FINEST_LANES = 0.7, 0.2
+"""The narrowest that are tried, as shares of the widest: by default, and given a lane width."""
+_PATTERN_WORK = 8e4
+"""Of laying a pattern over the ground."""
+_DRAWING_SHARE, _REUNION_PROGRESS = 0.06, 0.8
+_PATIENCE, _LEADERS, _FINALISTS = 5, 12, 2
+_NOTABLE_GAIN = 3e-5
+"""As a share of the gross energy."""
+
+
+class RowSearch(Search[RowState]):
+    """A shorter search without rows comes first: it shows where turbines want to stand."""
+
+    REVISION = 1
+    STATE = RowState
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: SearchSettings,
+        budget: Budget,
+        crew: Crew,
+        local: LocalSearch,
+    ) -> None:
+        super().__init__(problem, settings, budget, crew, local)
+        assert problem.rows
+        ground, self._rows = self.ground, problem.rows
+        self._patterns = Patterns(ground, problem.rows)
+        self._tracks = Tracks(self._patterns)
+        low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2))
+        layouts = LayoutSpace(low_m, high_m, ground.turbines, 0.75 * local.diameter_m)
+        self._space = RowSpace(layouts, problem.rows.directions, ground.pitch_m)
+        share = _FREE_SHARE if settings.counts_work else _FREE_SHARE / (_FREE_SHARE + _ROWS_SHARE)
+        self._free = MemeticSearch(problem, settings, budget.part(share), crew, local)
+
+    @cached_property
+    def _widest(self) -> OnRows:
+        return widest_rows(self._patterns, self._tracks, super().even_m())
+
+    def begin(self, first_m: Floats, is_users: bool) -> None:
+        local, budget, (pattern, xy_m) = self.local, self.budget, self._widest
+        even_m = max(math.exp(pattern[:, LOG_LANE].mean()), self._patterns.least_lane_m)
+        share = _FINEST_LANES if self._rows.lane_width_m else _PLAIN_LANES
+        low_m = max(self._patterns.least_lane_m, share * min(even_m, self.ground.pitch_m))
+        starts = [self._widest, *self._own_rows(first_m, even_m)] if is_users else [self._widest]
+        corals = self._space.joined(*map(np.array, zip(*starts, strict=True)))
+        self._free.begin(first_m, is_users)
+        roughness_mwh = self._free.state.roughness_mwh
+        self.state = RowState(
+            roughness_mwh,
+            low_m,
+            even_m,
+            corals,
+            first_m,
+            corals[:1],
+            np.array([np.inf]),
+            Epochs(),
+            Unruled(),
+        )
+        if self.settings.counts_work:
+            budget.allow((_FREE_SHARE + _ROWS_SHARE) * plan.work_limit(local, self.settings))
+        budget.fit_to_clock(
+            lambda: self.crew.workers * local.work_per_second(first_m, roughness_mwh),
+            lambda: plan.polish_work(local, budget.planned),
+        )
+        self.reef = self.new_reef(plan.Plan(2 * self._sweeps, True).reef_size)
+        self.offer(xy_m)
+        if is_users:
+            self.offer(first_m)
+        self.log()
+
+    def _own_rows(self, xy_m: Floats, even_m: float) -> list[OnRows]:
+        """The user's layout, on the pattern that it comes nearest to."""
+        ground, patterns = self.ground, self._patterns
+        fit = ground.rules.row_fit(xy_m + ground.origin_m, ground.rules.kept_m)
+        assert fit
+        lanes_m = np.where(np.isfinite(fit.lanes_m), fit.lanes_m, even_m)
+        pattern = patterns.conformed(patterns.dividing(fit, lanes_m), patterns.least_lane_m)
+        seated_m = self._tracks.seated(pattern, xy_m, 0)
+        return [] if pattern is None or seated_m is None else [OnRows(pattern, seated_m)]
+
+    def step(self) -> None:
+        state = self.state
+        match batch := state.batch:
+            case Unruled():
+                self._free.step()
+                self.budget.spent = self._free.budget.spent
+                if self._free.finished:
+                    state.free_m, state.batch = self._free.best_m, self._drawing()
+                return
+            case Drawing():
+                state.batch = self._founders(batch)
+                return
+            case Seated():
+                self._settle(batch)
+                state.batch = self._next_batch()
+            case Loosened():
+                grounds = map(self._tracks.corridors, batch.patterns)
+                self._anneal(batch.annealing, list(map(self.local.on, grounds)))
+                state.batch = self._finishing(batch.patterns, batch.annealing.jobs.values)
+            case Finishing():
+                self._polish(batch)
+                self.finished = True
+        self.log()
+
+    @property
+    def _sweeps(self) -> float:
+        return self.budget.planned / (self.ground.turbines * self.local.lift_work)
+
+    def _annealing(self, layouts_m: Floats, heats: Floats, length: float = 1.0) -> Annealing:
+        sweeps = length * float(np.clip(self._sweeps / 1500, 1, 30))
+        starts = [Start(m, heat, sweeps) for m, heat in zip(layouts_m, heats, strict=True)]
+        return Annealing.of(starts, self.rng, False, sweeps / 3, self.state.roughness_mwh)
+
+    def _anneal(self, batch: Annealing, searches: Sequence[LocalSearch]) -> None:
+        def stage(job: int) -> Outcome:
+            return batch.stage(searches[job], job)
+
+        self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
+        self.budget.spent += batch.work(self.local) + 2 * len(searches) * _PATTERN_WORK
+
+    # Founders
+
+    def _drawing(self) -> Drawing:
+        jobs = 2 * self.reef.settings.founders
+        work = _DRAWING_SHARE * self.budget.planned / jobs
+        rounds = math.ceil(work / STAGE_WORK)
+        drawn = math.ceil(work / rounds / (_PATTERN_WORK + self.local.evaluation_work))
+        return Drawing(Jobs.starting_at(self.state.leaders[[0] * jobs], self.rng), rounds, drawn)
+
+    def _draw(self, batch: Drawing, job: int) -> Outcome:
+        state, rng = self.state, np.random.default_rng(batch.jobs.stage_seed(job))
+        best, best_mwh = batch.jobs.values[job], float(batch.jobs.loss_mwh[job])
+        for _ in range(batch.drawn):
+            pattern = self._patterns.sample(rng, state.low_lane_m, state.even_lane_m)
+            xy_m = self._tracks.seated(pattern, state.free_m, int(rng.integers(2**63)))
+            if pattern is None or xy_m is None:
+                continue
+            if (loss_mwh := self.local.loss_mwh(xy_m)) < best_mwh:
+                best, best_mwh = np.append(pattern, xy_m), loss_mwh
+        return Outcome(best, best_mwh, batch.jobs.stages[job] + 1 == batch.rounds)
+
+    def _founders(self, batch: Drawing) -> Seated:
+        self.crew.run(batch.jobs, partial(self._draw, batch), self.budget.time_to_polish)
+        drawn = len(batch.jobs.values) * batch.rounds * batch.drawn
+        self.budget.spent += drawn * (_PATTERN_WORK + self.local.evaluation_work)
+        patterns, layouts_m = self._space.parted(np.vstack([self.state.starts, batch.jobs.values]))
+        self.state.starts = self.state.starts[:0]
+        annealing = self._annealing(layouts_m, np.full(len(patterns), MELTING))
+        return Seated(annealing, patterns, np.empty(0, dtype=np.int64))
+
+    # The reef
+
+    def new_reef(self, size: int) -> Reef:
+        return Reef(self._space, self.settings.reef_settings(size=size), self.rng)
+
+    def _spawn(self) -> Seated:
+        """Each larva takes some of its new genes, by a share that spans every scale."""
+        larvae, rng, low_m = self.reef.ask(self.budget.progress), self.rng, self.state.low_lane_m
+        patterns, layouts_m = (part.copy() for part in self._space.parted(larvae.parents))
+        changes = self._space.parted(larvae.vectors)[0] - patterns
+        changes[..., DIRECTION] = (changes[..., DIRECTION] + 90) % 180 - 90
+        changes *= (rng.random(changes.shape) < 0.5) * 0.02 ** rng.random((len(changes), 1, 1))
+        for larva, change in enumerate(changes):
+            for kept_course in (1, [0, 1, 1]):
+                pattern = self._patterns.conformed(patterns[larva] + change * kept_course, low_m)
+                xy_m = self._tracks.seated(pattern, layouts_m[larva], int(rng.integers(2**63)))
+                if xy_m is not None:
+                    patterns[larva], layouts_m[larva] = pattern, xy_m
+                    break
+        heats = np.exp(rng.uniform(math.log(FREEZING / 2), math.log(MELTING), len(patterns)))
+        return Seated(self._annealing(layouts_m, heats), patterns, larvae.tags)
+
+    def _on_tracks(self, pattern: Floats) -> LocalSearch:
+        """On a grid, a step shorter than a cell would only come back to its place."""
+        ground = self._tracks.ground(pattern)
+        assert ground
+        return self.local.on(ground, (len(pattern) == 2) * math.exp(pattern[:, LOG_LANE].mean()))
+
+    def _settle(self, batch: Seated) -> None:
+        self._anneal(batch.annealing, list(map(self._on_tracks, batch.patterns)))
+        state, jobs, before_mwh = self.state, batch.annealing.jobs, self.reef.best_fitness
+        corals = self._space.joined(batch.patterns, jobs.values)
+        if len(batch.tags):
+            self.reef.tell(corals, batch.tags, jobs.loss_mwh)
+            notable_mwh = state.epochs.notable_mwh(self.reef.best_fitness, self._notable_mwh)
+            state.epochs.count_generation(self.reef.best_fitness < before_mwh - notable_mwh)
+        else:
+            best = self._distinct(corals, jobs.loss_mwh, self.reef.settings.founders)
+            self.reef.found(corals[best], jobs.loss_mwh[best])
+        if jobs.loss_mwh.min() < state.leaders_loss_mwh[0]:
+            self.offer(jobs.values[jobs.loss_mwh.argmin()])
+        corals = np.vstack([state.leaders, corals])
+        loss_mwh = np.concatenate([state.leaders_loss_mwh, jobs.loss_mwh])
+        best = self._distinct(corals, loss_mwh, _LEADERS)
+        state.leaders, state.leaders_loss_mwh = corals[best], loss_mwh[best]
+
+    def _distinct(self, corals: Floats, loss_mwh: Floats, most: int) -> Ints:
+        taken, order = np.zeros(len(corals), dtype=bool), np.argsort(loss_mwh, kind="stable")
+        for coral in order:
+            taken[coral] = (
+                taken.sum() < most and self._space.twin(corals[coral], corals, taken) is None
+            )
+        return order[taken[order]]
+
+    @property
+    def _notable_mwh(self) -> float:
+        return _NOTABLE_GAIN * self.local.gross_mwh
+
+    def _next_batch(self) -> Drawing | Seated | Loosened | Finishing:
+        state, epochs, progress = self.state, self.state.epochs, self.budget.progress
+        is_stalled = epochs.stalled >= _PATIENCE
+        if progress >= 1 or self.budget.time_to_polish():
+            return self._finalists()
+        if state.reunited:
+            return self._finalists() if is_stalled and self.may_end_early else self._spawn()
+        if is_stalled:
+            epochs.close(self.reef.best_fitness, self._notable_mwh, self._notable_mwh)
+        if progress >= _REUNION_PROGRESS or (epochs.are_in_vain and self.may_end_early):
+            state.reunited, size = True, self.reef.settings.size
+            self.reef.found(state.leaders[:size], state.leaders_loss_mwh[:size])
+            return self._spawn()
+        return self._drawing() if is_stalled else self._spawn()
+
+    # The finish
+
+    def _finalists(self) -> Loosened | Finishing:
+        patterns, layouts_m = self._space.parted(self.state.leaders[:_FINALISTS])
+        if not self._tracks.reach_m:
+            return self._finishing(patterns, layouts_m)
+        return Loosened(self._annealing(layouts_m, np.full(len(patterns), WARM), 8), patterns)
+
+    def _finishing(self, patterns: Floats, layouts_m: Floats) -> Finishing:
+        evaluations = plan.polish_size(self.local, self.budget.planned)[1]
+        jobs = Jobs.starting_at(layouts_m, self.rng)
+        # On the places of a grid there is nothing to polish.
+        jobs.finished[:] = self._rows.directions == 2 and not self._tracks.reach_m
+        for xy_m in layouts_m:
+            self.offer(xy_m)
+        return Finishing(Polishing(jobs, evaluations, self.state.roughness_mwh), patterns)
+
+    def _polish(self, batch: Finishing) -> None:
+        jobs, overdue = batch.polishing.jobs, self.budget.out_of_time
+        polishers = {
+            job: Polisher(
+                self.model,
+                self._tracks.corridors(pattern),
+                self.local.diameter_m,
+                self.crew,
+                overdue,
+            )
+            for job, pattern in enumerate(batch.patterns)
+            if not jobs.finished[job]
+        }
+        self.crew.run(jobs, lambda job: polishers[job].stage(batch.polishing, job), overdue)
+        for pattern, xy_m in zip(batch.patterns, jobs.values.copy(), strict=True):
+            if self._tracks.reach_m or self._on_tracks(pattern).ground.repair(xy_m, 0, 20):
+                self.offer(xy_m)
+
+    # For whatever runs the search
+
+    def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
+        aep_mwh = self.exact_mwh(xy_m) if aep_mwh is None else aep_mwh
+        if aep_mwh > self.best_mwh and passes(self.ground, xy_m):
+            super().offer(xy_m, aep_mwh)
+
+    def even_m(self) -> Floats:
+        return self._widest.xy_m
+
+    def free_m(self) -> Floats | None:
+        """A layout on rows is one of the free layouts too."""
+        if isinstance(self.state.batch, Unruled):
+            return None
+        return max(self.state.free_m, self.best_m, key=self.exact_mwh)
+
+    @property
+    def activity(self) -> str:
+        if isinstance(self.state.batch, Unruled):
+            return "searching without rows"
+        return "polishing" if isinstance(self.state.batch, Finishing) else "trying rows"
+
+    def warm_up(self) -> None:
+        self._free.warm_up()
+        self._tracks.warm_up()
+
+    def reopen(self) -> None:
+        if isinstance(self.state.batch, Loosened | Finishing):
+            self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
+            self.state.batch = self._drawing()
+
+    def checkpoint(self) -> Tree:
+        if not isinstance(self.state.batch, Unruled):
+            return super().checkpoint()
+        free = self._free.checkpoint() | {"budget": self._free.budget.state()}
+        return super().checkpoint() | {"free": free}
+
+    def can_restore(self, checkpoint: Tree) -> bool:
+        is_free_known = "free" not in checkpoint or self._free.can_restore(checkpoint["free"])
+        return is_free_known and super().can_restore(checkpoint)
+
+    def restore(self, checkpoint: Tree) -> None:
+        super().restore(checkpoint)
+        if "free" in checkpoint:
+            self._free.restore(checkpoint["free"])
+            self._free.budget.restore(checkpoint["free"]["budget"])
