@@ -30,7 +30,8 @@ def may_replace_page(path: Path) -> bool:
 @click.option(
     "--figure",
     metavar="NAME",
-    help="One figure: layout, wake, rose, power, convergence, substrates, yield, waterfall or noise.",
+    help="One figure: layout, wake, rose, power, convergence, substrates, yield, waterfall "
+    "or noise.",
 )
 @click.option(
     "--direction",

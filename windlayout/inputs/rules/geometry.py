@@ -1,7 +1,7 @@
 """The spacing, the rows and the kept turbines."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from windlayout.constraints.kept import Kept
@@ -10,7 +10,7 @@ from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.inputs.layouts import on_site, read_layout
 from windlayout.inputs.lengths import length_m
-from windlayout.inputs.options import ProblemOptions, RuleOptions
+from windlayout.inputs.options import Length, ProblemOptions, RuleOptions
 from windlayout.inputs.point_fields import point_fields
 from windlayout.inputs.tables.columns import by_name
 from windlayout.problem import Problem, rules_of
@@ -33,14 +33,7 @@ def load_spacing(
     """`start` holds where the options are silent."""
     least_m, long_m, given = start.least_m, start.longest_m, options.min_spacing
     if given is not None:
-        axes = re.split(r"[x×*]", given.lower(), maxsplit=1) if isinstance(given, str) else [given]
-        if (
-            len(axes) == 2
-            and str(axes[1]).strip().endswith("d")
-            and not re.search("[dm]", str(axes[0]))
-        ):
-            axes[0] = f"{axes[0]}d"  # As in 5x3D.
-        lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in axes]
+        lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in _axes(given)]
         least_m, long_m = min(lengths_m), max(lengths_m)
         require_positive("the minimum spacing", least_m)
         if lengths_m[0] < long_m:
@@ -56,6 +49,14 @@ def load_spacing(
         direction_deg = round(richest_deg(), 1)
         notify(f"the spacing is longest along {direction_deg:g}°, which brings the most energy")
     return Spacing(least_m, Ellipse(long_m, direction_deg))
+
+
+def _axes(given: Length) -> Sequence[Length]:
+    """In 5x3D both are diameters."""
+    if not isinstance(given, str):
+        return [given]
+    whole = re.sub(r"^([\d.,\s]+)([x×*][\d.,\s]+(d|km))\s*$", r"\1\3\2", given.lower())
+    return re.split(r"[x×*]", whole, maxsplit=1) if re.search(r"\d.*[x×*]\s*\d", whole) else [given]
 
 
 def load_rows(options: RuleOptions, start: Rows | None, diameter_m: float) -> Rows | None:

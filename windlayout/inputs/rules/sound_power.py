@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def load_sound_power(given: float | PathLike | Sequence[float], notify: Notify) 
         notify = about(given, notify)
         with naming(given):
             return _spectrum_db(_from_table(read_raw_table(Source(given), notify), notify), notify)
-    levels_db = numbers_in(given) if isinstance(given, str) else given
+    levels_db: Any = numbers_in(given) if isinstance(given, str) else given
     return _spectrum_db(finite_array("the sound power", levels_db).ravel(), notify)
 
 

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 
 from windlayout.constraints.site import Site
 from windlayout.outputs.report import charts
+from windlayout.outputs.report.layout_map import CROWDED_TURBINES, draw_layout
 from windlayout.outputs.report.maps import (
-    CROWDED_TURBINES,
-    draw_layout,
     draw_surroundings,
     map_aspect,
     surroundings,

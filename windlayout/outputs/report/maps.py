@@ -8,34 +8,24 @@ import numpy as np
 import shapely
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy.spatial import KDTree
+from matplotlib.ticker import MaxNLocator
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.outputs.report.style import GREEN, GROUND, INK, MUTED, VERMILION
-from windlayout.run import Run
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats
 
 Window = tuple[float, float, float, float]
 """West, east, south and north edge, in the site's metres."""
 
-_SIDES = (
-    (0, 1, "center", "bottom"),
-    (1, 0, "left", "center"),
-    (-1, 0, "right", "center"),
-    (0, -1, "center", "top"),
-)
-CROWDED_TURBINES = 150
 BAR_BOX = (1.025, 0.15, 0.025, 0.7)
 _PIXELS = 200
-_HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
+HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
 def map_window(site: Site) -> Window:
@@ -93,7 +83,7 @@ def draw_site(axes: Axes, site: Site, filled: bool = True, window: Window | None
     _draw_scale_and_north(axes, east - west)
 
 
-def _draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
+def draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
     entries = [*zip(*axes.get_legend_handles_labels(), strict=True), *more]
     axes.legend(
         *zip(*entries, strict=True),
@@ -140,20 +130,20 @@ def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) 
     for name in dict.fromkeys(group.name for group in neighbours):
         x_m, y_m = np.vstack([group.xy_m for group in neighbours if group.name == name]).T
         axes.scatter(x_m, y_m, 14, marker="^", lw=0, zorder=4, label=f" {name:.24}")
-    _draw_legend(axes)
+    draw_legend(axes)
 
 
 def draw_allowed_ground(axes: Axes, site: Site) -> None:
     draw_site(axes, site)
     fine_m = np.ptp(axes.get_xlim()) / 4000
     _add_area(axes, site.usable_ground, fine_m, fc=GREEN, alpha=0.3, lw=0, label="allowed")
-    _draw_legend(axes)
+    draw_legend(axes)
 
 
 def _draw_scale_and_north(axes: Axes, width_m: float) -> None:
     decade_m = 10 ** math.floor(math.log10(width_m / 4))
     bar_m = max(step * decade_m for step in (1, 2, 5) if step * decade_m <= width_m / 4)
-    on_top: dict[str, Any] = {"transform": axes.transAxes, "path_effects": _HALO, "zorder": 6}
+    on_top: dict[str, Any] = {"transform": axes.transAxes, "path_effects": HALO, "zorder": 6}
     axes.plot(
         [0.03, 0.03 + bar_m / width_m],
         [0.025] * 2,
@@ -177,89 +167,6 @@ def _draw_scale_and_north(axes: Axes, width_m: float) -> None:
         textcoords="offset points",
         ha="center",
         weight="bold",
-        path_effects=_HALO,
+        path_effects=HALO,
         arrowprops={"arrowstyle": "-|>", "color": INK},
     )
-
-
-def _usual_gap_m(xy_m: Floats) -> float:
-    return float(np.median(KDTree(xy_m).query(xy_m, k=2)[0][:, 1])) if len(xy_m) > 1 else 1e6
-
-
-def _label_sides(xy_m: Floats) -> Ints:
-    """For each turbine, the first of `_SIDES` that has room, or else the one with the most."""
-    if len(xy_m) > CROWDED_TURBINES:  # Long numbers that faced each other would overlap.
-        return np.zeros(len(xy_m), dtype=np.int64)
-    reach_m = 0.45 * _usual_gap_m(xy_m)
-    spots_m = xy_m[:, None] + reach_m * np.array([side[:2] for side in _SIDES])
-    distances_m, nearest = KDTree(xy_m).query(spots_m, k=2)
-    is_own = nearest[..., 0] == np.arange(len(xy_m))[:, None]
-    room_m = np.where(is_own, distances_m[..., 1], distances_m[..., 0])
-    return np.asarray(np.minimum(room_m, 1.9 * reach_m).argmax(axis=1))
-
-
-def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
-    """As large as the usual gap between turbines leaves room for, with their numbers."""
-    width_pt = axes.get_position().width * axes.get_figure(root=True).get_figwidth() * 72  # type: ignore[union-attr]
-    return float(np.clip(0.33 * _usual_gap_m(xy_m) * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
-
-
-def draw_layout(axes: Axes, run: Run) -> None:
-    """Turbines numbered, and coloured by their wake loss."""
-    problem, xy_m = run.problem, run.xy_m
-    bar_box = BAR_BOX
-    if problem.grid:
-        draw_mean_speed(axes, problem.site, problem.grid, (1.025, 0.0, 0.025, 0.46))
-        bar_box = (1.025, 0.54, 0.025, 0.46)
-    draw_site(axes, problem.site, filled=not problem.grid)
-    spacing_m = problem.min_spacing_m
-    axes.add_collection(
-        EllipseCollection(
-            spacing_m,
-            spacing_m,
-            0,
-            units="xy",
-            offsets=xy_m,
-            offset_transform=axes.transData,
-            facecolors="none",
-            edgecolors=MUTED,
-            linewidths=0.3,
-        ),
-        autolim=False,
-    )
-    size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss.round(9) + 0.0
-    draw_neighbours(axes, problem.site, problem.conditions.neighbours_m, 0.8 * size_pt)
-    dots = axes.scatter(
-        xy_m[:, 0],
-        xy_m[:, 1],
-        s=size_pt**2,
-        c=loss,
-        cmap="viridis_r",
-        ec=INK,
-        lw=0.4,
-        zorder=4,
-        vmin=loss.min(),
-        vmax=max(loss.max(), loss.min() + 1e-3),
-    )
-    font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
-    for number, (point_m, side) in enumerate(
-        zip(xy_m.tolist(), _label_sides(xy_m), strict=True), 1
-    ):
-        east, north, across, upright = _SIDES[side]
-        offset_pt = size_pt / 2 + 0.8
-        axes.annotate(
-            str(number),
-            point_m,
-            (east * offset_pt, north * offset_pt),
-            textcoords="offset points",
-            ha=across,
-            va=upright,
-            fontsize=font_pt,
-            zorder=5,
-            # Each outlined number is a path of its own, which makes a crowded map heavy.
-            path_effects=_HALO if len(xy_m) <= CROWDED_TURBINES else None,
-        )
-    bar = axes.figure.colorbar(dots, cax=axes.inset_axes(bar_box), label="Wake loss")
-    bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
-    _draw_legend(axes, (ring, f"rings touch at {spacing_m:,.0f} m spacing"))

@@ -10,12 +10,12 @@ from matplotlib.colors import Normalize
 from PIL import Image
 
 from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
+from windlayout.outputs.report.layout_map import marker_size_pt
 from windlayout.outputs.report.maps import (
     BAR_BOX,
     draw_neighbours,
     draw_site,
     map_window,
-    marker_size_pt,
 )
 from windlayout.outputs.report.style import INK
 from windlayout.run import Run
