@@ -16,6 +16,7 @@ from windlayout.outputs.report.maps import (
     map_aspect,
     surroundings,
 )
+from windlayout.outputs.report.noise_map import draw_noise, noise_frame
 from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
 from windlayout.problem import Problem
@@ -31,6 +32,7 @@ FIGURES: dict[str, Callable[[Axes, Run], None]] = {
     "substrates": charts.draw_substrates,
     "yield": charts.draw_yield,
     "waterfall": charts.draw_waterfall,
+    "noise": draw_noise,
 }
 CHART_SIZE_IN = (5.2, 3.3)
 
@@ -66,6 +68,8 @@ def render_surroundings(problem: Problem, kind: str) -> bytes:
 
 def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
     draw = FIGURES[require_choice("figure", name, FIGURES)]
+    if name == "noise":
+        return render_map(noise_frame(run.problem), lambda axes: draw(axes, run), kind)
     if name not in ("layout", "wake"):
         size_in = (10.4, 2.8) if name in ("yield", "waterfall") else CHART_SIZE_IN
         return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")

@@ -22,7 +22,7 @@ def _draw_wind(axes: Axes, site: Site, grid: WindGrid) -> None:
 def inspection_page(found: Inspection) -> str:
     figures = {}
     if site := found.site:
-        ground = partial(draw_allowed_ground, site=site)
+        ground = partial(draw_allowed_ground, site=site, problem=found.problem)
         figures["Map of the allowed ground"] = picture_uri(partial(render_map, site, ground))
         if found.grid:
             wind = partial(_draw_wind, site=site, grid=found.grid)

@@ -1,22 +1,29 @@
 """The map of a layout."""
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
+from windlayout.constraints.rows.fit import RowFit, across
+from windlayout.constraints.site import Site
+from windlayout.constraints.spacing import Spacing
 from windlayout.outputs.report.maps import (
     BAR_BOX,
     HALO,
     draw_legend,
     draw_mean_speed,
-    draw_neighbours,
+    draw_points,
     draw_site,
 )
-from windlayout.outputs.report.style import INK, MUTED
+from windlayout.outputs.report.noise_map import draw_dwellings
+from windlayout.outputs.report.rule_facts import row_fit
+from windlayout.outputs.report.style import INK, MUTED, SKY
+from windlayout.problem import rules_of
 from windlayout.run import Run
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats, Ints, bearing
 
 _SIDES = (
     (0, 1, "center", "bottom"),
@@ -49,6 +56,38 @@ def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
     return float(np.clip(0.33 * _usual_gap_m(xy_m) * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
 
 
+def _draw_rings(axes: Axes, xy_m: Floats, spacing: Spacing) -> None:
+    """Of half the spacing, so that two touch where the turbines are as close as they may be."""
+    rings = EllipseCollection(
+        spacing.longest_m,
+        spacing.least_m,
+        90 - spacing.ellipse.direction_deg if spacing.ellipse else 0,
+        units="xy",
+        offsets=xy_m,
+        offset_transform=axes.transData,
+        facecolors="none",
+        edgecolors=MUTED,
+        linewidths=0.3,
+    )
+    axes.add_collection(rings, autolim=False)
+
+
+def _draw_rows(axes: Axes, fit: RowFit, site: Site) -> None:
+    """The lines that hold a turbine."""
+    area = site.outline.convex_hull | shapely.MultiPoint(fit.places_m).convex_hull
+    area = area.convex_hull.buffer(0.02 * np.ptp(axes.get_xlim()))
+    segments: list[Floats] = []
+    for direction_deg in fit.directions_deg:
+        offsets_m = (fit.places_m - fit.places_m[0]) @ across(direction_deg)
+        through_m = fit.places_m[np.unique(offsets_m.round(), return_index=True)[1]]
+        ends_m = through_m[:, None] + area.length * np.outer([-1, 1], bearing(direction_deg))
+        segments += map(
+            shapely.get_coordinates, shapely.intersection(shapely.linestrings(ends_m), area)
+        )
+    lines = LineCollection(segments, colors=SKY, linewidths=0.7, zorder=2, label="row")
+    axes.add_collection(lines, autolim=False)
+
+
 def draw_layout(axes: Axes, run: Run) -> None:
     """Turbines numbered, and coloured by their wake loss."""
     problem, xy_m = run.problem, run.xy_m
@@ -57,23 +96,15 @@ def draw_layout(axes: Axes, run: Run) -> None:
         draw_mean_speed(axes, problem.site, problem.grid, (1.025, 0.0, 0.025, 0.46))
         bar_box = (1.025, 0.54, 0.025, 0.46)
     draw_site(axes, problem.site, filled=not problem.grid)
-    spacing_m = problem.min_spacing_m
-    axes.add_collection(
-        EllipseCollection(
-            spacing_m,
-            spacing_m,
-            0,
-            units="xy",
-            offsets=xy_m,
-            offset_transform=axes.transData,
-            facecolors="none",
-            edgecolors=MUTED,
-            linewidths=0.3,
-        ),
-        autolim=False,
-    )
+    spacing = rules_of(problem).spacing
+    _draw_rings(axes, xy_m, spacing)
+    if fit := row_fit(problem, xy_m):
+        _draw_rows(axes, fit, problem.site)
     size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss.round(9) + 0.0
-    draw_neighbours(axes, problem.site, problem.conditions.neighbours_m, 0.8 * size_pt)
+    draw_points(axes, problem.conditions.neighbours_m, 0.8 * size_pt, "neighbour")
+    draw_points(axes, rules_of(problem).kept_m, 1.15 * size_pt, "kept")
+    if problem.noise:
+        draw_dwellings(axes, run, 6.5)
     dots = axes.scatter(
         xy_m[:, 0],
         xy_m[:, 1],
@@ -106,5 +137,6 @@ def draw_layout(axes: Axes, run: Run) -> None:
         )
     bar = axes.figure.colorbar(dots, cax=axes.inset_axes(bar_box), label="Wake loss")
     bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
+    apart = " × ".join(f"{m:,.0f}" for m in dict.fromkeys([spacing.longest_m, spacing.least_m]))
     ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
-    draw_legend(axes, (ring, f"rings touch at {spacing_m:,.0f} m spacing"))
+    draw_legend(axes, (ring, f"rings touch at {apart} m spacing"))

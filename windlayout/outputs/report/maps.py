@@ -17,7 +17,8 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.grid import WindGrid, mean_speed_ms
-from windlayout.outputs.report.style import GREEN, GROUND, INK, MUTED, VERMILION
+from windlayout.outputs.report.style import BLUE, GREEN, GROUND, INK, MUTED, PURPLE, VERMILION
+from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
 
 Window = tuple[float, float, float, float]
@@ -25,6 +26,14 @@ Window = tuple[float, float, float, float]
 
 BAR_BOX = (1.025, 0.15, 0.025, 0.7)
 _PIXELS = 200
+_HOUSE = Path([(-1, -1), (1, -1), (1, 0.3), (0, 1.3), (-1, 0.3), (-1, -1)], closed=True)
+_MARKS: dict[str, tuple[Any, str]] = {
+    "neighbour": ("^", MUTED),
+    "kept": ("s", INK),
+    "turbine": ("o", BLUE),
+    "dwelling": (_HOUSE, PURPLE),
+    "limit binds": (_HOUSE, VERMILION),
+}
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -110,19 +119,22 @@ def draw_mean_speed(axes: Axes, site: Site, grid: WindGrid, bar_box: Window) -> 
     bar.set_label("Mean wind (m/s)")
 
 
-def draw_neighbours(axes: Axes, site: Site, neighbours_m: Floats, size_pt: float) -> None:
-    """Those within the map."""
-    west, east, south, north = map_window(site)
-    shown = ((neighbours_m > [west, south]) & (neighbours_m < [east, north])).all(axis=1)
-    if shown.any():
-        x_m, y_m = neighbours_m[shown].T
-        axes.scatter(x_m, y_m, size_pt**2, MUTED, marker="^", lw=0, zorder=4, label="neighbour")
+def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str) -> None:
+    """Those within the map, which must have its limits."""
+    low_m, high_m = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    x_m, y_m = xy_m[((xy_m > low_m) & (xy_m < high_m)).all(axis=1)].T
+    if len(x_m):
+        marker, colour = _MARKS[label]
+        axes.scatter(x_m, y_m, size_pt**2, colour, marker=marker, lw=0, zorder=4, label=label)
+
+
+def around(site: Site, xy_m: Floats) -> Site:
+    """A rectangle around the site and these points."""
+    return Site(shapely.GeometryCollection([site.outline, shapely.MultiPoint(xy_m)]).envelope)
 
 
 def surroundings(site: Site, neighbours: Sequence[Neighbours]) -> Site:
-    """A rectangle around the site and all its neighbours."""
-    everyone = shapely.MultiPoint(np.vstack([group.xy_m for group in neighbours]))
-    return Site(shapely.GeometryCollection([site.outline, everyone]).envelope)
+    return around(site, np.vstack([group.xy_m for group in neighbours]))
 
 
 def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) -> None:
@@ -133,8 +145,12 @@ def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) 
     draw_legend(axes)
 
 
-def draw_allowed_ground(axes: Axes, site: Site) -> None:
+def draw_allowed_ground(axes: Axes, site: Site, problem: Problem | None) -> None:
     draw_site(axes, site)
+    if problem and problem.kept:
+        draw_points(axes, problem.kept.xy_m, 4, "kept")
+    if problem and problem.noise:
+        draw_points(axes, problem.noise.xy_m, 6, "dwelling")
     fine_m = np.ptp(axes.get_xlim()) / 4000
     _add_area(axes, site.usable_ground, fine_m, fc=GREEN, alpha=0.3, lw=0, label="allowed")
     draw_legend(axes)

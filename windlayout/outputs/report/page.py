@@ -17,6 +17,7 @@ from windlayout.outputs.report.figures import (
     render_surroundings,
 )
 from windlayout.outputs.report.html import data_uri, fill, picture_uri
+from windlayout.outputs.report.rule_facts import noise_listing
 from windlayout.outputs.report.style import figure_bytes, render, styled
 from windlayout.outputs.report.wake_field import WakeField
 from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
@@ -68,6 +69,8 @@ def run_page(run: Run) -> str:
     figures = {name: _figure_uri(run, name) for name in names}
     if has_waterfall(run.problem):
         figures["waterfall"] = _figure_uri(run, "waterfall")
+    if run.problem.noise:
+        figures["noise"] = _figure_uri(run, "noise")
     if run.problem.neighbours:
         figures["surroundings"] = picture_uri(partial(render_surroundings, run.problem))
     return fill(
@@ -79,6 +82,7 @@ def run_page(run: Run) -> str:
         warnings=facts.warnings(run),
         inputs=facts.inputs(run),
         figures=figures,
+        noise=noise_listing(run),
         models=report_table(run),
         limits=model_limits([run.problem]),
         wake=_wake_panel(run),

@@ -6,15 +6,18 @@ from functools import partial
 
 from matplotlib.backends.backend_pdf import PdfPages
 
+from windlayout.constraints.site import Site
 from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
 from windlayout.outputs.report.figures import FIGURES
 from windlayout.outputs.report.maps import map_aspect
+from windlayout.outputs.report.noise_map import noise_frame
+from windlayout.outputs.report.rule_facts import noise_listing
 from windlayout.outputs.report.sheets import TEXT_WIDTH_IN, Sheets
 from windlayout.outputs.report.style import VERMILION, styled
-from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
+from windlayout.outputs.report.yield_facts import Listing, has_waterfall, model_limits
 from windlayout.run import Run
 
 _RUNS_PER_TABLE = 3
@@ -33,8 +36,13 @@ def _figures(sheets: Sheets, run: Run, names: Sequence[str], height_in: float) -
     sheets.drawings(draws, height_in, polar_first=names[0] == "rose")
 
 
-def _map_height_in(run: Run, most_in: float) -> float:
-    return min(most_in, (TEXT_WIDTH_IN - 1.35) * map_aspect(run.problem.site) + 0.85)
+def _map_height_in(site: Site, most_in: float) -> float:
+    return min(most_in, (TEXT_WIDTH_IN - 1.35) * map_aspect(site) + 0.85)
+
+
+def _listing(sheets: Sheets, listing: Listing, widths: Sequence[float]) -> None:
+    sheets.table(listing.rows, widths, 7.5, listing.header, listing.numeric, listing.stressed)
+    sheets.text(listing.remark, 8)
 
 
 def _limits(sheets: Sheets, runs: Sequence[Run]) -> None:
@@ -51,7 +59,11 @@ def run_pdf(run: Run) -> bytes:
         for warning in facts.warnings(run):
             sheets.text(warning, color=VERMILION)
         sheets.table(facts.headline(run, ranking), (2, 2.2, 5.8), 9, bold=[0])
-        _figures(sheets, run, ["layout"], _map_height_in(run, 6.5))
+        _figures(sheets, run, ["layout"], _map_height_in(run.problem.site, 6.5))
+        if noise := noise_listing(run):
+            sheets.heading("Noise at the dwellings", keep_in=5.5)
+            _figures(sheets, run, ["noise"], _map_height_in(noise_frame(run.problem), 5.5))
+            _listing(sheets, noise, (3, 1, 1, 1, 1))
         if has_waterfall(run.problem):
             _figures(sheets, run, ["waterfall"], 2.6)
         if models := report_table(run):
@@ -59,7 +71,7 @@ def run_pdf(run: Run) -> bytes:
             sheets.table(models.rows, [1] * len(models.header), 8, models.header, range(1, 5), [0])
             sheets.text(models.remark, 8)
         sheets.heading("Wakes, wind and yield", keep_in=5)
-        _figures(sheets, run, ["wake"], _map_height_in(run, 4.8))
+        _figures(sheets, run, ["wake"], _map_height_in(run.problem.site, 4.8))
         sheets.text("")
         _figures(sheets, run, ["rose", "power"], 2.7)
         _figures(sheets, run, ["yield"], 2.2)
@@ -114,7 +126,7 @@ def comparison_pdf(runs: Sequence[Run], labels: Sequence[str]) -> bytes:
         sheets.drawings([lambda axes: draw_convergence(axes, runs, labels)], 3)
         for run, label in zip(runs, labels, strict=True):
             sheets.heading(label, keep_in=4.2)
-            _figures(sheets, run, ["layout"], _map_height_in(run, 4))
+            _figures(sheets, run, ["layout"], _map_height_in(run.problem.site, 4))
             sheets.text("\n".join([*facts.warnings(run), facts.reproduction(run)]), 7)
         _limits(sheets, runs)
         return _bound(sheets, title)

@@ -1,29 +1,18 @@
 """What a reader is told about spacing, kept turbines, rows and noise."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from windlayout.constraints.check import Feasibility
 from windlayout.constraints.noise import BINDING_DB, NoiseRule
 from windlayout.constraints.rows.fit import RowFit
 from windlayout.domain.noise import RECEIVER_HEIGHT_M, total_db
-from windlayout.outputs.report.yield_facts import Fact
+from windlayout.outputs.report.yield_facts import Fact, Listing
 from windlayout.problem import Problem, rules_of
 from windlayout.run import Run
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.wording import counted
 
-_LISTED_DWELLINGS, _NAMED_DWELLINGS = 40, 4
-
-
-class Listing(NamedTuple):
-    """A table whose columns after the first are numbers."""
-
-    header: tuple[str, ...]
-    rows: list[list[str]]
-    stressed: list[int]
-    remark: str
+_LISTED_DWELLINGS, _NAMED_DWELLINGS = 20, 3
 
 
 def rule_inputs(problem: Problem) -> list[Fact]:
@@ -122,4 +111,4 @@ def noise_listing(run: Run) -> Listing | None:
         f"downwind, no barriers, and no allowance for tones or uncertainty. Bold limits bind.{rest}"
     )
     header = ("Dwelling", "Nearest (m)", "dB(A)", "Limit", "To spare")
-    return Listing(header, rows, list(range(len(bound))), remark)
+    return Listing(header, rows, range(1, 5), range(len(bound)), remark)

@@ -13,7 +13,7 @@ from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
 from windlayout.outputs.report.layout_map import marker_size_pt
 from windlayout.outputs.report.maps import (
     BAR_BOX,
-    draw_neighbours,
+    draw_points,
     draw_site,
     map_window,
 )
@@ -117,7 +117,7 @@ class WakeField:
         x_m, y_m = self.run.xy_m.T
         axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
         problem = self.run.problem
-        draw_neighbours(axes, problem.site, problem.conditions.neighbours_m, size_pt)
+        draw_points(axes, problem.conditions.neighbours_m, size_pt, "neighbour")
         scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
         bar = axes.inset_axes(BAR_BOX)
         axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")

@@ -18,6 +18,16 @@ class Fact(NamedTuple):
     remark: str = ""
 
 
+class Listing(NamedTuple):
+    header: Sequence[str]
+    rows: list[list[str]]
+    numeric: Sequence[int]
+    """Columns."""
+    stressed: Sequence[int]
+    """Rows."""
+    remark: str
+
+
 def energy_facts(problem: Problem, energy: Energy, net: NetYield) -> list[Fact]:
     """With other losses, "net" is kept for the figure after all of them."""
     directions = counted(len(energy.net_mwh), "wind direction")

@@ -1,0 +1,196 @@
+"""Random sites under random mixes of rules, and a check that shares no code with the product's."""
+
+import re
+import threading
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import shapely
+from py_wake.noise_models.iso import ISONoiseModel
+
+import windlayout as wl
+
+CASE = wl.load_case("iea37-16")
+BANDS_HZ = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
+
+
+def unit(direction_deg):
+    return np.array([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))])
+
+
+def random_site(rng, centre):
+    if rng.random() < 0.25:
+        boundary = wl.Circle(rng.uniform(700, 2500), *centre)
+    else:
+        angles = np.linspace(0, 360, rng.integers(3, 12), endpoint=False) + rng.uniform(0, 90)
+        boundary = shapely.Polygon(centre + (unit(angles) * rng.uniform(900, 3000, len(angles))).T)
+        if rng.random() < 0.3:
+            boundary -= shapely.Point(centre).buffer(200)
+        if rng.random() < 0.3:
+            boundary |= shapely.box(*centre + [3200, 0], *centre + [4000, 700])
+    road = wl.Exclusion(shapely.LineString(centre + rng.uniform(-2500, 2500, (3, 2))), 60)
+    return wl.Site(boundary, [road] * (rng.random() < 0.5), rng.choice([0, 65]))
+
+
+def random_problem(seed):
+    """Some of these cannot hold their turbines."""
+    rng = np.random.default_rng(seed)
+    centre, rules = rng.choice([0, 1]) * np.array([480_000.0, 5_700_000.0]), {}
+    count, spacing_m = int(rng.integers(1, 26)), rng.uniform(260, 420)
+    if rng.random() < 0.5:
+        rules["spacing_ellipse"] = wl.Ellipse(spacing_m * rng.uniform(1, 2.2), rng.uniform(0, 360))
+    if rng.random() < 0.5:
+        direction_deg = rng.choice([None, None, 0, rng.uniform(0, 360)])
+        lane_m, tolerance_m = rng.choice([None, rng.uniform(200, 700)]), rng.choice([0, 0, 5, 60])
+        rules["rows"] = wl.Rows(int(rng.integers(1, 3)), direction_deg, lane_m, float(tolerance_m))
+    if rng.random() < 0.4:
+        kept_m = rng.uniform(-1500, 1500, (rng.integers(1, 7), 2))
+        if rng.random() < 0.5:
+            first_deg = getattr(rules.get("rows"), "direction_deg", None) or 0
+            steps = rng.permutation(np.mgrid[-1:2, -1:2].reshape(2, -1).T)[: len(kept_m)]
+            kept_m = steps @ [rng.uniform(750, 1000) * unit(first_deg + turn) for turn in (0, 80)]
+        count += len(kept_m)
+        numbers = tuple(rng.permutation(count)[: len(kept_m)] + 1)
+        rules["kept"] = wl.Kept(centre + kept_m, numbers)
+    if rng.random() < 0.5:
+        houses_m = centre + rng.uniform(-3200, 3200, (rng.integers(1, 15), 2))
+        limits_db = rng.choice([38, 40, 45, np.inf], len(houses_m))
+        rules["noise"] = wl.Noise(houses_m, limits_db, rng.uniform(98, 107), rng.random())
+    if rng.random() < 0.2:
+        theirs_m = centre + rng.uniform(-3000, 3000, (3, 2))
+        rules["neighbours"] = [wl.Neighbours(theirs_m, CASE.turbine, "", rng.choice([None, 90]))]
+    site = random_site(rng, centre)
+    return replace(CASE, site=site, turbine_count=count, min_spacing_m=spacing_m, **rules)
+
+
+def ground_faults(site, xy_m):
+    for point in shapely.points(xy_m):
+        if isinstance(site.boundary, wl.Circle):
+            inside_m = site.boundary.radius_m - np.hypot(
+                point.x - site.boundary.x_m, point.y - site.boundary.y_m
+            )
+        else:
+            inside_m = site.boundary.boundary.distance(point) * (
+                1 if site.boundary.covers(point) else -1
+            )
+        if inside_m < site.setback_m - 1e-7:
+            yield "boundary"
+        if any(zone.geometry.distance(point) < zone.buffer_m - 1e-7 for zone in site.exclusions):
+            yield "exclusion"
+
+
+def spacing_faults(problem, new_m, standing_m):
+    ellipse = problem.spacing_ellipse or wl.Ellipse(problem.min_spacing_m, 0)
+    for a, b in [*combinations(new_m, 2), *((a, b) for a in new_m for b in standing_m)]:
+        along = (a - b) @ unit(ellipse.direction_deg) / ellipse.long_m
+        across = (a - b) @ unit(ellipse.direction_deg + 90) / problem.min_spacing_m
+        if along**2 + across**2 < 1 - 1e-9:
+            yield "spacing"
+
+
+def noise_faults(problem, new_m, kept_m):
+    noise = problem.noise
+    theirs = [
+        (xy_m, group.sound_power_db)
+        for group in problem.neighbours
+        for xy_m in group.xy_m
+        if group.sound_power_db is not None
+    ]
+
+    def levels_db(ours_m):
+        xy_m, bands_db = zip(*[(m, noise.sound_power_db) for m in ours_m], *theirs, strict=True)
+        model = ISONoiseModel(*np.transpose(xy_m), 110, BANDS_HZ, np.array(bands_db))
+        return model(*noise.xy_m.T, 4, 101325.0, 10, 70, noise.ground_factor)[0].ravel()
+
+    limits_db = noise.limits_db
+    if len(kept_m):
+        before_db = levels_db(kept_m)
+        limits_db = np.where(before_db > limits_db, before_db + 10 * np.log10(1.1), limits_db)
+    # Rounding moves a kept turbine, and so the level that it already gave.
+    if (
+        levels_db([*new_m, *kept_m]) > limits_db + np.where(limits_db > noise.limits_db, 5e-3, 1e-3)
+    ).any():
+        yield "noise"
+
+
+def row_faults(problem, xy_m, directions_deg):
+    """The product names the places, and this proves that they are rows and the turbines on them."""
+    rows = problem.rows
+    places_m = rows.fit(xy_m, problem.min_spacing_m).places_m
+    lane_m = rows.lane_width_m or problem.min_spacing_m
+    if np.hypot(*(xy_m - places_m).T).max() > rows.tolerance_m + 1.001e-3:
+        yield "row tolerance"
+    if len(directions_deg) != rows.directions:
+        yield "row count"
+    if (
+        rows.direction_deg is not None
+        and abs(unit(rows.direction_deg + 90) @ unit(directions_deg[0])) > 1e-8
+    ):
+        yield "row direction"
+    if rows.directions == 2 and abs(unit(directions_deg[0] + 90) @ unit(directions_deg[1])) < 0.04:
+        yield "one direction twice"
+    for direction_deg in directions_deg:
+        gaps_m = np.diff(np.sort((places_m - places_m[0]) @ unit(direction_deg + 90)))
+        gaps_m = gaps_m[gaps_m > 1e-4]
+        if (gaps_m < lane_m - 1e-4).any():
+            yield "lane"
+        elif rows.directions == 2 and len(gaps_m):
+            pitches_m = gaps_m.min() / np.arange(1, (gaps_m.min() + 1e-4) // lane_m + 1)[:, None]
+            uneven_m = np.abs(gaps_m - pitches_m * (gaps_m / pitches_m).round()).max(axis=1)
+            if uneven_m.min() > 1e-3:
+                yield "uneven grid"
+
+
+def faults(problem, xy_m, rounding_m=0.0):
+    kept_m, slots = np.empty((0, 2)), []
+    found = ["count"] * (len(xy_m) != problem.turbine_count)
+    if problem.kept:
+        numbers = problem.kept.numbers
+        slots = [n - 1 for n in numbers] if max(numbers) <= len(xy_m) else list(range(len(numbers)))
+        kept_m = xy_m[slots]
+        found += ["kept"] * bool(np.abs(kept_m - problem.kept.xy_m).max() > rounding_m)
+    new_m = np.delete(xy_m, slots, axis=0)
+    standing_m = [*kept_m, *(m for group in problem.neighbours for m in group.xy_m)]
+    found += [*ground_faults(problem.site, new_m), *spacing_faults(problem, new_m, standing_m)]
+    if problem.noise:
+        found += noise_faults(problem, new_m, kept_m)
+    if problem.rows:
+        alone = replace(problem, kept=None, noise=None)
+        on_rows = problem.kept and alone.check(problem.kept.xy_m).row_margin_m >= 0
+        directions_deg = problem.check(xy_m).row_directions_deg
+        found += row_faults(problem, xy_m if on_rows else new_m, directions_deg)
+    return found
+
+
+def printed_m(run):
+    cells = re.findall(r"\| \d+ \| (\S+) \| (\S+) \|", wl.export(run, "markdown"))
+    return np.array(cells, dtype=float)
+
+
+def stopped_and_resumed(problem, seed, path):
+    stop = threading.Event()
+    search = {"seed": seed, "evaluations": 150, "out": path, "force": True, "workers": 1}
+    return wl.optimize(problem, **search, stop=stop, progress=lambda _: stop.set()), wl.resume(path)
+
+
+def trial(seed, path):
+    """How it ended, and the faults of each layout that it gave.
+
+    A refusal must name a count that can be had, and that count is then tried.
+    """
+    problem, ending = random_problem(seed), "placed"
+    try:
+        runs = stopped_and_resumed(problem, seed, path)
+    except wl.InputError as error:
+        if "the neighbours alone" in str(error):
+            return "refused", []
+        most = int(re.search(r"the largest count found is (\d+)", str(error))[1])
+        if most >= problem.turbine_count:
+            return "refused", ["a count was found, yet refused"]
+        if most == len(problem.kept.xy_m if problem.kept else ()):
+            return "refused", []
+        problem, ending = replace(problem, turbine_count=most), "placed the largest count"
+        runs = stopped_and_resumed(problem, seed, path)
+    found = [fault for run in runs for fault in faults(problem, run.xy_m)]
+    return ending, found + [f"printed: {f}" for f in faults(problem, printed_m(runs[1]), 0.05001)]
