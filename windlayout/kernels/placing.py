@@ -97,6 +97,18 @@ def first_fit(region: Region, places_m: Floats, xy_m: Floats, loads: Floats) -> 
     return count
 
 
+@helper
+def nearest_free(region: Region, places_m: Floats, seated_m: Floats, x_m: float, y_m: float) -> int:
+    """The place nearest to (x, y) that is clear of those seated, or -1."""
+    nearest, least_m2 = -1, math.inf
+    for place in range(len(places_m)):
+        at_x, at_y = places_m[place, 0], places_m[place, 1]
+        way_m2 = (at_x - x_m) ** 2 + (at_y - y_m) ** 2
+        if way_m2 < least_m2 and not crowding(region, seated_m, -1, at_x, at_y):
+            nearest, least_m2 = place, way_m2
+    return nearest
+
+
 @kernel
 def seat(region: Region, xy_m: Floats) -> bool:
     """Move each turbine to the nearest allowed point, or if that is taken to a free anchor."""
@@ -105,14 +117,10 @@ def seat(region: Region, xy_m: Floats) -> bool:
         from_x, from_y = xy_m[turbine, 0], xy_m[turbine, 1]
         x_m, y_m = project(region, from_x, from_y)
         if crowding(region, xy_m[:turbine], -1, x_m, y_m):
-            least_m2 = math.inf
-            for anchor in range(len(anchors_m)):
-                at_x, at_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
-                way_m2 = (at_x - from_x) ** 2 + (at_y - from_y) ** 2
-                if way_m2 < least_m2 and not crowding(region, xy_m[:turbine], -1, at_x, at_y):
-                    x_m, y_m, least_m2 = at_x, at_y, way_m2
-            if least_m2 == math.inf:
+            anchor = nearest_free(region, anchors_m, xy_m[:turbine], from_x, from_y)
+            if anchor < 0:
                 return False
+            x_m, y_m = anchors_m[anchor, 0], anchors_m[anchor, 1]
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
     return True
 

@@ -16,7 +16,7 @@ from windlayout.support.arrays import Floats
 GENES = DIRECTION, LOG_LANE, OFFSET = range(3)
 """The columns of a pattern, which has a row for each family: its direction in degrees, the
 logarithm of the metres between its lines, and how far across one of them is from the origin."""
-_LEAST_SINE = 0.45
+LEAST_SINE = 0.45
 """Of the angle between two families. Every grid has two that cross more steeply."""
 _HAIR_M = 1e-3
 
@@ -43,7 +43,7 @@ class Patterns:
         for family, genes in enumerate(pattern):
             genes[:] = self._line(rng, None if family else self.rows.direction_deg)
             for _ in range(20 * family):
-                if _sine(pattern) > max(_LEAST_SINE, 0.9 * low_m / widest_m):
+                if _sine(pattern) > max(LEAST_SINE, 0.9 * low_m / widest_m):
                     break
                 genes[:] = self._line(rng, None)
             if family:
@@ -96,7 +96,7 @@ class Patterns:
                 is_held &= _pull(genes, places_m, not family and fixed_deg is not None)
             least_m = min(low_m - 2 * _HAIR_M, *self.kept.lanes_m)
             is_held &= np.exp(pattern[:, LOG_LANE].min()) > max(least_m, self._rule_lane_m) - 1e-9
-        least_sine = min(_LEAST_SINE, 0.99 * _kept_sine(self.kept))
+        least_sine = min(LEAST_SINE, 0.99 * _kept_sine(self.kept))
         return pattern if is_held and (len(pattern) == 1 or _sine(pattern) >= least_sine) else None
 
     def kept_lines_m(self, pattern: Floats) -> Floats | None:

@@ -17,8 +17,9 @@ from windlayout.search.local import FREEZING, MELTING, STAGE_WORK, WARM, LocalSe
 from windlayout.search.means import Budget, Crew
 from windlayout.search.memetic import MemeticSearch
 from windlayout.search.polish import Polisher, Polishing
+from windlayout.search.rows.climbing import STEPS, GridClimber
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
-from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
+from windlayout.search.rows.patterns import DIRECTION, GENES, LOG_LANE, Patterns
 from windlayout.search.rows.state import (
     Drawing,
     Finishing,
@@ -40,7 +41,11 @@ _PLAIN_LANES, _FINEST_LANES = 0.7, 0.2
 """The narrowest that are tried, as shares of the widest: by default, and given a lane width."""
 _PATTERN_WORK = 8e4
 """Of laying a pattern over the ground."""
-_DRAWING_SHARE, _REUNION_PROGRESS = 0.06, 0.8
+_DRAWING_SHARE, _REUNION_PROGRESS = 0.08, 0.8
+_CLIMBING_SHARE = 0.75
+"""Of the drawing."""
+_CLIMBS = 800
+"""Of larvae, that would take the whole budget."""
 _PATIENCE, _LEADERS, _FINALISTS = 5, 12, 2
 _NOTABLE_GAIN = 3e-5
 """As a share of the gross energy."""
@@ -65,6 +70,10 @@ class RowSearch(Search[RowState]):
         ground, self._rows = self.ground, problem.rows
         self._patterns = Patterns(ground, problem.rows)
         self._tracks = Tracks(self._patterns)
+        reach_m = self._tracks.seating_reach_m * (problem.rows.directions == 2)
+        self._climber = GridClimber(local, self._patterns, reach_m)
+        self._climbers = problem.rows.directions / 2
+        """The share of the jobs that climb."""
         low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2))
         layouts = LayoutSpace(low_m, high_m, ground.turbines, 0.75 * local.diameter_m)
         self._space = RowSpace(layouts, problem.rows.directions, ground.pitch_m)
@@ -127,7 +136,7 @@ class RowSearch(Search[RowState]):
                     state.free_m, state.batch = self._free.best_m, self._drawing()
                 return
             case Drawing():
-                state.batch = self._founders(batch)
+                state.batch = self._seated(batch)
                 return
             case Seated():
                 self._settle(batch)
@@ -157,42 +166,58 @@ class RowSearch(Search[RowState]):
         self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
         self.budget.spent += batch.work(self.local) + 2 * len(searches) * _PATTERN_WORK
 
-    # Founders
+    # Patterns
 
     def _drawing(self) -> Drawing:
         jobs = 2 * self.reef.settings.founders
         work = _DRAWING_SHARE * self.budget.planned / jobs
         rounds = math.ceil(work / STAGE_WORK)
+        climbed = self._climbed(_CLIMBING_SHARE * work / rounds)
+        work *= 1 - _CLIMBING_SHARE * bool(climbed) * self._climbers
         drawn = math.ceil(work / rounds / (_PATTERN_WORK + self.local.evaluation_work))
-        return Drawing(Jobs.starting_at(self.state.leaders[[0] * jobs], self.rng), rounds, drawn)
+        corals = Jobs.starting_at(self.state.leaders[[0] * jobs], self.rng)
+        return Drawing(corals, rounds, drawn, climbed, np.empty(0, dtype=np.int64))
+
+    def _climbed(self, work: float) -> int:
+        each = STEPS * self._climber.work(self.state.low_lane_m)
+        return self._climber.applies * math.ceil(min(work, STAGE_WORK) / each)
 
     def _draw(self, batch: Drawing, job: int) -> Outcome:
         state, rng = self.state, np.random.default_rng(batch.jobs.stage_seed(job))
-        best, best_mwh = batch.jobs.values[job], float(batch.jobs.loss_mwh[job])
+        best = OnRows(*(part[0] for part in self._space.parted(batch.jobs.values[job, None])))
+        best_mwh = float(batch.jobs.loss_mwh[job])
         for _ in range(batch.drawn):
             pattern = self._patterns.sample(rng, state.low_lane_m, state.even_lane_m)
             xy_m = self._tracks.seated(pattern, state.free_m, int(rng.integers(2**63)))
             if pattern is None or xy_m is None:
                 continue
             if (loss_mwh := self.local.loss_mwh(xy_m)) < best_mwh:
-                best, best_mwh = np.append(pattern, xy_m), loss_mwh
-        return Outcome(best, best_mwh, batch.jobs.stages[job] + 1 == batch.rounds)
+                best, best_mwh = OnRows(pattern, xy_m), loss_mwh
+        if batch.climbed and (self._rows.directions == 2 or job % 2):
+            start = (state.free_m, (1.0, 0.03)) if batch.drawn else (best.xy_m, (0.1, 0.003))
+            best, best_mwh = self._climber.climbed(
+                best, *start, batch.climbed, state.low_lane_m, rng
+            )
+        return Outcome(np.append(*best), best_mwh, batch.jobs.stages[job] + 1 == batch.rounds)
 
-    def _founders(self, batch: Drawing) -> Seated:
+    def _seated(self, batch: Drawing) -> Seated:
+        state = self.state
         self.crew.run(batch.jobs, partial(self._draw, batch), self.budget.time_to_polish)
-        drawn = len(batch.jobs.values) * batch.rounds * batch.drawn
-        self.budget.spent += drawn * (_PATTERN_WORK + self.local.evaluation_work)
-        patterns, layouts_m = self._space.parted(np.vstack([self.state.starts, batch.jobs.values]))
-        self.state.starts = self.state.starts[:0]
-        annealing = self._annealing(layouts_m, np.full(len(patterns), MELTING))
-        return Seated(annealing, patterns, np.empty(0, dtype=np.int64))
+        work = batch.drawn * (_PATTERN_WORK + self.local.evaluation_work)
+        work += self._climbers * STEPS * batch.climbed * self._climber.work(state.low_lane_m)
+        self.budget.spent += len(batch.jobs.values) * batch.rounds * (work + _PATTERN_WORK / 2)
+        patterns, layouts_m = self._space.parted(np.vstack([state.starts, batch.jobs.values]))
+        state.starts = state.starts[:0]
+        coolest = FREEZING / 2 if len(batch.tags) else MELTING
+        heats = coolest * (MELTING / coolest) ** self.rng.random(len(patterns))
+        return Seated(self._annealing(layouts_m, heats), patterns, batch.tags)
 
     # The reef
 
     def new_reef(self, size: int) -> Reef:
         return Reef(self._space, self.settings.reef_settings(size=size), self.rng)
 
-    def _spawn(self) -> Seated:
+    def _spawn(self) -> Drawing:
         """Each larva takes some of its new genes, by a share that spans every scale."""
         larvae, rng, low_m = self.reef.ask(self.budget.progress), self.rng, self.state.low_lane_m
         patterns, layouts_m = (part.copy() for part in self._space.parted(larvae.parents))
@@ -206,8 +231,9 @@ class RowSearch(Search[RowState]):
                 if xy_m is not None:
                     patterns[larva], layouts_m[larva] = pattern, xy_m
                     break
-        heats = np.exp(rng.uniform(math.log(FREEZING / 2), math.log(MELTING), len(patterns)))
-        return Seated(self._annealing(layouts_m, heats), patterns, larvae.tags)
+        corals = Jobs.starting_at(self._space.joined(patterns, layouts_m), rng)
+        climbed = self._climbed(self.budget.planned / _CLIMBS) * (self._rows.directions == 2)
+        return Drawing(corals, 1, 0, climbed, larvae.tags)
 
     def _on_tracks(self, pattern: Floats) -> LocalSearch:
         """On a grid, a step shorter than a cell would only come back to its place."""
@@ -245,7 +271,7 @@ class RowSearch(Search[RowState]):
     def _notable_mwh(self) -> float:
         return _NOTABLE_GAIN * self.local.gross_mwh
 
-    def _next_batch(self) -> Drawing | Seated | Loosened | Finishing:
+    def _next_batch(self) -> Drawing | Loosened | Finishing:
         state, epochs, progress = self.state, self.state.epochs, self.budget.progress
         is_stalled = epochs.stalled >= _PATIENCE
         if progress >= 1 or self.budget.time_to_polish():
@@ -320,6 +346,8 @@ class RowSearch(Search[RowState]):
     def warm_up(self) -> None:
         self._free.warm_up()
         self._tracks.warm_up()
+        if self._climber.applies:
+            self._climber.scored(np.empty((0, 2, len(GENES))), np.empty((1, 2)))
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Loosened | Finishing):

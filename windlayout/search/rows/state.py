@@ -45,12 +45,15 @@ class Unruled:
 
 @dataclass(frozen=True)
 class Drawing:
-    """Jobs whose values are the best coral of those that each has drawn."""
+    """Jobs whose values are corals. Each round draws patterns, and climbs from the best."""
 
     jobs: Jobs
     rounds: int
     drawn: int
-    """Patterns in a round."""
+    climbed: int
+    """Grids in each step of a climb."""
+    tags: Ints
+    """Empty for founders."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,6 @@ class Seated:
     annealing: Annealing
     patterns: Floats
     tags: Ints
-    """Empty for founders."""
 
 
 @dataclass(frozen=True)

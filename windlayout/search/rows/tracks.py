@@ -28,6 +28,8 @@ class Tracks:
         tolerance_m = min(patterns.rows.tolerance_m, patterns.least_lane_m / LANES_PER_TOLERANCE)
         self.reach_m = max(0.0, 0.99 * tolerance_m - _PRINTING_M)
         """How far from its place the search lets a turbine stand."""
+        self.seating_reach_m = 0.98 * self.reach_m
+        """Within the polygons of the corridors."""
         rings = shapely.get_rings(shapely.get_parts(self._ground.polygons))
         self._rim_m, ring = shapely.get_coordinates(rings, return_index=True)
         self._starts = np.flatnonzero(np.diff(ring) == 0)
@@ -92,7 +94,7 @@ class Tracks:
         places_m = crossings_m @ np.linalg.inv(across(pattern[:, DIRECTION])).T
         allowed_m = np.empty_like(places_m)
         project_each(self._ground.region, places_m, allowed_m)
-        near = np.hypot(*(allowed_m - places_m).T) <= 0.98 * self.reach_m
+        near = np.hypot(*(allowed_m - places_m).T) <= self.seating_reach_m + 1e-9
         return places_m[near], allowed_m[near]
 
     def _segments_m(self, pattern: Floats) -> Floats:

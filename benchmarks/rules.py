@@ -1,0 +1,128 @@
+"""Layouts under rules: rows on the 740-10 site, noise beside a plain buffer, and random sites.
+
+python benchmarks/rules.py FOLDER_OF_THE_740_10_PLANTS
+"""
+
+import sys
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from common import RESULTS, ROOT, section, write_page
+
+import windlayout as wl
+
+sys.path.insert(0, str(ROOT / "tests"))
+from random_rules import trial
+
+SITES, BUFFER_STEP_M = 1000, 25
+
+
+def rows(folder: Path) -> str:
+    problem = wl.load_problem(system=folder / "ROWP_Regular_System.yaml", wake="jensen")
+    regular_mwh = problem.aep(wl.load_layout(folder / "ROWP_Regular.yaml"))
+    table = [["Published regular plant", f"{regular_mwh / 1e3:,.2f}", "", "", "", ""]]
+    for name, rule in (("`--rows 2`", wl.Rows(2)), ("`--rows 1`", wl.Rows(1)), ("Free", None)):
+        ruled = replace(problem, rows=rule)
+        wl.optimize(ruled, evaluations=10)
+        run = wl.optimize(ruled)
+        lanes_m = rule.fit(run.xy_m, problem.min_spacing_m).lanes_m if rule else ()
+        table.append(
+            [
+                name,
+                f"{run.aep_mwh / 1e3:,.2f}",
+                f"{run.aep_mwh / regular_mwh - 1:+.2%}",
+                " and ".join(f"{m:,.0f}" for m in lanes_m),
+                "" if run.row_loss is None else f"{run.row_loss:.2%}",
+                f"{run.seconds:.0f} s",
+            ]
+        )
+    return section(
+        "Rows",
+        "The site, turbine and wind of the IEA Wind 740-10-MW reference plants, under `jensen`, at "
+        "normal effort with seed 1.",
+        ["Layout", "AEP (GWh)", "Over the published", "Lanes (m)", "Cost as reported", "Search"],
+        table,
+    )
+
+
+def buffered(problem: wl.Problem, buffer_m: float, effort: str) -> wl.Run | None:
+    """A layout that knows only a distance from the dwellings, if it happens to meet the limits."""
+    zone = wl.Exclusion(shapely.MultiPoint(problem.noise.xy_m), buffer_m)
+    site = replace(problem.site, exclusions=(*problem.site.exclusions, zone))
+    run = wl.optimize(replace(problem, site=site, noise=None), effort=effort)
+    return run if problem.check(run.xy_m).feasible else None
+
+
+def smallest_buffer(problem: wl.Problem) -> tuple[int, wl.Run]:
+    for buffer_m in range(500, 3000, BUFFER_STEP_M):
+        if buffered(problem, buffer_m, "quick") and (run := buffered(problem, buffer_m, "normal")):
+            return buffer_m, run
+    raise RuntimeError("no buffer meets the limits")
+
+
+def plain(seed: int) -> wl.Problem:
+    rng = np.random.default_rng(seed)
+    houses = rng.uniform(2000, 3300, 30) * np.exp(2j * np.pi * rng.random(30))
+    noise = wl.Noise(np.column_stack([houses.real, houses.imag]), np.array([40]), np.array([105]))
+    problem = wl.load_problem(radius_m=2300, turbines=20, min_spacing="3D", directions=72)
+    return replace(problem, noise=noise)
+
+
+def noise() -> str:
+    table, hills = [], wl.load_problem(project=ROOT / "data" / "example-onshore" / "farm.toml")
+    for name, problem in (("The example on land", hills), ("A plain", plain(1))):
+        run, (buffer_m, rival) = wl.optimize(problem), smallest_buffer(problem)
+        if problem is hills:
+            wl.write_report(run, RESULTS / "layouts" / "onshore.png", force=True)
+        table.append(
+            [
+                name,
+                f"{run.aep_mwh:,.0f}",
+                f"{run.feasibility.noise_margin_db:.3f}",
+                f"{buffer_m:,}",
+                f"{rival.aep_mwh:,.0f}",
+                f"{run.aep_mwh / rival.aep_mwh - 1:+.2%}",
+            ]
+        )
+    return section(
+        "Noise",
+        "20 turbines and 30 dwellings. The rival is the same search without noise, kept a distance "
+        f"from every dwelling: the least, in steps of {BUFFER_STEP_M} m, at which its layouts at "
+        "quick and at normal effort meet every limit.",
+        ["Site", "AEP (MWh)", "Least margin (dB)", "Buffer (m)", "Its AEP (MWh)", "Gain"],
+        table,
+    )
+
+
+def one_site(seed: int) -> tuple[str, list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        ending, faults = trial(seed, Path(folder) / "run.h5")
+    return ending, [f"seed {seed}: {fault}" for fault in faults]
+
+
+def random_sites() -> str:
+    started = time.monotonic()
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(one_site, range(1000, 1000 + SITES), chunksize=10))
+    faults = [fault for _, found in results for fault in found]
+    return section(
+        "Random sites",
+        f"{SITES:,} sites under random mixes of all rules, from `tests/random_rules.py`, in "
+        f"{time.monotonic() - started:.0f} s. Each search is stopped and resumed. The stopped "
+        "layout, the final one and its rounded table go through that file's own check. Where the "
+        "turbines do not fit, the count that the error names is tried. Faults: "
+        f"{'; '.join(faults) or 'none'}.",
+        ["Ending", "Sites"],
+        [[ending, str(count)] for ending, count in Counter(e for e, _ in results).most_common()],
+    )
+
+
+if __name__ == "__main__":
+    sites = random_sites()
+    write_page("rules", "Rules", [rows(Path(sys.argv[1])), noise(), sites])

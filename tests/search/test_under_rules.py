@@ -1,0 +1,143 @@
+"""The whole search respects every rule."""
+
+import re
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+import pytest
+import shapely
+from random_rules import faults, random_problem, trial, unit
+
+import windlayout as wl
+from windlayout.problem import rules_of
+from windlayout.running import crew, session
+from windlayout.search.hearing import hearing_of, loads_and_slopes
+
+CASE = wl.load_case("iea37-16")
+SMALL = replace(CASE, turbine_count=9)
+HOUSES = wl.Noise([[1500, 0], [-900, 1200], [0, -1600]], 41, 105)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_random_rules_hold_when_stopped_resumed_and_printed(seed):
+    assert trial(seed, "run.h5")[1] == []
+
+
+def test_those_problems_have_every_rule():
+    problems = [random_problem(seed) for seed in range(14)]
+    for rule in ("spacing_ellipse", "kept", "rows", "noise", "neighbours"):
+        assert any(getattr(problem, rule) for problem in problems)
+
+
+@pytest.mark.parametrize(
+    ("rule", "fault"),
+    [
+        ({"site": wl.Site(wl.Circle(1200))}, "boundary"),
+        ({"spacing_ellipse": wl.Ellipse(3000, 30)}, "spacing"),
+        ({"kept": wl.Kept([[5, 5]], (1,))}, "kept"),
+        ({"rows": wl.Rows(2)}, "row tolerance"),
+        ({"noise": HOUSES}, "noise"),
+    ],
+)
+def test_the_separate_check_finds_each_kind_of_fault(case_run, rule, fault):
+    assert faults(CASE, case_run.xy_m) == []
+    assert fault in faults(replace(CASE, **rule), case_run.xy_m)
+
+
+def test_the_noise_table_errs_by_less_than_its_margin_and_has_its_slopes():
+    rule = rules_of(replace(CASE, noise=wl.Noise([[0, 0]], 41, 105))).noise_rule
+    hearing = hearing_of(rule, shapely.box(0, 0, 1, 1), np.zeros(2), 1)
+    xy_m = np.outer(np.geomspace(20, 2e4, 5000), [0.6, 0.8])
+    (loads,), (slopes,) = loads_and_slopes(hearing, xy_m)
+    ratios = loads * rule.room / rule.of_one(np.hypot(*xy_m.T))
+    assert 1 < ratios.min() < ratios.max() < 1.001
+    ahead = loads_and_slopes(hearing, xy_m + [1e-6, 0])[0][0]
+    np.testing.assert_allclose((ahead - loads) / 1e-6, slopes[:, 0], 1e-3)
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_the_search_goes_right_up_to_the_noise_limits(method):
+    run = wl.optimize(replace(SMALL, noise=HOUSES), method=method, evaluations=20_000)
+    assert 0 < run.feasibility.noise_margin_db < {"default": 0.003, "paper": 0.1}[method]
+
+
+def test_limits_give_more_energy_than_a_buffer_that_meets_them():
+    problem = replace(SMALL, noise=HOUSES).with_directions(72)
+    for buffer_m in range(400, 1500, 50):
+        site = wl.Site(
+            CASE.site.boundary, [wl.Exclusion(shapely.MultiPoint(HOUSES.xy_m), buffer_m)]
+        )
+        rival = wl.optimize(replace(problem, site=site, noise=None), evaluations=1000)
+        if problem.check(rival.xy_m).feasible:
+            break
+    assert 400 < buffer_m < 1450
+    assert wl.optimize(problem, evaluations=1000).aep_mwh > rival.aep_mwh
+
+
+def test_new_turbines_avoid_the_wakes_of_kept_ones(case_run):
+    kept = wl.Kept(case_run.xy_m[2:], tuple(range(3, 17)))
+    run = wl.optimize(replace(CASE, kept=kept), evaluations=5000)
+    np.testing.assert_array_equal(run.xy_m[2:], kept.xy_m)
+    assert run.aep_mwh > case_run.aep_mwh * (1 - 1e-5)
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_an_initial_layout_may_leave_the_kept_turbines_out(case_run, whole):
+    problem = replace(CASE, kept=wl.Kept(case_run.xy_m[10:]))
+    run = wl.optimize(problem, initial=case_run.xy_m[: 16 if whole else 10], evaluations=100)
+    np.testing.assert_array_equal(run.xy_m[:6], problem.kept.xy_m)
+    assert run.aep_mwh >= case_run.aep_mwh * (1 - 1e-12)
+
+
+def test_an_extension_continues_the_grid_of_the_kept_turbines():
+    basis_m = np.array([500 * unit(10), 600 * unit(110)])
+    kept = wl.Kept(np.array([[0, 0], [0, 1], [1, 0], [1, 1], [2, 1]]) @ basis_m)
+    run = wl.optimize(replace(SMALL, kept=kept, rows=wl.Rows(2)), evaluations=500)
+    steps = run.xy_m @ np.linalg.inv(basis_m)
+    np.testing.assert_allclose(steps, steps.round(), atol=1e-8)
+
+
+def test_rows_cost_energy_and_say_how_much():
+    problem = replace(SMALL, rows=wl.Rows(2, 30, 400))
+    run = wl.optimize(problem, evaluations=20_000)
+    assert run.feasibility.row_directions_deg[0] == pytest.approx(30)
+    assert run.free.aep_mwh == SMALL.aep(run.free.xy_m) > run.aep_mwh > run.reference.aep_mwh
+    assert SMALL.check(run.free.xy_m).feasible
+    again = wl.optimize(problem, initial=run.xy_m, seed=2, evaluations=100)
+    assert again.aep_mwh >= run.aep_mwh
+
+
+def test_a_search_on_rows_ends_the_same_after_stops_and_on_one_core(monkeypatch):
+    problem = replace(SMALL, rows=wl.Rows(1, tolerance_m=20), noise=HOUSES)
+    whole = wl.optimize(problem, evaluations=30_000, workers=1)
+    monkeypatch.setattr(session, "_PROGRESS_S", 0)
+    monkeypatch.setattr(crew, "_PULSE_S", 0.01)
+
+    def stopping():
+        stop, left = Event(), iter(range(6))
+        return {"stop": stop, "progress": lambda _: next(left, None) is None and stop.set()}
+
+    run = wl.optimize(problem, evaluations=30_000, out="run.h5", **stopping())
+    assert not run.finished
+    while not run.finished:
+        run = wl.resume("run.h5", **stopping())
+    np.testing.assert_array_equal(run.xy_m, whole.xy_m)
+    assert wl.resume("run.h5", time_limit_s=0.2).aep_mwh >= run.aep_mwh
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        ({"spacing_ellipse": wl.Ellipse(700, 10)}, "the spacing binds"),
+        ({"rows": wl.Rows(2, lane_width_m=450)}, "the rows bind"),
+        ({"noise": HOUSES}, "the noise limits bind, most of all at dwelling"),
+    ],
+)
+def test_without_room_it_names_the_rule_and_a_count_that_can_be_had(rule, cause):
+    problem = replace(CASE, site=wl.Site(wl.Circle(800)), turbine_count=25, **rule)
+    with pytest.raises(wl.InputError, match=cause) as refusal:
+        wl.optimize(problem)
+    most = int(re.search(r"count found is (\d+)", str(refusal.value))[1])
+    run = wl.optimize(replace(problem, turbine_count=most), seed=7, evaluations=10)
+    assert 4 < len(run.xy_m) < 25

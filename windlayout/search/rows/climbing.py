@@ -1,0 +1,89 @@
+"""Trying many changes to a grid at once, which costs far less than laying out each as tracks."""
+
+import math
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.rows.fit import across
+from windlayout.kernels.grids import score_grids
+from windlayout.search.local import LocalSearch
+from windlayout.search.rows.packing import OnRows
+from windlayout.search.rows.patterns import DIRECTION, LEAST_SINE, LOG_LANE, OFFSET, Patterns
+from windlayout.support.arrays import Floats
+
+STEPS = 6
+_MOST_PLACES = 60
+"""For each turbine."""
+
+
+class GridClimber:
+    """Safe to share among threads."""
+
+    def __init__(self, local: LocalSearch, patterns: Patterns, reach_m: float) -> None:
+        self._local, self._reach_m, ground = local, reach_m, local.ground
+        self.applies = patterns.kept is None
+        """Kept turbines on rows leave a pattern little freedom."""
+        self._hull_m = shapely.get_coordinates(ground.polygons.convex_hull)
+        self._spread = np.tile([30.0, 0.3, ground.pitch_m], (2, 1))
+        self._spread[0, DIRECTION] *= patterns.rows.direction_deg is None
+
+    def work(self, lane_m: float) -> float:
+        """Of scoring one grid."""
+        ground = self._local.ground
+        points = (ground.extent_m / lane_m + 1) ** 2
+        seating = ground.turbines * (0.3 * (points + ground.turbines) + len(ground.new_loads()) / 2)
+        return self._local.evaluation_work + 2 * points * ground.projection_work + seating / 2 + 60
+
+    def climbed(
+        self,
+        start: OnRows,
+        template_m: Floats,
+        scales: tuple[float, float],
+        count: int,
+        low_m: float,
+        rng: np.random.Generator,
+    ) -> tuple[OnRows, float]:
+        """The best grid, and its loss, after `STEPS` ever smaller rounds of `count` changes.
+
+        Lines get a second family for the climb, since the best grids are good lines too.
+        """
+        best, best_mwh = start, self._local.loss_mwh(start.xy_m)
+        if len(start.pattern) == 1:
+            crossing = [start.pattern[0, DIRECTION] + 90, math.log(low_m), 0.0]
+            best, best_mwh = OnRows(np.vstack([start.pattern, crossing]), start.xy_m), math.inf
+        for scale in np.geomspace(*scales, STEPS).tolist():
+            shape = count, *best.pattern.shape
+            changes = rng.standard_normal(shape) * (rng.random(shape) < 0.6) * self._spread
+            patterns = best.pattern + scale * changes
+            patterns[..., LOG_LANE] = np.maximum(patterns[..., LOG_LANE], math.log(low_m))
+            between = np.radians(patterns[:, 0, DIRECTION] - patterns[:, 1, DIRECTION])
+            patterns = patterns[np.abs(np.sin(between)) >= LEAST_SINE]
+            layouts_m, loss_mwh = self.scored(patterns, template_m)
+            if loss_mwh.min(initial=np.inf) < best_mwh:
+                at = loss_mwh.argmin()
+                best, best_mwh = OnRows(patterns[at], layouts_m[at]), float(loss_mwh[at])
+        return best._replace(pattern=best.pattern[: len(start.pattern)]), best_mwh
+
+    def scored(self, patterns: Floats, template_m: Floats) -> tuple[Floats, Floats]:
+        local, normals = self._local, across(patterns[..., DIRECTION])
+        lanes_m, spans_m = np.exp(patterns[..., LOG_LANE]), normals @ self._hull_m.T
+        low = np.ceil((spans_m.min(axis=2) - self._reach_m - patterns[..., OFFSET]) / lanes_m)
+        high = np.floor((spans_m.max(axis=2) + self._reach_m - patterns[..., OFFSET]) / lanes_m)
+        duals = np.linalg.inv(normals).transpose(0, 2, 1)
+        corners_m = (patterns[..., OFFSET] + low * lanes_m)[:, None] @ duals
+        grids = np.hstack([corners_m, lanes_m[..., None] * duals, (high - low + 1)[:, None]])
+        layouts_m, loss_mwh = np.empty((len(grids), *template_m.shape)), np.empty(len(grids))
+        score_grids(
+            local.model,
+            local.ground.region,
+            local.farm,
+            local.ground.new_loads(),
+            np.ascontiguousarray(grids),
+            self._reach_m,
+            np.ascontiguousarray(template_m),
+            np.empty((_MOST_PLACES * (len(template_m) + 4), 2)),
+            layouts_m,
+            loss_mwh,
+        )
+        return layouts_m, loss_mwh
