@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windlayout.cables.cabling import Cabling
+from windlayout.cables.router import route
 from windlayout.constraints.check import Feasibility, Rules, check_layout
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.noise import Noise
@@ -19,9 +21,12 @@ from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.constraints.wind_data import within_wind_data
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
+from windlayout.domain.costs import CostOfEnergy, Costs, cost_of_energy
 from windlayout.domain.energy import Energy, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.network import Network
 from windlayout.domain.rose import WindRose
+from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
 from windlayout.support import limits
@@ -76,6 +81,10 @@ class Problem:
     """They are among `turbine_count`."""
     rows: Rows | None = None
     noise: Noise | None = None
+    seabed: Seabed | None = None
+    """Its limits are among the site's exclusions."""
+    cabling: Cabling | None = None
+    costs: Costs | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -146,6 +155,17 @@ class Problem:
         """Constraint margins, and every violation with its turbines and metres or decibels."""
         return check_layout(as_layout(xy_m), self._rules)
 
+    def route(self, xy_m: ArrayLike) -> Network:
+        """A checked cable network. The router stops on time, so a repeat may differ."""
+        if self.cabling is None:
+            raise InputError("routing needs a substation and cables")
+        return route(as_layout(xy_m), self.cabling, self.site)
+
+    def cost(self, xy_m: ArrayLike, network: Network | None = None) -> CostOfEnergy:
+        """The cost of energy, with this network or else one that is routed now."""
+        network = self.route(xy_m) if self.cabling and network is None else network
+        return cost_of(self, as_layout(xy_m), self.aep(xy_m), network.cost if network else 0.0)
+
     def with_directions(self, directions: int) -> "Problem":
         """The same problem with each wind sector spread over `directions` equal bins."""
         return replace(self, rose=self.rose.resampled(directions))
@@ -190,6 +210,25 @@ def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield
     gain_mwh = sped_up_mwh(1 + _SENSITIVITY_STEP) - sped_up_mwh(1 - _SENSITIVITY_STEP)
     sensitivity = gain_mwh / (2 * _SENSITIVITY_STEP * aep_mwh) if aep_mwh else 0.0
     return yields.with_uncertainty(p50_mwh, problem.uncertainty, sensitivity)
+
+
+def cost_of(problem: Problem, xy_m: Floats, aep_mwh: float, cable_cost: float) -> CostOfEnergy:
+    if problem.costs is None:
+        raise InputError("the cost of energy needs --costs offshore or onshore")
+    rated_kw, net_mwh = (
+        problem.turbine.rated_power_w / 1e3,
+        yields.after_losses_mwh(aep_mwh, problem.losses),
+    )
+    return cost_of_energy(problem.costs, xy_m, rated_kw, problem.seabed, cable_cost, net_mwh)
+
+
+def known_cost(
+    problem: Problem, xy_m: Floats, aep_mwh: float, network: Network | None
+) -> CostOfEnergy | None:
+    """None without costs, or while a network is missing."""
+    if problem.costs is None or (problem.cabling and network is None):
+        return None
+    return cost_of(problem, xy_m, aep_mwh, network.cost if network else 0.0)
 
 
 def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":

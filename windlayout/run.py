@@ -1,14 +1,17 @@
 """The result of a search: everything that a table, a ranking or a report is made from."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from windlayout.constraints.check import Feasibility
+from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
 from windlayout.domain.losses import NetYield
+from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.problem import Problem, net_yield
+from windlayout.problem import Problem, known_cost, net_yield
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike
@@ -71,6 +74,9 @@ class Run:
     """Whether it was resumed beyond what its settings say: for longer, or by a changed search."""
     _checkpoint: dict[str, Any] = field(default_factory=dict)
     free: FreeLayout | None = None
+    network: Network | None = None
+    """Routed when the search has finished."""
+    routing_failure: str | None = None
 
     @property
     def aep_mwh(self) -> float:
@@ -79,6 +85,10 @@ class Run:
     @cached_property
     def net_yield(self) -> NetYield:
         return net_yield(self.problem, self.xy_m, self.aep_mwh)
+
+    @cached_property
+    def cost(self) -> CostOfEnergy | None:
+        return known_cost(self.problem, self.xy_m, self.aep_mwh, self.network)
 
     @cached_property
     def feasibility(self) -> Feasibility:
@@ -126,6 +136,12 @@ class Run:
         from windlayout.outputs.report.figures import render_figure
 
         return render_figure(self, "layout", "svg").decode()
+
+
+def merit(run: Run) -> tuple[float, float]:
+    """Higher is better, by the run's own objective."""
+    cost = run.cost if run.settings.objective == "cost" else None
+    return -cost.lcoe_per_mwh if cost else -math.inf, run.aep_mwh
 
 
 def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:

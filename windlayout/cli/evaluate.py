@@ -8,17 +8,22 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs, show_table
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.results import problem_json, score_json, show_facts
+from windlayout.cli.results import problem_json, require_routed, score_json, show_facts
 from windlayout.inputs.options import PROBLEM
 from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
+    from windlayout.domain.network import Network
     from windlayout.inputs.tables.points import Points
     from windlayout.outputs.each_model import ModelScore
     from windlayout.problem import Problem
+    from windlayout.run import Run
+    from windlayout.support.arrays import Floats
 
 _MOST_VIOLATIONS = 20
+_SCORED = "the layout is scored without it"
 _COUNT = "The number of turbines that the layout must have."
 _WAKE = PROBLEM["wake"].help.replace(".  [", "; or all, for a table of them.  [")
 
@@ -41,10 +46,11 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.inputs.cases import matching_case
     from windlayout.outputs.each_model import model_table, under_each_model
     from windlayout.outputs.ranking import rank_layouts, standing
+    from windlayout.outputs.report.cost_facts import cost_json, cost_results
     from windlayout.outputs.report.facts import fine_rose_facts, margins, site_facts
     from windlayout.outputs.report.rule_facts import rule_results
     from windlayout.outputs.report.yield_facts import energy_facts
-    from windlayout.problem import net_yield
+    from windlayout.problem import known_cost, net_yield
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
 
@@ -71,6 +77,8 @@ def command(layout: str, **given: Any) -> None:
         reference = run.reference if run and run.problem.site.crs == problem.site.crs else None
         reference_m = reference.xy_m if reference else None
         scores = under_each_model(problem, xy_m, reference_m) if every_model else []
+        network, failure = _network(problem, xy_m, run)
+    cost = known_cost(problem, xy_m, energy.aep_mwh, network)
     case = matching_case(problem)
     ranking = rank_layouts(case, [(layout, xy_m)]) if case else None
     if "case" in options and not case:
@@ -78,7 +86,8 @@ def command(layout: str, **given: Any) -> None:
 
     if "json" in options:
         result = score_json(energy, net, fine_mwh, feasibility, case, ranking)
-        result |= problem_json(problem, xy_m)
+        result |= problem_json(problem, xy_m, [*problem.warnings, *filter(None, [failure])])
+        result |= cost_json(problem, xy_m, network, cost)
         result |= {"models": list(map(_model_json, scores))} if scores else {}
         result |= {} if has_site else {"boundary_margin_m": None, "usable_area_km2": None}
         result |= {"finished": run.finished} if run else {}
@@ -89,6 +98,7 @@ def command(layout: str, **given: Any) -> None:
             "per_turbine_wake_loss": energy.per_turbine_wake_loss,
         }
         show_json(result | {name: part.tolist() for name, part in parts.items()})
+        require_routed(problem, failure, _SCORED)
         return
     verdict = (
         "all met" if feasibility.feasible else f"INFEASIBLE, {len(feasibility.violations)} broken"
@@ -97,6 +107,7 @@ def command(layout: str, **given: Any) -> None:
     show_facts([*energy_facts(problem, energy, net), *fine_rose_facts(problem.rose, fine_mwh)])
     show_facts(site_facts(problem, xy_m)[: 1 + has_site])
     show_facts(rule_results(problem, xy_m, feasibility))
+    show_facts(cost_results(problem, xy_m, network, cost))
     show_pairs(
         [
             *([(f"Rank in {case}", standing(ranking))] if ranking else []),
@@ -115,6 +126,30 @@ def command(layout: str, **given: Any) -> None:
         show()
         show_table(table.header, table.rows, range(1, len(table.header)))
         show(table.remark)
+    require_routed(problem, failure, _SCORED)
+
+
+def _network(
+    problem: "Problem", xy_m: "Floats", run: "Run | None"
+) -> tuple["Network | None", str | None]:
+    """The run's own if it still applies, or else a new one; or why there is none."""
+    from windlayout.cables.router import RoutingError
+    from windlayout.support.records import are_equal
+
+    if problem.cabling is None:
+        return None, None
+    if (
+        run
+        and run.network
+        and are_equal(run.problem.cabling, problem.cabling)
+        and (run.xy_m == xy_m).all()
+    ):
+        return run.network, None
+    try:
+        return problem.route(xy_m), None
+    except RoutingError as error:
+        note(Doubt(error))
+        return None, str(error)
 
 
 def _model_json(score: "ModelScore") -> dict[str, Any]:

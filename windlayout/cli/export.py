@@ -6,8 +6,10 @@ import click
 
 from windlayout.cli.console import note, say
 from windlayout.cli.flags import flags
+from windlayout.support.errors import InputError
 
-_BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".geojson": "geojson"}
+_BY_SUFFIX = {".md": "markdown", ".tex": "latex"}
+_BY_SUFFIX |= {f".{name}": name for name in ("csv", "geojson", "kml", "gpkg")}
 
 
 @click.command("export")
@@ -16,8 +18,8 @@ _BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".geojson": "ge
     "--format",
     "kind",
     metavar="NAME",
-    help="table, csv, markdown, latex, iea37, windio or geojson.  [default: table, or as --out "
-    "ends]",
+    help="table, csv, markdown, latex, iea37, windio, geojson, kml or gpkg.  [default: table, or "
+    "as --out ends]",
 )
 @click.option("--out", type=Path, metavar="FILE", help="Write here instead of to standard output.")
 @flags("force")
@@ -32,11 +34,15 @@ def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
     from windlayout.support.writing import write_atomically
 
     run = load_run(path)
-    text = export(run, kind or _BY_SUFFIX.get(out.suffix.lower() if out else "", "table"), note)
+    kind = kind or _BY_SUFFIX.get(out.suffix.lower() if out else "", "table")
+    if kind == "gpkg" and out is None:
+        raise InputError("a GeoPackage is not text; name its file with --out")
+    content = export(run, kind, note)
+    data = content if isinstance(content, bytes) else content.encode()
     if not run.finished:
         note(f"{path} is an unfinished run; this is its best layout so far")
     if out is None:
-        click.echo(text.encode(), nl=False)
+        click.echo(data, nl=False)
     else:
-        write_atomically(out, text.encode(), force)
+        write_atomically(out, data, force)
         say(f"Wrote {out}")

@@ -9,7 +9,7 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_json
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import show_facts
-from windlayout.inputs.options import PROBLEM
+from windlayout.inputs.options import PROBLEM, CostOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, notes_and_warnings
 
@@ -69,7 +69,7 @@ def _inspected(options: shared.Options) -> "Inspection":
     turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    has_more = gives("Rules", "Wakes", "Losses") or "uncertainty" in options
+    has_more = gives("Rules", "Wakes", "Losses", CostOptions.GROUP) or "uncertainty" in options
     problem = None
     if is_whole or (site and has_more):
         problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windlayout.cli.console import say, show, show_json, show_pairs
+from windlayout.support.errors import InputError
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
@@ -73,10 +74,17 @@ def show_facts(facts: "list[Fact]") -> None:
     )
 
 
+def require_routed(problem: "Problem", failure: str | None, rest: str) -> None:
+    """After all else has been said and saved. `rest` says what there is all the same."""
+    if failure and problem.cabling and problem.cabling.is_asked_for:
+        raise InputError(f"{failure}; {rest}")
+
+
 def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     """Write the page of a finished run, print the result, and say how an unfinished one goes on."""
     from windlayout.inputs.cases import matching_case
     from windlayout.outputs.report import facts
+    from windlayout.outputs.report.cost_facts import cost_json
 
     if run.finished and page:
         from windlayout.outputs.report.writer import write_report
@@ -101,6 +109,8 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
         }
         messages = problem_json(run.problem, run.xy_m, facts.warnings(run))
         about |= {"free_aep_mwh": run.free and run.free.aep_mwh, "row_loss": run.row_loss}
+        about |= cost_json(run.problem, run.xy_m, run.network, run.cost)
+        about["objective"] = run.settings.objective
         show_json(score | about | {"gain": run.gain, "fine_gain": run.fine_gain} | files | messages)
     else:
         show(
@@ -120,3 +130,4 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
             "Stopped with the best layout so far saved. To go on: windlayout resume "
             f"{shlex.quote(str(path))}"
         )
+    require_routed(run.problem, run.routing_failure, f"the layout is saved in {path}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from windlayout.cli import options as shared
 from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
 from windlayout.cli.paths import unused_path
-from windlayout.cli.results import problem_json, yield_json
+from windlayout.cli.results import problem_json, require_routed, yield_json
 from windlayout.support import limits
 from windlayout.support.errors import require_count
 from windlayout.support.notices import refuse_warnings
@@ -22,11 +22,13 @@ if TYPE_CHECKING:
     from windlayout.search.settings import SearchSettings
     from windlayout.support.arrays import Floats
 
+COST_COLUMNS = {"cable_length_m": ("Cables (m)", ",.0f"), "lcoe_per_mwh": ("Cost per MWh", ",.3f")}
 _COLUMNS = {
     "seed": ("Seed", "d"),
     "aep_mwh": ("AEP (MWh)", ",.2f"),
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
     "wake_loss": ("Wake loss", "z.2%"),
+    **COST_COLUMNS,
     "run_file": ("Run file", "s"),
 }
 
@@ -82,13 +84,33 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
 
 def show_rows(columns: dict[str, tuple[str, str]], rows: list[dict[str, Any]], fine: bool) -> None:
     """`columns` has each key's heading and format. On a `fine` rose one would repeat the AEP."""
-    shown = {key: column for key, column in columns.items() if not (fine and key == "fine_aep_mwh")}
+    left_out = [key for key in COST_COLUMNS if all(row[key] is None for row in rows)]
+    left_out += ["fine_aep_mwh"] * fine
+    shown = {key: column for key, column in columns.items() if key not in left_out}
     cells = [
         ["" if row[key] is None else format(row[key], spec) for key, (_, spec) in shown.items()]
         for row in rows
     ]
     numeric = [at for at, (_, spec) in enumerate(shown.values()) if spec != "s"]
     show_table([title for title, _ in shown.values()], cells, numeric)
+
+
+def cost_cells(run: "Run") -> dict[str, float | None]:
+    return {
+        "cable_length_m": run.network.length_m if run.network else None,
+        "cable_cost": run.network.cost if run.network else None,
+        "lcoe_per_mwh": run.cost.lcoe_per_mwh if run.cost else None,
+    }
+
+
+def require_all_routed(runs: list["Run"], folder: Path) -> None:
+    for run in runs:
+        which = f"with {counted(len(run.xy_m), 'turbine')} and seed {run.settings.seed}"
+        require_routed(
+            run.problem,
+            run.routing_failure,
+            f"that was {which}, and the runs are saved in {folder}",
+        )
 
 
 def spread(aep_mwh: list[float]) -> dict[str, float]:
@@ -108,6 +130,7 @@ def run_seeds(
 ) -> None:
     from windlayout.outputs.report.facts import warnings
     from windlayout.outputs.report.writer import write_report
+    from windlayout.run import merit
 
     started = time.monotonic()
     tasks = seeded_tasks(problem, settings, initial_m, options.get("runs"))
@@ -122,10 +145,11 @@ def run_seeds(
             "feasible": run.feasibility.feasible,
             "seconds": run.seconds,
             "run_file": str(folder / task.file_name),
+            **cost_cells(run),
         }
         for run, task in zip(runs, tasks, strict=True)
     ]
-    best = max(range(len(runs)), key=lambda at: runs[at].aep_mwh)
+    best = max(range(len(runs)), key=lambda at: merit(runs[at]))
     page = Path(rows[best]["run_file"]).with_suffix(".html")
     if "force" in options or not page.exists():
         write_report(runs[best], page, force=True)
@@ -141,6 +165,7 @@ def run_seeds(
         )
     else:
         _show_seeds(rows, summary, runs[best], page)
+    require_all_routed(runs, folder)
     if "strict" in options:
         refuse_warnings(warnings(runs[best]))
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,11 +10,23 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import note, show, show_json, show_pairs
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import problem_json, yield_json
-from windlayout.cli.studies import run_watched, seeded_tasks, show_rows, spread, study_folder
+from windlayout.cli.studies import (
+    COST_COLUMNS,
+    cost_cells,
+    require_all_routed,
+    run_watched,
+    seeded_tasks,
+    show_rows,
+    spread,
+    study_folder,
+)
 from windlayout.inputs.option import Kind
 from windlayout.inputs.options import PROBLEM, SEARCH
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
+
+if TYPE_CHECKING:
+    from windlayout.problem import Problem
 
 _COLUMNS = {
     "turbines": ("Turbines", "d"),
@@ -22,6 +34,7 @@ _COLUMNS = {
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
     "wake_loss": ("Wake loss", "z.2%"),
     "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
+    **COST_COLUMNS,
 }
 
 
@@ -42,9 +55,11 @@ def command(**given: Any) -> None:
       windlayout sweep --radius 1300 --turbines 12:24 --effort quick
 
     Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
+    With --costs, the count with the lowest cost of energy is named.
     """
     from windlayout.inputs.project import search_settings
     from windlayout.outputs.report.figures import render_sweep
+    from windlayout.run import merit
     from windlayout.support.writing import require_writable, write_atomically
 
     counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
@@ -64,35 +79,56 @@ def command(**given: Any) -> None:
     continued = any((folder / task.file_name).exists() for task in tasks)
     for path in (table, plot):
         require_writable(path, "force" in options or continued)
-    runs = iter(run_watched(tasks, folder, options))
+    finished = run_watched(tasks, folder, options)
+    runs = iter(finished)
 
     rows: list[dict[str, Any]] = []
     for count, group in zip(counts, groups, strict=True):
         pairs = [(next(runs), task) for task in group]
-        best, task = max(pairs, key=lambda pair: pair[0].aep_mwh)
+        best, task = max(pairs, key=lambda pair: merit(pair[0]))
         gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
         values = (count, best.aep_mwh, best.fine_aep_mwh, best.energy.wake_loss, gain_mwh)
         more = {"feasible": best.feasibility.feasible, "run_file": str(folder / task.file_name)}
-        more |= yield_json(best.net_yield)
+        more |= yield_json(best.net_yield) | cost_cells(best)
         rows.append(
-            dict(zip(_COLUMNS, values, strict=True))
+            dict(zip(_COLUMNS, values, strict=False))
             | spread([run.aep_mwh for run, _ in pairs])
             | more
         )
 
-    lines = [
-        list(_COLUMNS),
-        *(["" if row[key] is None else repr(row[key]) for key in _COLUMNS] for row in rows),
-    ]
+    keys = [key for key in _COLUMNS if key not in COST_COLUMNS or any(row[key] for row in rows)]
+    lines = [keys, *(["" if row[key] is None else repr(row[key]) for key in keys] for row in rows)]
     write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
-    write_atomically(plot, render_sweep(rows, "png"), force=True)
+    currency = problem.costs.currency if problem.costs else None
+    write_atomically(plot, render_sweep(rows, "png", currency), force=True)
+    cheapest = _cheapest(rows, problem)
     if "json" in options:
         files = {"table_file": str(table), "plot_file": str(plot)}
-        show_json({"results": rows} | files | problem_json(problem, None))
-        return
-    show_rows(_COLUMNS, rows, problem.rose.is_fine)
-    show()
-    show_pairs([("Runs", str(folder)), ("Table", str(table)), ("Plot", str(plot))])
+        best_count = {"best_turbines": cheapest and cheapest["turbines"]}
+        show_json({"results": rows} | best_count | files | problem_json(problem, None))
+    else:
+        show_rows(_COLUMNS, rows, problem.rose.is_fine)
+        show()
+        if cheapest:
+            lowest = f"{cheapest['turbines']}, at {cheapest['lcoe_per_mwh']:,.2f} {currency}/MWh"
+            show_pairs([("Best count", lowest)])
+        show_pairs([("Runs", str(folder)), ("Table", str(table)), ("Plot", str(plot))])
+    require_all_routed(finished, folder)
+
+
+def _cheapest(rows: list[dict[str, Any]], problem: "Problem") -> dict[str, Any] | None:
+    priced = [row for row in rows if row["lcoe_per_mwh"] is not None]
+    best = min(priced, key=lambda row: row["lcoe_per_mwh"], default=None)
+    if problem.costs and rows[1:] and best in (rows[0], rows[-1]):
+        note(
+            "the lowest cost of energy is at an end of the range, so a better count may lie beyond"
+        )
+        if best is rows[0] and not problem.costs.fixed_capital:
+            note(
+                "no cost is shared among the turbines; give the grid connection and the like as "
+                "fixed-capital under [costs]"
+            )
+    return best
 
 
 def _counts(text: str) -> range:

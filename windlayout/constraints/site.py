@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.violation import TOLERANCE_M, Verdict, Violation, violation
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
 
 CLEARANCE_M = 2e-5
@@ -161,6 +161,13 @@ def require_ground(ground: BaseGeometry) -> BaseGeometry:
     if ground.area == 0:
         raise InputError("no ground is left inside the boundary after setback and exclusions")
     return ground
+
+
+def cells_as_area(chosen: Bools, x_m: Floats, y_m: Floats) -> BaseGeometry:
+    """`chosen[column, row]` has the cells between these edges."""
+    column, row = np.nonzero(np.diff(chosen, axis=1, prepend=False, append=False))
+    runs = shapely.box(x_m[column[::2]], y_m[row[::2]], x_m[column[::2] + 1], y_m[row[1::2]])
+    return shapely.union_all(runs).simplify(0)
 
 
 def check_boundary(xy_m: Floats, indices: Ints, site: Site) -> tuple[float, list[Violation]]:

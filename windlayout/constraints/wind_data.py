@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import Exclusion, Site
+from windlayout.constraints.site import Exclusion, Site, cells_as_area
 from windlayout.domain.grid import WindGrid
 
 NO_DATA = "ground without wind data"
@@ -18,9 +18,7 @@ def covered_ground(grid: WindGrid) -> BaseGeometry:
     whole, x_m, y_m = grid.whole_cells, grid.x_m, grid.y_m
     if whole.all():
         return shapely.box(x_m[0], y_m[0], x_m[-1], y_m[-1])
-    column, row = np.nonzero(np.diff(whole, axis=1, prepend=False, append=False))
-    runs = shapely.box(x_m[column[::2]], y_m[row[::2]], x_m[column[::2] + 1], y_m[row[1::2]])
-    return shapely.union_all(runs).simplify(0)
+    return cells_as_area(whole, x_m, y_m)
 
 
 def within_wind_data(site: Site, grid: WindGrid | None) -> Site:

@@ -11,7 +11,7 @@ from windlayout.inputs import crs as systems
 from windlayout.inputs.documents import expecting, read_yaml
 from windlayout.inputs.plants.farms import farm_layout, farms_of
 from windlayout.inputs.sites.formats import is_table, read_shapes
-from windlayout.inputs.sites.shapes import by_dimension
+from windlayout.inputs.sites.shapes import by_dimension, without_substations
 from windlayout.inputs.source import Source
 from windlayout.inputs.tables.points import Points, read_points
 from windlayout.problem import Problem, as_layout
@@ -99,11 +99,11 @@ def read_layout(path: PathLike, notify: Notify) -> Points:
             points = read_points(source, notify)[0]
         else:
             shapes = read_shapes(source, notify)
-            turbines = by_dimension(shapes.parts)[0]
+            turbines = by_dimension(without_substations(shapes).parts)[0]
             if not len(turbines):
                 raise InputError("holds no points to take as turbines")
             if others := len(shapes.parts) - len(turbines):
-                notify(f"left out {counted(others, 'line or area', 'lines or areas')}")
+                notify(f"left out {counted(others, 'other shape')}")
             points = Points(shapely.get_coordinates(turbines), shapes.frame)
         return points._replace(xy=as_layout(points.xy))
 

@@ -1,23 +1,33 @@
 """The parts of a problem from its options, each read when it is first asked for."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
+import shapely
+
+from windlayout.cables.cabling import Cabling
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.noise import Noise
 from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.wind_data import covered_ground
 from windlayout.domain.conditions import Neighbours
+from windlayout.domain.costs import Costs
 from windlayout.domain.energy import richest_direction_deg
+from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.cases import DEFAULT_SPACING_D, load_case
+from windlayout.inputs.costs.cabling import load_cabling, site_within_reach
+from windlayout.inputs.costs.figures import COSTS, default, load_costs, named_figures
+from windlayout.inputs.depth.loading import DEPTH, load_seabed, site_within_depths
 from windlayout.inputs.documents import expecting
 from windlayout.inputs.neighbours import load_neighbours
 from windlayout.inputs.options import PROBLEM, ProblemOptions
+from windlayout.inputs.plants.electrical import Electrical
 from windlayout.inputs.plants.system import read_system
 from windlayout.inputs.project import Values
 from windlayout.inputs.rules.geometry import KEPT, load_rows, load_spacing, read_kept, tell_of_kept
@@ -49,6 +59,7 @@ class Loader:
             raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
         self._options, self._is_site_given = options, bool(sites or base)
         self._uncertainty = values.get("uncertainty")
+        self._figures = named_figures(values.get("costs"))
         self._base = base if options.case is None else load_case(options.case)
         self.lines = [*self._inherited_lines(bool(sites)), *lines]
         self._notify = self.lines.append
@@ -59,9 +70,7 @@ class Loader:
 
     def problem(self, turbines: int | None = None) -> Problem:
         options, base, turbine, site = self._options, self._base, self.turbine, self.site
-        losses, uncertainty = (base.losses, base.uncertainty) if base else ({}, {})
-        if options.losses is not None:
-            losses = read_losses(options.losses, self._notify)
+        uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
             uncertainty = read_uncertainty(self._uncertainty, self._notify)
         problem = Problem(
@@ -74,13 +83,16 @@ class Loader:
             turbulence=self.turbulence,
             neighbours=self.neighbours,
             shear=self.wind.shear,
-            losses=losses,
+            losses=self._losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
             spacing_ellipse=self.spacing.ellipse,
             kept=self.kept,
             rows=load_rows(options, base.rows if base else None, turbine.rotor_diameter_m),
             noise=self.noise,
+            seabed=self.seabed,
+            cabling=self.cabling,
+            costs=self.costs,
         )
         tell_of_kept(problem, self._notify)
         tell_of_noise(problem, self._notify)
@@ -97,10 +109,17 @@ class Loader:
         base, options = self._base, self._options
         if base is None or (has_own_site and options.wind and options.turbine_type):
             return []
-        gone = [KEPT, NOISE, *(zone.name for zone in base.site.exclusions if has_own_site)]
+        gone = [
+            KEPT,
+            NOISE,
+            DEPTH,
+            COSTS,
+            *(zone.name for zone in base.site.exclusions if has_own_site),
+        ]
         gone += [base.rose.name] if options.wind else []
         gone += [group.name for group in base.neighbours if options.neighbours]
         gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
+        gone += [base.seabed.name] if base.seabed and options.depth else []
         gone += [ADVICE] if options.wake or options.turbulence else []
         lines = (*base.notices, *map(Doubt, base.warnings))
         return [line for line in lines if line.partition(": ")[0] not in gone]
@@ -135,7 +154,8 @@ class Loader:
     def site(self) -> Site:
         ground, wind = self._ground, self.wind
         with naming(wind.rose.name):
-            return placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
+            site = placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
+        return site_within_reach(site_within_depths(site, self.seabed, self._notify), self.cabling)
 
     @cached_property
     def _wind_file(self) -> Path | None:
@@ -264,6 +284,62 @@ class Loader:
             )
         start = start and replace(start, xy_m=self._from_base(start.xy_m))
         return load_noise(self._options, start, self._ground, self._notify)
+
+    @cached_property
+    def _own_losses(self) -> Mapping[str, float] | None:
+        """As the user gave them, now or for the base."""
+        given, base = self._options.losses, self._base
+        if (given := self._figures.get("losses") if given is None else given) is not None:
+            return read_losses(given, self._notify)
+        is_default = base and base.costs and "losses" not in base.costs.given
+        return base.losses if base and base.losses and not is_default else None
+
+    @property
+    def _losses(self) -> Mapping[str, float]:
+        if self._own_losses is not None or self.costs is None:
+            return self._own_losses or {}
+        share = default(self.costs.preset, "losses")
+        self._notify(f"{COSTS}: losses beside wakes are the default, {share:.1%}; see --losses")
+        return {"other losses": share}
+
+    @cached_property
+    def costs(self) -> Costs | None:
+        start, has_losses = self._base.costs if self._base else None, self._own_losses is not None
+        return load_costs(self._figures, start, self.turbine, has_losses, self._notify)
+
+    @cached_property
+    def cabling(self) -> Cabling | None:
+        start = self._base.cabling if self._base and not self._plant else None
+        if start and self._base and self._base.site.crs != self._ground.crs:
+            zones = [
+                replace(z, geometry=shapely.transform(z.geometry, self._from_base))
+                for z in start.exclusions
+            ]
+            start = replace(
+                start, substations_m=self._from_base(start.substations_m), exclusions=tuple(zones)
+            )
+        plant = self._plant.electrical if self._plant else Electrical()
+        return load_cabling(
+            self._options, plant, start, self.costs, self._ground, self.turbine, self._notify
+        )
+
+    @cached_property
+    def seabed(self) -> Seabed | None:
+        base = self._base
+        start = base.seabed if base and base.site.crs == self._ground.crs else None
+        if base and base.seabed and not start and not self._options.depth:
+            raise InputError(
+                "the run's sea bed is in another coordinate system; give --depth again"
+            )
+        is_priced = bool(self.costs and len(self.costs.foundation_curve) > 1)
+        plant = (self._plant.path, self._plant.bathymetry) if self._plant else None
+        seabed = load_seabed(self._options, plant, start, is_priced, self._ground, self._notify)
+        if self.costs and is_priced and seabed is None:
+            depth_m = self.costs.assumed_depth_m
+            self._notify(
+                f"{COSTS}: every foundation is priced at a depth of {depth_m:g} m; see --depth"
+            )
+        return seabed
 
     def _from_base(self, xy_m: Floats) -> Floats:
         return systems.to_site(self._ground, xy_m, self._base.site.crs if self._base else None)

@@ -17,6 +17,9 @@ class Kind(Enum):
     LENGTH = 'metres or rotor diameters, such as 260 or "2D"'
     NUMBER_OR_TEXT = "a number, or a text in quotes"
     NUMBERS_OR_PATH = "numbers, or a file name in quotes"
+    PLACES = "a file name in quotes, or a pair of numbers, or a list of either"
+    CABLES = 'a text such as "3:440,5:525", or tables of turbines or mva, and price'
+    FIGURES = "a name in quotes, or a table of figures"
     SHARES = 'a share such as "10%", or a table of them'
     CHOICE = "a name in quotes"
     TEXTS = "a list of texts in quotes"
@@ -28,7 +31,7 @@ class Kind(Enum):
 
     @property
     def repeats(self) -> bool:
-        return self in (Kind.PATHS, Kind.TEXTS)
+        return self in (Kind.PATHS, Kind.TEXTS, Kind.PLACES)
 
 
 class Option(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from windlayout.inputs.option import Kind, declared, option
 from windlayout.support.files import PathLike
@@ -195,8 +196,42 @@ class LossOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CostOptions:
+    GROUP = "Cables, depth and cost"
+
+    substation: Sequence[Any] | PathLike = option(
+        Kind.PLACES, "FILE|X,Y", "Route the cables to here; repeatable."
+    )
+    cables: str | None = option(
+        Kind.CABLES,
+        "N:PRICE,...",
+        "Turbines carried (or 51MVA) and price per m: 3:440,5:525,7:655.",
+    )
+    cable_exclude: Sequence[PathLike] = option(
+        Kind.PATHS, "FILE[@LENGTH]", "Shapes that cables, and so turbines, keep out of; repeatable."
+    )
+    depth: PathLike | None = option(
+        Kind.PATH, "FILE", "The sea bed, in ESRI ASCII, NetCDF, an x-y-z table or windIO."
+    )
+    min_depth_m: float | None = option(Kind.NUMBER, "M", "Keep out of shallower water.")
+    max_depth_m: float | None = option(Kind.NUMBER, "M", "Keep out of deeper water.")
+    costs: str | Mapping[str, Any] | None = option(
+        Kind.FIGURES,
+        "NAME",
+        "offshore or onshore. A project file can replace figures under [costs].",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class ProblemOptions(
-    LossOptions, WakeOptions, WindOptions, RuleOptions, TurbineOptions, SiteOptions, ProjectOptions
+    CostOptions,
+    LossOptions,
+    WakeOptions,
+    WindOptions,
+    RuleOptions,
+    TurbineOptions,
+    SiteOptions,
+    ProjectOptions,
 ):
     """The keywords of `load_problem`."""
 
@@ -208,6 +243,9 @@ class SearchOptions:
     GROUP = "Search"
 
     seed: int | None = option(Kind.COUNT, "N", "The same seed gives the same layout.  [default: 1]")
+    objective: str | None = option(
+        Kind.CHOICE, "NAME", "energy (the default), or cost for the lowest cost of energy."
+    )
     effort: str | None = option(
         Kind.CHOICE,
         "LEVEL",
@@ -273,7 +311,14 @@ class OutputOptions:
 
 
 PROBLEM = declared(
-    ProjectOptions, SiteOptions, TurbineOptions, RuleOptions, WindOptions, WakeOptions, LossOptions
+    ProjectOptions,
+    SiteOptions,
+    TurbineOptions,
+    RuleOptions,
+    WindOptions,
+    WakeOptions,
+    LossOptions,
+    CostOptions,
 )
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)

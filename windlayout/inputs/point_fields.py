@@ -7,7 +7,7 @@ import shapely
 
 from windlayout.inputs.layouts import is_yaml_layout
 from windlayout.inputs.sites.formats import is_table, read_shapes
-from windlayout.inputs.sites.shapes import simple_parts
+from windlayout.inputs.sites.shapes import is_substation, simple_parts, without_substations
 from windlayout.inputs.source import Source
 from windlayout.inputs.tables.columns import Column, describe
 from windlayout.inputs.tables.points import Points, read_points
@@ -31,7 +31,7 @@ def point_fields(path: PathLike) -> Fields:
     return _of_features(
         [
             feature.fields
-            for feature in read_shapes(source, ignore_notice).features
+            for feature in without_substations(read_shapes(source, ignore_notice)).features
             for part in simple_parts([feature.geometry])
             if part.geom_type == "Point"
         ]
@@ -39,12 +39,16 @@ def point_fields(path: PathLike) -> Fields:
 
 
 def read_places(path: PathLike, notify: Notify) -> tuple[Points, Fields]:
-    """Of buildings, which a map may draw as points or as outlines."""
+    """Of buildings, which a map may draw as points or as outlines.
+
+    Of a file that marks substations among other things, only those count.
+    """
     if is_table(source := Source(path)):
         points, table = read_points(source, notify)
         return points, _of_table(table)
     shapes = read_shapes(source, notify)
-    parts = [(part, f.fields) for f in shapes.features for part in simple_parts([f.geometry])]
+    features = list(filter(is_substation, shapes.features)) or shapes.features
+    parts = [(part, f.fields) for f in features for part in simple_parts([f.geometry])]
     places = [
         (part, fields)
         for part, fields in parts

@@ -29,6 +29,7 @@ _HINTS = {
 _ALSO_IN_TABLES = {
     "reef": {"variant", "substrates", "metric"},
     "uncertainty": {"wind"},
+    "costs": {"losses"},
     "losses": {"wake", "turbulence"},
 }
 _TYPES: dict[Kind, tuple[type, ...]] = {
@@ -80,14 +81,16 @@ def _overridden(below: Values, above: Values, notify: Notify) -> Values:
             if dropped := {*map(os.path.abspath, values[name])} - {*kept}:
                 names = ", ".join(sorted(map(os.path.basename, dropped)))
                 notify(f"{OPTIONS[name].flag} replaces the project's own, which leaves out {names}")
-        values[name] = values.get(name, {}) | value if name in TABLES else value
+        values[name] = values.get(name, {}) | value if name in (*TABLES, "costs") else value
     return values
 
 
 def _normalized(layer: Values) -> Values:
-    """Choices ignore letter case, and three options are short for settings of the reef."""
+    """Choices ignore letter case, and four options are short for entries of a table."""
     choices = {name for name, option in OPTIONS.items() if option.kind is Kind.CHOICE}
     values = {name: _lower(value) if name in choices else value for name, value in layer.items()}
+    if isinstance(values.get("costs"), str):
+        values["costs"] = {"preset": values["costs"]}
     reef = dict(layer.get("reef", {}))
     if "variant" in values:
         reef["variant"] = values.pop("variant")
@@ -113,7 +116,8 @@ def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
             name = _name_of(key, known)
             if name in values:
                 raise InputError(f"gives {key} twice, in different spellings")
-            if name in TABLES or (known[name].kind is Kind.SHARES and isinstance(value, dict)):
+            may_be_table = name in known and known[name].kind in (Kind.SHARES, Kind.FIGURES)
+            if name in TABLES or (may_be_table and isinstance(value, dict)):
                 values[name] = _table(name, value, known)
             else:
                 values[name] = _value(known[name], value, Path(path).parent)
@@ -158,6 +162,11 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
 
 def _value(option: Option, value: Any, folder: Path) -> Any:
     """As the command line would give it."""
+    if option.kind is Kind.CABLES and isinstance(value, dict | list):
+        return _cables_text(value)
+    if option.kind is Kind.PLACES and isinstance(value, list):
+        pairs = [value] if all(type(entry) in (int, float) for entry in value) else value
+        value = [",".join(map(str, pair)) if isinstance(pair, list) else pair for pair in pairs]
     takes_list = option.kind.repeats or option.kind in (Kind.NAMES, Kind.NUMBERS_OR_PATH)
     is_list = takes_list and isinstance(value, list)
     entries = value if is_list else [value]
@@ -177,9 +186,29 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
         case Kind.NUMBERS_OR_PATH:
             text = " ".join(map(str, entries))
             return text if numbers_in(text) else _beside(folder, text)
+        case Kind.PLACES:
+            return tuple(
+                entry if numbers_in(entry) else _beside(folder, entry) for entry in entries
+            )
         case Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
     return value
+
+
+def _cables_text(tables: Any) -> str:
+    """From [[cables]] with turbines or mva and a price, or [cables] with keys as in the flag."""
+    if isinstance(tables, dict) and not tables.keys() & {"turbines", "mva", "price"}:
+        return ",".join(f"{carried}:{price}" for carried, price in tables.items())
+    entries = []
+    for table in tables if isinstance(tables, list) else [tables]:
+        given = {key.lower(): v for key, v in table.items()} if isinstance(table, dict) else {}
+        if sorted(given.keys() - {"price", "name"}) not in (["turbines"], ["mva"]):
+            raise InputError(
+                f"each of [[cables]] needs turbines or mva, and a price; not {table!r:.80}"
+            )
+        carried = f"{given['mva']}MVA" if "mva" in given else given["turbines"]
+        entries.append(f"{carried}:{given['price']}" if "price" in given else str(carried))
+    return ",".join(entries)
 
 
 def _each_beside(folder: Path, entry: str) -> str:

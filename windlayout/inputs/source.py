@@ -34,9 +34,10 @@ _SIGNATURES = {
     rb"PAR1": "Parquet; save it as CSV",
     rb"Rar!|7z\xbc\xaf": "an archive; unpack it first",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or .csv",
-    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind takes",
+    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind and --depth take",
     rb"\x00\x00\x27\x0a|SQLite format 3": "GIS data, which is for a site or a layout",
-    rb"DSAA\s|DSBB|ncols\s": "a raster grid, which is not read",
+    rb"DSAA\s|DSBB": "a raster grid, which is not read",
+    rb"(?i)ncols\s": "a raster grid, which only --depth takes",
 }
 _SUFFIXES = {
     ".dbf .prj .cpg .shx .qix": "part of a shapefile; give its .shp",

@@ -38,6 +38,7 @@ class Farm(NamedTuple):
     close: Ints
     """Some entries of `neighbours`."""
     terms: Floats
+    tree: Floats
 
 
 _FIELDS = 6
@@ -86,6 +87,7 @@ def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
         aligned((room,), np.int32),
         aligned((room,), np.int32),
         aligned((2 * room * LANES,), dtype),
+        np.empty((5, turbines)),
     )
 
 

@@ -27,7 +27,7 @@ class ExactModel(Protocol):
         """AEP in MWh, and its derivative by each coordinate in MWh/m."""
 
 
-class WithKept(NamedTuple):
+class _WithKept(NamedTuple):
     """The model of a farm in which the turbines at `kept_m` stand beside those of each layout."""
 
     farm: ExactModel
@@ -43,6 +43,10 @@ class WithKept(NamedTuple):
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         aep_mwh, gradient = self.farm.aep_and_gradient(np.vstack([xy_m, self.kept_m]))
         return aep_mwh, gradient[: len(xy_m)]
+
+
+def with_kept(farm: ExactModel, kept_m: Floats) -> ExactModel:
+    return _WithKept(farm, kept_m) if len(kept_m) else farm
 
 
 def is_pairwise(conditions: Conditions) -> bool:

@@ -4,6 +4,7 @@ With one Ct for all turbines a deficit does not depend on the wind speed, so all
 direction fold into one curve of energy lost against deficit. For a constant Ct that is the exact
 model but for rounding. For a Ct curve it is an approximation, and the search ends on the exact one.
 What a turbine loses by its place alone, to poor wind or to neighbours, comes from a raster.
+Where cost counts it is in MWh too: in that raster, and as the length of a spanning tree.
 """
 
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from windlayout.kernels.lanes import gather_pairs, joined, like, load, load_like
 from windlayout.kernels.memory import aligned
 from windlayout.kernels.raster import NO_RASTER, Raster, value_at
 from windlayout.kernels.simd import LANES, Vector, absolute, maximum, minimum, total, where, zeros
+from windlayout.kernels.tree import NO_WIRING, Wiring, growth_mwh, span_others, tree_mwh
 from windlayout.kernels.wakes import shape_of
 from windlayout.support.arrays import Floats
 
@@ -49,6 +51,7 @@ class Surrogate(NamedTuple):
     place_loss_mwh: Raster
     kept_m: Floats = np.empty((0, 2))
     """Turbines that never move. A farm holds them after those of the layout."""
+    wiring: Wiring = NO_WIRING
 
 
 def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, Floats]:
@@ -217,7 +220,7 @@ def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
             for side in range(2):
                 store(rows, (_LOSSES + side, own), parted(loss_mwh)[side])
             total_mwh += total(loss_mwh)
-    return total_mwh
+    return total_mwh + tree_mwh(model.wiring, farm)
 
 
 @helper
@@ -271,10 +274,15 @@ def commit_turbine(
     model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float, sign: float
 ) -> float:
     """Lift a turbine out of the farm (sign -1) or set it down (1); return its loss there."""
-    return _visit(model, farm, turbine, x_m, y_m, sign, True)
+    loss_mwh = _visit(model, farm, turbine, x_m, y_m, sign, True)
+    if sign > 0.0:
+        return loss_mwh
+    span_others(model.wiring, farm, turbine, x_m, y_m)
+    return loss_mwh + growth_mwh(model.wiring, farm, x_m, y_m)
 
 
 @kernel
 def try_turbine(model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float) -> float:
     """The loss that a lifted turbine would suffer and cause at (x, y)."""
-    return _visit(model, farm, turbine, x_m, y_m, 1.0, False)
+    loss_mwh = _visit(model, farm, turbine, x_m, y_m, 1.0, False)
+    return loss_mwh + growth_mwh(model.wiring, farm, x_m, y_m)

@@ -30,6 +30,7 @@ def optimize(
     time_limit_s: float | None = None,
     evaluations: int | None = None,
     method: str = "default",
+    objective: str = "energy",
     initial: ArrayLike | None = None,
     reef: Mapping[str, Any] | None = None,
     workers: int | None = None,
@@ -39,20 +40,23 @@ def optimize(
     notify: Notify = ignore_notice,
     stop: threading.Event | None = None,
 ) -> Run:
-    """Place the problem's turbines for the most energy.
+    """Place the problem's turbines for the most energy, or by `objective` the lowest "cost" of it.
 
     The budget is `effort` ("quick", "normal" or "thorough") or `evaluations`; with either, a seed
     gives the same layout for any number of `workers`. `time_limit_s` alone is the budget, and
     beside one of them a cap. The result is never worse than a feasible `initial` layout. `reef`
     sets fields of `ReefSettings`. With `out`, the run is saved there every few seconds and at the
     end. Setting `stop` from another thread returns the best layout so far, as an unfinished run.
+    If cables are asked for and no network is found, the run says why in `routing_failure`.
 
     >>> import windlayout
     >>> run = windlayout.optimize(windlayout.load_case("iea37-16"), effort="quick")
     >>> run.aep_mwh > 419_935.79, run.feasibility.feasible
     (True, True)
     """
-    settings = SearchSettings(method, seed, effort, evaluations, time_limit_s, reef or {})
+    settings = SearchSettings(
+        method, seed, effort, evaluations, time_limit_s, reef or {}, objective
+    )
     hooks = Hooks(progress, notify, stop)
     return start_run(problem, settings, initial, workers, out, force, hooks)
 

@@ -4,7 +4,7 @@ import platform
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout.cables.router import require_router
 from windlayout.domain.energy import Energy
 from windlayout.problem import Problem
 from windlayout.run import FreeLayout, History, Reference, Run, fine_aep_mwh
 from windlayout.running.budget import Budget
+from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.crew import Crew
 from windlayout.search.base import Search
@@ -24,13 +26,14 @@ from windlayout.search.local import LocalSearch
 from windlayout.search.memetic import MemeticSearch
 from windlayout.search.packing import first_layout
 from windlayout.search.paper import PaperSearch
+from windlayout.search.pricing import Pricing
 from windlayout.search.rows.search import RowSearch
 from windlayout.search.settings import SearchSettings
 from windlayout.search.space import matched
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify, ignore_notice
+from windlayout.support.notices import Doubt, Notify, ignore_notice
 from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 
@@ -66,7 +69,17 @@ def _search(problem: Problem, settings: SearchSettings, budget: Budget, crew: Cr
         if problem.rows:
             raise InputError("the paper's method knows no rows; leave out --method or --rows")
         kind = PaperSearch
-    return kind(problem, settings, budget, crew, LocalSearch(problem, Ground(problem)))
+    ground = Ground(problem, settings.objective)
+    pricing = Pricing(problem, ground) if settings.objective == "cost" else None
+    return kind(problem, settings, budget, crew, LocalSearch(problem, ground, pricing))
+
+
+def require_means(problem: Problem, settings: SearchSettings) -> None:
+    """Before any search."""
+    if settings.objective == "cost" and problem.costs is None:
+        raise InputError("--objective cost needs --costs offshore or onshore")
+    if problem.cabling:
+        require_router()
 
 
 class Session(ExitStack):
@@ -82,6 +95,7 @@ class Session(ExitStack):
         command: str | None,
     ) -> None:
         super().__init__()
+        require_means(problem, settings)
         self._file, self._hooks, self._command = file, hooks, command
         self._budget = Budget(settings.time_limit_s)
         with ExitStack() as guard:
@@ -100,6 +114,8 @@ class Session(ExitStack):
         """The best run known, which in a resumed session starts as the stored one."""
         self._fallback_m: Floats | None = None
         """The user's layout to the last bit, which a change of origin might not preserve."""
+        self._known: list[Routed] = []
+        """The layout that a run had before it was given more time, with its network."""
 
     def begin(self, initial_m: Floats | None) -> None:
         problem, ground = self.search.problem, self.search.ground
@@ -138,6 +154,7 @@ class Session(ExitStack):
             self.search.reopen()
             if run.finished:
                 self._fallback_m = run.xy_m
+                self._known = [Routed(run.xy_m, run.network)] * bool(run.network)
 
     def _go_on_from_layout(self, run: Run) -> None:
         self._hooks.notify(
@@ -158,25 +175,40 @@ class Session(ExitStack):
         return start_m if ground.repair(start_m, 0, 2000) else first_layout(ground, self.search.rng)
 
     def finish(self) -> Run:
-        try:
+        result = None
+        with suppress(_Stopped):
             while not self.search.finished:
                 self._pulse()
                 self.search.step()
-        except _Stopped:
-            pass
-        run = self._snapshot()
+            result = self._result()
+        run = self._snapshot(result)
         if self._file:
             self._file.save_final(run)
+        if run.routing_failure:
+            self._hooks.notify(Doubt(run.routing_failure))
         return run
+
+    def _result(self) -> Routed:
+        problem, layouts_m = self.search.problem, self._ranked_m()
+        if problem.cabling is None:
+            return Routed(layouts_m[0])
+        self._next_save = self._next_progress = (
+            0.0  # Whatever the router does, the layout is saved.
+        )
+        if self.search.settings.objective == "cost":
+            return routed(problem, layouts_m, self._known, self._pulse)
+        known = [one for one in self._known if np.array_equal(one.xy_m, layouts_m[0])]
+        return routed(problem, layouts_m[:1], known, self._pulse)
 
     def _pulse(self) -> None:
         search, hooks = self.search, self._hooks
         if hooks.progress and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_S
-            budget = self._budget
-            hooks.progress(
-                Progress(budget.progress, search.best_mwh, budget.seconds, search.activity)
+            budget, activity = (
+                self._budget,
+                "routing cables" if search.finished else search.activity,
             )
+            hooks.progress(Progress(budget.progress, search.best_aep_mwh, budget.seconds, activity))
         if hooks.stop and hooks.stop.is_set():
             raise _Stopped
         if self._file and time.monotonic() >= self._next_save:
@@ -192,11 +224,10 @@ class Session(ExitStack):
         rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
         return ground.on_site(xy_m[np.lexsort((xy_m[:, 0], rows))])
 
-    def _snapshot(self) -> Run:
-        """The run as it stands. Taking it changes nothing that the search will do."""
+    def _ranked_m(self) -> list[Floats]:
+        """The feasible layouts that could be the answer now, best first."""
         search, problem = self.search, self.search.problem
-        checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
-        candidates = [self._numbered(search.best_m)]
+        is_priced, candidates = search.settings.objective == "cost", [self._numbered(search.best_m)]
         if self._fallback_m is not None:
             candidates.append(self._fallback_m)
         if not search.finished:
@@ -205,16 +236,29 @@ class Session(ExitStack):
                 candidates.append(self._numbered(unsettled_m))
             if self._standing:
                 candidates.append(self._standing.xy_m)
-        feasible = [xy_m for xy_m in candidates if problem.check(xy_m).feasible]
+        elif is_priced:
+            candidates += map(self._numbered, search.finalists_m())
+        feasible = {m.tobytes(): m for m in candidates if problem.check(m).feasible}
         if not feasible:
             raise RuntimeError(f"the search broke a constraint: {problem.check(candidates[0])}")
         # Between two checkpoints the best layout seldom changes, and its exact score can be dear.
         self._energies = {
-            xy_m.tobytes(): self._energies.get(xy_m.tobytes()) or problem.energy(xy_m)
-            for xy_m in feasible
+            key: self._energies.get(key) or problem.energy(xy_m) for key, xy_m in feasible.items()
         }
-        xy_m = max(feasible, key=lambda layout_m: self._energies[layout_m.tobytes()].aep_mwh)
-        energy = self._energies[xy_m.tobytes()]
+
+        def value_mwh(xy_m: Floats) -> float:
+            if is_priced:
+                return search.exact_mwh(search.ground.off_site(xy_m))
+            return self._energies[xy_m.tobytes()].aep_mwh
+
+        return sorted(feasible.values(), key=value_mwh, reverse=True)
+
+    def _snapshot(self, result: Routed | None = None) -> Run:
+        """The run as it stands, or with its `result`. This changes nothing that the search does."""
+        search, problem = self.search, self.search.problem
+        checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
+        xy_m, network, failure = result or Routed(self._ranked_m()[0])
+        energy = self._energies.get(xy_m.tobytes()) or problem.energy(xy_m)
         if self._standing and np.array_equal(xy_m, self._standing.xy_m):
             fine_mwh = self._standing.fine_aep_mwh
         else:
@@ -232,12 +276,14 @@ class Session(ExitStack):
             self._reference,
             History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
             self._budget.seconds,
-            search.finished,
+            result is not None,
             _versions(),
             self._command,
             self._extended,
             checkpoint,
             None if free_m is None else FreeLayout(free_m, problem.aep(free_m)),
+            network,
+            failure,
         )
         return self._standing
 

@@ -13,7 +13,7 @@ from windlayout.problem import Problem, is_same
 from windlayout.run import Run
 from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
-from windlayout.running.session import Hooks, Progress
+from windlayout.running.session import Hooks, Progress, require_means
 from windlayout.running.task import Task
 from windlayout.search.room import require_room
 from windlayout.search.settings import SearchSettings
@@ -23,6 +23,7 @@ from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike
 from windlayout.support.notices import Notify, ignore_notice
+from windlayout.support.records import are_equal
 from windlayout.support.wording import counted
 from windlayout.support.writing import require_writable, sole_writer
 
@@ -47,6 +48,8 @@ def run_tasks(
     cores = worker_count(workers)
     # Too many turbines should fail now, and not after the smaller farms are done.
     largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
+    for task in tasks:
+        require_means(task.problem, task.settings)
     require_room(largest)
     for task in tasks:
         if task.initial_m is not None:
@@ -111,7 +114,10 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
     same_start = np.array_equal(start_m, asked_m)  # type: ignore[arg-type]
     same_search = run.settings.described() == task.settings.described()
     stored, asked = ((p.losses, p.uncertainty) for p in (run.problem, task.problem))
-    if not (is_same(run.problem, task.problem) and stored == asked and same_search and same_start):
+    parts = ("seabed", "cabling", "costs")
+    same_prices = all(are_equal(getattr(run.problem, n), getattr(task.problem, n)) for n in parts)
+    same_problem = is_same(run.problem, task.problem) and stored == asked and same_prices
+    if not (same_problem and same_search and same_start):
         raise InputError(
             f"{path} holds a different run; choose another folder, or replace it with --force"
         )
@@ -143,8 +149,8 @@ def study(
 ) -> list[Run]:
     """Run every seed on every problem, locally or on the Dask cluster at `scheduler`.
 
-    `search` takes `optimize`'s method, effort, evaluations, time_limit_s and reef. With
-    `directory`, each run is saved there under its turbine count and seed.
+    `search` takes `optimize`'s method, objective, effort, evaluations, time_limit_s and reef.
+    With `directory`, each run is saved there under its turbine count and seed.
 
     >>> import windlayout
     >>> problem = windlayout.load_problem(radius_m=500, turbines=5)

@@ -47,7 +47,8 @@ class Search(ABC, Generic[State]):
         self.local, self.ground = local, local.ground
         self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
-        self.best_mwh = -np.inf
+        self.best_mwh = self.best_aep_mwh = -np.inf
+        """By the objective, and of energy alone."""
         self.history: list[Floats] = []
         """Rows of seconds, generation, best AEP, then each substrate's probability."""
         self.finished = False
@@ -95,6 +96,10 @@ class Search(ABC, Generic[State]):
         """Where turbines are bound to rows, the best layout found without them."""
         return None
 
+    def finalists_m(self) -> list[Floats]:
+        """Of a finished search: feasible layouts that a truer measure may prefer to the best."""
+        return []
+
     def unsettled_m(self) -> Floats | None:
         """A feasible layout among the work in hand that may be better than the best."""
         return None
@@ -106,10 +111,15 @@ class Search(ABC, Generic[State]):
         """Keep a feasible layout if it is the best so far, on the exact model."""
         aep_mwh = self.exact_mwh(xy_m) if aep_mwh is None else aep_mwh
         if aep_mwh > self.best_mwh:
-            self.best_m, self.best_mwh = xy_m.copy(), aep_mwh
+            self._set_best(xy_m.copy(), aep_mwh)
+
+    def _set_best(self, xy_m: Floats, value_mwh: float) -> None:
+        self.best_m, self.best_mwh, self.best_aep_mwh = xy_m, value_mwh, value_mwh
+        if self.model is not self.local.energy:
+            self.best_aep_mwh = float(self.local.energy.aep_mwh(xy_m[None])[0])
 
     def log(self) -> None:
-        row = [self.budget.seconds, self.reef.generation, self.best_mwh]
+        row = [self.budget.seconds, self.reef.generation, self.best_aep_mwh]
         if len(self.history) >= _MOST_HISTORY_ROWS:
             # Thin evenly over generations, so that the early part of a long run is not lost.
             generations = np.array([entry[1] for entry in self.history])
@@ -138,7 +148,7 @@ class Search(ABC, Generic[State]):
         self.state = from_tree(self.STATE, checkpoint["state"])
         self.reef = self.new_reef(checkpoint["reef_size"])
         self.reef.restore(checkpoint["reef"])
-        self.best_m, self.best_mwh = checkpoint["best_m"], checkpoint["best_mwh"]
+        self._set_best(checkpoint["best_m"], checkpoint["best_mwh"])
         self.history, self.finished = list(checkpoint["history"]), checkpoint["finished"]
 
     def continue_history(self, rows: Floats) -> None:

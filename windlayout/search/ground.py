@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
-from windlayout.constraints.spacing import clear_of
+from windlayout.constraints.spacing import Spacing, clear_of
 from windlayout.kernels.noise import Hearing
 from windlayout.kernels.placing import first_fit, hush
 from windlayout.kernels.region import Region, random_state, repair
@@ -19,7 +19,7 @@ from windlayout.search.hearing import hearing_of, loads_and_slopes, too_loud_for
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
-_ANCHORS = 8192
+ANCHORS = 8192
 _REPAIR_PAIR_CHECKS, _HUSH_CHECKS = 1e5, 1e4
 
 
@@ -33,7 +33,7 @@ class Ground:
     Its layouts hold only the turbines that move.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, objective: str = "energy") -> None:
         self.rules = rules = rules_of(problem)
         self.turbines = problem.turbine_count - len(rules.kept_m)
         if not self.turbines:
@@ -43,6 +43,9 @@ class Ground:
             )
         standing_m = np.vstack([problem.conditions.neighbours_m, rules.kept_m])
         site = clear_of(problem.site, standing_m, rules.spacing)
+        if objective == "cost" and problem.cabling:  # Short cables would draw a turbine onto it.
+            room = Spacing(problem.turbine.rotor_diameter_m)
+            site = clear_of(site, problem.cabling.substations_m, room)
         self.origin_m = site.origin_m
         self.kept_m = rules.kept_m - self.origin_m
         if not site.usable_ground.area:
@@ -153,17 +156,17 @@ def pushing_rounds(turbines: int, most: int = 200) -> int:
 
 
 def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:
-    """Half over the area and half along the edge, where good layouts put many turbines."""
+    """Half over the area and then half along the edge, where good layouts put many turbines."""
     rng = np.random.default_rng(0)  # Part of the ground, so the same for every run.
     lengths_m = edges_m[:, 4] ** -0.5
-    edges = edges_m[rng.choice(len(edges_m), _ANCHORS // 2, p=lengths_m / lengths_m.sum())]
+    edges = edges_m[rng.choice(len(edges_m), ANCHORS // 2, p=lengths_m / lengths_m.sum())]
     on_edge_m = edges[:, :2] + rng.random((len(edges), 1)) * edges[:, 2:4]
     parts = shapely.get_parts(polygons)
     areas_m2 = shapely.area(parts)
     boxes_m = shapely.bounds(parts)[
-        rng.choice(len(parts), 8 * _ANCHORS, p=areas_m2 / areas_m2.sum())
+        rng.choice(len(parts), 8 * ANCHORS, p=areas_m2 / areas_m2.sum())
     ]
     points_m = rng.uniform(boxes_m[:, :2], boxes_m[:, 2:])
     shapely.prepare(polygons)
-    inside_m = points_m[shapely.contains_xy(polygons, *points_m.T)][: _ANCHORS // 2]
+    inside_m = points_m[shapely.contains_xy(polygons, *points_m.T)][: ANCHORS // 2]
     return np.vstack([inside_m, on_edge_m])

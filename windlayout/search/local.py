@@ -9,20 +9,22 @@ import numpy as np
 
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
-from windlayout.kernels.exact import ExactModel, WithKept, exact_model, relative_cost
+from windlayout.kernels.exact import exact_model, relative_cost, with_kept
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
+from windlayout.kernels.tree import NO_WIRING, WINDOW
 from windlayout.problem import Problem
 from windlayout.search.ground import Ground
 from windlayout.search.places import survey_places
+from windlayout.search.pricing import NetOfCosts, Pricing
 from windlayout.search.thinning import thinned
 from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD, _DWELLING_WORK = 5, 0.1
+_MOVE_OVERHEAD, _DWELLING_WORK, _TREE_WORK = 5, 0.1, 0.3
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
@@ -38,20 +40,27 @@ _STEP_D = 2.0
 class LocalSearch:
     """Anneals layouts on the surrogate model. Safe to share among threads."""
 
-    def __init__(self, problem: Problem, ground: Ground) -> None:
+    def __init__(self, problem: Problem, ground: Ground, pricing: Pricing | None = None) -> None:
         self.ground = ground
         conditions, places = problem.conditions, survey_places(problem.conditions, ground)
         searched = thinned(places.conditions, ground.extent_m)
         self.is_thinned = searched is not places.conditions
         # Among fewer directions, a layout could be fitted to the kinks of each.
-        model = build_surrogate(searched, places.loss_mwh, smooth=self.is_thinned)
-        self.model = model._replace(kept_m=ground.kept_m)
+        place_mwh = pricing.added_to(places.loss_mwh) if pricing else places.loss_mwh
+        model = build_surrogate(searched, place_mwh, smooth=self.is_thinned)
+        self.model = model._replace(
+            kept_m=ground.kept_m, wiring=pricing.wiring if pricing else NO_WIRING
+        )
         exact = exact_model(conditions, ground.origin_m)
-        self.exact: ExactModel = WithKept(exact, ground.kept_m) if len(ground.kept_m) else exact
+        self.energy = with_kept(exact, ground.kept_m)
+        self.exact = (
+            with_kept(NetOfCosts(exact, pricing), ground.kept_m) if pricing else self.energy
+        )
+        """Of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = problem.turbine_count
         self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
-        self.ranks_exactly = self.is_rough or self.is_thinned
+        self.ranks_exactly = self.is_rough or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(ground.turbines)
         self.lone_mwh = places.best_mwh
@@ -159,6 +168,8 @@ class LocalSearch:
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.ground.projection_work
         fixed += _DWELLING_WORK * len(self.ground.region.hearing.dwellings)
+        if self.model.wiring.mwh_per_m:
+            fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)

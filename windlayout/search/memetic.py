@@ -314,11 +314,14 @@ class MemeticSearch(Search[MemeticState]):
     def _finalists(self) -> Polishing:
         work = min(self.budget.planned, self.budget.work_limit)
         count, evaluations = plan.polish_size(self.local, work)
+        if self.settings.objective == "cost":  # Routing tells apart what the estimate cannot.
+            count = max(count, _LEADERS)
         if math.isinf(self.budget.work_limit):  # The deadline will end it.
             evaluations = plan.MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
         best = Pool(self.best_m[None], np.array([-np.inf]))
-        if self.local.is_rough:  # Far from their optima, unlike layouts are the better bet.
+        if self.local.is_rough or self.settings.objective == "cost":
+            # Far from their optima, unlike layouts are the better bet.
             space, others = self._space, self._corals().joined(self.state.archive)
         else:
             space, others = self._strict_space, self.state.leaders
@@ -344,6 +347,10 @@ class MemeticSearch(Search[MemeticState]):
         if isinstance(self.state.batch, Polishing):
             self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
             self.state.batch = self._spawn() if self.reef.occupied.any() else self._start_epoch()
+
+    def finalists_m(self) -> list[Floats]:
+        batch = self.state.batch
+        return list(batch.jobs.values) if isinstance(batch, Polishing) else []
 
     def unsettled_m(self) -> Floats | None:
         match batch := self.state.batch:

@@ -45,9 +45,13 @@ class SearchSettings:
     evaluations: int | None = None
     time_limit_s: float | None = None
     reef: Mapping[str, Any] = field(default_factory=dict)
+    objective: str = "energy"
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHOD_REEFS)
+        require_choice("objective", self.objective, ("energy", "cost"))
+        if (self.method, self.objective) == ("paper", "cost"):
+            raise InputError("the paper's method knows no cost; leave out --method or --objective")
         require_count("the seed", self.seed, 0)
         if self.effort is not None:
             require_choice("effort", self.effort, EFFORTS)

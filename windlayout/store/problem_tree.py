@@ -1,20 +1,23 @@
 """A problem as the tree that a run file holds, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 import shapely
 
+from windlayout.cables.cabling import Cabling
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.noise import Noise
 from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.constraints.spacing import Ellipse
 from windlayout.domain.conditions import Neighbours
+from windlayout.domain.costs import Costs
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
+from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve, Turbine
 from windlayout.domain.wakes import WAKES
 from windlayout.problem import Problem
@@ -32,7 +35,7 @@ def _wkb(geometry: Any) -> Any:
 
 
 def problem_tree(problem: Problem) -> Tree:
-    site, grid, kept = problem.site, problem.grid, problem.kept
+    site, grid, kept, cabling = problem.site, problem.grid, problem.kept, problem.cabling
     is_circle = isinstance(site.boundary, Circle)
     return {
         "name": problem.name,
@@ -46,18 +49,11 @@ def problem_tree(problem: Problem) -> Tree:
             "setback_m": site.setback_m,
             "crs": site.crs,
             "source_crs": site.source_crs,
-            "exclusions": {
-                str(index): {
-                    "name": zone.name,
-                    "buffer_m": zone.buffer_m,
-                    "wkb": _wkb(zone.geometry),
-                }
-                for index, zone in enumerate(site.exclusions)
-            },
+            "exclusions": _zones_tree(site.exclusions),
         },
         "turbine": _turbine_tree(problem.turbine),
         "rose": vars(problem.rose),
-        "grid": grid and {field.name: getattr(grid, field.name) for field in fields(grid)},
+        "grid": grid and own_fields(grid),
         "wake": {"name": problem.wake.name, **asdict(problem.wake)},
         "turbulence": problem.turbulence,
         "shear": problem.shear,
@@ -71,7 +67,35 @@ def problem_tree(problem: Problem) -> Tree:
         "kept": kept and {"xy_m": kept.xy_m, "numbers": np.array(kept.numbers, np.int64)},
         "rows": problem.rows and vars(problem.rows),
         "noise": problem.noise and vars(problem.noise),
+        "seabed": problem.seabed and vars(problem.seabed),
+        "cabling": cabling
+        and own_fields(cabling) | {"exclusions": _zones_tree(cabling.exclusions)},
+        "costs": problem.costs and vars(problem.costs),
     }
+
+
+def own_fields(record: Any) -> Tree:
+    """Without what it has cached."""
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
+def _zones_tree(zones: Sequence[Exclusion]) -> Tree:
+    return {
+        str(index): {"name": zone.name, "buffer_m": zone.buffer_m, "wkb": _wkb(zone.geometry)}
+        for index, zone in enumerate(zones)
+    }
+
+
+def _zones(tree: Tree) -> tuple[Exclusion, ...]:
+    return tuple(
+        Exclusion(shapely.from_wkb(zone["wkb"].tobytes()), zone["buffer_m"], zone["name"])
+        for zone in _in_order(tree)
+    )
+
+
+def _cabling(tree: Tree) -> Cabling:
+    values: Tree = tree | {"exclusions": _zones(tree["exclusions"])}
+    return Cabling(**values)
 
 
 def _turbine_tree(turbine: Turbine) -> Tree:
@@ -115,10 +139,7 @@ def problem_from(tree: Tree) -> Problem:
             Circle(**site["circle"])
             if "circle" in site
             else shapely.from_wkb(site["boundary_wkb"].tobytes()),
-            tuple(
-                Exclusion(shapely.from_wkb(z["wkb"].tobytes()), z["buffer_m"], z["name"])
-                for z in _in_order(site["exclusions"])
-            ),
+            _zones(site["exclusions"]),
             site["setback_m"],
             site.get("crs"),
             site.get("source_crs"),
@@ -149,4 +170,7 @@ def problem_from(tree: Tree) -> Problem:
         Kept(**tree["kept"]) if "kept" in tree else None,
         Rows(**tree["rows"]) if "rows" in tree else None,
         Noise(**tree["noise"]) if "noise" in tree else None,
+        Seabed(**tree["seabed"]) if "seabed" in tree else None,
+        _cabling(tree["cabling"]) if "cabling" in tree else None,
+        Costs(**tree["costs"]) if "costs" in tree else None,
     )

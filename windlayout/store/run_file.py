@@ -8,12 +8,13 @@ from typing import Any
 import h5py
 
 from windlayout.domain.energy import Energy
+from windlayout.domain.network import Network
 from windlayout.engine.settings import substrate_name
 from windlayout.problem import as_layout
 from windlayout.run import FreeLayout, History, Reference, Run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.migrations import FORMAT_VERSION, migrated
-from windlayout.store.problem_tree import problem_from, problem_tree
+from windlayout.store.problem_tree import own_fields, problem_from, problem_tree
 from windlayout.store.tree import read_tree, write_tree
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, require_file
@@ -96,7 +97,7 @@ def _settings(tree: Tree) -> SearchSettings:
     if "substrates" in reef:
         own = {name: _absent_substrate(name) for name in tree["own_substrates"]}
         reef["substrates"] = tuple(own.get(name, name) for name in reef["substrates"])
-    names = tree.keys() & {"method", "seed", "effort", "evaluations", "time_limit_s"}
+    names = tree.keys() & {"method", "seed", "effort", "evaluations", "time_limit_s", "objective"}
     return SearchSettings(**{name: tree[name] for name in names}, reef=reef)
 
 
@@ -124,6 +125,9 @@ def _run_tree(run: Run) -> Tree:
         },
         "reference": vars(run.reference),
         "free": run.free and vars(run.free),
+        "network": run.network and own_fields(run.network),
+        "routing_failure": run.routing_failure,
+        "cost": run.cost and vars(run.cost) | {"lcoe_per_mwh": run.cost.lcoe_per_mwh},
         "history": vars(run.history),
         "checkpoint": run._checkpoint,
     }
@@ -155,4 +159,6 @@ def _run(tree: Tree) -> Run:
         tree["extended"],
         tree["checkpoint"],
         FreeLayout(**tree["free"]) if "free" in tree else None,
+        Network(**tree["network"]) if "network" in tree else None,
+        tree.get("routing_failure"),
     )

@@ -18,7 +18,9 @@ _GUARDED_TEXTS = ("crs", "source_crs", "reef", *_GENERATOR_KEYS)
 
 
 def _unit(name: str) -> str | None:
-    return "s" if name == "seconds" else _UNITS.get(name.rpartition("_")[2])
+    stem, _, last = name.rpartition("_")
+    unit = "s" if name == "seconds" else _UNITS.get(last)
+    return f"1/{unit}" if unit and stem.endswith("_per") else unit
 
 
 def _text(value: str) -> str:

@@ -33,3 +33,10 @@ def from_tree(kind: type[Record], tree: Tree) -> Record:
         values[field.name] = value.copy() if isinstance(value, np.ndarray) else value
     record: Record = chosen(**values)
     return record
+
+
+def are_equal(one: Any, other: Any) -> bool:
+    """Of dataclasses that may hold arrays, or be None."""
+    if not (is_dataclass(one) and is_dataclass(other)):
+        return bool(np.array_equal(one, other) if isinstance(one, np.ndarray) else one == other)
+    return all(are_equal(getattr(one, f.name), getattr(other, f.name)) for f in fields(one))

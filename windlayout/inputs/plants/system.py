@@ -12,8 +12,10 @@ from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain.wakes import Wake
 from windlayout.inputs import crs as systems
+from windlayout.inputs.depth.points import bathymetry_of
 from windlayout.inputs.documents import expecting, read_yaml
 from windlayout.inputs.plants.analysis import plant_wake
+from windlayout.inputs.plants.electrical import Electrical, electrical_of
 from windlayout.inputs.plants.farms import farm_layout, farms_of, only_turbine
 from windlayout.inputs.sites.boundary import site_from_shapes
 from windlayout.inputs.sites.exclusions import Keeping, exclusions_from_shapes
@@ -40,6 +42,9 @@ class Plant(NamedTuple):
     wake: Wake | None
     layout_m: Floats
     spacing: Spacing | None
+    electrical: Electrical
+    bathymetry: Any
+    """Unread, until a depth is needed."""
 
 
 def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify) -> Plant:
@@ -60,6 +65,8 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
                 None if own_wake else plant_wake(document.get("attributes") or {}, notify),
                 systems.to_site(site, xy, layout_crs),
                 _spacing(constraints(document).get("minimum_spacing"), notify),
+                electrical_of(farms, site, layout_crs, notify),
+                bathymetry_of(entry),
             )
             _validate(entry, farms[0]["layouts"])
     outside = site.boundary_margins_m(plant.layout_m) < -_FAR_OUTSIDE_M
@@ -121,7 +128,7 @@ def _site(entry: dict[str, Any], areas: dict[str, Any], crs: str | None, notify:
         rest = site.outline.buffer(1.0) - parcels  # The buffer covers a circle's arcs too.
         if rest.area:
             zones.append(Exclusion(rest, 0.0, "outside the parcels"))
-    if unused := [key for key in entry if key.lower() in ("bathymetry", "elevation", "roads")]:
+    if unused := [key for key in entry if key.lower() in ("elevation", "roads")]:
         notify(f"no model here uses its {', '.join(unused)}")
     return replace(site, exclusions=tuple(zones))
 

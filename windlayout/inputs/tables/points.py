@@ -48,7 +48,7 @@ class Points(NamedTuple):
     """The same points in longitude and latitude, where a table gives both."""
 
 
-def _role(column: Column) -> str | None:
+def coordinate_role(column: Column) -> str | None:
     label = re.sub(r"(?i)^e/w$", "ew", without_system(column.label))  # That W is no watt.
     return _ROLES(describe(column.position, label))
 
@@ -59,7 +59,7 @@ def read_points(source: Source, notify: Notify) -> tuple[Points, Table | None]:
     sideways = _turbines_as_columns(raw, notify)
     if sideways is not None:
         return Points(sideways), None
-    table = Table(raw, _role, notify)
+    table = Table(raw, coordinate_role, notify)
     in_degrees = {"longitude", "latitude"} <= table.roles.keys()
     if in_degrees and not {"x", "y"} <= table.roles.keys():
         return _geographic_points(table), table

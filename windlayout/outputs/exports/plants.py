@@ -91,9 +91,12 @@ def windio(run: Run, notify: Notify) -> str:
         "--keep": problem.kept,
         "--rows": problem.rows,
         "--dwellings": problem.noise,
+        "--depth": problem.seabed,
+        "--cable-exclude": problem.cabling and problem.cabling.exclusions,
+        "--costs": problem.costs,
     }
     if flags := [flag for flag, given in left_out.items() if given]:
-        notify(f"the plant has no field for {' or '.join(flags)}; give that again with --system")
+        notify(f"the plant leaves out {' or '.join(flags)}; give that again with --system")
     resource = _gridded(problem.grid) if problem.grid else _even(problem.rose)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if problem.turbulence:
@@ -117,11 +120,35 @@ def windio(run: Run, notify: Notify) -> str:
                 "name": problem.name,
                 "layouts": [{"coordinates": _coordinates(run.xy_m, problem.site)}],
                 "turbines": _turbine(problem),
+                **_electrical(run, notify),
             },
             "attributes": {"analysis": analysis_of(problem.wake)},
             "optimisation": {"constraints": constraints},
         }
     )
+
+
+def _electrical(run: Run, notify: Notify) -> dict[str, Any]:
+    """Turbines count from 0 and substations down from -1, as in the IEA 740-10 plants."""
+    cabling, network, site = run.problem.cabling, run.network, run.problem.site
+    if cabling is None:
+        return {}
+    stations = [{"coordinates": _coordinates(xy_m[None], site)} for xy_m in cabling.substations_m]
+    if network and (network.point_counts > 2).any():
+        notify("windIO's cables have no bends; --format geojson has their courses")
+    links = zip(network.to.tolist(), network.cable.tolist(), strict=True) if network else ()
+    return {
+        "electrical_substations": [{"electrical_substation": entry} for entry in stations],
+        "electrical_collection_array": {
+            "edges": [[turbine, *link] for turbine, link in enumerate(links)],
+            "cables": {
+                "cable_type": list(range(len(cabling.capacities))),
+                "cross_section": [None] * len(cabling.capacities),
+                "capacity": cabling.capacities.tolist(),
+                "cost": cabling.prices_per_m.tolist(),
+            },
+        },
+    }
 
 
 def _even(rose: WindRose) -> dict[str, Any]:

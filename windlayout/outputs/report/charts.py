@@ -99,14 +99,14 @@ def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()
         axes.step(
             seconds[changes], gwh[changes], where="post", label=labels[at] if labels else None
         )
-        shown += [gwh[1], gwh[-1]]
+        shown += [gwh[1:].min(), gwh[1:].max()]
     if len(runs) == 1 and runs[0].reference.aep_mwh / 1e3 > 2 * min(shown) - max(shown):
         reference = runs[0].reference
         axes.axhline(reference.aep_mwh / 1e3, c=MUTED, ls="--", lw=1, label=reference.name)
         shown.append(reference.aep_mwh / 1e3)
     pad = 0.1 * np.ptp(shown) + 2e-5 * max(shown)
     axes.set(ylim=(min(shown) - pad, max(shown) + pad), xlim=(0, None), title="Convergence")
-    axes.set(xlabel="Time (s)", ylabel="Best AEP (GWh)")
+    axes.set(xlabel="Time (s)", ylabel="AEP of the best layout (GWh)")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="center right")
 
@@ -181,18 +181,26 @@ def draw_waterfall(axes: Axes, run: Run) -> None:
     axes.set(ylabel="GWh a year (axis cut)", title="From gross to net")
 
 
-def draw_sweep(panels: Sequence[Axes], rows: Sequence[dict[str, Any]]) -> None:
-    """AEP, wake loss and the gain from each added turbine, against the number of turbines."""
+def draw_sweep(
+    panels: Sequence[Axes], rows: Sequence[dict[str, Any]], currency: str | None
+) -> None:
+    """AEP, wake loss, the gain from each added turbine and the cost of energy, by turbine count."""
     counts = [row["turbines"] for row in rows]
     series = (
         ("aep_mwh", 1e-3, "AEP (GWh)"),
         ("wake_loss", 100, "Wake loss (%)"),
         ("gain_per_turbine_mwh", 1e-3, "Gain per added turbine (GWh)"),
+        ("lcoe_per_mwh", 1, f"Cost of energy ({currency}/MWh)"),
     )
-    for axes, (key, factor, title) in zip(panels, series, strict=True):
+    for axes, (key, factor, title) in zip(panels, series, strict=False):
         axes.plot(counts, [np.nan if row[key] is None else row[key] * factor for row in rows], "o-")
         axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - 0.5, counts[-1] + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-        axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
         axes.grid(alpha=0.3)
+        if key != "lcoe_per_mwh":
+            axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
+        elif priced := [(row[key], row["turbines"]) for row in rows if row[key] is not None]:
+            lowest, count = min(priced)
+            axes.plot(count, lowest, "o", c=VERMILION, ms=9, label=f"lowest, with {count}")
+            axes.legend(loc="upper center")

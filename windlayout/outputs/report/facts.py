@@ -15,6 +15,7 @@ from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.cases import matching_case
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.ranking import Entry, rank_layouts, sources, standing
+from windlayout.outputs.report.cost_facts import cost_inputs, cost_results
 from windlayout.outputs.report.rule_facts import row_cost_facts, rule_inputs, rule_results
 from windlayout.outputs.report.yield_facts import (
     Fact,
@@ -87,6 +88,7 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
         *site_facts(run.problem, run.xy_m),
         *rule_results(run.problem, run.xy_m, run.feasibility),
         *row_cost_facts(run),
+        *cost_results(run.problem, run.xy_m, run.network, run.cost),
         Fact(
             "Constraints",
             "all met" if run.feasibility.feasible else "BROKEN",
@@ -100,7 +102,7 @@ def headline(run: Run, ranking: list[Entry] | None) -> list[Fact]:
 
 
 def warnings(run: Run) -> list[str]:
-    of_search = (None if run.finished else UNFINISHED, run.coarse_rose_warning)
+    of_search = (None if run.finished else UNFINISHED, run.coarse_rose_warning, run.routing_failure)
     return [*run.problem.warnings, *filter(None, of_search)]
 
 
@@ -165,9 +167,11 @@ def inputs(run: Run) -> list[Fact]:
         Fact("Wind", rose_text(rose, problem.grid)),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
         *condition_facts(problem),
+        *cost_inputs(problem),
         Fact(
             "Search",
-            f"{reef.variant.upper()}, {settings.method} method, seed {settings.seed}, "
+            f"{reef.variant.upper()}, {settings.method} method, for {settings.objective}, "
+            f"seed {settings.seed}, "
             f"{', '.join(budget)}; took {run.seconds:,.1f} s",
         ),
         Fact(
@@ -184,7 +188,9 @@ def reproduction(run: Run) -> str:
     if run.command:
         return run.command
     given = {
-        name: value for name, value in run.settings.described().items() if value not in (None, "{}")
+        name: value
+        for name, value in run.settings.described().items()
+        if value not in (None, "{}", "energy")
     }
     arguments = [
         f"{name}={value if name == 'reef' else repr(value)}" for name, value in given.items()
@@ -201,7 +207,10 @@ def reproduction_remark(run: Run) -> str:
         return (
             "The clock ruled this search, so a repeat gives a similar layout but not the same one."
         )
-    return "With the same software and kind of processor, this gives the same layout."
+    if run.problem.cabling and run.settings.objective == "cost":
+        return "The router stops on time, so a repeat may choose another of the same finalists."
+    remark = "With the same software and kind of processor, this gives the same layout."
+    return remark + " Its cables may be routed otherwise." * bool(run.problem.cabling)
 
 
 def side_by_side(runs: Sequence[Run]) -> list[list[str]]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from windlayout.constraints.site import Site
 from windlayout.outputs.report import charts
-from windlayout.outputs.report.layout_map import CROWDED_TURBINES, draw_layout
+from windlayout.outputs.report.layout_map import CROWDED_TURBINES, draw_layout, layout_frame
 from windlayout.outputs.report.maps import (
     draw_surroundings,
     map_aspect,
@@ -68,19 +68,24 @@ def render_surroundings(problem: Problem, kind: str) -> bytes:
 
 def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
     draw = FIGURES[require_choice("figure", name, FIGURES)]
-    if name == "noise":
-        return render_map(noise_frame(run.problem), lambda axes: draw(axes, run), kind)
-    if name not in ("layout", "wake"):
+    if name not in ("layout", "wake", "noise"):
         size_in = (10.4, 2.8) if name in ("yield", "waterfall") else CHART_SIZE_IN
         return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
-    if direction_deg is None:
-        return render_map(run.problem.site, lambda axes: draw(axes, run), kind, is_crowded(run))
-    turned = partial(WakeField(run).draw, direction_deg=direction_deg)
-    return render_map(run.problem.site, turned, kind, is_crowded(run))
+    drawing = partial(lambda axes: draw(axes, run))
+    if direction_deg is not None:
+        drawing = partial(WakeField(run).draw, direction_deg=direction_deg)
+    return render_map(frame_of(run, name), drawing, kind, is_crowded(run))
 
 
-def render_sweep(rows: Sequence[dict[str, Any]], kind: str) -> bytes:
+def frame_of(run: Run, name: str) -> Site:
+    """The ground that the map of this name shows."""
+    frames = {"layout": layout_frame, "noise": noise_frame}
+    return frames[name](run.problem) if name in frames else run.problem.site
+
+
+def render_sweep(rows: Sequence[dict[str, Any]], kind: str, currency: str | None = None) -> bytes:
     with styled():
-        figure = Figure((10.5, 3.2), layout="constrained")
-        charts.draw_sweep(list(figure.subplots(1, 3)), rows)
+        panels = 4 if currency else 3
+        figure = Figure((3.5 * panels, 3.2), layout="constrained")
+        charts.draw_sweep(list(figure.subplots(1, panels)), rows, currency)
         return figure_bytes(figure, kind)

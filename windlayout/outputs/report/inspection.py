@@ -13,6 +13,7 @@ from windlayout.domain.wakes import Wake
 from windlayout.inputs import crs as systems
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.outputs.report import facts
+from windlayout.outputs.report.cost_facts import cost_inputs
 from windlayout.outputs.report.rule_facts import rule_inputs
 from windlayout.outputs.report.yield_facts import Fact, condition_facts, mean_speed_fact
 from windlayout.problem import Problem, rules_of
@@ -33,7 +34,7 @@ class Inspection(NamedTuple):
     grid: WindGrid | None
     measured: MeasuredWind | None
     problem: Problem | None
-    """Where there is a site, for its rules, turbulence, neighbours and losses."""
+    """Where there is a site, for its rules, turbulence, neighbours, losses and costs."""
     turbulence: float | None
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -64,6 +65,7 @@ class Inspection(NamedTuple):
             found += _measurement_facts(self.measured)
         if self.problem:
             found += [*rule_inputs(self.problem), *condition_facts(self.problem)]
+            found += cost_inputs(self.problem)
         elif self.turbulence:
             found.append(Fact("Turbulence", f"{self.turbulence:.1%}"))
         if self.rose and self.wake:

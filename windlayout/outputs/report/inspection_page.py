@@ -6,16 +6,28 @@ from matplotlib.axes import Axes
 
 from windlayout.constraints.site import Site
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.seabed import Seabed
 from windlayout.outputs.report import charts
 from windlayout.outputs.report.figures import CHART_SIZE_IN, render_map, render_surroundings
 from windlayout.outputs.report.html import fill, picture_uri
 from windlayout.outputs.report.inspection import Inspection
-from windlayout.outputs.report.maps import BAR_BOX, draw_allowed_ground, draw_mean_speed, draw_site
+from windlayout.outputs.report.maps import (
+    BAR_BOX,
+    draw_allowed_ground,
+    draw_depth,
+    draw_mean_speed,
+    draw_site,
+)
 from windlayout.outputs.report.style import render
 
 
 def _draw_wind(axes: Axes, site: Site, grid: WindGrid) -> None:
     draw_mean_speed(axes, site, grid, BAR_BOX)
+    draw_site(axes, site, filled=False)
+
+
+def _draw_depth(axes: Axes, site: Site, seabed: Seabed) -> None:
+    draw_depth(axes, site, seabed, BAR_BOX)
     draw_site(axes, site, filled=False)
 
 
@@ -27,6 +39,9 @@ def inspection_page(found: Inspection) -> str:
         if found.grid:
             wind = partial(_draw_wind, site=site, grid=found.grid)
             figures["Mean wind speed over the site"] = picture_uri(partial(render_map, site, wind))
+    if site and found.problem and found.problem.seabed:
+        depth = partial(_draw_depth, site=site, seabed=found.problem.seabed)
+        figures["Depth over the site"] = picture_uri(partial(render_map, site, depth))
     if found.problem and found.problem.neighbours:
         surroundings = partial(render_surroundings, found.problem)
         figures["The site among its neighbours"] = picture_uri(surroundings)

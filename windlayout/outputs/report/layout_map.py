@@ -13,15 +13,18 @@ from windlayout.constraints.spacing import Spacing
 from windlayout.outputs.report.maps import (
     BAR_BOX,
     HALO,
+    around,
+    draw_depth,
     draw_legend,
     draw_mean_speed,
     draw_points,
     draw_site,
+    map_window,
 )
 from windlayout.outputs.report.noise_map import draw_dwellings
 from windlayout.outputs.report.rule_facts import row_fit
-from windlayout.outputs.report.style import INK, MUTED, SKY
-from windlayout.problem import rules_of
+from windlayout.outputs.report.style import GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION
+from windlayout.problem import Problem, rules_of
 from windlayout.run import Run
 from windlayout.support.arrays import Floats, Ints, bearing
 
@@ -32,6 +35,8 @@ _SIDES = (
     (0, -1, "center", "top"),
 )
 CROWDED_TURBINES = 150
+_UPPER_BAR, _LOWER_BAR = (1.025, 0.54, 0.025, 0.46), (1.025, 0.0, 0.025, 0.46)
+_CABLE_COLOURS = (INK, ORANGE, VERMILION, PURPLE, GREEN)
 
 
 def _usual_gap_m(xy_m: Floats) -> float:
@@ -88,14 +93,50 @@ def _draw_rows(axes: Axes, fit: RowFit, site: Site) -> None:
     axes.add_collection(lines, autolim=False)
 
 
+def layout_frame(problem: Problem) -> Site:
+    """With the substations, unless they are so far that the farm would shrink to a speck."""
+    site, cabling = problem.site, problem.cabling
+    if cabling is None:
+        return site
+    width_m = np.ptp(np.reshape(site.outline.bounds, (2, 2)), axis=0).max()
+    return around(
+        site, cabling.substations_m[site.boundary_margins_m(cabling.substations_m) > -width_m]
+    )
+
+
+def _draw_cables(axes: Axes, run: Run) -> None:
+    network, cabling = run.network, run.problem.cabling
+    if cabling is None:
+        return
+    for cable in np.unique(network.cable).tolist() if network else ():
+        assert network
+        lines = LineCollection(
+            [
+                path_m
+                for path_m, own in zip(network.paths_m, network.cable, strict=True)
+                if own == cable
+            ],
+            colors=_CABLE_COLOURS[cable % len(_CABLE_COLOURS)],
+            linewidths=min(0.7 + 0.45 * cable, 2),
+            zorder=3,
+            label=f"cable for {cabling.capacities[cable]}",
+        )
+        axes.add_collection(lines, autolim=False)
+    draw_points(axes, cabling.substations_m, 7, "substation")
+
+
 def draw_layout(axes: Axes, run: Run) -> None:
     """Turbines numbered, and coloured by their wake loss."""
     problem, xy_m = run.problem, run.xy_m
-    bar_box = BAR_BOX
-    if problem.grid:
-        draw_mean_speed(axes, problem.site, problem.grid, (1.025, 0.0, 0.025, 0.46))
-        bar_box = (1.025, 0.54, 0.025, 0.46)
-    draw_site(axes, problem.site, filled=not problem.grid)
+    frame, bar_box = layout_frame(problem), _UPPER_BAR
+    if problem.seabed:
+        draw_depth(axes, frame, problem.seabed, _LOWER_BAR)
+    elif problem.grid:
+        draw_mean_speed(axes, frame, problem.grid, _LOWER_BAR)
+    else:
+        bar_box = BAR_BOX
+    draw_site(axes, problem.site, filled=bar_box == BAR_BOX, window=map_window(frame))
+    _draw_cables(axes, run)
     spacing = rules_of(problem).spacing
     _draw_rings(axes, xy_m, spacing)
     if fit := row_fit(problem, xy_m):

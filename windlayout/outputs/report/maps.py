@@ -1,7 +1,7 @@
 """Maps: always to scale, with north up."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.grid import WindGrid, mean_speed_ms
+from windlayout.domain.seabed import Seabed
 from windlayout.outputs.report.style import BLUE, GREEN, GROUND, INK, MUTED, PURPLE, VERMILION
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
@@ -30,6 +31,7 @@ _HOUSE = Path([(-1, -1), (1, -1), (1, 0.3), (0, 1.3), (-1, 0.3), (-1, -1)], clos
 _MARKS: dict[str, tuple[Any, str]] = {
     "neighbour": ("^", MUTED),
     "kept": ("s", INK),
+    "substation": ("D", VERMILION),
     "turbine": ("o", BLUE),
     "dwelling": (_HOUSE, PURPLE),
     "limit binds": (_HOUSE, VERMILION),
@@ -105,18 +107,34 @@ def draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
     )
 
 
-def draw_mean_speed(axes: Axes, site: Site, grid: WindGrid, bar_box: Window) -> None:
+def _draw_field(
+    axes: Axes, site: Site, field: Callable[[Floats], Floats], label: str, bar_box: Window
+) -> None:
     """Beneath everything else, with its colour bar at `bar_box` in the axes' own units."""
     west, east, south, north = window = map_window(site)
     pixels_m = np.meshgrid(np.linspace(west, east, _PIXELS), np.linspace(north, south, _PIXELS))
     points_m = np.stack(pixels_m, axis=-1).reshape(-1, 2)
-    speeds_ms = np.concatenate([mean_speed_ms(grid.at(xy_m)) for xy_m in np.split(points_m, 10)])
-    field_ms = np.where(grid.covers(points_m), speeds_ms, np.nan).reshape(_PIXELS, _PIXELS)
+    values = np.concatenate(list(map(field, np.split(points_m, 10)))).reshape(_PIXELS, _PIXELS)
     # Paler than the whole scale, so that numbers and outlines stay legible on it.
     colours = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.75, 64)))
-    image = axes.imshow(field_ms, colours, extent=window, zorder=0, interpolation="bilinear")
-    bar = axes.figure.colorbar(image, cax=axes.inset_axes(bar_box))
-    bar.set_label("Mean wind (m/s)")
+    image = axes.imshow(values, colours, extent=window, zorder=0, interpolation="bilinear")
+    axes.figure.colorbar(image, cax=axes.inset_axes(bar_box)).set_label(label)
+
+
+def draw_mean_speed(axes: Axes, site: Site, grid: WindGrid, bar_box: Window) -> None:
+    def speeds_ms(xy_m: Floats) -> Floats:
+        return np.where(grid.covers(xy_m), mean_speed_ms(grid.at(xy_m)), np.nan)
+
+    _draw_field(axes, site, speeds_ms, "Mean wind (m/s)", bar_box)
+
+
+def draw_depth(axes: Axes, site: Site, seabed: Seabed, bar_box: Window) -> None:
+    def depths_m(xy_m: Floats) -> Floats:
+        return np.where(
+            seabed.covers(xy_m) & ((m := seabed.at(xy_m)) >= min(seabed.min_depth_m, 0)), m, np.nan
+        )
+
+    _draw_field(axes, site, depths_m, "Depth (m)", bar_box)
 
 
 def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str) -> None:
@@ -149,6 +167,8 @@ def draw_allowed_ground(axes: Axes, site: Site, problem: Problem | None) -> None
     draw_site(axes, site)
     if problem and problem.kept:
         draw_points(axes, problem.kept.xy_m, 4, "kept")
+    if problem and problem.cabling:
+        draw_points(axes, problem.cabling.substations_m, 6, "substation")
     if problem and problem.noise:
         draw_points(axes, problem.noise.xy_m, 6, "dwelling")
     fine_m = np.ptp(axes.get_xlim()) / 4000

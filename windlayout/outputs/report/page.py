@@ -10,6 +10,7 @@ from windlayout.outputs.exports import export
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
+from windlayout.outputs.report.cost_facts import cost_listings
 from windlayout.outputs.report.figures import (
     is_crowded,
     map_figure,
@@ -82,6 +83,7 @@ def run_page(run: Run) -> str:
         warnings=facts.warnings(run),
         inputs=facts.inputs(run),
         figures=figures,
+        costs=cost_listings(run),
         noise=noise_listing(run),
         models=report_table(run),
         limits=model_limits([run.problem]),

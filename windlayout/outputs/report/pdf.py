@@ -11,9 +11,9 @@ from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
 from windlayout.outputs.report import facts
 from windlayout.outputs.report.charts import draw_convergence
-from windlayout.outputs.report.figures import FIGURES
+from windlayout.outputs.report.cost_facts import cost_listings
+from windlayout.outputs.report.figures import FIGURES, frame_of
 from windlayout.outputs.report.maps import map_aspect
-from windlayout.outputs.report.noise_map import noise_frame
 from windlayout.outputs.report.rule_facts import noise_listing
 from windlayout.outputs.report.sheets import TEXT_WIDTH_IN, Sheets
 from windlayout.outputs.report.style import VERMILION, styled
@@ -59,10 +59,18 @@ def run_pdf(run: Run) -> bytes:
         for warning in facts.warnings(run):
             sheets.text(warning, color=VERMILION)
         sheets.table(facts.headline(run, ranking), (2, 2.2, 5.8), 9, bold=[0])
-        _figures(sheets, run, ["layout"], _map_height_in(run.problem.site, 6.5))
+        _figures(sheets, run, ["layout"], _map_height_in(frame_of(run, "layout"), 6.5))
+        if listings := cost_listings(run):
+            sheets.heading("Cables and cost", keep_in=1.6)
+        for listing in listings.values():
+            _listing(
+                sheets,
+                listing,
+                [3, 1, 1, 1][: len(listing.header)] if listing.numeric else (1, 2, 3),
+            )
         if noise := noise_listing(run):
             sheets.heading("Noise at the dwellings", keep_in=5.5)
-            _figures(sheets, run, ["noise"], _map_height_in(noise_frame(run.problem), 5.5))
+            _figures(sheets, run, ["noise"], _map_height_in(frame_of(run, "noise"), 5.5))
             _listing(sheets, noise, (3, 1, 1, 1, 1))
         if has_waterfall(run.problem):
             _figures(sheets, run, ["waterfall"], 2.6)
@@ -126,7 +134,7 @@ def comparison_pdf(runs: Sequence[Run], labels: Sequence[str]) -> bytes:
         sheets.drawings([lambda axes: draw_convergence(axes, runs, labels)], 3)
         for run, label in zip(runs, labels, strict=True):
             sheets.heading(label, keep_in=4.2)
-            _figures(sheets, run, ["layout"], _map_height_in(run.problem.site, 4))
+            _figures(sheets, run, ["layout"], _map_height_in(frame_of(run, "layout"), 4))
             sheets.text("\n".join([*facts.warnings(run), facts.reproduction(run)]), 7)
         _limits(sheets, runs)
         return _bound(sheets, title)

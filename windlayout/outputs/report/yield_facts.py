@@ -129,10 +129,17 @@ def model_limits(problems: Sequence[Problem]) -> list[str]:
         for problem in problems
     ]
     limits += [
-        "The layout maximizes energy within the noise limits, which are checked by a screening "
-        "model: cables, foundations and loads play no part."
+        "Noise is a screening figure, and no assessment."
         if problem.noise
-        else "The layout maximizes energy alone: cables, foundations, loads and noise play no part."
+        else "Noise plays no part."
+        for problem in problems
+    ]
+    limits += [
+        "Costs are for screening. The substation's place, the export cable and electrical losses "
+        "are "
+        "not designed, and loads play no part."
+        if problem.costs
+        else "The layout maximizes energy alone: cables, foundations and loads play no part in it."
         for problem in problems
     ]
     return [

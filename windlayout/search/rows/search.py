@@ -331,6 +331,10 @@ class RowSearch(Search[RowState]):
     def even_m(self) -> Floats:
         return self._widest.xy_m
 
+    def finalists_m(self) -> list[Floats]:
+        layouts_m = self._space.parted(self.state.leaders[:4])[1]
+        return [xy_m for xy_m in layouts_m if passes(self.ground, xy_m)]
+
     def free_m(self) -> Floats | None:
         """A layout on rows is one of the free layouts too."""
         if isinstance(self.state.batch, Unruled):

@@ -1,0 +1,1 @@
+"""Routing the array's cables with OptiWindNet, and checking its answer."""

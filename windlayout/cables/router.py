@@ -1,0 +1,148 @@
+"""A checked network for a layout."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.cables.cabling import Cabling
+from windlayout.cables.check import faults
+from windlayout.cables.grounds import grounds
+from windlayout.constraints.site import Site
+from windlayout.domain.network import Network
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+
+INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
+_PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
+"""For the genetic search."""
+_GROUNDS_TO_BETTER = 3
+_APART_M = 0.5
+"""The router refuses nodes that coincide."""
+_one_at_a_time = threading.Lock()
+
+
+class RoutingError(InputError):
+    """No network was found. The layout is none the worse for it."""
+
+
+def can_route() -> bool:
+    return find_spec("optiwindnet") is not None
+
+
+def require_router() -> None:
+    if not can_route():
+        raise InputError(INSTALL)
+
+
+def route(
+    xy_m: Floats, cabling: Cabling, site: Site, effort: float = 1.0, seed: int = 1
+) -> Network:
+    """The cheaper of Esau and Williams's network and that of a hybrid genetic search.
+
+    That search stops on time, so only an `effort` of 0, which leaves it out, always repeats.
+    """
+    require_router()
+    _require_reachable(xy_m, cabling)
+    seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
+    nodes_m, found = _nodes_m(xy_m, cabling.substations_m), []
+    cause = "the --cable-exclude areas cut a turbine off from the others"
+    for ground in grounds(site, cabling.obstacles, nodes_m):
+        for searching_s in dict.fromkeys([0.0, seconds]):
+            try:
+                network = _ask(xy_m, nodes_m, cabling, ground, searching_s, seed)
+            except Exception as error:  # It raises many kinds, on geometry that is valid.
+                cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
+                continue
+            if fault := next(faults(network, xy_m, cabling), None):
+                cause = f"in the last that was tried, {fault}"
+                continue
+            found.append(network)
+            if searching_s == seconds or len(found) == _GROUNDS_TO_BETTER:
+                return min(found, key=lambda one: one.cost)
+    if not found:
+        raise RoutingError(f"found no cable network: {cause}")
+    return min(found, key=lambda one: one.cost)
+
+
+def _require_reachable(xy_m: Floats, cabling: Cabling) -> None:
+    for zone in cabling.exclusions:
+        for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
+            for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
+                raise RoutingError(f"found no cable network: {noun} {inside + 1} is in {zone.name}")
+
+
+def _nodes_m(xy_m: Floats, substations_m: Floats) -> Floats:
+    """Turbines and then substations. A lone turbine, on which the router fails, gets a twin."""
+    nodes_m = np.vstack([xy_m, xy_m[: len(xy_m) == 1], substations_m])
+    points = shapely.points(nodes_m)
+    first, second = shapely.STRtree(points).query(points, "dwithin", _APART_M / 5)
+    repeated = np.unique(second[first < second])
+    nodes_m[repeated] += _APART_M * np.column_stack([np.cos(repeated), np.sin(repeated)])
+    return nodes_m
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    logger = logging.getLogger("optiwindnet")
+    with _one_at_a_time, warnings.catch_warnings(action="ignore"):
+        level = logger.level
+        logger.setLevel(logging.CRITICAL)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
+
+
+def _ask(
+    xy_m: Floats,
+    nodes_m: Floats,
+    cabling: Cabling,
+    ground: shapely.Polygon,
+    seconds: float,
+    seed: int,
+) -> Network:
+    turbines, origin_m = len(nodes_m) - len(cabling.substations_m), nodes_m.mean(axis=0)
+    border_m, *obstacles_m = (
+        shapely.get_coordinates(ring)[:-1] - origin_m for ring in shapely.get_rings(ground)
+    )
+    capacity, local_m = int(min(cabling.capacities[-1], len(xy_m))), nodes_m - origin_m
+    with _quietly():
+        from optiwindnet.api import EWRouter, HGSRouter, WindFarmNetwork
+
+        farm = WindFarmNetwork(
+            capacity, local_m[:turbines], local_m[turbines:], border_m, obstacles_m
+        )
+        farm.optimize(
+            router=HGSRouter(seconds, max_retries=2, seed=seed) if seconds else EWRouter()
+        )
+    return _network(farm.G, xy_m, cabling, origin_m)
+
+
+def _network(graph: Any, xy_m: Floats, cabling: Cabling, origin_m: Floats) -> Network:
+    """The graph has turbines from 0, substations up to -1, and bends from beyond the turbines."""
+    substations = len(cabling.substations_m)
+    places_m, prime = graph.graph["VertexC"] + origin_m, graph.graph.get("fnT")
+    places_m[: len(xy_m)], places_m[-substations:] = xy_m, cabling.substations_m
+    parents: dict[int, int] = {}
+    waiting = list(range(-substations, 0))
+    while waiting:
+        node = waiting.pop()
+        for child in graph[node]:
+            if child >= 0 and child not in parents:
+                parents[child] = node
+                waiting.append(child)
+    to, paths_m = [], []
+    for turbine in range(len(xy_m)):
+        path = [turbine, parents[turbine]]
+        while path[-1] >= len(xy_m):
+            path.append(parents[path[-1]])
+        to.append(path[-1] if path[-1] >= 0 else -1 - substations - path[-1])
+        paths_m.append(places_m[path if prime is None else prime[path]])
+    return cabling.network(np.array(to), paths_m)

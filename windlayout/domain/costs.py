@@ -1,0 +1,96 @@
+"""Cost of energy = (fixed charge rate * capital + operations) / net yield."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from windlayout.domain.network import spanning_tree
+from windlayout.domain.seabed import Seabed
+from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.errors import InputError, require_number, require_positive
+
+MONEY = (
+    "turbine_per_kw",
+    "other_per_kw",
+    "fixed_capital",
+    "foundation_per_kw",
+    "road_per_m",
+    "operations_per_kw_year",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """The figures of the model. Those that are not named in `given` are the preset's defaults."""
+
+    preset: str
+    fixed_charge_rate: float
+    turbine_per_kw: float = 0.0
+    other_per_kw: float = 0.0
+    fixed_capital: float = 0.0
+    """What does not grow with the farm, such as its grid connection."""
+    foundation_per_kw: float = 0.0
+    foundation_curve: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Rows of a depth and the cost of one foundation. Its end slopes go on beyond it."""
+    assumed_depth_m: float = 0.0
+    """Where there is no sea bed."""
+    road_per_m: float = 0.0
+    operations_per_kw_year: float = 0.0
+    currency: str = "$"
+    given: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in (*MONEY, "assumed_depth_m"):
+            require_number(name.replace("_", "-"), getattr(self, name), 0, 1e15)
+        require_positive("the fixed charge rate", self.fixed_charge_rate, 1)
+        curve = finite_array("the foundation curve", self.foundation_curve)
+        if curve.shape[1:] != (2,) or (np.diff(curve[:, 0]) <= 0).any() or (curve[:, 1] < 0).any():
+            raise InputError("the foundation curve must be pairs of [depth, cost], by rising depth")
+        object.__setattr__(self, "foundation_curve", curve)
+
+    def foundations(self, xy_m: Floats, rated_kw: float, seabed: Seabed | None) -> Floats:
+        """The cost of one at each place."""
+        depth_m = seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
+        depths_m, costs = self.foundation_curve.T
+        if len(costs) < 2:
+            return np.full(len(xy_m), self.foundation_per_kw * rated_kw + costs.sum())
+        piece = depths_m[1:-1].searchsorted(depth_m)
+        slopes = (np.diff(costs) / np.diff(depths_m))[piece]
+        by_depth = np.maximum(costs[piece] + slopes * (depth_m - depths_m[piece]), 0)
+        return np.asarray(self.foundation_per_kw * rated_kw + by_depth)
+
+
+@dataclass(frozen=True)
+class CostOfEnergy:
+    capital: dict[str, float]
+    """By part."""
+    fixed_charge_rate: float
+    operations_per_year: float
+    net_yield_mwh: float
+    road_length_m: float
+
+    @property
+    def lcoe_per_mwh(self) -> float:
+        yearly = self.fixed_charge_rate * sum(self.capital.values()) + self.operations_per_year
+        return yearly / max(self.net_yield_mwh, 1e-9)
+
+
+def cost_of_energy(
+    costs: Costs,
+    xy_m: Floats,
+    rated_kw: float,
+    seabed: Seabed | None,
+    cable_cost: float,
+    net_yield_mwh: float,
+) -> CostOfEnergy:
+    farm_kw = len(xy_m) * rated_kw
+    road_m = float(spanning_tree(xy_m)[1].sum()) if costs.road_per_m else 0.0
+    capital = {
+        "turbines": farm_kw * costs.turbine_per_kw,
+        "other": farm_kw * costs.other_per_kw + costs.fixed_capital,
+        "foundations": float(costs.foundations(xy_m, rated_kw, seabed).sum()),
+        "cables": cable_cost,
+        "roads": road_m * costs.road_per_m,
+    }
+    operations = farm_kw * costs.operations_per_kw_year
+    return CostOfEnergy(capital, costs.fixed_charge_rate, operations, net_yield_mwh, road_m)

@@ -1,0 +1,1 @@
+"""Cost figures and cables, from their options."""

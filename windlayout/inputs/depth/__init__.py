@@ -1,0 +1,1 @@
+"""Depth files, and laying them on the site."""

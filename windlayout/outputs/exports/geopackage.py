@@ -1,0 +1,41 @@
+"""The farm for QGIS: a layer for each kind of thing, in the boundary file's coordinates."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from windlayout.inputs import crs as systems
+from windlayout.outputs.exports.layers import farm_layers, ground_layers
+from windlayout.run import Run
+from windlayout.support.notices import Notify
+
+
+def geopackage(run: Run, notify: Notify) -> bytes:
+    from pyogrio.raw import write
+
+    site = run.problem.site
+    if site.crs is None:
+        notify("the site has no coordinate system, so the layers are in plain metres")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder) / "farm.gpkg"
+        for layer in (*farm_layers(run), *ground_layers(run)):
+            shapes = layer.in_system(site.crs, systems.user_crs(site)).shapes
+            are_areas = bool(shapes[0].area)
+            write(
+                str(path),
+                shapely.to_wkb(shapes),
+                [
+                    np.array(v, object if isinstance(v[0], str) else None)
+                    for v in layer.fields.values()
+                ],
+                list(layer.fields),
+                layer=layer.kind,
+                driver="GPKG",
+                geometry_type="MultiPolygon" if are_areas else shapes[0].geom_type,
+                crs=systems.user_crs(site),
+                promote_to_multi=are_areas,
+            )
+        return path.read_bytes()

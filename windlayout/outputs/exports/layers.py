@@ -1,0 +1,72 @@
+"""A run as layers of features, which the GIS formats share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windlayout.inputs import crs as systems
+from windlayout.run import Run
+
+
+class Layer(NamedTuple):
+    kind: str
+    shapes: list[BaseGeometry]
+    fields: dict[str, list[Any]]
+
+    def rows(self) -> list[tuple[BaseGeometry, dict[str, Any]]]:
+        values = zip(*self.fields.values(), strict=True)
+        return list(
+            zip(self.shapes, (dict(zip(self.fields, v, strict=True)) for v in values), strict=True)
+        )
+
+    def in_system(self, source: str | None, target: str | None) -> "Layer":
+        if not (source and target):
+            return self
+        moved = shapely.transform(self.shapes, lambda xy: systems.transform(xy, source, target))
+        return self._replace(shapes=list(moved))
+
+
+def farm_layers(run: Run) -> list[Layer]:
+    """Turbines, and cables and substations if there are any."""
+    problem, count, network = run.problem, len(run.xy_m), run.network
+    turbines: dict[str, list[Any]] = {
+        "turbine": list(range(1, count + 1)),
+        "aep_mwh": run.energy.per_turbine_mwh.tolist(),
+        "wake_loss": run.energy.per_turbine_wake_loss.tolist(),
+    }
+    if problem.kept:
+        turbines["kept"] = np.isin(range(count), problem.kept.among(run.xy_m)).tolist()
+    if problem.seabed:
+        turbines["depth_m"] = problem.seabed.at(run.xy_m).tolist()
+    layers = [Layer("turbine", list(shapely.points(run.xy_m)), turbines)]
+    if network and (cabling := problem.cabling):
+        links: dict[str, list[Any]] = {
+            "from": [str(number) for number in turbines["turbine"]],
+            "to": [node_name(to) for to in network.to.tolist()],
+            "load": network.loads.tolist(),
+            "capacity": cabling.capacities[network.cable].tolist(),
+            "length_m": network.lengths_m.tolist(),
+            "cost": (network.lengths_m * network.price_per_m).tolist(),
+        }
+        names = [node_name(-1 - at) for at in range(len(cabling.substations_m))]
+        layers.append(Layer("cable", list(map(shapely.LineString, network.paths_m)), links))
+        layers.append(
+            Layer("substation", list(shapely.points(cabling.substations_m)), {"name": names})
+        )
+    return layers
+
+
+def node_name(node: int) -> str:
+    return str(node + 1) if node >= 0 else f"S{-node}"
+
+
+def ground_layers(run: Run) -> list[Layer]:
+    site = run.problem.site
+    layers = [Layer("boundary", [site.outline], {"name": [run.problem.name]})]
+    if zones := site.exclusions:
+        layers.append(
+            Layer("exclusion", [z.area for z in zones], {"name": [z.name for z in zones]})
+        )
+    return layers
