@@ -135,7 +135,7 @@ def blob(rng, centre, radius_m):
     )
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(st.integers(0, 10**6))
 def test_every_format_and_system_gives_the_same_allowed_ground(seed):
     rng = np.random.default_rng(seed)

@@ -39,11 +39,14 @@ def test_every_commented_key_of_the_example_works(cli):
     cli("init")
     text = Path("farm.toml").read_text()
     write("neighbours.csv", "lon,lat\n4.5,55.2")
+    write("built.csv", "lon,lat\n4.56,55.2")
     keys, tables = re.sub(r"^# ([a-z-]+ = |\[)", r"\1", text, flags=re.MULTILINE).split("# Tables")
     problem = wl.load_problem(project=write("keys.toml", keys))
     assert (problem.site.setback_m, problem.losses) == (56, {"other losses": 0.1})
+    assert (problem.rows.directions, problem.seabed.max_depth_m, problem.warnings) == (2, 38, ())
     problem = wl.load_problem(project=write("tables.toml", f"{SMALL}#{tables}"))
     assert (len(problem.losses), problem.uncertainty) == (2, {"wind": 0.04, "energy": 0.05})
+    assert problem.costs.turbine_per_kw == 1500
 
 
 def test_each_declared_option_is_a_flag_and_a_keyword():
@@ -54,8 +57,9 @@ def test_each_declared_option_is_a_flag_and_a_keyword():
 
 
 def test_help_is_in_groups(cli):
-    headings = re.findall(r"^(\w+):$", cli("optimize --help").out, re.MULTILINE)
-    assert headings == ["Project", "Site", "Turbine", "Wind", "Wakes", "Losses", "Search", "Output"]
+    headings = re.findall(r"^(\w[\w, ]+):$", cli("optimize --help").out, re.MULTILINE)
+    assert headings[:7] == ["Project", "Site", "Turbine", "Rules", "Wind", "Wakes", "Losses"]
+    assert headings[7:] == ["Cables, depth and cost", "Search", "Output"]
 
 
 @pytest.mark.parametrize("key", ["hub-height", "hub_height", "hub_height_m", "Hub-Height"])

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -53,8 +54,10 @@ def test_csv_header_and_geojson_degrees(example_run):
 
 
 def test_names_stay_text_in_every_export(case_run):
-    run = replace(case_run, problem=replace(case_run.problem, name=HOSTILE))
+    site = replace(case_run.problem.site, crs="EPSG:32631")
+    run = replace(case_run, problem=replace(case_run.problem, name=HOSTILE, site=site))
     texts = {kind: wl.export(run, kind) for kind in FORMATS}
+    assert "<script>" not in ElementTree.fromstring(texts["kml"]).findtext("*/{*}name")
     assert (texts["table"], texts["csv"]) == (wl.export(case_run), wl.export(case_run, "csv"))
     assert yaml.safe_load(texts["iea37"])["title"] == HOSTILE
     assert yaml.safe_load(texts["windio"])["name"] == HOSTILE

@@ -92,7 +92,9 @@ def test_hostile_names_stay_text(case_run, example_run, name):
 
 @pytest.mark.parametrize("figure", FIGURES)
 def test_each_figure_alone(example_run, figure):
-    wl.write_report(example_run, "figure.svg", figure=figure)
+    noise = wl.Noise([[5000, 0]], 45, 105)
+    run = replace(example_run, problem=replace(example_run.problem, noise=noise))
+    wl.write_report(run, "figure.svg", figure=figure)
     assert Path("figure.svg").read_text("utf-8").rstrip().endswith("</svg>")
 
 

@@ -47,7 +47,7 @@ def map_figure(site: Site, crowded: bool = False) -> tuple[Figure, Axes]:
     aspect = map_aspect(site)
     width_in = (9.0 if crowded else 5.2) / max(1, aspect)
     left_in, below_in = 0.5, 0.5
-    size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.3
+    size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.52
     figure = Figure(size_in)
     box = np.array([left_in, below_in, width_in, width_in * aspect]) / np.tile(size_in, 2)
     return figure, figure.add_axes(tuple(box))

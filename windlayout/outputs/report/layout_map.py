@@ -36,7 +36,7 @@ _SIDES = (
 )
 CROWDED_TURBINES = 150
 _UPPER_BAR, _LOWER_BAR = (1.025, 0.54, 0.025, 0.46), (1.025, 0.0, 0.025, 0.46)
-_CABLE_COLOURS = (INK, ORANGE, VERMILION, PURPLE, GREEN)
+_CABLE_COLOURS = (GREEN, ORANGE, VERMILION, PURPLE, INK)
 
 
 def _usual_gap_m(xy_m: Floats) -> float:
@@ -117,7 +117,7 @@ def _draw_cables(axes: Axes, run: Run) -> None:
                 if own == cable
             ],
             colors=_CABLE_COLOURS[cable % len(_CABLE_COLOURS)],
-            linewidths=min(0.7 + 0.45 * cable, 2),
+            linewidths=min(1.1 + 0.4 * cable, 2.2),
             zorder=3,
             label=f"cable for {cabling.capacities[cable]}",
         )
