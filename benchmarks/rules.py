@@ -24,7 +24,9 @@ SITES, BUFFER_STEP_M = 1000, 25
 
 
 def rows(folder: Path) -> str:
-    problem = wl.load_problem(system=folder / "ROWP_Regular_System.yaml", wake="jensen")
+    problem = wl.load_problem(
+        system=folder / "ROWP_Regular_System.yaml", wake="jensen", cables="none"
+    )
     regular_mwh = problem.aep(wl.load_layout(folder / "ROWP_Regular.yaml"))
     table = [["Published regular plant", f"{regular_mwh / 1e3:,.2f}", "", "", "", ""]]
     for name, rule in (("`--rows 2`", wl.Rows(2)), ("`--rows 1`", wl.Rows(1)), ("Free", None)):

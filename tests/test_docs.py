@@ -3,6 +3,7 @@ import re
 import pytest
 from conftest import ROOT, write
 
+import windlayout as wl
 from windlayout.inputs.project import resolved
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,6 +26,12 @@ def test_the_settings_example_is_valid():
     assert (
         resolved({"settings": write("s.toml", text)}, pytest.fail)["reef"]["variant"] == "pcro-sl"
     )
+
+
+def test_the_costs_example_is_valid():
+    (text,) = blocks(ROOT / "docs" / "costs.md", "toml")
+    problem = wl.load_problem(project=write("c.toml", text), radius_m=900, turbines=3)
+    assert (problem.costs.currency, problem.cabling.capacities.tolist()) == ("€", [8, 15])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

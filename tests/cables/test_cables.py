@@ -97,6 +97,7 @@ def test_the_published_plants_bring_their_cables(shared, plant, published_m):
     problem = wl.load_problem(system=path)
     assert problem.cabling.substations_m.tolist() == [[497620.7, 5730622.0]]
     assert problem.cabling.capacities.tolist() == [3, 5, 7]
+    assert wl.load_problem(base=problem, cables="none").cabling is None
     network = router.route(wl.load_layout(path), problem.cabling, problem.site, effort=0)
     assert published_m < network.length_m < 1.11 * published_m
 

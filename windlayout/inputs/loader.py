@@ -142,6 +142,9 @@ class Loader:
     @cached_property
     def _ground(self) -> Site:
         start, options = self._plant or self._base, self._options
+        has_shapes = options.exclude or options.exclude_where or options.cable_exclude
+        if options.exclude_buffer is not None and not has_shapes:
+            raise InputError("--exclude-buffer needs an --exclude file")
         site = start.site if start else None
         if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
             self._notify("no site given: using all the ground that the wind grid covers")

@@ -205,7 +205,7 @@ class CostOptions:
     cables: str | None = option(
         Kind.CABLES,
         "N:PRICE,...",
-        "Turbines carried (or 51MVA) and price per m: 3:440,5:525,7:655.",
+        "Turbines carried (or 51MVA) and price per m: 3:440,5:525,7:655; or none.",
     )
     cable_exclude: Sequence[PathLike] = option(
         Kind.PATHS, "FILE[@LENGTH]", "Shapes that cables, and so turbines, keep out of; repeatable."

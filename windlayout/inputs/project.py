@@ -199,6 +199,8 @@ def _cables_text(tables: Any) -> str:
     """From [[cables]] with turbines or mva and a price, or [cables] with keys as in the flag."""
     if isinstance(tables, dict) and not tables.keys() & {"turbines", "mva", "price"}:
         return ",".join(f"{carried}:{price}" for carried, price in tables.items())
+    if isinstance(tables, list) and all(isinstance(entry, str) for entry in tables):
+        return ",".join(tables)
     entries = []
     for table in tables if isinstance(tables, list) else [tables]:
         given = {key.lower(): v for key, v in table.items()} if isinstance(table, dict) else {}

@@ -1,6 +1,7 @@
 """A sea bed on the site's axes, from a file in any system and with either sign."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -180,7 +181,8 @@ def _on_site(found: Soundings, name: str, site: Site, box_m: Floats) -> Seabed:
 
 def _as_depths(seabed: Seabed, label: str, site: Site, notify: Notify) -> Seabed:
     """Most of the site is under water, which tells the sign."""
-    outline, shape = site.outline, seabed.known.shape
+    outline, shape = copy(site.outline), seabed.known.shape
+    shapely.prepare(outline)  # Not the site's own, which threads share.
     inside = shapely.contains_xy(outline, *grid_points([seabed.x_m, seabed.y_m]).T).reshape(shape)
     values = seabed.depth_m[
         seabed.known & inside if (seabed.known & inside).any() else seabed.known

@@ -18,18 +18,12 @@ from windlayout.support.arrays import grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
-_VALUES = re.compile(
-    r"z|(water|sea)?depths?|(bed|seabed)?(elev(ation)?|level)|bathy(metry)?|(wasser)?tiefe|height"
-)
+_VALUES = re.compile(r"z|.*(depth|tiefe|elev|bathy).*|(sea)?bed(level)?|height")
 _UNITS = {"": 1.0, "m": 1.0, "ft": FOOT_M}
 
 
 def _role(column: Column) -> str | None:
-    return (
-        "depth"
-        if _VALUES.match(column.name) and not column.name.startswith("zone")
-        else coordinate_role(column)
-    )
+    return "depth" if _VALUES.fullmatch(column.name) else coordinate_role(column)
 
 
 def read_table(source: Source, locate: Locate, notify: Notify) -> Soundings:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
 from windlayout.inputs.source import Reader, Source
@@ -81,6 +80,8 @@ def _gridded(
     xy: Floats, values: Floats, box: Floats, notify: Notify
 ) -> tuple[Floats, Floats, Floats]:
     """Linear between the points, and no data outside them or in a wide gap."""
+    from scipy.interpolate import LinearNDInterpolator  # Slow to import.
+
     size = np.ptp(box, axis=0)
     chosen = np.flatnonzero(((xy > box[0] - size) & (xy < box[1] + size)).all(axis=1))
     chosen = np.arange(len(xy)) if len(xy) < 1000 else chosen

@@ -24,9 +24,6 @@ def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notif
     """`start` is the site that the options change, if they give none of their own."""
     files = [options.exclude] if isinstance(options.exclude, str | Path) else options.exclude
     where = Selection("--exclude-where", options.exclude_where)
-    has_shapes = files or where or getattr(options, "cable_exclude", None)
-    if options.exclude_buffer is not None and not has_shapes:
-        raise InputError("--exclude-buffer needs an --exclude file")
     if options.boundary is None and (options.boundary_where or (where and not files)):
         raise InputError("--boundary-where and --exclude-where choose features of a GIS file")
     if options.closed_lines is not None:

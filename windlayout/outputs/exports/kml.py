@@ -1,6 +1,5 @@
 """The farm for Google Earth."""
 
-import html
 import re
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -24,7 +23,8 @@ def _add(parent: Element, path: str, text: object = None) -> Element:
         parent = SubElement(parent, tag)
     if text is not None:
         # Viewers take names for HTML, and XML has no control characters.
-        parent.text = html.escape(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", str(text)), quote=False)
+        plain = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", str(text))
+        parent.text = plain.replace("<", "&lt;").replace(">", "&gt;")
     return parent
 
 
