@@ -1,38 +1,30 @@
 """The parts of a problem from its options, each read when it is first asked for."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
-import shapely
-
-from windlayout.cables.cabling import Cabling
-from windlayout.constraints.kept import Kept
-from windlayout.constraints.noise import Noise
 from windlayout.constraints.site import Site
-from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.wind_data import covered_ground
 from windlayout.domain.conditions import Neighbours
-from windlayout.domain.costs import Costs
-from windlayout.domain.energy import richest_direction_deg
-from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs import crs as systems
-from windlayout.inputs.cases import DEFAULT_SPACING_D, load_case
-from windlayout.inputs.costs.cabling import load_cabling, site_within_reach
-from windlayout.inputs.costs.figures import COSTS, default, load_costs, named_figures
-from windlayout.inputs.depth.loading import DEPTH, load_seabed, site_within_depths
+from windlayout.inputs.cases import load_case
+from windlayout.inputs.costs.cabling import site_within_reach
+from windlayout.inputs.costs.figures import COSTS
+from windlayout.inputs.costs.loader import CostLoader
+from windlayout.inputs.depth.loading import DEPTH, site_within_depths
 from windlayout.inputs.documents import expecting
+from windlayout.inputs.given import Given
 from windlayout.inputs.neighbours import load_neighbours
 from windlayout.inputs.options import PROBLEM, ProblemOptions
-from windlayout.inputs.plants.electrical import Electrical
 from windlayout.inputs.plants.system import read_system
 from windlayout.inputs.project import Values
-from windlayout.inputs.rules.geometry import KEPT, load_rows, load_spacing, read_kept, tell_of_kept
-from windlayout.inputs.rules.noise import NOISE, load_noise, tell_of_noise
-from windlayout.inputs.shares import read_losses, read_uncertainty
+from windlayout.inputs.rules.geometry import KEPT, tell_of_kept
+from windlayout.inputs.rules.loader import RuleLoader
+from windlayout.inputs.rules.noise import NOISE, tell_of_noise
+from windlayout.inputs.shares import read_uncertainty
 from windlayout.inputs.sites.loading import load_site
 from windlayout.inputs.turbines.loading import load_turbine
 from windlayout.inputs.wakes import ADVICE, asks_for_measured, chosen_turbulence, chosen_wake
@@ -42,7 +34,6 @@ from windlayout.inputs.wind.loading import HubWind, inherited_wind, onto_site, w
 from windlayout.inputs.wind.measured import MeasuredWind
 from windlayout.inputs.wind.yaml_wind import windio_wind
 from windlayout.problem import Problem, is_same
-from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import Doubt, about, notes_and_warnings
@@ -59,7 +50,7 @@ class Loader:
             raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
         self._options, self._is_site_given = options, bool(sites or base)
         self._uncertainty = values.get("uncertainty")
-        self._figures = named_figures(values.get("costs"))
+        self._cost_table = values.get("costs")
         self._base = base if options.case is None else load_case(options.case)
         self.lines = [*self._inherited_lines(bool(sites)), *lines]
         self._notify = self.lines.append
@@ -69,7 +60,8 @@ class Loader:
             self._plant = read_system(options.system, crs, options.wake is not None, self._notify)
 
     def problem(self, turbines: int | None = None) -> Problem:
-        options, base, turbine, site = self._options, self._base, self.turbine, self.site
+        base, turbine, site = self._base, self.turbine, self.site
+        rules, money = self.rules, self._money
         uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
             uncertainty = read_uncertainty(self._uncertainty, self._notify)
@@ -78,21 +70,21 @@ class Loader:
             turbine,
             self.wind.rose,
             turbines or self._count(),
-            self.spacing.least_m,
+            rules.spacing.least_m,
             self.wake,
             turbulence=self.turbulence,
             neighbours=self.neighbours,
             shear=self.wind.shear,
-            losses=self._losses,
+            losses=money.losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
-            spacing_ellipse=self.spacing.ellipse,
-            kept=self.kept,
-            rows=load_rows(options, base.rows if base else None, turbine.rotor_diameter_m),
-            noise=self.noise,
-            seabed=self.seabed,
-            cabling=self.cabling,
-            costs=self.costs,
+            spacing_ellipse=rules.spacing.ellipse,
+            kept=rules.kept,
+            rows=rules.rows,
+            noise=rules.noise,
+            seabed=money.seabed,
+            cabling=money.cabling,
+            costs=money.costs,
         )
         tell_of_kept(problem, self._notify)
         tell_of_noise(problem, self._notify)
@@ -109,13 +101,8 @@ class Loader:
         base, options = self._base, self._options
         if base is None or (has_own_site and options.wind and options.turbine_type):
             return []
-        gone = [
-            KEPT,
-            NOISE,
-            DEPTH,
-            COSTS,
-            *(zone.name for zone in base.site.exclusions if has_own_site),
-        ]
+        gone = [KEPT, NOISE, DEPTH, COSTS]
+        gone += [zone.name for zone in base.site.exclusions if has_own_site]
         gone += [base.rose.name] if options.wind else []
         gone += [group.name for group in base.neighbours if options.neighbours]
         gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
@@ -158,7 +145,22 @@ class Loader:
         ground, wind = self._ground, self.wind
         with naming(wind.rose.name):
             site = placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
-        return site_within_reach(site_within_depths(site, self.seabed, self._notify), self.cabling)
+        site = site_within_depths(site, self._money.seabed, self._notify)
+        return site_within_reach(site, self._money.cabling)
+
+    @cached_property
+    def _given(self) -> Given:
+        return Given(
+            self._options, self._base, self._plant, self._ground, self.turbine, self._notify
+        )
+
+    @cached_property
+    def rules(self) -> RuleLoader:
+        return RuleLoader(self._given, self.wind.rose)
+
+    @cached_property
+    def _money(self) -> CostLoader:
+        return CostLoader(self._given, self._cost_table)
 
     @cached_property
     def _wind_file(self) -> Path | None:
@@ -227,7 +229,7 @@ class Loader:
         return tuple(
             replace(
                 group,
-                xy_m=self._from_base(group.xy_m),
+                xy_m=self._given.from_base(group.xy_m),
                 turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
             )
             for group in base.neighbours
@@ -250,102 +252,6 @@ class Loader:
         if self._base:
             return self._base.turbine_count
         raise InputError("say how many turbines to place, with --turbines")
-
-    @cached_property
-    def spacing(self) -> Spacing:
-        turbine, base = self.turbine, self._base
-        start = Spacing(DEFAULT_SPACING_D * turbine.rotor_diameter_m)
-        if self._plant and self._plant.spacing:
-            start = self._plant.spacing
-        elif base:
-            scale, ellipse = (
-                turbine.rotor_diameter_m / base.turbine.rotor_diameter_m,
-                base.spacing_ellipse,
-            )
-            start = Spacing(
-                base.min_spacing_m * scale,
-                ellipse and replace(ellipse, long_m=ellipse.long_m * scale),
-            )
-        richest_deg = partial(richest_direction_deg, turbine, self.wind.rose)
-        return load_spacing(
-            self._options, start, turbine.rotor_diameter_m, richest_deg, self._notify
-        )
-
-    @cached_property
-    def kept(self) -> Kept | None:
-        if (path := self._options.keep) is not None:
-            return read_kept(path, self._ground, self._options.crs, self._notify)
-        kept = self._base.kept if self._base else None
-        return kept and replace(kept, xy_m=self._from_base(kept.xy_m))
-
-    @cached_property
-    def noise(self) -> Noise | None:
-        start = self._base.noise if self._base else None
-        if start and self._options.turbine_type and self._options.sound_power is None:
-            self._notify(
-                Doubt(f"{NOISE}: the sound power is the former turbine's; see --sound-power")
-            )
-        start = start and replace(start, xy_m=self._from_base(start.xy_m))
-        return load_noise(self._options, start, self._ground, self._notify)
-
-    @cached_property
-    def _own_losses(self) -> Mapping[str, float] | None:
-        """As the user gave them, now or for the base."""
-        given, base = self._options.losses, self._base
-        if (given := self._figures.get("losses") if given is None else given) is not None:
-            return read_losses(given, self._notify)
-        is_default = base and base.costs and "losses" not in base.costs.given
-        return base.losses if base and base.losses and not is_default else None
-
-    @property
-    def _losses(self) -> Mapping[str, float]:
-        if self._own_losses is not None or self.costs is None:
-            return self._own_losses or {}
-        share = default(self.costs.preset, "losses")
-        self._notify(f"{COSTS}: losses beside wakes are the default, {share:.1%}; see --losses")
-        return {"other losses": share}
-
-    @cached_property
-    def costs(self) -> Costs | None:
-        start, has_losses = self._base.costs if self._base else None, self._own_losses is not None
-        return load_costs(self._figures, start, self.turbine, has_losses, self._notify)
-
-    @cached_property
-    def cabling(self) -> Cabling | None:
-        start = self._base.cabling if self._base and not self._plant else None
-        if start and self._base and self._base.site.crs != self._ground.crs:
-            zones = [
-                replace(z, geometry=shapely.transform(z.geometry, self._from_base))
-                for z in start.exclusions
-            ]
-            start = replace(
-                start, substations_m=self._from_base(start.substations_m), exclusions=tuple(zones)
-            )
-        plant = self._plant.electrical if self._plant else Electrical()
-        return load_cabling(
-            self._options, plant, start, self.costs, self._ground, self.turbine, self._notify
-        )
-
-    @cached_property
-    def seabed(self) -> Seabed | None:
-        base = self._base
-        start = base.seabed if base and base.site.crs == self._ground.crs else None
-        if base and base.seabed and not start and not self._options.depth:
-            raise InputError(
-                "the run's sea bed is in another coordinate system; give --depth again"
-            )
-        is_priced = bool(self.costs and len(self.costs.foundation_curve) > 1)
-        plant = (self._plant.path, self._plant.bathymetry) if self._plant else None
-        seabed = load_seabed(self._options, plant, start, is_priced, self._ground, self._notify)
-        if self.costs and is_priced and seabed is None:
-            depth_m = self.costs.assumed_depth_m
-            self._notify(
-                f"{COSTS}: every foundation is priced at a depth of {depth_m:g} m; see --depth"
-            )
-        return seabed
-
-    def _from_base(self, xy_m: Floats) -> Floats:
-        return systems.to_site(self._ground, xy_m, self._base.site.crs if self._base else None)
 
     @cached_property
     def wake(self) -> Wake:
