@@ -13,13 +13,13 @@ from windlayout.search.annealing import Annealing, Start
 from windlayout.search.base import Search
 from windlayout.search.batch import Jobs, Outcome
 from windlayout.search.epochs import Epochs
-from windlayout.search.local import FREEZING, MELTING, STAGE_WORK, WARM, LocalSearch
+from windlayout.search.local import FREEZING, MELTING, WARM, LocalSearch
 from windlayout.search.means import Budget, Crew
 from windlayout.search.memetic import MemeticSearch
 from windlayout.search.polish import Polisher, Polishing
-from windlayout.search.rows.climbing import STEPS, GridClimber
+from windlayout.search.rows.drawing import PATTERN_WORK, Drawer
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
-from windlayout.search.rows.patterns import DIRECTION, GENES, LOG_LANE, Patterns
+from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
 from windlayout.search.rows.state import (
     Drawing,
     Finishing,
@@ -39,13 +39,7 @@ _FREE_SHARE, _ROWS_SHARE = 0.15, 0.3
 """Of the work that the search without rows may take."""
 _PLAIN_LANES, _FINEST_LANES = 0.7, 0.2
 """The narrowest that are tried, as shares of the widest: by default, and given a lane width."""
-_PATTERN_WORK = 8e4
-"""Of laying a pattern over the ground."""
-_DRAWING_SHARE, _REUNION_PROGRESS = 0.08, 0.8
-_CLIMBING_SHARE = 0.75
-"""Of the drawing."""
-_CLIMBS = 800
-"""Of larvae, that would take the whole budget."""
+_REUNION_PROGRESS = 0.8
 _PATIENCE, _LEADERS, _FINALISTS = 5, 12, 2
 _NOTABLE_GAIN = 3e-5
 """As a share of the gross energy."""
@@ -70,13 +64,10 @@ class RowSearch(Search[RowState]):
         ground, self._rows = self.ground, problem.rows
         self._patterns = Patterns(ground, problem.rows)
         self._tracks = Tracks(self._patterns)
-        reach_m = self._tracks.seating_reach_m * (problem.rows.directions == 2)
-        self._climber = GridClimber(local, self._patterns, reach_m)
-        self._climbers = problem.rows.directions / 2
-        """The share of the jobs that climb."""
         low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2))
         layouts = LayoutSpace(low_m, high_m, ground.turbines, 0.75 * local.diameter_m)
         self._space = RowSpace(layouts, problem.rows.directions, ground.pitch_m)
+        self._drawer = Drawer(local, self._patterns, self._tracks, self._space)
         share = _FREE_SHARE if settings.counts_work else _FREE_SHARE / (_FREE_SHARE + _ROWS_SHARE)
         self._free = MemeticSearch(problem, settings, budget.part(share), crew, local)
 
@@ -164,48 +155,20 @@ class RowSearch(Search[RowState]):
             return batch.stage(searches[job], job)
 
         self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
-        self.budget.spent += batch.work(self.local) + 2 * len(searches) * _PATTERN_WORK
+        self.budget.spent += batch.work(self.local) + 2 * len(searches) * PATTERN_WORK
 
     # Patterns
 
     def _drawing(self) -> Drawing:
-        jobs = 2 * self.reef.settings.founders
-        work = _DRAWING_SHARE * self.budget.planned / jobs
-        rounds = math.ceil(work / STAGE_WORK)
-        climbed = self._climbed(_CLIMBING_SHARE * work / rounds)
-        work *= 1 - _CLIMBING_SHARE * bool(climbed) * self._climbers
-        drawn = math.ceil(work / rounds / (_PATTERN_WORK + self.local.evaluation_work))
-        corals = Jobs.starting_at(self.state.leaders[[0] * jobs], self.rng)
-        return Drawing(corals, rounds, drawn, climbed, np.empty(0, dtype=np.int64))
-
-    def _climbed(self, work: float) -> int:
-        each = STEPS * self._climber.work(self.state.low_lane_m)
-        return self._climber.applies * math.ceil(min(work, STAGE_WORK) / each)
-
-    def _draw(self, batch: Drawing, job: int) -> Outcome:
-        state, rng = self.state, np.random.default_rng(batch.jobs.stage_seed(job))
-        best = OnRows(*(part[0] for part in self._space.parted(batch.jobs.values[job, None])))
-        best_mwh = float(batch.jobs.loss_mwh[job])
-        for _ in range(batch.drawn):
-            pattern = self._patterns.sample(rng, state.low_lane_m, state.even_lane_m)
-            xy_m = self._tracks.seated(pattern, state.free_m, int(rng.integers(2**63)))
-            if pattern is None or xy_m is None:
-                continue
-            if (loss_mwh := self.local.loss_mwh(xy_m)) < best_mwh:
-                best, best_mwh = OnRows(pattern, xy_m), loss_mwh
-        if batch.climbed and (self._rows.directions == 2 or job % 2):
-            start = (state.free_m, (1.0, 0.03)) if batch.drawn else (best.xy_m, (0.1, 0.003))
-            best, best_mwh = self._climber.climbed(
-                best, *start, batch.climbed, state.low_lane_m, rng
-            )
-        return Outcome(np.append(*best), best_mwh, batch.jobs.stages[job] + 1 == batch.rounds)
+        best = self.state.leaders[[0] * 2 * self.reef.settings.founders]
+        return self._drawer.founders(
+            Jobs.starting_at(best, self.rng), self.state, self.budget.planned
+        )
 
     def _seated(self, batch: Drawing) -> Seated:
-        state = self.state
-        self.crew.run(batch.jobs, partial(self._draw, batch), self.budget.time_to_polish)
-        work = batch.drawn * (_PATTERN_WORK + self.local.evaluation_work)
-        work += self._climbers * STEPS * batch.climbed * self._climber.work(state.low_lane_m)
-        self.budget.spent += len(batch.jobs.values) * batch.rounds * (work + _PATTERN_WORK / 2)
+        state, stage = self.state, partial(self._drawer.stage, batch, self.state)
+        self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
+        self.budget.spent += self._drawer.work(batch, state)
         patterns, layouts_m = self._space.parted(np.vstack([state.starts, batch.jobs.values]))
         state.starts = state.starts[:0]
         coolest = FREEZING / 2 if len(batch.tags) else MELTING
@@ -232,8 +195,7 @@ class RowSearch(Search[RowState]):
                     patterns[larva], layouts_m[larva] = pattern, xy_m
                     break
         corals = Jobs.starting_at(self._space.joined(patterns, layouts_m), rng)
-        climbed = self._climbed(self.budget.planned / _CLIMBS) * (self._rows.directions == 2)
-        return Drawing(corals, 1, 0, climbed, larvae.tags)
+        return self._drawer.larvae(corals, larvae.tags, self.state, self.budget.planned)
 
     def _on_tracks(self, pattern: Floats) -> LocalSearch:
         """On a grid, a step shorter than a cell would only come back to its place."""
@@ -350,8 +312,7 @@ class RowSearch(Search[RowState]):
     def warm_up(self) -> None:
         self._free.warm_up()
         self._tracks.warm_up()
-        if self._climber.applies:
-            self._climber.scored(np.empty((0, 2, len(GENES))), np.empty((1, 2)))
+        self._drawer.warm_up()
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Loosened | Finishing):
