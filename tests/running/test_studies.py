@@ -1,9 +1,12 @@
+import gc
 import os
 import socket
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from time import sleep
 
@@ -102,3 +105,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
     local = wl.study(problem, seeds, effort="quick")
     np.testing.assert_array_equal([run.xy_m for run in remote], [run.xy_m for run in local])
     assert len(list(Path("runs").glob("*.h5"))) == 6
+
+
+def test_a_run_leaves_no_thread_local_for_the_collector(example_problem):
+    """Collecting one can freeze a Dask worker under Python 3.11."""
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        wl.optimize(replace(example_problem), evaluations=20)
+        gc.collect()
+        assert [found for found in gc.garbage if isinstance(found, threading.local)] == []
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,16 +29,28 @@ def aligned(shape: tuple[int, ...], dtype: type, fill: Any = 0) -> Any:
     return array
 
 
-class PerThread(threading.local, Generic[Memory]):
+class _Memories(threading.local):
+    """One for the whole process. Python 3.11 can deadlock when it collects a `threading.local`
+    while a profiler, such as a Dask worker's, reads the stacks (CPython issue 106883)."""
+
+    def __init__(self) -> None:
+        self.by_owner: WeakKeyDictionary[object, tuple[int, Any]] = WeakKeyDictionary()
+
+
+_memories = _Memories()
+
+
+class PerThread(Generic[Memory]):
     """Keeps each thread's latest memory, since making it anew costs more than a small kernel."""
 
     def __init__(self, make: Callable[[int], Memory]) -> None:
-        self._make, self._turbines = make, -1
+        self._make = make
 
     def sized(self, turbines: int) -> Memory:
-        if turbines != self._turbines:
-            self._memory, self._turbines = self._make(turbines), turbines
-        return self._memory
+        latest: tuple[int, Memory] | None = _memories.by_owner.get(self)
+        if latest is None or latest[0] != turbines:
+            latest = _memories.by_owner[self] = turbines, self._make(turbines)
+        return latest[1]
 
 
 @helper
