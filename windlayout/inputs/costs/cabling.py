@@ -48,7 +48,7 @@ def load_cabling(
     notify: Notify,
 ) -> Cabling | None:
     """The options come first, then the plant, then `start`, and last the defaults of the costs."""
-    if str(options.cables).lower() == "none":
+    if options.cables and options.cables.lower() == "none":
         return None
     entries, text = _entries(options.substation), options.cables or plant.cables
     is_asked_for = bool(entries or options.cables or options.cable_exclude or costs)
