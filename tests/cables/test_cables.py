@@ -82,6 +82,19 @@ def test_layouts_that_the_router_refuses_are_routed(xy_m, cables):
     assert network.length_m <= np.abs(xy_m).sum() + 2
 
 
+@pytest.mark.parametrize("astray_m", [0, 1e-3, 1, 10])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_single_row_through_the_substation_is_routed(seed, astray_m):
+    rng = np.random.default_rng(seed)
+    problem = wl.load_problem(radius_m=9000, turbines=1, substation=(0, 0), cables="4:100")
+    along_m = np.delete(np.arange(-8, 9) * 1000.0, 8)
+    row = (along_m + 1j * rng.normal(0, astray_m, 16)) * np.exp(1j * rng.uniform(0, np.pi))
+    xy_m = np.column_stack([row.real, row.imag])
+    network = problem.route(xy_m)
+    assert random_cables.faults(problem, xy_m, network) == []
+    assert 0.999 < network.length_m / (2 * (4000 + 8000)) < 1.3
+
+
 def test_each_turbine_goes_to_its_own_substation_on_the_cheapest_cable():
     problem = wl.load_problem(
         radius_m=5000, turbines=3, substation=["-4000,0", (4000, 0)], cables="1:100,2:150,5:140"
@@ -105,11 +118,11 @@ def test_the_published_plants_bring_their_cables(shared, plant, published_m):
 def test_where_the_router_fails_simpler_obstacles_are_tried(monkeypatch):
     ask, corners = router._ask, []
 
-    def fussy(xy_m, nodes_m, cabling, ground, *rest):
+    def fussy(xy_m, cabling, ground, *rest):
         corners.append(shapely.get_num_coordinates(ground.interiors[0]))
         if corners[-1] > 12:
             raise RuntimeError("triangulation")
-        return ask(xy_m, nodes_m, cabling, ground, *rest)
+        return ask(xy_m, cabling, ground, *rest)
 
     monkeypatch.setattr(router, "_ask", fussy)
     write("wreck.csv", "zone,x,y\nwreck,500,0\n")

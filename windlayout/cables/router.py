@@ -14,6 +14,7 @@ import shapely
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
 from windlayout.cables.grounds import grounds
+from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
 from windlayout.support.arrays import Floats
@@ -22,9 +23,7 @@ from windlayout.support.errors import InputError
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
 _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
 """For the genetic search."""
-_GROUNDS_TO_BETTER = 3
-_APART_M = 0.5
-"""The router refuses nodes that coincide."""
+_ATTEMPTS_TO_BETTER = 3
 _one_at_a_time = threading.Lock()
 
 
@@ -51,12 +50,13 @@ def route(
     require_router()
     _require_reachable(xy_m, cabling)
     seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
-    nodes_m, found = _nodes_m(xy_m, cabling.substations_m), []
+    shown, found = views(xy_m, cabling.substations_m), []
     cause = "the --cable-exclude areas cut a turbine off from the others"
-    for ground in grounds(site, cabling.obstacles, nodes_m):
+    grounds_tried = grounds(site, cabling.obstacles, shown[0].nodes_m)
+    for ground, view in ((ground, view) for ground in grounds_tried for view in shown):
         for searching_s in dict.fromkeys([0.0, seconds]):
             try:
-                network = _ask(xy_m, nodes_m, cabling, ground, searching_s, seed)
+                network = _ask(xy_m, cabling, ground, view, searching_s, seed)
             except Exception as error:  # It raises many kinds, on geometry that is valid.
                 cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
                 continue
@@ -64,7 +64,7 @@ def route(
                 cause = f"in the last that was tried, {fault}"
                 continue
             found.append(network)
-            if searching_s == seconds or len(found) == _GROUNDS_TO_BETTER:
+            if searching_s == seconds or len(found) == _ATTEMPTS_TO_BETTER:
                 return min(found, key=lambda one: one.cost)
     if not found:
         raise RoutingError(f"found no cable network: {cause}")
@@ -76,16 +76,6 @@ def _require_reachable(xy_m: Floats, cabling: Cabling) -> None:
         for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
             for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
                 raise RoutingError(f"found no cable network: {noun} {inside + 1} is in {zone.name}")
-
-
-def _nodes_m(xy_m: Floats, substations_m: Floats) -> Floats:
-    """Turbines and then substations. A lone turbine, on which the router fails, gets a twin."""
-    nodes_m = np.vstack([xy_m, xy_m[: len(xy_m) == 1], substations_m])
-    points = shapely.points(nodes_m)
-    first, second = shapely.STRtree(points).query(points, "dwithin", _APART_M / 5)
-    repeated = np.unique(second[first < second])
-    nodes_m[repeated] += _APART_M * np.column_stack([np.cos(repeated), np.sin(repeated)])
-    return nodes_m
 
 
 @contextmanager
@@ -102,17 +92,17 @@ def _quietly() -> Iterator[None]:
 
 def _ask(
     xy_m: Floats,
-    nodes_m: Floats,
     cabling: Cabling,
     ground: shapely.Polygon,
+    view: View,
     seconds: float,
     seed: int,
 ) -> Network:
-    turbines, origin_m = len(nodes_m) - len(cabling.substations_m), nodes_m.mean(axis=0)
+    turbines = len(view.nodes_m) - len(cabling.substations_m)
     border_m, *obstacles_m = (
-        shapely.get_coordinates(ring)[:-1] - origin_m for ring in shapely.get_rings(ground)
+        view.shown(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(ground)
     )
-    capacity, local_m = int(min(cabling.capacities[-1], len(xy_m))), nodes_m - origin_m
+    capacity, local_m = int(min(cabling.capacities[-1], len(xy_m))), view.shown(view.nodes_m)
     with _quietly():
         from optiwindnet.api import EWRouter, HGSRouter, WindFarmNetwork
 
@@ -122,13 +112,13 @@ def _ask(
         farm.optimize(
             router=HGSRouter(seconds, max_retries=2, seed=seed) if seconds else EWRouter()
         )
-    return _network(farm.G, xy_m, cabling, origin_m)
+    return _network(farm.G, xy_m, cabling, view)
 
 
-def _network(graph: Any, xy_m: Floats, cabling: Cabling, origin_m: Floats) -> Network:
+def _network(graph: Any, xy_m: Floats, cabling: Cabling, view: View) -> Network:
     """The graph has turbines from 0, substations up to -1, and bends from beyond the turbines."""
     substations = len(cabling.substations_m)
-    places_m, prime = graph.graph["VertexC"] + origin_m, graph.graph.get("fnT")
+    places_m, prime = view.on_site(graph.graph["VertexC"]), graph.graph.get("fnT")
     places_m[: len(xy_m)], places_m[-substations:] = xy_m, cabling.substations_m
     parents: dict[int, int] = {}
     waiting = list(range(-substations, 0))
