@@ -66,13 +66,14 @@ def test_what_kept_turbines_break_is_a_warning():
     "text",
     [
         f"{OCTAVES}\n{LISTED}\n",
+        "\n".join(map(str, BANDS_DB)),
         f"speed,63 Hz,125 Hz,250 Hz,500 Hz,1 kHz,2 kHz,4k,8k\n6{',70' * 8}\n10,{LISTED}\n",
         "Hz;dB(A)\n"
         + "".join(f"{63 if not k else 125 * 2 ** (k - 1)};{v},0\n" for k, v in enumerate(BANDS_DB)),
         "f,Lw\n" + "".join(f"{hz},{BANDS_DB[k // 3] - 4.7712}\n" for k, hz in enumerate(THIRDS)),
         f"Band,{OCTAVES}\ndB(Z),112.2,109.1,105.6,102.2,99,95.8,90,81.1\n",
     ],
-    ids=["a row", "by speed", "a column", "third octaves", "unweighted"],
+    ids=["a row", "bare", "by speed", "a column", "third octaves", "unweighted"],
 )
 def test_a_makers_table_of_sound_power(text):
     problem = noisy(sound_power=write("sound.csv", text))
@@ -91,6 +92,25 @@ def test_a_total_gets_the_generic_spectrum_and_a_note(given):
 def test_dwellings_have_their_own_limits_and_names():
     noise = noisy("Name;x;y;Limit (dB(A));limit night\nMill;1600;0;45;39,5\nInn;0;1700;;\n").noise
     assert (noise.limits_db.tolist(), noise.names) == ([39.5, 42], ("Mill", "Inn"))
+
+
+@pytest.mark.parametrize(
+    ("text", "doubted"),
+    [
+        ("x,y,night\n1600,0,35\n0,1700,\n", ["'night'"]),
+        ("16000,11000,35\n17000,12000,40\n", ["column 3"]),
+        ("x,y,id,elevation,floors\n40,50,31,45,2\n", []),
+        ("x,y,limit,measured\n1600,0,40,35\n", []),
+    ],
+)
+def test_limits_under_an_unknown_heading_are_not_passed_over_in_silence(text, doubted):
+    said = [line for line in noisy(text).warnings if "name it 'limit'" in line]
+    assert [line.split(": ")[1].split(" is ")[0] for line in said] == doubted
+
+
+@pytest.mark.parametrize(("given", "doubts"), [("5x3", 1), ("4", 1), ("4m", 0), ("400", 0)])
+def test_a_spacing_that_lacks_its_d_is_doubted(given, doubts):
+    assert sum("add D" in line for line in load(min_spacing=given).warnings) == doubts
 
 
 def test_a_building_in_degrees_is_heard_at_its_centre():

@@ -67,7 +67,8 @@ def read_places(path: PathLike, notify: Notify) -> tuple[Points, Fields]:
 
 def _of_table(table: Table | None) -> Fields:
     columns = [describe(at, label) for at, label in enumerate(table.header if table else ())]
-    return [(column, table.texts(column)) for column in columns if table]
+    used = {column.position for found in table.roles.values() for column in found} if table else ()
+    return [(c, table.texts(c)) for c in columns if table and c.position not in used]
 
 
 def _of_features(points: Sequence[Mapping[str, object]]) -> Fields:

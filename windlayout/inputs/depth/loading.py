@@ -45,7 +45,7 @@ def load_seabed(
     if options.depth is not None:
         seabed = _read(options.depth, site, options.crs, notify)
     elif plant and plant[1] is not None and (is_limited or is_priced):
-        seabed = _of_plant(*plant, site, options.crs, about(plant[0], notify))
+        seabed = _of_plant(*plant, site, options.crs, is_limited, about(plant[0], notify))
     elif plant and plant[1] is not None:
         about(plant[0], notify)("its bathymetry is used only with --costs or a limit on the depth")
     if seabed is None:
@@ -60,18 +60,19 @@ def load_seabed(
     )
 
 
-def _of_plant(path: Path, entry: Any, site: Site, crs: str | None, notify: Notify) -> Seabed | None:
+def _of_plant(
+    path: Path, entry: Any, site: Site, crs: str | None, is_needed: bool, notify: Notify
+) -> Seabed | None:
     """No one asked for this one by name, so it is not used if it is in doubt."""
     lines: list[str] = []
     with naming(path):
         read = partial(points.from_windio, entry, notify=lines.append)
         seabed = _placed(read, path.name, site, crs, lines.append)
     for doubt in (line for line in lines if isinstance(line, Doubt)):
-        notify(
-            Doubt(
-                f"its bathymetry is not used, since {doubt.partition(', which')[0]}; give --depth"
-            )
-        )
+        why = f"its bathymetry is not used, since {doubt.partition(', which')[0]}; give --depth"
+        if is_needed:
+            raise InputError(f"{path}: {why}")
+        notify(Doubt(why))
         return None
     for line in lines:
         notify(f"bathymetry: {line}")

@@ -20,6 +20,7 @@ from windlayout.support.notices import Doubt, Notify, about
 
 KEPT = "kept turbines"
 """Starts each line about them, which holds only for the problem that it was said of."""
+_USUAL_DIAMETERS = 15
 _NUMBERS = by_name({"number": r"(turbine|wtg|wea|wt|t)?(id|no|nr|number|name|label|i)?"})
 
 
@@ -36,6 +37,12 @@ def load_spacing(
         lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in _axes(given)]
         least_m, long_m = min(lengths_m), max(lengths_m)
         require_positive("the minimum spacing", least_m)
+        if (
+            1 < least_m <= _USUAL_DIAMETERS
+            and least_m < diameter_m / 2
+            and not re.search("[dm]", str(given).lower())
+        ):
+            notify(Doubt(f"--min-spacing {given} is in metres; for rotor diameters, add D"))
         if lengths_m[0] < long_m:
             notify(f"the spacing's longer length, {long_m:g} m, is the one along its direction")
     direction_deg = options.spacing_direction_deg

@@ -12,7 +12,9 @@ from windlayout.inputs.layouts import on_site
 from windlayout.inputs.options import ProblemOptions
 from windlayout.inputs.point_fields import Fields, read_places
 from windlayout.inputs.rules.sound_power import load_sound_power
+from windlayout.inputs.tables.columns import Column
 from windlayout.inputs.tables.numbers import parse_decibels
+from windlayout.inputs.tables.points import coordinate_role
 from windlayout.problem import Problem
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
@@ -27,6 +29,8 @@ _LIMIT = re.compile(
     r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|(max|noise)?dba?"
 )
 _NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
+_OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe")
+_USUAL_LIMITS_DB = (25, 65)
 _EARSHOT_M = 3000
 
 
@@ -68,6 +72,12 @@ def _read(
         points, fields = read_places(path, about(path, notify))
         require_count("the number of dwellings", len(points.xy), 1, limits.MAX_DWELLINGS)
         limits_db = _own_limits_db(fields, len(points.xy), about(path, notify))
+    for column, cells in fields if np.isnan(limits_db).all() else ():
+        if _could_be_limits(column, cells):
+            which = repr(column.label) if column.label else f"column {column.position + 1}"
+            about(path, notify)(
+                Doubt(f"{which} is not used; if it holds noise limits, name it 'limit'")
+            )
     named = {column.name: cells for column, cells in fields if any(cells)}
     names = next((named[name] for name in _NAMES if name in named), [])
     xy_m = on_site(path, points, site, crs, notify, noun="dwelling")
@@ -93,6 +103,15 @@ def _own_limits_db(fields: Fields, count: int, notify: Notify) -> Floats:
         source = "the lowest of " * (len(used) > 1) + " and ".join(used)
         notify(f"took the noise limit of {counted(int(own), 'dwelling')} from {source}")
     return limits_db
+
+
+def _could_be_limits(column: Column, cells: list[str]) -> bool:
+    levels_db = [parse_decibels(cell) or 0.0 for cell in cells if cell.strip()]
+    low_db, high_db = _USUAL_LIMITS_DB
+    is_known = coordinate_role(column) or column.unit in ("m", "ft") or _OTHER.search(column.name)
+    return (
+        bool(levels_db) and low_db <= min(levels_db) <= max(levels_db) <= high_db and not is_known
+    )
 
 
 def tell_of_noise(problem: Problem, notify: Notify) -> None:

@@ -69,6 +69,8 @@ def _third(cell: str) -> int | None:
 def _from_table(raw: RawTable, notify: Notify) -> Floats:
     """Bands may run along a row or down a column. Of several spectra the loudest counts."""
     text = " ".join(cell for row in raw.rows for cell in row.cells).lower()
+    if len(bare_db := numbers_in(text)) in (1, len(BANDS_HZ)):
+        return np.array(bare_db)
     spectra_db = _spectra_db(raw, notify) or _spectra_db(raw.transposed(), notify)
     if not spectra_db:
         spectra_db = _totals_db(raw)
