@@ -10,6 +10,7 @@ import shapely
 from random_rules import faults, random_problem, trial, unit
 
 import windlayout as wl
+from windlayout.outputs.report.rule_facts import row_cost_facts
 from windlayout.problem import rules_of
 from windlayout.running import crew, session
 from windlayout.search.hearing import hearing_of, loads_and_slopes
@@ -104,6 +105,9 @@ def test_rows_cost_energy_and_say_how_much():
     assert run.feasibility.row_directions_deg[0] == pytest.approx(30)
     assert run.free.aep_mwh == SMALL.aep(run.free.xy_m) > run.aep_mwh > run.reference.aep_mwh
     assert SMALL.check(run.free.xy_m).feasible
+    assert row_cost_facts(run)[0].value == f"{1 - run.aep_mwh / run.free.aep_mwh:.2%}"
+    unbeaten = replace(run, free=replace(run.free, aep_mwh=run.aep_mwh))
+    assert row_cost_facts(unbeaten)[0].value == "none found"
     again = wl.optimize(problem, initial=run.xy_m, seed=2, evaluations=100)
     assert again.aep_mwh >= run.aep_mwh
 

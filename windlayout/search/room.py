@@ -15,6 +15,8 @@ from windlayout.search.rows.tracks import Tracks
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
+_SPACING = "the spacing binds"
+
 
 @contextmanager
 def explaining_no_room(problem: Problem) -> Iterator[None]:
@@ -58,7 +60,7 @@ def _most(problem: Problem) -> int:
 def _explanation(problem: Problem) -> str:
     """The rule that binds is the one without which the most turbines fit."""
     rules, count, xy_m = rules_of(problem), problem.turbine_count, _fullest_m(problem)
-    without = {"the spacing binds": len(xy_m) + len(xy_m) // 50}
+    without = {_SPACING: len(xy_m) + len(xy_m) // 50}
     if problem.rows:
         without["the rows bind"] = len(_fullest_m(replace(problem, rows=None)))
     if rule := rules.noise_rule:
@@ -74,4 +76,6 @@ def _explanation(problem: Problem) -> str:
         verdict = f"found no way to fit {count} turbines {rules.spacing} apart on this site"
     kept = f", with the {len(rules.kept_m)} kept" * bool(problem.kept)
     binding = max(without, key=without.__getitem__)
+    if count > most and binding != _SPACING:
+        binding = f"before that, {binding}"
     return f"{verdict}; {binding}; the largest count found is {len(xy_m)}{kept}"

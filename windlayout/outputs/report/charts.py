@@ -106,7 +106,9 @@ def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()
         shown.append(reference.aep_mwh / 1e3)
     pad = 0.1 * np.ptp(shown) + 2e-5 * max(shown)
     axes.set(ylim=(min(shown) - pad, max(shown) + pad), xlim=(0, None), title="Convergence")
-    axes.set(xlabel="Time (s)", ylabel="AEP of the best layout (GWh)")
+    # Where cost is the objective, the AEP may fall as the layout gets better.
+    best = "cheapest" if all(run.settings.objective == "cost" for run in runs) else "best"
+    axes.set(xlabel="Time (s)", ylabel=f"AEP of the {best} layout (GWh)")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="center right")
 
@@ -186,6 +188,7 @@ def draw_sweep(
 ) -> None:
     """AEP, wake loss, the gain from each added turbine and the cost of energy, by turbine count."""
     counts = [row["turbines"] for row in rows]
+    pad = max(0.5, 0.05 * (counts[-1] - counts[0]))
     series = (
         ("aep_mwh", 1e-3, "AEP (GWh)"),
         ("wake_loss", 100, "Wake loss (%)"),
@@ -194,13 +197,15 @@ def draw_sweep(
     )
     for axes, (key, factor, title) in zip(panels, series, strict=False):
         axes.plot(counts, [np.nan if row[key] is None else row[key] * factor for row in rows], "o-")
-        axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - 0.5, counts[-1] + 0.5))
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+        axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - pad, counts[-1] + pad))
+        axes.set_xticks(counts[:: 1 + (len(counts) - 1) // 7])
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
         axes.grid(alpha=0.3)
         if key != "lcoe_per_mwh":
             axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
         elif priced := [(row[key], row["turbines"]) for row in rows if row[key] is not None]:
             lowest, count = min(priced)
-            axes.plot(count, lowest, "o", c=VERMILION, ms=9, label=f"lowest, with {count}")
-            axes.legend(loc="upper center")
+            axes.plot(count, lowest, "o", c=VERMILION, ms=9)
+            axes.set_title(
+                f"lowest with {count}", loc="right", c=VERMILION, weight="normal", size=8
+            )

@@ -179,8 +179,7 @@ def _cables(run: Run) -> Listing | None:
         (1, 2, 3),
         [len(rows)],
         "Routed by OptiWindNet, and checked for overloads, crossings and closed ground. Lengths "
-        "are "
-        "as on the map.",
+        "are as on the map.",
     )
 
 

@@ -79,6 +79,9 @@ def rule_results(problem: Problem, xy_m: Floats, feasibility: Feasibility) -> li
 def row_cost_facts(run: Run) -> list[Fact]:
     if run.free is None:
         return []
+    if run.free.aep_mwh <= run.aep_mwh * (1 + 1e-9):
+        advice = "a shorter search without rows gave no more energy; run a whole one to compare"
+        return [Fact("Cost of the rows", "none found", advice)]
     lost = f"{run.free.aep_mwh - run.aep_mwh:z,.0f} MWh against a free layout from a shorter search"
     return [Fact("Cost of the rows", f"{run.row_loss:z.2%}", lost)]
 

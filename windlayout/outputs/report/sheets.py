@@ -16,6 +16,7 @@ TEXT_WIDTH_IN = _PAGE_IN[0] - 2 * _MARGIN_IN
 _LINE = 1.35 / 72
 _CHARACTER = 0.57 / 72
 """Line height and a generous character width, in inches per point of type size."""
+_ROWS_WITH_HEADER = 4
 
 
 class Sheets:
@@ -90,6 +91,7 @@ class Sheets:
             self.pages[-1].add_artist(Line2D(*ends, lw=0.3, color="#c5ccd3"))
 
         if header:
+            self._room((1 + min(len(rows), _ROWS_WITH_HEADER)) * (size_pt * _LINE + 0.045))
             put(header, "bold", False)
         for index, cells in enumerate(rows):
             put(cells, "bold" if index in bold else "normal", True)
