@@ -46,4 +46,18 @@ def test_a_stored_run_opens_exports_the_same_and_goes_on(stored):
     assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
     rows = len(run.history.aep_mwh)
     np.testing.assert_array_equal(resumed.history.aep_mwh[:rows], run.history.aep_mwh)
-    assert wl.resume(path, time_limit_s=0.05).aep_mwh >= resumed.aep_mwh * (1 - 1e-12)
+    longer = wl.resume(path, time_limit_s=0.05)
+    if run.settings.objective == "cost":
+        assert longer.cost.lcoe_per_mwh <= resumed.cost.lcoe_per_mwh * (1 + 1e-12)
+    else:
+        assert longer.aep_mwh >= resumed.aep_mwh * (1 - 1e-12)
+
+
+def test_a_stored_run_keeps_its_rules_network_and_cost():
+    ruled, priced = (wl.load_run(HERE / "run_files" / f"v3-{n}finished.h5") for n in ("", "costs-"))
+    assert all(
+        getattr(ruled.problem, rule) for rule in ("spacing_ellipse", "kept", "rows", "noise")
+    )
+    assert priced.network.length_m == pytest.approx(4394.32404)
+    assert priced.cost.lcoe_per_mwh == pytest.approx(64.980635)
+    assert (priced.problem.seabed.max_depth_m, len(priced.problem.cabling.exclusions)) == (36, 1)
