@@ -32,7 +32,8 @@ def rows(folder: Path) -> str:
     for name, rule in (("`--rows 2`", wl.Rows(2)), ("`--rows 1`", wl.Rows(1)), ("Free", None)):
         ruled = replace(problem, rows=rule)
         wl.optimize(ruled, evaluations=10)
-        run = wl.optimize(ruled)
+        runs = [wl.optimize(ruled, seed=seed) for seed in (1, 2, 3)]
+        run = min(runs, key=lambda run: run.aep_mwh)
         lanes_m = rule.fit(run.xy_m, problem.min_spacing_m).lanes_m if rule else ()
         table.append(
             [
@@ -41,14 +42,14 @@ def rows(folder: Path) -> str:
                 f"{run.aep_mwh / regular_mwh - 1:+.2%}",
                 " and ".join(f"{m:,.0f}" for m in lanes_m),
                 "" if run.row_loss is None else f"{run.row_loss:.2%}",
-                f"{run.seconds:.0f} s",
+                ", ".join(f"{run.seconds:.0f}" for run in runs),
             ]
         )
     return section(
         "Rows",
         "The site, turbine and wind of the IEA Wind 740-10-MW reference plants, under `jensen`, at "
-        "normal effort with seed 1.",
-        ["Layout", "AEP (GWh)", "Over the published", "Lanes (m)", "Cost as reported", "Search"],
+        "normal effort. Each layout is the worst of seeds 1 to 3, and the times are of all three.",
+        ["Layout", "AEP (GWh)", "Over the published", "Lanes (m)", "Cost as reported", "Time (s)"],
         table,
     )
 

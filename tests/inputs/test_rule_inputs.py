@@ -194,9 +194,7 @@ def test_every_rule_from_a_project_to_the_report_and_back(cli):
     assert (stored["feasible"], stored["noise_db"]) == (True, result["noise_db"])
     assert "dwelling 1 (<b>Mill</b>) is " in cli("evaluate run.h5 --noise-limit 30").out
     assert "off its row" in cli("evaluate run.h5 --row-direction 25").out
-    assert (
-        "--keep or --rows or --dwellings" in cli("export run.h5 --format windio --out p.yaml").err
-    )
+    assert "--keep, --rows, --dwellings" in cli("export run.h5 --format windio --out p.yaml").err
     assert wl.load_problem(system="p.yaml").spacing_ellipse == wl.Ellipse(520, 45)
 
 

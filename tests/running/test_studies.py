@@ -82,6 +82,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
             ]
             command += ["--dashboard-address", "127.0.0.1:0"]
             environment = os.environ | {"PYTHONPATH": str(ROOT)}
+            environment["DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED"] = "False"  # See commands.md.
             process = stack.enter_context(
                 subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
             )
