@@ -89,6 +89,12 @@ def test_a_total_gets_the_generic_spectrum_and_a_note(given):
     assert any("generic spectrum" in line for line in problem.notices)
 
 
+def test_notes_go_with_the_figures_that_they_were_said_of():
+    base = noisy(min_spacing="5Dx3D", sound_power=write("totals.csv", "LwA\n99\n104\n"))
+    assert len(wl.load_problem(base=base).notices) == len(base.notices) == 3
+    assert wl.load_problem(base=base, spacing_direction_deg=0, sound_power=LISTED).notices == ()
+
+
 def test_dwellings_have_their_own_limits_and_names():
     noise = noisy("Name;x;y;Limit (dB(A));limit night\nMill;1600;0;45;39,5\nInn;0;1700;;\n").noise
     assert (noise.limits_db.tolist(), noise.names) == ([39.5, 42], ("Mill", "Inn"))

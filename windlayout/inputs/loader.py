@@ -21,9 +21,10 @@ from windlayout.inputs.neighbours import load_neighbours
 from windlayout.inputs.options import PROBLEM, ProblemOptions
 from windlayout.inputs.plants.system import read_system
 from windlayout.inputs.project import Values
-from windlayout.inputs.rules.geometry import KEPT, tell_of_kept
+from windlayout.inputs.rules.geometry import KEPT, SPACING, tell_of_kept
 from windlayout.inputs.rules.loader import RuleLoader
 from windlayout.inputs.rules.noise import NOISE, tell_of_noise
+from windlayout.inputs.rules.sound_power import SOUND
 from windlayout.inputs.shares import read_uncertainty
 from windlayout.inputs.sites.loading import load_site
 from windlayout.inputs.turbines.loading import load_turbine
@@ -107,6 +108,12 @@ class Loader:
         gone += [group.name for group in base.neighbours if options.neighbours]
         gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
         gone += [base.seabed.name] if base.seabed and options.depth else []
+        gone += [SOUND] if options.sound_power is not None else []
+        gone += (
+            [SPACING]
+            if (options.min_spacing, options.spacing_direction_deg) != (None, None)
+            else []
+        )
         gone += [ADVICE] if options.wake or options.turbulence else []
         lines = (*base.notices, *map(Doubt, base.warnings))
         return [line for line in lines if line.partition(": ")[0] not in gone]

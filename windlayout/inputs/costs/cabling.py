@@ -69,16 +69,19 @@ def load_cabling(
     if not (is_asked_for or start or can_route()):
         notify(f"the plant's cables are not routed: {INSTALL}")
         return None
+    if start and not text and costs and start.defaults not in (None, preset):
+        text = ",".join(map(str, start.capacities))
     if start and not text:
         cabling = replace(start, substations_m=places_m)
     else:
         text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
         capacities, prices, is_priced = _cables(text, rated_mw, preset)
-        if not is_priced:
-            listed = ",".join(f"{n}:{price:g}" for n, price in zip(capacities, prices, strict=True))
-            notify(f"cables have the {preset} default prices, as --cables {listed} would give")
         zones = start.exclusions if start else ()
         cabling = Cabling(places_m, capacities, prices, zones, None if is_priced else preset)
+    if cabling.defaults:
+        pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
+        listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
+        notify(f"{COSTS}: cables have the {cabling.defaults} defaults, as --cables {listed} gives")
     zones = (*cabling.exclusions, *_zones(options, site, places_m, turbine, notify))
     for zone in zones:
         for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):

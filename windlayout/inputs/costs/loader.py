@@ -17,6 +17,7 @@ from windlayout.inputs.given import Given
 from windlayout.inputs.plants.electrical import Electrical
 from windlayout.inputs.shares import read_losses
 from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt
 
 
 class CostLoader:
@@ -58,6 +59,10 @@ class CostLoader:
                 start,
                 substations_m=self._given.from_base(start.substations_m),
                 exclusions=tuple(zones),
+            )
+        if start and self._options.turbine_type and not self._options.cables:
+            self._notify(
+                Doubt(f"{COSTS}: cables carry as many turbines as of the former type; see --cables")
             )
         plant = self._given.plant.electrical if self._given.plant else Electrical()
         return load_cabling(

@@ -20,6 +20,7 @@ from windlayout.support.notices import Doubt, Notify, about
 
 KEPT = "kept turbines"
 """Starts each line about them, which holds only for the problem that it was said of."""
+SPACING = "spacing"
 _USUAL_DIAMETERS = 15
 _NUMBERS = by_name({"number": r"(turbine|wtg|wea|wt|t)?(id|no|nr|number|name|label|i)?"})
 
@@ -42,9 +43,13 @@ def load_spacing(
             and least_m < diameter_m / 2
             and not re.search("[dm]", str(given).lower())
         ):
-            notify(Doubt(f"--min-spacing {given} is in metres; for rotor diameters, add D"))
+            notify(
+                Doubt(
+                    f"{SPACING}: {given} is in metres; for rotor diameters, add D to --min-spacing"
+                )
+            )
         if lengths_m[0] < long_m:
-            notify(f"the spacing's longer length, {long_m:g} m, is the one along its direction")
+            notify(f"{SPACING}: the longer length, {long_m:g} m, is the one along its direction")
     direction_deg = options.spacing_direction_deg
     if long_m == least_m:
         if direction_deg is not None:
@@ -54,7 +59,7 @@ def load_spacing(
         direction_deg = start.ellipse.direction_deg
     if direction_deg is None:
         direction_deg = round(richest_deg(), 1)
-        notify(f"the spacing is longest along {direction_deg:g}°, which brings the most energy")
+        notify(f"{SPACING}: longest along {direction_deg:g}°, which brings the most energy")
     return Spacing(least_m, Ellipse(long_m, direction_deg))
 
 
