@@ -37,6 +37,8 @@ from windlayout.support.notices import Doubt, Notify, ignore_notice
 from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 
+SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
+"""By method. `benchmarks/ablation.py` puts its own in."""
 CHECKPOINT_S = 5.0
 _PROGRESS_S = 0.1
 
@@ -64,11 +66,9 @@ class _Stopped(Exception):  # noqa: N818 - not an error
 
 
 def _search(problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew) -> Search[Any]:
-    kind: type[Search[Any]] = RowSearch if problem.rows else MemeticSearch
-    if settings.method == "paper":
-        if problem.rows:
-            raise InputError("the paper's method knows no rows; leave out --method or --rows")
-        kind = PaperSearch
+    if problem.rows and settings.method == "paper":
+        raise InputError("the paper's method knows no rows; leave out --method or --rows")
+    kind = RowSearch if problem.rows else SEARCHES[settings.method]
     ground = Ground(problem, settings.objective)
     pricing = Pricing(problem, ground) if settings.objective == "cost" else None
     return kind(problem, settings, budget, crew, LocalSearch(problem, ground, pricing))
