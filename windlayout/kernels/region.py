@@ -18,7 +18,11 @@ class Region(NamedTuple):
 
     radius_m: float
     edges_m: Floats
-    """Rows of x, y, dx, dy, 1 / length^2, with the allowed ground on the left."""
+    """Rows of x, y, dx, dy, 1 / length^2, with the allowed ground on the left.
+
+    Those of polygons also have the end's own y. A rounded y + dy could differ from the next edge's
+    start, and a ray level with that corner would then be miscounted.
+    """
     boxes_m: Floats
     """A tree of bounding boxes (x, y low; x, y high) over the edges, each before its children."""
     links: Ints
@@ -70,8 +74,8 @@ def _is_inside(region: Region, x_m: float, y_m: float) -> bool:
             box = links[box, 0]
             continue
         for edge in range(links[box, 1], links[box, 2]):
-            above_m = y_m - edges[edge, 1]
-            if (above_m >= 0.0) != (above_m >= edges[edge, 3]):
+            if (y_m >= edges[edge, 1]) != (y_m >= edges[edge, 5]):
+                above_m = y_m - edges[edge, 1]
                 crossing_m = edges[edge, 0] + above_m * edges[edge, 2] / edges[edge, 3]
                 inside ^= x_m < crossing_m < end_m
         box += 1

@@ -18,7 +18,9 @@ def edges_of(polygons: BaseGeometry) -> Floats:
     starts_m, steps_m = points_m[:-1], np.diff(points_m, axis=0)
     squares_m2 = (steps_m**2).sum(axis=1)
     real = (squares_m2 > 0) & (np.diff(ring) == 0)
-    return np.column_stack([starts_m[real], steps_m[real], 1 / squares_m2[real]])
+    return np.column_stack(
+        [starts_m[real], steps_m[real], 1 / squares_m2[real], points_m[1:, 1][real]]
+    )
 
 
 def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
