@@ -77,6 +77,18 @@ def test_projection_gives_the_nearest_allowed_point(seed):
     assert min(found.boundary_margin_m, found.exclusion_margin_m) > 0
 
 
+def test_points_level_with_a_corner_are_projected_onto_the_ground():
+    """A larva can inherit its y from a turbine that stands in a corner."""
+    ground, rng = Ground(wl.load_case("iea37-cs4")), np.random.default_rng(0)
+    points_m = [
+        project(ground.region, x_m + aside_m, y_m + steps * np.spacing(y_m))
+        for x_m, y_m in shapely.get_coordinates(ground.polygons)
+        for steps in (-2, -1, 0, 1)
+        for aside_m in rng.uniform(-300, 300, 50)
+    ]
+    assert shapely.distance(ground.polygons, shapely.points(points_m)).max() < 1e-6
+
+
 @given(st.integers(0, 1000), st.integers(1, 30), st.sampled_from(["default", "paper"]))
 def test_returned_layouts_are_whole_and_strictly_feasible(seed, turbines, method):
     problem = on(random_site(seed), turbines)

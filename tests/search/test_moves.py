@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 import windlayout as wl
-from windlayout.kernels.region import project
 from windlayout.search import lattices
 from windlayout.search.ground import Ground
 from windlayout.search.local import LocalSearch
@@ -101,15 +100,3 @@ def test_a_round_site_offers_each_orientation_best_first():
     assert len(turned_m) == 32
     assert all(problem.check(layout_m).feasible for layout_m in turned_m)
     assert (np.diff(problem.aep(turned_m)) < 1).all()
-
-
-def test_points_level_with_a_corner_are_projected_onto_the_ground():
-    """The paper's crossover makes such points, from the y of a turbine that stands in a corner."""
-    ground, rng = Ground(wl.load_case("iea37-cs4")), np.random.default_rng(0)
-    points_m = [
-        project(ground.region, x_m + aside_m, y_m + steps * np.spacing(y_m))
-        for x_m, y_m in shapely.get_coordinates(ground.polygons)
-        for steps in (-2, -1, 0, 1)
-        for aside_m in rng.uniform(-300, 300, 50)
-    ]
-    assert shapely.distance(ground.polygons, shapely.points(points_m)).max() < 1e-6

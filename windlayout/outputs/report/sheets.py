@@ -16,7 +16,7 @@ TEXT_WIDTH_IN = _PAGE_IN[0] - 2 * _MARGIN_IN
 _LINE = 1.35 / 72
 _CHARACTER = 0.57 / 72
 """Line height and a generous character width, in inches per point of type size."""
-_ROWS_WITH_HEADER = 4
+_ROW_GAP_IN, _ROWS_WITH_HEADER = 0.045, 4
 
 
 class Sheets:
@@ -73,7 +73,7 @@ class Sheets:
             wrapped = [
                 _wrapped(c, w - 0.08, size_pt) for c, w in zip(cells, widths_in, strict=False)
             ]
-            height_in = max(map(len, wrapped)) * size_pt * _LINE + 0.045
+            height_in = max(map(len, wrapped)) * size_pt * _LINE + _ROW_GAP_IN
             self._room(height_in)
             if header and repeats_header and self._down_in == 0:
                 put(header, "bold", False)
@@ -91,7 +91,7 @@ class Sheets:
             self.pages[-1].add_artist(Line2D(*ends, lw=0.3, color="#c5ccd3"))
 
         if header:
-            self._room((1 + min(len(rows), _ROWS_WITH_HEADER)) * (size_pt * _LINE + 0.045))
+            self._room((1 + min(len(rows), _ROWS_WITH_HEADER)) * (size_pt * _LINE + _ROW_GAP_IN))
             put(header, "bold", False)
         for index, cells in enumerate(rows):
             put(cells, "bold" if index in bold else "normal", True)
