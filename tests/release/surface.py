@@ -12,13 +12,22 @@ from pathlib import Path
 
 import windlayout as wl
 from windlayout.cli import main, windlayout
+from windlayout.inputs.options import OPTIONS, TABLES
 
 SMALL = "--radius 600 --evaluations 200"
+FOUR = "--radius 900 --turbines 4"
+RULES = f"{FOUR} --rows 1 --dwellings house.csv --noise-limit 45 --sound-power 104"
+COSTS = f"{FOUR} --substation 10,20 --costs offshore --depth depth.csv"
 JSON_COMMANDS = {
     "optimize": "optimize --case iea37-16 --evaluations 200 --out run.h5",
     "optimize --runs": f"optimize {SMALL} --turbines 3 --runs 2 --out runs",
     "evaluate RUN": "evaluate run.h5",
     "evaluate LAYOUT": "evaluate layout.csv --radius 100",
+    "optimize with rules": f"optimize {RULES} --evaluations 50 --out rules.h5",
+    "optimize with costs": f"optimize {COSTS} --evaluations 50 --out costs.h5",
+    "evaluate with costs": "evaluate costs.h5 --wake all",
+    "evaluate too loud": "evaluate rules.h5 --noise-limit 20",
+    "inspect": "inspect --project demo/farm.toml",
     "resume": "resume run.h5",
     "compare": "compare run.h5 runs/turbines3-seed1.h5",
     "sweep": f"sweep {SMALL} --turbines 2:3",
@@ -69,6 +78,10 @@ def library():
     returned = {part: getattr(run, part) for part in ("energy", "feasibility", "history")}
     returned |= {"settings": run.settings, "reference": run.reference, "progress": updates[0]}
     returned |= {"run": run, "violation": run.problem.check(2 * run.xy_m).violations[0]}
+    priced = wl.load_problem(radius_m=900, turbines=2, substation=(10, 20), costs="onshore")
+    pair_m = [[0, 300], [400, -300]]
+    returned |= {"net_yield": run.net_yield, "problem": priced}
+    returned |= {"network": priced.route(pair_m), "cost": priced.cost(pair_m)}
     for name, value in returned.items():
         yield from attributes(name, value)
     result = wl.minimize(lambda x: x @ x, [(-1, 1)], evaluations=200, seed=1)
@@ -86,6 +99,11 @@ def commands(group=windlayout, path="windlayout"):
         yield from commands(command, f"{path} {name}")
 
 
+def project_keys():
+    keys = [option.key for option in OPTIONS.values() if option.in_project]
+    return [f"project key {key}" for key in (*keys, *TABLES)]
+
+
 def keys(value, path):
     if isinstance(value, dict):
         for key, inner in value.items():
@@ -98,6 +116,10 @@ def keys(value, path):
 
 def json_keys():
     Path("layout.csv").write_text("x,y\n0,0\n0,200\n")
+    Path("house.csv").write_text("x,y\n0,1500\n")
+    Path("depth.csv").write_text("x,y,depth\n-2e3,-2e3,20\n2e3,-2e3,30\n-2e3,2e3,25\n2e3,2e3,35\n")
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(SystemExit):
+        main(["init", "demo"])
     for name, line in JSON_COMMANDS.items():
         with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.suppress(SystemExit):
             main([*line.split(), "--json"])
@@ -106,7 +128,7 @@ def json_keys():
 
 def surface():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        return {*library(), *commands(), *json_keys()}
+        return {*library(), *commands(), *project_keys(), *json_keys()}
 
 
 if __name__ == "__main__":
