@@ -17,11 +17,11 @@ from models import grid_problem
 from scipy.stats import mannwhitneyu
 
 import windlayout
-from windlayout.outputs.report.style import figure_bytes, styled
+from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.running import session
-from windlayout.search.annealing import Start
-from windlayout.search.memetic import MemeticSearch
-from windlayout.search.memetic_state import Batch, Founders
+from windlayout.search.local.annealing import Start
+from windlayout.search.population.memetic import MemeticSearch
+from windlayout.search.population.state import Batch, Founders
 from windlayout.support.cores import worker_count
 
 SEEDS = range(1, 7)

@@ -9,7 +9,7 @@ from common import RESULTS, ROOT, section, write_page
 from matplotlib.figure import Figure
 
 import windlayout
-from windlayout.outputs.report.style import INK, figure_bytes, styled
+from windlayout.outputs.figures.style import INK, figure_bytes, styled
 
 sys.path.insert(0, str(ROOT / "tests"))
 from measured_rows import MEASURED, modelled_rows, rms_error

@@ -25,7 +25,7 @@ from py_wake.utils.gradients import autograd
 from threadpoolctl import threadpool_limits
 
 import windlayout
-from windlayout.search.ground import Ground
+from windlayout.search.region.feasible import Ground
 from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))

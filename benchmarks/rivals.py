@@ -28,9 +28,9 @@ from threadpoolctl import threadpool_limits
 import windlayout
 from windlayout.kernels.anneal import TRIES_PER_LIFT
 from windlayout.paper.experiment import run_reef
-from windlayout.search.ground import Ground
-from windlayout.search.local import LocalSearch
-from windlayout.search.packing import first_layout
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.region.feasible import Ground
+from windlayout.search.region.packing import first_layout
 from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))

@@ -9,7 +9,7 @@ from random_rules import CASE, random_site, unit
 
 import windlayout as wl
 from windlayout.cables.cabling import Cabling
-from windlayout.inputs.costs.cabling import site_within_reach
+from windlayout.inputs.assembly.costs.cabling import site_within_reach
 
 
 def random_obstacle(rng, centre):

@@ -4,7 +4,7 @@ import pytest
 from conftest import ROOT, write
 
 import windlayout as wl
-from windlayout.inputs.project import resolved
+from windlayout.inputs.options.project import resolved
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     )
     from windlayout.engine.minimize import minimize
     from windlayout.engine.spawning import Spawning
-    from windlayout.inputs.cases import load_case
-    from windlayout.inputs.layouts import load_layout
-    from windlayout.inputs.loading import load_problem
+    from windlayout.inputs.assembly.cases import load_case
+    from windlayout.inputs.assembly.layouts import load_layout
+    from windlayout.inputs.assembly.load_problem import load_problem
     from windlayout.outputs.exports import export
     from windlayout.outputs.report.writer import write_report
     from windlayout.problem import Problem
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from windlayout.support.errors import InputError
 
 _MODULES = {
-    "inputs.cases": ("load_case",),
+    "inputs.assembly.cases": ("load_case",),
     "constraints.site": ("Circle", "Exclusion", "Site"),
     "constraints.kept": ("Kept",),
     "constraints.noise": ("Noise",),
@@ -62,9 +62,9 @@ _MODULES = {
     "engine.spawning": ("Spawning",),
     "support.errors": ("InputError",),
     "outputs.exports": ("export",),
-    "inputs.layouts": ("load_layout",),
+    "inputs.assembly.layouts": ("load_layout",),
     "store.run_file": ("load_run",),
-    "inputs.loading": ("load_problem",),
+    "inputs.assembly.load_problem": ("load_problem",),
     "problem": ("Problem",),
     "outputs.report.writer": ("write_report",),
     "run": ("Run",),

@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
 from windlayout.constraints.check import Feasibility, Rules, check_layout
+from windlayout.constraints.coverage import within_wind_data
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.noise import Noise
 from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Circle, Site
 from windlayout.constraints.spacing import Ellipse, Spacing
-from windlayout.constraints.wind_data import within_wind_data
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
 from windlayout.domain.costs import CostOfEnergy, Costs, cost_of_energy

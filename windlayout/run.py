@@ -133,7 +133,7 @@ class Run:
 
     def _repr_svg_(self) -> str:
         """Notebooks draw the layout."""
-        from windlayout.outputs.report.figures import render_figure
+        from windlayout.outputs.figures.catalog import render_figure
 
         return render_figure(self, "layout", "svg").decode()
 

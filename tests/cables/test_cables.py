@@ -16,10 +16,10 @@ import windlayout as wl
 from windlayout.cables import router
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
-from windlayout.inputs.sites.formats import read_shapes
-from windlayout.inputs.source import Source
-from windlayout.search.ground import Ground
-from windlayout.search.packing import first_layout
+from windlayout.inputs.formats.shapes.readers import read_shapes
+from windlayout.inputs.formats.source import Source
+from windlayout.search.region.feasible import Ground
+from windlayout.search.region.packing import first_layout
 
 SMALL = "--radius 1300 --turbines 6 --evaluations 50 --substation 0,100 --cables 2:400,3:500"
 

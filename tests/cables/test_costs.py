@@ -14,10 +14,10 @@ from scipy.spatial.distance import cdist
 import windlayout as wl
 from windlayout.domain.network import spanning_tree
 from windlayout.kernels.tree import WINDOW, Wiring
-from windlayout.search.ground import Ground
-from windlayout.search.local import LocalSearch
-from windlayout.search.packing import first_layout
-from windlayout.search.pricing import Pricing
+from windlayout.search.local.pricing import Pricing
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.region.feasible import Ground
+from windlayout.search.region.packing import first_layout
 
 THREE = "x,y\n1000,0\n2000,0\n0,-1500\n"
 SLOPE = "ncols 2\nnrows 2\nxllcenter -4000\nyllcenter -4000\ncellsize 8000\n10 50\n10 50\n"

@@ -15,7 +15,7 @@ from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.outputs.exports import FORMATS
-from windlayout.outputs.report.figures import FIGURES
+from windlayout.outputs.figures.catalog import FIGURES
 from windlayout.support.resources import data_file
 
 SMALL = "optimize --radius 600 --turbines 4 --evaluations 200"

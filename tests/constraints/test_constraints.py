@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import windlayout as wl
 from windlayout.kernels.region import project
-from windlayout.search.ground import Ground
+from windlayout.search.region.feasible import Ground
 
 L_SHAPE = shapely.Polygon([(0, 0), (3000, 0), (3000, 1000), (1000, 1000), (1000, 3000), (0, 3000)])
 

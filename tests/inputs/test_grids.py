@@ -15,7 +15,7 @@ from conftest import EXAMPLE, write
 from hills import CELL, RIDGE_X, SOUTH, WEST, climates, wrg_lines, wrg_row
 
 import windlayout as wl
-from windlayout.inputs.cases import windio_examples
+from windlayout.inputs.assembly.cases import windio_examples
 
 TURBINE = {"turbine_type": EXAMPLE / "turbine.wtg", "hub_height_m": 80}
 XY_M = np.array([[1130, 420], [1260, 900], [330, 1210], [700, 380.0]]) + [WEST, SOUTH]

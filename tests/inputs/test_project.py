@@ -9,7 +9,7 @@ from conftest import EXAMPLE, write
 
 import windlayout as wl
 from windlayout.cli import windlayout as group
-from windlayout.inputs.options import OPTIONS, PROBLEM
+from windlayout.inputs.options.catalog import OPTIONS, PROBLEM
 from windlayout.problem import is_same
 
 SMALL = "radius = 600\nturbines = 4\n"

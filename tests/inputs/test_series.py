@@ -10,8 +10,8 @@ import xarray
 from conftest import EXAMPLE, write
 
 import windlayout as wl
-from windlayout.inputs.loader import Loader
-from windlayout.inputs.tables import raw
+from windlayout.inputs.assembly.loader import Loader
+from windlayout.inputs.formats.tables import raw
 
 ROWS = 1460
 RNG = np.random.default_rng(1)

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windlayout as wl
-from windlayout.inputs.tables.numbers import parse_number
+from windlayout.inputs.formats.tables.numbers import parse_number
 from windlayout.support import limits
 
 

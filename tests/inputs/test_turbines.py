@@ -6,7 +6,7 @@ import pytest
 from conftest import EXAMPLE, write
 
 import windlayout as wl
-from windlayout.inputs.cases import windio_examples
+from windlayout.inputs.assembly.cases import windio_examples
 
 SIZE = {"rotor_diameter_m": 150, "hub_height_m": 100}
 FLORIS = """turbine_type: five

@@ -6,7 +6,7 @@ from conftest import write
 from scipy.special import gamma
 
 import windlayout as wl
-from windlayout.inputs.cases import windio_examples
+from windlayout.inputs.assembly.cases import windio_examples
 
 TAB = """A mast
 55 14 50

@@ -7,7 +7,7 @@ import yaml
 from conftest import write
 
 import windlayout as wl
-from windlayout.inputs.cases import windio_examples
+from windlayout.inputs.assembly.cases import windio_examples
 
 SYSTEMS = windio_examples() / "wind_energy_system"
 

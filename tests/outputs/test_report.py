@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import windlayout as wl
-from windlayout.outputs.report.figures import FIGURES
-from windlayout.outputs.report.maps import map_window
-from windlayout.outputs.report.wake_field import WakeField
+from windlayout.outputs.figures.catalog import FIGURES
+from windlayout.outputs.figures.maps import map_window
+from windlayout.outputs.figures.wake_field import WakeField
 
 HOSTILE = "</script><script>window.hacked=1</script> =1+1 $\\frac{$ 風 &_%"
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import windlayout as wl
 from windlayout.cli import main, windlayout
-from windlayout.inputs.options import OPTIONS, TABLES
+from windlayout.inputs.options.catalog import OPTIONS, TABLES
 
 SMALL = "--radius 600 --evaluations 200"
 FOUR = "--radius 900 --turbines 4"

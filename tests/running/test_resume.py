@@ -10,7 +10,7 @@ import pytest
 from conftest import ROOT
 
 import windlayout as wl
-from windlayout.running import crew, session
+from windlayout.running import session, workers
 
 CASE = wl.load_case("iea37-16")
 
@@ -34,7 +34,7 @@ def stopping_after(pulses):
 def test_many_stops_end_on_the_uninterrupted_layout(monkeypatch, options, pulses):
     whole = wl.optimize(CASE, **options)
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(crew, "_PULSE_S", 0.002)  # So that stops fall inside batches too.
+    monkeypatch.setattr(workers, "_PULSE_S", 0.002)  # So that stops fall inside batches too.
     run = wl.optimize(CASE, out="run.h5", **options, **stopping_after(2))
     assert not run.finished
     while not run.finished:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import windlayout as wl
-from windlayout.running import crew, session
-from windlayout.search.epochs import Epochs
+from windlayout.running import session, workers
+from windlayout.search.population.epochs import Epochs
 from windlayout.search.settings import EFFORTS
 
 SMALL = wl.load_problem(radius_m=800, turbines=7)
@@ -39,7 +39,7 @@ def test_thorough_effort_and_a_time_limit_go_on(monkeypatch):
 def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
     whole, stop = wl.optimize(SMALL), threading.Event()
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(crew, "_PULSE_S", 0.002)
+    monkeypatch.setattr(workers, "_PULSE_S", 0.002)
 
     def progress(state):
         if state.fraction > 0.6 * share_spent(whole):

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 import windlayout as wl
-from windlayout.search import lattices
-from windlayout.search.ground import Ground
-from windlayout.search.local import LocalSearch
-from windlayout.search.packing import first_layout
-from windlayout.search.thinning import thinned
-from windlayout.search.transplants import transplanted
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.local.thinning import thinned
+from windlayout.search.local.transplants import transplanted
+from windlayout.search.population import lattices
+from windlayout.search.region.feasible import Ground
+from windlayout.search.region.packing import first_layout
 
 CASE_4 = wl.load_case("iea37-cs4")
 seeds = st.integers(0, 2**32)

@@ -7,9 +7,9 @@ import shapely
 import windlayout as wl
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
-from windlayout.inputs.cases import matching_case
-from windlayout.search import polish
-from windlayout.search.space import LayoutSpace, Pool
+from windlayout.inputs.assembly.cases import matching_case
+from windlayout.search.polish import polisher
+from windlayout.search.population.space import LayoutSpace, Pool
 
 CASE = wl.load_case("iea37-16")
 
@@ -76,7 +76,7 @@ def test_the_search_shares_turbines_among_parcels():
 
 @pytest.mark.parametrize("dense_limit", [np.inf, 0], ids=["SLSQP", "augmented Lagrangian"])
 def test_the_polish_ends_where_no_feasible_step_gains(monkeypatch, dense_limit):
-    monkeypatch.setattr(polish, "_DENSE_LIMIT", dense_limit)
+    monkeypatch.setattr(polisher, "_DENSE_LIMIT", dense_limit)
     run = wl.optimize(CASE, effort="quick", seed=2)
     gradient, radii_m = CASE.aep_gradient(run.xy_m), np.hypot(*run.xy_m.T)
     outward = run.xy_m / radii_m[:, None]

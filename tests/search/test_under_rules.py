@@ -10,10 +10,10 @@ import shapely
 from random_rules import faults, random_problem, trial, unit
 
 import windlayout as wl
-from windlayout.outputs.report.rule_facts import row_cost_facts
+from windlayout.outputs.sections.constraints import row_cost_facts
 from windlayout.problem import rules_of
-from windlayout.running import crew, session
-from windlayout.search.hearing import hearing_of, loads_and_slopes
+from windlayout.running import session, workers
+from windlayout.search.region.receptors import hearing_of, loads_and_slopes
 
 CASE = wl.load_case("iea37-16")
 SMALL = replace(CASE, turbine_count=9)
@@ -116,7 +116,7 @@ def test_a_search_on_rows_ends_the_same_after_stops_and_on_one_core(monkeypatch)
     problem = replace(SMALL, rows=wl.Rows(1, tolerance_m=20), noise=HOUSES)
     whole = wl.optimize(problem, evaluations=30_000, workers=1)
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(crew, "_PULSE_S", 0.01)
+    monkeypatch.setattr(workers, "_PULSE_S", 0.01)
 
     def stopping():
         stop, left = Event(), iter(range(6))

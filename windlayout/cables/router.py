@@ -13,7 +13,7 @@ import shapely
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
-from windlayout.cables.grounds import grounds
+from windlayout.cables.obstacles import grounds
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network

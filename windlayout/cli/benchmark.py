@@ -68,7 +68,7 @@ def functions_command(**options: Any) -> None:
 
     Figure 4 shows F5, as in the paper, or else the first function asked for.
     """
-    from windlayout.inputs.project import split_names
+    from windlayout.inputs.options.project import split_names
     from windlayout.paper import experiment, tables
     from windlayout.paper.functions import FUNCTIONS
     from windlayout.support.cores import worker_count
@@ -123,11 +123,11 @@ def functions_command(**options: Any) -> None:
 @flags("force", "json")
 def iea37_command(**options: Any) -> None:
     """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
-    from windlayout.inputs.cases import load_case
+    from windlayout.inputs.assembly.cases import load_case
     from windlayout.outputs.exports import export
+    from windlayout.outputs.figures.catalog import render_figure
     from windlayout.outputs.ranking import rank_layouts
-    from windlayout.outputs.report import facts
-    from windlayout.outputs.report.figures import render_figure
+    from windlayout.outputs.sections import facts
     from windlayout.paper.tables import markdown_table
     from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings

@@ -7,7 +7,7 @@ import click
 
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_table
 from windlayout.cli.flags import flags
-from windlayout.inputs.options import CASES
+from windlayout.inputs.options.catalog import CASES
 from windlayout.support.errors import InputError
 from windlayout.support.wording import counted
 
@@ -32,8 +32,8 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
     Every layout is scored afresh. Entries that break a constraint by 1 cm or more are marked. A
     run of any other problem is listed apart, and never ranked.
     """
-    from windlayout.inputs.cases import load_case, matching_case
-    from windlayout.inputs.layouts import on_site, read_layout
+    from windlayout.inputs.assembly.cases import load_case, matching_case
+    from windlayout.inputs.assembly.layouts import on_site, read_layout
     from windlayout.outputs.ranking import rank_layouts, sources
     from windlayout.store.run_file import is_run_file, load_run
 
@@ -79,7 +79,7 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
 
 
 def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
-    from windlayout.outputs.report.facts import RANKING_HEADER, ranking_notes, ranking_rows
+    from windlayout.outputs.sections.facts import RANKING_HEADER, ranking_notes, ranking_rows
 
     for name, ranking in rankings.items():
         show(name)
@@ -92,7 +92,7 @@ def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
 
 
 def _case_of_layout(path: str, count: int, case: str | None) -> str:
-    from windlayout.inputs.cases import case_with_turbines
+    from windlayout.inputs.assembly.cases import case_with_turbines
 
     own = case_with_turbines(count)
     if own is None or case not in (None, own):

@@ -9,14 +9,14 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_pairs, show_table
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import problem_json, require_routed, score_json, show_facts
-from windlayout.inputs.options import PROBLEM
+from windlayout.inputs.options.catalog import PROBLEM
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.domain.network import Network
-    from windlayout.inputs.tables.points import Points
+    from windlayout.inputs.formats.tables.points import Points
     from windlayout.outputs.each_model import ModelScore
     from windlayout.problem import Problem
     from windlayout.run import Run
@@ -43,13 +43,13 @@ def command(layout: str, **given: Any) -> None:
       windlayout evaluate run.h5 --wake all
       windlayout evaluate layout.csv --radius 1300
     """
-    from windlayout.inputs.cases import matching_case
+    from windlayout.inputs.assembly.cases import matching_case
     from windlayout.outputs.each_model import model_table, under_each_model
     from windlayout.outputs.ranking import rank_layouts, standing
-    from windlayout.outputs.report.cost_facts import cost_json, cost_results
-    from windlayout.outputs.report.facts import fine_rose_facts, margins, site_facts
-    from windlayout.outputs.report.rule_facts import rule_results
-    from windlayout.outputs.report.yield_facts import energy_facts
+    from windlayout.outputs.sections.constraints import rule_results
+    from windlayout.outputs.sections.cost import cost_json, cost_results
+    from windlayout.outputs.sections.energy import energy_facts
+    from windlayout.outputs.sections.facts import fine_rose_facts, margins, site_facts
     from windlayout.problem import known_cost, net_yield
     from windlayout.run import fine_aep_mwh
     from windlayout.store.run_file import is_run_file, load_run
@@ -168,11 +168,11 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
     from dataclasses import replace
 
     from windlayout.constraints.site import Circle, Site
-    from windlayout.inputs import crs as systems
-    from windlayout.inputs.cases import case_with_turbines, load_case
-    from windlayout.inputs.documents import read_yaml
-    from windlayout.inputs.layouts import is_yaml_layout
-    from windlayout.inputs.source import Source
+    from windlayout.inputs.assembly.cases import case_with_turbines, load_case
+    from windlayout.inputs.assembly.layouts import is_yaml_layout
+    from windlayout.inputs.formats import crs as systems
+    from windlayout.inputs.formats.documents import read_yaml
+    from windlayout.inputs.formats.source import Source
     from windlayout.support import limits
     from windlayout.support.files import naming
 

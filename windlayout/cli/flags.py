@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from windlayout.inputs.option import Kind, Option
-from windlayout.inputs.options import OPTIONS
+from windlayout.inputs.options.catalog import OPTIONS
+from windlayout.inputs.options.declaration import Kind, Option
 
 _TYPES = {Kind.COUNT: int, Kind.NUMBER: float}
 

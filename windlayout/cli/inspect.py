@@ -9,12 +9,12 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_json
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import show_facts
-from windlayout.inputs.options import PROBLEM, CostOptions
+from windlayout.inputs.options.catalog import PROBLEM, CostOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Doubt, notes_and_warnings
 
 if TYPE_CHECKING:
-    from windlayout.outputs.report.inspection import Inspection
+    from windlayout.outputs.sections.inspection import Inspection
 
 _OUT = "Also write a page with the map, the rose, the coverage and the power curve."
 
@@ -53,8 +53,8 @@ def command(**given: Any) -> None:
 
 
 def _inspected(options: shared.Options) -> "Inspection":
-    from windlayout.inputs.loader import Loader
-    from windlayout.outputs.report.inspection import Inspection
+    from windlayout.inputs.assembly.loader import Loader
+    from windlayout.outputs.sections.inspection import Inspection
 
     def gives(*groups: str) -> bool:
         return any(name in options for name, option in PROBLEM.items() if option.group in groups)

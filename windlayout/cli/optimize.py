@@ -11,7 +11,7 @@ from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.paths import unused_path
 from windlayout.cli.results import conclude
 from windlayout.cli.studies import run_seeds
-from windlayout.inputs.options import PROBLEM, SEARCH
+from windlayout.inputs.options.catalog import PROBLEM, SEARCH
 from windlayout.support.errors import InputError
 from windlayout.support.notices import refuse_warnings
 
@@ -33,7 +33,7 @@ def command(**given: Any) -> None:
     A LENGTH is metres (260) or rotor diameters (2D). Ctrl-C keeps the best layout so far, and
     `windlayout resume` goes on from there.
     """
-    from windlayout.inputs.project import search_settings
+    from windlayout.inputs.options.project import search_settings
     from windlayout.running.driver import start_run
     from windlayout.running.session import Hooks
     from windlayout.support.writing import require_writable

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from windlayout.cli.console import note
-from windlayout.inputs.option import Kind
-from windlayout.inputs.options import OPTIONS, PROBLEM, SEARCH
+from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
+from windlayout.inputs.options.declaration import Kind
 from windlayout.support.notices import Doubt, notes_and_warnings, refuse_warnings
 
 if TYPE_CHECKING:
-    from windlayout.inputs.tables.points import Points
+    from windlayout.inputs.formats.tables.points import Points
     from windlayout.problem import Problem
     from windlayout.support.arrays import Floats
 
@@ -29,7 +29,7 @@ class Layout(NamedTuple):
 
 def with_files(flags: Options) -> Options:
     """The flags over their settings and project files. A switch that is off was not given."""
-    from windlayout.inputs.project import resolved
+    from windlayout.inputs.options.project import resolved
 
     return resolved({name: None if on is False else on for name, on in flags.items()}, note)
 
@@ -52,8 +52,8 @@ def build_problem(
     """With the layout in the site's metres, if there is one."""
     from dataclasses import replace
 
-    from windlayout.inputs.layouts import on_site
-    from windlayout.inputs.loader import Loader
+    from windlayout.inputs.assembly.layouts import on_site
+    from windlayout.inputs.assembly.loader import Loader
 
     loader = Loader(options | {"turbines": turbines}, base, [])
     problem, xy_m, lines = loader.problem(), None, []
@@ -65,7 +65,7 @@ def build_problem(
 
 
 def read_layout_file(path: str) -> Layout:
-    from windlayout.inputs.layouts import read_layout
+    from windlayout.inputs.assembly.layouts import read_layout
 
     lines: list[str] = []
     return Layout(path, read_layout(path, lines.append), lines)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from windlayout.domain.energy import Energy
     from windlayout.domain.losses import NetYield
     from windlayout.outputs.ranking import Entry
-    from windlayout.outputs.report.yield_facts import Fact
+    from windlayout.outputs.sections.energy import Fact
     from windlayout.problem import Problem
     from windlayout.run import Run
     from windlayout.support.arrays import Floats
@@ -54,7 +54,7 @@ def yield_json(net: "NetYield") -> dict[str, Any]:
 def problem_json(
     problem: "Problem", xy_m: "Floats | None", warnings: Sequence[str] | None = None
 ) -> dict[str, Any]:
-    from windlayout.outputs.report.yield_facts import hub_speed_ms
+    from windlayout.outputs.sections.energy import hub_speed_ms
 
     return {
         "wake": problem.wake.name,
@@ -82,9 +82,9 @@ def require_routed(problem: "Problem", failure: str | None, rest: str) -> None:
 
 def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     """Write the page of a finished run, print the result, and say how an unfinished one goes on."""
-    from windlayout.inputs.cases import matching_case
-    from windlayout.outputs.report import facts
-    from windlayout.outputs.report.cost_facts import cost_json
+    from windlayout.inputs.assembly.cases import matching_case
+    from windlayout.outputs.sections import facts
+    from windlayout.outputs.sections.cost import cost_json
 
     if run.finished and page:
         from windlayout.outputs.report.writer import write_report

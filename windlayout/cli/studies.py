@@ -128,8 +128,8 @@ def run_seeds(
     initial_m: "Floats | None",
     options: shared.Options,
 ) -> None:
-    from windlayout.outputs.report.facts import warnings
     from windlayout.outputs.report.writer import write_report
+    from windlayout.outputs.sections.facts import warnings
     from windlayout.run import merit
 
     started = time.monotonic()

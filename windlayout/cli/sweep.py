@@ -20,8 +20,8 @@ from windlayout.cli.studies import (
     spread,
     study_folder,
 )
-from windlayout.inputs.option import Kind
-from windlayout.inputs.options import PROBLEM, SEARCH
+from windlayout.inputs.options.catalog import PROBLEM, SEARCH
+from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 
@@ -57,8 +57,8 @@ def command(**given: Any) -> None:
     Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
     With --costs, the count with the lowest cost of energy is named.
     """
-    from windlayout.inputs.project import search_settings
-    from windlayout.outputs.report.figures import render_sweep
+    from windlayout.inputs.options.project import search_settings
+    from windlayout.outputs.figures.catalog import render_sweep
     from windlayout.run import merit
     from windlayout.support.writing import require_writable, write_atomically
 

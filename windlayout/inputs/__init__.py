@@ -1,1 +1,1 @@
-"""From options, project files and the files that users bring to a `Problem`."""
+"""From the user's options and files to a `Problem`."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
-from windlayout.kernels.noise import add_loads, is_too_loud, reset_loads
+from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
 from windlayout.kernels.region import Region, crowding, project, uniform
 from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine

@@ -4,8 +4,8 @@ import math
 
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
-from windlayout.kernels.noise import add_loads, is_too_loud, reset_loads
 from windlayout.kernels.placing import nearest_free
+from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
 from windlayout.kernels.region import Region, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
 from windlayout.support.arrays import Floats

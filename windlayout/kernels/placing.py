@@ -3,7 +3,7 @@
 import math
 
 from windlayout.kernels.jit import helper, kernel
-from windlayout.kernels.noise import add_loads, is_too_loud, load_at, reset_loads
+from windlayout.kernels.receptors import add_loads, is_too_loud, load_at, reset_loads
 from windlayout.kernels.region import Region, crowding, project, uniform
 from windlayout.support.arrays import Floats, Ints
 

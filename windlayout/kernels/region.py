@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.kernels.jit import helper, kernel
-from windlayout.kernels.noise import Hearing
+from windlayout.kernels.receptors import Hearing
 from windlayout.support.arrays import Floats, Ints
 
 

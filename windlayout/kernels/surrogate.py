@@ -14,10 +14,10 @@ import numpy as np
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, energy_at_stake
 from windlayout.kernels.axes import Axes, Farm, fold_directions, list_neighbours, listed
+from windlayout.kernels.field import NO_RASTER, Raster, value_at
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import gather_pairs, joined, like, load, load_like, parted, store
 from windlayout.kernels.memory import aligned
-from windlayout.kernels.raster import NO_RASTER, Raster, value_at
 from windlayout.kernels.simd import LANES, Vector, absolute, maximum, minimum, total, where, zeros
 from windlayout.kernels.tree import NO_WIRING, Wiring, growth_mwh, span_others, tree_mwh
 from windlayout.kernels.wakes import shape_of

@@ -1,1 +1,1 @@
-"""From a `Run` to exports, rankings and reports."""
+"""Views of an evaluation: sections, figures, reports and exports."""

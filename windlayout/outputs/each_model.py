@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from windlayout.domain.energy import gross_energy_mwh
 from windlayout.domain.wakes import WAKES, Iea37Wake, Wake
-from windlayout.inputs.cases import matching_case
+from windlayout.inputs.assembly.cases import matching_case
 from windlayout.problem import Problem
 from windlayout.run import Reference, Run
 from windlayout.support.arrays import Floats

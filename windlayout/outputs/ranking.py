@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from windlayout.constraints.violation import format_metres
-from windlayout.inputs.cases import load_case
+from windlayout.inputs.assembly.cases import load_case
 from windlayout.support.arrays import Floats
 from windlayout.support.resources import data_file
 

@@ -84,8 +84,8 @@ def figure_4(function: str, evaluations: int, seed: int) -> bytes:
     """The probabilities of the four DE substrates through one run under each metric, as PNG."""
     from matplotlib.figure import Figure
 
-    from windlayout.outputs.report.charts import draw_probabilities
-    from windlayout.outputs.report.style import figure_bytes, styled
+    from windlayout.outputs.figures.charts import draw_probabilities
+    from windlayout.outputs.figures.style import figure_bytes, styled
 
     runs = [run_reef(function, evaluations, seed, metric=metric) for metric in _FIGURE_4]
     with styled():

@@ -12,7 +12,7 @@ from windlayout.problem import Problem, as_layout
 from windlayout.run import Run
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
-from windlayout.search.room import explaining_no_room
+from windlayout.search.infeasibility import explaining_no_room
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats

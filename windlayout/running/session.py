@@ -19,17 +19,17 @@ from windlayout.run import FreeLayout, History, Reference, Run, fine_aep_mwh
 from windlayout.running.budget import Budget
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
-from windlayout.running.crew import Crew
+from windlayout.running.workers import Crew
 from windlayout.search.base import Search
-from windlayout.search.ground import Ground
-from windlayout.search.local import LocalSearch
-from windlayout.search.memetic import MemeticSearch
-from windlayout.search.packing import first_layout
-from windlayout.search.paper import PaperSearch
-from windlayout.search.pricing import Pricing
+from windlayout.search.local.pricing import Pricing
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.population.memetic import MemeticSearch
+from windlayout.search.population.paper import PaperSearch
+from windlayout.search.population.space import matched
+from windlayout.search.region.feasible import Ground
+from windlayout.search.region.packing import first_layout
 from windlayout.search.rows.search import RowSearch
 from windlayout.search.settings import SearchSettings
-from windlayout.search.space import matched
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError

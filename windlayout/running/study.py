@@ -15,7 +15,7 @@ from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
 from windlayout.running.session import Hooks, Progress, require_means
 from windlayout.running.task import Task
-from windlayout.search.room import require_room
+from windlayout.search.infeasibility import require_room
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits

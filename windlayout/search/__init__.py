@@ -1,1 +1,1 @@
-"""The layout algorithm alone: lattices, annealing, the reef and the polish."""
+"""The layout search. docs/search.md explains the method in the order of these folders."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
-from windlayout.search.local import LocalSearch
-from windlayout.search.means import Budget, Crew
-from windlayout.search.packing import even_layout
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.protocols import Budget, Crew
+from windlayout.search.region.packing import even_layout
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.records import Tree, as_tree, from_tree

@@ -2,7 +2,7 @@
 
 import json
 
-from windlayout.inputs import crs as systems
+from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers
 from windlayout.run import Run
 from windlayout.support.notices import Notify

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from windlayout.inputs import crs as systems
+from windlayout.inputs.assembly import locating
 from windlayout.outputs.exports.layers import farm_layers, ground_layers
 from windlayout.run import Run
 from windlayout.support.notices import Notify
@@ -22,7 +22,7 @@ def geopackage(run: Run, notify: Notify) -> bytes:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder) / "farm.gpkg"
         for layer in (*farm_layers(run), *ground_layers(run)):
-            shapes = layer.in_system(site.crs, systems.user_crs(site)).shapes
+            shapes = layer.in_system(site.crs, locating.user_crs(site)).shapes
             are_areas = bool(shapes[0].area)
             write(
                 str(path),
@@ -35,7 +35,7 @@ def geopackage(run: Run, notify: Notify) -> bytes:
                 layer=layer.kind,
                 driver="GPKG",
                 geometry_type="MultiPolygon" if are_areas else shapes[0].geom_type,
-                crs=systems.user_crs(site),
+                crs=locating.user_crs(site),
                 promote_to_multi=are_areas,
             )
         return path.read_bytes()

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.inputs import crs as systems
+from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers, ground_layers
 from windlayout.run import Run
 from windlayout.support.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.inputs import crs as systems
+from windlayout.inputs.formats import crs as systems
 from windlayout.run import Run
 
 

@@ -12,10 +12,10 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
 from windlayout.domain.wakes import Iea37Wake
-from windlayout.inputs.cases import matching_case
-from windlayout.inputs.plants.analysis import analysis_of
-from windlayout.inputs.wind.binning import sector_centres_deg
-from windlayout.inputs.wind.windio_grid import QUANTITIES
+from windlayout.inputs.assembly.cases import matching_case
+from windlayout.inputs.formats.wind.binning import sector_centres_deg
+from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
+from windlayout.inputs.formats.windio.analysis import analysis_of
 from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support import limits

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from windlayout.inputs import crs as systems
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.formats import crs as systems
 from windlayout.problem import Problem, rules_of
 from windlayout.support.arrays import Floats
 
@@ -14,8 +15,8 @@ _MENDED = ("boundary", "exclusion", "spacing")
 
 def printable(problem: Problem, xy_m: Floats) -> tuple[Floats, int]:
     """The layout in the user's coordinates, and its decimals: 0.1 m, if the rules allow that."""
-    exact = systems.to_user(problem.site, xy_m)
-    coarsest = 6 if systems.is_geographic(systems.user_crs(problem.site)) else 1
+    exact = locating.to_user(problem.site, xy_m)
+    coarsest = 6 if systems.is_geographic(locating.user_crs(problem.site)) else 1
     for decimals in range(coarsest, coarsest + 6):
         rounded = _feasible_rounding(problem, exact, decimals)
         if rounded is not None:
@@ -28,10 +29,10 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
     site, steps = problem.site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
     rounded = exact.round(decimals)
-    xy_m, rng = systems.to_site(site, rounded).copy(), np.random.default_rng(0)
+    xy_m, rng = locating.to_site(site, rounded).copy(), np.random.default_rng(0)
     rules, moves = rules_of(problem), 0
     if (kept := rules.parted(xy_m)[1]).size:
-        exact_m = systems.to_site(site, exact)
+        exact_m = locating.to_site(site, exact)
         before, after = (rules.broken_by_kept(m[kept], kept) for m in (exact_m, xy_m))
         if len(after) > len(before):
             return None
@@ -42,7 +43,7 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
         in_conflict = sorted({number - 1 for found in violations for number in found.turbines})
         for turbine in rng.permutation(in_conflict):
             choices = (exact[turbine].round(decimals) + offsets).round(decimals)
-            choices_m = systems.to_site(site, choices)
+            choices_m = locating.to_site(site, choices)
             others_m = np.vstack(
                 [np.delete(xy_m, turbine, axis=0), problem.conditions.neighbours_m]
             )

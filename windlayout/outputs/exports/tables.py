@@ -4,7 +4,8 @@ import re
 import string
 
 from windlayout.constraints.site import Site
-from windlayout.inputs import crs as systems
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.rounding import printable
 from windlayout.run import Run
 from windlayout.support.notices import Notify
@@ -23,7 +24,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
 
 def coordinate_system(site: Site) -> str:
     """What x and y are, in a phrase."""
-    crs = systems.user_crs(site)
+    crs = locating.user_crs(site)
     if crs is None:
         return "x east and y north, in metres"
     axes = "x is longitude and y latitude" if systems.is_geographic(crs) else "x east and y north"
@@ -65,7 +66,7 @@ def paper_table(run: Run, notify: Notify) -> str:
 
 def csv(run: Run, notify: Notify) -> str:
     """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
-    xy = systems.to_user(run.problem.site, run.xy_m).tolist()
+    xy = locating.to_user(run.problem.site, run.xy_m).tolist()
     return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in enumerate(xy, 1))
 
 

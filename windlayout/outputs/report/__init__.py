@@ -1,1 +1,1 @@
-"""Figures, the HTML page and the PDF, drawn from a stored run alone."""
+"""The HTML page and the PDF."""

@@ -7,18 +7,18 @@ from matplotlib.axes import Axes
 from windlayout.constraints.site import Site
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.seabed import Seabed
-from windlayout.outputs.report import charts
-from windlayout.outputs.report.figures import CHART_SIZE_IN, render_map, render_surroundings
-from windlayout.outputs.report.html import fill, picture_uri
-from windlayout.outputs.report.inspection import Inspection
-from windlayout.outputs.report.maps import (
+from windlayout.outputs.figures import charts
+from windlayout.outputs.figures.catalog import CHART_SIZE_IN, render_map, render_surroundings
+from windlayout.outputs.figures.maps import (
     BAR_BOX,
     draw_allowed_ground,
     draw_depth,
     draw_mean_speed,
     draw_site,
 )
-from windlayout.outputs.report.style import render
+from windlayout.outputs.figures.style import render
+from windlayout.outputs.report.html import fill, picture_uri
+from windlayout.outputs.sections.inspection import Inspection
 
 
 def _draw_wind(axes: Axes, site: Site, grid: WindGrid) -> None:

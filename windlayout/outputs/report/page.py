@@ -8,20 +8,20 @@ from typing import Any
 from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports import export
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
-from windlayout.outputs.report import facts
-from windlayout.outputs.report.charts import draw_convergence
-from windlayout.outputs.report.cost_facts import cost_listings
-from windlayout.outputs.report.figures import (
+from windlayout.outputs.figures.catalog import (
     is_crowded,
     map_figure,
     render_figure,
     render_surroundings,
 )
+from windlayout.outputs.figures.charts import draw_convergence
+from windlayout.outputs.figures.style import figure_bytes, render, styled
+from windlayout.outputs.figures.wake_field import WakeField
 from windlayout.outputs.report.html import data_uri, fill, picture_uri
-from windlayout.outputs.report.rule_facts import noise_listing
-from windlayout.outputs.report.style import figure_bytes, render, styled
-from windlayout.outputs.report.wake_field import WakeField
-from windlayout.outputs.report.yield_facts import has_waterfall, model_limits
+from windlayout.outputs.sections import facts
+from windlayout.outputs.sections.constraints import noise_listing
+from windlayout.outputs.sections.cost import cost_listings
+from windlayout.outputs.sections.energy import has_waterfall, model_limits
 from windlayout.run import Run
 from windlayout.support.cores import worker_count
 

@@ -9,15 +9,15 @@ from matplotlib.backends.backend_pdf import PdfPages
 from windlayout.constraints.site import Site
 from windlayout.outputs.each_model import report_table
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
-from windlayout.outputs.report import facts
-from windlayout.outputs.report.charts import draw_convergence
-from windlayout.outputs.report.cost_facts import cost_listings
-from windlayout.outputs.report.figures import FIGURES, frame_of
-from windlayout.outputs.report.maps import map_aspect
-from windlayout.outputs.report.rule_facts import noise_listing
+from windlayout.outputs.figures.catalog import FIGURES, frame_of
+from windlayout.outputs.figures.charts import draw_convergence
+from windlayout.outputs.figures.maps import map_aspect
+from windlayout.outputs.figures.style import VERMILION, styled
 from windlayout.outputs.report.sheets import TEXT_WIDTH_IN, Sheets
-from windlayout.outputs.report.style import VERMILION, styled
-from windlayout.outputs.report.yield_facts import Listing, has_waterfall, model_limits
+from windlayout.outputs.sections import facts
+from windlayout.outputs.sections.constraints import noise_listing
+from windlayout.outputs.sections.cost import cost_listings
+from windlayout.outputs.sections.energy import Listing, has_waterfall, model_limits
 from windlayout.run import Run
 
 _RUNS_PER_TABLE = 3

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from windlayout.outputs.report.style import INK, MUTED
+from windlayout.outputs.figures.style import INK, MUTED
 
 _PAGE_IN = (8.27, 11.69)
 _MARGIN_IN = 0.65

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from windlayout.outputs.report.figures import render_figure
+from windlayout.outputs.figures.catalog import render_figure
 from windlayout.outputs.report.page import comparison_page, run_page
 from windlayout.run import Run
 from windlayout.support.errors import InputError, require_number

@@ -7,7 +7,7 @@ import shapely
 
 from windlayout.constraints.rows.fit import across
 from windlayout.kernels.grids import score_grids
-from windlayout.search.local import LocalSearch
+from windlayout.search.local.search import LocalSearch
 from windlayout.search.rows.packing import OnRows
 from windlayout.search.rows.patterns import DIRECTION, LEAST_SINE, LOG_LANE, OFFSET, Patterns
 from windlayout.support.arrays import Floats

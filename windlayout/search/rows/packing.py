@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.constraints.check import check_layout
-from windlayout.search.ground import Ground, NoRoomError
+from windlayout.search.region.feasible import Ground, NoRoomError
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
 from windlayout.support.arrays import Floats

@@ -9,8 +9,8 @@ from windlayout.constraints.rows import ON_PLACE_M, Rows
 from windlayout.constraints.rows.fit import RowFit, across, direction_of
 from windlayout.constraints.rows.grid import MOST_CELLS
 from windlayout.constraints.rows.lines import line_offsets_m
-from windlayout.search.edges import edges_of
-from windlayout.search.ground import Ground
+from windlayout.search.region.edges import edges_of
+from windlayout.search.region.feasible import Ground
 from windlayout.support.arrays import Floats
 
 GENES = DIRECTION, LOG_LANE, OFFSET = range(3)

@@ -8,18 +8,19 @@ import numpy as np
 
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
-from windlayout.search import plan
-from windlayout.search.annealing import Annealing, Start
 from windlayout.search.base import Search
-from windlayout.search.batch import Jobs, Outcome
-from windlayout.search.epochs import Epochs
-from windlayout.search.local import FREEZING, MELTING, WARM, LocalSearch
-from windlayout.search.means import Budget, Crew
-from windlayout.search.memetic import MemeticSearch
-from windlayout.search.polish import Polisher, Polishing
-from windlayout.search.rows.drawing import PATTERN_WORK, Drawer
+from windlayout.search.jobs import Jobs, Outcome
+from windlayout.search.local.annealing import Annealing, Start
+from windlayout.search.local.search import FREEZING, MELTING, WARM, LocalSearch
+from windlayout.search.polish.polisher import Polisher, Polishing
+from windlayout.search.population import plan
+from windlayout.search.population.epochs import Epochs
+from windlayout.search.population.memetic import MemeticSearch
+from windlayout.search.population.space import LayoutSpace
+from windlayout.search.protocols import Budget, Crew
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
+from windlayout.search.rows.sampling import PATTERN_WORK, Drawer
 from windlayout.search.rows.state import (
     Drawing,
     Finishing,
@@ -31,7 +32,6 @@ from windlayout.search.rows.state import (
 )
 from windlayout.search.rows.tracks import Tracks
 from windlayout.search.settings import SearchSettings
-from windlayout.search.space import LayoutSpace
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.records import Tree
 

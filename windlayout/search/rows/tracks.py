@@ -8,8 +8,8 @@ import shapely
 from windlayout.constraints.rows import LANES_PER_TOLERANCE
 from windlayout.constraints.rows.fit import across
 from windlayout.kernels.placing import project_each, seat
-from windlayout.search.edges import box_tree
-from windlayout.search.ground import Ground
+from windlayout.search.region.edges import box_tree
+from windlayout.search.region.feasible import Ground
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, OFFSET, Patterns
 from windlayout.support.arrays import Floats, bearing, grid_points
 

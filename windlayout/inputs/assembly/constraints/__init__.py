@@ -1,0 +1,1 @@
+"""The constraints beyond the site, from their options and files."""

@@ -1,0 +1,137 @@
+"""The spacing, the rows and the kept turbines."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from windlayout.constraints.kept import Kept
+from windlayout.constraints.rows import LANES_PER_TOLERANCE, Rows
+from windlayout.constraints.site import Site
+from windlayout.constraints.spacing import Ellipse, Spacing
+from windlayout.inputs.assembly.layouts import on_site, read_layout
+from windlayout.inputs.formats.points import point_fields
+from windlayout.inputs.formats.tables.columns import by_name
+from windlayout.inputs.options.catalog import Length, ProblemOptions, RuleOptions
+from windlayout.inputs.options.lengths import length_m
+from windlayout.problem import Problem, rules_of
+from windlayout.support.errors import InputError, require_positive
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import Doubt, Notify, about
+
+KEPT = "kept turbines"
+"""Starts each line about them, which holds only for the problem that it was said of."""
+SPACING = "spacing"
+_USUAL_DIAMETERS = 15
+_NUMBERS = by_name({"number": r"(turbine|wtg|wea|wt|t)?(id|no|nr|number|name|label|i)?"})
+
+
+def load_spacing(
+    options: ProblemOptions,
+    start: Spacing,
+    diameter_m: float,
+    richest_deg: Callable[[], float],
+    notify: Notify,
+) -> Spacing:
+    """`start` holds where the options are silent."""
+    least_m, long_m, given = start.least_m, start.longest_m, options.min_spacing
+    if given is not None:
+        lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in _axes(given)]
+        least_m, long_m = min(lengths_m), max(lengths_m)
+        require_positive("the minimum spacing", least_m)
+        if (
+            1 < least_m <= _USUAL_DIAMETERS
+            and least_m < diameter_m / 2
+            and not re.search("[dm]", str(given).lower())
+        ):
+            notify(
+                Doubt(
+                    f"{SPACING}: {given} is in metres; for rotor diameters, add D to --min-spacing"
+                )
+            )
+        if lengths_m[0] < long_m:
+            notify(f"{SPACING}: the longer length, {long_m:g} m, is the one along its direction")
+    direction_deg = options.spacing_direction_deg
+    if long_m == least_m:
+        if direction_deg is not None:
+            raise InputError("--spacing-direction needs an ellipse, such as --min-spacing 5Dx3D")
+        return Spacing(least_m)
+    if direction_deg is None and start.ellipse:
+        direction_deg = start.ellipse.direction_deg
+    if direction_deg is None:
+        direction_deg = round(richest_deg(), 1)
+        notify(f"{SPACING}: longest along {direction_deg:g}°, which brings the most energy")
+    return Spacing(least_m, Ellipse(long_m, direction_deg))
+
+
+def _axes(given: Length) -> Sequence[Length]:
+    """In 5x3D both are diameters."""
+    if not isinstance(given, str):
+        return [given]
+    whole = re.sub(r"^([\d.,\s]+)([x×*][\d.,\s]+(d|km))\s*$", r"\1\3\2", given.lower())
+    return re.split(r"[x×*]", whole, maxsplit=1) if re.search(r"\d.*[x×*]\s*\d", whole) else [given]
+
+
+def load_rows(options: RuleOptions, start: Rows | None, diameter_m: float) -> Rows | None:
+    if options.rows is not None:
+        start = replace(start, directions=options.rows) if start else Rows(options.rows)
+    lane, tolerance, direction_deg = (
+        options.lane_width,
+        options.row_tolerance,
+        options.row_direction_deg,
+    )
+    if start is None:
+        if (lane, tolerance, direction_deg) != (None, None, None):
+            raise InputError("--row-direction, --lane-width and --row-tolerance need --rows 1 or 2")
+        return None
+    return Rows(
+        start.directions,
+        start.direction_deg if direction_deg is None else direction_deg,
+        start.lane_width_m if lane is None else length_m("the lane width", lane, diameter_m),
+        start.tolerance_m
+        if tolerance is None
+        else length_m("the row tolerance", tolerance, diameter_m),
+    )
+
+
+def read_kept(path: PathLike, site: Site, crs: str | None, notify: Notify) -> Kept:
+    xy_m = on_site(path, read_layout(path, notify), site, crs, notify)
+    with naming(path):
+        for column, cells in point_fields(path):
+            found = [re.fullmatch(r"\D*(\d{1,9})", cell.strip()) for cell in cells]
+            numbers = tuple(int(digits[1]) for digits in found if digits)
+            if column.name and _NUMBERS(column) and len(set(numbers) - {0}) == len(xy_m):
+                if numbers != tuple(range(1, len(xy_m) + 1)):
+                    about(path, notify)(f"took the turbines' numbers from {column.label!r}")
+                return Kept(xy_m, numbers)
+        return Kept(xy_m)
+
+
+def tell_of_kept(problem: Problem, notify: Notify) -> None:
+    """What they break among themselves is no reason to stop."""
+    if (kept := problem.kept) is None:
+        return
+    if max(kept.numbers, default=0) > problem.turbine_count:
+        notify(f"{KEPT}: their numbers go beyond --turbines, so they are numbered from 1 in order")
+    rules = rules_of(problem)
+    broken = rules.broken_by_kept(kept.xy_m, kept.slots(problem.turbine_count))
+    for constraint in dict.fromkeys(found.constraint for found in broken):
+        worst, *others = (found for found in broken if found.constraint == constraint)
+        more = f", and {len(others):,} more" * bool(others)
+        outcome = {
+            "rows": "so the new ones get rows of their own" + _tolerance_advice(problem),
+            "noise": "so there the new ones together stay 10 dB below them",
+        }.get(constraint, "and they stay so; see --keep")
+        notify(Doubt(f"{KEPT}: {worst.message}{more}, {outcome}"))
+
+
+def _tolerance_advice(problem: Problem) -> str:
+    rules = rules_of(problem)
+    if rules.rows is None:
+        return ""
+    lane_m = rules.rows.least_lane_m(problem.min_spacing_m)
+    for tolerance_m in (0.2, 1, 2, 5, 10, 20, 50, 100):
+        if rules.rows.tolerance_m < tolerance_m <= lane_m / LANES_PER_TOLERANCE:
+            looser = replace(rules, rows=replace(rules.rows, tolerance_m=tolerance_m))
+            if looser.kept_rows:
+                return f"; with --row-tolerance {tolerance_m:g} they would continue these"
+    return "; see --row-tolerance and --lane-width"

@@ -1,0 +1,130 @@
+"""Dwellings and their noise limits."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windlayout.constraints.noise import Noise
+from windlayout.constraints.site import Site
+from windlayout.inputs.assembly.layouts import on_site
+from windlayout.inputs.formats.points import Fields, read_places
+from windlayout.inputs.formats.sound_power import load_sound_power
+from windlayout.inputs.formats.tables.columns import Column
+from windlayout.inputs.formats.tables.numbers import parse_decibels
+from windlayout.inputs.formats.tables.points import coordinate_role
+from windlayout.inputs.options.catalog import ProblemOptions
+from windlayout.problem import Problem
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError, require_count
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.wording import counted
+
+NOISE = "noise"
+"""Starts each line that holds only for the problem that it was said of."""
+_LIMIT = re.compile(
+    r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|(max|noise)?dba?"
+)
+_NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
+_OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe")
+_USUAL_LIMITS_DB = (25, 65)
+_EARSHOT_M = 3000
+
+
+def load_noise(
+    options: ProblemOptions, start: Noise | None, site: Site, notify: Notify
+) -> Noise | None:
+    """`start` holds where the options are silent."""
+    limit_db, power, ground = options.noise_limit_db, options.sound_power, options.ground_factor
+    bands_db = None if power is None else load_sound_power(power, notify)
+    if options.dwellings is not None:
+        if bands_db is None and start is None:
+            raise InputError("--dwellings needs the turbine's --sound-power, such as 105 for dB(A)")
+        xy_m, own_db, names = _read(options.dwellings, site, options.crs, notify)
+        limits_db = np.where(np.isnan(own_db), np.inf if limit_db is None else limit_db, own_db)
+        source = start or Noise(xy_m[:1], np.array([np.inf]), np.asarray(bands_db))
+        with naming(options.dwellings):
+            start = replace(source, xy_m=xy_m, limits_db=limits_db, names=names)
+    elif start is None:
+        if any(given is not None for given in (limit_db, power, ground)):
+            raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
+        return None
+    elif limit_db is not None:
+        if len(set(start.limits_db)) > 1:
+            notify(
+                "--noise-limit replaces each dwelling's own; give --dwellings again to keep them"
+            )
+        start = replace(start, limits_db=np.array([limit_db]))
+    return replace(
+        start,
+        sound_power_db=start.sound_power_db if bands_db is None else bands_db,
+        ground_factor=start.ground_factor if ground is None else ground,
+    )
+
+
+def _read(
+    path: PathLike, site: Site, crs: str | None, notify: Notify
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    with naming(path):
+        points, fields = read_places(path, about(path, notify))
+        require_count("the number of dwellings", len(points.xy), 1, limits.MAX_DWELLINGS)
+        limits_db = _own_limits_db(fields, len(points.xy), about(path, notify))
+    for column, cells in fields if np.isnan(limits_db).all() else ():
+        if _could_be_limits(column, cells):
+            which = repr(column.label) if column.label else f"column {column.position + 1}"
+            about(path, notify)(
+                Doubt(f"{which} is not used; if it holds noise limits, name it 'limit'")
+            )
+    named = {column.name: cells for column, cells in fields if any(cells)}
+    names = next((named[name] for name in _NAMES if name in named), [])
+    xy_m = on_site(path, points, site, crs, notify, noun="dwelling")
+    return xy_m, limits_db, tuple(" ".join(name.split())[:60] for name in names)
+
+
+def _own_limits_db(fields: Fields, count: int, notify: Notify) -> Floats:
+    """NaN where there is none. Of several, as for day and night, the lowest counts."""
+    limits_db, used = np.full(count, np.nan), []
+    for column, cells in fields:
+        if not _LIMIT.fullmatch(column.name):
+            continue
+        used.append(repr(column.label))
+        for at, cell in enumerate(cells):
+            if cell.strip(" -").lower() in ("", "0", "na", "n/a", "nan", "null", "none"):
+                continue
+            if (limit_db := parse_decibels(cell)) is None:
+                raise InputError(
+                    f"the {column.label} of dwelling {at + 1}, {cell[:30]!r}, is no number"
+                )
+            limits_db[at] = np.fmin(limits_db[at], limit_db)
+    if own := np.count_nonzero(~np.isnan(limits_db)):
+        source = "the lowest of " * (len(used) > 1) + " and ".join(used)
+        notify(f"took the noise limit of {counted(int(own), 'dwelling')} from {source}")
+    return limits_db
+
+
+def _could_be_limits(column: Column, cells: list[str]) -> bool:
+    levels_db = [parse_decibels(cell) or 0.0 for cell in cells if cell.strip()]
+    low_db, high_db = _USUAL_LIMITS_DB
+    is_known = coordinate_role(column) or column.unit in ("m", "ft") or _OTHER.search(column.name)
+    return (
+        bool(levels_db) and low_db <= min(levels_db) <= max(levels_db) <= high_db and not is_known
+    )
+
+
+def tell_of_noise(problem: Problem, notify: Notify) -> None:
+    if (noise := problem.noise) is None:
+        return
+    if unlimited := int(np.isinf(noise.limits_db).sum()):
+        without = f"there is no limit for {counted(unlimited, 'dwelling')}"
+        notify(Doubt(f"{NOISE}: {without}, so only the level is given; add --noise-limit"))
+    silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]
+    if silent_m and (near := (KDTree(noise.xy_m).query(np.vstack(silent_m))[0] < _EARSHOT_M).sum()):
+        notify(
+            Doubt(
+                f"{NOISE}: {counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a "
+                "dwelling went unheard; give their sound power, as --neighbours FILE@105dB"
+            )
+        )

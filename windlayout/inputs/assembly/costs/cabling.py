@@ -1,0 +1,187 @@
+"""Substations, types of cable, and the ground that cables keep out of."""
+
+import os
+import re
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.cables.cabling import Cabling
+from windlayout.cables.router import INSTALL, can_route
+from windlayout.constraints.site import Exclusion, Site
+from windlayout.domain.costs import Costs
+from windlayout.domain.turbine import Turbine
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.costs.figures import COSTS, default
+from windlayout.inputs.assembly.layouts import is_yaml_layout, on_site
+from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
+from windlayout.inputs.assembly.site.load_site import load_site
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.points import read_places
+from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
+from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.options.catalog import ProblemOptions, SiteOptions
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, Ints, finite_array
+from windlayout.support.errors import InputError, require_number
+from windlayout.support.files import naming
+from windlayout.support.notices import Doubt, Notify, about
+
+_CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
+_CLOSED = " (closed to cables)"
+_CLEAR_M = 1.0
+"""Between a turbine and such ground, so that its cable can leave."""
+
+
+def load_cabling(
+    options: ProblemOptions,
+    plant: Electrical,
+    start: Cabling | None,
+    costs: Costs | None,
+    site: Site,
+    turbine: Turbine,
+    notify: Notify,
+) -> Cabling | None:
+    """The options come first, then the plant, then `start`, and last the defaults of the costs."""
+    if options.cables and options.cables.lower() == "none":
+        return None
+    entries, text = _entries(options.substation), options.cables or plant.cables
+    is_asked_for = bool(entries or options.cables or options.cable_exclude or costs)
+    places_m = start.substations_m if start else plant.substations_m
+    if entries:
+        places_m = np.vstack([_places_m(entry, site, options.crs, notify) for entry in entries])
+    if places_m is None:
+        if options.cables or options.cable_exclude:
+            raise InputError("--cables and --cable-exclude need a --substation")
+        if costs:
+            notify(Doubt(f"{COSTS}: cables are left out; add --substation"))
+        return None
+    preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
+    if not (text or start or costs):
+        if is_asked_for:
+            raise InputError("--substation needs --cables, such as 3:440,5:525,7:655, or --costs")
+        return None
+    if not (is_asked_for or start or can_route()):
+        notify(f"the plant's cables are not routed: {INSTALL}")
+        return None
+    if start and not text and costs and start.defaults not in (None, preset):
+        text = ",".join(map(str, start.capacities))
+    if start and not text:
+        cabling = replace(start, substations_m=places_m)
+    else:
+        text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
+        capacities, prices, is_priced = _cables(text, rated_mw, preset)
+        zones = start.exclusions if start else ()
+        cabling = Cabling(places_m, capacities, prices, zones, None if is_priced else preset)
+    if cabling.defaults:
+        pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
+        listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
+        notify(f"{COSTS}: cables have the {cabling.defaults} defaults, as --cables {listed} gives")
+    zones = (*cabling.exclusions, *_zones(options, site, places_m, turbine, notify))
+    for zone in zones:
+        for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):
+            raise InputError(
+                f"substation {inside + 1} lies in {zone.name}, which cables keep out of"
+            )
+    is_asked_for |= bool(start and start.is_asked_for)
+    return replace(cabling, exclusions=zones, is_asked_for=is_asked_for)
+
+
+def _entries(given: Any) -> list[Any]:
+    is_one = isinstance(given, str | Path) or (len(given) == 2 and isinstance(given[0], Real))
+    return [given] if is_one else list(given)
+
+
+def _places_m(entry: Any, site: Site, crs: str | None, notify: Notify) -> Floats:
+    if isinstance(entry, str | Path) and (os.path.exists(entry) or not numbers_in(str(entry))):
+        with naming(entry):
+            if is_yaml_layout(Source(entry)):
+                return _of_plant_m(entry, site, crs)
+            points = read_places(entry, about(entry, notify))[0]
+        return on_site(entry, points, site, crs, notify, noun="substation")
+    xy = finite_array("--substation", numbers_in(entry) if isinstance(entry, str) else entry)
+    if xy.shape != (2,):
+        raise InputError(f"--substation takes a file or one pair X,Y, and not {entry!r:.60}")
+    points, system = Points(xy[None]), locating.user_crs(site)
+    if system and systems.could_be_degrees(xy):
+        points = points._replace(
+            degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
+        )
+    return on_site("--substation", points, site, crs, notify, noun="substation")
+
+
+def _of_plant_m(path: str | Path, site: Site, crs: str | None) -> Floats:
+    document = read_yaml(path)
+    with expecting("windIO wind farm with a substation"):
+        farm = document.get("wind_farm", document)
+        if not (places_m := substations_of(farm, site, crs)):
+            raise KeyError("electrical_substations")
+    return np.vstack(places_m)
+
+
+def _cables(text: str, rated_mw: float, preset: str) -> tuple[Ints, Floats, bool]:
+    """Capacities, prices, and whether all prices were given."""
+    prices: dict[int, float] = {}
+    is_priced = True
+    for entry in re.split("[,;]", str(text)):
+        found = _CABLE.fullmatch(entry.strip())
+        size = found and parse_number(found[1])
+        price = found and parse_number(found[3] or "0")
+        if not found or not size or price is None or (size % 1 and not found[2]):
+            raise InputError(
+                f"--cables must be like 3:440,5:525 or 51MVA:458, not {entry.strip()!r:.40}"
+            )
+        if is_priced != bool(found[3]) and prices:
+            raise InputError(
+                "--cables needs a price for every cable or for none, without commas in it"
+            )
+        is_priced = bool(found[3])
+        carried = int(min(size / rated_mw + 1e-9 if found[2] else size, limits.MAX_TURBINES))
+        if carried < 1:
+            raise InputError(f"a cable of {size:g} MVA cannot carry one turbine of {rated_mw:g} MW")
+        if not is_priced:
+            mva = size if found[2] else carried * rated_mw
+            sizes, rates = np.transpose(default(preset, "cables"))
+            price = round(float(np.interp(mva, sizes, rates) * max(1, mva / sizes[-1])))
+        prices[carried] = min(
+            require_number("a cable's price", price, 0), prices.get(carried, np.inf)
+        )
+    capacities = np.array(sorted(prices))
+    return capacities, np.array([prices[carried] for carried in capacities]), is_priced
+
+
+def _zones(
+    options: ProblemOptions, site: Site, places_m: Floats, turbine: Turbine, notify: Notify
+) -> tuple[Exclusion, ...]:
+    """Read as for a site that reaches out to the substations."""
+    if not options.cable_exclude:
+        return ()
+    hull = shapely.GeometryCollection([site.outline, shapely.MultiPoint(places_m)]).convex_hull
+    asked = SiteOptions(
+        exclude=options.cable_exclude,
+        exclude_buffer=options.exclude_buffer,
+        closed_lines=options.closed_lines,
+        crs=options.crs,
+    )
+
+    def tell(line: str) -> None:
+        notify(type(line)(line.replace(": turbines keep", ": cables and turbines keep")))
+
+    frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
+    return load_site(asked, frame, turbine.rotor_diameter_m, tell).exclusions
+
+
+def site_within_reach(site: Site, cabling: Cabling | None) -> Site:
+    """No turbine may stand where no cable may go."""
+    zones = [zone for zone in site.exclusions if not zone.name.endswith(_CLOSED)]
+    zones += [
+        Exclusion(zone.geometry, zone.buffer_m + _CLEAR_M, zone.name + _CLOSED)
+        for zone in (cabling.exclusions if cabling else ())
+    ]
+    return site if tuple(zones) == site.exclusions else replace(site, exclusions=tuple(zones))

@@ -1,0 +1,99 @@
+"""The cost model's figures: a preset, and what replaces parts of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from windlayout.domain.costs import MONEY, Costs
+from windlayout.domain.turbine import Turbine
+from windlayout.inputs.options.shares import shares_of
+from windlayout.support.arrays import finite_array
+from windlayout.support.errors import InputError, require_choice
+from windlayout.support.notices import Doubt, Notify
+from windlayout.support.resources import data_file
+from windlayout.support.wording import nearest
+
+PRESETS = ("offshore", "onshore")
+COSTS = "costs"
+"""Starts each line that holds only for the problem that it was said of."""
+FIGURES = (*MONEY, "foundation_curve", "assumed_depth_m", "fixed_charge_rate", "currency")
+_SPELLINGS = {"assumed_depth": "assumed_depth_m", "defaults": "preset", "fcr": "fixed_charge_rate"}
+_FOUNDATION = {"foundation_per_kw", "foundation_curve"}
+_FIT_MW, _FIT_DEPTH_M = (6, 22), 34
+
+
+def default(preset: str, figure: str) -> Any:
+    return data_file("costs")[preset].get(figure, [None])[0]
+
+
+def source(preset: str, figure: str) -> str:
+    entry = data_file("costs")[preset].get(figure)
+    return str(data_file("costs")["sources"][entry[1]]) if entry else ""
+
+
+def named_figures(table: Mapping[str, Any] | None) -> dict[str, Any]:
+    keys = (str(key).lower().replace("-", "_") for key in table or {})
+    named = dict(zip((_SPELLINGS.get(k, k) for k in keys), (table or {}).values(), strict=True))
+    known = [*FIGURES, "preset", "losses"]
+    for key in named.keys() - known:
+        hint = nearest(key, known).removesuffix("_m" * ("depth" in key)).replace("_", "-")
+        raise InputError(
+            f"[costs] has no figure {key.replace('_', '-')!r}; the nearest is {hint!r}"
+        )
+    return named
+
+
+def load_costs(
+    named: Mapping[str, Any],
+    start: Costs | None,
+    turbine: Turbine,
+    has_own_losses: bool,
+    notify: Notify,
+) -> Costs | None:
+    """What was given for `start` holds where `named` is silent."""
+    if not named and start is None:
+        return None
+    if "preset" not in named and start is None:
+        raise InputError('[costs] needs preset = "offshore" or "onshore", or else --costs')
+    preset = require_choice(
+        "kind of costs", str(named.get("preset", start and start.preset)).lower(), PRESETS
+    )
+    given = {
+        name: getattr(start, name) for name in (start.given if start else ()) if name in FIGURES
+    }
+    given |= {name: value for name, value in named.items() if name in FIGURES}
+    if "fixed_charge_rate" in named:
+        given["fixed_charge_rate"] = shares_of(
+            {"": named["fixed_charge_rate"]}, "fixed charge rate", notify
+        )[""]
+    if "currency" in given:
+        given["currency"] = " ".join(str(given["currency"]).split())[:12]
+    defaults = {name: default(preset, name) for name in FIGURES if name not in given}
+    if given.keys() & _FOUNDATION:
+        defaults = {name: value for name, value in defaults.items() if name not in _FOUNDATION}
+    if fit := defaults.get("foundation_curve"):
+        defaults["foundation_curve"] = _fitted_curve(fit, turbine.rated_power_w / 1e6, notify)
+    defaults = {name: value for name, value in defaults.items() if value is not None}
+    if "foundation_curve" in given:
+        given["foundation_curve"] = finite_array("the foundation curve", given["foundation_curve"])
+    in_dollars = [name.replace("_", "-") for name in defaults if name in (*MONEY, *_FOUNDATION)]
+    if in_dollars and given.get("currency", "$").upper() not in ("$", "USD", "US$"):
+        notify(
+            Doubt(
+                f"{COSTS}: nothing is converted, and these are defaults in dollars: "
+                f"{', '.join(in_dollars)}; give them under [costs]"
+            )
+        )
+    return Costs(preset, **defaults, **given, given=(*given, *["losses"] * has_own_losses))
+
+
+def _fitted_curve(fit: Mapping[str, float], rated_mw: float, notify: Notify) -> Any:
+    if not _FIT_MW[0] <= rated_mw <= _FIT_MW[1]:
+        notify(
+            f"{COSTS}: the default foundation was fitted to {_FIT_MW[0]} to {_FIT_MW[1]} MW "
+            f"turbines, not {rated_mw:.3g}"
+        )
+    depths_m = np.array([10.0, 50.0])
+    costs = fit["cost"] * (rated_mw / 10) ** fit["exponent"]
+    return np.column_stack([depths_m, costs * (1 + fit["per_m"] * (depths_m - _FIT_DEPTH_M))])

@@ -1,0 +1,277 @@
+"""The parts of a problem from its options, each read when it is first asked for."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from windlayout.constraints.coverage import covered_ground
+from windlayout.constraints.site import Site
+from windlayout.domain.conditions import Neighbours
+from windlayout.domain.turbine import Turbine
+from windlayout.domain.wakes import WAKES, Wake
+from windlayout.inputs.assembly.bathymetry import DEPTH, site_within_depths
+from windlayout.inputs.assembly.cases import load_case
+from windlayout.inputs.assembly.constraints.geometry import KEPT, SPACING, tell_of_kept
+from windlayout.inputs.assembly.constraints.loader import RuleLoader
+from windlayout.inputs.assembly.constraints.noise import NOISE, tell_of_noise
+from windlayout.inputs.assembly.context import Given
+from windlayout.inputs.assembly.costs.cabling import site_within_reach
+from windlayout.inputs.assembly.costs.figures import COSTS
+from windlayout.inputs.assembly.costs.loader import CostLoader
+from windlayout.inputs.assembly.neighbours import load_neighbours
+from windlayout.inputs.assembly.plant import read_system
+from windlayout.inputs.assembly.site.load_site import load_site
+from windlayout.inputs.assembly.turbine import load_turbine
+from windlayout.inputs.assembly.wake import (
+    ADVICE,
+    asks_for_measured,
+    chosen_turbulence,
+    chosen_wake,
+)
+from windlayout.inputs.assembly.wind import adapting, placing
+from windlayout.inputs.assembly.wind.at_hub import HubWind, inherited_wind, onto_site, wind_at_hub
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.documents import expecting
+from windlayout.inputs.formats.sound_power import SOUND
+from windlayout.inputs.formats.wind.measured import MeasuredWind
+from windlayout.inputs.formats.wind.readers import read_wind
+from windlayout.inputs.formats.wind.yaml_wind import windio_wind
+from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions
+from windlayout.inputs.options.project import Values
+from windlayout.inputs.options.shares import read_uncertainty
+from windlayout.problem import Problem, is_same
+from windlayout.support.errors import InputError
+from windlayout.support.files import naming
+from windlayout.support.notices import Doubt, about, notes_and_warnings
+from windlayout.support.resources import data_file
+
+
+class Loader:
+    """`lines` gathers the notes and warnings of what has been read so far."""
+
+    def __init__(self, values: Values, base: Problem | None, lines: list[str]) -> None:
+        options = ProblemOptions(**{name: values[name] for name in values.keys() & PROBLEM.keys()})
+        sites = [o.flag for name, o in PROBLEM.items() if o.one_of == "site" and name in values]
+        if len(sites) > 1:
+            raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
+        self._options, self._is_site_given = options, bool(sites or base)
+        self._uncertainty = values.get("uncertainty")
+        self._cost_table = values.get("costs")
+        self._base = base if options.case is None else load_case(options.case)
+        self.lines = [*self._inherited_lines(bool(sites)), *lines]
+        self._notify = self.lines.append
+        self._plant = None
+        if options.system is not None:
+            crs = None if options.crs is None else systems.canonical(options.crs)
+            self._plant = read_system(options.system, crs, options.wake is not None, self._notify)
+
+    def problem(self, turbines: int | None = None) -> Problem:
+        base, turbine, site = self._base, self.turbine, self.site
+        rules, money = self.rules, self._money
+        uncertainty = base.uncertainty if base else {}
+        if self._uncertainty is not None:
+            uncertainty = read_uncertainty(self._uncertainty, self._notify)
+        problem = Problem(
+            site,
+            turbine,
+            self.wind.rose,
+            turbines or self._count(),
+            rules.spacing.least_m,
+            self.wake,
+            turbulence=self.turbulence,
+            neighbours=self.neighbours,
+            shear=self.wind.shear,
+            losses=money.losses,
+            uncertainty=uncertainty,
+            grid=self.wind.grid,
+            spacing_ellipse=rules.spacing.ellipse,
+            kept=rules.kept,
+            rows=rules.rows,
+            noise=rules.noise,
+            seabed=money.seabed,
+            cabling=money.cabling,
+            costs=money.costs,
+        )
+        tell_of_kept(problem, self._notify)
+        tell_of_noise(problem, self._notify)
+        title = self.title
+        if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
+            title += "-modified"
+        notices, warnings = notes_and_warnings(self.lines)
+        return replace(
+            problem, name=self._options.name or title, notices=notices, warnings=warnings
+        )
+
+    def _inherited_lines(self, has_own_site: bool) -> list[str]:
+        """What was said of a file that the options replace no longer holds."""
+        base, options = self._base, self._options
+        if base is None or (has_own_site and options.wind and options.turbine_type):
+            return []
+        gone = [KEPT, NOISE, DEPTH, COSTS]
+        gone += [zone.name for zone in base.site.exclusions if has_own_site]
+        gone += [base.rose.name] if options.wind else []
+        gone += [group.name for group in base.neighbours if options.neighbours]
+        gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
+        gone += [base.seabed.name] if base.seabed and options.depth else []
+        gone += [SOUND] if options.sound_power is not None else []
+        gone += (
+            [SPACING]
+            if (options.min_spacing, options.spacing_direction_deg) != (None, None)
+            else []
+        )
+        gone += [ADVICE] if options.wake or options.turbulence else []
+        lines = (*base.notices, *map(Doubt, base.warnings))
+        return [line for line in lines if line.partition(": ")[0] not in gone]
+
+    @cached_property
+    def turbine(self) -> Turbine:
+        options, plant = self._options, self._plant
+        start = self._base.turbine if self._base else None
+        if plant and options.turbine_type is None:
+            with naming(plant.path):
+                sizes_m = options.rotor_diameter_m, options.hub_height_m
+                start = plant.sheet.turbine(*sizes_m, about(plant.path, self._notify))
+        return load_turbine(options, start, self._notify)
+
+    @property
+    def has_site(self) -> bool:
+        """A wind grid can stand in for one."""
+        return self._is_site_given or bool(self.measured_wind and self.measured_wind.grid)
+
+    @cached_property
+    def _ground(self) -> Site:
+        start, options = self._plant or self._base, self._options
+        has_shapes = options.exclude or options.exclude_where or options.cable_exclude
+        if options.exclude_buffer is not None and not has_shapes:
+            raise InputError("--exclude-buffer needs an --exclude file")
+        site = start.site if start else None
+        if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
+            self._notify("no site given: using all the ground that the wind grid covers")
+            site = Site(
+                covered_ground(wind.grid), crs=options.crs and systems.canonical(options.crs)
+            )
+        return load_site(options, site, self.turbine.rotor_diameter_m, self._notify)
+
+    @cached_property
+    def site(self) -> Site:
+        ground, wind = self._ground, self.wind
+        with naming(wind.rose.name):
+            site = placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
+        site = site_within_depths(site, self._money.seabed, self._notify)
+        return site_within_reach(site, self._money.cabling)
+
+    @cached_property
+    def _given(self) -> Given:
+        return Given(
+            self._options, self._base, self._plant, self._ground, self.turbine, self._notify
+        )
+
+    @cached_property
+    def rules(self) -> RuleLoader:
+        return RuleLoader(self._given, self.wind.rose)
+
+    @cached_property
+    def _money(self) -> CostLoader:
+        return CostLoader(self._given, self._cost_table)
+
+    @cached_property
+    def _wind_file(self) -> Path | None:
+        path = self._options.wind or (self._plant and self._plant.path)
+        return Path(path) if path else None
+
+    @cached_property
+    def measured_wind(self) -> MeasuredWind | None:
+        """As the --wind or --system file gives it."""
+        if self._wind_file is None:
+            return None
+        options, notify = self._options, about(self._wind_file, self._notify)
+        site = self._ground if self._is_site_given else None
+        request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
+            site_box=placing.site_box(site, options.crs) if site else None,
+            wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
+        )
+        if self._options.wind is not None or self._plant is None:
+            return read_wind(self._wind_file, request, notify)
+        with naming(self._wind_file), expecting("windIO wind energy system"):
+            return windio_wind(self._plant.resource, request, notify)
+
+    @property
+    def _takes_plants_turbulence(self) -> bool:
+        options = self._options
+        model = WAKES.get(options.wake or "") or (self._plant and self._plant.wake)
+        return bool(self._plant and options.turbulence is None and model and model.needs_turbulence)
+
+    @cached_property
+    def wind(self) -> HubWind:
+        options, wind, turbine = self._options, self.measured_wind, self.turbine
+        if wind is None or self._wind_file is None:
+            return self._wind_without_file()
+        notify, site = about(self._wind_file, self._notify), self._ground if self.has_site else None
+        with naming(self._wind_file):
+            hub = wind_at_hub(wind, options, turbine, site, notify)
+        hub = hub._replace(rose=adapting.at_resolution(hub.rose, options.directions, self._notify))
+        return onto_site(hub, wind.north, options, site, notify) if site else hub
+
+    def _wind_without_file(self) -> HubWind:
+        base = self._base
+        hub = inherited_wind(base or load_case("iea37-16"), self._options, self._ground)
+        if base is None and self._options.boundary is not None:
+            self._notify("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s")
+        if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
+            self._notify(f"the wind is that at {height_m:g} m, not sheared to the new hub")
+        return hub
+
+    @cached_property
+    def turbulence(self) -> float | None:
+        found = self.wind.turbulence if self._wind_file else None
+        if found is None and self._base and not asks_for_measured(self._options):
+            found = self._base.turbulence
+        return chosen_turbulence(self._options, found, self._notify)
+
+    @cached_property
+    def neighbours(self) -> tuple[Neighbours, ...]:
+        base, site = self._base, self._ground
+        if self._options.neighbours:
+            if base and base.neighbours:
+                self._notify("--neighbours replaces those of the run")
+            return load_neighbours(self._options, self.turbine, site, self._notify)
+        if base is None:
+            return ()
+        density_kg_m3 = self._options.air_density_kg_m3
+        return tuple(
+            replace(
+                group,
+                xy_m=self._given.from_base(group.xy_m),
+                turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
+            )
+            for group in base.neighbours
+        )
+
+    @property
+    def title(self) -> str:
+        options, start = self._options, self._plant or self._base
+        if options.boundary is not None:
+            return Path(options.boundary).stem
+        if options.radius_m is not None:
+            return f"circle-{options.radius_m:g}m"
+        return start.name if start else Path(options.wind or "wind farm").stem
+
+    def _count(self) -> int:
+        if self._options.turbines is not None:
+            return self._options.turbines
+        if self._plant:
+            return len(self._plant.layout_m)
+        if self._base:
+            return self._base.turbine_count
+        raise InputError("say how many turbines to place, with --turbines")
+
+    @cached_property
+    def wake(self) -> Wake:
+        options, wind = self._options, self.measured_wind
+        start = self._plant or (self._base if options.turbine_type is None else None)
+        if start is None and self._base and self._base.turbulence and options.turbulence is None:
+            options = replace(options, turbulence=self._base.turbulence)
+        is_measured = bool(wind and wind.has_turbulence)
+        return chosen_wake(
+            options, start.wake if start else None, self.turbine, is_measured, self._notify
+        )

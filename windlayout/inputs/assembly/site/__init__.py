@@ -1,0 +1,1 @@
+"""The site: its boundary, setback and exclusion zones."""

@@ -1,0 +1,121 @@
+"""From a file's shapes to the ground that turbines keep out of."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.site import Exclusion, Site
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.site.projection import (
+    has_long_edges,
+    in_units_of,
+    near_site,
+    straight_in_system,
+    straight_on_ground,
+)
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.shapes.features import (
+    Geometries,
+    Shapes,
+    by_dimension,
+    enclosed_by,
+    simple_parts,
+    valid_polygons,
+)
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify, ignore_notice
+from windlayout.support.wording import counted
+
+_NEAR_M = 3e3
+"""Beyond its buffer and this, a shape is dropped: it neither binds nor shows on a map."""
+_PLAUSIBLE_M = 50e3
+_LONGEST_CHORD_M = 500e3
+
+
+class Keeping(NamedTuple):
+    """How turbines keep away from a file's shapes."""
+
+    buffer_m: float | None = None
+    """From all of them."""
+    thin_buffer_m: float = 0.0
+    """From points and lines, if there is no `buffer_m`."""
+    closed_lines: str | None = None
+    crs: str | None = None
+    """Of a file that names none. Without it, the boundary file's."""
+
+
+def exclusions_from_shapes(
+    site: Site, shapes: Shapes, name: str, keeping: Keeping, notify: Notify
+) -> list[Exclusion]:
+    source = shapes.frame.system(keeping.crs) or locating.user_crs(site)
+    if site.crs is None and source is not None:
+        if systems.is_geographic(source):
+            raise InputError("is in degrees, but the site has no coordinate system; add --crs")
+        notify("the site has no coordinate system, so these coordinates are taken as they are")
+    parts = in_units_of(shapes.parts, shapes.frame, source)
+    if site.crs and systems.is_geographic(source):
+        systems.require_degrees(shapely.get_coordinates(parts))
+    thin_m = keeping.thin_buffer_m if keeping.buffer_m is None else keeping.buffer_m
+    points, lines, polygons = by_dimension(parts)
+    enclosed = polygons[:0]
+    if keeping.closed_lines != "lines":
+        enclosed, lines = enclosed_by(lines)
+
+    def in_metres(chosen: Geometries) -> Geometries:
+        return _near_in_metres(chosen, source, site, thin_m + _NEAR_M, shapes, notify)
+
+    in_doubt = keeping.closed_lines is None and not shapes.rings_are_areas
+    if in_doubt and (count := len(near_site(enclosed, source, site, thin_m))):
+        notify(
+            Doubt(
+                f"took the area inside {counted(count, 'closed line')} as excluded, which is "
+                "wrong for a ring road; say which with --closed-lines areas or lines"
+            )
+        )
+    zones = []
+    if len(areas := by_dimension(in_metres(np.concatenate([polygons, enclosed])))[2]):
+        zones.append(
+            Exclusion(shapely.disjoint_subset_union_all(areas), keeping.buffer_m or 0.0, name)
+        )
+    near_points, near_lines, _ = by_dimension(in_metres(np.concatenate([points, lines])))
+    for noun, count, geometry in (
+        ("line", len(lines), shapely.MultiLineString(list(near_lines))),
+        ("point", len(points), shapely.MultiPoint(list(near_points))),
+    ):
+        if not geometry.is_empty:
+            zones.append(Exclusion(geometry, thin_m, name))
+            notify(f"turbines keep {thin_m:g} m from its {counted(count, noun)}")
+    if not any(shapely.dwithin(site.outline, zone.geometry, zone.buffer_m) for zone in zones):
+        notify("lies wholly outside the site and excludes nothing")
+        if not len(near_site(parts, source, site, _PLAUSIBLE_M)):
+            far = f"none of it is within {_PLAUSIBLE_M / 1e3:g} km of the site"
+            notify(Doubt(f"{far}; check its coordinate system and the order of x and y (--crs)"))
+    return zones
+
+
+def _near_in_metres(
+    parts: Geometries,
+    source: str | None,
+    site: Site,
+    reach_m: float,
+    shapes: Shapes,
+    notify: Notify,
+) -> Geometries:
+    """In both readings of a long edge, unless the format defines one."""
+    near = _valid(near_site(parts, source, site, reach_m), notify)
+    if not source or not site.crs or source == site.crs:
+        return near
+    readings = [straight_in_system(near, source, site.crs)]
+    if not shapes.straight_in_degrees:
+        long = parts[has_long_edges(parts, source)]
+        long = _valid(near_site(long, source, site, _LONGEST_CHORD_M), ignore_notice)
+        chords = simple_parts(straight_on_ground(long, source, site.crs))
+        readings.append(near_site(chords, None, site, reach_m))
+    return simple_parts(np.concatenate(readings))
+
+
+def _valid(parts: Geometries, notify: Notify) -> Geometries:
+    points, lines, polygons = by_dimension(parts)
+    lines = shapely.make_valid(lines)
+    return simple_parts(np.concatenate([points, lines, valid_polygons(polygons, notify)]))

@@ -1,0 +1,75 @@
+"""Shapes from their own coordinate system into the site's metres.
+
+An edge between two corners is straight in the file's system to some, and on the ground to others.
+In degrees the two readings differ by a metre on 6 km, so turbines keep to ground that suits both.
+"""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windlayout.constraints.site import Site
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.shapes.features import Geometries, simple_parts, unwrapped
+from windlayout.support import limits
+from windlayout.support.arrays import Bools
+from windlayout.support.errors import InputError
+
+_STEP_DEG = 0.005
+
+
+def in_units_of(parts: Geometries, frame: systems.Frame, crs: str | None) -> Geometries:
+    scale = frame.scale(crs)
+    return parts if scale == 1 else np.asarray(shapely.transform(parts, lambda xy: xy * scale))
+
+
+def straight_on_ground(parts: Geometries, source: str, target: str) -> Geometries:
+    moved = shapely.transform(parts, lambda xy: systems.transform(xy, source, target))
+    return np.asarray(shapely.make_valid(moved))
+
+
+def straight_in_system(parts: Geometries, source: str, target: str) -> Geometries:
+    step = max(_step(source), shapely.length(parts).sum() / (limits.MAX_VERTICES / 4))
+    return straight_on_ground(shapely.segmentize(parts, step), source, target)
+
+
+def has_long_edges(parts: Geometries, source: str) -> Bools:
+    """Long enough for the two readings to differ."""
+    vertices, owners = shapely.get_coordinates(parts, return_index=True)
+    long = (np.hypot(*np.diff(vertices, axis=0).T) > _step(source)) & (np.diff(owners) == 0)
+    return np.isin(np.arange(len(parts)), owners[1:][long])
+
+
+def _step(source: str) -> float:
+    return _STEP_DEG * (systems.DEGREE_M / systems.unit_m(source))
+
+
+def near_site(parts: Geometries, source: str | None, site: Site, reach_m: float) -> Geometries:
+    """What lies within a box about the site, cut in the file's own system.
+
+    A projection that suits the site folds the far side of the world over it.
+    """
+    window = shapely.box(*(np.add(site.outline.bounds, [-reach_m] * 2 + [reach_m] * 2)))
+    if not (source and site.crs) or source == site.crs:
+        return _cut(parts, window)
+    rim_m = shapely.get_coordinates(shapely.segmentize(window, window.length / 32))
+    try:
+        rim = systems.transform(rim_m, site.crs, source)
+    except InputError:
+        return parts[:0]
+    if not systems.is_geographic(source):
+        return _cut(parts, shapely.envelope(shapely.MultiPoint(rim)))
+    window = shapely.envelope(unwrapped(np.array([shapely.MultiPoint(rim)]))[0])
+    parts, bounds = parts.copy(), shapely.bounds(parts)
+    for at in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):
+        parts[at] = unwrapped(parts[at : at + 1])[0]
+    turned = [shapely.transform(window, lambda xy, t=turn: xy + [t, 0]) for turn in (0, -360, 360)]
+    return np.concatenate([_cut(parts, box) for box in turned])
+
+
+def _cut(parts: Geometries, box: BaseGeometry) -> Geometries:
+    (west, south, east, north), bounds = box.bounds, shapely.bounds(parts)
+    touching = (bounds[:, 2:] >= [west, south]).all(1) & (bounds[:, :2] <= [east, north]).all(1)
+    within = (bounds[:, :2] >= [west, south]).all(1) & (bounds[:, 2:] <= [east, north]).all(1)
+    crossing = shapely.make_valid(parts[touching & ~within], method="structure")
+    return np.concatenate([parts[within], simple_parts(shapely.intersection(crossing, box))])

@@ -1,0 +1,67 @@
+"""Choosing features by their fields: `FIELD=VALUE` or `FIELD!=VALUE`."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from windlayout.inputs.formats.shapes.features import Feature
+from windlayout.support.errors import InputError
+from windlayout.support.wording import listed
+
+
+def _text(value: object) -> str:
+    is_whole = isinstance(value, float) and value.is_integer()
+    return "" if value is None else str(value).removesuffix(".0" * is_whole).strip()
+
+
+def _values(feature: Feature, field: str) -> list[str]:
+    return [_text(value) for name, value in feature.fields.items() if name.casefold() == field]
+
+
+class Selection:
+    """A feature needs one of the values given for each field, and none of those refused."""
+
+    def __init__(self, flag: str, conditions: Sequence[str]) -> None:
+        self.flag = flag
+        self._patterns: dict[tuple[str, bool], list[str]] = {}
+        for condition in [conditions] if isinstance(conditions, str) else conditions:
+            found = re.fullmatch(r"\s*([^=!]+?)\s*(!?)==?\s*(.*?)\s*", condition, re.DOTALL)
+            if not found:
+                raise InputError(f"{flag} must be FIELD=VALUE or FIELD!=VALUE, not {condition!r}")
+            pattern = found[3].strip("'\"").casefold().replace("[", "[[]")
+            self._patterns.setdefault((found[1].casefold(), not found[2]), []).append(pattern)
+
+    def __bool__(self) -> bool:
+        return bool(self._patterns)
+
+    def applies_to(self, features: Sequence[Feature]) -> bool:
+        """Whether these features have the fields at all."""
+        names = {name.casefold() for feature in features for name in feature.fields}
+        return all(field in names for field, _ in self._patterns)
+
+    def matches(self, feature: Feature) -> bool:
+        return all(
+            wanted
+            == any(
+                fnmatchcase(value.casefold(), pattern)
+                for value in filter(None, _values(feature, field))
+                for pattern in patterns
+            )
+            for (field, wanted), patterns in self._patterns.items()
+        )
+
+    def mismatch(self, features: Sequence[Feature]) -> str:
+        """Why nothing was chosen, with what there is to choose from."""
+        if not self.applies_to(features):
+            names = listed(name for feature in features for name in feature.fields)
+            return f"lacks a field that {self.flag} names; it has {names or 'none'}"
+        field = next(iter(self._patterns))[0]
+        values = listed(value for feature in features for value in _values(feature, field) if value)
+        return f"has no feature that {self.flag} matches; its {field} is {values or 'empty'}"
+
+
+def name_of(feature: Feature) -> str:
+    """A condition that would choose this feature, or nothing."""
+    texts = {name: _text(value) for name, value in feature.fields.items() if _text(value)}
+    field = next((name for name in texts if name.casefold() == "name"), next(iter(texts), None))
+    return f"{field}={texts[field]:.40}" if field else ""

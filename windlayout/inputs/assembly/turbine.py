@@ -1,0 +1,54 @@
+"""A turbine from its options: built in, or from a file in any format that holds one."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
+from windlayout.inputs.assembly.cases import DEFAULT_TURBINE, builtin_turbine
+from windlayout.inputs.formats.source import Source, reader_of
+from windlayout.inputs.formats.turbines import wtg, yaml_turbines
+from windlayout.inputs.formats.turbines.curve_table import read_curve_table
+from windlayout.inputs.formats.turbines.sheet import refuse_curve_options
+from windlayout.inputs.options.catalog import TurbineOptions
+from windlayout.support.errors import InputError
+from windlayout.support.files import naming
+from windlayout.support.notices import Notify, about
+from windlayout.support.resources import data_file
+
+READERS = (wtg.READER, yaml_turbines.READER)
+
+
+def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
+    """`start` is the turbine that the options change, if they name none of their own."""
+    turbine, site_kg_m3 = _as_made(options, start, notify), options.air_density_kg_m3
+    made_for = f"{turbine.name}: its curves are for air of {turbine.air_density_kg_m3:g} kg/m³"
+    if site_kg_m3 is None:
+        densities = {turbine.air_density_kg_m3, (start or turbine).air_density_kg_m3}
+        if options.turbine_type is not None and densities != {STANDARD_AIR_KG_M3}:
+            notify(f"{made_for}, and are used as they are; --air-density gives the site's")
+        return turbine
+    if site_kg_m3 != turbine.air_density_kg_m3:
+        notify(f"{made_for}, and were moved to {site_kg_m3:g} kg/m³")
+    return turbine.in_air(site_kg_m3)
+
+
+def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
+    name, builtins = options.turbine_type, data_file("turbines")
+    if name is None:
+        turbine = start or builtin_turbine(DEFAULT_TURBINE)
+    elif str(name).lower() in builtins:
+        turbine = builtin_turbine(str(name).lower())
+    elif Path(name).exists():
+        with naming(name):
+            source, notify = Source(name), about(name, notify)
+            sheet = (reader_of(source, READERS) or read_curve_table)(source, options, notify)
+            return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
+    else:
+        raise InputError(
+            f"{name}: no such file, and not a built-in turbine ({', '.join(builtins)})"
+        )
+    refuse_curve_options(options)
+    sizes = {"rotor_diameter_m": options.rotor_diameter_m, "hub_height_m": options.hub_height_m}
+    given: Any = {field: size_m for field, size_m in sizes.items() if size_m is not None}
+    return replace(turbine, **given)

@@ -1,0 +1,1 @@
+"""The wind at hub height, on the axes of the site."""

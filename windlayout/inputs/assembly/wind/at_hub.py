@@ -1,0 +1,111 @@
+"""The wind that the turbines meet: from a file's wind, or from that of an earlier problem."""
+
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.site import Site
+from windlayout.domain.energy import energy_at_stake
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.wind import adapting, placing
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.tables.numbers import parse_decimal
+from windlayout.inputs.formats.wind.grid_nodes import sample_nodes
+from windlayout.inputs.formats.wind.measured import MeasuredWind, Turbulence
+from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions, WindOptions
+from windlayout.problem import Problem
+from windlayout.support.errors import InputError, require_choice, require_number
+from windlayout.support.notices import Doubt, Notify
+
+_MAP_COORDINATE_M = 1e5
+
+
+class HubWind(NamedTuple):
+    """See `Problem` for the fields."""
+
+    rose: WindRose
+    shear: float
+    grid: WindGrid | None = None
+    turbulence: float | None = None
+
+
+def wind_at_hub(
+    wind: MeasuredWind, options: ProblemOptions, turbine: Turbine, site: Site | None, notify: Notify
+) -> HubWind:
+    """On the file's own directions, and not yet turned."""
+    require_choice("north", options.wind_north or wind.north, ("true", "grid"))
+    shear, factor = adapting.shear_to_hub(wind, options, turbine.hub_height_m, notify)
+    rose, grid = adapting.at_hub_height(wind, factor, options, turbine, notify), wind.grid
+    if grid is not None and factor != 1:
+        grid = grid.sped_up(factor)
+    if grid is not None and site is not None:
+        system, is_guess = placing.grid_system(site, options.crs)
+        if system and system != site.crs:
+            line = (
+                f"is taken to be in {systems.describe(system)}, and was laid onto the site's axes"
+            )
+            notify(Doubt(f"{line}; --crs names its system") if is_guess else line)
+        grid = placing.on_site(grid, system, site)
+    turbulence = wind.turbulence and _typical(wind.turbulence, factor, turbine, rose, notify)
+    return HubWind(rose, shear, grid, turbulence)
+
+
+def _typical(
+    measured: Turbulence, factor: float, turbine: Turbine, rose: WindRose, notify: Notify
+) -> float:
+    at_speeds = np.interp(rose.speeds_ms, measured.speeds_ms * factor, measured.intensity)
+    weights = np.maximum(energy_at_stake(turbine, rose), 0) + 1e-30 * rose.frequency.sum(axis=0)
+    turbulence = round(float(np.average(at_speeds, weights=weights)), 6)
+    notify(f"its {measured.source} gives a turbulence of {turbulence:.1%} where wakes cost energy")
+    return turbulence
+
+
+def onto_site(
+    hub: HubWind, north: str, options: ProblemOptions, site: Site, notify: Notify
+) -> HubWind:
+    north = options.wind_north or north
+    system = placing.grid_system(site, options.crs)[0] if hub.grid else locating.user_crs(site)
+    turn_deg = adapting.north_on_site_deg(site, system if north == "grid" else None)
+    if turn_deg:
+        notify(
+            f"its directions are from {north} north, and were turned by {turn_deg:+.2f}° onto "
+            "the site's axes; --wind-north overrides this"
+        )
+    elif site.crs is None and north == "true" and abs(site.origin_m).max() > _MAP_COORDINATE_M:
+        notify("the site's y axis is taken as true north; with --crs the wind is turned to it")
+    return _turned(hub, turn_deg, site)
+
+
+def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
+    """The rose of a grid becomes that of the ground inside the boundary."""
+    rose = adapting.turned(hub.rose, turn_deg)
+    if hub.grid is None:
+        return hub._replace(rose=rose)
+    grid = replace(hub.grid, first_sector_deg=hub.grid.first_sector_deg + turn_deg)
+    nodes_m = sample_nodes(grid)
+    inside_m = nodes_m[shapely.intersects_xy(site.outline, *nodes_m.T)]
+    points_m = inside_m if len(inside_m) > 3 else shapely.get_coordinates(site.outline)[:500]
+    return hub._replace(rose=grid.mean_rose(points_m, rose.name).onto(rose), grid=grid)
+
+
+def inherited_wind(base: Problem, options: ProblemOptions, site: Site) -> HubWind:
+    allowed = ("directions", "shear") if options.neighbours else ("directions",)
+    for field in fields(WindOptions):
+        if field.name not in allowed and getattr(options, field.name) is not None:
+            raise InputError(f"{PROBLEM[field.name].flag} describes a --wind or --system file")
+    hub = HubWind(base.rose, base.shear, base.grid)
+    if (shear := options.shear) is not None:
+        number = parse_decimal(shear) if isinstance(shear, str) else shear
+        hub = hub._replace(shear=require_number("the shear", shear if number is None else number))
+    if options.directions is not None:
+        hub = hub._replace(rose=hub.rose.resampled(options.directions))
+    if base.site.crs and site.crs and site.crs != base.site.crs:
+        turn_deg = adapting.north_on_site_deg(site) - adapting.north_on_site_deg(base.site)
+        grid = hub.grid and placing.on_site(hub.grid, base.site.crs, site)
+        hub = _turned(hub._replace(grid=grid), turn_deg, site)
+    return hub

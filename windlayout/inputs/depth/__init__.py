@@ -1,1 +1,0 @@
-"""Depth files, and laying them on the site."""

@@ -1,0 +1,1 @@
+"""Bathymetry files."""

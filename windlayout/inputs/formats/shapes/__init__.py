@@ -1,0 +1,1 @@
+"""Boundaries, exclusion zones and other shapes, from GIS files and tables."""

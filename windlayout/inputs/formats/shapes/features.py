@@ -1,0 +1,135 @@
+"""Shapes as a file gives them, and their repair."""
+
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from windlayout.inputs.formats.crs import Frame
+from windlayout.inputs.formats.source import Reader, Source
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
+from windlayout.support.wording import counted
+
+Geometries = NDArray[np.object_]
+_WIDEST_STRADDLE_DEG = 40
+_CLOSING_GAP = 0.005
+"""Of a line's length: a ring drawn by hand seldom ends exactly where it began."""
+_FLAT_SHARE = 0.01
+"""A few flat polygons among thousands are slivers."""
+
+
+class Feature(NamedTuple):
+    geometry: BaseGeometry | None
+    fields: Mapping[str, object] = MappingProxyType({})
+
+
+class Shapes(NamedTuple):
+    features: list[Feature]
+    frame: Frame = Frame()
+    straight_in_degrees: bool = False
+    """Whether the format defines how a long edge runs. GeoJSON does."""
+    rings_are_areas: bool = False
+    """Whether a closed line is the format's way to draw an area, as in CAD."""
+
+    @classmethod
+    def of(cls, geometries: Iterable[BaseGeometry], crs: str | None = None) -> "Shapes":
+        return cls([Feature(geometry) for geometry in geometries], Frame(crs))
+
+    @property
+    def parts(self) -> Geometries:
+        return simple_parts([feature.geometry for feature in self.features])
+
+
+ShapeReader = Reader[Callable[[Source, Notify], Shapes]]
+
+
+def simple_parts(geometries: Any) -> Geometries:
+    """Single points, lines and polygons, in two dimensions."""
+    parts = shapely.get_parts(geometries)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return np.asarray(shapely.force_2d(parts[~shapely.is_empty(parts)]))
+
+
+def by_dimension(parts: Geometries) -> tuple[Geometries, Geometries, Geometries]:
+    """Points, lines and polygons."""
+    dimensions = shapely.get_dimensions(parts)
+    return parts[dimensions == 0], parts[dimensions == 1], parts[dimensions == 2]
+
+
+def is_substation(feature: Feature) -> bool:
+    """As our own exports mark one."""
+    return any(str(feature.fields.get(key)).startswith("substation") for key in ("kind", "layer"))
+
+
+def without_substations(shapes: Shapes) -> Shapes:
+    return shapes._replace(features=[one for one in shapes.features if not is_substation(one)])
+
+
+def enclosed_by(lines: Geometries) -> tuple[Geometries, Geometries]:
+    """The areas inside lines that close, alone or end to end; and the lines that stay open."""
+
+    def closing(candidates: Geometries) -> Any:
+        gaps = shapely.distance(shapely.get_point(candidates, 0), shapely.get_point(candidates, -1))
+        nearly = gaps <= _CLOSING_GAP * shapely.length(candidates)
+        nearly &= shapely.get_num_points(candidates) > 3
+        for at in np.flatnonzero(nearly):  # A line that goes out and back encloses nothing.
+            inside = shapely.make_valid(shapely.Polygon(candidates[at].coords), method="structure")
+            nearly[at] = inside.area > 0
+        return nearly
+
+    closed = closing(lines)
+    rest = lines[~closed]
+    if len(rest) > 1:
+        rest = simple_parts([shapely.line_merge(shapely.multilinestrings(rest))])
+    rings = [*lines[closed], *rest[closing(rest)]]
+    areas = np.array([shapely.Polygon(ring.coords) for ring in rings], dtype=object)
+    return areas, rest[~closing(rest)]
+
+
+def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
+    """Self-crossing outlines are split where they cross. Flat ones are refused, unless rare."""
+    broken = np.flatnonzero(~shapely.is_valid(polygons))
+    if not len(broken):
+        return polygons
+    repaired = polygons.copy()
+    repaired[broken] = shapely.make_valid(
+        polygons[broken], method="structure", keep_collapsed=False
+    )
+    flat = shapely.is_empty(repaired)
+    shown = polygons[flat.argmax() if flat.any() else broken[0]]
+    reason = shapely.is_valid_reason(shown).replace("[", " at (").replace("]", ")").lower()
+    if flat.mean() > _FLAT_SHARE:
+        raise InputError(f"an outline encloses no area: {reason}")
+    notify(f"repaired {counted(len(broken), 'outline')}, with {reason}")
+    # Lobes that turn opposite ways cancel in the first area, and the largest alone is the second.
+    largest = [shapely.area(shapely.get_parts(one)).max(initial=0) for one in repaired[broken]]
+    after = shapely.area(repaired[broken]).sum()
+    changes = after - np.array([shapely.area(polygons[broken]).sum(), sum(largest)])
+    if np.abs(changes).max() > 0.01 * shapely.area(repaired).sum():
+        notify(
+            Doubt(
+                "an outline crosses itself, so its corners may be out of order or those of several "
+                "outlines; look at it with `windlayout inspect --out map.html`"
+            )
+        )
+    return repaired[~flat]
+
+
+def unwrapped(parts: Geometries) -> Geometries:
+    """Shapes that straddle the meridian where longitudes jump are put on one side of it."""
+    longitudes = shapely.get_coordinates(parts)[:, 0]
+    for start in (0, -180) if np.ptp(longitudes) > 180 else ():
+        if 0 < np.ptp((longitudes - start) % 360) < _WIDEST_STRADDLE_DEG:
+            return np.asarray(shapely.transform(parts, lambda xy, s=start: _wrapped(xy, s)))
+    return parts
+
+
+def _wrapped(xy: Floats, start_deg: float) -> Floats:
+    return np.column_stack([(xy[:, 0] - start_deg) % 360 + start_deg, xy[:, 1]])

@@ -1,0 +1,136 @@
+"""The one tolerant table reader: finds the header, and gives columns by role, in SI units."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from windlayout.inputs.formats.tables.columns import Column, Vocabulary, describe, unit_named
+from windlayout.inputs.formats.tables.raw import CellReader, RawTable, Row, count_numbers
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Notify
+
+_MOST_TITLE_ROWS = 1000
+_MOST_NUMERIC_TITLE_ROWS = 30
+_UNIT_ROW_CELL = re.compile(r"[\[(].*[\])]|-|")
+_FOOTER = re.compile(r"(total|sum|summe|mean|average|all)\b", re.IGNORECASE)
+
+
+def _roles(cells: list[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
+    roles: dict[str, list[Column]] = {}
+    for position, cell in enumerate(cells[:2000]):
+        if cell and (role := vocabulary(column := describe(position, cell))):
+            roles.setdefault(role, []).append(column)
+    return roles
+
+
+def _first_data_row(rows: list[Row], vocabulary: Vocabulary) -> int:
+    """After the row that names the most roles, or else the first row of numbers."""
+    matches, numeric = [], []
+    for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        matches.append(len(_roles(row.cells, vocabulary)))
+        numeric += [at] * (count_numbers(row.cells) > 1)
+        if len(numeric) > (2 if max(matches) > 2 else _MOST_NUMERIC_TITLE_ROWS):
+            break
+    if max(matches, default=0) > 1:
+        return matches.index(max(matches)) + 1
+    if not numeric:
+        raise InputError("holds no table of numbers")
+    return numeric[0]
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    if all(map(_UNIT_ROW_CELL.fullmatch, cells)):
+        return True
+    return not count_numbers(cells) and any(unit_named(cell) for cell in cells if len(cell) > 1)
+
+
+def with_units(header: list[str], units: list[str]) -> list[str]:
+    padded = units + [""] * len(header)
+    return [
+        f"{name} [{unit.strip('[]()')}]" if unit else name
+        for name, unit in zip(header, padded, strict=False)
+    ]
+
+
+class Table:
+    """The data rows under a header, past any title, unit row, repeated header or footer."""
+
+    def __init__(self, raw: RawTable, vocabulary: Vocabulary, notify: Notify) -> None:
+        self.raw, self._notify, self._cells = raw, notify, CellReader(raw, notify)
+        first = _first_data_row(raw.rows, vocabulary)
+        has_header = first and len(raw.rows[first - 1].cells) > 1
+        self.header = raw.rows[first - 1].cells if has_header else []
+        self.title = "\n".join(" ".join(row.cells) for row in raw.rows[: max(first - 1, 0)])
+        rows = [row for row in raw.rows[first:] if row.cells != self.header]
+        if self.header and rows and _is_unit_row(rows[0].cells):
+            self.header = with_units(self.header, rows.pop(0).cells)
+        while rows and _is_footer(rows[-1]):
+            notify(f"line {rows[-1].line} is not data and was skipped: {rows[-1].cells[0]:.40}")
+            rows.pop()
+        if not rows:
+            raise InputError("has a header but no rows of data")
+        self.rows = rows
+        self.roles = _roles(self.header, vocabulary)
+
+    @property
+    def found(self) -> str:
+        """The headings, for an error message."""
+        return f"found {', '.join(filter(None, self.header[:12])) or 'no header row'}"
+
+    def column(self, role: str) -> Column:
+        """The one column with this role."""
+        if role not in self.roles:
+            raise InputError(f"has no {role} column ({self.found})")
+        columns = self.roles[role]
+        if len(columns) > 1:
+            labels = " and ".join(repr(column.label) for column in columns)
+            raise InputError(f"has more than one {role} column, {labels}; keep one")
+        return columns[0]
+
+    def texts(self, column: Column) -> list[str]:
+        at = column.position
+        return [row.cells[at] if at < len(row.cells) else "" for row in self.rows]
+
+    def require_aligned(self) -> None:
+        for row in self.rows if self.roles else ():
+            if len(row.cells) > len(self.header):
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} values under {len(self.header)} headings"
+                )
+
+    def factor(self, column: Column, units: Mapping[str, float]) -> float:
+        """To SI units, by the column's unit in `units`."""
+        if column.unit not in units:
+            known = ", ".join(filter(None, units))
+            raise InputError(f"the unit of column {column.label!r} is not one of {known}")
+        if units[column.unit] != 1:
+            self._notify(f"converted column {column.label!r} to SI units")
+        return units[column.unit]
+
+    def numbers(
+        self,
+        column: Column,
+        units: Mapping[str, float] | None = None,
+        words: Callable[[str], float | None] = lambda cell: None,
+    ) -> Floats:
+        """A column in SI units. `words` reads the cells that are not plain numbers."""
+        factor = self.factor(column, units) if units else 1.0
+        self.require_aligned()
+        values = np.empty(len(self.rows))
+        for at, (row, cell) in enumerate(zip(self.rows, self.texts(column), strict=True)):
+            value = words(cell)
+            values[at] = self._cells.number(row, cell, column.label) if value is None else value
+        return values * factor
+
+    def refuse_where(self, bad: np.ndarray, cause: str) -> None:
+        """Name the first line where `bad` holds."""
+        if bad.any():
+            raise InputError(f"line {self.rows[int(bad.argmax())].line}: {cause}")
+
+
+def _is_footer(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    is_remark = len(filled) == 1 and len(filled[0].split()) > 1 and filled[0][0].isalpha()
+    return is_remark or bool(_FOOTER.match(filled[0]))

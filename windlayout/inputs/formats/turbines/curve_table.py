@@ -1,0 +1,140 @@
+"""Power curves as tables, with or without Ct, and perhaps a column per density or mode."""
+
+import math
+import re
+
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
+from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.tables.columns import Column, by_name, describe
+from windlayout.inputs.formats.tables.numbers import parse_decimal
+from windlayout.inputs.formats.tables.raw import read_raw_table
+from windlayout.inputs.formats.tables.table import Table
+from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
+from windlayout.inputs.formats.turbines.sheet import DataSheet, curve
+from windlayout.inputs.formats.wind.measured import SPEED_UNITS
+from windlayout.inputs.formats.wind.vocabulary import SPEED_NAMES
+from windlayout.inputs.options.catalog import TurbineOptions
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError, require_positive
+from windlayout.support.notices import Doubt, Notify
+
+_NORMALIZED = "(normali[sz]ed|norm|relative|rel)"
+_POWER = r"(electric(al)?|net|active)?(p|pwr|power(output)?|output|leistung|puissance)"
+_ROLES = by_name(
+    {
+        "speed": SPEED_NAMES,
+        "power": rf"{_NORMALIZED}?{_POWER}{_NORMALIZED}?|kw|mw",
+        "Ct": r"ct|thrustcoef(f|ficient)?(ct)?",
+    }
+)
+_DENSITY = re.compile(
+    r"(?:(?:air )?density|rho|ρ|at|@)?[\s=_]*(?<![\d.,])(0[.,][89]\d*|1[.,][0-4]\d*(?:e\+00)?)"
+    r"(?![\d.,])",
+    re.IGNORECASE,
+)
+_MODE = re.compile(r"(?<![a-z])(mode|level)[\s_]*\w+", re.IGNORECASE)
+_WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
+_LOWEST_W_PER_M2 = 120
+
+
+def _density_kg_m3(column: Column) -> float | None:
+    found = _DENSITY.search(column.label)
+    return parse_decimal(found[1]) if found else None
+
+
+def _bare(column: Column) -> Column:
+    label = _MODE.sub(" ", _DENSITY.sub(" ", column.label))
+    return describe(column.position, re.sub(r"kg/m\^?[3³]", "", label))
+
+
+def _role(column: Column) -> str | None:
+    """A heading that is only a density or a mode stands over power."""
+    bare = _bare(column)
+    is_variant = _density_kg_m3(column) or _MODE.search(column.label)
+    return _ROLES(bare) if bare.name or not is_variant else "power"
+
+
+def read_curve_table(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
+    table = Table(read_raw_table(source, notify), _role, notify)
+    speeds_ms = table.numbers(table.column("speed"), SPEED_UNITS)
+    columns = table.roles.get("power") or [table.column("power")]
+    variants = [
+        Variant(
+            mode[0] if (mode := _MODE.search(column.label)) else "",
+            _density_kg_m3(column) or STANDARD_AIR_KG_M3,
+            curve(speeds_ms, table.numbers(column)),
+        )
+        for column in columns
+    ]
+    if len({variant[:2] for variant in variants}) < len(variants):
+        table.column("power")
+    chosen = chosen_variant(variants, options, notify)
+    power = variants[chosen].power
+    unit_w = _unit_w(_bare(columns[chosen]), table.title, power.values.max(), options, notify)
+    return DataSheet(
+        source.path.stem,
+        TabulatedCurve(power.speeds_ms, power.values * unit_w),
+        _ct_curve(table, speeds_ms, columns[chosen], notify),
+        air_density_kg_m3=variants[chosen].density_kg_m3,
+    )
+
+
+def _ct_curve(
+    table: Table, speeds_ms: Floats, power: Column, notify: Notify
+) -> TabulatedCurve | None:
+    def variant(column: Column) -> tuple[float | None, list[str]]:
+        return _density_kg_m3(column), [found[0].lower() for found in _MODE.finditer(column.label)]
+
+    if "Ct" not in table.roles:
+        return None
+    own = [column for column in table.roles["Ct"] if variant(column) == variant(power)]
+    column = own[0] if len(own) == 1 else table.column("Ct")
+    if not any(table.texts(column)):
+        notify(f"its column {column.label!r} is empty")
+        return None
+    return curve(speeds_ms, table.numbers(column))
+
+
+def _likely_unit(peak: float) -> str:
+    """Utility turbines are rated from 0.1 to 30 MW, so only one unit can fit."""
+    return "MW" if peak < 50 else "kW" if peak < 50_000 else "W"
+
+
+def rated_power_w(given: float | str) -> float:
+    found = re.fullmatch(r"(.*?)\s*([km]?w)?", str(given).strip().lower(), re.DOTALL)
+    number = parse_decimal(found[1]) if found else None
+    if found is None or number is None:
+        raise InputError(f"--rated-power must be a power, such as 4200kW or 4.2MW, not {given!r}")
+    return (
+        require_positive("the rated power", number)
+        * _WATTS[found[2] or _likely_unit(number).lower()]
+    )
+
+
+def _unit_w(
+    column: Column, title: str, peak: float, options: TurbineOptions, notify: Notify
+) -> float:
+    unit = column.unit or (column.name if column.name in _WATTS else "")
+    has_no_unit = re.search(r"[\[(]\s*(-|1)\s*[\])]", column.label)
+    is_normalized = bool(
+        has_no_unit or unit in ("%", "pu", "p.u.") or re.search(_NORMALIZED, column.name)
+    )
+    whole = next((whole for whole in (1, 100) if abs(peak / whole - 1) <= 0.05), None)
+    if options.rated_power is not None:
+        if unit in _WATTS or (whole is None and (peak > 1 or not is_normalized)):
+            raise InputError("--rated-power is for a normalized curve, which peaks at 1 or 100")
+        return rated_power_w(options.rated_power) / (whole or 1)
+    if unit in _WATTS:
+        return _WATTS[unit]
+    area_m2 = math.pi * (options.rotor_diameter_m or 0) ** 2 / 4
+    if (is_normalized and (whole or peak < 1)) or (
+        not unit and whole == 1 and _LOWEST_W_PER_M2 * area_m2 > 1e6
+    ):
+        raise InputError("its power curve is normalized; give the rated power with --rated-power")
+    if unit:
+        raise InputError(f"the unit of column {column.label!r} is not W, kW or MW")
+    in_title = re.search(r"[\[(]([kM]?W)[\])]", title)
+    unit = in_title[1] if in_title else _likely_unit(peak)
+    line = f"its power column names no unit; a peak of {peak:g} is taken as {unit}"
+    notify(Doubt(f"{line}; if it is normalized, give --rated-power") if whole else line)
+    return _WATTS[unit.lower()]

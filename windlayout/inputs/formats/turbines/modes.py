@@ -1,0 +1,55 @@
+"""Choosing among a turbine's power curves, by operating mode and by air density."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
+from windlayout.inputs.options.catalog import TurbineOptions
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
+
+_SPEEDS_MS = np.arange(0.25, 30, 0.5)
+_TYPICAL_WIND = _SPEEDS_MS * np.exp(-((_SPEEDS_MS / 9) ** 2))
+
+
+class Variant(NamedTuple):
+    mode: str
+    density_kg_m3: float
+    power: TabulatedCurve
+
+
+def chosen_variant(variants: Sequence[Variant], options: TurbineOptions, notify: Notify) -> int:
+    """The first mode, or the one of that name or number, in the air nearest to the site's."""
+    mode, site_kg_m3 = options.turbine_mode, options.air_density_kg_m3 or STANDARD_AIR_KG_M3
+
+    def off_site(at: int) -> float:
+        return abs(variants[at].density_kg_m3 - site_kg_m3)
+
+    everyone = range(len(variants))
+    nearest_kg_m3 = variants[min(everyone, key=off_site)].density_kg_m3
+    modes = [at for at in everyone if variants[at].density_kg_m3 == nearest_kg_m3]
+    offered = ", ".join(f"{n} {variants[at].mode[:60]!r}" for n, at in enumerate(modes[:12], 1))
+    chosen = modes[0]
+    if mode is not None:
+        wanted = str(mode).casefold().strip()
+        named = [at for at in everyone if variants[at].mode.casefold() == wanted]
+        if not named and wanted.isdecimal() and 1 <= int(wanted) <= len(modes):
+            named = [modes[int(wanted) - 1]]
+        named = named or [at for at in everyone if wanted in variants[at].mode.casefold()]
+        if not named or len(set(named) & set(modes)) > 1:
+            raise InputError(f"has no single mode {str(mode)!r}; choose from {offered}")
+        chosen = min(named, key=off_site)
+    used = variants[chosen]
+    if len({variant.density_kg_m3 for variant in variants}) > 1:
+        notify(f"of its {len(variants)} curves, used one for air of {used.density_kg_m3:g} kg/m³")
+    yields = [variants[at].power(_SPEEDS_MS) @ _TYPICAL_WIND for at in modes]
+    if mode is None and max(yields) > 1.005 * yields[0]:
+        less = f"used its first mode, {used.mode!r}, which yields less than another"
+        notify(Doubt(f"{less}; --turbine-mode chooses from {offered}"))
+    elif mode is None and len(modes) > 1:
+        notify(f"used its first mode, {used.mode!r}; --turbine-mode chooses from {offered}")
+    elif used.mode and (mode is not None or len(variants) > 1):
+        notify(f"used its mode {used.mode[:60]!r}")
+    return chosen

@@ -1,0 +1,59 @@
+"""Series whose headings are spread over several rows, each brought down to one header row."""
+
+import re
+
+from windlayout.inputs.formats.tables.raw import RawTable, Row, count_numbers
+from windlayout.inputs.formats.tables.table import with_units
+
+_TITLE_HEIGHT = re.compile(
+    r"(?:hub|measurement|sensor)[-_ ]height\D{0,8}?[=:]\s*(\d+(?:\.\d+)?)", re.I
+)
+
+
+def with_one_header(raw: RawTable) -> RawTable:
+    for dialect in (_toa5, _sam, _windpro_series):
+        if found := dialect([row.cells for row in raw.rows[:12]]):
+            header, first = found
+            return raw._replace(rows=[Row(raw.rows[first - 1].line, header), *raw.rows[first:]])
+    return raw
+
+
+def height_in_title_m(title: str) -> float | None:
+    """As Vortex gives it. Loggers that list several give each in its column's name too."""
+    heights_m = set(map(float, _TITLE_HEIGHT.findall(title)))
+    return heights_m.pop() or None if len(heights_m) == 1 else None
+
+
+def _toa5(rows: list[list[str]]) -> tuple[list[str], int] | None:
+    """Campbell Scientific: the logger, names, units, and how each value was processed."""
+    if len(rows) < 5 or rows[0][0] != "TOA5":
+        return None
+    first = 3 if count_numbers(rows[3]) else 4  # A row of empty cells has been dropped.
+    names = [
+        f"{name} {how}"
+        if how in ("Std", "Max", "Min") and how.lower() not in name.lower()
+        else name
+        for name, how in zip(rows[1], rows[3] + [""] * len(rows[1]), strict=False)
+    ]
+    return with_units(names, rows[2]), first
+
+
+def _sam(rows: list[list[str]]) -> tuple[list[str], int] | None:
+    """NREL's System Advisor Model (.srw): the place, a remark, names, units and heights."""
+    for at, names in enumerate(rows[:3]):
+        kinds = {name.lower() for name in names}
+        known = {"speed", "direction"} <= kinds <= {"speed", "direction", "temperature", "pressure"}
+        if known and len(rows) > at + 3 and not count_numbers(rows[at + 1]):
+            heights = rows[at + 2]
+            if at and all(re.fullmatch(r"\d+(\.\d*)?", height) for height in heights):
+                placed = [f"{name} {m}m" for name, m in zip(names, heights, strict=False)]
+                return with_units(placed, rows[at + 1]), at + 3
+    return None
+
+
+def _windpro_series(rows: list[list[str]]) -> tuple[list[str], int] | None:
+    """One height: a title, its name, the height, identifiers, names and units."""
+    if len(rows) < 7 or not rows[0][0].lower().startswith("windpro time series export"):
+        return None
+    names = [f"{name} {rows[2][0]}m" if name.endswith("UID") else name for name in rows[3]]
+    return with_units([names[0] or rows[4][0], *names[1:]], rows[5]), 6

@@ -1,0 +1,180 @@
+"""From Weibull climates at points, in any order, to the part of a grid that is near the site."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+from scipy.spatial import KDTree
+
+from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
+from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, grid_points
+from windlayout.support.errors import InputError, require_count
+from windlayout.support.notices import Doubt, Notify
+from windlayout.support.wording import counted
+
+Climates = Iterator[Floats]
+"""Blocks of [point, quantity, sector], for all points in their order. NaN is no data."""
+
+_MARGIN_M = 1000.0
+_AROUND_POINTS_M = 100.0
+_NODES_PER_POINT = 50
+_ON_NODE = 0.05
+"""Of a cell. Files round their coordinates to the metre."""
+_MEAN_OF_POINTS = 2000
+_LEAST_SCALE_MS = 0.1
+
+
+def wind_from_nodes(
+    xy: Floats, sectors: int, climates: Climates, request: WindRequest, notify: Notify
+) -> MeasuredWind:
+    """One point is a mast."""
+    if not (np.abs(xy) < limits.MAX_COORDINATE_M).all():
+        raise InputError(f"coordinates must be finite and within {limits.MAX_COORDINATE_M:,.0f}")
+    if len(xy) == 1:
+        (climate,) = _cleaned(next(climates))
+        if np.isnan(climate).any():
+            raise InputError("its one point has no data")
+        shares, scale_ms, shape = climate
+        directions_deg = sector_centres_deg(sectors)
+        wind = wind_from_weibull(directions_deg, shares, scale_ms, shape, notify, request.calms)
+        return wind._replace(north="grid")
+    _require_at_site(xy, request.site_box)
+    if axes := _lattice(xy):
+        grid = _from_lattice(xy, axes, sectors, climates, request.site_box, notify)
+    else:
+        grid = _from_scattered(xy, climates, notify)
+    if request.calms:
+        grid.climate[:, :, FREQUENCY] *= 1 - request.calms
+    return MeasuredWind(grid.mean_rose(sample_nodes(grid), "wind"), north="grid", grid=grid)
+
+
+def sample_nodes(grid: WindGrid) -> Floats:
+    """Enough of those with data to take a mean over."""
+    nodes = np.argwhere(grid.known)
+    nodes = np.random.default_rng(0).permutation(nodes)[:_MEAN_OF_POINTS]
+    return np.column_stack([grid.x_m[nodes[:, 0]], grid.y_m[nodes[:, 1]]])
+
+
+def _span(box: Floats) -> str:
+    (west, south), (east, north) = box
+    return f"x {west:,.0f} to {east:,.0f} and y {south:,.0f} to {north:,.0f}"
+
+
+def _require_at_site(xy: Floats, site_box: Floats | None) -> None:
+    box = np.array([xy.min(axis=0), xy.max(axis=0)])
+    if site_box is not None and ((box[0] > site_box[1]) | (box[1] < site_box[0])).any():
+        raise InputError(
+            f"covers {_span(box)}, but the site is at {_span(site_box)}; if the two are in "
+            "different coordinate systems, name the grid's with --crs"
+        )
+
+
+def _lattice(xy: Floats) -> list[Floats] | None:
+    """The x and y of the rows and columns, if the points stand in such."""
+    axes = [np.unique(values) for values in xy.T]
+    if min(map(len, axes)) < 2:
+        return None
+    if len(axes[0]) * len(axes[1]) <= len(xy):
+        return axes
+    even = []
+    for axis in axes:
+        steps = (axis - axis[0]) / np.diff(axis).min()
+        if steps[-1] > 10 * len(axis):
+            return None
+        step = np.ptp(axis) / np.round(np.diff(axis) / np.quantile(np.diff(axis), 0.3)).sum()
+        steps = (axis - axis[0]) / step
+        if np.abs(steps - steps.round()).max() > _ON_NODE:
+            return None
+        even.append(np.linspace(axis[0], axis[-1], round(steps[-1]) + 1))
+    is_dense = len(even[0]) * len(even[1]) <= _NODES_PER_POINT * len(xy)
+    return even if is_dense and max(map(len, axes)) < 0.75 * len(xy) else None
+
+
+def _from_lattice(
+    xy: Floats,
+    axes: list[Floats],
+    sectors: int,
+    climates: Climates,
+    site_box: Floats | None,
+    notify: Notify,
+) -> WindGrid:
+    whole = " × ".join(f"{len(axis):,}" for axis in axes)
+    nodes = np.column_stack(
+        [((a[1:] + a[:-1]) / 2).searchsorted(at) for a, at in zip(axes, xy.T, strict=True)]
+    )
+    for at, (low, high) in enumerate([] if site_box is None else site_box.T):
+        first = max(axes[at].searchsorted(low - _MARGIN_M, "right") - 1, 0)
+        axes[at] = axes[at][first : axes[at].searchsorted(high + _MARGIN_M) + 1]
+        nodes[:, at] -= first
+    shape = len(axes[0]), len(axes[1])
+    most = limits.MAX_GRID_CLIMATES // sectors
+    require_count("the number of its nodes near the site", shape[0] * shape[1], 4, most)
+    is_near = np.asarray(((nodes >= 0) & (nodes < shape)).all(axis=1))
+    slots = nodes @ [shape[1], 1]
+    if repeats := int(is_near.sum()) - len(np.unique(slots[is_near])):
+        notify(Doubt(f"lists {counted(repeats, 'node')} again, and the last of each is used"))
+    climate, done = np.full((shape[0] * shape[1], 3, sectors), np.nan, np.float32), 0
+    # Of the whole file, so that a layout's score does not depend on the boundary around it.
+    top_scale_ms = np.zeros(sectors, np.float32)
+    for block in map(_cleaned, climates):
+        own = slice(done, done := done + len(block))
+        climate[slots[own][is_near[own]]] = block[is_near[own]]
+        top_scale_ms = np.fmax(top_scale_ms, np.fmax.reduce(block[:, SCALE]).astype(np.float32))
+    part = f", of which {shape[0]:,} × {shape[1]:,} are near the site" * (not is_near.all())
+    notify(f"is a grid of {whole} nodes{part}; wakes run straight and level over it")
+    return replace(
+        filled_grid(axes, climate.reshape(*shape, 3, sectors)), top_scale_ms=top_scale_ms
+    )
+
+
+def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
+    """As resource files for a layout's own positions are. Each point becomes a node."""
+    if len(xy) > limits.MAX_SCATTERED_POINTS:
+        raise InputError(f"its {len(xy):,} points are not on a grid that lies along x and y")
+    notify(
+        Doubt(
+            f"its {len(xy)} points are not a grid, so each stands for the ground nearest to it; "
+            "that scores turbines at those points, but to place turbines give --wind a grid"
+        )
+    )
+    around = np.array([xy.min(axis=0) - _AROUND_POINTS_M, xy.max(axis=0) + _AROUND_POINTS_M])
+    axes = [np.unique(values) for values in np.vstack([xy, around]).T]
+    nearest = KDTree(xy).query(grid_points(axes))[1].reshape(len(axes[0]), -1)
+    climate = _cleaned(np.concatenate(list(climates)))
+    return filled_grid(axes, climate.astype(np.float32)[nearest])
+
+
+def _cleaned(block: Floats) -> Floats:
+    """Frequencies are rounded, so they are scaled to a whole. A sector may be empty."""
+    shares, scale_ms, shape = block.transpose(1, 0, 2)
+    totals, blows = shares.sum(axis=1, keepdims=True), shares > 0
+    is_valid = (shares >= 0) & (~blows | ((scale_ms >= 0) & (shape > 0)))
+    known = is_valid.all(axis=1) & (totals[:, 0] > 0) & (scale_ms > 0).any(axis=1)
+    if ((scale_ms >= 40) | (shape >= 50))[known].any():
+        raise InputError("Weibull A must lie between 0 and 40 m/s, and k between 0 and 50")
+    climate = np.stack(
+        [
+            shares / np.where(totals > 0, totals, 1),
+            np.fmax(scale_ms, _LEAST_SCALE_MS),
+            np.where(shape > 0, shape, 2),
+        ],
+        axis=1,
+    )
+    climate[~known] = np.nan
+    return climate
+
+
+def filled_grid(axes: list[Floats], climate: Floats) -> WindGrid:
+    """Nodes that are NaN have no data."""
+    known = np.isfinite(climate[:, :, SHAPE, 0])
+    if not known.any():
+        raise InputError("has no data near the site")
+    if not known.all():
+        nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+        climate[~known] = climate[tuple(nearest[:, ~known])]
+    top_scale_ms = climate[:, :, SCALE].max(axis=(0, 1))
+    return WindGrid(axes[0], axes[1], climate, known, top_scale_ms)

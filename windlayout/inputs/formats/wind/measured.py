@@ -1,0 +1,110 @@
+"""What a wind reader is asked for, and what it gives."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
+from windlayout.inputs.formats.crs import DEGREE_M, place
+from windlayout.inputs.formats.source import Reader, Source
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+from windlayout.support.notices import Doubt, Notify
+
+SPEED_UNITS = {"": 1.0, "m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
+ANGLE_UNITS = {"": 1.0, "deg": 1.0, "rad": 180 / math.pi}
+_FAR_M = 100e3
+
+
+class WindRequest(NamedTuple):
+    """Each optional field replaces a guess."""
+
+    hub_height_m: float
+    columns: Sequence[str] = ()
+    speed_unit_ms: float | None = None
+    angle_unit_deg: float | None = None
+    roughness_m: float | None = None
+    calms: float | None = None
+    site_lon_lat: Floats | None = None
+    site_box: Floats | None = None
+    """Its south-west and north-east corner, in the coordinates that a wind grid would have."""
+    wants_turbulence: bool = False
+
+    def off_hub_m(self, height_m: float | None) -> float:
+        return math.inf if height_m is None else abs(height_m - self.hub_height_m)
+
+    def refuse_table_options(self, unit_too: bool = True) -> None:
+        if self.columns or (unit_too and (self.speed_unit_ms or self.angle_unit_deg)):
+            raise InputError("its format fixes what --wind-columns and --wind-unit would say")
+
+    def nearest_place(self, lon: Floats, lat: Floats, notify: Notify) -> int:
+        """Of several places in one file, the one at the site, or else the middle one."""
+        wanted = self.site_lon_lat
+        if wanted is None:
+            wanted = np.array([np.nanmedian(lon), np.nanmedian(lat)])
+        east = ((lon - wanted[0] + 180) % 360 - 180) * np.cos(np.radians(wanted[1]))
+        apart_m = np.hypot(east, lat - wanted[1]) * DEGREE_M
+        at = int(np.nanargmin(apart_m))
+        used = f"of its {len(lon):,} places, used {place(np.round([lon[at], lat[at]], 3))}"
+        if self.site_lon_lat is None:
+            notify(
+                Doubt(f"{used}, in the middle; a --boundary on the map would choose the nearest")
+            )
+        elif apart_m[at] > _FAR_M:
+            notify(
+                Doubt(f"{used}, which is {apart_m[at] / 1e3:,.0f} km from the site; check --wind")
+            )
+        else:
+            notify(f"{used}, the nearest to the site")
+        return at
+
+
+class Coverage(NamedTuple):
+    """How much of the time a series has valid samples for. Dates are None without a time column."""
+
+    rows: int
+    samples: int
+    first: str | None = None
+    last: str | None = None
+    step_s: float | None = None
+    share: float | None = None
+    by_month: Mapping[str, float] = MappingProxyType({})
+
+
+class Turbulence(NamedTuple):
+    """The mean intensity by wind speed, and what it was taken from."""
+
+    source: str
+    speeds_ms: Floats
+    intensity: Floats
+
+
+class MeasuredWind(NamedTuple):
+    rose: WindRose
+    height_m: float | None = None
+    widths_ms: Floats | None = None
+    """Of the bins that the rose's speeds are the middles of, if they are."""
+    shear: float | None = None
+    """The exponent that the file states."""
+    measured_shear: float | None = None
+    """The exponent between its several heights."""
+    north: str = "true"
+    columns: Mapping[str, str] = MappingProxyType({})
+    coverage: Coverage | None = None
+    turbulence: Turbulence | None = None
+    has_turbulence: bool = False
+    """Even if it was not asked for."""
+    grid: WindGrid | None = None
+    """In the file's coordinates and at its height. `rose` is then its mean."""
+
+
+WindReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind]]
+
+
+def shear_exponent(heights_m: Sequence[float], means_ms: Sequence[float]) -> float:
+    """The power law that best fits mean speeds at several heights."""
+    return round(float(np.polyfit(np.log(heights_m), np.log(means_ms), 1)[0]), 4)

@@ -1,0 +1,62 @@
+"""The turbulence that a series has measured."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.inputs.formats.wind.measured import Turbulence
+from windlayout.inputs.formats.wind.sensors import Sensor
+from windlayout.support.arrays import Bools, Floats
+from windlayout.support.errors import InputError
+from windlayout.support.wording import listed
+
+_STATISTIC = r"std(dev)?|stdev|standard.?deviation|sd|sigma|avg|average|mean|[\W_]"
+_LEAST_SPEED_MS = 2.0
+_MOST_INTENSITY = 1.0
+
+
+class Gusts(NamedTuple):
+    """The standard deviation of a speed in m/s, or else its ratio to the speed."""
+
+    label: str
+    height_m: float | None
+    values: Floats
+    is_intensity: bool
+
+
+def as_fractions(intensity: Floats) -> Floats:
+    """No turbulence is typically above 1, except in percent."""
+    known = intensity[intensity > 0]
+    return intensity / 100 if len(known) and np.median(known) > 1 else intensity
+
+
+def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[Gusts]) -> Turbulence:
+    gusts = _of_sensor(speed, offered)
+    used = valid & (speed.values >= _LEAST_SPEED_MS)
+    values, speeds_ms = gusts.values[used], speed.values[used]
+    intensity = as_fractions(values) if gusts.is_intensity else values / speeds_ms
+    is_real = (intensity > 0) & (intensity < _MOST_INTENSITY)
+    if is_real.sum() < 0.1 * max(len(is_real), 1):
+        raise InputError(f"{gusts.label!r} has too few valid values for --turbulence measured")
+    bins_ms, bins = np.unique(speeds_ms[is_real].round(), return_inverse=True)
+    means = np.bincount(bins, intensity[is_real]) / np.bincount(bins)
+    return Turbulence(repr(gusts.label), bins_ms, means)
+
+
+def _of_sensor(speed: Sensor, offered: Sequence[Gusts]) -> Gusts:
+    """The one that is named like the speed, or else the first at its height."""
+
+    def stem(label: str) -> str:
+        return re.sub(_STATISTIC, "", label.casefold())
+
+    same_name = [gusts for gusts in offered if stem(gusts.label) == stem(speed.label)]
+    same_height = [gusts for gusts in offered if gusts.height_m == speed.height_m]
+    unplaced = [gusts for gusts in offered if None in (gusts.height_m, speed.height_m)]
+    if found := same_name or same_height or unplaced:
+        return found[0]
+    raise InputError(
+        f"has no standard deviation of {speed.label!r}, only {listed(g.label for g in offered)}; "
+        "choose that sensor with --wind-columns, or give --turbulence a figure"
+    )

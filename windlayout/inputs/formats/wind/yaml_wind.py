@@ -1,0 +1,162 @@
+"""Wind resources in windIO and IEA37 YAML files."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.wind import binning
+from windlayout.inputs.formats.wind.measured import (
+    MeasuredWind,
+    Turbulence,
+    WindReader,
+    WindRequest,
+)
+from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
+from windlayout.inputs.formats.wind.series import wind_from_series
+from windlayout.inputs.formats.wind.times import times_from_texts
+from windlayout.inputs.formats.wind.turbulence import Gusts, as_fractions
+from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
+from windlayout.support.arrays import Floats, finite_array
+from windlayout.support.errors import InputError, require_number
+from windlayout.support.notices import Notify
+
+_DIRECTION, _SPEED = "wind_direction", "wind_speed"
+_PLACES = {"x", "y", "wind_turbine"}
+_USED = {_DIRECTION, _SPEED, "probability", "sector_probability", "weibull_a", "weibull_k"}
+_INTENSITY = "turbulence_intensity"
+_ALSO_READ = {*_PLACES, _INTENSITY, "time", "height", "reference_height", "shear"}
+
+
+def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
+    document = read_yaml(source.path)
+    with expecting("windIO resource or IEA37 wind rose"):
+        if "definitions" in document:
+            inflow = document["definitions"]["wind_inflow"]["properties"]
+            return _iea37_wind(inflow, request, notify)
+        site = document.get("site", document)
+        resource = site.get("energy_resource", site)
+        is_bare = _DIRECTION in resource
+        return windio_wind(resource if is_bare else resource["wind_resource"], request, notify)
+
+
+def _iea37_wind(inflow: dict[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+    request.refuse_table_options()
+    direction, speed = inflow["direction"], inflow["speed"]
+    if "bins" in speed:
+        speeds_ms, shares = speed["bins"], direction["frequency"]
+        within = finite_array("speed frequencies", speed["frequency"])
+    else:
+        speeds_ms, shares, within = [speed["default"]], inflow["probability"]["default"], np.ones(1)
+    frequency = finite_array("direction frequencies", shares)[:, None] * within
+    axes = finite_array("directions", direction["bins"]), finite_array("speeds", speeds_ms)
+    wind = binning.wind_from_matrix(*axes, frequency, notify, request.calms)
+    return wind._replace(height_m=request.hub_height_m, north="grid")
+
+
+def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+    request.refuse_table_options()
+    if "operating" in resource:
+        raise InputError("turbines that stop at times ('operating') are not modelled")
+    if unused := sorted(resource.keys() - _USED - _ALSO_READ):
+        advice = "; --air-density sets one" * ("density" in unused)
+        notify(f"no model here uses its {', '.join(unused)}{advice}")
+    varying = [
+        name for name in sorted(_USED & resource.keys()) if _PLACES & {*_dims(resource, name)}
+    ]
+    if not varying:
+        wind = _even_wind(resource, request, notify)
+    elif resource.keys() >= {*QUANTITIES, "x", "y"}:
+        wind = gridded_wind(resource, request, notify)
+    else:
+        raise InputError(
+            f"its {varying[0]} varies over the site, which is modelled only for sector Weibulls "
+            "with x and y"
+        )
+    shear = resource.get("shear", {})
+    height_m = wind.height_m or shear.get("h_ref")
+    if "height" not in _dims(resource, "weibull_a"):
+        height_m = resource.get("reference_height", height_m)
+    alpha = shear.get("alpha")
+    if isinstance(alpha, dict):
+        notify("its shear varies, and the mean exponent is used")
+        alpha = float(finite_array("shear exponents", alpha["data"]).mean())
+    if height_m is not None:
+        height_m = require_number("the reference height", height_m)
+    if request.wants_turbulence and _INTENSITY in resource and wind.turbulence is None:
+        wind = wind._replace(turbulence=_turbulence(resource))
+    has_turbulence = _INTENSITY in resource
+    return wind._replace(
+        height_m=height_m, shear=alpha, north="grid", has_turbulence=has_turbulence
+    )
+
+
+def _dims(resource: Mapping[str, Any], name: str) -> list[str]:
+    entry = resource.get(name)
+    return list(entry.get("dims", [])) if isinstance(entry, dict) else []
+
+
+def _even_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+    heights_m = np.unique(values_of(resource, "height")) if "height" in resource else np.empty(0)
+    if len(heights_m) > 1:
+        raise InputError("wind given at several heights is not modelled; give it at one height")
+    directions_deg = values_of(resource, _DIRECTION).ravel()
+    if "probability" in resource:
+        speeds_ms = finite_array("wind speeds", values_of(resource, _SPEED)).ravel()
+        sizes = {_DIRECTION: len(directions_deg), _SPEED: len(speeds_ms)}
+        frequency = _field(resource, "probability", sizes)
+        if _SPEED not in _dims(resource, "probability") and len(speeds_ms) > 1:
+            raise InputError("its probability does not say how often each wind speed occurs")
+        if "sector_probability" in resource:
+            frequency = frequency * _field(resource, "sector_probability", sizes)
+        wind = binning.wind_from_matrix(directions_deg, speeds_ms, frequency, notify, request.calms)
+    elif "weibull_a" in resource:
+        shares, scale_ms, shape = (
+            _field(resource, name, {_DIRECTION: len(directions_deg)}) for name in QUANTITIES
+        )
+        wind = binning.wind_from_weibull(
+            directions_deg, shares, scale_ms, shape, notify, request.calms
+        )
+    else:
+        wind = _series(resource, directions_deg, request, notify)
+    return wind._replace(height_m=float(heights_m[0]) if len(heights_m) else None)
+
+
+def _turbulence(resource: Mapping[str, Any]) -> Turbulence:
+    """The mean over all but the speed, with directions by how often they occur."""
+    values, dims = as_fractions(values_of(resource, _INTENSITY)), _dims(resource, _INTENSITY)
+    if _DIRECTION in dims and _dims(resource, "sector_probability") == [_DIRECTION]:
+        shares = values_of(resource, "sector_probability")
+        values = np.average(values, dims.index(_DIRECTION), shares, keepdims=True)
+    if _SPEED not in dims:
+        return Turbulence(_INTENSITY, np.zeros(1), np.array([np.nanmean(values)]))
+    speeds_ms = values_of(resource, _SPEED).ravel()
+    by_speed = np.moveaxis(values, dims.index(_SPEED), 0).reshape(len(speeds_ms), -1)
+    order = speeds_ms.argsort()
+    return Turbulence(_INTENSITY, speeds_ms[order], np.nanmean(by_speed, axis=1)[order])
+
+
+def _series(
+    resource: Mapping[str, Any], directions_deg: Floats, request: WindRequest, notify: Notify
+) -> MeasuredWind:
+    speeds_ms, stamps = values_of(resource, _SPEED).ravel(), resource.get("time")
+    if len(speeds_ms) != len(directions_deg):
+        raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
+    times = None
+    if isinstance(stamps, list) and len(stamps) == len(speeds_ms):
+        times = times_from_texts(len(stamps), lambda rows: [str(stamps[row]) for row in rows])
+    speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
+    direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, notify)
+    gusts = []
+    if request.wants_turbulence and _dims(resource, _INTENSITY) == ["time"]:
+        gusts = [Gusts(_INTENSITY, None, values_of(resource, _INTENSITY), True)]
+    return wind_from_series([speed], [direction], times, request, notify, (), gusts)
+
+
+def _field(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:
+    return finite_array(name, arranged(resource, name, sizes))
+
+
+READER = WindReader(lambda source: source.is_yaml("wind_resource", "definitions"), _read)

@@ -1,0 +1,1 @@
+"""The farms and wake models of windIO plants."""

@@ -1,0 +1,1 @@
+"""The declaration of every option, and the project file that can hold them."""

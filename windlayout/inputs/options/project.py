@@ -1,0 +1,230 @@
+"""Project and settings files, and the options that override them."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from windlayout.inputs.formats.tables.numbers import numbers_in
+from windlayout.inputs.options.catalog import OPTIONS, SEARCH, TABLES
+from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.search.settings import SearchSettings
+from windlayout.support.errors import InputError
+from windlayout.support.files import PathLike, naming, read_text
+from windlayout.support.notices import Notify
+from windlayout.support.resources import data_file
+from windlayout.support.wording import nearest
+
+Values = dict[str, Any]
+"""Options by keyword, and tables by name. What was not given is absent."""
+
+_MAX_BYTES = 2**20
+_BACKSLASH = "write paths with / or in single quotes"
+_HINTS = {
+    "Invalid value|Expected newline": "a text such as 4D needs quotes",
+    "Unescaped|hex": _BACKSLASH,
+}
+_ALSO_IN_TABLES = {
+    "reef": {"variant", "substrates", "metric"},
+    "uncertainty": {"wind"},
+    "costs": {"losses"},
+    "losses": {"wake", "turbulence"},
+}
+_TYPES: dict[Kind, tuple[type, ...]] = {
+    Kind.COUNT: (int,),
+    Kind.NUMBER: (int, float),
+    Kind.LENGTH: (int, float, str),
+    Kind.NUMBER_OR_TEXT: (int, float, str),
+    Kind.NUMBERS_OR_PATH: (int, float, str),
+    Kind.SHARES: (int, float, str),
+    Kind.TEXT: (str, int),
+    Kind.SWITCH: (bool,),
+}
+
+
+def resolved(options: Mapping[str, Any], notify: Notify) -> Values:
+    """The options that were given, over their settings file, over their project file."""
+    given = {name: value for name, value in options.items() if not _is_unset(value)}
+    layers = [_read(given["project"], OPTIONS), given] if "project" in given else [given]
+    values: Values = {}
+    for layer in layers:
+        if "settings" in layer:
+            values = _overridden(values, _read(layer["settings"], SEARCH), notify)
+        values = _overridden(values, _normalized(layer), notify)
+    return values
+
+
+def search_settings(values: Values) -> SearchSettings:
+    return SearchSettings(**{name: values[name] for name in values.keys() & {*SEARCH, "reef"}})
+
+
+def split_names(text: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in text.split(",")))
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, tuple) and not value)
+
+
+def _overridden(below: Values, above: Values, notify: Notify) -> Values:
+    decided = {OPTIONS[name].one_of for name in above.keys() & OPTIONS.keys()} - {None}
+    values = {
+        name: value
+        for name, value in below.items()
+        if name not in OPTIONS or OPTIONS[name].one_of not in decided
+    }
+    for name, value in above.items():
+        if name in values and name in OPTIONS and OPTIONS[name].kind is Kind.PATHS:
+            kept = map(os.path.abspath, [value] if isinstance(value, str | Path) else value)
+            if dropped := {*map(os.path.abspath, values[name])} - {*kept}:
+                names = ", ".join(sorted(map(os.path.basename, dropped)))
+                notify(f"{OPTIONS[name].flag} replaces the project's own, which leaves out {names}")
+        values[name] = values.get(name, {}) | value if name in (*TABLES, "costs") else value
+    return values
+
+
+def _normalized(layer: Values) -> Values:
+    """Choices ignore letter case, and four options are short for entries of a table."""
+    choices = {name for name, option in OPTIONS.items() if option.kind is Kind.CHOICE}
+    values = {name: _lower(value) if name in choices else value for name, value in layer.items()}
+    if isinstance(values.get("costs"), str):
+        values["costs"] = {"preset": values["costs"]}
+    reef = dict(layer.get("reef", {}))
+    if "variant" in values:
+        reef["variant"] = values.pop("variant")
+    if "substrates" in values:
+        reef["substrates"] = split_names(values.pop("substrates"))
+    if "metric" in values:
+        reef["metric"], _, statistic = values.pop("metric").partition(":")
+        reef |= {"statistic": statistic} if statistic else {}
+    reef = {name: _lower(value) for name, value in reef.items()}
+    return values | ({"reef": reef} if reef else {})
+
+
+def _lower(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_lower(entry) for entry in value]
+    return value.lower() if isinstance(value, str) else value
+
+
+def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
+    with naming(path):
+        values: Values = {}
+        for key, value in _toml(read_text(path, _MAX_BYTES)).items():
+            name = _name_of(key, known)
+            if name in values:
+                raise InputError(f"gives {key} twice, in different spellings")
+            may_be_table = name in known and known[name].kind in (Kind.SHARES, Kind.FIGURES)
+            if name in TABLES or (may_be_table and isinstance(value, dict)):
+                values[name] = _table(name, value, known)
+            else:
+                values[name] = _value(known[name], value, Path(path).parent)
+        values = _normalized(values)
+        search_settings(values)  # So that a bad setting is named with its file.
+        return values
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = next(
+            (f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, str(error))), ""
+        )
+        raise InputError(f"not valid TOML: {error}{hint}") from None
+
+
+def _spellings(known: Mapping[str, Option]) -> dict[str, str]:
+    names = {option.key.replace("-", "_"): name for name, option in known.items()}
+    return names | {name: name for name in (*known, *TABLES)}
+
+
+def _name_of(key: str, known: Mapping[str, Option]) -> str:
+    name = _spellings(known).get(key.lower().replace("-", "_"))
+    if name is None:
+        keys = [option.key for option in known.values() if option.in_project]
+        raise InputError(f"unknown key {key!r}; the nearest is {nearest(key, [*keys, *TABLES])!r}")
+    if name in known and not known[name].in_project:
+        raise InputError(f"{key} is not a key of this file; give {known[name].flag} as an option")
+    return name
+
+
+def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
+    if not isinstance(value, dict):
+        raise InputError(f"{name} must be a table, under the heading [{name}]")
+    table = {key.lower().replace("-", "_"): entry for key, entry in value.items()}
+    for key in table.keys() & _spellings(known).keys() - _ALSO_IN_TABLES.get(name, set()):
+        raise InputError(f"{key} stands under [{name}]; move it above that heading")
+    return table
+
+
+def _value(option: Option, value: Any, folder: Path) -> Any:
+    """As the command line would give it."""
+    if option.kind is Kind.CABLES and isinstance(value, dict | list):
+        return _cables_text(value)
+    if option.kind is Kind.PLACES and isinstance(value, list):
+        pairs = [value] if all(type(entry) in (int, float) for entry in value) else value
+        value = [",".join(map(str, pair)) if isinstance(pair, list) else pair for pair in pairs]
+    takes_list = option.kind.repeats or option.kind in (Kind.NAMES, Kind.NUMBERS_OR_PATH)
+    is_list = takes_list and isinstance(value, list)
+    entries = value if is_list else [value]
+    if option.keyword == "wind_north" and value is True:  # Written without its quotes.
+        return "true"
+    if any(type(entry) not in _TYPES.get(option.kind, (str,)) for entry in entries):
+        raise InputError(f"{option.key} must be {option.kind.value}, not {value!r:.60}")
+    match option.kind:
+        case Kind.NUMBER:
+            return float(value)
+        case Kind.TEXT | Kind.NAMES:
+            return ",".join(map(str, entries))
+        case Kind.TEXTS:
+            return tuple(entries)
+        case Kind.PATH:
+            return _beside(folder, value)
+        case Kind.NUMBERS_OR_PATH:
+            text = " ".join(map(str, entries))
+            return text if numbers_in(text) else _beside(folder, text)
+        case Kind.PLACES:
+            return tuple(
+                entry if numbers_in(entry) else _beside(folder, entry) for entry in entries
+            )
+        case Kind.PATHS:
+            return tuple(_each_beside(folder, entry) for entry in entries)
+    return value
+
+
+def _cables_text(tables: Any) -> str:
+    """From [[cables]] with turbines or mva and a price, or [cables] with keys as in the flag."""
+    if isinstance(tables, dict) and not tables.keys() & {"turbines", "mva", "price"}:
+        return ",".join(f"{carried}:{price}" for carried, price in tables.items())
+    if isinstance(tables, list) and all(isinstance(entry, str) for entry in tables):
+        return ",".join(tables)
+    entries = []
+    for table in tables if isinstance(tables, list) else [tables]:
+        given = {key.lower(): v for key, v in table.items()} if isinstance(table, dict) else {}
+        if sorted(given.keys() - {"price", "name"}) not in (["turbines"], ["mva"]):
+            raise InputError(
+                f"each of [[cables]] needs turbines or mva, and a price; not {table!r:.80}"
+            )
+        carried = f"{given['mva']}MVA" if "mva" in given else given["turbines"]
+        entries.append(f"{carried}:{given['price']}" if "price" in given else str(carried))
+    return ",".join(entries)
+
+
+def _each_beside(folder: Path, entry: str) -> str:
+    """In FILE@TURBINE, the turbine may be a file too."""
+    first, *rest = entry.split("@")
+    if not os.path.isfile(_beside(folder, first)):
+        return _beside(folder, entry)
+    others = [_beside(folder, p) if os.path.isfile(_beside(folder, p)) else p for p in rest]
+    return "@".join([_beside(folder, first), *others])
+
+
+def _beside(folder: Path, name: str) -> str:
+    if re.search(r"[\x00-\x1f]", name):
+        raise InputError(f"a backslash in {name!r} is read as an escape; {_BACKSLASH}")
+    if name.lower() in data_file("turbines"):
+        return name
+    return str(folder / os.path.expanduser(name))

@@ -1,1 +1,0 @@
-"""Whole windIO plants, of version 1 and 2."""

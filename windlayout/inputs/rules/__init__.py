@@ -1,1 +1,0 @@
-"""The rules beyond the site, from their options and files."""

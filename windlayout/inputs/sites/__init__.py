@@ -1,1 +1,0 @@
-"""Sites from GIS files and vertex tables."""

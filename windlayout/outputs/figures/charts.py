@@ -1,0 +1,211 @@
+"""Charts of the wind, the turbine, the search and the yield."""
+
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
+from windlayout.domain.wakes import Iea37Wake, Wake
+from windlayout.outputs.figures.style import BLUE, MUTED, ORANGE, SKY, VERMILION
+from windlayout.outputs.sections.energy import loss_steps
+from windlayout.run import Run
+from windlayout.support.arrays import Floats
+
+_SPEED_CLASSES_MS = (0, 4, 8, 12, 16, np.inf)
+_MOST_PETALS = 36
+_MOST_POINTS = 400
+
+
+def draw_rose(axes: Any, rose: WindRose) -> None:
+    if len(rose.directions_deg) > _MOST_PETALS:
+        rose = rose.resampled(_MOST_PETALS)
+    start_deg, end_deg = rose.sector_edges_deg()
+    middle, width = (
+        np.radians(start_deg + end_deg) / 2,
+        0.9 * np.radians(np.maximum(end_deg - start_deg, 3)),
+    )
+    colours = matplotlib.colormaps["viridis_r"](np.linspace(0.05, 0.95, len(_SPEED_CLASSES_MS) - 1))
+    bottom = np.zeros(len(middle))
+    for low, high, colour in zip(_SPEED_CLASSES_MS, _SPEED_CLASSES_MS[1:], colours, strict=False):
+        within = (rose.speeds_ms >= low) & (rose.speeds_ms < high)
+        if (share := rose.frequency[:, within].sum(axis=1)).any():
+            label = f"{low}–{high}" if np.isfinite(high) else f"over {low}"
+            label = f"{rose.speeds_ms[0]:g}" if len(rose.speeds_ms) == 1 else label
+            axes.bar(middle, share, width, bottom, color=colour, label=f"{label} m/s", zorder=2)
+            bottom = bottom + share
+    axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
+    axes.set_rlabel_position(np.degrees(middle[bottom.argmin()]))
+    axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+    axes.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.tick_params("y", labelsize=7)
+    axes.legend(loc="center left", bbox_to_anchor=(1.12, 0.5))
+    axes.set_title("Where the wind comes from")
+
+
+def draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
+    power = turbine.power_curve
+    last_ms = (
+        power.cut_out_ms
+        if isinstance(power, CubicPowerCurve)
+        else power.speeds_ms[power.values > 0][-1]
+    )
+    speeds_ms = np.linspace(0, last_ms + 2, 1000)
+    axes.plot(speeds_ms, power(speeds_ms) / 1e6, c=BLUE)
+    axes.set(xlabel="Wind speed (m/s)", xlim=(0, speeds_ms[-1]), title="Power and thrust")
+    axes.set_ylim(0, 1.1 * turbine.rated_power_w / 1e6)
+    axes.set_ylabel("Power (MW), solid", color=BLUE)
+    is_fixed = isinstance(wake, Iea37Wake)
+    ct = (
+        np.full_like(speeds_ms, IEA37_THRUST_COEFFICIENT)
+        if is_fixed
+        else turbine.thrust_coefficient(speeds_ms)
+    )
+    thrust = axes.twinx()
+    thrust.plot(speeds_ms, ct, c=VERMILION, ls="--")
+    thrust.set_ylim(0, max(1.2, 1.1 * ct.max()))
+    thrust.set_ylabel("Ct as used, dashed", color=VERMILION)
+    thrust.spines["right"].set_visible(True)
+
+
+def draw_coverage(axes: Axes, by_month: Mapping[str, float]) -> None:
+    months = list(by_month)
+    axes.bar(
+        range(len(months)), list(by_month.values()), 0.85 if len(months) < 60 else 1, color=BLUE
+    )
+    shown = range(0, len(months), math.ceil(len(months) / 12))
+    axes.set_xticks(shown, [months[at] for at in shown])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    spare = max(0.6, (12 - len(months)) / 2)  # A short series should look short.
+    axes.set(xlim=(-spare, len(months) - 1 + spare), ylim=(0, 1), title="Valid data by month")
+
+
+def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()) -> None:
+    """The first entry, a random layout, would squeeze the rest into a line, so it is off scale."""
+    shown = []
+    for at, run in enumerate(runs):
+        seconds, gwh = (
+            np.append(run.history.seconds, run.seconds),
+            np.append(run.history.aep_mwh, run.aep_mwh) / 1e3,
+        )
+        changes = np.append(np.diff(gwh[:-1], prepend=-np.inf) != 0, True)
+        axes.step(
+            seconds[changes], gwh[changes], where="post", label=labels[at] if labels else None
+        )
+        shown += [gwh[1:].min(), gwh[1:].max()]
+    if len(runs) == 1 and runs[0].reference.aep_mwh / 1e3 > 2 * min(shown) - max(shown):
+        reference = runs[0].reference
+        axes.axhline(reference.aep_mwh / 1e3, c=MUTED, ls="--", lw=1, label=reference.name)
+        shown.append(reference.aep_mwh / 1e3)
+    pad = 0.1 * np.ptp(shown) + 2e-5 * max(shown)
+    axes.set(ylim=(min(shown) - pad, max(shown) + pad), xlim=(0, None), title="Convergence")
+    # Where cost is the objective, the AEP may fall as the layout gets better.
+    best = "cheapest" if all(run.settings.objective == "cost" for run in runs) else "best"
+    axes.set(xlabel="Time (s)", ylabel=f"AEP of the {best} layout (GWh)")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="center right")
+
+
+def draw_probabilities(
+    axes: Axes, along: Floats, probabilities: Floats, names: Sequence[str], legend: bool = True
+) -> None:
+    """The paper's Figure 4: each band's thickness is a substrate's probability."""
+    rows = np.unique(np.linspace(0, len(along) - 1, _MOST_POINTS).astype(int))
+    edges = np.append(along[rows], along[-1] + 1)
+    bands = np.vstack([probabilities[rows], probabilities[-1:]]).T
+    axes.stackplot(edges, bands, labels=list(names), step="post", lw=0)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1), ylabel="Probability")
+    if legend:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+
+
+def draw_substrates(axes: Axes, run: Run) -> None:
+    history = run.history
+    draw_probabilities(axes, history.generation, history.probabilities, history.substrates)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.set(xlabel="Generation", title="Substrate probabilities")
+
+
+def draw_yield(axes: Axes, run: Run) -> None:
+    net_gwh, count = run.energy.per_turbine_mwh / 1e3, len(run.xy_m)
+    gross_gwh = run.energy.per_turbine_gross_mwh / 1e3
+    if count <= 100:
+        numbers = np.arange(1, count + 1)
+        axes.bar(numbers, net_gwh, color=BLUE, label="after wakes")
+        axes.bar(numbers, gross_gwh - net_gwh, bottom=net_gwh, color=ORANGE, label="lost to wakes")
+    else:
+        edges = np.arange(count + 1) + 0.5
+        axes.stairs(net_gwh, edges, fill=True, color=BLUE, label="after wakes")
+        axes.stairs(
+            gross_gwh,
+            edges,
+            baseline=net_gwh,
+            fill=True,
+            color=ORANGE,
+            label="lost to wakes",
+        )
+    axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+    axes.set(
+        xlabel="Turbine", ylabel="AEP (GWh)", xlim=(0.4, count + 0.6), title="Yield per turbine"
+    )
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+
+
+def draw_waterfall(axes: Axes, run: Run) -> None:
+    """The axis starts above zero, or losses of a percent would be hairlines."""
+    level_gwh, net = run.energy.gross_mwh / 1e3, run.net_yield
+    digits = max(0, 3 - int(math.log10(max(level_gwh, 1))))
+    bars = [("gross", 0.0, level_gwh, BLUE, f"{level_gwh:,.{digits}f}")]
+    for name, share in loss_steps(run.problem, run.energy):
+        lost_gwh = level_gwh * share
+        level_gwh -= lost_gwh
+        bars.append((name, level_gwh, lost_gwh, ORANGE, f"{-share:z.2%}".replace("-", "−")))
+    name = "net yield" if run.problem.losses else "net AEP"
+    ends = [(name, net.p50_mwh, BLUE), ("P75", net.p75_mwh, SKY), ("P90", net.p90_mwh, SKY)]
+    levels_gwh = [(name, mwh / 1e3, colour) for name, mwh, colour in ends if mwh is not None]
+    bars += [(name, 0.0, gwh, colour, f"{gwh:,.{digits}f}") for name, gwh, colour in levels_gwh]
+    names, bottoms, heights, colours, labels = zip(*bars, strict=True)
+    drawn = axes.bar(range(len(bars)), heights, 0.7, bottoms, color=colours)
+    axes.bar_label(drawn, labels, padding=2, fontsize=8)
+    wrapped = [textwrap.fill(name, 12, max_lines=3, placeholder="…") for name in names]
+    width_in = axes.get_window_extent().width / axes.figure.dpi
+    axes.set_xticks(range(len(bars)), wrapped, fontsize=min(8, 9.5 * width_in / len(bars)))
+    top_gwh, lowest_gwh = bars[0][2], levels_gwh[-1][1]
+    span_gwh = max(top_gwh - lowest_gwh, 0.01 * top_gwh)
+    axes.set_ylim(max(0, lowest_gwh - 0.5 * span_gwh), top_gwh + 0.2 * span_gwh)
+    axes.set(ylabel="GWh a year (axis cut)", title="From gross to net")
+
+
+def draw_sweep(
+    panels: Sequence[Axes], rows: Sequence[dict[str, Any]], currency: str | None
+) -> None:
+    """AEP, wake loss, the gain from each added turbine and the cost of energy, by turbine count."""
+    counts = [row["turbines"] for row in rows]
+    pad = max(0.5, 0.05 * (counts[-1] - counts[0]))
+    series = (
+        ("aep_mwh", 1e-3, "AEP (GWh)"),
+        ("wake_loss", 100, "Wake loss (%)"),
+        ("gain_per_turbine_mwh", 1e-3, "Gain per added turbine (GWh)"),
+        ("lcoe_per_mwh", 1, f"Cost of energy ({currency}/MWh)"),
+    )
+    for axes, (key, factor, title) in zip(panels, series, strict=False):
+        axes.plot(counts, [np.nan if row[key] is None else row[key] * factor for row in rows], "o-")
+        axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - pad, counts[-1] + pad))
+        axes.set_xticks(counts[:: 1 + (len(counts) - 1) // 7])
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+        axes.grid(alpha=0.3)
+        if key != "lcoe_per_mwh":
+            axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
+        elif priced := [(row[key], row["turbines"]) for row in rows if row[key] is not None]:
+            lowest, count = min(priced)
+            axes.plot(count, lowest, "o", c=VERMILION, ms=9)
+            axes.set_title(
+                f"lowest with {count}", loc="right", c=VERMILION, weight="normal", size=8
+            )

@@ -1,0 +1,138 @@
+"""The wind speed across the farm, from the same wake definitions as the energy."""
+
+import io
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from PIL import Image
+
+from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
+from windlayout.outputs.figures.layout_map import marker_size_pt
+from windlayout.outputs.figures.maps import (
+    BAR_BOX,
+    draw_points,
+    draw_site,
+    map_window,
+)
+from windlayout.outputs.figures.style import INK
+from windlayout.run import Run
+from windlayout.support.arrays import Floats
+
+_COLOURS = "Blues_r"
+_LOWEST_SHARE = 0.55
+_LEVELS = 45
+_FAINT_DEFICIT = 0.002
+_MOST_DIRECTIONS = 36
+
+
+class WakeField:
+    """At the wind speed where wakes cost this farm the most energy, even over the site."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, rose = run, run.problem.rose
+        self.free_ms = float(rose.speeds_ms[energy_at_stake(run.problem.turbine, rose).argmax()])
+        self._flows: dict[float, tuple[Floats, Floats]] = {}
+        self.directions_deg = rose.directions_deg
+        if len(rose.directions_deg) > _MOST_DIRECTIONS:
+            rose = rose.resampled(_MOST_DIRECTIONS)
+            self.directions_deg = rose.directions_deg
+        self.shares = rose.direction_frequency
+        self.prevailing = int(self.shares.argmax())
+
+    def _flow(self, direction_deg: float) -> tuple[Floats, Floats]:
+        """The speed and the turbulence at our turbines, and then at the neighbours."""
+        if direction_deg not in self._flows:
+            conditions, free_ms = self.run.problem.conditions, np.array([self.free_ms])
+            speeds_ms, turbulence = waked_flow(conditions, self.run.xy_m, direction_deg, free_ms)
+            self._flows[direction_deg] = speeds_ms[:, 0], turbulence[:, 0]
+        return self._flows[direction_deg]
+
+    def speed_shares(self, direction_deg: float, pixels: int) -> Floats:
+        """Waked over free speed on the map's window, north row first, at our hub height.
+
+        Wakes are summed on a grid that lies along the wind, where each fills a narrow strip. Their
+        images below the ground are too faint to show.
+        """
+        problem = self.run.problem
+        west, east, south, north = map_window(problem.site)
+        step_m = max(east - west, north - south) / pixels
+        centre_m = np.array([west + east, south + north]) / 2
+        reach = int(np.hypot(east - west, north - south) / 2 / step_m) + 2
+        grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
+        terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
+        wake, adding = problem.wake, problem.wake.superposition
+        xy_m, types = problem.conditions.everyone(self.run.xy_m)
+        frame_m = wind_frame(xy_m - centre_m, direction_deg)
+        for turbine, along_m, across_m, waked_ms, turbulence in zip(
+            types, *(part.tolist() for part in (*frame_m, *self._flow(direction_deg))), strict=True
+        ):
+            ct = turbine.thrust_coefficient(np.array(waked_ms)).astype(np.float32)
+            source = ct, turbine.rotor_diameter_m, 0.0, turbulence
+            columns = slice(grid_m.searchsorted(along_m, "right"), None)
+            behind_m, aside_m = grid_m[columns] - along_m, grid_m[:, None] - across_m
+            if not len(behind_m):
+                continue
+            probed_m = np.append(behind_m[:: len(behind_m) // 6 + 1], behind_m[-1])
+            visible = wake.deficit(probed_m, aside_m, *source).max(axis=1) > _FAINT_DEFICIT
+            rows = np.flatnonzero(visible)
+            offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
+            speeds = problem.conditions.speed_factor(turbine), waked_ms / self.free_ms, 1.0
+            terms[rows, columns] += adding.term(wake.deficit(behind_m, offset_m, *source), *speeds)
+
+        size = round((east - west) / step_m), round((north - south) / step_m)
+        corners_m = np.array([[west, north], [east, north], [west, south]]) - centre_m
+        # Pillow counts from a pixel's corner, and the grid's points are the pixels' centres.
+        at = np.array(wind_frame(corners_m, direction_deg)) / step_m + reach + 0.5
+        matrix = np.column_stack([(at[:, 1:] - at[:, :1]) / size, at[:, 0]]).ravel().tolist()
+        lost = Image.fromarray(np.asarray(adding.lost_ms(terms), np.float32))
+        return 1 - np.asarray(
+            lost.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
+        )
+
+    def png(self, direction_deg: float, pixels: int) -> bytes:
+        """The field alone, in few colours so that many directions fit in one page."""
+        shares = (self.speed_shares(direction_deg, pixels) - _LOWEST_SHARE) / (1 - _LOWEST_SHARE)
+        image = Image.fromarray(np.round(np.clip(shares, 0, 1) * _LEVELS).astype(np.uint8))
+        palette = matplotlib.colormaps[_COLOURS](np.linspace(0, 1, _LEVELS + 1), bytes=True)
+        image.putpalette(palette[:, :3].tobytes())
+        buffer = io.BytesIO()
+        image.save(buffer, "png")
+        return buffer.getvalue()
+
+    def caption(self, direction_deg: float) -> str:
+        power = self.run.problem.turbine.power_curve
+        free_w = float(power(np.array(self.free_ms))) * len(self.run.xy_m)
+        waked_w = power(self._flow(direction_deg)[0][: len(self.run.xy_m)]).sum()
+        loss = 1 - waked_w / free_w if free_w else 0
+        wind = "Even wind" if self.run.problem.grid else "Wind"
+        return f"{wind} from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
+
+    def draw_frame(self, axes: Axes) -> None:
+        """Everything but the field."""
+        draw_site(axes, self.run.problem.site, filled=False)
+        size_pt = min(5, 0.7 * marker_size_pt(axes, self.run.xy_m))
+        x_m, y_m = self.run.xy_m.T
+        axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
+        problem = self.run.problem
+        draw_points(axes, problem.conditions.neighbours_m, size_pt, "neighbour")
+        scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
+        bar = axes.inset_axes(BAR_BOX)
+        axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")
+
+    def draw(self, axes: Axes, direction_deg: float | None = None) -> None:
+        if direction_deg is None:
+            direction_deg = float(self.directions_deg[self.prevailing])
+        self.draw_frame(axes)
+        field_ms = self.free_ms * self.speed_shares(direction_deg, 700)
+        axes.imshow(
+            field_ms,
+            _COLOURS,
+            vmin=_LOWEST_SHARE * self.free_ms,
+            vmax=self.free_ms,
+            extent=map_window(self.run.problem.site),
+            zorder=0,
+        )
+        axes.set_title(self.caption(direction_deg))

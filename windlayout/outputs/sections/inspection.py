@@ -1,0 +1,161 @@
+"""What was understood of the inputs, before any search."""
+
+from typing import Any, NamedTuple
+
+import shapely
+
+from windlayout.constraints.site import Site
+from windlayout.domain.energy import lone_turbine_mwh
+from windlayout.domain.grid import WindGrid
+from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.domain.wakes import Wake
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.formats.wind.measured import MeasuredWind
+from windlayout.outputs.sections import facts
+from windlayout.outputs.sections.constraints import rule_inputs
+from windlayout.outputs.sections.cost import cost_inputs
+from windlayout.outputs.sections.energy import Fact, condition_facts, mean_speed_fact
+from windlayout.problem import Problem, rules_of
+from windlayout.support.wording import counted
+
+_SECTORS = 12
+
+
+class Inspection(NamedTuple):
+    """A part that was not given is None. The wind is sheared to `turbine` in any case."""
+
+    title: str
+    site: Site | None
+    turbine: Turbine
+    wake: Wake | None
+    """None where the turbine is only the default that stands in."""
+    rose: WindRose | None
+    grid: WindGrid | None
+    measured: MeasuredWind | None
+    problem: Problem | None
+    """Where there is a site, for its rules, turbulence, neighbours, losses and costs."""
+    turbulence: float | None
+    notices: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def facts(self) -> list[Fact]:
+        found = []
+        if self.site:
+            found += [*facts.ground_facts(self.site), facts.usable_area_fact(self.site)]
+        if self.wake:
+            thrust = "with a Ct curve" if self.turbine.ct_curve else "without a Ct curve"
+            found.append(Fact("Turbine", facts.turbine_text(self.turbine), thrust))
+            found.append(Fact("Wake model", self.wake.title))
+        if self.rose:
+            direction_deg, share = _prevailing(self.rose)
+            found += [
+                Fact("Wind", facts.rose_text(self.rose, self.grid)),
+                mean_speed_fact(
+                    self.rose,
+                    self.turbine.hub_height_m,
+                    self.rose.mean_speed_ms,
+                    ", over the site" * bool(self.grid),
+                ),
+                Fact(
+                    "Prevailing wind", f"from {direction_deg:g}°", f"±15°, {share:.0%} of the time"
+                ),
+            ]
+        if self.measured:
+            found += _measurement_facts(self.measured)
+        if self.problem:
+            found += [*rule_inputs(self.problem), *condition_facts(self.problem)]
+            found += cost_inputs(self.problem)
+        elif self.turbulence:
+            found.append(Fact("Turbulence", f"{self.turbulence:.1%}"))
+        if self.rose and self.wake:
+            lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
+            found.append(
+                Fact(
+                    "Gross AEP",
+                    f"{lone_mwh:,.0f} MWh",
+                    "of one turbine" + ", on average" * bool(self.grid),
+                )
+            )
+        return found
+
+    def json(self) -> dict[str, Any]:
+        return {
+            "mean_speed_ms": self.rose and self.rose.mean_speed_ms,
+            "usable_area_km2": self.site and self.site.usable_area_km2,
+            "site": self.site and _site_json(self.site),
+            "turbine": self.wake and _turbine_json(self.turbine, self.wake),
+            "wind": self.rose and self._wind_json(self.rose),
+            "turbulence": self.turbulence,
+            "neighbours": len(self.problem.conditions.neighbours_m) if self.problem else 0,
+            "kept": len(rules_of(self.problem).kept_m) if self.problem else 0,
+            "dwellings": len(self.problem.noise.xy_m) if self.problem and self.problem.noise else 0,
+            "warnings": self.warnings,
+            "notices": self.notices,
+        }
+
+    def _wind_json(self, rose: WindRose) -> dict[str, Any]:
+        measured = self.measured or MeasuredWind(rose)
+        coverage = measured.coverage
+        return {
+            "name": rose.name,
+            "hub_height_m": self.turbine.hub_height_m,
+            "height_m": measured.height_m,
+            "measured_shear": measured.measured_shear,
+            "columns": dict(measured.columns),
+            "coverage": coverage and coverage._asdict() | {"by_month": dict(coverage.by_month)},
+            "directions": len(rose.directions_deg),
+            "grid_nodes": self.grid and self.grid.known.shape,
+            "prevailing_deg": _prevailing(rose)[0],
+            "sector_frequency": rose.resampled(_SECTORS).direction_frequency.tolist(),
+        }
+
+
+def _prevailing(rose: WindRose) -> tuple[float, float]:
+    shares = rose.resampled(_SECTORS).direction_frequency
+    return float(shares.argmax() * 360 / _SECTORS), float(shares.max())
+
+
+def _measurement_facts(wind: MeasuredWind) -> list[Fact]:
+    found = []
+    if wind.height_m:
+        shear = wind.measured_shear
+        between = "" if shear is None else f"shear exponent {shear:.3f} between its heights"
+        found.append(Fact("Measured at", f"{wind.height_m:g} m", between))
+    if wind.columns:
+        used = ", ".join(f"{role} {label!r}" for role, label in wind.columns.items())
+        found.append(Fact("Columns used", used))
+    if coverage := wind.coverage:
+        valid = f"{counted(coverage.samples, 'valid sample')} in {counted(coverage.rows, 'row')}"
+        if coverage.share is None or coverage.step_s is None:
+            found.append(Fact("Data coverage", valid, "no dates"))
+        else:
+            period = f"{coverage.share:.1%} of {coverage.first} to {coverage.last}"
+            found.append(
+                Fact("Data coverage", period, f"{valid}, every {coverage.step_s / 60:.3g} min")
+            )
+    return found
+
+
+def _site_json(site: Site) -> dict[str, Any]:
+    centre = locating.centre_lon_lat(site)
+    return {
+        "area_km2": site.area_km2,
+        "parcels": int(shapely.get_num_geometries(site.outline)),
+        "setback_m": site.setback_m,
+        "exclusions": [{"name": zone.name, "buffer_m": zone.buffer_m} for zone in site.exclusions],
+        "crs": locating.user_crs(site),
+        "centre_lon_lat": None if centre is None else centre.tolist(),
+    }
+
+
+def _turbine_json(turbine: Turbine, wake: Wake) -> dict[str, Any]:
+    return {
+        "name": turbine.name,
+        "rated_power_kw": turbine.rated_power_w / 1e3,
+        "rotor_diameter_m": turbine.rotor_diameter_m,
+        "hub_height_m": turbine.hub_height_m,
+        "air_density_kg_m3": turbine.air_density_kg_m3,
+        "has_ct_curve": turbine.ct_curve is not None,
+        "wake": wake.name,
+    }

@@ -1,0 +1,61 @@
+"""A search's jobs shared among threads."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from windlayout.search.jobs import Abandoned, Jobs, Outcome
+
+_PULSE_S = 0.1
+
+
+class Crew:
+    """Runs batches on threads, since the kernels release the GIL.
+
+    The calling thread stays free to call `pulse`, which may save the search or raise to stop it.
+    """
+
+    def __init__(self, workers: int, pulse: Callable[[], None]) -> None:
+        self.workers, self.pulse = workers, pulse
+        self.halting, self.recording = threading.Event(), threading.Lock()
+        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="windlayout")
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+    def run(self, jobs: Jobs, stage: Callable[[int], Outcome], overdue: Callable[[], bool]) -> None:
+        """Advance every job until it is finished, or until `overdue`."""
+        waiting = iter(np.flatnonzero(~jobs.finished).tolist())
+        queue_lock = threading.Lock()
+
+        def work() -> None:
+            while True:
+                with queue_lock:
+                    job = next(waiting, None)
+                while job is not None and not jobs.finished[job]:
+                    if self.halting.is_set() or overdue():
+                        return
+                    try:
+                        outcome = stage(job)
+                    except Abandoned:
+                        return
+                    with self.recording:
+                        jobs.record(job, outcome)
+                if job is None:
+                    return
+
+        self.halting.clear()
+        futures = [self._pool.submit(work) for _ in range(min(self.workers, len(jobs.values)))]
+        try:
+            while True:
+                done, running = wait(futures, _PULSE_S, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                if not running:
+                    return
+                self.pulse()
+        finally:
+            self.halting.set()
+            wait(futures)

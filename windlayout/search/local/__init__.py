@@ -1,0 +1,1 @@
+"""The local search: simulated annealing with Cauchy steps, on a fast surrogate model."""

@@ -1,0 +1,147 @@
+"""The cost objective as energy: value = AEP - (foundations + network estimate) in MWh.
+
+A layout of the highest value has the lowest cost of energy, if money converts at that cost
+(Dinkelbach, 1967). An even layout's is near enough, since the error is of second order.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.optimize import nnls
+
+from windlayout.cables.cabling import Cabling
+from windlayout.cables.router import RoutingError, route
+from windlayout.constraints.site import Circle, Site
+from windlayout.domain.network import spanning_tree
+from windlayout.kernels.exact import ExactModel
+from windlayout.kernels.field import Raster
+from windlayout.kernels.tree import Wiring
+from windlayout.problem import Problem, cost_of
+from windlayout.search.region.feasible import ANCHORS, Ground
+from windlayout.search.region.packing import even_layout
+from windlayout.support.arrays import Floats, grid_points
+
+_SAMPLES, _SAMPLED_TURBINES = 16, 120
+_NODES = 250_000
+_STEP_M = 0.01
+
+
+class Pricing:
+    """Cables cost so much for each metre of the shortest tree, and so much for each metre from a
+    turbine to its substation. Layouts here are whole, and about the ground's origin."""
+
+    def __init__(self, problem: Problem, ground: Ground) -> None:
+        assert problem.costs
+        self._problem, self._costs, self._ground = problem, problem.costs, ground
+        even_m = ground.on_site(even_layout(ground))
+        self._per_tree_m, self._per_reach_m = self._costs.road_per_m, 0.0
+        cable_cost = 0.0
+        if problem.cabling:
+            prices = _fitted_prices(problem.cabling, ground, even_m)
+            self._per_tree_m, self._per_reach_m = self._per_tree_m + prices[0], prices[1]
+            cable_cost = float(prices @ _lengths_m(problem.cabling, even_m))
+        aep_mwh = problem.aep(even_m)
+        cost = cost_of(problem, even_m, aep_mwh, cable_cost)
+        yearly = max(cost.lcoe_per_mwh * cost.net_yield_mwh, 1e-9)
+        self._mwh_per_money = self._costs.fixed_charge_rate * aep_mwh / yearly
+        self._even_mwh = 0.0
+        self._even_mwh = self.extra_mwh(even_m - ground.origin_m)[0]
+
+    @property
+    def wiring(self) -> Wiring:
+        cabling = self._problem.cabling
+        substations_m = (
+            cabling.substations_m - self._ground.origin_m if cabling else np.empty((0, 2))
+        )
+        return Wiring(substations_m, float(self._mwh_per_money * self._per_tree_m))
+
+    def _place_mwh(self, xy_m: Floats) -> Floats:
+        problem, on_site_m = self._problem, xy_m + self._ground.origin_m
+        money = self._costs.foundations(
+            on_site_m, problem.turbine.rated_power_w / 1e3, problem.seabed
+        )
+        if problem.cabling:
+            money += self._per_reach_m * np.hypot(
+                *(on_site_m - problem.cabling.nearest(on_site_m)).T
+            )
+        return self._mwh_per_money * money
+
+    def added_to(self, raster: Raster) -> Raster:
+        """What each place loses, with what it costs."""
+        low_m, high_m = np.reshape(self._ground.polygons.bounds, (2, 2))
+        step_m = math.sqrt((high_m - low_m).prod() / _NODES)
+        counts = np.clip((high_m - low_m) / step_m, 2, 2000).astype(int)
+        points_m = grid_points(list(map(np.linspace, low_m, high_m, counts)))
+        loss_mwh = self._place_mwh(points_m)
+        if raster.values.size:
+            at = (points_m - raster[1:3]) * raster[3:]
+            loss_mwh += map_coordinates(raster.values, at.T, order=1, mode="nearest")
+        axes = *low_m.tolist(), *((counts - 1) / (high_m - low_m)).tolist()
+        return Raster((loss_mwh - loss_mwh.min()).reshape(counts), *axes)
+
+    def extra_mwh(self, xy_m: Floats) -> tuple[float, Floats]:
+        """What a layout costs more than the even one, and the derivative by each coordinate."""
+        steps_m = _STEP_M * np.array([[0, 0], [1, 0], [0, 1]])
+        here, *ahead = self._place_mwh((xy_m + steps_m[:, None]).reshape(-1, 2)).reshape(3, -1)
+        slopes, cabling = (np.array(ahead) - here).T / _STEP_M, self._problem.cabling
+        origin_m, per_m = self._ground.origin_m, self._mwh_per_money * self._per_tree_m
+        roots_m = cabling.nearest(xy_m + origin_m) - origin_m if cabling else xy_m
+        parents, lengths_m = spanning_tree(xy_m, np.hypot(*(xy_m - roots_m).T) if cabling else None)
+        ends_m = np.where(parents[:, None] < 0, roots_m, xy_m[parents])
+        pulls = per_m * (xy_m - ends_m) / np.maximum(lengths_m, 1e-9)[:, None]
+        np.subtract.at(slopes, parents[parents >= 0], pulls[parents >= 0])
+        return float(here.sum() + per_m * lengths_m.sum()) - self._even_mwh, slopes + pulls
+
+
+class NetOfCosts(NamedTuple):
+    """Gives a layout's value where the farm's model gives its AEP."""
+
+    farm: ExactModel
+    pricing: Pricing
+
+    def aep_mwh(self, layouts_m: Floats) -> Floats:
+        return self.farm.aep_mwh(layouts_m) - [self.pricing.extra_mwh(m)[0] for m in layouts_m]
+
+    def net_mwh(self, xy_m: Floats) -> Floats:
+        return self.farm.net_mwh(xy_m)
+
+    def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
+        (aep_mwh, gradient), extra = self.farm.aep_and_gradient(xy_m), self.pricing.extra_mwh(xy_m)
+        return aep_mwh - extra[0], gradient - extra[1]
+
+
+def _lengths_m(cabling: Cabling, xy_m: Floats) -> Floats:
+    reaches_m = np.hypot(*(xy_m - cabling.nearest(xy_m)).T)
+    return np.array([spanning_tree(xy_m, reaches_m)[1].sum(), reaches_m.sum()])
+
+
+def _fitted_prices(cabling: Cabling, ground: Ground, even_m: Floats) -> Floats:
+    """From quick routings of layouts that range from the rim alone to an even spread."""
+    rng, count = np.random.default_rng(0), min(len(even_m), _SAMPLED_TURBINES)
+    unhindered, anywhere = replace(cabling, exclusions=()), Site(Circle(1.0))
+    anchors_m = ground.region.anchors_m + ground.origin_m
+    reaches_m = np.hypot(*(anchors_m - cabling.nearest(anchors_m)).T)
+    on_rim = (np.arange(len(anchors_m)) >= len(anchors_m) - ANCHORS // 2)[::8]
+    lengths_m, costs = [], []
+    for sample in range(_SAMPLES):
+        weights = np.exp(
+            rng.uniform(-3, 1) * reaches_m[::8] / reaches_m.max() + rng.uniform(-3, 3) * on_rim
+        )
+        xy_m = anchors_m[::8][rng.choice(len(weights), count, False, weights / weights.sum())]
+        spaced_m = xy_m - ground.origin_m
+        ground.changed(spacing_m=max(ground.region.spacing_m, 0.4 * ground.pitch_m)).repair(
+            spaced_m, sample, 20
+        )
+        xy_m = (
+            spaced_m + ground.origin_m if sample else even_m[rng.permutation(len(even_m))[:count]]
+        )
+        with suppress(RoutingError):
+            costs.append(route(xy_m, unhindered, anywhere, effort=0).cost)
+            lengths_m.append(_lengths_m(cabling, xy_m))
+    if not costs:
+        return np.array([cabling.prices_per_m.mean(), 0.0])
+    return np.asarray(nnls(np.array(lengths_m), np.array(costs))[0])

@@ -1,0 +1,191 @@
+"""The annealed Cauchy local search, with every scale measured on the problem itself."""
+
+import math
+import time
+from copy import copy
+from functools import partial
+
+import numpy as np
+
+from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
+from windlayout.kernels.axes import Farm, fold_directions, new_farm
+from windlayout.kernels.exact import exact_model, relative_cost, with_kept
+from windlayout.kernels.memory import PerThread
+from windlayout.kernels.region import random_state
+from windlayout.kernels.simd import LANES
+from windlayout.kernels.surrogate import build_surrogate, reset_farm
+from windlayout.kernels.tree import NO_WIRING, WINDOW
+from windlayout.problem import Problem
+from windlayout.search.local.pricing import NetOfCosts, Pricing
+from windlayout.search.local.thinning import thinned
+from windlayout.search.local.yield_map import survey_places
+from windlayout.search.region.feasible import Ground
+from windlayout.support.arrays import Floats, Ints
+
+STAGE_WORK = 1.5e7
+"""Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
+_MOVE_OVERHEAD, _DWELLING_WORK, _TREE_WORK = 5, 0.1, 0.3
+_MOVES_PER_TURBINE = 0.35
+"""That cost as much as evaluating a layout afresh."""
+_MOST_TURNS = 36
+
+# Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
+MELTING, FREEZING = 0.25, 0.04
+WARM = 1.25 * FREEZING
+"""Warm enough to loosen a lattice's edge, and too cool to melt it."""
+_STEP_D = 2.0
+"""The Cauchy scale in rotor diameters, times the root of the temperature's share."""
+
+
+class LocalSearch:
+    """Anneals layouts on the surrogate model. Safe to share among threads."""
+
+    def __init__(self, problem: Problem, ground: Ground, pricing: Pricing | None = None) -> None:
+        self.ground = ground
+        conditions, places = problem.conditions, survey_places(problem.conditions, ground)
+        searched = thinned(places.conditions, ground.extent_m)
+        self.is_thinned = searched is not places.conditions
+        # Among fewer directions, a layout could be fitted to the kinks of each.
+        place_mwh = pricing.added_to(places.loss_mwh) if pricing else places.loss_mwh
+        model = build_surrogate(searched, place_mwh, smooth=self.is_thinned)
+        self.model = model._replace(
+            kept_m=ground.kept_m, wiring=pricing.wiring if pricing else NO_WIRING
+        )
+        exact = exact_model(conditions, ground.origin_m)
+        self.energy = with_kept(exact, ground.kept_m)
+        self.exact = (
+            with_kept(NetOfCosts(exact, pricing), ground.kept_m) if pricing else self.energy
+        )
+        """Of the objective: the energy, or its value net of costs."""
+        self._turbines = turbines = problem.turbine_count
+        self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
+        """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
+        self.ranks_exactly = self.is_rough or self.is_thinned or pricing is not None
+        self.diameter_m = float(problem.turbine.rotor_diameter_m)
+        self.everyone = np.arange(ground.turbines)
+        self.lone_mwh = places.best_mwh
+        self.gross_mwh = turbines * self.lone_mwh
+        self._least_step_m = 0.0
+        self._farms = PerThread(partial(new_farm, self.model.axes))
+        self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
+        full_move_work = self.move_work
+        if self.is_thinned:
+            reach = self.model.shape.reach(exact=False)
+            axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
+            full_move_work = self._move_work(axes.band, is_tabulated=True)
+        self._turns = _turns(searched.rose.directions_deg, ground)
+        self.evaluation_work = _MOVES_PER_TURBINE * turbines * self.move_work
+        cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
+        self.exact_work = cost * self.evaluation_work
+        """Roughly, of one evaluation of the exact model."""
+
+    @property
+    def farm(self) -> Farm:
+        """This thread's working memory."""
+        return self._farms.sized(self._turbines)
+
+    @property
+    def lift_work(self) -> float:
+        return (TRIES_PER_LIFT + 2) * self.move_work
+
+    def on(self, ground: Ground, least_step_m: float = 0.0) -> "LocalSearch":
+        """The same search on a part of its ground."""
+        other = copy(self)
+        other.ground, other._least_step_m = ground, least_step_m
+        return other
+
+    def warm_up(self, xy_m: Floats) -> None:
+        """Compile the kernels, on a layout of a turbine or two."""
+        farm = new_farm(self.model.axes, len(xy_m) + len(self.ground.kept_m))
+        region, loads = self.ground.region, self.ground.new_loads()
+        cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
+        anneal(self.model, region, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
+        probe_moves(self.model, region, farm, xy_m, movable[:1], xy_m, np.zeros(1))
+        reset_farm(self.model, farm, xy_m)
+
+    def loss_mwh(self, xy_m: Floats) -> float:
+        return reset_farm(self.model, self.farm, xy_m)
+
+    def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
+        """Anneal in place; return the wake loss."""
+        region, loads, state = self.ground.region, self.ground.new_loads(), random_state(seed)
+        lifts = max(1, lifts)
+        return anneal(self.model, region, self.farm, loads, xy_m, movable, cooling, lifts, state)
+
+    def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
+        """Between two heats, each a temperature as a share of the roughness."""
+        step_m = _STEP_D * self.diameter_m
+        first_m, last_m = (max(step_m * math.sqrt(h), self._least_step_m) for h in (first, last))
+        return Cooling(first * roughness_mwh, last * roughness_mwh, first_m, last_m, jumps)
+
+    def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
+        """The wake loss after a short greedy descent, and the roughness there, both in MWh.
+
+        Roughness is what a step of one rotor diameter typically costs. It sets every
+        temperature: fine roses are ten times smoother than coarse ones.
+        """
+        settled_m = xy_m.copy()
+        greedy = Cooling(1e-9, 1e-9, self.diameter_m, self.diameter_m / 10, 0.1)
+        lifts = min(30 * len(xy_m), int(2 * STAGE_WORK / self.lift_work))
+        loss_mwh = self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
+        angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
+        steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
+        turbines = np.arange(len(angles)) % len(xy_m)
+        changes_mwh = self.probe_mwh(settled_m, turbines, settled_m[turbines] + steps_m)
+        return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
+
+    def ranked_mwh(self, xy_m: Floats, loss_mwh: float) -> float:
+        """The loss to compare layouts by, given the surrogate's."""
+        if not self.ranks_exactly:
+            return loss_mwh
+        return self.gross_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
+
+    def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
+        """What it would cost to move each of these turbines alone."""
+        changes_mwh = np.empty(len(turbines))
+        probe_moves(self.model, self.ground.region, self.farm, xy_m, turbines, to_m, changes_mwh)
+        return changes_mwh
+
+    def turned_m(self, xy_m: Floats) -> list[Floats]:
+        """The layout in each way that it fits the site, best first."""
+        return sorted((xy_m @ turn for turn in self._turns), key=self.loss_mwh) or [xy_m]
+
+    def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
+        """Timed on one thread, to size a search that the clock rules."""
+        lifts = max(1, int(STAGE_WORK / 8 / self.lift_work))
+        cooling = self.cooling(WARM, WARM, roughness_mwh, 0.1)
+        started = time.perf_counter()
+        self.cool(xy_m.copy(), self.everyone, cooling, lifts, 0)
+        return (lifts * self.lift_work + 2 * self.evaluation_work) / (time.perf_counter() - started)
+
+    def _move_work(self, band: Floats, is_tabulated: bool) -> float:
+        """The pairs that a move visits, counted on random points, plus its fixed costs."""
+        anchors_m = self.ground.region.anchors_m
+        pairs = np.random.default_rng(0).integers(len(anchors_m), size=(2, 500))
+        dx_m, dy_m = (anchors_m[pairs[0]] - anchors_m[pairs[1]]).T[:, :, None]
+        along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
+        across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
+        blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
+        turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.ground.projection_work
+        fixed += _DWELLING_WORK * len(self.ground.region.hearing.dwellings)
+        if self.model.wiring.mwh_per_m:
+            fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
+        per_pair = 1.45 if is_tabulated else 1.0
+        listing = len(band) * (2.5 + turbines / LANES / 3)
+        return float(turbines * blocks * per_pair + listing + fixed)
+
+
+def _turns(directions_deg: Floats, ground: Ground) -> Floats:
+    """The rotations and mirrorings that map a round site onto itself, and the rose's bins too.
+
+    They keep a layout's wakes and only change which direction each falls in. No run of single
+    moves could make such a change.
+    """
+    if len(ground.region.edges_m) or ground.region.stretch > 1 or ground.has_dwellings:
+        return np.empty((0, 2, 2))
+    angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
+    cosines, sines = np.cos(angles), np.sin(angles)
+    rotations = np.array([[cosines, sines], [-sines, cosines]]).transpose(2, 0, 1)
+    axis = 2 * np.radians(90 - directions_deg[0])
+    mirror = np.array([[np.cos(axis), np.sin(axis)], [np.sin(axis), -np.cos(axis)]])
+    return np.concatenate([rotations, mirror @ rotations])

@@ -1,0 +1,79 @@
+"""Moving one turbine to another edge or parcel, and letting both neighbourhoods close up.
+
+Annealing seldom does that. A row along an edge has no room for a newcomer until all of it has
+shifted, so a single jump into it is refused.
+"""
+
+import math
+
+import numpy as np
+
+from windlayout.search.local.search import LocalSearch
+from windlayout.support.arrays import Floats, Ints
+
+_NEAR, _WIDE = 14, 40
+"""Turbines about each end of the move: those that make way at once, and those that follow."""
+_NEAR_SWEEPS, _LAST_SWEEPS = 6, 10
+_PROMISING_SHARE = 0.2
+"""Roughly, of transplants that get those last sweeps."""
+_SITES = 12
+_HEAT = 0.04
+"""At which a transplant that loses energy may still be kept."""
+
+
+def transplant_lifts(local: LocalSearch) -> float:
+    """The work of an average one."""
+    turbines, ranking = (
+        local.ground.turbines,
+        local.ranks_exactly * local.exact_work / local.lift_work,
+    )
+    near, wide = min(0.7 * turbines, 2 * _NEAR), min(turbines, 2 * _WIDE)
+    return _NEAR_SWEEPS * near + wide + _PROMISING_SHARE * (_LAST_SWEEPS * wide + ranking)
+
+
+def transplanted(
+    local: LocalSearch, xy_m: Floats, count: int, roughness_mwh: float, seed: int
+) -> Floats:
+    """The best layout on a walk of so many transplants."""
+    rng = np.random.default_rng(seed)
+    loss_mwh = local.loss_mwh(xy_m)
+    best_m, best_mwh = xy_m, local.ranked_mwh(xy_m, loss_mwh)
+    ranked_mwh = best_mwh
+
+    def relax(moved_m: Floats, movable: Ints, first: float, last: float, sweeps: int) -> float:
+        cooling = local.cooling(first, last, roughness_mwh, jumps=0.0)
+        return local.cool(
+            moved_m, movable, cooling, sweeps * len(movable), int(rng.integers(2**63))
+        )
+
+    for _ in range(count):
+        moved_m, turbine = xy_m.copy(), int(rng.integers(len(xy_m)))
+        moved_m[turbine] = _new_site_m(local, xy_m, turbine, rng)
+        if not local.ground.repair(moved_m, int(rng.integers(2**63))):
+            continue
+        ends_m = np.array([xy_m[turbine], moved_m[turbine]])
+        nearest = np.square(moved_m - ends_m[:, None]).sum(axis=2).argsort(axis=1)
+        near, wide = np.unique(nearest[:, :_NEAR]), np.unique(nearest[:, :_WIDE])
+        relax(moved_m, near, 0.02, 2e-3, _NEAR_SWEEPS)
+        if relax(moved_m, wide, 3e-3, 3e-4, 1) > loss_mwh + roughness_mwh:
+            continue
+        new_mwh = relax(moved_m, wide, 0.01, 3e-4, _LAST_SWEEPS)
+        new_ranked_mwh = local.ranked_mwh(moved_m, new_mwh)
+        if new_ranked_mwh < ranked_mwh - _HEAT * roughness_mwh * math.log(1 - rng.random()):
+            xy_m, loss_mwh, ranked_mwh = moved_m, new_mwh, new_ranked_mwh
+        if ranked_mwh < best_mwh:
+            best_m, best_mwh = xy_m, ranked_mwh
+    return best_m
+
+
+def _new_site_m(local: LocalSearch, xy_m: Floats, turbine: int, rng: np.random.Generator) -> Floats:
+    """Far from the old one. Half the time the best of several, and otherwise any."""
+    anchors_m = local.ground.region.anchors_m
+    sites_m = anchors_m[rng.integers(len(anchors_m), size=_SITES)]
+    far = np.hypot(*(sites_m - xy_m[turbine]).T) > 1.5 * local.ground.pitch_m
+    sites_m = sites_m[far] if far.any() else sites_m
+    if rng.random() < 0.5:
+        return np.asarray(sites_m[0])
+    return np.asarray(
+        sites_m[local.probe_mwh(xy_m, np.full(len(sites_m), turbine), sites_m).argmin()]
+    )

@@ -1,0 +1,115 @@
+"""What each place is worth to a lone turbine: its wind, less the neighbours' wakes."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
+from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.kernels.cascade import CascadeModel
+from windlayout.kernels.field import NO_RASTER, Raster
+from windlayout.search.region.feasible import Ground
+from windlayout.support.arrays import Floats, grid_points
+
+_NODES, _MOST_NODES = 60_000, 400_000
+_AT_ONCE = 20_000
+_TABLE_STEPS = (400, 24)
+_WINDY_SHARE = 0.1
+_PROBE_WORK = 1e9
+"""In flow cases times speeds times neighbours: about half a second."""
+_PROBES_AT_ONCE = 512
+
+
+class Places(NamedTuple):
+    """Coordinates are about the ground's origin."""
+
+    loss_mwh: Raster
+    """Against the best place."""
+    best_mwh: float
+    conditions: Conditions
+    """With the rose of the ground that turbines will seek."""
+
+
+def survey_places(conditions: Conditions, ground: Ground) -> Places:
+    grid, turbine = conditions.grid, conditions.turbine
+    if grid is None and not conditions.neighbours:
+        return Places(NO_RASTER, lone_turbine_mwh(turbine, conditions.rose), conditions)
+    low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2)) + ground.origin_m
+    probe_axes_m = _probe_axes_m(conditions, low_m, high_m)
+    axes_m = probe_axes_m if grid is None else _grid_axes_m(grid, low_m, high_m)
+    points_m = grid_points(axes_m)
+    yields_mwh = _lone_yields_mwh(conditions, points_m)
+    if conditions.neighbours:
+        lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), ground.origin_m)
+        shape = np.array([len(axis_m) for axis_m in probe_axes_m])
+        at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
+        yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
+    x_m, y_m = axes_m
+    raster = Raster(
+        (yields_mwh.max() - yields_mwh).reshape(len(x_m), len(y_m)),
+        *map(float, [x_m[0], y_m[0]] - ground.origin_m),
+        *map(float, [1 / (x_m[1] - x_m[0]), 1 / (y_m[1] - y_m[0])]),
+    )
+    if grid is not None:
+        allowed_m = ground.region.anchors_m[::4] + ground.origin_m
+        windy = np.argsort(-gross_energy_mwh(conditions, allowed_m), kind="stable")
+        rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDY_SHARE * len(windy))]], "windy")
+        conditions = replace(conditions, rose=rose.onto(conditions.rose))
+    return Places(raster, float(yields_mwh.max()), conditions)
+
+
+def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> list[Floats]:
+    """Through the grid's own nodes, where its ridges are, and between them if there is room."""
+    axes_m = [
+        axis_m[max(axis_m.searchsorted(low) - 1, 0) : axis_m.searchsorted(high, "right") + 1]
+        for axis_m, low, high in zip((grid.x_m, grid.y_m), low_m, high_m, strict=True)
+    ]
+    cells = math.prod(max(len(axis_m) - 1, 1) for axis_m in axes_m)
+    parts = min(max(math.isqrt(_NODES // cells), 1), math.sqrt(_MOST_NODES / cells))
+    return [np.linspace(a[0], a[-1], math.ceil(parts * (len(a) - 1)) + 1) for a in axes_m]
+
+
+def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> list[Floats]:
+    probes = _PROBE_WORK / conditions.rose.frequency.size / (len(conditions.neighbours_m) + 40)
+    step_m = math.sqrt((high_m - low_m).prod() / np.clip(probes, 100, _NODES))
+    counts = np.clip(
+        (high_m - low_m) / max(step_m, conditions.turbine.rotor_diameter_m / 4), 2, 500
+    )
+    return list(map(np.linspace, low_m, high_m, counts.astype(int)))
+
+
+def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
+    """On a grid from a table by A and k for each sector, which spares a sum over speeds."""
+    grid = conditions.grid
+    if grid is None:
+        return gross_energy_mwh(conditions, points_m)
+    shapes = grid.climate[:, :, SHAPE]
+    low, span = float(shapes.min()), float(np.ptp(shapes)) + 0.01
+    factors, steps = np.linspace(0, 1, _TABLE_STEPS[0]), np.linspace(0, 1, _TABLE_STEPS[1])
+    climates = np.ones((len(steps), 3, grid.sectors))
+    climates[:, SHAPE] = (low + span * steps)[:, None]
+    power_w = conditions.turbine.power_curve(factors[:, None] * grid.speeds_ms)
+    tables_mwh = MWH_PER_WATT_YEAR * np.einsum("au,ksu->sak", power_w, grid.flow(climates)[1])
+    yields_mwh = np.zeros(len(points_m))
+    for first in range(0, len(points_m), _AT_ONCE):
+        for sector, climate in enumerate(grid.at(points_m[first : first + _AT_ONCE]).T):
+            shares = [climate[SCALE] / grid.top_scale_ms[sector], (climate[SHAPE] - low) / span]
+            at = shares * (np.array(_TABLE_STEPS)[:, None] - 1)
+            whole_mwh = map_coordinates(tables_mwh[sector], at, order=1, mode="nearest")
+            yields_mwh[first : first + _AT_ONCE] += climate[FREQUENCY] * whole_mwh
+    return yields_mwh
+
+
+def _lost_to_neighbours_mwh(conditions: Conditions, points_m: Floats, origin_m: Floats) -> Floats:
+    model = CascadeModel(conditions, origin_m, as_probes=True)
+    parts_m = np.array_split(points_m, math.ceil(len(points_m) / _PROBES_AT_ONCE))
+    return np.concatenate(
+        [
+            gross_energy_mwh(conditions, xy_m) - model.net_mwh(xy_m - origin_m).sum(axis=0)
+            for xy_m in parts_m
+        ]
+    )

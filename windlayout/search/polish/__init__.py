@@ -1,0 +1,1 @@
+"""The polish: a last gradient ascent on the exact model."""

@@ -1,0 +1,165 @@
+"""Seeding with lattices: large farms do best when their rows slip between the wind directions."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from windlayout.kernels import lattice
+from windlayout.search.jobs import Jobs, Outcome
+from windlayout.search.local.search import STAGE_WORK, LocalSearch
+from windlayout.support.arrays import Floats
+
+_MAX_POINTS_PER_TURBINE = 300
+_CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
+_KIN_SHIFT, _KIN_STRETCH, _NARROW_KIN = 0.1, (0.0, 0.12), 0.3
+
+
+@dataclass(frozen=True)
+class Screening:
+    """Jobs whose values are a lattice's genes."""
+
+    jobs: Jobs
+    work: float
+    rounds: int
+    """Of screening, and as many again of climbing."""
+    screened: int
+    """Lattices in a round of screening."""
+    climbed: int
+    """Lattices in each step of a round of climbing."""
+
+
+class LatticeSearch:
+    """Each job screens random lattices, then climbs from its best by ever smaller changes."""
+
+    def __init__(self, local: LocalSearch) -> None:
+        self._local, ground = local, local.ground
+        points = math.pi * (ground.extent_m / ground.pitch_m + 0.6) ** 2
+        self.applies = ground.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * ground.turbines
+        """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
+        self.work = local.evaluation_work + points * ground.projection_work
+        """Of scoring one lattice."""
+
+    def screening(self, jobs: int, work: float, rng: np.random.Generator) -> Screening:
+        each = work / jobs / self.work
+        rounds = max(1, math.ceil(work / jobs / STAGE_WORK))
+        return Screening(
+            Jobs.starting_at(np.zeros((jobs, len(lattice.GENES))), rng),
+            work=work,
+            rounds=rounds,
+            screened=math.ceil((1 - _CLIMBING_SHARE) * each / rounds),
+            climbed=math.ceil(_CLIMBING_SHARE * each / rounds / _CLIMBING_ROUNDS),
+        )
+
+    def stage(self, batch: Screening, job: int) -> Outcome:
+        rng = np.random.default_rng(batch.jobs.stage_seed(job))
+        best, best_mwh = batch.jobs.values[job], float(batch.jobs.loss_mwh[job])
+        stage, rounds = int(batch.jobs.stages[job]), batch.rounds
+
+        def consider(genes: Floats) -> None:
+            nonlocal best, best_mwh
+            loss_mwh = self._score(genes)[0]
+            if loss_mwh.min() < best_mwh:
+                best, best_mwh = genes[loss_mwh.argmin()], float(loss_mwh.min())
+
+        if stage < rounds:
+            consider(self._random_genes(rng, batch.screened))
+        elif math.isfinite(best_mwh):
+            for step in range(_CLIMBING_ROUNDS):
+                scale = 0.1 ** ((stage - rounds + step / _CLIMBING_ROUNDS) / rounds)
+                consider(self._nearby_genes(rng, best, batch.climbed, scale))
+        return Outcome(best, best_mwh, stage + 1 == 2 * rounds)
+
+    def pilot_loss_mwh(self) -> float:
+        """The lowest wake loss among a moment's worth of random lattices."""
+        count = int(np.clip(2 * STAGE_WORK / self.work, 10, 3000))
+        return float(self._score(self._random_genes(np.random.default_rng(0), count))[0].min())
+
+    def warm_up(self) -> None:
+        self._score(np.empty((0, len(lattice.GENES))))
+
+    def cut(self, batch: Screening) -> list[Floats]:
+        """The layouts of the lattices that were found, best first."""
+        order = np.argsort(batch.jobs.loss_mwh, kind="stable")
+        found = order[np.isfinite(batch.jobs.loss_mwh[order])]
+        return self._quiet([self._score(genes[None])[1] for genes in batch.jobs.values[found]])
+
+    def _quiet(self, layouts_m: list[Floats]) -> list[Floats]:
+        """Lattices are cut deaf to the noise limits."""
+        return [xy_m for xy_m in layouts_m if self._local.ground.hush(xy_m, 0)]
+
+    def kin(self, genes: Floats, turn: int, count: int, rng: np.random.Generator) -> list[Floats]:
+        """That lattice shifted by about half a cell, in one of three ways by `turn`, and looser.
+
+        As cut these lose, since the rim must take the turbines left over. Annealed they may win.
+        """
+        along, across, origin = _basis(genes)
+        changes = np.hstack(
+            [rng.normal(0, _KIN_SHIFT, (count, 2)), rng.uniform(*_KIN_STRETCH, (count, 2))]
+        )
+        if turn > 3:  # From a wide choice the same kin would win each time.
+            changes = changes[0] + _NARROW_KIN * (changes - changes.mean(axis=0))
+        halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + changes[:, :2]
+        stretches = np.exp(changes[:, 2:])
+        shifts = np.linalg.solve(
+            [[along.real, across.real], [along.imag, across.imag]], [origin.real, origin.imag]
+        )
+        cells = stretches * [along, across]
+        origins = (((shifts + halves + 0.5) % 1 - 0.5) * cells).sum(axis=1)
+        cuts = [self._score(row[None]) for row in _genes(cells[:, 0], cells[:, 1], origins)]
+        return self._quiet([xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])])
+
+    def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
+        pitch = math.log(self._local.ground.pitch_m)
+        low = [0, -0.15, 0, 0, 0, pitch - 0.08]
+        high = [math.pi, 1.8, 1, 1, 1, pitch + 0.06]
+        return rng.uniform(low, high, (count, len(low)))
+
+    def _nearby_genes(
+        self, rng: np.random.Generator, genes: Floats, count: int, scale: float
+    ) -> Floats:
+        """Half keep the lattice's shape, which decides its wakes, and only shift and scale it."""
+        changes = rng.standard_normal((count, len(genes))) * scale
+        changes *= [0.015, 0.03, 0.02, 0.4, 0.4, 0.02]
+        changes[::2, : lattice.SHIFT_ALONG] = 0
+        changes[1::2, lattice.SHIFT_ALONG : lattice.LOG_PITCH] *= 0.1
+        return genes + changes
+
+    def _score(self, genes: Floats) -> tuple[Floats, Floats]:
+        local, ground = self._local, self._local.ground
+        loss_mwh, xy_m = np.empty(len(genes)), np.empty((ground.turbines, 2))
+        lattice.score_lattices(
+            local.model,
+            ground.region,
+            local.farm,
+            ground.extent_m,
+            genes,
+            xy_m,
+            np.empty(ground.turbines),
+            loss_mwh,
+        )
+        return loss_mwh, xy_m
+
+
+def _basis(genes: Floats) -> tuple[complex, complex, complex]:
+    """A lattice's two shortest steps and one of its points, as x + iy in m."""
+    angle, log_aspect, shear, shift_along, shift_across, log_pitch = genes.tolist()
+    along = cmath.rect(math.exp(log_pitch - log_aspect / 2), angle)
+    aside = 1j * math.exp(log_aspect) * along
+    origin, across = shift_along * along + shift_across * aside, shear * along + aside
+    while True:  # Gauss's reduction.
+        across -= round((across / along).real) * along
+        if abs(across) >= abs(along):
+            return along, across if (across / along).imag > 0 else -across, origin
+        along, across = across, along
+
+
+def _genes(along: Any, across: Any, origin: Any) -> Floats:
+    """The reverse of `_basis`, for arrays."""
+    aspect, place = (across / along).imag, origin / along
+    shape = [np.angle(along), np.log(aspect), (across / along).real]
+    return np.column_stack(
+        [*shape, place.real, place.imag / aspect, np.log(abs(along) * aspect**0.5)]
+    )

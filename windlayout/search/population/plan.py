@@ -1,0 +1,106 @@
+"""How the default search divides its budget. A *sweep* lifts every turbine once."""
+
+import math
+from dataclasses import dataclass
+
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.polish.polisher import solver_work
+from windlayout.search.settings import EFFORTS, SearchSettings
+
+WORK_PER_CORE_SECOND = 7.5e7
+"""On a slow core. It turns no budget into time; it only names their sizes."""
+
+_POLISH_SHARE, _ROUGH_POLISH_SHARE = 0.08, 0.16
+_GRADIENT_COST = 2.5
+"""In evaluations of the exact model."""
+MOST_GRADIENTS = 600
+
+_NORMAL_SWEEPS = 80_000
+_NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
+_THINNED_CAP = 0.85
+"""What a thinned rose saves goes mostly to more moves, and partly to an earlier answer."""
+_SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
+
+
+def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
+    if settings.evaluations is not None:
+        return settings.evaluations * local.exact_work
+    turbines = local.ground.turbines
+    normal = max(
+        _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
+    )
+    low, high = _NORMAL_WORK_RANGE
+    high *= _THINNED_CAP if local.is_thinned else 1
+    return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
+
+
+def _gradient_work(local: LocalSearch) -> float:
+    return _GRADIENT_COST * local.exact_work + solver_work(local.ground.turbines)
+
+
+def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
+    """How many layouts to polish, and how many gradients each may have."""
+    share = _ROUGH_POLISH_SHARE if local.is_rough else _POLISH_SHARE
+    gradients = share * planned_work / _gradient_work(local)
+    layouts = 4 if gradients > 1200 else 2
+    if local.is_rough:  # The polish gains more than the finalists differ, so more get their turn.
+        layouts = 2 * int(min(4, max(1, gradients / 400)))
+    return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
+
+
+def polish_work(local: LocalSearch, planned_work: float) -> float:
+    return math.prod(polish_size(local, planned_work)) * _gradient_work(local)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sizes of a search that may spend `sweeps` in all."""
+
+    sweeps: float
+    lattices_lead: bool
+    """Whether a pilot sample of lattices beat a short descent. If not, they get less."""
+
+    @property
+    def reef_size(self) -> int:
+        """A budget too thin to go round is better spent on few corals."""
+        return int(min(16, max(3, self.sweeps / 800)))
+
+    @property
+    def quench_sweeps(self) -> float:
+        return min(8.0, max(0.25, self.sweeps / 1000))
+
+    @property
+    def larva_sweeps(self) -> float:
+        return min(40.0, max(1.0, self.sweeps / 80))
+
+    @property
+    def most_transplants(self) -> float:
+        """In one walk."""
+        return 4 * self.larva_sweeps
+
+    def lattice_sweeps(self, epoch: int, left: float) -> float:
+        """For screening lattices and trying the best."""
+        share = 0.06 if epoch else 0.02
+        sweeps = min(0.3 * left, max(5000, share * self.sweeps))
+        return sweeps if self.lattices_lead else sweeps / 5
+
+    @staticmethod
+    def screening_share(epoch: int) -> float:
+        """The first epoch looks for the best lattices as cut; later ones try a wider choice."""
+        return 0.08 if epoch else 0.5
+
+    def lattice_trial_sweeps(self, epoch: int) -> float:
+        return self.larva_sweeps * (2 if epoch else 0.5)
+
+    def annealing_sweeps(self, epoch: int, left: float) -> float:
+        """For all of an epoch's random starts. Later epochs cool more slowly."""
+        least = 0 if self.lattices_lead else 3000
+        return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
+
+    @staticmethod
+    def patience(turbines: int, fruitful: int) -> int:
+        """Generations without a gain before a reef is given up.
+
+        More for a large farm, which has more patches, and the more generations have been fruitful.
+        """
+        return min(3 + turbines // 16 + fruitful, 8 + turbines // 4)

@@ -1,0 +1,172 @@
+"""The allowed ground as the search sees it: about a local origin, and slightly shrunk."""
+
+import math
+from copy import copy
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
+from windlayout.constraints.spacing import Spacing, clear_of
+from windlayout.kernels.placing import first_fit, hush
+from windlayout.kernels.receptors import Hearing
+from windlayout.kernels.region import Region, random_state, repair
+from windlayout.problem import Problem, rules_of
+from windlayout.search.region.edges import box_tree, edges_of, side_raster
+from windlayout.search.region.receptors import hearing_of, loads_and_slopes, too_loud_for_one
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+
+ANCHORS = 8192
+_REPAIR_PAIR_CHECKS, _HUSH_CHECKS = 1e5, 1e4
+
+
+class NoRoomError(InputError):
+    """Says only that the turbines were not fitted. `search.room` finds out why."""
+
+
+class Ground:
+    """The ground of a problem, with the ways to put turbines on it.
+
+    Its layouts hold only the turbines that move.
+    """
+
+    def __init__(self, problem: Problem, objective: str = "energy") -> None:
+        self.rules = rules = rules_of(problem)
+        self.turbines = problem.turbine_count - len(rules.kept_m)
+        if not self.turbines:
+            raise InputError(
+                f"all {problem.turbine_count} turbines are kept, so there is none to place; "
+                "--turbines counts the kept ones too"
+            )
+        standing_m = np.vstack([problem.conditions.neighbours_m, rules.kept_m])
+        site = clear_of(problem.site, standing_m, rules.spacing)
+        if objective == "cost" and problem.cabling:  # Short cables would draw a turbine onto it.
+            room = Spacing(problem.turbine.rotor_diameter_m)
+            site = clear_of(site, problem.cabling.substations_m, room)
+        self.origin_m = site.origin_m
+        self.kept_m = rules.kept_m - self.origin_m
+        if not site.usable_ground.area:
+            require_ground(problem.site.usable_ground)
+            raise NoRoomError("the turbines that stand already leave no ground")
+        polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
+        hearing = hearing_of(rules.noise_rule, polygons, self.origin_m, self.turbines)
+        self.has_dwellings = bool(len(hearing.dwellings))
+        radius_m = math.inf
+        if self.has_dwellings and polygons.intersects(too_loud := too_loud_for_one(hearing)):
+            polygons -= too_loud
+        elif isinstance(site.boundary, Circle) and not site.exclusions:
+            radius_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M
+        self._lay_out(polygons, radius_m, hearing)
+
+    def _lay_out(self, polygons: BaseGeometry, radius_m: float, hearing: Hearing) -> None:
+        if not polygons.area:
+            raise NoRoomError("the rules leave no ground")
+        self.polygons, spacing = shapely.orient_polygons(polygons), self.rules.spacing
+        self.extent_m = float(np.hypot(*shapely.get_coordinates(self.polygons).T).max())
+        edges_m = edges_of(self.polygons)
+        anchors_m = _anchors_m(self.polygons, edges_m)
+        edges_m = edges_m if math.isinf(radius_m) else edges_m[:0]
+        stretch = float(spacing.longest_m / spacing.least_m)
+        east, north = (math.sqrt(1 - stretch**-2) * spacing.axis).tolist()
+        self.region = Region(
+            float(radius_m),
+            *box_tree(edges_m),
+            *side_raster(self.polygons, edges_m),
+            anchors_m,
+            float(spacing.least_m + CLEARANCE_M),
+            stretch,
+            (east, north),
+            hearing,
+        )
+
+    def within(self, area: BaseGeometry) -> "Ground":
+        """The part of this ground that lies in an area."""
+        parts, part = shapely.get_parts(self.polygons & area), copy(self)
+        polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+        part._lay_out(polygons, math.inf, self.region.hearing)
+        return part
+
+    def changed(self, **fields: Any) -> "Ground":
+        """With other values for these fields of its region."""
+        other = copy(self)
+        other.region = self.region._replace(**fields)
+        return other
+
+    def on_site(self, xy_m: Floats) -> Floats:
+        """One layout or many in the site's metres, with the kept turbines in their rows."""
+        kept = self.rules.kept
+        return kept.with_new(xy_m + self.origin_m) if kept else xy_m + self.origin_m
+
+    def off_site(self, xy_m: Floats) -> Floats:
+        """The reverse."""
+        kept = self.rules.kept
+        return np.asarray((kept.without(xy_m) if kept else xy_m) - self.origin_m)
+
+    def new_loads(self) -> Floats:
+        return np.empty(len(self.region.hearing.dwellings))
+
+    @property
+    def pitch_m(self) -> float:
+        """The side of a square grid that holds the turbines, those on the edge counting half."""
+        quarter_m = self.polygons.length / 4
+        root_m = math.sqrt(quarter_m**2 + self.turbines * self.polygons.area)
+        return float((quarter_m + root_m) / self.turbines)
+
+    @property
+    def projection_work(self) -> float:
+        """Of finding the nearest allowed point, in the units of `local.STAGE_WORK`."""
+        return 1 + 0.2 * math.log2(1 + len(self.region.edges_m)) ** 2
+
+    def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
+        """Make a layout feasible in place; say whether that succeeded."""
+        rounds, state = pushing_rounds(len(xy_m)) if rounds is None else rounds, random_state(seed)
+        return repair(self.region, xy_m, rounds, state) and self.hush(xy_m, seed, rounds)
+
+    def hush(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
+        """Likewise, of one that only the noise limits may speak against."""
+        if not self.has_dwellings:
+            return True
+        loads = self.new_loads()
+        moves = len(xy_m) * max(
+            8, min(2 * rounds, int(_HUSH_CHECKS * rounds / len(xy_m) / len(loads)))
+        )
+        return hush(self.region, xy_m, loads, moves, random_state(seed))
+
+    def filled(self, places_m: Floats) -> Floats:
+        """As many of the places as the rules allow, up to the count: the quiet ones first."""
+        if self.has_dwellings and len(places_m):
+            parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
+            loads = [loads_and_slopes(self.region.hearing, m)[0].max(axis=0) for m in parts_m]
+            places_m = places_m[np.argsort(np.concatenate(loads), kind="stable")]
+        xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)
+        return xy_m[: first_fit(self.region, places_m, xy_m, self.new_loads())]
+
+    def scatter(self, rng: np.random.Generator) -> Floats:
+        """Turbines at random, not yet spaced."""
+        anchors_m = self.region.anchors_m
+        return anchors_m[rng.integers(len(anchors_m), size=self.turbines)]
+
+
+def pushing_rounds(turbines: int, most: int = 200) -> int:
+    """Fewer for a large farm, where each round is dear."""
+    return int(np.clip(_REPAIR_PAIR_CHECKS * most / turbines**2, 20, most))
+
+
+def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:
+    """Half over the area and then half along the edge, where good layouts put many turbines."""
+    rng = np.random.default_rng(0)  # Part of the ground, so the same for every run.
+    lengths_m = edges_m[:, 4] ** -0.5
+    edges = edges_m[rng.choice(len(edges_m), ANCHORS // 2, p=lengths_m / lengths_m.sum())]
+    on_edge_m = edges[:, :2] + rng.random((len(edges), 1)) * edges[:, 2:4]
+    parts = shapely.get_parts(polygons)
+    areas_m2 = shapely.area(parts)
+    boxes_m = shapely.bounds(parts)[
+        rng.choice(len(parts), 8 * ANCHORS, p=areas_m2 / areas_m2.sum())
+    ]
+    points_m = rng.uniform(boxes_m[:, :2], boxes_m[:, 2:])
+    shapely.prepare(polygons)
+    inside_m = points_m[shapely.contains_xy(polygons, *points_m.T)][: ANCHORS // 2]
+    return np.vstack([inside_m, on_edge_m])
