@@ -25,7 +25,7 @@ from py_wake.utils.gradients import autograd
 from threadpoolctl import threadpool_limits
 
 import windlayout
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.cores import worker_count
 
 sys.path.insert(0, str(ROOT / "tests"))
@@ -85,8 +85,8 @@ def topfarm_mwh(name: str, problem: windlayout.Problem) -> float:
     with ProcessPoolExecutor(worker_count(None)) as pool:
         parts = pool.map(topfarm_layouts, repeat(name), repeat(problem.wake), TOPFARM_DIRECTIONS)
         layouts_m = np.array([xy_m for part in parts for xy_m in part]) - problem.site.origin_m
-    ground = Ground(problem)
-    mended = [ground.repair(xy_m, 0) for xy_m in layouts_m]
+    region = FeasibleRegion(problem)
+    mended = [region.repair(xy_m, 0) for xy_m in layouts_m]
     return float(problem.aep(layouts_m[mended] + problem.site.origin_m).max())
 
 

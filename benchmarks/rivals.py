@@ -29,7 +29,7 @@ import windlayout
 from windlayout.kernels.anneal import TRIES_PER_LIFT
 from windlayout.paper.experiment import run_reef
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 from windlayout.support.cores import worker_count
 
@@ -59,7 +59,7 @@ def side_by_side(*functions: Callable[[], object], rounds: int) -> list[float]:
 
 
 def random_layouts(problem: windlayout.Problem, count: int, seed: int = 1) -> np.ndarray:
-    ground, rng = Ground(problem), np.random.default_rng(seed)
+    ground, rng = FeasibleRegion(problem), np.random.default_rng(seed)
     return np.array([first_layout(ground, rng) for _ in range(count)])
 
 
@@ -137,7 +137,7 @@ def scaling() -> str:
     costs = []
     for turbines in (40, 160, 640, 2560):
         problem = windlayout.load_problem(radius_m=375 * turbines**0.5, turbines=turbines)
-        local, xy_m = LocalSearch(problem, Ground(problem)), random_layouts(problem, 1)[0]
+        local, xy_m = LocalSearch(problem, FeasibleRegion(problem)), random_layouts(problem, 1)[0]
         lifts, cooling = 2_000_000 // turbines + turbines, local.cooling(0.1, 0.1, 4000, 0.2)
         move_s = (
             seconds(local.cool, xy_m, local.everyone, cooling, lifts, 1) / lifts / TRIES_PER_LIFT

@@ -18,7 +18,7 @@ from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
 from windlayout.inputs.formats.shapes.readers import read_shapes
 from windlayout.inputs.formats.source import Source
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 
 SMALL = "--radius 1300 --turbines 6 --evaluations 50 --substation 0,100 --cables 2:400,3:500"
@@ -28,8 +28,8 @@ def test_fifty_random_sites_get_a_network_or_a_reason():
     failures = []
     for seed in range(50):
         problem = random_cables.random_problem(seed)
-        ground = Ground(problem)
-        xy_m = ground.on_site(first_layout(ground, np.random.default_rng(seed)))
+        region = FeasibleRegion(problem)
+        xy_m = region.on_site(first_layout(region, np.random.default_rng(seed)))
         try:
             network = router.route(xy_m, problem.cabling, problem.site, effort=0.2)
         except router.RoutingError as error:
@@ -118,11 +118,11 @@ def test_the_published_plants_bring_their_cables(shared, plant, published_m):
 def test_where_the_router_fails_simpler_obstacles_are_tried(monkeypatch):
     ask, corners = router._ask, []
 
-    def fussy(xy_m, cabling, ground, *rest):
-        corners.append(shapely.get_num_coordinates(ground.interiors[0]))
+    def fussy(xy_m, cabling, region, *rest):
+        corners.append(shapely.get_num_coordinates(region.interiors[0]))
         if corners[-1] > 12:
             raise RuntimeError("triangulation")
-        return ask(xy_m, cabling, ground, *rest)
+        return ask(xy_m, cabling, region, *rest)
 
     monkeypatch.setattr(router, "_ask", fussy)
     write("wreck.csv", "zone,x,y\nwreck,500,0\n")

@@ -13,10 +13,10 @@ from scipy.spatial.distance import cdist
 
 import windlayout as wl
 from windlayout.domain.network import spanning_tree
-from windlayout.kernels.tree import WINDOW, Wiring
+from windlayout.kernels.tree import WINDOW, CableEstimate
 from windlayout.search.local.pricing import Pricing
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 
 THREE = "x,y\n1000,0\n2000,0\n0,-1500\n"
@@ -139,7 +139,10 @@ def tree_m(xy_m, roots_m):
 def test_a_move_changes_the_tree_by_what_the_kernel_says(seed, count, substations):
     rng = np.random.default_rng(seed)
     problem = wl.load_problem(radius_m=6000, turbines=count, min_spacing=1)
-    local, roots_m = LocalSearch(problem, Ground(problem)), rng.uniform(-4e3, 4e3, (substations, 2))
+    local, roots_m = (
+        LocalSearch(problem, FeasibleRegion(problem)),
+        rng.uniform(-4e3, 4e3, (substations, 2)),
+    )
     xy_m = rng.uniform(-4000, 4000, (count, 2))
     moved_m = xy_m.copy()
     moved_m[0] += rng.uniform(-200, 200, 2)
@@ -148,7 +151,7 @@ def test_a_move_changes_the_tree_by_what_the_kernel_says(seed, count, substation
         return np.array([local.loss_mwh(xy_m), local.probe_mwh(xy_m, np.array([0]), moved_m)[0]])
 
     plain = scores()
-    local.model = local.model._replace(wiring=Wiring(roots_m, 100.0))
+    local.model = local.model._replace(cable_estimate=CableEstimate(roots_m, 100.0))
     whole_m, change_m = (scores() - plain) / 100
     assert whole_m == pytest.approx(tree_m(xy_m, roots_m), abs=0.1)
     assert change_m == pytest.approx(tree_m(moved_m, roots_m) - tree_m(xy_m, roots_m), abs=0.1)
@@ -165,9 +168,9 @@ def steep():
 
 
 def test_the_value_has_its_gradient_and_ranks_layouts_as_their_cost(steep):
-    ground, rng = Ground(steep, "cost"), np.random.default_rng(1)
-    local = LocalSearch(steep, ground, Pricing(steep, ground))
-    layouts_m = np.array([first_layout(ground, rng) for _ in range(12)])
+    region, rng = FeasibleRegion(steep, "cost"), np.random.default_rng(1)
+    local = LocalSearch(steep, region, Pricing(steep, region))
+    layouts_m = np.array([first_layout(region, rng) for _ in range(12)])
     values_mwh, way = local.exact.aep_mwh(layouts_m), rng.normal(size=(8, 2))
     assert np.corrcoef(values_mwh, [steep.cost(m).lcoe_per_mwh for m in layouts_m])[0, 1] < -0.98
     assert np.ptp(values_mwh + [local.loss_mwh(m) for m in layouts_m]) < 0.01 * np.ptp(values_mwh)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import windlayout as wl
 from windlayout.kernels.region import project
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 
 L_SHAPE = shapely.Polygon([(0, 0), (3000, 0), (3000, 1000), (1000, 1000), (1000, 3000), (0, 3000)])
 
@@ -68,25 +68,25 @@ def test_holes_setback_and_exclusions_count():
 @given(st.integers(0, 1000))
 def test_projection_gives_the_nearest_allowed_point(seed):
     problem = replace(on(random_site(seed)), min_spacing_m=1e-9)
-    ground = Ground(problem)
+    region = FeasibleRegion(problem)
     points_m = np.random.default_rng(seed).uniform(-4000, 4000, (200, 2))
-    nearest_m = np.array([project(ground.region, *point_m) for point_m in points_m])
-    expected_m = shapely.distance(ground.polygons, shapely.points(points_m))
+    nearest_m = np.array([project(region.compiled, *point_m) for point_m in points_m])
+    expected_m = shapely.distance(region.polygons, shapely.points(points_m))
     np.testing.assert_allclose(np.hypot(*(nearest_m - points_m).T), expected_m, atol=1e-7)
-    found = problem.check(nearest_m + ground.origin_m)
+    found = problem.check(nearest_m + region.origin_m)
     assert min(found.boundary_margin_m, found.exclusion_margin_m) > 0
 
 
 def test_points_level_with_a_corner_are_projected_onto_the_ground():
     """A larva can inherit its y from a turbine that stands in a corner."""
-    ground, rng = Ground(wl.load_case("iea37-cs4")), np.random.default_rng(0)
+    region, rng = FeasibleRegion(wl.load_case("iea37-cs4")), np.random.default_rng(0)
     points_m = [
-        project(ground.region, x_m + aside_m, y_m + steps * np.spacing(y_m))
-        for x_m, y_m in shapely.get_coordinates(ground.polygons)
+        project(region.compiled, x_m + aside_m, y_m + steps * np.spacing(y_m))
+        for x_m, y_m in shapely.get_coordinates(region.polygons)
         for steps in (-2, -1, 0, 1)
         for aside_m in rng.uniform(-300, 300, 50)
     ]
-    assert shapely.distance(ground.polygons, shapely.points(points_m)).max() < 1e-6
+    assert shapely.distance(region.polygons, shapely.points(points_m)).max() < 1e-6
 
 
 @given(st.integers(0, 1000), st.integers(1, 30), st.sampled_from(["default", "paper"]))
@@ -146,9 +146,9 @@ def test_among_many_buildings_the_kernel_keeps_just_the_ground_that_is_allowed(s
     rng = np.random.default_rng(seed)
     houses = shapely.MultiPoint(rng.uniform(0, 4000, (count, 2)))
     site = wl.Site(shapely.box(0, 0, 4000, 3000), [wl.Exclusion(houses, 1200 / count**0.5)])
-    ground = Ground(replace(wl.load_case("iea37-16"), site=site, turbine_count=1))
+    region = FeasibleRegion(replace(wl.load_case("iea37-16"), site=site, turbine_count=1))
     points_m = rng.uniform(-2200, 2200, (60, 2))
-    moved_m = np.array([project(ground.region, *point_m) for point_m in points_m])
-    expected_m = shapely.distance(ground.polygons, shapely.points(points_m))
+    moved_m = np.array([project(region.compiled, *point_m) for point_m in points_m])
+    expected_m = shapely.distance(region.polygons, shapely.points(points_m))
     np.testing.assert_allclose(np.hypot(*(moved_m - points_m).T), expected_m, atol=1e-6)
-    assert site.exclusion_margins_m(moved_m + ground.origin_m).min() > 0
+    assert site.exclusion_margins_m(moved_m + region.origin_m).min() > 0

@@ -39,7 +39,7 @@ def test_thorough_effort_and_a_time_limit_go_on(monkeypatch):
 def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
     whole, stop = wl.optimize(SMALL), threading.Event()
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(workers, "_PULSE_S", 0.002)
+    monkeypatch.setattr(workers, "_CALLBACK_INTERVAL_S", 0.002)
 
     def progress(state):
         if state.fraction > 0.6 * share_spent(whole):
@@ -75,5 +75,5 @@ def test_three_epochs_in_a_row_without_a_gain_are_in_vain():
     epochs, verdicts = Epochs(), []
     for loss_mwh in (100, 120, 99.5, 90, 95, 89.5, 200):
         epochs.close(loss_mwh, 1, 1)
-        verdicts.append(epochs.are_in_vain)
+        verdicts.append(epochs.have_stopped_gaining)
     assert verdicts == [False] * 6 + [True]

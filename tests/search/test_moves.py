@@ -14,7 +14,7 @@ from windlayout.search.local.search import LocalSearch
 from windlayout.search.local.thinning import thinned
 from windlayout.search.local.transplants import transplanted
 from windlayout.search.population import lattices
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 
 CASE_4 = wl.load_case("iea37-cs4")
@@ -22,11 +22,11 @@ seeds = st.integers(0, 2**32)
 
 
 def test_a_thinned_rose_keeps_its_wind_and_nearly_every_score():
-    ground, rng = Ground(CASE_4), np.random.default_rng(1)
-    rose = thinned(CASE_4.conditions, ground.extent_m).rose
+    region, rng = FeasibleRegion(CASE_4), np.random.default_rng(1)
+    rose = thinned(CASE_4.conditions, region.extent_m).rose
     assert len(rose.directions_deg) == 120
     np.testing.assert_allclose(rose.frequency.sum(axis=0), CASE_4.rose.frequency.sum(axis=0))
-    layouts_m = [first_layout(ground, rng) + ground.origin_m for _ in range(5)]
+    layouts_m = [first_layout(region, rng) + region.origin_m for _ in range(5)]
     np.testing.assert_allclose(
         replace(CASE_4, rose=rose).aep(layouts_m), CASE_4.aep(layouts_m), 2e-4
     )
@@ -55,10 +55,10 @@ def test_transplants_move_turbines_to_the_parcel_that_has_room():
     strips = [shapely.box(0, y_m, 3000, y_m + 1) for y_m in (0, 9000)]
     site = wl.Site(shapely.MultiPolygon(strips))
     problem = replace(wl.load_case("iea37-16").with_directions(72), site=site, turbine_count=10)
-    ground = Ground(problem)
-    local = LocalSearch(problem, ground)
-    start_m = np.column_stack([np.linspace(1, 2999, 10), np.full(10, 0.5)]) - ground.origin_m
-    xy_m = transplanted(local, start_m, 40, 200.0, seed=1) + ground.origin_m
+    region = FeasibleRegion(problem)
+    local = LocalSearch(problem, region)
+    start_m = np.column_stack([np.linspace(1, 2999, 10), np.full(10, 0.5)]) - region.origin_m
+    xy_m = transplanted(local, start_m, 40, 200.0, seed=1) + region.origin_m
     assert (xy_m[:, 1] > 4500).sum() == 5
     assert problem.check(xy_m).feasible
 
@@ -67,9 +67,9 @@ def test_transplants_move_turbines_to_the_parcel_that_has_room():
 def test_a_walk_of_transplants_stays_feasible_and_never_loses(seed):
     rng = np.random.default_rng(seed)
     problem = wl.load_problem(radius_m=rng.uniform(450, 1500), turbines=int(rng.integers(1, 10)))
-    ground = Ground(problem)
-    start_m = first_layout(ground, rng)
-    xy_m = transplanted(LocalSearch(problem, ground), start_m, 3, 3000.0, seed)
+    region = FeasibleRegion(problem)
+    start_m = first_layout(region, rng)
+    xy_m = transplanted(LocalSearch(problem, region), start_m, 3, 3000.0, seed)
     assert problem.check(xy_m).feasible
     assert problem.aep(xy_m) >= problem.aep(start_m) * (1 - 1e-5)
 
@@ -94,9 +94,9 @@ def test_a_lattice_in_its_shortest_steps_is_the_same_lattice(seed):
 
 def test_a_round_site_offers_each_orientation_best_first():
     problem = wl.load_case("iea37-16")
-    ground = Ground(problem)
-    xy_m = first_layout(ground, np.random.default_rng(1))
-    turned_m = LocalSearch(problem, ground).turned_m(xy_m)
+    region = FeasibleRegion(problem)
+    xy_m = first_layout(region, np.random.default_rng(1))
+    turned_m = LocalSearch(problem, region).turned_m(xy_m)
     assert len(turned_m) == 32
     assert all(problem.check(layout_m).feasible for layout_m in turned_m)
     assert (np.diff(problem.aep(turned_m)) < 1).all()

@@ -116,7 +116,7 @@ def test_a_search_on_rows_ends_the_same_after_stops_and_on_one_core(monkeypatch)
     problem = replace(SMALL, rows=wl.Rows(1, tolerance_m=20), noise=HOUSES)
     whole = wl.optimize(problem, evaluations=30_000, workers=1)
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(workers, "_PULSE_S", 0.01)
+    monkeypatch.setattr(workers, "_CALLBACK_INTERVAL_S", 0.01)
 
     def stopping():
         stop, left = Event(), iter(range(6))

@@ -28,7 +28,9 @@ _SIMPLER = (
 )
 
 
-def grounds(site: Site, obstacles: BaseGeometry, nodes_m: Floats) -> Iterator[shapely.Polygon]:
+def routing_areas(
+    site: Site, obstacles: BaseGeometry, nodes_m: Floats
+) -> Iterator[shapely.Polygon]:
     """Each holds all the nodes, and none of the obstacles."""
     nodes, seen = shapely.MultiPoint(nodes_m), []
     borders = [nodes.convex_hull.buffer(LEEWAY_M, quad_segs=2)]

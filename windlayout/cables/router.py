@@ -13,7 +13,7 @@ import shapely
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
-from windlayout.cables.obstacles import grounds
+from windlayout.cables.obstacles import routing_areas
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
@@ -52,11 +52,11 @@ def route(
     seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
     shown, found = views(xy_m, cabling.substations_m), []
     cause = "the --cable-exclude areas cut a turbine off from the others"
-    grounds_tried = grounds(site, cabling.obstacles, shown[0].nodes_m)
-    for ground, view in ((ground, view) for ground in grounds_tried for view in shown):
+    areas_tried = routing_areas(site, cabling.obstacles, shown[0].nodes_m)
+    for area, view in ((area, view) for area in areas_tried for view in shown):
         for searching_s in dict.fromkeys([0.0, seconds]):
             try:
-                network = _ask(xy_m, cabling, ground, view, searching_s, seed)
+                network = _ask(xy_m, cabling, area, view, searching_s, seed)
             except Exception as error:  # It raises many kinds, on geometry that is valid.
                 cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
                 continue
@@ -93,14 +93,14 @@ def _quietly() -> Iterator[None]:
 def _ask(
     xy_m: Floats,
     cabling: Cabling,
-    ground: shapely.Polygon,
+    area: shapely.Polygon,
     view: View,
     seconds: float,
     seed: int,
 ) -> Network:
     turbines = len(view.nodes_m) - len(cabling.substations_m)
     border_m, *obstacles_m = (
-        view.shown(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(ground)
+        view.shown(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(area)
     )
     capacity, local_m = int(min(cabling.capacities[-1], len(xy_m))), view.shown(view.nodes_m)
     with _quietly():

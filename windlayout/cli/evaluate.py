@@ -11,7 +11,7 @@ from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import problem_json, require_routed, score_json, show_facts
 from windlayout.inputs.options.catalog import PROBLEM
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt
+from windlayout.support.notices import InputWarning
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def _network(
     try:
         return problem.route(xy_m), None
     except RoutingError as error:
-        note(Doubt(error))
+        note(InputWarning(error))
         return None, str(error)
 
 

@@ -11,7 +11,7 @@ from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import show_facts
 from windlayout.inputs.options.catalog import PROBLEM, CostOptions
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, notes_and_warnings
+from windlayout.support.notices import InputWarning, notes_and_warnings
 
 if TYPE_CHECKING:
     from windlayout.outputs.sections.inspection import Inspection
@@ -77,7 +77,7 @@ def _inspected(options: shared.Options) -> "Inspection":
         )
     turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
-        loader.lines.append(Doubt("no ground is left; check --exclude and --setback"))
+        loader.lines.append(InputWarning("no ground is left; check --exclude and --setback"))
     shared.tell(loader.lines, options)
     title = options.get("name") or (loader.title if site else Path(files[0]).name)
     lines = notes_and_warnings(loader.lines)

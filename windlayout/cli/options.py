@@ -9,7 +9,7 @@ import click
 from windlayout.cli.console import note
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
 from windlayout.inputs.options.declaration import Kind
-from windlayout.support.notices import Doubt, notes_and_warnings, refuse_warnings
+from windlayout.support.notices import InputWarning, notes_and_warnings, refuse_warnings
 
 if TYPE_CHECKING:
     from windlayout.inputs.formats.tables.points import Points
@@ -39,7 +39,10 @@ def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
     notices, warnings = notes_and_warnings(lines)
     if options.get("strict"):
         refuse_warnings(warnings)
-    for line in (*(notice for notice in notices if notice not in known), *map(Doubt, warnings)):
+    for line in (
+        *(notice for notice in notices if notice not in known),
+        *map(InputWarning, warnings),
+    ):
         note(line)
 
 

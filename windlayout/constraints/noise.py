@@ -8,7 +8,13 @@ import numpy as np
 
 from windlayout.constraints.violation import Violation
 from windlayout.domain.conditions import Neighbours
-from windlayout.domain.noise import decibels, heard, heard_together, intensity, octave_bands_db
+from windlayout.domain.noise import (
+    decibels,
+    intensity,
+    octave_bands_db,
+    received_intensity,
+    total_intensity,
+)
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, float_array, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
@@ -63,7 +69,9 @@ class NoiseRule:
     def of_one(self, distance_m: Floats) -> Floats:
         """The intensity of one of our turbines."""
         noise = self.noise
-        return heard(distance_m, noise.sound_power_db, self.hub_height_m, noise.ground_factor)
+        return received_intensity(
+            distance_m, noise.sound_power_db, self.hub_height_m, noise.ground_factor
+        )
 
     def of_all(self, points_m: Floats, xy_m: Floats) -> Floats:
         """The intensity at these points, from ours at `xy_m` and the neighbours."""
@@ -72,7 +80,7 @@ class NoiseRule:
             for group in self.neighbours
             if group.sound_power_db is not None
         ]
-        parts = [heard_together(points_m, *source, self.noise.ground_factor) for source in sources]
+        parts = [total_intensity(points_m, *source, self.noise.ground_factor) for source in sources]
         return np.asarray(np.sum(parts, axis=0))
 
     def levels_db(self, xy_m: Floats) -> Floats:

@@ -144,7 +144,7 @@ class Site:
 
     def allowed_ground(self, clearance_m: float) -> BaseGeometry:
         """Polygons in which every point has a margin of at least `clearance_m` / 2."""
-        return require_ground(self._ground(clearance_m))
+        return require_area(self._ground(clearance_m))
 
     def _ground(self, clearance_m: float) -> BaseGeometry:
         inset_m = self.setback_m + clearance_m
@@ -157,7 +157,7 @@ class Site:
         return ground
 
 
-def require_ground(ground: BaseGeometry) -> BaseGeometry:
+def require_area(ground: BaseGeometry) -> BaseGeometry:
     if ground.area == 0:
         raise InputError("no ground is left inside the boundary after setback and exclusions")
     return ground

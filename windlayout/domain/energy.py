@@ -147,7 +147,7 @@ def lone_turbine_mwh(turbine: Turbine, rose: WindRose) -> float:
     return float(MWH_PER_WATT_YEAR * (rose.frequency @ turbine.power_curve(rose.speeds_ms)).sum())
 
 
-def richest_direction_deg(turbine: Turbine, rose: WindRose) -> float:
+def main_energy_direction_deg(turbine: Turbine, rose: WindRose) -> float:
     """Where the most energy comes from. Within a sector that was spread evenly, its middle."""
     directions_deg = rose.directions_deg
     apart_deg = np.abs((directions_deg[:, None] - directions_deg + 180) % 360 - 180)

@@ -55,7 +55,9 @@ def _end_region_db(distance_m: Floats, height_m: float, ground_factor: float) ->
     return np.asarray(ground_factor * dip_db - 1.5)
 
 
-def heard(distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float) -> Floats:
+def received_intensity(
+    distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
+) -> Floats:
     """The intensity of one turbine at these distances along the ground."""
     path_m = np.maximum(np.hypot(distance_m, hub_m - RECEIVER_HEIGHT_M), 1.0)[..., None]
     middle = np.maximum(0, 1 - 30 * (hub_m + RECEIVER_HEIGHT_M) / np.maximum(distance_m, 1.0))
@@ -67,12 +69,12 @@ def heard(distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: flo
     return np.asarray(intensity(bands_db - lost_db).sum(axis=-1))
 
 
-def heard_together(
+def total_intensity(
     points_m: Floats, turbines_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
 ) -> Floats:
     """The intensity at each point, from all these turbines of one type."""
     intensities, step = np.zeros(len(points_m)), max(1, _PAIRS_AT_ONCE // len(points_m))
     for first in range(0, len(turbines_m), step):
         distance_m = np.linalg.norm(points_m - turbines_m[first : first + step, None], axis=2)
-        intensities += heard(distance_m, bands_db, hub_m, ground_factor).sum(axis=0)
+        intensities += received_intensity(distance_m, bands_db, hub_m, ground_factor).sum(axis=0)
     return intensities

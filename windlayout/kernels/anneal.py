@@ -7,7 +7,7 @@ from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
 from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
-from windlayout.kernels.region import Region, crowding, project, uniform
+from windlayout.kernels.region import CompiledRegion, count_too_close, project, uniform
 from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
 from windlayout.support.arrays import Floats, Ints
@@ -45,7 +45,7 @@ def _cauchy_step(state: Ints) -> tuple[float, float]:
 
 
 @helper
-def _may_crowd(farm: Farm, turbine: int, x_m: float, y_m: float, spacing_m: float) -> bool:
+def _may_be_too_close(farm: Farm, turbine: int, x_m: float, y_m: float, spacing_m: float) -> bool:
     """A quick test in float32, with room for its rounding, which clears most moves."""
     limit_m = 1.0001 * spacing_m + 1e-6 * (abs(x_m) + abs(y_m))
     near = 0
@@ -60,7 +60,7 @@ def _may_crowd(farm: Farm, turbine: int, x_m: float, y_m: float, spacing_m: floa
 @kernel
 def anneal(
     model: Surrogate,
-    region: Region,
+    region: CompiledRegion,
     farm: Farm,
     loads: Floats,
     xy_m: Floats,
@@ -95,7 +95,7 @@ def anneal(
                 from_x, from_y = anchors_m[anchor, 0], anchors_m[anchor, 1]
             dx, dy = _cauchy_step(state)
             new_x, new_y = project(region, from_x + step_m * dx, from_y + step_m * dy)
-            if _may_crowd(farm, turbine, new_x, new_y, widest_m) and crowding(
+            if _may_be_too_close(farm, turbine, new_x, new_y, widest_m) and count_too_close(
                 region, xy_m, turbine, new_x, new_y
             ):
                 continue
@@ -115,7 +115,7 @@ def anneal(
 @kernel
 def probe_moves(
     model: Surrogate,
-    region: Region,
+    region: CompiledRegion,
     farm: Farm,
     xy_m: Floats,
     turbines: Ints,

@@ -14,7 +14,7 @@ from windlayout.kernels import sweep
 from windlayout.kernels.curves import Pieces, first_power_ms, idle_ms, pieces, plateau_ms
 from windlayout.kernels.lanes import padded
 from windlayout.kernels.simd import LANES
-from windlayout.kernels.sweep import Fleet, FlowCases, Inflow, Slopes
+from windlayout.kernels.sweep import Fleet, FlowCases, Gradients, Inflow
 from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Floats, Ints
 
@@ -92,13 +92,16 @@ class CascadeModel:
                 self._used &= rose.speeds_ms < idle_ms(fleet.curves)  # Idle rotors cast no wakes.
             speeds_ms, direction = rose.speeds_ms[self._used], np.arange(len(rose.frequency))
             where = direction, np.zeros_like(direction), direction, np.ones(len(direction))
-            self._even = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
+            self._uniform = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
             if not conditions.neighbours and (
-                strong := _strong_winds(fleet.curves, speeds_ms, self._even)
+                strong := _strong_winds(fleet.curves, speeds_ms, self._uniform)
             ):
                 self._strong = strong
-                speeds_ms, self._even = speeds_ms[strong.others], self._even[..., strong.others]
-            self._even = _filled(self._even)
+                speeds_ms, self._uniform = (
+                    speeds_ms[strong.others],
+                    self._uniform[..., strong.others],
+                )
+            self._uniform = _filled(self._uniform)
         else:
             self._used = self._grid.speeds_ms >= least_ms
             speeds_ms = self._grid.speeds_ms[self._used]
@@ -115,7 +118,7 @@ class CascadeModel:
 
     def _inflow(self, xy_m: Floats) -> Inflow:
         if self._grid is None:
-            factors, mwh_per_watt = np.ones((len(xy_m), 1)), self._even
+            factors, mwh_per_watt = np.ones((len(xy_m), 1)), self._uniform
         else:
             factors, shares = self._grid.flow(self._grid.at(xy_m + self._origin_m))
             mwh_per_watt = _filled(MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used])
@@ -128,14 +131,14 @@ class CascadeModel:
         )
 
     def _run(
-        self, kernel: Callable[..., None], inflow: Inflow, ours: int, *slopes: Slopes
+        self, kernel: Callable[..., None], inflow: Inflow, ours: int, *gradients: Gradients
     ) -> Floats:
         net_mwh, cases = np.zeros((self._directions, ours)), self._cases
 
         def run(cases: FlowCases, inflow: Inflow) -> None:
             if len(cases.speeds_ms) and len(cases.east):
                 memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms))
-                kernel(*self._model, cases, inflow, memory, net_mwh, *slopes)
+                kernel(*self._model, cases, inflow, memory, net_mwh, *gradients)
 
         run(cases, inflow)
         if strong := self._strong:
@@ -154,12 +157,12 @@ class CascadeModel:
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         inflow = self._inflow(xy_m)
         shape = (0, 0, 0) if self._grid is None else inflow.mwh_per_watt.shape
-        slopes = Slopes(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
-        net_mwh = self._run(sweep.differentiate, inflow, len(xy_m), slopes)
-        through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, slopes)
-        return float(net_mwh.sum()), slopes.by_xy + through_wind
+        gradients = Gradients(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
+        net_mwh = self._run(sweep.differentiate, inflow, len(xy_m), gradients)
+        through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, gradients)
+        return float(net_mwh.sum()), gradients.by_xy + through_wind
 
-    def _through(self, grid: WindGrid, xy_m: Floats, slopes: Slopes) -> Floats:
+    def _through(self, grid: WindGrid, xy_m: Floats, gradients: Gradients) -> Floats:
         """The part of the gradient that comes from moving into other wind."""
         values, (east, north), (per_east, per_north) = grid.corners(xy_m + self._origin_m)
         rise = values[1] - values[0]
@@ -169,12 +172,12 @@ class CascadeModel:
         climate_by_y = (south_north[1] - south_north[0]) * per_north
 
         by_shares = np.zeros((len(xy_m), grid.sectors, len(grid.speeds_ms)))
-        by_weights = slopes.by_mwh_per_watt.transpose(1, 0, 2)[..., : self._used.sum()]
+        by_weights = gradients.by_mwh_per_watt.transpose(1, 0, 2)[..., : self._used.sum()]
         by_shares[..., self._used] = MWH_PER_WATT_YEAR * by_weights
         exponent = np.exp(climate[:, SHAPE, :, None] * grid.log_edges)
         exceeded, by_climate = np.exp(-exponent), np.empty_like(climate)
         by_climate[:, FREQUENCY] = -(by_shares * np.diff(exceeded)).sum(axis=2)
-        by_climate[:, SCALE] = slopes.by_factors.T / grid.top_scale_ms
+        by_climate[:, SCALE] = gradients.by_factors.T / grid.top_scale_ms
         shares_by_shape = np.diff(exceeded * exponent * grid.log_edges)
         by_climate[:, SHAPE] = climate[:, FREQUENCY] * (by_shares * shares_by_shape).sum(axis=2)
         return np.einsum("tqs,atqs->ta", by_climate, [climate_by_x, climate_by_y])

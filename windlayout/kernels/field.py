@@ -8,7 +8,7 @@ from windlayout.kernels.jit import helper
 from windlayout.support.arrays import Floats
 
 
-class Raster(NamedTuple):
+class CompiledField(NamedTuple):
     """Zero everywhere if it is empty. Beyond its edge, the edge holds."""
 
     values: Floats
@@ -19,7 +19,7 @@ class Raster(NamedTuple):
     rows_per_m: float = 1.0
 
 
-NO_RASTER = Raster(np.empty((0, 0)))
+NO_FIELD = CompiledField(np.empty((0, 0)))
 
 
 @helper
@@ -30,12 +30,12 @@ def _cell(position: float, nodes: int) -> tuple[int, float]:
 
 
 @helper
-def value_at(raster: Raster, x_m: float, y_m: float) -> float:
-    values = raster.values
+def value_at(field: CompiledField, x_m: float, y_m: float) -> float:
+    values = field.values
     if not len(values):
         return 0.0
-    column, east = _cell((x_m - raster.west_m) * raster.columns_per_m, values.shape[0])
-    row, north = _cell((y_m - raster.south_m) * raster.rows_per_m, values.shape[1])
+    column, east = _cell((x_m - field.west_m) * field.columns_per_m, values.shape[0])
+    row, north = _cell((y_m - field.south_m) * field.rows_per_m, values.shape[1])
     west = values[column, row] + north * (values[column, row + 1] - values[column, row])
     rise = values[column + 1, row + 1] - values[column + 1, row]
     return float(west + east * (values[column + 1, row] + north * rise - west))

@@ -6,13 +6,13 @@ from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.placing import nearest_free
 from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
-from windlayout.kernels.region import Region, project
+from windlayout.kernels.region import CompiledRegion, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
 from windlayout.support.arrays import Floats
 
 
 @helper
-def _places(region: Region, grid: Floats, reach_m: float, places_m: Floats) -> int:
+def _places(region: CompiledRegion, grid: Floats, reach_m: float, places_m: Floats) -> int:
     """Fill `places_m`; return how many, or 0 if they do not all fit."""
     count = 0
     for first in range(int(grid[3, 0])):
@@ -29,8 +29,8 @@ def _places(region: Region, grid: Floats, reach_m: float, places_m: Floats) -> i
 
 
 @helper
-def _seat(
-    region: Region, places_m: Floats, template_m: Floats, xy_m: Floats, loads: Floats
+def _snap(
+    region: CompiledRegion, places_m: Floats, template_m: Floats, xy_m: Floats, loads: Floats
 ) -> bool:
     reset_loads(region.hearing, loads, xy_m[:0])
     for turbine in range(len(xy_m)):
@@ -46,7 +46,7 @@ def _seat(
 @kernel
 def score_grids(
     model: Surrogate,
-    region: Region,
+    region: CompiledRegion,
     farm: Farm,
     loads: Floats,
     grids: Floats,
@@ -62,5 +62,5 @@ def score_grids(
     """
     for grid in range(len(grids)):
         count, xy_m = _places(region, grids[grid], reach_m, places_m), layouts_m[grid]
-        is_seated = count >= len(xy_m) and _seat(region, places_m[:count], template_m, xy_m, loads)
-        loss_mwh[grid] = reset_farm(model, farm, xy_m) if is_seated else math.inf
+        is_snapped = count >= len(xy_m) and _snap(region, places_m[:count], template_m, xy_m, loads)
+        loss_mwh[grid] = reset_farm(model, farm, xy_m) if is_snapped else math.inf

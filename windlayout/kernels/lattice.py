@@ -4,7 +4,7 @@ import math
 
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
-from windlayout.kernels.region import Region, crowding, project
+from windlayout.kernels.region import CompiledRegion, count_too_close, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
 from windlayout.support.arrays import Floats
 
@@ -30,7 +30,9 @@ def _offer(xy_m: Floats, outside_m2: Floats, x_m: float, y_m: float, distance_m2
 
 
 @helper
-def _cut(region: Region, extent_m: float, genes: Floats, xy_m: Floats, outside_m2: Floats) -> bool:
+def _cut(
+    region: CompiledRegion, extent_m: float, genes: Floats, xy_m: Floats, outside_m2: Floats
+) -> bool:
     """Take the lattice points inside the region, and make up the count from those just outside."""
     pitch_m, stretch = math.exp(genes[LOG_PITCH]), math.exp(genes[LOG_ASPECT] / 2)
     along_m, across_m = pitch_m / stretch, pitch_m * stretch
@@ -51,7 +53,7 @@ def _cut(region: Region, extent_m: float, genes: Floats, xy_m: Floats, outside_m
     if outside_m2[0] == math.inf:
         return False
     for turbine in range(len(xy_m)):
-        if crowding(region, xy_m, turbine, xy_m[turbine, 0], xy_m[turbine, 1]):
+        if count_too_close(region, xy_m, turbine, xy_m[turbine, 0], xy_m[turbine, 1]):
             return False
     return True
 
@@ -59,7 +61,7 @@ def _cut(region: Region, extent_m: float, genes: Floats, xy_m: Floats, outside_m
 @kernel
 def score_lattices(
     model: Surrogate,
-    region: Region,
+    region: CompiledRegion,
     farm: Farm,
     extent_m: float,
     genes: Floats,

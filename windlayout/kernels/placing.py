@@ -4,7 +4,7 @@ import math
 
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.receptors import add_loads, is_too_loud, load_at, reset_loads
-from windlayout.kernels.region import Region, crowding, project, uniform
+from windlayout.kernels.region import CompiledRegion, count_too_close, project, uniform
 from windlayout.support.arrays import Floats, Ints
 
 _FULL = 1 + 1e-9
@@ -26,7 +26,7 @@ def _a_loud_dwelling(loads: Floats, state: Ints) -> int:
 
 
 @helper
-def _a_culprit(region: Region, xy_m: Floats, dwelling: int, share: float) -> int:
+def _a_culprit(region: CompiledRegion, xy_m: Floats, dwelling: int, share: float) -> int:
     """The turbine at which the sum of the loads on a dwelling passes `share`."""
     for turbine in range(len(xy_m)):
         share -= load_at(region.hearing, dwelling, xy_m[turbine, 0], xy_m[turbine, 1])
@@ -36,7 +36,9 @@ def _a_culprit(region: Region, xy_m: Floats, dwelling: int, share: float) -> int
 
 
 @kernel
-def hush(region: Region, xy_m: Floats, loads: Floats, moves: int, state: Ints) -> bool:
+def repair_loads(
+    region: CompiledRegion, xy_m: Floats, loads: Floats, moves: int, state: Ints
+) -> bool:
     """Move a spaced layout's turbines until no dwelling is too loud; say whether that succeeded.
 
     The first moves are about as short as will do. Later ones may jump, and take any turbine.
@@ -63,7 +65,7 @@ def hush(region: Region, xy_m: Floats, loads: Floats, moves: int, state: Ints) -
             new_x, new_y = project(
                 region, x_m + away * dx_m - aside * dy_m, y_m + away * dy_m + aside * dx_m
             )
-        if crowding(region, xy_m, turbine, new_x, new_y):
+        if count_too_close(region, xy_m, turbine, new_x, new_y):
             continue
         rise = 0.0
         for other in range(len(loads)):
@@ -79,7 +81,7 @@ def hush(region: Region, xy_m: Floats, loads: Floats, moves: int, state: Ints) -
 
 
 @kernel
-def first_fit(region: Region, places_m: Floats, xy_m: Floats, loads: Floats) -> int:
+def first_fit(region: CompiledRegion, places_m: Floats, xy_m: Floats, loads: Floats) -> int:
     """Fill `xy_m` with each place in turn that the rules still allow; return how many."""
     count = 0
     reset_loads(region.hearing, loads, xy_m[:0])
@@ -87,7 +89,7 @@ def first_fit(region: Region, places_m: Floats, xy_m: Floats, loads: Floats) -> 
         x_m, y_m = places_m[place, 0], places_m[place, 1]
         if count == len(xy_m):
             break
-        if crowding(region, xy_m[:count], -1, x_m, y_m) or is_too_loud(
+        if count_too_close(region, xy_m[:count], -1, x_m, y_m) or is_too_loud(
             region.hearing, loads, x_m, y_m
         ):
             continue
@@ -98,25 +100,27 @@ def first_fit(region: Region, places_m: Floats, xy_m: Floats, loads: Floats) -> 
 
 
 @helper
-def nearest_free(region: Region, places_m: Floats, seated_m: Floats, x_m: float, y_m: float) -> int:
+def nearest_free(
+    region: CompiledRegion, places_m: Floats, placed_m: Floats, x_m: float, y_m: float
+) -> int:
     """The place nearest to (x, y) that is clear of those seated, or -1."""
     nearest, least_m2 = -1, math.inf
     for place in range(len(places_m)):
         at_x, at_y = places_m[place, 0], places_m[place, 1]
         way_m2 = (at_x - x_m) ** 2 + (at_y - y_m) ** 2
-        if way_m2 < least_m2 and not crowding(region, seated_m, -1, at_x, at_y):
+        if way_m2 < least_m2 and not count_too_close(region, placed_m, -1, at_x, at_y):
             nearest, least_m2 = place, way_m2
     return nearest
 
 
 @kernel
-def seat(region: Region, xy_m: Floats) -> bool:
+def snap_to_region(region: CompiledRegion, xy_m: Floats) -> bool:
     """Move each turbine to the nearest allowed point, or if that is taken to a free anchor."""
     anchors_m = region.anchors_m
     for turbine in range(len(xy_m)):
         from_x, from_y = xy_m[turbine, 0], xy_m[turbine, 1]
         x_m, y_m = project(region, from_x, from_y)
-        if crowding(region, xy_m[:turbine], -1, x_m, y_m):
+        if count_too_close(region, xy_m[:turbine], -1, x_m, y_m):
             anchor = nearest_free(region, anchors_m, xy_m[:turbine], from_x, from_y)
             if anchor < 0:
                 return False
@@ -126,7 +130,7 @@ def seat(region: Region, xy_m: Floats) -> bool:
 
 
 @kernel
-def project_each(region: Region, points_m: Floats, allowed_m: Floats) -> None:
+def project_each(region: CompiledRegion, points_m: Floats, allowed_m: Floats) -> None:
     for point in range(len(points_m)):
         x_m, y_m = project(region, points_m[point, 0], points_m[point, 1])
         allowed_m[point, 0], allowed_m[point, 1] = x_m, y_m

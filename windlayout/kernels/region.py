@@ -10,7 +10,7 @@ from windlayout.kernels.receptors import Hearing
 from windlayout.support.arrays import Floats, Ints
 
 
-class Region(NamedTuple):
+class CompiledRegion(NamedTuple):
     """A circle about the origin if `edges_m` is empty, otherwise polygons.
 
     Without `cells` nothing is inside, and only the edges themselves are allowed: rows.
@@ -56,7 +56,7 @@ def random_state(seed: int) -> Ints:
 
 
 @helper
-def _is_inside(region: Region, x_m: float, y_m: float) -> bool:
+def _is_inside(region: CompiledRegion, x_m: float, y_m: float) -> bool:
     """Counts the edges that a ray to the east crosses, as far as a cell whose side is known."""
     edges, boxes, links, cells = region.edges_m, region.boxes_m, region.links, region.cells
     west_m, south_m, side_m = region.raster_m
@@ -90,7 +90,7 @@ def _box_distance_m2(boxes: Floats, box: int, x_m: float, y_m: float) -> float:
 
 
 @kernel
-def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
+def project(region: CompiledRegion, x_m: float, y_m: float) -> tuple[float, float]:
     """The nearest allowed point."""
     edges, boxes, links = region.edges_m, region.boxes_m, region.links
     if len(edges) == 0:
@@ -127,13 +127,15 @@ def project(region: Region, x_m: float, y_m: float) -> tuple[float, float]:
 
 
 @helper
-def apart_m2(region: Region, dx_m: float, dy_m: float) -> float:
+def apart_m2(region: CompiledRegion, dx_m: float, dy_m: float) -> float:
     along_m = dx_m * region.squeeze[0] + dy_m * region.squeeze[1]
     return dx_m * dx_m + dy_m * dy_m - along_m * along_m
 
 
 @helper
-def crowding(region: Region, xy_m: Floats, turbine: int, x_m: float, y_m: float) -> int:
+def count_too_close(
+    region: CompiledRegion, xy_m: Floats, turbine: int, x_m: float, y_m: float
+) -> int:
     """How many turbines other than `turbine` stand too close to (x, y)."""
     limit_m2, count = region.spacing_m * region.spacing_m, 0
     for other in range(len(xy_m)):
@@ -143,12 +145,12 @@ def crowding(region: Region, xy_m: Floats, turbine: int, x_m: float, y_m: float)
 
 
 @helper
-def _move_to_emptier_ground(region: Region, xy_m: Floats, turbine: int, state: Ints) -> None:
+def _move_to_emptier_place(region: CompiledRegion, xy_m: Floats, turbine: int, state: Ints) -> None:
     fewest = len(xy_m)
     for _ in range(64):
         anchor = int(uniform(state) * len(region.anchors_m))
         x_m, y_m = region.anchors_m[anchor, 0], region.anchors_m[anchor, 1]
-        count = crowding(region, xy_m, turbine, x_m, y_m)
+        count = count_too_close(region, xy_m, turbine, x_m, y_m)
         if count < fewest:
             xy_m[turbine, 0], xy_m[turbine, 1], fewest = x_m, y_m, count
         if count == 0:
@@ -156,7 +158,7 @@ def _move_to_emptier_ground(region: Region, xy_m: Floats, turbine: int, state: I
 
 
 @kernel
-def repair(region: Region, xy_m: Floats, rounds: int, state: Ints) -> bool:
+def repair(region: CompiledRegion, xy_m: Floats, rounds: int, state: Ints) -> bool:
     """Move turbines into the region and push close pairs apart; say whether that succeeded."""
     for turbine in range(len(xy_m)):
         xy_m[turbine, 0], xy_m[turbine, 1] = project(region, xy_m[turbine, 0], xy_m[turbine, 1])
@@ -164,7 +166,7 @@ def repair(region: Region, xy_m: Floats, rounds: int, state: Ints) -> bool:
     for attempt in range(rounds):
         crowded, stuck = 0, 0
         for turbine in range(len(xy_m)):
-            if crowding(region, xy_m, turbine, xy_m[turbine, 0], xy_m[turbine, 1]) == 0:
+            if count_too_close(region, xy_m, turbine, xy_m[turbine, 0], xy_m[turbine, 1]) == 0:
                 continue
             crowded += 1
             if uniform(state) * crowded < 1.0:
@@ -187,6 +189,6 @@ def repair(region: Region, xy_m: Floats, rounds: int, state: Ints) -> bool:
             return True
         # Pushing cannot empty an overfull parcel. Jumps grow rarer, to let a tight packing settle.
         if attempt >= next_jump:
-            _move_to_emptier_ground(region, xy_m, stuck, state)
+            _move_to_emptier_place(region, xy_m, stuck, state)
             next_jump += 1 + attempt // 16
     return False

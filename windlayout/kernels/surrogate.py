@@ -14,12 +14,12 @@ import numpy as np
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, energy_at_stake
 from windlayout.kernels.axes import Axes, Farm, fold_directions, list_neighbours, listed
-from windlayout.kernels.field import NO_RASTER, Raster, value_at
+from windlayout.kernels.field import NO_FIELD, CompiledField, value_at
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import gather_pairs, joined, like, load, load_like, parted, store
 from windlayout.kernels.memory import aligned
 from windlayout.kernels.simd import LANES, Vector, absolute, maximum, minimum, total, where, zeros
-from windlayout.kernels.tree import NO_WIRING, Wiring, growth_mwh, span_others, tree_mwh
+from windlayout.kernels.tree import NO_CABLES, CableEstimate, growth_mwh, span_others, tree_mwh
 from windlayout.kernels.wakes import shape_of
 from windlayout.support.arrays import Floats
 
@@ -48,10 +48,10 @@ class Surrogate(NamedTuple):
     """[block, side, lane, step] -> intercept and slope, in MWh."""
     polynomial: Floats
     """[block, side, power - 1, lane], or empty."""
-    place_loss_mwh: Raster
+    place_loss_mwh: CompiledField
     kept_m: Floats = np.empty((0, 2))
     """Turbines that never move. A farm holds them after those of the layout."""
-    wiring: Wiring = NO_WIRING
+    cable_estimate: CableEstimate = NO_CABLES
 
 
 def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, Floats]:
@@ -75,7 +75,7 @@ def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, F
 
 
 def build_surrogate(
-    conditions: Conditions, place_loss_mwh: Raster = NO_RASTER, smooth: bool = False
+    conditions: Conditions, place_loss_mwh: CompiledField = NO_FIELD, smooth: bool = False
 ) -> Surrogate:
     """Every source stands in the free wind here. Allowing for waked ones by a mean turbulence, or
     by a sum that saturates, ranks moves no better.
@@ -220,7 +220,7 @@ def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
             for side in range(2):
                 store(rows, (_LOSSES + side, own), parted(loss_mwh)[side])
             total_mwh += total(loss_mwh)
-    return total_mwh + tree_mwh(model.wiring, farm)
+    return total_mwh + tree_mwh(model.cable_estimate, farm)
 
 
 @helper
@@ -277,12 +277,12 @@ def commit_turbine(
     loss_mwh = _visit(model, farm, turbine, x_m, y_m, sign, True)
     if sign > 0.0:
         return loss_mwh
-    span_others(model.wiring, farm, turbine, x_m, y_m)
-    return loss_mwh + growth_mwh(model.wiring, farm, x_m, y_m)
+    span_others(model.cable_estimate, farm, turbine, x_m, y_m)
+    return loss_mwh + growth_mwh(model.cable_estimate, farm, x_m, y_m)
 
 
 @kernel
 def try_turbine(model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float) -> float:
     """The loss that a lifted turbine would suffer and cause at (x, y)."""
     loss_mwh = _visit(model, farm, turbine, x_m, y_m, 1.0, False)
-    return loss_mwh + growth_mwh(model.wiring, farm, x_m, y_m)
+    return loss_mwh + growth_mwh(model.cable_estimate, farm, x_m, y_m)

@@ -28,7 +28,7 @@ from windlayout.kernels.wakes import Cascade
 from windlayout.support.arrays import Floats, Ints
 
 # What `Sweep.state[turbine]` holds, one row of speeds each. The first five describe its wake.
-_TERM, _SCALE, _STIRRING = 0, 3, 4
+_TERM, _SCALE, _SOURCE_TURBULENCE = 0, 3, 4
 _BY = 5
 """Added to one of those five: the energy's derivative by it."""
 _SUM, _ADDED, _WAKED, _CT, _CT_SLOPE, _POWER, _POWER_SLOPE, _BY_SUM, _BY_ADDED = range(10, 19)
@@ -72,7 +72,7 @@ class Inflow(NamedTuple):
     """Lowered, for each case, to the least that any of ours gets of the last speed."""
 
 
-class Slopes(NamedTuple):
+class Gradients(NamedTuple):
     """The energy's derivatives by `Inflow`. The last two are empty where the wind is even."""
 
     by_xy: Floats
@@ -180,15 +180,15 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
         for first in range(0, state.shape[2], LANES):
             terms, scale = _terms(state, source, _TERM, first), load(state, (source, _SCALE, first))
             deficit, width_m = model.wake.pair_deficit(geometry, terms)
-            summand = model.adding.summand(deficit * scale)[0]
+            summand = model.superposition.summand(deficit * scale)[0]
             if images > 1:
                 # The compiler sees that the image's wake is as wide, and works that out once.
                 image = model.wake.pair_geometry((pair[0], image_m, pair[2], pair[3]))
                 deficit = model.wake.pair_deficit(image, terms)[0]
-                summand += model.adding.summand(deficit * scale)[0]
+                summand += model.superposition.summand(deficit * scale)[0]
             _add(state, rank, _SUM, first, summand)
-            stirring = load(state, (source, _STIRRING, first))
-            added = model.turbulence.added(pair, stirring, width_m)[0]
+            source_turbulence = load(state, (source, _SOURCE_TURBULENCE, first))
+            added = model.turbulence.added(pair, source_turbulence, width_m)[0]
             if bits(added > 0.0):
                 most = maximum(added, load(state, (rank, _ADDED, first)))
                 store(state, (rank, _ADDED, first), most)
@@ -204,8 +204,12 @@ def _cast_wake(model: Cascade, sweep: Sweep, rank: int, speeds_ms: Floats, facto
         for term in range(3):
             store(state, (rank, _TERM + term, first), terms[term])
         free_ms, waked_ms = load(speeds_ms, first) * factor, load(state, (rank, _WAKED, first))
-        store(state, (rank, _SCALE, first), model.adding.source_scale(free_ms, waked_ms)[0])
-        store(state, (rank, _STIRRING, first), model.turbulence.stirring(ct, diameter_m)[0])
+        store(state, (rank, _SCALE, first), model.superposition.source_scale(free_ms, waked_ms)[0])
+        store(
+            state,
+            (rank, _SOURCE_TURBULENCE, first),
+            model.turbulence.source_turbulence(ct, diameter_m)[0],
+        )
         own_slope, own_m = model.wake.source_reach(terms, diameter_m)
         slope, reach_m = maximum(slope, own_slope), maximum(reach_m, own_m)
     sweep.reach_slope[rank], sweep.reach_m[rank] = largest(slope), largest(reach_m)
@@ -234,7 +238,7 @@ def _sweep_downwind(
                 load(cases.speeds_ms, first) * factor,
                 load(state, (rank, _SUM, first)),
             )
-            store(state, (rank, _WAKED, first), model.adding.waked(free_ms, summed)[0])
+            store(state, (rank, _WAKED, first), model.superposition.waked(free_ms, summed)[0])
         own = state[rank]
         for speed in range(len(cases.speeds_ms)):
             at = np.uint32(speed)
@@ -275,14 +279,17 @@ def _uncast_wake(
         ct, added = load(state, (rank, _CT, first)), load(state, (rank, _ADDED, first))
         _, terms_by_ct, terms_by_added = model.wake.source_terms(ct, added, diameter_m)
         by_terms = _terms(state, rank, _BY + _TERM, first)
-        by_stirring = load(state, (rank, _BY + _STIRRING, first))
-        by_ct, by_added = by_stirring * model.turbulence.stirring(ct, diameter_m)[1], zeros(ct)
+        by_source_turbulence = load(state, (rank, _BY + _SOURCE_TURBULENCE, first))
+        by_ct, by_added = (
+            by_source_turbulence * model.turbulence.source_turbulence(ct, diameter_m)[1],
+            zeros(ct),
+        )
         for term in range(3):
             by_ct += by_terms[term] * terms_by_ct[term]
             by_added += by_terms[term] * terms_by_added[term]
         free_ms, summed = load(speeds_ms, first) * factor, load(state, (rank, _SUM, first))
-        waked_ms, waked_by_free, waked_by_sum = model.adding.waked(free_ms, summed)
-        _, scale_by_free, scale_by_waked = model.adding.source_scale(free_ms, waked_ms)
+        waked_ms, waked_by_free, waked_by_sum = model.superposition.waked(free_ms, summed)
+        _, scale_by_free, scale_by_waked = model.superposition.source_scale(free_ms, waked_ms)
         by_scale = load(state, (rank, _BY + _SCALE, first))
         by_waked = by_scale * scale_by_waked + by_ct * load(state, (rank, _CT_SLOPE, first))
         by_waked += share * load(state, (rank, _POWER_SLOPE, first))
@@ -300,22 +307,26 @@ def _ungather_wake(model: Cascade, sweep: Sweep, rank: int, source: int, pair: A
     for first in range(0, state.shape[2], LANES):
         terms, scale = _terms(state, source, _TERM, first), load(state, (source, _SCALE, first))
         deficit, width_m = model.wake.pair_deficit(geometry, terms)
-        by_scaled = load(state, (rank, _BY_SUM, first)) * model.adding.summand(deficit * scale)[1]
+        by_scaled = (
+            load(state, (rank, _BY_SUM, first)) * model.superposition.summand(deficit * scale)[1]
+        )
         _add(state, source, _BY + _SCALE, first, by_scaled * deficit)
-        added = model.turbulence.added(pair, load(state, (source, _STIRRING, first)), width_m)
+        added = model.turbulence.added(
+            pair, load(state, (source, _SOURCE_TURBULENCE, first)), width_m
+        )
         by_width = zeros(state)
         if bits(added[0] > 0.0):
             is_largest = added[0] > _SAME * load(state, (rank, _ADDED, first))
             by_added = where(is_largest, load(state, (rank, _BY_ADDED, first)), 0.0)
             by_along += by_added * added[1]
             by_offset += by_added * added[2]
-            _add(state, source, _BY + _STIRRING, first, by_added * added[3])
+            _add(state, source, _BY + _SOURCE_TURBULENCE, first, by_added * added[3])
             by_width = by_added * added[4]
-        slopes = model.wake.pair_slopes(geometry, terms, by_scaled * scale, by_width)
-        by_along += slopes[0]
-        by_offset += slopes[1]
+        gradients = model.wake.pair_slopes(geometry, terms, by_scaled * scale, by_width)
+        by_along += gradients[0]
+        by_offset += gradients[1]
         for term in range(3):
-            _add(state, source, _BY + _TERM + term, first, slopes[2][term])
+            _add(state, source, _BY + _TERM + term, first, gradients[2][term])
     return total(by_along), total(by_offset)
 
 
@@ -327,7 +338,7 @@ def _sweep_upwind(
     sweep: Sweep,
     case: int,
     ranks: int,
-    out: Slopes,
+    out: Gradients,
 ) -> None:
     state, east, north = sweep.state, cases.east[case], cases.north[case]
     for rank in range(ranks):
@@ -372,9 +383,9 @@ def differentiate(
     inflow: Inflow,
     sweep: Sweep,
     net_mwh: Floats,
-    slopes: Slopes,
+    gradients: Gradients,
 ) -> None:
-    """As `evaluate`, and add to `slopes`."""
+    """As `evaluate`, and add to `gradients`."""
     for case in range(len(cases.east)):
         ranks = _sweep_downwind(model, fleet, cases, inflow, sweep, case, net_mwh)
-        _sweep_upwind(model, cases, inflow, sweep, case, ranks, slopes)
+        _sweep_upwind(model, cases, inflow, sweep, case, ranks, gradients)

@@ -20,22 +20,25 @@ _X, _Y, _LENGTH, _PARENT, _BOTTLENECK = range(5)
 the others. The last column's `_PARENT` says how many are spanned."""
 
 
-class Wiring(NamedTuple):
+class CableEstimate(NamedTuple):
     substations_m: Floats
     mwh_per_m: float
     """What a metre of the tree costs. At zero there is no tree."""
 
 
-NO_WIRING = Wiring(np.empty((0, 2)), 0.0)
+NO_CABLES = CableEstimate(np.empty((0, 2)), 0.0)
 
 
 @helper
 def _to_root_m2(
-    wiring: Wiring, tree: Floats, first: int, end: int, x_m: float, y_m: float
+    cable_estimate: CableEstimate, tree: Floats, first: int, end: int, x_m: float, y_m: float
 ) -> float:
     least_m2 = _FAR_M * _FAR_M
-    for at in range(len(wiring.substations_m)):
-        dx_m, dy_m = wiring.substations_m[at, 0] - x_m, wiring.substations_m[at, 1] - y_m
+    for at in range(len(cable_estimate.substations_m)):
+        dx_m, dy_m = (
+            cable_estimate.substations_m[at, 0] - x_m,
+            cable_estimate.substations_m[at, 1] - y_m,
+        )
         least_m2 = min(least_m2, dx_m * dx_m + dy_m * dy_m)
     for at in range(first, end):
         least_m2 = min(least_m2, (tree[_X, at] - x_m) ** 2 + (tree[_Y, at] - y_m) ** 2)
@@ -49,10 +52,12 @@ def _swap(tree: Floats, one: int, other: int) -> None:
 
 
 @helper
-def _span(wiring: Wiring, tree: Floats, count: int, end: int) -> float:
+def _span(cable_estimate: CableEstimate, tree: Floats, count: int, end: int) -> float:
     """Prim's method on the first `count` columns; return the length."""
     for at in range(count):
-        tree[_LENGTH, at] = _to_root_m2(wiring, tree, count, end, tree[_X, at], tree[_Y, at])
+        tree[_LENGTH, at] = _to_root_m2(
+            cable_estimate, tree, count, end, tree[_X, at], tree[_Y, at]
+        )
         tree[_PARENT, at] = -1.0
     length_m = 0.0
     for done in range(count):
@@ -71,20 +76,22 @@ def _span(wiring: Wiring, tree: Floats, count: int, end: int) -> float:
 
 
 @helper
-def tree_mwh(wiring: Wiring, farm: Farm) -> float:
+def tree_mwh(cable_estimate: CableEstimate, farm: Farm) -> float:
     """Of the whole farm."""
-    if wiring.mwh_per_m == 0.0:
+    if cable_estimate.mwh_per_m == 0.0:
         return 0.0
     for at in range(farm.turbines):
         farm.tree[_X, at], farm.tree[_Y, at] = farm.x_m[at], farm.y_m[at]
-    length_m = _span(wiring, farm.tree, farm.turbines, farm.turbines)
-    return wiring.mwh_per_m * (length_m - _FAR_M * (len(wiring.substations_m) == 0))
+    length_m = _span(cable_estimate, farm.tree, farm.turbines, farm.turbines)
+    return cable_estimate.mwh_per_m * (length_m - _FAR_M * (len(cable_estimate.substations_m) == 0))
 
 
 @helper
-def span_others(wiring: Wiring, farm: Farm, turbine: int, x_m: float, y_m: float) -> None:
+def span_others(
+    cable_estimate: CableEstimate, farm: Farm, turbine: int, x_m: float, y_m: float
+) -> None:
     """Prepare `growth_mwh` for the turbine that was lifted from (x, y)."""
-    if wiring.mwh_per_m == 0.0:
+    if cable_estimate.mwh_per_m == 0.0:
         return
     tree, count, reach_m2 = farm.tree, farm.turbines - 1, 0.0
     for at in range(count):
@@ -99,20 +106,22 @@ def span_others(wiring: Wiring, farm: Farm, turbine: int, x_m: float, y_m: float
                 _swap(tree, within, at)
                 within += 1
         count = within
-    _span(wiring, tree, count, farm.turbines - 1)
+    _span(cable_estimate, tree, count, farm.turbines - 1)
     tree[_PARENT, farm.turbines - 1] = count
 
 
 @helper
-def growth_mwh(wiring: Wiring, farm: Farm, x_m: float, y_m: float) -> float:
+def growth_mwh(cable_estimate: CableEstimate, farm: Farm, x_m: float, y_m: float) -> float:
     """What the lifted turbine adds at (x, y), by Chin and Houck's insertion (1978).
 
     It is linked to all, and each cycle that this closes loses its longest link.
     """
-    if wiring.mwh_per_m == 0.0:
+    if cable_estimate.mwh_per_m == 0.0:
         return 0.0
     tree, count = farm.tree, int(farm.tree[_PARENT, farm.turbines - 1])
-    root_m = growth_m = math.sqrt(_to_root_m2(wiring, tree, count, farm.turbines - 1, x_m, y_m))
+    root_m = growth_m = math.sqrt(
+        _to_root_m2(cable_estimate, tree, count, farm.turbines - 1, x_m, y_m)
+    )
     for at in range(count):
         tree[_BOTTLENECK, at] = math.sqrt((tree[_X, at] - x_m) ** 2 + (tree[_Y, at] - y_m) ** 2)
         growth_m += tree[_BOTTLENECK, at]
@@ -123,4 +132,4 @@ def growth_mwh(wiring: Wiring, farm: Farm, x_m: float, y_m: float) -> float:
         else:
             growth_m -= max(below_m, tree[_BOTTLENECK, parent])
             tree[_BOTTLENECK, parent] = min(below_m, tree[_BOTTLENECK, parent])
-    return wiring.mwh_per_m * growth_m
+    return cable_estimate.mwh_per_m * growth_m

@@ -19,7 +19,10 @@ class Routed(NamedTuple):
 
 
 def routed(
-    problem: Problem, layouts_m: list[Floats], known: list[Routed], pulse: Callable[[], None]
+    problem: Problem,
+    layouts_m: list[Floats],
+    known: list[Routed],
+    checkpoint_callback: Callable[[], None],
 ) -> Routed:
     """The layout with the lowest cost of energy, or the first if none can be routed.
 
@@ -28,7 +31,7 @@ def routed(
 
     def attempt(xy_m: Floats, effort: float, seed: int) -> Routed:
         assert problem.cabling
-        pulse()
+        checkpoint_callback()
         try:
             return Routed(xy_m, route(xy_m, problem.cabling, problem.site, effort, seed))
         except RoutingError as error:

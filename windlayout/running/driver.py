@@ -12,7 +12,7 @@ from windlayout.problem import Problem, as_layout
 from windlayout.run import Run
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
-from windlayout.search.infeasibility import explaining_no_room
+from windlayout.search.infeasibility import explaining_infeasibility
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support.arrays import Floats
@@ -72,7 +72,7 @@ def start_run(
     command: str | None = None,
 ) -> Run:
     initial_m = None if initial is None else checked_initial(problem, initial)
-    with explaining_no_room(problem), ExitStack() as stack:
+    with explaining_infeasibility(problem), ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
         session = stack.enter_context(Session(problem, settings, workers, file, hooks, command))
         session.begin(initial_m)

@@ -19,21 +19,21 @@ from windlayout.run import FreeLayout, History, Reference, Run, fine_aep_mwh
 from windlayout.running.budget import Budget
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
-from windlayout.running.workers import Crew
+from windlayout.running.workers import WorkerPool
 from windlayout.search.base import Search
 from windlayout.search.local.pricing import Pricing
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.population.memetic import MemeticSearch
 from windlayout.search.population.paper import PaperSearch
 from windlayout.search.population.space import matched
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 from windlayout.search.rows.search import RowSearch
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.records import Tree
 from windlayout.support.version import __version__
 
@@ -65,16 +65,18 @@ class _Stopped(Exception):  # noqa: N818 - not an error
     """Unwinds the search from a pulse, where its state is whole."""
 
 
-def _search(problem: Problem, settings: SearchSettings, budget: Budget, crew: Crew) -> Search[Any]:
+def _search(
+    problem: Problem, settings: SearchSettings, budget: Budget, worker_pool: WorkerPool
+) -> Search[Any]:
     if problem.rows and settings.method == "paper":
         raise InputError("the paper's method knows no rows; leave out --method or --rows")
     kind = RowSearch if problem.rows else SEARCHES[settings.method]
-    ground = Ground(problem, settings.objective)
-    pricing = Pricing(problem, ground) if settings.objective == "cost" else None
-    return kind(problem, settings, budget, crew, LocalSearch(problem, ground, pricing))
+    region = FeasibleRegion(problem, settings.objective)
+    pricing = Pricing(problem, region) if settings.objective == "cost" else None
+    return kind(problem, settings, budget, worker_pool, LocalSearch(problem, region, pricing))
 
 
-def require_means(problem: Problem, settings: SearchSettings) -> None:
+def require_objective_inputs(problem: Problem, settings: SearchSettings) -> None:
     """Before any search."""
     if settings.objective == "cost" and problem.costs is None:
         raise InputError("--objective cost needs --costs offshore or onshore")
@@ -95,14 +97,14 @@ class Session(ExitStack):
         command: str | None,
     ) -> None:
         super().__init__()
-        require_means(problem, settings)
+        require_objective_inputs(problem, settings)
         self._file, self._hooks, self._command = file, hooks, command
         self._budget = Budget(settings.time_limit_s)
         with ExitStack() as guard:
             guard.enter_context(single_blas_thread())
-            crew = Crew(worker_count(workers), self._pulse)
-            guard.callback(crew.close)
-            self.search = _search(problem, settings, self._budget, crew)
+            worker_pool = WorkerPool(worker_count(workers), self._on_checkpoint)
+            guard.callback(worker_pool.close)
+            self.search = _search(problem, settings, self._budget, worker_pool)
             self.search.warm_up()
             self.push(guard.pop_all())
         self._budget.start()
@@ -118,11 +120,11 @@ class Session(ExitStack):
         """The layout that a run had before it was given more time, with its network."""
 
     def begin(self, initial_m: Floats | None) -> None:
-        problem, ground = self.search.problem, self.search.ground
+        problem, region = self.search.problem, self.search.region
         if initial_m is None:
-            first_m = first_layout(ground, self.search.rng)
+            first_m = first_layout(region, self.search.rng)
             even_m = self.search.even_m()
-            reference_m = ground.on_site(even_m)
+            reference_m = region.on_site(even_m)
             self.search.offer(even_m)
         else:
             if violations := problem.check(initial_m).violations:
@@ -149,7 +151,7 @@ class Session(ExitStack):
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"its checkpoint is incomplete or damaged ({error})") from None
         if extra_s is not None:
-            self.search.offer(self.search.ground.off_site(run.xy_m))
+            self.search.offer(self.search.region.off_site(run.xy_m))
             self._budget.extend(extra_s)
             self.search.reopen()
             if run.finished:
@@ -170,22 +172,22 @@ class Session(ExitStack):
         self._fallback_m, self._extended = run.xy_m, True
 
     def _feasible_start_m(self, xy_m: Floats) -> Floats:
-        ground = self.search.ground
-        start_m = ground.off_site(xy_m)
-        return start_m if ground.repair(start_m, 0, 2000) else first_layout(ground, self.search.rng)
+        region = self.search.region
+        start_m = region.off_site(xy_m)
+        return start_m if region.repair(start_m, 0, 2000) else first_layout(region, self.search.rng)
 
     def finish(self) -> Run:
         result = None
         with suppress(_Stopped):
             while not self.search.finished:
-                self._pulse()
+                self._on_checkpoint()
                 self.search.step()
             result = self._result()
         run = self._snapshot(result)
         if self._file:
             self._file.save_final(run)
         if run.routing_failure:
-            self._hooks.notify(Doubt(run.routing_failure))
+            self._hooks.notify(InputWarning(run.routing_failure))
         return run
 
     def _result(self) -> Routed:
@@ -196,11 +198,11 @@ class Session(ExitStack):
             0.0  # Whatever the router does, the layout is saved.
         )
         if self.search.settings.objective == "cost":
-            return routed(problem, layouts_m, self._known, self._pulse)
+            return routed(problem, layouts_m, self._known, self._on_checkpoint)
         known = [one for one in self._known if np.array_equal(one.xy_m, layouts_m[0])]
-        return routed(problem, layouts_m[:1], known, self._pulse)
+        return routed(problem, layouts_m[:1], known, self._on_checkpoint)
 
-    def _pulse(self) -> None:
+    def _on_checkpoint(self) -> None:
         search, hooks = self.search, self._hooks
         if hooks.progress and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_S
@@ -217,12 +219,12 @@ class Session(ExitStack):
 
     def _numbered(self, xy_m: Floats) -> Floats:
         """On the site: like the nearest turbines of the user's layout, or as one reads the map."""
-        ground = self.search.ground
+        region = self.search.region
         if self._reference.is_initial:
-            return ground.on_site(matched(ground.off_site(self._reference.xy_m), xy_m))
+            return region.on_site(matched(region.off_site(self._reference.xy_m), xy_m))
         row_m = (np.ptp(xy_m[:, 1]) + self.search.problem.min_spacing_m) / np.sqrt(len(xy_m))
         rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
-        return ground.on_site(xy_m[np.lexsort((xy_m[:, 0], rows))])
+        return region.on_site(xy_m[np.lexsort((xy_m[:, 0], rows))])
 
     def _ranked_m(self) -> list[Floats]:
         """The feasible layouts that could be the answer now, best first."""
@@ -248,7 +250,7 @@ class Session(ExitStack):
 
         def value_mwh(xy_m: Floats) -> float:
             if is_priced:
-                return search.exact_mwh(search.ground.off_site(xy_m))
+                return search.exact_mwh(search.region.off_site(xy_m))
             return self._energies[xy_m.tobytes()].aep_mwh
 
         return sorted(feasible.values(), key=value_mwh, reverse=True)
@@ -266,7 +268,7 @@ class Session(ExitStack):
         rows = checkpoint["history"]
         names = search.reef.settings.substrate_names
         free_m = search.free_m()
-        free_m = None if free_m is None else search.ground.on_site(free_m)
+        free_m = None if free_m is None else search.region.on_site(free_m)
         self._standing = Run(
             problem,
             search.settings,

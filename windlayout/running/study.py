@@ -13,9 +13,9 @@ from windlayout.problem import Problem, is_same
 from windlayout.run import Run
 from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
-from windlayout.running.session import Hooks, Progress, require_means
+from windlayout.running.session import Hooks, Progress, require_objective_inputs
 from windlayout.running.task import Task
-from windlayout.search.infeasibility import require_room
+from windlayout.search.infeasibility import require_turbines_fit
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
@@ -49,8 +49,8 @@ def run_tasks(
     # Too many turbines should fail now, and not after the smaller farms are done.
     largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
     for task in tasks:
-        require_means(task.problem, task.settings)
-    require_room(largest)
+        require_objective_inputs(task.problem, task.settings)
+    require_turbines_fit(largest)
     for task in tasks:
         if task.initial_m is not None:
             checked_initial(task.problem, task.initial_m)

@@ -8,17 +8,18 @@ import numpy as np
 
 from windlayout.search.jobs import Abandoned, Jobs, Outcome
 
-_PULSE_S = 0.1
+_CALLBACK_INTERVAL_S = 0.1
 
 
-class Crew:
-    """Runs batches on threads, since the kernels release the GIL.
+class WorkerPool:
+    """Runs batches of jobs on threads, since the kernels release the GIL.
 
-    The calling thread stays free to call `pulse`, which may save the search or raise to stop it.
+    The calling thread stays free to call the checkpoint callback, which may save the search or
+    raise an exception to stop it.
     """
 
-    def __init__(self, workers: int, pulse: Callable[[], None]) -> None:
-        self.workers, self.pulse = workers, pulse
+    def __init__(self, workers: int, checkpoint_callback: Callable[[], None]) -> None:
+        self.workers, self.checkpoint_callback = workers, checkpoint_callback
         self.halting, self.recording = threading.Event(), threading.Lock()
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="windlayout")
 
@@ -50,12 +51,12 @@ class Crew:
         futures = [self._pool.submit(work) for _ in range(min(self.workers, len(jobs.values)))]
         try:
             while True:
-                done, running = wait(futures, _PULSE_S, FIRST_EXCEPTION)
+                done, running = wait(futures, _CALLBACK_INTERVAL_S, FIRST_EXCEPTION)
                 for future in done:
                     future.result()
                 if not running:
                     return
-                self.pulse()
+                self.checkpoint_callback()
         finally:
             self.halting.set()
             wait(futures)

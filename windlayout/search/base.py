@@ -9,7 +9,7 @@ import numpy as np
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.protocols import Budget, Crew
+from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.region.packing import even_layout
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
@@ -24,7 +24,7 @@ State = TypeVar("State")
 class Search(ABC, Generic[State]):
     """A search advances in steps, and can be saved whenever its crew's pulse is called.
 
-    Layouts here are those of `ground`: about its origin, and without the kept turbines.
+    Layouts here are those of `region`: about its origin, and without the kept turbines.
     """
 
     REVISION: ClassVar[int]
@@ -39,12 +39,17 @@ class Search(ABC, Generic[State]):
         problem: Problem,
         settings: SearchSettings,
         budget: Budget,
-        crew: Crew,
+        worker_pool: WorkerPool,
         local: LocalSearch,
     ) -> None:
-        self.problem, self.settings, self.budget, self.crew = problem, settings, budget, crew
+        self.problem, self.settings, self.budget, self.worker_pool = (
+            problem,
+            settings,
+            budget,
+            worker_pool,
+        )
         self.rng = np.random.default_rng(settings.seed)
-        self.local, self.ground = local, local.ground
+        self.local, self.region = local, local.region
         self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = self.best_aep_mwh = -np.inf
@@ -82,15 +87,15 @@ class Search(ABC, Generic[State]):
 
     def warm_up(self) -> None:
         """Compile every kernel now, because a compilation cannot be interrupted later."""
-        xy_m = self.ground.scatter(np.random.default_rng(0))
-        self.ground.repair(xy_m, 0, rounds=0)
-        self.ground.hush(xy_m[:1], 0)
+        xy_m = self.region.scatter(np.random.default_rng(0))
+        self.region.repair(xy_m, 0, rounds=0)
+        self.region.repair_loads(xy_m[:1], 0)
         self.model.aep_and_gradient(xy_m[:2])
         self.local.warm_up(xy_m[:2])
 
     def even_m(self) -> Floats:
         """A feasible layout that is blind to the wind."""
-        return even_layout(self.ground)
+        return even_layout(self.region)
 
     def free_m(self) -> Floats | None:
         """Where turbines are bound to rows, the best layout found without them."""
@@ -128,7 +133,7 @@ class Search(ABC, Generic[State]):
         self.history.append(np.concatenate([row, self.reef.assignment.probabilities]))
 
     def checkpoint(self) -> Tree:
-        with self.crew.recording:
+        with self.worker_pool.recording:
             state = as_tree(self.state)
         return {
             "revision": self.REVISION,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from windlayout.problem import Problem, rules_of
-from windlayout.search.region.feasible import Ground, NoRoomError
+from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.region.packing import capacity, even_layout, first_layout, fullest_layout
 from windlayout.search.rows.packing import fullest_rows, widest_rows
 from windlayout.search.rows.patterns import Patterns
@@ -19,41 +19,43 @@ _SPACING = "the spacing binds"
 
 
 @contextmanager
-def explaining_no_room(problem: Problem) -> Iterator[None]:
+def explaining_infeasibility(problem: Problem) -> Iterator[None]:
     try:
         yield
-    except NoRoomError:
+    except DoesNotFitError:
         raise InputError(_explanation(problem)) from None
 
 
-def require_room(problem: Problem) -> None:
-    with explaining_no_room(problem):
-        ground = Ground(problem)
+def require_turbines_fit(problem: Problem) -> None:
+    with explaining_infeasibility(problem):
+        region = FeasibleRegion(problem)
         if problem.rows:
-            patterns = Patterns(ground, problem.rows)
-            widest_rows(patterns, Tracks(patterns), even_layout(ground))
+            patterns = Patterns(region, problem.rows)
+            widest_rows(patterns, Tracks(patterns), even_layout(region))
         else:
-            first_layout(ground, np.random.default_rng(0))
+            first_layout(region, np.random.default_rng(0))
 
 
 def _fullest_m(problem: Problem) -> Floats:
     """With the kept turbines."""
     try:
-        ground = Ground(problem)
-    except NoRoomError:
+        region = FeasibleRegion(problem)
+    except DoesNotFitError:
         return rules_of(problem).kept_m
-    xy_m = fullest_layout(ground)
+    xy_m = fullest_layout(region)
     if problem.rows:
-        patterns = Patterns(ground, problem.rows)
+        patterns = Patterns(region, problem.rows)
         xy_m = fullest_rows(patterns, Tracks(patterns)).xy_m[: len(xy_m)]
-    return ground.on_site(xy_m)
+    return region.on_site(xy_m)
 
 
 def _most(problem: Problem) -> int:
     """What the spacing alone allows, at the very most."""
     try:
-        return len(rules_of(problem).kept_m) + capacity(Ground(replace(problem, noise=None)))
-    except NoRoomError:
+        return len(rules_of(problem).kept_m) + capacity(
+            FeasibleRegion(replace(problem, noise=None))
+        )
+    except DoesNotFitError:
         return len(rules_of(problem).kept_m)
 
 

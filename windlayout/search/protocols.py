@@ -43,7 +43,7 @@ class Budget(Protocol):
     def out_of_time(self) -> bool: ...
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     workers: int
     halting: threading.Event
     recording: threading.Lock

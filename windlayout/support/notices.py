@@ -10,7 +10,7 @@ Notify = Callable[[str], None]
 """Receives one line about something that was assumed, converted or repaired."""
 
 
-class Doubt(str):
+class InputWarning(str):
     """A warning: the likely reading could be wrong by enough to change a decision.
 
     It names the option that settles the matter, and a clean file gets none.
@@ -29,8 +29,8 @@ def about(path: PathLike, notify: Notify) -> Notify:
 def notes_and_warnings(lines: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     distinct = dict.fromkeys(lines)
     return (
-        tuple(line for line in distinct if not isinstance(line, Doubt)),
-        tuple(str(line) for line in distinct if isinstance(line, Doubt)),
+        tuple(line for line in distinct if not isinstance(line, InputWarning)),
+        tuple(str(line) for line in distinct if isinstance(line, InputWarning)),
     )
 
 

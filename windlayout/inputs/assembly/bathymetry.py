@@ -24,7 +24,7 @@ from windlayout.inputs.options.catalog import ProblemOptions
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 
 READERS = (esri.READER, netcdf.READER, points.WINDIO)
 DEPTH = "depth"
@@ -69,11 +69,11 @@ def _of_plant(
     with naming(path):
         read = partial(points.from_windio, entry, notify=lines.append)
         seabed = _placed(read, path.name, site, crs, lines.append)
-    for doubt in (line for line in lines if isinstance(line, Doubt)):
+    for doubt in (line for line in lines if isinstance(line, InputWarning)):
         why = f"its bathymetry is not used, since {doubt.partition(', which')[0]}; give --depth"
         if is_needed:
             raise InputError(f"{path}: {why}")
-        notify(Doubt(why))
+        notify(InputWarning(why))
         return None
     for line in lines:
         notify(f"bathymetry: {line}")
@@ -146,7 +146,7 @@ def _cleaned(found: Soundings, notify: Notify) -> Soundings:
         if is_apart and counts[end] > 0.01 * values.size and levels[end]:
             values[values == levels[end]] = np.nan
             notify(
-                Doubt(
+                InputWarning(
                     f"much of it is exactly {levels[end]:g}, far from any other value, which is "
                     "taken as no data; check its axes too, with `windlayout inspect --out map.html`"
                 )
@@ -195,7 +195,7 @@ def _as_depths(seabed: Seabed, label: str, site: Site, notify: Notify) -> Seabed
     kind = "elevations, negative under water" if sign < 0 else "depths, positive under water"
     if sign > 0 and label.lower().startswith("elev"):
         notify(
-            Doubt(
+            InputWarning(
                 "its elevations put the site above the water, so they are taken as depths; --depth "
                 "is for a sea bed"
             )
@@ -217,5 +217,7 @@ def site_within_depths(site: Site, seabed: Seabed | None, notify: Notify) -> Sit
                 if zone.name == NO_DEPTH
                 else ("is dry", "a negative --min-depth to allow it")
             )
-            notify(Doubt(f"{DEPTH}: {share} of the site {what}, and is left out; give {remedy}"))
+            notify(
+                InputWarning(f"{DEPTH}: {share} of the site {what}, and is left out; give {remedy}")
+            )
     return site

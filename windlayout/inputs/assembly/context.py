@@ -12,7 +12,7 @@ from windlayout.support.arrays import Floats
 from windlayout.support.notices import Notify
 
 
-class Given(NamedTuple):
+class LoadContext(NamedTuple):
     """The options replace parts of the plant, or of the `base` problem."""
 
     options: ProblemOptions

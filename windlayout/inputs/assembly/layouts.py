@@ -20,7 +20,7 @@ from windlayout.store.run_file import is_run_file, load_run
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 from windlayout.support.wording import counted
 
 _FAR_M = 20e3
@@ -76,7 +76,7 @@ def on_site(
         xy_m = in_metres(*readings[0])
     far = f"its nearest {noun} is {outside_m(xy_m) / 1e3:,.0f} km from the site"
     about(path, notify)(
-        Doubt(f"{far}; check its coordinate system and the order of x and y (--crs)")
+        InputWarning(f"{far}; check its coordinate system and the order of x and y (--crs)")
     )
     return xy_m
 

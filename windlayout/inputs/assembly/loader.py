@@ -4,17 +4,17 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from windlayout.constraints.coverage import covered_ground
+from windlayout.constraints.coverage import covered_area
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import DEPTH, site_within_depths
 from windlayout.inputs.assembly.cases import load_case
-from windlayout.inputs.assembly.constraints.geometry import KEPT, SPACING, tell_of_kept
+from windlayout.inputs.assembly.constraints.geometry import KEPT, SPACING, warn_of_kept
 from windlayout.inputs.assembly.constraints.loader import RuleLoader
-from windlayout.inputs.assembly.constraints.noise import NOISE, tell_of_noise
-from windlayout.inputs.assembly.context import Given
+from windlayout.inputs.assembly.constraints.noise import NOISE, warn_of_noise
+from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import site_within_reach
 from windlayout.inputs.assembly.costs.figures import COSTS
 from windlayout.inputs.assembly.costs.loader import CostLoader
@@ -42,7 +42,7 @@ from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.problem import Problem, is_same
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
-from windlayout.support.notices import Doubt, about, notes_and_warnings
+from windlayout.support.notices import InputWarning, about, notes_and_warnings
 from windlayout.support.resources import data_file
 
 
@@ -67,7 +67,7 @@ class Loader:
 
     def problem(self, turbines: int | None = None) -> Problem:
         base, turbine, site = self._base, self.turbine, self.site
-        rules, money = self.rules, self._money
+        rules, costs = self.rules, self._cost_loader
         uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
             uncertainty = read_uncertainty(self._uncertainty, self._notify)
@@ -81,19 +81,19 @@ class Loader:
             turbulence=self.turbulence,
             neighbours=self.neighbours,
             shear=self.wind.shear,
-            losses=money.losses,
+            losses=costs.losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
             spacing_ellipse=rules.spacing.ellipse,
             kept=rules.kept,
             rows=rules.rows,
             noise=rules.noise,
-            seabed=money.seabed,
-            cabling=money.cabling,
-            costs=money.costs,
+            seabed=costs.seabed,
+            cabling=costs.cabling,
+            costs=costs.costs,
         )
-        tell_of_kept(problem, self._notify)
-        tell_of_noise(problem, self._notify)
+        warn_of_kept(problem, self._notify)
+        warn_of_noise(problem, self._notify)
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
@@ -120,7 +120,7 @@ class Loader:
             else []
         )
         gone += [ADVICE] if options.wake or options.turbulence else []
-        lines = (*base.notices, *map(Doubt, base.warnings))
+        lines = (*base.notices, *map(InputWarning, base.warnings))
         return [line for line in lines if line.partition(": ")[0] not in gone]
 
     @cached_property
@@ -139,7 +139,7 @@ class Loader:
         return self._is_site_given or bool(self.measured_wind and self.measured_wind.grid)
 
     @cached_property
-    def _ground(self) -> Site:
+    def _given_site(self) -> Site:
         start, options = self._plant or self._base, self._options
         has_shapes = options.exclude or options.exclude_where or options.cable_exclude
         if options.exclude_buffer is not None and not has_shapes:
@@ -147,32 +147,32 @@ class Loader:
         site = start.site if start else None
         if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
             self._notify("no site given: using all the ground that the wind grid covers")
-            site = Site(
-                covered_ground(wind.grid), crs=options.crs and systems.canonical(options.crs)
-            )
+            site = Site(covered_area(wind.grid), crs=options.crs and systems.canonical(options.crs))
         return load_site(options, site, self.turbine.rotor_diameter_m, self._notify)
 
     @cached_property
     def site(self) -> Site:
-        ground, wind = self._ground, self.wind
+        given_site, wind = self._given_site, self.wind
         with naming(wind.rose.name):
-            site = placing.site_with_data(ground, wind.grid, about(wind.rose.name, self._notify))
-        site = site_within_depths(site, self._money.seabed, self._notify)
-        return site_within_reach(site, self._money.cabling)
+            site = placing.site_with_data(
+                given_site, wind.grid, about(wind.rose.name, self._notify)
+            )
+        site = site_within_depths(site, self._cost_loader.seabed, self._notify)
+        return site_within_reach(site, self._cost_loader.cabling)
 
     @cached_property
-    def _given(self) -> Given:
-        return Given(
-            self._options, self._base, self._plant, self._ground, self.turbine, self._notify
+    def _context(self) -> LoadContext:
+        return LoadContext(
+            self._options, self._base, self._plant, self._given_site, self.turbine, self._notify
         )
 
     @cached_property
     def rules(self) -> RuleLoader:
-        return RuleLoader(self._given, self.wind.rose)
+        return RuleLoader(self._context, self.wind.rose)
 
     @cached_property
-    def _money(self) -> CostLoader:
-        return CostLoader(self._given, self._cost_table)
+    def _cost_loader(self) -> CostLoader:
+        return CostLoader(self._context, self._cost_table)
 
     @cached_property
     def _wind_file(self) -> Path | None:
@@ -185,7 +185,7 @@ class Loader:
         if self._wind_file is None:
             return None
         options, notify = self._options, about(self._wind_file, self._notify)
-        site = self._ground if self._is_site_given else None
+        site = self._given_site if self._is_site_given else None
         request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
             site_box=placing.site_box(site, options.crs) if site else None,
             wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
@@ -206,7 +206,10 @@ class Loader:
         options, wind, turbine = self._options, self.measured_wind, self.turbine
         if wind is None or self._wind_file is None:
             return self._wind_without_file()
-        notify, site = about(self._wind_file, self._notify), self._ground if self.has_site else None
+        notify, site = (
+            about(self._wind_file, self._notify),
+            self._given_site if self.has_site else None,
+        )
         with naming(self._wind_file):
             hub = wind_at_hub(wind, options, turbine, site, notify)
         hub = hub._replace(rose=adapting.at_resolution(hub.rose, options.directions, self._notify))
@@ -214,7 +217,7 @@ class Loader:
 
     def _wind_without_file(self) -> HubWind:
         base = self._base
-        hub = inherited_wind(base or load_case("iea37-16"), self._options, self._ground)
+        hub = inherited_wind(base or load_case("iea37-16"), self._options, self._given_site)
         if base is None and self._options.boundary is not None:
             self._notify("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s")
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
@@ -230,7 +233,7 @@ class Loader:
 
     @cached_property
     def neighbours(self) -> tuple[Neighbours, ...]:
-        base, site = self._base, self._ground
+        base, site = self._base, self._given_site
         if self._options.neighbours:
             if base and base.neighbours:
                 self._notify("--neighbours replaces those of the run")
@@ -241,7 +244,7 @@ class Loader:
         return tuple(
             replace(
                 group,
-                xy_m=self._given.from_base(group.xy_m),
+                xy_m=self._context.from_base(group.xy_m),
                 turbine=group.turbine.in_air(density_kg_m3 or group.turbine.air_density_kg_m3),
             )
             for group in base.neighbours

@@ -24,7 +24,7 @@ from windlayout.store.run_file import is_run_file, load_run
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 from windlayout.support.wording import counted
 
 _REACH_M = 100e3
@@ -159,5 +159,9 @@ def _counted(xy_m: Floats, site: Site, earlier: list[Neighbours], notify: Notify
     repeats = np.unique(pairs[:, 1]) - (len(everyone_m) - len(xy_m))
     if len(repeats := repeats[repeats >= 0]):
         kept[repeats] = False
-        notify(Doubt(f"left out {counted(len(repeats), 'turbine')} that --neighbours lists twice"))
+        notify(
+            InputWarning(
+                f"left out {counted(len(repeats), 'turbine')} that --neighbours lists twice"
+            )
+        )
     return np.asarray(kept)

@@ -14,7 +14,7 @@ from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant_cables import Electrical, electrical_of
 from windlayout.inputs.assembly.site.boundary import site_from_shapes
-from windlayout.inputs.assembly.site.exclusions import Keeping, exclusions_from_shapes
+from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.depth.points import bathymetry_of
 from windlayout.inputs.formats.documents import expecting, read_yaml
@@ -31,7 +31,7 @@ from windlayout.inputs.formats.windio.farms import farm_layout, farms_of, only_t
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 
 SCHEMA = "plant/wind_energy_system"
 _FAR_OUTSIDE_M = 500
@@ -76,7 +76,11 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
             _validate(entry, farms[0]["layouts"])
     outside = site.boundary_margins_m(plant.layout_m) < -_FAR_OUTSIDE_M
     if outside.mean() > 0.5:
-        notify(Doubt("most of its own layout lies outside its boundary, which must be in metres"))
+        notify(
+            InputWarning(
+                "most of its own layout lies outside its boundary, which must be in metres"
+            )
+        )
     return plant
 
 
@@ -145,10 +149,12 @@ def _zones(site: Site, entry: dict[str, Any], notify: Notify) -> list[Exclusion]
     if "circle" in entry:
         circle = _circle(entry["circle"])
         centre = Shapes.of([shapely.Point(circle.x_m, circle.y_m)])
-        zones += exclusions_from_shapes(site, centre, "circle", Keeping(circle.radius_m), notify)
+        zones += exclusions_from_shapes(
+            site, centre, "circle", ExclusionOptions(circle.radius_m), notify
+        )
     if entry.get("polygons"):
         shapes = windio_polygons(entry["polygons"])
-        zones += exclusions_from_shapes(site, shapes, "polygons", Keeping(), notify)
+        zones += exclusions_from_shapes(site, shapes, "polygons", ExclusionOptions(), notify)
     return zones
 
 
@@ -162,11 +168,11 @@ def _spacing(spacing: Any, notify: Notify) -> Spacing | None:
     least_m, long_m = sorted(require_positive("the minimum spacing", axis) for axis in axes)
     if "orientation" not in spacing:
         ellipse = f"its spacing is an ellipse, and its long axis, {long_m:g} m, is kept all round"
-        notify(Doubt(f"{ellipse}; --min-spacing overrides this"))
+        notify(InputWarning(f"{ellipse}; --min-spacing overrides this"))
         return Spacing(long_m)
     direction_deg = require_number("the ellipse's orientation", spacing["orientation"]) % 360
     notify(
-        Doubt(
+        InputWarning(
             f"windIO does not say how an ellipse is turned; its {direction_deg:g} is taken as "
             "degrees clockwise from north, and --spacing-direction overrides this"
         )

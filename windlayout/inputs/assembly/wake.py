@@ -8,7 +8,7 @@ from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.options.catalog import WakeOptions
 from windlayout.inputs.options.shares import shares_of
 from windlayout.support.errors import InputError, require_choice
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.resources import data_file
 
 ADVICE = "no turbulence given"
@@ -31,7 +31,7 @@ def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify)
     elif options.turbulence is not None:
         found = shares_of({"": options.turbulence}, "turbulence", notify)[""]
     if found and not _PLAUSIBLE_TURBULENCE[0] <= found <= _PLAUSIBLE_TURBULENCE[1]:
-        notify(Doubt(f"a turbulence of {found:.1%} is unlikely; check --turbulence"))
+        notify(InputWarning(f"a turbulence of {found:.1%} is unlikely; check --turbulence"))
     return found
 
 

@@ -19,7 +19,7 @@ from windlayout.inputs.formats.tables.table import Table
 from windlayout.store.run_file import is_run_file
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike
-from windlayout.support.notices import Doubt, Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted
 
 Fields = list[tuple[Column, list[str]]]
@@ -61,7 +61,7 @@ def read_places(path: PathLike, notify: Notify) -> tuple[Points, Fields]:
     if not places:
         raise InputError("holds no points or outlines")
     if lines := len(parts) - len(places):
-        notify(Doubt(f"left out {counted(lines, 'open line')}; draw a building as a point"))
+        notify(InputWarning(f"left out {counted(lines, 'open line')}; draw a building as a point"))
     geometries, fields = zip(*places, strict=True)
     if outlines := np.count_nonzero(shapely.get_dimensions(geometries)):
         notify(f"took the centre of {counted(int(outlines), 'outline')}")

@@ -14,7 +14,7 @@ from windlayout.inputs.formats.tables.raw import RawTable, read_raw_table
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 
 SOUND = "sound power"
 _A_WEIGHTS_DB = np.array([-26.2, -16.1, -8.6, -3.2, 0.0, 1.2, 1.0, -1.1])
@@ -49,7 +49,7 @@ def _spectrum_db(levels_db: Floats, notify: Notify) -> Floats:
         )
     elif bands_db[0] > bands_db[4]:
         notify(
-            Doubt(
+            InputWarning(
                 f"{SOUND}: it is higher at 63 Hz than at 1 kHz, as unweighted levels are; "
                 "--sound-power takes dB(A), or a table headed dB(Z)"
             )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from windlayout.domain.losses import UNCERTAINTIES
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.support.errors import InputError, require_number
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import nearest
 
 _AMBIGUOUS = 0.3
@@ -34,7 +34,9 @@ def shares_of(given: Mapping[str, object], noun: str, notify: Notify) -> dict[st
         if not in_percent and number >= _AMBIGUOUS:
             raise InputError(f'{what} may be {number:g}% or {number:.0%}; write it with "%"')
         if in_percent and 0 < number < 0.1:
-            notify(Doubt(f'{what} is taken as {number:g}% like the others; write it with "%"'))
+            notify(
+                InputWarning(f'{what} is taken as {number:g}% like the others; write it with "%"')
+            )
     return {
         name: number / 100 if has_sign or in_percent else number
         for name, (number, has_sign) in numbers.items()

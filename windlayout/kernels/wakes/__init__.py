@@ -27,7 +27,7 @@ from windlayout.kernels.wakes.gaussian import GaussianCascade
 from windlayout.kernels.wakes.growth import FrandsenGrowth, LinearGrowth
 from windlayout.kernels.wakes.rotor import AtHub, OverRotor
 from windlayout.kernels.wakes.shapes import AveragedShape, GaussianShape, Shape, TopHatShape
-from windlayout.kernels.wakes.superposition import Adding
+from windlayout.kernels.wakes.superposition import CompiledSuperposition
 from windlayout.kernels.wakes.top_hat import TopHatCascade
 from windlayout.kernels.wakes.turbulence import CrespoHernandez, NoTurbulence
 
@@ -36,7 +36,7 @@ class Cascade(NamedTuple):
     wake: Any
     """A `GaussianCascade`, or a class with the same methods."""
     turbulence: NoTurbulence | CrespoHernandez
-    adding: Adding
+    superposition: CompiledSuperposition
     images: int
     """Of each source, itself included."""
     rotor_share: float
@@ -45,7 +45,7 @@ class Cascade(NamedTuple):
 
 def cascade_of(wake: Wake, ambient: float) -> Cascade:
     form: GaussianCascade | TopHatCascade
-    stirring: NoTurbulence | CrespoHernandez = NoTurbulence()
+    source_turbulence: NoTurbulence | CrespoHernandez = NoTurbulence()
     match wake:
         case Iea37Wake():
             growth, ct = LinearGrowth(float(wake.expansion)), IEA37_THRUST_COEFFICIENT
@@ -59,13 +59,15 @@ def cascade_of(wake: Wake, ambient: float) -> Cascade:
             rates = float(wake.base_expansion), float(wake.expansion_per_turbulence)
             growth = LinearGrowth(*rates, ambient)
             form = GaussianCascade(growth, OverRotor(), float(wake.ceps), MAX_CT_FOR_WIDTH)
-            stirring = CrespoHernandez(CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2])
+            source_turbulence = CrespoHernandez(
+                CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2]
+            )
         case TurboparkWake():
             slowing = FrandsenGrowth(wake.expansion * ambient, ambient)
             form = GaussianCascade(slowing, OverRotor(), turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
     at_hub = isinstance(form, GaussianCascade) and isinstance(form.rotor, AtHub)
-    adding = Adding.of(wake.superposition)
-    return Cascade(form, stirring, adding, 1 + wake.is_mirrored, float(not at_hub))
+    superposition = CompiledSuperposition.of(wake.superposition)
+    return Cascade(form, source_turbulence, superposition, 1 + wake.is_mirrored, float(not at_hub))
 
 
 def shape_of(wake: Wake, ct: float, diameter_m: float, turbulence: float) -> Shape:

@@ -7,12 +7,12 @@ from windlayout.kernels.jit import method
 from windlayout.kernels.simd import Vector, maximum, sqrt, where, zeros
 
 
-class Adding(NamedTuple):
+class CompiledSuperposition(NamedTuple):
     is_linear: bool
     is_at_rotor: bool
 
     @classmethod
-    def of(cls, kind: Superposition) -> "Adding":
+    def of(cls, kind: Superposition) -> "CompiledSuperposition":
         return cls(kind is Superposition.LINEAR, kind is Superposition.SQUARES_AT_ROTOR)
 
     @method

@@ -18,14 +18,14 @@ class NoTurbulence(NamedTuple):
     factor: float = 0.0
 
     @method
-    def stirring(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
+    def source_turbulence(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
         """What the source adds at a distance of 1 m, and its derivative by Ct."""
         return zeros(ct), zeros(ct)
 
     @method
-    def added(self, pair: Pair, stirring: Vector, width_m: Vector) -> tuple[Vector, ...]:
+    def added(self, pair: Pair, source_turbulence: Vector, width_m: Vector) -> tuple[Vector, ...]:
         """With its derivatives by the pair's two distances, the stirring and the wake's width."""
-        nothing = zeros(stirring)
+        nothing = zeros(source_turbulence)
         return nothing, nothing, nothing, nothing, nothing
 
 
@@ -34,7 +34,7 @@ class CrespoHernandez(NamedTuple):
     """With the ambient turbulence's part."""
 
     @method
-    def stirring(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
+    def source_turbulence(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:
         root = sqrt(maximum(1.0 - ct, 0.0))
         induction = maximum(0.5 - 0.5 * root, LEAST_INDUCTION)
         value = exp_negative(-_OF_INDUCTION * log(induction))
@@ -42,9 +42,9 @@ class CrespoHernandez(NamedTuple):
         return value, where(root > 0.0, 0.25 * _OF_INDUCTION * value / (induction * root), 0.0)
 
     @method
-    def added(self, pair: Pair, stirring: Vector, width_m: Vector) -> tuple[Vector, ...]:
+    def added(self, pair: Pair, source_turbulence: Vector, width_m: Vector) -> tuple[Vector, ...]:
         along_m, offset_m, _, rotor_m = pair
-        wake_m, nothing = 2.0 * width_m, zeros(stirring)
+        wake_m, nothing = 2.0 * width_m, zeros(source_turbulence)
         if not bits(wake_m > offset_m - rotor_m):
             return nothing, nothing, nothing, nothing, nothing
         covered, by_offset, by_wake = nothing + 1.0, nothing, nothing
@@ -57,7 +57,7 @@ class CrespoHernandez(NamedTuple):
             covered = (wake_m * arc_m + own_m2 - apart_m * half_chord_m) * (1.0 / disc_m2)
             by_offset, by_wake = half_chord_m * (-2.0 / disc_m2), arc_m * (2.0 / disc_m2)
         decay = along_m**_OF_DISTANCE
-        in_wake = stirring * decay
+        in_wake = source_turbulence * decay
         value = in_wake * covered
         by_along = value * (_OF_DISTANCE / along_m)
         return value, by_along, in_wake * by_offset, decay * covered, 2.0 * in_wake * by_wake

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from windlayout.inputs.assembly import locating
-from windlayout.outputs.exports.layers import farm_layers, ground_layers
+from windlayout.outputs.exports.layers import farm_layers, site_layers
 from windlayout.run import Run
 from windlayout.support.notices import Notify
 
@@ -21,7 +21,7 @@ def geopackage(run: Run, notify: Notify) -> bytes:
         notify("the site has no coordinate system, so the layers are in plain metres")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder) / "farm.gpkg"
-        for layer in (*farm_layers(run), *ground_layers(run)):
+        for layer in (*farm_layers(run), *site_layers(run)):
             shapes = layer.in_system(site.crs, locating.user_crs(site)).shapes
             are_areas = bool(shapes[0].area)
             write(

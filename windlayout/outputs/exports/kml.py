@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.inputs.formats import crs as systems
-from windlayout.outputs.exports.layers import farm_layers, ground_layers
+from windlayout.outputs.exports.layers import farm_layers, site_layers
 from windlayout.run import Run
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
@@ -71,7 +71,7 @@ def kml(run: Run, notify: Notify) -> str:
         _add_style(document, name, _COLOURS.get(name, "ffffffff"), 2)
     for at, capacity in enumerate(cabling.capacities.tolist() if cabling else ()):
         _add_style(document, f"cable{capacity}", _CABLE_COLOURS[at % len(_CABLE_COLOURS)], 2 + at)
-    for layer in (*farm_layers(run), *ground_layers(run)):
+    for layer in (*farm_layers(run), *site_layers(run)):
         folder = _add(document, "Folder")
         _add(folder, "name", layer.kind)
         for shape, fields in layer.in_system(crs, systems.LONGITUDE_LATITUDE).rows():

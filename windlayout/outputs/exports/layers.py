@@ -62,7 +62,7 @@ def node_name(node: int) -> str:
     return str(node + 1) if node >= 0 else f"S{-node}"
 
 
-def ground_layers(run: Run) -> list[Layer]:
+def site_layers(run: Run) -> list[Layer]:
     site = run.problem.site
     layers = [Layer("boundary", [site.outline], {"name": [run.problem.name]})]
     if zones := site.exclusions:

@@ -97,7 +97,7 @@ def windio(run: Run, notify: Notify) -> str:
     }
     if flags := [flag for flag, given in left_out.items() if given]:
         notify(f"the plant leaves out {', '.join(flags)}; give that again with --system")
-    resource = _gridded(problem.grid) if problem.grid else _even(problem.rose)
+    resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if problem.turbulence:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
@@ -151,7 +151,7 @@ def _electrical(run: Run, notify: Notify) -> dict[str, Any]:
     }
 
 
-def _even(rose: WindRose) -> dict[str, Any]:
+def _uniform(rose: WindRose) -> dict[str, Any]:
     shares = rose.direction_frequency
     within = rose.frequency / np.where(shares > 0, shares, 1)[:, None]
     return {

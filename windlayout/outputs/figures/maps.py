@@ -163,7 +163,7 @@ def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) 
     draw_legend(axes)
 
 
-def draw_allowed_ground(axes: Axes, site: Site, problem: Problem | None) -> None:
+def draw_allowed_area(axes: Axes, site: Site, problem: Problem | None) -> None:
     draw_site(axes, site)
     if problem and problem.kept:
         draw_points(axes, problem.kept.xy_m, 4, "kept")

@@ -63,7 +63,7 @@ class WakeField:
         reach = int(np.hypot(east - west, north - south) / 2 / step_m) + 2
         grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
         terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
-        wake, adding = problem.wake, problem.wake.superposition
+        wake, superposition = problem.wake, problem.wake.superposition
         xy_m, types = problem.conditions.everyone(self.run.xy_m)
         frame_m = wind_frame(xy_m - centre_m, direction_deg)
         for turbine, along_m, across_m, waked_ms, turbulence in zip(
@@ -80,14 +80,16 @@ class WakeField:
             rows = np.flatnonzero(visible)
             offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
             speeds = problem.conditions.speed_factor(turbine), waked_ms / self.free_ms, 1.0
-            terms[rows, columns] += adding.term(wake.deficit(behind_m, offset_m, *source), *speeds)
+            terms[rows, columns] += superposition.term(
+                wake.deficit(behind_m, offset_m, *source), *speeds
+            )
 
         size = round((east - west) / step_m), round((north - south) / step_m)
         corners_m = np.array([[west, north], [east, north], [west, south]]) - centre_m
         # Pillow counts from a pixel's corner, and the grid's points are the pixels' centres.
         at = np.array(wind_frame(corners_m, direction_deg)) / step_m + reach + 0.5
         matrix = np.column_stack([(at[:, 1:] - at[:, :1]) / size, at[:, 0]]).ravel().tolist()
-        lost = Image.fromarray(np.asarray(adding.lost_ms(terms), np.float32))
+        lost = Image.fromarray(np.asarray(superposition.lost_ms(terms), np.float32))
         return 1 - np.asarray(
             lost.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
         )

@@ -11,7 +11,7 @@ from windlayout.outputs.figures import charts
 from windlayout.outputs.figures.catalog import CHART_SIZE_IN, render_map, render_surroundings
 from windlayout.outputs.figures.maps import (
     BAR_BOX,
-    draw_allowed_ground,
+    draw_allowed_area,
     draw_depth,
     draw_mean_speed,
     draw_site,
@@ -34,7 +34,7 @@ def _draw_depth(axes: Axes, site: Site, seabed: Seabed) -> None:
 def inspection_page(found: Inspection) -> str:
     figures = {}
     if site := found.site:
-        ground = partial(draw_allowed_ground, site=site, problem=found.problem)
+        ground = partial(draw_allowed_area, site=site, problem=found.problem)
         figures["Map of the allowed ground"] = picture_uri(partial(render_map, site, ground))
         if found.grid:
             wind = partial(_draw_wind, site=site, grid=found.grid)

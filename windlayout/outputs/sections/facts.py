@@ -119,7 +119,7 @@ def boundary_text(site: Site) -> str:
     return ", ".join(parts)
 
 
-def ground_facts(site: Site) -> list[Fact]:
+def site_input_facts(site: Site) -> list[Fact]:
     zones = [
         f"{z.name} ({z.buffer_m:g} m buffer)" if z.buffer_m else z.name for z in site.exclusions
     ]
@@ -161,7 +161,7 @@ def inputs(run: Run) -> list[Fact]:
         f"limit {s:g} s" for s in [settings.time_limit_s] if s
     ]
     return [
-        *ground_facts(problem.site),
+        *site_input_facts(problem.site),
         Fact("Turbines", f"{len(run.xy_m)} × {turbine_text(turbine)}"),
         *rule_inputs(problem),
         Fact("Wind", rose_text(rose, problem.grid)),

@@ -42,7 +42,7 @@ class Inspection(NamedTuple):
     def facts(self) -> list[Fact]:
         found = []
         if self.site:
-            found += [*facts.ground_facts(self.site), facts.usable_area_fact(self.site)]
+            found += [*facts.site_input_facts(self.site), facts.usable_area_fact(self.site)]
         if self.wake:
             thrust = "with a Ct curve" if self.turbine.ct_curve else "without a Ct curve"
             found.append(Fact("Turbine", facts.turbine_text(self.turbine), thrust))

@@ -18,10 +18,10 @@ from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.network import spanning_tree
 from windlayout.kernels.exact import ExactModel
-from windlayout.kernels.field import Raster
-from windlayout.kernels.tree import Wiring
+from windlayout.kernels.field import CompiledField
+from windlayout.kernels.tree import CableEstimate
 from windlayout.problem import Problem, cost_of
-from windlayout.search.region.feasible import ANCHORS, Ground
+from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
 from windlayout.support.arrays import Floats, grid_points
 
@@ -34,14 +34,14 @@ class Pricing:
     """Cables cost so much for each metre of the shortest tree, and so much for each metre from a
     turbine to its substation. Layouts here are whole, and about the ground's origin."""
 
-    def __init__(self, problem: Problem, ground: Ground) -> None:
+    def __init__(self, problem: Problem, region: FeasibleRegion) -> None:
         assert problem.costs
-        self._problem, self._costs, self._ground = problem, problem.costs, ground
-        even_m = ground.on_site(even_layout(ground))
+        self._problem, self._costs, self._region = problem, problem.costs, region
+        even_m = region.on_site(even_layout(region))
         self._per_tree_m, self._per_reach_m = self._costs.road_per_m, 0.0
         cable_cost = 0.0
         if problem.cabling:
-            prices = _fitted_prices(problem.cabling, ground, even_m)
+            prices = _fitted_prices(problem.cabling, region, even_m)
             self._per_tree_m, self._per_reach_m = self._per_tree_m + prices[0], prices[1]
             cable_cost = float(prices @ _lengths_m(problem.cabling, even_m))
         aep_mwh = problem.aep(even_m)
@@ -49,18 +49,18 @@ class Pricing:
         yearly = max(cost.lcoe_per_mwh * cost.net_yield_mwh, 1e-9)
         self._mwh_per_money = self._costs.fixed_charge_rate * aep_mwh / yearly
         self._even_mwh = 0.0
-        self._even_mwh = self.extra_mwh(even_m - ground.origin_m)[0]
+        self._even_mwh = self.extra_mwh(even_m - region.origin_m)[0]
 
     @property
-    def wiring(self) -> Wiring:
+    def cable_estimate(self) -> CableEstimate:
         cabling = self._problem.cabling
         substations_m = (
-            cabling.substations_m - self._ground.origin_m if cabling else np.empty((0, 2))
+            cabling.substations_m - self._region.origin_m if cabling else np.empty((0, 2))
         )
-        return Wiring(substations_m, float(self._mwh_per_money * self._per_tree_m))
+        return CableEstimate(substations_m, float(self._mwh_per_money * self._per_tree_m))
 
     def _place_mwh(self, xy_m: Floats) -> Floats:
-        problem, on_site_m = self._problem, xy_m + self._ground.origin_m
+        problem, on_site_m = self._problem, xy_m + self._region.origin_m
         money = self._costs.foundations(
             on_site_m, problem.turbine.rated_power_w / 1e3, problem.seabed
         )
@@ -70,9 +70,9 @@ class Pricing:
             )
         return self._mwh_per_money * money
 
-    def added_to(self, raster: Raster) -> Raster:
+    def added_to(self, raster: CompiledField) -> CompiledField:
         """What each place loses, with what it costs."""
-        low_m, high_m = np.reshape(self._ground.polygons.bounds, (2, 2))
+        low_m, high_m = np.reshape(self._region.polygons.bounds, (2, 2))
         step_m = math.sqrt((high_m - low_m).prod() / _NODES)
         counts = np.clip((high_m - low_m) / step_m, 2, 2000).astype(int)
         points_m = grid_points(list(map(np.linspace, low_m, high_m, counts)))
@@ -81,14 +81,14 @@ class Pricing:
             at = (points_m - raster[1:3]) * raster[3:]
             loss_mwh += map_coordinates(raster.values, at.T, order=1, mode="nearest")
         axes = *low_m.tolist(), *((counts - 1) / (high_m - low_m)).tolist()
-        return Raster((loss_mwh - loss_mwh.min()).reshape(counts), *axes)
+        return CompiledField((loss_mwh - loss_mwh.min()).reshape(counts), *axes)
 
     def extra_mwh(self, xy_m: Floats) -> tuple[float, Floats]:
         """What a layout costs more than the even one, and the derivative by each coordinate."""
         steps_m = _STEP_M * np.array([[0, 0], [1, 0], [0, 1]])
         here, *ahead = self._place_mwh((xy_m + steps_m[:, None]).reshape(-1, 2)).reshape(3, -1)
         slopes, cabling = (np.array(ahead) - here).T / _STEP_M, self._problem.cabling
-        origin_m, per_m = self._ground.origin_m, self._mwh_per_money * self._per_tree_m
+        origin_m, per_m = self._region.origin_m, self._mwh_per_money * self._per_tree_m
         roots_m = cabling.nearest(xy_m + origin_m) - origin_m if cabling else xy_m
         parents, lengths_m = spanning_tree(xy_m, np.hypot(*(xy_m - roots_m).T) if cabling else None)
         ends_m = np.where(parents[:, None] < 0, roots_m, xy_m[parents])
@@ -119,11 +119,11 @@ def _lengths_m(cabling: Cabling, xy_m: Floats) -> Floats:
     return np.array([spanning_tree(xy_m, reaches_m)[1].sum(), reaches_m.sum()])
 
 
-def _fitted_prices(cabling: Cabling, ground: Ground, even_m: Floats) -> Floats:
+def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> Floats:
     """From quick routings of layouts that range from the rim alone to an even spread."""
     rng, count = np.random.default_rng(0), min(len(even_m), _SAMPLED_TURBINES)
     unhindered, anywhere = replace(cabling, exclusions=()), Site(Circle(1.0))
-    anchors_m = ground.region.anchors_m + ground.origin_m
+    anchors_m = region.compiled.anchors_m + region.origin_m
     reaches_m = np.hypot(*(anchors_m - cabling.nearest(anchors_m)).T)
     on_rim = (np.arange(len(anchors_m)) >= len(anchors_m) - ANCHORS // 2)[::8]
     lengths_m, costs = [], []
@@ -132,12 +132,12 @@ def _fitted_prices(cabling: Cabling, ground: Ground, even_m: Floats) -> Floats:
             rng.uniform(-3, 1) * reaches_m[::8] / reaches_m.max() + rng.uniform(-3, 3) * on_rim
         )
         xy_m = anchors_m[::8][rng.choice(len(weights), count, False, weights / weights.sum())]
-        spaced_m = xy_m - ground.origin_m
-        ground.changed(spacing_m=max(ground.region.spacing_m, 0.4 * ground.pitch_m)).repair(
+        spaced_m = xy_m - region.origin_m
+        region.changed(spacing_m=max(region.compiled.spacing_m, 0.4 * region.pitch_m)).repair(
             spaced_m, sample, 20
         )
         xy_m = (
-            spaced_m + ground.origin_m if sample else even_m[rng.permutation(len(even_m))[:count]]
+            spaced_m + region.origin_m if sample else even_m[rng.permutation(len(even_m))[:count]]
         )
         with suppress(RoutingError):
             costs.append(route(xy_m, unhindered, anywhere, effort=0).cost)

@@ -14,12 +14,12 @@ from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
-from windlayout.kernels.tree import NO_WIRING, WINDOW
+from windlayout.kernels.tree import NO_CABLES, WINDOW
 from windlayout.problem import Problem
 from windlayout.search.local.pricing import NetOfCosts, Pricing
 from windlayout.search.local.thinning import thinned
-from windlayout.search.local.yield_map import survey_places
-from windlayout.search.region.feasible import Ground
+from windlayout.search.local.yield_map import yield_map_of
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
@@ -40,30 +40,34 @@ _STEP_D = 2.0
 class LocalSearch:
     """Anneals layouts on the surrogate model. Safe to share among threads."""
 
-    def __init__(self, problem: Problem, ground: Ground, pricing: Pricing | None = None) -> None:
-        self.ground = ground
-        conditions, places = problem.conditions, survey_places(problem.conditions, ground)
-        searched = thinned(places.conditions, ground.extent_m)
-        self.is_thinned = searched is not places.conditions
+    def __init__(
+        self, problem: Problem, region: FeasibleRegion, pricing: Pricing | None = None
+    ) -> None:
+        self.region = region
+        conditions, yield_map = problem.conditions, yield_map_of(problem.conditions, region)
+        searched = thinned(yield_map.conditions, region.extent_m)
+        self.is_thinned = searched is not yield_map.conditions
         # Among fewer directions, a layout could be fitted to the kinks of each.
-        place_mwh = pricing.added_to(places.loss_mwh) if pricing else places.loss_mwh
+        place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
         model = build_surrogate(searched, place_mwh, smooth=self.is_thinned)
         self.model = model._replace(
-            kept_m=ground.kept_m, wiring=pricing.wiring if pricing else NO_WIRING
+            kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else NO_CABLES
         )
-        exact = exact_model(conditions, ground.origin_m)
-        self.energy = with_kept(exact, ground.kept_m)
+        exact = exact_model(conditions, region.origin_m)
+        self.energy = with_kept(exact, region.kept_m)
         self.exact = (
-            with_kept(NetOfCosts(exact, pricing), ground.kept_m) if pricing else self.energy
+            with_kept(NetOfCosts(exact, pricing), region.kept_m) if pricing else self.energy
         )
         """Of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = problem.turbine_count
-        self.is_rough = bool(places.loss_mwh.values.size) or conditions.wake.needs_turbulence
+        self.is_approximate = (
+            bool(yield_map.loss_mwh.values.size) or conditions.wake.needs_turbulence
+        )
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
-        self.ranks_exactly = self.is_rough or self.is_thinned or pricing is not None
+        self.ranks_exactly = self.is_approximate or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
-        self.everyone = np.arange(ground.turbines)
-        self.lone_mwh = places.best_mwh
+        self.everyone = np.arange(region.turbines)
+        self.lone_mwh = yield_map.best_mwh
         self.gross_mwh = turbines * self.lone_mwh
         self._least_step_m = 0.0
         self._farms = PerThread(partial(new_farm, self.model.axes))
@@ -73,7 +77,7 @@ class LocalSearch:
             reach = self.model.shape.reach(exact=False)
             axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
             full_move_work = self._move_work(axes.band, is_tabulated=True)
-        self._turns = _turns(searched.rose.directions_deg, ground)
+        self._turns = _turns(searched.rose.directions_deg, region)
         self.evaluation_work = _MOVES_PER_TURBINE * turbines * self.move_work
         cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
         self.exact_work = cost * self.evaluation_work
@@ -88,19 +92,19 @@ class LocalSearch:
     def lift_work(self) -> float:
         return (TRIES_PER_LIFT + 2) * self.move_work
 
-    def on(self, ground: Ground, least_step_m: float = 0.0) -> "LocalSearch":
+    def on(self, region: FeasibleRegion, least_step_m: float = 0.0) -> "LocalSearch":
         """The same search on a part of its ground."""
         other = copy(self)
-        other.ground, other._least_step_m = ground, least_step_m
+        other.region, other._least_step_m = region, least_step_m
         return other
 
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
-        farm = new_farm(self.model.axes, len(xy_m) + len(self.ground.kept_m))
-        region, loads = self.ground.region, self.ground.new_loads()
+        farm = new_farm(self.model.axes, len(xy_m) + len(self.region.kept_m))
+        compiled, loads = self.region.compiled, self.region.new_loads()
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
-        anneal(self.model, region, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
-        probe_moves(self.model, region, farm, xy_m, movable[:1], xy_m, np.zeros(1))
+        anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
+        probe_moves(self.model, compiled, farm, xy_m, movable[:1], xy_m, np.zeros(1))
         reset_farm(self.model, farm, xy_m)
 
     def loss_mwh(self, xy_m: Floats) -> float:
@@ -108,9 +112,9 @@ class LocalSearch:
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
-        region, loads, state = self.ground.region, self.ground.new_loads(), random_state(seed)
+        compiled, loads, state = self.region.compiled, self.region.new_loads(), random_state(seed)
         lifts = max(1, lifts)
-        return anneal(self.model, region, self.farm, loads, xy_m, movable, cooling, lifts, state)
+        return anneal(self.model, compiled, self.farm, loads, xy_m, movable, cooling, lifts, state)
 
     def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
         """Between two heats, each a temperature as a share of the roughness."""
@@ -143,7 +147,7 @@ class LocalSearch:
     def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
         """What it would cost to move each of these turbines alone."""
         changes_mwh = np.empty(len(turbines))
-        probe_moves(self.model, self.ground.region, self.farm, xy_m, turbines, to_m, changes_mwh)
+        probe_moves(self.model, self.region.compiled, self.farm, xy_m, turbines, to_m, changes_mwh)
         return changes_mwh
 
     def turned_m(self, xy_m: Floats) -> list[Floats]:
@@ -160,28 +164,28 @@ class LocalSearch:
 
     def _move_work(self, band: Floats, is_tabulated: bool) -> float:
         """The pairs that a move visits, counted on random points, plus its fixed costs."""
-        anchors_m = self.ground.region.anchors_m
+        anchors_m = self.region.compiled.anchors_m
         pairs = np.random.default_rng(0).integers(len(anchors_m), size=(2, 500))
         dx_m, dy_m = (anchors_m[pairs[0]] - anchors_m[pairs[1]]).T[:, :, None]
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
-        turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.ground.projection_work
-        fixed += _DWELLING_WORK * len(self.ground.region.hearing.dwellings)
-        if self.model.wiring.mwh_per_m:
+        turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.region.projection_work
+        fixed += _DWELLING_WORK * len(self.region.compiled.hearing.dwellings)
+        if self.model.cable_estimate.mwh_per_m:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)
 
 
-def _turns(directions_deg: Floats, ground: Ground) -> Floats:
+def _turns(directions_deg: Floats, region: FeasibleRegion) -> Floats:
     """The rotations and mirrorings that map a round site onto itself, and the rose's bins too.
 
     They keep a layout's wakes and only change which direction each falls in. No run of single
     moves could make such a change.
     """
-    if len(ground.region.edges_m) or ground.region.stretch > 1 or ground.has_dwellings:
+    if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.has_dwellings:
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
     cosines, sines = np.cos(angles), np.sin(angles)

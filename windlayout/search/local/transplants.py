@@ -24,7 +24,7 @@ _HEAT = 0.04
 def transplant_lifts(local: LocalSearch) -> float:
     """The work of an average one."""
     turbines, ranking = (
-        local.ground.turbines,
+        local.region.turbines,
         local.ranks_exactly * local.exact_work / local.lift_work,
     )
     near, wide = min(0.7 * turbines, 2 * _NEAR), min(turbines, 2 * _WIDE)
@@ -49,7 +49,7 @@ def transplanted(
     for _ in range(count):
         moved_m, turbine = xy_m.copy(), int(rng.integers(len(xy_m)))
         moved_m[turbine] = _new_site_m(local, xy_m, turbine, rng)
-        if not local.ground.repair(moved_m, int(rng.integers(2**63))):
+        if not local.region.repair(moved_m, int(rng.integers(2**63))):
             continue
         ends_m = np.array([xy_m[turbine], moved_m[turbine]])
         nearest = np.square(moved_m - ends_m[:, None]).sum(axis=2).argsort(axis=1)
@@ -68,9 +68,9 @@ def transplanted(
 
 def _new_site_m(local: LocalSearch, xy_m: Floats, turbine: int, rng: np.random.Generator) -> Floats:
     """Far from the old one. Half the time the best of several, and otherwise any."""
-    anchors_m = local.ground.region.anchors_m
+    anchors_m = local.region.compiled.anchors_m
     sites_m = anchors_m[rng.integers(len(anchors_m), size=_SITES)]
-    far = np.hypot(*(sites_m - xy_m[turbine]).T) > 1.5 * local.ground.pitch_m
+    far = np.hypot(*(sites_m - xy_m[turbine]).T) > 1.5 * local.region.pitch_m
     sites_m = sites_m[far] if far.any() else sites_m
     if rng.random() < 0.5:
         return np.asarray(sites_m[0])

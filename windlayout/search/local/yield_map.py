@@ -11,55 +11,55 @@ from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.kernels.cascade import CascadeModel
-from windlayout.kernels.field import NO_RASTER, Raster
-from windlayout.search.region.feasible import Ground
+from windlayout.kernels.field import NO_FIELD, CompiledField
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats, grid_points
 
 _NODES, _MOST_NODES = 60_000, 400_000
 _AT_ONCE = 20_000
 _TABLE_STEPS = (400, 24)
-_WINDY_SHARE = 0.1
+_WINDIEST_SHARE = 0.1
 _PROBE_WORK = 1e9
 """In flow cases times speeds times neighbours: about half a second."""
 _PROBES_AT_ONCE = 512
 
 
-class Places(NamedTuple):
+class YieldMap(NamedTuple):
     """Coordinates are about the ground's origin."""
 
-    loss_mwh: Raster
+    loss_mwh: CompiledField
     """Against the best place."""
     best_mwh: float
     conditions: Conditions
     """With the rose of the ground that turbines will seek."""
 
 
-def survey_places(conditions: Conditions, ground: Ground) -> Places:
+def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
     grid, turbine = conditions.grid, conditions.turbine
     if grid is None and not conditions.neighbours:
-        return Places(NO_RASTER, lone_turbine_mwh(turbine, conditions.rose), conditions)
-    low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2)) + ground.origin_m
+        return YieldMap(NO_FIELD, lone_turbine_mwh(turbine, conditions.rose), conditions)
+    low_m, high_m = np.reshape(region.polygons.bounds, (2, 2)) + region.origin_m
     probe_axes_m = _probe_axes_m(conditions, low_m, high_m)
     axes_m = probe_axes_m if grid is None else _grid_axes_m(grid, low_m, high_m)
     points_m = grid_points(axes_m)
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
-        lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), ground.origin_m)
+        lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), region.origin_m)
         shape = np.array([len(axis_m) for axis_m in probe_axes_m])
         at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
         yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
     x_m, y_m = axes_m
-    raster = Raster(
+    raster = CompiledField(
         (yields_mwh.max() - yields_mwh).reshape(len(x_m), len(y_m)),
-        *map(float, [x_m[0], y_m[0]] - ground.origin_m),
+        *map(float, [x_m[0], y_m[0]] - region.origin_m),
         *map(float, [1 / (x_m[1] - x_m[0]), 1 / (y_m[1] - y_m[0])]),
     )
     if grid is not None:
-        allowed_m = ground.region.anchors_m[::4] + ground.origin_m
+        allowed_m = region.compiled.anchors_m[::4] + region.origin_m
         windy = np.argsort(-gross_energy_mwh(conditions, allowed_m), kind="stable")
-        rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDY_SHARE * len(windy))]], "windy")
+        rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDIEST_SHARE * len(windy))]], "windy")
         conditions = replace(conditions, rose=rose.onto(conditions.rose))
-    return Places(raster, float(yields_mwh.max()), conditions)
+    return YieldMap(raster, float(yields_mwh.max()), conditions)
 
 
 def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> list[Floats]:

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from windlayout.search.region.edges import edges_near
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.receptors import loads_and_slopes
 from windlayout.support.arrays import Floats
 
@@ -16,7 +16,7 @@ TRUST_D = 0.5
 _EDGES_PER_TURBINE, _DWELLINGS = 6, 100
 
 
-class NearbyLimits:
+class ActiveConstraints:
     """The constraints that a round could reach, as margins that must stay >= 0.
 
     Those of lengths are in diameters, and those of noise are minus the logarithm of a load.
@@ -24,25 +24,25 @@ class NearbyLimits:
     a distance to the outline these stay smooth in corners, which is where turbines like to be.
     """
 
-    def __init__(self, ground: Ground, start_m: Floats, diameter_m: float) -> None:
-        region = ground.region
-        self._region, self._start_m, self._diameter_m = region, start_m, diameter_m
+    def __init__(self, region: FeasibleRegion, start_m: Floats, diameter_m: float) -> None:
+        compiled = region.compiled
+        self._compiled, self._start_m, self._diameter_m = compiled, start_m, diameter_m
         reach_m = np.sqrt(2) * TRUST_D * diameter_m
-        self._squeeze = np.array(region.squeeze)
-        self._pairs = KDTree(ground.rules.spacing.squeezed(start_m)).query_pairs(
-            region.spacing_m + 2 * reach_m, output_type="ndarray"
+        self._squeeze = np.array(compiled.squeeze)
+        self._pairs = KDTree(region.rules.spacing.squeezed(start_m)).query_pairs(
+            compiled.spacing_m + 2 * reach_m, output_type="ndarray"
         )
-        self._on_circle = np.flatnonzero(np.hypot(*start_m.T) + reach_m > region.radius_m)
+        self._on_circle = np.flatnonzero(np.hypot(*start_m.T) + reach_m > compiled.radius_m)
         planes = [
             (turbine, *plane)
             for turbine, point_m in enumerate(start_m)
-            for plane in _half_planes(edges_near(region, point_m, reach_m), point_m, reach_m)
+            for plane in _half_planes(edges_near(compiled, point_m, reach_m), point_m, reach_m)
         ]
         self._planes = np.array(planes).reshape(-1, 4)
         self._at_edge = self._planes[:, 0].astype(int)
-        loads = loads_and_slopes(region.hearing, start_m)[0].sum(axis=1)
+        loads = loads_and_slopes(compiled.hearing, start_m)[0].sum(axis=1)
         loud = np.argsort(-loads, kind="stable")[: min(np.count_nonzero(loads > 0.5), _DWELLINGS)]
-        self._hearing = region.hearing._replace(dwellings=region.hearing.dwellings[loud])
+        self._hearing = compiled.hearing._replace(dwellings=compiled.hearing.dwellings[loud])
         self._lengths = len(self._pairs) + len(self._on_circle) + len(planes)
         self.count = self._lengths + len(loud)
 
@@ -50,10 +50,10 @@ class NearbyLimits:
         return self._start_m + self._diameter_m * steps.reshape(-1, 2)
 
     def margins(self, steps: Floats) -> Floats:
-        xy_m, region = self.layout_m(steps), self._region
+        xy_m, compiled = self.layout_m(steps), self._compiled
         margins_m = [
-            self._apart(xy_m)[0] - region.spacing_m,
-            region.radius_m - np.hypot(*xy_m[self._on_circle].T),
+            self._apart(xy_m)[0] - compiled.spacing_m,
+            compiled.radius_m - np.hypot(*xy_m[self._on_circle].T),
             (xy_m[self._at_edge] * self._planes[:, 1:3]).sum(axis=1) - self._planes[:, 3],
         ]
         # Aiming a hair inside keeps the solver's tolerance from counting as a violation.

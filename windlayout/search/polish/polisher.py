@@ -9,9 +9,9 @@ from scipy.optimize import Bounds, minimize
 
 from windlayout.kernels.exact import ExactModel
 from windlayout.search.jobs import Abandoned, Jobs, Outcome
-from windlayout.search.polish.margins import TRUST_D, NearbyLimits
-from windlayout.search.protocols import Crew
-from windlayout.search.region.feasible import Ground
+from windlayout.search.polish.margins import TRUST_D, ActiveConstraints
+from windlayout.search.protocols import WorkerPool
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats
 
 _DENSE_LIMIT = 4e7
@@ -48,20 +48,20 @@ class Polisher:
     def __init__(
         self,
         model: ExactModel,
-        ground: Ground,
+        region: FeasibleRegion,
         diameter_m: float,
-        crew: Crew,
+        worker_pool: WorkerPool,
         overdue: Callable[[], bool],
     ) -> None:
-        self._model, self._ground, self._diameter_m = model, ground, diameter_m
-        self._crew, self._overdue = crew, overdue
+        self._model, self._region, self._diameter_m = model, region, diameter_m
+        self._worker_pool, self._overdue = worker_pool, overdue
 
     def stage(self, batch: Polishing, job: int) -> Outcome:
         start_m, done = batch.jobs.values[job], int(batch.jobs.stages[job]) * EVALUATIONS_PER_ROUND
         start_mwh = float(self._model.aep_mwh(start_m[None])[0])
         allowed = min(EVALUATIONS_PER_ROUND, batch.evaluations - done)
         xy_m = self._round(start_m, start_mwh, batch.roughness_mwh, allowed)
-        if np.isfinite(xy_m).all() and self._ground.repair(xy_m, batch.jobs.stage_seed(job), 6):
+        if np.isfinite(xy_m).all() and self._region.repair(xy_m, batch.jobs.stage_seed(job), 6):
             aep_mwh = float(self._model.aep_mwh(xy_m[None])[0])
             if aep_mwh > start_mwh:
                 converged = aep_mwh - start_mwh < 1e-9 * aep_mwh
@@ -71,7 +71,7 @@ class Polisher:
     def _round(
         self, start_m: Floats, start_mwh: float, roughness_mwh: float, allowed: int
     ) -> Floats:
-        limits = NearbyLimits(self._ground, start_m, self._diameter_m)
+        limits = ActiveConstraints(self._region, start_m, self._diameter_m)
         # In these units the curvature is near one, which is what both solvers assume at first.
         scale_mwh = 4 * roughness_mwh
         latest, used = np.zeros(start_m.size), 0
@@ -79,7 +79,7 @@ class Polisher:
 
         def objective(steps: Floats) -> tuple[float, Floats]:
             nonlocal used, best_mwh, last_mwh
-            if self._crew.halting.is_set():
+            if self._worker_pool.halting.is_set():
                 raise Abandoned
             if used >= allowed or self._overdue():
                 raise _OutOfEvaluations
@@ -106,7 +106,7 @@ class Polisher:
 
 def _sequential_quadratic(
     objective: Objective,
-    limits: NearbyLimits,
+    limits: ActiveConstraints,
     steps: Floats,
     allowed: int,
     remember: Callable[[Floats], None],
@@ -131,7 +131,7 @@ def _sequential_quadratic(
 
 def _augmented_lagrangian(
     objective: Objective,
-    limits: NearbyLimits,
+    limits: ActiveConstraints,
     steps: Floats,
     allowed: int,
     remember: Callable[[Floats], None],

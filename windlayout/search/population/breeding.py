@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from windlayout.engine.reef import Larvae
 from windlayout.search.local.annealing import Start
 from windlayout.search.local.search import FREEZING, MELTING, WARM
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats
 
 _LOCAL_LARVA_SHARE = 0.6
@@ -20,13 +20,13 @@ FIRST_WALK, _LEAST_WALK = 1 / 8, 1 / 64
 
 
 def larva_starts(
-    larvae: Larvae, ground: Ground, sweeps: float, rng: np.random.Generator
+    larvae: Larvae, region: FeasibleRegion, sweeps: float, rng: np.random.Generator
 ) -> Iterator[Start]:
     for vector, parent in zip(larvae.vectors, larvae.parents, strict=True):
         xy_m, parent_m = vector.reshape(-1, 2), parent.reshape(-1, 2)
         changed = (xy_m != parent_m).any(axis=1)
         is_local = rng.random() < _LOCAL_LARVA_SHARE and changed.any()
-        is_feasible = ground.repair(xy_m, int(rng.integers(2**63)))
+        is_feasible = region.repair(xy_m, int(rng.integers(2**63)))
         heat = math.exp(rng.uniform(math.log(WARM), math.log(MELTING)))
         yield Start(xy_m if is_feasible else parent_m, heat, sweeps, changed if is_local else True)
 

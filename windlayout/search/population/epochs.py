@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["lattices", "random", "kin"]
+Kind = Literal["lattices", "random", "perturbed"]
 """What founds an epoch: screened lattices and some random layouts, random layouts alone, or the kin
 of the best lattice."""
 
@@ -32,7 +32,7 @@ class Epochs:
     def kind(self) -> Kind:
         """Lattices crowd out the irregular layouts of small farms, so they do not always come."""
         if self.is_crystal:
-            return "kin" if self.number % 4 else "lattices"
+            return "perturbed" if self.number % 4 else "lattices"
         return "random" if self.number % 2 else "lattices"
 
     def notable_mwh(self, loss_mwh: float, least_mwh: float) -> float:
@@ -46,7 +46,7 @@ class Epochs:
 
     def agrees(self, loss_mwh: float, tolerance_mwh: float) -> bool:
         """Whether this epoch has come to where the best before it ended, and by itself."""
-        return abs(loss_mwh - self.earlier_loss_mwh) <= tolerance_mwh and self.kind != "kin"
+        return abs(loss_mwh - self.earlier_loss_mwh) <= tolerance_mwh and self.kind != "perturbed"
 
     def confirms(self, loss_mwh: float, tolerance_mwh: float) -> bool:
         """Once epochs have ended in different places, two that agree may only share a trap."""
@@ -63,5 +63,5 @@ class Epochs:
         self.number, self.fruitful, self.stalled = self.number + 1, 0, 0
 
     @property
-    def are_in_vain(self) -> bool:
+    def have_stopped_gaining(self) -> bool:
         return self.fruitless >= _MOST_FRUITLESS

@@ -14,7 +14,7 @@ from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
-_KIN_SHIFT, _KIN_STRETCH, _NARROW_KIN = 0.1, (0.0, 0.12), 0.3
+_PERTURBED_SHIFT, _PERTURBED_STRETCH, _NARROW_PERTURBATION = 0.1, (0.0, 0.12), 0.3
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class LatticeSearch:
     """Each job screens random lattices, then climbs from its best by ever smaller changes."""
 
     def __init__(self, local: LocalSearch) -> None:
-        self._local, ground = local, local.ground
-        points = math.pi * (ground.extent_m / ground.pitch_m + 0.6) ** 2
-        self.applies = ground.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * ground.turbines
+        self._local, region = local, local.region
+        points = math.pi * (region.extent_m / region.pitch_m + 0.6) ** 2
+        self.applies = region.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * region.turbines
         """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
-        self.work = local.evaluation_work + points * ground.projection_work
+        self.work = local.evaluation_work + points * region.projection_work
         """Of scoring one lattice."""
 
     def screening(self, jobs: int, work: float, rng: np.random.Generator) -> Screening:
@@ -84,23 +84,30 @@ class LatticeSearch:
         """The layouts of the lattices that were found, best first."""
         order = np.argsort(batch.jobs.loss_mwh, kind="stable")
         found = order[np.isfinite(batch.jobs.loss_mwh[order])]
-        return self._quiet([self._score(genes[None])[1] for genes in batch.jobs.values[found]])
+        return self._within_load_limits(
+            [self._score(genes[None])[1] for genes in batch.jobs.values[found]]
+        )
 
-    def _quiet(self, layouts_m: list[Floats]) -> list[Floats]:
+    def _within_load_limits(self, layouts_m: list[Floats]) -> list[Floats]:
         """Lattices are cut deaf to the noise limits."""
-        return [xy_m for xy_m in layouts_m if self._local.ground.hush(xy_m, 0)]
+        return [xy_m for xy_m in layouts_m if self._local.region.repair_loads(xy_m, 0)]
 
-    def kin(self, genes: Floats, turn: int, count: int, rng: np.random.Generator) -> list[Floats]:
+    def perturbed(
+        self, genes: Floats, turn: int, count: int, rng: np.random.Generator
+    ) -> list[Floats]:
         """That lattice shifted by about half a cell, in one of three ways by `turn`, and looser.
 
         As cut these lose, since the rim must take the turbines left over. Annealed they may win.
         """
         along, across, origin = _basis(genes)
         changes = np.hstack(
-            [rng.normal(0, _KIN_SHIFT, (count, 2)), rng.uniform(*_KIN_STRETCH, (count, 2))]
+            [
+                rng.normal(0, _PERTURBED_SHIFT, (count, 2)),
+                rng.uniform(*_PERTURBED_STRETCH, (count, 2)),
+            ]
         )
         if turn > 3:  # From a wide choice the same kin would win each time.
-            changes = changes[0] + _NARROW_KIN * (changes - changes.mean(axis=0))
+            changes = changes[0] + _NARROW_PERTURBATION * (changes - changes.mean(axis=0))
         halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + changes[:, :2]
         stretches = np.exp(changes[:, 2:])
         shifts = np.linalg.solve(
@@ -109,10 +116,12 @@ class LatticeSearch:
         cells = stretches * [along, across]
         origins = (((shifts + halves + 0.5) % 1 - 0.5) * cells).sum(axis=1)
         cuts = [self._score(row[None]) for row in _genes(cells[:, 0], cells[:, 1], origins)]
-        return self._quiet([xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])])
+        return self._within_load_limits(
+            [xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])]
+        )
 
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
-        pitch = math.log(self._local.ground.pitch_m)
+        pitch = math.log(self._local.region.pitch_m)
         low = [0, -0.15, 0, 0, 0, pitch - 0.08]
         high = [math.pi, 1.8, 1, 1, 1, pitch + 0.06]
         return rng.uniform(low, high, (count, len(low)))
@@ -128,16 +137,16 @@ class LatticeSearch:
         return genes + changes
 
     def _score(self, genes: Floats) -> tuple[Floats, Floats]:
-        local, ground = self._local, self._local.ground
-        loss_mwh, xy_m = np.empty(len(genes)), np.empty((ground.turbines, 2))
+        local, region = self._local, self._local.region
+        loss_mwh, xy_m = np.empty(len(genes)), np.empty((region.turbines, 2))
         lattice.score_lattices(
             local.model,
-            ground.region,
+            region.compiled,
             local.farm,
-            ground.extent_m,
+            region.extent_m,
             genes,
             xy_m,
-            np.empty(ground.turbines),
+            np.empty(region.turbines),
             loss_mwh,
         )
         return loss_mwh, xy_m

@@ -17,7 +17,7 @@ from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
 from windlayout.search.population.space import LayoutSpace, Pool
 from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
-from windlayout.search.protocols import Budget, Crew
+from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 
@@ -33,15 +33,15 @@ _WORTHWHILE_GAIN, _AGREEMENT = 1e-5, 1e-4
 _LAST_STRETCH = 1.25
 """On the work so far, when epochs have been in vain."""
 _LEADERS = 4
-_CRYSTAL_LEAD = 2.0
+_DOMINANT_LATTICE_LEAD = 2.0
 """Of the best lattice over the best random founder, in roughnesses."""
-_MOST_CRYSTAL_SWEEPS = 10_000
+_MOST_LATTICE_SWEEPS = 10_000
 """For the lattices of one epoch. Many short epochs try more crystals than a few long ones."""
-_CRYSTAL_BUDGET = 0.75
+_LATTICE_DOMINATED_BUDGET = 0.75
 """Of the normal one, since a crystal has no use for random epochs."""
-_KIN_SHARE = 0.5
+_PERTURBED_SHARE = 0.5
 """Of the work of an epoch's lattices."""
-_CREW_EFFICIENCY = 0.8
+_PARALLEL_EFFICIENCY = 0.8
 """Workers wait for each other at the end of every batch."""
 _ACTIVITIES: dict[type, str] = {
     Screening: "screening lattices",
@@ -61,16 +61,18 @@ class MemeticSearch(Search[MemeticState]):
         problem: Problem,
         settings: SearchSettings,
         budget: Budget,
-        crew: Crew,
+        worker_pool: WorkerPool,
         local: LocalSearch,
     ) -> None:
-        super().__init__(problem, settings, budget, crew, local)
-        turbines, diameter_m = self.ground.turbines, self.local.diameter_m
-        low_m, high_m = np.reshape(self.ground.polygons.bounds, (2, 2))
+        super().__init__(problem, settings, budget, worker_pool, local)
+        turbines, diameter_m = self.region.turbines, self.local.diameter_m
+        low_m, high_m = np.reshape(self.region.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
         self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
         self._lattices = LatticeSearch(self.local)
-        self._polisher = Polisher(self.model, self.ground, diameter_m, crew, budget.out_of_time)
+        self._polisher = Polisher(
+            self.model, self.region, diameter_m, worker_pool, budget.out_of_time
+        )
         self._sweep_work = turbines * self.local.lift_work
         self._archive_size = max(16, min(160, 20_000 // turbines))
 
@@ -103,14 +105,14 @@ class MemeticSearch(Search[MemeticState]):
         budget, local = self.budget, self.local
         descent_mwh, roughness_mwh = local.survey(first_m, self.rng)
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
-        archive = Pool.empty(self.ground.turbines)
+        archive = Pool.empty(self.region.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
         self.state = MemeticState(
             roughness_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
         if self.settings.counts_work:
             budget.allow(plan.work_limit(local, self.settings))
-        cores = _CREW_EFFICIENCY * self.crew.workers
+        cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
         budget.fit_to_clock(
             lambda: cores * local.work_per_second(first_m, roughness_mwh),
             lambda: plan.polish_work(local, budget.planned),
@@ -129,13 +131,15 @@ class MemeticSearch(Search[MemeticState]):
         sizes, epoch, kind = self._plan, self.state.epochs.number, self.state.epochs.kind
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
         if self.state.epochs.is_crystal:
-            sweeps = min(sweeps, _MOST_CRYSTAL_SWEEPS)
+            sweeps = min(sweeps, _MOST_LATTICE_SWEEPS)
         if kind == "random" or not self._lattices.applies:
             return self._founders([])
-        if kind == "kin":
-            count = max(2, int(_KIN_SHARE * sweeps / (sizes.larva_sweeps + sizes.quench_sweeps)))
+        if kind == "perturbed":
+            count = max(
+                2, int(_PERTURBED_SHARE * sweeps / (sizes.larva_sweeps + sizes.quench_sweeps))
+            )
             return self._founders(
-                self._lattices.kin(self.state.lattice_genes, epoch, count, self.rng)
+                self._lattices.perturbed(self.state.lattice_genes, epoch, count, self.rng)
             )
         screening = sweeps * sizes.screening_share(epoch)
         trial = sizes.lattice_trial_sweeps(epoch) + sizes.quench_sweeps
@@ -143,7 +147,9 @@ class MemeticSearch(Search[MemeticState]):
         return self._lattices.screening(jobs, screening * self._sweep_work, self.rng)
 
     def _screen(self, batch: Screening) -> list[Floats]:
-        self.crew.run(batch.jobs, partial(self._lattices.stage, batch), self.budget.time_to_polish)
+        self.worker_pool.run(
+            batch.jobs, partial(self._lattices.stage, batch), self.budget.time_to_polish
+        )
         self.budget.spent += batch.work
         lattices_m = self._lattices.cut(batch)
         if lattices_m and self.state.epochs.number == 0:
@@ -159,7 +165,7 @@ class MemeticSearch(Search[MemeticState]):
         )
         sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
         trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
-        if state.epochs.kind == "kin":
+        if state.epochs.kind == "perturbed":
             trial = WARM, sizes.larva_sweeps
         starts = [Start(xy_m, *trial) for xy_m in lattices_m]
         starts += [
@@ -177,8 +183,8 @@ class MemeticSearch(Search[MemeticState]):
 
     def _random_layout(self) -> Floats:
         """On a crowded site a scatter cannot be spaced out, and the best layout stands in."""
-        xy_m = self.ground.scatter(self.rng)
-        return xy_m if self.ground.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
+        xy_m = self.region.scatter(self.rng)
+        return xy_m if self.region.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
 
     def _found(self, annealed: Pool, lattices: int) -> None:
         """The best unseen lattices fill the slots that the other founders leave."""
@@ -191,10 +197,12 @@ class MemeticSearch(Search[MemeticState]):
         self.reef.found(founders.vectors, founders.loss_mwh)
         state.archive = state.archive.joined(unseen)
         if state.epochs.number == 0 and lattices and len(others.loss_mwh):
-            behind_mwh = annealed.loss_mwh[:lattices].min() + _CRYSTAL_LEAD * state.roughness_mwh
+            behind_mwh = (
+                annealed.loss_mwh[:lattices].min() + _DOMINANT_LATTICE_LEAD * state.roughness_mwh
+            )
             state.epochs.is_crystal = bool(others.loss_mwh.min() > behind_mwh)
             if state.epochs.is_crystal and self.may_end_early:
-                self.budget.work_limit *= _CRYSTAL_BUDGET
+                self.budget.work_limit *= _LATTICE_DOMINATED_BUDGET
 
     # 3. Local search
 
@@ -204,7 +212,9 @@ class MemeticSearch(Search[MemeticState]):
         )
 
     def _anneal(self, batch: Annealing) -> Pool:
-        self.crew.run(batch.jobs, partial(batch.stage, self.local), self.budget.time_to_polish)
+        self.worker_pool.run(
+            batch.jobs, partial(batch.stage, self.local), self.budget.time_to_polish
+        )
         self.budget.spent += batch.work(self.local)
         annealed = Pool(batch.jobs.values, batch.jobs.loss_mwh)
         if annealed.loss_mwh.min() < self.state.lowest_loss_mwh:
@@ -227,7 +237,7 @@ class MemeticSearch(Search[MemeticState]):
         transplants = round(self.state.walk_share * self._plan.most_transplants)
         # The longest jobs go first, so that the workers end together.
         buds = breeding.bud_starts(self._corals().layouts_m, transplants)
-        others = breeding.larva_starts(larvae, self.ground, self._plan.larva_sweeps, self.rng)
+        others = breeding.larva_starts(larvae, self.region, self._plan.larva_sweeps, self.rng)
         is_last_chance = self.state.epochs.stalled == self._patience - 2
         best_m = self._corals().layouts_m[0]
         turned = breeding.turned_starts(self.local.turned_m(best_m)) if is_last_chance else []
@@ -250,7 +260,7 @@ class MemeticSearch(Search[MemeticState]):
 
     def _corals(self) -> Pool:
         slots = self.reef.ranking()
-        layouts_m = self.reef.corals[slots].reshape(-1, self.ground.turbines, 2)
+        layouts_m = self.reef.corals[slots].reshape(-1, self.region.turbines, 2)
         return Pool(layouts_m, self.reef.fitness[slots])
 
     # 5. Epochs
@@ -272,12 +282,12 @@ class MemeticSearch(Search[MemeticState]):
 
     @property
     def _patience(self) -> int:
-        return plan.Plan.patience(self.ground.turbines, self.state.epochs.fruitful)
+        return plan.Plan.patience(self.region.turbines, self.state.epochs.fruitful)
 
     def _next_epoch(self) -> Batch:
         state = self.state
         state.epochs.close(self.reef.best_fitness, self._notable_mwh, self._agreement_mwh)
-        if self.may_end_early and state.epochs.are_in_vain:
+        if self.may_end_early and state.epochs.have_stopped_gaining:
             # No epoch has confirmed the best, so it is bred once more.
             self.budget.work_limit = min(self.budget.work_limit, _LAST_STRETCH * self.budget.spent)
             self._reunite()
@@ -290,7 +300,7 @@ class MemeticSearch(Search[MemeticState]):
     def _is_confirmed(self) -> bool:
         """On a rough surrogate, layouts that seem equal may end far apart once polished."""
         agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
-        return agrees and self.may_end_early and not self.local.is_rough
+        return agrees and self.may_end_early and not self.local.is_approximate
 
     @property
     def _agreement_mwh(self) -> float:
@@ -320,7 +330,7 @@ class MemeticSearch(Search[MemeticState]):
             evaluations = plan.MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
         best = Pool(self.best_m[None], np.array([-np.inf]))
-        if self.local.is_rough or self.settings.objective == "cost":
+        if self.local.is_approximate or self.settings.objective == "cost":
             # Far from their optima, unlike layouts are the better bet.
             space, others = self._space, self._corals().joined(self.state.archive)
         else:
@@ -329,7 +339,9 @@ class MemeticSearch(Search[MemeticState]):
         return Polishing(jobs, evaluations, self.state.roughness_mwh)
 
     def _polish(self, batch: Polishing) -> None:
-        self.crew.run(batch.jobs, partial(self._polisher.stage, batch), self.budget.out_of_time)
+        self.worker_pool.run(
+            batch.jobs, partial(self._polisher.stage, batch), self.budget.out_of_time
+        )
         for xy_m in batch.jobs.values:
             self.offer(xy_m)
 
@@ -360,7 +372,7 @@ class MemeticSearch(Search[MemeticState]):
                 jobs = batch.jobs
             case _:
                 return None
-        with self.crew.recording:
+        with self.worker_pool.recording:
             best = jobs.loss_mwh.argmin()
             is_better = jobs.loss_mwh[best] < self.state.lowest_loss_mwh
             return jobs.values[best].copy() if is_better else None

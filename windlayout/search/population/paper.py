@@ -60,7 +60,7 @@ class PaperSearch(Search[Generation]):
         return f"generation {self.reef.generation}"
 
     def new_reef(self, size: int) -> Reef:
-        corners_m = np.tile(np.reshape(self.ground.polygons.bounds, (2, 2)), self.ground.turbines)
+        corners_m = np.tile(np.reshape(self.region.polygons.bounds, (2, 2)), self.region.turbines)
         return Reef(_Coordinates(*corners_m), self.settings.reef_settings(size=size), self.rng)
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -108,7 +108,7 @@ class PaperSearch(Search[Generation]):
         moves = min(limit / (_LEAST_GENERATIONS * self.reef.settings.size), left - 1)
         lifts = int(
             min(
-                _SWEEPS * self.ground.turbines, moves / TRIES_PER_LIFT, STAGE_WORK / local.lift_work
+                _SWEEPS * self.region.turbines, moves / TRIES_PER_LIFT, STAGE_WORK / local.lift_work
             )
         )
         each = 1 + lifts * TRIES_PER_LIFT
@@ -119,7 +119,7 @@ class PaperSearch(Search[Generation]):
         feasible = np.array(
             [self._improve(*job, lifts) for job in zip(layouts_m, seeds, strict=True)]
         )
-        aep_mwh = self.problem.aep(self.ground.on_site(layouts_m), workers=self.crew.workers)
+        aep_mwh = self.problem.aep(self.region.on_site(layouts_m), workers=self.worker_pool.workers)
         fitness = np.where(feasible, -aep_mwh, np.inf)
         if feasible.any():
             self.offer(layouts_m[fitness.argmin()], float(-fitness.min()))
@@ -128,7 +128,7 @@ class PaperSearch(Search[Generation]):
 
     def _improve(self, xy_m: Floats, seed: int, lifts: int) -> bool:
         """Repair a larva and search about it, in place; say whether it is feasible."""
-        feasible = self.ground.repair(xy_m, seed)
+        feasible = self.region.repair(xy_m, seed)
         if feasible and lifts:
             eta_m = max(1e-9, self.reef.settings.cauchy_scale * float(self.reef.space.span.mean()))
             greedy = Cooling(1e-12, 1e-12, _FIRST_SCALE * eta_m, _LAST_SCALE * eta_m, 0.0)

@@ -10,7 +10,7 @@ from windlayout.search.settings import EFFORTS, SearchSettings
 WORK_PER_CORE_SECOND = 7.5e7
 """On a slow core. It turns no budget into time; it only names their sizes."""
 
-_POLISH_SHARE, _ROUGH_POLISH_SHARE = 0.08, 0.16
+_POLISH_SHARE, _APPROXIMATE_POLISH_SHARE = 0.08, 0.16
 _GRADIENT_COST = 2.5
 """In evaluations of the exact model."""
 MOST_GRADIENTS = 600
@@ -25,7 +25,7 @@ _SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
 def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
     if settings.evaluations is not None:
         return settings.evaluations * local.exact_work
-    turbines = local.ground.turbines
+    turbines = local.region.turbines
     normal = max(
         _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
     )
@@ -35,15 +35,17 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
 
 
 def _gradient_work(local: LocalSearch) -> float:
-    return _GRADIENT_COST * local.exact_work + solver_work(local.ground.turbines)
+    return _GRADIENT_COST * local.exact_work + solver_work(local.region.turbines)
 
 
 def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
     """How many layouts to polish, and how many gradients each may have."""
-    share = _ROUGH_POLISH_SHARE if local.is_rough else _POLISH_SHARE
+    share = _APPROXIMATE_POLISH_SHARE if local.is_approximate else _POLISH_SHARE
     gradients = share * planned_work / _gradient_work(local)
     layouts = 4 if gradients > 1200 else 2
-    if local.is_rough:  # The polish gains more than the finalists differ, so more get their turn.
+    if (
+        local.is_approximate
+    ):  # The polish gains more than the finalists differ, so more get their turn.
         layouts = 2 * int(min(4, max(1, gradients / 400)))
     return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
 

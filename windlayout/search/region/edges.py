@@ -1,11 +1,11 @@
-"""The edges of the ground, indexed for the compiled search: see `kernels.region.Region`."""
+"""The edges of the feasible region, indexed for `kernels.region.CompiledRegion`."""
 
 import numpy as np
 import shapely
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.kernels.region import Region
+from windlayout.kernels.region import CompiledRegion
 from windlayout.support.arrays import Floats, Ints
 
 _EDGES_PER_LEAF = 12
@@ -24,7 +24,7 @@ def edges_of(polygons: BaseGeometry) -> Floats:
 
 
 def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
-    """The edges in the order of the leaves, and the boxes and links of `Region`."""
+    """The edges in the order of the leaves, and the boxes and links of `CompiledRegion`."""
     ends_m = np.stack([edges_m[:, :2], edges_m[:, :2] + edges_m[:, 2:4]])
     low_m, high_m = ends_m.min(axis=0) - 1e-6, ends_m.max(axis=0) + 1e-6
     if not len(edges_m):
@@ -57,16 +57,18 @@ def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
     return edges_m[order], np.hstack(corners_m)[::2].copy(), links
 
 
-def edges_near(region: Region, point_m: Floats, reach_m: float) -> Floats:
+def edges_near(compiled: CompiledRegion, point_m: Floats, reach_m: float) -> Floats:
     """At least those within reach."""
-    boxes_m = region.boxes_m
+    boxes_m = compiled.boxes_m
     near = (boxes_m[:, 0] <= point_m[0] + reach_m) & (boxes_m[:, 2] >= point_m[0] - reach_m)
     near &= (boxes_m[:, 1] <= point_m[1] + reach_m) & (boxes_m[:, 3] >= point_m[1] - reach_m)
-    return region.edges_m[[edge for _, *run in region.links[near].tolist() for edge in range(*run)]]
+    return compiled.edges_m[
+        [edge for _, *run in compiled.links[near].tolist() for edge in range(*run)]
+    ]
 
 
 def side_raster(polygons: BaseGeometry, edges_m: Floats) -> tuple[Ints, tuple[float, float, float]]:
-    """The `cells` and `raster_m` of a `Region`, which keep its inside test short."""
+    """The `cells` and `raster_m` of a `CompiledRegion`, which keep its inside test short."""
     low_m, high_m = np.reshape(polygons.bounds, (2, 2))
     side_m = float((high_m - low_m).max() / np.clip(4 * len(edges_m) ** 0.5, *_CELLS_ACROSS))
     low_m = low_m - 3 * side_m

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import CLEARANCE_M, Circle, require_ground
+from windlayout.constraints.site import CLEARANCE_M, Circle, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
-from windlayout.kernels.placing import first_fit, hush
+from windlayout.kernels.placing import first_fit, repair_loads
 from windlayout.kernels.receptors import Hearing
-from windlayout.kernels.region import Region, random_state, repair
+from windlayout.kernels.region import CompiledRegion, random_state, repair
 from windlayout.problem import Problem, rules_of
 from windlayout.search.region.edges import box_tree, edges_of, side_raster
 from windlayout.search.region.receptors import hearing_of, loads_and_slopes, too_loud_for_one
@@ -20,14 +20,14 @@ from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 ANCHORS = 8192
-_REPAIR_PAIR_CHECKS, _HUSH_CHECKS = 1e5, 1e4
+_REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
 
 
-class NoRoomError(InputError):
+class DoesNotFitError(InputError):
     """Says only that the turbines were not fitted. `search.room` finds out why."""
 
 
-class Ground:
+class FeasibleRegion:
     """The ground of a problem, with the ways to put turbines on it.
 
     Its layouts hold only the turbines that move.
@@ -49,8 +49,8 @@ class Ground:
         self.origin_m = site.origin_m
         self.kept_m = rules.kept_m - self.origin_m
         if not site.usable_ground.area:
-            require_ground(problem.site.usable_ground)
-            raise NoRoomError("the turbines that stand already leave no ground")
+            require_area(problem.site.usable_ground)
+            raise DoesNotFitError("the turbines that stand already leave no ground")
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
         hearing = hearing_of(rules.noise_rule, polygons, self.origin_m, self.turbines)
         self.has_dwellings = bool(len(hearing.dwellings))
@@ -63,7 +63,7 @@ class Ground:
 
     def _lay_out(self, polygons: BaseGeometry, radius_m: float, hearing: Hearing) -> None:
         if not polygons.area:
-            raise NoRoomError("the rules leave no ground")
+            raise DoesNotFitError("the rules leave no ground")
         self.polygons, spacing = shapely.orient_polygons(polygons), self.rules.spacing
         self.extent_m = float(np.hypot(*shapely.get_coordinates(self.polygons).T).max())
         edges_m = edges_of(self.polygons)
@@ -71,7 +71,7 @@ class Ground:
         edges_m = edges_m if math.isinf(radius_m) else edges_m[:0]
         stretch = float(spacing.longest_m / spacing.least_m)
         east, north = (math.sqrt(1 - stretch**-2) * spacing.axis).tolist()
-        self.region = Region(
+        self.compiled = CompiledRegion(
             float(radius_m),
             *box_tree(edges_m),
             *side_raster(self.polygons, edges_m),
@@ -82,17 +82,17 @@ class Ground:
             hearing,
         )
 
-    def within(self, area: BaseGeometry) -> "Ground":
+    def within(self, area: BaseGeometry) -> "FeasibleRegion":
         """The part of this ground that lies in an area."""
         parts, part = shapely.get_parts(self.polygons & area), copy(self)
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
-        part._lay_out(polygons, math.inf, self.region.hearing)
+        part._lay_out(polygons, math.inf, self.compiled.hearing)
         return part
 
-    def changed(self, **fields: Any) -> "Ground":
+    def changed(self, **fields: Any) -> "FeasibleRegion":
         """With other values for these fields of its region."""
         other = copy(self)
-        other.region = self.region._replace(**fields)
+        other.compiled = self.compiled._replace(**fields)
         return other
 
     def on_site(self, xy_m: Floats) -> Floats:
@@ -106,7 +106,7 @@ class Ground:
         return np.asarray((kept.without(xy_m) if kept else xy_m) - self.origin_m)
 
     def new_loads(self) -> Floats:
-        return np.empty(len(self.region.hearing.dwellings))
+        return np.empty(len(self.compiled.hearing.dwellings))
 
     @property
     def pitch_m(self) -> float:
@@ -118,35 +118,35 @@ class Ground:
     @property
     def projection_work(self) -> float:
         """Of finding the nearest allowed point, in the units of `local.STAGE_WORK`."""
-        return 1 + 0.2 * math.log2(1 + len(self.region.edges_m)) ** 2
+        return 1 + 0.2 * math.log2(1 + len(self.compiled.edges_m)) ** 2
 
     def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
         """Make a layout feasible in place; say whether that succeeded."""
         rounds, state = pushing_rounds(len(xy_m)) if rounds is None else rounds, random_state(seed)
-        return repair(self.region, xy_m, rounds, state) and self.hush(xy_m, seed, rounds)
+        return repair(self.compiled, xy_m, rounds, state) and self.repair_loads(xy_m, seed, rounds)
 
-    def hush(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
+    def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
         """Likewise, of one that only the noise limits may speak against."""
         if not self.has_dwellings:
             return True
         loads = self.new_loads()
         moves = len(xy_m) * max(
-            8, min(2 * rounds, int(_HUSH_CHECKS * rounds / len(xy_m) / len(loads)))
+            8, min(2 * rounds, int(_LOAD_REPAIR_CHECKS * rounds / len(xy_m) / len(loads)))
         )
-        return hush(self.region, xy_m, loads, moves, random_state(seed))
+        return repair_loads(self.compiled, xy_m, loads, moves, random_state(seed))
 
     def filled(self, places_m: Floats) -> Floats:
         """As many of the places as the rules allow, up to the count: the quiet ones first."""
         if self.has_dwellings and len(places_m):
             parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
-            loads = [loads_and_slopes(self.region.hearing, m)[0].max(axis=0) for m in parts_m]
+            loads = [loads_and_slopes(self.compiled.hearing, m)[0].max(axis=0) for m in parts_m]
             places_m = places_m[np.argsort(np.concatenate(loads), kind="stable")]
         xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)
-        return xy_m[: first_fit(self.region, places_m, xy_m, self.new_loads())]
+        return xy_m[: first_fit(self.compiled, places_m, xy_m, self.new_loads())]
 
     def scatter(self, rng: np.random.Generator) -> Floats:
         """Turbines at random, not yet spaced."""
-        anchors_m = self.region.anchors_m
+        anchors_m = self.compiled.anchors_m
         return anchors_m[rng.integers(len(anchors_m), size=self.turbines)]
 
 

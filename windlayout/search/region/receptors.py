@@ -15,9 +15,9 @@ _DISTANCES_M = HALFWAY_M * np.arange(STEPS) / (STEPS - np.arange(STEPS))
 
 
 def hearing_of(
-    rule: NoiseRule | None, ground: BaseGeometry, origin_m: Floats, turbines: int
+    rule: NoiseRule | None, region: BaseGeometry, origin_m: Floats, turbines: int
 ) -> Hearing:
-    """`ground` is about the origin."""
+    """`region` is about the origin."""
     if rule is None:
         return NO_DWELLINGS
     for dwelling in np.flatnonzero(rule.room <= 0)[:1].tolist():
@@ -27,7 +27,7 @@ def hearing_of(
             "limit, or leave out their sound power"
         )
     intensities, xy_m = np.append(rule.of_one(_DISTANCES_M), 0.0), rule.noise.xy_m - origin_m
-    nearest_m = shapely.distance(ground.convex_hull, shapely.points(xy_m))
+    nearest_m = shapely.distance(region.convex_hull, shapely.points(xy_m))
     from_there_on = np.maximum.accumulate(intensities[::-1])[::-1]
     loudest = turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1]
     dwellings = np.column_stack([xy_m, 1 / (_TRUSTED * rule.room)])

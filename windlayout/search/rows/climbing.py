@@ -21,19 +21,21 @@ class GridClimber:
     """Safe to share among threads."""
 
     def __init__(self, local: LocalSearch, patterns: Patterns, reach_m: float) -> None:
-        self._local, self._reach_m, ground = local, reach_m, local.ground
+        self._local, self._reach_m, region = local, reach_m, local.region
         self.applies = patterns.kept is None
         """Kept turbines on rows leave a pattern little freedom."""
-        self._hull_m = shapely.get_coordinates(ground.polygons.convex_hull)
-        self._spread = np.tile([30.0, 0.3, ground.pitch_m], (2, 1))
+        self._hull_m = shapely.get_coordinates(region.polygons.convex_hull)
+        self._spread = np.tile([30.0, 0.3, region.pitch_m], (2, 1))
         self._spread[0, DIRECTION] *= patterns.rows.direction_deg is None
 
     def work(self, lane_m: float) -> float:
         """Of scoring one grid."""
-        ground = self._local.ground
-        points = (ground.extent_m / lane_m + 1) ** 2
-        seating = ground.turbines * (0.3 * (points + ground.turbines) + len(ground.new_loads()) / 2)
-        return self._local.evaluation_work + 2 * points * ground.projection_work + seating / 2 + 60
+        region = self._local.region
+        points = (region.extent_m / lane_m + 1) ** 2
+        snapping = region.turbines * (
+            0.3 * (points + region.turbines) + len(region.new_loads()) / 2
+        )
+        return self._local.evaluation_work + 2 * points * region.projection_work + snapping / 2 + 60
 
     def climbed(
         self,
@@ -76,9 +78,9 @@ class GridClimber:
         layouts_m, loss_mwh = np.empty((len(grids), *template_m.shape)), np.empty(len(grids))
         score_grids(
             local.model,
-            local.ground.region,
+            local.region.compiled,
             local.farm,
-            local.ground.new_loads(),
+            local.region.new_loads(),
             np.ascontiguousarray(grids),
             self._reach_m,
             np.ascontiguousarray(template_m),

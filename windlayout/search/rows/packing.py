@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.constraints.check import check_layout
-from windlayout.search.region.feasible import Ground, NoRoomError
+from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
 from windlayout.support.arrays import Floats
@@ -20,22 +20,22 @@ class OnRows(NamedTuple):
     xy_m: Floats
 
 
-def passes(ground: Ground, xy_m: Floats) -> bool:
+def passes(region: FeasibleRegion, xy_m: Floats) -> bool:
     """The check has to find the rows for itself, and with a wide tolerance it may not."""
-    return check_layout(ground.on_site(xy_m), ground.rules).feasible
+    return check_layout(region.on_site(xy_m), region.rules).feasible
 
 
 def widest_rows(patterns: Patterns, tracks: Tracks, even_m: Floats) -> OnRows:
     """An evenly spread layout, on about the widest lanes that hold it."""
-    rng, ground = np.random.default_rng(0), patterns.ground
-    for lane_m in _narrowing_m(ground.pitch_m, patterns.least_lane_m):
+    rng, region = np.random.default_rng(0), patterns.region
+    for lane_m in _narrowing_m(region.pitch_m, patterns.least_lane_m):
         for _ in range(_TRIES_PER_WIDTH):
             pattern = patterns.sample(rng, lane_m, lane_m)
-            xy_m = tracks.seated(pattern, even_m, 0)
-            if pattern is not None and xy_m is not None and passes(ground, xy_m):
+            xy_m = tracks.snapped(pattern, even_m, 0)
+            if pattern is not None and xy_m is not None and passes(region, xy_m):
                 return OnRows(pattern, xy_m)
-    if len((fullest := fullest_rows(patterns, tracks)).xy_m) < ground.turbines:
-        raise NoRoomError("no rows were found that hold them")
+    if len((fullest := fullest_rows(patterns, tracks)).xy_m) < region.turbines:
+        raise DoesNotFitError("no rows were found that hold them")
     return fullest
 
 
@@ -48,18 +48,18 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
 
 def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
     """As `fullest_layout`, it depends on neither a seed nor the count that is asked for."""
-    rng, ground = np.random.default_rng(0), patterns.ground
-    low_m, spacing = patterns.least_lane_m, ground.rules.spacing
+    rng, region = np.random.default_rng(0), patterns.region
+    low_m, spacing = patterns.least_lane_m, region.rules.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
     best, work = OnRows(np.empty(0), np.empty((0, 2))), 0
     for attempt in range(_PATTERNS[1]):
-        if len(best.xy_m) == ground.turbines or (work > _PAIR_CHECKS and attempt > _PATTERNS[0]):
+        if len(best.xy_m) == region.turbines or (work > _PAIR_CHECKS and attempt > _PATTERNS[0]):
             break
         pattern = patterns.sample(rng, low_m, even_m * (1 + 0.3 * rng.random() * (attempt % 2)))
-        if pattern is not None and (on_rows := tracks.ground(pattern)):
-            places_m = on_rows.region.anchors_m
+        if pattern is not None and (on_rows := tracks.region(pattern)):
+            places_m = on_rows.compiled.anchors_m
             xy_m = on_rows.filled(places_m)
-            work += len(places_m) * (100 + len(xy_m) + 30 * len(ground.new_loads()))
-            if len(xy_m) > len(best.xy_m) and passes(ground, xy_m):
+            work += len(places_m) * (100 + len(xy_m) + 30 * len(region.new_loads()))
+            if len(xy_m) > len(best.xy_m) and passes(region, xy_m):
                 best = OnRows(pattern, xy_m)
     return best

@@ -10,7 +10,7 @@ from windlayout.constraints.rows.fit import RowFit, across, direction_of
 from windlayout.constraints.rows.grid import MOST_CELLS
 from windlayout.constraints.rows.lines import line_offsets_m
 from windlayout.search.region.edges import edges_of
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats
 
 GENES = DIRECTION, LOG_LANE, OFFSET = range(3)
@@ -24,17 +24,17 @@ _HAIR_M = 1e-3
 class Patterns:
     """Draws patterns for a ground, and makes them obey the rule."""
 
-    def __init__(self, ground: Ground, rows: Rows) -> None:
-        self.ground, self.rows = ground, rows
-        self._rule_lane_m = rows.least_lane_m(ground.rules.spacing.least_m)
-        corners_m = np.vstack([np.reshape(ground.polygons.bounds, (2, 2)), ground.kept_m])
+    def __init__(self, region: FeasibleRegion, rows: Rows) -> None:
+        self.region, self.rows = region, rows
+        self._rule_lane_m = rows.least_lane_m(region.rules.spacing.least_m)
+        corners_m = np.vstack([np.reshape(region.polygons.bounds, (2, 2)), region.kept_m])
         # The check cannot make out a finer grid.
         finest_m = math.sqrt(2 * np.ptp(corners_m, axis=0).max() ** 2 / MOST_CELLS)
         self.least_lane_m = max(self._rule_lane_m + _HAIR_M, finest_m)
-        self.kept = ground.rules.kept_rows
-        self._blur_m = ground.pitch_m / 50
-        self._sides_m = edges_of(shapely.orient_polygons(ground.polygons.simplify(self._blur_m)))
-        self._hull_m = shapely.get_coordinates(ground.polygons.convex_hull)
+        self.kept = region.rules.kept_rows
+        self._blur_m = region.pitch_m / 50
+        self._sides_m = edges_of(shapely.orient_polygons(region.polygons.simplify(self._blur_m)))
+        self._hull_m = shapely.get_coordinates(region.polygons.convex_hull)
 
     def sample(self, rng: np.random.Generator, low_m: float, even_m: float) -> Floats | None:
         """With lanes from `low_m` up, and no fewer places than a square grid of side `even_m`."""
@@ -66,7 +66,7 @@ class Patterns:
             direction_deg = math.degrees(math.atan2(side_m[2], side_m[3]))
             return np.array([direction_deg, 0, side_m[:2] @ across(direction_deg) - inset_m])
         if direction_deg is None:
-            direction_deg, ellipse = rng.uniform(0, 180), self.ground.rules.spacing.ellipse
+            direction_deg, ellipse = rng.uniform(0, 180), self.region.rules.spacing.ellipse
             if ellipse and rng.random() < 0.3:
                 direction_deg = ellipse.direction_deg + 90 * rng.integers(2)
         offsets_m = self._hull_m @ across(direction_deg)
@@ -77,7 +77,7 @@ class Patterns:
         """The rows of a layout on the site, each lane split into equal ones of about `lanes_m`."""
         own_m = np.where(np.isfinite(fit.lanes_m), fit.lanes_m, lanes_m)
         parts = np.clip((own_m / lanes_m).round(), 1, np.maximum(own_m // self._rule_lane_m, 1))
-        offsets_m = across(np.array(fit.directions_deg)) @ (fit.places_m[0] - self.ground.origin_m)
+        offsets_m = across(np.array(fit.directions_deg)) @ (fit.places_m[0] - self.region.origin_m)
         return np.column_stack([fit.directions_deg, np.log(own_m / parts), offsets_m])
 
     def conformed(self, pattern: Floats, low_m: float) -> Floats | None:
@@ -85,13 +85,13 @@ class Patterns:
         pattern, fixed_deg = pattern.copy(), self.rows.direction_deg
         if fixed_deg is not None:
             pattern[0, DIRECTION] = fixed_deg
-        widest_m = max(low_m, 4 * self.ground.extent_m)
+        widest_m = max(low_m, 4 * self.region.extent_m)
         lanes = np.clip(pattern[:, LOG_LANE], math.log(low_m), math.log(widest_m))
         if self.kept is None or len(pattern) == 1:
             pattern[:, LOG_LANE] = lanes
             is_held = self.kept_lines_m(pattern) is not None
         else:
-            places_m, is_held = self.kept.places_m - self.ground.origin_m, True
+            places_m, is_held = self.kept.places_m - self.region.origin_m, True
             for family, genes in enumerate(pattern):
                 is_held &= _pull(genes, places_m, not family and fixed_deg is not None)
             least_m = min(low_m - 2 * _HAIR_M, *self.kept.lanes_m)
@@ -103,7 +103,7 @@ class Patterns:
         """The offsets of the lines that hold the kept turbines, or None if no such lines do."""
         if self.kept is None:
             return np.empty(0)
-        offsets_m = self.ground.kept_m @ across(pattern[0, DIRECTION])
+        offsets_m = self.region.kept_m @ across(pattern[0, DIRECTION])
         lines_m = line_offsets_m(offsets_m[None], self._rule_lane_m)[0]
         is_held = np.abs(lines_m - offsets_m).max() <= self.rows.tolerance_m + ON_PLACE_M
         return np.unique(lines_m) if is_held else None

@@ -21,7 +21,7 @@ _CLIMBS = 800
 """Of larvae, that would take all the planned work."""
 
 
-class Drawer:
+class PatternSampler:
     """Safe to share among threads."""
 
     def __init__(
@@ -29,9 +29,9 @@ class Drawer:
     ) -> None:
         self._local, self._patterns, self._tracks, self._space = local, patterns, tracks, space
         self._is_grid = patterns.rows.directions == 2
-        self._climber = GridClimber(local, patterns, tracks.seating_reach_m * self._is_grid)
+        self._climber = GridClimber(local, patterns, tracks.snapping_reach_m * self._is_grid)
         self._climbing_jobs = 1.0 if self._is_grid else 0.5
-        self._drawing_work = PATTERN_WORK + local.evaluation_work
+        self._sampling_work = PATTERN_WORK + local.evaluation_work
 
     def warm_up(self) -> None:
         if self._climber.applies:
@@ -42,7 +42,7 @@ class Drawer:
         rounds = math.ceil(work / STAGE_WORK)
         climbed = self._climbed(state, _CLIMBING_SHARE * work / rounds)
         work *= 1 - _CLIMBING_SHARE * bool(climbed) * self._climbing_jobs
-        drawn = math.ceil(work / rounds / self._drawing_work)
+        drawn = math.ceil(work / rounds / self._sampling_work)
         return Drawing(corals, rounds, drawn, climbed, np.empty(0, dtype=np.int64))
 
     def larvae(self, corals: Jobs, tags: Ints, state: RowState, planned_work: float) -> Drawing:
@@ -55,7 +55,7 @@ class Drawer:
         return self._climber.applies * math.ceil(min(work, STAGE_WORK) / each)
 
     def work(self, batch: Drawing, state: RowState) -> float:
-        work = batch.drawn * self._drawing_work
+        work = batch.drawn * self._sampling_work
         work += self._climbing_jobs * STEPS * batch.climbed * self._climber.work(state.low_lane_m)
         return len(batch.jobs.values) * batch.rounds * (work + PATTERN_WORK / 2)
 
@@ -65,7 +65,7 @@ class Drawer:
         best_mwh = float(batch.jobs.loss_mwh[job])
         for _ in range(batch.drawn):
             pattern = self._patterns.sample(rng, state.low_lane_m, state.even_lane_m)
-            xy_m = self._tracks.seated(pattern, state.free_m, int(rng.integers(2**63)))
+            xy_m = self._tracks.snapped(pattern, state.free_m, int(rng.integers(2**63)))
             if pattern is None or xy_m is None:
                 continue
             if (loss_mwh := self._local.loss_mwh(xy_m)) < best_mwh:

@@ -17,10 +17,10 @@ from windlayout.search.population import plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.memetic import MemeticSearch
 from windlayout.search.population.space import LayoutSpace
-from windlayout.search.protocols import Budget, Crew
+from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
-from windlayout.search.rows.sampling import PATTERN_WORK, Drawer
+from windlayout.search.rows.sampling import PATTERN_WORK, PatternSampler
 from windlayout.search.rows.state import (
     Drawing,
     Finishing,
@@ -56,20 +56,20 @@ class RowSearch(Search[RowState]):
         problem: Problem,
         settings: SearchSettings,
         budget: Budget,
-        crew: Crew,
+        worker_pool: WorkerPool,
         local: LocalSearch,
     ) -> None:
-        super().__init__(problem, settings, budget, crew, local)
+        super().__init__(problem, settings, budget, worker_pool, local)
         assert problem.rows
-        ground, self._rows = self.ground, problem.rows
-        self._patterns = Patterns(ground, problem.rows)
+        region, self._rows = self.region, problem.rows
+        self._patterns = Patterns(region, problem.rows)
         self._tracks = Tracks(self._patterns)
-        low_m, high_m = np.reshape(ground.polygons.bounds, (2, 2))
-        layouts = LayoutSpace(low_m, high_m, ground.turbines, 0.75 * local.diameter_m)
-        self._space = RowSpace(layouts, problem.rows.directions, ground.pitch_m)
-        self._drawer = Drawer(local, self._patterns, self._tracks, self._space)
+        low_m, high_m = np.reshape(region.polygons.bounds, (2, 2))
+        layouts = LayoutSpace(low_m, high_m, region.turbines, 0.75 * local.diameter_m)
+        self._space = RowSpace(layouts, problem.rows.directions, region.pitch_m)
+        self._sampler = PatternSampler(local, self._patterns, self._tracks, self._space)
         share = _FREE_SHARE if settings.counts_work else _FREE_SHARE / (_FREE_SHARE + _ROWS_SHARE)
-        self._free = MemeticSearch(problem, settings, budget.part(share), crew, local)
+        self._free = MemeticSearch(problem, settings, budget.part(share), worker_pool, local)
 
     @cached_property
     def _widest(self) -> OnRows:
@@ -79,7 +79,7 @@ class RowSearch(Search[RowState]):
         local, budget, (pattern, xy_m) = self.local, self.budget, self._widest
         even_m = max(math.exp(pattern[:, LOG_LANE].mean()), self._patterns.least_lane_m)
         share = _FINEST_LANES if self._rows.lane_width_m else _PLAIN_LANES
-        low_m = max(self._patterns.least_lane_m, share * min(even_m, self.ground.pitch_m))
+        low_m = max(self._patterns.least_lane_m, share * min(even_m, self.region.pitch_m))
         starts = [self._widest, *self._own_rows(first_m, even_m)] if is_users else [self._widest]
         corals = self._space.joined(*map(np.array, zip(*starts, strict=True)))
         self._free.begin(first_m, is_users)
@@ -98,7 +98,7 @@ class RowSearch(Search[RowState]):
         if self.settings.counts_work:
             budget.allow((_FREE_SHARE + _ROWS_SHARE) * plan.work_limit(local, self.settings))
         budget.fit_to_clock(
-            lambda: self.crew.workers * local.work_per_second(first_m, roughness_mwh),
+            lambda: self.worker_pool.workers * local.work_per_second(first_m, roughness_mwh),
             lambda: plan.polish_work(local, budget.planned),
         )
         self.reef = self.new_reef(plan.Plan(2 * self._sweeps, True).reef_size)
@@ -109,13 +109,13 @@ class RowSearch(Search[RowState]):
 
     def _own_rows(self, xy_m: Floats, even_m: float) -> list[OnRows]:
         """The user's layout, on the pattern that it comes nearest to."""
-        ground, patterns = self.ground, self._patterns
-        fit = ground.rules.row_fit(xy_m + ground.origin_m, ground.rules.kept_m)
+        region, patterns = self.region, self._patterns
+        fit = region.rules.row_fit(xy_m + region.origin_m, region.rules.kept_m)
         assert fit
         lanes_m = np.where(np.isfinite(fit.lanes_m), fit.lanes_m, even_m)
         pattern = patterns.conformed(patterns.dividing(fit, lanes_m), patterns.least_lane_m)
-        seated_m = self._tracks.seated(pattern, xy_m, 0)
-        return [] if pattern is None or seated_m is None else [OnRows(pattern, seated_m)]
+        snapped_m = self._tracks.snapped(pattern, xy_m, 0)
+        return [] if pattern is None or snapped_m is None else [OnRows(pattern, snapped_m)]
 
     def step(self) -> None:
         state = self.state
@@ -124,17 +124,17 @@ class RowSearch(Search[RowState]):
                 self._free.step()
                 self.budget.spent = self._free.budget.spent
                 if self._free.finished:
-                    state.free_m, state.batch = self._free.best_m, self._drawing()
+                    state.free_m, state.batch = self._free.best_m, self._sampling()
                 return
             case Drawing():
-                state.batch = self._seated(batch)
+                state.batch = self._snapped(batch)
                 return
             case Seated():
                 self._settle(batch)
                 state.batch = self._next_batch()
             case Loosened():
-                grounds = map(self._tracks.corridors, batch.patterns)
-                self._anneal(batch.annealing, list(map(self.local.on, grounds)))
+                regions = map(self._tracks.corridors, batch.patterns)
+                self._anneal(batch.annealing, list(map(self.local.on, regions)))
                 state.batch = self._finishing(batch.patterns, batch.annealing.jobs.values)
             case Finishing():
                 self._polish(batch)
@@ -143,7 +143,7 @@ class RowSearch(Search[RowState]):
 
     @property
     def _sweeps(self) -> float:
-        return self.budget.planned / (self.ground.turbines * self.local.lift_work)
+        return self.budget.planned / (self.region.turbines * self.local.lift_work)
 
     def _annealing(self, layouts_m: Floats, heats: Floats, length: float = 1.0) -> Annealing:
         sweeps = length * float(np.clip(self._sweeps / 1500, 1, 30))
@@ -154,21 +154,21 @@ class RowSearch(Search[RowState]):
         def stage(job: int) -> Outcome:
             return batch.stage(searches[job], job)
 
-        self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
+        self.worker_pool.run(batch.jobs, stage, self.budget.time_to_polish)
         self.budget.spent += batch.work(self.local) + 2 * len(searches) * PATTERN_WORK
 
     # Patterns
 
-    def _drawing(self) -> Drawing:
+    def _sampling(self) -> Drawing:
         best = self.state.leaders[[0] * 2 * self.reef.settings.founders]
-        return self._drawer.founders(
+        return self._sampler.founders(
             Jobs.starting_at(best, self.rng), self.state, self.budget.planned
         )
 
-    def _seated(self, batch: Drawing) -> Seated:
-        state, stage = self.state, partial(self._drawer.stage, batch, self.state)
-        self.crew.run(batch.jobs, stage, self.budget.time_to_polish)
-        self.budget.spent += self._drawer.work(batch, state)
+    def _snapped(self, batch: Drawing) -> Seated:
+        state, stage = self.state, partial(self._sampler.stage, batch, self.state)
+        self.worker_pool.run(batch.jobs, stage, self.budget.time_to_polish)
+        self.budget.spent += self._sampler.work(batch, state)
         patterns, layouts_m = self._space.parted(np.vstack([state.starts, batch.jobs.values]))
         state.starts = state.starts[:0]
         coolest = FREEZING / 2 if len(batch.tags) else MELTING
@@ -190,18 +190,18 @@ class RowSearch(Search[RowState]):
         for larva, change in enumerate(changes):
             for kept_course in (1, [0, 1, 1]):
                 pattern = self._patterns.conformed(patterns[larva] + change * kept_course, low_m)
-                xy_m = self._tracks.seated(pattern, layouts_m[larva], int(rng.integers(2**63)))
+                xy_m = self._tracks.snapped(pattern, layouts_m[larva], int(rng.integers(2**63)))
                 if xy_m is not None:
                     patterns[larva], layouts_m[larva] = pattern, xy_m
                     break
         corals = Jobs.starting_at(self._space.joined(patterns, layouts_m), rng)
-        return self._drawer.larvae(corals, larvae.tags, self.state, self.budget.planned)
+        return self._sampler.larvae(corals, larvae.tags, self.state, self.budget.planned)
 
     def _on_tracks(self, pattern: Floats) -> LocalSearch:
         """On a grid, a step shorter than a cell would only come back to its place."""
-        ground = self._tracks.ground(pattern)
-        assert ground
-        return self.local.on(ground, (len(pattern) == 2) * math.exp(pattern[:, LOG_LANE].mean()))
+        region = self._tracks.region(pattern)
+        assert region
+        return self.local.on(region, (len(pattern) == 2) * math.exp(pattern[:, LOG_LANE].mean()))
 
     def _settle(self, batch: Seated) -> None:
         self._anneal(batch.annealing, list(map(self._on_tracks, batch.patterns)))
@@ -242,11 +242,11 @@ class RowSearch(Search[RowState]):
             return self._finalists() if is_stalled and self.may_end_early else self._spawn()
         if is_stalled:
             epochs.close(self.reef.best_fitness, self._notable_mwh, self._notable_mwh)
-        if progress >= _REUNION_PROGRESS or (epochs.are_in_vain and self.may_end_early):
+        if progress >= _REUNION_PROGRESS or (epochs.have_stopped_gaining and self.may_end_early):
             state.reunited, size = True, self.reef.settings.size
             self.reef.found(state.leaders[:size], state.leaders_loss_mwh[:size])
             return self._spawn()
-        return self._drawing() if is_stalled else self._spawn()
+        return self._sampling() if is_stalled else self._spawn()
 
     # The finish
 
@@ -272,22 +272,22 @@ class RowSearch(Search[RowState]):
                 self.model,
                 self._tracks.corridors(pattern),
                 self.local.diameter_m,
-                self.crew,
+                self.worker_pool,
                 overdue,
             )
             for job, pattern in enumerate(batch.patterns)
             if not jobs.finished[job]
         }
-        self.crew.run(jobs, lambda job: polishers[job].stage(batch.polishing, job), overdue)
+        self.worker_pool.run(jobs, lambda job: polishers[job].stage(batch.polishing, job), overdue)
         for pattern, xy_m in zip(batch.patterns, jobs.values.copy(), strict=True):
-            if self._tracks.reach_m or self._on_tracks(pattern).ground.repair(xy_m, 0, 20):
+            if self._tracks.reach_m or self._on_tracks(pattern).region.repair(xy_m, 0, 20):
                 self.offer(xy_m)
 
     # For whatever runs the search
 
     def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
         aep_mwh = self.exact_mwh(xy_m) if aep_mwh is None else aep_mwh
-        if aep_mwh > self.best_mwh and passes(self.ground, xy_m):
+        if aep_mwh > self.best_mwh and passes(self.region, xy_m):
             super().offer(xy_m, aep_mwh)
 
     def even_m(self) -> Floats:
@@ -295,7 +295,7 @@ class RowSearch(Search[RowState]):
 
     def finalists_m(self) -> list[Floats]:
         layouts_m = self._space.parted(self.state.leaders[:4])[1]
-        return [xy_m for xy_m in layouts_m if passes(self.ground, xy_m)]
+        return [xy_m for xy_m in layouts_m if passes(self.region, xy_m)]
 
     def free_m(self) -> Floats | None:
         """A layout on rows is one of the free layouts too."""
@@ -312,12 +312,12 @@ class RowSearch(Search[RowState]):
     def warm_up(self) -> None:
         self._free.warm_up()
         self._tracks.warm_up()
-        self._drawer.warm_up()
+        self._sampler.warm_up()
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Loosened | Finishing):
             self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
-            self.state.batch = self._drawing()
+            self.state.batch = self._sampling()
 
     def checkpoint(self) -> Tree:
         if not isinstance(self.state.batch, Unruled):

@@ -7,9 +7,9 @@ import shapely
 
 from windlayout.constraints.rows import LANES_PER_TOLERANCE
 from windlayout.constraints.rows.fit import across
-from windlayout.kernels.placing import project_each, seat
+from windlayout.kernels.placing import project_each, snap_to_region
 from windlayout.search.region.edges import box_tree
-from windlayout.search.region.feasible import Ground
+from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, OFFSET, Patterns
 from windlayout.support.arrays import Floats, bearing, grid_points
 
@@ -24,24 +24,24 @@ class Tracks:
     """Safe to share among threads."""
 
     def __init__(self, patterns: Patterns) -> None:
-        self._patterns, self._ground = patterns, patterns.ground
+        self._patterns, self._region = patterns, patterns.region
         tolerance_m = min(patterns.rows.tolerance_m, patterns.least_lane_m / LANES_PER_TOLERANCE)
         self.reach_m = max(0.0, 0.99 * tolerance_m - _PRINTING_M)
         """How far from its place the search lets a turbine stand."""
-        self.seating_reach_m = 0.98 * self.reach_m
+        self.snapping_reach_m = 0.98 * self.reach_m
         """Within the polygons of the corridors."""
-        rings = shapely.get_rings(shapely.get_parts(self._ground.polygons))
+        rings = shapely.get_rings(shapely.get_parts(self._region.polygons))
         self._rim_m, ring = shapely.get_coordinates(rings, return_index=True)
         self._starts = np.flatnonzero(np.diff(ring) == 0)
-        self._hull_m = shapely.get_coordinates(self._ground.polygons.convex_hull)
+        self._hull_m = shapely.get_coordinates(self._region.polygons.convex_hull)
 
     def warm_up(self) -> None:
         """Compile the kernels."""
-        xy_m = self._ground.filled(self._ground.region.anchors_m[:1])
-        seat(self._ground.region, xy_m)
-        project_each(self._ground.region, xy_m, xy_m)
+        xy_m = self._region.filled(self._region.compiled.anchors_m[:1])
+        snap_to_region(self._region.compiled, xy_m)
+        project_each(self._region.compiled, xy_m, xy_m)
 
-    def ground(self, pattern: Floats) -> Ground | None:
+    def region(self, pattern: Floats) -> FeasibleRegion | None:
         """None if the pattern misses the ground."""
         if len(pattern) == 2:
             anchors_m = self._places_m(pattern)[1]
@@ -52,23 +52,23 @@ class Tracks:
         if not len(edges_m):
             return None
         edges_m, boxes_m, links = box_tree(edges_m)
-        return self._ground.changed(
+        return self._region.changed(
             edges_m=edges_m, boxes_m=boxes_m, links=links, cells=_NO_CELLS, anchors_m=anchors_m
         )
 
-    def seated(self, pattern: Floats | None, template_m: Floats, seed: int) -> Floats | None:
+    def snapped(self, pattern: Floats | None, template_m: Floats, seed: int) -> Floats | None:
         """A feasible layout on the pattern that is like the template, if one is found."""
-        if pattern is None or (ground := self.ground(pattern)) is None:
+        if pattern is None or (region := self.region(pattern)) is None:
             return None
         xy_m = template_m.copy()
-        if len(ground.region.anchors_m) < len(xy_m) and len(pattern) == 2:
+        if len(region.compiled.anchors_m) < len(xy_m) and len(pattern) == 2:
             return None
-        if seat(ground.region, xy_m) and ground.hush(xy_m, seed, 30):
+        if snap_to_region(region.compiled, xy_m) and region.repair_loads(xy_m, seed, 30):
             return xy_m
-        xy_m = ground.filled(ground.region.anchors_m)
+        xy_m = region.filled(region.compiled.anchors_m)
         return xy_m if len(xy_m) == len(template_m) else None
 
-    def corridors(self, pattern: Floats) -> Ground:
+    def corridors(self, pattern: Floats) -> FeasibleRegion:
         """The ground within reach of the tracks, or a sliver along them if there is no reach."""
         if len(pattern) == 2:
             tracks = shapely.points(self._places_m(pattern)[0])
@@ -76,7 +76,7 @@ class Tracks:
             edges_m = self._segments_m(pattern)
             tracks = shapely.linestrings(edges_m[:, :4].reshape(-1, 2, 2).cumsum(axis=1))
         areas = shapely.buffer(tracks, max(self.reach_m, _THINNEST_M), quad_segs=6)
-        return self._ground.within(shapely.union_all(areas))
+        return self._region.within(shapely.union_all(areas))
 
     def _offsets_m(self, genes: Floats) -> Floats:
         """Of a family's lines that come within reach of the ground."""
@@ -93,12 +93,12 @@ class Tracks:
         crossings_m = grid_points([self._offsets_m(genes) for genes in pattern])
         places_m = crossings_m @ np.linalg.inv(across(pattern[:, DIRECTION])).T
         allowed_m = np.empty_like(places_m)
-        project_each(self._ground.region, places_m, allowed_m)
-        near = np.hypot(*(allowed_m - places_m).T) <= self.seating_reach_m + 1e-9
+        project_each(self._region.compiled, places_m, allowed_m)
+        near = np.hypot(*(allowed_m - places_m).T) <= self.snapping_reach_m + 1e-9
         return places_m[near], allowed_m[near]
 
     def _segments_m(self, pattern: Floats) -> Floats:
-        """The stretches of the lines that lie on the ground, as the edges of a `Region`."""
+        """The stretches of the lines that lie on the ground, as the edges of a `CompiledRegion`."""
         lines_m, kept_m = self._offsets_m(pattern[0]), self._patterns.kept_lines_m(pattern)
         if kept_m is not None and len(kept_m):
             lane_m = max(self._patterns.least_lane_m, 0.7 * math.exp(pattern[0, LOG_LANE]))
@@ -123,8 +123,8 @@ class Tracks:
 
     def _along(self, edges_m: Floats, along: Floats) -> Floats:
         """Points on each segment in order, of which every few are just the spacing apart."""
-        region, lengths_m = self._ground.region, edges_m[:, 4] ** -0.5
-        gap_m = 1.000001 * region.spacing_m / math.sqrt(1 - float(along @ region.squeeze) ** 2)
+        compiled, lengths_m = self._region.compiled, edges_m[:, 4] ** -0.5
+        gap_m = 1.000001 * compiled.spacing_m / math.sqrt(1 - float(along @ compiled.squeeze) ** 2)
         step_m = gap_m / 3 * max(1, 3 * math.ceil(lengths_m.sum() / gap_m / _MOST_ANCHORS) - 3)
         counts = (lengths_m // step_m).astype(np.int64) + 2
         edge = np.repeat(np.arange(len(edges_m)), counts)

@@ -16,7 +16,7 @@ from windlayout.inputs.options.lengths import length_m
 from windlayout.problem import Problem, rules_of
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 
 KEPT = "kept turbines"
 """Starts each line about them, which holds only for the problem that it was said of."""
@@ -29,7 +29,7 @@ def load_spacing(
     options: ProblemOptions,
     start: Spacing,
     diameter_m: float,
-    richest_deg: Callable[[], float],
+    main_direction_deg: Callable[[], float],
     notify: Notify,
 ) -> Spacing:
     """`start` holds where the options are silent."""
@@ -44,7 +44,7 @@ def load_spacing(
             and not re.search("[dm]", str(given).lower())
         ):
             notify(
-                Doubt(
+                InputWarning(
                     f"{SPACING}: {given} is in metres; for rotor diameters, add D to --min-spacing"
                 )
             )
@@ -58,7 +58,7 @@ def load_spacing(
     if direction_deg is None and start.ellipse:
         direction_deg = start.ellipse.direction_deg
     if direction_deg is None:
-        direction_deg = round(richest_deg(), 1)
+        direction_deg = round(main_direction_deg(), 1)
         notify(f"{SPACING}: longest along {direction_deg:g}°, which brings the most energy")
     return Spacing(least_m, Ellipse(long_m, direction_deg))
 
@@ -106,7 +106,7 @@ def read_kept(path: PathLike, site: Site, crs: str | None, notify: Notify) -> Ke
         return Kept(xy_m)
 
 
-def tell_of_kept(problem: Problem, notify: Notify) -> None:
+def warn_of_kept(problem: Problem, notify: Notify) -> None:
     """What they break among themselves is no reason to stop."""
     if (kept := problem.kept) is None:
         return
@@ -121,7 +121,7 @@ def tell_of_kept(problem: Problem, notify: Notify) -> None:
             "rows": "so the new ones get rows of their own" + _tolerance_advice(problem),
             "noise": "so there the new ones together stay 10 dB below them",
         }.get(constraint, "and they stay so; see --keep")
-        notify(Doubt(f"{KEPT}: {worst.message}{more}, {outcome}"))
+        notify(InputWarning(f"{KEPT}: {worst.message}{more}, {outcome}"))
 
 
 def _tolerance_advice(problem: Problem) -> str:

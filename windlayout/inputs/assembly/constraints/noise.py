@@ -20,7 +20,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 NOISE = "noise"
@@ -76,7 +76,7 @@ def _read(
         if _could_be_limits(column, cells):
             which = repr(column.label) if column.label else f"column {column.position + 1}"
             about(path, notify)(
-                Doubt(f"{which} is not used; if it holds noise limits, name it 'limit'")
+                InputWarning(f"{which} is not used; if it holds noise limits, name it 'limit'")
             )
     named = {column.name: cells for column, cells in fields if any(cells)}
     names = next((named[name] for name in _NAMES if name in named), [])
@@ -114,16 +114,16 @@ def _could_be_limits(column: Column, cells: list[str]) -> bool:
     )
 
 
-def tell_of_noise(problem: Problem, notify: Notify) -> None:
+def warn_of_noise(problem: Problem, notify: Notify) -> None:
     if (noise := problem.noise) is None:
         return
     if unlimited := int(np.isinf(noise.limits_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
-        notify(Doubt(f"{NOISE}: {without}, so only the level is given; add --noise-limit"))
+        notify(InputWarning(f"{NOISE}: {without}, so only the level is given; add --noise-limit"))
     silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]
     if silent_m and (near := (KDTree(noise.xy_m).query(np.vstack(silent_m))[0] < _EARSHOT_M).sum()):
         notify(
-            Doubt(
+            InputWarning(
                 f"{NOISE}: {counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a "
                 "dwelling went unheard; give their sound power, as --neighbours FILE@105dB"
             )

@@ -31,7 +31,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
 _CLOSED = " (closed to cables)"
@@ -60,7 +60,7 @@ def load_cabling(
         if options.cables or options.cable_exclude:
             raise InputError("--cables and --cable-exclude need a --substation")
         if costs:
-            notify(Doubt(f"{COSTS}: cables are left out; add --substation"))
+            notify(InputWarning(f"{COSTS}: cables are left out; add --substation"))
         return None
     preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
     if not (text or start or costs):

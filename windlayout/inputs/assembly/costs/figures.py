@@ -10,7 +10,7 @@ from windlayout.domain.turbine import Turbine
 from windlayout.inputs.options.shares import shares_of
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError, require_choice
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
@@ -80,7 +80,7 @@ def load_costs(
     in_dollars = [name.replace("_", "-") for name in defaults if name in (*MONEY, *_FOUNDATION)]
     if in_dollars and given.get("currency", "$").upper() not in ("$", "USD", "US$"):
         notify(
-            Doubt(
+            InputWarning(
                 f"{COSTS}: nothing is converted, and these are defaults in dollars: "
                 f"{', '.join(in_dollars)}; give them under [costs]"
             )

@@ -11,19 +11,19 @@ from windlayout.cables.cabling import Cabling
 from windlayout.domain.costs import Costs
 from windlayout.domain.seabed import Seabed
 from windlayout.inputs.assembly.bathymetry import load_seabed
-from windlayout.inputs.assembly.context import Given
+from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling
 from windlayout.inputs.assembly.costs.figures import COSTS, default, load_costs, named_figures
 from windlayout.inputs.assembly.plant_cables import Electrical
 from windlayout.inputs.options.shares import read_losses
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt
+from windlayout.support.notices import InputWarning
 
 
 class CostLoader:
-    def __init__(self, given: Given, table: Mapping[str, Any] | None) -> None:
-        self._given, self._options, self._base = given, given.options, given.base
-        self._notify, self._figures = given.notify, named_figures(table)
+    def __init__(self, context: LoadContext, table: Mapping[str, Any] | None) -> None:
+        self._context, self._options, self._base = context, context.options, context.base
+        self._notify, self._figures = context.notify, named_figures(table)
 
     @cached_property
     def _own_losses(self) -> Mapping[str, float] | None:
@@ -45,49 +45,55 @@ class CostLoader:
     @cached_property
     def costs(self) -> Costs | None:
         start, has_losses = self._base.costs if self._base else None, self._own_losses is not None
-        return load_costs(self._figures, start, self._given.turbine, has_losses, self._notify)
+        return load_costs(self._figures, start, self._context.turbine, has_losses, self._notify)
 
     @cached_property
     def cabling(self) -> Cabling | None:
-        start = self._base.cabling if self._base and not self._given.plant else None
-        if start and self._base and self._base.site.crs != self._given.site.crs:
+        start = self._base.cabling if self._base and not self._context.plant else None
+        if start and self._base and self._base.site.crs != self._context.site.crs:
             zones = [
-                replace(z, geometry=shapely.transform(z.geometry, self._given.from_base))
+                replace(z, geometry=shapely.transform(z.geometry, self._context.from_base))
                 for z in start.exclusions
             ]
             start = replace(
                 start,
-                substations_m=self._given.from_base(start.substations_m),
+                substations_m=self._context.from_base(start.substations_m),
                 exclusions=tuple(zones),
             )
         if start and self._options.turbine_type and not self._options.cables:
             self._notify(
-                Doubt(f"{COSTS}: cables carry as many turbines as of the former type; see --cables")
+                InputWarning(
+                    f"{COSTS}: cables carry as many turbines as of the former type; see --cables"
+                )
             )
-        plant = self._given.plant.electrical if self._given.plant else Electrical()
+        plant = self._context.plant.electrical if self._context.plant else Electrical()
         return load_cabling(
             self._options,
             plant,
             start,
             self.costs,
-            self._given.site,
-            self._given.turbine,
+            self._context.site,
+            self._context.turbine,
             self._notify,
         )
 
     @cached_property
     def seabed(self) -> Seabed | None:
         base = self._base
-        start = base.seabed if base and base.site.crs == self._given.site.crs else None
+        start = base.seabed if base and base.site.crs == self._context.site.crs else None
         if base and base.seabed and not start and not self._options.depth:
             raise InputError(
                 "the run's sea bed is in another coordinate system; give --depth again"
             )
         is_priced = bool(self.costs and len(self.costs.foundation_curve) > 1)
         plant = (
-            (self._given.plant.path, self._given.plant.bathymetry) if self._given.plant else None
+            (self._context.plant.path, self._context.plant.bathymetry)
+            if self._context.plant
+            else None
         )
-        seabed = load_seabed(self._options, plant, start, is_priced, self._given.site, self._notify)
+        seabed = load_seabed(
+            self._options, plant, start, is_priced, self._context.site, self._notify
+        )
         if self.costs and is_priced and seabed is None:
             depth_m = self.costs.assumed_depth_m
             self._notify(

@@ -26,7 +26,7 @@ from windlayout.inputs.formats.shapes.features import (
 )
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted, listed
 
 _FORBIDDING = re.compile(
@@ -101,7 +101,7 @@ def _chosen(
         return features, []
     forbidden = [feature for feature, no in zip(features, forbids, strict=True) if no]
     notify(
-        Doubt(
+        InputWarning(
             f"by its name, {listed(map(name_of, forbidden), 3)} is forbidden ground, and the area "
             "inside it is left out; say what is meant with --boundary-where or --exclude-where"
         )
@@ -136,10 +136,12 @@ def _joined(polygons: Geometries, features: list[Feature], notify: Notify) -> Ba
     advice = "say what is meant with --boundary-where or --exclude-where"
     advice += f" (it has {names})" if names else ""
     if crossing.any():
-        notify(Doubt(f"its polygons overlap, and all of them are taken as allowed; {advice}"))
+        notify(
+            InputWarning(f"its polygons overlap, and all of them are taken as allowed; {advice}")
+        )
     if not len(inner):
         return shapely.union_all(polygons)
     holes = f"took {counted(len(inner), 'polygon')} inside another as forbidden ground"
     is_meant = any(map(_HOLE_COLUMNS.search, features[0].fields))
-    notify(holes if is_meant else Doubt(f"{holes}; {advice}"))
+    notify(holes if is_meant else InputWarning(f"{holes}; {advice}"))
     return shapely.union_all(np.delete(polygons, inner)) - shapely.union_all(polygons[inner])

@@ -24,7 +24,7 @@ from windlayout.inputs.formats.shapes.features import (
     valid_polygons,
 )
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted
 
 _NEAR_M = 3e3
@@ -33,7 +33,7 @@ _PLAUSIBLE_M = 50e3
 _LONGEST_CHORD_M = 500e3
 
 
-class Keeping(NamedTuple):
+class ExclusionOptions(NamedTuple):
     """How turbines keep away from a file's shapes."""
 
     buffer_m: float | None = None
@@ -46,9 +46,9 @@ class Keeping(NamedTuple):
 
 
 def exclusions_from_shapes(
-    site: Site, shapes: Shapes, name: str, keeping: Keeping, notify: Notify
+    site: Site, shapes: Shapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
 ) -> list[Exclusion]:
-    source = shapes.frame.system(keeping.crs) or locating.user_crs(site)
+    source = shapes.frame.system(exclusion_options.crs) or locating.user_crs(site)
     if site.crs is None and source is not None:
         if systems.is_geographic(source):
             raise InputError("is in degrees, but the site has no coordinate system; add --crs")
@@ -56,19 +56,23 @@ def exclusions_from_shapes(
     parts = in_units_of(shapes.parts, shapes.frame, source)
     if site.crs and systems.is_geographic(source):
         systems.require_degrees(shapely.get_coordinates(parts))
-    thin_m = keeping.thin_buffer_m if keeping.buffer_m is None else keeping.buffer_m
+    thin_m = (
+        exclusion_options.thin_buffer_m
+        if exclusion_options.buffer_m is None
+        else exclusion_options.buffer_m
+    )
     points, lines, polygons = by_dimension(parts)
     enclosed = polygons[:0]
-    if keeping.closed_lines != "lines":
+    if exclusion_options.closed_lines != "lines":
         enclosed, lines = enclosed_by(lines)
 
     def in_metres(chosen: Geometries) -> Geometries:
         return _near_in_metres(chosen, source, site, thin_m + _NEAR_M, shapes, notify)
 
-    in_doubt = keeping.closed_lines is None and not shapes.rings_are_areas
-    if in_doubt and (count := len(near_site(enclosed, source, site, thin_m))):
+    is_ambiguous = exclusion_options.closed_lines is None and not shapes.rings_are_areas
+    if is_ambiguous and (count := len(near_site(enclosed, source, site, thin_m))):
         notify(
-            Doubt(
+            InputWarning(
                 f"took the area inside {counted(count, 'closed line')} as excluded, which is "
                 "wrong for a ring road; say which with --closed-lines areas or lines"
             )
@@ -76,7 +80,9 @@ def exclusions_from_shapes(
     zones = []
     if len(areas := by_dimension(in_metres(np.concatenate([polygons, enclosed])))[2]):
         zones.append(
-            Exclusion(shapely.disjoint_subset_union_all(areas), keeping.buffer_m or 0.0, name)
+            Exclusion(
+                shapely.disjoint_subset_union_all(areas), exclusion_options.buffer_m or 0.0, name
+            )
         )
     near_points, near_lines, _ = by_dimension(in_metres(np.concatenate([points, lines])))
     for noun, count, geometry in (
@@ -90,7 +96,9 @@ def exclusions_from_shapes(
         notify("lies wholly outside the site and excludes nothing")
         if not len(near_site(parts, source, site, _PLAUSIBLE_M)):
             far = f"none of it is within {_PLAUSIBLE_M / 1e3:g} km of the site"
-            notify(Doubt(f"{far}; check its coordinate system and the order of x and y (--crs)"))
+            notify(
+                InputWarning(f"{far}; check its coordinate system and the order of x and y (--crs)")
+            )
     return zones
 
 

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.inputs.assembly.site.boundary import site_from_shapes
-from windlayout.inputs.assembly.site.exclusions import Keeping, exclusions_from_shapes
+from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
 from windlayout.inputs.assembly.site.selection import Selection
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.shapes.readers import is_table, read_shapes
-from windlayout.inputs.formats.shapes.vertices import doubt_one_outline
+from windlayout.inputs.formats.shapes.vertices import warn_if_points_look_like_outline
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.options.catalog import SiteOptions
 from windlayout.inputs.options.lengths import length_m
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import Doubt, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 
@@ -31,10 +31,10 @@ def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notif
     buffer = "1D" if options.exclude_buffer is None else options.exclude_buffer
     crs = None if options.crs is None else systems.canonical(options.crs)
     thin_m = length_m("the exclusion buffer", buffer, diameter_m)
-    keeping = Keeping(None, thin_m, options.closed_lines, crs)
+    exclusion_options = ExclusionOptions(None, thin_m, options.closed_lines, crs)
 
     if options.boundary is not None:
-        site = _read_boundary(options, where, keeping, notify)
+        site = _read_boundary(options, where, exclusion_options, notify)
     elif options.radius_m is not None:
         site = Site(Circle(options.radius_m))
     elif start is not None:
@@ -53,12 +53,14 @@ def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notif
         if "@" in Path(path).name and not Path(path).exists():
             path, _, own = path.rpartition("@")
             own_m = length_m(f"the buffer of {path}", own, diameter_m)
-        zones += _read_exclusions(site, path, where, keeping._replace(buffer_m=own_m), notify)
+        zones += _read_exclusions(
+            site, path, where, exclusion_options._replace(buffer_m=own_m), notify
+        )
     return replace(site, exclusions=tuple(zones))
 
 
 def _read_boundary(
-    options: SiteOptions, excluding: Selection, keeping: Keeping, notify: Notify
+    options: SiteOptions, excluding: Selection, exclusion_options: ExclusionOptions, notify: Notify
 ) -> Site:
     """Features of the boundary's own file are exclusions too, if --exclude-where chooses them."""
     path, where = (
@@ -82,25 +84,29 @@ def _read_boundary(
             )
             for side in (False, True)
         )
-        site = site_from_shapes(kept, keeping.crs, notify, where)
+        site = site_from_shapes(kept, exclusion_options.crs, notify, where)
         if not out.features or any(Path(str(e).partition("@")[0]) == path for e in options.exclude):
             return site
         notify(f"--exclude-where makes {counted(len(out.features), 'feature')} of it excluded")
-        zones = exclusions_from_shapes(site, out, path.name, keeping, notify)
+        zones = exclusions_from_shapes(site, out, path.name, exclusion_options, notify)
         return replace(site, exclusions=tuple(zones))
 
 
 def _read_exclusions(
-    site: Site, path: PathLike, where: Selection, keeping: Keeping, notify: Notify
+    site: Site,
+    path: PathLike,
+    where: Selection,
+    exclusion_options: ExclusionOptions,
+    notify: Notify,
 ) -> list[Exclusion]:
     notify = about(path, notify)
     with naming(path):
         source = Source(path)
         shapes = read_shapes(source, notify)
         if is_table(source):
-            doubt_one_outline(source, shapes, notify)
+            warn_if_points_look_like_outline(source, shapes, notify)
         shapes = _selected(shapes, where, notify) if where else shapes
-        return exclusions_from_shapes(site, shapes, Path(path).name, keeping, notify)
+        return exclusions_from_shapes(site, shapes, Path(path).name, exclusion_options, notify)
 
 
 def _selected(shapes: Shapes, where: Selection, notify: Notify) -> Shapes:
@@ -110,7 +116,7 @@ def _selected(shapes: Shapes, where: Selection, notify: Notify) -> Shapes:
         notify(f"{where.mismatch(features)}, so all of it is excluded")
         return shapes
     if not (chosen := list(filter(where.matches, features))):
-        notify(Doubt(f"{where.mismatch(features)}, so all of it is excluded"))
+        notify(InputWarning(f"{where.mismatch(features)}, so all of it is excluded"))
         return shapes
     notify(f"--exclude-where chose {len(chosen):,} of its {counted(len(features), 'feature')}")
     return shapes._replace(features=chosen)

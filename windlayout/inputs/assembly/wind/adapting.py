@@ -22,7 +22,7 @@ from windlayout.inputs.options.catalog import WindOptions
 from windlayout.inputs.options.project import split_names
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 _NOTABLE_TURN_DEG = 0.05
@@ -66,7 +66,7 @@ def at_hub_height(
     wind: MeasuredWind, factor: float, options: WindOptions, turbine: Turbine, notify: Notify
 ) -> WindRose:
     rose = wind.rose if factor == 1 else replace(wind.rose, speeds_ms=wind.rose.speeds_ms * factor)
-    _doubt_the_implausible(rose, options, notify)
+    _warn_if_implausible(rose, options, notify)
     return rose if wind.widths_ms is None else _split(rose, wind.widths_ms * factor, turbine)
 
 
@@ -107,7 +107,7 @@ def shear_to_hub(
     )
     if given is None and not 1 / _FAR_SHEAR_RATIO < hub_m / height_m < _FAR_SHEAR_RATIO:
         notify(
-            Doubt(
+            InputWarning(
                 f"from {height_m:g} m to the hub, the energy hangs on a guessed shear; set it with "
                 "--shear, or the height with --wind-height"
             )
@@ -115,17 +115,17 @@ def shear_to_hub(
     return exponent, float((hub_m / height_m) ** exponent)
 
 
-def _doubt_the_implausible(rose: WindRose, options: WindOptions, notify: Notify) -> None:
+def _warn_if_implausible(rose: WindRose, options: WindOptions, notify: Notify) -> None:
     """A wind of a few speeds or directions is a deliberate flow case, and no climate."""
     low_ms, high_ms = _PLAUSIBLE_MEAN_MS if options.wind_unit is None else (1, 20)
     if rose.frequency.any(axis=0).sum() > 4 and not low_ms <= rose.mean_speed_ms <= high_ms:
         mean = f"its mean speed at the hub, {rose.mean_speed_ms:.1f} m/s, is unlikely"
-        notify(Doubt(f"{mean}; check --wind-unit, --wind-columns and --wind-height"))
+        notify(InputWarning(f"{mean}; check --wind-unit, --wind-columns and --wind-height"))
     is_elsewhere = (rose.directions_deg + 6) % 360 > 48
     is_spread = len(rose.directions_deg) > 3 and (rose.direction_frequency > 0).sum() > 1
     if is_spread and not rose.frequency[is_elsewhere].any() and options.wind_unit is None:
         notify(
-            Doubt(
+            InputWarning(
                 "all its directions lie between 0° and 40°; if they are sector numbers, tens of "
                 "degrees or radians, give degrees, and if not, add --wind-unit deg"
             )

@@ -20,7 +20,7 @@ from windlayout.inputs.formats.wind.measured import MeasuredWind, Turbulence
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions, WindOptions
 from windlayout.problem import Problem
 from windlayout.support.errors import InputError, require_choice, require_number
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _MAP_COORDINATE_M = 1e5
 
@@ -49,7 +49,7 @@ def wind_at_hub(
             line = (
                 f"is taken to be in {systems.describe(system)}, and was laid onto the site's axes"
             )
-            notify(Doubt(f"{line}; --crs names its system") if is_guess else line)
+            notify(InputWarning(f"{line}; --crs names its system") if is_guess else line)
         grid = placing.on_site(grid, system, site)
     turbulence = wind.turbulence and _typical(wind.turbulence, factor, turbine, rose, notify)
     return HubWind(rose, shear, grid, turbulence)

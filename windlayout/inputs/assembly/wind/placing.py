@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from windlayout.constraints.coverage import covered_ground, within_wind_data
+from windlayout.constraints.coverage import covered_area, within_wind_data
 from windlayout.constraints.site import Site
 from windlayout.domain.grid import WindGrid
 from windlayout.inputs.assembly import locating
@@ -15,7 +15,7 @@ from windlayout.inputs.formats.wind.grid_nodes import filled_grid
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _MARGIN_M = 500.0
 _FAR_M = 20e3
@@ -77,7 +77,7 @@ def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:
     whole = within_wind_data(site, None)
     site = within_wind_data(whole, grid)
     if grid and site.is_everywhere:
-        apart_m = covered_ground(grid).distance(shapely.Point(site.origin_m))
+        apart_m = covered_area(grid).distance(shapely.Point(site.origin_m))
         if apart_m > _FAR_M:
             far = f"is {apart_m / 1e3:,.0f} km from the layout"
             raise InputError(f"{far}; check their coordinate systems")
@@ -87,5 +87,5 @@ def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:
         if (lost := 1 - site.usable_area_km2 / whole.usable_area_km2) > 1e-6:
             share = f"{lost:.1%}" if lost > 1e-3 else "under 0.1%"
             left_out = f"has no data for {share} of the site, which is left out"
-            notify(Doubt(f"{left_out}; give a larger grid or a smaller --boundary"))
+            notify(InputWarning(f"{left_out}; give a larger grid or a smaller --boundary"))
     return site

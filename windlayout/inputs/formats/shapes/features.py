@@ -13,7 +13,7 @@ from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 Geometries = NDArray[np.object_]
@@ -114,7 +114,7 @@ def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
     changes = after - np.array([shapely.area(polygons[broken]).sum(), sum(largest)])
     if np.abs(changes).max() > 0.01 * shapely.area(repaired).sum():
         notify(
-            Doubt(
+            InputWarning(
                 "an outline crosses itself, so its corners may be out of order or those of several "
                 "outlines; look at it with `windlayout inspect --out map.html`"
             )

@@ -17,7 +17,7 @@ from windlayout.inputs.formats.tables.points import read_points
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 _PARTS = r"(parcel|polygon|part|ring|area|zone|region)(id|name|no|index)?"
@@ -36,7 +36,7 @@ def read_vertex_table(source: Source, notify: Notify) -> Shapes:
     for row, key in enumerate(keys or [()] * len(points.xy)):
         groups.setdefault(key, []).append(row)
     if table and keys:
-        _doubt_mistyped(keys, groups, table, notify)
+        _warn_of_mistyped_labels(keys, groups, table, notify)
     starts = _starts(table) if table else set()
     features = []
     for rows in groups.values():
@@ -53,7 +53,7 @@ def _folded(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;:")
 
 
-def _doubt_mistyped(
+def _warn_of_mistyped_labels(
     keys: list[Key], groups: dict[Key, list[int]], table: Table, notify: Notify
 ) -> None:
     """A slip in one label would take that corner out of its outline."""
@@ -66,7 +66,7 @@ def _doubt_mistyped(
             if len(groups[other]) > 1 and (around.count(other) == 2 or _is_slip(own, theirs)):
                 alone = f"line {table.rows[row].line} alone is labelled {own[:40]!r}"
                 remedy = f"if it is a corner of {theirs[:40]!r}, label it so"
-                notify(Doubt(f"{alone}, and is taken as a point; {remedy}"))
+                notify(InputWarning(f"{alone}, and is taken as a point; {remedy}"))
                 return
 
 
@@ -138,7 +138,7 @@ def _geometry(vertices: Floats, fields: dict[str, str], notify: Notify) -> shape
     return shapely.LineString(vertices)
 
 
-def doubt_one_outline(source: Source, shapes: Shapes, notify: Notify) -> None:
+def warn_if_points_look_like_outline(source: Source, shapes: Shapes, notify: Notify) -> None:
     """A table of houses or wrecks looks just like the corners of one area."""
     if len(shapes.features) > 1 or not shapely.area(shapes.parts).any():
         return
@@ -148,7 +148,7 @@ def doubt_one_outline(source: Source, shapes: Shapes, notify: Notify) -> None:
         is_name = len(set(map(_folded, cells))) == len(cells) and parse_number(cells[0]) is None
         if is_name and not re.fullmatch(_VERTICES, column.name):
             notify(
-                Doubt(
+                InputWarning(
                     f"each row has its own {column.label!r}, so they may be separate points and "
                     "not corners; if so, rename that column to zone, and if not, to corner"
                 )

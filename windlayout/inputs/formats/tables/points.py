@@ -20,7 +20,7 @@ from windlayout.inputs.formats.tables.raw import CellReader, RawTable, count_num
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 _OF = "(utm|pos|position|turbine|layout|point|coord|koord)?"
@@ -112,7 +112,7 @@ def _map_points(table: Table, notify: Notify) -> Points:
     for column in columns:
         unit = describe(0, without_system(column.label)).unit.strip(" ,;")
         if unit not in _METRES and re.search(r"\d|utm|grid|zone|\w \w", unit):
-            notify(Doubt(f"knows no coordinate system {unit!r}; name it with --crs"))
+            notify(InputWarning(f"knows no coordinate system {unit!r}; name it with --crs"))
             unit = ""
         unit = "" if unit == "deg" else unit
         unit_m = _METRES.get(unit, unit_m)

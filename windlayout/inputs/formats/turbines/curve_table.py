@@ -16,7 +16,7 @@ from windlayout.inputs.formats.wind.vocabulary import SPEED_NAMES
 from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _NORMALIZED = "(normali[sz]ed|norm|relative|rel)"
 _POWER = r"(electric(al)?|net|active)?(p|pwr|power(output)?|output|leistung|puissance)"
@@ -136,5 +136,5 @@ def _unit_w(
     in_title = re.search(r"[\[(]([kM]?W)[\])]", title)
     unit = in_title[1] if in_title else _likely_unit(peak)
     line = f"its power column names no unit; a peak of {peak:g} is taken as {unit}"
-    notify(Doubt(f"{line}; if it is normalized, give --rated-power") if whole else line)
+    notify(InputWarning(f"{line}; if it is normalized, give --rated-power") if whole else line)
     return _WATTS[unit.lower()]

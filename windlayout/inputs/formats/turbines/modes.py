@@ -8,7 +8,7 @@ import numpy as np
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
 from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _SPEEDS_MS = np.arange(0.25, 30, 0.5)
 _TYPICAL_WIND = _SPEEDS_MS * np.exp(-((_SPEEDS_MS / 9) ** 2))
@@ -47,7 +47,7 @@ def chosen_variant(variants: Sequence[Variant], options: TurbineOptions, notify:
     yields = [variants[at].power(_SPEEDS_MS) @ _TYPICAL_WIND for at in modes]
     if mode is None and max(yields) > 1.005 * yields[0]:
         less = f"used its first mode, {used.mode!r}, which yields less than another"
-        notify(Doubt(f"{less}; --turbine-mode chooses from {offered}"))
+        notify(InputWarning(f"{less}; --turbine-mode chooses from {offered}"))
     elif mode is None and len(modes) > 1:
         notify(f"used its first mode, {used.mode!r}; --turbine-mode chooses from {offered}")
     elif used.mode and (mode is not None or len(variants) > 1):

@@ -4,7 +4,7 @@ import numpy as np
 
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 HOURS = 8760
 _WHOLES = {1: "", 100: "percent", 1000: "per mille", HOURS: "hours"}
@@ -37,14 +37,14 @@ def as_shares(
                 notify(f"frequencies sum to {total:.6g} and are taken as {unit}")
             if covered < 0.999:
                 line = f"frequencies cover {covered:.1%} of the year and are used as given"
-                in_doubt = not is_whole and (covered < 0.65 or are_counts)
-                notify(Doubt(f"{line}; --calms sets the rest") if in_doubt else line)
+                is_ambiguous = not is_whole and (covered < 0.65 or are_counts)
+                notify(InputWarning(f"{line}; --calms sets the rest") if is_ambiguous else line)
             return frequency / whole
     notify(f"frequencies sum to {total:.6g} and were rescaled to sum to 1")
     is_short = not are_counts and any(0.5 < total / whole <= 0.9 for whole in (1, 100))
     if is_short or (without_calms and not any(0.999 <= total / w <= 1.02 for w in _WHOLES)):
         notify(
-            Doubt(
+            InputWarning(
                 "its frequencies were scaled to the whole year, which overstates the energy if it "
                 "leaves out calms; give their share with --calms"
             )

@@ -13,7 +13,7 @@ from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError, require_count
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 Climates = Iterator[Floats]
@@ -116,7 +116,9 @@ def _from_lattice(
     is_near = np.asarray(((nodes >= 0) & (nodes < shape)).all(axis=1))
     slots = nodes @ [shape[1], 1]
     if repeats := int(is_near.sum()) - len(np.unique(slots[is_near])):
-        notify(Doubt(f"lists {counted(repeats, 'node')} again, and the last of each is used"))
+        notify(
+            InputWarning(f"lists {counted(repeats, 'node')} again, and the last of each is used")
+        )
     climate, done = np.full((shape[0] * shape[1], 3, sectors), np.nan, np.float32), 0
     # Of the whole file, so that a layout's score does not depend on the boundary around it.
     top_scale_ms = np.zeros(sectors, np.float32)
@@ -136,7 +138,7 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
     if len(xy) > limits.MAX_SCATTERED_POINTS:
         raise InputError(f"its {len(xy):,} points are not on a grid that lies along x and y")
     notify(
-        Doubt(
+        InputWarning(
             f"its {len(xy)} points are not a grid, so each stands for the ground nearest to it; "
             "that scores turbines at those points, but to place turbines give --wind a grid"
         )

@@ -13,7 +13,7 @@ from windlayout.inputs.formats.crs import DEGREE_M, place
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 SPEED_UNITS = {"": 1.0, "m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
 ANGLE_UNITS = {"": 1.0, "deg": 1.0, "rad": 180 / math.pi}
@@ -52,11 +52,15 @@ class WindRequest(NamedTuple):
         used = f"of its {len(lon):,} places, used {place(np.round([lon[at], lat[at]], 3))}"
         if self.site_lon_lat is None:
             notify(
-                Doubt(f"{used}, in the middle; a --boundary on the map would choose the nearest")
+                InputWarning(
+                    f"{used}, in the middle; a --boundary on the map would choose the nearest"
+                )
             )
         elif apart_m[at] > _FAR_M:
             notify(
-                Doubt(f"{used}, which is {apart_m[at] / 1e3:,.0f} km from the site; check --wind")
+                InputWarning(
+                    f"{used}, which is {apart_m[at] / 1e3:,.0f} km from the site; check --wind"
+                )
             )
         else:
             notify(f"{used}, the nearest to the site")

@@ -24,7 +24,7 @@ from windlayout.inputs.formats.wind.sensors import (
 )
 from windlayout.inputs.formats.wind.series import wind_from_series
 from windlayout.inputs.formats.wind.times import Times, times_from_seconds
-from windlayout.inputs.formats.wind.turbulence import Gusts
+from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import is_called, wind_role
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
 from windlayout.support import limits
@@ -112,12 +112,14 @@ def _series(dataset: Any, request: WindRequest, notify: Notify) -> MeasuredWind:
             speeds.append(made[0])
             directions.append(made[1])
     offered = [(c, role) for role in ("deviation", "intensity") for c in roles.get(role, [])]
-    gusts = [
-        Gusts(*level, role == "intensity")
+    deviation = [
+        SpeedDeviation(*level, role == "intensity")
         for column, role in offered * request.wants_turbulence
         for level in levels(column)
     ]
-    wind = wind_from_series(speeds, directions, _times(dataset, time), request, notify, (), gusts)
+    wind = wind_from_series(
+        speeds, directions, _times(dataset, time), request, notify, (), deviation
+    )
     return wind._replace(has_turbulence=bool(offered))
 
 

@@ -16,7 +16,7 @@ from windlayout.inputs.formats.wind.measured import (
 )
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _RAYLEIGH_SHAPE = 2.0
 
@@ -60,12 +60,14 @@ class _RoseTable:
             remedy = "the energy may be off by 10% or more; give columns Weibull A and k"
             if re.search("mean|avg|average|mittlere", column.name):
                 spread = f"so they are spread by a Weibull k of {_RAYLEIGH_SHAPE:g}"
-                self._notify(Doubt(f"gives only each sector's mean speed, {spread}; {remedy}"))
+                self._notify(
+                    InputWarning(f"gives only each sector's mean speed, {spread}; {remedy}")
+                )
                 shape = np.full(sectors, _RAYLEIGH_SHAPE)
                 return self._weibull(speeds_ms / gamma(1 + 1 / shape), shape)
             if np.ptp(speeds_ms) > 0:
                 self._notify(
-                    Doubt(f"each sector blows at one speed; if that is its mean, {remedy}")
+                    InputWarning(f"each sector blows at one speed; if that is its mean, {remedy}")
                 )
         widths = np.array([np.ptp(axes.span(cell) or 0) for cell in self._table.texts(column)])
         widths_ms = widths * (self._request.speed_unit_ms or SPEED_UNITS[column.unit])
@@ -76,7 +78,7 @@ class _RoseTable:
     def _weibull(self, scale_ms: Floats, shape: Floats) -> MeasuredWind:
         if len(np.unique(self._directions_deg)) < len(shape):
             self._notify(
-                Doubt("lists sectors more than once, and they are pooled; keep one climate")
+                InputWarning("lists sectors more than once, and they are pooled; keep one climate")
             )
         return binning.wind_from_weibull(
             self._directions_deg, self._frequency(), scale_ms, shape, self._notify, self._calms

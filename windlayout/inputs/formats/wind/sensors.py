@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.support.arrays import Bools, Floats
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _MAX_SAMPLE_MS = 90
 _HIGH_MARKERS = (99, 99.9, 99.99)
@@ -43,7 +43,9 @@ def direction_sensor(
     sample = np.unique(values[valid][:10_000])
     if unit_deg is None and len(sample) > 9 and np.abs(sample).max() < 6.3 and np.ptp(sample) > 2:
         notify(
-            Doubt(f"{label!r} stays within 2π, so it is taken as radians; --wind-unit sets that")
+            InputWarning(
+                f"{label!r} stays within 2π, so it is taken as radians; --wind-unit sets that"
+            )
         )
         unit_deg = 180 / np.pi
     with np.errstate(invalid="ignore"):

@@ -9,10 +9,10 @@ from windlayout.inputs.formats.wind.binning import wind_from_samples
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest, shear_exponent
 from windlayout.inputs.formats.wind.sensors import Sensor, failed_rows
 from windlayout.inputs.formats.wind.times import Times, coverage
-from windlayout.inputs.formats.wind.turbulence import Gusts, series_turbulence
+from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, series_turbulence
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted, listed
 
 _CALM_MS = 0.5
@@ -41,7 +41,7 @@ def wind_from_series(
     request: WindRequest,
     notify: Notify,
     other_heights: Sequence[Sensor] = (),
-    gusts: Sequence[Gusts] = (),
+    deviation: Sequence[SpeedDeviation] = (),
 ) -> MeasuredWind:
     """`other_heights` are speeds that count for the shear alone."""
     step_s = times.step_s if times else None
@@ -64,13 +64,13 @@ def wind_from_series(
     notify(f"binned {binned} sectors" + f"; skipped {gaps:,} missing or out of range" * (gaps > 0))
     if gaps > _NOTABLE_GAPS * len(valid):
         lost = f"{gaps / len(valid):.0%} of its rows have no usable speed or direction"
-        notify(Doubt(f"{lost}; --wind-columns chooses other sensors"))
+        notify(InputWarning(f"{lost}; --wind-columns chooses other sensors"))
     return wind._replace(
         height_m=speed.sensor.height_m,
         measured_shear=_measured_shear(speed, anemometers),
         columns={"speed": speed.sensor.label, "direction": direction.sensor.label},
         coverage=coverage(times, valid | calm, notify),
-        turbulence=series_turbulence(speed.sensor, valid, gusts) if gusts else None,
+        turbulence=series_turbulence(speed.sensor, valid, deviation) if deviation else None,
     )
 
 
@@ -98,12 +98,12 @@ def _choose(
     if best != order[0]:
         nearest = sensors[order[0]].sensor
         lost = f"{1 - counts[order[0]] / len(nearest.values):.0%} of {nearest.label!r}"
-        notify(Doubt(f"{lost} is missing, dead or stuck, so {label!r} is used; {others}"))
+        notify(InputWarning(f"{lost} is missing, dead or stuck, so {label!r} is used; {others}"))
     elif len(sensors) > 1:
         unplaced = [s.sensor for s in sensors if not (s.sensor.height_m or s.sensor.is_derived)]
         if rivals := [sensor.label for sensor in unplaced if sensor.label != label]:
             untold = f"its {role} {listed(rivals, 3)} names no height"
-            notify(Doubt(f"{untold}, and {label!r} is used; {others}"))
+            notify(InputWarning(f"{untold}, and {label!r} is used; {others}"))
         else:
             notify(f"of its {len(sensors)} {role} columns, {label!r} is nearest the hub")
     if not chosen.failed.any():
@@ -114,11 +114,11 @@ def _choose(
         f"{label!r} is {fault} at {np.median(values):g} in {chosen.failed.mean():.1%} of the rows"
     )
     if fault == "stuck" and counts[best] < 0.05 * len(values):  # Likely a made-up steady wind.
-        notify(Doubt(f"{found}, which are used as they are; {others}"))
+        notify(InputWarning(f"{found}, which are used as they are; {others}"))
         return chosen._replace(failed=np.zeros_like(chosen.failed))
     if not counts[best]:
         raise InputError(f"{found}; {others}")
-    notify(Doubt(f"{found}, which are left out; {others}"))
+    notify(InputWarning(f"{found}, which are left out; {others}"))
     return chosen
 
 

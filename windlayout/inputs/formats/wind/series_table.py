@@ -23,11 +23,11 @@ from windlayout.inputs.formats.wind.sensors import (
 )
 from windlayout.inputs.formats.wind.series import wind_from_series
 from windlayout.inputs.formats.wind.times import Times, looks_like_time, times_from_texts
-from windlayout.inputs.formats.wind.turbulence import Gusts
+from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import COMPASS
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import listed
 
 _MOST_SENSORS = 8
@@ -115,7 +115,13 @@ class _SeriesTable:
                 "frequency, probability or count"
             )
         wind = wind_from_series(
-            speeds, directions, self._times(), request, self._notify, others, self._read_gusts()
+            speeds,
+            directions,
+            self._times(),
+            request,
+            self._notify,
+            others,
+            self._read_deviations(),
         )
         used = dict.fromkeys(wind.columns.values())
         self._notify(f"is a time series of {' and '.join(map(repr, used))}")
@@ -127,13 +133,15 @@ class _SeriesTable:
         height_m = wind.height_m or height_in_title_m(table.title)
         return wind._replace(height_m=height_m, has_turbulence=self._has_gusts)
 
-    def _read_gusts(self) -> list[Gusts]:
+    def _read_deviations(self) -> list[SpeedDeviation]:
         """A deviation without a unit has that of the speeds."""
         found = []
         for column, is_intensity in self._gusts:
             like = column if column.unit or not self._speeds else self._speeds[0]
             unit = 1.0 if is_intensity else self._unit_ms(like, ignore_notice)
-            found += [Gusts(name, m, v * unit, is_intensity) for name, m, v in self._read(column)]
+            found += [
+                SpeedDeviation(name, m, v * unit, is_intensity) for name, m, v in self._read(column)
+            ]
         return found
 
     def _unit_ms(self, column: Column, notify: Notify) -> float:
@@ -208,7 +216,7 @@ class _SeriesTable:
             slots = pd.Series(heights).groupby(heights, dropna=False).cumcount().to_numpy()
         if len(distinct) * (slots.max() + 1) > 2 * len(heights):
             self._notify(
-                Doubt(
+                InputWarning(
                     f"its {column.label!r} changes with time, and rows are pooled; keep one height"
                 )
             )

@@ -11,7 +11,7 @@ from windlayout.inputs.formats.wind.measured import MeasuredWind, WindReader, Wi
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import decode
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 
 def _recognises(source: Source) -> bool:
@@ -70,7 +70,7 @@ def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
         raise InputError("its frequencies are all zero")
     if not any(abs(total / whole - 1) < 0.03 for whole in (1, 100, 1000)) and request.calms is None:
         notify(
-            Doubt(
+            InputWarning(
                 f"its sector shares sum to {total:.4g}, and were scaled to the whole year; "
                 "--calms gives the part that is calm"
             )
@@ -92,7 +92,7 @@ def _speed_factor(factor: float, limits: Floats, notify: Notify) -> float:
     if factor == 1 or len(limits) < 4 or not np.allclose(np.diff(limits)[1:-1], factor):
         return factor
     notify(
-        Doubt(
+        InputWarning(
             f"its speed factor {factor:g} equals the width of its bins, so it is taken as that "
             f"and not applied; --wind-unit m/s confirms this, and --wind-unit {factor:g} applies it"
         )

@@ -9,7 +9,7 @@ import numpy as np
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.wind.measured import Coverage
 from windlayout.support.arrays import Bools, Floats, Ints
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 _DAY_S = 86_400
@@ -103,7 +103,7 @@ def coverage(times: Times | None, valid: Bools, notify: Notify) -> Coverage:
     )
     if times is None:
         if samples < _FEW_SAMPLES:
-            notify(Doubt(f"has only {counted(samples, 'sample')} and no dates, {unusual}"))
+            notify(InputWarning(f"has only {counted(samples, 'sample')} and no dates, {unusual}"))
         else:
             notify("has no dates that could be read, so its cover of the year was not checked")
         return Coverage(len(valid), samples)
@@ -117,20 +117,22 @@ def coverage(times: Times | None, valid: Bools, notify: Notify) -> Coverage:
     seasons = in_year + np.roll(in_year, -1) + np.roll(in_year, -2)
     days = (np.ptp(seconds) + step_s) / _DAY_S
     if days < _YEAR_DAYS:
-        notify(Doubt(f"covers only {counted(max(1, round(days)), 'day')}, {unusual}"))
+        notify(InputWarning(f"covers only {counted(max(1, round(days)), 'day')}, {unusual}"))
     elif seasons.min() < _SEASON_SHARES[0] or seasons.max() > _SEASON_SHARES[1]:
         worst, names = np.abs(seasons - 0.25).argmax(), _MONTHS.title().split()
         season = f"{names[worst]} to {names[(worst + 2) % 12]}"
         uneven = (
             f"covers the seasons unevenly: {seasons[worst]:.0%} of its samples are from {season}"
         )
-        notify(Doubt(f"{uneven}, {unusual}"))
+        notify(InputWarning(f"{uneven}, {unusual}"))
     if times.repeat:
         notify(
-            Doubt("its times repeat, and all rows are pooled; keep those of one place and height")
+            InputWarning(
+                "its times repeat, and all rows are pooled; keep those of one place and height"
+            )
         )
     if step_s > _DAY_S / 2:
-        notify(Doubt("its samples are days apart; if they are means, the energy is far off"))
+        notify(InputWarning("its samples are days apart; if they are means, the energy is far off"))
     shares = np.minimum(counts * step_s / np.diff(edges_s), 1).round(3).tolist()
     return Coverage(
         len(valid),

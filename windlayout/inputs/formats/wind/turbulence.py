@@ -17,7 +17,7 @@ _LEAST_SPEED_MS = 2.0
 _MOST_INTENSITY = 1.0
 
 
-class Gusts(NamedTuple):
+class SpeedDeviation(NamedTuple):
     """The standard deviation of a speed in m/s, or else its ratio to the speed."""
 
     label: str
@@ -32,28 +32,28 @@ def as_fractions(intensity: Floats) -> Floats:
     return intensity / 100 if len(known) and np.median(known) > 1 else intensity
 
 
-def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[Gusts]) -> Turbulence:
-    gusts = _of_sensor(speed, offered)
+def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[SpeedDeviation]) -> Turbulence:
+    deviation = _of_sensor(speed, offered)
     used = valid & (speed.values >= _LEAST_SPEED_MS)
-    values, speeds_ms = gusts.values[used], speed.values[used]
-    intensity = as_fractions(values) if gusts.is_intensity else values / speeds_ms
+    values, speeds_ms = deviation.values[used], speed.values[used]
+    intensity = as_fractions(values) if deviation.is_intensity else values / speeds_ms
     is_real = (intensity > 0) & (intensity < _MOST_INTENSITY)
     if is_real.sum() < 0.1 * max(len(is_real), 1):
-        raise InputError(f"{gusts.label!r} has too few valid values for --turbulence measured")
+        raise InputError(f"{deviation.label!r} has too few valid values for --turbulence measured")
     bins_ms, bins = np.unique(speeds_ms[is_real].round(), return_inverse=True)
     means = np.bincount(bins, intensity[is_real]) / np.bincount(bins)
-    return Turbulence(repr(gusts.label), bins_ms, means)
+    return Turbulence(repr(deviation.label), bins_ms, means)
 
 
-def _of_sensor(speed: Sensor, offered: Sequence[Gusts]) -> Gusts:
+def _of_sensor(speed: Sensor, offered: Sequence[SpeedDeviation]) -> SpeedDeviation:
     """The one that is named like the speed, or else the first at its height."""
 
     def stem(label: str) -> str:
         return re.sub(_STATISTIC, "", label.casefold())
 
-    same_name = [gusts for gusts in offered if stem(gusts.label) == stem(speed.label)]
-    same_height = [gusts for gusts in offered if gusts.height_m == speed.height_m]
-    unplaced = [gusts for gusts in offered if None in (gusts.height_m, speed.height_m)]
+    same_name = [deviation for deviation in offered if stem(deviation.label) == stem(speed.label)]
+    same_height = [deviation for deviation in offered if deviation.height_m == speed.height_m]
+    unplaced = [deviation for deviation in offered if None in (deviation.height_m, speed.height_m)]
     if found := same_name or same_height or unplaced:
         return found[0]
     raise InputError(

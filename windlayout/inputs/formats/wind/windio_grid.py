@@ -11,7 +11,7 @@ from windlayout.inputs.formats.wind.grid_nodes import sample_nodes, wind_from_no
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.support.arrays import Floats, Ints, grid_points
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 QUANTITIES = ("sector_probability", "weibull_a", "weibull_k")
 _AT_ONCE = 50_000
@@ -83,7 +83,11 @@ def _sectors(directions_deg: Floats, notify: Notify) -> tuple[float, int, Ints]:
     if np.abs(slots - slots.round()).max() > 0.02 or len(set(slots.round())) < len(slots):
         raise InputError("the sectors of a wind grid must be equally wide, and each listed once")
     if len(slots) < sectors:
-        notify(Doubt(f"lists {len(slots)} of {sectors} sectors, and the others are taken as calm"))
+        notify(
+            InputWarning(
+                f"lists {len(slots)} of {sectors} sectors, and the others are taken as calm"
+            )
+        )
     return float(rising_deg[0]), sectors, slots.round().astype(np.int64)
 
 

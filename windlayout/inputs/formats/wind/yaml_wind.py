@@ -17,7 +17,7 @@ from windlayout.inputs.formats.wind.measured import (
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
 from windlayout.inputs.formats.wind.series import wind_from_series
 from windlayout.inputs.formats.wind.times import times_from_texts
-from windlayout.inputs.formats.wind.turbulence import Gusts, as_fractions
+from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, as_fractions
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number
@@ -67,7 +67,7 @@ def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notif
         name for name in sorted(_USED & resource.keys()) if _PLACES & {*_dims(resource, name)}
     ]
     if not varying:
-        wind = _even_wind(resource, request, notify)
+        wind = _uniform_wind(resource, request, notify)
     elif resource.keys() >= {*QUANTITIES, "x", "y"}:
         wind = gridded_wind(resource, request, notify)
     else:
@@ -98,7 +98,9 @@ def _dims(resource: Mapping[str, Any], name: str) -> list[str]:
     return list(entry.get("dims", [])) if isinstance(entry, dict) else []
 
 
-def _even_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
+def _uniform_wind(
+    resource: Mapping[str, Any], request: WindRequest, notify: Notify
+) -> MeasuredWind:
     heights_m = np.unique(values_of(resource, "height")) if "height" in resource else np.empty(0)
     if len(heights_m) > 1:
         raise InputError("wind given at several heights is not modelled; give it at one height")
@@ -149,10 +151,10 @@ def _series(
         times = times_from_texts(len(stamps), lambda rows: [str(stamps[row]) for row in rows])
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
     direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, notify)
-    gusts = []
+    deviation = []
     if request.wants_turbulence and _dims(resource, _INTENSITY) == ["time"]:
-        gusts = [Gusts(_INTENSITY, None, values_of(resource, _INTENSITY), True)]
-    return wind_from_series([speed], [direction], times, request, notify, (), gusts)
+        deviation = [SpeedDeviation(_INTENSITY, None, values_of(resource, _INTENSITY), True)]
+    return wind_from_series([speed], [direction], times, request, notify, (), deviation)
 
 
 def _field(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:

@@ -14,7 +14,7 @@ from windlayout.domain.wakes import (
 from windlayout.domain.wakes.iea37 import EQUIVALENT_CEPS
 from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Doubt, Notify
+from windlayout.support.notices import InputWarning, Notify
 
 Setting = tuple[str, ...]
 """The keys that lead to it within `analysis`."""
@@ -85,7 +85,9 @@ def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
             continue
         if setting not in _SLIGHT:
             raise _refuse(f"{'.'.join(setting)} = {value}")
-        notify(Doubt(f"asks for {setting[-1]} {value}, but {kind.name} has {ours}; see --wake"))
+        notify(
+            InputWarning(f"asks for {setting[-1]} {value}, but {kind.name} has {ours}; see --wake")
+        )
     if kind is BastankhahWake and _value(analysis, _AVERAGING) == "grid":
         raise _refuse(f"{'.'.join(_AVERAGING)} = grid")
     if name is None:
@@ -104,7 +106,9 @@ def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
 
 def _niayifar(k_a: float, k_b: float, ceps: dict[str, float], notify: Notify) -> Wake:
     if k_a > 0.2 and k_b < 0.02:
-        notify(Doubt("its k_a and k_b fit only k = k_a TI + k_b, and are read so; see --wake"))
+        notify(
+            InputWarning("its k_a and k_b fit only k = k_a TI + k_b, and are read so; see --wake")
+        )
         k_a, k_b = k_b, k_a
     notify("its wake model is taken as niayifar")
     return NiayifarWake(k_a, k_b, **ceps)
