@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
 from windlayout.constraints.check import Feasibility, Rules, check_layout
-from windlayout.constraints.coverage import within_wind_data
+from windlayout.constraints.derived_zones import within_wind_data
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.noise import Noise
 from windlayout.constraints.rows import Rows
-from windlayout.constraints.site import Circle, Site
+from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
@@ -33,6 +33,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats, finite_array, float_array
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
+from windlayout.support.records import LABEL, are_equal
 
 if TYPE_CHECKING:
     from windlayout.kernels.exact import ExactModel
@@ -59,10 +60,10 @@ class Problem:
     turbine_count: int
     min_spacing_m: float
     wake: Wake = field(default_factory=Iea37Wake)
-    name: str = "wind farm"
-    notices: tuple[str, ...] = ()
+    name: str = field(default="wind farm", metadata=LABEL)
+    notices: tuple[str, ...] = field(default=(), metadata=LABEL)
     """What was assumed, converted or repaired while the inputs were read."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = field(default=(), metadata=LABEL)
     """Where the inputs may have been misread by enough to change a decision."""
     turbulence: float | None = None
     """The ambient intensity as a fraction, which some wake models need."""
@@ -85,6 +86,8 @@ class Problem:
     """Its limits are among the site's exclusions."""
     cabling: Cabling | None = None
     costs: Costs | None = None
+    notice_topics: Mapping[str, str] = field(default_factory=dict, metadata=LABEL)
+    """The topic of each of `notices` and `warnings` that has one, by its text."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -257,42 +260,13 @@ def _require_near(xy_m: Floats) -> None:
 
 
 def is_same(problem: Problem, other: Problem) -> bool:
-    """Whether two problems give every layout the same score and the same verdict."""
-
-    def physics(p: Problem) -> list[Any]:
-        curves = [
-            vars(c).values() if c else () for c in (p.turbine.power_curve, p.turbine.ct_curve)
-        ]
-        rose = [p.rose.directions_deg, p.rose.speeds_ms, p.rose.frequency]
-        sizes = [p.turbine_count, p.min_spacing_m, p.site.setback_m, p.turbine.rotor_diameter_m]
-        sizes += [p.turbulence or 0, p.turbine.hub_height_m] * p.wake.needs_turbulence
-        grid = [p.grid.x_m, p.grid.y_m, p.grid.climate] if p.grid else []
-        others = [
-            part
-            for xy_m, kind in ((group.xy_m, group.turbine) for group in p.neighbours)
-            for part in (xy_m, kind.rotor_diameter_m, kind.hub_height_m, kind.rated_power_w)
-        ]
-        others += [p.shear] * bool(p.neighbours)
-        kept, noise = [p.kept.xy_m] if p.kept else [], p.noise
-        loud: list[Any] = []
-        if noise:
-            loud += [g.sound_power_db for g in p.neighbours if g.sound_power_db is not None]
-            loud += [noise.xy_m, noise.limits_db, noise.sound_power_db, noise.ground_factor]
-            loud.append(p.turbine.hub_height_m)
-        return [*sizes, *rose, *curves[0], *curves[1], *grid, *others, *kept, *loud]
-
-    ours, theirs = physics(problem), physics(other)
-    a, b = problem.site, other.site
-    return (
-        problem.wake == other.wake
-        and (problem.spacing_ellipse, problem.rows) == (other.spacing_ellipse, other.rows)
-        and len(ours) == len(theirs)
-        and all(
-            np.shape(x) == np.shape(y) and np.allclose(x, y, rtol=1e-12, atol=0)
-            for x, y in zip(ours, theirs, strict=True)
-        )
-        and isinstance(a.boundary, Circle) == isinstance(b.boundary, Circle)
-        and (a.boundary == b.boundary or bool(a.outline.equals(b.outline)))
-        and [(z.geometry, z.buffer_m) for z in a.exclusions]
-        == [(z.geometry, z.buffer_m) for z in b.exclusions]
-    )
+    """Whether two problems give every layout the same AEP and the same verdict."""
+    unused = {"losses", "uncertainty", "seabed", "cabling", "costs", "crs", "source_crs"}
+    unused.add("air_density_kg_m3")  # The curves already follow it.
+    if not problem.wake.needs_turbulence:
+        unused.add("turbulence")
+    if not problem.neighbours:
+        unused.add("shear")
+    if not (problem.wake.needs_turbulence or problem.neighbours or problem.noise):
+        unused.add("hub_height_m")
+    return are_equal(problem, other, unused)

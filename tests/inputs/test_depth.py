@@ -127,7 +127,5 @@ def test_the_740_10_sea_bed_and_its_faulty_original(shared):
     assert "exactly 70" in wl.load_problem(system=plant, depth=folder / "Bathymetry.nc").warnings[0]
     implied = wl.load_problem(system=plant, costs="offshore")
     assert (implied.seabed, "is not used" in implied.warnings[0]) == (None, True)
-    with pytest.raises(
-        wl.InputError, match="bathymetry is not used, since much of it is exactly 70"
-    ):
+    with pytest.raises(wl.InputError, match=r"bathymetry is not used.*much of it is exactly 70"):
         wl.load_problem(system=plant, max_depth_m=35)

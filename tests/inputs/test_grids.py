@@ -148,7 +148,7 @@ def test_ground_without_data_is_not_allowed(without_data):
     assert ["has no data for 21.1% of the site" in line for line in problem.warnings] == [True]
     for x, y in [(1250, 850), (2200, 300)]:
         (broken,) = problem.check([[WEST + x, SOUTH + y]]).violations
-        assert "ground without wind data" in broken.message
+        assert "area without wind data" in broken.message
     assert wl.load_problem(problem, wind=EXAMPLE / "mast.tab").site.exclusions == ()
 
 

@@ -12,6 +12,7 @@ from conftest import EXAMPLE, write
 import windlayout as wl
 from windlayout.inputs.assembly.loader import Loader
 from windlayout.inputs.formats.tables import raw
+from windlayout.support.notices import notes_and_warnings
 
 ROWS = 1460
 RNG = np.random.default_rng(1)
@@ -25,7 +26,7 @@ LOW = (SPEEDS * 0.5**0.2).round(3)
 def read(path, **options):
     loader = Loader({"wind": path, "hub_height_m": 100} | options, None, [])
     rose = loader.wind.rose
-    warnings = " ".join(line for line in loader.lines if type(line) is not str)
+    warnings = " ".join(notes_and_warnings(loader.lines)[1])
     return rose, loader.measured_wind, warnings
 
 

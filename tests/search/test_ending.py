@@ -52,13 +52,13 @@ def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
 
 
 def test_only_an_independent_epoch_confirms_the_best():
-    for is_crystal in (False, True):
-        epochs = Epochs(is_crystal=is_crystal)
+    for is_lattice_dominated in (False, True):
+        epochs = Epochs(is_lattice_dominated=is_lattice_dominated)
         assert not epochs.agrees(100, 1)
         epochs.close(100, 1, 1)
         assert [epochs.agrees(loss, 1) for loss in (98, 100.5, 102)] == [
             False,
-            not is_crystal,
+            not is_lattice_dominated,
             False,
         ]
 

@@ -9,7 +9,7 @@ from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.search.polish import polisher
-from windlayout.search.population.space import LayoutSpace, Pool
+from windlayout.search.population.space import LayoutSpace, ScoredLayouts
 
 CASE = wl.load_case("iea37-16")
 
@@ -126,7 +126,9 @@ def test_mates_are_matched_as_sets(turbines):
     np.testing.assert_array_equal(
         space.align(parent_m.reshape(1, -1), mate)[0], parent_m.ravel() + 0.5
     )
-    pool = Pool(np.array([parent_m, mate.reshape(-1, 2), parent_m[:, ::-1]]), np.array([2.0, 1, 3]))
+    pool = ScoredLayouts(
+        np.array([parent_m, mate.reshape(-1, 2), parent_m[:, ::-1]]), np.array([2.0, 1, 3])
+    )
     assert pool.distinct(space, 3).loss_mwh.tolist() == [1, 3]
 
 

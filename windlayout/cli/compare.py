@@ -33,7 +33,8 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
     run of any other problem is listed apart, and never ranked.
     """
     from windlayout.inputs.assembly.cases import load_case, matching_case
-    from windlayout.inputs.assembly.layouts import on_site, read_layout
+    from windlayout.inputs.assembly.layouts import read_layout
+    from windlayout.inputs.assembly.locating import points_on_site
     from windlayout.outputs.ranking import rank_layouts, sources
     from windlayout.store.run_file import is_run_file, load_run
 
@@ -46,7 +47,7 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
             points = read_layout(path, note)
             own = _case_of_layout(path, len(points.xy), case)
             layouts.setdefault(own, []).append(
-                (path, on_site(path, points, load_case(own).site, None, note))
+                (path, points_on_site(path, points, load_case(own).site, None, note))
             )
             continue
         run = load_run(path)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from windlayout.support.notices import InputWarning
+from windlayout.support.notices import as_notice
 
 if TYPE_CHECKING:
     from windlayout.running.session import Progress
@@ -31,7 +31,7 @@ def say(text: str) -> None:
 
 
 def note(text: str) -> None:
-    say(f"{'Warning' if isinstance(text, InputWarning) else 'Note'}: {text}")
+    say(f"{as_notice(text).level.value}: {text}")
 
 
 def show(text: str = "") -> None:

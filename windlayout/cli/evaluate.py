@@ -169,9 +169,9 @@ def _implied_site(layout: str, points: "Points", options: shared.Options) -> "Pr
 
     from windlayout.constraints.site import Circle, Site
     from windlayout.inputs.assembly.cases import case_with_turbines, load_case
-    from windlayout.inputs.assembly.layouts import is_yaml_layout
     from windlayout.inputs.formats import crs as systems
     from windlayout.inputs.formats.documents import read_yaml
+    from windlayout.inputs.formats.points import is_yaml_layout
     from windlayout.inputs.formats.source import Source
     from windlayout.support import limits
     from windlayout.support.files import naming

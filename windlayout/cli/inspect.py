@@ -72,9 +72,7 @@ def _inspected(options: shared.Options) -> "Inspection":
     has_more = gives("Rules", "Wakes", "Losses", CostOptions.GROUP) or "uncertainty" in options
     problem = None
     if is_whole or (site and has_more):
-        problem = loader.problem(
-            None if is_whole else len(loader.rules.kept.xy_m) if loader.rules.kept else 1
-        )
+        problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)
     turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
         loader.lines.append(InputWarning("no ground is left; check --exclude and --setback"))

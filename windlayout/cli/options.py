@@ -55,14 +55,16 @@ def build_problem(
     """With the layout in the site's metres, if there is one."""
     from dataclasses import replace
 
-    from windlayout.inputs.assembly.layouts import on_site
     from windlayout.inputs.assembly.loader import Loader
+    from windlayout.inputs.assembly.locating import points_on_site
 
     loader = Loader(options | {"turbines": turbines}, base, [])
     problem, xy_m, lines = loader.problem(), None, []
     if layout:
         lines = list(layout.lines)
-        xy_m = on_site(layout.path, layout.points, problem.site, options.get("crs"), lines.append)
+        xy_m = points_on_site(
+            layout.path, layout.points, problem.site, options.get("crs"), lines.append
+        )
     tell([*lines, *loader.lines], options, base.notices if base else ())
     return replace(problem, warnings=problem.warnings + notes_and_warnings(lines)[1]), xy_m
 

@@ -1,7 +1,7 @@
 """Limits on the noise at dwellings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from windlayout.domain.noise import (
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, float_array, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
+from windlayout.support.records import LABEL
 
 BINDING_DB = 0.05
 """A dwelling this near its limit is said to bind."""
@@ -37,7 +38,7 @@ class Noise:
     limits_db: Floats
     sound_power_db: Floats
     ground_factor: float = 0.5
-    names: tuple[str, ...] = ()
+    names: tuple[str, ...] = field(default=(), metadata=LABEL)
 
     def __post_init__(self) -> None:
         count = len(freeze_points(self, "xy_m", "dwellings"))

@@ -1,6 +1,8 @@
 """The site: a circle or polygons, less a setback and exclusions. All distances are exact."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +12,9 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.violation import TOLERANCE_M, Verdict, Violation, violation
 from windlayout.support import limits
-from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
+from windlayout.support.records import LABEL
 
 CLEARANCE_M = 2e-5
 """Kept from every limit, so that rounding in a change of origin cannot carry a turbine over."""
@@ -42,13 +45,25 @@ class Circle:
         return centre.buffer(self.radius_m - inset_m, quad_segs=_CIRCLE_SEGMENTS_PER_QUARTER)
 
 
+class Origin(StrEnum):
+    """Where an exclusion zone comes from. All but the user's own are derived from other inputs."""
+
+    USER = "user"
+    NO_WIND_DATA = "no wind data"
+    NO_DEPTH_DATA = "no depth data"
+    DRY_LAND = "dry land"
+    DEPTH_LIMIT = "depth limit"
+    CABLE_EXCLUSION = "cable exclusion"
+
+
 @dataclass(frozen=True)
 class Exclusion:
     """Points, lines or areas that turbines keep `buffer_m` away from."""
 
     geometry: BaseGeometry
     buffer_m: float = 0.0
-    name: str = "exclusion"
+    name: str = field(default="exclusion", metadata=LABEL)
+    origin: Origin = Origin.USER
 
     def __post_init__(self) -> None:
         _require_geometry(f"the exclusion {self.name!r}", self.geometry)
@@ -157,17 +172,16 @@ class Site:
         return ground
 
 
+def with_derived_zones(site: Site, zones: Iterable[Exclusion], *origins: Origin) -> Site:
+    """The site with these exclusion zones in place of its present ones of these origins."""
+    exclusions = (*(zone for zone in site.exclusions if zone.origin not in origins), *zones)
+    return site if exclusions == site.exclusions else replace(site, exclusions=exclusions)
+
+
 def require_area(ground: BaseGeometry) -> BaseGeometry:
     if ground.area == 0:
         raise InputError("no ground is left inside the boundary after setback and exclusions")
     return ground
-
-
-def cells_as_area(chosen: Bools, x_m: Floats, y_m: Floats) -> BaseGeometry:
-    """`chosen[column, row]` has the cells between these edges."""
-    column, row = np.nonzero(np.diff(chosen, axis=1, prepend=False, append=False))
-    runs = shapely.box(x_m[column[::2]], y_m[row[::2]], x_m[column[::2] + 1], y_m[row[1::2]])
-    return shapely.union_all(runs).simplify(0)
 
 
 def check_boundary(xy_m: Floats, indices: Ints, site: Site) -> tuple[float, list[Violation]]:

@@ -1,6 +1,6 @@
 """All that a layout's energy depends on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from windlayout.domain.wakes import Wake
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
+from windlayout.support.records import LABEL
 
 DEFAULT_SHEAR = 0.14
 """The power-law exponent of IEC 61400-3 for offshore sites."""
@@ -24,7 +25,7 @@ class Neighbours:
 
     xy_m: Floats
     turbine: Turbine
-    name: str = "neighbours"
+    name: str = field(default="neighbours", metadata=LABEL)
     sound_power_db: Floats | None = None
     """In dB(A): a total, or eight octave bands. Without it they are taken to be silent."""
 

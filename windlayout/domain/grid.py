@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gamma
 
+from windlayout.domain.field import Field
 from windlayout.domain.rose import WindRose
 from windlayout.support.arrays import Bools, Floats, Ints, freeze_field
 from windlayout.support.errors import InputError, require_number
@@ -18,33 +19,23 @@ _TAIL_SCALES = 2.7
 
 
 @dataclass(frozen=True, eq=False)
-class WindGrid:
-    """`climate[column, row, quantity, sector]` has frequency, Weibull A in m/s and k at the hub.
+class WindGrid(Field):
+    """`values[column, row, quantity, sector]` has frequency, Weibull A in m/s and k at the hub.
 
-    Each is bilinear between nodes and constant within a sector. Beyond the grid, its edge holds.
-
-    In a flow case each turbine's free speed is one of `speeds_ms`, times its own A over the
-    sector's `top_scale_ms`. How often that occurs comes from its own Weibull, between edges scaled
-    alike.
+    In a flow case, each turbine's free wind speed is one of `speeds_ms`, times its own A over the
+    sector's `top_scale_ms`. How often that speed occurs comes from the turbine's own Weibull
+    distribution, between bin edges that are scaled alike.
     """
 
-    x_m: Floats
-    y_m: Floats
-    climate: Floats
-    known: Bools
-    """Which nodes have data. The others repeat the nearest that has, and are no allowed ground."""
     top_scale_ms: Floats
     first_sector_deg: float = 0.0
 
     def __post_init__(self) -> None:
-        axes_m = [freeze_field(self, name, "a grid's coordinates", 1) for name in ("x_m", "y_m")]
-        sectors = len(freeze_field(self, "top_scale_ms", "a grid's highest A", 1))
-        if any(len(axis_m) < 2 or (np.diff(axis_m) <= 0).any() for axis_m in axes_m):
-            raise InputError("a wind grid needs two rising coordinates or more along each axis")
-        nodes = tuple(map(len, axes_m))
-        if self.climate.shape != (*nodes, 3, sectors) or self.known.shape != nodes:
-            raise InputError("a wind grid's values do not match its coordinates")
-        require_number("a grid's lowest value", float(self.climate.min()), 0)
+        super().__post_init__()
+        freeze_field(self, "top_scale_ms", "a wind grid's highest Weibull A", 1)
+        if self.values.shape[2:] != (3, self.sectors):
+            raise InputError("a wind grid needs a frequency, A and k for each sector")
+        require_number("a wind grid's lowest value", float(self.values.min()), 0)
 
     @property
     def sectors(self) -> int:
@@ -56,35 +47,10 @@ class WindGrid:
         return np.arange(1.0, min(max(count, _FEWEST_SPEEDS), _MOST_SPEEDS) + 1)
 
     @cached_property
-    def whole_cells(self) -> Bools:
-        """Those whose four corners have data."""
+    def cells(self) -> tuple[Floats, Floats, Bools]:
+        """Wind changes quickly over hills, so a cell needs data at all four corners."""
         known = self.known
-        return np.asarray(known[:-1, :-1] & known[1:, :-1] & known[:-1, 1:] & known[1:, 1:])
-
-    def covers(self, xy_m: Floats) -> Bools:
-        column, row = self.x_m.searchsorted(xy_m[:, 0]), self.y_m.searchsorted(xy_m[:, 1])
-        return np.asarray(np.pad(self.whole_cells, 1)[column, row])
-
-    def corners(self, xy_m: Floats) -> tuple[Floats, Floats, Floats]:
-        """The climates at the corners of each point's cell, as [west or east, south or north,
-        point, quantity, sector]; and per axis and point, how far into the cell it is and the
-        derivative of that."""
-        cells, shares, slopes = [], [], []
-        for axis_m, at_m in zip((self.x_m, self.y_m), xy_m.T, strict=True):
-            cell = axis_m[1:-1].searchsorted(at_m, "right")
-            width_m = axis_m[cell + 1] - axis_m[cell]
-            share = (at_m - axis_m[cell]) / width_m
-            cells.append(np.array([cell, cell + 1]))
-            shares.append(share.clip(0, 1))
-            slopes.append((share == shares[-1]) / width_m)
-        values = self.climate[cells[0][:, None], cells[1]].astype(np.float64)
-        return values, np.array(shares)[..., None, None], np.array(slopes)[..., None, None]
-
-    def at(self, xy_m: Floats) -> Floats:
-        """[point, quantity, sector]"""
-        values, (east, north), _ = self.corners(xy_m)
-        south_north = values[0] + east * (values[1] - values[0])
-        return np.asarray(south_north[0] + north * (south_north[1] - south_north[0]))
+        return *self.axes_m, known[:-1, :-1] & known[1:, :-1] & known[:-1, 1:] & known[1:, 1:]
 
     @cached_property
     def log_edges(self) -> Floats:
@@ -123,8 +89,8 @@ class WindGrid:
         return WindRose(name, centres_deg[order], edges_ms[1:] - 0.5, shares[order])
 
     def sped_up(self, factor: float) -> "WindGrid":
-        climate = self.climate * np.array([[1], [factor], [1]], self.climate.dtype)
-        return replace(self, climate=climate, top_scale_ms=self.top_scale_ms * factor)
+        climate = self.values * np.array([[1], [factor], [1]], self.values.dtype)
+        return replace(self, values=climate, top_scale_ms=self.top_scale_ms * factor)
 
 
 def mean_speed_ms(climate: Floats) -> Floats:

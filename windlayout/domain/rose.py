@@ -1,12 +1,13 @@
 """The wind climate: how often the wind blows from each direction at each speed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, freeze_field
 from windlayout.support.errors import InputError, require_count, require_number
+from windlayout.support.records import LABEL
 
 FINE_DIRECTIONS = 360
 
@@ -19,7 +20,7 @@ class WindRose:
     Frequencies are used as given; they may sum to less than one.
     """
 
-    name: str
+    name: str = field(metadata=LABEL)
     directions_deg: Floats
     speeds_ms: Floats
     frequency: Floats

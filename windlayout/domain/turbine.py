@@ -1,12 +1,13 @@
 """Turbines, and their power and thrust curves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, freeze_field
 from windlayout.support.errors import InputError, require_number, require_positive
+from windlayout.support.records import LABEL
 
 IEA37_THRUST_COEFFICIENT = 8 / 9
 STANDARD_AIR_KG_M3 = 1.225
@@ -67,7 +68,7 @@ class TabulatedCurve:
 class Turbine:
     """One turbine type. Without a Ct curve its thrust coefficient is 8/9 at every speed."""
 
-    name: str
+    name: str = field(metadata=LABEL)
     rotor_diameter_m: float
     hub_height_m: float
     power_curve: CubicPowerCurve | TabulatedCurve

@@ -164,13 +164,7 @@ class CascadeModel:
 
     def _through(self, grid: WindGrid, xy_m: Floats, gradients: Gradients) -> Floats:
         """The part of the gradient that comes from moving into other wind."""
-        values, (east, north), (per_east, per_north) = grid.corners(xy_m + self._origin_m)
-        rise = values[1] - values[0]
-        south_north = values[0] + east * rise
-        climate = south_north[0] + north * (south_north[1] - south_north[0])
-        climate_by_x = (rise[0] + north * (rise[1] - rise[0])) * per_east
-        climate_by_y = (south_north[1] - south_north[0]) * per_north
-
+        climate, climate_by_x, climate_by_y = grid.with_gradient_at(xy_m + self._origin_m)
         by_shares = np.zeros((len(xy_m), grid.sectors, len(grid.speeds_ms)))
         by_weights = gradients.by_mwh_per_watt.transpose(1, 0, 2)[..., : self._used.sum()]
         by_shares[..., self._used] = MWH_PER_WATT_YEAR * by_weights

@@ -1,9 +1,10 @@
-"""A quantity over the ground, bilinear between the nodes of a regular grid."""
+"""The compiled look-up of a `Field` of single values on evenly spaced axes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.field import Field
 from windlayout.kernels.jit import helper
 from windlayout.support.arrays import Floats
 
@@ -20,6 +21,12 @@ class CompiledField(NamedTuple):
 
 
 NO_FIELD = CompiledField(np.empty((0, 0)))
+
+
+def compiled_field(field: Field, origin_m: Floats) -> CompiledField:
+    corner_m = np.array([field.x_m[0], field.y_m[0]]) - origin_m
+    nodes_per_m = [float(1 / (axis_m[1] - axis_m[0])) for axis_m in field.axes_m]
+    return CompiledField(field.values, *corner_m.tolist(), *nodes_per_m)
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.problem import Problem, is_same
+from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import checked_initial, resume, start_run
@@ -111,13 +111,8 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
     run = load_run(path)
     start_m = run.reference.xy_m if run.reference.is_initial else None
     asked_m = None if task.initial_m is None else checked_initial(task.problem, task.initial_m)
-    same_start = np.array_equal(start_m, asked_m)  # type: ignore[arg-type]
     same_search = run.settings.described() == task.settings.described()
-    stored, asked = ((p.losses, p.uncertainty) for p in (run.problem, task.problem))
-    parts = ("seabed", "cabling", "costs")
-    same_prices = all(are_equal(getattr(run.problem, n), getattr(task.problem, n)) for n in parts)
-    same_problem = is_same(run.problem, task.problem) and stored == asked and same_prices
-    if not (same_problem and same_search and same_start):
+    if not (same_search and are_equal((run.problem, start_m), (task.problem, asked_m))):
         raise InputError(
             f"{path} holds a different run; choose another folder, or replace it with --force"
         )

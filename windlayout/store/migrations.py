@@ -1,10 +1,14 @@
 """Bringing the tree of an older run file up to the present format, one version at a time."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 
-from windlayout.support.records import Tree
+from windlayout.constraints.site import Origin
+from windlayout.domain.wakes import WAKES
+from windlayout.support.notices import CHECKED_AGAIN
+from windlayout.support.records import Tree, as_tree
 
 
 def _typed_batch(phase: str, batch: Tree) -> Tree:
@@ -55,7 +59,69 @@ def _from_2_to_3(tree: Tree) -> Tree:
     return tree
 
 
-_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _from_2_to_3)
+_RENAMED_IN_4 = {
+    "Pool": "ScoredLayouts",
+    "Seated": "Snapped",
+    "Loosened": "Relaxed",
+    "Unruled": "Unconstrained",
+    "Drawing": "Sampling",
+    "roughness_mwh": "temperature_scale_mwh",
+    "is_crystal": "is_lattice_dominated",
+    **dict.fromkeys(("power_w", "ct", "climate", "depth_m", "shares"), "values"),
+    "wkb": "geometry",
+    "circle": "boundary",
+    "boundary_wkb": "boundary",
+}
+_DERIVED_ZONES_IN_3 = {
+    Origin.NO_WIND_DATA: ("grid", "ground without wind data"),
+    Origin.NO_DEPTH_DATA: ("seabed", "ground without depth data"),
+    Origin.DRY_LAND: ("seabed", "dry ground"),
+    Origin.DEPTH_LIMIT: ("seabed", r"water (deep|shallow)er than \S+ m"),
+    Origin.CABLE_EXCLUSION: ("cabling", r".* \(closed to cables\)"),
+}
+
+
+def _renamed(tree: Tree) -> Tree:
+    renamed = {
+        _RENAMED_IN_4.get(key, key): _renamed(value) if isinstance(value, dict) else value
+        for key, value in tree.items()
+    }
+    if tree.get("kind") in _RENAMED_IN_4:
+        renamed["kind"] = _RENAMED_IN_4[tree["kind"]]
+    return renamed
+
+
+def _from_3_to_4(tree: Tree) -> Tree:
+    """Version 4 follows the dataclasses. Before it, only wording told of origins and topics."""
+    problem = _renamed(tree["problem"])
+    site, neighbours = problem["site"], list(problem["neighbours"].values())
+    problem["wake"]["kind"] = WAKES[problem["wake"].pop("name")].__name__
+    for turbine in (problem["turbine"], *(group["turbine"] for group in neighbours)):
+        curve = turbine["power_curve"]
+        curve["kind"] = "TabulatedCurve" if "values" in curve else "CubicPowerCurve"
+    for zone in problem.get("cabling", {}).get("exclusions", {}).values():
+        zone["origin"] = Origin.USER
+    for zone in site["exclusions"].values():
+        zone["origin"] = Origin.USER
+        for origin, (part, pattern) in _DERIVED_ZONES_IN_3.items():
+            if part in problem and re.fullmatch(pattern, zone["name"]):
+                zone["origin"] = origin
+    topics = {zone["name"]: "boundary" for zone in site["exclusions"].values()}
+    topics |= {group["name"]: "neighbours" for group in neighbours}
+    for part, topic in (("rose", "wind"), ("turbine", "turbine_type"), ("seabed", "depth")):
+        topics |= {problem[part]["name"]: topic} if part in problem else {}
+    topics |= dict.fromkeys(("kept turbines", "noise", "depth", "costs"), CHECKED_AGAIN)
+    topics |= {
+        "sound power": "sound_power",
+        "spacing": "min_spacing",
+        "no turbulence given": "wake",
+    }
+    lines = (*problem["notices"], *problem["warnings"])
+    problem["notice_topics"] = as_tree({n: topics.get(n.partition(": ")[0], "") for n in lines})
+    return tree | {"problem": problem, "checkpoint": _renamed(tree["checkpoint"])}
+
+
+_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _from_2_to_3, _from_3_to_4)
 FORMAT_VERSION = 1 + len(_STEPS)
 
 

@@ -3,25 +3,34 @@
 import io
 import json
 import os
-from typing import Any
+from dataclasses import fields
+from typing import Any, get_type_hints
 
 import h5py
 
 from windlayout.domain.energy import Energy
-from windlayout.domain.network import Network
 from windlayout.engine.settings import substrate_name
 from windlayout.problem import as_layout
-from windlayout.run import FreeLayout, History, Reference, Run
+from windlayout.run import Run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.migrations import FORMAT_VERSION, migrated
-from windlayout.store.problem_tree import own_fields, problem_from, problem_tree
 from windlayout.store.tree import read_tree, write_tree
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, require_file
-from windlayout.support.records import Tree
+from windlayout.support.records import Tree, as_tree, field_from, from_tree
 from windlayout.support.writing import write_atomically
 
 FORMAT = "windlayout-run"
+_LAID_OUT = ("settings", "xy_m", "energy", "fine_aep_mwh", "versions", "_checkpoint")
+_RECORDS = [field.name for field in fields(Run) if field.name not in _LAID_OUT]
+"""The fields of a run that are stored as they are, under their own names."""
+_DERIVED_ENERGY = (
+    "aep_mwh",
+    "per_direction_mwh",
+    "per_turbine_mwh",
+    "wake_loss",
+    "capacity_factor",
+)
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -102,63 +111,32 @@ def _settings(tree: Tree) -> SearchSettings:
 
 
 def _run_tree(run: Run) -> Tree:
-    energy = run.energy
-    return {
+    """Derived figures are stored too, for programs that read the file without windlayout."""
+    derived = {name: getattr(run.energy, name) for name in _DERIVED_ENERGY}
+    return {name: as_tree(getattr(run, name)) for name in _RECORDS} | {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        "finished": run.finished,
-        "command": run.command,
-        "extended": run.extended,
-        "seconds": run.seconds,
         "versions": run.versions,
-        "problem": problem_tree(run.problem),
         "settings": _settings_tree(run),
         "layout": {"xy_m": run.xy_m},
-        "energy": vars(energy)
-        | {
-            "aep_mwh": energy.aep_mwh,
-            "fine_aep_mwh": run.fine_aep_mwh,
-            "per_direction_mwh": energy.per_direction_mwh,
-            "per_turbine_mwh": energy.per_turbine_mwh,
-            "wake_loss": energy.wake_loss,
-            "capacity_factor": energy.capacity_factor,
-        },
-        "reference": vars(run.reference),
-        "free": run.free and vars(run.free),
-        "network": run.network and own_fields(run.network),
-        "routing_failure": run.routing_failure,
+        "energy": as_tree(run.energy) | derived | {"fine_aep_mwh": run.fine_aep_mwh},
         "cost": run.cost and vars(run.cost) | {"lcoe_per_mwh": run.cost.lcoe_per_mwh},
-        "history": vars(run.history),
         "checkpoint": run._checkpoint,
     }
 
 
 def _run(tree: Tree) -> Run:
-    problem, energy = problem_from(tree["problem"]), tree["energy"]
-    xy_m = as_layout(tree["layout"]["xy_m"])
-    if energy["net_mwh"].shape != (len(problem.rose.directions_deg), len(xy_m)):
-        raise ValueError("its layout and its energies do not match")
-    return Run(
-        problem,
-        _settings(tree["settings"]),
-        xy_m,
-        Energy(
-            energy["net_mwh"],
-            energy["gross_mwh"],
-            energy["capacity_mw"],
-            energy["per_turbine_gross_mwh"],
-            energy.get("alone_mwh"),
-        ),
-        energy["fine_aep_mwh"],
-        Reference(**tree["reference"]),
-        History(**tree["history"]),
-        tree["seconds"],
-        tree["finished"],
-        tree["versions"],
-        tree.get("command"),
-        tree["extended"],
-        tree["checkpoint"],
-        FreeLayout(**tree["free"]) if "free" in tree else None,
-        Network(**tree["network"]) if "network" in tree else None,
-        tree.get("routing_failure"),
+    energy = {name: value for name, value in tree["energy"].items() if name not in _DERIVED_ENERGY}
+    hints = get_type_hints(Run)
+    run = Run(
+        settings=_settings(tree["settings"]),
+        xy_m=as_layout(tree["layout"]["xy_m"]),
+        fine_aep_mwh=energy.pop("fine_aep_mwh"),
+        energy=from_tree(Energy, energy),
+        versions=tree["versions"],
+        _checkpoint=tree["checkpoint"],
+        **{name: field_from(tree, name, hints[name]) for name in _RECORDS},
     )
+    if run.energy.net_mwh.shape != (len(run.problem.rose.directions_deg), len(run.xy_m)):
+        raise ValueError("its layout and its energies do not match")
+    return run

@@ -11,6 +11,7 @@ from windlayout.support.errors import InputError
 
 _UNITS = {"m": "m", "mwh": "MWh", "mw": "MW", "w": "W", "ms": "m/s", "deg": "degree", "s": "s"}
 _UNITS |= {"m3": "kg/m3", "db": "dB(A)"}
+_UNITS_BY_PATH = {("power_curve", "values"): "W", ("seabed", "values"): "m"}
 _GENERATOR_KEYS = ("state", "inc")
 """The 128-bit integers of a random generator, which HDF5 can hold only as text."""
 _GUARDED_TEXTS = ("crs", "source_crs", "reef", *_GENERATOR_KEYS)
@@ -50,7 +51,9 @@ def write_tree(group: h5py.Group, tree: Mapping[str, Any]) -> None:
             group.create_dataset(name, data=list(map(_text, value)), dtype=h5py.string_dtype())
         elif isinstance(value, np.ndarray):
             dataset = group.create_dataset(name, data=value, fletcher32=value.size > 0)
-            dataset.attrs["units"] = unit or "1"
+            dataset.attrs["units"] = unit or _UNITS_BY_PATH.get(
+                tuple(dataset.name.split("/")[-2:]), "1"
+            )
         elif unit and value is not None:
             _write_quantity(group, name, value).attrs["units"] = unit
         elif name in _GUARDED_TEXTS and value is not None:

@@ -13,6 +13,8 @@ Floats = NDArray[Any]
 """float64, except in the surrogate's float32 kernels."""
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Axes = tuple[Floats, Floats]
+"""The x and the y of a grid's nodes."""
 
 
 def float_array(what: str, values: ArrayLike) -> Floats:
@@ -29,6 +31,12 @@ def finite_array(what: str, values: ArrayLike) -> Floats:
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite numbers, without NaN or infinity")
     return array
+
+
+def even_axes(low: Floats, high: Floats, counts: Floats) -> Axes:
+    """Evenly spaced axes from one corner to the other, with so many nodes along x and y."""
+    x, y = map(np.linspace, low, high, counts.astype(int))
+    return x, y
 
 
 def grid_points(axes: Sequence[Floats]) -> Floats:

@@ -8,6 +8,8 @@ from numbers import Integral, Real
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause in one line."""
 
+    _path: str | None = None  # The file that the message begins with.
+
 
 def _shown(value: object) -> str:
     return f"{value!r:.60}" if isinstance(value, str) else f"{value!s:.60}"

@@ -32,11 +32,12 @@ def naming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if str(error).startswith(f"{path}: "):
-            raise
-        raise InputError(f"{path}: {error}") from None
+        if error._path != str(path):
+            error.args, error._path = (f"{path}: {error}",), str(path)
+        raise
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+        with naming(path):
+            raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
 def suffix_of(path: PathLike) -> str:

@@ -24,3 +24,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 def nearest(word: str, known: Iterable[str]) -> str:
     """The one of `known` that `word` most looks like."""
     return get_close_matches(word.lower(), list(known), n=1, cutoff=0)[0]
+
+
+def small_share(share: float) -> str:
+    return f"{share:.1%}" if share > 1e-3 else "under 0.1%"

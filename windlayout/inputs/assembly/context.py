@@ -9,7 +9,7 @@ from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.options.catalog import ProblemOptions
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
-from windlayout.support.notices import Notify
+from windlayout.support.notices import Notify, on_topic
 
 
 class LoadContext(NamedTuple):
@@ -22,5 +22,9 @@ class LoadContext(NamedTuple):
     turbine: Turbine
     notify: Notify
 
+    def notify_about(self, keyword: str) -> Notify:
+        return on_topic(keyword, self.notify)
+
     def from_base(self, xy_m: Floats) -> Floats:
+        """Coordinates of the base problem, in the metres of the present site."""
         return locating.to_site(self.site, xy_m, self.base.site.crs if self.base else None)

@@ -4,26 +4,29 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from windlayout.constraints.coverage import covered_area
+from windlayout.constraints.derived_zones import covered_area
+from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
-from windlayout.inputs.assembly.bathymetry import DEPTH, site_within_depths
+from windlayout.inputs.assembly.bathymetry import site_within_depths
 from windlayout.inputs.assembly.cases import load_case
-from windlayout.inputs.assembly.constraints.geometry import KEPT, SPACING, warn_of_kept
-from windlayout.inputs.assembly.constraints.loader import RuleLoader
-from windlayout.inputs.assembly.constraints.noise import NOISE, warn_of_noise
+from windlayout.inputs.assembly.constraints.geometry import (
+    load_kept,
+    load_rows,
+    load_spacing,
+    warn_of_kept,
+)
+from windlayout.inputs.assembly.constraints.noise import load_noise, warn_of_noise
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import site_within_reach
-from windlayout.inputs.assembly.costs.figures import COSTS
 from windlayout.inputs.assembly.costs.loader import CostLoader
 from windlayout.inputs.assembly.neighbours import load_neighbours
 from windlayout.inputs.assembly.plant import read_system
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.assembly.turbine import load_turbine
 from windlayout.inputs.assembly.wake import (
-    ADVICE,
     asks_for_measured,
     chosen_turbulence,
     chosen_wake,
@@ -32,7 +35,6 @@ from windlayout.inputs.assembly.wind import adapting, placing
 from windlayout.inputs.assembly.wind.at_hub import HubWind, inherited_wind, onto_site, wind_at_hub
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
-from windlayout.inputs.formats.sound_power import SOUND
 from windlayout.inputs.formats.wind.measured import MeasuredWind
 from windlayout.inputs.formats.wind.readers import read_wind
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
@@ -41,9 +43,38 @@ from windlayout.inputs.options.project import Values
 from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.problem import Problem, is_same
 from windlayout.support.errors import InputError
-from windlayout.support.files import naming
-from windlayout.support.notices import InputWarning, about, notes_and_warnings
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import (
+    CHECKED_AGAIN,
+    InputWarning,
+    Notice,
+    Notify,
+    about,
+    as_notice,
+    notes_and_warnings,
+    on_topic,
+)
 from windlayout.support.resources import data_file
+
+_ALSO_OUTDATES = {
+    **dict.fromkeys(("case", "radius_m", "boundary"), ("boundary", "system")),
+    "system": ("boundary", "wind", "directions", "turbine_type", "wake", "substation"),
+    "wind": ("directions",),
+    "turbine_type": ("air_density_kg_m3", "wake"),
+    "turbulence": ("wake",),
+    "min_spacing": ("spacing_direction_deg",),
+}
+"""An option outdates the notices on its own topic, and those on these topics too."""
+
+
+def _inherited_notices(base: Problem, given: Values) -> list[str]:
+    outdated = {CHECKED_AGAIN, *given, *(t for name in given for t in _ALSO_OUTDATES.get(name, ()))}
+    return [
+        kind(text, topic)
+        for kind, texts in ((Notice, base.notices), (InputWarning, base.warnings))
+        for text in texts
+        if (topic := base.notice_topics.get(text, "")) not in outdated
+    ]
 
 
 class Loader:
@@ -58,25 +89,29 @@ class Loader:
         self._uncertainty = values.get("uncertainty")
         self._cost_table = values.get("costs")
         self._base = base if options.case is None else load_case(options.case)
-        self.lines = [*self._inherited_lines(bool(sites)), *lines]
-        self._notify = self.lines.append
+        self.lines = [*(_inherited_notices(self._base, values) if self._base else ()), *lines]
         self._plant = None
         if options.system is not None:
             crs = None if options.crs is None else systems.canonical(options.crs)
-            self._plant = read_system(options.system, crs, options.wake is not None, self._notify)
+            has_wake = options.wake is not None
+            self._plant = read_system(options.system, crs, has_wake, self._notify("system"))
+
+    def _notify(self, topic: str, path: PathLike | None = None) -> Notify:
+        notify = on_topic(topic, self.lines.append)
+        return notify if path is None else about(path, notify)
 
     def problem(self, turbines: int | None = None) -> Problem:
         base, turbine, site = self._base, self.turbine, self.site
-        rules, costs = self.rules, self._cost_loader
+        costs, spacing = self._cost_loader, load_spacing(self._context, self.wind.rose)
         uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
-            uncertainty = read_uncertainty(self._uncertainty, self._notify)
+            uncertainty = read_uncertainty(self._uncertainty, self._notify("uncertainty"))
         problem = Problem(
             site,
             turbine,
             self.wind.rose,
             turbines or self._count(),
-            rules.spacing.least_m,
+            spacing.least_m,
             self.wake,
             turbulence=self.turbulence,
             neighbours=self.neighbours,
@@ -84,44 +119,27 @@ class Loader:
             losses=costs.losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
-            spacing_ellipse=rules.spacing.ellipse,
-            kept=rules.kept,
-            rows=rules.rows,
-            noise=rules.noise,
+            spacing_ellipse=spacing.ellipse,
+            kept=self.kept,
+            rows=load_rows(self._context),
+            noise=load_noise(self._context),
             seabed=costs.seabed,
             cabling=costs.cabling,
             costs=costs.costs,
         )
-        warn_of_kept(problem, self._notify)
-        warn_of_noise(problem, self._notify)
+        warn_of_kept(problem, self._notify(CHECKED_AGAIN))
+        warn_of_noise(problem, self._notify(CHECKED_AGAIN))
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
         notices, warnings = notes_and_warnings(self.lines)
-        return replace(
-            problem, name=self._options.name or title, notices=notices, warnings=warnings
-        )
+        topics = {str(line): as_notice(line).topic for line in self.lines}
+        name = self._options.name or title
+        return replace(problem, name=name, notices=notices, warnings=warnings, notice_topics=topics)
 
-    def _inherited_lines(self, has_own_site: bool) -> list[str]:
-        """What was said of a file that the options replace no longer holds."""
-        base, options = self._base, self._options
-        if base is None or (has_own_site and options.wind and options.turbine_type):
-            return []
-        gone = [KEPT, NOISE, DEPTH, COSTS]
-        gone += [zone.name for zone in base.site.exclusions if has_own_site]
-        gone += [base.rose.name] if options.wind else []
-        gone += [group.name for group in base.neighbours if options.neighbours]
-        gone += [base.turbine.name] if options.turbine_type or options.air_density_kg_m3 else []
-        gone += [base.seabed.name] if base.seabed and options.depth else []
-        gone += [SOUND] if options.sound_power is not None else []
-        gone += (
-            [SPACING]
-            if (options.min_spacing, options.spacing_direction_deg) != (None, None)
-            else []
-        )
-        gone += [ADVICE] if options.wake or options.turbulence else []
-        lines = (*base.notices, *map(InputWarning, base.warnings))
-        return [line for line in lines if line.partition(": ")[0] not in gone]
+    @cached_property
+    def kept(self) -> Kept | None:
+        return load_kept(self._context)
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -130,8 +148,8 @@ class Loader:
         if plant and options.turbine_type is None:
             with naming(plant.path):
                 sizes_m = options.rotor_diameter_m, options.hub_height_m
-                start = plant.sheet.turbine(*sizes_m, about(plant.path, self._notify))
-        return load_turbine(options, start, self._notify)
+                start = plant.sheet.turbine(*sizes_m, self._notify("turbine_type", plant.path))
+        return load_turbine(options, start, self._notify("turbine_type"))
 
     @property
     def has_site(self) -> bool:
@@ -146,29 +164,30 @@ class Loader:
             raise InputError("--exclude-buffer needs an --exclude file")
         site = start.site if start else None
         if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
-            self._notify("no site given: using all the ground that the wind grid covers")
+            self._notify("boundary")("no site given: using the whole area of the wind grid")
             site = Site(covered_area(wind.grid), crs=options.crs and systems.canonical(options.crs))
-        return load_site(options, site, self.turbine.rotor_diameter_m, self._notify)
+        return load_site(options, site, self.turbine.rotor_diameter_m, self._notify("boundary"))
 
     @cached_property
     def site(self) -> Site:
         given_site, wind = self._given_site, self.wind
         with naming(wind.rose.name):
             site = placing.site_with_data(
-                given_site, wind.grid, about(wind.rose.name, self._notify)
+                given_site, wind.grid, self._notify(CHECKED_AGAIN, wind.rose.name)
             )
-        site = site_within_depths(site, self._cost_loader.seabed, self._notify)
+        site = site_within_depths(site, self._cost_loader.seabed, self._notify(CHECKED_AGAIN))
         return site_within_reach(site, self._cost_loader.cabling)
 
     @cached_property
     def _context(self) -> LoadContext:
         return LoadContext(
-            self._options, self._base, self._plant, self._given_site, self.turbine, self._notify
+            self._options,
+            self._base,
+            self._plant,
+            self._given_site,
+            self.turbine,
+            self.lines.append,
         )
-
-    @cached_property
-    def rules(self) -> RuleLoader:
-        return RuleLoader(self._context, self.wind.rose)
 
     @cached_property
     def _cost_loader(self) -> CostLoader:
@@ -184,7 +203,7 @@ class Loader:
         """As the --wind or --system file gives it."""
         if self._wind_file is None:
             return None
-        options, notify = self._options, about(self._wind_file, self._notify)
+        options, notify = self._options, self._notify("wind", self._wind_file)
         site = self._given_site if self._is_site_given else None
         request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
             site_box=placing.site_box(site, options.crs) if site else None,
@@ -207,21 +226,25 @@ class Loader:
         if wind is None or self._wind_file is None:
             return self._wind_without_file()
         notify, site = (
-            about(self._wind_file, self._notify),
+            self._notify("wind", self._wind_file),
             self._given_site if self.has_site else None,
         )
         with naming(self._wind_file):
             hub = wind_at_hub(wind, options, turbine, site, notify)
-        hub = hub._replace(rose=adapting.at_resolution(hub.rose, options.directions, self._notify))
+        hub = hub._replace(
+            rose=adapting.at_resolution(hub.rose, options.directions, self._notify("directions"))
+        )
         return onto_site(hub, wind.north, options, site, notify) if site else hub
 
     def _wind_without_file(self) -> HubWind:
         base = self._base
         hub = inherited_wind(base or load_case("iea37-16"), self._options, self._given_site)
         if base is None and self._options.boundary is not None:
-            self._notify("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s")
+            self._notify("wind")(
+                "no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s"
+            )
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
-            self._notify(f"the wind is that at {height_m:g} m, not sheared to the new hub")
+            self._notify("wind")(f"the wind is that at {height_m:g} m, not sheared to the new hub")
         return hub
 
     @cached_property
@@ -229,15 +252,15 @@ class Loader:
         found = self.wind.turbulence if self._wind_file else None
         if found is None and self._base and not asks_for_measured(self._options):
             found = self._base.turbulence
-        return chosen_turbulence(self._options, found, self._notify)
+        return chosen_turbulence(self._options, found, self._notify("turbulence"))
 
     @cached_property
     def neighbours(self) -> tuple[Neighbours, ...]:
         base, site = self._base, self._given_site
         if self._options.neighbours:
             if base and base.neighbours:
-                self._notify("--neighbours replaces those of the run")
-            return load_neighbours(self._options, self.turbine, site, self._notify)
+                self._notify(CHECKED_AGAIN)("--neighbours replaces those of the run")
+            return load_neighbours(self._options, self.turbine, site, self._notify("neighbours"))
         if base is None:
             return ()
         density_kg_m3 = self._options.air_density_kg_m3
@@ -276,5 +299,5 @@ class Loader:
             options = replace(options, turbulence=self._base.turbulence)
         is_measured = bool(wind and wind.has_turbulence)
         return chosen_wake(
-            options, start.wake if start else None, self.turbine, is_measured, self._notify
+            options, start.wake if start else None, self.turbine, is_measured, self._notify("wake")
         )

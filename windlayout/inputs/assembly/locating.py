@@ -1,9 +1,21 @@
 """Which coordinate system a file is in, and moving its coordinates onto the site."""
 
+from contextlib import suppress
+
+import numpy as np
+
 from windlayout.constraints.site import Site
+from windlayout.domain.field import Field
 from windlayout.inputs.formats import crs as systems
-from windlayout.support.arrays import Floats
+from windlayout.inputs.formats.tables.points import Points
+from windlayout.support.arrays import Axes, Bools, Floats, grid_points
 from windlayout.support.errors import InputError
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import InputWarning, Notify, about
+
+_FAR_M = 20e3
+_NODES_AT_ONCE = 20_000
+_UNNAMED = systems.Frame()
 
 
 def centre_lon_lat(site: Site) -> Floats | None:
@@ -36,3 +48,94 @@ def to_site(site: Site, xy: Floats, crs: str | None = None) -> Floats:
             "with --crs"
         )
     return xy
+
+
+def likely_systems(
+    site: Site, crs: str | None, frame: systems.Frame = _UNNAMED, *, may_guess: bool = False
+) -> list[str | None]:
+    """The coordinate systems that a file may be in, most likely first. None is plain metres.
+
+    A file's own system settles it. Otherwise they are that of --crs and the boundary file's, and
+    with `may_guess` then longitude and latitude, and the site's UTM zone.
+    """
+    option = systems.canonical(crs) if crs else None
+    if frame.crs:
+        return [frame.system(option)]
+    likely = [option, user_crs(site)] if option else [user_crs(site)]
+    if may_guess and (centre := centre_lon_lat(site)) is not None:
+        likely.append(systems.LONGITUDE_LATITUDE)
+        if all(map(systems.is_geographic, likely)):
+            zone = int((centre[0] + 180) % 360 // 6) + 1
+            likely.append(f"EPSG:{32600 + 100 * bool(centre[1] < 0) + zone}")
+    return list(dict.fromkeys(likely))
+
+
+def points_on_site(
+    path: PathLike,
+    points: Points,
+    site: Site,
+    crs: str | None,
+    notify: Notify,
+    far_m: float = _FAR_M,
+    noun: str = "turbine",
+) -> Floats:
+    """The points that were read from `path`, in the site's metres.
+
+    --crs may be meant for another file, so the first reading that lands near the site wins.
+    """
+    readings = [(points, system) for system in likely_systems(site, crs, points.frame)]
+    if points.degrees and site.crs:
+        readings.append((points.degrees, points.degrees.frame.crs))
+
+    def in_metres(given: Points, system: str | None) -> Floats:
+        return to_site(site, given.xy * given.frame.scale(system), system)
+
+    def outside_m(xy_m: Floats) -> float:
+        return -float(site.boundary_margins_m(xy_m).max())
+
+    for reading in readings:
+        with suppress(InputError):
+            if outside_m(xy_m := in_metres(*reading)) < far_m:
+                return xy_m
+    with naming(path):
+        xy_m = in_metres(*readings[0])
+    far = f"its nearest {noun} is {outside_m(xy_m) / 1e3:,.0f} km from the site"
+    advice = "check its coordinate system and the order of x and y (--crs)"
+    about(path, notify)(InputWarning(f"{far}; {advice}"))
+    return xy_m
+
+
+def locate_grid(
+    site: Site, crs: str | None, box_m: Floats, notify: Notify, corners: Floats, own: str | None
+) -> tuple[str | None, Floats]:
+    """The first likely system in which a grid reaches the site, and `box_m` in that system."""
+    if site.crs is None and systems.is_geographic(own):
+        raise InputError("is in degrees, but the site has no coordinate system; add --crs")
+    likely = likely_systems(site, crs, systems.Frame(own), may_guess=True)
+    for system in likely if site.crs else [None]:
+        box = from_site(site, grid_points(list(box_m.T)), system, corners[:, 0].mean())
+        box = np.array([box.min(axis=0), box.max(axis=0)])
+        if (box[0] < corners[1]).all() and (box[1] > corners[0]).all():
+            if system and not own and system != user_crs(site):
+                notify(f"names no coordinate system, and is taken as {systems.describe(system)}")
+            return system, box
+    raise InputError("has no data on the site; if it is elsewhere, check --crs")
+
+
+def from_site(site: Site, xy_m: Floats, system: str | None, middle_x: float = 0.0) -> Floats:
+    """Site metres in a file's system. Its longitudes lie around `middle_x`, as from 0 to 360."""
+    if not (system and site.crs):
+        return xy_m
+    xy = systems.transform(xy_m, site.crs, system)
+    if systems.is_geographic(system):
+        xy = np.column_stack([middle_x + (xy[:, 0] - middle_x + 180) % 360 - 180, xy[:, 1]])
+    return xy
+
+
+def resampled(field: Field, system: str | None, site: Site, axes_m: Axes) -> tuple[Floats, Bools]:
+    """A field that is in `system` at the nodes of these axes on the site, and which have data."""
+    nodes = from_site(site, grid_points(axes_m), system, field.x_m[[0, -1]].mean())
+    parts = np.array_split(nodes, 1 + len(nodes) // _NODES_AT_ONCE)
+    values = np.concatenate([field.at(part).astype(np.float32) for part in parts])
+    shape = len(axes_m[0]), len(axes_m[1])
+    return values.reshape(*shape, *values.shape[1:]), field.covers(nodes).reshape(shape)

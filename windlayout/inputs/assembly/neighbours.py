@@ -10,13 +10,16 @@ from scipy.spatial import KDTree
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
-from windlayout.inputs.assembly.layouts import is_yaml_layout, on_site, read_layout
+from windlayout.inputs.assembly.layouts import read_layout
+from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.turbine import load_turbine
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.points import point_fields
+from windlayout.inputs.formats.points import is_yaml_layout
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, by_name
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
+from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.formats.turbines.sheet import MissingSizeError
 from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.farms import farms_of, only_turbine
 from windlayout.inputs.options.catalog import ProblemOptions, TurbineOptions
@@ -50,10 +53,11 @@ def load_neighbours(
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
         tell = about(path, notify)
-        xy_m = on_site(path, read_layout(path, notify), site, options.crs, notify, _REACH_M)
+        points = read_layout(path, notify)
+        xy_m = points_on_site(path, points, site, options.crs, notify, _REACH_M)
         with naming(path):
             turbine = _turbine(path, type_name, sizes_m, options, ours, tell)
-            each = _particulars(path, len(xy_m), turbine, sizes_m, sound_db, tell)
+            each = _particulars(points, turbine, sizes_m, sound_db, tell)
             kept = _counted(xy_m, site, groups, tell)
             for hub_m, rotor_m, level_db in np.unique(each[kept], axis=0).tolist():
                 own = replace(turbine, hub_height_m=hub_m, rotor_diameter_m=rotor_m)
@@ -97,9 +101,9 @@ def _turbine(
     )
     try:
         turbine = load_turbine(asked, own or ours, ignore_notice)
-    except InputError as error:
-        cause, advice, _ = str(error).partition("; add --")
-        raise InputError(cause + "; add @HUB_HEIGHT@ROTOR_DIAMETER" * bool(advice)) from None
+    except MissingSizeError:
+        missing = f"{name}: does not give the turbine's size"
+        raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
     if turbine.ct_curve is None and ours.ct_curve is not None:
         notify(f"{turbine.name} has no Ct curve, so its Ct is 8/9 at all speeds")
     return turbine
@@ -120,30 +124,25 @@ def _own_turbine(path: PathLike, notify: Notify) -> Turbine | None:
 
 
 def _particulars(
-    path: PathLike,
-    count: int,
-    turbine: Turbine,
-    given_m: list[float],
-    given_db: float,
-    notify: Notify,
+    points: Points, turbine: Turbine, given_m: list[float], given_db: float, notify: Notify
 ) -> Floats:
     """Each point's hub height, rotor diameter and sound power, or 0 for none.
 
     They are as given, else its own, else its type's.
     """
-    each = np.tile([turbine.hub_height_m, turbine.rotor_diameter_m, given_db], (count, 1))
-    for column, cells in point_fields(path):
+    each = np.tile([turbine.hub_height_m, turbine.rotor_diameter_m, given_db], (len(points.xy), 1))
+    for column, cells in points.attributes:
         role = _SIZES(column)
         if role == "type" and len(set(cells)) > 1:
             notify(f"its {column.label!r} is not used, and all have the Ct of {turbine.name}")
-        elif role in ("hub", "rotor")[len(given_m) :] and len(cells) == count:
+        elif role in ("hub", "rotor")[len(given_m) :]:
             values = np.array(
                 [parse_decimal(cell.removesuffix("m").strip()) or 0 for cell in cells]
             )
             unit_m = FOOT_M if "ft" in column.unit else 1
             each[values > 0, int(role == "rotor")] = unit_m * values[values > 0]
             notify(f"took each turbine's {role} size from {column.label!r}")
-        elif role == "sound" and not given_db and len(cells) == count:
+        elif role == "sound" and not given_db:
             each[:, 2] = [parse_decibels(cell) or 0 for cell in cells]
             notify(f"took each turbine's sound power from {column.label!r}")
     return each

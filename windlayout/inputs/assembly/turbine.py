@@ -9,11 +9,11 @@ from windlayout.inputs.assembly.cases import DEFAULT_TURBINE, builtin_turbine
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.inputs.formats.turbines import wtg, yaml_turbines
 from windlayout.inputs.formats.turbines.curve_table import read_curve_table
-from windlayout.inputs.formats.turbines.sheet import refuse_curve_options
+from windlayout.inputs.formats.turbines.sheet import TurbineRequest, refuse_curve_options
 from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
-from windlayout.support.notices import Notify, about
+from windlayout.support.notices import Notify, about, on_topic
 from windlayout.support.resources import data_file
 
 READERS = (wtg.READER, yaml_turbines.READER)
@@ -23,6 +23,7 @@ def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify)
     """`start` is the turbine that the options change, if they name none of their own."""
     turbine, site_kg_m3 = _as_made(options, start, notify), options.air_density_kg_m3
     made_for = f"{turbine.name}: its curves are for air of {turbine.air_density_kg_m3:g} kg/m³"
+    notify = on_topic("air_density_kg_m3", notify)
     if site_kg_m3 is None:
         densities = {turbine.air_density_kg_m3, (start or turbine).air_density_kg_m3}
         if options.turbine_type is not None and densities != {STANDARD_AIR_KG_M3}:
@@ -35,6 +36,7 @@ def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify)
 
 def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
     name, builtins = options.turbine_type, data_file("turbines")
+    request = TurbineRequest(*(getattr(options, name) for name in TurbineRequest._fields))
     if name is None:
         turbine = start or builtin_turbine(DEFAULT_TURBINE)
     elif str(name).lower() in builtins:
@@ -42,13 +44,13 @@ def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> 
     elif Path(name).exists():
         with naming(name):
             source, notify = Source(name), about(name, notify)
-            sheet = (reader_of(source, READERS) or read_curve_table)(source, options, notify)
+            sheet = (reader_of(source, READERS) or read_curve_table)(source, request, notify)
             return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
     else:
         raise InputError(
             f"{name}: no such file, and not a built-in turbine ({', '.join(builtins)})"
         )
-    refuse_curve_options(options)
+    refuse_curve_options(request)
     sizes = {"rotor_diameter_m": options.rotor_diameter_m, "hub_height_m": options.hub_height_m}
     given: Any = {field: size_m for field, size_m in sizes.items() if size_m is not None}
     return replace(turbine, **given)

@@ -11,8 +11,6 @@ from windlayout.support.errors import InputError, require_choice
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.resources import data_file
 
-ADVICE = "no turbulence given"
-"""What the line about the default model begins with."""
 _PLAUSIBLE_TURBULENCE = (0.03, 0.25)
 
 
@@ -49,8 +47,8 @@ def chosen_wake(
         if options.wake is None and default == "bastankhah":
             figure = "measured" if is_measured else "(about 7% at sea, 12% on land)"
             notify(
-                f"{ADVICE}: the wake model is bastankhah; add --turbulence {figure} to use "
-                "niayifar, which is much closer to measured farms"
+                "no turbulence intensity given, so the wake model is bastankhah; add "
+                f"--turbulence {figure} to use niayifar, which is much closer to measured farms"
             )
     if has_turbulence and not model.needs_turbulence and options.wake is None:
         notify(f"the {model.name} wake model does not use --turbulence; --wake niayifar does")

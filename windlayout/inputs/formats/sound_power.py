@@ -16,7 +16,6 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
 
-SOUND = "sound power"
 _A_WEIGHTS_DB = np.array([-26.2, -16.1, -8.6, -3.2, 0.0, 1.2, 1.0, -1.1])
 """Of the octave bands, by IEC 61672-1."""
 _THIRDS = np.arange(-1, 23)
@@ -31,7 +30,7 @@ def load_sound_power(given: float | PathLike | Sequence[float], notify: Notify) 
     if isinstance(given, str | os.PathLike) and (
         os.path.exists(given) or not numbers_in(str(given))
     ):
-        of_file = about(given, about(SOUND, notify))
+        of_file = about(given, notify)
         with naming(given):
             return _spectrum_db(
                 _from_table(read_raw_table(Source(given), of_file), of_file), notify
@@ -44,13 +43,13 @@ def _spectrum_db(levels_db: Floats, notify: Notify) -> Floats:
     bands_db = octave_bands_db(levels_db)
     if len(levels_db) == 1:
         notify(
-            f"{SOUND}: {levels_db[0]:g} dB(A) is spread over a generic spectrum; "
+            f"sound power: {levels_db[0]:g} dB(A) is spread over a generic spectrum; "
             "--sound-power also takes the maker's octave bands"
         )
     elif bands_db[0] > bands_db[4]:
         notify(
             InputWarning(
-                f"{SOUND}: it is higher at 63 Hz than at 1 kHz, as unweighted levels are; "
+                "sound power: it is higher at 63 Hz than at 1 kHz, as unweighted levels are; "
                 "--sound-power takes dB(A), or a table headed dB(Z)"
             )
         )

@@ -164,12 +164,12 @@ def _uniform(rose: WindRose) -> dict[str, Any]:
 
 def _gridded(grid: WindGrid) -> dict[str, Any]:
     """A node without data has no wind from any sector."""
-    if grid.climate.size > _MOST_GRID_VALUES:
+    if grid.values.size > _MOST_GRID_VALUES:
         raise InputError(
             f"its wind grid of {grid.known.size:,} nodes is too large for YAML; export the "
             "layout as csv, and give other tools the grid's own file"
         )
-    climate = (grid.climate.astype(np.float64) * grid.known[..., None, None]).round(7)
+    climate = (grid.values.astype(np.float64) * grid.known[..., None, None]).round(7)
     directions_deg = (grid.first_sector_deg + sector_centres_deg(grid.sectors)) % 360
     axes = {"x": grid.x_m, "y": grid.y_m, "wind_direction": directions_deg}
     return {name: values.tolist() for name, values in axes.items()} | {

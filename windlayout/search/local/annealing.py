@@ -48,7 +48,7 @@ class Annealing:
     are_random: Bools
     may_turn: bool
     quench_lifts: int
-    roughness_mwh: float
+    temperature_scale_mwh: float
 
     @classmethod
     def of(
@@ -57,7 +57,7 @@ class Annealing:
         rng: np.random.Generator,
         may_turn: bool,
         quench_sweeps: float,
-        roughness_mwh: float,
+        temperature_scale_mwh: float,
     ) -> "Annealing":
         turbines = len(starts[0].xy_m)
         full = [
@@ -77,7 +77,7 @@ class Annealing:
             are_random,
             may_turn,
             quench_lifts,
-            roughness_mwh,
+            temperature_scale_mwh,
         )
 
     def work(self, local: LocalSearch) -> float:
@@ -103,7 +103,7 @@ class Annealing:
             parts: int,
         ) -> float:
             start, end = (heats[0] * (heats[1] / heats[0]) ** (k / parts) for k in (part, part + 1))
-            cooling = local.cooling(start, end, self.roughness_mwh, jumps)
+            cooling = local.cooling(start, end, self.temperature_scale_mwh, jumps)
             return local.cool(xy_m, movable, cooling, lifts // parts, seed)
 
         if stage < hot:
@@ -121,7 +121,7 @@ class Annealing:
             )
         else:
             count = math.ceil(transplants / last)
-            xy_m = transplanted(local, xy_m, count, self.roughness_mwh, seed)
+            xy_m = transplanted(local, xy_m, count, self.temperature_scale_mwh, seed)
             loss_mwh = local.loss_mwh(xy_m)
         finished = stage + 1 == hot + cold + last
         return Outcome(xy_m, local.ranked_mwh(xy_m, loss_mwh) if finished else loss_mwh, finished)

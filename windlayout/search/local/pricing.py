@@ -10,20 +10,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 from scipy.optimize import nnls
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
+from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
 from windlayout.kernels.exact import ExactModel
-from windlayout.kernels.field import CompiledField
 from windlayout.kernels.tree import CableEstimate
 from windlayout.problem import Problem, cost_of
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
-from windlayout.support.arrays import Floats, grid_points
+from windlayout.support.arrays import Floats, even_axes, grid_points
 
 _SAMPLES, _SAMPLED_TURBINES = 16, 120
 _NODES = 250_000
@@ -70,18 +69,17 @@ class Pricing:
             )
         return self._mwh_per_money * money
 
-    def added_to(self, raster: CompiledField) -> CompiledField:
-        """What each place loses, with what it costs."""
-        low_m, high_m = np.reshape(self._region.polygons.bounds, (2, 2))
+    def added_to(self, energy_loss_mwh: Field | None) -> Field:
+        """What each place loses in energy, plus what it costs."""
+        origin_m = self._region.origin_m
+        low_m, high_m = np.reshape(self._region.polygons.bounds, (2, 2)) + origin_m
         step_m = math.sqrt((high_m - low_m).prod() / _NODES)
-        counts = np.clip((high_m - low_m) / step_m, 2, 2000).astype(int)
-        points_m = grid_points(list(map(np.linspace, low_m, high_m, counts)))
-        loss_mwh = self._place_mwh(points_m)
-        if raster.values.size:
-            at = (points_m - raster[1:3]) * raster[3:]
-            loss_mwh += map_coordinates(raster.values, at.T, order=1, mode="nearest")
-        axes = *low_m.tolist(), *((counts - 1) / (high_m - low_m)).tolist()
-        return CompiledField((loss_mwh - loss_mwh.min()).reshape(counts), *axes)
+        axes_m = even_axes(low_m, high_m, np.clip((high_m - low_m) / step_m, 2, 2000))
+        points_m = grid_points(axes_m)
+        loss_mwh = self._place_mwh(points_m - origin_m)
+        if energy_loss_mwh:
+            loss_mwh += energy_loss_mwh.at(points_m)
+        return Field.of(*axes_m, (loss_mwh - loss_mwh.min()).reshape(len(axes_m[0]), -1))
 
     def extra_mwh(self, xy_m: Floats) -> tuple[float, Floats]:
         """What a layout costs more than the even one, and the derivative by each coordinate."""

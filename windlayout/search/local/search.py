@@ -10,6 +10,7 @@ import numpy as np
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.exact import exact_model, relative_cost, with_kept
+from windlayout.kernels.field import NO_FIELD, compiled_field
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
@@ -49,7 +50,8 @@ class LocalSearch:
         self.is_thinned = searched is not yield_map.conditions
         # Among fewer directions, a layout could be fitted to the kinks of each.
         place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
-        model = build_surrogate(searched, place_mwh, smooth=self.is_thinned)
+        place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
+        model = build_surrogate(searched, place_field, smooth=self.is_thinned)
         self.model = model._replace(
             kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else NO_CABLES
         )
@@ -60,9 +62,7 @@ class LocalSearch:
         )
         """Of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = problem.turbine_count
-        self.is_approximate = (
-            bool(yield_map.loss_mwh.values.size) or conditions.wake.needs_turbulence
-        )
+        self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
         self.ranks_exactly = self.is_approximate or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
@@ -116,11 +116,15 @@ class LocalSearch:
         lifts = max(1, lifts)
         return anneal(self.model, compiled, self.farm, loads, xy_m, movable, cooling, lifts, state)
 
-    def cooling(self, first: float, last: float, roughness_mwh: float, jumps: float) -> Cooling:
+    def cooling(
+        self, first: float, last: float, temperature_scale_mwh: float, jumps: float
+    ) -> Cooling:
         """Between two heats, each a temperature as a share of the roughness."""
         step_m = _STEP_D * self.diameter_m
         first_m, last_m = (max(step_m * math.sqrt(h), self._least_step_m) for h in (first, last))
-        return Cooling(first * roughness_mwh, last * roughness_mwh, first_m, last_m, jumps)
+        return Cooling(
+            first * temperature_scale_mwh, last * temperature_scale_mwh, first_m, last_m, jumps
+        )
 
     def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
         """The wake loss after a short greedy descent, and the roughness there, both in MWh.
@@ -154,10 +158,10 @@ class LocalSearch:
         """The layout in each way that it fits the site, best first."""
         return sorted((xy_m @ turn for turn in self._turns), key=self.loss_mwh) or [xy_m]
 
-    def work_per_second(self, xy_m: Floats, roughness_mwh: float) -> float:
+    def work_per_second(self, xy_m: Floats, temperature_scale_mwh: float) -> float:
         """Timed on one thread, to size a search that the clock rules."""
         lifts = max(1, int(STAGE_WORK / 8 / self.lift_work))
-        cooling = self.cooling(WARM, WARM, roughness_mwh, 0.1)
+        cooling = self.cooling(WARM, WARM, temperature_scale_mwh, 0.1)
         started = time.perf_counter()
         self.cool(xy_m.copy(), self.everyone, cooling, lifts, 0)
         return (lifts * self.lift_work + 2 * self.evaluation_work) / (time.perf_counter() - started)

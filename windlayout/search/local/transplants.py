@@ -32,7 +32,7 @@ def transplant_lifts(local: LocalSearch) -> float:
 
 
 def transplanted(
-    local: LocalSearch, xy_m: Floats, count: int, roughness_mwh: float, seed: int
+    local: LocalSearch, xy_m: Floats, count: int, temperature_scale_mwh: float, seed: int
 ) -> Floats:
     """The best layout on a walk of so many transplants."""
     rng = np.random.default_rng(seed)
@@ -41,7 +41,7 @@ def transplanted(
     ranked_mwh = best_mwh
 
     def relax(moved_m: Floats, movable: Ints, first: float, last: float, sweeps: int) -> float:
-        cooling = local.cooling(first, last, roughness_mwh, jumps=0.0)
+        cooling = local.cooling(first, last, temperature_scale_mwh, jumps=0.0)
         return local.cool(
             moved_m, movable, cooling, sweeps * len(movable), int(rng.integers(2**63))
         )
@@ -55,11 +55,11 @@ def transplanted(
         nearest = np.square(moved_m - ends_m[:, None]).sum(axis=2).argsort(axis=1)
         near, wide = np.unique(nearest[:, :_NEAR]), np.unique(nearest[:, :_WIDE])
         relax(moved_m, near, 0.02, 2e-3, _NEAR_SWEEPS)
-        if relax(moved_m, wide, 3e-3, 3e-4, 1) > loss_mwh + roughness_mwh:
+        if relax(moved_m, wide, 3e-3, 3e-4, 1) > loss_mwh + temperature_scale_mwh:
             continue
         new_mwh = relax(moved_m, wide, 0.01, 3e-4, _LAST_SWEEPS)
         new_ranked_mwh = local.ranked_mwh(moved_m, new_mwh)
-        if new_ranked_mwh < ranked_mwh - _HEAT * roughness_mwh * math.log(1 - rng.random()):
+        if new_ranked_mwh < ranked_mwh - _HEAT * temperature_scale_mwh * math.log(1 - rng.random()):
             xy_m, loss_mwh, ranked_mwh = moved_m, new_mwh, new_ranked_mwh
         if ranked_mwh < best_mwh:
             best_m, best_mwh = xy_m, ranked_mwh

@@ -9,11 +9,11 @@ from scipy.ndimage import map_coordinates
 
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
+from windlayout.domain.field import Field
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.kernels.cascade import CascadeModel
-from windlayout.kernels.field import NO_FIELD, CompiledField
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.support.arrays import Floats, grid_points
+from windlayout.support.arrays import Axes, Floats, even_axes, grid_points
 
 _NODES, _MOST_NODES = 60_000, 400_000
 _AT_ONCE = 20_000
@@ -25,19 +25,17 @@ _PROBES_AT_ONCE = 512
 
 
 class YieldMap(NamedTuple):
-    """Coordinates are about the ground's origin."""
-
-    loss_mwh: CompiledField
-    """Against the best place."""
+    loss_mwh: Field | None
+    """What a lone turbine loses against the best place; None where all places are alike."""
     best_mwh: float
     conditions: Conditions
-    """With the rose of the ground that turbines will seek."""
+    """The conditions, with the wind rose of the windiest places, which turbines will seek."""
 
 
 def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
     grid, turbine = conditions.grid, conditions.turbine
     if grid is None and not conditions.neighbours:
-        return YieldMap(NO_FIELD, lone_turbine_mwh(turbine, conditions.rose), conditions)
+        return YieldMap(None, lone_turbine_mwh(turbine, conditions.rose), conditions)
     low_m, high_m = np.reshape(region.polygons.bounds, (2, 2)) + region.origin_m
     probe_axes_m = _probe_axes_m(conditions, low_m, high_m)
     axes_m = probe_axes_m if grid is None else _grid_axes_m(grid, low_m, high_m)
@@ -45,41 +43,36 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
         lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), region.origin_m)
-        shape = np.array([len(axis_m) for axis_m in probe_axes_m])
-        at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
-        yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
-    x_m, y_m = axes_m
-    raster = CompiledField(
-        (yields_mwh.max() - yields_mwh).reshape(len(x_m), len(y_m)),
-        *map(float, [x_m[0], y_m[0]] - region.origin_m),
-        *map(float, [1 / (x_m[1] - x_m[0]), 1 / (y_m[1] - y_m[0])]),
-    )
+        lost = Field.of(*probe_axes_m, lost_mwh.reshape(len(probe_axes_m[0]), -1))
+        yields_mwh -= lost.at(points_m)
+    loss_mwh = Field.of(*axes_m, (yields_mwh.max() - yields_mwh).reshape(len(axes_m[0]), -1))
     if grid is not None:
         allowed_m = region.compiled.anchors_m[::4] + region.origin_m
         windy = np.argsort(-gross_energy_mwh(conditions, allowed_m), kind="stable")
         rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDIEST_SHARE * len(windy))]], "windy")
         conditions = replace(conditions, rose=rose.onto(conditions.rose))
-    return YieldMap(raster, float(yields_mwh.max()), conditions)
+    return YieldMap(loss_mwh, float(yields_mwh.max()), conditions)
 
 
-def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> list[Floats]:
+def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> Axes:
     """Through the grid's own nodes, where its ridges are, and between them if there is room."""
     axes_m = [
         axis_m[max(axis_m.searchsorted(low) - 1, 0) : axis_m.searchsorted(high, "right") + 1]
-        for axis_m, low, high in zip((grid.x_m, grid.y_m), low_m, high_m, strict=True)
+        for axis_m, low, high in zip(grid.axes_m, low_m, high_m, strict=True)
     ]
     cells = math.prod(max(len(axis_m) - 1, 1) for axis_m in axes_m)
     parts = min(max(math.isqrt(_NODES // cells), 1), math.sqrt(_MOST_NODES / cells))
-    return [np.linspace(a[0], a[-1], math.ceil(parts * (len(a) - 1)) + 1) for a in axes_m]
+    x_m, y_m = (np.linspace(a[0], a[-1], math.ceil(parts * (len(a) - 1)) + 1) for a in axes_m)
+    return x_m, y_m
 
 
-def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> list[Floats]:
+def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> Axes:
     probes = _PROBE_WORK / conditions.rose.frequency.size / (len(conditions.neighbours_m) + 40)
     step_m = math.sqrt((high_m - low_m).prod() / np.clip(probes, 100, _NODES))
     counts = np.clip(
         (high_m - low_m) / max(step_m, conditions.turbine.rotor_diameter_m / 4), 2, 500
     )
-    return list(map(np.linspace, low_m, high_m, counts.astype(int)))
+    return even_axes(low_m, high_m, counts)
 
 
 def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
@@ -87,7 +80,7 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
     grid = conditions.grid
     if grid is None:
         return gross_energy_mwh(conditions, points_m)
-    shapes = grid.climate[:, :, SHAPE]
+    shapes = grid.values[:, :, SHAPE]
     low, span = float(shapes.min()), float(np.ptp(shapes)) + 0.01
     factors, steps = np.linspace(0, 1, _TABLE_STEPS[0]), np.linspace(0, 1, _TABLE_STEPS[1])
     climates = np.ones((len(steps), 3, grid.sectors))

@@ -41,7 +41,7 @@ class Polishing:
     jobs: Jobs
     evaluations: int
     """Of the gradient, for each job."""
-    roughness_mwh: float
+    temperature_scale_mwh: float
 
 
 class Polisher:
@@ -60,7 +60,7 @@ class Polisher:
         start_m, done = batch.jobs.values[job], int(batch.jobs.stages[job]) * EVALUATIONS_PER_ROUND
         start_mwh = float(self._model.aep_mwh(start_m[None])[0])
         allowed = min(EVALUATIONS_PER_ROUND, batch.evaluations - done)
-        xy_m = self._round(start_m, start_mwh, batch.roughness_mwh, allowed)
+        xy_m = self._round(start_m, start_mwh, batch.temperature_scale_mwh, allowed)
         if np.isfinite(xy_m).all() and self._region.repair(xy_m, batch.jobs.stage_seed(job), 6):
             aep_mwh = float(self._model.aep_mwh(xy_m[None])[0])
             if aep_mwh > start_mwh:
@@ -69,11 +69,11 @@ class Polisher:
         return Outcome(start_m, -start_mwh, True)
 
     def _round(
-        self, start_m: Floats, start_mwh: float, roughness_mwh: float, allowed: int
+        self, start_m: Floats, start_mwh: float, temperature_scale_mwh: float, allowed: int
     ) -> Floats:
         limits = ActiveConstraints(self._region, start_m, self._diameter_m)
         # In these units the curvature is near one, which is what both solvers assume at first.
-        scale_mwh = 4 * roughness_mwh
+        scale_mwh = 4 * temperature_scale_mwh
         latest, used = np.zeros(start_m.size), 0
         best, best_mwh, last_mwh = latest.copy(), start_mwh, start_mwh
 

@@ -15,7 +15,7 @@ _CATCHING_UP = 0.25
 @dataclass
 class Epochs:
     number: int = 0
-    is_crystal: bool = False
+    is_lattice_dominated: bool = False
     """Whether the first lattices, once annealed, left the random founders far behind."""
     fruitful: int = 0
     """Generations of this epoch up to its last notable gain."""
@@ -31,7 +31,7 @@ class Epochs:
     @property
     def kind(self) -> Kind:
         """Lattices crowd out the irregular layouts of small farms, so they do not always come."""
-        if self.is_crystal:
+        if self.is_lattice_dominated:
             return "perturbed" if self.number % 4 else "lattices"
         return "random" if self.number % 2 else "lattices"
 

@@ -15,7 +15,7 @@ from windlayout.search.polish.polisher import Polisher, Polishing
 from windlayout.search.population import breeding, plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
-from windlayout.search.population.space import LayoutSpace, Pool
+from windlayout.search.population.space import LayoutSpace, ScoredLayouts
 from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.settings import SearchSettings
@@ -103,18 +103,18 @@ class MemeticSearch(Search[MemeticState]):
 
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
         budget, local = self.budget, self.local
-        descent_mwh, roughness_mwh = local.survey(first_m, self.rng)
+        descent_mwh, temperature_scale_mwh = local.survey(first_m, self.rng)
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
-        archive = Pool.empty(self.region.turbines)
+        archive = ScoredLayouts.empty(self.region.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
         self.state = MemeticState(
-            roughness_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
+            temperature_scale_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
         if self.settings.counts_work:
             budget.allow(plan.work_limit(local, self.settings))
         cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
         budget.fit_to_clock(
-            lambda: cores * local.work_per_second(first_m, roughness_mwh),
+            lambda: cores * local.work_per_second(first_m, temperature_scale_mwh),
             lambda: plan.polish_work(local, budget.planned),
         )
 
@@ -130,7 +130,7 @@ class MemeticSearch(Search[MemeticState]):
     def _start_epoch(self) -> Batch:
         sizes, epoch, kind = self._plan, self.state.epochs.number, self.state.epochs.kind
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
-        if self.state.epochs.is_crystal:
+        if self.state.epochs.is_lattice_dominated:
             sweeps = min(sweeps, _MOST_LATTICE_SWEEPS)
         if kind == "random" or not self._lattices.applies:
             return self._founders([])
@@ -161,7 +161,9 @@ class MemeticSearch(Search[MemeticState]):
     def _founders(self, lattices_m: list[Floats]) -> Founders:
         state, sizes, epoch = self.state, self._plan, self.state.epochs.number
         count = (
-            0 if lattices_m and state.epochs.is_crystal else self._random_starts(bool(lattices_m))
+            0
+            if lattices_m and state.epochs.is_lattice_dominated
+            else self._random_starts(bool(lattices_m))
         )
         sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
         trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
@@ -186,7 +188,7 @@ class MemeticSearch(Search[MemeticState]):
         xy_m = self.region.scatter(self.rng)
         return xy_m if self.region.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
 
-    def _found(self, annealed: Pool, lattices: int) -> None:
+    def _found(self, annealed: ScoredLayouts, lattices: int) -> None:
         """The best unseen lattices fill the slots that the other founders leave."""
         state, size = self.state, self.reef.settings.size
         others = annealed.rows(slice(lattices, None)).distinct(self._space, size)
@@ -198,25 +200,26 @@ class MemeticSearch(Search[MemeticState]):
         state.archive = state.archive.joined(unseen)
         if state.epochs.number == 0 and lattices and len(others.loss_mwh):
             behind_mwh = (
-                annealed.loss_mwh[:lattices].min() + _DOMINANT_LATTICE_LEAD * state.roughness_mwh
+                annealed.loss_mwh[:lattices].min()
+                + _DOMINANT_LATTICE_LEAD * state.temperature_scale_mwh
             )
-            state.epochs.is_crystal = bool(others.loss_mwh.min() > behind_mwh)
-            if state.epochs.is_crystal and self.may_end_early:
+            state.epochs.is_lattice_dominated = bool(others.loss_mwh.min() > behind_mwh)
+            if state.epochs.is_lattice_dominated and self.may_end_early:
                 self.budget.work_limit *= _LATTICE_DOMINATED_BUDGET
 
     # 3. Local search
 
     def _annealing(self, starts: list[Start], may_turn: bool) -> Annealing:
         return Annealing.of(
-            starts, self.rng, may_turn, self._plan.quench_sweeps, self.state.roughness_mwh
+            starts, self.rng, may_turn, self._plan.quench_sweeps, self.state.temperature_scale_mwh
         )
 
-    def _anneal(self, batch: Annealing) -> Pool:
+    def _anneal(self, batch: Annealing) -> ScoredLayouts:
         self.worker_pool.run(
             batch.jobs, partial(batch.stage, self.local), self.budget.time_to_polish
         )
         self.budget.spent += batch.work(self.local)
-        annealed = Pool(batch.jobs.values, batch.jobs.loss_mwh)
+        annealed = ScoredLayouts(batch.jobs.values, batch.jobs.loss_mwh)
         if annealed.loss_mwh.min() < self.state.lowest_loss_mwh:
             self.state.lowest_loss_mwh = float(annealed.loss_mwh.min())
             self.offer(annealed.layouts_m[annealed.loss_mwh.argmin()])
@@ -244,7 +247,7 @@ class MemeticSearch(Search[MemeticState]):
         tags = np.pad(larvae.tags, (len(buds), len(turned)), constant_values=NO_SUBSTRATE)
         return Larvae(self._annealing([*buds, *others, *turned], may_turn=False), tags, len(buds))
 
-    def _settle(self, annealed: Pool, larvae: Larvae) -> None:
+    def _settle(self, annealed: ScoredLayouts, larvae: Larvae) -> None:
         state, before, diameter_m = self.state, self._corals(), self.local.diameter_m
         buds = [
             bud
@@ -258,10 +261,10 @@ class MemeticSearch(Search[MemeticState]):
         has_helped = (annealed.loss_mwh[buds] < before.loss_mwh[buds] - notable_mwh).any()
         state.walk_share = breeding.next_walk(state.walk_share, bool(has_helped))
 
-    def _corals(self) -> Pool:
+    def _corals(self) -> ScoredLayouts:
         slots = self.reef.ranking()
         layouts_m = self.reef.corals[slots].reshape(-1, self.region.turbines, 2)
-        return Pool(layouts_m, self.reef.fitness[slots])
+        return ScoredLayouts(layouts_m, self.reef.fitness[slots])
 
     # 5. Epochs
 
@@ -309,7 +312,7 @@ class MemeticSearch(Search[MemeticState]):
     @property
     def _notable_mwh(self) -> float:
         worthwhile_mwh = self.may_end_early * _WORTHWHILE_GAIN * self.local.gross_mwh
-        return max(_NOTABLE_GAIN * self.state.roughness_mwh, worthwhile_mwh)
+        return max(_NOTABLE_GAIN * self.state.temperature_scale_mwh, worthwhile_mwh)
 
     def _reunite(self) -> None:
         """The last epoch breeds the best of all before."""
@@ -329,14 +332,14 @@ class MemeticSearch(Search[MemeticState]):
         if math.isinf(self.budget.work_limit):  # The deadline will end it.
             evaluations = plan.MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
-        best = Pool(self.best_m[None], np.array([-np.inf]))
+        best = ScoredLayouts(self.best_m[None], np.array([-np.inf]))
         if self.local.is_approximate or self.settings.objective == "cost":
             # Far from their optima, unlike layouts are the better bet.
             space, others = self._space, self._corals().joined(self.state.archive)
         else:
             space, others = self._strict_space, self.state.leaders
         jobs = Jobs.starting_at(best.joined(others).distinct(space, count).layouts_m, self.rng)
-        return Polishing(jobs, evaluations, self.state.roughness_mwh)
+        return Polishing(jobs, evaluations, self.state.temperature_scale_mwh)
 
     def _polish(self, batch: Polishing) -> None:
         self.worker_pool.run(

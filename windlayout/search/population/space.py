@@ -71,28 +71,30 @@ class LayoutSpace(Box):
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class ScoredLayouts:
     """Layouts, with their wake losses."""
 
     layouts_m: Floats
     loss_mwh: Floats
 
     @classmethod
-    def empty(cls, turbines: int) -> "Pool":
+    def empty(cls, turbines: int) -> "ScoredLayouts":
         return cls(np.empty((0, turbines, 2)), np.empty(0))
 
     @property
     def vectors(self) -> Floats:
         return self.layouts_m.reshape(-1, 2 * self.layouts_m.shape[1])
 
-    def rows(self, chosen: Any) -> "Pool":
-        return Pool(self.layouts_m[chosen], self.loss_mwh[chosen])
+    def rows(self, chosen: Any) -> "ScoredLayouts":
+        return ScoredLayouts(self.layouts_m[chosen], self.loss_mwh[chosen])
 
-    def joined(self, other: "Pool") -> "Pool":
+    def joined(self, other: "ScoredLayouts") -> "ScoredLayouts":
         layouts_m = np.concatenate([self.layouts_m, other.layouts_m])
-        return Pool(layouts_m, np.concatenate([self.loss_mwh, other.loss_mwh]))
+        return ScoredLayouts(layouts_m, np.concatenate([self.loss_mwh, other.loss_mwh]))
 
-    def distinct(self, space: LayoutSpace, most: int, avoiding: "Pool | None" = None) -> "Pool":
+    def distinct(
+        self, space: LayoutSpace, most: int, avoiding: "ScoredLayouts | None" = None
+    ) -> "ScoredLayouts":
         """Best first, leaving out each twin of a better layout or of one in `avoiding`."""
         known = (self if avoiding is None else self.joined(avoiding)).vectors
         taken = np.arange(len(known)) >= len(self.loss_mwh)

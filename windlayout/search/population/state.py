@@ -8,7 +8,7 @@ from windlayout.search.polish.polisher import Polishing
 from windlayout.search.population.breeding import FIRST_WALK
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import Screening
-from windlayout.search.population.space import Pool
+from windlayout.search.population.space import ScoredLayouts
 from windlayout.support.arrays import Floats, Ints
 
 
@@ -32,13 +32,13 @@ Batch = Screening | Founders | Larvae | Polishing
 
 @dataclass
 class MemeticState:
-    roughness_mwh: float
+    temperature_scale_mwh: float
     lattices_lead: bool
     starts_m: Floats
     """The user's layout, until the first epoch has used it."""
-    archive: Pool
+    archive: ScoredLayouts
     """The best corals of past epochs, and the lattices that have had their turn."""
-    leaders: Pool
+    leaders: ScoredLayouts
     """The best layouts so far, however alike. Only the polish can tell which of them is best."""
     epochs: Epochs
     lattice_genes: Floats

@@ -9,7 +9,7 @@ from windlayout.search.local.search import STAGE_WORK, LocalSearch
 from windlayout.search.rows.climbing import STEPS, GridClimber
 from windlayout.search.rows.packing import OnRows
 from windlayout.search.rows.patterns import GENES, Patterns
-from windlayout.search.rows.state import Drawing, RowSpace, RowState
+from windlayout.search.rows.state import RowSpace, RowState, Sampling
 from windlayout.search.rows.tracks import Tracks
 from windlayout.support.arrays import Ints
 
@@ -37,16 +37,16 @@ class PatternSampler:
         if self._climber.applies:
             self._climber.scored(np.empty((0, 2, len(GENES))), np.empty((1, 2)))
 
-    def founders(self, corals: Jobs, state: RowState, planned_work: float) -> Drawing:
+    def founders(self, corals: Jobs, state: RowState, planned_work: float) -> Sampling:
         work = _FOUNDERS_SHARE * planned_work / len(corals.values)
         rounds = math.ceil(work / STAGE_WORK)
         climbed = self._climbed(state, _CLIMBING_SHARE * work / rounds)
         work *= 1 - _CLIMBING_SHARE * bool(climbed) * self._climbing_jobs
         drawn = math.ceil(work / rounds / self._sampling_work)
-        return Drawing(corals, rounds, drawn, climbed, np.empty(0, dtype=np.int64))
+        return Sampling(corals, rounds, drawn, climbed, np.empty(0, dtype=np.int64))
 
-    def larvae(self, corals: Jobs, tags: Ints, state: RowState, planned_work: float) -> Drawing:
-        return Drawing(
+    def larvae(self, corals: Jobs, tags: Ints, state: RowState, planned_work: float) -> Sampling:
+        return Sampling(
             corals, 1, 0, self._climbed(state, planned_work / _CLIMBS) * self._is_grid, tags
         )
 
@@ -54,12 +54,12 @@ class PatternSampler:
         each = STEPS * self._climber.work(state.low_lane_m)
         return self._climber.applies * math.ceil(min(work, STAGE_WORK) / each)
 
-    def work(self, batch: Drawing, state: RowState) -> float:
+    def work(self, batch: Sampling, state: RowState) -> float:
         work = batch.drawn * self._sampling_work
         work += self._climbing_jobs * STEPS * batch.climbed * self._climber.work(state.low_lane_m)
         return len(batch.jobs.values) * batch.rounds * (work + PATTERN_WORK / 2)
 
-    def stage(self, batch: Drawing, state: RowState, job: int) -> Outcome:
+    def stage(self, batch: Sampling, state: RowState, job: int) -> Outcome:
         rng = np.random.default_rng(batch.jobs.stage_seed(job))
         best = OnRows(*(part[0] for part in self._space.parted(batch.jobs.values[job, None])))
         best_mwh = float(batch.jobs.loss_mwh[job])

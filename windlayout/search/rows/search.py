@@ -22,13 +22,13 @@ from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
 from windlayout.search.rows.sampling import PATTERN_WORK, PatternSampler
 from windlayout.search.rows.state import (
-    Drawing,
     Finishing,
-    Loosened,
+    Relaxed,
     RowSpace,
     RowState,
-    Seated,
-    Unruled,
+    Sampling,
+    Snapped,
+    Unconstrained,
 )
 from windlayout.search.rows.tracks import Tracks
 from windlayout.search.settings import SearchSettings
@@ -83,9 +83,9 @@ class RowSearch(Search[RowState]):
         starts = [self._widest, *self._own_rows(first_m, even_m)] if is_users else [self._widest]
         corals = self._space.joined(*map(np.array, zip(*starts, strict=True)))
         self._free.begin(first_m, is_users)
-        roughness_mwh = self._free.state.roughness_mwh
+        temperature_scale_mwh = self._free.state.temperature_scale_mwh
         self.state = RowState(
-            roughness_mwh,
+            temperature_scale_mwh,
             low_m,
             even_m,
             corals,
@@ -93,12 +93,14 @@ class RowSearch(Search[RowState]):
             corals[:1],
             np.array([np.inf]),
             Epochs(),
-            Unruled(),
+            Unconstrained(),
         )
         if self.settings.counts_work:
             budget.allow((_FREE_SHARE + _ROWS_SHARE) * plan.work_limit(local, self.settings))
         budget.fit_to_clock(
-            lambda: self.worker_pool.workers * local.work_per_second(first_m, roughness_mwh),
+            lambda: (
+                self.worker_pool.workers * local.work_per_second(first_m, temperature_scale_mwh)
+            ),
             lambda: plan.polish_work(local, budget.planned),
         )
         self.reef = self.new_reef(plan.Plan(2 * self._sweeps, True).reef_size)
@@ -120,19 +122,19 @@ class RowSearch(Search[RowState]):
     def step(self) -> None:
         state = self.state
         match batch := state.batch:
-            case Unruled():
+            case Unconstrained():
                 self._free.step()
                 self.budget.spent = self._free.budget.spent
                 if self._free.finished:
                     state.free_m, state.batch = self._free.best_m, self._sampling()
                 return
-            case Drawing():
+            case Sampling():
                 state.batch = self._snapped(batch)
                 return
-            case Seated():
+            case Snapped():
                 self._settle(batch)
                 state.batch = self._next_batch()
-            case Loosened():
+            case Relaxed():
                 regions = map(self._tracks.corridors, batch.patterns)
                 self._anneal(batch.annealing, list(map(self.local.on, regions)))
                 state.batch = self._finishing(batch.patterns, batch.annealing.jobs.values)
@@ -148,7 +150,7 @@ class RowSearch(Search[RowState]):
     def _annealing(self, layouts_m: Floats, heats: Floats, length: float = 1.0) -> Annealing:
         sweeps = length * float(np.clip(self._sweeps / 1500, 1, 30))
         starts = [Start(m, heat, sweeps) for m, heat in zip(layouts_m, heats, strict=True)]
-        return Annealing.of(starts, self.rng, False, sweeps / 3, self.state.roughness_mwh)
+        return Annealing.of(starts, self.rng, False, sweeps / 3, self.state.temperature_scale_mwh)
 
     def _anneal(self, batch: Annealing, searches: Sequence[LocalSearch]) -> None:
         def stage(job: int) -> Outcome:
@@ -159,13 +161,13 @@ class RowSearch(Search[RowState]):
 
     # Patterns
 
-    def _sampling(self) -> Drawing:
+    def _sampling(self) -> Sampling:
         best = self.state.leaders[[0] * 2 * self.reef.settings.founders]
         return self._sampler.founders(
             Jobs.starting_at(best, self.rng), self.state, self.budget.planned
         )
 
-    def _snapped(self, batch: Drawing) -> Seated:
+    def _snapped(self, batch: Sampling) -> Snapped:
         state, stage = self.state, partial(self._sampler.stage, batch, self.state)
         self.worker_pool.run(batch.jobs, stage, self.budget.time_to_polish)
         self.budget.spent += self._sampler.work(batch, state)
@@ -173,14 +175,14 @@ class RowSearch(Search[RowState]):
         state.starts = state.starts[:0]
         coolest = FREEZING / 2 if len(batch.tags) else MELTING
         heats = coolest * (MELTING / coolest) ** self.rng.random(len(patterns))
-        return Seated(self._annealing(layouts_m, heats), patterns, batch.tags)
+        return Snapped(self._annealing(layouts_m, heats), patterns, batch.tags)
 
     # The reef
 
     def new_reef(self, size: int) -> Reef:
         return Reef(self._space, self.settings.reef_settings(size=size), self.rng)
 
-    def _spawn(self) -> Drawing:
+    def _spawn(self) -> Sampling:
         """Each larva takes some of its new genes, by a share that spans every scale."""
         larvae, rng, low_m = self.reef.ask(self.budget.progress), self.rng, self.state.low_lane_m
         patterns, layouts_m = (part.copy() for part in self._space.parted(larvae.parents))
@@ -203,7 +205,7 @@ class RowSearch(Search[RowState]):
         assert region
         return self.local.on(region, (len(pattern) == 2) * math.exp(pattern[:, LOG_LANE].mean()))
 
-    def _settle(self, batch: Seated) -> None:
+    def _settle(self, batch: Snapped) -> None:
         self._anneal(batch.annealing, list(map(self._on_tracks, batch.patterns)))
         state, jobs, before_mwh = self.state, batch.annealing.jobs, self.reef.best_fitness
         corals = self._space.joined(batch.patterns, jobs.values)
@@ -233,7 +235,7 @@ class RowSearch(Search[RowState]):
     def _notable_mwh(self) -> float:
         return _NOTABLE_GAIN * self.local.gross_mwh
 
-    def _next_batch(self) -> Drawing | Loosened | Finishing:
+    def _next_batch(self) -> Sampling | Relaxed | Finishing:
         state, epochs, progress = self.state, self.state.epochs, self.budget.progress
         is_stalled = epochs.stalled >= _PATIENCE
         if progress >= 1 or self.budget.time_to_polish():
@@ -250,11 +252,11 @@ class RowSearch(Search[RowState]):
 
     # The finish
 
-    def _finalists(self) -> Loosened | Finishing:
+    def _finalists(self) -> Relaxed | Finishing:
         patterns, layouts_m = self._space.parted(self.state.leaders[:_FINALISTS])
         if not self._tracks.reach_m:
             return self._finishing(patterns, layouts_m)
-        return Loosened(self._annealing(layouts_m, np.full(len(patterns), WARM), 8), patterns)
+        return Relaxed(self._annealing(layouts_m, np.full(len(patterns), WARM), 8), patterns)
 
     def _finishing(self, patterns: Floats, layouts_m: Floats) -> Finishing:
         evaluations = plan.polish_size(self.local, self.budget.planned)[1]
@@ -263,7 +265,7 @@ class RowSearch(Search[RowState]):
         jobs.finished[:] = self._rows.directions == 2 and not self._tracks.reach_m
         for xy_m in layouts_m:
             self.offer(xy_m)
-        return Finishing(Polishing(jobs, evaluations, self.state.roughness_mwh), patterns)
+        return Finishing(Polishing(jobs, evaluations, self.state.temperature_scale_mwh), patterns)
 
     def _polish(self, batch: Finishing) -> None:
         jobs, overdue = batch.polishing.jobs, self.budget.out_of_time
@@ -299,13 +301,13 @@ class RowSearch(Search[RowState]):
 
     def free_m(self) -> Floats | None:
         """A layout on rows is one of the free layouts too."""
-        if isinstance(self.state.batch, Unruled):
+        if isinstance(self.state.batch, Unconstrained):
             return None
         return max(self.state.free_m, self.best_m, key=self.exact_mwh)
 
     @property
     def activity(self) -> str:
-        if isinstance(self.state.batch, Unruled):
+        if isinstance(self.state.batch, Unconstrained):
             return "searching without rows"
         return "polishing" if isinstance(self.state.batch, Finishing) else "trying rows"
 
@@ -315,12 +317,12 @@ class RowSearch(Search[RowState]):
         self._sampler.warm_up()
 
     def reopen(self) -> None:
-        if isinstance(self.state.batch, Loosened | Finishing):
+        if isinstance(self.state.batch, Relaxed | Finishing):
             self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
             self.state.batch = self._sampling()
 
     def checkpoint(self) -> Tree:
-        if not isinstance(self.state.batch, Unruled):
+        if not isinstance(self.state.batch, Unconstrained):
             return super().checkpoint()
         free = self._free.checkpoint() | {"budget": self._free.budget.state()}
         return super().checkpoint() | {"free": free}

@@ -39,12 +39,12 @@ class RowSpace(Box):
 
 
 @dataclass(frozen=True)
-class Unruled:
+class Unconstrained:
     """The search without rows is still under way."""
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Sampling:
     """Jobs whose values are corals. Each round draws patterns, and climbs from the best."""
 
     jobs: Jobs
@@ -57,14 +57,14 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Seated:
+class Snapped:
     annealing: Annealing
     patterns: Floats
     tags: Ints
 
 
 @dataclass(frozen=True)
-class Loosened:
+class Relaxed:
     """The finalists, annealed within the tolerance."""
 
     annealing: Annealing
@@ -79,7 +79,7 @@ class Finishing:
 
 @dataclass
 class RowState:
-    roughness_mwh: float
+    temperature_scale_mwh: float
     low_lane_m: float
     even_lane_m: float
     """About the widest lanes that hold the turbines."""
@@ -90,5 +90,5 @@ class RowState:
     """The best corals of all epochs, best first."""
     leaders_loss_mwh: Floats
     epochs: Epochs
-    batch: Unruled | Drawing | Seated | Loosened | Finishing
+    batch: Unconstrained | Sampling | Snapped | Relaxed | Finishing
     reunited: bool = False

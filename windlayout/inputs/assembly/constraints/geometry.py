@@ -1,38 +1,44 @@
 """The spacing, the rows and the kept turbines."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.rows import LANES_PER_TOLERANCE, Rows
-from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Ellipse, Spacing
-from windlayout.inputs.assembly.layouts import on_site, read_layout
-from windlayout.inputs.formats.points import point_fields
+from windlayout.domain.energy import main_energy_direction_deg
+from windlayout.domain.rose import WindRose
+from windlayout.inputs.assembly.cases import DEFAULT_SPACING_D
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.layouts import read_layout
+from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.formats.tables.columns import by_name
-from windlayout.inputs.options.catalog import Length, ProblemOptions, RuleOptions
+from windlayout.inputs.options.catalog import Length
 from windlayout.inputs.options.lengths import length_m
 from windlayout.problem import Problem, rules_of
 from windlayout.support.errors import InputError, require_positive
-from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import InputWarning, Notify, about
+from windlayout.support.files import naming
+from windlayout.support.notices import InputWarning, Notice, Notify, about
 
-KEPT = "kept turbines"
-"""Starts each line about them, which holds only for the problem that it was said of."""
-SPACING = "spacing"
 _USUAL_DIAMETERS = 15
 _NUMBERS = by_name({"number": r"(turbine|wtg|wea|wt|t)?(id|no|nr|number|name|label|i)?"})
 
 
-def load_spacing(
-    options: ProblemOptions,
-    start: Spacing,
-    diameter_m: float,
-    main_direction_deg: Callable[[], float],
-    notify: Notify,
-) -> Spacing:
-    """`start` holds where the options are silent."""
+def _inherited_spacing(context: LoadContext) -> Spacing:
+    base, diameter_m = context.base, context.turbine.rotor_diameter_m
+    if context.plant and context.plant.spacing:
+        return context.plant.spacing
+    if base is None:
+        return Spacing(DEFAULT_SPACING_D * diameter_m)
+    scale, ellipse = diameter_m / base.turbine.rotor_diameter_m, base.spacing_ellipse
+    ellipse = ellipse and replace(ellipse, long_m=ellipse.long_m * scale)
+    return Spacing(base.min_spacing_m * scale, ellipse)
+
+
+def load_spacing(context: LoadContext, rose: WindRose) -> Spacing:
+    options, diameter_m = context.options, context.turbine.rotor_diameter_m
+    start, notify = _inherited_spacing(context), context.notify_about("min_spacing")
     least_m, long_m, given = start.least_m, start.longest_m, options.min_spacing
     if given is not None:
         lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in _axes(given)]
@@ -45,11 +51,11 @@ def load_spacing(
         ):
             notify(
                 InputWarning(
-                    f"{SPACING}: {given} is in metres; for rotor diameters, add D to --min-spacing"
+                    f"spacing: {given} is in metres; for rotor diameters, add D to --min-spacing"
                 )
             )
         if lengths_m[0] < long_m:
-            notify(f"{SPACING}: the longer length, {long_m:g} m, is the one along its direction")
+            notify(f"spacing: the longer length, {long_m:g} m, is the one along its direction")
     direction_deg = options.spacing_direction_deg
     if long_m == least_m:
         if direction_deg is not None:
@@ -58,8 +64,9 @@ def load_spacing(
     if direction_deg is None and start.ellipse:
         direction_deg = start.ellipse.direction_deg
     if direction_deg is None:
-        direction_deg = round(main_direction_deg(), 1)
-        notify(f"{SPACING}: longest along {direction_deg:g}°, which brings the most energy")
+        direction_deg = round(main_energy_direction_deg(context.turbine, rose), 1)
+        line = f"spacing: longest along {direction_deg:g}°, which brings the most energy"
+        notify(Notice(line, "spacing_direction_deg"))
     return Spacing(least_m, Ellipse(long_m, direction_deg))
 
 
@@ -71,7 +78,9 @@ def _axes(given: Length) -> Sequence[Length]:
     return re.split(r"[x×*]", whole, maxsplit=1) if re.search(r"\d.*[x×*]\s*\d", whole) else [given]
 
 
-def load_rows(options: RuleOptions, start: Rows | None, diameter_m: float) -> Rows | None:
+def load_rows(context: LoadContext) -> Rows | None:
+    options, diameter_m = context.options, context.turbine.rotor_diameter_m
+    start = context.base.rows if context.base else None
     if options.rows is not None:
         start = replace(start, directions=options.rows) if start else Rows(options.rows)
     lane, tolerance, direction_deg = (
@@ -93,10 +102,15 @@ def load_rows(options: RuleOptions, start: Rows | None, diameter_m: float) -> Ro
     )
 
 
-def read_kept(path: PathLike, site: Site, crs: str | None, notify: Notify) -> Kept:
-    xy_m = on_site(path, read_layout(path, notify), site, crs, notify)
+def load_kept(context: LoadContext) -> Kept | None:
+    if (path := context.options.keep) is None:
+        kept = context.base.kept if context.base else None
+        return kept and replace(kept, xy_m=context.from_base(kept.xy_m))
+    site, crs, notify = context.site, context.options.crs, context.notify_about("keep")
+    points = read_layout(path, notify)
+    xy_m = points_on_site(path, points, site, crs, notify)
     with naming(path):
-        for column, cells in point_fields(path):
+        for column, cells in points.attributes:
             found = [re.fullmatch(r"\D*(\d{1,9})", cell.strip()) for cell in cells]
             numbers = tuple(int(digits[1]) for digits in found if digits)
             if column.name and _NUMBERS(column) and len(set(numbers) - {0}) == len(xy_m):
@@ -111,7 +125,7 @@ def warn_of_kept(problem: Problem, notify: Notify) -> None:
     if (kept := problem.kept) is None:
         return
     if max(kept.numbers, default=0) > problem.turbine_count:
-        notify(f"{KEPT}: their numbers go beyond --turbines, so they are numbered from 1 in order")
+        notify("kept turbines: their numbers go beyond --turbines, so they are renumbered from 1")
     rules = rules_of(problem)
     broken = rules.broken_by_kept(kept.xy_m, kept.slots(problem.turbine_count))
     for constraint in dict.fromkeys(found.constraint for found in broken):
@@ -121,7 +135,7 @@ def warn_of_kept(problem: Problem, notify: Notify) -> None:
             "rows": "so the new ones get rows of their own" + _tolerance_advice(problem),
             "noise": "so there the new ones together stay 10 dB below them",
         }.get(constraint, "and they stay so; see --keep")
-        notify(InputWarning(f"{KEPT}: {worst.message}{more}, {outcome}"))
+        notify(InputWarning(f"kept turbines: {worst.message}{more}, {outcome}"))
 
 
 def _tolerance_advice(problem: Problem) -> str:

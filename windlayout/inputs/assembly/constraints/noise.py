@@ -8,13 +8,13 @@ from scipy.spatial import KDTree
 
 from windlayout.constraints.noise import Noise
 from windlayout.constraints.site import Site
-from windlayout.inputs.assembly.layouts import on_site
-from windlayout.inputs.formats.points import Fields, read_places
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.locating import points_on_site
+from windlayout.inputs.formats.points import read_points
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.numbers import parse_decibels
-from windlayout.inputs.formats.tables.points import coordinate_role
-from windlayout.inputs.options.catalog import ProblemOptions
+from windlayout.inputs.formats.tables.points import Attributes, coordinate_role
 from windlayout.problem import Problem
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
@@ -23,8 +23,6 @@ from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
-NOISE = "noise"
-"""Starts each line that holds only for the problem that it was said of."""
 _LIMIT = re.compile(
     r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|(max|noise)?dba?"
 )
@@ -34,12 +32,17 @@ _USUAL_LIMITS_DB = (25, 65)
 _EARSHOT_M = 3000
 
 
-def load_noise(
-    options: ProblemOptions, start: Noise | None, site: Site, notify: Notify
-) -> Noise | None:
-    """`start` holds where the options are silent."""
+def load_noise(context: LoadContext) -> Noise | None:
+    options, site, notify = context.options, context.site, context.notify_about("dwellings")
+    start = context.base.noise if context.base else None
+    start = start and replace(start, xy_m=context.from_base(start.xy_m))
+    if start and options.turbine_type and options.sound_power is None:
+        line = "noise: the sound power is the former turbine's; see --sound-power"
+        notify(InputWarning(line, "sound_power"))
     limit_db, power, ground = options.noise_limit_db, options.sound_power, options.ground_factor
-    bands_db = None if power is None else load_sound_power(power, notify)
+    bands_db = (
+        None if power is None else load_sound_power(power, context.notify_about("sound_power"))
+    )
     if options.dwellings is not None:
         if bands_db is None and start is None:
             raise InputError("--dwellings needs the turbine's --sound-power, such as 105 for dB(A)")
@@ -69,7 +72,8 @@ def _read(
     path: PathLike, site: Site, crs: str | None, notify: Notify
 ) -> tuple[Floats, Floats, tuple[str, ...]]:
     with naming(path):
-        points, fields = read_places(path, about(path, notify))
+        points = read_points(path, about(path, notify), are_buildings=True)
+        fields = points.attributes
         require_count("the number of dwellings", len(points.xy), 1, limits.MAX_DWELLINGS)
         limits_db = _own_limits_db(fields, len(points.xy), about(path, notify))
     for column, cells in fields if np.isnan(limits_db).all() else ():
@@ -80,11 +84,11 @@ def _read(
             )
     named = {column.name: cells for column, cells in fields if any(cells)}
     names = next((named[name] for name in _NAMES if name in named), [])
-    xy_m = on_site(path, points, site, crs, notify, noun="dwelling")
+    xy_m = points_on_site(path, points, site, crs, notify, noun="dwelling")
     return xy_m, limits_db, tuple(" ".join(name.split())[:60] for name in names)
 
 
-def _own_limits_db(fields: Fields, count: int, notify: Notify) -> Floats:
+def _own_limits_db(fields: Attributes, count: int, notify: Notify) -> Floats:
     """NaN where there is none. Of several, as for day and night, the lowest counts."""
     limits_db, used = np.full(count, np.nan), []
     for column, cells in fields:
@@ -119,12 +123,12 @@ def warn_of_noise(problem: Problem, notify: Notify) -> None:
         return
     if unlimited := int(np.isinf(noise.limits_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
-        notify(InputWarning(f"{NOISE}: {without}, so only the level is given; add --noise-limit"))
+        notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
     silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]
     if silent_m and (near := (KDTree(noise.xy_m).query(np.vstack(silent_m))[0] < _EARSHOT_M).sum()):
         notify(
             InputWarning(
-                f"{NOISE}: {counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a "
+                f"noise: {counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a "
                 "dwelling went unheard; give their sound power, as --neighbours FILE@105dB"
             )
         )

@@ -12,17 +12,17 @@ import shapely
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import INSTALL, can_route
-from windlayout.constraints.site import Exclusion, Site
+from windlayout.constraints.site import Exclusion, Origin, Site, with_derived_zones
 from windlayout.domain.costs import Costs
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.assembly.costs.figures import COSTS, default
-from windlayout.inputs.assembly.layouts import is_yaml_layout, on_site
+from windlayout.inputs.assembly.costs.figures import default
+from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.points import read_places
+from windlayout.inputs.formats.points import is_yaml_layout, read_points
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points
@@ -31,10 +31,9 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
-from windlayout.support.notices import InputWarning, Notify, about
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
-_CLOSED = " (closed to cables)"
 _CLEAR_M = 1.0
 """Between a turbine and such ground, so that its cable can leave."""
 
@@ -60,7 +59,7 @@ def load_cabling(
         if options.cables or options.cable_exclude:
             raise InputError("--cables and --cable-exclude need a --substation")
         if costs:
-            notify(InputWarning(f"{COSTS}: cables are left out; add --substation"))
+            notify(InputWarning("costs: cables are left out; add --substation", CHECKED_AGAIN))
         return None
     preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
     if not (text or start or costs):
@@ -82,7 +81,8 @@ def load_cabling(
     if cabling.defaults:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
-        notify(f"{COSTS}: cables have the {cabling.defaults} defaults, as --cables {listed} gives")
+        line = f"costs: cables have the {cabling.defaults} defaults, as --cables {listed} gives"
+        notify(Notice(line, CHECKED_AGAIN))
     zones = (*cabling.exclusions, *_zones(options, site, places_m, turbine, notify))
     for zone in zones:
         for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):
@@ -103,8 +103,8 @@ def _places_m(entry: Any, site: Site, crs: str | None, notify: Notify) -> Floats
         with naming(entry):
             if is_yaml_layout(Source(entry)):
                 return _of_plant_m(entry, site, crs)
-            points = read_places(entry, about(entry, notify))[0]
-        return on_site(entry, points, site, crs, notify, noun="substation")
+            points = read_points(entry, about(entry, notify), are_buildings=True)
+        return points_on_site(entry, points, site, crs, notify, noun="substation")
     xy = finite_array("--substation", numbers_in(entry) if isinstance(entry, str) else entry)
     if xy.shape != (2,):
         raise InputError(f"--substation takes a file or one pair X,Y, and not {entry!r:.60}")
@@ -113,7 +113,7 @@ def _places_m(entry: Any, site: Site, crs: str | None, notify: Notify) -> Floats
         points = points._replace(
             degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
         )
-    return on_site("--substation", points, site, crs, notify, noun="substation")
+    return points_on_site("--substation", points, site, crs, notify, noun="substation")
 
 
 def _of_plant_m(path: str | Path, site: Site, crs: str | None) -> Floats:
@@ -170,18 +170,17 @@ def _zones(
         crs=options.crs,
     )
 
-    def tell(line: str) -> None:
-        notify(type(line)(line.replace(": turbines keep", ": cables and turbines keep")))
-
     frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
-    return load_site(asked, frame, turbine.rotor_diameter_m, tell).exclusions
+    return load_site(asked, frame, turbine.rotor_diameter_m, notify).exclusions
 
 
 def site_within_reach(site: Site, cabling: Cabling | None) -> Site:
     """No turbine may stand where no cable may go."""
-    zones = [zone for zone in site.exclusions if not zone.name.endswith(_CLOSED)]
-    zones += [
-        Exclusion(zone.geometry, zone.buffer_m + _CLEAR_M, zone.name + _CLOSED)
+    origin = Origin.CABLE_EXCLUSION
+    zones = [
+        Exclusion(
+            zone.geometry, zone.buffer_m + _CLEAR_M, f"{zone.name} (closed to cables)", origin
+        )
         for zone in (cabling.exclusions if cabling else ())
     ]
-    return site if tuple(zones) == site.exclusions else replace(site, exclusions=tuple(zones))
+    return with_derived_zones(site, zones, origin)

@@ -15,8 +15,6 @@ from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
 PRESETS = ("offshore", "onshore")
-COSTS = "costs"
-"""Starts each line that holds only for the problem that it was said of."""
 FIGURES = (*MONEY, "foundation_curve", "assumed_depth_m", "fixed_charge_rate", "currency")
 _SPELLINGS = {"assumed_depth": "assumed_depth_m", "defaults": "preset", "fcr": "fixed_charge_rate"}
 _FOUNDATION = {"foundation_per_kw", "foundation_curve"}
@@ -81,7 +79,7 @@ def load_costs(
     if in_dollars and given.get("currency", "$").upper() not in ("$", "USD", "US$"):
         notify(
             InputWarning(
-                f"{COSTS}: nothing is converted, and these are defaults in dollars: "
+                f"costs: nothing is converted, and these are defaults in dollars: "
                 f"{', '.join(in_dollars)}; give them under [costs]"
             )
         )
@@ -91,7 +89,7 @@ def load_costs(
 def _fitted_curve(fit: Mapping[str, float], rated_mw: float, notify: Notify) -> Any:
     if not _FIT_MW[0] <= rated_mw <= _FIT_MW[1]:
         notify(
-            f"{COSTS}: the default foundation was fitted to {_FIT_MW[0]} to {_FIT_MW[1]} MW "
+            f"costs: the default foundation was fitted to {_FIT_MW[0]} to {_FIT_MW[1]} MW "
             f"turbines, not {rated_mw:.3g}"
         )
     depths_m = np.array([10.0, 50.0])

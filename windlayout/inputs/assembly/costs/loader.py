@@ -13,24 +13,24 @@ from windlayout.domain.seabed import Seabed
 from windlayout.inputs.assembly.bathymetry import load_seabed
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling
-from windlayout.inputs.assembly.costs.figures import COSTS, default, load_costs, named_figures
+from windlayout.inputs.assembly.costs.figures import default, load_costs, named_figures
 from windlayout.inputs.assembly.plant_cables import Electrical
 from windlayout.inputs.options.shares import read_losses
 from windlayout.support.errors import InputError
-from windlayout.support.notices import InputWarning
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning
 
 
 class CostLoader:
     def __init__(self, context: LoadContext, table: Mapping[str, Any] | None) -> None:
         self._context, self._options, self._base = context, context.options, context.base
-        self._notify, self._figures = context.notify, named_figures(table)
+        self._notify, self._figures = context.notify_about(CHECKED_AGAIN), named_figures(table)
 
     @cached_property
     def _own_losses(self) -> Mapping[str, float] | None:
         """As the user gave them, now or for the base."""
         given, base = self._options.losses, self._base
         if (given := self._figures.get("losses") if given is None else given) is not None:
-            return read_losses(given, self._notify)
+            return read_losses(given, self._context.notify_about("losses"))
         is_default = base and base.costs and "losses" not in base.costs.given
         return base.losses if base and base.losses and not is_default else None
 
@@ -39,7 +39,7 @@ class CostLoader:
         if self._own_losses is not None or self.costs is None:
             return self._own_losses or {}
         share = default(self.costs.preset, "losses")
-        self._notify(f"{COSTS}: losses beside wakes are the default, {share:.1%}; see --losses")
+        self._notify(f"costs: losses beside wakes are the default, {share:.1%}; see --losses")
         return {"other losses": share}
 
     @cached_property
@@ -63,7 +63,7 @@ class CostLoader:
         if start and self._options.turbine_type and not self._options.cables:
             self._notify(
                 InputWarning(
-                    f"{COSTS}: cables carry as many turbines as of the former type; see --cables"
+                    "cables carry as many turbines as of the former type; see --cables", "cables"
                 )
             )
         plant = self._context.plant.electrical if self._context.plant else Electrical()
@@ -74,7 +74,7 @@ class CostLoader:
             self.costs,
             self._context.site,
             self._context.turbine,
-            self._notify,
+            self._context.notify_about("substation"),
         )
 
     @cached_property
@@ -92,11 +92,16 @@ class CostLoader:
             else None
         )
         seabed = load_seabed(
-            self._options, plant, start, is_priced, self._context.site, self._notify
+            self._options,
+            plant,
+            start,
+            is_priced,
+            self._context.site,
+            self._context.notify_about("depth"),
         )
         if self.costs and is_priced and seabed is None:
             depth_m = self.costs.assumed_depth_m
             self._notify(
-                f"{COSTS}: every foundation is priced at a depth of {depth_m:g} m; see --depth"
+                f"costs: every foundation is priced at a depth of {depth_m:g} m; see --depth"
             )
         return seabed

@@ -48,7 +48,7 @@ class ExclusionOptions(NamedTuple):
 def exclusions_from_shapes(
     site: Site, shapes: Shapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
 ) -> list[Exclusion]:
-    source = shapes.frame.system(exclusion_options.crs) or locating.user_crs(site)
+    source = locating.likely_systems(site, exclusion_options.crs, shapes.frame)[0]
     if site.crs is None and source is not None:
         if systems.is_geographic(source):
             raise InputError("is in degrees, but the site has no coordinate system; add --crs")
@@ -91,7 +91,7 @@ def exclusions_from_shapes(
     ):
         if not geometry.is_empty:
             zones.append(Exclusion(geometry, thin_m, name))
-            notify(f"turbines keep {thin_m:g} m from its {counted(count, noun)}")
+            notify(f"a buffer of {thin_m:g} m is excluded around its {counted(count, noun)}")
     if not any(shapely.dwithin(site.outline, zone.geometry, zone.buffer_m) for zone in zones):
         notify("lies wholly outside the site and excludes nothing")
         if not len(near_site(parts, source, site, _PLAUSIBLE_M)):

@@ -44,7 +44,8 @@ def wind_at_hub(
     if grid is not None and factor != 1:
         grid = grid.sped_up(factor)
     if grid is not None and site is not None:
-        system, is_guess = placing.grid_system(site, options.crs)
+        system = placing.grid_system(site, options.crs)
+        is_guess = system not in locating.likely_systems(site, options.crs)
         if system and system != site.crs:
             line = (
                 f"is taken to be in {systems.describe(system)}, and was laid onto the site's axes"
@@ -69,7 +70,7 @@ def onto_site(
     hub: HubWind, north: str, options: ProblemOptions, site: Site, notify: Notify
 ) -> HubWind:
     north = options.wind_north or north
-    system = placing.grid_system(site, options.crs)[0] if hub.grid else locating.user_crs(site)
+    system = placing.grid_system(site, options.crs) if hub.grid else locating.user_crs(site)
     turn_deg = adapting.north_on_site_deg(site, system if north == "grid" else None)
     if turn_deg:
         notify(

@@ -5,7 +5,14 @@ import warnings
 
 import numpy as np
 
-from windlayout.inputs.formats.depth.grid import DepthReader, Locate, Soundings, corners, near
+from windlayout.inputs.formats.depth.grid import (
+    DepthFile,
+    DepthReader,
+    Locate,
+    corners,
+    from_grid,
+    near,
+)
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.source import Source
 from windlayout.support.errors import InputError, require_count, require_positive
@@ -15,7 +22,7 @@ from windlayout.support.notices import Notify
 _ENTRY = re.compile(r"\s*(n?[cr]o[lw]s|[xy]llc\w+|cellsize|d[xy]|nodata_value)\s+(\S+)", re.I)
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> Soundings:
+def _read(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     text, header, end = decode(source.data).replace(",", "."), {}, 0
     with expecting("raster in ESRI ASCII"):
         while entry := _ENTRY.match(text, end):
@@ -36,7 +43,7 @@ def _read(source: Source, locate: Locate, notify: Notify) -> Soundings:
     crs, box = locate(corners(*axes), read_text(beside).strip() if beside.is_file() else None)
     columns, rows = near(axes[0], axes[1], box, notify)
     grid = values.reshape(counts[::-1])[::-1].T
-    return Soundings(axes[0][columns], axes[1][rows], grid[columns, rows], crs)
+    return from_grid(axes[0][columns], axes[1][rows], grid[columns, rows], crs, "", notify)
 
 
 READER = DepthReader(lambda source: bool(_ENTRY.match(source.opening)), _read)

@@ -1,4 +1,4 @@
-"""Depths or elevations as a file gives them."""
+"""What the bathymetry readers share: cutting a grid to the site, and gridding points."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree, QhullError
 
+from windlayout.domain.seabed import Seabed
+from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 MOST_NODES = 1_000_000
+_NO_DATA = 9999
 _MOST_SCATTERED, _GRIDDED_NODES, _GAP = 200_000, 250_000, 8
 """The last is in usual distances between points."""
 
@@ -20,17 +23,15 @@ Locate = Callable[[Floats, str | None], tuple[str | None, Floats]]
 """From a file's corners and the system that it names: its system, and the site's box in that."""
 
 
-class Soundings(NamedTuple):
-    x: Floats
-    y: Floats
-    values: Floats
-    """[column, row], with NaN for no data."""
+class DepthFile(NamedTuple):
+    seabed: Seabed
+    """In the file's own coordinates, and with the file's own sign."""
     crs: str | None
-    label: str = ""
-    """What the file calls them."""
+    label: str
+    """What the file calls its values."""
 
 
-DepthReader = Reader[Callable[[Source, Locate, Notify], Soundings]]
+DepthReader = Reader[Callable[[Source, Locate, Notify], DepthFile]]
 
 
 def corners(x: Floats, y: Floats) -> Floats:
@@ -52,28 +53,44 @@ def near(x: Floats, y: Floats, box: Floats, notify: Notify) -> tuple[slice, slic
     return slice(*spans[0], stride), slice(*spans[1], stride)
 
 
+def from_grid(
+    x: Floats, y: Floats, values: Floats, crs: str | None, label: str, notify: Notify
+) -> DepthFile:
+    """Take `values[column, row]` on axes that rise or fall, less those that only mark a gap."""
+    columns, rows = np.argsort(x), np.argsort(y)
+    values = np.asarray(values, np.float64)[columns][:, rows]
+    values[~(np.abs(values) < _NO_DATA)] = np.nan
+    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    for end, inner in ((0, 1), (-1, -2)) if len(levels) > 8 else ():
+        is_apart = abs(levels[end] - levels[inner]) > 0.3 * np.ptp(levels)
+        if is_apart and counts[end] > 0.01 * values.size and levels[end]:
+            values[values == levels[end]] = np.nan
+            notify(
+                InputWarning(
+                    f"much of it is exactly {levels[end]:g}, far from any other value, which is "
+                    "taken as no data; check its axes too, with `windlayout inspect --out map.html`"
+                )
+            )
+    return DepthFile(Seabed.of(x[columns], y[rows], values), crs, label)
+
+
 def from_points(
     xy: Floats, values: Floats, crs: str | None, label: str, locate: Locate, notify: Notify
-) -> Soundings:
-    """The nodes of a grid in any order, or scattered points."""
+) -> DepthFile:
+    """Take the nodes of a grid in any order, or scattered points."""
     is_placed = np.isfinite(xy).all(axis=1)
     if is_placed.sum() < 3:
         raise InputError("needs at least three points with coordinates")
-    xy, values = xy[is_placed], np.where(np.abs(values) < 9999, values, np.nan)[is_placed]
+    xy, values = xy[is_placed], np.where(np.abs(values) < _NO_DATA, values, np.nan)[is_placed]
     crs, box = locate(corners(*xy.T), crs)
-    (x, columns), (y, rows) = (np.unique(axis, return_inverse=True) for axis in xy.T)
-    if (
-        min(len(x), len(y)) > 1
-        and len(x) * len(y) <= 5 * len(xy)
-        and (len(xy) > 25 or len(x) * len(y) == len(xy))
-    ):
-        grid = np.full((len(x), len(y)), np.nan)
-        grid[columns, rows] = values
-        columns_near, rows_near = near(x, y, box, notify)
-        return Soundings(x[columns_near], y[rows_near], grid[columns_near, rows_near], crs, label)
-    return Soundings(
-        *_gridded(xy[np.isfinite(values)], values[np.isfinite(values)], box, notify), crs, label
-    )
+    # Any few points lie on some sparse grid.
+    if axes := grid_axes(xy, 5 if len(xy) > 25 else 1, even=False):
+        (x, y), grid = axes, np.full(list(map(len, axes)), np.nan)
+        grid[*nearest_nodes(xy, axes).T] = values
+        columns, rows = near(x, y, box, notify)
+        return from_grid(x[columns], y[rows], grid[columns, rows], crs, label, notify)
+    has_value = np.isfinite(values)
+    return from_grid(*_gridded(xy[has_value], values[has_value], box, notify), crs, label, notify)
 
 
 def _gridded(

@@ -7,10 +7,11 @@ import numpy as np
 
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.depth.grid import (
+    DepthFile,
     DepthReader,
     Locate,
-    Soundings,
     corners,
+    from_grid,
     from_points,
     near,
 )
@@ -30,7 +31,7 @@ def _named(dataset: Any, pattern: str) -> str | None:
     return next((n for n in dataset.variables if re.fullmatch(pattern, str(n).lower())), None)
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> Soundings:
+def _read(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     with open_netcdf(source.path) as dataset:
         planes = [name for name, data in dataset.data_vars.items() if data.squeeze().ndim == 2]
         name = _named(dataset, _VALUES) or (planes[0] if len(planes) == 1 else None)
@@ -49,7 +50,7 @@ def _read(source: Source, locate: Locate, notify: Notify) -> Soundings:
             crs, box = locate(corners(x.values, y.values), crs)
             columns, rows = near(x.values, y.values, box, notify)
             values = data.transpose(*x.dims, *y.dims)[columns, rows].values * scale
-            return Soundings(x.values[columns], y.values[rows], values, crs, name)
+            return from_grid(x.values[columns], y.values[rows], values, crs, name, notify)
         if not x.dims == y.dims == data.dims:
             raise InputError(f"its {name} is not one value for each {x_name} and {y_name}")
         require_count("the number of its points", data.size, 3, limits.MAX_TABLE_CELLS)

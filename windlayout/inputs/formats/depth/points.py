@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.inputs.formats.depth.grid import DepthReader, Locate, Soundings, from_points
+from windlayout.inputs.formats.depth.grid import DepthFile, DepthReader, Locate, from_points
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, Column
@@ -26,7 +26,7 @@ def _role(column: Column) -> str | None:
     return "depth" if _VALUES.fullmatch(column.name) else coordinate_role(column)
 
 
-def read_table(source: Source, locate: Locate, notify: Notify) -> Soundings:
+def read_table(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     from windlayout.inputs.formats.tables.bulk import BulkColumns  # pandas is slow to import.
 
     table = Table(read_raw_table(source, notify, opening_only=True), _role, notify)
@@ -51,7 +51,7 @@ def bathymetry_of(site: Mapping[str, Any]) -> Any:
     return next((entry for key, entry in site.items() if key.lower() == "bathymetry"), None)
 
 
-def from_windio(entry: Any, locate: Locate, notify: Notify) -> Soundings:
+def from_windio(entry: Any, locate: Locate, notify: Notify) -> DepthFile:
     """A list of points, or a grid from an included NetCDF file."""
     with expecting("windIO bathymetry"):
         places, depth = entry.get("coordinates", entry), entry["depth"]
@@ -71,7 +71,7 @@ def from_windio(entry: Any, locate: Locate, notify: Notify) -> Soundings:
         return from_points(xy, values.ravel(), places.get("crs"), "depth", locate, notify)
 
 
-def _read_yaml(source: Source, locate: Locate, notify: Notify) -> Soundings:
+def _read_yaml(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     document = read_yaml(source.path)
     with expecting("windIO bathymetry"):
         entry = bathymetry_of(document.get("site", document))

@@ -68,10 +68,6 @@ def is_substation(feature: Feature) -> bool:
     return any(str(feature.fields.get(key)).startswith("substation") for key in ("kind", "layer"))
 
 
-def without_substations(shapes: Shapes) -> Shapes:
-    return shapes._replace(features=[one for one in shapes.features if not is_substation(one)])
-
-
 def enclosed_by(lines: Geometries) -> tuple[Geometries, Geometries]:
     """The areas inside lines that close, alone or end to end; and the lines that stay open."""
 

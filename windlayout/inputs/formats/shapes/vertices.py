@@ -13,7 +13,7 @@ from windlayout.inputs.formats.shapes.features import Feature, Shapes
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, describe
 from windlayout.inputs.formats.tables.numbers import parse_number
-from windlayout.inputs.formats.tables.points import read_points
+from windlayout.inputs.formats.tables.points import read_point_table
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -29,7 +29,7 @@ Key = tuple[str, ...]
 
 
 def read_vertex_table(source: Source, notify: Notify) -> Shapes:
-    points, table = read_points(source, notify)
+    points, table = read_point_table(source, notify)
     labels = _labels(table) if table else {}
     keys = list(zip(*(map(_folded, cells) for cells in labels.values()), strict=True))
     groups: dict[Key, list[int]] = {}
@@ -143,7 +143,7 @@ def warn_if_points_look_like_outline(source: Source, shapes: Shapes, notify: Not
     if len(shapes.features) > 1 or not shapely.area(shapes.parts).any():
         return
     notify("its rows are one outline; for points, label each row in a column named zone")
-    table = read_points(source, lambda _: None)[1]
+    table = read_point_table(source, lambda _: None)[1]
     for column, cells in _other_columns(table) if table else ():
         is_name = len(set(map(_folded, cells))) == len(cells) and parse_number(cells[0]) is None
         if is_name and not re.fullmatch(_VERTICES, column.name):

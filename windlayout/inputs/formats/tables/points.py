@@ -1,6 +1,7 @@
 """Tables of points: turbine positions and boundary vertices."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -45,11 +46,16 @@ _METRES = {"m": 1.0, "km": 1000.0, "ft": FOOT_M, "us ft": 1200 / 3937}
 _MAP_COORDINATE_M = 1e4
 
 
+Attributes = Sequence[tuple[Column, list[str]]]
+"""Each other column of a table, or field of a GIS file, with its value for each point."""
+
+
 class Points(NamedTuple):
     xy: Floats
     frame: Frame = Frame()
     degrees: "Points | None" = None
     """The same points in longitude and latitude, where a table gives both."""
+    attributes: Attributes = ()
 
 
 def coordinate_role(column: Column) -> str | None:
@@ -57,7 +63,7 @@ def coordinate_role(column: Column) -> str | None:
     return _ROLES(describe(column.position, label))
 
 
-def read_points(source: Source, notify: Notify) -> tuple[Points, Table | None]:
+def read_point_table(source: Source, notify: Notify) -> tuple[Points, Table | None]:
     """With the table, whose other columns may say more of each point."""
     raw = read_raw_table(source, notify)
     sideways = _turbines_as_columns(raw, notify)

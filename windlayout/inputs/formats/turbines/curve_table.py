@@ -10,10 +10,9 @@ from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.raw import read_raw_table
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
-from windlayout.inputs.formats.turbines.sheet import DataSheet, curve
+from windlayout.inputs.formats.turbines.sheet import DataSheet, TurbineRequest, curve
 from windlayout.inputs.formats.wind.measured import SPEED_UNITS
 from windlayout.inputs.formats.wind.vocabulary import SPEED_NAMES
-from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.notices import InputWarning, Notify
@@ -54,7 +53,7 @@ def _role(column: Column) -> str | None:
     return _ROLES(bare) if bare.name or not is_variant else "power"
 
 
-def read_curve_table(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
+def read_curve_table(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
     table = Table(read_raw_table(source, notify), _role, notify)
     speeds_ms = table.numbers(table.column("speed"), SPEED_UNITS)
     columns = table.roles.get("power") or [table.column("power")]
@@ -68,9 +67,9 @@ def read_curve_table(source: Source, options: TurbineOptions, notify: Notify) ->
     ]
     if len({variant[:2] for variant in variants}) < len(variants):
         table.column("power")
-    chosen = chosen_variant(variants, options, notify)
+    chosen = chosen_variant(variants, request, notify)
     power = variants[chosen].power
-    unit_w = _unit_w(_bare(columns[chosen]), table.title, power.values.max(), options, notify)
+    unit_w = _unit_w(_bare(columns[chosen]), table.title, power.values.max(), request, notify)
     return DataSheet(
         source.path.stem,
         TabulatedCurve(power.speeds_ms, power.values * unit_w),
@@ -112,7 +111,7 @@ def rated_power_w(given: float | str) -> float:
 
 
 def _unit_w(
-    column: Column, title: str, peak: float, options: TurbineOptions, notify: Notify
+    column: Column, title: str, peak: float, request: TurbineRequest, notify: Notify
 ) -> float:
     unit = column.unit or (column.name if column.name in _WATTS else "")
     has_no_unit = re.search(r"[\[(]\s*(-|1)\s*[\])]", column.label)
@@ -120,13 +119,13 @@ def _unit_w(
         has_no_unit or unit in ("%", "pu", "p.u.") or re.search(_NORMALIZED, column.name)
     )
     whole = next((whole for whole in (1, 100) if abs(peak / whole - 1) <= 0.05), None)
-    if options.rated_power is not None:
+    if request.rated_power is not None:
         if unit in _WATTS or (whole is None and (peak > 1 or not is_normalized)):
             raise InputError("--rated-power is for a normalized curve, which peaks at 1 or 100")
-        return rated_power_w(options.rated_power) / (whole or 1)
+        return rated_power_w(request.rated_power) / (whole or 1)
     if unit in _WATTS:
         return _WATTS[unit]
-    area_m2 = math.pi * (options.rotor_diameter_m or 0) ** 2 / 4
+    area_m2 = math.pi * (request.rotor_diameter_m or 0) ** 2 / 4
     if (is_normalized and (whole or peak < 1)) or (
         not unit and whole == 1 and _LOWEST_W_PER_M2 * area_m2 > 1e6
     ):

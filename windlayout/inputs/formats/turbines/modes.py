@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
-from windlayout.inputs.options.catalog import TurbineOptions
+from windlayout.inputs.formats.turbines.sheet import TurbineRequest
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 
@@ -20,9 +20,9 @@ class Variant(NamedTuple):
     power: TabulatedCurve
 
 
-def chosen_variant(variants: Sequence[Variant], options: TurbineOptions, notify: Notify) -> int:
+def chosen_variant(variants: Sequence[Variant], request: TurbineRequest, notify: Notify) -> int:
     """The first mode, or the one of that name or number, in the air nearest to the site's."""
-    mode, site_kg_m3 = options.turbine_mode, options.air_density_kg_m3 or STANDARD_AIR_KG_M3
+    mode, site_kg_m3 = request.turbine_mode, request.air_density_kg_m3 or STANDARD_AIR_KG_M3
 
     def off_site(at: int) -> float:
         return abs(variants[at].density_kg_m3 - site_kg_m3)

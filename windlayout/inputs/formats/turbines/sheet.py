@@ -15,12 +15,24 @@ from windlayout.domain.turbine import (
     Turbine,
 )
 from windlayout.inputs.formats.source import Reader, Source
-from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
 _PLAUSIBLE_W_PER_M2 = (20, 5000)
+
+
+class TurbineRequest(NamedTuple):
+    """What a turbine reader is told. Each field replaces a guess."""
+
+    turbine_mode: str | int | None = None
+    rated_power: float | str | None = None
+    rotor_diameter_m: float | None = None
+    air_density_kg_m3: float | None = None
+
+
+class MissingSizeError(InputError):
+    """The file does not give the turbine's rotor diameter or hub height."""
 
 
 class DataSheet(NamedTuple):
@@ -38,8 +50,8 @@ class DataSheet(NamedTuple):
         height_m = self.hub_height_m if hub_height_m is None else hub_height_m
         if diameter_m is None or height_m is None:
             missing = {"--rotor-diameter": diameter_m, "--hub-height": height_m}
-            options = " and ".join(option for option, value in missing.items() if value is None)
-            raise InputError(f"does not give the turbine's size; add {options}, in metres")
+            flags = " and ".join(option for option, value in missing.items() if value is None)
+            raise MissingSizeError(f"does not give the turbine's size; add {flags}, in metres")
         density_kg_m3 = self.air_density_kg_m3
         if not AIR_RANGE_KG_M3[0] <= density_kg_m3 <= AIR_RANGE_KG_M3[1]:
             notify(f"its air density of {density_kg_m3:g} is taken as {STANDARD_AIR_KG_M3} kg/m³")
@@ -62,13 +74,13 @@ class DataSheet(NamedTuple):
         return turbine
 
 
-TurbineReader = Reader[Callable[[Source, TurbineOptions, Notify], DataSheet]]
+TurbineReader = Reader[Callable[[Source, TurbineRequest, Notify], DataSheet]]
 
 
-def refuse_curve_options(options: TurbineOptions, has_modes: bool = False) -> None:
-    if options.rated_power is not None:
+def refuse_curve_options(request: TurbineRequest, has_modes: bool = False) -> None:
+    if request.rated_power is not None:
         raise InputError("--rated-power is for a table with a normalized power curve")
-    if options.turbine_mode is not None and not has_modes:
+    if request.turbine_mode is not None and not has_modes:
         raise InputError("--turbine-mode is for a .wtg file or a table with several power curves")
 
 

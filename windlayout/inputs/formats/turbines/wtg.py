@@ -12,17 +12,17 @@ from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
 from windlayout.inputs.formats.turbines.sheet import (
     DataSheet,
     TurbineReader,
+    TurbineRequest,
     curve,
     refuse_curve_options,
 )
-from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support import limits
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
 
-def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
-    refuse_curve_options(options, has_modes=True)
+def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
+    refuse_curve_options(request, has_modes=True)
     root = parse_xml(source.data)
     tables = root.findall(".//{*}PerformanceTable")
     if not tables:
@@ -35,7 +35,7 @@ def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
         )
         for table in tables
     ]
-    chosen = chosen_variant(variants, options, notify)
+    chosen = chosen_variant(variants, request, notify)
     table, power = tables[chosen], variants[chosen].power
     thrust = _curve(table, "ThrustCoEfficient")
 

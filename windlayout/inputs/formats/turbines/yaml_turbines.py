@@ -11,16 +11,16 @@ from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.turbines.sheet import (
     DataSheet,
     TurbineReader,
+    TurbineRequest,
     curve,
     refuse_curve_options,
 )
-from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.notices import Notify
 
 
-def _read(source: Source, options: TurbineOptions, notify: Notify) -> DataSheet:
-    refuse_curve_options(options)
+def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
+    refuse_curve_options(request)
     document = read_yaml(source.path)
     if "power_thrust_table" in document:
         with expecting("FLORIS turbine"):

@@ -1,13 +1,12 @@
 """From Weibull climates at points, in any order, to the part of a grid that is near the site."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 from scipy.spatial import KDTree
 
-from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.domain.grid import FREQUENCY, SCALE, WindGrid
+from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.support import limits
@@ -22,8 +21,6 @@ Climates = Iterator[Floats]
 _MARGIN_M = 1000.0
 _AROUND_POINTS_M = 100.0
 _NODES_PER_POINT = 50
-_ON_NODE = 0.05
-"""Of a cell. Files round their coordinates to the metre."""
 _MEAN_OF_POINTS = 2000
 _LEAST_SCALE_MS = 0.1
 
@@ -43,12 +40,12 @@ def wind_from_nodes(
         wind = wind_from_weibull(directions_deg, shares, scale_ms, shape, notify, request.calms)
         return wind._replace(north="grid")
     _require_at_site(xy, request.site_box)
-    if axes := _lattice(xy):
+    if axes := grid_axes(xy, _NODES_PER_POINT, even=True):
         grid = _from_lattice(xy, axes, sectors, climates, request.site_box, notify)
     else:
         grid = _from_scattered(xy, climates, notify)
     if request.calms:
-        grid.climate[:, :, FREQUENCY] *= 1 - request.calms
+        grid.values[:, :, FREQUENCY] *= 1 - request.calms
     return MeasuredWind(grid.mean_rose(sample_nodes(grid), "wind"), north="grid", grid=grid)
 
 
@@ -73,27 +70,6 @@ def _require_at_site(xy: Floats, site_box: Floats | None) -> None:
         )
 
 
-def _lattice(xy: Floats) -> list[Floats] | None:
-    """The x and y of the rows and columns, if the points stand in such."""
-    axes = [np.unique(values) for values in xy.T]
-    if min(map(len, axes)) < 2:
-        return None
-    if len(axes[0]) * len(axes[1]) <= len(xy):
-        return axes
-    even = []
-    for axis in axes:
-        steps = (axis - axis[0]) / np.diff(axis).min()
-        if steps[-1] > 10 * len(axis):
-            return None
-        step = np.ptp(axis) / np.round(np.diff(axis) / np.quantile(np.diff(axis), 0.3)).sum()
-        steps = (axis - axis[0]) / step
-        if np.abs(steps - steps.round()).max() > _ON_NODE:
-            return None
-        even.append(np.linspace(axis[0], axis[-1], round(steps[-1]) + 1))
-    is_dense = len(even[0]) * len(even[1]) <= _NODES_PER_POINT * len(xy)
-    return even if is_dense and max(map(len, axes)) < 0.75 * len(xy) else None
-
-
 def _from_lattice(
     xy: Floats,
     axes: list[Floats],
@@ -103,9 +79,7 @@ def _from_lattice(
     notify: Notify,
 ) -> WindGrid:
     whole = " × ".join(f"{len(axis):,}" for axis in axes)
-    nodes = np.column_stack(
-        [((a[1:] + a[:-1]) / 2).searchsorted(at) for a, at in zip(axes, xy.T, strict=True)]
-    )
+    nodes = nearest_nodes(xy, axes)
     for at, (low, high) in enumerate([] if site_box is None else site_box.T):
         first = max(axes[at].searchsorted(low - _MARGIN_M, "right") - 1, 0)
         axes[at] = axes[at][first : axes[at].searchsorted(high + _MARGIN_M) + 1]
@@ -128,9 +102,7 @@ def _from_lattice(
         top_scale_ms = np.fmax(top_scale_ms, np.fmax.reduce(block[:, SCALE]).astype(np.float32))
     part = f", of which {shape[0]:,} × {shape[1]:,} are near the site" * (not is_near.all())
     notify(f"is a grid of {whole} nodes{part}; wakes run straight and level over it")
-    return replace(
-        filled_grid(axes, climate.reshape(*shape, 3, sectors)), top_scale_ms=top_scale_ms
-    )
+    return WindGrid.of(axes[0], axes[1], climate.reshape(*shape, 3, -1), top_scale_ms=top_scale_ms)
 
 
 def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
@@ -146,8 +118,9 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
     around = np.array([xy.min(axis=0) - _AROUND_POINTS_M, xy.max(axis=0) + _AROUND_POINTS_M])
     axes = [np.unique(values) for values in np.vstack([xy, around]).T]
     nearest = KDTree(xy).query(grid_points(axes))[1].reshape(len(axes[0]), -1)
-    climate = _cleaned(np.concatenate(list(climates)))
-    return filled_grid(axes, climate.astype(np.float32)[nearest])
+    climate = _cleaned(np.concatenate(list(climates))).astype(np.float32)[nearest]
+    top_scale_ms = np.fmax.reduce(climate[:, :, SCALE], axis=(0, 1))
+    return WindGrid.of(axes[0], axes[1], climate, top_scale_ms=top_scale_ms)
 
 
 def _cleaned(block: Floats) -> Floats:
@@ -168,15 +141,3 @@ def _cleaned(block: Floats) -> Floats:
     )
     climate[~known] = np.nan
     return climate
-
-
-def filled_grid(axes: list[Floats], climate: Floats) -> WindGrid:
-    """Nodes that are NaN have no data."""
-    known = np.isfinite(climate[:, :, SHAPE, 0])
-    if not known.any():
-        raise InputError("has no data near the site")
-    if not known.all():
-        nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
-        climate[~known] = climate[tuple(nearest[:, ~known])]
-    top_scale_ms = climate[:, :, SCALE].max(axis=(0, 1))
-    return WindGrid(axes[0], axes[1], climate, known, top_scale_ms)
