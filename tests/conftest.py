@@ -10,6 +10,17 @@ from windlayout.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "data" / "example"
+FIGURES = [
+    "layout",
+    "wake",
+    "rose",
+    "power",
+    "yield",
+    "waterfall",
+    "convergence",
+    "substrates",
+    "noise",
+]
 
 settings.register_profile(
     "seeded",

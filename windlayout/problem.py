@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
-from windlayout.constraints.check import Feasibility, Rules, check_layout
+from windlayout.constraints.check import ConstraintSet, Feasibility, feasibility_of
 from windlayout.constraints.derived_zones import within_wind_data
 from windlayout.constraints.kept import Kept
+from windlayout.constraints.min_spacing import MinimumSpacing
 from windlayout.constraints.noise import Noise
+from windlayout.constraints.protocol import Constraint, FarmContext
 from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Site
+from windlayout.constraints.site_limits import Boundary, ExclusionZones
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
@@ -36,10 +39,12 @@ from windlayout.support.errors import InputError, require_count, require_positiv
 from windlayout.support.records import LABEL, are_equal
 
 if TYPE_CHECKING:
+    from windlayout.evaluation import Evaluation
     from windlayout.kernels.exact import ExactModel
 
 _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
+_REBUILT = ("_model", "_constraint_set")
 _SMALL_LAYOUT = 2_000
 _SENSITIVITY_STEP = 0.04
 
@@ -86,11 +91,16 @@ class Problem:
     """Its limits are among the site's exclusions."""
     cabling: Cabling | None = None
     costs: Costs | None = None
+    constraints: tuple[Constraint, ...] = ()
+    """Further constraints, which have no field of their own."""
     notice_topics: Mapping[str, str] = field(default_factory=dict, metadata=LABEL)
     """The topic of each of `notices` and `warnings` that has one, by its text."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
+        object.__setattr__(self, "constraints", tuple(self.constraints))
+        if not all(isinstance(one, Constraint) for one in self.constraints):
+            raise InputError("`constraints` holds something that is not a constraint")
         object.__setattr__(self, "site", within_wind_data(self.site, self.conditions.grid))
         yields.require_shares(self.losses, self.uncertainty)
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
@@ -114,9 +124,14 @@ class Problem:
         return Conditions(self.turbine, self.rose, self.wake, *flow)
 
     @cached_property
-    def _rules(self) -> Rules:
-        spacing = Spacing(self.min_spacing_m, self.spacing_ellipse)
-        return Rules(self.site, spacing, self.conditions, self.kept, self.rows, self.noise)
+    def _constraint_set(self) -> ConstraintSet:
+        members: list[Constraint] = (
+            [Boundary(), ExclusionZones()] if self.site.exclusions else [Boundary()]
+        )
+        members.append(MinimumSpacing(Spacing(self.min_spacing_m, self.spacing_ellipse)))
+        kept_m = self.kept.xy_m if self.kept else np.empty((0, 2))
+        farm = FarmContext(self.site, self.conditions, self.min_spacing_m, kept_m)
+        return ConstraintSet(farm, (*members, *optional_constraints(self)))
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
         """AEP in MWh: a float for one layout, an array for a batch (layouts, turbines, 2).
@@ -145,7 +160,7 @@ class Problem:
         return Energy(
             self._model.net_mwh(self._centred(layout_m)),
             math.fsum(gross_mwh),
-            len(layout_m) * self.turbine.rated_power_w / 1e6,
+            math.fsum(one.rated_power_w for one in self.conditions.types_of(layout_m)) / 1e6,
             gross_mwh,
             replace(self, neighbours=()).aep(layout_m) if self.neighbours else None,
         )
@@ -156,7 +171,7 @@ class Problem:
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
         """Constraint margins, and every violation with its turbines and metres or decibels."""
-        return check_layout(as_layout(xy_m), self._rules)
+        return feasibility_of(self._constraint_set.checks(as_layout(xy_m)))
 
     def route(self, xy_m: ArrayLike) -> Network:
         """A checked cable network. The router stops on time, so a repeat may differ."""
@@ -169,13 +184,20 @@ class Problem:
         network = self.route(xy_m) if self.cabling and network is None else network
         return cost_of(self, as_layout(xy_m), self.aep(xy_m), network.cost if network else 0.0)
 
+    def evaluate(
+        self, xy_m: ArrayLike, network: Network | None = None, *, route: bool = True
+    ) -> "Evaluation":
+        from windlayout.evaluation import evaluate
+
+        return evaluate(self, as_layout(xy_m), network, route)
+
     def with_directions(self, directions: int) -> "Problem":
         """The same problem with each wind sector spread over `directions` equal bins."""
         return replace(self, rose=self.rose.resampled(directions))
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled arrays are rebuilt where they are needed, aligned for that machine."""
-        return {name: value for name, value in vars(self).items() if name != "_model"}
+        return {name: value for name, value in vars(self).items() if name not in _REBUILT}
 
     def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
         layouts_m = as_layout(xy_m, batch)
@@ -193,8 +215,14 @@ class Problem:
         return _exact_model(self.conditions, self.site.origin_m)
 
 
-def rules_of(problem: Problem) -> Rules:
-    return problem._rules
+def optional_constraints(problem: Problem) -> list[Constraint]:
+    """Those beyond the site and the spacing: each field that is one, and then `constraints`."""
+    values = [getattr(problem, entry.name) for entry in fields(problem)]
+    return [one for one in (*values, *problem.constraints) if isinstance(one, Constraint)]
+
+
+def constraints_of(problem: Problem) -> ConstraintSet:
+    return problem._constraint_set
 
 
 def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
@@ -223,15 +251,6 @@ def cost_of(problem: Problem, xy_m: Floats, aep_mwh: float, cable_cost: float) -
         yields.after_losses_mwh(aep_mwh, problem.losses),
     )
     return cost_of_energy(problem.costs, xy_m, rated_kw, problem.seabed, cable_cost, net_mwh)
-
-
-def known_cost(
-    problem: Problem, xy_m: Floats, aep_mwh: float, network: Network | None
-) -> CostOfEnergy | None:
-    """None without costs, or while a network is missing."""
-    if problem.costs is None or (problem.cabling and network is None):
-        return None
-    return cost_of(problem, xy_m, aep_mwh, network.cost if network else 0.0)
 
 
 def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
@@ -267,6 +286,6 @@ def is_same(problem: Problem, other: Problem) -> bool:
         unused.add("turbulence")
     if not problem.neighbours:
         unused.add("shear")
-    if not (problem.wake.needs_turbulence or problem.neighbours or problem.noise):
+    if not (problem.wake.needs_turbulence or problem.neighbours or optional_constraints(problem)):
         unused.add("hub_height_m")
     return are_equal(problem, other, unused)

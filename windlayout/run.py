@@ -1,23 +1,28 @@
 """The result of a search: everything that a table, a ranking or a report is made from."""
 
 import math
+import platform
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache
+from importlib import metadata
 from typing import Any
 
-from windlayout.constraints.check import Feasibility
-from windlayout.domain.costs import CostOfEnergy
+import numpy as np
+
 from windlayout.domain.energy import Energy
-from windlayout.domain.losses import NetYield
 from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.problem import Problem, known_cost, net_yield
+from windlayout.evaluation import Evaluation
+from windlayout.problem import Problem
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
-from windlayout.support.files import PathLike
+from windlayout.support.version import __version__
 from windlayout.support.wording import counted
 
 _SURVIVING_GAIN = 2 / 3
+_UNFINISHED = (
+    "This run is unfinished, and this is its best layout so far. `windlayout resume` continues it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,7 @@ class FreeLayout:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(Evaluation):
     """A feasible layout with its problem, its exact energy and how it was found."""
 
     problem: Problem
@@ -77,22 +82,6 @@ class Run:
     network: Network | None = None
     """Routed when the search has finished."""
     routing_failure: str | None = None
-
-    @property
-    def aep_mwh(self) -> float:
-        return self.energy.aep_mwh
-
-    @cached_property
-    def net_yield(self) -> NetYield:
-        return net_yield(self.problem, self.xy_m, self.aep_mwh)
-
-    @cached_property
-    def cost(self) -> CostOfEnergy | None:
-        return known_cost(self.problem, self.xy_m, self.aep_mwh, self.network)
-
-    @cached_property
-    def feasibility(self) -> Feasibility:
-        return self.problem.check(self.xy_m)
 
     @property
     def gain(self) -> float:
@@ -120,22 +109,15 @@ class Run:
             f"for a real farm use --directions {FINE_DIRECTIONS}."
         )
 
-    def save(self, path: PathLike, *, force: bool = False) -> None:
-        """Write the run to an HDF5 file, atomically. An existing file needs `force`."""
-        from windlayout.store.run_file import save_run
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The problem's warnings, and any about this result or its search."""
+        of_search = None if self.finished else _UNFINISHED, self.coarse_rose_warning
+        return (*super().warnings, *filter(None, of_search))
 
-        save_run(self, path, force)
-
-    def __repr__(self) -> str:
-        state = "" if self.finished else ", unfinished"
-        result = f"{counted(len(self.xy_m), 'turbine')}, {self.aep_mwh:,.2f} MWh{state}"
-        return f"<Run {self.problem.name!r}: {result}>"
-
-    def _repr_svg_(self) -> str:
-        """Notebooks draw the layout."""
-        from windlayout.outputs.figures.catalog import render_figure
-
-        return render_figure(self, "layout", "svg").decode()
+    @property
+    def _reservation(self) -> str | None:
+        return super()._reservation if self.finished else "unfinished run"
 
 
 def merit(run: Run) -> tuple[float, float]:
@@ -144,8 +126,31 @@ def merit(run: Run) -> tuple[float, float]:
     return -cost.lcoe_per_mwh if cost else -math.inf, run.aep_mwh
 
 
-def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
-    """The AEP on 360 directions of a layout whose AEP on the problem's own rose is known."""
-    if problem.rose.is_fine:
-        return aep_mwh
-    return float(problem.with_directions(FINE_DIRECTIONS).aep(xy_m))
+def search_of(evaluation: Evaluation) -> Run | None:
+    """The evaluation as a run, if a search found its layout."""
+    return evaluation if isinstance(evaluation, Run) and len(evaluation.history.seconds) else None
+
+
+def as_run(evaluation: Evaluation, command: str | None = None) -> Run:
+    """A run file holds a layout that was only scored as a finished run with an empty history."""
+    if isinstance(evaluation, Run):
+        return evaluation
+    xy_m, fine_mwh, nothing = evaluation.xy_m, evaluation.fine_aep_mwh, np.empty(0)
+    return Run(
+        *(evaluation.problem, SearchSettings(), xy_m, evaluation.energy, fine_mwh),
+        Reference(True, xy_m, evaluation.aep_mwh, fine_mwh),
+        History(nothing, nothing, nothing, (), np.empty((0, 0))),
+        seconds=0.0,
+        finished=True,
+        versions=software_versions(),
+        command=command,
+        network=evaluation.network,
+        routing_failure=evaluation.routing_failure,
+    )
+
+
+@cache
+def software_versions() -> dict[str, str]:
+    packages = ("numpy", "scipy", "numba", "shapely", "h5py")
+    ours = {"windlayout": __version__, "python": platform.python_version()}
+    return ours | {package: metadata.version(package) for package in packages}

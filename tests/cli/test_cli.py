@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import EXAMPLE, ROOT, write
+from conftest import EXAMPLE, FIGURES, ROOT, write
 
 import windlayout as wl
 from windlayout.cli import windlayout as group
@@ -15,7 +15,7 @@ from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.outputs.exports import FORMATS
-from windlayout.outputs.figures.catalog import FIGURES
+from windlayout.support.facts import Table
 from windlayout.support.resources import data_file
 
 SMALL = "optimize --radius 600 --turbines 4 --evaluations 200"
@@ -115,14 +115,14 @@ def test_one_turbine_on_a_fine_rose_reads_well(cli):
     ]
     texts = [result.out for result in results] + [Path("a.html").read_text("utf-8")]
     for text in texts:
-        assert re.search(r"Net AEP.*?\d\.\d\d MWh", text)
+        assert re.search(r"Net AEP +6,724 MWh", text)
         assert not re.search(r"1 turbines|-0\.0+%|fine rose|\w\(s\)", text)
 
 
 def test_a_narrow_terminal_never_cuts_a_number(capfd, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setenv("COLUMNS", "20")
-    show_table(("A", "B", "C"), [("1.23e-76", "4.56e-76", "7.89e-76")] * 2, range(3), optional=[1])
+    show_table(Table("ABC", [("1.23e-76", "4.56e-76", "7.89e-76")] * 2, range(3)), optional=[1])
     text = capfd.readouterr().out
     assert (text.count("1.23e-76"), text.count("4.56"), text.count("7.89e-76")) == (2, 0, 2)
 
@@ -192,7 +192,7 @@ def test_report_redraws_only_its_own_page(cli, run_file):
         ("export run.h5 --out junk.h5", "already exists"),
         ("report junk.h5", "not a run file"),
         ("report run.h5 --out a.doc", "must end in"),
-        ("report run.h5 --figure cat", "unknown figure"),
+        ("report run.h5 --figure cat", "has no figure"),
         ("resume absent.h5", "no such file"),
         ("compare junk.h5", "not a run file"),
         ("benchmark functions --functions F16", "unknown function"),

@@ -159,7 +159,7 @@ def test_the_neighbours_sound_power_is_given_or_missed():
         ("--rows 3", "at most 2"),
         ("--lane-width 500", "need --rows"),
         ("--rows 1 --lane-width 100 --row-tolerance 50", "under half"),
-        ("--rows 1 --method paper", "knows no rows"),
+        ("--rows 1 --method paper", "cannot align turbines"),
         ("--keep h.csv --turbines 1", "counts the kept ones too"),
         ("--keep h.csv --turbines 2", "none to place"),
         ("--noise-limit 40", "need --dwellings"),

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from conftest import FIGURES
 from playwright.sync_api import sync_playwright
 
 import windlayout as wl
-from windlayout.outputs.figures.catalog import FIGURES
+from windlayout.outputs.figures.catalog import pictures
 from windlayout.outputs.figures.maps import map_window
 from windlayout.outputs.figures.wake_field import WakeField
 
@@ -66,7 +67,7 @@ def test_the_page_answers_what_a_reader_asks(example_run):
     wl.write_report(example_run, "page.html")
     text = Path("page.html").read_text("utf-8")
     for expected in (
-        f"{example_run.aep_mwh:,.2f} MWh",
+        f"{example_run.aep_mwh:,.0f} MWh",
         "Capacity factor",
         "sheared from 70 m",
         "wrecks.shp",
@@ -94,6 +95,7 @@ def test_hostile_names_stay_text(case_run, example_run, name):
 def test_each_figure_alone(example_run, figure):
     noise = wl.Noise([[5000, 0]], 45, 105)
     run = replace(example_run, problem=replace(example_run.problem, noise=noise))
+    assert list(pictures(run)) == FIGURES
     wl.write_report(run, "figure.svg", figure=figure)
     assert Path("figure.svg").read_text("utf-8").rstrip().endswith("</svg>")
 

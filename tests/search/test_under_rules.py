@@ -10,10 +10,11 @@ import shapely
 from random_rules import faults, random_problem, trial, unit
 
 import windlayout as wl
-from windlayout.outputs.sections.constraints import row_cost_facts
-from windlayout.problem import rules_of
+from windlayout.constraints.forms import ReceptorLoad
+from windlayout.outputs.sections.search import row_cost_facts
+from windlayout.problem import constraints_of
 from windlayout.running import session, workers
-from windlayout.search.region.receptors import hearing_of, loads_and_slopes
+from windlayout.search.region.receptors import loads_and_slopes, receptor_table_of
 
 CASE = wl.load_case("iea37-16")
 SMALL = replace(CASE, turbine_count=9)
@@ -47,13 +48,13 @@ def test_the_separate_check_finds_each_kind_of_fault(case_run, rule, fault):
 
 
 def test_the_noise_table_errs_by_less_than_its_margin_and_has_its_slopes():
-    rule = rules_of(replace(CASE, noise=wl.Noise([[0, 0]], 41, 105))).noise_rule
-    hearing = hearing_of(rule, shapely.box(0, 0, 1, 1), np.zeros(2), 1)
+    (form,) = constraints_of(replace(CASE, noise=wl.Noise([[0, 0]], 41, 105))).forms(ReceptorLoad)
+    table = receptor_table_of([form], shapely.box(0, 0, 1, 1), np.zeros(2), 1)
     xy_m = np.outer(np.geomspace(20, 2e4, 5000), [0.6, 0.8])
-    (loads,), (slopes,) = loads_and_slopes(hearing, xy_m)
-    ratios = loads * rule.room / rule.of_one(np.hypot(*xy_m.T))
+    (loads,), (slopes,) = loads_and_slopes(table, xy_m)
+    ratios = loads * form.headroom / form.load_at(np.hypot(*xy_m.T))
     assert 1 < ratios.min() < ratios.max() < 1.001
-    ahead = loads_and_slopes(hearing, xy_m + [1e-6, 0])[0][0]
+    ahead = loads_and_slopes(table, xy_m + [1e-6, 0])[0][0]
     np.testing.assert_allclose((ahead - loads) / 1e-6, slopes[:, 0], 1e-3)
 
 

@@ -13,6 +13,7 @@ from windlayout.cli.flags import flags
 from windlayout.cli.paths import unused_path
 from windlayout.cli.studies import run_watched, spread
 from windlayout.support.errors import require_count
+from windlayout.support.facts import Table
 from windlayout.support.wording import counted
 
 _runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
@@ -106,7 +107,7 @@ def functions_command(**options: Any) -> None:
         return
     for title, rows in titled.items():
         show(title)
-        show_table(tables.HEADER, rows, range(2, 8), optional=(7, 4, 5))
+        show_table(Table(tables.HEADER, rows, range(2, 8)), optional=(7, 4, 5))
         show()
     show("\n".join([*notes, *(f"Wrote {path}" for path in paths)]))
 
@@ -127,7 +128,7 @@ def iea37_command(**options: Any) -> None:
     from windlayout.outputs.exports import export
     from windlayout.outputs.figures.catalog import render_figure
     from windlayout.outputs.ranking import rank_layouts
-    from windlayout.outputs.sections import facts
+    from windlayout.outputs.sections.ranking import ranking_notes, ranking_table
     from windlayout.paper.tables import markdown_table
     from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings
@@ -169,8 +170,8 @@ def iea37_command(**options: Any) -> None:
     text = [
         f"## {counted(count, 'run')} on {problem.name}, seeds {seeds[0]} to "
         f"{seeds[-1]}\n\n{markdown_table(header, rows)}",
-        f"## Table 4\n\n{markdown_table(facts.RANKING_HEADER, facts.ranking_rows(ranking))}",
-        "".join(f"- {line}\n" for line in facts.ranking_notes(ranking)),
+        f"## Table 4\n\n{markdown_table(*ranking_table(ranking)[:2])}",
+        "".join(f"- {line}\n" for line in ranking_notes(ranking)),
         *(
             f"## Table 5 and Figure 6: {m} "
             f"method\n\n```\n{export(run)}```\n\n![Layout](figure6-{m}.png)\n"
@@ -186,7 +187,7 @@ def iea37_command(**options: Any) -> None:
         ]
         show_json({"results": results, "files": list(map(str, paths))})
         return
-    show_table(header, rows, range(1, 5))
+    show_table(Table(header, rows, range(1, 5)))
     show("\nTable 4")
     show_rankings({problem.name: ranking})
     for method, run in best.items():

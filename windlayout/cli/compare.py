@@ -80,11 +80,11 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
 
 
 def show_rankings(rankings: dict[str, list["Entry"]]) -> None:
-    from windlayout.outputs.sections.facts import RANKING_HEADER, ranking_notes, ranking_rows
+    from windlayout.outputs.sections.ranking import ranking_notes, ranking_table
 
     for name, ranking in rankings.items():
         show(name)
-        show_table(RANKING_HEADER, ranking_rows(ranking), (0, 3, 4, 5), optional=(2, 7, 4))
+        show_table(ranking_table(ranking)._replace(remark=""), optional=(2, 7, 4))
         show()
     if rankings:
         show(

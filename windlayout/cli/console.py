@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from windlayout.support.facts import Fact, Table
 from windlayout.support.notices import as_notice
 
 if TYPE_CHECKING:
@@ -42,24 +43,20 @@ def show_json(result: dict[str, Any]) -> None:
     click.echo(json.dumps(result, indent=2, allow_nan=False))
 
 
-def show_pairs(pairs: Iterable[tuple[str, str]]) -> None:
-    for label, value in pairs:
-        show(f"{label:<20}{value}")
+def show_facts(facts: Iterable[Fact]) -> None:
+    for label, value, remark in facts:
+        show(f"{label:<21}{value}  ({remark})" if remark else f"{label:<21}{value}")
 
 
-def show_table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    right: Iterable[int] = (),
-    optional: Sequence[int] = (),
-) -> None:
+def show_table(source: Table, optional: Sequence[int] = ()) -> None:
     """A narrow terminal loses the `optional` columns, in their order. A number is never cut."""
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as RichTable
     from rich.text import Text
 
-    cells, numeric = [list(map(plain, row)) for row in rows], set(right)
+    header, numeric = source.header, source.numeric_columns
+    cells = [list(map(plain, row)) for row in source.rows]
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 400
     widths = {
         column: max(len(text) for text in (*title.split(), "", *(row[column] for row in cells)))
@@ -68,7 +65,7 @@ def show_table(
     for column in optional:
         if sum(widths.values()) + 2 * len(widths) > room:
             del widths[column]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     least = 0
     for column, width in widths.items():
         wraps = column not in numeric and width > _NARROWEST_WRAPPED
@@ -80,6 +77,8 @@ def show_table(
     for row in cells:
         table.add_row(*(Text(row[column]) for column in widths))
     Console(width=max(room, least)).print(table)
+    if source.remark:
+        show(source.remark)
 
 
 @contextmanager

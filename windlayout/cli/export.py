@@ -7,6 +7,7 @@ import click
 from windlayout.cli.console import note, say
 from windlayout.cli.flags import flags
 from windlayout.support.errors import InputError
+from windlayout.support.notices import InputWarning
 
 _BY_SUFFIX = {".md": "markdown", ".tex": "latex"}
 _BY_SUFFIX |= {f".{name}": name for name in ("csv", "geojson", "kml", "gpkg")}
@@ -41,6 +42,8 @@ def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
     data = content if isinstance(content, bytes) else content.encode()
     if not run.finished:
         note(f"{path} is an unfinished run; this is its best layout so far")
+    if broken := run.feasibility.violations:
+        note(InputWarning(f"the layout in {path} is infeasible: {broken[0].message}"))
     if out is None:
         click.echo(data, nl=False)
     else:

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import say, show, show_json
+from windlayout.cli.console import say, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.results import show_facts
-from windlayout.inputs.options.catalog import PROBLEM, CostOptions
+from windlayout.inputs.options.catalog import PROBLEM, CostOptions, RuleOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings
 
@@ -39,9 +38,9 @@ def command(**given: Any) -> None:
         require_writable(out, given["force"])
     found = _inspected(options)
     if out is not None:
-        from windlayout.outputs.report.inspection_page import inspection_page
+        from windlayout.outputs.report.html import html_page
 
-        write_atomically(out, inspection_page(found).encode("utf-8", "replace"), given["force"])
+        write_atomically(out, html_page(found.document()), given["force"])
     if given["json"]:
         show_json(found.json() | {"report_file": out})
         return
@@ -69,13 +68,15 @@ def _inspected(options: shared.Options) -> "Inspection":
     turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    has_more = gives("Rules", "Wakes", "Losses", CostOptions.GROUP) or "uncertainty" in options
+    has_more = (
+        gives(RuleOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP) or "uncertainty" in options
+    )
     problem = None
     if is_whole or (site and has_more):
         problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)
     turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
-        loader.lines.append(InputWarning("no ground is left; check --exclude and --setback"))
+        loader.lines.append(InputWarning("no area is left; check --exclude and --setback"))
     shared.tell(loader.lines, options)
     title = options.get("name") or (loader.title if site else Path(files[0]).name)
     lines = notes_and_warnings(loader.lines)

@@ -12,7 +12,6 @@ from windlayout.cli.paths import unused_path
 from windlayout.cli.results import conclude
 from windlayout.cli.studies import run_seeds
 from windlayout.inputs.options.catalog import PROBLEM, SEARCH
-from windlayout.support.errors import InputError
 from windlayout.support.notices import refuse_warnings
 
 
@@ -51,13 +50,12 @@ def command(**given: Any) -> None:
         path = Path(options["out"])
     require_writable(path, force=True)
     page = path.with_suffix(".html")
-    if str(page).lower() == str(path).lower():
-        raise InputError(f"{path}: --out names the run file (.h5); the report is written beside it")
+    shared.require_run_file_name(path)
     # If the run file exists too, that is the one to be told about, and `start_run` does.
     require_writable(page, force or path.exists())
     with Watch() as watch:
         hooks = Hooks(watch.progress, note, watch.stop)
-        line = shared.command_line(given["turbines"], settings.seed)
+        line = shared.command_line("optimize", seed=settings.seed)
         run = start_run(
             problem, settings, initial_m, options.get("workers"), path, force, hooks, line
         )

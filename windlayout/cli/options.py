@@ -2,14 +2,15 @@
 
 import shlex
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from windlayout.cli.console import note
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
-from windlayout.inputs.options.declaration import Kind
-from windlayout.support.notices import InputWarning, notes_and_warnings, refuse_warnings
+from windlayout.support.errors import InputError
+from windlayout.support.notices import InputWarning, notes_and_warnings, on_topic, refuse_warnings
 
 if TYPE_CHECKING:
     from windlayout.inputs.formats.tables.points import Points
@@ -53,31 +54,27 @@ def build_problem(
     layout: "Layout | None" = None,
 ) -> tuple["Problem", "Floats | None"]:
     """With the layout in the site's metres, if there is one."""
-    from dataclasses import replace
-
-    from windlayout.inputs.assembly.loader import Loader
+    from windlayout.inputs.assembly.loader import Loader, with_notices
     from windlayout.inputs.assembly.locating import points_on_site
 
-    loader = Loader(options | {"turbines": turbines}, base, [])
-    problem, xy_m, lines = loader.problem(), None, []
+    loader = Loader(options | {"turbines": turbines}, base, layout.lines if layout else [])
+    problem, xy_m, notify = loader.problem(), None, on_topic("initial", loader.lines.append)
     if layout:
-        lines = list(layout.lines)
-        xy_m = points_on_site(
-            layout.path, layout.points, problem.site, options.get("crs"), lines.append
-        )
-    tell([*lines, *loader.lines], options, base.notices if base else ())
-    return replace(problem, warnings=problem.warnings + notes_and_warnings(lines)[1]), xy_m
+        xy_m = points_on_site(layout.path, layout.points, problem.site, options.get("crs"), notify)
+    tell(loader.lines, options, base.notices if base else ())
+    return with_notices(problem, loader.lines), xy_m
 
 
 def read_layout_file(path: str) -> Layout:
     from windlayout.inputs.assembly.layouts import read_layout
 
     lines: list[str] = []
-    return Layout(path, read_layout(path, lines.append), lines)
+    return Layout(path, read_layout(path, on_topic("initial", lines.append)), lines)
 
 
 def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
     """If need be the initial layout gives the turbine count, and a run file the whole problem."""
+    from windlayout.running.driver import require_site
     from windlayout.store.run_file import is_run_file, load_run
 
     path, turbines = options.get("initial"), options.get("turbines")
@@ -85,6 +82,8 @@ def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
         return build_problem(options, turbines)
     layout = read_layout_file(path)
     base = load_run(path).problem if is_run_file(path) and not names_a_site(options) else None
+    if base:
+        require_site(base, path)
     if turbines is None and "case" not in options:
         turbines = len(layout.points.xy)
     return build_problem(options, turbines, base, layout)
@@ -94,15 +93,20 @@ def names_a_site(options: Options) -> bool:
     return any(option.one_of == "site" and name in options for name, option in PROBLEM.items())
 
 
-def command_line(turbines: int | None, seed: int) -> str:
-    """The `optimize` command that repeats one run of the present command."""
-    given = click.get_current_context().params | {"turbines": turbines, "seed": seed}
-    words = ["windlayout", "optimize"]
+def require_run_file_name(path: str | Path) -> None:
+    if Path(path).suffix.lower() == ".html":
+        raise InputError(f"{path}: --out names the run file, which ends in .h5")
+
+
+def command_line(*command: str, **changed: Any) -> str:
+    """The present options as this command, so that a report can say how to repeat its run."""
+    given, words = click.get_current_context().params | changed, ["windlayout", *command]
     for name in (*PROBLEM, *SEARCH, "settings", "initial"):
         option, value = OPTIONS[name], given.get(name)
-        if option.kind is Kind.SWITCH:
-            words += [option.flag] * bool(value)
-        elif value is not None:
+        if value is True:
+            words.append(option.flag)
+        elif value is not None and value is not False:
             for entry in value if isinstance(value, tuple) else [value]:
-                words += [option.flag, str(entry).removesuffix(".0" * isinstance(entry, float))]
+                text = str(entry).removesuffix(".0") if isinstance(entry, float) else str(entry)
+                words += [option.flag, text]
     return shlex.join(words)

@@ -2,16 +2,17 @@
 
 import statistics
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import Watch, note, say, show, show_json, show_pairs, show_table
+from windlayout.cli.console import Watch, note, say, show, show_facts, show_json, show_table
 from windlayout.cli.paths import unused_path
-from windlayout.cli.results import problem_json, require_routed, yield_json
+from windlayout.cli.results import require_routed
 from windlayout.support import limits
 from windlayout.support.errors import require_count
+from windlayout.support.facts import Fact, Table
 from windlayout.support.notices import refuse_warnings
 from windlayout.support.wording import counted
 
@@ -46,7 +47,7 @@ def seeded_tasks(
             problem,
             replace(settings, seed=seed),
             initial_m,
-            shared.command_line(problem.turbine_count, seed),
+            shared.command_line("optimize", turbines=problem.turbine_count, seed=seed),
         )
         for seed in range(settings.seed, settings.seed + count)
     ]
@@ -92,7 +93,7 @@ def show_rows(columns: dict[str, tuple[str, str]], rows: list[dict[str, Any]], f
         for row in rows
     ]
     numeric = [at for at, (_, spec) in enumerate(shown.values()) if spec != "s"]
-    show_table([title for title, _ in shown.values()], cells, numeric)
+    show_table(Table([title for title, _ in shown.values()], cells, numeric))
 
 
 def cost_cells(run: "Run") -> dict[str, float | None]:
@@ -106,11 +107,7 @@ def cost_cells(run: "Run") -> dict[str, float | None]:
 def require_all_routed(runs: list["Run"], folder: Path) -> None:
     for run in runs:
         which = f"with {counted(len(run.xy_m), 'turbine')} and seed {run.settings.seed}"
-        require_routed(
-            run.problem,
-            run.routing_failure,
-            f"that was {which}, and the runs are saved in {folder}",
-        )
+        require_routed(run, f"that was {which}, and the runs are saved in {folder}")
 
 
 def spread(aep_mwh: list[float]) -> dict[str, float]:
@@ -129,7 +126,7 @@ def run_seeds(
     options: shared.Options,
 ) -> None:
     from windlayout.outputs.report.writer import write_report
-    from windlayout.outputs.sections.facts import warnings
+    from windlayout.outputs.sections.listing import as_json
     from windlayout.run import merit
 
     started = time.monotonic()
@@ -156,18 +153,12 @@ def run_seeds(
     summary = spread([run.aep_mwh for run in runs])
     if "json" in options:
         whole = {"seconds": time.monotonic() - started, "report_file": str(page), "runs": rows}
-        whole |= yield_json(runs[best].net_yield) | asdict(runs[best].feasibility)
-        show_json(
-            rows[best]
-            | summary
-            | whole
-            | problem_json(problem, runs[best].xy_m, warnings(runs[best]))
-        )
+        show_json(as_json(runs[best]) | rows[best] | summary | whole)
     else:
         _show_seeds(rows, summary, runs[best], page)
     require_all_routed(runs, folder)
     if "strict" in options:
-        refuse_warnings(warnings(runs[best]))
+        refuse_warnings(runs[best].warnings)
 
 
 def _show_seeds(
@@ -176,9 +167,9 @@ def _show_seeds(
     show_rows(_COLUMNS, rows, best.problem.rose.is_fine)
     show()
     labels = ("Best", "Mean", "Standard deviation", "Worst")
-    show_pairs(
-        (label, f"{mwh:,.2f} MWh") for label, mwh in zip(labels, summary.values(), strict=True)
+    show_facts(
+        Fact(label, f"{mwh:,.2f} MWh") for label, mwh in zip(labels, summary.values(), strict=True)
     )
-    show_pairs([("Report of the best", str(page))])
+    show_facts([Fact("Report of the best", str(page))])
     if best.coarse_rose_warning:
         show(best.coarse_rose_warning)

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import note, show, show_json, show_pairs
+from windlayout.cli.console import note, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.results import problem_json, yield_json
 from windlayout.cli.studies import (
     COST_COLUMNS,
     cost_cells,
@@ -24,6 +23,7 @@ from windlayout.inputs.options.catalog import PROBLEM, SEARCH
 from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
+from windlayout.support.facts import Fact
 
 if TYPE_CHECKING:
     from windlayout.problem import Problem
@@ -59,6 +59,7 @@ def command(**given: Any) -> None:
     """
     from windlayout.inputs.options.project import search_settings
     from windlayout.outputs.figures.catalog import render_sweep
+    from windlayout.outputs.sections.energy import condition_data, yield_data
     from windlayout.run import merit
     from windlayout.support.writing import require_writable, write_atomically
 
@@ -89,7 +90,7 @@ def command(**given: Any) -> None:
         gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
         values = (count, best.aep_mwh, best.fine_aep_mwh, best.energy.wake_loss, gain_mwh)
         more = {"feasible": best.feasibility.feasible, "run_file": str(folder / task.file_name)}
-        more |= yield_json(best.net_yield) | cost_cells(best)
+        more |= yield_data(best.net_yield) | cost_cells(best)
         rows.append(
             dict(zip(_COLUMNS, values, strict=False))
             | spread([run.aep_mwh for run, _ in pairs])
@@ -105,14 +106,15 @@ def command(**given: Any) -> None:
     if "json" in options:
         files = {"table_file": str(table), "plot_file": str(plot)}
         best_count = {"best_turbines": cheapest and cheapest["turbines"]}
-        show_json({"results": rows} | best_count | files | problem_json(problem, None))
+        said = {"warnings": problem.warnings, "notices": problem.notices}
+        show_json({"results": rows} | best_count | files | condition_data(problem, None) | said)
     else:
         show_rows(_COLUMNS, rows, problem.rose.is_fine)
         show()
         if cheapest:
             lowest = f"{cheapest['turbines']}, at {cheapest['lcoe_per_mwh']:,.2f} {currency}/MWh"
-            show_pairs([("Best count", lowest)])
-        show_pairs([("Runs", str(folder)), ("Table", str(table)), ("Plot", str(plot))])
+            show_facts([Fact("Best count", lowest)])
+        show_facts([Fact("Runs", str(folder)), Fact("Table", str(table)), Fact("Plot", str(plot))])
     require_all_routed(finished, folder)
 
 

@@ -1,115 +1,107 @@
-"""The check that decides whether a layout is feasible."""
+"""All the constraints of one problem, and the check that decides whether a layout is feasible."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from windlayout.constraints.kept import Kept, check_kept
-from windlayout.constraints.noise import Noise, NoiseRule, check_noise
-from windlayout.constraints.rows import Rows, check_rows
-from windlayout.constraints.rows.fit import RowFit
-from windlayout.constraints.site import Site, check_boundary, check_exclusions
-from windlayout.constraints.spacing import Spacing, check_apart, check_spacing
+from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
+from windlayout.constraints.kept import SAME_PLACE_M, Kept
+from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.site import Site
+from windlayout.constraints.spacing import Spacing, covering
 from windlayout.constraints.violation import Violation
-from windlayout.domain.conditions import Conditions
 from windlayout.support.arrays import Floats, Ints
+
+SomeForm = TypeVar("SomeForm", bound=Form)
 
 
 @dataclass(frozen=True)
 class Feasibility:
-    """The tightest margin of each kind, None where there is no such constraint.
+    """A layout's violations, worst first, and the figures of the built-in constraints.
 
-    What kept turbines break among themselves does not count.
+    A margin is the tightest one, and is negative where the constraint is broken. It is None where
+    there is no such constraint. What kept turbines break among themselves does not count.
     """
 
     boundary_margin_m: float
     spacing_margin_m: float | None
     exclusion_margin_m: float | None
     violations: tuple[Violation, ...]
-    """Worst first."""
     row_margin_m: float | None = None
     row_directions_deg: tuple[float, ...] | None = None
     noise_margin_db: float | None = None
     noise_db: tuple[float, ...] | None = None
-    """At each dwelling, in dB(A)."""
+    """The level at each dwelling, in dB(A)."""
 
     @property
     def feasible(self) -> bool:
         return not self.violations
 
 
+def feasibility_of(checks: Sequence[Check]) -> Feasibility:
+    figures = {name: value for check in checks for name, value in check.figures.items()}
+    broken = (one for check in checks for one in check.violations)
+    figures["violations"] = tuple(sorted(broken, key=lambda one: (-one.metres, -one.amount)))
+    return Feasibility(*(figures.get(field.name) for field in fields(Feasibility)))  # type: ignore[arg-type]
+
+
 @dataclass(frozen=True, eq=False)
-class Rules:
-    """All that a layout must meet. `conditions` gives the neighbours and the hub height."""
-
-    site: Site
-    spacing: Spacing
-    conditions: Conditions
-    kept: Kept | None = None
-    rows: Rows | None = None
-    noise: Noise | None = None
-
-    @property
-    def kept_m(self) -> Floats:
-        return self.kept.xy_m if self.kept else np.empty((0, 2))
+class ConstraintSet:
+    farm: FarmContext
+    members: tuple[Constraint, ...]
 
     @cached_property
-    def noise_rule(self) -> NoiseRule | None:
-        hub_m, neighbours = self.conditions.turbine.hub_height_m, self.conditions.neighbours
-        return NoiseRule(self.noise, hub_m, neighbours, self.kept_m) if self.noise else None
+    def kept(self) -> Kept | None:
+        return next((one for one in self.members if isinstance(one, Kept)), None)
+
+    def kept_rows(self, xy_m: Floats) -> Ints:
+        """The rows of a layout that are kept turbines in their own places."""
+        if self.kept is None:
+            return np.empty(0, np.int64)
+        rows, off_m = self.kept.located(xy_m)
+        return rows[off_m <= SAME_PLACE_M]
+
+    def checks(self, xy_m: Floats, numbers: Ints | None = None) -> list[Check]:
+        rows = np.arange(len(xy_m))
+        if not len(new := np.delete(rows, self.kept_rows(xy_m))):
+            return [replace(check, violations=()) for check in self._unkept.checks(xy_m)]
+        types = self.farm.conditions.types_of(xy_m)
+        layout = Layout(self.farm, xy_m, types, rows + 1 if numbers is None else numbers, new)
+        return [constraint.check(layout) for constraint in self.members]
+
+    def allows(self, xy_m: Floats) -> bool:
+        return not any(check.violations for check in self.checks(xy_m))
+
+    def checks_among_kept(self, kept_m: Floats, rows: Ints) -> list[Check]:
+        """Check the kept turbines as if they were new. They have these rows in the layout."""
+        return self._unkept.checks(kept_m, rows + 1)
 
     @cached_property
-    def kept_rows(self) -> RowFit | None:
-        """The rows of the kept turbines, if they stand on any. New turbines then continue them."""
-        if not (self.rows and self.kept):
-            return None
-        fit = self.rows.fit(self.kept_m, self.spacing.least_m)
-        return None if check_rows(fit, np.arange(len(self.kept_m)), self.rows)[1] else fit
+    def _unkept(self) -> "ConstraintSet":
+        others = tuple(one for one in self.members if one is not self.kept)
+        return ConstraintSet(replace(self.farm, kept_m=np.empty((0, 2))), others)
 
-    def broken_by_kept(self, kept_m: Floats, slots: Ints) -> tuple[Violation, ...]:
-        """What these turbines break among themselves, in these rows of a layout."""
-        return _measured(kept_m, slots, kept_m[:0], replace(self, kept=None)).violations
+    def without(self, *dropped: Constraint) -> "ConstraintSet":
+        others = (one for one in self.members if all(one is not gone for gone in dropped))
+        return replace(self, members=tuple(others))
 
-    def row_fit(self, xy_m: Floats, kept_m: Floats) -> RowFit | None:
-        """Of the new turbines, and after them the kept ones if those stand on rows."""
-        in_rows_m = np.vstack([xy_m, kept_m]) if self.kept_rows else xy_m
-        return self.rows.fit(in_rows_m, self.spacing.least_m) if self.rows else None
+    @cached_property
+    def _forms(self) -> list[Form]:
+        return [form for constraint in self.members for form in constraint.search_forms(self.farm)]
 
-    def parted(self, xy_m: Floats) -> tuple[Ints, Ints, list[Violation]]:
-        """The rows of the new turbines and of the kept ones, and the kept ones that are missing."""
-        kept, missing = check_kept(xy_m, self.kept) if self.kept else (np.empty(0, np.int64), [])
-        return np.setdiff1d(np.arange(len(xy_m)), kept), kept, missing
+    def forms(self, kind: type[SomeForm]) -> list[SomeForm]:
+        return [form for form in self._forms if isinstance(form, kind)]
 
+    @cached_property
+    def site(self) -> Site:
+        """The site, less every forbidden area."""
+        site, zones = self.farm.site, [form.zone for form in self.forms(ForbiddenArea)]
+        return replace(site, exclusions=(*site.exclusions, *zones)) if zones else site
 
-def check_layout(xy_m: Floats, rules: Rules) -> Feasibility:
-    new, kept, missing = rules.parted(xy_m)
-    if not len(new):
-        return replace(_measured(xy_m, kept, xy_m[:0], replace(rules, kept=None)), violations=())
-    found = _measured(xy_m[new], np.concatenate([new, kept]), xy_m[kept], rules)
-    return replace(found, violations=(*missing, *found.violations))
-
-
-def _measured(xy_m: Floats, indices: Ints, kept_m: Floats, rules: Rules) -> Feasibility:
-    """`indices` has the layout's rows for the new turbines at `xy_m`, and then for the kept."""
-    boundary_m, broken = check_boundary(xy_m, indices, rules.site)
-    exclusion_m, excluded = check_exclusions(xy_m, indices, rules.site)
-    spacings = [
-        check_spacing(xy_m, indices, rules.spacing),
-        check_apart(xy_m, indices, rules.conditions.neighbours_m, rules.spacing, "a neighbour"),
-        check_apart(xy_m, indices, kept_m, rules.spacing, "a kept turbine"),
-    ]
-    spacing_m = min((margin_m for margin_m, _ in spacings if margin_m is not None), default=None)
-    broken += excluded + [one for _, too_close in spacings for one in too_close]
-    found = Feasibility(boundary_m, spacing_m, exclusion_m, ())
-    if rules.rows and (fit := rules.row_fit(xy_m, kept_m)):
-        row_m, astray = check_rows(fit, indices, rules.rows)
-        found = replace(found, row_margin_m=row_m, row_directions_deg=fit.directions_deg)
-        broken += astray
-    if rule := rules.noise_rule:
-        levels_db = rule.levels_db(np.vstack([xy_m, kept_m]))
-        margin_db, too_loud = check_noise(xy_m, indices, levels_db, rule)
-        found = replace(found, noise_margin_db=margin_db, noise_db=tuple(levels_db.tolist()))
-        broken += too_loud
-    broken.sort(key=lambda one: (-one.metres, -(one.decibels or 0)))
-    return replace(found, violations=tuple(broken))
+    @cached_property
+    def spacing(self) -> Spacing:
+        """The spacing that meets every pair distance."""
+        return covering([form.spacing for form in self.forms(PairDistance)])

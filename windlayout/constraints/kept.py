@@ -3,20 +3,28 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from windlayout.constraints.violation import Violation, format_metres
+from windlayout.constraints.forms import Form
+from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.shapes import MapShape, Symbol
+from windlayout.constraints.violation import format_amount, violation
 from windlayout.support.arrays import Floats, Ints, freeze_points
 from windlayout.support.errors import InputError, require_count
+from windlayout.support.facts import Fact
 
 SAME_PLACE_M = 0.1
 """A printed table may round a kept turbine's place by this much."""
 
 
 @dataclass(frozen=True, eq=False)
-class Kept:
+class Kept(Constraint):
     """Turbines that stay at `xy_m`. They are numbered from 1, unless they have `numbers`."""
+
+    name = "keep"
+    flag = "--keep"
 
     xy_m: Floats
     numbers: tuple[int, ...] = ()
@@ -49,24 +57,27 @@ class Kept:
     def without(self, xy_m: Floats) -> Floats:
         return np.delete(xy_m, self.among(xy_m), axis=0)
 
+    def located(self, xy_m: Floats) -> tuple[Ints, Floats]:
+        """The row of a layout that stands for each kept turbine, and how far off that is."""
+        if len(xy_m) < len(self.xy_m):
+            raise InputError(f"a layout of {len(xy_m)} cannot hold {len(self.xy_m)} kept turbines")
+        rows = self.among(xy_m)
+        return rows, np.linalg.norm(xy_m[rows] - self.xy_m, axis=1)
 
-def check_kept(xy_m: Floats, kept: Kept) -> tuple[Ints, list[Violation]]:
-    """The rows of the layout that are kept turbines, and the kept turbines that it lacks."""
-    if len(xy_m) < len(kept.xy_m):
-        raise InputError(f"a layout of {len(xy_m)} cannot hold the {len(kept.xy_m)} kept turbines")
-    rows = kept.among(xy_m)
-    moved_m = np.linalg.norm(xy_m[rows] - kept.xy_m, axis=1)
-    has_moved = moved_m > SAME_PLACE_M
-    return rows[~has_moved], [
-        Violation(
-            "keep",
-            (row + 1,),
-            metres,
-            f"kept turbine {slot + 1} is missing: turbine {row + 1} is {format_metres(metres)} "
-            "from its place",
-        )
-        for slot, row, metres in zip(
-            *(values[has_moved].tolist() for values in (kept.slots(len(xy_m)), rows, moved_m)),
-            strict=True,
-        )
-    ]
+    def check(self, layout: Layout) -> Check:
+        (rows, off_m), slots, missing = self.located(layout.xy_m), self.slots(len(layout.xy_m)), []
+        for at in np.flatnonzero(off_m > SAME_PLACE_M):
+            moved = f"turbine {rows[at] + 1} is {format_amount(off_m[at])} from its place"
+            text = f"kept turbine {slots[at] + 1} is missing: {moved}"
+            missing.append(violation(self.name, [rows[at] + 1], off_m[at], self.unit, text))
+        return Check(self, layout, None, missing)
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        """The search moves only the new turbines, so it needs none."""
+        return []
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        return [Fact("Kept turbines", f"{len(self.xy_m):,} of ours, which do not move")]
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        return [MapShape("kept", Symbol.FIXED_TURBINE, shapely.MultiPoint(self.xy_m))]

@@ -1,25 +1,32 @@
 """Limits on the noise at dwellings."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import shapely
 
-from windlayout.constraints.violation import Violation
-from windlayout.domain.conditions import Neighbours
+from windlayout.constraints.forms import Form, ReceptorLoad
+from windlayout.constraints.protocol import Assessment, Check, Constraint, FarmContext, Layout
+from windlayout.constraints.shapes import Contours, MapShape, Symbol
+from windlayout.constraints.violation import format_amount, violation
 from windlayout.domain.noise import (
+    RECEIVER_HEIGHT_M,
     decibels,
     intensity,
     octave_bands_db,
     received_intensity,
+    total_db,
     total_intensity,
 )
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints, float_array, freeze_points
+from windlayout.support.arrays import Floats, float_array, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
+from windlayout.support.facts import Fact, Table
 from windlayout.support.records import LABEL
+from windlayout.support.wording import counted
 
+_LISTED_DWELLINGS, _NAMED_DWELLINGS = 20, 3
 BINDING_DB = 0.05
 """A dwelling this near its limit is said to bind."""
 UNHEARD_DB = 10
@@ -27,12 +34,18 @@ UNHEARD_DB = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Noise:
+class Noise(Constraint):
     """Dwellings at `xy_m`, each with a limit in dB(A): one for all, or infinity for none.
 
     Our turbine's `sound_power_db` is a total in dB(A), or eight octave bands from 63 Hz.
     `ground_factor` runs from 0 for hard ground to 1 for porous.
     """
+
+    name = "noise"
+    unit = "dB"
+    at_limit = 0.01
+    flag = "--dwellings"
+    caveat = "Noise levels are for screening, and do not replace a noise assessment."
 
     xy_m: Floats
     limits_db: Floats
@@ -54,75 +67,152 @@ class Noise:
         object.__setattr__(self, "names", tuple(self.names))
 
     def label(self, dwelling: int) -> str:
+        """What messages call the dwelling in this row."""
+        return f"dwelling {self._numbered(dwelling)}"
+
+    def _numbered(self, dwelling: int) -> str:
         name = self.names[dwelling] if self.names else ""
-        return f"dwelling {dwelling + 1}" + f" ({name})" * bool(name)
+        return f"{dwelling + 1} ({name})" if name else str(dwelling + 1)
+
+    def check(self, layout: Layout) -> Check:
+        model, found = layout.farm.cached(NoiseModel, self), []
+        levels_db = model.levels_db(layout.xy_m)
+        margins_db = model.limits_db - levels_db
+        for at in np.flatnonzero(margins_db < -1e-9).tolist():
+            nearest = np.hypot(*(layout.new_m - self.xy_m[at]).T).argmin()
+            loudest = layout.numbers[layout.new[nearest]]
+            text = (
+                f"{self.label(at)} is {format_amount(-margins_db[at], self.unit)} over its limit "
+                f"of {model.limits_db[at]:.4g} dB(A), most of all from turbine {loudest}"
+            )
+            found.append(violation(self.name, [loudest], -margins_db[at], self.unit, text))
+        margin_db = float(margins_db.min()) if np.isfinite(margins_db).any() else None
+        figures = {"noise_margin_db": margin_db, "noise_db": tuple(levels_db.tolist())}
+        return Check(self, layout, margin_db, found, figures, margins_db)
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        model = farm.cached(NoiseModel, self)
+
+        def why_no_headroom(at: int) -> str:
+            return (
+                f"the neighbours alone give {model.standing_db[at]:.1f} dB(A) at {self.label(at)}, "
+                f"whose limit is {model.limits_db[at]:g}; raise its limit, or leave out their "
+                "sound power"
+            )
+
+        return [ReceptorLoad(self.xy_m, model.headroom, model.intensity_of_one, why_no_headroom)]
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        limits_db = np.unique(self.limits_db[np.isfinite(self.limits_db)]).tolist()
+        span = " to ".join(f"{db:g}" for db in dict.fromkeys(limits_db[:1] + limits_db[-1:]))
+        limits = f"{counted(len(self.xy_m), 'dwelling')}, {f'{span} dB(A)' if span else 'no limit'}"
+        heard = f"receptor height {RECEIVER_HEIGHT_M:g} m, ground factor {self.ground_factor:g}"
+        bands = "by octave from 63 Hz " + ", ".join(f"{db:.1f}" for db in self.sound_power_db)
+        return [
+            Fact("Noise limits", f"{limits}; {heard}"),
+            Fact("Sound power", f"{total_db(self.sound_power_db):.1f} dB(A); {bands}"),
+        ]
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        binding = np.flatnonzero(check.detail < BINDING_DB).tolist()
+        names = ", ".join(map(self.label, binding[:_NAMED_DWELLINGS]))
+        if others := binding[_NAMED_DWELLINGS:]:
+            names += f" and {len(others)} more"
+        binds = f"the limit is reached at {names}" if binding else "no limit is reached"
+        loudest = f"{max(check.figures['noise_db']):.1f} dB(A)"
+        return [Fact("Loudest dwelling", loudest, f"a screening figure; {binds}")]
+
+    def assessment(self, check: Check) -> Assessment:
+        model, xy_m = check.layout.farm.cached(NoiseModel, self), check.layout.xy_m
+        levels_db, margins_db = np.array(check.figures["noise_db"]), check.detail
+        binding = int((margins_db < BINDING_DB).sum())
+        shown = np.lexsort((-levels_db, margins_db.round(2)))[: max(_LISTED_DWELLINGS, binding)]
+        columns = levels_db, model.limits_db, margins_db
+        rows = [
+            [self._numbered(at), f"{np.hypot(*(xy_m - self.xy_m[at]).T).min():,.0f}"]
+            + [f"{db[at]:z.2f}" if np.isfinite(db[at]) else "–" for db in columns]
+            for at in shown.tolist()
+        ]
+        remark = (
+            "These are screening figures by ISO 9613-2. They assume flat ground, no barriers and "
+            "every dwelling downwind, with no allowance for tones or uncertainty. Dwellings in "
+            "bold are at or over their limit."
+        )
+        if others := len(levels_db) - len(shown):
+            remark += f" The other {others:,} have larger margins."
+        header = "Dwelling", "Nearest turbine (m)", "dB(A)", "Limit", "Margin"
+        table = Table(header, rows, range(1, 5), range(binding), remark, is_wide=False)
+        contours = Contours(
+            "Sound pressure level, dB(A)",
+            self.unit,
+            lambda points_m: decibels(model.intensity_of_all(points_m, xy_m)),
+            range(30, 60, 5),
+            self.limits_db,
+            self.xy_m,
+            margins_db,
+        )
+        return Assessment("Noise at the dwellings", table, contours)
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        binds = check.detail < BINDING_DB if check else np.zeros(len(self.xy_m), bool)
+        return [
+            MapShape("dwelling", Symbol.RECEPTOR, shapely.MultiPoint(self.xy_m[~binds])),
+            MapShape(
+                "at noise limit", Symbol.RECEPTOR_AT_LIMIT, shapely.MultiPoint(self.xy_m[binds])
+            ),
+        ]
+
+    def why_binding(self, check: Check | None) -> str:
+        where = f", most of all at {self.label(int(check.detail.argmin()))}" if check else ""
+        return f"the noise limits bind{where}"
+
+    def when_kept_break_it(self, farm: FarmContext) -> str:
+        return f"so there the new ones together stay {UNHEARD_DB} dB below them"
 
 
 @dataclass(frozen=True, eq=False)
-class NoiseRule:
-    """The limits, among the turbines that stand already."""
+class NoiseModel:
+    """The sound levels and limits on one farm, among the turbines that stand already."""
 
     noise: Noise
-    hub_height_m: float
-    neighbours: Sequence[Neighbours]
-    kept_m: Floats
+    farm: FarmContext
 
-    def of_one(self, distance_m: Floats) -> Floats:
+    def intensity_of_one(self, distance_m: Floats) -> Floats:
         """The intensity of one of our turbines."""
         noise = self.noise
         return received_intensity(
-            distance_m, noise.sound_power_db, self.hub_height_m, noise.ground_factor
+            distance_m,
+            noise.sound_power_db,
+            self.farm.conditions.turbine.hub_height_m,
+            noise.ground_factor,
         )
 
-    def of_all(self, points_m: Floats, xy_m: Floats) -> Floats:
+    def intensity_of_all(self, points_m: Floats, xy_m: Floats) -> Floats:
         """The intensity at these points, from ours at `xy_m` and the neighbours."""
-        sources = [(xy_m, self.noise.sound_power_db, self.hub_height_m)] + [
+        sources = [(xy_m, self.noise.sound_power_db, self.farm.conditions.turbine.hub_height_m)] + [
             (group.xy_m, group.sound_power_db, group.turbine.hub_height_m)
-            for group in self.neighbours
+            for group in self.farm.conditions.neighbours
             if group.sound_power_db is not None
         ]
         parts = [total_intensity(points_m, *source, self.noise.ground_factor) for source in sources]
         return np.asarray(np.sum(parts, axis=0))
 
     def levels_db(self, xy_m: Floats) -> Floats:
-        return decibels(self.of_all(self.noise.xy_m, xy_m))
+        return decibels(self.intensity_of_all(self.noise.xy_m, xy_m))
 
     @cached_property
     def standing_db(self) -> Floats:
         """From the kept turbines and the neighbours."""
-        return self.levels_db(self.kept_m)
+        return self.levels_db(self.farm.kept_m)
 
     @cached_property
     def limits_db(self) -> Floats:
         """As given, except where it is the kept turbines that break one."""
         given_db, standing_db = self.noise.limits_db, self.standing_db
-        is_ours = (standing_db > given_db) & (self.levels_db(self.kept_m[:0]) < given_db)
+        is_ours = (standing_db > given_db) & (self.levels_db(self.farm.kept_m[:0]) < given_db)
         return np.where(is_ours, standing_db + decibels(1 + intensity(-UNHEARD_DB)), given_db)
 
     @property
-    def room(self) -> Floats:
+    def headroom(self) -> Floats:
         """The intensity that new turbines may add at each dwelling."""
         return np.asarray(intensity(self.limits_db) - intensity(self.standing_db))
-
-
-def check_noise(
-    xy_m: Floats, indices: Ints, levels_db: Floats, rule: NoiseRule
-) -> tuple[float | None, list[Violation]]:
-    """The tightest margin in decibels. `xy_m` holds the turbines that can be blamed."""
-    over_db, found = levels_db - rule.limits_db, []
-    for dwelling in np.flatnonzero(over_db > 1e-9).tolist():
-        loudest = int(indices[np.hypot(*(xy_m - rule.noise.xy_m[dwelling]).T).argmin()]) + 1
-        excess_db = float(over_db[dwelling])
-        message = (
-            f"{rule.noise.label(dwelling)} is {format_decibels(excess_db)} over its limit of "
-            f"{rule.limits_db[dwelling]:.4g} dB(A), most of all from turbine {loudest}"
-        )
-        found.append(Violation("noise", (loudest,), 0.0, message, excess_db))
-    return (float(-over_db.max()) if np.isfinite(over_db).any() else None), found
-
-
-def format_decibels(level_db: float) -> str:
-    """A small excess never reads as zero."""
-    if abs(level_db) >= 0.1:
-        return f"{level_db:.2f} dB"
-    return f"{np.format_float_positional(level_db, 2, fractional=False, trim='-')} dB"

@@ -10,9 +10,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.violation import TOLERANCE_M, Verdict, Violation, violation
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
 from windlayout.support.records import LABEL
 
@@ -182,26 +181,6 @@ def require_area(ground: BaseGeometry) -> BaseGeometry:
     if ground.area == 0:
         raise InputError("no ground is left inside the boundary after setback and exclusions")
     return ground
-
-
-def check_boundary(xy_m: Floats, indices: Ints, site: Site) -> tuple[float, list[Violation]]:
-    margins_m = site.boundary_margins_m(xy_m)
-    beyond = "beyond the setback line" if site.setback_m else "outside the boundary"
-    return float(margins_m.min()), [
-        violation("boundary", [indices[turbine]], -margins_m[turbine], beyond)
-        for turbine in np.flatnonzero(margins_m < -TOLERANCE_M).tolist()
-    ]
-
-
-def check_exclusions(xy_m: Floats, indices: Ints, site: Site) -> Verdict:
-    if not site.exclusions:
-        return None, []
-    margins_m = site.exclusion_margins_m(xy_m)
-    inside = [f"inside the exclusion {zone.name}" for zone in site.exclusions]
-    return float(margins_m.min()), [
-        violation("exclusion", [indices[turbine]], -margins_m[zone, turbine], inside[zone])
-        for zone, turbine in np.argwhere(margins_m < -TOLERANCE_M)
-    ]
 
 
 def _require_geometry(what: str, geometry: BaseGeometry) -> None:

@@ -1,22 +1,18 @@
 """The minimum distance between turbines: a circle, or an ellipse about each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from windlayout.constraints.site import Exclusion, Site
-from windlayout.constraints.violation import TOLERANCE_M, Verdict, violation
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints, bearing
+from windlayout.support.arrays import Floats, bearing
 from windlayout.support.errors import require_number, require_positive
 
-_MAX_LISTED_PAIRS = 10_000
 _CORNERS = 128
-_NEAREST = 8
-"""The turbine that is nearest in metres to an ellipse is among so many nearest in its own scale."""
 
 
 @dataclass(frozen=True)
@@ -72,44 +68,21 @@ class Spacing(NamedTuple):
         return Exclusion(shapely.union_all(shapely.polygons(centres_m[:, None] + rim_m)))
 
 
-def _worst_shortfall_m(xy_m: Floats, others_m: Floats, spacing: Spacing, first: int) -> Floats:
-    """Of each point, among the others from its `first` nearest on."""
-    last = min(len(others_m), first + (_NEAREST if spacing.ellipse else 0))
-    tree, ranks = KDTree(spacing.squeezed(others_m)), list(range(first, last + 1))
-    nearest = tree.query(spacing.squeezed(xy_m), ranks)[1]
-    return np.asarray(spacing.shortfall_m(others_m[nearest] - xy_m[:, None]).max(axis=1))
-
-
-def check_spacing(xy_m: Floats, indices: Ints, spacing: Spacing) -> Verdict:
-    if len(xy_m) < 2:
-        return None, []
-    pairs = KDTree(spacing.squeezed(xy_m)).query_pairs(spacing.least_m, output_type="ndarray")
-    short_m = spacing.shortfall_m(xy_m[pairs[:, 0]] - xy_m[pairs[:, 1]])
-    too_close = f"closer than the minimum spacing of {spacing}"
-    return float(-_worst_shortfall_m(xy_m, xy_m, spacing, 2).max()), [
-        violation("spacing", indices[pairs[pair]], short_m[pair], too_close)
-        for pair in np.argsort(-short_m, kind="stable")[:_MAX_LISTED_PAIRS]
-        if short_m[pair] > TOLERANCE_M
-    ]
-
-
-def check_apart(
-    xy_m: Floats, indices: Ints, others_m: Floats, spacing: Spacing, whom: str
-) -> Verdict:
-    """From turbines that stand already. How those stand among themselves is their own affair."""
-    if not len(others_m):
-        return None, []
-    short_m = _worst_shortfall_m(xy_m, others_m, spacing, 1)
-    too_close = f"closer to {whom} than the minimum spacing of {spacing}"
-    return float(-short_m.max()), [
-        violation("spacing", [indices[turbine]], short_m[turbine], too_close)
-        for turbine in np.flatnonzero(short_m > TOLERANCE_M)
-    ]
-
-
 def clear_of(site: Site, others_m: Floats, spacing: Spacing) -> Site:
     """The same rule as ground to keep out of, which is how the search obeys it."""
     near = site.boundary_margins_m(others_m) > -2 * spacing.longest_m - site.setback_m
     if not near.any():
         return site
     return replace(site, exclusions=(*site.exclusions, spacing.zone(others_m[near])))
+
+
+def covering(spacings: Sequence[Spacing]) -> Spacing:
+    """One spacing that satisfies all of these."""
+    longest_m = max(one.longest_m for one in spacings)
+    least_m, ellipses = (
+        max(one.least_m for one in spacings),
+        [s.ellipse for s in spacings if s.ellipse],
+    )
+    if len({ellipse.direction_deg % 180 for ellipse in ellipses}) != 1:
+        return Spacing(longest_m)
+    return Spacing(least_m, replace(ellipses[0], long_m=longest_m))

@@ -1,4 +1,4 @@
-"""A broken rule, in metres or decibels, and in words."""
+"""A broken constraint, in its own unit and in words."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,34 +6,33 @@ from dataclasses import dataclass
 import numpy as np
 
 TOLERANCE_M = 1e-8
-"""Rounding noise in a coordinate of millions of metres. Our own layouts never need it."""
+"""The rounding error in a coordinate of millions of metres. Our own layouts never need it."""
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken constraint. Turbines are numbered from 1."""
+    """One breach of a constraint, by `amount` in `unit`. Turbines are numbered from 1.
+
+    `metres` and `decibels` repeat the amount if it is in that unit, and are otherwise 0 and None.
+    """
 
     constraint: str
     turbines: tuple[int, ...]
     metres: float
     message: str
-    decibels: float | None = None
-    """Over a noise limit. `metres` is then 0, and `turbines` holds the loudest."""
+    decibels: float | None
+    amount: float
+    unit: str
 
 
-def format_metres(metres: float) -> str:
-    """Three significant digits for small lengths, so that a millimetre never reads as zero."""
-    if abs(metres) >= 10:
-        return f"{metres:,.1f} m"
-    return f"{np.format_float_positional(metres, 3, fractional=False, trim='-')} m"
+def format_amount(amount: float, unit: str = "m") -> str:
+    """Small amounts get three significant digits, so that a millimetre never reads as zero."""
+    if abs(amount) >= 10:
+        return f"{amount:,.1f} {unit}"
+    return f"{np.format_float_positional(amount, 3, fractional=False, trim='-')} {unit}"
 
 
-def violation(constraint: str, indices: Iterable[int], metres: float, wording: str) -> Violation:
-    """Of the one or two turbines at `indices`. `wording` follows the metres in the message."""
-    numbers = tuple(int(index) + 1 for index in indices)
-    who = ("turbine {} is" if len(numbers) == 1 else "turbines {} and {} are").format(*numbers)
-    return Violation(constraint, numbers, float(metres), f"{who} {format_metres(metres)} {wording}")
-
-
-Verdict = tuple[float | None, list[Violation]]
-"""A rule's tightest margin in metres, or None if it does not apply, and what breaks it."""
+def violation(name: str, numbers: Iterable[int], amount: float, unit: str, text: str) -> Violation:
+    amount = float(amount)
+    metres, decibels = amount if unit == "m" else 0.0, amount if unit == "dB" else None
+    return Violation(name, tuple(map(int, numbers)), metres, text, decibels, amount, unit)

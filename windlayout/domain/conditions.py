@@ -62,10 +62,14 @@ class Conditions:
     def neighbours_m(self) -> Floats:
         return np.vstack([np.empty((0, 2)), *(group.xy_m for group in self.neighbours)])
 
+    def types_of(self, xy_m: Floats) -> list[Turbine]:
+        """The type of the turbine at each position of a layout."""
+        return [self.turbine] * len(xy_m)
+
     def everyone(self, xy_m: Floats) -> tuple[Floats, list[Turbine]]:
         """Our turbines and then the neighbours: where each stands, and its type."""
         theirs = [group.turbine for group in self.neighbours for _ in group.xy_m]
-        return np.vstack([xy_m, self.neighbours_m]), [self.turbine] * len(xy_m) + theirs
+        return np.vstack([xy_m, self.neighbours_m]), self.types_of(xy_m) + theirs
 
     def speed_factor(self, turbine: Turbine) -> float:
         """From the wind at our hub height to that at this turbine's."""

@@ -25,6 +25,10 @@ class Network:
     def paths_m(self) -> list[Floats]:
         return np.split(self.points_m, self.point_counts.cumsum()[:-1])
 
+    def starts_at(self, xy_m: Floats) -> bool:
+        starts_m = np.array([path_m[0] for path_m in self.paths_m])
+        return starts_m.shape == xy_m.shape and np.allclose(starts_m, xy_m, rtol=0, atol=0.01)
+
     @cached_property
     def lengths_m(self) -> Floats:
         return np.array([np.hypot(*np.diff(path_m, axis=0).T).sum() for path_m in self.paths_m])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
-from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
+from windlayout.kernels.receptors import add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, count_too_close, project, uniform
 from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
@@ -70,12 +70,12 @@ def anneal(
     state: Ints,
 ) -> float:
     """Improve a feasible layout in place by moving `movable`; return its wake loss in MWh."""
-    anchors_m, hearing, widest_m = (
+    anchors_m, receptor_table, widest_m = (
         region.anchors_m,
-        region.hearing,
+        region.receptor_table,
         region.spacing_m * region.stretch,
     )
-    reset_loads(hearing, loads, xy_m)
+    reset_loads(receptor_table, loads, xy_m)
     temperature_mwh, step_m = cooling.first_mwh, cooling.first_step_m
     cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
     shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
@@ -87,7 +87,7 @@ def anneal(
         turbine = movable[turn]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
-        add_loads(hearing, loads, x_m, y_m, -1.0)
+        add_loads(receptor_table, loads, x_m, y_m, -1.0)
         for _ in range(TRIES_PER_LIFT):
             from_x, from_y = x_m, y_m
             if uniform(state) < cooling.jump_share:
@@ -102,10 +102,10 @@ def anneal(
             new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
             rise = (new_mwh - loss_mwh) / temperature_mwh
             is_accepted = rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise))
-            if is_accepted and not is_too_loud(hearing, loads, new_x, new_y):
+            if is_accepted and not would_overload(receptor_table, loads, new_x, new_y):
                 x_m, y_m, loss_mwh = new_x, new_y, new_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
-        add_loads(hearing, loads, x_m, y_m, 1.0)
+        add_loads(receptor_table, loads, x_m, y_m, 1.0)
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
         temperature_mwh *= cool
         step_m *= shorten

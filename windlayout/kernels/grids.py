@@ -5,7 +5,7 @@ import math
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.placing import nearest_free
-from windlayout.kernels.receptors import add_loads, is_too_loud, reset_loads
+from windlayout.kernels.receptors import add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
 from windlayout.support.arrays import Floats
@@ -32,14 +32,16 @@ def _places(region: CompiledRegion, grid: Floats, reach_m: float, places_m: Floa
 def _snap(
     region: CompiledRegion, places_m: Floats, template_m: Floats, xy_m: Floats, loads: Floats
 ) -> bool:
-    reset_loads(region.hearing, loads, xy_m[:0])
+    reset_loads(region.receptor_table, loads, xy_m[:0])
     for turbine in range(len(xy_m)):
         x_m, y_m = template_m[turbine, 0], template_m[turbine, 1]
         place = nearest_free(region, places_m, xy_m[:turbine], x_m, y_m)
-        if place < 0 or is_too_loud(region.hearing, loads, places_m[place, 0], places_m[place, 1]):
+        if place < 0 or would_overload(
+            region.receptor_table, loads, places_m[place, 0], places_m[place, 1]
+        ):
             return False
         xy_m[turbine, 0], xy_m[turbine, 1] = places_m[place, 0], places_m[place, 1]
-        add_loads(region.hearing, loads, places_m[place, 0], places_m[place, 1], 1.0)
+        add_loads(region.receptor_table, loads, places_m[place, 0], places_m[place, 1], 1.0)
     return True
 
 

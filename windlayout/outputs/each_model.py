@@ -2,15 +2,17 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from windlayout.domain.energy import gross_energy_mwh
 from windlayout.domain.wakes import WAKES, Iea37Wake, Wake
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.problem import Problem
-from windlayout.run import Reference, Run
+from windlayout.run import Reference, search_of
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import worker_count
+from windlayout.support.facts import Table
 
 ASSUMED_TURBULENCE = 0.08
 _MOST_REPORT_WORK = 5e8
@@ -28,9 +30,13 @@ class ModelScore(NamedTuple):
     def gain(self) -> float | None:
         return self.aep_mwh / self.reference_mwh - 1 if self.reference_mwh else None
 
+    def json(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in ("turbulence", "aep_mwh", "wake_loss", "gain")}
+        return {"wake": self.wake.name, "reference_aep_mwh": self.reference_mwh} | own
+
 
 def under_each_model(
-    problem: Problem, xy_m: Floats, reference_m: Floats | None
+    problem: Problem, xy_m: Floats, reference: Reference | None
 ) -> list[ModelScore]:
     """The problem's own model comes first, and the others have their default parameters.
 
@@ -43,7 +49,7 @@ def under_each_model(
         turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
         model = replace(problem, wake=wake, turbulence=turbulence)
         aep_mwh = model.aep(xy_m)
-        reference_mwh = None if reference_m is None else model.aep(reference_m)
+        reference_mwh = model.aep(reference.xy_m) if reference else None
         return ModelScore(wake, turbulence, aep_mwh, 1 - aep_mwh / gross_mwh, reference_mwh)
 
     with ThreadPoolExecutor(worker_count(None)) as pool:
@@ -55,15 +61,7 @@ def is_real_site(problem: Problem) -> bool:
     return len(problem.rose.speeds_ms) > 1 and not matching_case(problem)
 
 
-class ModelTable(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-    remark: str
-
-
-def model_table(
-    problem: Problem, scores: list[ModelScore], reference: Reference | None
-) -> ModelTable:
+def model_table(problem: Problem, scores: list[ModelScore], reference: Reference | None) -> Table:
     header = ["Wake model", "AEP (MWh)", "Wake loss", "Reference (MWh)", "Gain"]
     rows = [
         [score.wake.name, f"{score.aep_mwh:,.0f}", f"{score.wake_loss:z.2%}"]
@@ -75,18 +73,20 @@ def model_table(
     if problem.turbulence is None:
         needy = " and ".join(score.wake.name for score in scores if score.turbulence)
         assumed = f"{ASSUMED_TURBULENCE:.0%}"
-        remarks.append(f"For {needy}, a turbulence of {assumed} is assumed; --turbulence sets it.")
-    return ModelTable(header[: len(rows[0])], rows, " ".join(remarks))
+        remarks.append(
+            f"For {needy}, a turbulence intensity of {assumed} is assumed; --turbulence sets it."
+        )
+    return Table(header[: len(rows[0])], rows, range(1, 5), [0], " ".join(remarks))
 
 
-def report_table(run: Run) -> ModelTable | None:
-    problem = run.problem
+def report_table(evaluation: Evaluation) -> Table | None:
+    problem, run = evaluation.problem, search_of(evaluation)
     if not is_real_site(problem):
         return None
-    turbines = len(run.xy_m) + len(problem.conditions.neighbours_m)
+    turbines = len(evaluation.xy_m) + len(problem.conditions.neighbours_m)
     if turbines**2 * problem.rose.frequency.size > _MOST_REPORT_WORK:
-        return ModelTable(
-            [], [], "For so large a farm, run `windlayout evaluate RUN.h5 --wake all`."
+        return Table(
+            (), (), remark="For so large a farm, run `windlayout evaluate RUN.h5 --wake all`."
         )
-    scores = under_each_model(problem, run.xy_m, run.reference.xy_m)
-    return model_table(problem, scores, run.reference)
+    reference = run.reference if run else None
+    return model_table(problem, under_each_model(problem, evaluation.xy_m, reference), reference)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from windlayout.constraints.violation import format_metres
+from windlayout.constraints.violation import format_amount
 from windlayout.inputs.assembly.cases import load_case
 from windlayout.support.arrays import Floats
 from windlayout.support.resources import data_file
@@ -38,7 +38,7 @@ class Entry:
     def breach(self) -> str:
         """What it breaks by enough to be marked, and by how much; or nothing."""
         kinds = ((self.outside_m, "outside"), (self.too_close_m, "too close"))
-        return ", ".join(f"{format_metres(m)} {kind}" for m, kind in kinds if m >= _MARKED_M)
+        return ", ".join(f"{format_amount(m)} {kind}" for m, kind in kinds if m >= _MARKED_M)
 
 
 def sources() -> dict[str, str]:
@@ -70,13 +70,3 @@ def rank_layouts(case: str, layouts: Iterable[tuple[str, Floats]] = ()) -> list[
         for entry in entries
     ]
     return sorted(ranked, key=lambda entry: entry.rank)
-
-
-def standing(ranking: list[Entry]) -> str:
-    """The place of the user's one layout, in a phrase."""
-    ours = next(entry for entry in ranking if entry.source is None)
-    gap_mwh = ours.over_best_published_mwh
-    versus = (
-        f"{abs(gap_mwh):,.2f} MWh {'above' if gap_mwh > 0 else 'below'}" if gap_mwh else "equal to"
-    )
-    return f"{ours.rank} of {len(ranking)}, {versus} the best published that we know of"

@@ -7,9 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from windlayout.constraints.kept import check_kept
-from windlayout.problem import Problem, as_layout
-from windlayout.run import Run
+from windlayout.problem import Problem, as_layout, constraints_of
+from windlayout.run import Run, search_of
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
 from windlayout.search.infeasibility import explaining_infeasibility
@@ -89,7 +88,15 @@ def checked_initial(problem: Problem, initial: ArrayLike) -> Floats:
             f"the initial layout has {counted(len(xy_m), 'turbine')}, but "
             f"{problem.turbine_count} {'is' if problem.turbine_count == 1 else 'are'} asked for"
         )
-    return kept.with_new(kept.without(xy_m)) if kept and not check_kept(xy_m, kept)[1] else xy_m
+    if kept and len(constraints_of(problem).kept_rows(xy_m)) == len(kept.xy_m):
+        return kept.with_new(kept.without(xy_m))
+    return xy_m
+
+
+def require_site(problem: Problem, path: PathLike) -> None:
+    if problem.site.is_everywhere:
+        advice = f"windlayout optimize --initial {path} --boundary FILE"
+        raise InputError(f"{path} was scored without a site, and a search needs one: {advice}")
 
 
 def resume(
@@ -108,12 +115,16 @@ def resume(
     """
     if time_limit_s is not None:
         require_positive("the time limit", time_limit_s, 1e9)
-    load_run(path)  # Names a missing or damaged file before anything is created beside it.
+    run = load_run(path)  # Names a missing or damaged file before anything is created beside it.
+    hooks = Hooks(progress, notify, stop)
+    if time_limit_s is not None and not search_of(run):
+        require_site(run.problem, path)
+        settings = SearchSettings(time_limit_s=time_limit_s)
+        return start_run(run.problem, settings, run.xy_m, workers, path, True, hooks)
     with RunFile(path, True, notify) as file:
         run = load_run(path)
         if run.finished and time_limit_s is None:
             return run
-        hooks = Hooks(progress, notify, stop)
         with Session(run.problem, run.settings, workers, file, hooks, run.command) as session:
             with naming(path):
                 session.restore(run, time_limit_s)

@@ -1,21 +1,20 @@
 """One stretch of a search in one process: its progress, checkpoints and stops."""
 
-import platform
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from windlayout.cables.router import require_router
+from windlayout.constraints.rows import Alignment
 from windlayout.domain.energy import Energy
-from windlayout.problem import Problem
-from windlayout.run import FreeLayout, History, Reference, Run, fine_aep_mwh
+from windlayout.evaluation import fine_aep_mwh
+from windlayout.problem import Problem, constraints_of
+from windlayout.run import FreeLayout, History, Reference, Run, software_versions
 from windlayout.running.budget import Budget
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
@@ -35,7 +34,6 @@ from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.records import Tree
-from windlayout.support.version import __version__
 
 SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
 """By method. `benchmarks/ablation.py` puts its own in."""
@@ -68,9 +66,10 @@ class _Stopped(Exception):  # noqa: N818 - not an error
 def _search(
     problem: Problem, settings: SearchSettings, budget: Budget, worker_pool: WorkerPool
 ) -> Search[Any]:
-    if problem.rows and settings.method == "paper":
-        raise InputError("the paper's method knows no rows; leave out --method or --rows")
-    kind = RowSearch if problem.rows else SEARCHES[settings.method]
+    is_on_rows = bool(constraints_of(problem).forms(Alignment))
+    if is_on_rows and settings.method == "paper":
+        raise InputError("the paper's method cannot align turbines; leave out --method or --rows")
+    kind = RowSearch if is_on_rows else SEARCHES[settings.method]
     region = FeasibleRegion(problem, settings.objective)
     pricing = Pricing(problem, region) if settings.objective == "cost" else None
     return kind(problem, settings, budget, worker_pool, LocalSearch(problem, region, pricing))
@@ -279,7 +278,7 @@ class Session(ExitStack):
             History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
             self._budget.seconds,
             result is not None,
-            _versions(),
+            software_versions(),
             self._command,
             self._extended,
             checkpoint,
@@ -288,10 +287,3 @@ class Session(ExitStack):
             failure,
         )
         return self._standing
-
-
-@cache
-def _versions() -> dict[str, str]:
-    packages = ("numpy", "scipy", "numba", "shapely", "h5py")
-    ours = {"windlayout": __version__, "python": platform.python_version()}
-    return ours | {package: metadata.version(package) for package in packages}

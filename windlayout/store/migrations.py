@@ -116,6 +116,7 @@ def _from_3_to_4(tree: Tree) -> Tree:
         "spacing": "min_spacing",
         "no turbulence given": "wake",
     }
+    problem["constraints"] = ()
     lines = (*problem["notices"], *problem["warnings"])
     problem["notice_topics"] = as_tree({n: topics.get(n.partition(": ")[0], "") for n in lines})
     return tree | {"problem": problem, "checkpoint": _renamed(tree["checkpoint"])}

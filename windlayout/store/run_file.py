@@ -9,9 +9,10 @@ from typing import Any, get_type_hints
 import h5py
 
 from windlayout.domain.energy import Energy
-from windlayout.engine.settings import substrate_name
+from windlayout.engine.settings import ReefSettings, substrate_name
+from windlayout.evaluation import Evaluation
 from windlayout.problem import as_layout
-from windlayout.run import Run
+from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.migrations import FORMAT_VERSION, migrated
 from windlayout.store.tree import read_tree, write_tree
@@ -46,11 +47,11 @@ def is_run_file(path: PathLike) -> bool:
             return file.read(len(_SIGNATURE)) == _SIGNATURE
 
 
-def save_run(run: Run, path: PathLike, force: bool = False) -> None:
+def save_run(evaluation: Evaluation, path: PathLike, force: bool = False) -> None:
     # Built in memory, so that a full disk is an ordinary failed write and not HDF5's problem.
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=("v110", "v110")) as file:
-        write_tree(file, _run_tree(run))
+        write_tree(file, _run_tree(as_run(evaluation)))
     write_atomically(path, buffer.getvalue(), force)
 
 
@@ -84,7 +85,7 @@ def _require_known_format(attributes: Any) -> None:
 
 
 def _settings_tree(run: Run) -> Tree:
-    used = run.settings.reef_settings(size=run._checkpoint["reef_size"])
+    used = run.settings.reef_settings(size=run._checkpoint.get("reef_size", ReefSettings.size))
     return run.settings.described() | {
         "own_substrates": tuple(substrate_name(s) for s in used.substrates if callable(s)),
         "reef_used": vars(used) | {"substrates": tuple(map(substrate_name, used.substrates))},

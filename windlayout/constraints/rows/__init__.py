@@ -4,17 +4,23 @@ A layout does not say which rows it stands on, so the check looks for them. What
 measured exactly, and so a layout that passes does meet the rule.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+import shapely
 
-from windlayout.constraints.rows.fit import RowFit
+from windlayout.constraints.forms import Form
+from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.rows.fit import RowFit, across
 from windlayout.constraints.rows.grid import fit_grid
 from windlayout.constraints.rows.lines import fit_lines
-from windlayout.constraints.violation import Violation, violation
+from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats, bearing
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
+from windlayout.support.facts import Fact
 
 ON_PLACE_M = 1e-3
 """Added to the tolerance, since no printed coordinate is exactly on a slanting line."""
@@ -23,11 +29,14 @@ LANES_PER_TOLERANCE = 5
 
 
 @dataclass(frozen=True)
-class Rows:
+class Rows(Constraint):
     """Rows in one direction or in two. `direction_deg` fixes the first, clockwise from north.
 
     Lines are at least `lane_width_m` apart, and a turbine within `tolerance_m` of its place.
     """
+
+    name = "rows"
+    flag = "--rows"
 
     directions: int
     direction_deg: float | None = None
@@ -60,15 +69,84 @@ class Rows:
         back = np.argsort(order)
         return fit._replace(places_m=fit.places_m[back] + centre_m, off_m=fit.off_m[back])
 
+    def check(self, layout: Layout) -> Check:
+        fit = layout.farm.cached(Alignment, self).fit(layout.new_m, layout.kept_m)
+        beyond_m = fit.off_m - self.tolerance_m
+        place = "its row" if self.directions == 1 else "its place on the grid"
+        text = (
+            f"farther from {place} than {self.tolerance_m:g} m"
+            if self.tolerance_m
+            else f"off {place}"
+        )
+        # The fit has the new turbines first, and then any kept ones that stand on rows.
+        rows = np.concatenate([layout.new, np.delete(np.arange(len(layout.xy_m)), layout.new)])
+        broken = [
+            self.violation_by(layout._replace(new=rows), [at], beyond_m[at], text)
+            for at in np.flatnonzero(beyond_m > ON_PLACE_M).tolist()
+        ]
+        margin_m = -float(worst_m) if abs(worst_m := beyond_m.max()) > ON_PLACE_M else 0.0
+        figures = {"row_margin_m": margin_m, "row_directions_deg": fit.directions_deg}
+        return Check(self, layout, margin_m or None, broken, figures, fit)
 
-def check_rows(fit: RowFit, indices: Ints, rows: Rows) -> tuple[float, list[Violation]]:
-    beyond_m = fit.off_m - rows.tolerance_m
-    place = "its row" if rows.directions == 1 else "its place on the grid"
-    wording = (
-        f"farther from {place} than {rows.tolerance_m:g} m" if rows.tolerance_m else f"off {place}"
-    )
-    worst_m = float(beyond_m.max())
-    return -worst_m if abs(worst_m) > ON_PLACE_M else 0.0, [
-        violation("rows", [indices[turbine]], beyond_m[turbine], wording)
-        for turbine in np.flatnonzero(beyond_m > ON_PLACE_M)
-    ]
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return [farm.cached(Alignment, self)]
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        parts = ["parallel rows" if self.directions == 1 else "a regular grid"]
+        if self.direction_deg is not None:
+            parts.append(f"along {self.direction_deg:g}°")
+        parts.append(f"at least {self.least_lane_m(farm.min_spacing_m):g} m between rows")
+        return [Fact("Alignment", ", ".join([*parts, f"tolerance {self.tolerance_m:g} m"]))]
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        if check.figures["row_margin_m"] < 0:
+            return []
+        apart = " and ".join(f"{m:,.0f} m" for m in check.detail.lanes_m if np.isfinite(m))
+        directions = " and ".join(f"{degrees:.1f}°" for degrees in check.detail.directions_deg)
+        return [Fact("Rows", directions, f"{apart} apart" if apart else "a single row")]
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        if check is None:
+            return []
+        places_m, lines = check.detail.places_m, list[Any]()
+        outline = [] if farm.site.is_everywhere else [farm.site.outline]
+        area = shapely.GeometryCollection([*outline, shapely.MultiPoint(places_m)]).convex_hull
+        area = area.buffer(0.007 * area.length + 1)
+        for direction_deg in check.detail.directions_deg:
+            offsets_m = (places_m - places_m[0]) @ across(direction_deg)
+            through_m = places_m[np.unique(offsets_m.round(), return_index=True)[1]]
+            ends_m = through_m[:, None] + area.length * np.outer([-1, 1], bearing(direction_deg))
+            lines += list(shapely.intersection(shapely.linestrings(ends_m), area))
+        return [MapShape("row", Symbol.LINE, shapely.MultiLineString(lines))]
+
+    def why_binding(self, check: Check | None) -> str:
+        return "the rows bind"
+
+    def when_kept_break_it(self, farm: FarmContext) -> str:
+        outcome = "so the new ones get rows of their own"
+        most_m = self.least_lane_m(farm.min_spacing_m) / LANES_PER_TOLERANCE
+        for enough_m in (0.2, 1, 2, 5, 10, 20, 50, 100):
+            is_allowed = self.tolerance_m < enough_m <= most_m
+            if is_allowed and Alignment(replace(self, tolerance_m=enough_m), farm).kept_fit:
+                return f"{outcome}; with --row-tolerance {enough_m:g} they would continue these"
+        return f"{outcome}; see --row-tolerance and --lane-width"
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment(Form):
+    """The form that asks for the search on rows."""
+
+    rows: Rows
+    farm: FarmContext
+
+    @cached_property
+    def kept_fit(self) -> RowFit | None:
+        """The rows of the kept turbines, if they stand on any. New turbines then continue them."""
+        if not len(self.farm.kept_m):
+            return None
+        fit = self.rows.fit(self.farm.kept_m, self.farm.min_spacing_m)
+        return None if (fit.off_m - self.rows.tolerance_m > ON_PLACE_M).any() else fit
+
+    def fit(self, new_m: Floats, kept_m: Floats) -> RowFit:
+        xy_m = np.vstack([new_m, kept_m]) if self.kept_fit else new_m
+        return self.rows.fit(xy_m, self.farm.min_spacing_m)

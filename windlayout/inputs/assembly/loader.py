@@ -77,6 +77,12 @@ def _inherited_notices(base: Problem, given: Values) -> list[str]:
     ]
 
 
+def with_notices(problem: Problem, lines: list[str]) -> Problem:
+    notices, warnings = notes_and_warnings(lines)
+    topics = {str(line): as_notice(line).topic for line in lines}
+    return replace(problem, notices=notices, warnings=warnings, notice_topics=topics)
+
+
 class Loader:
     """`lines` gathers the notes and warnings of what has been read so far."""
 
@@ -126,16 +132,16 @@ class Loader:
             seabed=costs.seabed,
             cabling=costs.cabling,
             costs=costs.costs,
+            constraints=base.constraints if base else (),
         )
+        if base and base.constraints and base.site.crs != site.crs:
+            raise InputError("the base problem's own constraints are in another coordinate system")
         warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
-        notices, warnings = notes_and_warnings(self.lines)
-        topics = {str(line): as_notice(line).topic for line in self.lines}
-        name = self._options.name or title
-        return replace(problem, name=name, notices=notices, warnings=warnings, notice_topics=topics)
+        return with_notices(replace(problem, name=self._options.name or title), self.lines)
 
     @cached_property
     def kept(self) -> Kept | None:

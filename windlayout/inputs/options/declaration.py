@@ -41,6 +41,8 @@ class Option(NamedTuple):
     one_of: str | None = None
     """Options that share this word are alternatives, so that one overrides the others too."""
     in_project: bool = True
+    is_common: bool = False
+    """Whether -h lists it. --help lists all."""
     keyword: str = ""
     group: str = ""
 

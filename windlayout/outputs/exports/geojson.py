@@ -2,14 +2,15 @@
 
 import json
 
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers
-from windlayout.run import Run
+from windlayout.run import as_run
 from windlayout.support.notices import Notify
 
 
-def geojson(run: Run, notify: Notify) -> str:
-    crs, layers = run.problem.site.crs, farm_layers(run)
+def geojson(evaluation: Evaluation, notify: Notify) -> str:
+    crs, layers = evaluation.problem.site.crs, farm_layers(evaluation)
     if not crs:
         notify("the site has no coordinate system, so these points are in metres, not degrees")
     features = [
@@ -21,7 +22,8 @@ def geojson(run: Run, notify: Notify) -> str:
         for layer in layers
         for shape, fields in layer.in_system(crs, systems.LONGITUDE_LATITUDE).rows()
     ]
-    collection = {"type": "FeatureCollection", "name": run.problem.name, "finished": run.finished}
-    text = json.dumps(collection | {"features": features}, indent=1)
+    collection = {"type": "FeatureCollection", "name": evaluation.problem.name}
+    state = {"finished": as_run(evaluation).finished, "feasible": evaluation.feasibility.feasible}
+    text = json.dumps(collection | state | {"features": features}, indent=1)
     # Still the same JSON, and safe to paste into a page's script.
     return text.replace("<", "\\u003c").replace(">", "\\u003e") + "\n"

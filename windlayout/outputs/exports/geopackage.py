@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly import locating
 from windlayout.outputs.exports.layers import farm_layers, site_layers
-from windlayout.run import Run
 from windlayout.support.notices import Notify
 
 
-def geopackage(run: Run, notify: Notify) -> bytes:
+def geopackage(evaluation: Evaluation, notify: Notify) -> bytes:
     from pyogrio.raw import write
 
-    site = run.problem.site
+    site = evaluation.problem.site
     if site.crs is None:
         notify("the site has no coordinate system, so the layers are in plain metres")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder) / "farm.gpkg"
-        for layer in (*farm_layers(run), *site_layers(run)):
+        for layer in (*farm_layers(evaluation), *site_layers(evaluation)):
             shapes = layer.in_system(site.crs, locating.user_crs(site)).shapes
             are_areas = bool(shapes[0].area)
             write(

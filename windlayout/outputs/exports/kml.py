@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.evaluation import Evaluation, title_of
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers, site_layers
-from windlayout.run import Run
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
@@ -60,18 +60,18 @@ def _name(fields: dict[str, Any]) -> object:
     return f"{fields['from']} to {fields['to']}" if "to" in fields else next(iter(fields.values()))
 
 
-def kml(run: Run, notify: Notify) -> str:
-    crs, cabling = run.problem.site.crs, run.problem.cabling
+def kml(evaluation: Evaluation, notify: Notify) -> str:
+    crs, cabling = evaluation.problem.site.crs, evaluation.problem.cabling
     if crs is None:
         raise InputError("KML needs a site with a coordinate system; this one has plain metres")
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")
-    _add(document, "name", run.problem.name + " (unfinished run)" * (not run.finished))
+    _add(document, "name", title_of(evaluation))
     for name in ("turbine", *_COLOURS):
         _add_style(document, name, _COLOURS.get(name, "ffffffff"), 2)
     for at, capacity in enumerate(cabling.capacities.tolist() if cabling else ()):
         _add_style(document, f"cable{capacity}", _CABLE_COLOURS[at % len(_CABLE_COLOURS)], 2 + at)
-    for layer in (*farm_layers(run), *site_layers(run)):
+    for layer in (*farm_layers(evaluation), *site_layers(evaluation)):
         folder = _add(document, "Folder")
         _add(folder, "name", layer.kind)
         for shape, fields in layer.in_system(crs, systems.LONGITUDE_LATITUDE).rows():

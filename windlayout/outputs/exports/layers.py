@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.formats import crs as systems
-from windlayout.run import Run
+from windlayout.problem import constraints_of
 
 
 class Layer(NamedTuple):
@@ -28,19 +29,19 @@ class Layer(NamedTuple):
         return self._replace(shapes=list(moved))
 
 
-def farm_layers(run: Run) -> list[Layer]:
+def farm_layers(evaluation: Evaluation) -> list[Layer]:
     """Turbines, and cables and substations if there are any."""
-    problem, count, network = run.problem, len(run.xy_m), run.network
+    problem, count, network = evaluation.problem, len(evaluation.xy_m), evaluation.network
     turbines: dict[str, list[Any]] = {
         "turbine": list(range(1, count + 1)),
-        "aep_mwh": run.energy.per_turbine_mwh.tolist(),
-        "wake_loss": run.energy.per_turbine_wake_loss.tolist(),
+        "aep_mwh": evaluation.energy.per_turbine_mwh.tolist(),
+        "wake_loss": evaluation.energy.per_turbine_wake_loss.tolist(),
     }
     if problem.kept:
-        turbines["kept"] = np.isin(range(count), problem.kept.among(run.xy_m)).tolist()
+        turbines["kept"] = np.isin(range(count), problem.kept.among(evaluation.xy_m)).tolist()
     if problem.seabed:
-        turbines["depth_m"] = problem.seabed.at(run.xy_m).tolist()
-    layers = [Layer("turbine", list(shapely.points(run.xy_m)), turbines)]
+        turbines["depth_m"] = problem.seabed.at(evaluation.xy_m).tolist()
+    layers = [Layer("turbine", list(shapely.points(evaluation.xy_m)), turbines)]
     if network and (cabling := problem.cabling):
         links: dict[str, list[Any]] = {
             "from": [str(number) for number in turbines["turbine"]],
@@ -62,9 +63,10 @@ def node_name(node: int) -> str:
     return str(node + 1) if node >= 0 else f"S{-node}"
 
 
-def site_layers(run: Run) -> list[Layer]:
-    site = run.problem.site
-    layers = [Layer("boundary", [site.outline], {"name": [run.problem.name]})]
+def site_layers(evaluation: Evaluation) -> list[Layer]:
+    site = constraints_of(evaluation.problem).site
+    boundary = Layer("boundary", [site.outline], {"name": [evaluation.problem.name]})
+    layers = [] if site.is_everywhere else [boundary]
     if zones := site.exclusions:
         layers.append(
             Layer("exclusion", [z.area for z in zones], {"name": [z.name for z in zones]})

@@ -12,12 +12,12 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
 from windlayout.domain.wakes import Iea37Wake
+from windlayout.evaluation import Evaluation, title_of
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats.wind.binning import sector_centres_deg
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
 from windlayout.inputs.formats.windio.analysis import analysis_of
-from windlayout.problem import Problem
-from windlayout.run import Run
+from windlayout.problem import Problem, optional_constraints
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -32,23 +32,19 @@ def _dump(document: dict[str, Any]) -> str:
     )
 
 
-def _title(run: Run) -> str:
-    return run.problem.name + ("" if run.finished else " (unfinished run)")
-
-
-def iea37(run: Run, notify: Notify) -> str:
+def iea37(evaluation: Evaluation, notify: Notify) -> str:
     """In the shape of case study 1 for a circle, and of case studies 3 and 4 for polygons."""
-    case, xy_m = matching_case(run.problem), run.xy_m
+    case, xy_m = matching_case(evaluation.problem), evaluation.xy_m
     plant: dict[str, Any] = {}
     energy: dict[str, Any] = {
         "annual_energy_production": {
-            "binned": run.energy.per_direction_mwh.tolist(),
-            "default": run.aep_mwh,
+            "binned": evaluation.energy.per_direction_mwh.tolist(),
+            "default": evaluation.aep_mwh,
             "units": "MWh",
         }
     }
     positions: Any
-    if isinstance(run.problem.site.boundary, Circle):
+    if isinstance(evaluation.problem.site.boundary, Circle):
         positions = {"xc": xy_m[:, 0].tolist(), "yc": xy_m[:, 1].tolist()}
         if case:
             plant["layout"] = {
@@ -68,29 +64,33 @@ def iea37(run: Run, notify: Notify) -> str:
             "this is not an IEA37 case, so the file names no turbine or rose, which the official "
             "calculator needs; --format windio holds both"
         )
-    if run.problem.site.source_crs:
+    if evaluation.problem.site.source_crs:
         notify(
             "this format holds metres: these are the site's local ones, not the boundary file's own"
         )
     definitions = {
         "wind_plant": {"properties": plant},
-        "position": {"items": positions, "units": "m", **_crs(run.problem.site)},
+        "position": {"items": positions, "units": "m", **_crs(evaluation.problem.site)},
         "plant_energy": {"properties": energy},
     }
     return _dump(
-        {"title": _title(run), "description": "A layout by windlayout", "definitions": definitions}
+        {
+            "title": title_of(evaluation),
+            "description": "A layout by windlayout",
+            "definitions": definitions,
+        }
     )
 
 
-def windio(run: Run, notify: Notify) -> str:
-    problem = run.problem
+def windio(evaluation: Evaluation, notify: Notify) -> str:
+    problem = evaluation.problem
+    if problem.site.is_everywhere:
+        raise InputError("a windIO plant needs a site; evaluate the layout with --boundary")
     left_out = {
         "--setback": problem.site.setback_m,
         "--neighbours": problem.neighbours,
         "--losses": problem.losses,
-        "--keep": problem.kept,
-        "--rows": problem.rows,
-        "--dwellings": problem.noise,
+        **{one.flag or one.name: True for one in optional_constraints(problem)},
         "--depth": problem.seabed,
         "--cable-exclude": problem.cabling and problem.cabling.exclusions,
         "--costs": problem.costs,
@@ -101,7 +101,7 @@ def windio(run: Run, notify: Notify) -> str:
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if problem.turbulence:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
-    site = {"name": problem.name, **_ground(problem.site)}
+    site = {"name": problem.name, **_site(problem.site)}
     constraints: dict[str, Any] = {"minimum_spacing": {"radius": float(problem.min_spacing_m)}}
     if ellipse := problem.spacing_ellipse:
         constraints["minimum_spacing"] = {
@@ -113,14 +113,14 @@ def windio(run: Run, notify: Notify) -> str:
         constraints["area_constraints"] = {"exclusion_zones": deepcopy(site["exclusions"])}
     return _dump(
         {
-            "name": _title(run),
+            "name": title_of(evaluation),
             "site": site
             | {"energy_resource": {"name": problem.rose.name, "wind_resource": resource}},
             "wind_farm": {
                 "name": problem.name,
-                "layouts": [{"coordinates": _coordinates(run.xy_m, problem.site)}],
+                "layouts": [{"coordinates": _coordinates(evaluation.xy_m, problem.site)}],
                 "turbines": _turbine(problem),
-                **_electrical(run, notify),
+                **_electrical(evaluation, notify),
             },
             "attributes": {"analysis": analysis_of(problem.wake)},
             "optimisation": {"constraints": constraints},
@@ -128,9 +128,9 @@ def windio(run: Run, notify: Notify) -> str:
     )
 
 
-def _electrical(run: Run, notify: Notify) -> dict[str, Any]:
+def _electrical(evaluation: Evaluation, notify: Notify) -> dict[str, Any]:
     """Turbines count from 0 and substations down from -1, as in the IEA 740-10 plants."""
-    cabling, network, site = run.problem.cabling, run.network, run.problem.site
+    cabling, network, site = evaluation.problem.cabling, evaluation.network, evaluation.problem.site
     if cabling is None:
         return {}
     stations = [{"coordinates": _coordinates(xy_m[None], site)} for xy_m in cabling.substations_m]
@@ -186,7 +186,7 @@ def _coordinates(xy_m: Floats, site: Site) -> dict[str, Any]:
     return {"x": xy_m[:, 0].tolist(), "y": xy_m[:, 1].tolist(), **_crs(site)}
 
 
-def _ground(site: Site) -> dict[str, Any]:
+def _site(site: Site) -> dict[str, Any]:
     """windIO's polygons have no holes, so holes and buffered points become exclusions."""
 
     def outlines(polygons: list[Any]) -> dict[str, Any]:

@@ -2,21 +2,24 @@
 
 import numpy as np
 
+from windlayout.constraints.forms import ForbiddenArea, PairDistance
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
-from windlayout.problem import Problem, rules_of
+from windlayout.problem import Problem, constraints_of
 from windlayout.support.arrays import Floats
 
 _REACH_STEPS = 4
 _MOVES_PER_TURBINE = 60
-_MENDED = ("boundary", "exclusion", "spacing")
-"""Any other rule that rounding breaks takes more decimals."""
 
 
-def printable(problem: Problem, xy_m: Floats) -> tuple[Floats, int]:
+def printable(evaluation: Evaluation) -> tuple[Floats, int]:
     """The layout in the user's coordinates, and its decimals: 0.1 m, if the rules allow that."""
-    exact = locating.to_user(problem.site, xy_m)
+    problem = evaluation.problem
+    exact = locating.to_user(problem.site, evaluation.xy_m)
     coarsest = 6 if systems.is_geographic(locating.user_crs(problem.site)) else 1
+    if not evaluation.feasibility.feasible:
+        return exact.round(coarsest) + 0.0, coarsest
     for decimals in range(coarsest, coarsest + 6):
         rounded = _feasible_rounding(problem, exact, decimals)
         if rounded is not None:
@@ -26,32 +29,37 @@ def printable(problem: Problem, xy_m: Floats) -> tuple[Floats, int]:
 
 def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats | None:
     """From the nearest grid points, move each turbine in conflict to its least bad one nearby."""
-    site, steps = problem.site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
+    site, steps = constraints_of(problem).site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
     rounded = exact.round(decimals)
     xy_m, rng = locating.to_site(site, rounded).copy(), np.random.default_rng(0)
-    rules, moves = rules_of(problem), 0
-    if (kept := rules.parted(xy_m)[1]).size:
+    constraints, moves = constraints_of(problem), 0
+    if (kept := constraints.kept_rows(xy_m)).size:
         exact_m = locating.to_site(site, exact)
-        before, after = (rules.broken_by_kept(m[kept], kept) for m in (exact_m, xy_m))
-        if len(after) > len(before):
+        before, after = (
+            sum(len(check.violations) for check in constraints.checks_among_kept(m[kept], kept))
+            for m in (exact_m, xy_m)
+        )
+        if after > before:
             return None
-    while violations := problem.check(xy_m).violations:
-        is_mendable = all(found.constraint in _MENDED for found in violations)
+    while broken := [check for check in constraints.checks(xy_m) if check.violations]:
+        # Moving to a nearby point mends only areas and distances. Others need more decimals.
+        forms = [form for c in broken for form in c.constraint.search_forms(constraints.farm)]
+        is_mendable = all(isinstance(form, ForbiddenArea | PairDistance) for form in forms)
         if not is_mendable or moves > _MOVES_PER_TURBINE * len(exact):
             return None
-        in_conflict = sorted({number - 1 for found in violations for number in found.turbines})
+        in_conflict = sorted({n - 1 for c in broken for one in c.violations for n in one.turbines})
         for turbine in rng.permutation(in_conflict):
             choices = (exact[turbine].round(decimals) + offsets).round(decimals)
             choices_m = locating.to_site(site, choices)
             others_m = np.vstack(
                 [np.delete(xy_m, turbine, axis=0), problem.conditions.neighbours_m]
             )
-            short_m = rules.spacing.shortfall_m(choices_m[:, None] - others_m)
+            short_m = constraints.spacing.shortfall_m(choices_m[:, None] - others_m)
             margins_m = np.vstack(
                 [site.boundary_margins_m(choices_m), site.exclusion_margins_m(choices_m)]
             )
-            # Neighbours can give way and the site cannot. Noise passes a conflict along a chain.
+            # Turbines can give way and the site cannot. Random weights pass a conflict along.
             conflict = np.maximum(short_m, 0) ** 2 @ rng.uniform(0.1, 1, len(others_m))
             shift = np.hypot(*(choices - exact[turbine]).T)
             best = np.lexsort((shift, conflict, (margins_m < 0).any(axis=0)))[0]

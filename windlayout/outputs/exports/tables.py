@@ -4,10 +4,10 @@ import re
 import string
 
 from windlayout.constraints.site import Site
+from windlayout.evaluation import Evaluation, title_of
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.rounding import printable
-from windlayout.run import Run
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted
 
@@ -31,32 +31,30 @@ def coordinate_system(site: Site) -> str:
     return f"{axes}, in {systems.describe(crs)}"
 
 
-def printed_rows(run: Run) -> list[tuple[str, str, str]]:
+def printed_rows(evaluation: Evaluation) -> list[tuple[str, str, str]]:
     """Number, x and y of each turbine, rounded so that the printed layout is still feasible."""
-    xy, decimals = printable(run.problem, run.xy_m)
+    xy, decimals = printable(evaluation)
     return [(str(i), f"{x:.{decimals}f}", f"{y:.{decimals}f}") for i, (x, y) in enumerate(xy, 1)]
 
 
-def _blocks(run: Run) -> list[list[list[str]]]:
-    rows = printed_rows(run)
+def _blocks(evaluation: Evaluation) -> list[list[list[str]]]:
+    rows = printed_rows(evaluation)
     return [
         [list(line) for line in zip(("i", "x", "y"), *rows[first : first + _BLOCK], strict=True)]
         for first in range(0, len(rows), _BLOCK)
     ]
 
 
-def _caption(run: Run) -> str:
-    state = "" if run.finished else ", from an unfinished run"
-    turbines = counted(len(run.xy_m), "turbine")
-    text = (
-        f"Layout of {run.problem.name}{state}: {turbines}; {coordinate_system(run.problem.site)}."
-    )
+def _caption(evaluation: Evaluation) -> str:
+    turbines = counted(len(evaluation.xy_m), "turbine")
+    system = coordinate_system(evaluation.problem.site)
+    text = f"Layout of {title_of(evaluation)}: {turbines}; {system}."
     return re.sub(r"[\s\x00-\x1f]+", " ", text)
 
 
-def paper_table(run: Run, notify: Notify) -> str:
+def paper_table(evaluation: Evaluation, notify: Notify) -> str:
     """The paper's Table 5."""
-    blocks = _blocks(run)
+    blocks = _blocks(evaluation)
     width = 2 + max(len(cell) for block in blocks for line in block for cell in line)
     lines = [
         [line[0] + "".join(cell.rjust(width) for cell in line[1:]) for line in b] for b in blocks
@@ -64,24 +62,26 @@ def paper_table(run: Run, notify: Notify) -> str:
     return "\n\n".join(map("\n".join, lines)) + "\n"
 
 
-def csv(run: Run, notify: Notify) -> str:
+def csv(evaluation: Evaluation, notify: Notify) -> str:
     """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
-    xy = locating.to_user(run.problem.site, run.xy_m).tolist()
+    xy = locating.to_user(evaluation.problem.site, evaluation.xy_m).tolist()
     return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in enumerate(xy, 1))
 
 
-def markdown(run: Run, notify: Notify) -> str:
+def markdown(evaluation: Evaluation, notify: Notify) -> str:
     special = set(string.punctuation) - set(",.:;-()'/")
     entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    caption = "".join(entities.get(c, f"\\{c}" if c in special else c) for c in _caption(run))
-    rows = [("turbine", "x", "y"), ("---:",) * 3, *printed_rows(run)]
+    caption = "".join(
+        entities.get(c, f"\\{c}" if c in special else c) for c in _caption(evaluation)
+    )
+    rows = [("turbine", "x", "y"), ("---:",) * 3, *printed_rows(evaluation)]
     return f"{caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def latex(run: Run, notify: Notify) -> str:
+def latex(evaluation: Evaluation, notify: Notify) -> str:
     lines = [r"\begin{table}", r"\centering", rf"\begin{{tabular}}{{l{'r' * _BLOCK}}}", r"\hline"]
-    for block in _blocks(run):
+    for block in _blocks(evaluation):
         lines += [" & ".join(f"${cell}$" for cell in line) + r" \\" for line in block]
         lines.append(r"\hline")
-    caption = "".join(_LATEX.get(character, character) for character in _caption(run))
+    caption = "".join(_LATEX.get(character, character) for character in _caption(evaluation))
     return "\n".join([*lines, r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table}", ""])

@@ -1,6 +1,6 @@
-"""A run's figures by name."""
+"""The figures of an evaluation by name, and turning a picture into a PNG or SVG file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,44 +8,58 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from windlayout.constraints.site import Site
+from windlayout.evaluation import Evaluation, checks_of
+from windlayout.outputs.document import Picture, Window
 from windlayout.outputs.figures import charts
-from windlayout.outputs.figures.contour_map import draw_noise, noise_frame
-from windlayout.outputs.figures.layout_map import CROWDED_TURBINES, draw_layout, layout_frame
-from windlayout.outputs.figures.maps import (
-    draw_surroundings,
-    map_aspect,
-    surroundings,
-)
-from windlayout.outputs.figures.style import figure_bytes, render, styled
+from windlayout.outputs.figures.contour_map import contour_picture
+from windlayout.outputs.figures.layout_map import CROWDED_TURBINES, draw_layout, layout_window
+from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.outputs.figures.wake_field import WakeField
-from windlayout.problem import Problem
-from windlayout.run import Run
-from windlayout.support.errors import require_choice
+from windlayout.run import search_of
+from windlayout.support.errors import InputError
 
-FIGURES: dict[str, Callable[[Axes, Run], None]] = {
-    "layout": draw_layout,
-    "wake": lambda axes, run: WakeField(run).draw(axes),
-    "rose": lambda axes, run: charts.draw_rose(axes, run.problem.rose),
-    "power": lambda axes, run: charts.draw_power(axes, run.problem.turbine, run.problem.wake),
-    "convergence": lambda axes, run: charts.draw_convergence(axes, [run]),
-    "substrates": charts.draw_substrates,
-    "yield": charts.draw_yield,
-    "waterfall": charts.draw_waterfall,
-    "noise": draw_noise,
-}
-CHART_SIZE_IN = (5.2, 3.3)
+_CHART_IN, _WIDE_CHART_IN = (5.2, 3.3), (10.4, 2.8)
 
 
-def is_crowded(run: Run) -> bool:
-    """Whether its map needs a page's whole width for the turbine numbers to be read."""
-    return len(run.xy_m) > CROWDED_TURBINES
+def pictures(evaluation: Evaluation, direction_deg: float | None = None) -> dict[str, Picture]:
+    """Every figure that this evaluation has. Nothing is drawn yet."""
+    problem, wake = evaluation.problem, WakeField(evaluation)
+    is_crowded = len(evaluation.xy_m) > CROWDED_TURBINES
+
+    def of(draw: Any) -> Any:
+        return partial(draw, evaluation=evaluation)
+
+    layout, wakes = "Map of the turbines, coloured by wake loss", "Wind speed across the farm"
+    draw_wakes = partial(wake.draw, direction_deg=direction_deg)
+    found = {
+        "layout": Picture(layout, of(draw_layout), layout_window(evaluation), is_crowded),
+        "wake": Picture(wakes, draw_wakes, wake.window, is_crowded),
+        "rose": charts.rose_picture(problem.rose),
+        "power": charts.power_picture(problem.turbine, problem.wake),
+        "yield": Picture("Yield per turbine", of(charts.draw_yield), is_wide=True),
+        "waterfall": Picture(
+            "Waterfall from gross to net", of(charts.draw_waterfall), is_wide=True
+        ),
+    }
+    if run := search_of(evaluation):
+        found["convergence"] = Picture("Convergence", partial(charts.draw_convergence, runs=[run]))
+        found["substrates"] = Picture("Operator use", partial(charts.draw_substrates, run=run))
+    for check in checks_of(evaluation):
+        if (assessment := check.constraint.assessment(check)) and assessment.contours:
+            found[check.constraint.name] = contour_picture(check, assessment.contours)
+    return found
 
 
-def map_figure(site: Site, crowded: bool = False) -> tuple[Figure, Axes]:
+def map_aspect(window: Window) -> float:
+    """Height over width."""
+    west, east, south, north = window
+    return (north - south) / (east - west)
+
+
+def map_figure(window: Window, is_wide: bool) -> tuple[Figure, Axes]:
     """Margins are fixed: matplotlib's own layout clips the labels of axes of fixed aspect."""
-    aspect = map_aspect(site)
-    width_in = (9.0 if crowded else 5.2) / max(1, aspect)
+    aspect = map_aspect(window)
+    width_in = (9.0 if is_wide else 5.2) / max(1, aspect)
     left_in, below_in = 0.5, 0.5
     size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.52
     figure = Figure(size_in)
@@ -53,34 +67,26 @@ def map_figure(site: Site, crowded: bool = False) -> tuple[Figure, Axes]:
     return figure, figure.add_axes(tuple(box))
 
 
-def render_map(site: Site, draw: Callable[[Axes], None], kind: str, crowded: bool = False) -> bytes:
+def render(picture: Picture, kind: str) -> bytes:
     with styled():
-        figure, axes = map_figure(site, crowded)
-        draw(axes)
+        if picture.window:
+            figure, axes = map_figure(picture.window, picture.is_wide)
+            picture.draw(axes)
+        else:
+            figure = Figure(_WIDE_CHART_IN if picture.is_wide else _CHART_IN)
+            picture.draw(figure.add_subplot(polar=picture.is_polar))
+            # A layout engine would measure everything three times, and that is most of the cost.
+            figure.tight_layout(pad=0.4)
+            figure.set_layout_engine(None)
         return figure_bytes(figure, kind)
 
 
-def render_surroundings(problem: Problem, kind: str) -> bytes:
-    site, groups = problem.site, problem.neighbours
-    draw = partial(draw_surroundings, site=site, neighbours=groups)
-    return render_map(surroundings(site, groups), draw, kind)
-
-
-def render_figure(run: Run, name: str, kind: str, direction_deg: float | None = None) -> bytes:
-    draw = FIGURES[require_choice("figure", name, FIGURES)]
-    if name not in ("layout", "wake", "noise"):
-        size_in = (10.4, 2.8) if name in ("yield", "waterfall") else CHART_SIZE_IN
-        return render(lambda axes: draw(axes, run), size_in, kind, polar=name == "rose")
-    drawing = partial(lambda axes: draw(axes, run))
-    if direction_deg is not None:
-        drawing = partial(WakeField(run).draw, direction_deg=direction_deg)
-    return render_map(frame_of(run, name), drawing, kind, is_crowded(run))
-
-
-def frame_of(run: Run, name: str) -> Site:
-    """The ground that the map of this name shows."""
-    frames = {"layout": layout_frame, "noise": noise_frame}
-    return frames[name](run.problem) if name in frames else run.problem.site
+def render_figure(
+    evaluation: Evaluation, name: str, kind: str, direction_deg: float | None = None
+) -> bytes:
+    if name not in (found := pictures(evaluation, direction_deg)):
+        raise InputError(f"this run has no figure {name!r}; choose from {', '.join(found)}")
+    return render(found[name], kind)
 
 
 def render_sweep(rows: Sequence[dict[str, Any]], kind: str, currency: str | None = None) -> bytes:

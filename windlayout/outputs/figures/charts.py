@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -10,11 +11,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
+from windlayout.domain.energy import Energy
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
+from windlayout.evaluation import Evaluation
+from windlayout.outputs.document import Picture
 from windlayout.outputs.figures.style import BLUE, MUTED, ORANGE, SKY, VERMILION
-from windlayout.outputs.sections.energy import loss_steps
+from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support.arrays import Floats
 
@@ -23,7 +27,15 @@ _MOST_PETALS = 36
 _MOST_POINTS = 400
 
 
-def draw_rose(axes: Any, rose: WindRose) -> None:
+def rose_picture(rose: WindRose) -> Picture:
+    return Picture("Wind rose", partial(_draw_rose, rose=rose), is_polar=True)
+
+
+def power_picture(turbine: Turbine, wake: Wake) -> Picture:
+    return Picture("Power and thrust curves", partial(_draw_power, turbine=turbine, wake=wake))
+
+
+def _draw_rose(axes: Any, rose: WindRose) -> None:
     if len(rose.directions_deg) > _MOST_PETALS:
         rose = rose.resampled(_MOST_PETALS)
     start_deg, end_deg = rose.sector_edges_deg()
@@ -50,7 +62,7 @@ def draw_rose(axes: Any, rose: WindRose) -> None:
     axes.set_title("Where the wind comes from")
 
 
-def draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
+def _draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
     power = turbine.power_curve
     last_ms = (
         power.cut_out_ms
@@ -71,7 +83,7 @@ def draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
     thrust = axes.twinx()
     thrust.plot(speeds_ms, ct, c=VERMILION, ls="--")
     thrust.set_ylim(0, max(1.2, 1.1 * ct.max()))
-    thrust.set_ylabel("Ct as used, dashed", color=VERMILION)
+    thrust.set_ylabel("Thrust coefficient Ct, dashed", color=VERMILION)
     thrust.spines["right"].set_visible(True)
 
 
@@ -108,7 +120,7 @@ def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()
     axes.set(ylim=(min(shown) - pad, max(shown) + pad), xlim=(0, None), title="Convergence")
     # Where cost is the objective, the AEP may fall as the layout gets better.
     best = "cheapest" if all(run.settings.objective == "cost" for run in runs) else "best"
-    axes.set(xlabel="Time (s)", ylabel=f"AEP of the {best} layout (GWh)")
+    axes.set(xlabel="Time (s)", ylabel=f"AEP, {best} layout (GWh)")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="center right")
 
@@ -130,12 +142,12 @@ def draw_substrates(axes: Axes, run: Run) -> None:
     history = run.history
     draw_probabilities(axes, history.generation, history.probabilities, history.substrates)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set(xlabel="Generation", title="Substrate probabilities")
+    axes.set(xlabel="Generation", title="Operator probabilities")
 
 
-def draw_yield(axes: Axes, run: Run) -> None:
-    net_gwh, count = run.energy.per_turbine_mwh / 1e3, len(run.xy_m)
-    gross_gwh = run.energy.per_turbine_gross_mwh / 1e3
+def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
+    net_gwh, count = evaluation.energy.per_turbine_mwh / 1e3, len(evaluation.xy_m)
+    gross_gwh = evaluation.energy.per_turbine_gross_mwh / 1e3
     if count <= 100:
         numbers = np.arange(1, count + 1)
         axes.bar(numbers, net_gwh, color=BLUE, label="after wakes")
@@ -158,16 +170,27 @@ def draw_yield(axes: Axes, run: Run) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
 
-def draw_waterfall(axes: Axes, run: Run) -> None:
+def _loss_steps(problem: Problem, energy: Energy) -> list[tuple[str, float]]:
+    """Each loss, as a share of what those before it leave."""
+    wakes = [("wakes", energy.wake_loss)]
+    if problem.neighbours:
+        wakes = [
+            ("own wakes", energy.internal_wake_loss),
+            ("neighbours' wakes", energy.external_wake_loss),
+        ]
+    return [*wakes, *problem.losses.items()]
+
+
+def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
     """The axis starts above zero, or losses of a percent would be hairlines."""
-    level_gwh, net = run.energy.gross_mwh / 1e3, run.net_yield
+    level_gwh, net = evaluation.energy.gross_mwh / 1e3, evaluation.net_yield
     digits = max(0, 3 - int(math.log10(max(level_gwh, 1))))
     bars = [("gross", 0.0, level_gwh, BLUE, f"{level_gwh:,.{digits}f}")]
-    for name, share in loss_steps(run.problem, run.energy):
+    for name, share in _loss_steps(evaluation.problem, evaluation.energy):
         lost_gwh = level_gwh * share
         level_gwh -= lost_gwh
         bars.append((name, level_gwh, lost_gwh, ORANGE, f"{-share:z.2%}".replace("-", "−")))
-    name = "net yield" if run.problem.losses else "net AEP"
+    name = "net yield" if evaluation.problem.losses else "net AEP"
     ends = [(name, net.p50_mwh, BLUE), ("P75", net.p75_mwh, SKY), ("P90", net.p90_mwh, SKY)]
     levels_gwh = [(name, mwh / 1e3, colour) for name, mwh, colour in ends if mwh is not None]
     bars += [(name, 0.0, gwh, colour, f"{gwh:,.{digits}f}") for name, gwh, colour in levels_gwh]

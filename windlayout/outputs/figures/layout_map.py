@@ -1,32 +1,32 @@
 """The map of a layout."""
 
+from itertools import compress
+
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
-from windlayout.constraints.rows.fit import RowFit, across
-from windlayout.constraints.site import Site
-from windlayout.constraints.spacing import Spacing
-from windlayout.outputs.figures.contour_map import draw_dwellings
+from windlayout.cables.cabling import Cabling
+from windlayout.domain.network import Network
+from windlayout.evaluation import Evaluation, checks_of
+from windlayout.outputs.document import Window
 from windlayout.outputs.figures.maps import (
     BAR_BOX,
     HALO,
-    around,
-    draw_depth,
+    NEIGHBOUR,
+    SUBSTATION,
+    draw_field,
     draw_legend,
-    draw_mean_speed,
     draw_points,
+    draw_shapes,
     draw_site,
     map_window,
+    near_window,
 )
-from windlayout.outputs.figures.style import GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION
-from windlayout.outputs.sections.constraints import row_fit
-from windlayout.problem import Problem, rules_of
-from windlayout.run import Run
-from windlayout.support.arrays import Floats, Ints, bearing
+from windlayout.outputs.figures.style import GREEN, INK, ORANGE, PURPLE, VERMILION
+from windlayout.support.arrays import Floats, Ints
 
 _SIDES = (
     (0, 1, "center", "bottom"),
@@ -61,91 +61,43 @@ def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
     return float(np.clip(0.33 * _usual_gap_m(xy_m) * width_pt / np.ptp(axes.get_xlim()), 2.5, 10))
 
 
-def _draw_rings(axes: Axes, xy_m: Floats, spacing: Spacing) -> None:
-    """Of half the spacing, so that two touch where the turbines are as close as they may be."""
-    rings = EllipseCollection(
-        spacing.longest_m,
-        spacing.least_m,
-        90 - spacing.ellipse.direction_deg if spacing.ellipse else 0,
-        units="xy",
-        offsets=xy_m,
-        offset_transform=axes.transData,
-        facecolors="none",
-        edgecolors=MUTED,
-        linewidths=0.3,
-    )
-    axes.add_collection(rings, autolim=False)
+def layout_window(evaluation: Evaluation) -> Window:
+    """Substations are shown, unless they are so far that the farm would shrink to a speck."""
+    site, cabling = evaluation.problem.site, evaluation.problem.cabling
+    west, east, south, north = window = map_window(site, evaluation.xy_m)
+    reach_m = 0.75 * max(east - west, north - south)
+    return near_window(site, evaluation.xy_m, cabling.substations_m, reach_m) if cabling else window
 
 
-def _draw_rows(axes: Axes, fit: RowFit, site: Site) -> None:
-    """The lines that hold a turbine."""
-    area = site.outline.convex_hull | shapely.MultiPoint(fit.places_m).convex_hull
-    area = area.convex_hull.buffer(0.02 * np.ptp(axes.get_xlim()))
-    segments: list[Floats] = []
-    for direction_deg in fit.directions_deg:
-        offsets_m = (fit.places_m - fit.places_m[0]) @ across(direction_deg)
-        through_m = fit.places_m[np.unique(offsets_m.round(), return_index=True)[1]]
-        ends_m = through_m[:, None] + area.length * np.outer([-1, 1], bearing(direction_deg))
-        segments += map(
-            shapely.get_coordinates, shapely.intersection(shapely.linestrings(ends_m), area)
-        )
-    lines = LineCollection(segments, colors=SKY, linewidths=0.7, zorder=2, label="row")
-    axes.add_collection(lines, autolim=False)
-
-
-def layout_frame(problem: Problem) -> Site:
-    """With the substations, unless they are so far that the farm would shrink to a speck."""
-    site, cabling = problem.site, problem.cabling
-    if cabling is None:
-        return site
-    width_m = np.ptp(np.reshape(site.outline.bounds, (2, 2)), axis=0).max()
-    return around(
-        site, cabling.substations_m[site.boundary_margins_m(cabling.substations_m) > -width_m]
-    )
-
-
-def _draw_cables(axes: Axes, run: Run) -> None:
-    network, cabling = run.network, run.problem.cabling
-    if cabling is None:
-        return
-    for cable in np.unique(network.cable).tolist() if network else ():
-        assert network
+def _draw_cables(axes: Axes, network: Network, cabling: Cabling) -> None:
+    for cable in np.unique(network.cable).tolist():
         lines = LineCollection(
-            [
-                path_m
-                for path_m, own in zip(network.paths_m, network.cable, strict=True)
-                if own == cable
-            ],
+            list(compress(network.paths_m, network.cable == cable)),
             colors=_CABLE_COLOURS[cable % len(_CABLE_COLOURS)],
             linewidths=min(1.1 + 0.4 * cable, 2.2),
             zorder=3,
             label=f"cable for {cabling.capacities[cable]}",
         )
         axes.add_collection(lines, autolim=False)
-    draw_points(axes, cabling.substations_m, 7, "substation")
 
 
-def draw_layout(axes: Axes, run: Run) -> None:
-    """Turbines numbered, and coloured by their wake loss."""
-    problem, xy_m = run.problem, run.xy_m
-    frame, bar_box = layout_frame(problem), _UPPER_BAR
-    if problem.seabed:
-        draw_depth(axes, frame, problem.seabed, _LOWER_BAR)
-    elif problem.grid:
-        draw_mean_speed(axes, frame, problem.grid, _LOWER_BAR)
-    else:
-        bar_box = BAR_BOX
-    draw_site(axes, problem.site, filled=bar_box == BAR_BOX, window=map_window(frame))
-    _draw_cables(axes, run)
-    spacing = rules_of(problem).spacing
-    _draw_rings(axes, xy_m, spacing)
-    if fit := row_fit(problem, xy_m):
-        _draw_rows(axes, fit, problem.site)
-    size_pt, loss = marker_size_pt(axes, xy_m), run.energy.per_turbine_wake_loss.round(9) + 0.0
-    draw_points(axes, problem.conditions.neighbours_m, 0.8 * size_pt, "neighbour")
-    draw_points(axes, rules_of(problem).kept_m, 1.15 * size_pt, "kept")
-    if problem.noise:
-        draw_dwellings(axes, run, 6.5)
+def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
+    """Draw the turbines numbered, coloured by their wake loss, and crossed out if at fault."""
+    problem, xy_m, window = evaluation.problem, evaluation.xy_m, layout_window(evaluation)
+    if field := problem.seabed or problem.grid:
+        draw_field(axes, field, window, _LOWER_BAR)
+    draw_site(axes, problem.site, window, filled=not field)
+    size_pt = marker_size_pt(axes, xy_m)
+    if problem.cabling:
+        if evaluation.network:
+            _draw_cables(axes, evaluation.network, problem.cabling)
+        draw_points(axes, problem.cabling.substations_m, 7, "substation", SUBSTATION)
+    draw_points(axes, problem.conditions.neighbours_m, 0.9 * size_pt, "neighbour", NEIGHBOUR)
+    for check in checks_of(evaluation):
+        draw_shapes(axes, check.constraint.map_shapes(check.layout.farm, check), size_pt)
+    at_fault = {n - 1 for one in evaluation.feasibility.violations for n in one.turbines}
+    draw_points(axes, xy_m[sorted(at_fault)], size_pt, "breaks a constraint", ("X", VERMILION, 2))
+    loss = evaluation.energy.per_turbine_wake_loss.round(9) + 0.0
     dots = axes.scatter(
         xy_m[:, 0],
         xy_m[:, 1],
@@ -176,8 +128,6 @@ def draw_layout(axes: Axes, run: Run) -> None:
             # Each outlined number is a path of its own, which makes a crowded map heavy.
             path_effects=HALO if len(xy_m) <= CROWDED_TURBINES else None,
         )
-    bar = axes.figure.colorbar(dots, cax=axes.inset_axes(bar_box), label="Wake loss")
-    bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
-    apart = " × ".join(f"{m:,.0f}" for m in dict.fromkeys([spacing.longest_m, spacing.least_m]))
-    ring = axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5)
-    draw_legend(axes, (ring, f"rings touch at {apart} m spacing"))
+    bar_axes = axes.inset_axes(_UPPER_BAR if field else BAR_BOX)
+    axes.figure.colorbar(dots, cax=bar_axes, label="Wake loss", format=PercentFormatter(1))
+    draw_legend(axes)

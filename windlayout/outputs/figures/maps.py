@@ -1,61 +1,66 @@
 """Maps: always to scale, with north up."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Site
-from windlayout.domain.conditions import Neighbours
 from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.domain.seabed import Seabed
-from windlayout.outputs.figures.style import BLUE, GREEN, GROUND, INK, MUTED, PURPLE, VERMILION
-from windlayout.problem import Problem
-from windlayout.support.arrays import Floats
-
-Window = tuple[float, float, float, float]
-"""West, east, south and north edge, in the site's metres."""
+from windlayout.outputs.document import Window
+from windlayout.outputs.figures.style import BLUE, GROUND, INK, MUTED, PURPLE, SKY, VERMILION
+from windlayout.support.arrays import Floats, grid_points
 
 BAR_BOX = (1.025, 0.15, 0.025, 0.7)
 _PIXELS = 200
 _HOUSE = Path([(-1, -1), (1, -1), (1, 0.3), (0, 1.3), (-1, 0.3), (-1, -1)], closed=True)
-_MARKS: dict[str, tuple[Any, str]] = {
-    "neighbour": ("^", MUTED),
-    "kept": ("s", INK),
-    "substation": ("D", VERMILION),
-    "turbine": ("o", BLUE),
-    "dwelling": (_HOUSE, PURPLE),
-    "limit binds": (_HOUSE, VERMILION),
+Marker = tuple[Any, str, float]
+"""A shape, a colour, and a size as a multiple of the one asked for."""
+TURBINE: Marker = ("o", BLUE, 1.0)
+NEIGHBOUR: Marker = ("^", MUTED, 0.9)
+SUBSTATION: Marker = ("D", VERMILION, 1.0)
+_SYMBOLS: dict[Symbol, Marker] = {
+    Symbol.FIXED_TURBINE: ("s", INK, 1.15),
+    Symbol.RECEPTOR: (_HOUSE, PURPLE, 0.85),
+    Symbol.RECEPTOR_AT_LIMIT: (_HOUSE, VERMILION, 1.05),
 }
+_LONE_TURBINE_M = 2000.0
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
-def map_window(site: Site) -> Window:
-    """The site with a margin, widened so that a sliver does not become a line."""
-    low_m, high_m = np.reshape(site.outline.bounds, (2, 2))
-    longest_m = (high_m - low_m).max()
+def map_window(site: Site, *points_m: Floats) -> Window:
+    """The site and these points with a margin, widened so that a sliver does not become a line."""
+    corners_m = [] if site.is_everywhere and points_m else [np.reshape(site.outline.bounds, (2, 2))]
+    shown_m = np.vstack([*corners_m, *points_m])
+    low_m, high_m = shown_m.min(axis=0), shown_m.max(axis=0)
+    longest_m = (high_m - low_m).max() or _LONE_TURBINE_M
     half_m = np.maximum(high_m - low_m, 0.5 * longest_m) / 2 + 0.09 * longest_m
     (west, south), (east, north) = (low_m + high_m) / 2 - half_m, (low_m + high_m) / 2 + half_m
     return west, east, south, north
 
 
-def map_aspect(site: Site) -> float:
-    """Height over width."""
-    west, east, south, north = map_window(site)
-    return (north - south) / (east - west)
+def near_window(site: Site, xy_m: Floats, others_m: Floats, reach_m: float) -> Window:
+    """The site and a layout, with those other points that lie within reach of them."""
+    west, east, south, north = map_window(site, xy_m)
+    outside_m = np.maximum([west, south] - others_m, others_m - [east, north]).max(axis=1)
+    return map_window(site, xy_m, others_m[outside_m < reach_m])
 
 
-def _add_area(axes: Axes, area: BaseGeometry, tolerance_m: float, **style: Any) -> None:
+def add_area(axes: Axes, area: BaseGeometry, **style: Any) -> None:
     # Detail finer than the picture only makes it heavy. Holes need opposite winding.
+    tolerance_m = np.ptp(axes.get_xlim()) / 4000
     parts = shapely.get_parts(shapely.orient_polygons(area))
     rings = shapely.get_rings(parts[shapely.area(parts) > 0])
     points_m, ring = shapely.get_coordinates(rings, return_index=True)
@@ -67,22 +72,20 @@ def _add_area(axes: Axes, area: BaseGeometry, tolerance_m: float, **style: Any) 
     axes.add_artist(PathPatch(Path(points_m[kept], codes[kept]), **style))
 
 
-def draw_site(axes: Axes, site: Site, filled: bool = True, window: Window | None = None) -> None:
-    west, east, south, north = window or map_window(site)
-    fine_m = (east - west) / 4000
-    _add_area(
-        axes, site.outline, fine_m, fc=GROUND if filled else "none", ec=INK, lw=1, label="boundary"
-    )
+def draw_site(axes: Axes, site: Site, window: Window, filled: bool = True) -> None:
+    west, east, south, north = window
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+    if not site.is_everywhere:
+        add_area(
+            axes, site.outline, fc=GROUND if filled else "none", ec=INK, lw=1, label="boundary"
+        )
     if site.setback_m:
         inner = site.outline.buffer(-site.setback_m)
-        _add_area(axes, inner, fine_m, fc="none", ec=MUTED, lw=0.7, ls="--", label="setback")
+        add_area(axes, inner, fc="none", ec=MUTED, lw=0.7, ls="--", label="setback")
     if site.exclusions:
         areas = [zone.area for zone in site.exclusions]
         zones = shapely.disjoint_subset_union_all(areas) if areas[1:] else areas[0]
-        _add_area(
-            axes, zones, fine_m, fc="none", ec=VERMILION, lw=0.7, hatch="////", label="excluded"
-        )
-    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+        add_area(axes, zones, fc="none", ec=VERMILION, lw=0.7, hatch="////", label="excluded")
     axes.set(xlabel="East (m)", ylabel="North (m)")
     axes.spines[:].set_visible(True)
     axes.tick_params(labelsize=7)
@@ -94,10 +97,10 @@ def draw_site(axes: Axes, site: Site, filled: bool = True, window: Window | None
     _draw_scale_and_north(axes, east - west)
 
 
-def draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
-    entries = [*zip(*axes.get_legend_handles_labels(), strict=True), *more]
+def draw_legend(axes: Axes) -> None:
+    if not axes.get_legend_handles_labels()[0]:
+        return
     axes.legend(
-        *zip(*entries, strict=True),
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=4,
@@ -107,73 +110,58 @@ def draw_legend(axes: Axes, *more: tuple[Any, str]) -> None:
     )
 
 
-def _draw_field(
-    axes: Axes, site: Site, field: Callable[[Floats], Floats], label: str, bar_box: Window
-) -> None:
-    """Beneath everything else, with its colour bar at `bar_box` in the axes' own units."""
-    west, east, south, north = window = map_window(site)
-    pixels_m = np.meshgrid(np.linspace(west, east, _PIXELS), np.linspace(north, south, _PIXELS))
-    points_m = np.stack(pixels_m, axis=-1).reshape(-1, 2)
-    values = np.concatenate(list(map(field, np.split(points_m, 10)))).reshape(_PIXELS, _PIXELS)
+def draw_field(axes: Axes, field: WindGrid | Seabed, window: Window, bar_box: Window) -> None:
+    """Draw beneath everything else, with the colour bar at `bar_box` in the axes' own units."""
+
+    def values_at(xy_m: Floats) -> Floats:
+        if isinstance(field, WindGrid):
+            return np.where(field.covers(xy_m), mean_speed_ms(field.at(xy_m)), np.nan)
+        is_water = (depth_m := field.at(xy_m)) >= min(field.min_depth_m, 0)
+        return np.where(field.covers(xy_m) & is_water, depth_m, np.nan)
+
+    west, east, south, north = window
+    points_m = grid_points([np.linspace(west, east, _PIXELS), np.linspace(north, south, _PIXELS)])
+    values = np.concatenate(list(map(values_at, np.split(points_m, 10)))).reshape(_PIXELS, -1).T
     # Paler than the whole scale, so that numbers and outlines stay legible on it.
     colours = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.75, 64)))
     image = axes.imshow(values, colours, extent=window, zorder=0, interpolation="bilinear")
+    label = "Mean wind (m/s)" if isinstance(field, WindGrid) else "Depth (m)"
     axes.figure.colorbar(image, cax=axes.inset_axes(bar_box)).set_label(label)
 
 
-def draw_mean_speed(axes: Axes, site: Site, grid: WindGrid, bar_box: Window) -> None:
-    def speeds_ms(xy_m: Floats) -> Floats:
-        return np.where(grid.covers(xy_m), mean_speed_ms(grid.at(xy_m)), np.nan)
-
-    _draw_field(axes, site, speeds_ms, "Mean wind (m/s)", bar_box)
-
-
-def draw_depth(axes: Axes, site: Site, seabed: Seabed, bar_box: Window) -> None:
-    def depths_m(xy_m: Floats) -> Floats:
-        return np.where(
-            seabed.covers(xy_m) & ((m := seabed.at(xy_m)) >= min(seabed.min_depth_m, 0)), m, np.nan
-        )
-
-    _draw_field(axes, site, depths_m, "Depth (m)", bar_box)
-
-
-def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str) -> None:
-    """Those within the map, which must have its limits."""
+def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str, marker: Marker) -> None:
+    """Draw those within the map, which must already have its limits."""
     low_m, high_m = np.transpose([axes.get_xlim(), axes.get_ylim()])
     x_m, y_m = xy_m[((xy_m > low_m) & (xy_m < high_m)).all(axis=1)].T
     if len(x_m):
-        marker, colour = _MARKS[label]
-        axes.scatter(x_m, y_m, size_pt**2, colour, marker=marker, lw=0, zorder=4, label=label)
+        shape, colour, scale = marker
+        axes.scatter(
+            x_m, y_m, (scale * size_pt) ** 2, colour, marker=shape, lw=0, zorder=4, label=label
+        )
 
 
-def around(site: Site, xy_m: Floats) -> Site:
-    """A rectangle around the site and these points."""
-    return Site(shapely.GeometryCollection([site.outline, shapely.MultiPoint(xy_m)]).envelope)
-
-
-def surroundings(site: Site, neighbours: Sequence[Neighbours]) -> Site:
-    return around(site, np.vstack([group.xy_m for group in neighbours]))
-
-
-def draw_surroundings(axes: Axes, site: Site, neighbours: Sequence[Neighbours]) -> None:
-    draw_site(axes, site, window=map_window(surroundings(site, neighbours)))
-    for name in dict.fromkeys(group.name for group in neighbours):
-        x_m, y_m = np.vstack([group.xy_m for group in neighbours if group.name == name]).T
-        axes.scatter(x_m, y_m, 14, marker="^", lw=0, zorder=4, label=f" {name:.24}")
-    draw_legend(axes)
-
-
-def draw_allowed_area(axes: Axes, site: Site, problem: Problem | None) -> None:
-    draw_site(axes, site)
-    if problem and problem.kept:
-        draw_points(axes, problem.kept.xy_m, 4, "kept")
-    if problem and problem.cabling:
-        draw_points(axes, problem.cabling.substations_m, 6, "substation")
-    if problem and problem.noise:
-        draw_points(axes, problem.noise.xy_m, 6, "dwelling")
-    fine_m = np.ptp(axes.get_xlim()) / 4000
-    _add_area(axes, site.usable_ground, fine_m, fc=GREEN, alpha=0.3, lw=0, label="allowed")
-    draw_legend(axes)
+def draw_shapes(axes: Axes, shapes: Iterable[MapShape], size_pt: float) -> None:
+    """Draw what the constraints show, with turbines of this size."""
+    for label, symbol, geometry, spacing in shapes:
+        if symbol is Symbol.AREA:
+            add_area(axes, geometry, fc="none", ec=PURPLE, lw=0.7, hatch="\\\\\\", label=label)
+        elif symbol is Symbol.LINE:
+            lines = list(map(shapely.get_coordinates, shapely.get_parts(geometry)))
+            style: dict[str, Any] = {"colors": SKY, "linewidths": 0.7, "zorder": 2, "label": label}
+            axes.add_collection(LineCollection(lines, **style), autolim=False)
+        elif spacing:
+            angle_deg = 90 - spacing.ellipse.direction_deg if spacing.ellipse else 0
+            style = {
+                "offsets": shapely.get_coordinates(geometry),
+                "offset_transform": axes.transData,
+            }
+            style |= {"units": "xy", "facecolors": "none", "edgecolors": MUTED, "linewidths": 0.3}
+            rings = EllipseCollection(spacing.longest_m, spacing.least_m, angle_deg, **style)
+            axes.add_collection(rings, autolim=False)
+            axes.scatter([], [], s=70, fc="none", ec=MUTED, lw=0.5, label=label)
+        else:
+            own_pt = size_pt if symbol is Symbol.FIXED_TURBINE else max(size_pt, 7.5)
+            draw_points(axes, shapely.get_coordinates(geometry), own_pt, label, _SYMBOLS[symbol])
 
 
 def _draw_scale_and_north(axes: Axes, width_m: float) -> None:

@@ -3,12 +3,11 @@
 import io
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import rcsetup, style
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, then two greys for the ninth and tenth substrate.
@@ -60,16 +59,3 @@ def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:
     undated = {"Date": None} if kind == "svg" else None
     figure.savefig(buffer, format=kind, dpi=150, metadata=undated, **options)
     return buffer.getvalue()
-
-
-def render(
-    draw: Callable[[Axes], None], size_in: tuple[float, float], kind: str, polar: bool = False
-) -> bytes:
-    """One drawing as a PNG or SVG file."""
-    with styled():
-        figure = Figure(size_in)
-        draw(figure.add_subplot(polar=polar))
-        # A layout engine would measure everything three times, and that is most of the cost.
-        figure.tight_layout(pad=0.4)
-        figure.set_layout_engine(None)
-        return figure_bytes(figure, kind)

@@ -10,15 +10,16 @@ from matplotlib.colors import Normalize
 from PIL import Image
 
 from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
+from windlayout.evaluation import Evaluation
 from windlayout.outputs.figures.layout_map import marker_size_pt
 from windlayout.outputs.figures.maps import (
     BAR_BOX,
+    NEIGHBOUR,
     draw_points,
     draw_site,
     map_window,
 )
 from windlayout.outputs.figures.style import INK
-from windlayout.run import Run
 from windlayout.support.arrays import Floats
 
 _COLOURS = "Blues_r"
@@ -31,9 +32,10 @@ _MOST_DIRECTIONS = 36
 class WakeField:
     """At the wind speed where wakes cost this farm the most energy, even over the site."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, rose = run, run.problem.rose
-        self.free_ms = float(rose.speeds_ms[energy_at_stake(run.problem.turbine, rose).argmax()])
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.problem, self.xy_m, rose = evaluation.problem, evaluation.xy_m, evaluation.problem.rose
+        self.window = map_window(self.problem.site, self.xy_m)
+        self.free_ms = float(rose.speeds_ms[energy_at_stake(self.problem.turbine, rose).argmax()])
         self._flows: dict[float, tuple[Floats, Floats]] = {}
         self.directions_deg = rose.directions_deg
         if len(rose.directions_deg) > _MOST_DIRECTIONS:
@@ -45,8 +47,8 @@ class WakeField:
     def _flow(self, direction_deg: float) -> tuple[Floats, Floats]:
         """The speed and the turbulence at our turbines, and then at the neighbours."""
         if direction_deg not in self._flows:
-            conditions, free_ms = self.run.problem.conditions, np.array([self.free_ms])
-            speeds_ms, turbulence = waked_flow(conditions, self.run.xy_m, direction_deg, free_ms)
+            conditions, free_ms = self.problem.conditions, np.array([self.free_ms])
+            speeds_ms, turbulence = waked_flow(conditions, self.xy_m, direction_deg, free_ms)
             self._flows[direction_deg] = speeds_ms[:, 0], turbulence[:, 0]
         return self._flows[direction_deg]
 
@@ -56,15 +58,15 @@ class WakeField:
         Wakes are summed on a grid that lies along the wind, where each fills a narrow strip. Their
         images below the ground are too faint to show.
         """
-        problem = self.run.problem
-        west, east, south, north = map_window(problem.site)
+        problem = self.problem
+        west, east, south, north = self.window
         step_m = max(east - west, north - south) / pixels
         centre_m = np.array([west + east, south + north]) / 2
         reach = int(np.hypot(east - west, north - south) / 2 / step_m) + 2
         grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
         terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
         wake, superposition = problem.wake, problem.wake.superposition
-        xy_m, types = problem.conditions.everyone(self.run.xy_m)
+        xy_m, types = problem.conditions.everyone(self.xy_m)
         frame_m = wind_frame(xy_m - centre_m, direction_deg)
         for turbine, along_m, across_m, waked_ms, turbulence in zip(
             types, *(part.tolist() for part in (*frame_m, *self._flow(direction_deg))), strict=True
@@ -105,21 +107,20 @@ class WakeField:
         return buffer.getvalue()
 
     def caption(self, direction_deg: float) -> str:
-        power = self.run.problem.turbine.power_curve
-        free_w = float(power(np.array(self.free_ms))) * len(self.run.xy_m)
-        waked_w = power(self._flow(direction_deg)[0][: len(self.run.xy_m)]).sum()
+        power = self.problem.turbine.power_curve
+        free_w = float(power(np.array(self.free_ms))) * len(self.xy_m)
+        waked_w = power(self._flow(direction_deg)[0][: len(self.xy_m)]).sum()
         loss = 1 - waked_w / free_w if free_w else 0
-        wind = "Even wind" if self.run.problem.grid else "Wind"
+        wind = "Uniform wind" if self.problem.grid else "Wind"
         return f"{wind} from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
 
     def draw_frame(self, axes: Axes) -> None:
         """Everything but the field."""
-        draw_site(axes, self.run.problem.site, filled=False)
-        size_pt = min(5, 0.7 * marker_size_pt(axes, self.run.xy_m))
-        x_m, y_m = self.run.xy_m.T
+        draw_site(axes, self.problem.site, self.window, filled=False)
+        size_pt = min(5, 0.7 * marker_size_pt(axes, self.xy_m))
+        x_m, y_m = self.xy_m.T
         axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
-        problem = self.run.problem
-        draw_points(axes, problem.conditions.neighbours_m, size_pt, "neighbour")
+        draw_points(axes, self.problem.conditions.neighbours_m, size_pt, "neighbour", NEIGHBOUR)
         scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
         bar = axes.inset_axes(BAR_BOX)
         axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")
@@ -134,7 +135,7 @@ class WakeField:
             _COLOURS,
             vmin=_LOWEST_SHARE * self.free_ms,
             vmax=self.free_ms,
-            extent=map_window(self.run.problem.site),
+            extent=self.window,
             zorder=0,
         )
         axes.set_title(self.caption(direction_deg))

@@ -1,14 +1,16 @@
 """A4 pages that text, tables and drawings flow down, for the PDF."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from windlayout.outputs.document import Picture
 from windlayout.outputs.figures.style import INK, MUTED
+from windlayout.support.facts import Table
 
 _PAGE_IN = (8.27, 11.69)
 _MARGIN_IN = 0.65
@@ -57,17 +59,9 @@ class Sheets:
             *self._at(across_in, baseline_in), line, {"size": size_pt, "color": INK, **style}
         )
 
-    def table(
-        self,
-        rows: Sequence[Sequence[str]],
-        widths: Sequence[float],
-        size_pt: float = 8,
-        header: Sequence[str] | None = None,
-        right: Sequence[int] = (),
-        bold: Sequence[int] = (),
-    ) -> None:
-        """`right` lists the columns to align right, and `bold` the rows to stress."""
-        widths_in = [TEXT_WIDTH_IN * width / sum(widths) for width in widths]
+    def table(self, table: Table, size_pt: float) -> None:
+        header, rows, right, bold, remark, _ = table
+        widths_in = _column_widths_in(table, size_pt)
 
         def put(cells: Sequence[str], weight: str, repeats_header: bool) -> None:
             wrapped = [
@@ -96,20 +90,30 @@ class Sheets:
         for index, cells in enumerate(rows):
             put(cells, "bold" if index in bold else "normal", True)
         self._down_in += 0.08
+        if remark:
+            self.text(remark, 7)
 
-    def drawings(
-        self, draws: Sequence[Callable[[Axes], None]], height_in: float, polar_first: bool = False
-    ) -> None:
+    def pictures(self, pictures: Sequence[Picture], height_in: float) -> None:
         """Side by side, with room around each for its labels, title and legend."""
         self._room(height_in)
-        width_in = TEXT_WIDTH_IN / len(draws)
-        for index, draw in enumerate(draws):
-            polar = polar_first and index == 0
-            left_in, right_in = (0.2, 1.25) if polar else (0.55, 0.8)
+        width_in = TEXT_WIDTH_IN / len(pictures)
+        for index, picture in enumerate(pictures):
+            left_in, right_in = (0.2, 1.25) if picture.is_polar else (0.55, 0.8)
             corner = self._at(index * width_in + left_in, self._down_in + height_in - 0.5)
             size = (width_in - left_in - right_in) / _PAGE_IN[0], (height_in - 0.85) / _PAGE_IN[1]
-            draw(self.pages[-1].add_axes((*corner, *size), polar=polar))
+            picture.draw(self.pages[-1].add_axes((*corner, *size), polar=picture.is_polar))
         self._down_in += height_in
+
+
+def _column_widths_in(table: Table, size_pt: float) -> list[float]:
+    """Each column gets the room that it needs, and only the widest wrap if the page is full."""
+    words = [max(title.split(), key=len, default="") for title in table.header]
+    columns = zip_longest(words, *table.rows, fillvalue="")
+    needed_in = [max(map(len, cells)) * size_pt * _CHARACTER + 0.1 for cells in columns]
+    most_in = TEXT_WIDTH_IN
+    while (total_in := sum(min(need_in, most_in) for need_in in needed_in)) > TEXT_WIDTH_IN:
+        most_in *= 0.98
+    return [min(need_in, most_in) * TEXT_WIDTH_IN / total_in for need_in in needed_in]
 
 
 def _wrapped(text: str, width_in: float, size_pt: float) -> list[str]:

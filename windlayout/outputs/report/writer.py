@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from windlayout.evaluation import Evaluation
 from windlayout.outputs.figures.catalog import render_figure
-from windlayout.outputs.report.page import comparison_page, run_page
-from windlayout.run import Run
+from windlayout.outputs.report.html import html_page
+from windlayout.outputs.sections.comparison import comparison_of
+from windlayout.outputs.sections.listing import report_of
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import PathLike
 from windlayout.support.writing import require_writable, write_atomically
 
 
 def write_report(
-    runs: Run | Sequence[Run],
+    runs: Evaluation | Sequence[Evaluation],
     path: PathLike,
     *,
     figure: str | None = None,
@@ -25,7 +27,7 @@ def write_report(
     A .png or .svg gets one `figure` of one run: layout (the default), wake, rose, power,
     convergence, substrates, yield, waterfall or noise. `direction_deg` is the wake figure's wind.
     """
-    listed = [runs] if isinstance(runs, Run) else list(runs)
+    listed = [runs] if isinstance(runs, Evaluation) else list(runs)
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in ("html", "htm", "pdf", "png", "svg"):
         raise InputError(f"{path}: a report's name must end in .html, .pdf, .png or .svg")
@@ -44,11 +46,9 @@ def write_report(
     require_writable(path, force)
     if is_picture:
         data = render_figure(listed[0], figure or "layout", kind, direction_deg)
-    elif kind == "pdf":
-        from windlayout.outputs.report.pdf import comparison_pdf, run_pdf  # Slow to import.
-
-        data = run_pdf(listed[0]) if len(listed) == 1 else comparison_pdf(listed, labels)
     else:
-        page = run_page(listed[0]) if len(listed) == 1 else comparison_page(listed, labels)
-        data = page.encode("utf-8", "replace")
+        write = html_page
+        if kind == "pdf":
+            from windlayout.outputs.report.pdf import pdf_pages as write  # Slow to import.
+        data = write(comparison_of(listed, labels) if listed[1:] else report_of(listed[0]))
     write_atomically(path, data, force)

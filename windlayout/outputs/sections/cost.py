@@ -1,18 +1,17 @@
 """What a reader is told about cables, depth and the cost of energy."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.losses import after_losses_mwh
-from windlayout.domain.network import Network
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.costs.figures import source
+from windlayout.outputs.document import Section
 from windlayout.outputs.exports.layers import node_name
-from windlayout.outputs.sections.energy import Fact, Listing
 from windlayout.problem import Problem
-from windlayout.run import Run
-from windlayout.support.arrays import Floats
+from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
 _FIGURES = {
@@ -21,7 +20,7 @@ _FIGURES = {
     "fixed_capital": ("Fixed capital", ""),
     "foundation_per_kw": ("Foundation", "/kW"),
     "road_per_m": ("Road", "/m"),
-    "operations_per_kw_year": ("Operations", "/kW a year"),
+    "operations_per_kw_year": ("Operations (OPEX)", "/kW a year"),
 }
 
 
@@ -36,12 +35,21 @@ def _millions(money: float, problem: Problem) -> str:
     return f"{money / 1e6:,.2f} million {currency(problem)}".strip()
 
 
-def cost_results(
-    problem: Problem, xy_m: Floats, network: Network | None, cost: CostOfEnergy | None
-) -> list[Fact]:
-    facts = []
+def cost_section(evaluation: Evaluation) -> Section:
+    def body() -> Iterator[Table]:
+        yield from filter(
+            None, [_breakdown(evaluation), _cables(evaluation), _figures(evaluation.problem)]
+        )
+
+    return Section("Cables and cost", body, _results(evaluation), _data(evaluation))
+
+
+def _results(evaluation: Evaluation) -> list[Fact]:
+    problem, network, cost, facts = evaluation.problem, evaluation.network, evaluation.cost, []
     if cost:
-        capital = f"for screening; capital {_millions(sum(cost.capital.values()), problem)}"
+        capital = (
+            f"levelized, for screening; CAPEX {_millions(sum(cost.capital.values()), problem)}"
+        )
         facts.append(
             Fact("Cost of energy", f"{cost.lcoe_per_mwh:,.2f} {currency(problem)}/MWh", capital)
         )
@@ -55,7 +63,7 @@ def cost_results(
             )
         )
     if problem.seabed:
-        depth_m = problem.seabed.at(xy_m)
+        depth_m = problem.seabed.at(evaluation.xy_m)
         facts.append(
             Fact(
                 "Mean depth",
@@ -66,28 +74,8 @@ def cost_results(
     return facts
 
 
-def cost_inputs(problem: Problem) -> list[Fact]:
-    facts = []
-    if seabed := problem.seabed:
-        limits = [f"at least {seabed.min_depth_m:g} m"] * bool(seabed.min_depth_m)
-        limits += [] if seabed.max_depth_m is None else [f"at most {seabed.max_depth_m:g} m"]
-        facts.append(Fact("Depth", ", ".join([seabed.name, *limits])))
-    if cabling := problem.cabling:
-        pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
-        types = ", ".join(
-            f"{n} at {price:,g} {currency(problem)}".strip() + "/m" for n, price in pairs
-        )
-        stations = counted(len(cabling.substations_m), "substation")
-        facts.append(Fact("Cable types", f"turbines carried: {types}; {stations}"))
-    if costs := problem.costs:
-        own = f", with {counted(len(costs.given), 'figure')} replaced" * bool(costs.given)
-        facts.append(Fact("Costs", f"the {costs.preset} defaults{own}"))
-    return facts
-
-
-def cost_json(
-    problem: Problem, xy_m: Floats, network: Network | None, cost: CostOfEnergy | None
-) -> dict[str, Any]:
+def _data(evaluation: Evaluation) -> dict[str, Any]:
+    problem, network, cost = evaluation.problem, evaluation.network, evaluation.cost
     links = network and zip(
         network.to.tolist(),
         network.loads.tolist(),
@@ -108,7 +96,7 @@ def cost_json(
             "fixed_charge_rate": cost.fixed_charge_rate,
             "operations_per_year": cost.operations_per_year,
         },
-        "depth_m": problem.seabed and problem.seabed.at(xy_m).tolist(),
+        "depth_m": problem.seabed and problem.seabed.at(evaluation.xy_m).tolist(),
         "cable_links": links
         and [
             {
@@ -123,46 +111,37 @@ def cost_json(
     }
 
 
-def cost_listings(run: Run) -> dict[str, Listing]:
-    """By name, those that apply."""
-    listings = {
-        "breakdown": _breakdown(run),
-        "cables": _cables(run),
-        "figures": _figures(run.problem),
-    }
-    return {name: listing for name, listing in listings.items() if listing}
-
-
-def _breakdown(run: Run) -> Listing | None:
-    if (cost := run.cost) is None:
+def _breakdown(evaluation: Evaluation) -> Table | None:
+    if (cost := evaluation.cost) is None:
         return None
-    unit, per_mwh = currency(run.problem), cost.fixed_charge_rate / cost.net_yield_mwh
+    unit, per_mwh = currency(evaluation.problem), cost.fixed_charge_rate / cost.net_yield_mwh
     parts = [
         (name.capitalize(), money, money * per_mwh) for name, money in cost.capital.items() if money
     ]
     parts.append(
         (
-            "Operations, a year",
+            "OPEX, a year",
             cost.operations_per_year,
             cost.operations_per_year / cost.net_yield_mwh,
         )
     )
     rows = [[name, f"{money / 1e6:,.2f}", f"{share:,.2f}"] for name, money, share in parts]
-    return Listing(
+    return Table(
         ("Part", f"Million {unit}", f"{unit}/MWh"),
         [*rows, ["Cost of energy", "", f"{cost.lcoe_per_mwh:,.2f}"]],
         (1, 2),
         [len(rows)],
-        f"(fixed charge rate × capital + operations) / net yield of {cost.net_yield_mwh:,.0f} MWh."
+        f"(fixed charge rate × CAPEX + OPEX) / net yield of {cost.net_yield_mwh:,.0f} MWh."
         + f" Roads are {cost.road_length_m / 1e3:,.2f} km." * bool(cost.road_length_m),
+        is_wide=False,
     )
 
 
-def _cables(run: Run) -> Listing | None:
-    network, cabling = run.network, run.problem.cabling
+def _cables(evaluation: Evaluation) -> Table | None:
+    network, cabling = evaluation.network, evaluation.problem.cabling
     if network is None or cabling is None:
         return None
-    unit = currency(run.problem)
+    unit = currency(evaluation.problem)
     lengths_m = np.bincount(network.cable, network.lengths_m, len(cabling.capacities))
     rows = [
         [
@@ -173,17 +152,18 @@ def _cables(run: Run) -> Listing | None:
         ]
         for n, price, m in zip(cabling.capacities, cabling.prices_per_m, lengths_m, strict=True)
     ]
-    return Listing(
+    return Table(
         ("Cable", f"{unit or 'Price'}/m", "km", f"Million {unit}".strip()),
         [*rows, ["All", "", f"{network.length_m / 1e3:,.2f}", f"{network.cost / 1e6:,.2f}"]],
         (1, 2, 3),
         [len(rows)],
-        "Routed by OptiWindNet, and checked for overloads, crossings and closed ground. Lengths "
-        "are as on the map.",
+        "Routed by OptiWindNet, and checked for overloads, crossings and exclusion zones. "
+        "Lengths are horizontal.",
+        is_wide=False,
     )
 
 
-def _figures(problem: Problem) -> Listing | None:
+def _figures(problem: Problem) -> Table | None:
     if (costs := problem.costs) is None:
         return None
     unit, rows = costs.currency, []
@@ -217,4 +197,23 @@ def _figures(problem: Problem) -> Listing | None:
         "Defaults are for screening, in dollars of 2023 and 2024. [costs] in a project file "
         "replaces them."
     )
-    return Listing(("Figure", "Value", "Source"), rows, (), (), remark)
+    return Table(("Figure", "Value", "Source"), rows, (), (), remark)
+
+
+def cost_inputs(problem: Problem) -> list[Fact]:
+    facts = []
+    if seabed := problem.seabed:
+        limits = [f"at least {seabed.min_depth_m:g} m"] * bool(seabed.min_depth_m)
+        limits += [] if seabed.max_depth_m is None else [f"at most {seabed.max_depth_m:g} m"]
+        facts.append(Fact("Depth", ", ".join([seabed.name, *limits])))
+    if cabling := problem.cabling:
+        pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
+        types = ", ".join(
+            f"{n} at {price:,g} {currency(problem)}".strip() + "/m" for n, price in pairs
+        )
+        stations = counted(len(cabling.substations_m), "substation")
+        facts.append(Fact("Cable types", f"turbines carried: {types}; {stations}"))
+    if costs := problem.costs:
+        own = f", with {counted(len(costs.given), 'figure')} replaced" * bool(costs.given)
+        facts.append(Fact("Costs", f"the {costs.preset} defaults{own}"))
+    return facts

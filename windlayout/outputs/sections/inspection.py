@@ -1,5 +1,7 @@
 """What was understood of the inputs, before any search."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import shapely
@@ -12,11 +14,17 @@ from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats.wind.measured import MeasuredWind
-from windlayout.outputs.sections import facts
-from windlayout.outputs.sections.constraints import rule_inputs
-from windlayout.outputs.sections.cost import cost_inputs
-from windlayout.outputs.sections.energy import Fact, condition_facts, mean_speed_fact
-from windlayout.problem import Problem, rules_of
+from windlayout.outputs.document import Document, Picture, Section, Text, facts_table
+from windlayout.outputs.sections.inputs import (
+    further_facts,
+    mean_speed_fact,
+    rose_text,
+    site_input_facts,
+    turbine_text,
+    usable_area_fact,
+)
+from windlayout.problem import Problem, constraints_of
+from windlayout.support.facts import Fact
 from windlayout.support.wording import counted
 
 _SECTORS = 12
@@ -42,15 +50,15 @@ class Inspection(NamedTuple):
     def facts(self) -> list[Fact]:
         found = []
         if self.site:
-            found += [*facts.site_input_facts(self.site), facts.usable_area_fact(self.site)]
+            found += [*site_input_facts(self.site), usable_area_fact(self.site)]
         if self.wake:
             thrust = "with a Ct curve" if self.turbine.ct_curve else "without a Ct curve"
-            found.append(Fact("Turbine", facts.turbine_text(self.turbine), thrust))
+            found.append(Fact("Turbine", turbine_text(self.turbine), thrust))
             found.append(Fact("Wake model", self.wake.title))
         if self.rose:
             direction_deg, share = _prevailing(self.rose)
             found += [
-                Fact("Wind", facts.rose_text(self.rose, self.grid)),
+                Fact("Wind", rose_text(self.rose, self.grid)),
                 mean_speed_fact(
                     self.rose,
                     self.turbine.hub_height_m,
@@ -64,10 +72,9 @@ class Inspection(NamedTuple):
         if self.measured:
             found += _measurement_facts(self.measured)
         if self.problem:
-            found += [*rule_inputs(self.problem), *condition_facts(self.problem)]
-            found += cost_inputs(self.problem)
+            found += further_facts(self.problem)
         elif self.turbulence:
-            found.append(Fact("Turbulence", f"{self.turbulence:.1%}"))
+            found.append(Fact("Turbulence intensity", f"{self.turbulence:.1%}"))
         if self.rose and self.wake:
             lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
             found.append(
@@ -79,6 +86,39 @@ class Inspection(NamedTuple):
             )
         return found
 
+    def document(self) -> Document:
+        preface = [Text("What windlayout understood of the inputs", "small")]
+        sections = [
+            Section(
+                "Inputs", lambda: [facts_table(self.facts(), not self.site), *self._pictures()]
+            ),
+            Section(
+                "Assumptions made in reading them",
+                lambda: [Text(n, "bullet") for n in self.notices],
+            ),
+        ]
+        return Document(self.title, preface + [Text(w, "warning") for w in self.warnings], sections)
+
+    def _pictures(self) -> Iterator[Picture]:
+        from windlayout.outputs.figures import charts, input_maps  # matplotlib is slow to import.
+
+        site, problem = self.site, self.problem
+        if site:
+            yield input_maps.allowed_area(site, problem)
+        if site and self.grid:
+            yield input_maps.gridded(site, self.grid, "Mean wind speed over the site")
+        if site and problem and problem.seabed:
+            yield input_maps.gridded(site, problem.seabed, "Depth over the site")
+        if problem:
+            yield from input_maps.among_neighbours(problem, constraints_of(problem).farm.kept_m)
+        if self.rose:
+            yield charts.rose_picture(self.rose)
+        if self.wake:
+            yield charts.power_picture(self.turbine, self.wake)
+        if (coverage := self.measured and self.measured.coverage) and coverage.by_month:
+            draw = partial(charts.draw_coverage, by_month=coverage.by_month)
+            yield Picture("Data coverage", draw, is_wide=True)
+
     def json(self) -> dict[str, Any]:
         return {
             "mean_speed_ms": self.rose and self.rose.mean_speed_ms,
@@ -88,7 +128,7 @@ class Inspection(NamedTuple):
             "wind": self.rose and self._wind_json(self.rose),
             "turbulence": self.turbulence,
             "neighbours": len(self.problem.conditions.neighbours_m) if self.problem else 0,
-            "kept": len(rules_of(self.problem).kept_m) if self.problem else 0,
+            "kept": len(constraints_of(self.problem).farm.kept_m) if self.problem else 0,
             "dwellings": len(self.problem.noise.xy_m) if self.problem and self.problem.noise else 0,
             "warnings": self.warnings,
             "notices": self.notices,

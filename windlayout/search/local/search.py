@@ -25,7 +25,7 @@ from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD, _DWELLING_WORK, _TREE_WORK = 5, 0.1, 0.3
+_MOVE_OVERHEAD, _RECEPTOR_WORK, _TREE_WORK = 5, 0.1, 0.3
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
@@ -175,7 +175,7 @@ class LocalSearch:
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.region.projection_work
-        fixed += _DWELLING_WORK * len(self.region.compiled.hearing.dwellings)
+        fixed += _RECEPTOR_WORK * len(self.region.compiled.receptor_table.receptors)
         if self.model.cable_estimate.mwh_per_m:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0
@@ -189,7 +189,7 @@ def _turns(directions_deg: Floats, region: FeasibleRegion) -> Floats:
     They keep a layout's wakes and only change which direction each falls in. No run of single
     moves could make such a change.
     """
-    if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.has_dwellings:
+    if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.has_receptors:
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
     cosines, sines = np.cos(angles), np.sin(angles)

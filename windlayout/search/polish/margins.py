@@ -13,7 +13,7 @@ from windlayout.support.arrays import Floats
 
 TRUST_D = 0.5
 """How far a turbine may move in one round, in rotor diameters."""
-_EDGES_PER_TURBINE, _DWELLINGS = 6, 100
+_EDGES_PER_TURBINE, _MOST_RECEPTORS = 6, 100
 
 
 class ActiveConstraints:
@@ -29,7 +29,7 @@ class ActiveConstraints:
         self._compiled, self._start_m, self._diameter_m = compiled, start_m, diameter_m
         reach_m = np.sqrt(2) * TRUST_D * diameter_m
         self._squeeze = np.array(compiled.squeeze)
-        self._pairs = KDTree(region.rules.spacing.squeezed(start_m)).query_pairs(
+        self._pairs = KDTree(region.spacing.squeezed(start_m)).query_pairs(
             compiled.spacing_m + 2 * reach_m, output_type="ndarray"
         )
         self._on_circle = np.flatnonzero(np.hypot(*start_m.T) + reach_m > compiled.radius_m)
@@ -40,11 +40,15 @@ class ActiveConstraints:
         ]
         self._planes = np.array(planes).reshape(-1, 4)
         self._at_edge = self._planes[:, 0].astype(int)
-        loads = loads_and_slopes(compiled.hearing, start_m)[0].sum(axis=1)
-        loud = np.argsort(-loads, kind="stable")[: min(np.count_nonzero(loads > 0.5), _DWELLINGS)]
-        self._hearing = compiled.hearing._replace(dwellings=compiled.hearing.dwellings[loud])
+        loads = loads_and_slopes(compiled.receptor_table, start_m)[0].sum(axis=1)
+        loaded = np.argsort(-loads, kind="stable")[
+            : min(np.count_nonzero(loads > 0.5), _MOST_RECEPTORS)
+        ]
+        self._receptor_table = compiled.receptor_table._replace(
+            receptors=compiled.receptor_table.receptors[loaded]
+        )
         self._lengths = len(self._pairs) + len(self._on_circle) + len(planes)
-        self.count = self._lengths + len(loud)
+        self.count = self._lengths + len(loaded)
 
     def layout_m(self, steps: Floats) -> Floats:
         return self._start_m + self._diameter_m * steps.reshape(-1, 2)
@@ -60,7 +64,7 @@ class ActiveConstraints:
         margins = np.concatenate(margins_m) / self._diameter_m - 1e-9
         if self.count == self._lengths:
             return margins
-        loads = loads_and_slopes(self._hearing, xy_m)[0].sum(axis=1)
+        loads = loads_and_slopes(self._receptor_table, xy_m)[0].sum(axis=1)
         return np.concatenate([margins, -np.log(loads) - 1e-6])
 
     def _apart(self, xy_m: Floats) -> tuple[Floats, Floats]:
@@ -81,9 +85,9 @@ class ActiveConstraints:
         of_lengths = sparse.coo_array(entries, shape=(self._lengths, len(steps)))
         if self.count == self._lengths:
             return of_lengths
-        loads, per_m = loads_and_slopes(self._hearing, xy_m)
-        of_noise = per_m.reshape(len(loads), -1) * -self._diameter_m / loads.sum(axis=1)[:, None]
-        return sparse.vstack([of_lengths, sparse.coo_array(of_noise)])
+        loads, per_m = loads_and_slopes(self._receptor_table, xy_m)
+        of_loads = per_m.reshape(len(loads), -1) * -self._diameter_m / loads.sum(axis=1)[:, None]
+        return sparse.vstack([of_lengths, sparse.coo_array(of_loads)])
 
 
 def _unit(vectors: Floats) -> Floats:

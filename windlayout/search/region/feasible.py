@@ -8,14 +8,20 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.forms import ReceptorLoad
 from windlayout.constraints.site import CLEARANCE_M, Circle, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
 from windlayout.kernels.placing import first_fit, repair_loads
-from windlayout.kernels.receptors import Hearing
+from windlayout.kernels.receptors import ReceptorTable
 from windlayout.kernels.region import CompiledRegion, random_state, repair
-from windlayout.problem import Problem, rules_of
+from windlayout.problem import Problem, constraints_of
 from windlayout.search.region.edges import box_tree, edges_of, side_raster
-from windlayout.search.region.receptors import hearing_of, loads_and_slopes, too_loud_for_one
+from windlayout.search.region.receptors import (
+    loads_and_slopes,
+    overloaded_by_one,
+    receptor_table_of,
+)
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
@@ -33,38 +39,49 @@ class FeasibleRegion:
     Its layouts hold only the turbines that move.
     """
 
-    def __init__(self, problem: Problem, objective: str = "energy") -> None:
-        self.rules = rules = rules_of(problem)
-        self.turbines = problem.turbine_count - len(rules.kept_m)
+    def __init__(
+        self, problem: Problem, objective: str = "energy", constraints: ConstraintSet | None = None
+    ) -> None:
+        self.constraints = constraints = constraints or constraints_of(problem)
+        self.spacing, kept_m = constraints.spacing, constraints.farm.kept_m
+        self.turbines = problem.turbine_count - len(kept_m)
         if not self.turbines:
             raise InputError(
                 f"all {problem.turbine_count} turbines are kept, so there is none to place; "
                 "--turbines counts the kept ones too"
             )
-        standing_m = np.vstack([problem.conditions.neighbours_m, rules.kept_m])
-        site = clear_of(problem.site, standing_m, rules.spacing)
+        standing_m = np.vstack([problem.conditions.neighbours_m, kept_m])
+        site = clear_of(constraints.site, standing_m, self.spacing)
         if objective == "cost" and problem.cabling:  # Short cables would draw a turbine onto it.
-            room = Spacing(problem.turbine.rotor_diameter_m)
-            site = clear_of(site, problem.cabling.substations_m, room)
+            clearance = Spacing(problem.turbine.rotor_diameter_m)
+            site = clear_of(site, problem.cabling.substations_m, clearance)
         self.origin_m = site.origin_m
-        self.kept_m = rules.kept_m - self.origin_m
+        self.kept_m = kept_m - self.origin_m
         if not site.usable_ground.area:
             require_area(problem.site.usable_ground)
-            raise DoesNotFitError("the turbines that stand already leave no ground")
+            raise DoesNotFitError(
+                "the constraints and the turbines that stand already leave no area"
+            )
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
-        hearing = hearing_of(rules.noise_rule, polygons, self.origin_m, self.turbines)
-        self.has_dwellings = bool(len(hearing.dwellings))
+        receptor_table = receptor_table_of(
+            constraints.forms(ReceptorLoad), polygons, self.origin_m, self.turbines
+        )
+        self.has_receptors = bool(len(receptor_table.receptors))
         radius_m = math.inf
-        if self.has_dwellings and polygons.intersects(too_loud := too_loud_for_one(hearing)):
-            polygons -= too_loud
+        if self.has_receptors and polygons.intersects(
+            overloaded := overloaded_by_one(receptor_table)
+        ):
+            polygons -= overloaded
         elif isinstance(site.boundary, Circle) and not site.exclusions:
             radius_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M
-        self._lay_out(polygons, radius_m, hearing)
+        self._lay_out(polygons, radius_m, receptor_table)
 
-    def _lay_out(self, polygons: BaseGeometry, radius_m: float, hearing: Hearing) -> None:
+    def _lay_out(
+        self, polygons: BaseGeometry, radius_m: float, receptor_table: ReceptorTable
+    ) -> None:
         if not polygons.area:
-            raise DoesNotFitError("the rules leave no ground")
-        self.polygons, spacing = shapely.orient_polygons(polygons), self.rules.spacing
+            raise DoesNotFitError("the constraints leave no area")
+        self.polygons, spacing = shapely.orient_polygons(polygons), self.spacing
         self.extent_m = float(np.hypot(*shapely.get_coordinates(self.polygons).T).max())
         edges_m = edges_of(self.polygons)
         anchors_m = _anchors_m(self.polygons, edges_m)
@@ -79,14 +96,14 @@ class FeasibleRegion:
             float(spacing.least_m + CLEARANCE_M),
             stretch,
             (east, north),
-            hearing,
+            receptor_table,
         )
 
     def within(self, area: BaseGeometry) -> "FeasibleRegion":
         """The part of this ground that lies in an area."""
         parts, part = shapely.get_parts(self.polygons & area), copy(self)
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
-        part._lay_out(polygons, math.inf, self.compiled.hearing)
+        part._lay_out(polygons, math.inf, self.compiled.receptor_table)
         return part
 
     def changed(self, **fields: Any) -> "FeasibleRegion":
@@ -97,16 +114,16 @@ class FeasibleRegion:
 
     def on_site(self, xy_m: Floats) -> Floats:
         """One layout or many in the site's metres, with the kept turbines in their rows."""
-        kept = self.rules.kept
+        kept = self.constraints.kept
         return kept.with_new(xy_m + self.origin_m) if kept else xy_m + self.origin_m
 
     def off_site(self, xy_m: Floats) -> Floats:
         """The reverse."""
-        kept = self.rules.kept
+        kept = self.constraints.kept
         return np.asarray((kept.without(xy_m) if kept else xy_m) - self.origin_m)
 
     def new_loads(self) -> Floats:
-        return np.empty(len(self.compiled.hearing.dwellings))
+        return np.empty(len(self.compiled.receptor_table.receptors))
 
     @property
     def pitch_m(self) -> float:
@@ -127,7 +144,7 @@ class FeasibleRegion:
 
     def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
         """Likewise, of one that only the noise limits may speak against."""
-        if not self.has_dwellings:
+        if not self.has_receptors:
             return True
         loads = self.new_loads()
         moves = len(xy_m) * max(
@@ -137,9 +154,11 @@ class FeasibleRegion:
 
     def filled(self, places_m: Floats) -> Floats:
         """As many of the places as the rules allow, up to the count: the quiet ones first."""
-        if self.has_dwellings and len(places_m):
+        if self.has_receptors and len(places_m):
             parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
-            loads = [loads_and_slopes(self.compiled.hearing, m)[0].max(axis=0) for m in parts_m]
+            loads = [
+                loads_and_slopes(self.compiled.receptor_table, m)[0].max(axis=0) for m in parts_m
+            ]
             places_m = places_m[np.argsort(np.concatenate(loads), kind="stable")]
         xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)
         return xy_m[: first_fit(self.compiled, places_m, xy_m, self.new_loads())]

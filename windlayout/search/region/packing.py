@@ -52,7 +52,7 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
 
 def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
     """The points of the hexagonal grid that puts the most on the ground, in a random order."""
-    best_m, compiled, axis = np.empty((0, 2)), region.compiled, complex(*region.rules.spacing.axis)
+    best_m, compiled, axis = np.empty((0, 2)), region.compiled, complex(*region.spacing.axis)
     reach = math.ceil(1.2 * region.extent_m / compiled.spacing_m) + 1
     if reach > 400:
         return best_m
@@ -71,7 +71,7 @@ def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
 
 def capacity(region: FeasibleRegion) -> int:
     """Oler's inequality (1961) bounds how many spaced points a convex shape holds."""
-    spacing = region.rules.spacing
+    spacing = region.spacing
 
     def of(shapes: BaseGeometry) -> int:
         hulls, spacing_m = shapely.convex_hull(shapes), max(spacing.least_m, 1e-3)

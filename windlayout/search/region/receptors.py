@@ -1,55 +1,60 @@
-"""The noise limits as the search sees them: a table, and the dwellings that could bind."""
+"""Loads on receptors for the search: look-up tables, and the receptors that could bind."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.noise import NoiseRule
-from windlayout.kernels.receptors import HALFWAY_M, NO_DWELLINGS, STEPS, Hearing
+from windlayout.constraints.forms import ReceptorLoad
+from windlayout.kernels.receptors import HALFWAY_M, NO_RECEPTORS, STEPS, ReceptorTable
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 _TRUSTED = 1 - 5e-4
-"""Of each dwelling's room. The rest, 0.002 dB, covers the table's error."""
+"""Stay this far within each headroom (0.002 dB), to cover the look-up table's error."""
 _DISTANCES_M = HALFWAY_M * np.arange(STEPS) / (STEPS - np.arange(STEPS))
 
 
-def hearing_of(
-    rule: NoiseRule | None, region: BaseGeometry, origin_m: Floats, turbines: int
-) -> Hearing:
-    """`region` is about the origin."""
-    if rule is None:
-        return NO_DWELLINGS
-    for dwelling in np.flatnonzero(rule.room <= 0)[:1].tolist():
-        raise InputError(
-            f"the neighbours alone give {rule.standing_db[dwelling]:.1f} dB(A) at "
-            f"{rule.noise.label(dwelling)}, whose limit is {rule.limits_db[dwelling]:g}; raise its "
-            "limit, or leave out their sound power"
-        )
-    intensities, xy_m = np.append(rule.of_one(_DISTANCES_M), 0.0), rule.noise.xy_m - origin_m
-    nearest_m = shapely.distance(region.convex_hull, shapely.points(xy_m))
-    from_there_on = np.maximum.accumulate(intensities[::-1])[::-1]
-    loudest = turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1]
-    dwellings = np.column_stack([xy_m, 1 / (_TRUSTED * rule.room)])
-    return Hearing(np.ascontiguousarray(dwellings[loudest > 0.9 * rule.room]), intensities)
+def receptor_table_of(
+    forms: Sequence[ReceptorLoad], area: BaseGeometry, origin_m: Floats, turbines: int
+) -> ReceptorTable:
+    """Leave out the receptors that no layout in `area`, about the origin, could overload."""
+    receptors, tables = [NO_RECEPTORS.receptors], [NO_RECEPTORS.by_distance]
+    for index, form in enumerate(forms):
+        for receptor in np.flatnonzero(form.headroom <= 0)[:1].tolist():
+            raise InputError(form.why_no_headroom(receptor))
+        by_distance, xy_m = np.append(form.load_at(_DISTANCES_M), 0.0), form.xy_m - origin_m
+        nearest_m = shapely.distance(area.convex_hull, shapely.points(xy_m))
+        from_there_on = np.maximum.accumulate(by_distance[::-1])[::-1]
+        highest = turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1]
+        starts = np.full(len(xy_m), index * len(by_distance))
+        rows = np.column_stack([xy_m, 1 / (_TRUSTED * form.headroom), starts])
+        receptors.append(rows[highest > 0.9 * form.headroom])
+        tables.append(by_distance)
+    return ReceptorTable(np.ascontiguousarray(np.vstack(receptors)), np.concatenate(tables))
 
 
-def too_loud_for_one(hearing: Hearing) -> BaseGeometry:
-    """The ground on which a single turbine would break a limit."""
-    up_to_there = np.minimum.accumulate(hearing.intensities[:-1])
-    steps = (-up_to_there).searchsorted(-1 / hearing.dwellings[:, 2])
-    centres = shapely.points(hearing.dwellings[:, :2])
-    discs = shapely.buffer(centres, _DISTANCES_M[np.maximum(steps - 1, 0)], quad_segs=4)
+def overloaded_by_one(table: ReceptorTable) -> BaseGeometry:
+    """The area in which a single turbine would break a limit."""
+    up_to_there = -np.minimum.accumulate(table.by_distance.reshape(-1, STEPS + 1)[:, :-1], axis=1)
+    steps = [
+        up_to_there[int(start) // (STEPS + 1)].searchsorted(-1 / weight)
+        for weight, start in table.receptors[:, 2:]
+    ]
+    radii_m = _DISTANCES_M[np.maximum(np.array(steps) - 1, 0)]
+    discs = shapely.buffer(shapely.points(table.receptors[:, :2]), radii_m, quad_segs=4)
     return shapely.union_all(discs)
 
 
-def loads_and_slopes(hearing: Hearing, xy_m: Floats) -> tuple[Floats, Floats]:
+def loads_and_slopes(table: ReceptorTable, xy_m: Floats) -> tuple[Floats, Floats]:
     """Each turbine's load on each dwelling, and its derivative by that turbine's x and y."""
-    offsets_m = xy_m - hearing.dwellings[:, None, :2]
+    offsets_m = xy_m - table.receptors[:, None, :2]
     distance_m = np.maximum(np.hypot(offsets_m[..., 0], offsets_m[..., 1]), 1e-9)
     position = STEPS * distance_m / (distance_m + HALFWAY_M)
-    step, weights = position.astype(np.int64), hearing.dwellings[:, 2:]
-    rise = weights * (hearing.intensities[step + 1] - hearing.intensities[step])
+    step, weights = position.astype(np.int64), table.receptors[:, 2:3]
+    entry = step + table.receptors[:, 3:].astype(np.int64)
+    rise = weights * (table.by_distance[entry + 1] - table.by_distance[entry])
     per_m = rise * STEPS * HALFWAY_M / (distance_m + HALFWAY_M) ** 2
-    loads = weights * hearing.intensities[step] + (position - step) * rise
+    loads = weights * table.by_distance[entry] + (position - step) * rise
     return loads, (per_m / distance_m)[..., None] * offsets_m

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.constraints.check import check_layout
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
@@ -22,7 +21,7 @@ class OnRows(NamedTuple):
 
 def passes(region: FeasibleRegion, xy_m: Floats) -> bool:
     """The check has to find the rows for itself, and with a wide tolerance it may not."""
-    return check_layout(region.on_site(xy_m), region.rules).feasible
+    return region.constraints.allows(region.on_site(xy_m))
 
 
 def widest_rows(patterns: Patterns, tracks: Tracks, even_m: Floats) -> OnRows:
@@ -49,7 +48,7 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
 def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
     """As `fullest_layout`, it depends on neither a seed nor the count that is asked for."""
     rng, region = np.random.default_rng(0), patterns.region
-    low_m, spacing = patterns.least_lane_m, region.rules.spacing
+    low_m, spacing = patterns.least_lane_m, region.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
     best, work = OnRows(np.empty(0), np.empty((0, 2))), 0
     for attempt in range(_PATTERNS[1]):

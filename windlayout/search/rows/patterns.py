@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from windlayout.constraints.rows import ON_PLACE_M, Rows
+from windlayout.constraints.rows import ON_PLACE_M, Alignment
 from windlayout.constraints.rows.fit import RowFit, across, direction_of
 from windlayout.constraints.rows.grid import MOST_CELLS
 from windlayout.constraints.rows.lines import line_offsets_m
@@ -24,14 +24,15 @@ _HAIR_M = 1e-3
 class Patterns:
     """Draws patterns for a ground, and makes them obey the rule."""
 
-    def __init__(self, region: FeasibleRegion, rows: Rows) -> None:
-        self.region, self.rows = region, rows
-        self._rule_lane_m = rows.least_lane_m(region.rules.spacing.least_m)
+    def __init__(self, region: FeasibleRegion) -> None:
+        (self.alignment,) = region.constraints.forms(Alignment)
+        self.region, self.rows = region, self.alignment.rows
+        self._rule_lane_m = self.rows.least_lane_m(self.alignment.farm.min_spacing_m)
         corners_m = np.vstack([np.reshape(region.polygons.bounds, (2, 2)), region.kept_m])
         # The check cannot make out a finer grid.
         finest_m = math.sqrt(2 * np.ptp(corners_m, axis=0).max() ** 2 / MOST_CELLS)
         self.least_lane_m = max(self._rule_lane_m + _HAIR_M, finest_m)
-        self.kept = region.rules.kept_rows
+        self.kept = self.alignment.kept_fit
         self._blur_m = region.pitch_m / 50
         self._sides_m = edges_of(shapely.orient_polygons(region.polygons.simplify(self._blur_m)))
         self._hull_m = shapely.get_coordinates(region.polygons.convex_hull)
@@ -66,7 +67,7 @@ class Patterns:
             direction_deg = math.degrees(math.atan2(side_m[2], side_m[3]))
             return np.array([direction_deg, 0, side_m[:2] @ across(direction_deg) - inset_m])
         if direction_deg is None:
-            direction_deg, ellipse = rng.uniform(0, 180), self.region.rules.spacing.ellipse
+            direction_deg, ellipse = rng.uniform(0, 180), self.region.spacing.ellipse
             if ellipse and rng.random() < 0.3:
                 direction_deg = ellipse.direction_deg + 90 * rng.integers(2)
         offsets_m = self._hull_m @ across(direction_deg)

@@ -60,13 +60,12 @@ class RowSearch(Search[RowState]):
         local: LocalSearch,
     ) -> None:
         super().__init__(problem, settings, budget, worker_pool, local)
-        assert problem.rows
-        region, self._rows = self.region, problem.rows
-        self._patterns = Patterns(region, problem.rows)
+        region, self._patterns = self.region, Patterns(self.region)
+        self._rows = self._patterns.rows
         self._tracks = Tracks(self._patterns)
         low_m, high_m = np.reshape(region.polygons.bounds, (2, 2))
         layouts = LayoutSpace(low_m, high_m, region.turbines, 0.75 * local.diameter_m)
-        self._space = RowSpace(layouts, problem.rows.directions, region.pitch_m)
+        self._space = RowSpace(layouts, self._rows.directions, region.pitch_m)
         self._sampler = PatternSampler(local, self._patterns, self._tracks, self._space)
         share = _FREE_SHARE if settings.counts_work else _FREE_SHARE / (_FREE_SHARE + _ROWS_SHARE)
         self._free = MemeticSearch(problem, settings, budget.part(share), worker_pool, local)
@@ -112,8 +111,7 @@ class RowSearch(Search[RowState]):
     def _own_rows(self, xy_m: Floats, even_m: float) -> list[OnRows]:
         """The user's layout, on the pattern that it comes nearest to."""
         region, patterns = self.region, self._patterns
-        fit = region.rules.row_fit(xy_m + region.origin_m, region.rules.kept_m)
-        assert fit
+        fit = patterns.alignment.fit(xy_m + region.origin_m, region.constraints.farm.kept_m)
         lanes_m = np.where(np.isfinite(fit.lanes_m), fit.lanes_m, even_m)
         pattern = patterns.conformed(patterns.dividing(fit, lanes_m), patterns.least_lane_m)
         snapped_m = self._tracks.snapped(pattern, xy_m, 0)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from windlayout.constraints.check import feasibility_of
 from windlayout.constraints.kept import Kept
-from windlayout.constraints.rows import LANES_PER_TOLERANCE, Rows
+from windlayout.constraints.rows import Rows
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain.energy import main_energy_direction_deg
 from windlayout.domain.rose import WindRose
@@ -16,7 +17,7 @@ from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.formats.tables.columns import by_name
 from windlayout.inputs.options.catalog import Length
 from windlayout.inputs.options.lengths import length_m
-from windlayout.problem import Problem, rules_of
+from windlayout.problem import Problem, constraints_of
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import naming
 from windlayout.support.notices import InputWarning, Notice, Notify, about
@@ -126,26 +127,14 @@ def warn_of_kept(problem: Problem, notify: Notify) -> None:
         return
     if max(kept.numbers, default=0) > problem.turbine_count:
         notify("kept turbines: their numbers go beyond --turbines, so they are renumbered from 1")
-    rules = rules_of(problem)
-    broken = rules.broken_by_kept(kept.xy_m, kept.slots(problem.turbine_count))
-    for constraint in dict.fromkeys(found.constraint for found in broken):
-        worst, *others = (found for found in broken if found.constraint == constraint)
-        more = f", and {len(others):,} more" * bool(others)
-        outcome = {
-            "rows": "so the new ones get rows of their own" + _tolerance_advice(problem),
-            "noise": "so there the new ones together stay 10 dB below them",
-        }.get(constraint, "and they stay so; see --keep")
+    constraints = constraints_of(problem)
+    checks = constraints.checks_among_kept(kept.xy_m, kept.slots(problem.turbine_count))
+    named, broken = (
+        {c.constraint.name: c.constraint for c in checks},
+        feasibility_of(checks).violations,
+    )
+    for name in dict.fromkeys(one.constraint for one in broken):
+        worst, *others = (one for one in broken if one.constraint == name)
+        more = f", and {len(others):,} more" if others else ""
+        outcome = named[name].when_kept_break_it(constraints.farm)
         notify(InputWarning(f"kept turbines: {worst.message}{more}, {outcome}"))
-
-
-def _tolerance_advice(problem: Problem) -> str:
-    rules = rules_of(problem)
-    if rules.rows is None:
-        return ""
-    lane_m = rules.rows.least_lane_m(problem.min_spacing_m)
-    for tolerance_m in (0.2, 1, 2, 5, 10, 20, 50, 100):
-        if rules.rows.tolerance_m < tolerance_m <= lane_m / LANES_PER_TOLERANCE:
-            looser = replace(rules, rows=replace(rules.rows, tolerance_m=tolerance_m))
-            if looser.kept_rows:
-                return f"; with --row-tolerance {tolerance_m:g} they would continue these"
-    return "; see --row-tolerance and --lane-width"

@@ -1,0 +1,143 @@
+"""What every constraint does. The search, the run file, JSON and the reports know only this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+import numpy as np
+
+from windlayout.constraints.forms import ForbiddenArea, Form
+from windlayout.constraints.shapes import Contours, MapShape, Symbol
+from windlayout.constraints.site import Site
+from windlayout.constraints.violation import TOLERANCE_M, Violation, format_amount, violation
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.turbine import Turbine
+from windlayout.support.arrays import Floats, Ints
+from windlayout.support.facts import Fact, Table
+
+Cached = TypeVar("Cached")
+
+
+@dataclass(frozen=True, eq=False)
+class FarmContext:
+    """What a constraint may know of the problem, beside its own fields."""
+
+    site: Site
+    conditions: Conditions
+    min_spacing_m: float
+    kept_m: Floats
+    _cache: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def cached(self, build: Callable[[Any, "FarmContext"], Cached], constraint: Any) -> Cached:
+        """`build(constraint, self)`, worked out once."""
+        if (key := (build, constraint)) not in self._cache:
+            self._cache[key] = build(constraint, self)
+        value: Cached = self._cache[key]
+        return value
+
+
+class Layout(NamedTuple):
+    """A layout under check. Only its `new` turbines can be at fault, and not the kept ones."""
+
+    farm: FarmContext
+    xy_m: Floats
+    types: Sequence[Turbine]
+    numbers: Ints
+    """What messages call each turbine."""
+    new: Ints
+    """Rows of `xy_m`."""
+
+    @property
+    def new_m(self) -> Floats:
+        return self.xy_m[self.new]
+
+    @property
+    def kept_m(self) -> Floats:
+        return np.delete(self.xy_m, self.new, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """How one layout does under one constraint."""
+
+    constraint: "Constraint"
+    layout: Layout
+    margin: float | None
+    """The tightest, in the constraint's unit, and negative if broken. None if nothing is near."""
+    violations: Sequence[Violation]
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Further results, by their JSON keys."""
+    detail: Any = None
+    """Whatever the constraint wants to keep for its facts and shapes."""
+
+
+class Assessment(NamedTuple):
+    """A constraint's own section of the report."""
+
+    title: str
+    table: Table
+    contours: Contours | None = None
+
+
+class Constraint(ABC):
+    """A subclass is a frozen dataclass, so that a run file can hold it.
+
+    It must define `name`, `check` and `search_forms`. Everything else has a default.
+    """
+
+    name: ClassVar[str]
+    unit: ClassVar[str] = "m"
+    at_limit: ClassVar[float] = 0.1
+    """A smaller margin is reported as "at the limit"."""
+    flag: ClassVar[str | None] = None
+    """The option that switches it on, if one does."""
+    caveat: ClassVar[str | None] = None
+    """A sentence for the report's limits of the model."""
+
+    @abstractmethod
+    def check(self, layout: Layout) -> Check:
+        """Check a layout exactly. This alone decides what is feasible."""
+
+    @abstractmethod
+    def search_forms(self, farm: FarmContext) -> Sequence[Form]:
+        """Restate the constraint for the search. A layout that meets them must pass the check."""
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        """Say what the constraint asks for."""
+        return []
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        """Give headline figures, beside the margin."""
+        return []
+
+    def assessment(self, check: Check) -> Assessment | None:
+        return None
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        """Give what to draw; `check` is None on a map without a layout."""
+        areas = [form for form in self.search_forms(farm) if isinstance(form, ForbiddenArea)]
+        return [MapShape(form.zone.name, Symbol.AREA, form.zone.area) for form in areas]
+
+    def why_binding(self, check: Check | None) -> str:
+        """Say that this is why the turbines do not fit. `check` is of the fullest layout found."""
+        return f"the {self.name} constraint binds"
+
+    def when_kept_break_it(self, farm: FarmContext) -> str:
+        """Say what follows if the kept turbines already break the constraint."""
+        return "and they stay so; see --keep"
+
+    def violation_by(
+        self, layout: Layout, new: Sequence[int], amount: float, text: str
+    ) -> Violation:
+        """Blame one or two new turbines. `text` follows the amount, as "outside the boundary"."""
+        numbers = layout.numbers[layout.new[new]]
+        who = ("turbine {} is" if len(numbers) == 1 else "turbines {} and {} are").format(*numbers)
+        message = f"{who} {format_amount(amount, self.unit)} {text}"
+        return violation(self.name, numbers, amount, self.unit, message)
+
+    def check_each(self, layout: Layout, margins: Floats, text: str) -> Check:
+        """Build the check from one margin for each new turbine."""
+        broken = np.flatnonzero(margins < -TOLERANCE_M).tolist()
+        found = [self.violation_by(layout, [at], -margins[at], text) for at in broken]
+        return Check(self, layout, float(margins.min()), found)

@@ -1,0 +1,42 @@
+"""The boundary with its setback, and the exclusion zones.
+
+The search and every map start from the site itself, so these two need no forms and no shapes.
+"""
+
+from dataclasses import replace
+
+from windlayout.constraints.forms import Form
+from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+
+
+class Boundary(Constraint):
+    name = "boundary"
+
+    def check(self, layout: Layout) -> Check:
+        site = layout.farm.site
+        text = "beyond the setback line" if site.setback_m else "outside the boundary"
+        found = self.check_each(layout, site.boundary_margins_m(layout.new_m), text)
+        return replace(found, figures={"boundary_margin_m": found.margin})
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return []
+
+
+class ExclusionZones(Constraint):
+    name = "exclusion"
+
+    def check(self, layout: Layout) -> Check:
+        site = layout.farm.site
+        margins_m = site.exclusion_margins_m(layout.new_m)
+        broken = [
+            one
+            for zone, own_m in zip(site.exclusions, margins_m, strict=True)
+            for one in self.check_each(
+                layout, own_m, f"inside the exclusion {zone.name}"
+            ).violations
+        ]
+        margin_m = float(margins_m.min())
+        return Check(self, layout, margin_m, broken, {"exclusion_margin_m": margin_m})
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return []

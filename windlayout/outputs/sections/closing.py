@@ -1,0 +1,67 @@
+"""The last two sections of a report: the coordinates, and the limits of the model."""
+
+from collections.abc import Iterator
+
+from windlayout.evaluation import Evaluation
+from windlayout.outputs.document import Block, Download, LongTable, Section, Text
+from windlayout.outputs.exports import export
+from windlayout.outputs.exports.tables import coordinate_system, printed_rows
+from windlayout.outputs.sections.constraints import shown_checks
+from windlayout.run import search_of
+from windlayout.support.facts import Table
+
+
+def coordinates_section(evaluation: Evaluation) -> Section:
+    site, energy = evaluation.problem.site, evaluation.energy
+
+    def body() -> Iterator[Block]:
+        rounding = "They are rounded so that the printed layout still meets every constraint."
+        system = f"Coordinates: {coordinate_system(site)}."
+        yield Text(f"{system} {rounding}" if evaluation.feasibility.feasible else system)
+        downloads = [Download("Download CSV", "layout.csv", "text/csv", export(evaluation, "csv"))]
+        if site.crs:
+            text = export(evaluation, "geojson")
+            downloads.append(
+                Download("Download GeoJSON", "layout.geojson", "application/geo+json", text)
+            )
+        yield downloads
+        columns = printed_rows(evaluation), energy.per_turbine_mwh, energy.per_turbine_wake_loss
+        rows = [
+            (*row, f"{mwh:,.0f}", f"{loss:z.1%}") for row, mwh, loss in zip(*columns, strict=True)
+        ]
+        yield LongTable(Table(("No.", "x", "y", "MWh", "Loss"), rows, range(5)))
+
+    return Section("Coordinates", body)
+
+
+def limits_section(*evaluations: Evaluation) -> Section:
+    def body() -> list[Text]:
+        lines = dict.fromkeys(line for one in evaluations for line in _limits(one))
+        return [Text(line, "bullet") for line in lines]
+
+    return Section("Limits of the model", body)
+
+
+def _limits(evaluation: Evaluation) -> Iterator[str]:
+    problem, constraints = evaluation.problem, [c.constraint for c in shown_checks(evaluation)]
+    if problem.losses:
+        yield "Losses other than wakes are the figures given, and are the same for every layout."
+    else:
+        yield "Only wake losses count. Availability, electrical, curtailment and blockage do not."
+    if problem.grid:
+        yield "The wind at each place comes from the grid, but wakes do not follow the terrain."
+    else:
+        yield "The wind is the same over the whole site, and the terrain is flat."
+    growth = "one turbulence intensity" if problem.wake.needs_turbulence else "a fixed parameter"
+    yield f"Wakes are steady, and grow by {growth}. Atmospheric stability is not modelled."
+    yield "Engineering wake models tend to understate the losses deep inside large farms."
+    names = ", ".join(one.name for one in constraints)
+    yield f"Only these constraints were checked: {names}. Turbine loads are not modelled."
+    yield from (one.caveat for one in constraints if one.caveat)
+    if problem.costs:
+        yield "Costs are for screening. The substation and the export cable are not designed."
+    yield "A year has 8,760 hours."
+    if run := search_of(evaluation):
+        if run.settings.objective == "energy":
+            yield "The layout was designed for energy alone, and not for cables or foundations."
+        yield "The search is stochastic, and does not prove that no better layout exists."

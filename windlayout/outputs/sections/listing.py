@@ -1,0 +1,55 @@
+"""The one list of sections, from which the terminal, JSON, HTML and PDF are all made."""
+
+from typing import Any
+
+from windlayout.evaluation import Evaluation
+from windlayout.outputs.document import Document, Section, Text
+from windlayout.outputs.sections.closing import coordinates_section, limits_section
+from windlayout.outputs.sections.constraints import constraints_section
+from windlayout.outputs.sections.cost import cost_section
+from windlayout.outputs.sections.energy import energy_section, figures, wind_section
+from windlayout.outputs.sections.inputs import inputs_section
+from windlayout.outputs.sections.ranking import ranking_section
+from windlayout.outputs.sections.search import search_section
+from windlayout.support.wording import counted
+
+SECTIONS = (
+    energy_section,
+    constraints_section,
+    cost_section,
+    wind_section,
+    search_section,
+    ranking_section,
+    inputs_section,
+    coordinates_section,
+    limits_section,
+)
+
+
+def sections_of(evaluation: Evaluation) -> list[Section]:
+    return [section(evaluation) for section in SECTIONS]
+
+
+def as_json(evaluation: Evaluation) -> dict[str, Any]:
+    return {key: value for one in sections_of(evaluation) for key, value in one.data.items()}
+
+
+def warning_texts(evaluation: Evaluation, label: str = "") -> list[Text]:
+    texts = [Text(label + warning, "warning") for warning in evaluation.warnings]
+    if broken := evaluation.feasibility.violations:
+        count = f"It has {counted(len(broken), 'violation')} of its constraints"
+        texts.insert(
+            0,
+            Text(
+                f"{label}This layout is infeasible. {count}. The worst: {broken[0].message}.",
+                "alert",
+            ),
+        )
+    return texts
+
+
+def report_of(evaluation: Evaluation) -> Document:
+    problem = evaluation.problem
+    farm = f"{len(evaluation.xy_m)} × {problem.turbine.name}, {problem.wake.title} wakes"
+    preface = [Text(f"Wind farm layout of {farm}", "small"), *warning_texts(evaluation)]
+    return Document(problem.name, preface, sections_of(evaluation), *figures(evaluation, "layout"))
