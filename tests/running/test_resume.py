@@ -10,7 +10,8 @@ import pytest
 from conftest import ROOT
 
 import windlayout as wl
-from windlayout.running import session, workers
+from windlayout.running import session
+from windlayout.search.scheduling import workers
 
 CASE = wl.load_case("iea37-16")
 

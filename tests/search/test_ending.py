@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import windlayout as wl
-from windlayout.running import session, workers
+from windlayout.running import session
 from windlayout.search.population.epochs import Epochs
+from windlayout.search.scheduling import workers
 from windlayout.search.settings import EFFORTS
 
 SMALL = wl.load_problem(radius_m=800, turbines=7)

@@ -13,8 +13,9 @@ import windlayout as wl
 from windlayout.constraints.forms import ReceptorLoad
 from windlayout.outputs.sections.search import row_cost_facts
 from windlayout.problem import constraints_of
-from windlayout.running import session, workers
+from windlayout.running import session
 from windlayout.search.region.receptors import loads_and_slopes, receptor_table_of
+from windlayout.search.scheduling import workers
 
 CASE = wl.load_case("iea37-16")
 SMALL = replace(CASE, turbine_count=9)

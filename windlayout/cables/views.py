@@ -1,5 +1,6 @@
 """Turbines and substations as the router can take them: apart, and not all in one line."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ def views(xy_m: Floats, substations_m: Floats) -> list[View]:
     along, across = np.linalg.svd(centred_m, full_matrices=False)[2]
     zigzag_m = np.outer((centred_m @ along).argsort().argsort() % 2 - 0.5, _APART_M * across)
     width_m = float(np.ptp(centred_m @ across))
-    variants_m = [nodes_m + zigzag_m] * (width_m < _APART_M) + [nodes_m] * (width_m > _IN_LINE_M)
+    variants_m = compress([nodes_m + zigzag_m, nodes_m], [width_m < _APART_M, width_m > _IN_LINE_M])
     found = []
     for variant_m in variants_m:
         slenderness = np.ptp(variant_m @ along) / np.ptp(variant_m @ across)

@@ -4,32 +4,22 @@ import atexit
 import gc
 import os
 import sys
+from importlib import import_module
 
 import click
 
-from windlayout.cli import (
-    benchmark,
-    compare,
-    evaluate,
-    export,
-    init,
-    inspect,
-    optimize,
-    report,
-    resume,
-    sweep,
-)
 from windlayout.cli.console import say
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
 
+_COMMANDS = "init inspect optimize evaluate export compare report resume sweep benchmark"
 _OBJECTS_PER_COLLECTION = 300_000
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="windlayout")
 def windlayout() -> None:
-    """Design wind-farm layouts for the most annual energy (AEP).
+    """Design wind farm layouts for the most annual energy production (AEP).
 
     \b
     Start with:
@@ -42,19 +32,8 @@ def windlayout() -> None:
     """
 
 
-for _module in (
-    init,
-    inspect,
-    optimize,
-    evaluate,
-    export,
-    compare,
-    report,
-    resume,
-    sweep,
-    benchmark,
-):
-    windlayout.add_command(_module.command)
+for _name in _COMMANDS.split():
+    windlayout.add_command(import_module(f"windlayout.cli.{_name}").command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -16,14 +16,9 @@ from windlayout.support.errors import require_count
 from windlayout.support.facts import Table
 from windlayout.support.wording import counted
 
-_runs = click.option("--runs", default=10, show_default=True, help="Runs of each method.")
+_OUT = {"metavar": "FOLDER", "help": "Where to write. By default it is a new folder in reports/."}
+_runs = click.option("--runs", default=10, show_default=True, help="The runs for each method.")
 _seed = click.option("--seed", default=1, show_default=True, help="The first run's seed.")
-_out = click.option(
-    "--out",
-    type=Path,
-    metavar="FOLDER",
-    help="For tables and figures.  [default: a new one in reports/]",
-)
 
 
 @click.group("benchmark")
@@ -41,9 +36,7 @@ def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
     from windlayout.support.writing import write_atomically
 
     for path, content in zip(paths, contents, strict=True):
-        write_atomically(
-            path, content.encode() if isinstance(content, str) else content, force=True
-        )
+        write_atomically(path, content.encode() if isinstance(content, str) else content, True)
 
 
 @command.command("functions")
@@ -51,19 +44,13 @@ def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
 @click.option(
     "--methods",
     metavar="A,B",
-    help="From dpcro-sl, pcro-sl, cro-sl, pso, l-shade (the default five) and cro.",
+    help="Choose from dpcro-sl, pcro-sl, cro-sl, pso and l-shade (the default five), and cro.",
 )
 @_runs
-@click.option(
-    "--evaluations",
-    default=300_000,
-    show_default=True,
-    help="The budget of a run.",
-)
+@click.option("--evaluations", default=300_000, show_default=True, help="The budget of a run.")
 @_seed
 @flags("workers")
-@_out
-@flags("force", "json")
+@flags("out", "force", "json", out=_OUT)
 def functions_command(**options: Any) -> None:
     """Tables 1 and 2 with our figures beside the paper's, and Figure 4.
 
@@ -77,13 +64,10 @@ def functions_command(**options: Any) -> None:
     functions = split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
     named = (options["methods"] or ",".join(experiment.PAPER_METHODS)).lower()
     methods = split_names(named.replace("lshade", "l-shade"))
-    evaluations, seed, workers = (
-        options["evaluations"],
-        options["seed"],
-        worker_count(options["workers"]),
-    )
+    evaluations, seed = options["evaluations"], options["seed"]
+    workers = worker_count(options["workers"])
     experiment.check_experiment(functions, methods, options["runs"], evaluations, seed)
-    folder = options["out"] or unused_path("benchmark-functions")
+    folder = Path(options["out"] or unused_path("benchmark-functions"))
     paths = _outputs(folder, ("tables.md", "results.json", "figure4.png"), options["force"])
     with compiling_aloud(), progress_bar() as progress:
         seeds = range(seed, seed + options["runs"])
@@ -117,11 +101,10 @@ def functions_command(**options: Any) -> None:
 @click.option(
     "--evaluations", type=int, help="The paper method's budget, in place of its thorough effort."
 )
-@click.option("--effort", metavar="LEVEL", help="Of the default method: quick, normal or thorough.")
+@click.option("--effort", metavar="LEVEL", help="The default method's: quick, normal or thorough.")
 @_seed
 @flags("workers", "scheduler")
-@_out
-@flags("force", "json")
+@flags("out", "force", "json", out=_OUT)
 def iea37_command(**options: Any) -> None:
     """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
     from windlayout.inputs.assembly.cases import load_case
@@ -134,22 +117,16 @@ def iea37_command(**options: Any) -> None:
     from windlayout.search.settings import SearchSettings
     from windlayout.support import limits
 
-    problem, count = (
-        load_case("iea37-16"),
-        require_count("the number of runs", options["runs"], 1, limits.MAX_STUDY_RUNS),
-    )
-    budgets: dict[str, dict[str, Any]] = {
-        "paper": {"effort": "thorough"}
-        if options["evaluations"] is None
-        else {"evaluations": options["evaluations"]},
-        "default": {"effort": options["effort"]},
-    }
+    problem, evaluations = load_case("iea37-16"), options["evaluations"]
+    count = require_count("the number of runs", options["runs"], 1, limits.MAX_STUDY_RUNS)
+    paper_effort = "thorough" if evaluations is None else None
+    budgets = {"paper": (paper_effort, evaluations), "default": (options["effort"], None)}
     seeds = range(options["seed"], options["seed"] + count)
     tasks = {
-        m: [Task(problem, SearchSettings(m, seed, **budget)) for seed in seeds]
+        m: [Task(problem, SearchSettings(m, seed, *budget)) for seed in seeds]
         for m, budget in budgets.items()
     }
-    folder = options["out"] or unused_path("benchmark-iea37")
+    folder = Path(options["out"] or unused_path("benchmark-iea37"))
     paths = _outputs(
         folder, ("tables.md", "figure6-paper.png", "figure6-default.png"), options["force"]
     )

@@ -16,7 +16,7 @@ from windlayout.support.facts import Fact, Table
 from windlayout.support.notices import as_notice
 
 if TYPE_CHECKING:
-    from windlayout.running.session import Progress
+    from windlayout.running.session import Hooks, Progress
 
 
 _NARROWEST_WRAPPED = 22
@@ -123,7 +123,13 @@ class Watch(ExitStack):
                 self.callback(signal.signal, number, signal.signal(number, self._on_signal))
         return self
 
-    def progress(self, update: "Progress") -> None:
+    @property
+    def hooks(self) -> "Hooks":
+        from windlayout.running.session import Hooks
+
+        return Hooks(self._progress, note, self.stop)
+
+    def _progress(self, update: "Progress") -> None:
         self.searching = True
         self._update(update.fraction, f"{update.aep_mwh:,.0f} MWh  {update.activity}")
 

@@ -19,16 +19,16 @@ _BY_SUFFIX |= {f".{name}": name for name in ("csv", "geojson", "kml", "gpkg")}
     "--format",
     "kind",
     metavar="NAME",
-    help="table, csv, markdown, latex, iea37, windio, geojson, kml or gpkg.  [default: table, or "
-    "as --out ends]",
+    help="One of table, csv, markdown, latex, iea37, windio, geojson, kml or gpkg. By default it "
+    "follows the ending of --out, or else is table.",
 )
 @click.option("--out", type=Path, metavar="FILE", help="Write here instead of to standard output.")
 @flags("force")
 def command(path: str, kind: str | None, out: Path | None, force: bool) -> None:
-    """Print a run's coordinates, in the coordinate system of its boundary file.
+    """Export a run's layout, in the coordinate system of its boundary file.
 
-    table, markdown and latex are rounded to 0.1 m, in such a way that the printed layout is still
-    feasible. The other formats have full precision.
+    The formats table, markdown and latex are rounded to 0.1 m, in such a way that a feasible layout
+    stays feasible. The other formats have full precision.
     """
     from windlayout.outputs.exports import export
     from windlayout.store.run_file import load_run

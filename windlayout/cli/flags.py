@@ -1,5 +1,6 @@
-"""Declared options as flags, and their help in groups."""
+"""Declared options as flags, and their help: the common ones for -h, and all for --help."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -9,24 +10,47 @@ from windlayout.inputs.options.catalog import OPTIONS
 from windlayout.inputs.options.declaration import Kind, Option
 
 _TYPES = {Kind.COUNT: int, Kind.NUMBER: float}
+_LENGTH = "A LENGTH is in metres (260) or in rotor diameters (2D)."
 
 
 class _Flag(click.Option):
-    def __init__(self, declarations: list[str], group: str, **attributes: Any) -> None:
-        super().__init__(declarations, **attributes)
-        self.group = group
+    def __init__(self, declarations: list[str], option: Option, **attributes: Any) -> None:
+        super().__init__(declarations, help=_with_default(option.help, option), **attributes)
+        self.option = option
+
+
+def _with_default(text: str, option: Option) -> str:
+    return f"{text}  [default: {option.default}]" if option.default else text
+
+
+def _show_help(context: click.Context, flag: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        context.meta["is_brief"] = flag.name == "h"
+        click.echo(context.get_help())
+        context.exit()
 
 
 class GroupedCommand(click.Command):
+    def __init__(self, *arguments: Any, **attributes: Any) -> None:
+        attributes["add_help_option"] = False
+        super().__init__(*arguments, **attributes)
+        eager: Any = {"is_flag": True, "is_eager": True, "expose_value": False}
+        self.params += [click.Option([f], callback=_show_help, **eager) for f in ("-h", "--help")]
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                groups.setdefault(getattr(parameter, "group", "Output"), []).append(record)
+        is_brief, groups = ctx.meta.get("is_brief"), dict[str, list[tuple[str, str]]]()
+        for option in (flag.option for flag in self.params if isinstance(flag, _Flag)):
+            if option.is_common or not is_brief:
+                text = re.split(r"(?<=\.) ", option.help)[0] if is_brief else option.help
+                record = f"{option.flag} {option.metavar}", _with_default(text, option)
+                groups.setdefault("Common options" if is_brief else option.group, []).append(record)
         width = max(len(flag) for records in groups.values() for flag, _ in records)
         for title, records in groups.items():
             with formatter.section(title):
                 formatter.write_dl([(flag.ljust(width), text) for flag, text in records])
+        formatter.write_paragraph()
+        other = "Use --help for all options." if is_brief else "Use -h for the common options only."
+        formatter.write_text(f"{_LENGTH} {other}")
 
 
 def flags(*keywords: str, **changed: dict[str, Any]) -> Callable[[Any], Any]:
@@ -45,6 +69,4 @@ def _flag(option: Option) -> Callable[[Any], Any]:
     if option.kind is not Kind.SWITCH:
         takes = {"type": _TYPES.get(option.kind, str), "metavar": option.metavar}
         takes["multiple"] = option.kind.repeats
-    return click.option(
-        option.flag, option.keyword, cls=_Flag, group=option.group, help=option.help, **takes
-    )
+    return click.option(option.flag, option.keyword, cls=_Flag, option=option, **takes)

@@ -18,13 +18,14 @@ _EXAMPLES = {"offshore": "example", "onshore": "example-onshore"}
     "--example",
     type=click.Choice(list(_EXAMPLES), case_sensitive=False),
     default="offshore",
-    help="A lease at sea (the default), or hills with houses, a road and a neighbour.",
+    help="offshore (the default) is a lease at sea. onshore has hills, houses and a road.",
 )
 @flags("force")
 def command(folder: Path, example: str, force: bool) -> None:
-    """Start a project: a commented farm.toml beside a copy of an example site.
+    """Start a project from an example site.
 
-    FOLDER is the current one by default. Put your own files in place of the example's.
+    This writes a commented farm.toml and the example's files into FOLDER, which is the current
+    folder by default. Then replace the example's files with your own.
     """
     from windlayout.support.resources import data_directory
     from windlayout.support.writing import require_writable, write_atomically

@@ -8,26 +8,25 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.inputs.options.catalog import PROBLEM, CostOptions, RuleOptions
+from windlayout.inputs.options.catalog import PROBLEM, ConstraintOptions, CostOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings
 
 if TYPE_CHECKING:
     from windlayout.outputs.sections.inspection import Inspection
 
-_OUT = "Also write a page with the map, the rose, the coverage and the power curve."
+_OUT = "Also write an HTML page with maps and charts of the inputs."
 
 
 @click.command("inspect", cls=GroupedCommand)
 @flags(*PROBLEM, "out", "force", "json", out={"metavar": "FILE.html", "help": _OUT})
 def command(**given: Any) -> None:
-    """Show what is understood of the inputs, before any search.
+    """Show how the input files are understood, without running a search.
 
     \b
     Examples:
       windlayout inspect --project farm.toml --out inputs.html
       windlayout inspect --wind mast.csv --hub-height 120
-      windlayout inspect --boundary lease.kml
     """
     from windlayout.support.writing import require_writable, write_atomically
 
@@ -69,7 +68,8 @@ def _inspected(options: shared.Options) -> "Inspection":
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
     has_more = (
-        gives(RuleOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP) or "uncertainty" in options
+        gives(ConstraintOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP)
+        or "uncertainty" in options
     )
     problem = None
     if is_whole or (site and has_more):

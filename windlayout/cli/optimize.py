@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import Watch, note
+from windlayout.cli.console import Watch
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.paths import unused_path
 from windlayout.cli.results import conclude
@@ -19,22 +19,18 @@ from windlayout.support.notices import refuse_warnings
 @flags(*PROBLEM, *SEARCH, "settings", "initial", "workers", "runs", "scheduler")
 @flags("out", "force", "json")
 def command(**given: Any) -> None:
-    """Design a layout, save it, rank it and write its report.
+    """Design a layout, save it as a run file, and write its report.
 
     \b
     Examples:
       windlayout optimize --radius 1300 --turbines 16
-      windlayout optimize --case iea37-64 --time-limit 300
-      windlayout optimize --project farm.toml
-      windlayout optimize --boundary lease.geojson --exclude wrecks.shp --wind mast.tab \\
-          --turbine-type v112.wtg --turbines 40 --min-spacing 4D
+      windlayout optimize --project farm.toml --time-limit 300
 
-    A LENGTH is metres (260) or rotor diameters (2D). Ctrl-C keeps the best layout so far, and
-    `windlayout resume` goes on from there.
+    Ctrl-C saves the best layout so far, and `windlayout resume` continues.
     """
     from windlayout.inputs.options.project import search_settings
     from windlayout.running.driver import start_run
-    from windlayout.running.session import Hooks
+    from windlayout.running.task import Task
     from windlayout.support.writing import require_writable
 
     options = shared.with_files(given)
@@ -54,11 +50,9 @@ def command(**given: Any) -> None:
     # If the run file exists too, that is the one to be told about, and `start_run` does.
     require_writable(page, force or path.exists())
     with Watch() as watch:
-        hooks = Hooks(watch.progress, note, watch.stop)
         line = shared.command_line("optimize", seed=settings.seed)
-        run = start_run(
-            problem, settings, initial_m, options.get("workers"), path, force, hooks, line
-        )
+        task = Task(problem, settings, initial_m, line)
+        run = start_run(task, watch.hooks, options.get("workers"), path, force)
     conclude(run, path, page, "json" in options)
     watch.exit_if_stopped()
     if "strict" in options and run.coarse_rose_warning:

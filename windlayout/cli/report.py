@@ -1,6 +1,7 @@
 """`windlayout report`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -8,6 +9,8 @@ from windlayout.cli.console import note, show
 from windlayout.cli.flags import flags
 from windlayout.cli.paths import unused_path
 
+_OUT = "The file to write: .html, .pdf, .png or .svg.  [default: RUN.html]"
+_FIGURES = "layout, wake, rose, power, convergence, substrates, yield, waterfall or noise"
 _PAGE_MARK = b'<meta name="generator" content="windlayout">'
 
 
@@ -21,33 +24,11 @@ def may_replace_page(path: Path) -> bool:
 
 @click.command("report")
 @click.argument("paths", metavar="RUN.h5...", nargs=-1, required=True, type=Path)
-@click.option(
-    "--out",
-    type=Path,
-    metavar="FILE",
-    help="Ends in .html, .pdf, .png or .svg.  [default: RUN.html]",
-)
-@click.option(
-    "--figure",
-    metavar="NAME",
-    help="One figure: layout, wake, rose, power, convergence, substrates, yield, waterfall "
-    "or noise.",
-)
-@click.option(
-    "--direction",
-    "direction_deg",
-    type=float,
-    metavar="DEG",
-    help="Where the wake figure's wind comes from.",
-)
+@click.option("--out", type=Path, metavar="FILE", help=_OUT)
+@click.option("--figure", metavar="NAME", help=f"Draw one figure: {_FIGURES}.")
+@click.option("--direction", type=float, metavar="DEG", help="The wake figure's wind direction.")
 @flags("force")
-def command(
-    paths: tuple[Path, ...],
-    out: Path | None,
-    figure: str | None,
-    direction_deg: float | None,
-    force: bool,
-) -> None:
+def command(paths: tuple[Path, ...], out: Path | None, figure: str | None, **others: Any) -> None:
     """Write a run's report, or compare several runs side by side.
 
     \b
@@ -59,7 +40,7 @@ def command(
     from windlayout.outputs.report.writer import write_report
     from windlayout.store.run_file import load_run
 
-    runs = [load_run(path) for path in paths]
+    runs, force, direction_deg = list(map(load_run, paths)), others["force"], others["direction"]
     for path, run in zip(paths, runs, strict=True):
         if not run.finished:
             note(f"{path} is an unfinished run; this is its best layout so far")

@@ -29,10 +29,10 @@ def show_evaluation(
         return
     show(heading)
     show_facts(facts_of(listing.sections_of(evaluation)))
-    show_facts(Fact(label, more[key]) for key, label in _FILE_LABELS.items() if more.get(key))
     show_facts(
         Fact("" if at else "Violations", n) for at, n in enumerate(violation_lines(evaluation))
     )
+    show_facts(Fact(label, more[key]) for key, label in _FILE_LABELS.items() if more.get(key))
 
 
 def require_routed(evaluation: "Evaluation", rest: str) -> None:

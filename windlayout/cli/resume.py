@@ -9,22 +9,17 @@ from windlayout.cli.flags import flags
 from windlayout.cli.report import may_replace_page
 from windlayout.cli.results import conclude
 
+_TIME_LIMIT = "Search for this many seconds more, even if the run is finished."
+
 
 @click.command("resume")
 @click.argument("path", metavar="RUN.h5", type=Path)
-@click.option(
-    "--time-limit",
-    "time_limit_s",
-    type=float,
-    metavar="S",
-    help="Search for S seconds more, even if the run is finished.",
-)
-@flags("workers", "json")
+@flags("time_limit_s", "workers", "json", time_limit_s={"help": _TIME_LIMIT})
 def command(path: Path, time_limit_s: float | None, workers: int | None, json: bool) -> None:
-    """Go on with a run after any stop, or give a finished one more time.
+    """Continue a stopped run, or give a finished one more time.
 
-    A run whose budget is a count of work ends on exactly the layout that it would have reached
-    without the stop. The run file, and its report beside it, are brought up to date.
+    Without a time limit, the run ends on the same layout as if it had never stopped. The run file
+    and its report are updated in place.
     """
     from windlayout.running.driver import resume
     from windlayout.store.run_file import load_run
@@ -32,14 +27,8 @@ def command(path: Path, time_limit_s: float | None, workers: int | None, json: b
     if load_run(path).finished and time_limit_s is None:
         note("this run is already finished; add --time-limit to search further")
     with Watch() as watch:
-        run = resume(
-            path,
-            time_limit_s=time_limit_s,
-            workers=workers,
-            progress=watch.progress,
-            notify=note,
-            stop=watch.stop,
-        )
+        hooks = vars(watch.hooks)
+        run = resume(path, time_limit_s=time_limit_s, workers=workers, **hooks)
     page = path.with_suffix(".html")
     is_ours = may_replace_page(page)
     if not is_ours:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import Watch, note, say, show, show_facts, show_json, show_table
+from windlayout.cli.console import Watch, say, show, show_facts, show_json, show_table
 from windlayout.cli.paths import unused_path
 from windlayout.cli.results import require_routed
 from windlayout.support import limits
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from windlayout.search.settings import SearchSettings
     from windlayout.support.arrays import Floats
 
-COST_COLUMNS = {"cable_length_m": ("Cables (m)", ",.0f"), "lcoe_per_mwh": ("Cost per MWh", ",.3f")}
+COST_COLUMNS = {"cable_length_m": ("Cables (m)", ",.0f"), "lcoe_per_mwh": ("LCOE per MWh", ",.3f")}
 _COLUMNS = {
     "seed": ("Seed", "d"),
     "aep_mwh": ("AEP (MWh)", ",.2f"),
@@ -63,16 +63,8 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
     from windlayout.running.study import run_tasks
 
     with Watch() as watch:
-        runs = run_tasks(
-            tasks,
-            directory=folder,
-            force="force" in options,
-            workers=options.get("workers"),
-            scheduler=options.get("scheduler"),
-            progress=watch.progress,
-            notify=note,
-            stop=watch.stop,
-        )
+        where = options.get("workers"), options.get("scheduler")
+        runs = run_tasks(tasks, watch.hooks, folder, "force" in options, *where)
     finished = [run for run in runs if run and run.finished]
     if len(finished) < len(tasks):
         say(
@@ -86,7 +78,7 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
 def show_rows(columns: dict[str, tuple[str, str]], rows: list[dict[str, Any]], fine: bool) -> None:
     """`columns` has each key's heading and format. On a `fine` rose one would repeat the AEP."""
     left_out = [key for key in COST_COLUMNS if all(row[key] is None for row in rows)]
-    left_out += ["fine_aep_mwh"] * fine
+    left_out += ["fine_aep_mwh"] if fine else []
     shown = {key: column for key, column in columns.items() if key not in left_out}
     cells = [
         ["" if row[key] is None else format(row[key], spec) for key, (_, spec) in shown.items()]
@@ -96,12 +88,12 @@ def show_rows(columns: dict[str, tuple[str, str]], rows: list[dict[str, Any]], f
     show_table(Table([title for title, _ in shown.values()], cells, numeric))
 
 
-def cost_cells(run: "Run") -> dict[str, float | None]:
-    return {
-        "cable_length_m": run.network.length_m if run.network else None,
-        "cable_cost": run.network.cost if run.network else None,
-        "lcoe_per_mwh": run.cost.lcoe_per_mwh if run.cost else None,
-    }
+def row_of(run: "Run", path: Path, *more: str) -> dict[str, Any]:
+    from windlayout.outputs.sections.listing import as_json
+
+    data = as_json(run)
+    keys = "aep_mwh", "fine_aep_mwh", "wake_loss", "feasible", "cable_cost", *COST_COLUMNS, *more
+    return {key: data[key] for key in keys} | {"run_file": str(path)}
 
 
 def require_all_routed(runs: list["Run"], folder: Path) -> None:
@@ -133,21 +125,10 @@ def run_seeds(
     tasks = seeded_tasks(problem, settings, initial_m, options.get("runs"))
     folder = study_folder(options, f"{problem.name}-{len(tasks)}-runs")
     runs = run_watched(tasks, folder, options)
-    rows: list[dict[str, Any]] = [
-        {
-            "seed": run.settings.seed,
-            "aep_mwh": run.aep_mwh,
-            "fine_aep_mwh": run.fine_aep_mwh,
-            "wake_loss": run.energy.wake_loss,
-            "feasible": run.feasibility.feasible,
-            "seconds": run.seconds,
-            "run_file": str(folder / task.file_name),
-            **cost_cells(run),
-        }
-        for run, task in zip(runs, tasks, strict=True)
-    ]
+    paths = [folder / task.file_name for task in tasks]
+    rows = [row_of(run, path, "seed", "seconds") for run, path in zip(runs, paths, strict=True)]
     best = max(range(len(runs)), key=lambda at: merit(runs[at]))
-    page = Path(rows[best]["run_file"]).with_suffix(".html")
+    page = paths[best].with_suffix(".html")
     if "force" in options or not page.exists():
         write_report(runs[best], page, force=True)
     summary = spread([run.aep_mwh for run in runs])

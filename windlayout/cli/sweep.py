@@ -7,18 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from windlayout.cli import options as shared
+from windlayout.cli import studies
 from windlayout.cli.console import note, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.studies import (
-    COST_COLUMNS,
-    cost_cells,
-    require_all_routed,
-    run_watched,
-    seeded_tasks,
-    show_rows,
-    spread,
-    study_folder,
-)
 from windlayout.inputs.options.catalog import PROBLEM, SEARCH
 from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
@@ -34,13 +25,13 @@ _COLUMNS = {
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
     "wake_loss": ("Wake loss", "z.2%"),
     "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
-    **COST_COLUMNS,
+    **studies.COST_COLUMNS,
 }
 
 
 _GRIDS = (".wrg", ".rsf")
-_COUNTS = "The turbine counts, both ends included.  [required]"
-_OUT = "For the runs, sweep.csv and sweep.png.  [default: a new one in reports/]"
+_COUNTS = "The range of turbine counts, with both ends included. Required."
+_OUT = "The folder for the runs, the table and the plot. By default it is a new one in reports/."
 
 
 @click.command("sweep", cls=GroupedCommand)
@@ -54,12 +45,12 @@ def command(**given: Any) -> None:
     Example:
       windlayout sweep --radius 1300 --turbines 12:24 --effort quick
 
-    Without a site, the site is that of iea37-16. With --runs, each count shows its best seed.
-    With --costs, the count with the lowest cost of energy is named.
+    The default site is that of iea37-16. With --runs, each count shows its best seed. With --costs,
+    it names the count with the lowest cost of energy.
     """
     from windlayout.inputs.options.project import search_settings
     from windlayout.outputs.figures.catalog import render_sweep
-    from windlayout.outputs.sections.energy import condition_data, yield_data
+    from windlayout.outputs.sections.energy import condition_data
     from windlayout.run import merit
     from windlayout.support.writing import require_writable, write_atomically
 
@@ -70,17 +61,17 @@ def command(**given: Any) -> None:
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problem, _ = shared.build_problem(options, counts[-1])
     groups = [
-        seeded_tasks(replace(problem, turbine_count=n), settings, None, options.get("runs"))
+        studies.seeded_tasks(replace(problem, turbine_count=n), settings, None, options.get("runs"))
         for n in counts
     ]
-    folder = study_folder(options, f"{problem.name}-sweep")
+    folder = studies.study_folder(options, f"{problem.name}-sweep")
     table, plot = folder / "sweep.csv", folder / "sweep.png"
     tasks = [task for group in groups for task in group]
     # A folder that holds this study's runs is being continued, and its summaries are redrawn.
     continued = any((folder / task.file_name).exists() for task in tasks)
     for path in (table, plot):
         require_writable(path, "force" in options or continued)
-    finished = run_watched(tasks, folder, options)
+    finished = studies.run_watched(tasks, folder, options)
     runs = iter(finished)
 
     rows: list[dict[str, Any]] = []
@@ -88,16 +79,12 @@ def command(**given: Any) -> None:
         pairs = [(next(runs), task) for task in group]
         best, task = max(pairs, key=lambda pair: merit(pair[0]))
         gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
-        values = (count, best.aep_mwh, best.fine_aep_mwh, best.energy.wake_loss, gain_mwh)
-        more = {"feasible": best.feasibility.feasible, "run_file": str(folder / task.file_name)}
-        more |= yield_data(best.net_yield) | cost_cells(best)
-        rows.append(
-            dict(zip(_COLUMNS, values, strict=False))
-            | spread([run.aep_mwh for run, _ in pairs])
-            | more
-        )
-
-    keys = [key for key in _COLUMNS if key not in COST_COLUMNS or any(row[key] for row in rows)]
+        row = studies.row_of(best, folder / task.file_name, "net_yield_mwh", "p75_mwh", "p90_mwh")
+        row |= {"turbines": count, "gain_per_turbine_mwh": gain_mwh}
+        rows.append(row | studies.spread([run.aep_mwh for run, _ in pairs]))
+    keys = [
+        key for key in _COLUMNS if key not in studies.COST_COLUMNS or any(row[key] for row in rows)
+    ]
     lines = [keys, *(["" if row[key] is None else repr(row[key]) for key in keys] for row in rows)]
     write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
     currency = problem.costs.currency if problem.costs else None
@@ -109,13 +96,13 @@ def command(**given: Any) -> None:
         said = {"warnings": problem.warnings, "notices": problem.notices}
         show_json({"results": rows} | best_count | files | condition_data(problem, None) | said)
     else:
-        show_rows(_COLUMNS, rows, problem.rose.is_fine)
+        studies.show_rows(_COLUMNS, rows, problem.rose.is_fine)
         show()
         if cheapest:
             lowest = f"{cheapest['turbines']}, at {cheapest['lcoe_per_mwh']:,.2f} {currency}/MWh"
             show_facts([Fact("Best count", lowest)])
         show_facts([Fact("Runs", str(folder)), Fact("Table", str(table)), Fact("Plot", str(plot))])
-    require_all_routed(finished, folder)
+    studies.require_all_routed(finished, folder)
 
 
 def _cheapest(rows: list[dict[str, Any]], problem: "Problem") -> dict[str, Any] | None:

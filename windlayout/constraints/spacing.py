@@ -40,7 +40,7 @@ class Spacing(NamedTuple):
         return bearing(self.ellipse.direction_deg if self.ellipse else 0)
 
     def __str__(self) -> str:
-        return f"{self.longest_m:g} m × " * bool(self.ellipse) + f"{self.least_m:g} m"
+        return " × ".join(f"{m:g} m" for m in dict.fromkeys([self.longest_m, self.least_m]))
 
     def squeezed(self, xy_m: Floats) -> Floats:
         """On a map that is shortened along the axis, so that the ellipse becomes a circle."""

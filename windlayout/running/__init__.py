@@ -1,1 +1,1 @@
-"""How a search is run: threads, budgets, checkpoints, studies and Dask."""
+"""How a search is run: progress, checkpoints, studies and Dask."""

@@ -25,9 +25,7 @@ def _run_on_worker(task: Task, version: str) -> Run:
     if version != __version__:
         raise InputError(f"a worker has windlayout {__version__}, and this machine {version}")
     threadpool_limits(1, "blas")  # For good: the worker's threads take turns at running tasks.
-    return start_run(
-        task.problem, task.settings, task.initial_m, 1, None, False, Hooks(), task.command
-    )
+    return start_run(task, Hooks(), workers=1)
 
 
 def on_cluster(

@@ -11,6 +11,7 @@ from windlayout.problem import Problem, as_layout, constraints_of
 from windlayout.run import Run, search_of
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
+from windlayout.running.task import Task
 from windlayout.search.infeasibility import explaining_infeasibility
 from windlayout.search.settings import SearchSettings
 from windlayout.store.run_file import load_run
@@ -57,30 +58,25 @@ def optimize(
         method, seed, effort, evaluations, time_limit_s, reef or {}, objective
     )
     hooks = Hooks(progress, notify, stop)
-    return start_run(problem, settings, initial, workers, out, force, hooks)
+    return start_run(Task(problem, settings, initial), hooks, workers, out, force)
 
 
 def start_run(
-    problem: Problem,
-    settings: SearchSettings,
-    initial: ArrayLike | None,
-    workers: int | None,
-    out: PathLike | None,
-    force: bool,
-    hooks: Hooks,
-    command: str | None = None,
+    task: Task, hooks: Hooks, workers: int | None, out: PathLike | None = None, force: bool = False
 ) -> Run:
-    initial_m = None if initial is None else checked_initial(problem, initial)
-    with explaining_infeasibility(problem), ExitStack() as stack:
+    initial_m = checked_initial(task)
+    with explaining_infeasibility(task.problem), ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
-        session = stack.enter_context(Session(problem, settings, workers, file, hooks, command))
+        session = stack.enter_context(Session(task, hooks, workers, file))
         session.begin(initial_m)
         return session.finish()
 
 
-def checked_initial(problem: Problem, initial: ArrayLike) -> Floats:
-    """It may leave out the kept turbines. Those that it has are put in their own rows."""
-    xy_m, kept = as_layout(initial), problem.kept
+def checked_initial(task: Task) -> Floats | None:
+    """The initial layout may leave out the kept turbines. They are put in their own rows."""
+    if task.initial_m is None:
+        return None
+    problem, xy_m, kept = task.problem, as_layout(task.initial_m), task.problem.kept
     if kept and len(xy_m) + len(kept.xy_m) == problem.turbine_count:
         return kept.with_new(xy_m)
     if len(xy_m) != problem.turbine_count:
@@ -119,13 +115,15 @@ def resume(
     hooks = Hooks(progress, notify, stop)
     if time_limit_s is not None and not search_of(run):
         require_site(run.problem, path)
-        settings = SearchSettings(time_limit_s=time_limit_s)
-        return start_run(run.problem, settings, run.xy_m, workers, path, True, hooks)
+        task = Task(run.problem, SearchSettings(time_limit_s=time_limit_s), run.xy_m)
+        return start_run(task, hooks, workers, path, force=True)
     with RunFile(path, True, notify) as file:
         run = load_run(path)
         if run.finished and time_limit_s is None:
             return run
-        with Session(run.problem, run.settings, workers, file, hooks, run.command) as session:
+        with Session(
+            Task(run.problem, run.settings, command=run.command), hooks, workers, file
+        ) as session:
             with naming(path):
                 session.restore(run, time_limit_s)
             return session.finish()

@@ -15,10 +15,9 @@ from windlayout.domain.energy import Energy
 from windlayout.evaluation import fine_aep_mwh
 from windlayout.problem import Problem, constraints_of
 from windlayout.run import FreeLayout, History, Reference, Run, software_versions
-from windlayout.running.budget import Budget
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
-from windlayout.running.workers import WorkerPool
+from windlayout.running.task import Task
 from windlayout.search.base import Search
 from windlayout.search.local.pricing import Pricing
 from windlayout.search.local.search import LocalSearch
@@ -28,6 +27,8 @@ from windlayout.search.population.space import matched
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 from windlayout.search.rows.search import RowSearch
+from windlayout.search.scheduling.budget import Budget
+from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, worker_count
@@ -86,16 +87,9 @@ def require_objective_inputs(problem: Problem, settings: SearchSettings) -> None
 class Session(ExitStack):
     """One stretch of a search in this process. It holds its threads until it is closed."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        settings: SearchSettings,
-        workers: int | None,
-        file: RunFile | None,
-        hooks: Hooks,
-        command: str | None,
-    ) -> None:
+    def __init__(self, task: Task, hooks: Hooks, workers: int | None, file: RunFile | None) -> None:
         super().__init__()
+        problem, settings, _, command = task
         require_objective_inputs(problem, settings)
         self._file, self._hooks, self._command = file, hooks, command
         self._budget = Budget(settings.time_limit_s)
@@ -155,7 +149,7 @@ class Session(ExitStack):
             self.search.reopen()
             if run.finished:
                 self._fallback_m = run.xy_m
-                self._known = [Routed(run.xy_m, run.network)] * bool(run.network)
+                self._known = [Routed(run.xy_m, run.network)] if run.network else []
 
     def _go_on_from_layout(self, run: Run) -> None:
         self._hooks.notify(
@@ -193,9 +187,8 @@ class Session(ExitStack):
         problem, layouts_m = self.search.problem, self._ranked_m()
         if problem.cabling is None:
             return Routed(layouts_m[0])
-        self._next_save = self._next_progress = (
-            0.0  # Whatever the router does, the layout is saved.
-        )
+        # Whatever the router does, the layout is saved first.
+        self._next_save = self._next_progress = 0.0
         if self.search.settings.objective == "cost":
             return routed(problem, layouts_m, self._known, self._on_checkpoint)
         known = [one for one in self._known if np.array_equal(one.xy_m, layouts_m[0])]
@@ -205,10 +198,8 @@ class Session(ExitStack):
         search, hooks = self.search, self._hooks
         if hooks.progress and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_S
-            budget, activity = (
-                self._budget,
-                "routing cables" if search.finished else search.activity,
-            )
+            budget = self._budget
+            activity = "routing cables" if search.finished else search.activity
             hooks.progress(Progress(budget.progress, search.best_aep_mwh, budget.seconds, activity))
         if hooks.stop and hooks.stop.is_set():
             raise _Stopped

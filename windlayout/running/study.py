@@ -22,7 +22,6 @@ from windlayout.support import limits
 from windlayout.support.cores import single_blas_thread, worker_count
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike
-from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.records import are_equal
 from windlayout.support.wording import counted
 from windlayout.support.writing import require_writable, sole_writer
@@ -30,14 +29,11 @@ from windlayout.support.writing import require_writable, sole_writer
 
 def run_tasks(
     tasks: Sequence[Task],
-    *,
-    directory: PathLike | None = None,
-    force: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    notify: Notify = ignore_notice,
-    stop: threading.Event | None = None,
+    hooks: Hooks,
+    directory: PathLike | None,
+    force: bool,
+    workers: int | None,
+    scheduler: str | None,
 ) -> list[Run | None]:
     """The tasks' runs in order, with None for those that a stop kept from starting.
 
@@ -45,15 +41,13 @@ def run_tasks(
     resumed, so a study that was cut short goes on when it is started again.
     """
     require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
-    cores = worker_count(workers)
+    cores, progress, notify, stop = worker_count(workers), hooks.progress, hooks.notify, hooks.stop
     # Too many turbines should fail now, and not after the smaller farms are done.
     largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
     for task in tasks:
         require_objective_inputs(task.problem, task.settings)
+        checked_initial(task)
     require_turbines_fit(largest)
-    for task in tasks:
-        if task.initial_m is not None:
-            checked_initial(task.problem, task.initial_m)
     paths = [None if directory is None else Path(directory) / task.file_name for task in tasks]
     runs = [_stored(task, path, force) for task, path in zip(tasks, paths, strict=True)]
     waiting = [at for at, run in enumerate(runs) if run is None or not run.finished]
@@ -80,12 +74,10 @@ def run_tasks(
         task, path = tasks[at], paths[at]
         # Runs side by side scale better than threads within one; spare cores go to each run.
         threads = max(1, cores // max(1, sum(run is None or not run.finished for run in runs)))
-        hooks = Hooks(lambda update: report(at, update), notify, halt)
+        own = Hooks(lambda update: report(at, update), notify, halt)
         if path and runs[at]:
-            return resume(path, workers=threads, **vars(hooks))
-        return start_run(
-            task.problem, task.settings, task.initial_m, threads, path, force, hooks, task.command
-        )
+            return resume(path, workers=threads, **vars(own))
+        return start_run(task, own, threads, path, force)
 
     if scheduler is None:
         results = _on_threads(run_here, waiting, cores, halt)
@@ -110,9 +102,10 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
         return None
     run = load_run(path)
     start_m = run.reference.xy_m if run.reference.is_initial else None
-    asked_m = None if task.initial_m is None else checked_initial(task.problem, task.initial_m)
     same_search = run.settings.described() == task.settings.described()
-    if not (same_search and are_equal((run.problem, start_m), (task.problem, asked_m))):
+    if not (
+        same_search and are_equal((run.problem, start_m), (task.problem, checked_initial(task)))
+    ):
         raise InputError(
             f"{path} holds a different run; choose another folder, or replace it with --force"
         )
@@ -158,5 +151,5 @@ def study(
     ]
     if directory is not None and len({task.file_name for task in tasks}) < len(tasks):
         raise InputError("runs saved in one folder must differ in their turbine count or seed")
-    runs = run_tasks(tasks, directory=directory, force=force, workers=workers, scheduler=scheduler)
+    runs = run_tasks(tasks, Hooks(), directory, force, workers, scheduler)
     return [run for run in runs if run is not None]

@@ -1,16 +1,17 @@
-"""One run of a study."""
+"""Everything that decides one run."""
 
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
+
 from windlayout.problem import Problem
 from windlayout.search.settings import SearchSettings
-from windlayout.support.arrays import Floats
 
 
 class Task(NamedTuple):
     problem: Problem
     settings: SearchSettings
-    initial_m: Floats | None = None
+    initial_m: ArrayLike | None = None
     command: str | None = None
 
     @property

@@ -9,8 +9,9 @@ import numpy as np
 from windlayout.engine.reef import Reef
 from windlayout.problem import Problem
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.region.packing import even_layout
+from windlayout.search.scheduling.budget import Budget
+from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.records import Tree, as_tree, from_tree
@@ -57,6 +58,10 @@ class Search(ABC, Generic[State]):
         self.history: list[Floats] = []
         """Rows of seconds, generation, best AEP, then each substrate's probability."""
         self.finished = False
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Build whatever else the method needs."""
 
     @abstractmethod
     def begin(self, first_m: Floats, is_users: bool) -> None:

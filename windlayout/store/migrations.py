@@ -11,35 +11,12 @@ from windlayout.support.notices import CHECKED_AGAIN
 from windlayout.support.records import Tree, as_tree
 
 
-def _typed_batch(phase: str, batch: Tree) -> Tree:
-    fixed = batch["fixed"]
-    jobs = batch | {"kind": "Jobs", "seeds": fixed["seeds"]}
-    del jobs["fixed"]
-
-    def record(kind: str, *names: str) -> Tree:
-        return {"kind": kind} | {name: fixed[name] for name in names}
-
-    if phase == "lattices":
-        return record("Screening", "work", "rounds", "screened", "climbed") | {"jobs": jobs}
-    if phase == "polish":
-        return record("Polishing", "evaluations", "roughness_mwh") | {"jobs": jobs}
-    cooling = ("heats", "lifts", "movable", "may_turn", "quench_lifts", "roughness_mwh")
-    outer = record("Founders", "lattices") if phase == "founders" else record("Larvae", "tags")
-    return outer | {"annealing": record("Annealing", *cooling) | {"jobs": jobs}}
-
-
 def _from_1_to_2(tree: Tree) -> Tree:
-    """Version 1 knew even wind and no neighbours, and kept a search's state as loose values."""
-    state = dict(tree["checkpoint"])
-    common = ("budget", "reef", "reef_size", "best_m", "best_mwh", "history", "finished")
-    checkpoint = {name: state.pop(name) for name in common}
-    if tree["settings"]["method"] == "paper":
-        state["kind"] = "Generation"
-    else:
-        state["kind"] = "MemeticState"
-        state["batch"] = _typed_batch(state.pop("phase"), state["batch"])
-        state["archive"] = state["archive"] | {"kind": "Pool"}
-    checkpoint |= {"revision": 1, "state": state}
+    """Version 1 knew only uniform wind, and no neighbours.
+
+    Its search has since changed, so its state stays as it is, and a run goes on from its layout.
+    """
+    checkpoint = tree["checkpoint"] | {"revision": 1}
     problem, energy, none = tree["problem"], tree["energy"], {"names": (), "shares": np.empty(0)}
     problem |= {
         "warnings": (),

@@ -5,50 +5,66 @@ from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from windlayout.constraints.derived_zones import within_depths
 from windlayout.constraints.site import Origin, Site
+from windlayout.domain.costs import Costs
 from windlayout.domain.seabed import Seabed
 from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.depth import esri, netcdf, points
 from windlayout.inputs.formats.depth.grid import MOST_NODES, DepthFile, Locate
 from windlayout.inputs.formats.source import Source, reader_of
-from windlayout.inputs.options.catalog import ProblemOptions
 from windlayout.support.arrays import Floats, even_axes, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import InputWarning, Notify, about, notes_and_warnings
+from windlayout.support.notices import (
+    CHECKED_AGAIN,
+    InputWarning,
+    Notice,
+    Notify,
+    about,
+    notes_and_warnings,
+)
 from windlayout.support.wording import small_share
 
 READERS = (esri.READER, netcdf.READER, points.WINDIO)
 _AROUND_LAYOUT_M, _MARGIN = 40e3, 0.1
 
 
-def load_seabed(
-    options: ProblemOptions,
-    plant: tuple[Path, Any] | None,
-    start: Seabed | None,
-    is_priced: bool,
-    site: Site,
-    notify: Notify,
-) -> Seabed | None:
-    """`plant` has a plant's file and its bathymetry, which is read only if depth matters."""
-    seabed, least_m, most_m = start, options.min_depth_m, options.max_depth_m
+def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
+    """A plant's own bathymetry is read only if depth matters."""
+    options, base, plant, site = context.options, context.base, context.plant, context.site
+    seabed = start = base.seabed if base and base.site.crs == site.crs else None
+    if base and base.seabed and not start and not options.depth:
+        raise InputError("the run's bathymetry is in another coordinate system; give --depth again")
+    least_m, most_m, notify = (
+        options.min_depth_m,
+        options.max_depth_m,
+        context.notify_about("depth"),
+    )
     is_limited = (least_m, most_m) != (None, None)
-    if options.depth is not None:
-        seabed = _read(options.depth, site, options.crs, notify)
-    elif plant and plant[1] is not None and (is_limited or is_priced):
-        seabed = _of_plant(*plant, site, options.crs, is_limited, about(plant[0], notify))
-    elif plant and plant[1] is not None:
-        about(plant[0], notify)("its bathymetry is used only with --costs or a limit on the depth")
+    is_priced = costs is not None and len(costs.foundation_curve) > 1
+    if (path := options.depth) is not None:
+        with naming(path):
+            source, notify = Source(path), about(path, notify)
+            read = reader_of(source, READERS) or points.read_table
+            seabed = _placed(lambda locate: read(source, locate, notify), path, context, notify)
+    elif plant and plant.bathymetry is not None and (is_limited or is_priced):
+        seabed = _of_plant(plant, context, is_limited, about(plant.path, notify))
+    elif plant and plant.bathymetry is not None:
+        about(plant.path, notify)("its bathymetry is used only with --costs or a depth limit")
     if seabed is None:
         if is_limited:
             raise InputError("--min-depth and --max-depth need a --depth file")
+        if costs and is_priced:
+            line = f"every foundation is priced at a depth of {costs.assumed_depth_m:g} m"
+            notify(Notice(f"costs: {line}; see --depth", CHECKED_AGAIN))
         return None
     before = start or seabed
     return replace(
@@ -58,18 +74,16 @@ def load_seabed(
     )
 
 
-def _of_plant(
-    path: Path, entry: Any, site: Site, crs: str | None, is_needed: bool, notify: Notify
-) -> Seabed | None:
+def _of_plant(plant: Plant, context: LoadContext, is_needed: bool, notify: Notify) -> Seabed | None:
     """No one asked for this one by name, so it is not used if it is in doubt."""
     lines: list[str] = []
-    with naming(path):
-        read = partial(points.from_windio, entry, notify=lines.append)
-        seabed = _placed(read, path.name, site, crs, lines.append)
+    with naming(plant.path):
+        read = partial(points.from_windio, plant.bathymetry, notify=lines.append)
+        seabed = _placed(read, plant.path, context, lines.append)
     for warning in notes_and_warnings(lines)[1]:
         why = f"its bathymetry is not used, so give --depth. It would get this warning: {warning}"
         if is_needed:
-            raise InputError(f"{path}: {why}")
+            raise InputError(f"{plant.path}: {why}")
         notify(InputWarning(why))
         return None
     for line in lines:
@@ -77,18 +91,10 @@ def _of_plant(
     return seabed
 
 
-def _read(path: PathLike, site: Site, crs: str | None, notify: Notify) -> Seabed:
-    with naming(path):
-        source, notify = Source(path), about(path, notify)
-        read = reader_of(source, READERS) or points.read_table
-        return _placed(
-            lambda locate: read(source, locate, notify), Path(path).name, site, crs, notify
-        )
-
-
 def _placed(
-    read: Callable[[Locate], DepthFile], name: str, site: Site, crs: str | None, notify: Notify
+    read: Callable[[Locate], DepthFile], path: PathLike, context: LoadContext, notify: Notify
 ) -> Seabed:
+    site, crs, name = context.site, context.options.crs, Path(path).name
     box_m = np.reshape(site.outline.bounds, (2, 2))
     if site.is_everywhere:
         box_m = site.origin_m + np.outer([-1, 1], [_AROUND_LAYOUT_M] * 2)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from windlayout.constraints.derived_zones import covered_area
 from windlayout.constraints.kept import Kept
@@ -10,18 +11,13 @@ from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
-from windlayout.inputs.assembly.bathymetry import site_within_depths
+from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
 from windlayout.inputs.assembly.cases import load_case
-from windlayout.inputs.assembly.constraints.geometry import (
-    load_kept,
-    load_rows,
-    load_spacing,
-    warn_of_kept,
-)
+from windlayout.inputs.assembly.constraints import geometry
 from windlayout.inputs.assembly.constraints.noise import load_noise, warn_of_noise
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.assembly.costs.cabling import site_within_reach
-from windlayout.inputs.assembly.costs.loader import CostLoader
+from windlayout.inputs.assembly.costs.cabling import load_cabling, site_within_reach
+from windlayout.inputs.assembly.costs.figures import load_losses_and_costs
 from windlayout.inputs.assembly.neighbours import load_neighbours
 from windlayout.inputs.assembly.plant import read_system
 from windlayout.inputs.assembly.site.load_site import load_site
@@ -108,7 +104,7 @@ class Loader:
 
     def problem(self, turbines: int | None = None) -> Problem:
         base, turbine, site = self._base, self.turbine, self.site
-        costs, spacing = self._cost_loader, load_spacing(self._context, self.wind.rose)
+        spacing = geometry.load_spacing(self._context, self.wind.rose)
         uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
             uncertainty = read_uncertainty(self._uncertainty, self._notify("uncertainty"))
@@ -122,21 +118,18 @@ class Loader:
             turbulence=self.turbulence,
             neighbours=self.neighbours,
             shear=self.wind.shear,
-            losses=costs.losses,
             uncertainty=uncertainty,
             grid=self.wind.grid,
             spacing_ellipse=spacing.ellipse,
             kept=self.kept,
-            rows=load_rows(self._context),
+            rows=geometry.load_rows(self._context),
             noise=load_noise(self._context),
-            seabed=costs.seabed,
-            cabling=costs.cabling,
-            costs=costs.costs,
             constraints=base.constraints if base else (),
+            **self._cost_parts,
         )
         if base and base.constraints and base.site.crs != site.crs:
             raise InputError("the base problem's own constraints are in another coordinate system")
-        warn_of_kept(problem, self._notify(CHECKED_AGAIN))
+        geometry.warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
@@ -145,7 +138,7 @@ class Loader:
 
     @cached_property
     def kept(self) -> Kept | None:
-        return load_kept(self._context)
+        return geometry.load_kept(self._context)
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -181,8 +174,8 @@ class Loader:
             site = placing.site_with_data(
                 given_site, wind.grid, self._notify(CHECKED_AGAIN, wind.rose.name)
             )
-        site = site_within_depths(site, self._cost_loader.seabed, self._notify(CHECKED_AGAIN))
-        return site_within_reach(site, self._cost_loader.cabling)
+        site = site_within_depths(site, self._cost_parts["seabed"], self._notify(CHECKED_AGAIN))
+        return site_within_reach(site, self._cost_parts["cabling"])
 
     @cached_property
     def _context(self) -> LoadContext:
@@ -196,8 +189,11 @@ class Loader:
         )
 
     @cached_property
-    def _cost_loader(self) -> CostLoader:
-        return CostLoader(self._context, self._cost_table)
+    def _cost_parts(self) -> dict[str, Any]:
+        """These fields of the problem depend on each other, and the site depends on them."""
+        losses, costs = load_losses_and_costs(self._context, self._cost_table)
+        seabed, cabling = load_seabed(self._context, costs), load_cabling(self._context, costs)
+        return {"losses": losses, "costs": costs, "seabed": seabed, "cabling": cabling}
 
     @cached_property
     def _wind_file(self) -> Path | None:

@@ -18,12 +18,8 @@ from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusi
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.depth.points import bathymetry_of
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.shapes import yaml_sites
 from windlayout.inputs.formats.shapes.features import Shapes
-from windlayout.inputs.formats.shapes.yaml_sites import (
-    area_constraints,
-    constraints,
-    windio_polygons,
-)
 from windlayout.inputs.formats.turbines.sheet import DataSheet
 from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.analysis import plant_wake
@@ -60,7 +56,7 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
         with expecting("windIO wind energy system"):
             farms, entry = farms_of(document["wind_farm"], notify), document["site"]
             xy, layout_crs = farm_layout(farms)
-            site = _site(entry, area_constraints(document), crs or layout_crs, notify)
+            site = _site(entry, yaml_sites.area_constraints(document), crs or layout_crs, notify)
             plant = Plant(
                 Path(path),
                 str(document.get("name", Path(path).stem)),
@@ -69,7 +65,7 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
                 windio_sheet(only_turbine(farms), notify),
                 None if own_wake else plant_wake(document.get("attributes") or {}, notify),
                 locating.to_site(site, xy, layout_crs),
-                _spacing(constraints(document).get("minimum_spacing"), notify),
+                _spacing(yaml_sites.constraints(document).get("minimum_spacing"), notify),
                 electrical_of(farms, site, layout_crs, notify),
                 bathymetry_of(entry),
             )
@@ -116,7 +112,7 @@ def _circle(entry: dict[str, Any]) -> Circle:
 
 def _ground(boundaries: dict[str, Any], crs: str | None, notify: Notify) -> Site:
     if "circle" not in boundaries:
-        return site_from_shapes(windio_polygons(boundaries["polygons"]), crs, notify)
+        return site_from_shapes(yaml_sites.windio_polygons(boundaries["polygons"]), crs, notify)
     if systems.is_geographic(crs):
         raise InputError("a circular boundary needs coordinates in metres, not degrees")
     return Site(_circle(boundaries["circle"]), crs=crs)
@@ -153,7 +149,7 @@ def _zones(site: Site, entry: dict[str, Any], notify: Notify) -> list[Exclusion]
             site, centre, "circle", ExclusionOptions(circle.radius_m), notify
         )
     if entry.get("polygons"):
-        shapes = windio_polygons(entry["polygons"])
+        shapes = yaml_sites.windio_polygons(entry["polygons"])
         zones += exclusions_from_shapes(site, shapes, "polygons", ExclusionOptions(), notify)
     return zones
 

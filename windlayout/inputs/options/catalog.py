@@ -1,4 +1,4 @@
-"""Every option of a problem, a search and its output. See `option` for what follows from each."""
+"""Every option of a problem, a search and its output. See `declaration` for what follows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,209 +17,174 @@ CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"
 class ProjectOptions:
     GROUP = "Project"
 
-    project: PathLike | None = option(
-        Kind.PATH,
-        "FILE.toml",
-        "A file whose keys are these options; `windlayout init` writes one. Options override it.",
-        in_project=False,
-    )
-    name: str | None = option(Kind.TEXT, "TEXT", "The farm's name in reports.")
-    strict: bool | None = option(Kind.SWITCH, "", "Make any warning an error.")
+    project: PathLike | None = option(Kind.PATH, "FILE.toml", in_project=False, is_common=True)
+    """Read these options from a project file. `windlayout init` writes one. Options on the command
+    line override it."""
+    name: str | None = option(Kind.TEXT, "TEXT")
+    """The farm's name in reports."""
+    strict: bool | None = option(Kind.SWITCH, "")
+    """Treat any warning as an error."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SiteOptions:
     GROUP = "Site"
 
-    case: str | None = option(Kind.CHOICE, "NAME", f"A benchmark: {CASES}.", one_of="site")
-    radius_m: float | None = option(Kind.NUMBER, "M", "A circular site.", one_of="site")
-    boundary: PathLike | None = option(
-        Kind.PATH,
-        "FILE",
-        "A site in GeoJSON, shapefile, GeoPackage, KML, DXF or a table.",
-        one_of="site",
-    )
-    boundary_where: Sequence[str] = option(
-        Kind.TEXTS, "FIELD=VALUE", "The features that are the boundary; also != and *; repeatable."
-    )
-    system: PathLike | None = option(Kind.PATH, "FILE", "A whole windIO plant.", one_of="site")
-    exclude: Sequence[PathLike] = option(
-        Kind.PATHS, "FILE[@LENGTH]", "Shapes to keep out of or away from; repeatable."
-    )
-    exclude_where: Sequence[str] = option(
-        Kind.TEXTS, "FIELD=VALUE", "The features to exclude, of the --exclude and boundary files."
-    )
-    closed_lines: str | None = option(
-        Kind.CHOICE, "KIND", "What excluded closed lines are: areas (the default) or lines."
-    )
-    exclude_buffer: Length | None = option(
-        Kind.LENGTH, "LENGTH", "From excluded points and lines.  [default: 1D]"
-    )
-    setback: Length | None = option(Kind.LENGTH, "LENGTH", "Distance to keep from the boundary.")
-    crs: str | None = option(
-        Kind.TEXT, "CRS", "Coordinate system of files that name none, e.g. EPSG:32631."
-    )
+    case: str | None = option(Kind.CHOICE, "NAME", one_of="site", is_common=True)
+    """Use an IEA Wind Task 37 benchmark, such as iea37-16. The others are iea37-36, iea37-64,
+    iea37-cs3 and iea37-cs4."""
+    radius_m: float | None = option(Kind.NUMBER, "M", one_of="site", is_common=True)
+    """Use a circular site of this radius in metres."""
+    boundary: PathLike | None = option(Kind.PATH, "FILE", one_of="site", is_common=True)
+    """Read the site boundary from a GIS file or a table. It takes GeoJSON, shapefile, GeoPackage,
+    KML and DXF."""
+    boundary_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE")
+    """Use only the matching features of the boundary file. You can also write != and *.
+    Repeatable."""
+    system: PathLike | None = option(Kind.PATH, "FILE", one_of="site")
+    """Read the site, the wind and the turbine from a windIO plant."""
+    exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]", is_common=True)
+    """Add exclusion zones, with an optional buffer. Repeatable."""
+    exclude_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE")
+    """Exclude only the matching features of the --exclude files and the boundary file.
+    Repeatable."""
+    closed_lines: str | None = option(Kind.CHOICE, "KIND", "areas")
+    """Treat closed lines in exclusion files as areas, or as lines."""
+    exclude_buffer: Length | None = option(Kind.LENGTH, "LENGTH", "1D")
+    """The buffer around excluded points and lines."""
+    setback: Length | None = option(Kind.LENGTH, "LENGTH", "0")
+    """The minimum distance from a turbine to the boundary."""
+    crs: str | None = option(Kind.TEXT, "CRS")
+    """The coordinate reference system of files that name none, such as EPSG:32631."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class TurbineOptions:
     GROUP = "Turbine"
 
-    turbines: int | None = option(Kind.COUNT, "N", "How many turbines to place.")
-    min_spacing: Length | None = option(
-        Kind.LENGTH, "LENGTH", "Between turbines; 5Dx3D is an ellipse.  [default: 2D]"
-    )
-    turbine_type: PathLike | None = option(
-        Kind.PATH,
-        "NAME|FILE",
-        "iea37-3.35mw (the default), iea37-10mw, or a .wtg, FLORIS, windIO or power-curve file.",
-    )
-    turbine_mode: str | int | None = option(
-        Kind.TEXT, "NAME|N", "Which of the file's operating modes.  [default: the first]"
-    )
-    rated_power: float | str | None = option(
-        Kind.NUMBER_OR_TEXT, "POWER", "Of a normalized power curve, e.g. 4200kW or 4.2MW."
-    )
-    rotor_diameter_m: float | None = option(
-        Kind.NUMBER, "M", "Supplies or overrides the turbine's."
-    )
-    hub_height_m: float | None = option(Kind.NUMBER, "M", "Supplies or overrides the turbine's.")
-    air_density_kg_m3: float | None = option(
-        Kind.NUMBER, "KG/M3", "At the site.  [default: that of the turbine's curves]"
-    )
+    turbines: int | None = option(Kind.COUNT, "N", is_common=True)
+    """The number of turbines."""
+    min_spacing: Length | None = option(Kind.LENGTH, "LENGTH", "2D", is_common=True)
+    """The minimum distance between turbines. Two lengths, such as 5Dx3D, make an ellipse."""
+    turbine_type: PathLike | None = option(Kind.PATH, "NAME|FILE", "iea37-3.35mw", is_common=True)
+    """The turbine, with its power and thrust curves. Give a WAsP .wtg, FLORIS or windIO file, a
+    table, or the built-in iea37-10mw."""
+    turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first")
+    """The operating mode, where the turbine file has several."""
+    rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER")
+    """The rated power for a normalized power curve, such as 4200kW or 4.2MW."""
+    rotor_diameter_m: float | None = option(Kind.NUMBER, "M", "the turbine's")
+    """The rotor diameter in metres."""
+    hub_height_m: float | None = option(Kind.NUMBER, "M", "the turbine's")
+    """The hub height in metres."""
+    air_density_kg_m3: float | None = option(Kind.NUMBER, "KG/M3", "that of the turbine's curves")
+    """The air density at the site, in kg/m³."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuleOptions:
-    GROUP = "Rules"
+class ConstraintOptions:
+    GROUP = "Constraints"
 
-    spacing_direction_deg: float | None = option(
-        Kind.NUMBER, "DEG", "Of the ellipse's long axis.  [default: that of the most energy]"
-    )
-    keep: PathLike | None = option(
-        Kind.PATH, "LAYOUT", "Turbines of ours that stay. --turbines counts them too."
-    )
-    rows: int | None = option(Kind.COUNT, "1|2", "Stand on parallel lines, or on one grid.")
-    row_direction_deg: float | None = option(Kind.NUMBER, "DEG", "Fixes the first direction.")
-    lane_width: Length | None = option(Kind.LENGTH, "LENGTH", "The least distance between rows.")
-    row_tolerance: Length | None = option(
-        Kind.LENGTH, "LENGTH", "How far a turbine may stand from its place.  [default: 0]"
-    )
-    dwellings: PathLike | None = option(
-        Kind.PATH, "FILE", "Where noise is limited: points, which may have a limit field."
-    )
-    noise_limit_db: float | None = option(
-        Kind.NUMBER, "DB", "In dB(A), at dwellings without their own."
-    )
-    sound_power: float | PathLike | Sequence[float] | None = option(
-        Kind.NUMBERS_OR_PATH, "DB|FILE", "Of one turbine, in dB(A): a total, or octave bands."
-    )
-    ground_factor: float | None = option(
-        Kind.NUMBER, "G", "For noise: 0 is hard ground, and 1 porous.  [default: 0.5]"
-    )
+    spacing_direction_deg: float | None = option(Kind.NUMBER, "DEG", "the main energy direction")
+    """The compass bearing of the spacing ellipse's long axis."""
+    keep: PathLike | None = option(Kind.PATH, "LAYOUT")
+    """Keep these turbines where they are. They count toward --turbines."""
+    rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
+    """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
+    row_direction_deg: float | None = option(Kind.NUMBER, "DEG")
+    """The compass bearing of the rows. By default it is optimized."""
+    lane_width: Length | None = option(Kind.LENGTH, "LENGTH")
+    """The minimum distance between rows."""
+    row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0")
+    """How far a turbine may stand from its row or grid point."""
+    dwellings: PathLike | None = option(Kind.PATH, "FILE")
+    """Limit the noise at these receptors. A field named limit gives each its own limit."""
+    noise_limit_db: float | None = option(Kind.NUMBER, "DB")
+    """The noise limit in dB(A), for dwellings without their own."""
+    sound_power: float | PathLike | Sequence[float] | None = option(Kind.NUMBERS_OR_PATH, "DB|FILE")
+    """The sound power level of one turbine in dB(A), as a total or as octave bands."""
+    ground_factor: float | None = option(Kind.NUMBER, "G", "0.5")
+    """The ground factor of ISO 9613-2, from 0 for hard ground to 1 for porous."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class WindOptions:
     GROUP = "Wind"
 
-    wind: PathLike | None = option(
-        Kind.PATH,
-        "FILE",
-        "A .tab, .lib, .wrg or .rsf, rose table, sector Weibull, mast export or NetCDF.  "
-        "[default: the IEA37 rose]",
-    )
+    wind: PathLike | None = option(Kind.PATH, "FILE", "the IEA37 rose", is_common=True)
+    """The wind climate, as a rose, a time series or a grid. It takes WAsP .tab, .lib, .wrg and .rsf
+    files, tables, mast exports and NetCDF."""
     wind_columns: str | Sequence[str] | None = option(
-        Kind.NAMES, "SPEED,DIRECTION", "By name or number; or U,V.  [default: nearest the hub]"
+        Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub"
     )
-    wind_unit: str | float | None = option(
-        Kind.NUMBER_OR_TEXT, "UNIT[,UNIT]", "m/s, km/h, knots, mph or a factor to m/s; deg or rad."
-    )
-    wind_north: str | None = option(
-        Kind.CHOICE, "NORTH", "true or grid.  [default: grid for windIO and .wrg, else true]"
-    )
-    wind_height_m: float | None = option(
-        Kind.NUMBER, "M", "Height of the wind data, if the file has none."
-    )
-    shear: float | str | None = option(
-        Kind.NUMBER_OR_TEXT,
-        "ALPHA",
-        "Power-law exponent up to hub height, or measured.  [default: 0.14]",
-    )
-    roughness_m: float | None = option(
-        Kind.NUMBER, "M", "The site's roughness length, for a .lib: 0 at sea, 0.03 on farmland."
-    )
-    calms: float | str | None = option(
-        Kind.NUMBER_OR_TEXT, "SHARE", "The part of the year that a rose leaves out, e.g. 0 or 6%."
-    )
-    directions: int | None = option(
-        Kind.COUNT, "N", "Spread the rose over N bins.  [default: 360 for your wind]"
-    )
+    """The columns to use, by name or number. U,V also works."""
+    wind_unit: str | float | None = option(Kind.NUMBER_OR_TEXT, "UNIT[,UNIT]")
+    """The units of the wind file. Speeds are m/s, km/h, knots, mph or a factor to m/s. Directions
+    are deg or rad."""
+    wind_north: str | None = option(Kind.CHOICE, "NORTH", "grid for windIO and .wrg, else true")
+    """Whether directions are measured from true north or from grid north."""
+    wind_height_m: float | None = option(Kind.NUMBER, "M", "the file's")
+    """The height of the wind data in metres."""
+    shear: float | str | None = option(Kind.NUMBER_OR_TEXT, "ALPHA", "0.14")
+    """The wind shear exponent, which takes the wind to hub height. The word measured takes it from
+    a mast with several heights."""
+    roughness_m: float | None = option(Kind.NUMBER, "M")
+    """The site's roughness length in metres, for a .lib file: 0 at sea, 0.03 on farmland."""
+    calms: float | str | None = option(Kind.NUMBER_OR_TEXT, "SHARE")
+    """The share of the year that a rose leaves out as calm, such as 0 or 6%."""
+    directions: int | None = option(Kind.COUNT, "N", "360 for your own wind")
+    """The number of wind direction bins."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class WakeOptions:
     GROUP = "Wakes"
 
-    wake: str | None = option(
-        Kind.CHOICE,
-        "MODEL",
-        "iea37, bastankhah, jensen, park2, niayifar or turbopark.  [default: with a Ct curve, "
-        "niayifar given --turbulence and bastankhah without; else iea37]",
-    )
-    turbulence: float | str | None = option(
-        Kind.NUMBER_OR_TEXT, "I", "Ambient intensity, e.g. 0.07 or 7%; or measured, from --wind."
-    )
-    wake_expansion: float | None = option(
-        Kind.NUMBER,
-        "K",
-        "Wake growth.  [default: 0.0324555; jensen 0.05; park2 0.06; turbopark's A 0.04]",
-    )
-    wake_ceps: float | None = option(
-        Kind.NUMBER, "C", "Initial width factor of bastankhah and niayifar.  [default: 0.2]"
-    )
-    neighbours: Sequence[PathLike] = option(
-        Kind.PATHS,
-        "FILE[@TURBINE]",
-        "Other people's turbines; add @HEIGHT for their hub, @105dB for their sound power. "
-        "Repeatable.  [default type: ours]",
-    )
+    wake: str | None = option(Kind.CHOICE, "MODEL")
+    """The wake model: iea37, bastankhah, jensen, park2, niayifar or turbopark. If the turbine has a
+    thrust curve, the default is niayifar with --turbulence and bastankhah without. Otherwise it is
+    iea37."""
+    turbulence: float | str | None = option(Kind.NUMBER_OR_TEXT, "I", is_common=True)
+    """The ambient turbulence intensity, such as 7%. The word measured takes it from the --wind
+    file."""
+    wake_expansion: float | None = option(Kind.NUMBER, "K")
+    """The wake expansion rate. By default it is 0.0324555, but 0.05 for jensen, 0.06 for park2, and
+    0.04 for turbopark, where it is the parameter A."""
+    wake_ceps: float | None = option(Kind.NUMBER, "C", "0.2")
+    """The initial wake width factor of bastankhah and niayifar."""
+    neighbours: Sequence[PathLike] = option(Kind.PATHS, "FILE[@TURBINE]")
+    """Add the turbines of neighbouring farms. They are of your own type unless you name one. Append
+    @HEIGHT for their hub height, and @105dB for their sound power. Repeatable."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class LossOptions:
     GROUP = "Losses"
 
-    losses: float | str | Mapping[str, float | str] | None = option(
-        Kind.SHARES, "SHARE", "Beside wakes, e.g. 10%. A project file can list them under [losses]."
-    )
+    losses: float | str | Mapping[str, float | str] | None = option(Kind.SHARES, "SHARE")
+    """All losses other than wakes, such as 10%. A project file can list them under [losses]."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class CostOptions:
     GROUP = "Cables, depth and cost"
 
-    substation: Sequence[Any] | PathLike = option(
-        Kind.PLACES, "FILE|X,Y", "Route the cables to here; repeatable."
-    )
-    cables: str | None = option(
-        Kind.CABLES,
-        "N:PRICE,...",
-        "Turbines carried (or 51MVA) and price per m: 3:440,5:525,7:655; or none.",
-    )
-    cable_exclude: Sequence[PathLike] = option(
-        Kind.PATHS, "FILE[@LENGTH]", "Shapes that cables, and so turbines, keep out of; repeatable."
-    )
-    depth: PathLike | None = option(
-        Kind.PATH, "FILE", "The sea bed, in ESRI ASCII, NetCDF, an x-y-z table or windIO."
-    )
-    min_depth_m: float | None = option(Kind.NUMBER, "M", "Keep out of shallower water.")
-    max_depth_m: float | None = option(Kind.NUMBER, "M", "Keep out of deeper water.")
-    costs: str | Mapping[str, Any] | None = option(
-        Kind.FIGURES,
-        "NAME",
-        "offshore or onshore. A project file can replace figures under [costs].",
-    )
+    substation: Sequence[Any] | PathLike = option(Kind.PLACES, "FILE|X,Y")
+    """Route the array cables to this substation. Repeatable."""
+    cables: str | None = option(Kind.CABLES, "N:PRICE,...")
+    """The cable types, each as the turbines it carries and its price per metre: 3:440,5:525,7:655.
+    A rating such as 51MVA:458 also works. The word none turns routing off."""
+    cable_exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]")
+    """Add exclusion zones for both cables and turbines. Repeatable."""
+    depth: PathLike | None = option(Kind.PATH, "FILE")
+    """The bathymetry, as ESRI ASCII, NetCDF, an x-y-z table or windIO."""
+    min_depth_m: float | None = option(Kind.NUMBER, "M")
+    """The minimum water depth in metres."""
+    max_depth_m: float | None = option(Kind.NUMBER, "M")
+    """The maximum water depth in metres."""
+    costs: str | Mapping[str, Any] | None = option(Kind.FIGURES, "NAME")
+    """Compute the levelized cost of energy (LCOE), from the offshore or the onshore defaults. A
+    project file can replace figures under [costs]."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -228,7 +193,7 @@ class ProblemOptions(
     LossOptions,
     WakeOptions,
     WindOptions,
-    RuleOptions,
+    ConstraintOptions,
     TurbineOptions,
     SiteOptions,
     ProjectOptions,
@@ -242,79 +207,63 @@ class SearchOptions:
 
     GROUP = "Search"
 
-    seed: int | None = option(Kind.COUNT, "N", "The same seed gives the same layout.  [default: 1]")
-    objective: str | None = option(
-        Kind.CHOICE, "NAME", "energy (the default), or cost for the lowest cost of energy."
-    )
-    effort: str | None = option(
-        Kind.CHOICE,
-        "LEVEL",
-        "A count of work: quick, normal (the default) or thorough.",
-        one_of="work",
-    )
-    time_limit_s: float | None = option(
-        Kind.NUMBER, "S", "Search for S seconds; with --effort or --evaluations, for at most that."
-    )
-    method: str | None = option(
-        Kind.CHOICE, "NAME", "default, or paper for the algorithm as published."
-    )
-    evaluations: int | None = option(
-        Kind.COUNT, "N", "The budget in evaluations.  [default for paper: 300000]", one_of="work"
-    )
-    variant: str | None = option(
-        Kind.CHOICE, "NAME", "cro, cro-sl, pcro-sl or dpcro-sl (the default)."
-    )
-    substrates: str | None = option(
-        Kind.NAMES,
-        "A,B,...",
-        "From de/best/1, de/best/2, de/rand/2, de/current-to-best/1, de/current-to-pbest/1, "
-        "firefly, two-point, blx, gaussian, cauchy.",
-    )
-    metric: str | None = option(
-        Kind.CHOICE,
-        "NAME[:STAT]",
-        "What moves the probabilities: success, fitness or improvement; by mean, best or worst.",
-    )
+    seed: int | None = option(Kind.COUNT, "N", "1", is_common=True)
+    """The random seed, which makes a run repeatable."""
+    objective: str | None = option(Kind.CHOICE, "NAME", "energy")
+    """What to optimize: energy for the highest AEP, or cost for the lowest LCOE."""
+    effort: str | None = option(Kind.CHOICE, "LEVEL", "normal", one_of="work", is_common=True)
+    """How long to search: quick, normal or thorough."""
+    time_limit_s: float | None = option(Kind.NUMBER, "S", is_common=True)
+    """Search for this many seconds. With --effort or --evaluations it is only an upper limit."""
+    method: str | None = option(Kind.CHOICE, "NAME", "default")
+    """The search method: default, or paper for the algorithm as it was published."""
+    evaluations: int | None = option(Kind.COUNT, "N", one_of="work")
+    """The search budget as a number of AEP evaluations. The paper's method uses 3,000,000 at normal
+    effort."""
+    variant: str | None = option(Kind.CHOICE, "NAME", "dpcro-sl")
+    """The variant of coral reef optimization: cro, cro-sl, pcro-sl or dpcro-sl."""
+    substrates: str | None = option(Kind.NAMES, "A,B,...")
+    """The search operators to use. Choose from de/best/1, de/best/2, de/rand/2,
+    de/current-to-best/1, de/current-to-pbest/1, firefly, two-point, blx, gaussian and cauchy."""
+    metric: str | None = option(Kind.CHOICE, "NAME[:STAT]")
+    """How DPCRO-SL scores its operators when it updates their probabilities. NAME is success,
+    fitness or improvement. STAT is mean, best or worst."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
     GROUP = "Search"
 
-    settings: PathLike | None = option(
-        Kind.PATH, "FILE.toml", "Search and reef settings; options override them."
-    )
-    initial: PathLike | None = option(
-        Kind.PATH, "LAYOUT", "Improve this layout; a feasible one never worsens."
-    )
-    workers: int | None = option(
-        Kind.COUNT, "N", "Cores to use; the result does not depend on it.  [default: all]"
-    )
-    runs: int | None = option(Kind.COUNT, "N", "Run N seeds, from --seed upward, and keep each.")
+    settings: PathLike | None = option(Kind.PATH, "FILE.toml")
+    """Read search settings from a file. Options on the command line override it."""
+    initial: PathLike | None = option(Kind.PATH, "LAYOUT", is_common=True)
+    """Start from this layout. If it is feasible, the result is never worse."""
+    workers: int | None = option(Kind.COUNT, "N", "all")
+    """The number of processor cores to use. The result does not depend on it."""
+    runs: int | None = option(Kind.COUNT, "N")
+    """Run this many seeds, from --seed upward, and keep every run."""
     # Project files are passed around, and a scheduler can run code on whoever connects to it.
-    scheduler: str | None = option(
-        Kind.TEXT, "ADDRESS", "Run on this Dask cluster.", in_project=False
-    )
+    scheduler: str | None = option(Kind.TEXT, "ADDRESS", in_project=False)
+    """Run on the Dask cluster at this address."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OutputOptions:
     GROUP = "Output"
 
-    out: PathLike | None = option(
-        Kind.PATH,
-        "RUN.h5",
-        "The run file; with --runs, a folder.  [default: a new one in reports/]",
-    )
-    force: bool | None = option(Kind.SWITCH, "", "Replace files that exist.", in_project=False)
-    json: bool | None = option(Kind.SWITCH, "", "Print one JSON object.", in_project=False)
+    out: PathLike | None = option(Kind.PATH, "RUN.h5", is_common=True)
+    """The run file, or with --runs a folder. By default it is a new one in reports/."""
+    force: bool | None = option(Kind.SWITCH, "", in_project=False)
+    """Replace existing files."""
+    json: bool | None = option(Kind.SWITCH, "", in_project=False, is_common=True)
+    """Print the results as JSON."""
 
 
 PROBLEM = declared(
     ProjectOptions,
     SiteOptions,
     TurbineOptions,
-    RuleOptions,
+    ConstraintOptions,
     WindOptions,
     WakeOptions,
     LossOptions,

@@ -3,9 +3,14 @@
 `--help` imports this module, so it must import nothing heavy.
 """
 
+import ast
+import inspect
 import re
+import sys
 from dataclasses import field, fields
 from enum import Enum
+from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 
@@ -37,12 +42,14 @@ class Kind(Enum):
 class Option(NamedTuple):
     kind: Kind
     metavar: str
-    help: str
+    default: str = ""
+    """As the help states it."""
     one_of: str | None = None
     """Options that share this word are alternatives, so that one overrides the others too."""
     in_project: bool = True
     is_common: bool = False
     """Whether -h lists it. --help lists all."""
+    help: str = ""
     keyword: str = ""
     group: str = ""
 
@@ -56,18 +63,32 @@ class Option(NamedTuple):
         return f"--{self.key}"
 
 
-def option(
-    kind: Kind, metavar: str, text: str, one_of: str | None = None, in_project: bool = True
-) -> Any:
-    """A dataclass field whose default means that the option was not given."""
-    declaration = Option(kind, metavar, text, one_of, in_project)
+def option(kind: Kind, metavar: str, default: str = "", **others: Any) -> Any:
+    """A dataclass field whose default means "not given". The field's docstring is its help."""
+    declaration = Option(kind, metavar, default, **others)
     return field(default=() if kind.repeats else None, metadata={"option": declaration})
+
+
+@cache
+def _field_docstrings(module: str) -> dict[str, str]:
+    """Python keeps them only in the source."""
+    classes = ast.parse(inspect.getsource(sys.modules[module])).body
+    return {
+        ast.unparse(entry.target): " ".join(ast.literal_eval(after.value).split())
+        for group in classes
+        for entry, after in pairwise(getattr(group, "body", ()))
+        if isinstance(entry, ast.AnnAssign) and isinstance(after, ast.Expr)
+    }
 
 
 def declared(*groups: Any) -> dict[str, Option]:
     """By keyword, the options of dataclasses that each have a `GROUP`: their heading in --help."""
     return {
-        entry.name: entry.metadata["option"]._replace(keyword=entry.name, group=group.GROUP)
+        entry.name: entry.metadata["option"]._replace(
+            keyword=entry.name,
+            group=group.GROUP,
+            help=_field_docstrings(group.__module__)[entry.name],
+        )
         for group in groups
         for entry in fields(group)
     }

@@ -1,11 +1,13 @@
 """A run as layers of features, which the GIS formats share."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.domain.network import Network
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.formats import crs as systems
 from windlayout.problem import constraints_of
@@ -16,11 +18,9 @@ class Layer(NamedTuple):
     shapes: list[BaseGeometry]
     fields: dict[str, list[Any]]
 
-    def rows(self) -> list[tuple[BaseGeometry, dict[str, Any]]]:
-        values = zip(*self.fields.values(), strict=True)
-        return list(
-            zip(self.shapes, (dict(zip(self.fields, v, strict=True)) for v in values), strict=True)
-        )
+    def rows(self) -> Iterator[tuple[BaseGeometry, dict[str, Any]]]:
+        for at, shape in enumerate(self.shapes):
+            yield shape, {name: values[at] for name, values in self.fields.items()}
 
     def in_system(self, source: str | None, target: str | None) -> "Layer":
         if not (source and target):
@@ -43,20 +43,20 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
         turbines["depth_m"] = problem.seabed.at(evaluation.xy_m).tolist()
     layers = [Layer("turbine", list(shapely.points(evaluation.xy_m)), turbines)]
     if network and (cabling := problem.cabling):
-        links: dict[str, list[Any]] = {
-            "from": [str(number) for number in turbines["turbine"]],
-            "to": [node_name(to) for to in network.to.tolist()],
-            "load": network.loads.tolist(),
-            "capacity": cabling.capacities[network.cable].tolist(),
-            "length_m": network.lengths_m.tolist(),
-            "cost": (network.lengths_m * network.price_per_m).tolist(),
-        }
+        links = link_fields(network) | {"capacity": cabling.capacities[network.cable].tolist()}
+        links["cost"] = (network.lengths_m * network.price_per_m).tolist()
         names = [node_name(-1 - at) for at in range(len(cabling.substations_m))]
         layers.append(Layer("cable", list(map(shapely.LineString, network.paths_m)), links))
         layers.append(
             Layer("substation", list(shapely.points(cabling.substations_m)), {"name": names})
         )
     return layers
+
+
+def link_fields(network: Network) -> dict[str, list[Any]]:
+    ends = {"from": range(len(network.to)), "to": network.to.tolist()}
+    names = {key: list(map(node_name, nodes)) for key, nodes in ends.items()}
+    return {**names, "load": network.loads.tolist(), "length_m": network.lengths_m.tolist()}
 
 
 def node_name(node: int) -> str:

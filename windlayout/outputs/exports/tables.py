@@ -27,7 +27,9 @@ def coordinate_system(site: Site) -> str:
     crs = locating.user_crs(site)
     if crs is None:
         return "x east and y north, in metres"
-    axes = "x is longitude and y latitude" if systems.is_geographic(crs) else "x east and y north"
+    axes = (
+        "x as longitude and y as latitude" if systems.is_geographic(crs) else "x east and y north"
+    )
     return f"{axes}, in {systems.describe(crs)}"
 
 

@@ -148,21 +148,11 @@ def draw_substrates(axes: Axes, run: Run) -> None:
 def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
     net_gwh, count = evaluation.energy.per_turbine_mwh / 1e3, len(evaluation.xy_m)
     gross_gwh = evaluation.energy.per_turbine_gross_mwh / 1e3
-    if count <= 100:
-        numbers = np.arange(1, count + 1)
-        axes.bar(numbers, net_gwh, color=BLUE, label="after wakes")
-        axes.bar(numbers, gross_gwh - net_gwh, bottom=net_gwh, color=ORANGE, label="lost to wakes")
-    else:
-        edges = np.arange(count + 1) + 0.5
-        axes.stairs(net_gwh, edges, fill=True, color=BLUE, label="after wakes")
-        axes.stairs(
-            gross_gwh,
-            edges,
-            baseline=net_gwh,
-            fill=True,
-            color=ORANGE,
-            label="lost to wakes",
-        )
+    # Steps with gaps between them: one path, where a large farm would have thousands of bars.
+    edges = (np.arange(1, count + 1)[:, None] + [-0.4, 0.4]).ravel()
+    net, gross = (np.column_stack([gwh, 0 * gwh]).ravel()[:-1] for gwh in (net_gwh, gross_gwh))
+    axes.stairs(net, edges, fill=True, color=BLUE, lw=0, label="after wakes")
+    axes.stairs(gross, edges, baseline=net, fill=True, color=ORANGE, lw=0, label="lost to wakes")
     axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
     axes.set(
         xlabel="Turbine", ylabel="AEP (GWh)", xlim=(0.4, count + 0.6), title="Yield per turbine"

@@ -12,19 +12,7 @@ from windlayout.cables.cabling import Cabling
 from windlayout.domain.network import Network
 from windlayout.evaluation import Evaluation, checks_of
 from windlayout.outputs.document import Window
-from windlayout.outputs.figures.maps import (
-    BAR_BOX,
-    HALO,
-    NEIGHBOUR,
-    SUBSTATION,
-    draw_field,
-    draw_legend,
-    draw_points,
-    draw_shapes,
-    draw_site,
-    map_window,
-    near_window,
-)
+from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.style import GREEN, INK, ORANGE, PURPLE, VERMILION
 from windlayout.support.arrays import Floats, Ints
 
@@ -64,9 +52,13 @@ def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
 def layout_window(evaluation: Evaluation) -> Window:
     """Substations are shown, unless they are so far that the farm would shrink to a speck."""
     site, cabling = evaluation.problem.site, evaluation.problem.cabling
-    west, east, south, north = window = map_window(site, evaluation.xy_m)
+    west, east, south, north = window = maps.map_window(site, evaluation.xy_m)
     reach_m = 0.75 * max(east - west, north - south)
-    return near_window(site, evaluation.xy_m, cabling.substations_m, reach_m) if cabling else window
+    return (
+        maps.near_window(site, evaluation.xy_m, cabling.substations_m, reach_m)
+        if cabling
+        else window
+    )
 
 
 def _draw_cables(axes: Axes, network: Network, cabling: Cabling) -> None:
@@ -85,18 +77,22 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
     """Draw the turbines numbered, coloured by their wake loss, and crossed out if at fault."""
     problem, xy_m, window = evaluation.problem, evaluation.xy_m, layout_window(evaluation)
     if field := problem.seabed or problem.grid:
-        draw_field(axes, field, window, _LOWER_BAR)
-    draw_site(axes, problem.site, window, filled=not field)
+        maps.draw_field(axes, field, window, _LOWER_BAR)
+    maps.draw_site(axes, problem.site, window, filled=not field)
     size_pt = marker_size_pt(axes, xy_m)
     if problem.cabling:
         if evaluation.network:
             _draw_cables(axes, evaluation.network, problem.cabling)
-        draw_points(axes, problem.cabling.substations_m, 7, "substation", SUBSTATION)
-    draw_points(axes, problem.conditions.neighbours_m, 0.9 * size_pt, "neighbour", NEIGHBOUR)
+        maps.draw_points(axes, problem.cabling.substations_m, 7, "substation", maps.SUBSTATION)
+    maps.draw_points(
+        axes, problem.conditions.neighbours_m, 0.9 * size_pt, "neighbour", maps.NEIGHBOUR
+    )
     for check in checks_of(evaluation):
-        draw_shapes(axes, check.constraint.map_shapes(check.layout.farm, check), size_pt)
+        maps.draw_shapes(axes, check.constraint.map_shapes(check.layout.farm, check), size_pt)
     at_fault = {n - 1 for one in evaluation.feasibility.violations for n in one.turbines}
-    draw_points(axes, xy_m[sorted(at_fault)], size_pt, "breaks a constraint", ("X", VERMILION, 2))
+    maps.draw_points(
+        axes, xy_m[sorted(at_fault)], size_pt, "breaks a constraint", ("X", VERMILION, 1.7)
+    )
     loss = evaluation.energy.per_turbine_wake_loss.round(9) + 0.0
     dots = axes.scatter(
         xy_m[:, 0],
@@ -126,8 +122,8 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
             fontsize=font_pt,
             zorder=5,
             # Each outlined number is a path of its own, which makes a crowded map heavy.
-            path_effects=HALO if len(xy_m) <= CROWDED_TURBINES else None,
+            path_effects=maps.HALO if len(xy_m) <= CROWDED_TURBINES else None,
         )
-    bar_axes = axes.inset_axes(_UPPER_BAR if field else BAR_BOX)
+    bar_axes = axes.inset_axes(_UPPER_BAR if field else maps.BAR_BOX)
     axes.figure.colorbar(dots, cax=bar_axes, label="Wake loss", format=PercentFormatter(1))
-    draw_legend(axes)
+    maps.draw_legend(axes)

@@ -11,14 +11,8 @@ from matplotlib import rcsetup, style
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, then two greys for the ninth and tenth substrate.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-)
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+PURPLE, SKY, VERMILION = "#CC79A7", "#56B4E9", "#D55E00"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, "#F0E442", "#000000", "#777777", "#BBBBBB")
 INK, MUTED, GROUND = "#1c2733", "#5b6775", "#f1f4f6"
 

@@ -11,14 +11,8 @@ from PIL import Image
 
 from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
 from windlayout.evaluation import Evaluation
+from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.layout_map import marker_size_pt
-from windlayout.outputs.figures.maps import (
-    BAR_BOX,
-    NEIGHBOUR,
-    draw_points,
-    draw_site,
-    map_window,
-)
 from windlayout.outputs.figures.style import INK
 from windlayout.support.arrays import Floats
 
@@ -34,7 +28,7 @@ class WakeField:
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.problem, self.xy_m, rose = evaluation.problem, evaluation.xy_m, evaluation.problem.rose
-        self.window = map_window(self.problem.site, self.xy_m)
+        self.window = maps.map_window(self.problem.site, self.xy_m)
         self.free_ms = float(rose.speeds_ms[energy_at_stake(self.problem.turbine, rose).argmax()])
         self._flows: dict[float, tuple[Floats, Floats]] = {}
         self.directions_deg = rose.directions_deg
@@ -116,13 +110,15 @@ class WakeField:
 
     def draw_frame(self, axes: Axes) -> None:
         """Everything but the field."""
-        draw_site(axes, self.problem.site, self.window, filled=False)
+        maps.draw_site(axes, self.problem.site, self.window, filled=False)
         size_pt = min(5, 0.7 * marker_size_pt(axes, self.xy_m))
         x_m, y_m = self.xy_m.T
         axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
-        draw_points(axes, self.problem.conditions.neighbours_m, size_pt, "neighbour", NEIGHBOUR)
+        maps.draw_points(
+            axes, self.problem.conditions.neighbours_m, size_pt, "neighbour", maps.NEIGHBOUR
+        )
         scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
-        bar = axes.inset_axes(BAR_BOX)
+        bar = axes.inset_axes(maps.BAR_BOX)
         axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")
 
     def draw(self, axes: Axes, direction_deg: float | None = None) -> None:

@@ -81,8 +81,11 @@ def _show(sheets: Sheets, blocks: list[Any]) -> None:
             case Table():
                 sheets.table(block, 7.5)
             case LongTable(Table(header, rows)):
-                triples = [sum(map(tuple, rows[at : at + 3]), ()) for at in range(0, len(rows), 3)]
-                sheets.table(Table([*header] * 3, triples, range(3 * len(header))), 5.8)
+                triples = [
+                    sum(((" ", *row) for row in rows[at : at + 3]), ())
+                    for at in range(0, len(rows), 3)
+                ]
+                sheets.table(Table([" ", *header] * 3, triples, range(99)), 5.8)
             case Picture():
                 beside = (
                     [blocks.pop(0)] if blocks and all(map(_is_narrow, (block, blocks[0]))) else []

@@ -16,7 +16,7 @@ def coordinates_section(evaluation: Evaluation) -> Section:
 
     def body() -> Iterator[Block]:
         rounding = "They are rounded so that the printed layout still meets every constraint."
-        system = f"Coordinates: {coordinate_system(site)}."
+        system = f"The coordinates have {coordinate_system(site)}."
         yield Text(f"{system} {rounding}" if evaluation.feasibility.feasible else system)
         downloads = [Download("Download CSV", "layout.csv", "text/csv", export(evaluation, "csv"))]
         if site.crs:

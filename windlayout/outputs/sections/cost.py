@@ -5,15 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from windlayout.cables.cabling import Cabling
+from windlayout.domain.costs import CostOfEnergy, Costs
 from windlayout.domain.losses import after_losses_mwh
+from windlayout.domain.network import Network
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.costs.figures import source
 from windlayout.outputs.document import Section
-from windlayout.outputs.exports.layers import node_name
+from windlayout.outputs.exports.layers import link_fields
 from windlayout.problem import Problem
 from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
+_ABOUT_DEFAULTS = "Defaults are for screening, in dollars of 2023 and 2024. [costs] replaces them."
 _FIGURES = {
     "turbine_per_kw": ("Turbine", "/kW"),
     "other_per_kw": ("Other capital", "/kW"),
@@ -37,183 +41,110 @@ def _millions(money: float, problem: Problem) -> str:
 
 def cost_section(evaluation: Evaluation) -> Section:
     def body() -> Iterator[Table]:
-        yield from filter(
-            None, [_breakdown(evaluation), _cables(evaluation), _figures(evaluation.problem)]
-        )
+        problem = evaluation.problem
+        if evaluation.cost:
+            yield _breakdown(evaluation.cost, currency(problem))
+        if evaluation.network and problem.cabling:
+            yield _cables(evaluation.network, problem.cabling, currency(problem))
+        if problem.costs:
+            yield _figures(problem.costs, problem)
 
-    return Section("Cables and cost", body, _results(evaluation), _data(evaluation))
+    return Section("Cables and cost", body, list(_results(evaluation)), _data(evaluation))
 
 
-def _results(evaluation: Evaluation) -> list[Fact]:
-    problem, network, cost, facts = evaluation.problem, evaluation.network, evaluation.cost, []
-    if cost:
-        capital = (
-            f"levelized, for screening; CAPEX {_millions(sum(cost.capital.values()), problem)}"
-        )
-        facts.append(
-            Fact("Cost of energy", f"{cost.lcoe_per_mwh:,.2f} {currency(problem)}/MWh", capital)
-        )
-    if network:
-        feeders = counted(int((network.to < 0).sum()), "feeder")
-        facts.append(
-            Fact(
-                "Cables",
-                f"{network.length_m / 1e3:,.2f} km",
-                f"{feeders}, {_millions(network.cost, problem)}",
-            )
-        )
+def _results(evaluation: Evaluation) -> Iterator[Fact]:
+    problem = evaluation.problem
+    if cost := evaluation.cost:
+        remark = f"levelized, for screening; CAPEX {_millions(sum(cost.capital.values()), problem)}"
+        yield Fact("Cost of energy", f"{cost.lcoe_per_mwh:,.2f} {currency(problem)}/MWh", remark)
+    if network := evaluation.network:
+        feeders, price = int((network.to < 0).sum()), _millions(network.cost, problem)
+        length = f"{network.length_m / 1e3:,.2f} km"
+        yield Fact("Cables", length, f"{counted(feeders, 'feeder')}, {price}")
     if problem.seabed:
         depth_m = problem.seabed.at(evaluation.xy_m)
-        facts.append(
-            Fact(
-                "Mean depth",
-                f"{depth_m.mean():.1f} m",
-                f"{depth_m.min():z.1f} to {depth_m.max():.1f} m at the turbines",
-            )
-        )
-    return facts
+        span = f"{depth_m.min():z.1f} to {depth_m.max():.1f} m at the turbines"
+        yield Fact("Mean depth", f"{depth_m.mean():.1f} m", span)
 
 
 def _data(evaluation: Evaluation) -> dict[str, Any]:
     problem, network, cost = evaluation.problem, evaluation.network, evaluation.cost
-    links = network and zip(
-        network.to.tolist(),
-        network.loads.tolist(),
-        network.cable.tolist(),
-        network.lengths_m.tolist(),
-        strict=True,
-    )
+    breakdown = links = None
+    if cost:
+        breakdown = cost.capital | {"capital": sum(cost.capital.values())}
+        breakdown |= {n: getattr(cost, n) for n in ("fixed_charge_rate", "operations_per_year")}
+    if network:
+        columns = link_fields(network) | {"cable": (network.cable + 1).tolist()}
+        links = [{key: columns[key][at] for key in columns} for at in range(len(network.to))]
     return {
         "lcoe_per_mwh": cost and cost.lcoe_per_mwh,
         "currency": currency(problem) or None,
         "cable_length_m": network and network.length_m,
         "cable_cost": network and network.cost,
         "road_length_m": cost and cost.road_length_m,
-        "cost_breakdown": cost
-        and cost.capital
-        | {
-            "capital": sum(cost.capital.values()),
-            "fixed_charge_rate": cost.fixed_charge_rate,
-            "operations_per_year": cost.operations_per_year,
-        },
+        "cost_breakdown": breakdown,
         "depth_m": problem.seabed and problem.seabed.at(evaluation.xy_m).tolist(),
-        "cable_links": links
-        and [
-            {
-                "from": node_name(at),
-                "to": node_name(to),
-                "load": load,
-                "cable": cable + 1,
-                "length_m": m,
-            }
-            for at, (to, load, cable, m) in enumerate(links)
-        ],
+        "cable_links": links,
     }
 
 
-def _breakdown(evaluation: Evaluation) -> Table | None:
-    if (cost := evaluation.cost) is None:
-        return None
-    unit, per_mwh = currency(evaluation.problem), cost.fixed_charge_rate / cost.net_yield_mwh
-    parts = [
-        (name.capitalize(), money, money * per_mwh) for name, money in cost.capital.items() if money
-    ]
-    parts.append(
-        (
-            "OPEX, a year",
-            cost.operations_per_year,
-            cost.operations_per_year / cost.net_yield_mwh,
-        )
-    )
-    rows = [[name, f"{money / 1e6:,.2f}", f"{share:,.2f}"] for name, money, share in parts]
-    return Table(
-        ("Part", f"Million {unit}", f"{unit}/MWh"),
-        [*rows, ["Cost of energy", "", f"{cost.lcoe_per_mwh:,.2f}"]],
-        (1, 2),
-        [len(rows)],
-        f"(fixed charge rate × CAPEX + OPEX) / net yield of {cost.net_yield_mwh:,.0f} MWh."
-        + f" Roads are {cost.road_length_m / 1e3:,.2f} km." * bool(cost.road_length_m),
-        is_wide=False,
-    )
+def _breakdown(cost: CostOfEnergy, unit: str) -> Table:
+    rate, net_mwh = cost.fixed_charge_rate, cost.net_yield_mwh
+    parts = [(name.capitalize(), money, rate * money) for name, money in cost.capital.items()]
+    parts.append(("OPEX, a year", cost.operations_per_year, cost.operations_per_year))
+    rows = [(name, f"{m / 1e6:,.2f}", f"{yearly / net_mwh:,.2f}") for name, m, yearly in parts if m]
+    rows.append(("LCOE", "", f"{cost.lcoe_per_mwh:,.2f}"))
+    remark = f"LCOE = (fixed charge rate × CAPEX + OPEX) / net yield of {net_mwh:,.0f} MWh."
+    if cost.road_length_m:
+        remark += f" The roads are {cost.road_length_m / 1e3:,.2f} km long."
+    header = "Part", f"Million {unit}", f"{unit}/MWh"
+    return Table(header, rows, (1, 2), [len(rows) - 1], remark, is_wide=False)
 
 
-def _cables(evaluation: Evaluation) -> Table | None:
-    network, cabling = evaluation.network, evaluation.problem.cabling
-    if network is None or cabling is None:
-        return None
-    unit = currency(evaluation.problem)
+def _cables(network: Network, cabling: Cabling, unit: str) -> Table:
     lengths_m = np.bincount(network.cable, network.lengths_m, len(cabling.capacities))
     rows = [
-        [
-            f"for {counted(int(n), 'turbine')}",
-            f"{price:,g}",
-            f"{m / 1e3:,.2f}",
-            f"{price * m / 1e6:,.2f}",
-        ]
+        (f"for {n} turbines", f"{price:,g}", f"{m / 1e3:,.2f}", f"{price * m / 1e6:,.2f}")
         for n, price, m in zip(cabling.capacities, cabling.prices_per_m, lengths_m, strict=True)
     ]
-    return Table(
-        ("Cable", f"{unit or 'Price'}/m", "km", f"Million {unit}".strip()),
-        [*rows, ["All", "", f"{network.length_m / 1e3:,.2f}", f"{network.cost / 1e6:,.2f}"]],
-        (1, 2, 3),
-        [len(rows)],
-        "Routed by OptiWindNet, and checked for overloads, crossings and exclusion zones. "
-        "Lengths are horizontal.",
-        is_wide=False,
-    )
+    rows.append(("All", "", f"{network.length_m / 1e3:,.2f}", f"{network.cost / 1e6:,.2f}"))
+    header = "Cable", f"{unit or 'Price'}/m", "km", f"Million {unit}".strip()
+    remark = "OptiWindNet routed the cables, and windlayout checked them. Lengths are horizontal."
+    return Table(header, rows, (1, 2, 3), [len(rows) - 1], remark, is_wide=False)
 
 
-def _figures(problem: Problem) -> Table | None:
-    if (costs := problem.costs) is None:
-        return None
-    unit, rows = costs.currency, []
-
-    def add(label: str, value: str, name: str, is_given: bool | None = None) -> None:
-        is_given = name in costs.given if is_given is None else is_given
-        rows.append(
-            [label, value, "given" if is_given else f"default: {source(costs.preset, name)}"]
-        )
-
-    for name, (label, per) in _FIGURES.items():
-        if getattr(costs, name) or name in costs.given:
-            add(label, f"{getattr(costs, name):,.10g} {unit}{per}", name)
+def _figures(costs: Costs, problem: Problem) -> Table:
+    unit, given = costs.currency, {*costs.given}
+    rows = {
+        name: (label, f"{getattr(costs, name):,.10g} {unit}{per}")
+        for name, (label, per) in _FIGURES.items()
+        if getattr(costs, name) or name in given
+    }
     if len(costs.foundation_curve):
-        pairs = (
-            f"{money / 1e6:,.3f} at {depth_m:g} m" for depth_m, money in costs.foundation_curve
-        )
-        add("Foundation", f"million {unit} each: {', '.join(pairs)}", "foundation_curve")
+        pairs = ", ".join(f"{money / 1e6:,.3f} at {m:g} m" for m, money in costs.foundation_curve)
+        rows["foundation_curve"] = "Foundation", f"million {unit} each: {pairs}"
         if problem.seabed is None:
-            add("Depth", f"{costs.assumed_depth_m:g} m", "assumed_depth_m")
+            rows["assumed_depth_m"] = "Depth", f"{costs.assumed_depth_m:g} m"
     if cabling := problem.cabling:
-        add(
-            "Cables",
-            f"{', '.join(f'{p:,g}' for p in cabling.prices_per_m)} {unit}/m",
-            "cables",
-            not cabling.defaults,
-        )
-    add("Fixed charge rate", f"{costs.fixed_charge_rate:.4g}", "fixed_charge_rate")
-    add("Losses beside wakes", f"{1 - after_losses_mwh(1, problem.losses):z.1%}", "losses")
-    remark = (
-        "Defaults are for screening, in dollars of 2023 and 2024. [costs] in a project file "
-        "replaces them."
-    )
-    return Table(("Figure", "Value", "Source"), rows, (), (), remark)
+        rows["cables"] = "Cables", f"{', '.join(f'{p:,g}' for p in cabling.prices_per_m)} {unit}/m"
+        given |= set() if cabling.defaults else {"cables"}
+    rows["fixed_charge_rate"] = "Fixed charge rate", f"{costs.fixed_charge_rate:.4g}"
+    rows["losses"] = "Losses other than wakes", f"{1 - after_losses_mwh(1, problem.losses):z.1%}"
+    origins = {n: "given" if n in given else f"default: {source(costs.preset, n)}" for n in rows}
+    cells = [(*rows[name], origins[name]) for name in rows]
+    return Table(("Figure", "Value", "Source"), cells, remark=_ABOUT_DEFAULTS)
 
 
-def cost_inputs(problem: Problem) -> list[Fact]:
-    facts = []
+def cost_inputs(problem: Problem) -> Iterator[Fact]:
     if seabed := problem.seabed:
-        limits = [f"at least {seabed.min_depth_m:g} m"] * bool(seabed.min_depth_m)
-        limits += [] if seabed.max_depth_m is None else [f"at most {seabed.max_depth_m:g} m"]
-        facts.append(Fact("Depth", ", ".join([seabed.name, *limits])))
+        limits = {"at least": seabed.min_depth_m or None, "at most": seabed.max_depth_m}
+        said = (f"{word} {depth_m:g} m" for word, depth_m in limits.items() if depth_m is not None)
+        yield Fact("Bathymetry", ", ".join([seabed.name, *said]))
     if cabling := problem.cabling:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
-        types = ", ".join(
-            f"{n} at {price:,g} {currency(problem)}".strip() + "/m" for n, price in pairs
-        )
+        types = (f"{n} turbines at {price:,g} {currency(problem)}".strip() for n, price in pairs)
         stations = counted(len(cabling.substations_m), "substation")
-        facts.append(Fact("Cable types", f"turbines carried: {types}; {stations}"))
+        yield Fact("Cable types", f"for {'/m, '.join(types)}/m; {stations}")
     if costs := problem.costs:
-        own = f", with {counted(len(costs.given), 'figure')} replaced" * bool(costs.given)
-        facts.append(Fact("Costs", f"the {costs.preset} defaults{own}"))
-    return facts
+        own = f", with {counted(len(costs.given), 'figure')} replaced" if costs.given else ""
+        yield Fact("Costs", f"the {costs.preset} defaults{own}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from windlayout.domain.grid import mean_speed_ms
-from windlayout.domain.losses import NetYield, after_losses_mwh
+from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.cases import matching_case
@@ -39,13 +39,10 @@ def energy_section(evaluation: Evaluation) -> Section:
     data = {name: getattr(energy, name) for name in _TOTALS}
     data |= {"gross_aep_mwh": energy.gross_mwh, "fine_aep_mwh": evaluation.fine_aep_mwh}
     data |= {"turbines": len(evaluation.xy_m), "directions": len(energy.net_mwh)}
-    data |= yield_data(evaluation.net_yield)
+    net = evaluation.net_yield
+    data |= {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
     data |= {name: getattr(energy, name).tolist() for name in _PARTS}
     return Section("Energy yield", body, _energy_facts(evaluation), data)
-
-
-def yield_data(net: NetYield) -> dict[str, Any]:
-    return {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
 
 
 def _energy_facts(evaluation: Evaluation) -> list[Fact]:

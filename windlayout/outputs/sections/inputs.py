@@ -78,10 +78,9 @@ def site_input_facts(site: Site) -> list[Fact]:
 
 def turbine_text(turbine: Turbine) -> str:
     air = f", in air of {turbine.air_density_kg_m3:g} kg/m³"
-    return (
-        f"{turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, "
-        f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m"
-    ) + air * (turbine.air_density_kg_m3 != STANDARD_AIR_KG_M3)
+    sizes = f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m"
+    text = f"{turbine.name}: {turbine.rated_power_w / 1e6:.4g} MW, {sizes}"
+    return text if turbine.air_density_kg_m3 == STANDARD_AIR_KG_M3 else text + air
 
 
 def rose_text(rose: WindRose, grid: WindGrid | None) -> str:
@@ -120,6 +119,6 @@ def _condition_facts(problem: Problem) -> list[Fact]:
 
 def mean_speed_fact(rose: WindRose, hub_height_m: float, speed_ms: float, where: str = "") -> Fact:
     covered = rose.frequency.sum()
-    part = f", in the {covered:.0%} of the year that the rose covers" * bool(covered < 0.99)
+    part = f", in the {covered:.0%} of the year that the rose covers" if covered < 0.99 else ""
     remark = f"at the hub, {hub_height_m:g} m up{where}{part}"
     return Fact("Mean wind speed", f"{speed_ms:.2f} m/s", remark)

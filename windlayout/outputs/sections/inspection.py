@@ -15,14 +15,7 @@ from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats.wind.measured import MeasuredWind
 from windlayout.outputs.document import Document, Picture, Section, Text, facts_table
-from windlayout.outputs.sections.inputs import (
-    further_facts,
-    mean_speed_fact,
-    rose_text,
-    site_input_facts,
-    turbine_text,
-    usable_area_fact,
-)
+from windlayout.outputs.sections import inputs
 from windlayout.problem import Problem, constraints_of
 from windlayout.support.facts import Fact
 from windlayout.support.wording import counted
@@ -47,57 +40,37 @@ class Inspection(NamedTuple):
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
 
-    def facts(self) -> list[Fact]:
-        found = []
+    def facts(self) -> Iterator[Fact]:
         if self.site:
-            found += [*site_input_facts(self.site), usable_area_fact(self.site)]
+            yield from (*inputs.site_input_facts(self.site), inputs.usable_area_fact(self.site))
         if self.wake:
-            thrust = "with a Ct curve" if self.turbine.ct_curve else "without a Ct curve"
-            found.append(Fact("Turbine", turbine_text(self.turbine), thrust))
-            found.append(Fact("Wake model", self.wake.title))
-        if self.rose:
-            direction_deg, share = _prevailing(self.rose)
-            found += [
-                Fact("Wind", rose_text(self.rose, self.grid)),
-                mean_speed_fact(
-                    self.rose,
-                    self.turbine.hub_height_m,
-                    self.rose.mean_speed_ms,
-                    ", over the site" * bool(self.grid),
-                ),
-                Fact(
-                    "Prevailing wind", f"from {direction_deg:g}°", f"±15°, {share:.0%} of the time"
-                ),
-            ]
+            thrust = f"{'with' if self.turbine.ct_curve else 'without'} a thrust curve"
+            yield Fact("Turbine", inputs.turbine_text(self.turbine), thrust)
+            yield Fact("Wake model", self.wake.title)
+        where = ", on average over the site" if self.grid else ""
+        if rose := self.rose:
+            direction_deg, share = _prevailing(rose)
+            yield Fact("Wind", inputs.rose_text(rose, self.grid))
+            yield inputs.mean_speed_fact(rose, self.turbine.hub_height_m, rose.mean_speed_ms, where)
+            often = f"±15°, {share:.0%} of the time"
+            yield Fact("Prevailing wind", f"from {direction_deg:g}°", often)
         if self.measured:
-            found += _measurement_facts(self.measured)
+            yield from _measurement_facts(self.measured)
         if self.problem:
-            found += further_facts(self.problem)
+            yield from inputs.further_facts(self.problem)
         elif self.turbulence:
-            found.append(Fact("Turbulence intensity", f"{self.turbulence:.1%}"))
-        if self.rose and self.wake:
-            lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
-            found.append(
-                Fact(
-                    "Gross AEP",
-                    f"{lone_mwh:,.0f} MWh",
-                    "of one turbine" + ", on average" * bool(self.grid),
-                )
-            )
-        return found
+            yield Fact("Turbulence intensity", f"{self.turbulence:.1%}")
+        if rose and self.wake:
+            lone_mwh = lone_turbine_mwh(self.turbine, rose)
+            yield Fact("Gross AEP", f"{lone_mwh:,.0f} MWh", f"of one turbine{where}")
 
     def document(self) -> Document:
         preface = [Text("What windlayout understood of the inputs", "small")]
-        sections = [
-            Section(
-                "Inputs", lambda: [facts_table(self.facts(), not self.site), *self._pictures()]
-            ),
-            Section(
-                "Assumptions made in reading them",
-                lambda: [Text(n, "bullet") for n in self.notices],
-            ),
-        ]
-        return Document(self.title, preface + [Text(w, "warning") for w in self.warnings], sections)
+        preface += [Text(warning, "warning") for warning in self.warnings]
+        table = facts_table(self.facts(), is_wide=not self.site)
+        shown = Section("Inputs", lambda: [table, *self._pictures()])
+        notes = Section("Assumptions", lambda: [Text(note, "bullet") for note in self.notices])
+        return Document(self.title, preface, [shown, notes])
 
     def _pictures(self) -> Iterator[Picture]:
         from windlayout.outputs.figures import charts, input_maps  # matplotlib is slow to import.
@@ -156,25 +129,21 @@ def _prevailing(rose: WindRose) -> tuple[float, float]:
     return float(shares.argmax() * 360 / _SECTORS), float(shares.max())
 
 
-def _measurement_facts(wind: MeasuredWind) -> list[Fact]:
-    found = []
+def _measurement_facts(wind: MeasuredWind) -> Iterator[Fact]:
     if wind.height_m:
         shear = wind.measured_shear
         between = "" if shear is None else f"shear exponent {shear:.3f} between its heights"
-        found.append(Fact("Measured at", f"{wind.height_m:g} m", between))
+        yield Fact("Measured at", f"{wind.height_m:g} m", between)
     if wind.columns:
         used = ", ".join(f"{role} {label!r}" for role, label in wind.columns.items())
-        found.append(Fact("Columns used", used))
+        yield Fact("Columns used", used)
     if coverage := wind.coverage:
         valid = f"{counted(coverage.samples, 'valid sample')} in {counted(coverage.rows, 'row')}"
         if coverage.share is None or coverage.step_s is None:
-            found.append(Fact("Data coverage", valid, "no dates"))
+            yield Fact("Data coverage", valid, "no dates")
         else:
             period = f"{coverage.share:.1%} of {coverage.first} to {coverage.last}"
-            found.append(
-                Fact("Data coverage", period, f"{valid}, every {coverage.step_s / 60:.3g} min")
-            )
-    return found
+            yield Fact("Data coverage", period, f"{valid}, every {coverage.step_s / 60:.3g} min")
 
 
 def _site_json(site: Site) -> dict[str, Any]:

@@ -37,11 +37,11 @@ def as_json(evaluation: Evaluation) -> dict[str, Any]:
 def warning_texts(evaluation: Evaluation, label: str = "") -> list[Text]:
     texts = [Text(label + warning, "warning") for warning in evaluation.warnings]
     if broken := evaluation.feasibility.violations:
-        count = f"It has {counted(len(broken), 'violation')} of its constraints"
+        count = f"It has {counted(len(broken), 'violation')}"
         texts.insert(
             0,
             Text(
-                f"{label}This layout is infeasible. {count}. The worst: {broken[0].message}.",
+                f"{label}This layout is infeasible. {count}, such as: {broken[0].message}.",
                 "alert",
             ),
         )

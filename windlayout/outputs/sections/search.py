@@ -76,7 +76,7 @@ def reproduction(run: Run) -> str:
     arguments = [
         f"{name}={value if name == 'reef' else repr(value)}" for name, value in given.items()
     ]
-    arguments += ["initial=run.reference.xy_m"] * run.reference.is_initial
+    arguments += ["initial=run.reference.xy_m"] if run.reference.is_initial else []
     call = f"windlayout.optimize(run.problem, {', '.join(arguments)})"
     return f'run = windlayout.load_run("RUN.h5")\n{call}'
 

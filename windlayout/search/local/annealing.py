@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.search.jobs import Jobs, Outcome
 from windlayout.search.local.search import FREEZING, STAGE_WORK, WARM, LocalSearch
 from windlayout.search.local.transplants import transplant_lifts, transplanted
+from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Bools, Floats, Ints
 
 _QUENCHED = 3e-4
@@ -68,17 +68,8 @@ class Annealing:
         )
         lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
         jobs, quench_lifts = Jobs.starting_at(layouts_m, rng), math.ceil(quench_sweeps * turbines)
-        return cls(
-            jobs,
-            heats,
-            lifts,
-            movable,
-            transplants,
-            are_random,
-            may_turn,
-            quench_lifts,
-            temperature_scale_mwh,
-        )
+        per_job = heats, lifts, movable, transplants, are_random
+        return cls(jobs, *per_job, may_turn, quench_lifts, temperature_scale_mwh)
 
     def work(self, local: LocalSearch) -> float:
         lifts = self.lifts + self.quench_lifts

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from windlayout.kernels.exact import ExactModel
-from windlayout.search.jobs import Abandoned, Jobs, Outcome
 from windlayout.search.polish.margins import TRUST_D, ActiveConstraints
-from windlayout.search.protocols import WorkerPool
 from windlayout.search.region.feasible import FeasibleRegion
+from windlayout.search.scheduling.jobs import Abandoned, Jobs, Outcome
+from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.support.arrays import Floats
 
 _DENSE_LIMIT = 4e7

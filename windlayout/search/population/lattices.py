@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from windlayout.kernels import lattice
-from windlayout.search.jobs import Jobs, Outcome
 from windlayout.search.local.search import STAGE_WORK, LocalSearch
+from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300

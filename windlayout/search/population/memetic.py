@@ -6,19 +6,16 @@ from functools import partial
 import numpy as np
 
 from windlayout.engine.reef import NO_SUBSTRATE, Reef
-from windlayout.problem import Problem
 from windlayout.search.base import Search
-from windlayout.search.jobs import Jobs
 from windlayout.search.local.annealing import Annealing, Start
-from windlayout.search.local.search import FREEZING, WARM, LocalSearch
+from windlayout.search.local.search import FREEZING, WARM
 from windlayout.search.polish.polisher import Polisher, Polishing
 from windlayout.search.population import breeding, plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
 from windlayout.search.population.space import LayoutSpace, ScoredLayouts
 from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
-from windlayout.search.protocols import Budget, WorkerPool
-from windlayout.search.settings import SearchSettings
+from windlayout.search.scheduling.jobs import Jobs
 from windlayout.support.arrays import Floats
 
 _REUNION_PROGRESS = 0.85
@@ -56,22 +53,14 @@ class MemeticSearch(Search[MemeticState]):
     REVISION = 2
     STATE = MemeticState
 
-    def __init__(
-        self,
-        problem: Problem,
-        settings: SearchSettings,
-        budget: Budget,
-        worker_pool: WorkerPool,
-        local: LocalSearch,
-    ) -> None:
-        super().__init__(problem, settings, budget, worker_pool, local)
+    def _prepare(self) -> None:
         turbines, diameter_m = self.region.turbines, self.local.diameter_m
         low_m, high_m = np.reshape(self.region.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
         self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
         self._lattices = LatticeSearch(self.local)
         self._polisher = Polisher(
-            self.model, self.region, diameter_m, worker_pool, budget.out_of_time
+            self.model, self.region, diameter_m, self.worker_pool, self.budget.out_of_time
         )
         self._sweep_work = turbines * self.local.lift_work
         self._archive_size = max(16, min(160, 20_000 // turbines))

@@ -16,12 +16,8 @@ from windlayout.kernels.placing import first_fit, repair_loads
 from windlayout.kernels.receptors import ReceptorTable
 from windlayout.kernels.region import CompiledRegion, random_state, repair
 from windlayout.problem import Problem, constraints_of
+from windlayout.search.region import receptors
 from windlayout.search.region.edges import box_tree, edges_of, side_raster
-from windlayout.search.region.receptors import (
-    loads_and_slopes,
-    overloaded_by_one,
-    receptor_table_of,
-)
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
@@ -63,13 +59,13 @@ class FeasibleRegion:
                 "the constraints and the turbines that stand already leave no area"
             )
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
-        receptor_table = receptor_table_of(
+        receptor_table = receptors.receptor_table_of(
             constraints.forms(ReceptorLoad), polygons, self.origin_m, self.turbines
         )
         self.has_receptors = bool(len(receptor_table.receptors))
         radius_m = math.inf
         if self.has_receptors and polygons.intersects(
-            overloaded := overloaded_by_one(receptor_table)
+            overloaded := receptors.overloaded_by_one(receptor_table)
         ):
             polygons -= overloaded
         elif isinstance(site.boundary, Circle) and not site.exclusions:
@@ -157,7 +153,8 @@ class FeasibleRegion:
         if self.has_receptors and len(places_m):
             parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
             loads = [
-                loads_and_slopes(self.compiled.receptor_table, m)[0].max(axis=0) for m in parts_m
+                receptors.loads_and_slopes(self.compiled.receptor_table, m)[0].max(axis=0)
+                for m in parts_m
             ]
             places_m = places_m[np.argsort(np.concatenate(loads), kind="stable")]
         xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from windlayout.search.jobs import Jobs, Outcome
 from windlayout.search.local.search import STAGE_WORK, LocalSearch
 from windlayout.search.rows.climbing import STEPS, GridClimber
 from windlayout.search.rows.packing import OnRows
 from windlayout.search.rows.patterns import GENES, Patterns
 from windlayout.search.rows.state import RowSpace, RowState, Sampling
 from windlayout.search.rows.tracks import Tracks
+from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Ints
 
 PATTERN_WORK = 8e4

@@ -7,9 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from windlayout.engine.reef import Reef
-from windlayout.problem import Problem
 from windlayout.search.base import Search
-from windlayout.search.jobs import Jobs, Outcome
 from windlayout.search.local.annealing import Annealing, Start
 from windlayout.search.local.search import FREEZING, MELTING, WARM, LocalSearch
 from windlayout.search.polish.polisher import Polisher, Polishing
@@ -17,7 +15,6 @@ from windlayout.search.population import plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.memetic import MemeticSearch
 from windlayout.search.population.space import LayoutSpace
-from windlayout.search.protocols import Budget, WorkerPool
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
 from windlayout.search.rows.sampling import PATTERN_WORK, PatternSampler
@@ -31,7 +28,7 @@ from windlayout.search.rows.state import (
     Unconstrained,
 )
 from windlayout.search.rows.tracks import Tracks
-from windlayout.search.settings import SearchSettings
+from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.records import Tree
 
@@ -51,16 +48,9 @@ class RowSearch(Search[RowState]):
     REVISION = 1
     STATE = RowState
 
-    def __init__(
-        self,
-        problem: Problem,
-        settings: SearchSettings,
-        budget: Budget,
-        worker_pool: WorkerPool,
-        local: LocalSearch,
-    ) -> None:
-        super().__init__(problem, settings, budget, worker_pool, local)
-        region, self._patterns = self.region, Patterns(self.region)
+    def _prepare(self) -> None:
+        region, local, settings = self.region, self.local, self.settings
+        self._patterns = Patterns(region)
         self._rows = self._patterns.rows
         self._tracks = Tracks(self._patterns)
         low_m, high_m = np.reshape(region.polygons.bounds, (2, 2))
@@ -68,7 +58,9 @@ class RowSearch(Search[RowState]):
         self._space = RowSpace(layouts, self._rows.directions, region.pitch_m)
         self._sampler = PatternSampler(local, self._patterns, self._tracks, self._space)
         share = _FREE_SHARE if settings.counts_work else _FREE_SHARE / (_FREE_SHARE + _ROWS_SHARE)
-        self._free = MemeticSearch(problem, settings, budget.part(share), worker_pool, local)
+        self._free = MemeticSearch(
+            self.problem, settings, self.budget.part(share), self.worker_pool, local
+        )
 
     @cached_property
     def _widest(self) -> OnRows:

@@ -104,7 +104,7 @@ def _own_limits_db(fields: Attributes, count: int, notify: Notify) -> Floats:
                 )
             limits_db[at] = np.fmin(limits_db[at], limit_db)
     if own := np.count_nonzero(~np.isnan(limits_db)):
-        source = "the lowest of " * (len(used) > 1) + " and ".join(used)
+        source = f"the lowest of {' and '.join(used)}" if used[1:] else used[0]
         notify(f"took the noise limit of {counted(int(own), 'dwelling')} from {source}")
     return limits_db
 

@@ -14,8 +14,8 @@ from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import INSTALL, can_route
 from windlayout.constraints.site import Exclusion, Origin, Site, with_derived_zones
 from windlayout.domain.costs import Costs
-from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.figures import default
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
@@ -26,7 +26,7 @@ from windlayout.inputs.formats.points import is_yaml_layout, read_points
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.catalog import ProblemOptions, SiteOptions
+from windlayout.inputs.options.catalog import SiteOptions
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number
@@ -38,16 +38,31 @@ _CLEAR_M = 1.0
 """Between a turbine and such ground, so that its cable can leave."""
 
 
-def load_cabling(
-    options: ProblemOptions,
-    plant: Electrical,
-    start: Cabling | None,
-    costs: Costs | None,
-    site: Site,
-    turbine: Turbine,
-    notify: Notify,
-) -> Cabling | None:
-    """The options come first, then the plant, then `start`, and last the defaults of the costs."""
+def _inherited(context: LoadContext) -> Cabling | None:
+    base, options, moved = context.base, context.options, context.from_base
+    if context.plant or base is None or base.cabling is None:
+        return None
+    if options.turbine_type and not options.cables:
+        line = "cables carry as many turbines as of the former type; see --cables"
+        context.notify(InputWarning(line, "cables"))
+    zones = [
+        replace(z, geometry=shapely.transform(z.geometry, moved)) for z in base.cabling.exclusions
+    ]
+    return replace(
+        base.cabling, substations_m=moved(base.cabling.substations_m), exclusions=tuple(zones)
+    )
+
+
+def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
+    """The options come first, then the plant or the base problem, and last the cost defaults."""
+    options, site, turbine, start = (
+        context.options,
+        context.site,
+        context.turbine,
+        _inherited(context),
+    )
+    plant = context.plant.electrical if context.plant else Electrical()
+    notify = context.notify_about("substation")
     if options.cables and options.cables.lower() == "none":
         return None
     entries, text = _entries(options.substation), options.cables or plant.cables
@@ -83,7 +98,7 @@ def load_cabling(
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
         line = f"costs: cables have the {cabling.defaults} defaults, as --cables {listed} gives"
         notify(Notice(line, CHECKED_AGAIN))
-    zones = (*cabling.exclusions, *_zones(options, site, places_m, turbine, notify))
+    zones = (*cabling.exclusions, *_zones(context, places_m, notify))
     for zone in zones:
         for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):
             raise InputError(
@@ -156,10 +171,9 @@ def _cables(text: str, rated_mw: float, preset: str) -> tuple[Ints, Floats, bool
     return capacities, np.array([prices[carried] for carried in capacities]), is_priced
 
 
-def _zones(
-    options: ProblemOptions, site: Site, places_m: Floats, turbine: Turbine, notify: Notify
-) -> tuple[Exclusion, ...]:
+def _zones(context: LoadContext, places_m: Floats, notify: Notify) -> tuple[Exclusion, ...]:
     """Read as for a site that reaches out to the substations."""
+    options, site = context.options, context.site
     if not options.cable_exclude:
         return ()
     hull = shapely.GeometryCollection([site.outline, shapely.MultiPoint(places_m)]).convex_hull
@@ -171,7 +185,7 @@ def _zones(
     )
 
     frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
-    return load_site(asked, frame, turbine.rotor_diameter_m, notify).exclusions
+    return load_site(asked, frame, context.turbine.rotor_diameter_m, notify).exclusions
 
 
 def site_within_reach(site: Site, cabling: Cabling | None) -> Site:

@@ -7,10 +7,11 @@ import numpy as np
 
 from windlayout.domain.costs import MONEY, Costs
 from windlayout.domain.turbine import Turbine
-from windlayout.inputs.options.shares import shares_of
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.options.shares import read_losses, shares_of
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError, require_choice
-from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notify
 from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
@@ -30,23 +31,41 @@ def source(preset: str, figure: str) -> str:
     return str(data_file("costs")["sources"][entry[1]]) if entry else ""
 
 
-def named_figures(table: Mapping[str, Any] | None) -> dict[str, Any]:
+def _named_figures(table: Mapping[str, Any] | None) -> dict[str, Any]:
     keys = (str(key).lower().replace("-", "_") for key in table or {})
     named = dict(zip((_SPELLINGS.get(k, k) for k in keys), (table or {}).values(), strict=True))
     known = [*FIGURES, "preset", "losses"]
     for key in named.keys() - known:
-        hint = nearest(key, known).removesuffix("_m" * ("depth" in key)).replace("_", "-")
+        hint = nearest(key, known).removesuffix("_m" if "depth" in key else "").replace("_", "-")
         raise InputError(
             f"[costs] has no figure {key.replace('_', '-')!r}; the nearest is {hint!r}"
         )
     return named
 
 
-def load_costs(
+def load_losses_and_costs(
+    context: LoadContext, table: Mapping[str, Any] | None
+) -> tuple[Mapping[str, float], Costs | None]:
+    """The losses are those given, now or for the base problem, or else the default of the costs."""
+    named, base, given = _named_figures(table), context.base, context.options.losses
+    start, notify, losses = base.costs if base else None, context.notify_about(CHECKED_AGAIN), None
+    if (given := named.get("losses") if given is None else given) is not None:
+        losses = dict(read_losses(given, context.notify_about("losses")))
+    elif base and base.losses and (start is None or "losses" in start.given):
+        losses = dict(base.losses)
+    costs = _costs(named, start, context.turbine, losses is not None, notify)
+    if costs and losses is None:
+        share = default(costs.preset, "losses")
+        notify(f"costs: losses other than wakes are the default, {share:.1%}; see --losses")
+        losses = {"other losses": share}
+    return losses or {}, costs
+
+
+def _costs(
     named: Mapping[str, Any],
     start: Costs | None,
     turbine: Turbine,
-    has_own_losses: bool,
+    has_losses: bool,
     notify: Notify,
 ) -> Costs | None:
     """What was given for `start` holds where `named` is silent."""
@@ -83,7 +102,7 @@ def load_costs(
                 f"{', '.join(in_dollars)}; give them under [costs]"
             )
         )
-    return Costs(preset, **defaults, **given, given=(*given, *["losses"] * has_own_losses))
+    return Costs(preset, **defaults, **given, given=(*given, "losses") if has_losses else (*given,))
 
 
 def _fitted_curve(fit: Mapping[str, float], rated_mw: float, notify: Notify) -> Any:

@@ -7,11 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
-from windlayout.inputs.assembly.site.projection import (
-    in_units_of,
-    straight_in_system,
-    straight_on_ground,
-)
+from windlayout.inputs.assembly.site import projection
 from windlayout.inputs.assembly.site.selection import Selection, name_of
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import (
@@ -52,7 +48,7 @@ def site_from_shapes(
     if not len(outlines):
         raise InputError("holds no polygon to use as a boundary, only points or open lines")
     areas = np.concatenate([outlines, _outlines(forbidden, notify)])
-    areas = in_units_of(areas, shapes.frame, source)
+    areas = projection.in_units_of(areas, shapes.frame, source)
     require_count(
         "the number of vertices", shapely.count_coordinates(areas), 1, limits.MAX_VERTICES
     )
@@ -77,7 +73,7 @@ def site_from_shapes(
         return Site(area, crs=source)
     readings = [
         reading(np.array([area]), source, working)
-        for reading in (straight_on_ground, straight_in_system)
+        for reading in (projection.straight_on_ground, projection.straight_in_system)
     ]
     both = by_dimension(simple_parts(shapely.intersection(*readings)))[2]
     return Site(shapely.union_all(both), crs=working, source_crs=source)

@@ -7,13 +7,7 @@ import shapely
 
 from windlayout.constraints.site import Exclusion, Site
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.assembly.site.projection import (
-    has_long_edges,
-    in_units_of,
-    near_site,
-    straight_in_system,
-    straight_on_ground,
-)
+from windlayout.inputs.assembly.site import projection
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import (
     Geometries,
@@ -53,7 +47,7 @@ def exclusions_from_shapes(
         if systems.is_geographic(source):
             raise InputError("is in degrees, but the site has no coordinate system; add --crs")
         notify("the site has no coordinate system, so these coordinates are taken as they are")
-    parts = in_units_of(shapes.parts, shapes.frame, source)
+    parts = projection.in_units_of(shapes.parts, shapes.frame, source)
     if site.crs and systems.is_geographic(source):
         systems.require_degrees(shapely.get_coordinates(parts))
     thin_m = (
@@ -70,7 +64,7 @@ def exclusions_from_shapes(
         return _near_in_metres(chosen, source, site, thin_m + _NEAR_M, shapes, notify)
 
     is_ambiguous = exclusion_options.closed_lines is None and not shapes.rings_are_areas
-    if is_ambiguous and (count := len(near_site(enclosed, source, site, thin_m))):
+    if is_ambiguous and (count := len(projection.near_site(enclosed, source, site, thin_m))):
         notify(
             InputWarning(
                 f"took the area inside {counted(count, 'closed line')} as excluded, which is "
@@ -94,7 +88,7 @@ def exclusions_from_shapes(
             notify(f"a buffer of {thin_m:g} m is excluded around its {counted(count, noun)}")
     if not any(shapely.dwithin(site.outline, zone.geometry, zone.buffer_m) for zone in zones):
         notify("lies wholly outside the site and excludes nothing")
-        if not len(near_site(parts, source, site, _PLAUSIBLE_M)):
+        if not len(projection.near_site(parts, source, site, _PLAUSIBLE_M)):
             far = f"none of it is within {_PLAUSIBLE_M / 1e3:g} km of the site"
             notify(
                 InputWarning(f"{far}; check its coordinate system and the order of x and y (--crs)")
@@ -111,15 +105,15 @@ def _near_in_metres(
     notify: Notify,
 ) -> Geometries:
     """In both readings of a long edge, unless the format defines one."""
-    near = _valid(near_site(parts, source, site, reach_m), notify)
+    near = _valid(projection.near_site(parts, source, site, reach_m), notify)
     if not source or not site.crs or source == site.crs:
         return near
-    readings = [straight_in_system(near, source, site.crs)]
+    readings = [projection.straight_in_system(near, source, site.crs)]
     if not shapes.straight_in_degrees:
-        long = parts[has_long_edges(parts, source)]
-        long = _valid(near_site(long, source, site, _LONGEST_CHORD_M), ignore_notice)
-        chords = simple_parts(straight_on_ground(long, source, site.crs))
-        readings.append(near_site(chords, None, site, reach_m))
+        long = parts[projection.has_long_edges(parts, source)]
+        long = _valid(projection.near_site(long, source, site, _LONGEST_CHORD_M), ignore_notice)
+        chords = simple_parts(projection.straight_on_ground(long, source, site.crs))
+        readings.append(projection.near_site(chords, None, site, reach_m))
     return simple_parts(np.concatenate(readings))
 
 

@@ -11,7 +11,7 @@ from windlayout.support.wording import listed
 
 def _text(value: object) -> str:
     is_whole = isinstance(value, float) and value.is_integer()
-    return "" if value is None else str(value).removesuffix(".0" * is_whole).strip()
+    return "" if value is None else str(value).removesuffix(".0" if is_whole else "").strip()
 
 
 def _values(feature: Feature, field: str) -> list[str]:

@@ -30,7 +30,7 @@ def _first_data_row(rows: list[Row], vocabulary: Vocabulary) -> int:
     matches, numeric = [], []
     for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         matches.append(len(_roles(row.cells, vocabulary)))
-        numeric += [at] * (count_numbers(row.cells) > 1)
+        numeric += [at] if count_numbers(row.cells) > 1 else []
         if len(numeric) > (2 if max(matches) > 2 else _MOST_NUMERIC_TITLE_ROWS):
             break
     if max(matches, default=0) > 1:

@@ -61,7 +61,8 @@ def wind_from_series(
     wind = wind_from_samples(directions_deg[valid], speeds_ms[valid], int(calm.sum()))
     gaps = int((np.isnan(speeds_ms + directions_deg) & ~calm).sum())
     binned = f"{counted(int((valid | calm).sum()), 'sample')} into {len(wind.rose.directions_deg)}"
-    notify(f"binned {binned} sectors" + f"; skipped {gaps:,} missing or out of range" * (gaps > 0))
+    skipped = f"; skipped {gaps:,} missing or out of range" if gaps else ""
+    notify(f"binned {binned} sectors{skipped}")
     if gaps > _NOTABLE_GAPS * len(valid):
         lost = f"{gaps / len(valid):.0%} of its rows have no usable speed or direction"
         notify(InputWarning(f"{lost}; --wind-columns chooses other sensors"))

@@ -176,7 +176,7 @@ class _SeriesTable:
         if not self._levels or column.height_m:
             return [(label, column.height_m, values[self._rows])]
         padded = np.append(values, np.nan)
-        at = " at {:g} m" * (len(self._levels) > 1)
+        at = " at {:g} m" if len(self._levels) > 1 else ""
         return [(label + at.format(m), m, padded[rows]) for m, rows in self._levels.items()]
 
     def _rows_of_one_place(self) -> Ints:

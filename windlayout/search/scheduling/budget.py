@@ -28,6 +28,7 @@ class Budget:
 
     @property
     def progress(self) -> float:
+        """From 0 to 1."""
         return min(1.0, max(self.spent / self.work_limit, self.seconds / self.deadline_s))
 
     def out_of_time(self) -> bool:
@@ -37,14 +38,17 @@ class Budget:
         return self.seconds >= self.deadline_s - self.reserve_s
 
     def allow(self, work: float) -> None:
+        """Plan for this much work, and stop after it."""
         self.planned = self.work_limit = work
 
     def part(self, share: float) -> "Budget":
+        """The budget of a search that comes first, with this share of the work and the time."""
         return _Part(self, share)
 
     def fit_to_clock(
         self, work_per_second: Callable[[], float], polish_work: Callable[[], float]
     ) -> None:
+        """If there is a deadline, plan no more than fits, and hold time back for the polish."""
         if math.isfinite(self.deadline_s):
             rate = work_per_second()
             self.planned = min(self.work_limit, max(self.deadline_s - self.seconds, 1e-3) * rate)

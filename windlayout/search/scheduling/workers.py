@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from windlayout.search.jobs import Abandoned, Jobs, Outcome
+from windlayout.search.scheduling.jobs import Abandoned, Jobs, Outcome
 
 _CALLBACK_INTERVAL_S = 0.1
 
@@ -21,6 +21,7 @@ class WorkerPool:
     def __init__(self, workers: int, checkpoint_callback: Callable[[], None]) -> None:
         self.workers, self.checkpoint_callback = workers, checkpoint_callback
         self.halting, self.recording = threading.Event(), threading.Lock()
+        """No job changes while `recording` is held."""
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="windlayout")
 
     def close(self) -> None:

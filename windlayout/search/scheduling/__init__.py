@@ -1,0 +1,1 @@
+"""How a search divides its work: its budget, its jobs, and the threads that run them."""
