@@ -19,6 +19,27 @@ from windlayout.support.wording import counted
 
 
 class Evaluation:
+    """A layout with its exact energy, constraint checks, cables and cost.
+
+    Get one from `Problem.evaluate`. Each argument below is an attribute, and so are `aep_mwh`,
+    `net_yield`, `feasibility`, `cost` and `warnings`.
+
+    Args:
+        problem: The problem.
+        xy_m: The layout in the site's metres, of shape (turbines, 2).
+        energy: The AEP in MWh by direction and turbine, with wake loss and capacity factor.
+        fine_aep_mwh: The AEP in MWh on 360 wind directions, or on the problem's own if it has as
+            many.
+        network: The array cables, if they were routed.
+        routing_failure: Why no cable network was found, if none was.
+
+    Example:
+        >>> import windlayout as wl
+        >>> evaluation = wl.load_case("iea37-16").evaluate([[0, 0], [200, 0]])
+        >>> evaluation.feasibility.violations[0].message
+        'turbines 1 and 2 are 60.0 m closer than the minimum spacing of 260 m'
+    """
+
     # Not a dataclass, since `Run` is one, and its arguments keep their released order.
     def __init__(
         self,
@@ -71,6 +92,19 @@ class Evaluation:
         return None if self.feasibility.feasible else "infeasible layout"
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write a run file. A crash leaves the old file or none, and never half of one.
+
+        Args:
+            path: The HDF5 file to write.
+            force: Whether to replace an existing file.
+
+        Raises:
+            InputError: If the file exists or cannot be written.
+
+        Example:
+            >>> import windlayout as wl
+            >>> wl.load_case("iea37-16").evaluate([[0, 0]]).save("layout.h5")
+        """
         from windlayout.store.run_file import save_run
 
         save_run(self, path, force)

@@ -1,4 +1,4 @@
-"""A layout problem: site, turbine, wind, wake model, turbine count and rules."""
+"""A layout problem: site, turbine, wind, wake model, turbine count and constraints."""
 
 import math
 from collections.abc import Mapping
@@ -51,12 +51,47 @@ _SENSITIVITY_STEP = 0.04
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What to optimize. Coordinates are the site's metres, as arrays of shape (turbines, 2).
+    """A layout problem: the site, the turbine, the wind and the constraints.
 
-    >>> import windlayout
-    >>> problem = windlayout.load_case("iea37-16")
-    >>> round(problem.aep([[0, 0]]))
-    29346
+    A layout is an array of shape (turbines, 2), in the site's metres with x east and y north.
+    `load_problem` builds a problem from files, and `dataclasses.replace` varies one.
+
+    Args:
+        site: The boundary and the exclusion zones.
+        turbine: The turbine type.
+        rose: The wind at hub height.
+        turbine_count: The number of turbines, kept ones included.
+        min_spacing_m: The minimum distance between turbines, in metres.
+        wake: The wake model.
+        name: What reports call the farm.
+        notices: What was assumed, converted or repaired while the inputs were read.
+        warnings: Where the inputs may have been misread by enough to change a decision.
+        turbulence: The ambient turbulence intensity as a fraction, which some wake models need.
+        neighbours: The turbines of other farms.
+        shear: The wind shear exponent, which takes the wind to a neighbour's hub height.
+        losses: The losses other than wakes, as fractions by name.
+        uncertainty: Standard deviations as fractions: "wind" for the mean speed, and "energy" for
+            everything else.
+        grid: Wind that varies over the site, from `load_problem`. `rose` is then its mean.
+        spacing_ellipse: Makes the minimum spacing longer in one direction.
+        kept: Turbines that must not move.
+        rows: Aligns the turbines in rows.
+        noise: Noise limits at dwellings.
+        seabed: The bathymetry, from `load_problem`. Its depth limits are among the site's
+            exclusions.
+        cabling: The substations and cable types, from `load_problem`.
+        costs: The figures of the cost model, from `load_problem`.
+        constraints: Internal. Further constraints, as docs/architecture.md describes.
+        notice_topics: Internal. The option that each notice or warning is about.
+
+    Raises:
+        InputError: If a value is out of range, or if the turbine makes no energy in this wind.
+
+    Example:
+        >>> import windlayout as wl
+        >>> problem = wl.load_case("iea37-16")
+        >>> round(problem.aep([[0, 0]]))
+        29346
     """
 
     site: Site
@@ -67,34 +102,22 @@ class Problem:
     wake: Wake = field(default_factory=Iea37Wake)
     name: str = field(default="wind farm", metadata=LABEL)
     notices: tuple[str, ...] = field(default=(), metadata=LABEL)
-    """What was assumed, converted or repaired while the inputs were read."""
     warnings: tuple[str, ...] = field(default=(), metadata=LABEL)
-    """Where the inputs may have been misread by enough to change a decision."""
     turbulence: float | None = None
-    """The ambient intensity as a fraction, which some wake models need."""
     neighbours: tuple[Neighbours, ...] = ()
     shear: float = DEFAULT_SHEAR
-    """The exponent that takes the wind from our hub height to a neighbour's."""
     losses: Mapping[str, float] = field(default_factory=dict)
-    """Beside wakes, as fractions by name."""
     uncertainty: Mapping[str, float] = field(default_factory=dict)
-    """Standard deviations as fractions: of the mean speed as "wind", and the rest as "energy"."""
     grid: WindGrid | None = None
-    """Wind that varies over the site. `rose` is then its mean, and gives only the directions."""
     spacing_ellipse: Ellipse | None = None
-    """`min_spacing_m` is then its short half-axis."""
     kept: Kept | None = None
-    """They are among `turbine_count`."""
     rows: Rows | None = None
     noise: Noise | None = None
     seabed: Seabed | None = None
-    """Its limits are among the site's exclusions."""
     cabling: Cabling | None = None
     costs: Costs | None = None
     constraints: tuple[Constraint, ...] = ()
-    """Further constraints, which have no field of their own."""
     notice_topics: Mapping[str, str] = field(default_factory=dict, metadata=LABEL)
-    """The topic of each of `notices` and `warnings` that has one, by its text."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -134,9 +157,20 @@ class Problem:
         return ConstraintSet(farm, (*members, *optional_constraints(self)))
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
-        """AEP in MWh: a float for one layout, an array for a batch (layouts, turbines, 2).
+        """Compute the annual energy production (AEP) after wakes.
 
-        A large batch is shared among `workers` threads, by default one per core.
+        Args:
+            xy_m: A layout in metres, of shape (turbines, 2), or a batch of shape (layouts,
+                turbines, 2).
+            workers: The threads to share a large batch among. By default there is one per core.
+
+        Returns:
+            The AEP in MWh: a float for one layout, or an array for a batch.
+
+        Example:
+            >>> import windlayout as wl
+            >>> round(wl.load_case("iea37-16").aep([[0, 0], [650, 0]]))
+            52334
         """
         layouts_m = self._centred(xy_m, batch=True)
         if layouts_m.ndim == 2:
@@ -150,11 +184,36 @@ class Problem:
             return np.concatenate(list(parts))
 
     def aep_gradient(self, xy_m: ArrayLike) -> Floats:
-        """The analytic derivative of AEP by each coordinate, in MWh/m."""
+        """Compute the analytic gradient of the AEP.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+
+        Returns:
+            The derivative by each coordinate in MWh/m, of shape (turbines, 2).
+
+        Example:
+            >>> import windlayout as wl
+            >>> wl.load_case("iea37-16").aep_gradient([[0, 0], [650, 0]]).shape
+            (2, 2)
+        """
         return self._model.aep_and_gradient(self._centred(xy_m))[1]
 
     def energy(self, xy_m: ArrayLike) -> Energy:
-        """AEP by direction and turbine, with wake loss and capacity factor."""
+        """Compute the AEP by direction and by turbine.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+
+        Returns:
+            An object with `aep_mwh`, `gross_mwh`, `per_turbine_mwh`, `wake_loss`, `capacity_factor`
+            and the others in docs/library.md.
+
+        Example:
+            >>> import windlayout as wl
+            >>> wl.load_case("iea37-16").energy([[0, 0], [650, 0]]).net_mwh.shape
+            (16, 2)
+        """
         layout_m = as_layout(xy_m)
         gross_mwh = gross_energy_mwh(self.conditions, layout_m)
         return Energy(
@@ -166,33 +225,123 @@ class Problem:
         )
 
     def net_yield(self, xy_m: ArrayLike) -> yields.NetYield:
-        """The energy after wakes and `losses`, with P75 and P90 if there is an `uncertainty`."""
+        """Compute the energy after wakes and all other losses.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+
+        Returns:
+            An object with `p50_mwh`, and with `p75_mwh` and `p90_mwh` if there is an `uncertainty`.
+
+        Example:
+            >>> import windlayout as wl
+            >>> problem = wl.load_problem(case="iea37-16", losses="10%")
+            >>> round(problem.net_yield([[0, 0]]).p50_mwh)
+            26411
+        """
         return net_yield(self, as_layout(xy_m), self.aep(xy_m))
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
-        """Constraint margins, and every violation with its turbines and metres or decibels."""
+        """Check a layout against every constraint.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+
+        Returns:
+            An object with `feasible`, `violations`, and the margins in docs/library.md.
+
+        Example:
+            >>> import windlayout as wl
+            >>> wl.load_case("iea37-16").check([[1400, 0]]).violations[0].message
+            'turbine 1 is 100.0 m outside the boundary'
+        """
         return feasibility_of(self._constraint_set.checks(as_layout(xy_m)))
 
     def route(self, xy_m: ArrayLike) -> Network:
-        """A checked cable network. The router stops on time, so a repeat may differ."""
+        """Route the array cables. The router has a time limit, so a repeat may differ.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+
+        Returns:
+            The checked network, with `length_m`, `cost` and the others in docs/library.md.
+
+        Raises:
+            InputError: If the problem has no substation, or if no network is found.
+
+        Example:
+            >>> import windlayout as wl
+            >>> problem = wl.load_problem(case="iea37-16", substation=(0, 900), costs="offshore")
+            >>> round(problem.route([[0, 0], [500, 0]]).length_m)
+            1400
+        """
         if self.cabling is None:
             raise InputError("routing needs a substation and cables")
         return route(as_layout(xy_m), self.cabling, self.site)
 
     def cost(self, xy_m: ArrayLike, network: Network | None = None) -> CostOfEnergy:
-        """The cost of energy, with this network or else one that is routed now."""
+        """Compute the levelized cost of energy (LCOE).
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+            network: Its cables, from `route`. By default they are routed now.
+
+        Returns:
+            An object with `lcoe_per_mwh`, `capital`, `operations_per_year` and `net_yield_mwh`.
+
+        Raises:
+            InputError: If the problem has no costs, or if no network is found.
+
+        Example:
+            >>> import windlayout as wl
+            >>> problem = wl.load_problem(case="iea37-16", costs="onshore")
+            >>> round(problem.cost([[0, 0]]).lcoe_per_mwh, 1)
+            22.9
+        """
         network = self.route(xy_m) if self.cabling and network is None else network
         return cost_of(self, as_layout(xy_m), self.aep(xy_m), network.cost if network else 0.0)
 
     def evaluate(
         self, xy_m: ArrayLike, network: Network | None = None, *, route: bool = True
     ) -> "Evaluation":
+        """Score and check any layout, feasible or not.
+
+        Args:
+            xy_m: The layout in metres, of shape (turbines, 2).
+            network: Its cables, if they are already routed.
+            route: Whether to route the cables now, if the problem has any. That takes seconds.
+
+        Returns:
+            An `Evaluation`, which `export` and `write_report` take, and which can be saved as a
+            run.
+
+        Raises:
+            InputError: If the coordinates are not a layout, or if the network belongs to another.
+
+        Example:
+            >>> import windlayout as wl
+            >>> evaluation = wl.load_case("iea37-16").evaluate([[0, 0], [650, 0]])
+            >>> round(evaluation.aep_mwh), evaluation.feasibility.feasible
+            (52334, True)
+        """
         from windlayout.evaluation import evaluate
 
         return evaluate(self, as_layout(xy_m), network, route)
 
     def with_directions(self, directions: int) -> "Problem":
-        """The same problem with each wind sector spread over `directions` equal bins."""
+        """Spread each sector of the wind rose evenly over finer or coarser bins.
+
+        Args:
+            directions: The number of equal direction bins.
+
+        Returns:
+            The same problem on that rose.
+
+        Example:
+            >>> import windlayout as wl
+            >>> len(wl.load_case("iea37-16").with_directions(360).rose.directions_deg)
+            360
+        """
         return replace(self, rose=self.rose.resampled(directions))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -226,7 +375,7 @@ def constraints_of(problem: Problem) -> ConstraintSet:
 
 
 def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
-    """Of a layout whose AEP is known."""
+    """Net yield of a layout whose AEP is already known."""
     p50_mwh = yields.after_losses_mwh(aep_mwh, problem.losses)
     if not problem.uncertainty:
         return yields.NetYield(p50_mwh)

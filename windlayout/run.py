@@ -52,7 +52,7 @@ class Reference:
 
 @dataclass(frozen=True, eq=False)
 class FreeLayout:
-    """The best layout that a shorter search found under all the rules but the rows."""
+    """The best layout that a shorter search found under all constraints but the rows."""
 
     xy_m: Floats
     aep_mwh: float
@@ -60,36 +60,62 @@ class FreeLayout:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Evaluation):
-    """A feasible layout with its problem, its exact energy and how it was found."""
+    """An `Evaluation`, together with the search that found its layout.
+
+    Get one from `optimize` or `load_run`. Each argument below is an attribute. A search always
+    gives a feasible layout. One that was only scored and saved has an empty `history`, and may be
+    infeasible.
+
+    Args:
+        problem: The problem.
+        xy_m: The layout in the site's metres, of shape (turbines, 2).
+        energy: The AEP in MWh by direction and turbine, with wake loss and capacity factor.
+        fine_aep_mwh: The AEP in MWh on 360 wind directions, or on the problem's own if it has as
+            many.
+        network: The array cables, if they were routed.
+        routing_failure: Why no cable network was found, if none was.
+        settings: The method, seed and budget of the search.
+        reference: The layout that gains are measured from, with its AEP.
+        history: The time in seconds and the best AEP in MWh, for each generation.
+        seconds: The time spent searching.
+        finished: False if the search was stopped, and can be resumed.
+        versions: The versions of windlayout and its main dependencies.
+        command: The command line that made the run, if one did.
+        extended: Whether it was resumed beyond its settings, so that a repeat may differ.
+        free: With rows, the best layout that a shorter search found without them.
+
+    Example:
+        >>> import windlayout as wl
+        >>> run = wl.optimize(wl.load_problem(radius_m=500, turbines=3), evaluations=100)
+        >>> run.xy_m.shape, run.feasibility.feasible
+        ((3, 2), True)
+    """
 
     problem: Problem
     settings: SearchSettings
     xy_m: Floats
     energy: Energy
     fine_aep_mwh: float
-    """On 360 directions, or on the problem's own rose if that has as many."""
     reference: Reference
     history: History
     seconds: float
     finished: bool
     versions: dict[str, str]
     command: str | None = None
-    """The command line that made the run, if one did."""
     extended: bool = False
-    """Whether it was resumed beyond what its settings say: for longer, or by a changed search."""
     _checkpoint: dict[str, Any] = field(default_factory=dict)
     free: FreeLayout | None = None
     network: Network | None = None
-    """Routed when the search has finished."""
     routing_failure: str | None = None
 
     @property
     def gain(self) -> float:
-        """Over the reference layout, as a share of its AEP."""
+        """The AEP's gain over the reference layout, as a fraction."""
         return self.aep_mwh / self.reference.aep_mwh - 1
 
     @property
     def fine_gain(self) -> float:
+        """The same gain on 360 wind directions."""
         return self.fine_aep_mwh / self.reference.fine_aep_mwh - 1
 
     @property
@@ -103,7 +129,7 @@ class Run(Evaluation):
         if self.gain < 1e-3 or self.fine_gain > _SURVIVING_GAIN * self.gain:
             return None
         return (
-            f"Much of the gain over {self.reference.name} is an artefact of the "
+            f"Much of the gain over {self.reference.name} comes from having only "
             f"{counted(len(self.problem.rose.directions_deg), 'direction bin')}: "
             f"{self.gain:+.1%} becomes {self.fine_gain:+z.1%} on {FINE_DIRECTIONS}; "
             f"for a real farm use --directions {FINE_DIRECTIONS}."
@@ -121,7 +147,7 @@ class Run(Evaluation):
 
 
 def merit(run: Run) -> tuple[float, float]:
-    """Higher is better, by the run's own objective."""
+    """Rank a run by its own objective. Higher is better."""
     cost = run.cost if run.settings.objective == "cost" else None
     return -cost.lcoe_per_mwh if cost else -math.inf, run.aep_mwh
 

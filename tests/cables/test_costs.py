@@ -103,7 +103,7 @@ def test_a_project_replaces_figures_and_the_report_marks_the_rest(cli):
         ("--costs floating", "offshore, onshore"),
         ("--objective cost", "needs --costs"),
         ("--objective money", "energy, cost"),
-        ("--objective cost --costs onshore --method paper", "knows no cost"),
+        ("--objective cost --costs onshore --method paper", "cannot optimize cost"),
         ("--cables 3:440", "need a --substation"),
         ("--substation 0,0", "needs --cables"),
         ("--substation 0,0,5 --cables 3:1", "one pair X,Y"),

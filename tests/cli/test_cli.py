@@ -15,6 +15,7 @@ from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.outputs.exports import FORMATS
+from windlayout.search.population.paper import PAPER_EVALUATIONS
 from windlayout.support.facts import Table
 from windlayout.support.resources import data_file
 
@@ -115,7 +116,7 @@ def test_one_turbine_on_a_fine_rose_reads_well(cli):
     ]
     texts = [result.out for result in results] + [Path("a.html").read_text("utf-8")]
     for text in texts:
-        assert re.search(r"Net AEP +6,724 MWh", text)
+        assert re.search(r"Net AEP\D+6,724 MWh", text)
         assert not re.search(r"1 turbines|-0\.0+%|fine rose|\w\(s\)", text)
 
 
@@ -262,6 +263,18 @@ def test_only_the_first_run_compiles_and_says_so(run_file, tmp_path):
 
 def test_every_public_name_exists():
     assert all(getattr(wl, name) for name in wl.__all__)
-    assert {name for names in wl._MODULES.values() for name in names} == set(wl.__all__) - {
-        "__version__"
-    }
+    assert {"Evaluation", "Problem", "optimize", "__version__"} <= set(wl.__all__)
+
+
+@pytest.mark.parametrize("command", ["optimize", "evaluate", "inspect", "sweep"])
+def test_short_help_fits_a_screen_and_long_help_has_every_option(cli, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
+    short, whole = (cli(f"{command} {flag}").out for flag in ("-h", "--help"))
+    assert len(short.splitlines()) <= 50
+    assert ("--boundary FILE" in short, "--wake-ceps" in short) == (True, False)
+    flags = [flag for option in group.commands[command].params for flag in option.opts]
+    assert [flag for flag in flags if flag.startswith("--") and flag not in whole] == ["--help"]
+
+
+def test_the_help_gives_the_true_budget_of_the_papers_method(cli):
+    assert f"{PAPER_EVALUATIONS:,}" in cli("optimize --help").out

@@ -68,7 +68,11 @@ def test_strict_makes_a_warning_an_error_before_any_search(cli):
 
 def test_strict_keeps_a_run_whose_result_is_warned_of(cli):
     result = cli("optimize --case iea37-16 --evaluations 2000 --strict --out a.h5")
-    assert (result.status, "artefact" in result.err, wl.load_run("a.h5").finished) == (
+    assert (
+        result.status,
+        "comes from having only" in result.err,
+        wl.load_run("a.h5").finished,
+    ) == (
         2,
         True,
         True,

@@ -114,7 +114,7 @@ def test_too_many_turbines_are_refused(turbines, cause):
 
 @pytest.mark.parametrize("boundary", [L_SHAPE, wl.Circle(500)])
 def test_a_setback_that_leaves_nothing_is_refused(boundary):
-    with pytest.raises(wl.InputError, match="no ground is left"):
+    with pytest.raises(wl.InputError, match="no area is left"):
         wl.optimize(on(wl.Site(boundary, setback_m=900)))
 
 

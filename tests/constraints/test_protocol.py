@@ -111,7 +111,7 @@ def test_a_violation_is_explained_everywhere(cli, pdf_text):
 
 
 def test_it_is_named_when_the_turbines_do_not_fit():
-    with pytest.raises(wl.InputError, match="the radio link constraint binds"):
+    with pytest.raises(wl.InputError, match="the radio link constraint is the limit"):
         wl.optimize(replace(PROBLEM, turbine_count=75), evaluations=10)
 
 

@@ -50,7 +50,8 @@ def test_every_commented_key_of_the_example_works(cli):
 
 
 def test_each_declared_option_is_a_flag_and_a_keyword():
-    assert {parameter.name for parameter in group.commands["optimize"].params} == set(OPTIONS)
+    flags = {parameter.name for parameter in group.commands["optimize"].params}
+    assert flags == {*OPTIONS, "h", "help"}
     assert list(inspect.signature(wl.load_problem).parameters) == ["base", *PROBLEM]
     with pytest.raises(TypeError, match="unexpected keyword argument 'radius'"):
         wl.load_problem(radius=900)
@@ -58,7 +59,7 @@ def test_each_declared_option_is_a_flag_and_a_keyword():
 
 def test_help_is_in_groups(cli):
     headings = re.findall(r"^(\w[\w, ]+):$", cli("optimize --help").out, re.MULTILINE)
-    assert headings[:7] == ["Project", "Site", "Turbine", "Rules", "Wind", "Wakes", "Losses"]
+    assert headings[:7] == ["Project", "Site", "Turbine", "Constraints", "Wind", "Wakes", "Losses"]
     assert headings[7:] == ["Cables, depth and cost", "Search", "Output"]
 
 
@@ -123,7 +124,7 @@ def test_evaluate_and_sweep_take_a_project(cli):
         ("spacing = 300", "the nearest is 'min-spacing'"),
         ("[reefs]\nsize = 3", "the nearest is 'reef'"),
         ("[reef]\nsise = 3", "the nearest is 'size'"),
-        ("[reef]\nseed = 3", r"seed stands under \[reef\]"),
+        ("[reef]\nseed = 3", r"seed is under \[reef\]"),
         ("reef = 3", "must be a table"),
         ("hub-height = 90\nhub_height = 80", "twice"),
         ("seed = '3'", "seed must be a whole number, not '3'"),

@@ -101,7 +101,7 @@ def test_counts_without_calms_are_warned_of_and_settled_by_an_option():
         (sectors(["dir", "f", "A", "k"], np.radians(DEGREES)), "between 0° and 40°"),
         (sectors(["dir [deg]", "f", "A", "k"], range(1, 13)), "between 0° and 40°"),
         (sectors(["dir", "f", "speed", "turbulence"]), "each sector blows at one speed"),
-        (sectors(["dir", "f", "A 10m", "k"]), "hangs on a guessed shear"),
+        (sectors(["dir", "f", "A 10m", "k"]), "rests on a guessed shear"),
         (sectors(["dir", "f", "A", "k"]) + "90,9,5,2\n", "more than once"),
     ],
     ids=range(5),

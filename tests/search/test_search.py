@@ -113,7 +113,7 @@ def test_every_ensemble_places_turbines(reef):
 
 def test_a_coarse_rose_gets_a_warning_and_a_fine_one_does_not(case_run):
     assert case_run.fine_aep_mwh == pytest.approx(CASE.with_directions(360).aep(case_run.xy_m))
-    assert "artefact" in case_run.coarse_rose_warning
+    assert "comes from having only" in case_run.coarse_rose_warning
     assert wl.optimize(CASE.with_directions(360), evaluations=2000).coarse_rose_warning is None
 
 

@@ -135,9 +135,9 @@ def test_a_search_on_rows_ends_the_same_after_stops_and_on_one_core(monkeypatch)
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [
-        ({"spacing_ellipse": wl.Ellipse(700, 10)}, "the spacing binds"),
-        ({"rows": wl.Rows(2, lane_width_m=450)}, "the rows bind"),
-        ({"noise": HOUSES}, "the noise limits bind, most of all at dwelling"),
+        ({"spacing_ellipse": wl.Ellipse(700, 10)}, "the spacing is the limit"),
+        ({"rows": wl.Rows(2, lane_width_m=450)}, "the rows are the limit"),
+        ({"noise": HOUSES}, "noise is the limit, most of all at dwelling"),
     ],
 )
 def test_without_room_it_names_the_rule_and_a_count_that_can_be_had(rule, cause):

@@ -52,7 +52,7 @@ def test_a_run_of_a_changed_search_goes_on_from_its_layout_and_says_so(method, e
         del file["checkpoint/state"], file["checkpoint/reef"]
     notices = []
     resumed = wl.resume("a.h5", time_limit_s=extra_s, notify=notices.append)
-    assert "goes on from the stored layout" in notices[0]
+    assert "continues from the stored layout" in notices[0]
     assert (resumed.finished, resumed.extended, resumed.feasibility.feasible) == (True,) * 3
     assert resumed.aep_mwh >= first.aep_mwh
     rows = len(first.history.seconds)
@@ -134,7 +134,7 @@ def test_a_search_outlives_a_full_disk_and_is_saved_elsewhere(monkeypatch, tmp_p
     with pytest.raises(wl.InputError, match=r"No space left.*saved to") as failure:
         wl.optimize(wl.load_case("iea37-16"), evaluations=500, out="run.h5", notify=notices.append)
     assert wl.load_run(str(failure.value).split("saved to ")[1].removesuffix(" instead")).finished
-    assert "the search goes on" in notices[0]
+    assert "the search continues" in notices[0]
 
 
 def test_a_second_run_on_the_same_file_is_refused(run_file, case_run):

@@ -25,7 +25,7 @@ class Cabling:
     defaults: str | None = None
     """The preset that the prices are from, unless they were given."""
     is_asked_for: bool = True
-    """Not if it only came with a plant."""
+    """False if the cables only came with a windIO plant."""
 
     def __post_init__(self) -> None:
         count = len(freeze_points(self, "substations_m", "substations"))

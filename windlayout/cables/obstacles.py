@@ -1,4 +1,4 @@
-"""The ground that the router is given: first as it is, and then ever simpler."""
+"""The areas in which the router may lay cables: first as it is, and then ever simpler."""
 
 from collections.abc import Callable, Iterator
 

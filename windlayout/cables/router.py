@@ -22,7 +22,7 @@ from windlayout.support.errors import InputError
 
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
 _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
-"""For the genetic search."""
+"""These set the time of the genetic search."""
 _ATTEMPTS_TO_BETTER = 3
 _one_at_a_time = threading.Lock()
 

@@ -10,7 +10,7 @@ from windlayout.support.arrays import Floats
 
 _APART_M, _IN_LINE_M = 0.5, 1e-3
 _WIDTHS = (0.03, 0.1, 0.3)
-"""As shares of their length. The triangulation often fails on nodes that span a thin strip."""
+"""Widths to try, as shares of the length. The triangulation often fails on a thin strip."""
 
 
 class View(NamedTuple):

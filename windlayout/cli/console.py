@@ -86,7 +86,7 @@ def compiling_aloud() -> Iterator[None]:
     from windlayout.kernels.jit import announcing_compilation
 
     with announcing_compilation(
-        lambda: say("Compiling the kernels for this processor; later runs skip this.")
+        lambda: say("Compiling the numerical code for this processor; later runs skip this.")
     ):
         yield
 

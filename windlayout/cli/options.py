@@ -1,4 +1,4 @@
-"""From a command's options into the library."""
+"""Turning a command's options into a problem."""
 
 import shlex
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from windlayout.support.arrays import Floats
 
 Options = dict[str, Any]
-"""By keyword. What was given neither as a flag nor in a file is absent."""
+"""Option values by keyword. What was given neither as a flag nor in a file is absent."""
 
 
 class Layout(NamedTuple):
@@ -53,7 +53,7 @@ def build_problem(
     base: "Problem | None" = None,
     layout: "Layout | None" = None,
 ) -> tuple["Problem", "Floats | None"]:
-    """With the layout in the site's metres, if there is one."""
+    """The problem, and the layout in the site's metres if there is one."""
     from windlayout.inputs.assembly.loader import Loader, with_notices
     from windlayout.inputs.assembly.locating import points_on_site
 

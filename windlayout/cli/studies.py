@@ -68,7 +68,7 @@ def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> l
     finished = [run for run in runs if run and run.finished]
     if len(finished) < len(tasks):
         say(
-            f"Stopped with {len(finished)} of {counted(len(tasks), 'run')} finished. To go on, "
+            f"Stopped with {len(finished)} of {counted(len(tasks), 'run')} finished. To continue, "
             f"repeat the command with --out {folder} and without --force."
         )
         watch.exit_if_stopped()

@@ -1,1 +1,1 @@
-"""The rules that a layout must meet, one to a file, and the check that decides feasibility."""
+"""The constraints, their shared protocol, and the check that decides feasibility."""

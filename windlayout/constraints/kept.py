@@ -21,7 +21,22 @@ SAME_PLACE_M = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Kept(Constraint):
-    """Turbines that stay at `xy_m`. They are numbered from 1, unless they have `numbers`."""
+    """Turbines of your own farm that must not move. They count toward `turbine_count`.
+
+    Args:
+        xy_m: Their coordinates in metres, of shape (turbines, 2).
+        numbers: Their numbers in the layout. By default they are numbered from 1.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), kept=wl.Kept([[100, 200]]))
+        >>> wl.optimize(problem, evaluations=100).xy_m[0].tolist()
+        [100.0, 200.0]
+    """
 
     name = "keep"
     flag = "--keep"
@@ -77,7 +92,7 @@ class Kept(Constraint):
         return []
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
-        return [Fact("Kept turbines", f"{len(self.xy_m):,} of ours, which do not move")]
+        return [Fact("Kept turbines", f"{len(self.xy_m):,} of the turbines, which do not move")]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         return [MapShape("kept", Symbol.FIXED_TURBINE, shapely.MultiPoint(self.xy_m))]

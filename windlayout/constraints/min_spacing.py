@@ -67,7 +67,7 @@ class MinimumSpacing(Constraint):
 
 
 def _worst_shortfall_m(xy_m: Floats, others_m: Floats, spacing: Spacing, first: int) -> Floats:
-    """Of each point, among the others from its `first` nearest on."""
+    """Each point's worst shortfall, among the others from its `first` nearest on."""
     last = min(len(others_m), first + (_NEAREST if spacing.ellipse else 0))
     tree, ranks = KDTree(spacing.squeezed(others_m)), list(range(first, last + 1))
     nearest = tree.query(spacing.squeezed(xy_m), ranks)[1]

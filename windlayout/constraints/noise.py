@@ -35,10 +35,25 @@ UNHEARD_DB = 10
 
 @dataclass(frozen=True, eq=False)
 class Noise(Constraint):
-    """Dwellings at `xy_m`, each with a limit in dB(A): one for all, or infinity for none.
+    """Noise limits at dwellings, checked by ISO 9613-2 as a screening figure.
 
-    Our turbine's `sound_power_db` is a total in dB(A), or eight octave bands from 63 Hz.
-    `ground_factor` runs from 0 for hard ground to 1 for porous.
+    Args:
+        xy_m: The coordinates of the dwellings (receptors) in metres, of shape (dwellings, 2).
+        limits_db: The limit in dB(A): one for all dwellings, or one each. Infinity means no limit.
+        sound_power_db: The sound power level of one turbine in dB(A): a total, or eight octave
+            bands from 63 Hz.
+        ground_factor: From 0 for hard ground to 1 for porous ground.
+        names: What reports call the dwellings.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), noise=wl.Noise([[600, 0]], 40, 105))
+        >>> round(problem.check([[0, 0]]).noise_db[0], 1)
+        37.5
     """
 
     name = "noise"
@@ -164,7 +179,7 @@ class Noise(Constraint):
 
     def why_binding(self, check: Check | None) -> str:
         where = f", most of all at {self.label(int(check.detail.argmin()))}" if check else ""
-        return f"the noise limits bind{where}"
+        return f"noise is the limit{where}"
 
     def when_kept_break_it(self, farm: FarmContext) -> str:
         return f"so there the new ones together stay {UNHEARD_DB} dB below them"
@@ -202,12 +217,12 @@ class NoiseModel:
 
     @cached_property
     def standing_db(self) -> Floats:
-        """From the kept turbines and the neighbours."""
+        """The level at each dwelling from the kept turbines and the neighbours."""
         return self.levels_db(self.farm.kept_m)
 
     @cached_property
     def limits_db(self) -> Floats:
-        """As given, except where it is the kept turbines that break one."""
+        """The limits as given, but raised where the kept turbines already break one."""
         given_db, standing_db = self.noise.limits_db, self.standing_db
         is_ours = (standing_db > given_db) & (self.levels_db(self.farm.kept_m[:0]) < given_db)
         return np.where(is_ours, standing_db + decibels(1 + intensity(-UNHEARD_DB)), given_db)

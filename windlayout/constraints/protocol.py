@@ -121,7 +121,7 @@ class Constraint(ABC):
 
     def why_binding(self, check: Check | None) -> str:
         """Say that this is why the turbines do not fit. `check` is of the fullest layout found."""
-        return f"the {self.name} constraint binds"
+        return f"the {self.name} constraint is the limit"
 
     def when_kept_break_it(self, farm: FarmContext) -> str:
         """Say what follows if the kept turbines already break the constraint."""

@@ -26,7 +26,21 @@ _MANY_PARTS = 1000
 
 @dataclass(frozen=True)
 class Circle:
-    """An exact circular boundary."""
+    """A circular site boundary, which is checked as an exact circle.
+
+    Args:
+        radius_m: The radius in metres.
+        x_m: The easting of the centre, in metres.
+        y_m: The northing of the centre, in metres.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> round(wl.Site(wl.Circle(1300)).area_km2, 2)
+        5.31
+    """
 
     radius_m: float
     x_m: float = 0.0
@@ -57,7 +71,24 @@ class Origin(StrEnum):
 
 @dataclass(frozen=True)
 class Exclusion:
-    """Points, lines or areas that turbines keep `buffer_m` away from."""
+    """An exclusion zone: points, lines or polygons that turbines must keep away from.
+
+    Args:
+        geometry: A shapely geometry, in the site's metres.
+        buffer_m: The distance to keep from it, in metres. Points and lines need more than zero.
+        name: What messages and reports call it.
+        origin: Leave this out. It marks the zones that windlayout derives from other inputs.
+
+    Raises:
+        InputError: If the geometry is empty or invalid, or if it needs a buffer.
+
+    Example:
+        >>> import windlayout as wl
+        >>> import shapely
+        >>> wreck = wl.Exclusion(shapely.Point(400, 0), buffer_m=200, name="wreck")
+        >>> round(wl.Site(wl.Circle(1300), [wreck]).usable_area_km2, 2)
+        5.18
+    """
 
     geometry: BaseGeometry
     buffer_m: float = 0.0
@@ -83,10 +114,24 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Site:
-    """The ground for a farm, in metres with x east and y north.
+    """The area in which turbines may stand, in metres with x east and y north.
 
-    `crs` names the projected system of those metres, and `source_crs` the system that the
-    user's own files are in, where that differs. Both are texts that pyproj accepts.
+    Args:
+        boundary: A `Circle`, or a shapely Polygon or MultiPolygon, which may have holes.
+        exclusions: The exclusion zones.
+        setback_m: The minimum distance from a turbine to the boundary, in metres.
+        crs: The projected coordinate reference system of these metres, such as "EPSG:32631".
+        source_crs: The system in which to export coordinates, if that is not `crs`.
+
+    Raises:
+        InputError: If the boundary is not a valid shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> import shapely
+        >>> site = wl.Site(shapely.box(0, 0, 3000, 2000), setback_m=100)
+        >>> site.area_km2, round(site.usable_area_km2, 2)
+        (6.0, 5.04)
     """
 
     boundary: Circle | BaseGeometry
@@ -179,7 +224,9 @@ def with_derived_zones(site: Site, zones: Iterable[Exclusion], *origins: Origin)
 
 def require_area(ground: BaseGeometry) -> BaseGeometry:
     if ground.area == 0:
-        raise InputError("no ground is left inside the boundary after setback and exclusions")
+        raise InputError(
+            "no area is left inside the boundary after the setback and exclusion zones"
+        )
     return ground
 
 

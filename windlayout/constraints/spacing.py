@@ -17,7 +17,22 @@ _CORNERS = 128
 
 @dataclass(frozen=True)
 class Ellipse:
-    """Makes the minimum spacing longer along one direction, clockwise from the map's north."""
+    """An elliptical minimum spacing. Its short half-axis is the problem's `min_spacing_m`.
+
+    Args:
+        long_m: The long half-axis, in metres.
+        direction_deg: The bearing of the long axis, in degrees clockwise from north.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), spacing_ellipse=wl.Ellipse(650, 90))
+        >>> problem.check([[0, 0], [500, 0]]).spacing_margin_m
+        -150.0
+    """
 
     long_m: float
     direction_deg: float
@@ -43,7 +58,7 @@ class Spacing(NamedTuple):
         return " × ".join(f"{m:g} m" for m in dict.fromkeys([self.longest_m, self.least_m]))
 
     def squeezed(self, xy_m: Floats) -> Floats:
-        """On a map that is shortened along the axis, so that the ellipse becomes a circle."""
+        """The points on a map that is shortened along the axis, where the ellipse is round."""
         if self.ellipse is None:
             return xy_m
         along_m = (xy_m @ self.axis)[..., None] * self.axis
@@ -58,7 +73,7 @@ class Spacing(NamedTuple):
         return np.asarray(self.least_m * stretch - apart_m)
 
     def zone(self, centres_m: Floats) -> Exclusion:
-        """The ground that turbines at these points take from others."""
+        """The area that turbines at these points forbid to others."""
         if self.ellipse is None:
             return Exclusion(shapely.MultiPoint(centres_m), self.least_m)
         angles, (east, north) = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False), self.axis
@@ -69,7 +84,7 @@ class Spacing(NamedTuple):
 
 
 def clear_of(site: Site, others_m: Floats, spacing: Spacing) -> Site:
-    """The same rule as ground to keep out of, which is how the search obeys it."""
+    """The site, with an exclusion zone for the spacing around each of these turbines."""
     near = site.boundary_margins_m(others_m) > -2 * spacing.longest_m - site.setback_m
     if not near.any():
         return site

@@ -21,7 +21,26 @@ DEFAULT_SHEAR = 0.14
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """Other people's turbines of one type, as an array (turbines, 2) in the site's metres."""
+    """The turbines of another farm, all of one type. They cast wakes, and count for spacing.
+
+    Args:
+        xy_m: Their coordinates in the site's metres, of shape (turbines, 2).
+        turbine: Their type.
+        name: What reports call them.
+        sound_power_db: The sound power level of one in dB(A): a total, or eight octave bands.
+            Without it, noise levels leave them out.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = wl.load_case("iea37-16")
+        >>> beside = replace(problem, neighbours=[wl.Neighbours([[-1500, 0]], problem.turbine)])
+        >>> beside.aep([[0, 0]]) < problem.aep([[0, 0]])
+        True
+    """
 
     xy_m: Floats
     turbine: Turbine
@@ -72,5 +91,5 @@ class Conditions:
         return np.vstack([xy_m, self.neighbours_m]), self.types_of(xy_m) + theirs
 
     def speed_factor(self, turbine: Turbine) -> float:
-        """From the wind at our hub height to that at this turbine's."""
+        """The factor from the wind at our hub height to that at this turbine's."""
         return float((turbine.hub_height_m / self.turbine.hub_height_m) ** self.shear)

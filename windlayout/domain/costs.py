@@ -33,7 +33,7 @@ class Costs:
     foundation_curve: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """Rows of a depth and the cost of one foundation. Its end slopes go on beyond it."""
     assumed_depth_m: float = 0.0
-    """Where there is no sea bed."""
+    """The water depth to use where there is no bathymetry."""
     road_per_m: float = 0.0
     operations_per_kw_year: float = 0.0
     currency: str = "$"
@@ -63,7 +63,7 @@ class Costs:
 @dataclass(frozen=True)
 class CostOfEnergy:
     capital: dict[str, float]
-    """By part."""
+    """The capital expenditure (CAPEX), by part."""
     fixed_charge_rate: float
     operations_per_year: float
     net_yield_mwh: float

@@ -136,7 +136,7 @@ def gross_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
 
 
 def energy_at_stake(turbine: Turbine, rose: WindRose) -> Floats:
-    """By speed, in proportion to what a wake of a tenth would cost."""
+    """A weight for each wind speed, in proportion to what a 10% wake deficit would cost."""
     power = turbine.power_curve
     lost_w = power(rose.speeds_ms) - power(0.9 * rose.speeds_ms)
     return np.asarray(rose.frequency.sum(axis=0) * lost_w)

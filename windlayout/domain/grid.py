@@ -59,7 +59,7 @@ class WindGrid(Field):
         return np.asarray(np.log(edges_ms / self.top_scale_ms[:, None]))
 
     def flow(self, climate: Floats) -> tuple[Floats, Floats]:
-        """Of climates as `at` gives them: the factor on `speeds_ms` by [point, sector], and the
+        """For climates from `at`, the factor on `speeds_ms` by [point, sector], and the
         share of the year by [point, sector, speed]."""
         exceeded = np.exp(-np.exp(climate[:, SHAPE, :, None] * self.log_edges))
         shares = -np.diff(exceeded) * climate[:, FREQUENCY, :, None]
@@ -94,6 +94,6 @@ class WindGrid(Field):
 
 
 def mean_speed_ms(climate: Floats) -> Floats:
-    """Of climates whose last two axes are quantity and sector."""
+    """The mean speed of climates whose last two axes are quantity and sector."""
     frequency, scale_ms, shape = np.moveaxis(climate, -2, 0)
     return np.asarray((frequency * scale_ms * gamma(1 + 1 / shape)).sum(-1) / frequency.sum(-1))

@@ -11,7 +11,7 @@ RECEIVER_HEIGHT_M = 4.0
 GENERIC_SPECTRUM_DB = (86, 93, 97, 99, 99, 97, 91, 80)
 """A-weighted, of a made-up turbine. It gives the shape where only a total is known."""
 _ABSORPTION_DB_M = np.array([0.1213, 0.4063, 1.038, 1.9242, 3.6576, 9.7015, 33.0582, 118.38]) / 1e3
-"""Of air at 10 °C and 70% humidity, by ISO 9613-1."""
+"""The absorption of air at 10 °C and 70% humidity, by ISO 9613-1."""
 _PAIRS_AT_ONCE = 100_000
 _SILENCE = 1e-30
 
@@ -58,7 +58,7 @@ def _end_region_db(distance_m: Floats, height_m: float, ground_factor: float) ->
 def received_intensity(
     distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
 ) -> Floats:
-    """The intensity of one turbine at these distances along the ground."""
+    """The intensity of one turbine at these horizontal distances."""
     path_m = np.maximum(np.hypot(distance_m, hub_m - RECEIVER_HEIGHT_M), 1.0)[..., None]
     middle = np.maximum(0, 1 - 30 * (hub_m + RECEIVER_HEIGHT_M) / np.maximum(distance_m, 1.0))
     hardness = np.array([1.0] + [1 - ground_factor] * (len(BANDS_HZ) - 1))

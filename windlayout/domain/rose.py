@@ -14,10 +14,24 @@ FINE_DIRECTIONS = 360
 
 @dataclass(frozen=True, eq=False)
 class WindRose:
-    """Share of the year at hub height, as `frequency[direction, speed]`.
+    """The wind climate at hub height, as a frequency table by direction and speed.
 
-    Directions are where the wind comes from, clockwise from north, rising within [0, 360).
-    Frequencies are used as given; they may sum to less than one.
+    Args:
+        name: What reports call it.
+        directions_deg: Where the wind comes from, in degrees clockwise from north. They must rise,
+            from 0 up to but not including 360.
+        speeds_ms: The wind speeds in m/s.
+        frequency: The share of the year in each bin, of shape (directions, speeds). The shares are
+            used as given, and may sum to less than one.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> rose = wl.WindRose("mast", [90, 270], [6, 10], [[0.25, 0.125], [0.25, 0.375]])
+        >>> rose.mean_speed_ms, len(rose.resampled(360).directions_deg)
+        (8.0, 360)
     """
 
     name: str = field(metadata=LABEL)
@@ -80,7 +94,7 @@ class WindRose:
         return self._spread(centres_deg, (np.arange(directions + 1) - 0.5) * 360 / directions)
 
     def onto(self, other: "WindRose") -> "WindRose":
-        """Likewise onto the directions of a rose that goes all round."""
+        """Spread each sector evenly onto the directions of a rose that goes all round."""
         starts_deg, ends_deg = other.sector_edges_deg()
         return self._spread(other.directions_deg, np.append(starts_deg, ends_deg[-1]))
 

@@ -16,7 +16,25 @@ AIR_RANGE_KG_M3 = (0.5, 1.7)
 
 @dataclass(frozen=True)
 class CubicPowerCurve:
-    """Equation 7 of Pérez-Aracil et al., each interval closed at its lower end."""
+    """A power curve that rises with the cube of the speed from cut-in to rated.
+
+    It is equation 7 of Pérez-Aracil et al. Calling it with speeds in m/s gives the power in W.
+
+    Args:
+        rated_power_w: The rated power in W.
+        cut_in_ms: The cut-in speed in m/s.
+        rated_ms: The rated speed in m/s.
+        cut_out_ms: The cut-out speed in m/s. At this speed the power is already zero.
+
+    Raises:
+        InputError: If the speeds do not rise in that order.
+
+    Example:
+        >>> import windlayout as wl
+        >>> import numpy as np
+        >>> wl.CubicPowerCurve(3e6, 4, 12, 25)(np.array([8, 15, 25])).tolist()
+        [375000.0, 3000000.0, 0.0]
+    """
 
     rated_power_w: float
     cut_in_ms: float
@@ -37,7 +55,22 @@ class CubicPowerCurve:
 
 @dataclass(frozen=True, eq=False)
 class TabulatedCurve:
-    """Power in W, or Ct, against wind speed: linear between rows and zero outside them."""
+    """A power or thrust curve from a table: linear between rows, and zero outside them.
+
+    Calling it with speeds in m/s gives its values there.
+
+    Args:
+        speeds_ms: Rising wind speeds in m/s.
+        values: The power in W, or the thrust coefficient Ct, at each speed.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> wl.TabulatedCurve([3, 11, 25], [0, 4e6, 4e6])([7, 26]).tolist()
+        [2000000.0, 0.0]
+    """
 
     speeds_ms: Floats
     values: Floats
@@ -66,7 +99,24 @@ class TabulatedCurve:
 
 @dataclass(frozen=True, eq=False)
 class Turbine:
-    """One turbine type. Without a Ct curve its thrust coefficient is 8/9 at every speed."""
+    """A turbine type.
+
+    Args:
+        name: What reports call it.
+        rotor_diameter_m: The rotor diameter in metres.
+        hub_height_m: The hub height in metres.
+        power_curve: The power in W by wind speed.
+        ct_curve: The thrust coefficient by wind speed. Without it, Ct is 8/9 at every speed.
+        air_density_kg_m3: The air density that the curves are for, in kg/m³.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> wl.Turbine("My 3 MW", 120, 100, wl.CubicPowerCurve(3e6, 4, 11, 25)).rated_power_w
+        3000000.0
+    """
 
     name: str = field(metadata=LABEL)
     rotor_diameter_m: float
@@ -74,7 +124,6 @@ class Turbine:
     power_curve: CubicPowerCurve | TabulatedCurve
     ct_curve: TabulatedCurve | None = None
     air_density_kg_m3: float = STANDARD_AIR_KG_M3
-    """Of the air that its curves are for."""
 
     def __post_init__(self) -> None:
         require_number("the rotor diameter in m", self.rotor_diameter_m, 0.1, 1000)
@@ -97,7 +146,16 @@ class Turbine:
         return self.ct_curve(speed_ms)
 
     def in_air(self, density_kg_m3: float) -> "Turbine":
-        """As in IEC 61400-12-1, curves are read at u (density / their own)^(1/3). Cut-out stays."""
+        """Correct the curves to another air density, by the rule of IEC 61400-12-1.
+
+        They are read at u (density / their own density)^(1/3). The cut-out speed stays.
+
+        Args:
+            density_kg_m3: The air density at the site, in kg/m³.
+
+        Returns:
+            The turbine with the corrected curves.
+        """
         stretch = (self.air_density_kg_m3 / _require_density(density_kg_m3)) ** (1 / 3)
         power, ct = self.power_curve, self.ct_curve
         if stretch == 1:

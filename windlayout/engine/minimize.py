@@ -27,20 +27,33 @@ def minimize(
     callback: Callable[[OptimizeResult], bool | None] | None = None,
     **settings: Any,
 ) -> OptimizeResult:
-    """Minimize `fun(x, *args)` within `bounds`, one (low, high) pair per variable.
+    """Minimize any function with DPCRO-SL, in the manner of `scipy.optimize`.
 
-    `evaluations` is the exact budget, 10,000 per variable by default. With `vectorized`, `fun`
-    takes an array (variables, candidates), as in scipy's `differential_evolution`, and returns
-    one value per candidate. NaN counts as the worst value. `callback` gets the result so far
-    after each generation, and stops the run by returning True or raising StopIteration. Further
-    keywords are fields of `ReefSettings`, such as `variant`, `substrates` and `metric`.
+    Args:
+        fun: The function, called as `fun(x, *args)`. NaN counts as the worst value.
+        bounds: One (low, high) pair per variable, or a scipy `Bounds`.
+        args: Further arguments for `fun`.
+        evaluations: The exact budget of evaluations. The default is 10,000 per variable.
+        seed: The random seed, or a generator.
+        x0: A point to include in the first population.
+        vectorized: Whether `fun` takes an array of shape (variables, candidates), and returns one
+            value per candidate.
+        callback: Gets the result so far after each generation. It stops the run by returning True
+            or by raising StopIteration.
+        settings: Any reef setting of docs/search.md, such as `variant` or `substrates`.
 
-    Beside scipy's usual fields the result has `substrates`, their names, and per generation
-    `history_nfev`, `history_fun` and `history_probabilities`.
+    Returns:
+        A scipy `OptimizeResult`. It also has `substrates`, and for each generation `history_nfev`,
+        `history_fun` and `history_probabilities`.
 
-    >>> result = minimize(lambda x: (x**2).sum(), [(-5, 5)] * 3, evaluations=10_000, seed=1)
-    >>> result.fun < 1e-9, result.nfev
-    (True, 10000)
+    Raises:
+        InputError: If the bounds or a setting are invalid.
+
+    Example:
+        >>> import windlayout as wl
+        >>> result = wl.minimize(lambda x: x @ x, [(-5, 5)] * 3, evaluations=10_000, seed=1)
+        >>> result.fun < 1e-9, result.nfev
+        (True, 10000)
     """
     for name in settings:
         require_choice("setting", name, (field.name for field in fields(ReefSettings)))

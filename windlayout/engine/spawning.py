@@ -11,19 +11,31 @@ from windlayout.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Spawning:
-    """One substrate's share of a generation. Every method returns one row per parent.
+    """What a search operator (a substrate) is given, to make one new candidate for each parent.
 
-    >>> def midpoint(spawning):
-    ...     return (spawning.parents + spawning.mates(1)[0]) / 2
+    The optimizer builds it. Every method returns one row per parent.
+
+    Args:
+        parents: The candidates (corals) to vary, of shape (parents, variables).
+        parent_ranks: Their rows in `corals`.
+        corals: The whole population, best first.
+        progress: From 0 at the start of the run to 1 at its end.
+        rng: The random generator to draw from, so that a seed repeats.
+        space: The bounds of the variables.
+        settings: The operators' settings, such as `de_scale`.
+
+    Example:
+        >>> import windlayout as wl
+        >>> def midpoint(spawning):
+        ...     return (spawning.parents + spawning.mates(1)[0]) / 2
+        >>> wl.minimize(sum, [(0, 1)], substrates=[midpoint], evaluations=500, seed=1).nfev
+        500
     """
 
     parents: Floats
     parent_ranks: Ints
-    """The parents' rows in `corals`."""
     corals: Floats
-    """The whole reef, best first."""
     progress: float
-    """From 0 at the start of the run to 1 at its end."""
     rng: np.random.Generator
     space: Box
     settings: OperatorSettings

@@ -93,7 +93,7 @@ def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
 
 @helper
 def among(chosen: int, first: int, own: int, below: int) -> int:
-    """Of the bits for the turbines from `first` on, those before `below`, and not that of `own`."""
+    """Keep the bits of the turbines from `first` up to `below`, except that of `own`."""
     if below - first < LANES:
         chosen &= (1 << (below - first)) - 1
     if np.uint64(own - first) < np.uint64(LANES):

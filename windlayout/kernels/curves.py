@@ -55,7 +55,7 @@ def _cut_at(curve: Curve, starts_ms: Floats) -> Floats:
 
 
 def pieces(types: Sequence[tuple[Curve, Curve]]) -> Pieces:
-    """Of each type's power and Ct. One search then serves both."""
+    """Cut each type's power and Ct curves into the same pieces. One search then serves both."""
     starts = [
         np.unique(np.concatenate([[_LEAST_MS], *(_knots_and_rows(c)[0] for c in both)]))
         for both in types

@@ -1,4 +1,4 @@
-"""A layout seated on each of many grids, and its scores."""
+"""A layout snapped to each of many grids, and its scores."""
 
 import math
 
@@ -58,9 +58,9 @@ def score_grids(
     layouts_m: Floats,
     loss_mwh: Floats,
 ) -> None:
-    """Fill `layouts_m` and `loss_mwh`, with infinity where the template finds no seats.
+    """Fill `layouts_m` and `loss_mwh`, with infinity where the template does not fit.
 
-    A grid has four rows: a corner, its two steps, and how many of each cover the ground.
+    A grid has four rows: a corner, its two steps, and how many of each cover the region.
     """
     for grid in range(len(grids)):
         count, xy_m = _places(region, grids[grid], reach_m, places_m), layouts_m[grid]

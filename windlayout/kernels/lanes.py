@@ -39,7 +39,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def load_like(_: Any, array: Any, index: Any, wide: Any) -> Any:
-    """Likewise, as many as `wide` has lanes."""
+    """Load as many values as `wide` has lanes."""
     return VectorType(array.dtype, wide.lanes)(array, index, wide), _emit_load
 
 

@@ -128,7 +128,9 @@ def _terms_start(farm: Farm, turbine: int) -> int:
 def _find_terms(
     shape: GaussianShape, farm: Farm, turbine: int, count: int, is_narrow: bool
 ) -> None:
-    """Of the wakes between a turbine and `count` earlier ones. Short loops without branches overlap
+    """The terms of the wakes between a turbine and `count` earlier ones.
+
+    Short loops without branches overlap
     in the processor better than one long chain of latencies."""
     rows, own_m = farm.rows, _twice(farm.rows, _ALONG, turbine)
     terms, close = farm.terms[_terms_start(farm, turbine) :], 0

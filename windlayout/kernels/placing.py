@@ -10,12 +10,12 @@ from windlayout.support.arrays import Floats, Ints
 _FULL = 1 + 1e-9
 """Loads are summed in another order here than in the annealing."""
 _NEARLY_FULL = 0.99
-"""A load above this is in the way, so that hushing aims below the limit and not at it."""
+"""A load above this is in the way, so that the repair aims below the limit and not at it."""
 
 
 @helper
 def _overloaded_receptor(loads: Floats, state: Ints) -> int:
-    """Or -1."""
+    """A random receptor that is over its limit, or -1."""
     chosen, count = -1, 0
     for receptor in range(len(loads)):
         if loads[receptor] > _FULL:
@@ -27,7 +27,7 @@ def _overloaded_receptor(loads: Floats, state: Ints) -> int:
 
 @helper
 def _pick_source(region: CompiledRegion, xy_m: Floats, receptor: int, share: float) -> int:
-    """The turbine at which the sum of the loads on a dwelling passes `share`."""
+    """The turbine at which the sum of the loads on a receptor passes `share`."""
     for turbine in range(len(xy_m)):
         share -= load_at(region.receptor_table, receptor, xy_m[turbine, 0], xy_m[turbine, 1])
         if share < 0.0:
@@ -39,7 +39,7 @@ def _pick_source(region: CompiledRegion, xy_m: Floats, receptor: int, share: flo
 def repair_loads(
     region: CompiledRegion, xy_m: Floats, loads: Floats, moves: int, state: Ints
 ) -> bool:
-    """Move a spaced layout's turbines until no dwelling is too loud; say whether that succeeded.
+    """Move a spaced layout's turbines until no receptor is overloaded; say whether that succeeded.
 
     The first moves are about as short as will do. Later ones may jump, and take any turbine.
     """
@@ -88,7 +88,7 @@ def repair_loads(
 
 @kernel
 def first_fit(region: CompiledRegion, places_m: Floats, xy_m: Floats, loads: Floats) -> int:
-    """Fill `xy_m` with each place in turn that the rules still allow; return how many."""
+    """Fill `xy_m` with each place in turn that the constraints still allow; return how many."""
     count = 0
     reset_loads(region.receptor_table, loads, xy_m[:0])
     for place in range(len(places_m)):
@@ -109,7 +109,7 @@ def first_fit(region: CompiledRegion, places_m: Floats, xy_m: Floats, loads: Flo
 def nearest_free(
     region: CompiledRegion, places_m: Floats, placed_m: Floats, x_m: float, y_m: float
 ) -> int:
-    """The place nearest to (x, y) that is clear of those seated, or -1."""
+    """The place nearest to (x, y) that is clear of those placed, or -1."""
     nearest, least_m2 = -1, math.inf
     for place in range(len(places_m)):
         at_x, at_y = places_m[place, 0], places_m[place, 1]

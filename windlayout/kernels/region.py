@@ -1,4 +1,4 @@
-"""The ground that turbines may stand on, compiled: projection, spacing and repair."""
+"""The feasible region, compiled: projection, spacing and repair."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class CompiledRegion(NamedTuple):
 
     radius_m: float
     edges_m: Floats
-    """Rows of x, y, dx, dy, 1 / length^2, with the allowed ground on the left.
+    """Rows of x, y, dx, dy, 1 / length^2, with the allowed region on the left.
 
     Those of polygons also have the end's own y. A rounded y + dy could differ from the next edge's
     start, and a ray level with that corner would then be miscounted.
@@ -28,12 +28,12 @@ class CompiledRegion(NamedTuple):
     links: Ints
     """Per box: the next box outside its subtree, and a leaf's first and past-last edge."""
     cells: Ints
-    """A raster over the ground: per cell, the first one eastward that no edge comes near, as twice
+    """A raster over the region: per cell, the first one eastward that no edge comes near, as twice
     its column, plus one if it is inside. The last column is always such a cell, and outside."""
     raster_m: tuple[float, float, float]
     """Its south-west corner, and the side of a cell."""
     anchors_m: Floats
-    """Points spread over the ground and along its edge, where jumps land."""
+    """Points spread over the region and along its edge, where jumps land."""
     spacing_m: float
     stretch: float
     """The spacing's long half-axis over its short one."""

@@ -185,7 +185,7 @@ def largest(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def split_exponent(_: Any, vector: Any) -> Any:
-    """Of positive float64: m between sqrt(1/2) and sqrt(2), and the whole e in m 2^e."""
+    """Split a positive float64 into m between sqrt(1/2) and sqrt(2), and the whole e in m 2^e."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def constant(number: int) -> Any:

@@ -54,7 +54,7 @@ class FlowCases(NamedTuple):
     sector: Ints
     row: Ints
     share: Floats
-    """Of that row."""
+    """The case's share of that row."""
     speeds_ms: Floats
     """The last is repeated to fill a vector."""
 

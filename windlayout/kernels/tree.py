@@ -77,7 +77,7 @@ def _span(cable_estimate: CableEstimate, tree: Floats, count: int, end: int) -> 
 
 @helper
 def tree_mwh(cable_estimate: CableEstimate, farm: Farm) -> float:
-    """Of the whole farm."""
+    """The cost of the whole farm's spanning tree, in MWh."""
     if cable_estimate.mwh_per_m == 0.0:
         return 0.0
     for at in range(farm.turbines):

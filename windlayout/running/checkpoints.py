@@ -34,7 +34,7 @@ class RunFile(ExitStack):
             self._save(run)
         except InputError as error:
             if not self._failing:
-                self._notify(f"{error}; the search goes on, and will try again")
+                self._notify(f"{error}; the search continues, and will try again")
             self._failing = True
 
     def save_final(self, run: Run) -> None:

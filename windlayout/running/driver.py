@@ -40,19 +40,43 @@ def optimize(
     notify: Notify = ignore_notice,
     stop: threading.Event | None = None,
 ) -> Run:
-    """Place the problem's turbines for the most energy, or by `objective` the lowest "cost" of it.
+    """Find the layout with the most annual energy, or with the lowest cost of energy.
 
-    The budget is `effort` ("quick", "normal" or "thorough") or `evaluations`; with either, a seed
-    gives the same layout for any number of `workers`. `time_limit_s` alone is the budget, and
-    beside one of them a cap. The result is never worse than a feasible `initial` layout. `reef`
-    sets fields of `ReefSettings`. With `out`, the run is saved there every few seconds and at the
-    end. Setting `stop` from another thread returns the best layout so far, as an unfinished run.
-    If cables are asked for and no network is found, the run says why in `routing_failure`.
+    Without a time limit, the same seed gives the same layout for any number of workers.
 
-    >>> import windlayout
-    >>> run = windlayout.optimize(windlayout.load_case("iea37-16"), effort="quick")
-    >>> run.aep_mwh > 419_935.79, run.feasibility.feasible
-    (True, True)
+    Args:
+        problem: What to optimize.
+        seed: The random seed.
+        effort: The search budget: "quick", "normal" (the default) or "thorough".
+        time_limit_s: The seconds to search for. With `effort` or `evaluations` it is only an upper
+            limit.
+        evaluations: The budget as a number of AEP evaluations, in place of `effort`.
+        method: "default", or "paper" for the algorithm as it was published.
+        objective: "energy" for the highest AEP, or "cost" for the lowest LCOE.
+        initial: A layout to start from, in metres, of shape (turbines, 2). If it is feasible, the
+            result is never worse.
+        reef: Settings of the population search, by the names in docs/search.md.
+        workers: The number of processor cores to use. By default it is all of them.
+        out: A run file, which is saved every few seconds and at the end.
+        force: Whether to replace an existing file.
+        progress: Is called about ten times a second, with an object that has `fraction`, `aep_mwh`,
+            `seconds` and `activity`.
+        notify: Gets each note or warning, as one line of text.
+        stop: Set this event from another thread to get the best layout so far, as an unfinished
+            run.
+
+    Returns:
+        A `Run`, whose layout is always feasible. If no cable network was found, its
+        `routing_failure` says why.
+
+    Raises:
+        InputError: If the turbines do not fit the site, or if a setting is invalid.
+
+    Example:
+        >>> import windlayout as wl
+        >>> run = wl.optimize(wl.load_case("iea37-16"), effort="quick")
+        >>> run.aep_mwh > 419_935.79, run.feasibility.feasible
+        (True, True)
     """
     settings = SearchSettings(
         method, seed, effort, evaluations, time_limit_s, reef or {}, objective
@@ -104,10 +128,31 @@ def resume(
     notify: Notify = ignore_notice,
     stop: threading.Event | None = None,
 ) -> Run:
-    """Go on with the run in a file, and keep saving to it.
+    """Continue the run in a file, and keep saving to that file.
 
-    Without `time_limit_s` an unfinished run ends as if it had never stopped, and a finished one
-    is returned as it is. With it, either kind searches for that much longer.
+    Args:
+        path: The run file.
+        time_limit_s: The seconds to search further, even if the run is finished. Without it, an
+            unfinished run ends as if it had never stopped, and a finished one is returned as it is.
+        workers: The number of processor cores to use. By default it is all of them.
+        progress: Is called about ten times a second, with an object that has `fraction`, `aep_mwh`,
+            `seconds` and `activity`.
+        notify: Gets each note or warning, as one line of text.
+        stop: Set this event from another thread to get the best layout so far, as an unfinished
+            run.
+
+    Returns:
+        The `Run`.
+
+    Raises:
+        InputError: If the file is damaged, or in use by another run.
+
+    Example:
+        >>> import windlayout as wl
+        >>> run = wl.optimize(wl.load_problem(radius_m=500, turbines=3), evaluations=100)
+        >>> run.save("run.h5")
+        >>> wl.resume("run.h5", time_limit_s=0.1).aep_mwh >= run.aep_mwh
+        True
     """
     if time_limit_s is not None:
         require_positive("the time limit", time_limit_s, 1e9)

@@ -37,7 +37,7 @@ from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.records import Tree
 
 SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
-"""By method. `benchmarks/ablation.py` puts its own in."""
+"""The search for each method. `benchmarks/ablation.py` puts its own in."""
 CHECKPOINT_S = 5.0
 _PROGRESS_S = 0.1
 
@@ -61,7 +61,7 @@ class Hooks:
 
 
 class _Stopped(Exception):  # noqa: N818 - not an error
-    """Unwinds the search from a pulse, where its state is whole."""
+    """Unwinds the search from the checkpoint callback, where its state is whole."""
 
 
 def _search(
@@ -77,7 +77,7 @@ def _search(
 
 
 def require_objective_inputs(problem: Problem, settings: SearchSettings) -> None:
-    """Before any search."""
+    """Fail before the search if the costs or the cable router are missing."""
     if settings.objective == "cost" and problem.costs is None:
         raise InputError("--objective cost needs --costs offshore or onshore")
     if problem.cabling:
@@ -153,8 +153,8 @@ class Session(ExitStack):
 
     def _go_on_from_layout(self, run: Run) -> None:
         self._hooks.notify(
-            "the search has changed since this run was saved, so it goes on from the stored "
-            "layout, and may end on another than it would have"
+            "the search has changed since this run was saved, so it continues from the stored "
+            "layout, and its result may differ"
         )
         self.search.begin(self._feasible_start_m(run.xy_m), is_users=True)
         past = run.history
@@ -208,7 +208,7 @@ class Session(ExitStack):
             self._file.save_checkpoint(self._snapshot())
 
     def _numbered(self, xy_m: Floats) -> Floats:
-        """On the site: like the nearest turbines of the user's layout, or as one reads the map."""
+        """Number the turbines like the nearest of the user's layout, or from the north-west."""
         region = self.search.region
         if self._reference.is_initial:
             return region.on_site(matched(region.off_site(self._reference.xy_m), xy_m))

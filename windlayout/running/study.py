@@ -135,15 +135,30 @@ def study(
     scheduler: str | None = None,
     **search: Any,
 ) -> list[Run]:
-    """Run every seed on every problem, locally or on the Dask cluster at `scheduler`.
+    """Run every seed on every problem, on this machine or on a Dask cluster.
 
-    `search` takes `optimize`'s method, objective, effort, evaluations, time_limit_s and reef.
-    With `directory`, each run is saved there under its turbine count and seed.
+    Args:
+        problems: One problem or several.
+        seeds: The random seeds.
+        directory: A folder in which to save each run, under its turbine count and seed. Runs that
+            are already there are kept or resumed.
+        force: Whether to replace those runs instead.
+        workers: The number of processor cores to use. By default it is all of them.
+        scheduler: The address of a Dask scheduler.
+        search: `method`, `objective`, `effort`, `evaluations`, `time_limit_s` or `reef`, as for
+            `optimize`.
 
-    >>> import windlayout
-    >>> problem = windlayout.load_problem(radius_m=500, turbines=5)
-    >>> [run.settings.seed for run in windlayout.study(problem, [1, 2], effort="quick")]
-    [1, 2]
+    Returns:
+        A list of `Run`, by problem and then by seed.
+
+    Raises:
+        InputError: If the turbines do not fit, or if the folder holds different runs.
+
+    Example:
+        >>> import windlayout as wl
+        >>> problem = wl.load_problem(radius_m=500, turbines=5)
+        >>> [run.settings.seed for run in wl.study(problem, [1, 2], effort="quick")]
+        [1, 2]
     """
     listed = [problems] if isinstance(problems, Problem) else problems
     tasks = [

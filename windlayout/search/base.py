@@ -23,7 +23,7 @@ State = TypeVar("State")
 
 
 class Search(ABC, Generic[State]):
-    """A search advances in steps, and can be saved whenever its crew's pulse is called.
+    """A search advances in steps, and can be saved at any checkpoint callback.
 
     Layouts here are those of `region`: about its origin, and without the kept turbines.
     """
@@ -54,7 +54,7 @@ class Search(ABC, Generic[State]):
         self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = self.best_aep_mwh = -np.inf
-        """By the objective, and of energy alone."""
+        """The best layout's value by the objective, and its AEP."""
         self.history: list[Floats] = []
         """Rows of seconds, generation, best AEP, then each substrate's probability."""
         self.finished = False
@@ -86,7 +86,7 @@ class Search(ABC, Generic[State]):
 
     @property
     def may_end_early(self) -> bool:
-        """Not if the user has asked for a certain amount of work or time."""
+        """False if the user has asked for a certain amount of work or time."""
         is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
         return is_normal and math.isfinite(self.budget.work_limit)
 
@@ -107,7 +107,7 @@ class Search(ABC, Generic[State]):
         return None
 
     def finalists_m(self) -> list[Floats]:
-        """Of a finished search: feasible layouts that a truer measure may prefer to the best."""
+        """A finished search's feasible layouts that a truer measure may prefer to the best."""
         return []
 
     def unsettled_m(self) -> Floats | None:

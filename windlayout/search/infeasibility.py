@@ -1,4 +1,4 @@
-"""When the turbines do not fit: which rule binds, and how many do."""
+"""When the turbines do not fit: which constraint binds, and how many do."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -57,7 +57,7 @@ def _explanation(problem: Problem) -> str:
     with suppress(DoesNotFitError):
         most += capacity(FeasibleRegion(problem, constraints=basic))
     apart = f"{basic.spacing} apart on this site"
-    verdict, binding = f"found no way to fit {count} turbines {apart}", "the spacing binds"
+    verdict, binding = f"found no way to fit {count} turbines {apart}", "the spacing is the limit"
     if count > most:
         verdict = f"{count} turbines cannot fit {apart}: it holds no more than {most}"
     checks = (

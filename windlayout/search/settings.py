@@ -51,7 +51,7 @@ class SearchSettings:
         require_choice("method", self.method, METHOD_REEFS)
         require_choice("objective", self.objective, ("energy", "cost"))
         if (self.method, self.objective) == ("paper", "cost"):
-            raise InputError("the paper's method knows no cost; leave out --method or --objective")
+            raise InputError("--method paper cannot optimize cost; leave it or --objective out")
         require_count("the seed", self.seed, 0)
         if self.effort is not None:
             require_choice("effort", self.effort, EFFORTS)

@@ -32,7 +32,7 @@ def _from_1_to_2(tree: Tree) -> Tree:
 
 
 def _from_2_to_3(tree: Tree) -> Tree:
-    """All that version 3 adds is optional. Its number keeps older readers from dropping a rule."""
+    """All that version 3 adds is optional. Its number keeps older readers from dropping any."""
     return tree
 
 

@@ -36,7 +36,7 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def is_run_file(path: PathLike) -> bool:
-    """By its content, or by its name if the content is damaged."""
+    """Tell by its content, or by its name if the content is damaged."""
     with naming(path):
         require_file(path)
         if str(path).lower().endswith((".h5", ".hdf5")):
@@ -56,7 +56,24 @@ def save_run(evaluation: Evaluation, path: PathLike, force: bool = False) -> Non
 
 
 def load_run(path: PathLike) -> Run:
-    """Read a run file, finished or not."""
+    """Read a run file of this or any earlier release, finished or not.
+
+    Args:
+        path: The HDF5 file.
+
+    Returns:
+        The `Run`, with its whole problem.
+
+    Raises:
+        InputError: If the file is missing, damaged, or from a later release.
+
+    Example:
+        >>> import windlayout as wl
+        >>> run = wl.optimize(wl.load_problem(radius_m=500, turbines=3), evaluations=100)
+        >>> run.save("run.h5")
+        >>> wl.load_run("run.h5").aep_mwh == run.aep_mwh
+        True
+    """
     with naming(path):
         require_file(path)
         with open(path, "rb") as stream:

@@ -26,7 +26,7 @@ def float_array(what: str, values: ArrayLike) -> Floats:
 
 
 def finite_array(what: str, values: ArrayLike) -> Floats:
-    """Likewise, refused if anything in it is not a finite number."""
+    """A float64 copy of `values`, which must all be finite."""
     array = float_array(what, values)
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite numbers, without NaN or infinity")
@@ -55,7 +55,7 @@ def freeze_field(owner: object, field: str, what: str, dimensions: int) -> Float
 
 
 def freeze_points(owner: object, field: str, what: str) -> Floats:
-    """Likewise, of coordinates."""
+    """`freeze_field` for an array of (x, y) coordinates."""
     xy_m = freeze_field(owner, field, f"the coordinates of the {what}", 2)
     if xy_m.shape[1] != 2:
         raise InputError(f"the {what} must have shape (points, 2), not {xy_m.shape}")

@@ -6,7 +6,16 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause in one line."""
+    """The ValueError for any input that cannot be used. Its message names the cause in one line.
+
+    Example:
+        >>> import windlayout as wl
+        >>> try:
+        ...     wl.Circle(-5)
+        ... except wl.InputError as error:
+        ...     print(error)
+        the radius must be above zero, not -5
+    """
 
     _path: str | None = None  # The file that the message begins with.
 

@@ -8,7 +8,7 @@ MAX_ROSE_BINS = 500_000
 MAX_CURVE_POINTS = 10_000
 MAX_VERTICES = 200_000
 MAX_FILE_VERTICES = 5_000_000
-"""Of a file of exclusions, which counts toward `MAX_VERTICES` only near the site."""
+"""The limit for a file of exclusions, which counts toward `MAX_VERTICES` only near the site."""
 MAX_FEATURES = 500_000
 MAX_LENGTH_M = 1e6
 MAX_COORDINATE_M = 1e8

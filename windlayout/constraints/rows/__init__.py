@@ -30,9 +30,24 @@ LANES_PER_TOLERANCE = 5
 
 @dataclass(frozen=True)
 class Rows(Constraint):
-    """Rows in one direction or in two. `direction_deg` fixes the first, clockwise from north.
+    """The constraint that turbines stand in straight rows.
 
-    Lines are at least `lane_width_m` apart, and a turbine within `tolerance_m` of its place.
+    Args:
+        directions: 1 for parallel rows, or 2 for a regular grid.
+        direction_deg: The bearing of the rows, in degrees clockwise from north. By default it is
+            optimized.
+        lane_width_m: The minimum distance between rows, in metres.
+        tolerance_m: How far a turbine may stand from its row or grid point, in metres.
+
+    Raises:
+        InputError: If a value is out of range, or an array has the wrong shape.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), rows=wl.Rows(1, direction_deg=90))
+        >>> problem.check([[0, 0], [500, 0], [200, 600]]).feasible
+        True
     """
 
     name = "rows"
@@ -49,11 +64,11 @@ class Rows(Constraint):
         if self.direction_deg is not None:
             require_number("the row direction", self.direction_deg, 0, 360)
         if self.lane_width_m is not None:
-            require_positive("the lane width", self.lane_width_m, limits.MAX_LENGTH_M)
+            require_positive("--lane-width", self.lane_width_m, limits.MAX_LENGTH_M)
             if 2 * self.tolerance_m >= self.lane_width_m:
                 raise InputError(
-                    f"a row tolerance of {self.tolerance_m:g} m leaves nothing of lanes "
-                    f"{self.lane_width_m:g} m wide; it must be under half of --lane-width"
+                    f"a row tolerance of {self.tolerance_m:g} m is too large for rows "
+                    f"{self.lane_width_m:g} m apart; it must be under half of --lane-width"
                 )
 
     def least_lane_m(self, min_spacing_m: float) -> float:
@@ -120,7 +135,7 @@ class Rows(Constraint):
         return [MapShape("row", Symbol.LINE, shapely.MultiLineString(lines))]
 
     def why_binding(self, check: Check | None) -> str:
-        return "the rows bind"
+        return "the rows are the limit"
 
     def when_kept_break_it(self, farm: FarmContext) -> str:
         outcome = "so the new ones get rows of their own"

@@ -9,7 +9,7 @@ from windlayout.support.arrays import Floats
 
 class RowFit(NamedTuple):
     directions_deg: tuple[float, ...]
-    """Of the lines, clockwise from north, from 0 up to 180."""
+    """The bearings of the lines, clockwise from north, from 0 up to 180."""
     lanes_m: tuple[float, ...]
     """The least distance between the lines of each direction; infinite for a single line."""
     places_m: Floats

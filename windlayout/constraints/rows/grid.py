@@ -15,7 +15,7 @@ from windlayout.constraints.rows.fit import RowFit, across, direction_of, folded
 from windlayout.support.arrays import Floats
 
 MOST_CELLS = 1e5
-"""Of the finest grid that is looked for, over the points' bounding box."""
+"""The cells of the finest grid that is looked for, over the points' bounding box."""
 _SAMPLED_POINTS, _STEPS_PER_PEAK = 200, 4
 _CLEAR_PEAK, _MOST_CLEAR_PEAKS, _OTHER_PEAKS = 0.85, 50_000, 300
 _WAVES, _REFINED = 16, 6

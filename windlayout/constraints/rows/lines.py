@@ -93,7 +93,7 @@ def _on_lines(xy_m: Floats, direction_deg: float, lines_m: Floats) -> RowFit:
 
 
 def _closest(xy_m: Floats, lane_m: float, reach_m: float, directions_deg: Floats) -> RowFit:
-    """Of the directions that hold every point, the one with the fewest lines."""
+    """The fit with the fewest lines, among the directions that hold every point."""
     offsets_m = across(directions_deg) @ xy_m.T
     lines_m = line_offsets_m(offsets_m, lane_m)
     worst_m = np.abs(lines_m - offsets_m).max(axis=1)

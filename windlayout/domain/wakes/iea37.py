@@ -16,7 +16,20 @@ EQUIVALENT_CEPS = 0.25
 
 @dataclass(frozen=True)
 class Iea37Wake(WakeParts):
-    """Baker et al. 2019, doi:10.2514/6.2019-0540. Ct is 8/9 whatever the turbine's curve says."""
+    """The simplified Gaussian wake model of the IEA Wind Task 37 case studies.
+
+    See Baker et al. 2019, doi:10.2514/6.2019-0540. Ct is 8/9 whatever the turbine's curve says.
+
+    Args:
+        expansion: The wake expansion rate k, in metres of width per metre downwind.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), wake=wl.Iea37Wake())
+        >>> round(problem.energy([[0, 0], [650, 0]]).wake_loss, 3)
+        0.108
+    """
 
     name: ClassVar[str] = "iea37"
     title: ClassVar[str] = "IEA37 simplified Gaussian"
@@ -35,7 +48,7 @@ class Iea37Wake(WakeParts):
         waked_diameter_m: Size | None = None,
         turbulence: Size = 0.0,
     ) -> Floats:
-        """At the hub."""
+        """The share of the wind speed that is lost at the hub."""
         sigma_m = self.expansion * downwind_m + diameter_m / np.sqrt(8)
         centre = centre_deficit(IEA37_THRUST_COEFFICIENT, sigma_m, diameter_m)
         return centre * gaussian_mean(sigma_m, crosswind_m)

@@ -1,4 +1,4 @@
-"""A Gaussian wake that recovers faster where other wakes have stirred the air."""
+"""A Gaussian wake that recovers faster where other wakes have added turbulence."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -20,12 +20,27 @@ CRESPO_HERNANDEZ = (0.73, 0.8325, 0.0325, -0.32)
 """The factor, and the exponents of induction, ambient turbulence and distance. The sign of the
 third is disputed; this is the one in the paper and in PyWake's version of it."""
 LEAST_INDUCTION = 1e-10
-"""At none, the power's slope is infinite."""
+"""At zero induction, the derivative of the added turbulence is infinite."""
 
 
 @dataclass(frozen=True)
 class NiayifarWake(AveragedGaussian):
-    """Niayifar and Porté-Agel 2016, doi:10.3390/en9090741."""
+    """A Gaussian wake model that grows with the ambient and the added turbulence intensity.
+
+    See Niayifar and Porté-Agel 2016, doi:10.3390/en9090741. The problem needs `turbulence`.
+
+    Args:
+        base_expansion: The wake expansion rate without turbulence, in metres per metre.
+        expansion_per_turbulence: What the rate gains per unit of turbulence intensity.
+        ceps: The factor on the initial width of the wake, without a unit.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), wake=wl.NiayifarWake(), turbulence=0.07)
+        >>> round(problem.energy([[0, 0], [650, 0]]).wake_loss, 3)
+        0.114
+    """
 
     name: ClassVar[str] = "niayifar"
     title: ClassVar[str] = "Niayifar and Porté-Agel 2016"

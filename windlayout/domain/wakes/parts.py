@@ -24,7 +24,7 @@ class Superposition(Enum):
         return self.value[0]
 
     def term(self, deficit: Floats, source_ms: Size, waked_ms: Size, rotor_ms: Size) -> Floats:
-        """From the source's free and waked speed, and the free speed at the rotor behind it."""
+        """One wake's term, from the source's free and waked speed and the rotor's free speed."""
         speed_ms = {
             Superposition.SQUARES: source_ms,
             Superposition.SQUARES_AT_ROTOR: rotor_ms,
@@ -72,7 +72,7 @@ class AveragedGaussian(WakeParts, ABC):
     def width_m(
         self, downwind_m: Floats, ct: Floats, diameter_m: float, turbulence: Size
     ) -> Floats:
-        """Its sigma."""
+        """The standard deviation of the Gaussian."""
 
     def deficit(
         self,
@@ -83,7 +83,7 @@ class AveragedGaussian(WakeParts, ABC):
         waked_diameter_m: Size | None = None,
         turbulence: Size = 0.0,
     ) -> Floats:
-        """Averaged over the rotor."""
+        """The share of the wind speed that is lost, averaged over the rotor."""
         sigma_m = self.width_m(downwind_m, ct, diameter_m, turbulence)
         rotor_m = rotor_radius_m(diameter_m, waked_diameter_m)
         mean = gaussian_mean(sigma_m, crosswind_m, rotor_m)
@@ -106,7 +106,7 @@ def centre_deficit(ct: Size, sigma_m: Floats, diameter_m: float) -> Floats:
 
 
 def gaussian_mean(sigma_m: Floats, offset_m: Floats, rotor_m: Size = 0.0) -> Floats:
-    """Of exp(-r^2 / 2 sigma^2) over a disc, by the non-central chi-square distribution."""
+    """The mean of exp(-r^2 / 2 sigma^2) over a disc, by the non-central chi-square distribution."""
     if not np.any(rotor_m):
         return np.asarray(np.exp(-(offset_m**2) / (2 * sigma_m**2)))
     disc = (rotor_m / sigma_m) ** 2

@@ -22,7 +22,20 @@ LEAST_CT = 1e-20
 
 @dataclass(frozen=True)
 class TurboparkWake(AveragedGaussian):
-    """Nygaard et al. 2022, as in github.com/OrstedRD/TurbOPark. `expansion` is its A."""
+    """Ørsted's TurbOPark wake model, for large offshore clusters.
+
+    See Nygaard et al. 2022, and github.com/OrstedRD/TurbOPark. The problem needs `turbulence`.
+
+    Args:
+        expansion: The model's wake expansion parameter A, without a unit.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from dataclasses import replace
+        >>> problem = replace(wl.load_case("iea37-16"), wake=wl.TurboparkWake(), turbulence=0.07)
+        >>> round(problem.energy([[0, 0], [650, 0]]).wake_loss, 3)
+        0.118
+    """
 
     name: ClassVar[str] = "turbopark"
     title: ClassVar[str] = "TurbOPark"

@@ -1,4 +1,4 @@
-"""A sea bed on the site's axes, from a file in any system and with either sign."""
+"""Bathymetry on the site's axes, from a file in any system and with either sign."""
 
 from collections.abc import Callable
 from copy import copy
@@ -75,7 +75,7 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
 
 
 def _of_plant(plant: Plant, context: LoadContext, is_needed: bool, notify: Notify) -> Seabed | None:
-    """No one asked for this one by name, so it is not used if it is in doubt."""
+    """No one asked for this one by name, so it is not used if it gets a warning."""
     lines: list[str] = []
     with naming(plant.path):
         read = partial(points.from_windio, plant.bathymetry, notify=lines.append)
@@ -131,7 +131,7 @@ def _as_depths(seabed: Seabed, label: str, site: Site, notify: Notify) -> Seabed
         notify(
             InputWarning(
                 "its elevations put the site above the water, so they are taken as depths; --depth "
-                "is for a sea bed"
+                "is for bathymetry"
             )
         )
     low_m, high_m = sorted([sign * values.min(), sign * values.max()])

@@ -41,7 +41,22 @@ def windio_examples() -> Path:
 
 
 def load_case(name: str) -> Problem:
-    """An IEA Wind Task 37 case: iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4."""
+    """Load an IEA Wind Task 37 benchmark.
+
+    Args:
+        name: "iea37-16", "iea37-36", "iea37-64", "iea37-cs3" or "iea37-cs4".
+
+    Returns:
+        The `Problem`, with its site, turbine, wind and wake model.
+
+    Raises:
+        InputError: If the name is unknown.
+
+    Example:
+        >>> import windlayout as wl
+        >>> wl.load_case("iea37-cs3").turbine_count
+        25
+    """
     return _case(require_choice("case", name, data_file("cases")["cases"]))
 
 

@@ -18,10 +18,27 @@ def load_layout(
     *,
     crs: str | None = None,
 ) -> Floats:
-    """Positions from a run file, a table, IEA37 or windIO YAML, or a GIS file of points.
+    """Read turbine positions from a file.
 
-    With `problem` they are in its site's metres; without, as the file gives them. `crs` is the
-    system of a file that names none, if that is not the boundary file's.
+    Args:
+        path: A run file, a table, IEA37 or windIO YAML, or a GIS file of points.
+        problem: If it is given, the positions are converted to the metres of its site.
+        notify: Gets each note or warning, as one line of text.
+        crs: The coordinate reference system of a file that names none. By default it is that of the
+            problem's boundary file.
+
+    Returns:
+        The coordinates, of shape (turbines, 2). Without `problem` they are as the file gives them.
+
+    Raises:
+        InputError: If the file cannot be read as a layout.
+
+    Example:
+        >>> import windlayout as wl
+        >>> from pathlib import Path
+        >>> _ = Path("layout.csv").write_text("x,y\\n0,0\\n500,80")
+        >>> wl.load_layout("layout.csv").tolist()
+        [[0.0, 0.0], [500.0, 80.0]]
     """
     points = read_layout(path, notify)
     return points.xy if problem is None else points_on_site(path, points, problem.site, crs, notify)

@@ -35,6 +35,8 @@ def _with_arguments_of(
             return function(record(*arguments, **keywords))
 
         called.__signature__ = declared  # type: ignore[attr-defined]
+        lines = (f"{name}: {option.help}" for name, option in PROBLEM.items())
+        called.__doc__ = (function.__doc__ or "").replace("{options}", "\n        ".join(lines))
         return called
 
     return decorate
@@ -42,15 +44,26 @@ def _with_arguments_of(
 
 @_with_arguments_of(_Request)
 def load_problem(request: _Request) -> Problem:
-    """Build a problem. Each keyword is the command-line option of the same name.
+    """Build a problem from files and values, as the command line does.
 
-    It starts from `base`, a `case`, a windIO `system`, or a site with the IEA37 turbine and wind,
-    and the other keywords replace parts of that. A `project` file gives those that are left out.
-    What was assumed is in the result's `notices`, and what may be wrong in its `warnings`.
+    Each keyword is the option of the same name. A name ends in its unit. A length without one is
+    either metres or a text such as "4D", for rotor diameters. The IEA37 turbine and wind are
+    the defaults.
 
-    >>> problem = load_problem(radius_m=900, turbines=7, min_spacing="3D")
-    >>> problem.min_spacing_m
-    390.0
+    Args:
+        base: A problem to start from. The other keywords replace parts of it.
+        {options}
+
+    Returns:
+        The `Problem`. Its `notices` say what was assumed, and its `warnings` what may be wrong.
+
+    Raises:
+        InputError: If a file or a value cannot be used.
+
+    Example:
+        >>> import windlayout as wl
+        >>> wl.load_problem(radius_m=900, turbines=7, min_spacing="3D").min_spacing_m
+        390.0
     """
     lines: list[str] = []
     values = resolved({name: getattr(request, name) for name in PROBLEM}, lines.append)

@@ -202,7 +202,7 @@ class Loader:
 
     @cached_property
     def measured_wind(self) -> MeasuredWind | None:
-        """As the --wind or --system file gives it."""
+        """The wind as the --wind or --system file gives it."""
         if self._wind_file is None:
             return None
         options, notify = self._options, self._notify("wind", self._wind_file)

@@ -81,7 +81,7 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
 
 
 def _validate(site: dict[str, Any], layout: dict[str, Any]) -> None:
-    """The ground and the layout alone: real plants depart from the schema in parts that we do not
+    """Check only the site and layout: real plants depart from the schema in parts that we do not
     use, and the schema itself refuses any minimum spacing."""
     import jsonschema
     import windIO

@@ -13,13 +13,13 @@ from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
 _MOST_TURBINES = 30
-"""On one cable. A higher `capacity` is in megawatts or amperes, and windIO does not say which."""
+"""A higher `capacity` of a cable is in megawatts or amperes, and windIO does not say which."""
 
 
 class Electrical(NamedTuple):
     substations_m: Floats | None = None
     cables: str | None = None
-    """As --cables takes them."""
+    """The cable types, written as for --cables."""
 
 
 def substations_of(farm: Farm, site: Site, crs: str | None) -> list[Floats]:

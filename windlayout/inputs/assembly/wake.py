@@ -29,7 +29,9 @@ def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify)
     elif options.turbulence is not None:
         found = shares_of({"": options.turbulence}, "turbulence", notify)[""]
     if found and not _PLAUSIBLE_TURBULENCE[0] <= found <= _PLAUSIBLE_TURBULENCE[1]:
-        notify(InputWarning(f"a turbulence of {found:.1%} is unlikely; check --turbulence"))
+        notify(
+            InputWarning(f"a turbulence intensity of {found:.1%} is unlikely; check --turbulence")
+        )
     return found
 
 

@@ -33,7 +33,7 @@ class Frame(NamedTuple):
         return option if gives_way or not own else own
 
     def scale(self, crs: str | None) -> float:
-        """From the coordinates as read to the unit of `crs`, which may be feet."""
+        """The factor from the coordinates as read to the unit of `crs`, which may be feet."""
         if self.unit_m is None or crs is None or is_geographic(crs):
             return 1.0
         # A heading's "ft" means the system's own foot. The two kinds differ by metres at 7e6 ft.

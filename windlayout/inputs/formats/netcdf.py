@@ -43,7 +43,7 @@ def _plain(values: Any) -> Any:
 
 
 class NetcdfContent(Mapping[str, Any]):
-    """In the form that windIO gives an included file. A sea bed that no one uses is never read."""
+    """A NetCDF file as windIO includes it. Its values are read only when they are used."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

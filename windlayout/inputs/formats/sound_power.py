@@ -17,7 +17,7 @@ from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
 
 _A_WEIGHTS_DB = np.array([-26.2, -16.1, -8.6, -3.2, 0.0, 1.2, 1.0, -1.1])
-"""Of the octave bands, by IEC 61672-1."""
+"""The A-weighting of the octave bands, by IEC 61672-1."""
 _THIRDS = np.arange(-1, 23)
 """Counted from 63 Hz, so that every third one is an octave's centre."""
 _FREQUENCY = re.compile(r"(?:[a-z_ ]*?)(\d+(?:[.,]\d+)?) ?(k)? ?(?:hz)?(?: ?[\[(].*)?")

@@ -76,7 +76,7 @@ class Source:
             raise InputError(f"is a damaged archive ({error})") from None
 
     def blocks_of_lines(self, most_bytes: int) -> Iterator[list[bytes]]:
-        """Of text in which only the ASCII matters, without its blank lines and trailing spaces."""
+        """The lines of an ASCII text, in blocks, without blank lines and trailing spaces."""
         if b"\x00" in self.head or b"\n" not in self.head:
             blocks: Iterable[bytes] = [decode(self.data).encode("latin-1", "replace")]
         else:
@@ -124,7 +124,7 @@ class Source:
         return found[1] if found else ""
 
     def is_yaml(self, *keys: str) -> bool:
-        """By its name, or by one of the keys that its kind has."""
+        """Tell by its name, or by one of the keys that its kind has."""
         pattern = rf"^\s*({'|'.join(keys)}): *($|[!{{])"
         return self.suffix in (".yaml", ".yml") or bool(re.search(pattern, self.opening, re.M))
 

@@ -272,4 +272,4 @@ PROBLEM = declared(
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
 TABLES = ("reef", "uncertainty")
-"""Of a project file, for what does not fit a flag."""
+"""The tables of a project file, for what does not fit a flag."""

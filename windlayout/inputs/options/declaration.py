@@ -43,7 +43,7 @@ class Option(NamedTuple):
     kind: Kind
     metavar: str
     default: str = ""
-    """As the help states it."""
+    """The default, as the help states it."""
     one_of: str | None = None
     """Options that share this word are alternatives, so that one overrides the others too."""
     in_project: bool = True
@@ -55,7 +55,7 @@ class Option(NamedTuple):
 
     @property
     def key(self) -> str:
-        """In a project file: the keyword without its unit."""
+        """Its key in a project file: the keyword without its unit."""
         return re.sub(r"_(m|s|w|db|deg|kg_m3)$", "", self.keyword).replace("_", "-")
 
     @property
@@ -82,7 +82,7 @@ def _field_docstrings(module: str) -> dict[str, str]:
 
 
 def declared(*groups: Any) -> dict[str, Option]:
-    """By keyword, the options of dataclasses that each have a `GROUP`: their heading in --help."""
+    """The options of these dataclasses, by keyword. `GROUP` is their heading in --help."""
     return {
         entry.name: entry.metadata["option"]._replace(
             keyword=entry.name,

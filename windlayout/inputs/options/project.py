@@ -156,12 +156,12 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
         raise InputError(f"{name} must be a table, under the heading [{name}]")
     table = {key.lower().replace("-", "_"): entry for key, entry in value.items()}
     for key in table.keys() & _spellings(known).keys() - _ALSO_IN_TABLES.get(name, set()):
-        raise InputError(f"{key} stands under [{name}]; move it above that heading")
+        raise InputError(f"{key} is under [{name}]; move it above that heading")
     return table
 
 
 def _value(option: Option, value: Any, folder: Path) -> Any:
-    """As the command line would give it."""
+    """The value as the command line would give it."""
     if option.kind is Kind.CABLES and isinstance(value, dict | list):
         return _cables_text(value)
     if option.kind is Kind.PLACES and isinstance(value, list):
@@ -196,7 +196,7 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
 
 
 def _cables_text(tables: Any) -> str:
-    """From [[cables]] with turbines or mva and a price, or [cables] with keys as in the flag."""
+    """The text of --cables, from [[cables]] tables or from [cables] with keys as in the flag."""
     if isinstance(tables, dict) and not tables.keys() & {"turbines", "mva", "price"}:
         return ",".join(f"{carried}:{price}" for carried, price in tables.items())
     if isinstance(tables, list) and all(isinstance(entry, str) for entry in tables):

@@ -38,9 +38,9 @@ class Cascade(NamedTuple):
     turbulence: NoTurbulence | CrespoHernandez
     superposition: CompiledSuperposition
     images: int
-    """Of each source, itself included."""
+    """The number of images of each source, itself included."""
     rotor_share: float
-    """Of a rotor's radius that a wake can meet: none where only the hub counts."""
+    """The share of a rotor's radius that a wake can meet: none where only the hub counts."""
 
 
 def cascade_of(wake: Wake, ambient: float) -> Cascade:

@@ -27,7 +27,7 @@ class CompiledSuperposition(NamedTuple):
 
     @method
     def summand(self, scaled: Vector) -> tuple[Vector, Vector]:
-        """With its derivative."""
+        """The value, and its derivative."""
         if self.is_linear:
             return scaled, zeros(scaled) + 1.0
         return scaled * scaled, 2.0 * scaled

@@ -24,14 +24,14 @@ class NoTurbulence(NamedTuple):
 
     @method
     def added(self, pair: Pair, source_turbulence: Vector, width_m: Vector) -> tuple[Vector, ...]:
-        """With its derivatives by the pair's two distances, the stirring and the wake's width."""
+        """The added turbulence, and its derivatives by both distances, the source and the width."""
         nothing = zeros(source_turbulence)
         return nothing, nothing, nothing, nothing, nothing
 
 
 class CrespoHernandez(NamedTuple):
     factor: float
-    """With the ambient turbulence's part."""
+    """The model's factor, times the part that the ambient turbulence contributes."""
 
     @method
     def source_turbulence(self, ct: Vector, diameter_m: float) -> tuple[Vector, Vector]:

@@ -25,8 +25,23 @@ FORMATS: dict[str, Callable[[Evaluation, Notify], str | bytes]] = {
 
 
 def export(run: Evaluation, format: str = "table", notify: Notify = ignore_notice) -> Any:  # noqa: A002
-    """The layout as text: table, csv, markdown, latex, iea37, windio, geojson or kml.
+    """Write a layout in a format that other people and tools read.
 
-    As gpkg it is the bytes of a GeoPackage.
+    Args:
+        run: A `Run`, or any other `Evaluation`.
+        format: "table", "csv", "markdown", "latex", "iea37", "windio", "geojson", "kml" or "gpkg".
+        notify: Gets each note or warning, as one line of text.
+
+    Returns:
+        The text, or for "gpkg" the bytes of a GeoPackage.
+
+    Raises:
+        InputError: If the format is unknown, or needs a coordinate system that the site lacks.
+
+    Example:
+        >>> import windlayout as wl
+        >>> print(wl.export(wl.load_case("iea37-16").evaluate([[0, 500]]), "csv"), end="")
+        turbine,x,y
+        1,0.0,500.0
     """
     return FORMATS[require_choice("format", format, FORMATS)](run, notify)

@@ -33,7 +33,7 @@ def _dump(document: dict[str, Any]) -> str:
 
 
 def iea37(evaluation: Evaluation, notify: Notify) -> str:
-    """In the shape of case study 1 for a circle, and of case studies 3 and 4 for polygons."""
+    """The format of case study 1 for a circle, and that of case studies 3 and 4 for polygons."""
     case, xy_m = matching_case(evaluation.problem), evaluation.xy_m
     plant: dict[str, Any] = {}
     energy: dict[str, Any] = {

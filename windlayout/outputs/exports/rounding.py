@@ -14,7 +14,7 @@ _MOVES_PER_TURBINE = 60
 
 
 def printable(evaluation: Evaluation) -> tuple[Floats, int]:
-    """The layout in the user's coordinates, and its decimals: 0.1 m, if the rules allow that."""
+    """The layout in the user's coordinates, and its decimals: 0.1 m, if that stays feasible."""
     problem = evaluation.problem
     exact = locating.to_user(problem.site, evaluation.xy_m)
     coarsest = 6 if systems.is_geographic(locating.user_crs(problem.site)) else 1

@@ -43,7 +43,7 @@ def gridded(site: Site, field: WindGrid | Seabed, description: str) -> Picture:
 
 
 def among_neighbours(problem: Problem, xy_m: Floats) -> Iterator[Picture]:
-    """Nothing if there are no neighbours."""
+    """A map of the farm among its neighbours, if it has any."""
     window, groups = (
         maps.map_window(problem.site, problem.conditions.neighbours_m, xy_m),
         problem.neighbours,

@@ -24,7 +24,7 @@ _MOST_DIRECTIONS = 36
 
 
 class WakeField:
-    """At the wind speed where wakes cost this farm the most energy, even over the site."""
+    """The wakes in uniform wind, at the speed where they cost this farm the most energy."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.problem, self.xy_m, rose = evaluation.problem, evaluation.xy_m, evaluation.problem.rose

@@ -94,7 +94,7 @@ class Sheets:
             self.text(remark, 7)
 
     def pictures(self, pictures: Sequence[Picture], height_in: float) -> None:
-        """Side by side, with room around each for its labels, title and legend."""
+        """Draw side by side, with room around each for its labels, title and legend."""
         self._down_in += 0.08
         self._room(height_in)
         width_in = TEXT_WIDTH_IN / len(pictures)

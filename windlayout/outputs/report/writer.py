@@ -22,10 +22,24 @@ def write_report(
     labels: Sequence[str] | None = None,
     force: bool = False,
 ) -> None:
-    """Write a report as .html or .pdf; several runs are compared side by side, under `labels`.
+    """Write a report, or one of its figures, to a file.
 
-    A .png or .svg gets one `figure` of one run: layout (the default), wake, rose, power,
-    convergence, substrates, yield, waterfall or noise. `direction_deg` is the wake figure's wind.
+    Args:
+        runs: A `Run` or any other `Evaluation`. Several are compared side by side.
+        path: A name that ends in .html or .pdf for a report, or in .png or .svg for a figure.
+        figure: "layout" (the default), "wake", "rose", "power", "convergence", "substrates",
+            "yield", "waterfall", or the name of a constraint that has its own map.
+        direction_deg: The wind direction for the wake figure, in degrees clockwise from north.
+        labels: The names of the runs in a comparison.
+        force: Whether to replace an existing file.
+
+    Raises:
+        InputError: If the file exists or cannot be written, or if the figure is unknown.
+
+    Example:
+        >>> import windlayout as wl
+        >>> layout = wl.load_case("iea37-16").evaluate([[0, 0], [650, 0]])
+        >>> wl.write_report(layout, "wake.png", figure="wake", direction_deg=270)
     """
     listed = [runs] if isinstance(runs, Evaluation) else list(runs)
     kind = Path(path).suffix.lower().lstrip(".")

@@ -35,7 +35,7 @@ class Inspection(NamedTuple):
     grid: WindGrid | None
     measured: MeasuredWind | None
     problem: Problem | None
-    """Where there is a site, for its rules, turbulence, neighbours, losses and costs."""
+    """Where there is a site, for its constraints, turbulence, neighbours, losses and costs."""
     turbulence: float | None
     notices: tuple[str, ...]
     warnings: tuple[str, ...]

@@ -31,7 +31,7 @@ _STEP_M = 0.01
 
 class Pricing:
     """Cables cost so much for each metre of the shortest tree, and so much for each metre from a
-    turbine to its substation. Layouts here are whole, and about the ground's origin."""
+    turbine to its substation. Layouts here are whole, and about the region's origin."""
 
     def __init__(self, problem: Problem, region: FeasibleRegion) -> None:
         assert problem.costs
@@ -118,7 +118,7 @@ def _lengths_m(cabling: Cabling, xy_m: Floats) -> Floats:
 
 
 def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> Floats:
-    """From quick routings of layouts that range from the rim alone to an even spread."""
+    """Fit the prices to quick routings of layouts, from the rim alone to an even spread."""
     rng, count = np.random.default_rng(0), min(len(even_m), _SAMPLED_TURBINES)
     unhindered, anywhere = replace(cabling, exclusions=()), Site(Circle(1.0))
     anchors_m = region.compiled.anchors_m + region.origin_m

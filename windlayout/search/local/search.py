@@ -30,7 +30,7 @@ _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
 
-# Temperatures as shares of the roughness. Layouts melt near the first and freeze near the second.
+# Heats, as shares of the temperature scale. Layouts melt near the first and freeze near the last.
 MELTING, FREEZING = 0.25, 0.04
 WARM = 1.25 * FREEZING
 """Warm enough to loosen a lattice's edge, and too cool to melt it."""
@@ -60,7 +60,7 @@ class LocalSearch:
         self.exact = (
             with_kept(NetOfCosts(exact, pricing), region.kept_m) if pricing else self.energy
         )
-        """Of the objective: the energy, or its value net of costs."""
+        """The exact model of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = problem.turbine_count
         self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
@@ -93,7 +93,7 @@ class LocalSearch:
         return (TRIES_PER_LIFT + 2) * self.move_work
 
     def on(self, region: FeasibleRegion, least_step_m: float = 0.0) -> "LocalSearch":
-        """The same search on a part of its ground."""
+        """The same search on a part of its region."""
         other = copy(self)
         other.region, other._least_step_m = region, least_step_m
         return other
@@ -119,7 +119,7 @@ class LocalSearch:
     def cooling(
         self, first: float, last: float, temperature_scale_mwh: float, jumps: float
     ) -> Cooling:
-        """Between two heats, each a temperature as a share of the roughness."""
+        """A cooling schedule between two heats. A heat is a share of the temperature scale."""
         step_m = _STEP_D * self.diameter_m
         first_m, last_m = (max(step_m * math.sqrt(h), self._least_step_m) for h in (first, last))
         return Cooling(
@@ -127,9 +127,9 @@ class LocalSearch:
         )
 
     def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
-        """The wake loss after a short greedy descent, and the roughness there, both in MWh.
+        """The wake loss after a short greedy descent, and the temperature scale there.
 
-        Roughness is what a step of one rotor diameter typically costs. It sets every
+        That scale is what a step of one rotor diameter typically costs, in MWh. It sets every
         temperature: fine roses are ten times smoother than coarse ones.
         """
         settled_m = xy_m.copy()
@@ -159,7 +159,7 @@ class LocalSearch:
         return sorted((xy_m @ turn for turn in self._turns), key=self.loss_mwh) or [xy_m]
 
     def work_per_second(self, xy_m: Floats, temperature_scale_mwh: float) -> float:
-        """Timed on one thread, to size a search that the clock rules."""
+        """The speed of one thread, to size a search that has a time limit."""
         lifts = max(1, int(STAGE_WORK / 8 / self.lift_work))
         cooling = self.cooling(WARM, WARM, temperature_scale_mwh, 0.1)
         started = time.perf_counter()

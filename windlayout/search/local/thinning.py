@@ -17,7 +17,7 @@ _MOST_UNEVENNESS = 0.1
 
 
 def thinned(conditions: Conditions, extent_m: float) -> Conditions:
-    """With every k-th direction, each taking its share of those between, or else unchanged."""
+    """The conditions with only every k-th direction, or unchanged if the rose is too coarse."""
     rose, turbine = conditions.rose, conditions.turbine
     count = len(rose.directions_deg)
     shape = shape_of(

@@ -18,7 +18,7 @@ _PROMISING_SHARE = 0.2
 """Roughly, of transplants that get those last sweeps."""
 _SITES = 12
 _HEAT = 0.04
-"""At which a transplant that loses energy may still be kept."""
+"""The heat at which a transplant that loses energy may still be kept."""
 
 
 def transplant_lifts(local: LocalSearch) -> float:
@@ -67,7 +67,7 @@ def transplanted(
 
 
 def _new_site_m(local: LocalSearch, xy_m: Floats, turbine: int, rng: np.random.Generator) -> Floats:
-    """Far from the old one. Half the time the best of several, and otherwise any."""
+    """A place far from the old one: half the time the best of several, and otherwise any."""
     anchors_m = local.region.compiled.anchors_m
     sites_m = anchors_m[rng.integers(len(anchors_m), size=_SITES)]
     far = np.hypot(*(sites_m - xy_m[turbine]).T) > 1.5 * local.region.pitch_m

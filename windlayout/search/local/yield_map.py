@@ -20,7 +20,7 @@ _AT_ONCE = 20_000
 _TABLE_STEPS = (400, 24)
 _WINDIEST_SHARE = 0.1
 _PROBE_WORK = 1e9
-"""In flow cases times speeds times neighbours: about half a second."""
+"""The work allowed, in flow cases times speeds times neighbours: about half a second."""
 _PROBES_AT_ONCE = 512
 
 
@@ -55,7 +55,7 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
 
 
 def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> Axes:
-    """Through the grid's own nodes, where its ridges are, and between them if there is room."""
+    """Axes through the grid's own nodes, where its ridges are, and between them if it is small."""
     axes_m = [
         axis_m[max(axis_m.searchsorted(low) - 1, 0) : axis_m.searchsorted(high, "right") + 1]
         for axis_m, low, high in zip(grid.axes_m, low_m, high_m, strict=True)
@@ -76,7 +76,7 @@ def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> Axes
 
 
 def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
-    """On a grid from a table by A and k for each sector, which spares a sum over speeds."""
+    """Gross yields. On a wind grid, a table by Weibull A and k spares a sum over speeds."""
     grid = conditions.grid
     if grid is None:
         return gross_energy_mwh(conditions, points_m)

@@ -1,4 +1,4 @@
-"""The rules that a round of the polish could reach, as smooth margins."""
+"""The constraints that a round of the polish could reach, as smooth margins."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ _EDGES_PER_TURBINE, _MOST_RECEPTORS = 6, 100
 class ActiveConstraints:
     """The constraints that a round could reach, as margins that must stay >= 0.
 
-    Those of lengths are in diameters, and those of noise are minus the logarithm of a load.
+    Those of lengths are in diameters, and those of loads are minus the logarithm of a load.
     Each nearby polygon edge becomes a half-plane that holds the turbine and not the edge. Unlike
     a distance to the outline these stay smooth in corners, which is where turbines like to be.
     """

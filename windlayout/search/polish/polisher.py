@@ -40,7 +40,7 @@ class Polishing:
 
     jobs: Jobs
     evaluations: int
-    """Of the gradient, for each job."""
+    """The gradient evaluations allowed for each job."""
     temperature_scale_mwh: float
 
 

@@ -13,10 +13,10 @@ from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats
 
 _LOCAL_LARVA_SHARE = 0.6
-"""Of larvae that reheat only the patch that changed, which is far cheaper than the whole farm."""
+"""The share of larvae that reheat only the changed patch, which is far cheaper than all."""
 _BUDS, _TURNS = 2, 12
 FIRST_WALK, _LEAST_WALK = 1 / 8, 1 / 64
-"""Of transplants, as shares of the longest walk."""
+"""Lengths of walks of transplants, as shares of the longest walk."""
 
 
 def larva_starts(

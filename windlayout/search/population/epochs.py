@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["lattices", "random", "perturbed"]
-"""What founds an epoch: screened lattices and some random layouts, random layouts alone, or the kin
-of the best lattice."""
+"""What founds an epoch: screened lattices with random layouts, random layouts alone, or perturbed
+copies of the best lattice."""
 
 _MOST_FRUITLESS = 3
 _CATCHING_UP = 0.25

@@ -24,7 +24,7 @@ class Screening:
     jobs: Jobs
     work: float
     rounds: int
-    """Of screening, and as many again of climbing."""
+    """The rounds of screening, and as many again of climbing."""
     screened: int
     """Lattices in a round of screening."""
     climbed: int
@@ -38,9 +38,9 @@ class LatticeSearch:
         self._local, region = local, local.region
         points = math.pi * (region.extent_m / region.pitch_m + 0.6) ** 2
         self.applies = region.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * region.turbines
-        """Not on scattered slivers of ground, where nearly all lattice points fall outside."""
+        """False on scattered slivers of land, where nearly all lattice points fall outside."""
         self.work = local.evaluation_work + points * region.projection_work
-        """Of scoring one lattice."""
+        """The work of scoring one lattice."""
 
     def screening(self, jobs: int, work: float, rng: np.random.Generator) -> Screening:
         each = work / jobs / self.work
@@ -89,7 +89,7 @@ class LatticeSearch:
         )
 
     def _within_load_limits(self, layouts_m: list[Floats]) -> list[Floats]:
-        """Lattices are cut deaf to the noise limits."""
+        """Repair the loads on receptors, which are ignored when a lattice is cut."""
         return [xy_m for xy_m in layouts_m if self._local.region.repair_loads(xy_m, 0)]
 
     def perturbed(
@@ -106,7 +106,7 @@ class LatticeSearch:
                 rng.uniform(*_PERTURBED_STRETCH, (count, 2)),
             ]
         )
-        if turn > 3:  # From a wide choice the same kin would win each time.
+        if turn > 3:  # From a wide choice the same lattices would win each time.
             changes = changes[0] + _NARROW_PERTURBATION * (changes - changes.mean(axis=0))
         halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + changes[:, :2]
         stretches = np.exp(changes[:, 2:])

@@ -24,20 +24,20 @@ _HOT_TRIAL = 2.2 * FREEZING
 _FOUNDING_HEAT = 4 * FREEZING
 """A random layout is melted already, and takes its shape a little below this."""
 _NOTABLE_GAIN = 0.02
-"""As a share of the roughness. Less is the noise of quenching."""
+"""As a share of the temperature scale. A smaller gain is the randomness of quenching."""
 _WORTHWHILE_GAIN, _AGREEMENT = 1e-5, 1e-4
 """As shares of the gross energy, where the search may end early."""
 _LAST_STRETCH = 1.25
-"""On the work so far, when epochs have been in vain."""
+"""A factor on the work so far, once epochs have stopped gaining."""
 _LEADERS = 4
 _DOMINANT_LATTICE_LEAD = 2.0
-"""Of the best lattice over the best random founder, in roughnesses."""
+"""The best lattice's lead over the best random founder, in temperature scales."""
 _MOST_LATTICE_SWEEPS = 10_000
-"""For the lattices of one epoch. Many short epochs try more crystals than a few long ones."""
+"""The cap on one epoch's lattices. Many short epochs try more lattices than a few long ones."""
 _LATTICE_DOMINATED_BUDGET = 0.75
-"""Of the normal one, since a crystal has no use for random epochs."""
+"""A share of the normal budget, since a lattice-dominated farm needs no random epochs."""
 _PERTURBED_SHARE = 0.5
-"""Of the work of an epoch's lattices."""
+"""A share of the work of an epoch's lattices."""
 _PARALLEL_EFFICIENCY = 0.8
 """Workers wait for each other at the end of every batch."""
 _ACTIVITIES: dict[type, str] = {
@@ -290,7 +290,7 @@ class MemeticSearch(Search[MemeticState]):
         return self._start_epoch()
 
     def _is_confirmed(self) -> bool:
-        """On a rough surrogate, layouts that seem equal may end far apart once polished."""
+        """On an approximate surrogate, layouts that seem equal may end far apart once polished."""
         agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
         return agrees and self.may_end_early and not self.local.is_approximate
 

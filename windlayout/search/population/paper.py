@@ -17,10 +17,10 @@ PAPER_EVALUATIONS = 3_000_000
 _SIZES, _EVALUATIONS_PER_SIZE_SQUARED = (4, 30), 300
 """A small budget is better spent on few corals."""
 _SWEEPS = 8
-"""Of local search for each larva, if the budget leaves at least so many generations."""
+"""Sweeps of local search for each larva, if the budget leaves at least so many generations."""
 _LEAST_GENERATIONS = 10
 _FIRST_SCALE, _LAST_SCALE = 10.0, 0.5
-"""Of the local search's steps, in units of `cauchy_scale`."""
+"""The scale of the local search's steps, in units of `cauchy_scale`."""
 _PATIENCE, _NOTABLE_GAIN = 15, 1e-4
 """A reef is founded anew after so many generations that gain less than this share."""
 
@@ -40,7 +40,7 @@ class Generation:
     tags: Ints
     """Empty while the larvae are the founders."""
     fitness: Floats
-    """Of the larvae scored so far."""
+    """The fitness of the larvae scored so far."""
     stalled: int = 0
     """Generations since the last notable gain."""
 
@@ -102,7 +102,7 @@ class PaperSearch(Search[Generation]):
         return Generation(larvae.vectors, larvae.tags, np.empty(0), stalled)
 
     def _score_some(self) -> None:
-        """No more than can be done between two pulses."""
+        """Score no more larvae than fit between two checkpoint callbacks."""
         local, limit = self.local, self.budget.work_limit
         left = int(min(limit - self.budget.spent, 1e12))
         moves = min(limit / (_LEAST_GENERATIONS * self.reef.settings.size), left - 1)

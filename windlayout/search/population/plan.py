@@ -8,11 +8,11 @@ from windlayout.search.polish.polisher import solver_work
 from windlayout.search.settings import EFFORTS, SearchSettings
 
 WORK_PER_CORE_SECOND = 7.5e7
-"""On a slow core. It turns no budget into time; it only names their sizes."""
+"""The speed of a slow core. It turns no budget into time; it only names their sizes."""
 
 _POLISH_SHARE, _APPROXIMATE_POLISH_SHARE = 0.08, 0.16
 _GRADIENT_COST = 2.5
-"""In evaluations of the exact model."""
+"""The cost of one gradient, in evaluations of the exact model."""
 MOST_GRADIENTS = 600
 
 _NORMAL_SWEEPS = 80_000
@@ -77,11 +77,11 @@ class Plan:
 
     @property
     def most_transplants(self) -> float:
-        """In one walk."""
+        """The most transplants in one walk."""
         return 4 * self.larva_sweeps
 
     def lattice_sweeps(self, epoch: int, left: float) -> float:
-        """For screening lattices and trying the best."""
+        """The sweeps for screening lattices and trying the best."""
         share = 0.06 if epoch else 0.02
         sweeps = min(0.3 * left, max(5000, share * self.sweeps))
         return sweeps if self.lattices_lead else sweeps / 5
@@ -95,7 +95,7 @@ class Plan:
         return self.larva_sweeps * (2 if epoch else 0.5)
 
     def annealing_sweeps(self, epoch: int, left: float) -> float:
-        """For all of an epoch's random starts. Later epochs cool more slowly."""
+        """The sweeps for all of an epoch's random starts. Later epochs cool more slowly."""
         least = 0 if self.lattices_lead else 3000
         return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
 

@@ -42,7 +42,7 @@ class MemeticState:
     """The best layouts so far, however alike. Only the polish can tell which of them is best."""
     epochs: Epochs
     lattice_genes: Floats
-    """Of the best lattice of the first epoch."""
+    """The parameters of the first epoch's best lattice."""
     batch: Batch | None = None
     """The work in hand, whose type says which step the search is at."""
     walk_share: float = FIRST_WALK

@@ -58,7 +58,7 @@ def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
 
 
 def edges_near(compiled: CompiledRegion, point_m: Floats, reach_m: float) -> Floats:
-    """At least those within reach."""
+    """The edges within reach of a point, and perhaps some more."""
     boxes_m = compiled.boxes_m
     near = (boxes_m[:, 0] <= point_m[0] + reach_m) & (boxes_m[:, 2] >= point_m[0] - reach_m)
     near &= (boxes_m[:, 1] <= point_m[1] + reach_m) & (boxes_m[:, 3] >= point_m[1] - reach_m)

@@ -1,4 +1,4 @@
-"""The allowed ground as the search sees it: about a local origin, and slightly shrunk."""
+"""The feasible region as the search sees it: about a local origin, and slightly shrunk."""
 
 import math
 from copy import copy
@@ -26,11 +26,11 @@ _REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
 
 
 class DoesNotFitError(InputError):
-    """Says only that the turbines were not fitted. `search.room` finds out why."""
+    """Says only that the turbines were not fitted. `search.infeasibility` finds out why."""
 
 
 class FeasibleRegion:
-    """The ground of a problem, with the ways to put turbines on it.
+    """Where a problem's turbines may stand, with the ways to put them there.
 
     Its layouts hold only the turbines that move.
     """
@@ -55,9 +55,7 @@ class FeasibleRegion:
         self.kept_m = kept_m - self.origin_m
         if not site.usable_ground.area:
             require_area(problem.site.usable_ground)
-            raise DoesNotFitError(
-                "the constraints and the turbines that stand already leave no area"
-            )
+            raise DoesNotFitError("the constraints and the existing turbines leave no area")
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
         receptor_table = receptors.receptor_table_of(
             constraints.forms(ReceptorLoad), polygons, self.origin_m, self.turbines
@@ -96,14 +94,14 @@ class FeasibleRegion:
         )
 
     def within(self, area: BaseGeometry) -> "FeasibleRegion":
-        """The part of this ground that lies in an area."""
+        """The part of this region that lies in an area."""
         parts, part = shapely.get_parts(self.polygons & area), copy(self)
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
         part._lay_out(polygons, math.inf, self.compiled.receptor_table)
         return part
 
     def changed(self, **fields: Any) -> "FeasibleRegion":
-        """With other values for these fields of its region."""
+        """A copy with other values for these fields of its compiled form."""
         other = copy(self)
         other.compiled = self.compiled._replace(**fields)
         return other
@@ -114,7 +112,7 @@ class FeasibleRegion:
         return kept.with_new(xy_m + self.origin_m) if kept else xy_m + self.origin_m
 
     def off_site(self, xy_m: Floats) -> Floats:
-        """The reverse."""
+        """The reverse of `on_site`."""
         kept = self.constraints.kept
         return np.asarray((kept.without(xy_m) if kept else xy_m) - self.origin_m)
 
@@ -130,7 +128,7 @@ class FeasibleRegion:
 
     @property
     def projection_work(self) -> float:
-        """Of finding the nearest allowed point, in the units of `local.STAGE_WORK`."""
+        """The work of finding the nearest allowed point, in the units of `local.STAGE_WORK`."""
         return 1 + 0.2 * math.log2(1 + len(self.compiled.edges_m)) ** 2
 
     def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
@@ -139,7 +137,7 @@ class FeasibleRegion:
         return repair(self.compiled, xy_m, rounds, state) and self.repair_loads(xy_m, seed, rounds)
 
     def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
-        """Likewise, of one that only the noise limits may speak against."""
+        """Repair in place a layout that is feasible but for its loads on receptors."""
         if not self.has_receptors:
             return True
         loads = self.new_loads()
@@ -149,7 +147,7 @@ class FeasibleRegion:
         return repair_loads(self.compiled, xy_m, loads, moves, random_state(seed))
 
     def filled(self, places_m: Floats) -> Floats:
-        """As many of the places as the rules allow, up to the count: the quiet ones first."""
+        """As many of the places as the constraints allow, those with the least load first."""
         if self.has_receptors and len(places_m):
             parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
             loads = [
@@ -172,8 +170,8 @@ def pushing_rounds(turbines: int, most: int = 200) -> int:
 
 
 def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:
-    """Half over the area and then half along the edge, where good layouts put many turbines."""
-    rng = np.random.default_rng(0)  # Part of the ground, so the same for every run.
+    """Jump targets: half inside, then half on the edge, where good layouts put many turbines."""
+    rng = np.random.default_rng(0)  # Part of the region, so the same for every run.
     lengths_m = edges_m[:, 4] ** -0.5
     edges = edges_m[rng.choice(len(edges_m), ANCHORS // 2, p=lengths_m / lengths_m.sum())]
     on_edge_m = edges[:, :2] + rng.random((len(edges), 1)) * edges[:, 2:4]

@@ -10,7 +10,7 @@ from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion, p
 from windlayout.support.arrays import Floats
 
 _PAIR_CHECKS = 4e8
-"""For attempts that fail: about a second."""
+"""The work allowed for attempts that fail: about a second."""
 _MOST_FAILURES = 8
 
 
@@ -32,7 +32,7 @@ def first_layout(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
 
 
 def fullest_layout(region: FeasibleRegion) -> Floats:
-    """Grown until it has the ground's count or takes no more.
+    """A layout that is grown until it has the region's count or takes no more.
 
     Its course depends on neither that count nor a seed, so a count that it reports can be had.
     """
@@ -51,7 +51,7 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
 
 
 def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
-    """The points of the hexagonal grid that puts the most on the ground, in a random order."""
+    """The points of the hexagonal grid that puts the most on the region, in a random order."""
     best_m, compiled, axis = np.empty((0, 2)), region.compiled, complex(*region.spacing.axis)
     reach = math.ceil(1.2 * region.extent_m / compiled.spacing_m) + 1
     if reach > 400:
@@ -101,7 +101,7 @@ def even_layout(region: FeasibleRegion) -> Floats:
 
 
 def _spaced(region: FeasibleRegion, spacing_m: float) -> FeasibleRegion | None:
-    """With a wider spacing, from the kept turbines too."""
+    """The region with a wider spacing, from the kept turbines too."""
     if len(region.kept_m):
         zones = shapely.buffer(shapely.points(region.kept_m), spacing_m, quad_segs=4)
         try:

@@ -48,7 +48,7 @@ def overloaded_by_one(table: ReceptorTable) -> BaseGeometry:
 
 
 def loads_and_slopes(table: ReceptorTable, xy_m: Floats) -> tuple[Floats, Floats]:
-    """Each turbine's load on each dwelling, and its derivative by that turbine's x and y."""
+    """Each turbine's load on each receptor, and its derivative by that turbine's x and y."""
     offsets_m = xy_m - table.receptors[:, None, :2]
     distance_m = np.maximum(np.hypot(offsets_m[..., 0], offsets_m[..., 1]), 1e-9)
     position = STEPS * distance_m / (distance_m + HALFWAY_M)

@@ -14,7 +14,7 @@ from windlayout.support.arrays import Floats
 
 STEPS = 6
 _MOST_PLACES = 60
-"""For each turbine."""
+"""The most grid points for each turbine."""
 
 
 class GridClimber:
@@ -29,7 +29,7 @@ class GridClimber:
         self._spread[0, DIRECTION] *= patterns.rows.direction_deg is None
 
     def work(self, lane_m: float) -> float:
-        """Of scoring one grid."""
+        """The work of scoring one grid."""
         region = self._local.region
         points = (region.extent_m / lane_m + 1) ** 2
         snapping = region.turbines * (

@@ -17,12 +17,12 @@ GENES = DIRECTION, LOG_LANE, OFFSET = range(3)
 """The columns of a pattern, which has a row for each family: its direction in degrees, the
 logarithm of the metres between its lines, and how far across one of them is from the origin."""
 LEAST_SINE = 0.45
-"""Of the angle between two families. Every grid has two that cross more steeply."""
+"""The least sine of the angle between two families. Every grid has two that cross more steeply."""
 _HAIR_M = 1e-3
 
 
 class Patterns:
-    """Draws patterns for a ground, and makes them obey the rule."""
+    """Draws patterns for a region, and makes them obey the rule."""
 
     def __init__(self, region: FeasibleRegion) -> None:
         (self.alignment,) = region.constraints.forms(Alignment)
@@ -38,7 +38,7 @@ class Patterns:
         self._hull_m = shapely.get_coordinates(region.polygons.convex_hull)
 
     def sample(self, rng: np.random.Generator, low_m: float, even_m: float) -> Floats | None:
-        """With lanes from `low_m` up, and no fewer places than a square grid of side `even_m`."""
+        """A pattern with rows `low_m` or more apart, as dense as a square grid of side `even_m`."""
         pattern = np.empty((self.rows.directions, len(GENES)))
         widest_m = max(low_m, even_m**2 / low_m) * (1.0 if self.rows.directions == 2 else 1.3)
         for family, genes in enumerate(pattern):
@@ -59,7 +59,7 @@ class Patterns:
         return self.conformed(pattern, low_m)
 
     def _line(self, rng: np.random.Generator, direction_deg: float | None) -> Floats:
-        """Half of them run along a side of the ground, where the most turbines want to stand."""
+        """A random line. Half run along a side of the region, where turbines gain the most."""
         inset_m = _HAIR_M + self._blur_m * rng.random() ** 4
         if direction_deg is None and rng.random() < 0.5:
             lengths_m = self._sides_m[:, 4] ** -0.5

@@ -14,11 +14,11 @@ from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Ints
 
 PATTERN_WORK = 8e4
-"""Of laying a pattern over the ground."""
+"""The work of laying a pattern over the region."""
 _FOUNDERS_SHARE, _CLIMBING_SHARE = 0.08, 0.75
-"""Of the planned work, and of that again."""
+"""The founders' share of the planned work, and the climbing's share of that."""
 _CLIMBS = 800
-"""Of larvae, that would take all the planned work."""
+"""The number of climbs by larvae that would take all the planned work."""
 
 
 class PatternSampler:

@@ -1,4 +1,4 @@
-"""The reef breeds patterns of rows, and the local search fills each. See docs/rules.md."""
+"""The reef breeds patterns of rows, and the local search fills each. See docs/constraints.md."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ from windlayout.support.arrays import Floats, Ints
 from windlayout.support.records import Tree
 
 _FREE_SHARE, _ROWS_SHARE = 0.15, 0.3
-"""Of the work that the search without rows may take."""
+"""Shares of the work that a whole search without rows would take."""
 _PLAIN_LANES, _FINEST_LANES = 0.7, 0.2
 """The narrowest that are tried, as shares of the widest: by default, and given a lane width."""
 _REUNION_PROGRESS = 0.8

@@ -16,7 +16,7 @@ from windlayout.support.arrays import Floats, bearing, grid_points
 _NO_CELLS = np.empty((0, 0), dtype=np.int32)
 _MOST_ANCHORS = 4096
 _PRINTING_M = 0.15
-"""Of the tolerance, left for rounded coordinates."""
+"""The part of the tolerance that is left for rounded coordinates."""
 _THINNEST_M = 0.01
 
 
@@ -42,7 +42,7 @@ class Tracks:
         project_each(self._region.compiled, xy_m, xy_m)
 
     def region(self, pattern: Floats) -> FeasibleRegion | None:
-        """None if the pattern misses the ground."""
+        """None if the pattern misses the region."""
         if len(pattern) == 2:
             anchors_m = self._places_m(pattern)[1]
             edges_m = np.hstack([anchors_m, np.zeros((len(anchors_m), 3))])
@@ -69,7 +69,7 @@ class Tracks:
         return xy_m if len(xy_m) == len(template_m) else None
 
     def corridors(self, pattern: Floats) -> FeasibleRegion:
-        """The ground within reach of the tracks, or a sliver along them if there is no reach."""
+        """The region within reach of the tracks, or a sliver along them if there is no reach."""
         if len(pattern) == 2:
             tracks = shapely.points(self._places_m(pattern)[0])
         else:
@@ -79,7 +79,7 @@ class Tracks:
         return self._region.within(shapely.union_all(areas))
 
     def _offsets_m(self, genes: Floats) -> Floats:
-        """Of a family's lines that come within reach of the ground."""
+        """The offsets of a family's lines that come within reach of the region."""
         lane_m, span_m = math.exp(genes[LOG_LANE]), self._hull_m @ across(genes[DIRECTION])
         ends = (
             np.array([span_m.min() - self.reach_m, span_m.max() + self.reach_m]) - genes[OFFSET]
@@ -89,7 +89,7 @@ class Tracks:
         )
 
     def _places_m(self, pattern: Floats) -> tuple[Floats, Floats]:
-        """The grid's places within reach of the ground, and the allowed point nearest to each."""
+        """The grid's places within reach of the region, and the allowed point nearest to each."""
         crossings_m = grid_points([self._offsets_m(genes) for genes in pattern])
         places_m = crossings_m @ np.linalg.inv(across(pattern[:, DIRECTION])).T
         allowed_m = np.empty_like(places_m)
@@ -98,7 +98,7 @@ class Tracks:
         return places_m[near], allowed_m[near]
 
     def _segments_m(self, pattern: Floats) -> Floats:
-        """The stretches of the lines that lie on the ground, as the edges of a `CompiledRegion`."""
+        """The stretches of the lines that lie on the region, as the edges of a `CompiledRegion`."""
         lines_m, kept_m = self._offsets_m(pattern[0]), self._patterns.kept_lines_m(pattern)
         if kept_m is not None and len(kept_m):
             lane_m = max(self._patterns.least_lane_m, 0.7 * math.exp(pattern[0, LOG_LANE]))

@@ -8,7 +8,7 @@ from windlayout.support.records import Tree
 
 
 class Budget:
-    """Work is in the search's own unit. `planned` sizes its parts, even where the clock rules."""
+    """Work is in the search's own unit. `planned` sizes its parts, even under a time limit."""
 
     def __init__(self, time_limit_s: float | None) -> None:
         self._zero = time.monotonic()
@@ -55,7 +55,7 @@ class Budget:
             self.reserve_s = min(0.2 * self.deadline_s, 2 * polish_work() / rate + 0.3)
 
     def extend(self, seconds: float) -> None:
-        """From now on the clock alone rules, for this much longer."""
+        """From now on only time counts, and the search gets this many seconds more."""
         rate = self.spent / max(self.seconds, 1e-3)
         self.deadline_s, self.work_limit = self.seconds + seconds, math.inf
         self.planned = max(self.planned, self.spent + rate * seconds)

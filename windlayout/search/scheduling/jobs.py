@@ -17,7 +17,7 @@ class Outcome(NamedTuple):
 
 
 class Abandoned(Exception):  # noqa: N818 - not an error
-    """Raised inside a long stage that has seen its crew halting."""
+    """Raised inside a long stage that has seen its worker pool halting."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ def load_rows(context: LoadContext) -> Rows | None:
     return Rows(
         start.directions,
         start.direction_deg if direction_deg is None else direction_deg,
-        start.lane_width_m if lane is None else length_m("the lane width", lane, diameter_m),
+        start.lane_width_m if lane is None else length_m("--lane-width", lane, diameter_m),
         start.tolerance_m
         if tolerance is None
         else length_m("the row tolerance", tolerance, diameter_m),

@@ -126,9 +126,6 @@ def warn_of_noise(problem: Problem, notify: Notify) -> None:
         notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
     silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]
     if silent_m and (near := (KDTree(noise.xy_m).query(np.vstack(silent_m))[0] < _EARSHOT_M).sum()):
-        notify(
-            InputWarning(
-                f"noise: {counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a "
-                "dwelling went unheard; give their sound power, as --neighbours FILE@105dB"
-            )
-        )
+        left_out = f"{counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a dwelling"
+        remedy = "give their sound power, as --neighbours FILE@105dB"
+        notify(InputWarning(f"noise: the levels leave out {left_out}; {remedy}"))

@@ -1,4 +1,4 @@
-"""Substations, types of cable, and the ground that cables keep out of."""
+"""Substations, types of cable, and the exclusion zones for cables."""
 
 import os
 import re
@@ -35,7 +35,7 @@ from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Noti
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
 _CLEAR_M = 1.0
-"""Between a turbine and such ground, so that its cable can leave."""
+"""The clearance between a turbine and such a zone, so that its cable can leave."""
 
 
 def _inherited(context: LoadContext) -> Cabling | None:

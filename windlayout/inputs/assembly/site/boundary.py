@@ -1,4 +1,4 @@
-"""From a file's shapes to the allowed ground. A shape that may mean either is not allowed."""
+"""From a file's shapes to the allowed area. A shape that may mean either is not allowed."""
 
 import re
 
@@ -65,7 +65,7 @@ def site_from_shapes(
     if len(areas) > len(outlines):
         area -= shapely.union_all(valid_polygons(areas[len(outlines) :], notify))
     if not area.area:
-        raise InputError("its inner polygons leave no ground; choose some with --boundary-where")
+        raise InputError("its inner polygons leave no area; choose some with --boundary-where")
     if source is None:
         return Site(area)
     working = systems.working_crs(source, vertices, notify)
@@ -98,7 +98,7 @@ def _chosen(
     forbidden = [feature for feature, no in zip(features, forbids, strict=True) if no]
     notify(
         InputWarning(
-            f"by its name, {listed(map(name_of, forbidden), 3)} is forbidden ground, and the area "
+            f"by its name, {listed(map(name_of, forbidden), 3)} is an exclusion zone, and the area "
             "inside it is left out; say what is meant with --boundary-where or --exclude-where"
         )
     )
@@ -137,7 +137,7 @@ def _joined(polygons: Geometries, features: list[Feature], notify: Notify) -> Ba
         )
     if not len(inner):
         return shapely.union_all(polygons)
-    holes = f"took {counted(len(inner), 'polygon')} inside another as forbidden ground"
+    holes = f"took {counted(len(inner), 'polygon')} inside another as excluded"
     is_meant = any(map(_HOLE_COLUMNS.search, features[0].fields))
     notify(holes if is_meant else InputWarning(f"{holes}; {advice}"))
     return shapely.union_all(np.delete(polygons, inner)) - shapely.union_all(polygons[inner])

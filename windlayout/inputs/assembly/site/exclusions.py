@@ -1,4 +1,4 @@
-"""From a file's shapes to the ground that turbines keep out of."""
+"""From a file's shapes to exclusion zones."""
 
 from typing import NamedTuple
 
@@ -31,12 +31,12 @@ class ExclusionOptions(NamedTuple):
     """How turbines keep away from a file's shapes."""
 
     buffer_m: float | None = None
-    """From all of them."""
+    """The buffer around all of them."""
     thin_buffer_m: float = 0.0
-    """From points and lines, if there is no `buffer_m`."""
+    """The buffer around points and lines, if there is no `buffer_m`."""
     closed_lines: str | None = None
     crs: str | None = None
-    """Of a file that names none. Without it, the boundary file's."""
+    """The coordinate system of a file that names none. By default it is the boundary file's."""
 
 
 def exclusions_from_shapes(
@@ -104,7 +104,7 @@ def _near_in_metres(
     shapes: Shapes,
     notify: Notify,
 ) -> Geometries:
-    """In both readings of a long edge, unless the format defines one."""
+    """The shapes in both readings of a long edge, unless the format defines one."""
     near = _valid(projection.near_site(parts, source, site, reach_m), notify)
     if not source or not site.crs or source == site.crs:
         return near

@@ -110,7 +110,7 @@ def _read_exclusions(
 
 
 def _selected(shapes: Shapes, where: Selection, notify: Notify) -> Shapes:
-    """A file of which nothing is chosen counts whole, or a typo would open its ground."""
+    """A file of which nothing is chosen counts whole, or a typo would allow its area."""
     features = shapes.features
     if not where.applies_to(features):
         notify(f"{where.mismatch(features)}, so all of it is excluded")

@@ -29,7 +29,7 @@ _NOTABLE_TURN_DEG = 0.05
 _FAR_SHEAR_RATIO = 2.5
 _PLAUSIBLE_MEAN_MS = (3, 13)
 _NOTABLE_STEP = 0.1
-"""Of rated power, within a tenth of a metre per second."""
+"""A step in power, as a share of rated power, within a tenth of a metre per second."""
 
 
 def _names(given: object) -> list[str]:
@@ -108,7 +108,7 @@ def shear_to_hub(
     if given is None and not 1 / _FAR_SHEAR_RATIO < hub_m / height_m < _FAR_SHEAR_RATIO:
         notify(
             InputWarning(
-                f"from {height_m:g} m to the hub, the energy hangs on a guessed shear; set it with "
+                f"from {height_m:g} m to the hub, the energy rests on a guessed shear; set it with "
                 "--shear, or the height with --wind-height"
             )
         )

@@ -37,7 +37,7 @@ class HubWind(NamedTuple):
 def wind_at_hub(
     wind: MeasuredWind, options: ProblemOptions, turbine: Turbine, site: Site | None, notify: Notify
 ) -> HubWind:
-    """On the file's own directions, and not yet turned."""
+    """The wind at hub height, on the file's own directions, and not yet turned."""
     require_choice("north", options.wind_north or wind.north, ("true", "grid"))
     shear, factor = adapting.shear_to_hub(wind, options, turbine.hub_height_m, notify)
     rose, grid = adapting.at_hub_height(wind, factor, options, turbine, notify), wind.grid
@@ -62,7 +62,8 @@ def _typical(
     at_speeds = np.interp(rose.speeds_ms, measured.speeds_ms * factor, measured.intensity)
     weights = np.maximum(energy_at_stake(turbine, rose), 0) + 1e-30 * rose.frequency.sum(axis=0)
     turbulence = round(float(np.average(at_speeds, weights=weights)), 6)
-    notify(f"its {measured.source} gives a turbulence of {turbulence:.1%} where wakes cost energy")
+    weighted = "weighted by the energy that wakes take at each speed"
+    notify(f"its {measured.source} gives a turbulence intensity of {turbulence:.1%}, {weighted}")
     return turbulence
 
 
@@ -83,7 +84,7 @@ def onto_site(
 
 
 def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
-    """The rose of a grid becomes that of the ground inside the boundary."""
+    """The rose of a grid becomes that of the area inside the boundary."""
     rose = adapting.turned(hub.rose, turn_deg)
     if hub.grid is None:
         return hub._replace(rose=rose)

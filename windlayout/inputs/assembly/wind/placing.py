@@ -28,7 +28,7 @@ def grid_system(site: Site, crs: str | None) -> str | None:
 
 
 def site_box(site: Site, crs: str | None) -> Floats | None:
-    """In the grid's system. None for the site that stands in where there is none."""
+    """The site's bounding box in the grid's system, or None if no site was given."""
     if site.is_everywhere:
         return None
     rim_m = shapely.get_coordinates(site.outline.convex_hull)
@@ -37,7 +37,7 @@ def site_box(site: Site, crs: str | None) -> Floats | None:
 
 
 def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
-    """On the site's axes. Finer nodes keep the ridges that interpolating twice would flatten."""
+    """The grid on the site's axes. Finer nodes keep ridges that resampling would flatten."""
     if not system or not site.crs or system == site.crs:
         return grid
     corners = grid_points([grid.x_m[[0, -1]], grid.y_m[[0, -1]]])
@@ -59,7 +59,7 @@ def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
 
 
 def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:
-    """Less the ground for which the grid has no data, with a word on how much that is."""
+    """Exclude the area for which the grid has no data, and warn of how much that is."""
     whole = within_wind_data(site, None)
     site = within_wind_data(whole, grid)
     if grid and site.is_everywhere:

@@ -19,7 +19,7 @@ from windlayout.support.wording import counted
 Geometries = NDArray[np.object_]
 _WIDEST_STRADDLE_DEG = 40
 _CLOSING_GAP = 0.005
-"""Of a line's length: a ring drawn by hand seldom ends exactly where it began."""
+"""A share of a line's length: a ring drawn by hand seldom ends exactly where it began."""
 _FLAT_SHARE = 0.01
 """A few flat polygons among thousands are slivers."""
 
@@ -64,7 +64,7 @@ def by_dimension(parts: Geometries) -> tuple[Geometries, Geometries, Geometries]
 
 
 def is_substation(feature: Feature) -> bool:
-    """As our own exports mark one."""
+    """Whether it is marked as our own exports mark a substation."""
     return any(str(feature.fields.get(key)).startswith("substation") for key in ("kind", "layer"))
 
 

@@ -57,7 +57,7 @@ def _read(source: Source, notify: Notify) -> Shapes:
 
 
 def _sampling(shapes: Shapes, source: Source, notify: Notify) -> Shapes:
-    """Labels and the title block are no part of the ground."""
+    """Labels and the title block are no part of the site."""
     drawn = [f for f in shapes.features if not (f.fields.get("Text") or f.fields.get("PaperSpace"))]
     unit = re.search(r"\$INSUNITS\s+70\s+(\d+)", source.opening)
     unit_m = _DXF_UNITS_M.get(unit[1]) if unit else None

@@ -43,7 +43,7 @@ class Column(NamedTuple):
     position: int
     label: str
     words: tuple[str, ...] = ()
-    """Of its name, in lower case, without its unit and height."""
+    """The words of its name, in lower case, without its unit and height."""
     unit: str = ""
     height_m: float | None = None
 
@@ -57,7 +57,7 @@ Vocabulary = Callable[[Column], str | None]
 
 
 def by_name(patterns: Mapping[str, str]) -> Vocabulary:
-    """From role -> pattern for `Column.name`."""
+    """A classifier of columns, from each role's pattern for `Column.name`."""
     return lambda column: next(
         (role for role, names in patterns.items() if re.fullmatch(names, column.name)), None
     )

@@ -64,7 +64,7 @@ def coordinate_role(column: Column) -> str | None:
 
 
 def read_point_table(source: Source, notify: Notify) -> tuple[Points, Table | None]:
-    """With the table, whose other columns may say more of each point."""
+    """The points and their table, whose other columns may say more of each point."""
     raw = read_raw_table(source, notify)
     sideways = _turbines_as_columns(raw, notify)
     if sideways is not None:
@@ -118,7 +118,7 @@ def _map_points(table: Table, notify: Notify) -> Points:
     for column in columns:
         unit = describe(0, without_system(column.label)).unit.strip(" ,;")
         if unit not in _METRES and re.search(r"\d|utm|grid|zone|\w \w", unit):
-            notify(InputWarning(f"knows no coordinate system {unit!r}; name it with --crs"))
+            notify(InputWarning(f"{unit!r} is not a known coordinate system; name it with --crs"))
             unit = ""
         unit = "" if unit == "deg" else unit
         unit_m = _METRES.get(unit, unit_m)

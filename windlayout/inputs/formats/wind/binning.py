@@ -123,7 +123,7 @@ def sector_centres_deg(count: int) -> Floats:
 
 
 def _vane_sectors(directions_deg: Floats) -> int | None:
-    """Of a vane that reports only compass points, perhaps rounded to whole degrees."""
+    """The sectors of a vane that reports only compass points, perhaps rounded to whole degrees."""
     distinct = np.unique(directions_deg[:10_000])
     for sectors in (8, 12, 16, 24, 32) if len(directions_deg) > 100 or len(distinct) > 5 else ():
         width_deg = 360 / sectors

@@ -111,7 +111,7 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
         raise InputError(f"its {len(xy):,} points are not on a grid that lies along x and y")
     notify(
         InputWarning(
-            f"its {len(xy)} points are not a grid, so each stands for the ground nearest to it; "
+            f"its {len(xy)} points are not a grid, so each stands for the area nearest to it; "
             "that scores turbines at those points, but to place turbines give --wind a grid"
         )
     )

@@ -42,7 +42,7 @@ class WindRequest(NamedTuple):
             raise InputError("its format fixes what --wind-columns and --wind-unit would say")
 
     def nearest_place(self, lon: Floats, lat: Floats, notify: Notify) -> int:
-        """Of several places in one file, the one at the site, or else the middle one."""
+        """Choose the file's place that is nearest to the site, or else its middle one."""
         wanted = self.site_lon_lat
         if wanted is None:
             wanted = np.array([np.nanmedian(lon), np.nanmedian(lat)])
@@ -91,7 +91,7 @@ class MeasuredWind(NamedTuple):
     rose: WindRose
     height_m: float | None = None
     widths_ms: Floats | None = None
-    """Of the bins that the rose's speeds are the middles of, if they are."""
+    """The widths of the bins that the rose's speeds are the middles of, if they are."""
     shear: float | None = None
     """The exponent that the file states."""
     measured_shear: float | None = None

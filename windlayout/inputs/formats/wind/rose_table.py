@@ -85,7 +85,7 @@ class _RoseTable:
         )
 
     def _column(self, role: str) -> Column:
-        """Of the same quantity at several heights, the nearest to the hub."""
+        """Where a quantity is given at several heights, keep the one nearest to the hub."""
         columns = self._table.roles.get(role, [])
         if role in self._used:
             pass

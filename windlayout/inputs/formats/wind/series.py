@@ -21,7 +21,7 @@ _TURNING_MS = 2.0
 """Below this a vane may stand still without being stuck."""
 _NOTABLE_GAPS = 0.05
 _USABLE_SHARE = 0.5
-"""Of the best sensor's samples. A sensor with fewer gives way to one farther from the hub."""
+"""A sensor with less than this share of the best one's samples gives way to another."""
 _SHEAR_ABOVE_MS = 3.0
 
 

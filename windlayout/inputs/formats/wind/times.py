@@ -16,7 +16,7 @@ _DAY_S = 86_400
 _YEAR_DAYS = 350
 """A year's campaign with a few days cut off is still a year."""
 _SEASON_SHARES = (0.18, 0.32)
-"""Of any three months. Eighteen months of data fall outside, and thirteen do not."""
+"""The share of any three months. Eighteen months of data fall outside it, and thirteen do not."""
 _FEW_SAMPLES = 1000
 _FIRST_ROWS, _SPREAD_ROWS = 200, 4000
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
@@ -26,7 +26,7 @@ _SPREADSHEET_EPOCH_DAYS = 25_569
 
 class Times(NamedTuple):
     seconds: Floats
-    """Of each row, since 1970."""
+    """The time of each row, in seconds since 1970."""
     step_s: float
     repeat: bool
 
@@ -59,7 +59,7 @@ def _seconds(dates: Floats, clock: Floats) -> Floats:
 
 
 def _parsed_s(texts: list[str]) -> Floats:
-    """Of day first, month first and year first, the order that reads most, and most smoothly."""
+    """Parse as day, month or year first: whichever reads the most rows, and most smoothly."""
     numbers = np.array([_numbers(text) for text in texts])
     orders = ((2, 1, 0), (2, 0, 1), (0, 1, 2))
     readings = [_seconds(numbers[:, order], numbers[:, 3:]) for order in orders]

@@ -76,7 +76,7 @@ def _blocks(source: Source, has_header: bool) -> Iterator[tuple[int, list[bytes]
 
 
 def _header(line: bytes) -> list[float] | None:
-    """Of a .wrg: the counts of nodes along x and y, the first node, and the side of a cell."""
+    """A .wrg's counts of nodes along x and y, the first node, and the side of a cell."""
     with suppress(ValueError):
         if len(words := line.split()) == 5:
             return [require_number("its first line", float(word)) for word in words]

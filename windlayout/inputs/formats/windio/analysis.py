@@ -60,7 +60,7 @@ _DEFAULT_EXPANSION = 0.04
 
 
 def _refuse(what: str) -> InputError:
-    return InputError(f"{what} is not modelled; choose a wake model with --wake to go on")
+    return InputError(f"{what} is not modelled; choose a wake model with --wake")
 
 
 def _value(analysis: Any, setting: Setting) -> Any:
