@@ -59,8 +59,8 @@ def side_by_side(*functions: Callable[[], object], rounds: int) -> list[float]:
 
 
 def random_layouts(problem: windlayout.Problem, count: int, seed: int = 1) -> np.ndarray:
-    ground, rng = FeasibleRegion(problem), np.random.default_rng(seed)
-    return np.array([first_layout(ground, rng) for _ in range(count)])
+    region, rng = FeasibleRegion(problem), np.random.default_rng(seed)
+    return np.array([first_layout(region, rng) for _ in range(count)])
 
 
 def kernel_speed() -> str:
