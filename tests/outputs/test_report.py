@@ -12,6 +12,8 @@ import windlayout as wl
 from windlayout.outputs.figures.catalog import pictures
 from windlayout.outputs.figures.maps import map_window
 from windlayout.outputs.figures.wake_field import WakeField
+from windlayout.outputs.report.sheets import Sheets
+from windlayout.support.facts import Table
 
 HOSTILE = "</script><script>window.hacked=1</script> =1+1 $\\frac{$ 風 &_%"
 
@@ -123,3 +125,11 @@ def test_the_drawn_wake_matches_the_model_in_any_wind(case_run, direction_deg):
         run.problem.wake.deficit(650, 0, 8 / 9, 130), rel=0.01
     )
     assert share_at(-650) == 1
+
+
+def test_a_bold_cell_stays_in_its_column_of_a_full_pdf_table():
+    rows = [("Net AEP", "424,131.95 MWh", "on 16 wind directions"), ("Rank", "1", "word " * 40)]
+    sheets = Sheets()
+    sheets.table(Table((), rows, bold_rows=[0]), 8.5)
+    boxes = {text.get_text(): text.get_window_extent() for text in sheets.pages[0].texts}
+    assert boxes["424,131.95 MWh"].x1 < boxes["on 16 wind directions"].x0

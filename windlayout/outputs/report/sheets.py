@@ -18,6 +18,8 @@ TEXT_WIDTH_IN = _PAGE_IN[0] - 2 * _MARGIN_IN
 _LINE = 1.35 / 72
 _CHARACTER = 0.57 / 72
 """Line height and a generous character width, in inches per point of type size."""
+_BOLD = 1.2
+"""How much wider bold type is."""
 _ROW_GAP_IN, _ROWS_WITH_HEADER = 0.045, 4
 
 
@@ -109,8 +111,12 @@ class Sheets:
 def _column_widths_in(table: Table, size_pt: float) -> list[float]:
     """Each column gets the room that it needs, and only the widest wrap if the page is full."""
     words = [max(title.split(), key=len, default="") for title in table.header]
-    columns = zip_longest(words, *table.rows, fillvalue="")
-    needed_in = [max(map(len, cells)) * size_pt * _CHARACTER + 0.1 for cells in columns]
+    lengths = (
+        [len(cell) * (_BOLD if row in (-1, *table.bold_rows) else 1) for cell in cells]
+        for row, cells in enumerate([words, *table.rows], -1)
+    )
+    columns = zip_longest(*lengths, fillvalue=0.0)
+    needed_in = [max(column) * size_pt * _CHARACTER + 0.1 for column in columns]
     most_in = TEXT_WIDTH_IN
     while (total_in := sum(min(need_in, most_in) for need_in in needed_in)) > TEXT_WIDTH_IN:
         most_in *= 0.98
