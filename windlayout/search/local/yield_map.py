@@ -43,8 +43,10 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
         lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), region.origin_m)
-        lost = Field.of(*probe_axes_m, lost_mwh.reshape(len(probe_axes_m[0]), -1))
-        yields_mwh -= lost.at(points_m)
+        # `Field.at` would round differently, and so change the layout that a seed gives.
+        shape = np.array([len(axis_m) for axis_m in probe_axes_m])
+        at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
+        yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
     loss_mwh = Field.of(*axes_m, (yields_mwh.max() - yields_mwh).reshape(len(axes_m[0]), -1))
     if grid is not None:
         allowed_m = region.compiled.anchors_m[::4] + region.origin_m
