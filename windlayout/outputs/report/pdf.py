@@ -39,7 +39,7 @@ def pdf_pages(document: Document) -> bytes:
             sheets.pictures([document.lead], _height_in(document.lead, _LEAD_MAP_IN))
         for section in document.sections:
             if blocks := list(_flattened(section.body())):
-                sheets.heading(section.title, keep_in=_height_in(blocks[0]))
+                sheets.heading(section.title, keep_in=_start_in(blocks))
                 _show(sheets, blocks)
         with PdfPages(buffer, metadata={"Title": document.title, "CreationDate": None}) as pdf:
             for page in sheets.pages:
@@ -56,12 +56,17 @@ def _flattened(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _height_in(block: Block, most_in: float = _MAP_IN) -> float:
-    """How much of a page a block needs to begin."""
     if not isinstance(block, Picture):
         return 1.0
     if block.window is None:
         return _CHART_IN
     return min(most_in, (TEXT_WIDTH_IN - 1.35) * map_aspect(block.window) + 0.85)
+
+
+def _start_in(blocks: list[Block]) -> float:
+    """How much of a page these need to begin, so that no heading is left at the foot of one."""
+    is_heading = isinstance(blocks[0], Text) and blocks[0].style == "heading"
+    return 0.45 + _start_in(blocks[1:]) if is_heading else _height_in(blocks[0])
 
 
 def _is_narrow(block: Block) -> bool:
@@ -73,7 +78,7 @@ def _show(sheets: Sheets, blocks: list[Any]) -> None:
     while blocks:
         match block := blocks.pop(0):
             case Text(text, "heading"):
-                sheets.heading(text, 10, _height_in(blocks[0]))
+                sheets.heading(text, 10, _start_in(blocks))
             case Text(text, style):
                 sheets.text(
                     f"• {text}" if style == "bullet" else text, **_TEXT_STYLES.get(style, {})

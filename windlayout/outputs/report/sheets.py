@@ -20,7 +20,7 @@ _CHARACTER = 0.57 / 72
 """Line height and a generous character width, in inches per point of type size."""
 _BOLD = 1.2
 """How much wider bold type is."""
-_ROW_GAP_IN, _ROWS_WITH_HEADER = 0.045, 4
+_ROW_GAP_IN, _LINES_TOGETHER = 0.045, 4
 
 
 class Sheets:
@@ -47,7 +47,9 @@ class Sheets:
 
     def text(self, text: str, size_pt: float = 8.5, **style: Any) -> None:
         width_in = TEXT_WIDTH_IN * (0.9 if style else 1)
-        for line in _wrapped(text, width_in, size_pt):
+        lines = _wrapped(text, width_in, size_pt)
+        self._room(min(len(lines), _LINES_TOGETHER) * size_pt * _LINE)
+        for line in lines:
             self._room(size_pt * _LINE)
             self._write(line, 0, size_pt, **style)
             self._down_in += size_pt * _LINE
@@ -87,7 +89,7 @@ class Sheets:
             self.pages[-1].add_artist(Line2D(*ends, lw=0.3, color="#c5ccd3"))
 
         if header:
-            self._room((1 + min(len(rows), _ROWS_WITH_HEADER)) * (size_pt * _LINE + _ROW_GAP_IN))
+            self._room((1 + min(len(rows), _LINES_TOGETHER)) * (size_pt * _LINE + _ROW_GAP_IN))
             put(header, "bold", False)
         for index, cells in enumerate(rows):
             put(cells, "bold" if index in bold else "normal", True)
