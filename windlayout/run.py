@@ -130,9 +130,9 @@ class Run(Evaluation):
             return None
         return (
             f"Much of the gain over {self.reference.name} comes from having only "
-            f"{counted(len(self.problem.rose.directions_deg), 'direction bin')}: "
-            f"{self.gain:+.1%} becomes {self.fine_gain:+z.1%} on {FINE_DIRECTIONS}; "
-            f"for a real farm use --directions {FINE_DIRECTIONS}."
+            f"{counted(len(self.problem.rose.directions_deg), 'wind direction')}. With "
+            f"{FINE_DIRECTIONS}, it falls from {self.gain:+.1%} to {self.fine_gain:+z.1%}. "
+            f"For a real farm, use --directions {FINE_DIRECTIONS}."
         )
 
     @property

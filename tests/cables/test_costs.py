@@ -210,7 +210,7 @@ def test_default_cable_prices_follow_the_preset_and_their_note_goes_with_them():
     on_land = wl.load_problem(base=at_sea, costs="onshore")
     assert (at_sea.cabling.prices_per_m[0], on_land.cabling.prices_per_m[0]) == (458, 78)
     assert [line for line in on_land.notices if "cables have" in line] == [
-        "costs: cables have the onshore defaults, as --cables 3:78,5:78 gives"
+        "costs: using the default onshore cable types, --cables 3:78,5:78"
     ]
     assert "cables have" not in str(wl.load_problem(base=on_land, cables="3:100").notices)
     assert "former type" in wl.load_problem(base=on_land, turbine_type="iea37-10mw").warnings[0]

@@ -79,7 +79,7 @@ def test_users_wind(name, right, warning, options):
     "name", ["toa5.dat", "resource.srw", "vortex.txt", "windpro.txt", "series.nc"]
 )
 def test_the_height_of_each_dialect(name):
-    assert "sheared from 100 m" in " ".join(load(f"users/{name}").notices)
+    assert "extrapolated from 100 m" in " ".join(load(f"users/{name}").notices)
 
 
 def test_an_unlikely_mean_speed_is_warned_of():

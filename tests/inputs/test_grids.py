@@ -103,7 +103,7 @@ def test_only_the_part_near_the_site_is_kept_and_scores_the_same():
 
 def test_a_grid_at_another_height_is_sheared():
     low, same = load(grid_file(), hub_height_m=120, shear=0.2), load("hill.wrg")
-    assert any("sheared from 80 m to the hub at 120 m" in line for line in low.notices)
+    assert any("extrapolated from 80 m to the hub at 120 m" in line for line in low.notices)
     np.testing.assert_allclose(low.grid.at(XY_M)[:, 1], same.grid.at(XY_M)[:, 1] * 1.5**0.2, 1e-6)
 
 

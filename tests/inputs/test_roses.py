@@ -140,7 +140,7 @@ def test_formats_are_known_by_their_content(content, cause):
 
 
 def test_a_tab_file_under_another_name():
-    assert "sheared from 70 m" in " ".join(load((EXAMPLE / "mast.tab").read_text()).notices)
+    assert "extrapolated from 70 m" in " ".join(load((EXAMPLE / "mast.tab").read_text()).notices)
 
 
 def test_clean_files_get_no_warning(shared):
@@ -160,7 +160,7 @@ def test_real_point_resources(shared, name, height_m):
     shares = np.array(path.read_text().split()[-36::3], dtype=float)
     problem = load(path.read_text())
     np.testing.assert_allclose(problem.rose.direction_frequency, shares / shares.sum())
-    assert (f"sheared from {height_m} m" in " ".join(problem.notices), problem.warnings) == (
+    assert (f"extrapolated from {height_m} m" in " ".join(problem.notices), problem.warnings) == (
         True,
         (),
     )

@@ -34,7 +34,7 @@ def test_tab_factor_offset_and_shear():
     )
     np.testing.assert_allclose(problem.rose.speeds_ms, np.array([3, 7.5, 12]) * (110 / 50) ** 0.2)
     assert problem.rose.direction_frequency.tolist() == [0.25, 0.5, 0, 0.25]
-    assert any("sheared from 50 m" in notice for notice in problem.notices)
+    assert any("extrapolated from 50 m" in notice for notice in problem.notices)
 
 
 def test_users_wind_is_made_fine_with_a_notice_and_cases_are_not():

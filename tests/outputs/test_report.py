@@ -71,7 +71,7 @@ def test_the_page_answers_what_a_reader_asks(example_run):
     for expected in (
         f"{example_run.aep_mwh:,.0f} MWh",
         "Capacity factor",
-        "sheared from 70 m",
+        "extrapolated from 70 m",
         "wrecks.shp",
         "Limits of the model",
     ):

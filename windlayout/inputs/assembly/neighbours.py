@@ -90,9 +90,7 @@ def _turbine(
     hub_m, rotor_m = [*sizes_m, None, None][:2]
     own = None if name else _own_turbine(path, notify)
     if not (name or own):
-        notify(
-            f"its turbines are taken to be {ours.name}, like ours; FILE@TURBINE gives their type"
-        )
+        notify(f"assuming the same turbine as yours, {ours.name}; name another as FILE@TURBINE")
     asked = TurbineOptions(
         turbine_type=name,
         hub_height_m=hub_m,

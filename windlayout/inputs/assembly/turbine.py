@@ -30,7 +30,7 @@ def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify)
             notify(f"{made_for}, and are used as they are; --air-density gives the site's")
         return turbine
     if site_kg_m3 != turbine.air_density_kg_m3:
-        notify(f"{made_for}, and were moved to {site_kg_m3:g} kg/m³")
+        notify(f"{made_for}, and were corrected to {site_kg_m3:g} kg/m³")
     return turbine.in_air(site_kg_m3)
 
 

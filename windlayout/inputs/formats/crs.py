@@ -124,7 +124,7 @@ def working_crs(source: str, xy: Floats, notify: Notify) -> str:
         scales = np.array([factors.meridional_scale, factors.parallel_scale])
         if np.abs(scales - 1).max() < _MAX_SCALE_ERROR and abs(true_north_deg(source, centre)) < 10:
             return source
-    notify(f"projected from {describe(source)} to metres about {place(centre)}")
+    notify(f"projected from {describe(source)} to metres, centred on {place(centre)}")
     return f"+proj=tmerc +lat_0={centre[1]} +lon_0={centre[0]} +k=1 +datum=WGS84 +units=m +type=crs"
 
 

@@ -96,7 +96,7 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
         "--costs": problem.costs,
     }
     if flags := [flag for flag, given in left_out.items() if given]:
-        notify(f"the plant leaves out {', '.join(flags)}; give that again with --system")
+        notify(f"the plant leaves out {', '.join(flags)}; repeat each when you use --system")
     resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if problem.turbulence:

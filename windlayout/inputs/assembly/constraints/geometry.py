@@ -66,7 +66,7 @@ def load_spacing(context: LoadContext, rose: WindRose) -> Spacing:
         direction_deg = start.ellipse.direction_deg
     if direction_deg is None:
         direction_deg = round(main_energy_direction_deg(context.turbine, rose), 1)
-        line = f"spacing: longest along {direction_deg:g}°, which brings the most energy"
+        line = f"the spacing ellipse points along {direction_deg:g}°, the main energy direction"
         notify(Notice(line, "spacing_direction_deg"))
     return Spacing(least_m, Ellipse(long_m, direction_deg))
 

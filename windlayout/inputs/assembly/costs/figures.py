@@ -108,8 +108,8 @@ def _costs(
 def _fitted_curve(fit: Mapping[str, float], rated_mw: float, notify: Notify) -> Any:
     if not _FIT_MW[0] <= rated_mw <= _FIT_MW[1]:
         notify(
-            f"costs: the default foundation was fitted to {_FIT_MW[0]} to {_FIT_MW[1]} MW "
-            f"turbines, not {rated_mw:.3g}"
+            f"costs: the default foundation cost is for turbines of {_FIT_MW[0]} to {_FIT_MW[1]} "
+            f"MW, and yours has {rated_mw:.3g} MW"
         )
     depths_m = np.array([10.0, 50.0])
     costs = fit["cost"] * (rated_mw / 10) ** fit["exponent"]

@@ -102,8 +102,8 @@ def shear_to_hub(
     if height_m == hub_m:
         return exponent, 1.0
     notify(
-        f"sheared from {height_m:g} m to the hub at {hub_m:g} m with exponent {exponent:g} "
-        f"({source})"
+        f"extrapolated from {height_m:g} m to the hub at {hub_m:g} m with a shear exponent of "
+        f"{exponent:g} ({source})"
     )
     if given is None and not 1 / _FAR_SHEAR_RATIO < hub_m / height_m < _FAR_SHEAR_RATIO:
         notify(
@@ -161,7 +161,7 @@ def at_resolution(rose: WindRose, directions: int | None, notify: Notify) -> Win
         return rose
     notify(
         f"spread the wind's {counted(len(rose.directions_deg), 'sector')} over {FINE_DIRECTIONS} "
-        "directions, so that wakes cannot hide between them; --directions overrides this"
+        "directions, so that no wake falls between them; --directions overrides this"
     )
     return rose.resampled(FINE_DIRECTIONS)
 

@@ -101,7 +101,7 @@ def _from_lattice(
         climate[slots[own][is_near[own]]] = block[is_near[own]]
         top_scale_ms = np.fmax(top_scale_ms, np.fmax.reduce(block[:, SCALE]).astype(np.float32))
     part = f", of which {shape[0]:,} × {shape[1]:,} are near the site" if not is_near.all() else ""
-    notify(f"is a grid of {whole} nodes{part}; wakes run straight and level over it")
+    notify(f"a grid of {whole} nodes{part}; wakes do not follow the terrain")
     return WindGrid.of(axes[0], axes[1], climate.reshape(*shape, 3, -1), top_scale_ms=top_scale_ms)
 
 
