@@ -209,8 +209,8 @@ def test_default_cable_prices_follow_the_preset_and_their_note_goes_with_them():
     at_sea = wl.load_problem(radius_m=900, turbines=3, substation="0,0", cables="3,5")
     on_land = wl.load_problem(base=at_sea, costs="onshore")
     assert (at_sea.cabling.prices_per_m[0], on_land.cabling.prices_per_m[0]) == (458, 78)
-    assert [line for line in on_land.notices if "cables have" in line] == [
-        "costs: using the default onshore cable types, --cables 3:78,5:78"
+    assert [line for line in on_land.notices if "cable defaults" in line] == [
+        "costs: using the onshore cable defaults, as in --cables 3:78,5:78"
     ]
     assert "cables have" not in str(wl.load_problem(base=on_land, cables="3:100").notices)
     assert "former type" in wl.load_problem(base=on_land, turbine_type="iea37-10mw").warnings[0]

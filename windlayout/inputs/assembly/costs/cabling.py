@@ -96,7 +96,7 @@ def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
     if cabling.defaults:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
-        line = f"costs: using the default {cabling.defaults} cable types, --cables {listed}"
+        line = f"costs: using the {cabling.defaults} cable defaults, as in --cables {listed}"
         notify(Notice(line, CHECKED_AGAIN))
     zones = (*cabling.exclusions, *_zones(context, places_m, notify))
     for zone in zones:
