@@ -101,7 +101,9 @@ def functions_command(**options: Any) -> None:
 @click.option(
     "--evaluations", type=int, help="The paper method's budget, in place of its thorough effort."
 )
-@click.option("--effort", metavar="LEVEL", help="The default method's: quick, normal or thorough.")
+@click.option(
+    "--effort", metavar="LEVEL", help="The effort of the default method: quick, normal or thorough."
+)
 @_seed
 @flags("workers", "scheduler")
 @flags("out", "force", "json", out=_OUT)

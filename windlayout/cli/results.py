@@ -36,7 +36,7 @@ def show_evaluation(
 
 
 def require_routed(evaluation: "Evaluation", rest: str) -> None:
-    """Fail, after all else has been shown and saved. `rest` says what there is all the same."""
+    """Raise if cables were asked for and none were found. `rest` ends the error message."""
     cabling = evaluation.problem.cabling
     if evaluation.routing_failure and cabling and cabling.is_asked_for:
         raise InputError(f"{evaluation.routing_failure}; {rest}")

@@ -94,10 +94,8 @@ def clear_of(site: Site, others_m: Floats, spacing: Spacing) -> Site:
 def covering(spacings: Sequence[Spacing]) -> Spacing:
     """One spacing that satisfies all of these."""
     longest_m = max(one.longest_m for one in spacings)
-    least_m, ellipses = (
-        max(one.least_m for one in spacings),
-        [s.ellipse for s in spacings if s.ellipse],
-    )
+    least_m = max(one.least_m for one in spacings)
+    ellipses = [one.ellipse for one in spacings if one.ellipse]
     if len({ellipse.direction_deg % 180 for ellipse in ellipses}) != 1:
         return Spacing(longest_m)
     return Spacing(least_m, replace(ellipses[0], long_m=longest_m))

@@ -43,12 +43,8 @@ class Search(ABC, Generic[State]):
         worker_pool: WorkerPool,
         local: LocalSearch,
     ) -> None:
-        self.problem, self.settings, self.budget, self.worker_pool = (
-            problem,
-            settings,
-            budget,
-            worker_pool,
-        )
+        self.problem, self.settings = problem, settings
+        self.budget, self.worker_pool = budget, worker_pool
         self.rng = np.random.default_rng(settings.seed)
         self.local, self.region = local, local.region
         self.model = self.local.exact

@@ -43,11 +43,8 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     seabed = start = base.seabed if base and base.site.crs == site.crs else None
     if base and base.seabed and not start and not options.depth:
         raise InputError("the run's bathymetry is in another coordinate system; give --depth again")
-    least_m, most_m, notify = (
-        options.min_depth_m,
-        options.max_depth_m,
-        context.notify_about("depth"),
-    )
+    least_m, most_m = options.min_depth_m, options.max_depth_m
+    notify = context.notify_about("depth")
     is_limited = (least_m, most_m) != (None, None)
     is_priced = costs is not None and len(costs.foundation_curve) > 1
     if (path := options.depth) is not None:
@@ -56,7 +53,7 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
             read = reader_of(source, READERS) or points.read_table
             seabed = _placed(lambda locate: read(source, locate, notify), path, context, notify)
     elif plant and plant.bathymetry is not None and (is_limited or is_priced):
-        seabed = _of_plant(plant, context, is_limited, about(plant.path, notify))
+        seabed = _plant_seabed(plant, context, is_limited, about(plant.path, notify))
     elif plant and plant.bathymetry is not None:
         about(plant.path, notify)("its bathymetry is used only with --costs or a depth limit")
     if seabed is None:
@@ -74,8 +71,10 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     )
 
 
-def _of_plant(plant: Plant, context: LoadContext, is_needed: bool, notify: Notify) -> Seabed | None:
-    """No one asked for this one by name, so it is not used if it gets a warning."""
+def _plant_seabed(
+    plant: Plant, context: LoadContext, is_needed: bool, notify: Notify
+) -> Seabed | None:
+    """The bathymetry of a windIO plant. The user did not name it, so a warning rules it out."""
     lines: list[str] = []
     with naming(plant.path):
         read = partial(points.from_windio, plant.bathymetry, notify=lines.append)

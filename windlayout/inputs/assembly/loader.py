@@ -246,7 +246,8 @@ class Loader:
                 "no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s"
             )
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
-            self._notify("wind")(f"the wind is that at {height_m:g} m, not sheared to the new hub")
+            line = f"the wind is still for {height_m:g} m, and was not extrapolated to the new hub"
+            self._notify("wind")(line)
         return hub
 
     @cached_property

@@ -38,11 +38,11 @@ def read_points(path: PathLike, notify: Notify, *, are_buildings: bool = False) 
         return _yaml_layout(read_yaml(path), notify)
     if is_table(source):
         points, table = read_point_table(source, notify)
-        return points._replace(attributes=_of_table(table))
+        return points._replace(attributes=_table_attributes(table))
     shapes = read_shapes(source, notify)
     chosen = (_buildings if are_buildings else _turbines)(shapes, notify)
     xy = shapely.get_coordinates(shapely.centroid([feature.geometry for feature in chosen]))
-    return Points(xy, shapes.frame, attributes=_of_features([one.fields for one in chosen]))
+    return Points(xy, shapes.frame, attributes=_feature_attributes([one.fields for one in chosen]))
 
 
 def _single(features: Iterable[Feature]) -> list[Feature]:
@@ -91,13 +91,13 @@ def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
         return Points(np.column_stack([x, y]), frame)
 
 
-def _of_table(table: Table | None) -> Attributes:
+def _table_attributes(table: Table | None) -> Attributes:
     columns = [describe(at, label) for at, label in enumerate(table.header if table else ())]
     used = {column.position for found in table.roles.values() for column in found} if table else ()
     return [(c, table.texts(c)) for c in columns if table and c.position not in used]
 
 
-def _of_features(points: Sequence[Mapping[str, object]]) -> Attributes:
+def _feature_attributes(points: Sequence[Mapping[str, object]]) -> Attributes:
     names = dict.fromkeys(name for fields in points for name in fields)
     return [(describe(0, n), [_text(fields.get(n)) for fields in points]) for n in names]
 

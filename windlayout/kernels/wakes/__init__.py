@@ -45,7 +45,7 @@ class Cascade(NamedTuple):
 
 def cascade_of(wake: Wake, ambient: float) -> Cascade:
     form: GaussianCascade | TopHatCascade
-    source_turbulence: NoTurbulence | CrespoHernandez = NoTurbulence()
+    added_turbulence: NoTurbulence | CrespoHernandez = NoTurbulence()
     match wake:
         case Iea37Wake():
             growth, ct = LinearGrowth(float(wake.expansion)), IEA37_THRUST_COEFFICIENT
@@ -59,15 +59,13 @@ def cascade_of(wake: Wake, ambient: float) -> Cascade:
             rates = float(wake.base_expansion), float(wake.expansion_per_turbulence)
             growth = LinearGrowth(*rates, ambient)
             form = GaussianCascade(growth, OverRotor(), float(wake.ceps), MAX_CT_FOR_WIDTH)
-            source_turbulence = CrespoHernandez(
-                CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2]
-            )
+            added_turbulence = CrespoHernandez(CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2])
         case TurboparkWake():
             slowing = FrandsenGrowth(wake.expansion * ambient, ambient)
             form = GaussianCascade(slowing, OverRotor(), turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
     at_hub = isinstance(form, GaussianCascade) and isinstance(form.rotor, AtHub)
     superposition = CompiledSuperposition.of(wake.superposition)
-    return Cascade(form, source_turbulence, superposition, 1 + wake.is_mirrored, float(not at_hub))
+    return Cascade(form, added_turbulence, superposition, 1 + wake.is_mirrored, float(not at_hub))
 
 
 def shape_of(wake: Wake, ct: float, diameter_m: float, turbulence: float) -> Shape:

@@ -16,7 +16,7 @@ _LISTED_VIOLATIONS = 20
 
 
 def shown_checks(evaluation: Evaluation) -> list[Check]:
-    """Without a site, the boundary only stands in, and is left out."""
+    """The checks to report. A layout without a site has a placeholder boundary, which is hidden."""
     has_site = not evaluation.problem.site.is_everywhere
     return [c for c in checks_of(evaluation) if has_site or not isinstance(c.constraint, Boundary)]
 

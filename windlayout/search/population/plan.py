@@ -43,9 +43,8 @@ def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
     share = _APPROXIMATE_POLISH_SHARE if local.is_approximate else _POLISH_SHARE
     gradients = share * planned_work / _gradient_work(local)
     layouts = 4 if gradients > 1200 else 2
-    if (
-        local.is_approximate
-    ):  # The polish gains more than the finalists differ, so more get their turn.
+    # The polish then gains more than the finalists differ, so more of them get their turn.
+    if local.is_approximate:
         layouts = 2 * int(min(4, max(1, gradients / 400)))
     return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
 

@@ -129,10 +129,8 @@ def warn_of_kept(problem: Problem, notify: Notify) -> None:
         notify("kept turbines: their numbers go beyond --turbines, so they are renumbered from 1")
     constraints = constraints_of(problem)
     checks = constraints.checks_among_kept(kept.xy_m, kept.slots(problem.turbine_count))
-    named, broken = (
-        {c.constraint.name: c.constraint for c in checks},
-        feasibility_of(checks).violations,
-    )
+    named = {check.constraint.name: check.constraint for check in checks}
+    broken = feasibility_of(checks).violations
     for name in dict.fromkeys(one.constraint for one in broken):
         worst, *others = (one for one in broken if one.constraint == name)
         more = f", and {len(others):,} more" if others else ""

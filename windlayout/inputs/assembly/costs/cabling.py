@@ -43,7 +43,7 @@ def _inherited(context: LoadContext) -> Cabling | None:
     if context.plant or base is None or base.cabling is None:
         return None
     if options.turbine_type and not options.cables:
-        line = "cables carry as many turbines as of the former type; see --cables"
+        line = "the cable capacities are still those for the former type of turbine; see --cables"
         context.notify(InputWarning(line, "cables"))
     zones = [
         replace(z, geometry=shapely.transform(z.geometry, moved)) for z in base.cabling.exclusions
@@ -55,12 +55,8 @@ def _inherited(context: LoadContext) -> Cabling | None:
 
 def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
     """The options come first, then the plant or the base problem, and last the cost defaults."""
-    options, site, turbine, start = (
-        context.options,
-        context.site,
-        context.turbine,
-        _inherited(context),
-    )
+    options, site, turbine = context.options, context.site, context.turbine
+    start = _inherited(context)
     plant = context.plant.electrical if context.plant else Electrical()
     notify = context.notify_about("substation")
     if options.cables and options.cables.lower() == "none":

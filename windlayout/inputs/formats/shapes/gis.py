@@ -53,10 +53,10 @@ def _read(source: Source, notify: Notify) -> Shapes:
     # The default index needs rising identifiers, which files from an editor do not have.
     options = {"USE_CUSTOM_INDEXING": "NO"} if kind in (".osm", ".pbf") else {}
     shapes = _read_layers(str(path), notify, **options)
-    return _sampling(shapes, source, notify) if kind == ".dxf" else shapes
+    return _from_cad_drawing(shapes, source, notify) if kind == ".dxf" else shapes
 
 
-def _sampling(shapes: Shapes, source: Source, notify: Notify) -> Shapes:
+def _from_cad_drawing(shapes: Shapes, source: Source, notify: Notify) -> Shapes:
     """Labels and the title block are no part of the site."""
     drawn = [f for f in shapes.features if not (f.fields.get("Text") or f.fields.get("PaperSpace"))]
     unit = re.search(r"\$INSUNITS\s+70\s+(\d+)", source.opening)
