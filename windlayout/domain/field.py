@@ -10,6 +10,8 @@ from scipy.ndimage import distance_transform_edt
 from windlayout.support.arrays import Axes, Bools, Floats, freeze_field
 from windlayout.support.errors import InputError
 
+NO_DATA_ON_SITE = "has no data on the site; if it is elsewhere, check --crs"
+
 
 @dataclass(frozen=True, eq=False)
 class Field:
@@ -37,7 +39,7 @@ class Field:
         """Build a field from values in which NaN marks a node without data. It fills those in."""
         known = ~np.isnan(values.reshape(len(x_m), len(y_m), -1)[..., 0])
         if not known.any():
-            raise InputError("has no data on the site; if it is elsewhere, check --crs")
+            raise InputError(NO_DATA_ON_SITE)
         if not known.all():
             nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
             values[~known] = values[tuple(nearest[:, ~known])]

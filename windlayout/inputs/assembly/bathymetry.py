@@ -12,6 +12,7 @@ import shapely
 from windlayout.constraints.derived_zones import within_depths
 from windlayout.constraints.site import Origin, Site
 from windlayout.domain.costs import Costs
+from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.domain.seabed import Seabed
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
@@ -123,7 +124,7 @@ def _as_depths(seabed: Seabed, label: str, site: Site, notify: Notify) -> Seabed
     inside = shapely.contains_xy(outline, *grid_points(seabed.axes_m).T).reshape(shape)
     values = seabed.values[seabed.known & inside if (seabed.known & inside).any() else seabed.known]
     if not len(values):
-        raise InputError("has no data on the site; if it is elsewhere, check --crs")
+        raise InputError(NO_DATA_ON_SITE)
     sign = -1 if (values < 0).sum() > (values > 0).sum() else 1
     kind = "elevations, negative under water" if sign < 0 else "depths, positive under water"
     if sign > 0 and label.lower().startswith("elev"):

@@ -16,6 +16,7 @@ from windlayout.support.errors import require_choice
 from windlayout.support.notices import ignore_notice
 from windlayout.support.resources import data_file
 
+DEFAULT_WIND_NOTE = "no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s"
 DEFAULT_TURBINE = "iea37-3.35mw"
 DEFAULT_SPACING_D = 2.0
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from windlayout.constraints.site import Circle, Site
-from windlayout.inputs.assembly.cases import case_with_turbines, load_case
+from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, case_with_turbines, load_case
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import read_yaml
 from windlayout.inputs.formats.points import is_yaml_layout
@@ -38,9 +38,7 @@ def implied_site(layout: str, points: Points, options: Values, notify: Notify) -
         raise InputError("--setback needs a site, from --radius, --boundary, --system or --case")
     notify("no site given, so no boundary is checked")
     if "wind" not in options:
-        notify(
-            Notice("no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s", "wind")
-        )
+        notify(Notice(DEFAULT_WIND_NOTE, "wind"))
     with naming(layout):
         source = points.frame.system(options.get("crs") and systems.canonical(options["crs"]))
         xy_m, working = points.xy * points.frame.scale(source), None

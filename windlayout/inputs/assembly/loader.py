@@ -12,7 +12,7 @@ from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
-from windlayout.inputs.assembly.cases import load_case
+from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
 from windlayout.inputs.assembly.constraints import geometry
 from windlayout.inputs.assembly.constraints.noise import load_noise, warn_of_noise
 from windlayout.inputs.assembly.context import LoadContext
@@ -242,9 +242,7 @@ class Loader:
         base = self._base
         hub = inherited_wind(base or load_case("iea37-16"), self._options, self._given_site)
         if base is None and self._options.boundary is not None:
-            self._notify("wind")(
-                "no --wind given: using the IEA37 benchmark rose, a constant 9.8 m/s"
-            )
+            self._notify("wind")(DEFAULT_WIND_NOTE)
         if base and (height_m := base.turbine.hub_height_m) != self.turbine.hub_height_m:
             line = f"the wind is still for {height_m:g} m, and was not extrapolated to the new hub"
             self._notify("wind")(line)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from windlayout.constraints.site import Site
-from windlayout.domain.field import Field
+from windlayout.domain.field import NO_DATA_ON_SITE, Field
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.support.arrays import Axes, Bools, Floats, grid_points
@@ -119,7 +119,7 @@ def locate_grid(
             if system and not own and system != user_crs(site):
                 notify(f"names no coordinate system, and is taken as {systems.describe(system)}")
             return system, box
-    raise InputError("has no data on the site; if it is elsewhere, check --crs")
+    raise InputError(NO_DATA_ON_SITE)
 
 
 def from_site(site: Site, xy_m: Floats, system: str | None, middle_x: float = 0.0) -> Floats:

@@ -7,6 +7,7 @@ import shapely
 
 from windlayout.constraints.derived_zones import covered_area, within_wind_data
 from windlayout.constraints.site import Site
+from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.domain.grid import WindGrid
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
@@ -69,7 +70,7 @@ def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:
             raise InputError(f"{far}; check their coordinate systems")
     elif site is not whole and whole.usable_area_km2:
         if not site.usable_area_km2:
-            raise InputError("has no data on the site; if it is elsewhere, check --crs")
+            raise InputError(NO_DATA_ON_SITE)
         if (lost := 1 - site.usable_area_km2 / whole.usable_area_km2) > 1e-6:
             left_out = f"has no data for {small_share(lost)} of the site, which is left out"
             notify(InputWarning(f"{left_out}; give a larger grid or a smaller --boundary"))
