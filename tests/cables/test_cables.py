@@ -118,11 +118,11 @@ def test_the_published_plants_bring_their_cables(shared, plant, published_m):
 def test_where_the_router_fails_simpler_obstacles_are_tried(monkeypatch):
     ask, corners = router._ask, []
 
-    def fussy(xy_m, cabling, region, *rest):
-        corners.append(shapely.get_num_coordinates(region.interiors[0]))
+    def fussy(xy_m, cabling, area, *rest):
+        corners.append(shapely.get_num_coordinates(area.interiors[0]))
         if corners[-1] > 12:
             raise RuntimeError("triangulation")
-        return ask(xy_m, cabling, region, *rest)
+        return ask(xy_m, cabling, area, *rest)
 
     monkeypatch.setattr(router, "_ask", fussy)
     write("wreck.csv", "zone,x,y\nwreck,500,0\n")

@@ -60,11 +60,11 @@ def test_the_worked_noise_levels():
 def test_noise_agrees_with_pywake(seed):
     rng = np.random.default_rng(seed)
     xy_m, houses_m = rng.uniform(-1500, 1500, (6, 2)), rng.uniform(-5000, 5000, (30, 2))
-    hub_m, region, bands_db = rng.uniform(40, 170), rng.random(), rng.uniform(80, 100, 8)
+    hub_m, ground_factor, bands_db = rng.uniform(40, 170), rng.random(), rng.uniform(80, 100, 8)
     bands_hz = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
     theirs = ISONoiseModel(*xy_m.T, hub_m, bands_hz, np.tile(bands_db, (6, 1)))
-    expected_db = theirs(*houses_m.T, 4, 101325.0, 10, 70, region)[0].ravel()
-    problem = replace(with_hub(hub_m), noise=wl.Noise(houses_m, 45, bands_db, region))
+    expected_db = theirs(*houses_m.T, 4, 101325.0, 10, 70, ground_factor)[0].ravel()
+    problem = replace(with_hub(hub_m), noise=wl.Noise(houses_m, 45, bands_db, ground_factor))
     np.testing.assert_allclose(problem.check(xy_m).noise_db, expected_db, atol=1e-3)
 
 

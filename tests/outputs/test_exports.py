@@ -73,6 +73,6 @@ def test_names_stay_text_in_every_export(case_run):
 
 def test_an_iea37_export_says_when_the_official_calculator_cannot_read_it(case_run, example_run):
     notices = [[], []]
-    for run, received_intensity in zip((case_run, example_run), notices, strict=True):
-        wl.export(run, "iea37", received_intensity.append)
+    for run, collected in zip((case_run, example_run), notices, strict=True):
+        wl.export(run, "iea37", collected.append)
     assert (notices[0], "official calculator" in notices[1][0]) == ([], True)

@@ -35,9 +35,8 @@ def stopping_after(pulses):
 def test_many_stops_end_on_the_uninterrupted_layout(monkeypatch, options, pulses):
     whole = wl.optimize(CASE, **options)
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
-    monkeypatch.setattr(
-        workers, "_CALLBACK_INTERVAL_S", 0.002
-    )  # So that stops fall inside batches too.
+    # So that stops fall inside batches too.
+    monkeypatch.setattr(workers, "_CALLBACK_INTERVAL_S", 0.002)
     run = wl.optimize(CASE, out="run.h5", **options, **stopping_after(2))
     assert not run.finished
     while not run.finished:
