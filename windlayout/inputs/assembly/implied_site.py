@@ -8,7 +8,7 @@ from windlayout.constraints.site import Circle, Site
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, case_with_turbines, load_case
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import read_yaml
-from windlayout.inputs.formats.points import is_yaml_layout
+from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.project import Values

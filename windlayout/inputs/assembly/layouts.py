@@ -2,7 +2,7 @@
 
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.points import read_points
+from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.problem import Problem, as_layout
 from windlayout.store.run_file import is_run_file, load_run

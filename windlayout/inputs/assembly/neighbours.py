@@ -14,7 +14,7 @@ from windlayout.inputs.assembly.layouts import read_layout
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.turbine import load_turbine
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.points import is_yaml_layout
+from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, by_name
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal

@@ -10,7 +10,7 @@ from windlayout.constraints.noise import Noise
 from windlayout.constraints.site import Site
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.locating import points_on_site
-from windlayout.inputs.formats.points import read_points
+from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.numbers import parse_decibels

@@ -22,7 +22,7 @@ from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.points import is_yaml_layout, read_points
+from windlayout.inputs.formats.points.reader import is_yaml_layout, read_points
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points

@@ -1,0 +1,1 @@
+"""Files of points: layouts, neighbours, dwellings and substations."""
