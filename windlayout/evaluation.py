@@ -84,7 +84,7 @@ class Evaluation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The problem's warnings, and any about this result."""
-        return (*self.problem.warnings, *filter(None, [self.routing_failure]))
+        return (*self.problem.warnings, *filter(None, [self.routing_failure, cost_warning(self)]))
 
     @property
     def _reservation(self) -> str | None:
@@ -133,6 +133,11 @@ def evaluate(problem: Problem, xy_m: Floats, network: Network | None, route: boo
     if len(xy_m) != problem.turbine_count:
         problem = replace(problem, turbine_count=len(xy_m))
     return Evaluation(problem, xy_m, energy, fine_mwh, network, failure)
+
+
+def cost_warning(evaluation: Evaluation) -> str | None:
+    costs, seabed = evaluation.problem.costs, evaluation.problem.seabed
+    return costs.extrapolation_warning(evaluation.xy_m, seabed) if costs else None
 
 
 def checks_of(evaluation: Evaluation) -> list[Check]:

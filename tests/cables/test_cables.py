@@ -111,8 +111,24 @@ def test_the_published_plants_bring_their_cables(shared, plant, published_m):
     assert problem.cabling.substations_m.tolist() == [[497620.7, 5730622.0]]
     assert problem.cabling.capacities.tolist() == [3, 5, 7]
     assert wl.load_problem(base=problem, cables="none").cabling is None
-    network = router.route(wl.load_layout(path), problem.cabling, problem.site, effort=0)
+    at_one_price = wl.load_problem(base=problem, cables="3:1,5:1,7:1").cabling
+    network = router.route(wl.load_layout(path), at_one_price, problem.site, effort=0)
     assert published_m < network.length_m < 1.11 * published_m
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_another_type_of_cable_never_makes_the_network_dearer(seed):
+    rng = np.random.default_rng(seed)
+    xy_m, sizes = rng.uniform(-2000, 2000, (20, 2)), rng.choice(range(2, 16), 3, replace=False)
+    types = [f"{size}:{200 + size * rng.integers(20, 60)}" for size in sizes]
+    problems = (
+        wl.load_problem(
+            radius_m=3000, turbines=20, substation=(0, 2500), cables=",".join(types[:n])
+        )
+        for n in (1, 2, 3)
+    )
+    costs = [router.route(xy_m, one.cabling, one.site, effort=0).cost for one in problems]
+    assert costs == sorted(costs, reverse=True)
 
 
 def test_where_the_router_fails_simpler_obstacles_are_tried(monkeypatch):

@@ -8,6 +8,7 @@ import inspect
 import io
 import json
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import windlayout as wl
@@ -92,9 +93,9 @@ def commands(group=windlayout, path="windlayout"):
     yield path
     for parameter in group.params:
         takes = "nothing" if getattr(parameter, "is_flag", False) else "a value"
-        takes = "values" if parameter.multiple or parameter.nargs == -1 else takes
-        for flag in parameter.opts:
-            yield f"{path} {flag if flag.startswith('-') else 'ARGUMENT'} takes {takes}"
+        also = ["values"] if parameter.multiple or parameter.nargs == -1 else []
+        for flag, what in product(parameter.opts, [takes, *also]):
+            yield f"{path} {flag if flag.startswith('-') else 'ARGUMENT'} takes {what}"
     for name, command in getattr(group, "commands", {}).items():
         yield from commands(command, f"{path} {name}")
 

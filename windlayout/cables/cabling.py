@@ -26,6 +26,8 @@ class Cabling:
     """The preset that the prices are from, unless they were given."""
     is_asked_for: bool = True
     """False if the cables only came with a windIO plant."""
+    substation_capacities: Ints | None = None
+    """The turbines that each substation takes, if any has a limit."""
 
     def __post_init__(self) -> None:
         count = len(freeze_points(self, "substations_m", "substations"))
@@ -36,6 +38,11 @@ class Cabling:
         require_count("the number of turbines that a cable carries", self.capacities.min())
         if (np.diff(self.capacities) <= 0).any():
             raise InputError("two cables carry the same number of turbines; keep one")
+
+    def binding_capacities(self, turbines: int) -> list[int] | None:
+        """The substations' capacities, if a farm of this size could exceed any."""
+        most = self.substation_capacities
+        return None if most is None or most.min() >= turbines else most.clip(0, turbines).tolist()
 
     @cached_property
     def obstacles(self) -> BaseGeometry:

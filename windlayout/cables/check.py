@@ -27,6 +27,9 @@ def faults(network: Network, xy_m: Floats, cabling: Cabling) -> Iterator[str]:
             yield f"turbine {link + 1} is not connected"
         elif loads[link] > cabling.capacities[network.cable[link]]:
             yield f"the cable from turbine {link + 1} is overloaded"
+    for at, most in enumerate(cabling.binding_capacities(len(to)) or ()):
+        if loads[to == -1 - at].sum() > most:
+            yield f"substation {at + 1} is overloaded"
     lines = np.array([shapely.LineString(path_m) for path_m in paths_m])
     for zone in cabling.exclusions:
         for link in np.flatnonzero(

@@ -23,6 +23,8 @@ from windlayout.support.errors import InputError
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
 _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
 """These set the time of the genetic search."""
+_ROUNDS = ((0.0, 0.12), (0.15, 0.015), (1.0, 0.0))
+"""A share of that time, and how much dearer than the best a capacity may be and stay in."""
 _ATTEMPTS_TO_BETTER = 3
 _one_at_a_time = threading.Lock()
 
@@ -43,20 +45,52 @@ def require_router() -> None:
 def route(
     xy_m: Floats, cabling: Cabling, site: Site, effort: float = 1.0, seed: int = 1
 ) -> Network:
-    """The cheaper of Esau and Williams's network and that of a hybrid genetic search.
+    """The cheapest network that Esau and Williams's method and a hybrid genetic search find.
 
-    That search stops on time, so only an `effort` of 0, which leaves it out, always repeats.
+    Both seek the shortest network for one capacity, which may need a dear cable. So each type's
+    capacity is tried, and the promising ones get more time. The genetic search stops on time, so
+    only an `effort` of 0, which leaves it out, always repeats.
     """
     require_router()
     _require_reachable(xy_m, cabling)
     seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
+    capacities = np.unique(cabling.capacities.clip(1, len(xy_m))).tolist()
+    found: dict[int, Network] = {}
+    failure = RoutingError()
+    for share, margin in _ROUNDS if seconds else _ROUNDS[:1]:
+        if seconds and share < 1 and len(capacities) == 1:
+            continue
+        for capacity in capacities:
+            try:
+                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed)
+                found[capacity] = min(network, found.get(capacity, network), key=_cost)
+            except RoutingError as error:
+                failure = error
+        if found:
+            most = (1 + margin) * min(map(_cost, found.values()))
+            capacities = [one for one, network in found.items() if network.cost <= most]
+    if not found:
+        raise failure
+    return min(found.values(), key=_cost)
+
+
+def _cost(network: Network) -> float:
+    return network.cost
+
+
+def _shortest(
+    xy_m: Floats, cabling: Cabling, site: Site, capacity: int, seconds: float, seed: int
+) -> Network:
+    """A checked network in which no feeder has more turbines than `capacity`."""
+    if cabling.binding_capacities(len(xy_m)):  # Only the genetic search keeps to them.
+        seconds = max(seconds, _SECONDS[0])
     shown, found = views(xy_m, cabling.substations_m), []
     cause = "the --cable-exclude areas cut a turbine off from the others"
     areas_tried = routing_areas(site, cabling.obstacles, shown[0].nodes_m)
     for area, view in ((area, view) for area in areas_tried for view in shown):
         for searching_s in dict.fromkeys([0.0, seconds]):
             try:
-                network = _ask(xy_m, cabling, area, view, searching_s, seed)
+                network = _ask(xy_m, cabling, area, view, capacity, searching_s, seed)
             except Exception as error:  # It raises many kinds, on geometry that is valid.
                 cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
                 continue
@@ -65,13 +99,17 @@ def route(
                 continue
             found.append(network)
             if searching_s == seconds or len(found) == _ATTEMPTS_TO_BETTER:
-                return min(found, key=lambda one: one.cost)
+                return min(found, key=_cost)
     if not found:
         raise RoutingError(f"found no cable network: {cause}")
-    return min(found, key=lambda one: one.cost)
+    return min(found, key=_cost)
 
 
 def _require_reachable(xy_m: Floats, cabling: Cabling) -> None:
+    if (most := cabling.binding_capacities(len(xy_m))) and sum(most) < len(xy_m):
+        raise RoutingError(
+            f"found no cable network: the substations take {sum(most)} turbines, not {len(xy_m)}"
+        )
     for zone in cabling.exclusions:
         for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
             for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
@@ -95,6 +133,7 @@ def _ask(
     cabling: Cabling,
     area: shapely.Polygon,
     view: View,
+    capacity: int,
     seconds: float,
     seed: int,
 ) -> Network:
@@ -102,13 +141,14 @@ def _ask(
     border_m, *obstacles_m = (
         view.shown(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(area)
     )
-    capacity, local_m = int(min(cabling.capacities[-1], len(xy_m))), view.shown(view.nodes_m)
+    local_m = view.shown(view.nodes_m)
+    loads = cabling.binding_capacities(len(xy_m)) if seconds else None
     with _quietly():
-        from optiwindnet.api import EWRouter, HGSRouter, WindFarmNetwork
+        from optiwindnet.api import EWRouter, HGSRouter, NetworkConstraints, WindFarmNetwork
 
-        farm = WindFarmNetwork(
-            capacity, local_m[:turbines], local_m[turbines:], border_m, obstacles_m
-        )
+        places_m = local_m[:turbines], local_m[turbines:], border_m, obstacles_m
+        limited = NetworkConstraints(max_substation_loads=loads) if loads else None
+        farm = WindFarmNetwork(capacity, *places_m, constraints=limited)
         farm.optimize(
             router=HGSRouter(seconds, max_retries=2, seed=seed) if seconds else EWRouter()
         )

@@ -11,6 +11,7 @@ from windlayout.cli.compare import show_rankings
 from windlayout.cli.console import compiling_aloud, progress_bar, show, show_json, show_table
 from windlayout.cli.flags import flags
 from windlayout.cli.paths import unused_path
+from windlayout.cli.repeats import CheckedCommand
 from windlayout.cli.studies import run_watched, spread
 from windlayout.support.errors import require_count
 from windlayout.support.facts import Table
@@ -39,7 +40,7 @@ def _write(paths: list[Path], contents: tuple[str | bytes, ...]) -> None:
         write_atomically(path, content.encode() if isinstance(content, str) else content, True)
 
 
-@command.command("functions")
+@command.command("functions", cls=CheckedCommand)
 @click.option("--functions", metavar="F1,F5", help="From F1 to F15.  [default: all]")
 @click.option(
     "--methods",
@@ -96,7 +97,7 @@ def functions_command(**options: Any) -> None:
     show("\n".join([*notes, *(f"Wrote {path}" for path in paths)]))
 
 
-@command.command("iea37")
+@command.command("iea37", cls=CheckedCommand)
 @_runs
 @click.option(
     "--evaluations", type=int, help="The paper method's budget, in place of its thorough effort."

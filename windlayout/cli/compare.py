@@ -7,6 +7,7 @@ import click
 
 from windlayout.cli.console import compiling_aloud, note, show, show_json, show_table
 from windlayout.cli.flags import flags
+from windlayout.cli.repeats import CheckedCommand
 from windlayout.inputs.options.catalog import CASES
 from windlayout.support.errors import InputError
 from windlayout.support.wording import counted
@@ -18,23 +19,23 @@ if TYPE_CHECKING:
 _CIRCLES = ("iea37-16", "iea37-36", "iea37-64")
 
 
-@click.command("compare")
+@click.command("compare", cls=CheckedCommand)
 @click.argument("paths", metavar="[RUN_OR_LAYOUT]...", nargs=-1)
 @click.option(
     "--case",
     metavar="NAME",
     help=f"{CASES}.  [default: those of the files, or the three circles]",
 )
-@flags("json")
-def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
+@flags("columns", "json")
+def command(paths: tuple[str, ...], case: str | None, columns: tuple[str, ...], json: bool) -> None:
     """Rank runs or layouts among the published IEA Wind Task 37 results.
 
     Every layout is scored afresh. Entries that break a constraint by 1 cm or more are marked. A
     run of any other problem is listed apart, and never ranked.
     """
     from windlayout.inputs.assembly.cases import load_case, matching_case
-    from windlayout.inputs.assembly.layouts import read_layout
-    from windlayout.inputs.assembly.locating import points_on_site
+    from windlayout.inputs.assembly.layouts import layout_on_site, read_layout
+    from windlayout.inputs.formats.naming import ColumnNames
     from windlayout.outputs.ranking import rank_layouts, sources
     from windlayout.store.run_file import is_run_file, load_run
 
@@ -42,12 +43,13 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
         {load_case(case).name: []} if case is not None else {}
     )
     unranked: list[dict[str, Any]] = []
+    names = ColumnNames(columns)
     for path in paths:
         if not is_run_file(path):
-            points = read_layout(path, note)
+            points = read_layout(path, names, note)
             own = _case_of_layout(path, len(points.xy), case)
             layouts.setdefault(own, []).append(
-                (path, points_on_site(path, points, load_case(own).site, None, note))
+                (path, layout_on_site(path, points, load_case(own), None, note))
             )
             continue
         run = load_run(path)
@@ -59,6 +61,7 @@ def command(paths: tuple[str, ...], case: str | None, json: bool) -> None:
                 f"a run of {matched}, not {case}" if matched else "its problem is not an IEA37 case"
             )
             unranked.append({"name": name, "aep_mwh": run.aep_mwh, "reason": reason})
+    names.warn_of_unused(note)
     if not paths and case is None:
         layouts = {name: [] for name in _CIRCLES}
     with compiling_aloud():

@@ -10,7 +10,7 @@ from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import require_routed, show_evaluation
 from windlayout.inputs.options.catalog import PROBLEM
 from windlayout.support.errors import InputError
-from windlayout.support.notices import InputWarning
+from windlayout.support.notices import InputWarning, refuse_warnings
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
@@ -76,10 +76,11 @@ def command(layout: str, **given: Any) -> None:
 def _evaluated(
     path: str, options: shared.Options, is_count_given: bool, stored: "Run | None"
 ) -> "Evaluation":
+    from windlayout.evaluation import cost_warning
     from windlayout.inputs.assembly.implied_site import implied_site
     from windlayout.support.records import are_equal
 
-    layout, base = shared.read_layout_file(path), stored.problem if stored else None
+    layout, base = shared.read_layout_file(path, options), stored.problem if stored else None
     count = len(layout.points.xy)
     if options.get("turbines", count) != count:
         mismatch = f"{path} has {counted(count, 'turbine')}, not {options['turbines']}"
@@ -97,4 +98,6 @@ def _evaluated(
         evaluation = problem.evaluate(xy_m, stored.network if stored and has_its_cables else None)
     if evaluation.routing_failure:
         note(InputWarning(evaluation.routing_failure))
+    if options.get("strict"):
+        refuse_warnings(filter(None, [cost_warning(evaluation)]))
     return evaluation

@@ -6,6 +6,7 @@ import click
 
 from windlayout.cli.console import note, say
 from windlayout.cli.flags import flags
+from windlayout.cli.repeats import CheckedCommand
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning
 
@@ -13,7 +14,7 @@ _BY_SUFFIX = {".md": "markdown", ".tex": "latex"}
 _BY_SUFFIX |= {f".{name}": name for name in ("csv", "geojson", "kml", "gpkg")}
 
 
-@click.command("export")
+@click.command("export", cls=CheckedCommand)
 @click.argument("path", metavar="RUN.h5")
 @click.option(
     "--format",

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from windlayout.cli.repeats import CheckedCommand
 from windlayout.inputs.options.catalog import OPTIONS
 from windlayout.inputs.options.declaration import Kind, Option
 
@@ -30,7 +31,7 @@ def _show_help(context: click.Context, flag: click.Parameter, is_given: bool) ->
         context.exit()
 
 
-class GroupedCommand(click.Command):
+class GroupedCommand(CheckedCommand):
     def __init__(self, *arguments: Any, **attributes: Any) -> None:
         attributes["add_help_option"] = False
         super().__init__(*arguments, **attributes)

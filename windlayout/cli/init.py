@@ -7,12 +7,13 @@ import click
 
 from windlayout.cli.console import show
 from windlayout.cli.flags import flags
+from windlayout.cli.repeats import CheckedCommand
 
 _PROJECT = "farm.toml"
 _EXAMPLES = {"offshore": "example", "onshore": "example-onshore"}
 
 
-@click.command("init")
+@click.command("init", cls=CheckedCommand)
 @click.argument("folder", default=".", type=Path)
 @click.option(
     "--example",

@@ -8,7 +8,9 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.repeats import repeat_warnings
 from windlayout.inputs.options.catalog import PROBLEM, ConstraintOptions, CostOptions
+from windlayout.inputs.options.declaration import paths_of
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings
 
@@ -57,10 +59,12 @@ def _inspected(options: shared.Options) -> "Inspection":
     def gives(*groups: str) -> bool:
         return any(name in options for name, option in PROBLEM.items() if option.group in groups)
 
-    files = [options[name] for name in ("boundary", "wind", "turbine_type") if name in options]
+    files = [
+        p for name in ("boundary", "wind", "turbine_type") for p in paths_of(options.get(name))
+    ]
     if not files and not gives("Site"):
         raise InputError("give a site, a --wind file or a --turbine-type to inspect")
-    loader = Loader(options, None, [])
+    loader = Loader(options, None, repeat_warnings())
     is_whole = bool(options.keys() & {"case", "system"}) or (
         loader.has_site and "turbines" in options
     )
@@ -77,6 +81,8 @@ def _inspected(options: shared.Options) -> "Inspection":
     turbulence = loader.turbulence if problem or (wind and has_more) else None
     if site and not site.usable_area_km2:
         loader.lines.append(InputWarning("no area is left; check --exclude and --setback"))
+    if problem is None:
+        loader.names.warn_of_unused(loader.lines.append)
     shared.tell(loader.lines, options)
     title = options.get("name") or (loader.title if site else Path(files[0]).name)
     lines = notes_and_warnings(loader.lines)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from windlayout.cli.console import note
+from windlayout.cli.repeats import repeat_warnings
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings, on_topic, refuse_warnings
@@ -54,22 +55,25 @@ def build_problem(
     layout: "Layout | None" = None,
 ) -> tuple["Problem", "Floats | None"]:
     """The problem, and the layout in the site's metres if there is one."""
+    from windlayout.inputs.assembly.layouts import layout_on_site
     from windlayout.inputs.assembly.loader import Loader, with_notices
-    from windlayout.inputs.assembly.locating import points_on_site
 
-    loader = Loader(options | {"turbines": turbines}, base, layout.lines if layout else [])
+    lines = [*repeat_warnings(), *(layout.lines if layout else ())]
+    loader = Loader(options | {"turbines": turbines}, base, lines)
     problem, xy_m, notify = loader.problem(), None, on_topic("initial", loader.lines.append)
     if layout:
-        xy_m = points_on_site(layout.path, layout.points, problem.site, options.get("crs"), notify)
+        xy_m = layout_on_site(layout.path, layout.points, problem, options.get("crs"), notify)
     tell(loader.lines, options, base.notices if base else ())
     return with_notices(problem, loader.lines), xy_m
 
 
-def read_layout_file(path: str) -> Layout:
+def read_layout_file(path: str, options: Options) -> Layout:
     from windlayout.inputs.assembly.layouts import read_layout
+    from windlayout.inputs.formats.naming import ColumnNames
 
     lines: list[str] = []
-    return Layout(path, read_layout(path, on_topic("initial", lines.append)), lines)
+    names = options.get("columns") or ColumnNames()
+    return Layout(path, read_layout(path, names, on_topic("initial", lines.append)), lines)
 
 
 def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
@@ -80,7 +84,7 @@ def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
     path, turbines = options.get("initial"), options.get("turbines")
     if path is None:
         return build_problem(options, turbines)
-    layout = read_layout_file(path)
+    layout = read_layout_file(path, options)
     base = load_run(path).problem if is_run_file(path) and not names_a_site(options) else None
     if base:
         require_site(base, path)

@@ -8,6 +8,7 @@ import click
 from windlayout.cli.console import note, show
 from windlayout.cli.flags import flags
 from windlayout.cli.paths import unused_path
+from windlayout.cli.repeats import CheckedCommand
 
 _OUT = "The file to write: .html, .pdf, .png or .svg.  [default: RUN.html]"
 _FIGURES = "layout, wake, rose, power, convergence, substrates, yield, waterfall or noise"
@@ -22,7 +23,7 @@ def may_replace_page(path: Path) -> bool:
         return _PAGE_MARK in file.read(1024)
 
 
-@click.command("report")
+@click.command("report", cls=CheckedCommand)
 @click.argument("paths", metavar="RUN.h5...", nargs=-1, required=True, type=Path)
 @click.option("--out", type=Path, metavar="FILE", help=_OUT)
 @click.option("--figure", metavar="NAME", help=f"Draw one figure: {_FIGURES}.")

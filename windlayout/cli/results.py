@@ -4,9 +4,10 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windlayout.cli.console import say, show, show_facts, show_json
+from windlayout.cli.console import note, say, show, show_facts, show_json
 from windlayout.support.errors import InputError
 from windlayout.support.facts import Fact
+from windlayout.support.notices import InputWarning
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
@@ -20,10 +21,13 @@ def show_evaluation(
     evaluation: "Evaluation", heading: str, as_json: bool, more: dict[str, Any]
 ) -> None:
     """`more` has further JSON keys. The terminal shows those that name a file."""
+    from windlayout.evaluation import cost_warning
     from windlayout.outputs.document import facts_of
     from windlayout.outputs.sections import listing
     from windlayout.outputs.sections.constraints import violation_lines
 
+    if warning := cost_warning(evaluation):
+        note(InputWarning(warning))
     if as_json:
         show_json(listing.as_json(evaluation) | more)
         return

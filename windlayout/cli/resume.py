@@ -6,13 +6,14 @@ import click
 
 from windlayout.cli.console import Watch, note
 from windlayout.cli.flags import flags
+from windlayout.cli.repeats import CheckedCommand
 from windlayout.cli.report import may_replace_page
 from windlayout.cli.results import conclude
 
 _TIME_LIMIT = "Search for this many seconds more, even if the run is finished."
 
 
-@click.command("resume")
+@click.command("resume", cls=CheckedCommand)
 @click.argument("path", metavar="RUN.h5", type=Path)
 @flags("time_limit_s", "workers", "json", time_limit_s={"help": _TIME_LIMIT})
 def command(path: Path, time_limit_s: float | None, workers: int | None, json: bool) -> None:

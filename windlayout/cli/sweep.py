@@ -11,7 +11,7 @@ from windlayout.cli import studies
 from windlayout.cli.console import note, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.inputs.options.catalog import PROBLEM, SEARCH
-from windlayout.inputs.options.declaration import Kind
+from windlayout.inputs.options.declaration import Kind, paths_of
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
@@ -56,7 +56,8 @@ def command(**given: Any) -> None:
 
     counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
     settings = search_settings(options)
-    if not (shared.names_a_site(options) or str(options.get("wind")).lower().endswith(_GRIDS)):
+    has_grid = any(str(path).lower().endswith(_GRIDS) for path in paths_of(options.get("wind")))
+    if not (shared.names_a_site(options) or has_grid):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problem, _ = shared.build_problem(options, counts[-1])

@@ -70,7 +70,10 @@ def _beyond_depth_limits(site: Site, seabed: Seabed) -> list[Exclusion]:
     depths_m = np.array([own_m, at_m[1:, 1:], at_m[1:, :-1], at_m[:-1, 1:], at_m[:-1, :-1]])
     least_m, most_m = seabed.min_depth_m, seabed.max_depth_m
     shallow = f"water shallower than {least_m:g} m", Origin.DEPTH_LIMIT
-    out = {shallow if least_m else ("dry land", Origin.DRY_LAND): depths_m.min(0) < least_m - 1e-6}
+    if least_m:
+        out = {shallow: depths_m.min(0) < least_m - 1e-6}
+    else:  # Many grids write all land as 0.
+        out = {("dry land", Origin.DRY_LAND): depths_m.min(0) <= 0}
     if most_m is not None:
         out[f"water deeper than {most_m:g} m", Origin.DEPTH_LIMIT] = depths_m.max(0) > most_m + 1e-6
     zones = []

@@ -8,6 +8,9 @@ from windlayout.domain.network import spanning_tree
 from windlayout.domain.seabed import Seabed
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number, require_positive
+from windlayout.support.wording import counted
+
+_NOTABLE_M = 0.5
 
 MONEY = (
     "turbine_per_kw",
@@ -48,9 +51,26 @@ class Costs:
             raise InputError("the foundation curve must be pairs of [depth, cost], by rising depth")
         object.__setattr__(self, "foundation_curve", curve)
 
+    def extrapolation_warning(self, xy_m: Floats, seabed: Seabed | None) -> str | None:
+        """The default curve is a fit to monopiles, which says nothing of other depths."""
+        if len(self.foundation_curve) < 2 or "foundation_curve" in self.given:
+            return None
+        depth_m, (low_m, high_m) = self._depths_m(xy_m, seabed), self.foundation_curve[[0, -1], 0]
+        beyond_m = np.maximum(low_m - depth_m, depth_m - high_m)
+        if beyond_m.max() < _NOTABLE_M:
+            return None
+        return (
+            f"costs: the default foundation cost was fitted for depths of {low_m:g} to {high_m:g} "
+            f"m, and is extrapolated for {counted(int((beyond_m > 0).sum()), 'turbine')}, to "
+            f"{depth_m[beyond_m.argmax()]:.0f} m; give a foundation-curve under [costs]"
+        )
+
+    def _depths_m(self, xy_m: Floats, seabed: Seabed | None) -> Floats:
+        return seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
+
     def foundations(self, xy_m: Floats, rated_kw: float, seabed: Seabed | None) -> Floats:
         """The cost of one at each place."""
-        depth_m = seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
+        depth_m = self._depths_m(xy_m, seabed)
         depths_m, costs = self.foundation_curve.T
         if len(costs) < 2:
             return np.full(len(xy_m), self.foundation_per_kw * rated_kw + costs.sum())

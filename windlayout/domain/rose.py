@@ -13,6 +13,16 @@ FINE_DIRECTIONS = 360
 
 
 @dataclass(frozen=True, eq=False)
+class SectorWeibulls:
+    """A wind climate as each sector's share of the year, Weibull A and Weibull k."""
+
+    directions_deg: Floats
+    shares: Floats
+    scale_ms: Floats
+    shape: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class WindRose:
     """The wind climate at hub height, as a frequency table by direction and speed.
 
@@ -23,6 +33,7 @@ class WindRose:
         speeds_ms: The wind speeds in m/s.
         frequency: The share of the year in each bin, of shape (directions, speeds). The shares are
             used as given, and may sum to less than one.
+        weibulls: The distributions that the table was made from, if any. Only exports use them.
 
     Raises:
         InputError: If a value is out of range, or an array has the wrong shape.
@@ -38,6 +49,7 @@ class WindRose:
     directions_deg: Floats
     speeds_ms: Floats
     frequency: Floats
+    weibulls: SectorWeibulls | None = field(default=None, metadata=LABEL, repr=False)
 
     def __post_init__(self) -> None:
         directions_deg = freeze_field(self, "directions_deg", "wind directions", 1)
@@ -106,6 +118,22 @@ class WindRose:
             touched = np.flatnonzero(share)
             frequency[touched] += np.outer(np.asarray(share)[touched] / (end - start), row)
         return replace(self, directions_deg=centres_deg, frequency=frequency)
+
+
+def turned(rose: WindRose, angle_deg: float) -> WindRose:
+    if not angle_deg:
+        return rose
+    directions_deg = ((rose.directions_deg + angle_deg) % 360).round(9) % 360
+    order, own = np.argsort(directions_deg), rose.weibulls
+    own = own and replace(own, directions_deg=(own.directions_deg + angle_deg).round(9) % 360)
+    return replace(
+        rose, directions_deg=directions_deg[order], frequency=rose.frequency[order], weibulls=own
+    )
+
+
+def sped_up(rose: WindRose, factor: float) -> WindRose:
+    own = rose.weibulls and replace(rose.weibulls, scale_ms=rose.weibulls.scale_ms * factor)
+    return replace(rose, speeds_ms=rose.speeds_ms * factor, weibulls=own)
 
 
 def require_bins(directions: int, speeds: int) -> None:

@@ -31,8 +31,8 @@ def _from_1_to_2(tree: Tree) -> Tree:
     return tree | {"checkpoint": checkpoint}
 
 
-def _from_2_to_3(tree: Tree) -> Tree:
-    """All that version 3 adds is optional. Its number keeps older readers from dropping any."""
+def _unchanged(tree: Tree) -> Tree:
+    """All that the next version adds is optional. Its number keeps older readers away."""
     return tree
 
 
@@ -99,7 +99,7 @@ def _from_3_to_4(tree: Tree) -> Tree:
     return tree | {"problem": problem, "checkpoint": _renamed(tree["checkpoint"])}
 
 
-_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _from_2_to_3, _from_3_to_4)
+_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _unchanged, _from_3_to_4, _unchanged)
 FORMAT_VERSION = 1 + len(_STEPS)
 
 

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import stat
 import zipfile
 import zlib
@@ -74,7 +75,7 @@ def read_bytes(path: PathLike, most_bytes: int = limits.MAX_FILE_BYTES) -> bytes
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
         raise InputError(f"is a damaged archive ({error})") from None
     require_size(len(data), most_bytes)
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError("is empty")
     return data
 
@@ -97,10 +98,19 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
-        raise InputError("is not a text file")
+        text = _without_stray_nuls(text)
     if not text or text.isspace():
         raise InputError("is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _without_stray_nuls(text: str) -> str:
+    """A logger that loses power leaves NULs. Within a line they spoil the value that they hit."""
+    text = re.sub(r"(?<=[\r\n])\x00+", "", text)
+    text, runs = re.subn(r"\x00+", "\ufffd", text)
+    if runs > 1 + text.count("\n") // 50 or re.search(r"[\x01-\x08\x0e-\x19]", text):
+        raise InputError("is not a text file")
+    return text
 
 
 def read_text(path: PathLike, most_bytes: int = limits.MAX_DOCUMENT_BYTES) -> str:

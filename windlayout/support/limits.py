@@ -10,11 +10,16 @@ MAX_VERTICES = 200_000
 MAX_FILE_VERTICES = 5_000_000
 """The limit for a file of exclusions, which counts toward `MAX_VERTICES` only near the site."""
 MAX_FEATURES = 500_000
+MAX_UNCUT_FEATURES = 20_000
+"""Of a GIS register with more, only the points near the site are read."""
 MAX_LENGTH_M = 1e6
 MAX_COORDINATE_M = 1e8
 MAX_SPEED_MS = 150.0
+MAX_RATED_MW = 30.0
 MAX_FILE_BYTES = 200 * 2**20
 MAX_GRID_BYTES = 4 * 2**30
+MAX_RASTER_BYTES = 2**40
+"""The limit for a file of which only a part is ever read."""
 MAX_GRID_CLIMATES = 20_000_000
 """Nodes near the site, times sectors."""
 MAX_SCATTERED_POINTS = 500

@@ -66,6 +66,10 @@ def on_topic(topic: str, notify: Notify) -> Notify:
     return lambda line: notify(type(n := as_notice(line))(n, n.topic or topic))
 
 
+def only_warnings(notify: Notify) -> Notify:
+    return lambda line: notify(line) if as_notice(line).level is Level.WARNING else None
+
+
 def notes_and_warnings(lines: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The distinct texts of each level, as plain strings."""
     notices = list(map(as_notice, dict.fromkeys(lines)))

@@ -52,7 +52,8 @@ class NiayifarWake(AveragedGaussian):
 
     def __post_init__(self) -> None:
         require_number("the wake's base expansion", self.base_expansion, 0, 1)
-        require_positive("the wake's expansion per turbulence", self.expansion_per_turbulence, 5)
+        require_number("the wake's expansion per turbulence", self.expansion_per_turbulence, 0, 5)
+        require_positive("the wake expansion", self.base_expansion + self.expansion_per_turbulence)
         require_number("the wake's initial width factor ceps", self.ceps, 0.01, 1)
 
     def width_m(

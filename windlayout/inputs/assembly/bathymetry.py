@@ -18,11 +18,11 @@ from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.depth import esri, netcdf, points
-from windlayout.inputs.formats.depth.grid import MOST_NODES, DepthFile, Locate
+from windlayout.inputs.formats.depth import netcdf, points, raster
+from windlayout.inputs.formats.depth.grid import MOST_NODES, DepthFile, Locate, Sign
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.support.arrays import Floats, even_axes, grid_points
-from windlayout.support.errors import InputError
+from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import (
     CHECKED_AGAIN,
@@ -34,7 +34,8 @@ from windlayout.support.notices import (
 )
 from windlayout.support.wording import small_share
 
-READERS = (esri.READER, netcdf.READER, points.WINDIO)
+READERS = (raster.READER, netcdf.READER, points.WINDIO)
+_SIGNS = {"depth": 1, "elevation": -1}
 _AROUND_LAYOUT_M, _MARGIN = 40e3, 0.1
 
 
@@ -50,13 +51,15 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     is_priced = costs is not None and len(costs.foundation_curve) > 1
     if (path := options.depth) is not None:
         with naming(path):
-            source, notify = Source(path), about(path, notify)
+            source, notify = Source(path, context.names), about(path, notify)
             read = reader_of(source, READERS) or points.read_table
             seabed = _placed(lambda locate: read(source, locate, notify), path, context, notify)
     elif plant and plant.bathymetry is not None and (is_limited or is_priced):
         seabed = _plant_seabed(plant, context, is_limited, about(plant.path, notify))
     elif plant and plant.bathymetry is not None:
         about(plant.path, notify)("its bathymetry is used only with --costs or a depth limit")
+    if options.depth_sign and seabed is start:
+        raise InputError("--depth-sign describes a --depth file, or a plant's bathymetry in use")
     if seabed is None:
         if is_limited:
             raise InputError("--min-depth and --max-depth need a --depth file")
@@ -99,10 +102,9 @@ def _placed(
     if site.is_everywhere:
         box_m = site.origin_m + np.outer([-1, 1], [_AROUND_LAYOUT_M] * 2)
     box_m = box_m + np.outer([-1, 1], [_MARGIN * np.ptp(box_m, axis=0).max()] * 2)
-    seabed, system, label = read(partial(locating.locate_grid, site, crs, box_m, notify))
-    return _as_depths(
-        replace(_on_site(seabed, system, site, box_m), name=name), label, site, notify
-    )
+    seabed, system, own = read(partial(locating.locate_grid, site, crs, box_m, notify))
+    seabed = replace(_on_site(seabed, system, site, box_m), name=name)
+    return _as_depths(seabed, own, context.options.depth_sign, site, notify)
 
 
 def _on_site(seabed: Seabed, system: str | None, site: Site, box_m: Floats) -> Seabed:
@@ -117,26 +119,42 @@ def _on_site(seabed: Seabed, system: str | None, site: Site, box_m: Floats) -> S
     return Seabed(*axes_m, *locating.resampled(seabed, system, site, axes_m))
 
 
-def _as_depths(seabed: Seabed, label: str, site: Site, notify: Notify) -> Seabed:
-    """Most of the site is under water, which tells the sign."""
+def _as_depths(seabed: Seabed, own: Sign, given: str | None, site: Site, notify: Notify) -> Seabed:
     outline, shape = copy(site.outline), seabed.known.shape
     shapely.prepare(outline)  # Not the site's own, which threads share.
     inside = shapely.contains_xy(outline, *grid_points(seabed.axes_m).T).reshape(shape)
     values = seabed.values[seabed.known & inside if (seabed.known & inside).any() else seabed.known]
     if not len(values):
         raise InputError(NO_DATA_ON_SITE)
-    sign = -1 if (values < 0).sum() > (values > 0).sum() else 1
+    if given:
+        sign, doubt = _SIGNS[require_choice("depth sign", given, _SIGNS)], None
+    else:
+        sign, doubt = _likely_sign(own, values, seabed.values[seabed.known])
     kind = "elevations, negative under water" if sign < 0 else "depths, positive under water"
-    if sign > 0 and label.lower().startswith("elev"):
-        notify(
-            InputWarning(
-                "its elevations put the site above the water, so they are taken as depths; --depth "
-                "is for bathymetry"
-            )
-        )
+    if doubt:
+        remedy = "settle that with --depth-sign depth or elevation"
+        notify(InputWarning(f"{doubt}, and they are taken as {kind}; {remedy}"))
     low_m, high_m = sorted([sign * values.min(), sign * values.max()])
     notify(f"its values are taken as {kind}: the site is {low_m:z.1f} to {high_m:z.1f} m deep")
     return replace(seabed, values=(sign * seabed.values).astype(np.float32))
+
+
+def _likely_sign(own: Sign, on_site: Floats, around: Floats) -> tuple[int, str | None]:
+    """1 for depths or -1 for elevations, and any reason to doubt it."""
+    below, above = int((on_site < 0).sum()), int((on_site > 0).sum())
+    has_both = bool((around < 0).any() and (around > 0).any())
+    if own.is_stated and (own.down < 0 or has_both or not below):
+        return own.down, None
+    if own.is_stated:
+        return -1, "it says that its values are depths, but none is above zero"
+    if own.down < 0:
+        return (-1, None) if (around < 0).any() else (1, "its elevations are all above the water")
+    if not (has_both and above):
+        return -1 if below else 1, None
+    if (own.down > 0 and above > below) or 0 < below < 0.1 * above:
+        return 1, None
+    # Grids that hold both land and sea are nearly always elevations.
+    return -1 if below else 1, "its values have both signs"
 
 
 def site_within_depths(site: Site, seabed: Seabed | None, notify: Notify) -> Site:
@@ -144,7 +162,7 @@ def site_within_depths(site: Site, seabed: Seabed | None, notify: Notify) -> Sit
     site = within_depths(site, seabed)
     surprises = {
         Origin.NO_DEPTH_DATA: ("has no data", "a larger --depth file"),
-        Origin.DRY_LAND: ("is dry", "a negative --min-depth to allow it"),
+        Origin.DRY_LAND: ("is dry", "a negative --min-depth to allow it, or check --depth-sign"),
     }
     for zone in () if site.is_everywhere else site.exclusions:
         if zone.origin in surprises:

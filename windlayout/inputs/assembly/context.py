@@ -6,6 +6,7 @@ from windlayout.constraints.site import Site
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant import Plant
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.options.catalog import ProblemOptions
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
@@ -20,6 +21,7 @@ class LoadContext(NamedTuple):
     plant: Plant | None
     site: Site
     turbine: Turbine
+    names: ColumnNames
     notify: Notify
 
     def notify_about(self, keyword: str) -> Notify:

@@ -31,10 +31,12 @@ from windlayout.inputs.assembly.wind import adapting, placing
 from windlayout.inputs.assembly.wind.at_hub import HubWind, inherited_wind, onto_site, wind_at_hub
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.wind.measured import MeasuredWind
-from windlayout.inputs.formats.wind.readers import read_wind
+from windlayout.inputs.formats.wind.readers import name_of, read_wind
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions
+from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.project import Values
 from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.problem import Problem, is_same
@@ -89,6 +91,7 @@ class Loader:
             raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
         self._options, self._is_site_given = options, bool(sites or base)
         self._uncertainty = values.get("uncertainty")
+        self.names = values.get("columns") or ColumnNames()
         self._cost_table = values.get("costs")
         self._base = base if options.case is None else load_case(options.case)
         self.lines = [*(_inherited_notices(self._base, values) if self._base else ()), *lines]
@@ -131,6 +134,7 @@ class Loader:
             raise InputError("the base problem's own constraints are in another coordinate system")
         geometry.warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
+        self.names.warn_of_unused(self._notify(CHECKED_AGAIN))
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
@@ -148,7 +152,7 @@ class Loader:
             with naming(plant.path):
                 sizes_m = options.rotor_diameter_m, options.hub_height_m
                 start = plant.sheet.turbine(*sizes_m, self._notify("turbine_type", plant.path))
-        return load_turbine(options, start, self._notify("turbine_type"))
+        return load_turbine(options, start, self.names, self._notify("turbine_type"))
 
     @property
     def has_site(self) -> bool:
@@ -165,7 +169,8 @@ class Loader:
         if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
             self._notify("boundary")("no site given: using the whole area of the wind grid")
             site = Site(covered_area(wind.grid), crs=options.crs and systems.canonical(options.crs))
-        return load_site(options, site, self.turbine.rotor_diameter_m, self._notify("boundary"))
+        diameter_m = self.turbine.rotor_diameter_m
+        return load_site(options, site, diameter_m, self.names, self._notify("boundary"))
 
     @cached_property
     def site(self) -> Site:
@@ -185,6 +190,7 @@ class Loader:
             self._plant,
             self._given_site,
             self.turbine,
+            self.names,
             self.lines.append,
         )
 
@@ -197,8 +203,10 @@ class Loader:
 
     @cached_property
     def _wind_file(self) -> Path | None:
-        path = self._options.wind or (self._plant and self._plant.path)
-        return Path(path) if path else None
+        """What messages call the wind's file or files."""
+        if paths := paths_of(self._options.wind):
+            return Path(paths[0]).with_name(name_of(paths)) if paths[1:] else Path(paths[0])
+        return self._plant.path if self._plant else None
 
     @cached_property
     def measured_wind(self) -> MeasuredWind | None:
@@ -211,8 +219,8 @@ class Loader:
             site_box=placing.site_box(site, options.crs) if site else None,
             wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
         )
-        if self._options.wind is not None or self._plant is None:
-            return read_wind(self._wind_file, request, notify)
+        if options.wind or self._plant is None:
+            return read_wind(paths_of(options.wind), self.names, request, self._notify("wind"))
         with naming(self._wind_file), expecting("windIO wind energy system"):
             return windio_wind(self._plant.resource, request, notify)
 
@@ -257,11 +265,11 @@ class Loader:
 
     @cached_property
     def neighbours(self) -> tuple[Neighbours, ...]:
-        base, site = self._base, self._given_site
+        base = self._base
         if self._options.neighbours:
             if base and base.neighbours:
                 self._notify(CHECKED_AGAIN)("--neighbours replaces those of the run")
-            return load_neighbours(self._options, self.turbine, site, self._notify("neighbours"))
+            return load_neighbours(self._context)
         if base is None:
             return ()
         density_kg_m3 = self._options.air_density_kg_m3
@@ -281,7 +289,7 @@ class Loader:
             return Path(options.boundary).stem
         if options.radius_m is not None:
             return f"circle-{options.radius_m:g}m"
-        return start.name if start else Path(options.wind or "wind farm").stem
+        return start.name if start else Path(self._wind_file or "wind farm").stem
 
     def _count(self) -> int:
         if self._options.turbines is not None:

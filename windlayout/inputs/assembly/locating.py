@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+import shapely
 
 from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE, Field
@@ -37,11 +38,11 @@ def to_user(site: Site, xy_m: Floats) -> Floats:
     )
 
 
-def to_site(site: Site, xy: Floats, crs: str | None = None) -> Floats:
+def to_site(site: Site, xy: Floats, crs: str | None = None, allows_strays: bool = False) -> Floats:
     """Coordinates in `crs`, by default the user's own, as site metres."""
     source = crs or user_crs(site)
     if site.crs and source:
-        return systems.transform(xy, source, site.crs)
+        return systems.transform(xy, source, site.crs, allows_strays)
     if systems.is_geographic(source):
         raise InputError(
             "is in longitude and latitude, but the site has no coordinate system; give it one "
@@ -78,31 +79,58 @@ def points_on_site(
     notify: Notify,
     far_m: float = _FAR_M,
     noun: str = "turbine",
+    allows_strays: bool = False,
 ) -> Floats:
     """The points that were read from `path`, in the site's metres.
 
-    --crs may be meant for another file, so the first reading that lands near the site wins.
+    --crs may be meant for another file, so the first reading that lands near the site wins. With
+    `allows_strays`, a point that the site's projection cannot place is NaN.
     """
     readings = [(points, system) for system in likely_systems(site, crs, points.frame)]
     if points.degrees and site.crs:
         readings.append((points.degrees, points.degrees.frame.crs))
 
     def in_metres(given: Points, system: str | None) -> Floats:
-        return to_site(site, given.xy * given.frame.scale(system), system)
-
-    def outside_m(xy_m: Floats) -> float:
-        return -float(site.boundary_margins_m(xy_m).max())
+        return to_site(site, given.xy * given.frame.scale(system), system, allows_strays)
 
     for reading in readings:
         with suppress(InputError):
-            if outside_m(xy_m := in_metres(*reading)) < far_m:
+            if outside_m(site, xy_m := in_metres(*reading), far_m).min() < far_m:
                 return xy_m
     with naming(path):
         xy_m = in_metres(*readings[0])
-    far = f"its nearest {noun} is {outside_m(xy_m) / 1e3:,.0f} km from the site"
+    nearest_m = xy_m[[np.nanargmin(np.hypot(*(xy_m - site.origin_m).T))]]
+    far = f"its nearest {noun} is {outside_m(site, nearest_m)[0] / 1e3:,.0f} km from the site"
     advice = "check its coordinate system and the order of x and y (--crs)"
     about(path, notify)(InputWarning(f"{far}; {advice}"))
     return xy_m
+
+
+def outside_m(site: Site, xy_m: Floats, reach_m: float = np.inf) -> Floats:
+    """How far each point is outside the boundary. Well beyond `reach_m` it is infinite."""
+    low_m, high_m = np.reshape(site.outline.bounds, (2, 2))
+    is_near = ((xy_m > low_m - reach_m) & (xy_m < high_m + reach_m)).all(axis=1)
+    distances_m = np.full(len(xy_m), np.inf)
+    if is_near.any():
+        distances_m[is_near] = -site.boundary_margins_m(xy_m[is_near])
+    return distances_m
+
+
+def window(site: Site, reach_m: float, system: str | None) -> Floats | None:
+    """The corners of the site's surroundings in a file's system, unless that is in doubt."""
+    if not (site.crs and system):
+        return None
+    box = shapely.box(*np.add(site.outline.bounds, [-reach_m] * 2 + [reach_m] * 2))
+    try:
+        rim_m = shapely.get_coordinates(shapely.segmentize(box, box.length / 64))
+        rim = systems.transform(rim_m, site.crs, system)
+    except InputError:
+        return None
+    return (
+        np.array([rim.min(axis=0), rim.max(axis=0)])
+        if np.ptp(rim[:, 0]) < 180 or not systems.is_geographic(system)
+        else None
+    )
 
 
 def locate_grid(
@@ -113,7 +141,8 @@ def locate_grid(
         raise InputError("is in degrees, but the site has no coordinate system; add --crs")
     likely = likely_systems(site, crs, systems.Frame(own), may_guess=True)
     for system in likely if site.crs else [None]:
-        box = from_site(site, grid_points(list(box_m.T)), system, corners[:, 0].mean())
+        middle = from_site(site, site.origin_m[None], system, corners[:, 0].mean())[0, 0]
+        box = from_site(site, grid_points(list(box_m.T)), system, middle)
         box = np.array([box.min(axis=0), box.max(axis=0)])
         if (box[0] < corners[1]).all() and (box[1] > corners[0]).all():
             if system and not own and system != user_crs(site):

@@ -5,64 +5,54 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from windlayout.constraints.site import Site
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
-from windlayout.inputs.assembly.layouts import read_layout
-from windlayout.inputs.assembly.locating import points_on_site
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.points import load_points, without_repeats
 from windlayout.inputs.assembly.turbine import load_turbine
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.points import attributes
 from windlayout.inputs.formats.points.reader import is_yaml_layout
+from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.source import Source
-from windlayout.inputs.formats.tables.columns import FOOT_M, by_name
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.formats.turbines.sheet import MissingSizeError
 from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.farms import farms_of, only_turbine
-from windlayout.inputs.options.catalog import ProblemOptions, TurbineOptions
+from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.store.run_file import is_run_file, load_run
-from windlayout.support.arrays import Bools, Floats
-from windlayout.support.errors import InputError
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
-from windlayout.support.wording import counted
+from windlayout.support.notices import InputWarning, Notify, about, ignore_notice, only_warnings
+from windlayout.support.wording import counted, listed
 
-_REACH_M = 100e3
-"""No wake model here finds a loss that counts from farther away."""
-_SAME_PLACE_M = 5.0
-_SIZES = by_name(
-    {
-        "hub": r"hub(height|ht)?|hh|nabenh(ö|oe)he|heighthub|thh",
-        "rotor": r"(rotor)?diam(eter)?|rotor(dia)?|rd|rotordurchmesser|trd",
-        "sound": r"(lwa?|swl|soundpower(level)?|schallleistung(spegel)?)(db|dba)?",
-        "type": r"(turbine|wtg)?(type|model)",
-    }
-)
+_LIKE_SIZE, _MOST_HUB_IN_DIAMETERS = 0.05, 1.2
 
 
-def load_neighbours(
-    options: ProblemOptions, ours: Turbine, site: Site, notify: Notify
-) -> tuple[Neighbours, ...]:
-    entries = options.neighbours
+def load_neighbours(context: LoadContext) -> tuple[Neighbours, ...]:
+    options, notify = context.options, context.notify_about("neighbours")
     groups: list[Neighbours] = []
-    for entry in [entries] if isinstance(entries, str | Path) else entries:
+    entries = options.neighbours
+    for entry in [entries] if isinstance(entries, str | os.PathLike) else entries:
         path, type_name, sizes_m, sound_db = _parts(str(entry))
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
         tell = about(path, notify)
-        points = read_layout(path, notify)
-        xy_m = points_on_site(path, points, site, options.crs, notify, _REACH_M)
+        points = load_points(path, Use.NEIGHBOURS, context, notify)
         with naming(path):
-            turbine = _turbine(path, type_name, sizes_m, options, ours, tell)
-            each = _particulars(points, turbine, sizes_m, sound_db, tell)
-            kept = _counted(xy_m, site, groups, tell)
-            for hub_m, rotor_m, level_db in np.unique(each[kept], axis=0).tolist():
-                own = replace(turbine, hub_height_m=hub_m, rotor_diameter_m=rotor_m)
-                alike = kept & (each == [hub_m, rotor_m, level_db]).all(axis=1)
-                groups.append(Neighbours(xy_m[alike], own, Path(path).name, level_db or None))
+            points = without_repeats(points, [group.xy_m for group in groups], "--neighbours", tell)
+            require_count("the number of neighbours", len(points.xy), 0, limits.MAX_TURBINES)
+            turbine = _turbine(path, type_name, sizes_m, context, tell)
+            hub_m, rotor_m = _sizes_m(points, turbine, sizes_m, bool(type_name), tell)
+            each = np.column_stack([hub_m, rotor_m, _levels_db(points, sound_db, tell)])
+            for one in np.unique(each, axis=0).tolist():
+                own = replace(turbine, hub_height_m=one[0], rotor_diameter_m=one[1])
+                xy_m = points.xy[(each == one).all(axis=1)]
+                groups.append(Neighbours(xy_m, own, Path(path).name, one[2] or None))
     return tuple(groups)
 
 
@@ -83,10 +73,10 @@ def _turbine(
     path: PathLike,
     name: str | None,
     sizes_m: list[float],
-    options: ProblemOptions,
-    ours: Turbine,
+    context: LoadContext,
     notify: Notify,
 ) -> Turbine:
+    options, ours = context.options, context.turbine
     hub_m, rotor_m = [*sizes_m, None, None][:2]
     own = None if name else _own_turbine(path, notify)
     if not (name or own):
@@ -98,7 +88,7 @@ def _turbine(
         air_density_kg_m3=options.air_density_kg_m3,
     )
     try:
-        turbine = load_turbine(asked, own or ours, ignore_notice)
+        turbine = load_turbine(asked, own or ours, context.names, only_warnings(notify))
     except MissingSizeError:
         missing = f"{name}: does not give the turbine's size"
         raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
@@ -121,44 +111,62 @@ def _own_turbine(path: PathLike, notify: Notify) -> Turbine | None:
         return windio_sheet(only_turbine(farms), ignore_notice).turbine(None, None, notify)
 
 
-def _particulars(
-    points: Points, turbine: Turbine, given_m: list[float], given_db: float, notify: Notify
-) -> Floats:
-    """Each point's hub height, rotor diameter and sound power, or 0 for none.
-
-    They are as given, else its own, else its type's.
-    """
-    each = np.tile([turbine.hub_height_m, turbine.rotor_diameter_m, given_db], (len(points.xy), 1))
-    for column, cells in points.attributes:
-        role = _SIZES(column)
-        if role == "type" and len(set(cells)) > 1:
-            notify(f"its {column.label!r} is not used, and all have the Ct of {turbine.name}")
-        elif role in ("hub", "rotor")[len(given_m) :]:
-            values = np.array(
-                [parse_decimal(cell.removesuffix("m").strip()) or 0 for cell in cells]
-            )
-            unit_m = FOOT_M if "ft" in column.unit else 1
-            each[values > 0, int(role == "rotor")] = unit_m * values[values > 0]
-            notify(f"took each turbine's {role} size from {column.label!r}")
-        elif role == "sound" and not given_db:
-            each[:, 2] = [parse_decibels(cell) or 0 for cell in cells]
-            notify(f"took each turbine's sound power from {column.label!r}")
-    return each
-
-
-def _counted(xy_m: Floats, site: Site, earlier: list[Neighbours], notify: Notify) -> Bools:
-    """Which of the points are near enough to count, and are not listed already."""
-    kept = site.boundary_margins_m(xy_m) > -_REACH_M
-    if far := int((~kept).sum()):
-        notify(f"left out {counted(far, 'turbine')} over {_REACH_M / 1e3:g} km from the site")
-    everyone_m = np.vstack([*(group.xy_m for group in earlier), xy_m])
-    pairs = KDTree(everyone_m).query_pairs(_SAME_PLACE_M, output_type="ndarray")
-    repeats = np.unique(pairs[:, 1]) - (len(everyone_m) - len(xy_m))
-    if len(repeats := repeats[repeats >= 0]):
-        kept[repeats] = False
-        notify(
-            InputWarning(
-                f"left out {counted(len(repeats), 'turbine')} that --neighbours lists twice"
-            )
+def _sizes_m(
+    points: Points, turbine: Turbine, given_m: list[float], is_named: bool, notify: Notify
+) -> tuple[Floats, Floats]:
+    """Each point's hub height and rotor diameter: as given, else its own, else its type's."""
+    rotor_m, hub_m = attributes.rotor_and_hub_m(points)
+    for sizes_m, size_m in zip((hub_m, rotor_m), given_m, strict=False):
+        sizes_m[:] = size_m
+    roles = ("hub height", "tip height", "rotor diameter", "rotor radius")[2 * len(given_m) :]
+    if own := [column.label for column, _ in attributes.columns_of(points, *roles)]:
+        notify(f"took each turbine's size from {listed(own)}")
+    # Of turbines with the same power per swept area, the rotor grows with the root of the power.
+    scale = np.sqrt(attributes.powers_mw(points, limits.MAX_RATED_MW) * 1e6 / turbine.rated_power_w)
+    is_scaled = np.isnan(rotor_m) & (np.abs(scale - 1) > _LIKE_SIZE) & (not is_named)
+    lacking = int(np.isnan(rotor_m + hub_m).sum())
+    has_columns = any(attributes.attribute_role(column) in roles for column, _ in points.attributes)
+    if is_scaled.any() or (lacking and has_columns):
+        how = f"are sized as {turbine.name}"
+        how += (
+            f", {is_scaled.sum():,} of them scaled to their rated power" if is_scaled.any() else ""
         )
-    return np.asarray(kept)
+        line = (
+            f"has no hub height or no rotor diameter for {counted(lacking, 'turbine')}, which {how}"
+        )
+        notify(line if is_named else InputWarning(f"{line}; fill them in, or give FILE@TURBINE"))
+    _warn_of_unused_columns(points, turbine, hub_m, rotor_m, notify)
+    if is_named and (np.isnan(rotor_m) & (np.abs(scale - 1) > _LIKE_SIZE)).any():
+        notify(InputWarning(f"its rated powers are not that of {turbine.name}; check FILE@TURBINE"))
+    rotor_m = np.where(is_scaled, (scale * turbine.rotor_diameter_m).round(), rotor_m)
+    rotor_m = np.nan_to_num(rotor_m, nan=turbine.rotor_diameter_m)
+    usual_m = np.minimum(_MOST_HUB_IN_DIAMETERS * rotor_m, turbine.hub_height_m)
+    usual_m = np.where(is_scaled, np.maximum(usual_m, 0.6 * rotor_m).round(), turbine.hub_height_m)
+    return np.where(np.isnan(hub_m), usual_m, hub_m), rotor_m
+
+
+def _warn_of_unused_columns(
+    points: Points, turbine: Turbine, hub_m: Floats, rotor_m: Floats, notify: Notify
+) -> None:
+    for column, cells in attributes.columns_of(points, "model", "type", "height", "count"):
+        role, unused = attributes.attribute_role(column), f"its {column.label!r} is not used"
+        if role == "count" and any((parse_decimal(cell) or 0) > 1 for cell in cells):
+            notify(InputWarning(f"{unused}, and each row is one turbine; give a row for each"))
+        elif role == "height" and np.isnan(hub_m).all():
+            remedy = f"give --columns 'hub height={column.label}', or else --columns height=none"
+            notify(InputWarning(f"{unused}; {remedy}"))
+        elif role in ("model", "type") and len(set(cells)) > 1:
+            line = f"{unused}, and all have the Ct of {turbine.name}"
+            remedy = "add their sizes, or give one FILE@TURBINE for each type"
+            notify(InputWarning(f"{line}; {remedy}") if np.isnan(rotor_m).all() else line)
+
+
+def _levels_db(points: Points, given_db: float, notify: Notify) -> Floats:
+    """Each point's sound power level, or 0 for none. The noise check warns of those."""
+    if given_db:
+        return np.full(len(points.xy), given_db)
+    levels_db = attributes.sound_powers_db(points)
+    for column, _ in attributes.columns_of(points, "sound power")[:1]:
+        known = counted(int(np.isfinite(levels_db).sum()), "turbine")
+        notify(f"took the sound power of {known} from {column.label!r}")
+    return np.nan_to_num(levels_db)

@@ -17,18 +17,20 @@ _MOST_TURBINES = 30
 
 
 class Electrical(NamedTuple):
-    substations_m: Floats | None = None
+    substations: Floats | None = None
+    """Rows of x and y in metres, and the capacity in MW or NaN."""
     cables: str | None = None
     """The cable types, written as for --cables."""
 
 
 def substations_of(farm: Farm, site: Site, crs: str | None) -> list[Floats]:
-    entries = farm.get("electrical_substations") or []
-    listed = entries if isinstance(entries, list) else [entries]
-    places = [entry.get("electrical_substation", entry)["coordinates"] for entry in listed]
-    return [
-        locating.to_site(site, windio_points(place), place.get("crs") or crs) for place in places
-    ]
+    entries, stations = farm.get("electrical_substations") or [], []
+    for entry in entries if isinstance(entries, list) else [entries]:
+        station = entry.get("electrical_substation", entry)
+        place, capacity = station["coordinates"], station.get("capacity") or np.nan
+        xy_m = locating.to_site(site, windio_points(place), place.get("crs") or crs)
+        stations.append(np.column_stack([xy_m, np.full(len(xy_m), float(capacity))]))
+    return stations
 
 
 def _cables(table: dict[str, Any], notify: Notify) -> str | None:
@@ -46,10 +48,10 @@ def _cables(table: dict[str, Any], notify: Notify) -> str | None:
 def electrical_of(farms: list[Farm], site: Site, crs: str | None, notify: Notify) -> Electrical:
     """A fault here must not keep anyone from the plant's energy."""
     try:
-        places_m = [xy_m for farm in farms for xy_m in substations_of(farm, site, crs)]
+        stations = [rows for farm in farms for rows in substations_of(farm, site, crs)]
         table = (farms[0].get("electrical_collection_array") or {}).get("cables")
         return Electrical(
-            np.vstack(places_m) if places_m else None, table and _cables(table, notify)
+            np.vstack(stations) if stations else None, table and _cables(table, notify)
         )
     except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
         notify(f"its substations and cables cannot be read ({error!s:.80}); give them as options")

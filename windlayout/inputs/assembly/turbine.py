@@ -6,6 +6,7 @@ from typing import Any
 
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.assembly.cases import DEFAULT_TURBINE, builtin_turbine
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.inputs.formats.turbines import wtg, yaml_turbines
 from windlayout.inputs.formats.turbines.curve_table import read_curve_table
@@ -19,9 +20,11 @@ from windlayout.support.resources import data_file
 READERS = (wtg.READER, yaml_turbines.READER)
 
 
-def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
+def load_turbine(
+    options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
+) -> Turbine:
     """`start` is the turbine that the options change, if they name none of their own."""
-    turbine, site_kg_m3 = _as_made(options, start, notify), options.air_density_kg_m3
+    turbine, site_kg_m3 = _as_made(options, start, names, notify), options.air_density_kg_m3
     made_for = f"{turbine.name}: its curves are for air of {turbine.air_density_kg_m3:g} kg/m³"
     notify = on_topic("air_density_kg_m3", notify)
     if site_kg_m3 is None:
@@ -34,7 +37,9 @@ def load_turbine(options: TurbineOptions, start: Turbine | None, notify: Notify)
     return turbine.in_air(site_kg_m3)
 
 
-def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> Turbine:
+def _as_made(
+    options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
+) -> Turbine:
     name, builtins = options.turbine_type, data_file("turbines")
     request = TurbineRequest(*(getattr(options, name) for name in TurbineRequest._fields))
     if name is None:
@@ -43,7 +48,7 @@ def _as_made(options: TurbineOptions, start: Turbine | None, notify: Notify) -> 
         turbine = builtin_turbine(str(name).lower())
     elif Path(name).exists():
         with naming(name):
-            source, notify = Source(name), about(name, notify)
+            source, notify = Source(name, names), about(name, notify)
             sheet = (reader_of(source, READERS) or read_curve_table)(source, request, notify)
             return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
     else:

@@ -95,15 +95,23 @@ def _transformer(source: str, target: str) -> "Transformer":
     return Transformer.from_crs(_parse(source), _parse(target), always_xy=True)
 
 
-def transform(xy: Floats, source: str, target: str) -> Floats:
+def transform(xy: Floats, source: str, target: str, allows_strays: bool = False) -> Floats:
+    """With `allows_strays`, points that do not fit become NaN, unless none does."""
     if source == target:
         return xy
     if is_geographic(source):
-        require_degrees(xy)
+        require_degrees(np.median(xy, axis=0) if allows_strays else xy)
     result = np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
-    if not np.isfinite(result).all():
+    fits = np.isfinite(result).all(axis=1)
+    if not (fits.any() if allows_strays else fits.all()):
         raise InputError(f"the coordinates do not fit {describe(source)} or lie far from the site")
-    return result
+    return np.where(fits[:, None], result, np.nan)
+
+
+def great_circle_m(lon: Floats | float, lat: Floats | float, lon_lat: Floats) -> Floats:
+    east, north, ours = np.radians(lon - lon_lat[0]), np.radians(lat), np.radians(lon_lat[1])
+    cosine = np.sin(north) * np.sin(ours) + np.cos(north) * np.cos(ours) * np.cos(east)
+    return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))) * DEGREE_M)
 
 
 def place(lon_lat: Floats) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -117,23 +117,31 @@ class _YamlReader:
 
 def read_yaml(path: PathLike) -> dict[str, Any]:
     document = _YamlReader().read(Path(path), ())
+    if isinstance(document, list) and all(isinstance(f, dict) and "layouts" in f for f in document):
+        return {"wind_farm": document}  # What a windIO plant of several farms includes.
     if not isinstance(document, dict):
         raise InputError("holds no YAML mapping")
     return document
 
 
-def parse_json(data: bytes) -> Any:
-    require_size(len(data), limits.MAX_DOCUMENT_BYTES)
-    text = decode(data)
-    depth = 0
-    for bracket in re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]|\\.)*+"?', "", text)):
-        depth += 1 if bracket in "[{" else -1
-        if depth > limits.MAX_NESTING:
-            raise _too_deep()
+def parse_json(data: bytes, object_hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
+    """With a hook, which drops what is not needed, the file may be as large as a table."""
+    require_size(len(data), limits.MAX_FILE_BYTES if object_hook else limits.MAX_DOCUMENT_BYTES)
     try:
-        return json.loads(text)
+        document = json.loads(decode(data), object_hook=object_hook)
+    except InputError:
+        raise
+    except RecursionError:
+        raise _too_deep() from None
     except ValueError as error:
         raise InputError(f"not valid JSON: {error}") from None
+    level = [document]
+    for _ in range(limits.MAX_NESTING):
+        nodes = (node for node in level if isinstance(node, dict | list))
+        level = [c for node in nodes for c in (node.values() if isinstance(node, dict) else node)]
+    if level:
+        raise _too_deep()
+    return document
 
 
 def parse_xml(data: bytes) -> Element:

@@ -22,7 +22,7 @@ def open_netcdf(path: Path) -> Iterator[Any]:
     """An xarray dataset, whose values are read only when they are asked for."""
     import xarray
 
-    require_file(path)
+    require_file(path, limits.MAX_RASTER_BYTES)
     try:
         with (
             warnings.catch_warnings(action="ignore"),

@@ -18,6 +18,7 @@ from windlayout.support.notices import InputWarning, Notify, about
 
 _A_WEIGHTS_DB = np.array([-26.2, -16.1, -8.6, -3.2, 0.0, 1.2, 1.0, -1.1])
 """The A-weighting of the octave bands, by IEC 61672-1."""
+_MOST_DB = 140
 _THIRDS = np.arange(-1, 23)
 """Counted from 63 Hz, so that every third one is an octave's centre."""
 _FREQUENCY = re.compile(r"(?:[a-z_ ]*?)(\d+(?:[.,]\d+)?) ?(k)? ?(?:hz)?(?: ?[\[(].*)?")
@@ -97,14 +98,15 @@ def _spectra_db(raw: RawTable, notify: Notify) -> list[Floats]:
         is_fine = len(places.keys() & {*_THIRDS.tolist()}) > 2 * len(BANDS_HZ)
         used = [places.get(third) for third in (_THIRDS if is_fine else _THIRDS[1::3]).tolist()]
         spectra_db = []
-        for other in raw.rows[at + 1 :]:
+        for other in raw.rows[at + 1 :] + raw.rows[:at]:
             cells = other.cells + [""] * len(row.cells)
             levels_db = [-np.inf if p is None else parse_decibels(cells[p]) for p in used]
-            if None not in levels_db:
+            is_level = other.line > row.line or max(db or 0 for db in levels_db) < _MOST_DB
+            if None not in levels_db and is_level:
                 spectra_db.append(
                     decibels(intensity(np.array(levels_db).reshape(8, -1)).sum(axis=1))
                 )
-            elif sum(level is not None for level in levels_db) > len(used) / 2:
+            elif other.line > row.line and levels_db.count(None) < len(used) / 2:
                 raise InputError("one of its spectra lacks a level in some band")
         if is_fine and spectra_db:
             notify("summed its third-octave bands into octaves")

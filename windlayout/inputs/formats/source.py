@@ -12,6 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
+from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import (
     ZIP_SIGNATURE,
@@ -23,6 +25,8 @@ from windlayout.support.files import (
 )
 
 Read = TypeVar("Read")
+Window = Callable[[str | None], Floats | None]
+"""The corners of the area that matters, in the coordinate system that a file names."""
 
 _OPENING_BYTES = 2**14
 _BLOCK_BYTES, _LARGE_BYTES = 2**22, 2**25
@@ -30,29 +34,41 @@ _SIGNATURES = {
     rb"%PDF": "a PDF; copy its figures into a table",
     rb"AC10\d\d": "an AutoCAD DWG drawing; save it as DXF",
     rb"GRIB": "GRIB; download or convert it as NetCDF",
-    rb"II\*\x00|MM\x00\*|\x89PNG|\xff\xd8\xff": "an image or GeoTIFF raster, which is not read",
+    rb"\x89PNG|\xff\xd8\xff": "an image, which is not read",
+    rb"II[*+]\x00|MM\x00[*+]": "a TIFF image or GeoTIFF raster, which only --depth takes",
     rb"PAR1": "Parquet; save it as CSV",
     rb"Rar!|7z\xbc\xaf": "an archive; unpack it first",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or .csv",
     rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind and --depth take",
     rb"\x00\x00\x27\x0a|SQLite format 3": "GIS data, which is for a site or a layout",
-    rb"DSAA\s|DSBB": "a raster grid, which is not read",
-    rb"(?i)ncols\s": "a raster grid, which only --depth takes",
+    rb"(?i)ncols\s|DSAA\s|DSBB|DSRB": "a raster grid, which only --depth takes",
+    rb"(?i).*\s+nGridX\s": "bathymetry in MoorPy's format; save it as a table of x, y and depth",
+    rb"(?s)LOCATION,.*\nDESIGN CONDITIONS,": "an EPW weather file, with a town's wind at 10 m; "
+    "give a mast or a reanalysis",
+    rb'"?turbine_type"?,"?0\.0"?,': "windpowerlib's table of one turbine a row; save your "
+    "turbine's curve as the columns speed and power",
 }
 _SUFFIXES = {
     ".dbf .prj .cpg .shx .qix": "part of a shapefile; give its .shp",
     ".rld .rwd .ndf": "a raw logger file; export it as text with the logger's software",
     ".windog": "a Windographer document; export its data as text",
     ".wwh .omwc .owc .gwc .rwc": "a WAsP workspace or climate; export it as .tab or .lib",
+    ".pow": "a turbine in the .pow format; save its curve as a table of speed, power and Ct",
     ".map": "a WAsP map of heights or roughness, which is not read",
     ".gml .gpx .mif .dgn .qgz": "a GIS format that is not read; save it as GeoPackage or GeoJSON",
 }
 
 
 class Source:
-    """Read once, so that a pipe works too. A large file is read only as far as it is asked for."""
+    """Read once, so that a pipe works too. A large file is read only as far as it is asked for.
 
-    def __init__(self, path: PathLike) -> None:
+    With a `window`, the reader of a very large file may leave out the points beyond it.
+    """
+
+    def __init__(
+        self, path: PathLike, names: ColumnNames | None = None, window: Window | None = None
+    ) -> None:
+        self.names, self.window = names or ColumnNames(), window
         self.path, self.suffix = Path(path), suffix_of(path)
         self._is_large = self.path.is_file() and (
             self.path.stat().st_size > _LARGE_BYTES or self.path.suffix.lower() == ".gz"

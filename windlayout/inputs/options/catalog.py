@@ -9,6 +9,7 @@ from windlayout.support.files import PathLike
 
 Length = float | str
 """Metres, or a text such as "4D" for rotor diameters."""
+Files = PathLike | Sequence[PathLike]
 
 CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"
 
@@ -24,6 +25,9 @@ class ProjectOptions:
     """The farm's name in reports."""
     strict: bool | None = option(Kind.SWITCH, "")
     """Treat any warning as an error."""
+    columns: Sequence[str] = option(Kind.TEXTS, "WHAT=HEADING,...")
+    """Say what a table's columns hold, where their headings are not understood, as in
+    x=Ost,y=Nord. A HEADING may be a column's number, or none to leave a column out. Repeatable."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,8 +91,8 @@ class ConstraintOptions:
 
     spacing_direction_deg: float | None = option(Kind.NUMBER, "DEG", "the main energy direction")
     """The compass bearing of the spacing ellipse's long axis."""
-    keep: PathLike | None = option(Kind.PATH, "LAYOUT")
-    """Keep these turbines where they are. They count toward --turbines."""
+    keep: Files | None = option(Kind.PARTS, "LAYOUT")
+    """Keep these turbines where they are. They count toward --turbines. Repeatable."""
     rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
     """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
     row_direction_deg: float | None = option(Kind.NUMBER, "DEG")
@@ -97,8 +101,9 @@ class ConstraintOptions:
     """The minimum distance between rows."""
     row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0")
     """How far a turbine may stand from its row or grid point."""
-    dwellings: PathLike | None = option(Kind.PATH, "FILE")
-    """Limit the noise at these receptors. A field named limit gives each its own limit."""
+    dwellings: Files | None = option(Kind.PARTS, "FILE")
+    """Limit the noise at these receptors. A field named limit gives each its own limit.
+    Repeatable."""
     noise_limit_db: float | None = option(Kind.NUMBER, "DB")
     """The noise limit in dB(A), for dwellings without their own."""
     sound_power: float | PathLike | Sequence[float] | None = option(Kind.NUMBERS_OR_PATH, "DB|FILE")
@@ -111,9 +116,9 @@ class ConstraintOptions:
 class WindOptions:
     GROUP = "Wind"
 
-    wind: PathLike | None = option(Kind.PATH, "FILE", "the IEA37 rose", is_common=True)
+    wind: Files | None = option(Kind.PARTS, "FILE", "the IEA37 rose", is_common=True)
     """The wind climate, as a rose, a time series or a grid. It takes WAsP .tab, .lib, .wrg and .rsf
-    files, tables, mast exports and NetCDF."""
+    files, tables, mast exports and NetCDF. Repeat it for the consecutive files of one series."""
     wind_columns: str | Sequence[str] | None = option(
         Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub"
     )
@@ -177,7 +182,9 @@ class CostOptions:
     cable_exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]")
     """Add exclusion zones for both cables and turbines. Repeatable."""
     depth: PathLike | None = option(Kind.PATH, "FILE")
-    """The bathymetry, as ESRI ASCII, NetCDF, an x-y-z table or windIO."""
+    """The bathymetry, as GeoTIFF, ESRI ASCII, NetCDF, an x-y-z table or windIO."""
+    depth_sign: str | None = option(Kind.CHOICE, "KIND", "what the file says")
+    """What its values are: depth if they are positive under water, or elevation if negative."""
     min_depth_m: float | None = option(Kind.NUMBER, "M")
     """The minimum water depth in metres."""
     max_depth_m: float | None = option(Kind.NUMBER, "M")

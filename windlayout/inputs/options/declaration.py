@@ -5,13 +5,17 @@
 
 import ast
 import inspect
+import os
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import field, fields
 from enum import Enum
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
+
+from windlayout.support.files import PathLike
 
 
 class Kind(Enum):
@@ -32,11 +36,12 @@ class Kind(Enum):
     NAMES = "a list of names in quotes"
     PATH = "a file name in quotes"
     PATHS = "a list of file names in quotes"
+    PARTS = "a file name in quotes, or a list of them"
     SWITCH = "true or false"
 
     @property
     def repeats(self) -> bool:
-        return self in (Kind.PATHS, Kind.TEXTS, Kind.PLACES)
+        return self in (Kind.PATHS, Kind.PARTS, Kind.TEXTS, Kind.PLACES)
 
 
 class Option(NamedTuple):
@@ -66,7 +71,13 @@ class Option(NamedTuple):
 def option(kind: Kind, metavar: str, default: str = "", **others: Any) -> Any:
     """A dataclass field whose default means "not given". The field's docstring is its help."""
     declaration = Option(kind, metavar, default, **others)
-    return field(default=() if kind.repeats else None, metadata={"option": declaration})
+    is_list = kind.repeats and kind is not Kind.PARTS
+    return field(default=() if is_list else None, metadata={"option": declaration})
+
+
+def paths_of(given: PathLike | Sequence[PathLike] | None) -> list[PathLike]:
+    """The files of an option that takes one or several, each once."""
+    return [given] if isinstance(given, str | os.PathLike) else list(dict.fromkeys(given or ()))
 
 
 @cache

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import OPTIONS, SEARCH, TABLES
-from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.declaration import Kind, Option, paths_of
 from windlayout.search.settings import SearchSettings
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, read_text
@@ -53,7 +54,8 @@ def resolved(options: Mapping[str, Any], notify: Notify) -> Values:
         if "settings" in layer:
             values = _overridden(values, _read(layer["settings"], SEARCH), notify)
         values = _overridden(values, _normalized(layer), notify)
-    return values
+    # One object for all readers, so that it can tell which of its names no file had.
+    return values | ({"columns": ColumnNames(values["columns"])} if "columns" in values else {})
 
 
 def search_settings(values: Values) -> SearchSettings:
@@ -76,11 +78,13 @@ def _overridden(below: Values, above: Values, notify: Notify) -> Values:
         if name not in OPTIONS or OPTIONS[name].one_of not in decided
     }
     for name, value in above.items():
-        if name in values and name in OPTIONS and OPTIONS[name].kind is Kind.PATHS:
-            kept = map(os.path.abspath, [value] if isinstance(value, str | Path) else value)
+        if name in values and name in OPTIONS and OPTIONS[name].kind in (Kind.PATHS, Kind.PARTS):
+            kept = map(os.path.abspath, paths_of(value))
             if dropped := {*map(os.path.abspath, values[name])} - {*kept}:
                 names = ", ".join(sorted(map(os.path.basename, dropped)))
                 notify(f"{OPTIONS[name].flag} replaces the project's own, which leaves out {names}")
+        if name == "columns":
+            value = (*values.get(name, ()), *paths_of(value))
         values[name] = values.get(name, {}) | value if name in (*TABLES, "costs") else value
     return values
 
@@ -190,6 +194,8 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
             return tuple(
                 entry if numbers_in(entry) else _beside(folder, entry) for entry in entries
             )
+        case Kind.PARTS:
+            return tuple(_beside(folder, entry) for entry in entries)
         case Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
     return value

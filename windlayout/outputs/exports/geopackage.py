@@ -23,7 +23,8 @@ def geopackage(evaluation: Evaluation, notify: Notify) -> bytes:
         path = Path(folder) / "farm.gpkg"
         for layer in (*farm_layers(evaluation), *site_layers(evaluation)):
             shapes = layer.in_system(site.crs, locating.user_crs(site)).shapes
-            are_areas = bool(shapes[0].area)
+            kind = max((shape.geom_type for shape in shapes), key=len)
+            kind = "MultiPolygon" if shapes[0].area else kind
             write(
                 str(path),
                 shapely.to_wkb(shapes),
@@ -34,8 +35,8 @@ def geopackage(evaluation: Evaluation, notify: Notify) -> bytes:
                 list(layer.fields),
                 layer=layer.kind,
                 driver="GPKG",
-                geometry_type="MultiPolygon" if are_areas else shapes[0].geom_type,
+                geometry_type=kind,
                 crs=locating.user_crs(site),
-                promote_to_multi=are_areas,
+                promote_to_multi=kind.startswith("Multi"),
             )
         return path.read_bytes()

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.domain.network import Network
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
 from windlayout.problem import constraints_of
 
 
@@ -26,7 +27,20 @@ class Layer(NamedTuple):
         if not (source and target):
             return self
         moved = shapely.transform(self.shapes, lambda xy: systems.transform(xy, source, target))
+        if systems.is_geographic(target):
+            moved = list(map(_cut_at_antimeridian, moved))
         return self._replace(shapes=list(moved))
+
+
+def _cut_at_antimeridian(shape: BaseGeometry) -> BaseGeometry:
+    """As RFC 7946 asks. Uncut, a GIS draws such a shape the long way round the world."""
+    if not shape.bounds[2] - shape.bounds[0] > 180:
+        return shape
+    whole = shapely.make_valid(unwrapped(np.array([shape]))[0])
+    west = whole & shapely.box(0, -90, 180, 90)
+    east = shapely.transform(whole & shapely.box(180, -90, 360, 90), lambda xy: xy - [360, 0])
+    parts = list(by_dimension(simple_parts([west, east]))[shapely.get_dimensions(shape)])
+    return shapely.MultiPolygon(parts) if shape.area else shapely.MultiLineString(parts)
 
 
 def farm_layers(evaluation: Evaluation) -> list[Layer]:

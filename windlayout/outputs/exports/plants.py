@@ -9,19 +9,19 @@ import yaml
 
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
-from windlayout.domain.rose import WindRose
+from windlayout.domain.rose import SectorWeibulls, WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
-from windlayout.domain.wakes import Iea37Wake
+from windlayout.domain.wakes import Iea37Wake, NiayifarWake
 from windlayout.evaluation import Evaluation, title_of
 from windlayout.inputs.assembly.cases import matching_case
-from windlayout.inputs.formats.wind.binning import sector_centres_deg
+from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
 from windlayout.inputs.formats.windio.analysis import analysis_of
 from windlayout.problem import Problem, optional_constraints
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify
+from windlayout.support.notices import Notify, ignore_notice
 
 _MOST_GRID_VALUES = 1_500_000
 
@@ -97,10 +97,16 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
     }
     if flags := [flag for flag, given in left_out.items() if given]:
         notify(f"the plant leaves out {', '.join(flags)}; repeat each when you use --system")
-    resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose)
+    resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose, notify)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if problem.turbulence:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
+    notify(
+        "the wake expansion is written as k = k_a TI + k_b, which is how WIFA and foxes read it; "
+        "for a tool that follows windIO's schema, swap k_a and k_b"
+    )
+    if isinstance(problem.wake, NiayifarWake):
+        notify("foxes lacks this model's ti_superposition, Max; for foxes, change it to Squared")
     site = {"name": problem.name, **_site(problem.site)}
     constraints: dict[str, Any] = {"minimum_spacing": {"radius": float(problem.min_spacing_m)}}
     if ellipse := problem.spacing_ellipse:
@@ -133,7 +139,14 @@ def _electrical(evaluation: Evaluation, notify: Notify) -> dict[str, Any]:
     cabling, network, site = evaluation.problem.cabling, evaluation.network, evaluation.problem.site
     if cabling is None:
         return {}
-    stations = [{"coordinates": _coordinates(xy_m[None], site)} for xy_m in cabling.substations_m]
+    stations: list[dict[str, Any]] = [
+        {"coordinates": _coordinates(xy_m[None], site)} for xy_m in cabling.substations_m
+    ]
+    for station, most in zip(
+        stations, cabling.binding_capacities(limits.MAX_TURBINES) or (), strict=False
+    ):
+        if most < limits.MAX_TURBINES:
+            station["capacity"] = most * evaluation.problem.turbine.rated_power_w / 1e6
     if network and (network.point_counts > 2).any():
         notify("windIO's cables have no bends; --format geojson has their courses")
     links = zip(network.to.tolist(), network.cable.tolist(), strict=True) if network else ()
@@ -151,7 +164,16 @@ def _electrical(evaluation: Evaluation, notify: Notify) -> dict[str, Any]:
     }
 
 
-def _uniform(rose: WindRose) -> dict[str, Any]:
+def _uniform(rose: WindRose, notify: Notify) -> dict[str, Any]:
+    if (own := rose.weibulls) and _are_still_its(own, rose):
+        order = own.directions_deg.argsort()
+        values = zip(QUANTITIES, (own.shares, own.scale_ms, own.shape), strict=True)
+        notify("the wind is written as sector Weibulls; in foxes 1.10, check the gross AEP")
+        return {"wind_direction": own.directions_deg[order].tolist()} | {
+            name: {"data": data[order].tolist(), "dims": ["wind_direction"]}
+            for name, data in values
+        }
+    notify("the wind is written as a probability table, which WIFA and foxes do not read")
     shares = rose.direction_frequency
     within = rose.frequency / np.where(shares > 0, shares, 1)[:, None]
     return {
@@ -160,6 +182,15 @@ def _uniform(rose: WindRose) -> dict[str, Any]:
         "sector_probability": {"data": shares.tolist(), "dims": ["wind_direction"]},
         "probability": {"data": within.tolist(), "dims": ["wind_direction", "wind_speed"]},
     }
+
+
+def _are_still_its(weibulls: SectorWeibulls, rose: WindRose) -> bool:
+    """A program may have replaced the rose's table since."""
+    climate = weibulls.directions_deg, weibulls.shares, weibulls.scale_ms, weibulls.shape
+    calms = max(0.0, 1 - float(weibulls.shares.sum()))
+    made = wind_from_weibull(*climate, ignore_notice, calms).rose.onto(rose)
+    ours, theirs = (one.frequency @ one.speeds_ms for one in (made, rose))
+    return bool(np.allclose(ours, theirs, rtol=0, atol=2e-3 * theirs.max()))
 
 
 def _gridded(grid: WindGrid) -> dict[str, Any]:

@@ -144,6 +144,8 @@ def cost_inputs(problem: Problem) -> Iterator[Fact]:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         types = (f"{n} turbines at {price:,g} {currency(problem)}".strip() for n, price in pairs)
         stations = counted(len(cabling.substations_m), "substation")
+        if most := cabling.binding_capacities(problem.turbine_count):
+            stations += f", for at most {', '.join(map(str, most))} turbines"
         yield Fact("Cable types", f"for {'/m, '.join(types)}/m; {stations}")
     if costs := problem.costs:
         own = f", with {counted(len(costs.given), 'figure')} replaced" if costs.given else ""

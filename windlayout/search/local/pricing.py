@@ -120,7 +120,8 @@ def _lengths_m(cabling: Cabling, xy_m: Floats) -> Floats:
 def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> Floats:
     """Fit the prices to quick routings of layouts, from the rim alone to an even spread."""
     rng, count = np.random.default_rng(0), min(len(even_m), _SAMPLED_TURBINES)
-    unhindered, anywhere = replace(cabling, exclusions=()), Site(Circle(1.0))
+    unhindered = replace(cabling, exclusions=(), substation_capacities=None)
+    anywhere = Site(Circle(1.0))
     anchors_m = region.compiled.anchors_m + region.origin_m
     reaches_m = np.hypot(*(anchors_m - cabling.nearest(anchors_m)).T)
     on_rim = (np.arange(len(anchors_m)) >= len(anchors_m) - ANCHORS // 2)[::8]

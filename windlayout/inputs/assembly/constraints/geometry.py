@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from windlayout.constraints.check import feasibility_of
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.rows import Rows
@@ -12,18 +14,20 @@ from windlayout.domain.energy import main_energy_direction_deg
 from windlayout.domain.rose import WindRose
 from windlayout.inputs.assembly.cases import DEFAULT_SPACING_D
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.assembly.layouts import read_layout
-from windlayout.inputs.assembly.locating import points_on_site
-from windlayout.inputs.formats.tables.columns import by_name
+from windlayout.inputs.assembly.layouts import warn_of_other_turbines
+from windlayout.inputs.assembly.points import load_points, without_repeats
+from windlayout.inputs.formats.points.attributes import columns_of
+from windlayout.inputs.formats.points.relevance import Use
+from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.catalog import Length
+from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.lengths import length_m
 from windlayout.problem import Problem, constraints_of
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
-from windlayout.support.files import naming
-from windlayout.support.notices import InputWarning, Notice, Notify, about
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
 
 _USUAL_DIAMETERS = 15
-_NUMBERS = by_name({"number": r"(turbine|wtg|wea|wt|t)?(id|no|nr|number|name|label|i)?"})
 
 
 def _inherited_spacing(context: LoadContext) -> Spacing:
@@ -104,21 +108,36 @@ def load_rows(context: LoadContext) -> Rows | None:
 
 
 def load_kept(context: LoadContext) -> Kept | None:
-    if (path := context.options.keep) is None:
-        kept = context.base.kept if context.base else None
+    notify, kept = context.notify_about("keep"), context.base.kept if context.base else None
+    if not (paths := paths_of(context.options.keep)):
         return kept and replace(kept, xy_m=context.from_base(kept.xy_m))
-    site, crs, notify = context.site, context.options.crs, context.notify_about("keep")
-    points = read_layout(path, notify)
-    xy_m = points_on_site(path, points, site, crs, notify)
-    with naming(path):
-        for column, cells in points.attributes:
-            found = [re.fullmatch(r"\D*(\d{1,9})", cell.strip()) for cell in cells]
-            numbers = tuple(int(digits[1]) for digits in found if digits)
-            if column.name and _NUMBERS(column) and len(set(numbers) - {0}) == len(xy_m):
-                if numbers != tuple(range(1, len(xy_m) + 1)):
-                    about(path, notify)(f"took the turbines' numbers from {column.label!r}")
-                return Kept(xy_m, numbers)
-        return Kept(xy_m)
+    if kept:
+        notify(Notice("--keep replaces the kept turbines of the run", CHECKED_AGAIN))
+    places_m: list[Floats] = []
+    numbers: list[int] = []
+    for path in paths:
+        points, tell = load_points(path, Use.LAYOUT, context, notify), about(path, notify)
+        warn_of_other_turbines(points, context.turbine, tell)
+        points = without_repeats(points, places_m, "--keep", tell) if places_m else points
+        places_m.append(points.xy)
+        numbers += _numbers(points, tell)
+    xy_m = np.vstack(places_m)
+    if numbers and len(set(numbers)) < len(xy_m):
+        notify("kept turbines: their files do not give each its own number, so they count from 1")
+        numbers = []
+    return Kept(xy_m, tuple(numbers))
+
+
+def _numbers(points: Points, notify: Notify) -> list[int]:
+    """A spreadsheet may save a whole number as 1.0 or 1,00."""
+    for column, cells in columns_of(points, "number", "name"):
+        found = [re.fullmatch(r"\D*(\d{1,9})([.,]0+)?", cell.strip()) for cell in cells]
+        numbers = [int(digits[1]) for digits in found if digits]
+        if len(set(numbers) - {0}) == len(cells):
+            if numbers != list(range(1, len(cells) + 1)):
+                notify(f"took the turbines' numbers from {column.label!r}")
+            return numbers
+    return []
 
 
 def warn_of_kept(problem: Problem, notify: Notify) -> None:

@@ -7,25 +7,24 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from windlayout.constraints.noise import Noise
-from windlayout.constraints.site import Site
+from windlayout.domain.noise import RECEIVER_HEIGHT_M
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.assembly.locating import points_on_site
-from windlayout.inputs.formats.points.reader import read_points
+from windlayout.inputs.assembly.points import load_points
+from windlayout.inputs.formats.points.attributes import columns_of, lengths_m
+from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.numbers import parse_decibels
-from windlayout.inputs.formats.tables.points import Attributes, coordinate_role
+from windlayout.inputs.formats.tables.points import Points, coordinate_role
+from windlayout.inputs.options.declaration import paths_of
 from windlayout.problem import Problem
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import InputWarning, Notify, about
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
 from windlayout.support.wording import counted
 
-_LIMIT = re.compile(
-    r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|(max|noise)?dba?"
-)
 _NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
 _OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe")
 _USUAL_LIMITS_DB = (25, 65)
@@ -33,7 +32,7 @@ _EARSHOT_M = 3000
 
 
 def load_noise(context: LoadContext) -> Noise | None:
-    options, site, notify = context.options, context.site, context.notify_about("dwellings")
+    options, notify = context.options, context.notify_about("dwellings")
     start = context.base.noise if context.base else None
     start = start and replace(start, xy_m=context.from_base(start.xy_m))
     if start and options.turbine_type and options.sound_power is None:
@@ -43,14 +42,18 @@ def load_noise(context: LoadContext) -> Noise | None:
     bands_db = (
         None if power is None else load_sound_power(power, context.notify_about("sound_power"))
     )
-    if options.dwellings is not None:
+    if paths := paths_of(options.dwellings):
         if bands_db is None and start is None:
             raise InputError("--dwellings needs the turbine's --sound-power, such as 105 for dB(A)")
-        xy_m, own_db, names = _read(options.dwellings, site, options.crs, notify)
+        if start:
+            notify(Notice("--dwellings replaces those of the run", CHECKED_AGAIN))
+        places_m, levels_db, labels = zip(*(_read(p, context, notify) for p in paths), strict=True)
+        xy_m, own_db, names = np.vstack(places_m), np.concatenate(levels_db), sum(labels, ())
         limits_db = np.where(np.isnan(own_db), np.inf if limit_db is None else limit_db, own_db)
         source = start or Noise(xy_m[:1], np.array([np.inf]), np.asarray(bands_db))
-        with naming(options.dwellings):
-            start = replace(source, xy_m=xy_m, limits_db=limits_db, names=names)
+        with naming(" and ".join(map(str, paths))):
+            require_count("the number of dwellings", len(xy_m), 1, limits.MAX_DWELLINGS)
+            start = replace(source, xy_m=xy_m, limits_db=limits_db, names=names * any(names))
     elif start is None:
         if any(given is not None for given in (limit_db, power, ground)):
             raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
@@ -69,31 +72,29 @@ def load_noise(context: LoadContext) -> Noise | None:
 
 
 def _read(
-    path: PathLike, site: Site, crs: str | None, notify: Notify
+    path: PathLike, context: LoadContext, notify: Notify
 ) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """The places, the limits and the names of one file's dwellings."""
+    points, notify = load_points(path, Use.DWELLINGS, context, notify), about(path, notify)
     with naming(path):
-        points = read_points(path, about(path, notify), are_buildings=True)
-        fields = points.attributes
-        require_count("the number of dwellings", len(points.xy), 1, limits.MAX_DWELLINGS)
-        limits_db = _own_limits_db(fields, len(points.xy), about(path, notify))
-    for column, cells in fields if np.isnan(limits_db).all() else ():
+        limits_db = _own_limits_db(points, notify)
+    for column, cells in points.attributes if np.isnan(limits_db).all() else ():
         if _could_be_limits(column, cells):
             which = repr(column.label) if column.label else f"column {column.position + 1}"
-            about(path, notify)(
-                InputWarning(f"{which} is not used; if it holds noise limits, name it 'limit'")
-            )
-    named = {column.name: cells for column, cells in fields if any(cells)}
-    names = next((named[name] for name in _NAMES if name in named), [])
-    xy_m = points_on_site(path, points, site, crs, notify, noun="dwelling")
-    return xy_m, limits_db, tuple(" ".join(name.split())[:60] for name in names)
+            remedy = f"give --columns 'limit={column.label or column.position + 1}'"
+            notify(InputWarning(f"{which} is not used; if it holds noise limits, {remedy}"))
+    if (np.abs(lengths_m(points, "receptor height") - RECEIVER_HEIGHT_M) > 0.1).any():
+        height = f"its receptor heights are not used, and all are {RECEIVER_HEIGHT_M:g} m"
+        notify(InputWarning(f"{height}; --columns 'receptor height=none' accepts that"))
+    named = {column.name: cells for column, cells in points.attributes if any(cells)}
+    names = next((named[name] for name in _NAMES if name in named), [""] * len(points.xy))
+    return points.xy, limits_db, tuple(" ".join(name.split())[:60] for name in names)
 
 
-def _own_limits_db(fields: Attributes, count: int, notify: Notify) -> Floats:
+def _own_limits_db(points: Points, notify: Notify) -> Floats:
     """NaN where there is none. Of several, as for day and night, the lowest counts."""
-    limits_db, used = np.full(count, np.nan), []
-    for column, cells in fields:
-        if not _LIMIT.fullmatch(column.name):
-            continue
+    limits_db, used = np.full(len(points.xy), np.nan), []
+    for column, cells in columns_of(points, "limit"):
         used.append(repr(column.label))
         for at, cell in enumerate(cells):
             if cell.strip(" -").lower() in ("", "0", "na", "n/a", "nan", "null", "none"):

@@ -19,10 +19,13 @@ from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.figures import default
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
+from windlayout.inputs.assembly.points import load_points
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.points.reader import is_yaml_layout, read_points
+from windlayout.inputs.formats.points.attributes import powers_mw
+from windlayout.inputs.formats.points.reader import is_yaml_layout
+from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points
@@ -31,9 +34,10 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
-from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
+_BEYOND_LARGEST, _MOST_SUBSTATION_MW = 1.05, 5000
 _CLEAR_M = 1.0
 """The clearance between a turbine and such a zone, so that its cable can leave."""
 
@@ -55,7 +59,7 @@ def _inherited(context: LoadContext) -> Cabling | None:
 
 def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
     """The options come first, then the plant or the base problem, and last the cost defaults."""
-    options, site, turbine = context.options, context.site, context.turbine
+    options, turbine = context.options, context.turbine
     start = _inherited(context)
     plant = context.plant.electrical if context.plant else Electrical()
     notify = context.notify_about("substation")
@@ -63,16 +67,20 @@ def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
         return None
     entries, text = _entries(options.substation), options.cables or plant.cables
     is_asked_for = bool(entries or options.cables or options.cable_exclude or costs)
-    places_m = start.substations_m if start else plant.substations_m
+    preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
+    stations = plant.substations
     if entries:
-        places_m = np.vstack([_places_m(entry, site, options.crs, notify) for entry in entries])
-    if places_m is None:
+        stations = np.vstack([_stations(entry, context, notify) for entry in entries])
+    if stations is not None:
+        places_m, loads = stations[:, :2], _loads(stations[:, 2], rated_mw, notify)
+    elif start:
+        places_m, loads = start.substations_m, start.substation_capacities
+    else:
         if options.cables or options.cable_exclude:
             raise InputError("--cables and --cable-exclude need a --substation")
         if costs:
             notify(InputWarning("costs: cables are left out; add --substation", CHECKED_AGAIN))
         return None
-    preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
     if not (text or start or costs):
         if is_asked_for:
             raise InputError("--substation needs --cables, such as 3:440,5:525,7:655, or --costs")
@@ -86,14 +94,15 @@ def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
         cabling = replace(start, substations_m=places_m)
     else:
         text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
-        capacities, prices, is_priced = _cables(text, rated_mw, preset)
+        capacities, prices, is_priced = _cables(text, rated_mw, preset, notify)
         zones = start.exclusions if start else ()
         cabling = Cabling(places_m, capacities, prices, zones, None if is_priced else preset)
     if cabling.defaults:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
+        assumed = ", at a power factor of 1" if cabling.defaults == "offshore" else ""
         line = f"costs: using the {cabling.defaults} cable defaults, as in --cables {listed}"
-        notify(Notice(line, CHECKED_AGAIN))
+        notify(Notice(line + assumed, CHECKED_AGAIN))
     zones = (*cabling.exclusions, *_zones(context, places_m, notify))
     for zone in zones:
         for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):
@@ -101,7 +110,9 @@ def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
                 f"substation {inside + 1} lies in {zone.name}, which cables keep out of"
             )
     is_asked_for |= bool(start and start.is_asked_for)
-    return replace(cabling, exclusions=zones, is_asked_for=is_asked_for)
+    return replace(
+        cabling, exclusions=zones, is_asked_for=is_asked_for, substation_capacities=loads
+    )
 
 
 def _entries(given: Any) -> list[Any]:
@@ -109,13 +120,15 @@ def _entries(given: Any) -> list[Any]:
     return [given] if is_one else list(given)
 
 
-def _places_m(entry: Any, site: Site, crs: str | None, notify: Notify) -> Floats:
+def _stations(entry: Any, context: LoadContext, notify: Notify) -> Floats:
+    """Rows of x, y and capacity, as `Electrical` has them."""
+    site, crs = context.site, context.options.crs
     if isinstance(entry, str | Path) and (os.path.exists(entry) or not numbers_in(str(entry))):
         with naming(entry):
             if is_yaml_layout(Source(entry)):
-                return _of_plant_m(entry, site, crs)
-            points = read_points(entry, about(entry, notify), are_buildings=True)
-        return points_on_site(entry, points, site, crs, notify, noun="substation")
+                return _of_plant(entry, site, crs)
+        points = load_points(entry, Use.SUBSTATIONS, context, notify)
+        return np.column_stack([points.xy, powers_mw(points, _MOST_SUBSTATION_MW)])
     xy = finite_array("--substation", numbers_in(entry) if isinstance(entry, str) else entry)
     if xy.shape != (2,):
         raise InputError(f"--substation takes a file or one pair X,Y, and not {entry!r:.60}")
@@ -124,19 +137,33 @@ def _places_m(entry: Any, site: Site, crs: str | None, notify: Notify) -> Floats
         points = points._replace(
             degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
         )
-    return points_on_site("--substation", points, site, crs, notify, noun="substation")
+    xy_m = points_on_site("--substation", points, site, crs, notify, noun="substation")
+    return np.append(xy_m, np.nan)[None]
 
 
-def _of_plant_m(path: str | Path, site: Site, crs: str | None) -> Floats:
+def _loads(capacities_mw: Floats, rated_mw: float, notify: Notify) -> Ints | None:
+    """The turbines that each substation takes."""
+    if np.isnan(capacities_mw).all():
+        return None
+    loads = np.fmin(capacities_mw / rated_mw + 1e-9, limits.MAX_TURBINES).astype(np.int64)
+    if loads.min() < 1:
+        least = f"a substation of {np.nanmin(capacities_mw):g} MW"
+        raise InputError(f"{least} cannot take one turbine of {rated_mw:g} MW")
+    shown = ", ".join("any number" if n == limits.MAX_TURBINES else str(n) for n in loads)
+    notify(f"by their capacities, the substations take at most {shown} turbines")
+    return loads
+
+
+def _of_plant(path: str | Path, site: Site, crs: str | None) -> Floats:
     document = read_yaml(path)
     with expecting("windIO wind farm with a substation"):
         farm = document.get("wind_farm", document)
-        if not (places_m := substations_of(farm, site, crs)):
+        if not (stations := substations_of(farm, site, crs)):
             raise KeyError("electrical_substations")
-    return np.vstack(places_m)
+    return np.vstack(stations)
 
 
-def _cables(text: str, rated_mw: float, preset: str) -> tuple[Ints, Floats, bool]:
+def _cables(text: str, rated_mw: float, preset: str, notify: Notify) -> tuple[Ints, Floats, bool]:
     """Capacities, prices, and whether all prices were given."""
     prices: dict[int, float] = {}
     is_priced = True
@@ -159,6 +186,11 @@ def _cables(text: str, rated_mw: float, preset: str) -> tuple[Ints, Floats, bool
         if not is_priced:
             mva = size if found[2] else carried * rated_mw
             sizes, rates = np.transpose(default(preset, "cables"))
+            if mva > _BEYOND_LARGEST * sizes[-1]:
+                line = (
+                    f"costs: the default cable prices end at {sizes[-1]:g} MVA, and are scaled up"
+                )
+                notify(InputWarning(f"{line}; give your own with --cables N:PRICE", "cables"))
             price = round(float(np.interp(mva, sizes, rates) * max(1, mva / sizes[-1])))
         prices[carried] = min(
             require_number("a cable's price", price, 0), prices.get(carried, np.inf)
@@ -181,7 +213,9 @@ def _zones(context: LoadContext, places_m: Floats, notify: Notify) -> tuple[Excl
     )
 
     frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
-    return load_site(asked, frame, context.turbine.rotor_diameter_m, notify).exclusions
+    return load_site(
+        asked, frame, context.turbine.rotor_diameter_m, context.names, notify
+    ).exclusions
 
 
 def site_within_reach(site: Site, cabling: Cabling | None) -> Site:

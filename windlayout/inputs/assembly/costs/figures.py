@@ -106,11 +106,14 @@ def _costs(
 
 
 def _fitted_curve(fit: Mapping[str, float], rated_mw: float, notify: Notify) -> Any:
-    if not _FIT_MW[0] <= rated_mw <= _FIT_MW[1]:
-        notify(
-            f"costs: the default foundation cost is for turbines of {_FIT_MW[0]} to {_FIT_MW[1]} "
-            f"MW, and yours has {rated_mw:.3g} MW"
-        )
+    """The power law is smooth, so down to half its smallest turbine gets only a note."""
+    low_mw, high_mw = _FIT_MW
+    line = (
+        f"costs: the default foundation cost was fitted for turbines of {low_mw} to {high_mw} MW, "
+        f"and is extrapolated to {rated_mw:.3g} MW; you can give a foundation-curve under [costs]"
+    )
+    if not low_mw <= rated_mw <= high_mw:
+        notify(line if low_mw / 2 <= rated_mw < low_mw else InputWarning(line))
     depths_m = np.array([10.0, 50.0])
     costs = fit["cost"] * (rated_mw / 10) ** fit["exponent"]
     return np.column_stack([depths_m, costs * (1 + fit["per_m"] * (depths_m - _FIT_DEPTH_M))])

@@ -8,11 +8,15 @@ from windlayout.inputs.assembly.site.boundary import site_from_shapes
 from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
 from windlayout.inputs.assembly.site.selection import Selection
 from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.shapes.features import Shapes
-from windlayout.inputs.formats.shapes.readers import is_table, read_shapes
-from windlayout.inputs.formats.shapes.vertices import warn_if_points_look_like_outline
+from windlayout.inputs.formats.shapes.readers import read_shapes
+from windlayout.inputs.formats.shapes.vertices import (
+    read_exclusion_table,
+)
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.options.catalog import SiteOptions
+from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.lengths import length_m
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
@@ -20,9 +24,11 @@ from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 
-def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notify: Notify) -> Site:
+def load_site(
+    options: SiteOptions, start: Site | None, diameter_m: float, names: ColumnNames, notify: Notify
+) -> Site:
     """`start` is the site that the options change, if they give none of their own."""
-    files = [options.exclude] if isinstance(options.exclude, str | Path) else options.exclude
+    files = paths_of(options.exclude)
     where = Selection("--exclude-where", options.exclude_where)
     if options.boundary is None and (options.boundary_where or (where and not files)):
         raise InputError("--boundary-where and --exclude-where choose features of a GIS file")
@@ -34,7 +40,7 @@ def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notif
     exclusion_options = ExclusionOptions(None, thin_m, options.closed_lines, crs)
 
     if options.boundary is not None:
-        site = _read_boundary(options, where, exclusion_options, notify)
+        site = _read_boundary(options, where, exclusion_options, names, notify)
     elif options.radius_m is not None:
         site = Site(Circle(options.radius_m))
     elif start is not None:
@@ -54,13 +60,17 @@ def load_site(options: SiteOptions, start: Site | None, diameter_m: float, notif
             path, _, own = path.rpartition("@")
             own_m = length_m(f"the buffer of {path}", own, diameter_m)
         zones += _read_exclusions(
-            site, path, where, exclusion_options._replace(buffer_m=own_m), notify
+            site, path, where, exclusion_options._replace(buffer_m=own_m), names, notify
         )
     return replace(site, exclusions=tuple(zones))
 
 
 def _read_boundary(
-    options: SiteOptions, excluding: Selection, exclusion_options: ExclusionOptions, notify: Notify
+    options: SiteOptions,
+    excluding: Selection,
+    exclusion_options: ExclusionOptions,
+    names: ColumnNames,
+    notify: Notify,
 ) -> Site:
     """Features of the boundary's own file are exclusions too, if --exclude-where chooses them."""
     path, where = (
@@ -69,7 +79,7 @@ def _read_boundary(
     )
     notify = about(path, notify)
     with naming(path):
-        shapes = read_shapes(Source(path), notify)
+        shapes = read_shapes(Source(path, names), notify)
         applies = bool(excluding) and excluding.applies_to(shapes.features)
         is_out = [applies and excluding.matches(feature) for feature in shapes.features]
         if excluding and not options.exclude and not any(is_out):
@@ -85,7 +95,9 @@ def _read_boundary(
             for side in (False, True)
         )
         site = site_from_shapes(kept, exclusion_options.crs, notify, where)
-        if not out.features or any(Path(str(e).partition("@")[0]) == path for e in options.exclude):
+        if not out.features or any(
+            Path(str(e).partition("@")[0]) == path for e in paths_of(options.exclude)
+        ):
             return site
         notify(f"--exclude-where makes {counted(len(out.features), 'feature')} of it excluded")
         zones = exclusions_from_shapes(site, out, path.name, exclusion_options, notify)
@@ -97,14 +109,12 @@ def _read_exclusions(
     path: PathLike,
     where: Selection,
     exclusion_options: ExclusionOptions,
+    names: ColumnNames,
     notify: Notify,
 ) -> list[Exclusion]:
     notify = about(path, notify)
     with naming(path):
-        source = Source(path)
-        shapes = read_shapes(source, notify)
-        if is_table(source):
-            warn_if_points_look_like_outline(source, shapes, notify)
+        shapes = read_shapes(Source(path, names), notify, read_exclusion_table)
         shapes = _selected(shapes, where, notify) if where else shapes
         return exclusions_from_shapes(site, shapes, Path(path).name, exclusion_options, notify)
 

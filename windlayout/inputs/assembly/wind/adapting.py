@@ -6,7 +6,7 @@ import numpy as np
 
 from windlayout.constraints.site import Site
 from windlayout.domain.conditions import DEFAULT_SHEAR
-from windlayout.domain.rose import FINE_DIRECTIONS, WindRose
+from windlayout.domain.rose import FINE_DIRECTIONS, WindRose, sped_up
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
@@ -65,7 +65,7 @@ def wind_request(options: WindOptions, hub_height_m: float, site: Site | None) -
 def at_hub_height(
     wind: MeasuredWind, factor: float, options: WindOptions, turbine: Turbine, notify: Notify
 ) -> WindRose:
-    rose = wind.rose if factor == 1 else replace(wind.rose, speeds_ms=wind.rose.speeds_ms * factor)
+    rose = wind.rose if factor == 1 else sped_up(wind.rose, factor)
     _warn_if_implausible(rose, options, notify)
     return rose if wind.widths_ms is None else _split(rose, wind.widths_ms * factor, turbine)
 
@@ -174,11 +174,3 @@ def north_on_site_deg(site: Site, grid_crs: str | None = None) -> float:
     angle_deg = systems.true_north_deg(site.crs, centre)
     angle_deg -= systems.true_north_deg(grid_crs, centre) if grid_crs else 0
     return angle_deg if abs(angle_deg) >= _NOTABLE_TURN_DEG else 0.0
-
-
-def turned(rose: WindRose, angle_deg: float) -> WindRose:
-    if not angle_deg:
-        return rose
-    directions_deg = ((rose.directions_deg + angle_deg) % 360).round(9) % 360
-    order = np.argsort(directions_deg)
-    return replace(rose, directions_deg=directions_deg[order], frequency=rose.frequency[order])

@@ -9,7 +9,7 @@ import shapely
 from windlayout.constraints.site import Site
 from windlayout.domain.energy import energy_at_stake
 from windlayout.domain.grid import WindGrid
-from windlayout.domain.rose import WindRose
+from windlayout.domain.rose import WindRose, turned
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.wind import adapting, placing
@@ -85,7 +85,7 @@ def onto_site(
 
 def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
     """The rose of a grid becomes that of the area inside the boundary."""
-    rose = adapting.turned(hub.rose, turn_deg)
+    rose = turned(hub.rose, turn_deg)
     if hub.grid is None:
         return hub._replace(rose=rose)
     grid = replace(hub.grid, first_sector_deg=hub.grid.first_sector_deg + turn_deg)

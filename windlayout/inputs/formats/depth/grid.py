@@ -1,14 +1,17 @@
 """What the bathymetry readers share: cutting a grid to the site, and gridding points."""
 
+import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree, QhullError
 
 from windlayout.domain.seabed import Seabed
+from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.source import Reader, Source
+from windlayout.inputs.formats.tables.columns import FOOT_M, unit_named
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
@@ -16,45 +19,93 @@ from windlayout.support.wording import counted
 
 MOST_NODES = 1_000_000
 _NO_DATA = 9999
+_METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": FOOT_M, "us ft": FOOT_M}
 _MOST_SCATTERED, _GRIDDED_NODES, _GAP = 200_000, 250_000, 8
 """The last is in usual distances between points."""
 
+ReadBlock = Callable[[slice, slice], tuple[Floats, Floats, Floats]]
+"""From columns and rows: their x, their y, and `values[column, row]`."""
 Locate = Callable[[Floats, str | None], tuple[str | None, Floats]]
 """From a file's corners and the system that it names: its system, and the site's box in that."""
+
+
+class Sign(NamedTuple):
+    """What a file says of its values: 1 for depths, -1 for elevations, and 0 for nothing."""
+
+    down: int = 0
+    is_stated: bool = False
+    """Whether its metadata say so, and not only a name, which writers use loosely."""
+
+    @classmethod
+    def named(cls, name: str) -> "Sign":
+        is_elevation = re.search("elev|altitude|topo|bed.?level", name.lower())
+        return cls(-1 if is_elevation else 1 if re.search("depth|tiefe", name.lower()) else 0)
 
 
 class DepthFile(NamedTuple):
     seabed: Seabed
     """In the file's own coordinates, and with the file's own sign."""
     crs: str | None
-    label: str
-    """What the file calls its values."""
+    sign: Sign
 
 
 DepthReader = Reader[Callable[[Source, Locate, Notify], DepthFile]]
+
+
+def metres_per_unit(unit: str, name: str) -> float:
+    """Words may follow the unit, as in "m below LAT"."""
+    word = re.split(r"[\s,]", unit.strip().lower())[0]
+    known = unit_named(unit) or unit_named(word) or word
+    if known not in _METRES:
+        raise InputError(f"its {name} is in {unit[:20]!r}, and not in metres or feet")
+    return _METRES[known]
 
 
 def corners(x: Floats, y: Floats) -> Floats:
     return np.array([[x.min(), y.min()], [x.max(), y.max()]], dtype=np.float64)
 
 
-def near(x: Floats, y: Floats, box: Floats, notify: Notify) -> tuple[slice, slice]:
-    """The part of a grid that covers the box, thinned if it is very fine. Axes may fall."""
-    spans = []
-    for axis, (low, high) in zip((x, y), box.T, strict=True):
+def near_site(
+    x: Floats, y: Floats, read: ReadBlock, crs: str | None, locate: Locate, notify: Notify
+) -> tuple[Floats, Floats, Floats, str | None]:
+    """The part of a grid around the site, and its system. It is thinned if it is very fine.
+
+    Axes may fall. A site across the seam of a grid in degrees takes a part from either end.
+    """
+    for axis in (x, y):
         if len(axis) < 2 or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all()):
             raise InputError("needs two coordinates or more along each axis, in order")
-        reach = 2 * np.abs(np.diff(axis)).max()
-        within = np.flatnonzero((axis >= low - reach) & (axis <= high + reach))
-        spans.append((min(int(within[0]), len(axis) - 2), max(int(within[-1]) + 1, 2)))
-    stride = int(np.ceil(np.sqrt(np.prod(np.diff(spans)) / MOST_NODES)))
+    crs, box = locate(corners(x, y), crs)
+    turns = (0, -360, 360) if systems.is_geographic(crs) else (0,)
+    spans = {turn: span for turn in turns if (span := _span(x + turn, *box[:, 0]))}
+    rows = _span(y, *box[:, 1]) or range(2)
+    stride = int(np.ceil(np.sqrt(sum(map(len, spans.values())) * len(rows) / MOST_NODES)))
     if stride > 1:
         notify(f"is very fine, so only one node in {stride} along each axis is used")
-    return slice(*spans[0], stride), slice(*spans[1], stride)
+    blocks = {
+        turn: read(*(slice(span.start, span.stop, stride) for span in (columns, rows)))
+        for turn, columns in spans.items()
+    }
+    x = np.concatenate([block[0] + turn for turn, block in blocks.items()])
+    columns = np.unique(x.round(7), return_index=True)[1]
+    values = np.concatenate([block[2] for block in blocks.values()])
+    return x[columns], next(iter(blocks.values()))[1], values[columns], crs
+
+
+def _span(axis: Floats, low: float, high: float) -> range | None:
+    reach = 2 * np.abs(np.diff(axis)).max()
+    if not len(within := np.flatnonzero((axis >= low - reach) & (axis <= high + reach))):
+        return None
+    return range(min(int(within[0]), len(axis) - 2), max(int(within[-1]) + 1, 2))
+
+
+def blocks_of(x: Floats, y: Floats, values: Any) -> ReadBlock:
+    """For `values[column, row]` that can be sliced, and may be read only then."""
+    return lambda columns, rows: (x[columns], y[rows], np.asarray(values[columns, rows]))
 
 
 def from_grid(
-    x: Floats, y: Floats, values: Floats, crs: str | None, label: str, notify: Notify
+    x: Floats, y: Floats, values: Floats, crs: str | None, sign: Sign, notify: Notify
 ) -> DepthFile:
     """Take `values[column, row]` on axes that rise or fall, less those that only mark a gap."""
     columns, rows = np.argsort(x), np.argsort(y)
@@ -71,11 +122,11 @@ def from_grid(
                     "taken as no data; check its axes too, with `windlayout inspect --out map.html`"
                 )
             )
-    return DepthFile(Seabed.of(x[columns], y[rows], values), crs, label)
+    return DepthFile(Seabed.of(x[columns], y[rows], values), crs, sign)
 
 
 def from_points(
-    xy: Floats, values: Floats, crs: str | None, label: str, locate: Locate, notify: Notify
+    xy: Floats, values: Floats, crs: str | None, sign: Sign, locate: Locate, notify: Notify
 ) -> DepthFile:
     """Take the nodes of a grid in any order, or scattered points."""
     is_placed = np.isfinite(xy).all(axis=1)
@@ -83,14 +134,16 @@ def from_points(
         raise InputError("needs at least three points with coordinates")
     xy, values = xy[is_placed], np.where(np.abs(values) < _NO_DATA, values, np.nan)[is_placed]
     crs, box = locate(corners(*xy.T), crs)
+    if systems.is_geographic(crs):  # The site may lie across the seam.
+        xy[:, 0] -= 360 * ((xy[:, 0] - box[:, 0].mean()) / 360).round()
     # Any few points lie on some sparse grid.
     if axes := grid_axes(xy, 5 if len(xy) > 25 else 1, even=False):
         (x, y), grid = axes, np.full(list(map(len, axes)), np.nan)
         grid[*nearest_nodes(xy, axes).T] = values
-        columns, rows = near(x, y, box, notify)
-        return from_grid(x[columns], y[rows], grid[columns, rows], crs, label, notify)
+        near = near_site(x, y, blocks_of(x, y, grid), crs, lambda *_: (crs, box), notify)
+        return from_grid(*near, sign, notify)
     has_value = np.isfinite(values)
-    return from_grid(*_gridded(xy[has_value], values[has_value], box, notify), crs, label, notify)
+    return from_grid(*_gridded(xy[has_value], values[has_value], box, notify), crs, sign, notify)
 
 
 def _gridded(

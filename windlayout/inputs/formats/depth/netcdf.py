@@ -5,65 +5,88 @@ from typing import Any
 
 import numpy as np
 
+from windlayout.inputs.formats import cf
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.depth.grid import (
     DepthFile,
     DepthReader,
     Locate,
-    corners,
+    Sign,
+    blocks_of,
     from_grid,
     from_points,
-    near,
+    metres_per_unit,
+    near_site,
 )
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.netcdf import is_netcdf, open_netcdf
 from windlayout.inputs.formats.source import Source
-from windlayout.inputs.formats.tables.columns import FOOT_M, unit_named
+from windlayout.inputs.formats.tables.columns import by_name
+from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import Notify
 from windlayout.support.wording import listed
 
 _VALUES = "(water_?)?depth|elevation|bathy(metry)?|z|band1|topo|altitude|height"
-_AXES = "lon(gitude)?|x|easting", "lat(itude)?|y|northing"
-
-
-def _named(dataset: Any, pattern: str) -> str | None:
-    return next((n for n in dataset.variables if re.fullmatch(pattern, str(n).lower())), None)
+_STANDARD = re.compile(r"sea_floor_depth\w*|depth|(surface_|bedrock_)?altitude|height_above_\w+")
 
 
 def _read(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     with open_netcdf(source.path) as dataset:
-        planes = [name for name, data in dataset.data_vars.items() if data.squeeze().ndim == 2]
-        name = _named(dataset, _VALUES) or (planes[0] if len(planes) == 1 else None)
-        x_name, y_name = (_named(dataset, pattern) for pattern in _AXES)
-        if not (name and x_name and y_name):
+        axes = cf.axes_by_role(dataset)
+        name = _variable(dataset, set(axes.values()), source.names, notify)
+        crs = cf.grid_mapping(dataset, dataset[name]) if name else None
+        roles = ("x", "y") if crs and axes.keys() >= {"x", "y"} else ("longitude", "latitude")
+        roles = roles if axes.keys() >= {*roles} else ("x", "y")
+        if not (name and axes.keys() >= {*roles}):
             raise InputError(
                 "needs depth or elevation, by lon and lat or x and y; it has "
-                f"{listed(dataset.variables)}"
+                f"{listed(dataset.variables)}, and --columns depth=NAME chooses among them"
             )
-        data, x, y = dataset[name].squeeze(), dataset[x_name], dataset[y_name]
-        unit = str(data.attrs.get("units", "m"))
-        if unit_named(unit) not in ("m", "ft"):
-            raise InputError(f"its {name} is in {unit[:20]!r}, and not in metres or feet")
-        scale, crs = FOOT_M if unit_named(unit) == "ft" else 1.0, _system(dataset, data, x_name)
+        if "longitude" in roles and not systems.is_geographic(crs):
+            crs = systems.LONGITUDE_LATITUDE
+        data, x, y = dataset[name].squeeze(), *(dataset[axes[role]] for role in roles)
+        unit_m, sign = metres_per_unit(str(data.attrs.get("units", "")), name), _sign(data)
+        x_at, y_at = (axis.values.astype(np.float64) * cf.axis_scale(axis, crs) for axis in (x, y))
         if x.ndim == y.ndim == 1 and {*data.dims} == {*x.dims, *y.dims} and x.dims != y.dims:
-            crs, box = locate(corners(x.values, y.values), crs)
-            columns, rows = near(x.values, y.values, box, notify)
-            values = data.transpose(*x.dims, *y.dims)[columns, rows].values * scale
-            return from_grid(x.values[columns], y.values[rows], values, crs, name, notify)
+            x_at = np.unwrap(x_at, period=360) if "longitude" in roles else x_at
+            read = blocks_of(x_at, y_at, data.transpose(*x.dims, *y.dims))
+            x_at, y_at, values, crs = near_site(x_at, y_at, read, crs, locate, notify)
+            return from_grid(x_at, y_at, values * unit_m, crs, sign, notify)
         if not x.dims == y.dims == data.dims:
-            raise InputError(f"its {name} is not one value for each {x_name} and {y_name}")
+            raise InputError(f"its {name} is not one value for each {x.name} and {y.name}")
         require_count("the number of its points", data.size, 3, limits.MAX_TABLE_CELLS)
-        xy = np.column_stack([x.values.ravel(), y.values.ravel()])
-        return from_points(xy, data.values.ravel() * scale, crs, name, locate, notify)
+        xy = np.column_stack([x_at.ravel(), y_at.ravel()])
+        return from_points(xy, data.values.ravel() * unit_m, crs, sign, locate, notify)
 
 
-def _system(dataset: Any, data: Any, x_name: str) -> str | None:
-    if x_name.lower().startswith("lon"):
-        return systems.LONGITUDE_LATITUDE
-    mapping = dataset.variables.get(data.attrs.get("grid_mapping"))
-    said = mapping.attrs if mapping is not None else dataset.attrs
-    return next((str(said[key]) for key in ("crs_wkt", "spatial_ref", "crs") if key in said), None)
+def _variable(dataset: Any, axes: set[str], names: ColumnNames, notify: Notify) -> str | None:
+    """The one that --columns names, or else by its standard name, its name, or being the only."""
+    own = [str(name) for name in dataset.variables if name not in {*axes, *dataset.dims}]
+    headings = renamed(own, names, by_name({"depth": _VALUES}), notify)
+    pairs = [(name, new) for name, new in zip(own, headings, strict=True) if new != LEFT_OUT]
+    found = [name for name, new in pairs if new != name]
+    named = [name for name, _ in pairs if re.fullmatch(_VALUES, name.lower())]
+    for name in (*named, *(name for name, _ in pairs)):
+        found += (
+            [name] if _STANDARD.fullmatch(str(dataset[name].attrs.get("standard_name"))) else []
+        )
+    found += named
+    planes = [name for name, _ in pairs if dataset[name].squeeze().ndim == 2]
+    return next(iter(found), planes[0] if len(planes) == 1 else None)
+
+
+def _sign(data: Any) -> Sign:
+    positive, standard = (
+        str(data.attrs.get(key, "")).lower() for key in ("positive", "standard_name")
+    )
+    if positive in ("up", "down"):
+        return Sign(1 if positive == "down" else -1, True)
+    if _STANDARD.fullmatch(standard):
+        return Sign(1 if "depth" in standard else -1, True)
+    named = Sign.named(str(data.name))
+    return named if named.down else Sign.named(str(data.attrs.get("long_name", "")))
 
 
 READER = DepthReader(lambda source: is_netcdf(source.head), _read)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.inputs.formats.depth.grid import DepthFile, DepthReader, Locate, from_points
+from windlayout.inputs.formats.depth.grid import DepthFile, DepthReader, Locate, Sign, from_points
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, Column
@@ -43,7 +43,12 @@ def read_table(source: Source, locate: Locate, notify: Notify) -> DepthFile:
     # As in "m below LAT".
     unit = columns[2]._replace(unit=re.split(r"[\s,]", columns[2].unit)[0])
     return from_points(
-        np.column_stack([x, y]), z * table.factor(unit, _UNITS), crs, unit.name, locate, notify
+        np.column_stack([x, y]),
+        z * table.factor(unit, _UNITS),
+        crs,
+        Sign.named(unit.name),
+        locate,
+        notify,
     )
 
 
@@ -68,7 +73,7 @@ def from_windio(entry: Any, locate: Locate, notify: Notify) -> DepthFile:
             xy = np.column_stack([x.ravel(), y.ravel()])
         if len(xy) != values.size:
             raise InputError(f"has {values.size:,} depths for {len(xy):,} places")
-        return from_points(xy, values.ravel(), places.get("crs"), "depth", locate, notify)
+        return from_points(xy, values.ravel(), places.get("crs"), Sign(1), locate, notify)
 
 
 def _read_yaml(source: Source, locate: Locate, notify: Notify) -> DepthFile:

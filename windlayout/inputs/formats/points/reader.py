@@ -1,6 +1,8 @@
-"""The one reader of points with their attributes: layouts, dwellings and substations."""
+"""The one reader of points with attributes: layouts, neighbours, dwellings and substations."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -8,21 +10,23 @@ import shapely
 
 from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.points.attributes import attribute_role
+from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.shapes.features import (
-    Feature,
+    Geometries,
     Shapes,
-    is_substation,
     simple_parts,
 )
 from windlayout.inputs.formats.shapes.readers import is_table, read_shapes
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import describe
-from windlayout.inputs.formats.tables.points import Attributes, Points, read_point_table
+from windlayout.inputs.formats.tables.points import Attributes, Points, Skip, read_point_table
+from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.windio.farms import farm_layout, farms_of
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError
-from windlayout.support.files import PathLike
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
@@ -31,49 +35,45 @@ def is_yaml_layout(source: Source) -> bool:
     return source.is_yaml("definitions", "wind_farm", "layouts")
 
 
-def read_points(path: PathLike, notify: Notify, *, are_buildings: bool = False) -> Points:
-    """Read turbines, or else buildings such as dwellings and substations, with their attributes."""
-    source = Source(path)
-    if not are_buildings and is_yaml_layout(source):
-        return _yaml_layout(read_yaml(path), notify)
+def read_points(source: Source, use: Use, notify: Notify) -> Points:
+    """All the points of a file, with their attributes. `relevant` says which of them count."""
+    if use in (Use.LAYOUT, Use.NEIGHBOURS) and is_yaml_layout(source):
+        return _yaml_layout(read_yaml(source.path), notify)
     if is_table(source):
-        points, table = read_point_table(source, notify)
+        skip = Skip.FAULTY if use.is_register else Skip.EMPTY
+        points, table = read_point_table(source, notify, attribute_role, skip)
         return points._replace(attributes=_table_attributes(table))
-    shapes = read_shapes(source, notify)
-    chosen = (_buildings if are_buildings else _turbines)(shapes, notify)
-    xy = shapely.get_coordinates(shapely.centroid([feature.geometry for feature in chosen]))
-    return Points(xy, shapes.frame, attributes=_feature_attributes([one.fields for one in chosen]))
+    shapes = read_shapes(source, notify, allows_faults=use.is_register)
+    parts, fields = _point_features(shapes, use, notify)
+    xy = shapely.get_coordinates(shapely.centroid(parts))
+    attributes = _feature_attributes(fields, source.names, notify)
+    return Points(xy, shapes.frame, attributes=attributes, beyond=shapes.beyond)
 
 
-def _single(features: Iterable[Feature]) -> list[Feature]:
-    return [Feature(part, one.fields) for one in features for part in simple_parts([one.geometry])]
-
-
-def _turbines(shapes: Shapes, notify: Notify) -> list[Feature]:
-    parts = _single(one for one in shapes.features if not is_substation(one))
-    turbines = [one for one in parts if isinstance(one.geometry, shapely.Point)]
-    if not turbines:
-        raise InputError("holds no points to take as turbines")
-    if others := len(shapes.parts) - len(turbines):
+def _point_features(
+    shapes: Shapes, use: Use, notify: Notify
+) -> tuple[Geometries, list[Mapping[str, object]]]:
+    """A turbine is a point, and a building may be an outline too."""
+    each = [simple_parts([feature.geometry]) for feature in shapes.features]
+    if missing := sum(not len(parts) for parts in each):
+        cause = f" ({shapes.faults[0]})" if shapes.faults else ""
+        skipped = f"left out {counted(missing, 'feature')} without a position{cause}"
+        notify(InputWarning(f"{skipped}; mend the file if they count"))
+    parts, owners = np.concatenate(each), np.repeat(np.arange(len(each)), list(map(len, each)))
+    dimensions = shapely.get_dimensions(parts)
+    chosen = dimensions == 0
+    are_buildings = use in (Use.DWELLINGS, Use.SUBSTATIONS)
+    if are_buildings:
+        chosen |= (dimensions == 2) | shapely.is_closed(parts)
+    if not chosen.any():
+        raise InputError(f"holds no points{' or outlines' * are_buildings} to take as {use.value}s")
+    if (others := int((~chosen).sum())) and use is Use.DWELLINGS:
+        notify(InputWarning(f"left out {counted(others, 'open line')}; draw a building as a point"))
+    elif others:
         notify(f"left out {counted(others, 'other shape')}")
-    return turbines
-
-
-def _buildings(shapes: Shapes, notify: Notify) -> list[Feature]:
-    """Points or outlines. If a file marks substations among other things, only those count."""
-    parts = _single(list(filter(is_substation, shapes.features)) or shapes.features)
-    buildings = [
-        one
-        for one in parts
-        if not isinstance(one.geometry, shapely.LineString) or one.geometry.is_closed
-    ]
-    if not buildings:
-        raise InputError("holds no points or outlines")
-    if lines := len(parts) - len(buildings):
-        notify(InputWarning(f"left out {counted(lines, 'open line')}; draw a building as a point"))
-    if outlines := sum(not isinstance(one.geometry, shapely.Point) for one in buildings):
-        notify(f"took the centre of {counted(outlines, 'outline')}")
-    return buildings
+    if outlines := np.count_nonzero(dimensions[chosen]):
+        notify(f"took the centre of {counted(int(outlines), 'outline')}")
+    return parts[chosen], [shapes.features[at].fields for at in owners[chosen]]
 
 
 def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
@@ -92,14 +92,31 @@ def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
 
 
 def _table_attributes(table: Table | None) -> Attributes:
-    columns = [describe(at, label) for at, label in enumerate(table.header if table else ())]
-    used = {column.position for found in table.roles.values() for column in found} if table else ()
-    return [(c, table.texts(c)) for c in columns if table and c.position not in used]
+    if table is None:
+        return ()
+    used = {column.position for found in table.roles.values() for column in found}
+    columns = [describe(at, label) for at, label in enumerate(table.header) if at not in used]
+    cells = list(zip_longest(table.header, *(row.cells for row in table.rows), fillvalue=""))
+    texts = [(c, list(cells[c.position][1:])) for c in columns if c.label != LEFT_OUT]
+    if table.raw.delimiter is None:  # A workbook's numbers have an exponent.
+        return [(column, [_text(_as_stored(cell)) for cell in cells]) for column, cells in texts]
+    return texts
 
 
-def _feature_attributes(points: Sequence[Mapping[str, object]]) -> Attributes:
-    names = dict.fromkeys(name for fields in points for name in fields)
-    return [(describe(0, n), [_text(fields.get(n)) for fields in points]) for n in names]
+def _as_stored(cell: str) -> object:
+    return float(cell) if re.fullmatch(r"-?\d\.\d{17}e[-+]\d+", cell) else cell
+
+
+def _feature_attributes(
+    points: Sequence[Mapping[str, object]], names: ColumnNames, notify: Notify
+) -> Attributes:
+    keys = list(dict.fromkeys(key for fields in points for key in fields))
+    headings = zip(renamed(keys, names, attribute_role, notify), keys, strict=True)
+    return [
+        (describe(0, heading), [_text(fields.get(key)) for fields in points])
+        for heading, key in headings
+        if heading != LEFT_OUT
+    ]
 
 
 def _text(value: object) -> str:

@@ -1,6 +1,6 @@
 """Shapes as a file gives them, and their repair."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -36,6 +36,10 @@ class Shapes(NamedTuple):
     """Whether the format defines how a long edge runs. GeoJSON does."""
     rings_are_areas: bool = False
     """Whether a closed line is the format's way to draw an area, as in CAD."""
+    faults: Sequence[str] = ()
+    """What is wrong with the features whose geometry could not be read."""
+    beyond: int = 0
+    """How many more features the file holds, outside the window that was asked for."""
 
     @classmethod
     def of(cls, geometries: Iterable[BaseGeometry], crs: str | None = None) -> "Shapes":
@@ -61,11 +65,6 @@ def by_dimension(parts: Geometries) -> tuple[Geometries, Geometries, Geometries]
     """Points, lines and polygons."""
     dimensions = shapely.get_dimensions(parts)
     return parts[dimensions == 0], parts[dimensions == 1], parts[dimensions == 2]
-
-
-def is_substation(feature: Feature) -> bool:
-    """Whether it is marked as our own exports mark a substation."""
-    return any(str(feature.fields.get(key)).startswith("substation") for key in ("kind", "layer"))
 
 
 def enclosed_by(lines: Geometries) -> tuple[Geometries, Geometries]:

@@ -13,6 +13,8 @@ from windlayout.inputs.formats.crs import LONGITUDE_LATITUDE, Frame, could_be_de
 from windlayout.inputs.formats.documents import expecting, parse_json
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes, unwrapped
 from windlayout.inputs.formats.source import Source
+from windlayout.support import limits
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 
@@ -23,21 +25,42 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, notify: Notify) -> Shapes:
-    document = parse_json(source.data)
+    box, beyond, faults = None, 0, list[str]()
+    if source.window and source.data.count(b'"Feature"') > limits.MAX_UNCUT_FEATURES:
+        box = source.window(LONGITUDE_LATITUDE)
+
+    def if_near(node: dict[str, Any]) -> dict[str, Any] | None:
+        """Far points are dropped as they are parsed, since all of them would fill the memory."""
+        nonlocal beyond
+        is_far = box is not None and node.get("type") == "Feature" and _is_beyond(node, box)
+        beyond += is_far
+        return None if is_far else node
+
+    document = parse_json(source.data, if_near if box is not None else None)
     with expecting("GeoJSON file"), np.errstate(invalid="ignore"):
         if "spatialReference" in document or document["type"] == "Topology":
             raise InputError("is Esri JSON or TopoJSON; export it as GeoJSON")
-        features = [_feature(at, *entry) for at, entry in enumerate(_entries(document), 1)]
+        entries = enumerate(_entries(document), 1)
+        features = [_feature(at, *entry, faults.append) for at, entry in entries]
+        shapes = Shapes(features, faults=faults, beyond=beyond)
         if document.get("crs"):
-            return Shapes(features, Frame(str(document["crs"]["properties"]["name"])), True)
+            frame = Frame(str(document["crs"]["properties"]["name"]))
+            return shapes._replace(frame=frame, straight_in_degrees=True)
     # The standard says degrees, but many files hold metres without saying so.
     vertices = shapely.get_coordinates([feature.geometry for feature in features])
     if could_be_degrees(vertices) and (
         vertices[:, 0].max(initial=0) <= 180.01 or _is_small(vertices)
     ):
-        return Shapes(features, Frame(LONGITUDE_LATITUDE), True)
+        return shapes._replace(frame=Frame(LONGITUDE_LATITUDE), straight_in_degrees=True)
     notify("its coordinates are too large for degrees, so they are taken as metres")
-    return Shapes(features)
+    return shapes
+
+
+def _is_beyond(feature: dict[str, Any], box: Floats) -> bool:
+    match feature.get("geometry"):
+        case {"coordinates": [float(lon), float(lat), *_]} if abs(lon) <= 180 and abs(lat) <= 90:
+            return not (box[0, 0] <= lon <= box[1, 0] and box[0, 1] <= lat <= box[1, 1])
+    return False
 
 
 def _is_small(vertices: Any) -> bool:
@@ -49,7 +72,7 @@ def _is_small(vertices: Any) -> bool:
 
 def _entries(node: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
     if node["type"] == "FeatureCollection":
-        for feature in node["features"]:
+        for feature in filter(None, node["features"]):
             yield from _entries(feature)
     elif node["type"] != "Feature":
         yield node, {}
@@ -60,7 +83,7 @@ def _entries(node: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
         )
 
 
-def _feature(number: int, geometry: Any, fields: dict[str, Any]) -> Feature:
+def _feature(number: int, geometry: Any, fields: dict[str, Any], complain: Notify) -> Feature:
     try:
         return Feature(shape(geometry) if geometry else None, fields)
     except (TypeError, ValueError, ShapelyError) as error:
@@ -73,7 +96,8 @@ def _feature(number: int, geometry: Any, fields: dict[str, Any]) -> Feature:
             else f"its geometry is not valid GeoJSON ({error!s:.80})"
         )
         name = f" ({fields['name']!s:.40})" if "name" in fields else ""
-        raise InputError(f"feature {number}{name}: {cause}") from None
+        complain(f"feature {number}{name}: {cause}")
+        return Feature(None, fields)
 
 
 READER = ShapeReader(_recognises, _read)

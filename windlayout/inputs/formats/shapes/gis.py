@@ -8,7 +8,7 @@ import shapely
 
 from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes
-from windlayout.inputs.formats.source import Source, only_member
+from windlayout.inputs.formats.source import Source, Window, only_member
 from windlayout.inputs.formats.tables.columns import FOOT_M
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
@@ -31,7 +31,7 @@ _DXF_UNITS_M = {"2": FOOT_M, "21": 1200 / 3937}
 def _format(source: Source) -> str | None:
     if source.holds(".shp"):
         return ".zip"
-    found = (suffix for suffix, sign in _SIGNATURES.items() if re.match(sign, source.data, re.S))
+    found = (suffix for suffix, sign in _SIGNATURES.items() if re.match(sign, source.head, re.S))
     return next(found, None)
 
 
@@ -41,18 +41,18 @@ def _recognises(source: Source) -> bool:
 
 def _read(source: Source, notify: Notify) -> Shapes:
     kind, path = _format(source), source.path.resolve()
-    if kind is None or b"<OGRVRT" in source.data[: 2**14]:
+    if kind is None or b"<OGRVRT" in source.head:
         raise InputError(f"is not a {source.suffix} file, whatever its name says")
     if kind == ".zip":
         name, member = only_member(source, ".shp")
         if not re.match(_SIGNATURES[".shp"], member):
             raise InputError(f"its {name} is not a shapefile")
-        return _read_layers(f"/vsizip/{{{path}}}/{name}", notify)
+        return _read_layers(f"/vsizip/{{{path}}}/{name}", source.window, notify)
     if kind == ".shp" and not any(path.with_suffix(s).exists() for s in (".shx", ".SHX")):
         raise InputError("its .shx file is missing; a shapefile needs it beside the .shp")
     # The default index needs rising identifiers, which files from an editor do not have.
     options = {"USE_CUSTOM_INDEXING": "NO"} if kind in (".osm", ".pbf") else {}
-    shapes = _read_layers(str(path), notify, **options)
+    shapes = _read_layers(str(path), source.window, notify, **options)
     return _from_cad_drawing(shapes, source, notify) if kind == ".dxf" else shapes
 
 
@@ -80,25 +80,31 @@ def _fields(names: Any, row: Any) -> dict[str, object]:
     return fields | dict(tags)
 
 
-def _read_layers(source: str, notify: Notify, **options: str) -> Shapes:
+def _read_layers(source: str, window: Window | None, notify: Notify, **options: str) -> Shapes:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
     features: list[Feature] = []
     systems: dict[str, str | None] = {}
+    beyond = 0
     try:
         with warnings.catch_warnings(action="ignore"):
             for layer, kind in pyogrio.list_layers(source):
                 if kind is None:
                     continue
+                info = pyogrio.read_info(source, layer=layer, **options) if window else {}
+                is_large = info.get("features", 0) > limits.MAX_UNCUT_FEATURES
+                box = window(info["crs"]) if window and is_large else None
                 meta, _, wkb, columns = pyogrio.raw.read(
                     source,
                     layer=layer,
                     force_2d=True,
+                    bbox=None if box is None else tuple(box.ravel()),
                     max_features=limits.MAX_FEATURES + 1,
                     **options,
                 )
                 rows = zip(shapely.from_wkb(wkb, on_invalid="fix"), *columns, strict=True)
+                beyond += 0 if box is None else info["features"] - len(wkb)
                 own = {} if "layer" in map(str.lower, meta["fields"]) else {"layer": layer}
                 features += [Feature(g, own | _fields(meta["fields"], row)) for g, *row in rows]
                 systems |= {str(layer): meta["crs"]} if len(wkb) else {}
@@ -110,7 +116,8 @@ def _read_layers(source: str, notify: Notify, **options: str) -> Shapes:
     if len(systems) > 1:
         notify(f"has the layers {listed(systems)}")
     crs = next(iter(systems.values()), None)
-    return Shapes(features, Frame(None if crs and "undefined" in crs[:40].lower() else crs))
+    frame = Frame(None if crs and "undefined" in crs[:40].lower() else crs)
+    return Shapes(features, frame, beyond=beyond)
 
 
 READER = ShapeReader(_recognises, _read)

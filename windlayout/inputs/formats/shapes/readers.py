@@ -1,5 +1,7 @@
 """Shapes from a file in any format that holds them."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 
@@ -18,8 +20,15 @@ def is_table(source: Source) -> bool:
     return reader_of(source, READERS) is None
 
 
-def read_shapes(source: Source, notify: Notify) -> Shapes:
-    shapes = (reader_of(source, READERS) or read_vertex_table)(source, notify)
+def read_shapes(
+    source: Source,
+    notify: Notify,
+    read_table: Callable[[Source, Notify], Shapes] = read_vertex_table,
+    allows_faults: bool = False,
+) -> Shapes:
+    shapes = (reader_of(source, READERS) or read_table)(source, notify)
+    if shapes.faults and (not allows_faults or 2 * len(shapes.faults) > len(shapes.features)):
+        raise InputError(shapes.faults[0])
     vertices = shapely.get_coordinates([feature.geometry for feature in shapes.features])
     if not len(vertices):
         raise InputError("holds no shapes")

@@ -11,9 +11,9 @@ import shapely
 
 from windlayout.inputs.formats.shapes.features import Feature, Shapes
 from windlayout.inputs.formats.source import Source
-from windlayout.inputs.formats.tables.columns import Column, describe
+from windlayout.inputs.formats.tables.columns import Column, by_name, describe
 from windlayout.inputs.formats.tables.numbers import parse_number
-from windlayout.inputs.formats.tables.points import read_point_table
+from windlayout.inputs.formats.tables.points import Points, read_point_table
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -24,13 +24,45 @@ _PARTS = r"(parcel|polygon|part|ring|area|zone|region)(id|name|no|index)?"
 _MEASURES = r"z|(ground)?(elev(ation)?|level|height)|alt(itude)?|(water)?depth"
 _VERTICES = r"(point|pt|vertex|corner|node|order|seq(uence)?)(id|no|index|number)?|no|nr|n|index|"
 
+_LABEL_ROLES = by_name({"zone": _PARTS, "corner": _VERTICES.removesuffix("|")})
+
 Key = tuple[str, ...]
 """A row's labels."""
 
 
 def read_vertex_table(source: Source, notify: Notify) -> Shapes:
-    points, table = read_point_table(source, notify)
-    labels = _labels(table) if table else {}
+    points, table = read_point_table(source, notify, _LABEL_ROLES)
+    return _shapes(points, table, _labels(table) if table else {}, notify)
+
+
+def read_exclusion_table(source: Source, notify: Notify) -> Shapes:
+    """A table of houses or wrecks looks just like the corners of one area."""
+    points, table = read_point_table(source, notify, _LABEL_ROLES)
+    shapes = _shapes(points, table, _labels(table) if table else {}, notify)
+    if len(shapes.features) > 1 or len(np.unique(points.xy, axis=0)) < 3:
+        return shapes
+    for column, cells in _other_columns(table) if table else ():
+        is_name = len(set(map(_folded, cells))) == len(cells) and parse_number(cells[0]) is None
+        if not is_name or re.fullmatch(_VERTICES, column.name):
+            continue
+        has_name = f"each row has its own {column.label!r}"
+        as_points, as_corners = (
+            f"--columns '{role}={column.label}'" for role in ("zone", "corner")
+        )
+        if not shapely.is_valid(shapes.parts).all():
+            taken = f"{has_name}, and they make no simple outline, so they are separate points"
+            notify(InputWarning(f"{taken}; confirm it with {as_points}, or give {as_corners}"))
+            named = zip(shapely.points(points.xy), cells, strict=True)
+            return Shapes([Feature(xy, {column.label: name}) for xy, name in named], points.frame)
+        doubt = f"{has_name}, so they may be separate points and not corners"
+        notify(InputWarning(f"{doubt}; if so give {as_points}, and if not {as_corners}"))
+    notify("its rows are one outline; for points, label each row in a column named zone")
+    return shapes
+
+
+def _shapes(
+    points: Points, table: Table | None, labels: dict[str, list[str]], notify: Notify
+) -> Shapes:
     keys = list(zip(*(map(_folded, cells) for cells in labels.values()), strict=True))
     groups: dict[Key, list[int]] = {}
     for row, key in enumerate(keys or [()] * len(points.xy)):
@@ -136,20 +168,3 @@ def _geometry(vertices: Floats, fields: dict[str, str], notify: Notify) -> shape
         raise InputError(f"an outline needs at least 3 different vertices, not {len(vertices)}")
     notify(f"{' '.join(fields.values())!r} has only two vertices and is taken as a line")
     return shapely.LineString(vertices)
-
-
-def warn_if_points_look_like_outline(source: Source, shapes: Shapes, notify: Notify) -> None:
-    """A table of houses or wrecks looks just like the corners of one area."""
-    if len(shapes.features) > 1 or not shapely.area(shapes.parts).any():
-        return
-    notify("its rows are one outline; for points, label each row in a column named zone")
-    table = read_point_table(source, lambda _: None)[1]
-    for column, cells in _other_columns(table) if table else ():
-        is_name = len(set(map(_folded, cells))) == len(cells) and parse_number(cells[0]) is None
-        if is_name and not re.fullmatch(_VERTICES, column.name):
-            notify(
-                InputWarning(
-                    f"each row has its own {column.label!r}, so they may be separate points and "
-                    "not corners; if so, rename that column to zone, and if not, to corner"
-                )
-            )

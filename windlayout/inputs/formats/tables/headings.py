@@ -20,6 +20,10 @@ def without_system(label: str) -> str:
     return re.sub(r"\s[/,]\s", " ", _ANY.sub(" ", label)).replace("[ ,", "[").replace("( ,", "(")
 
 
+def system_words(label: str) -> list[str]:
+    return [found[0] for found in _ANY.finditer(label)]
+
+
 def named_system(text: str, geographic: bool) -> tuple[str | None, bool]:
     """The coordinate system that `text` names, and whether its datum is only assumed.
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 _LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 DECIBELS = re.compile(r"\s*db\s*(\(a\)|a)?", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_ORDINARY = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,}))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}(?:(?P=group)\d{3})*([.,]\d*)?")
 
@@ -43,6 +44,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
     """A finite number, or None. `decimal_mark` decides only what would be ambiguous."""
+    if _ORDINARY.fullmatch(cell):  # Large registers hold little else.
+        return float(cell)
     cell = _tidy(cell)
     ambiguous = _AMBIGUOUS.fullmatch(cell)
     if ambiguous and ambiguous[1] != decimal_mark:

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.angles import parse_angle
 from windlayout.inputs.formats.tables.numbers import ambiguous_mark, decimal_marks, parse_number
@@ -20,6 +21,8 @@ from windlayout.support.notices import Notify
 _SAMPLE_LINES = 200
 OPENING_BYTES = 2**17
 WHITESPACE = " "
+_RULE = re.compile(r"[-=:+ ]{3,}")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?,;\t])")  # Not a cell such as #N/A.
 _WORD_WITH_UNIT = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,20}[\])])?|\S+")
 
 
@@ -35,10 +38,12 @@ class RawTable(NamedTuple):
     delimiter: str | None
     whole: bytes | None = None
     """The file as text in one-byte units, if it is long and `rows` are only its first."""
+    names: ColumnNames = ColumnNames()
 
     def transposed(self) -> "RawTable":
         columns = zip_longest(*(row.cells for row in self.rows), fillvalue="")
-        return RawTable(_kept(Row(at, list(c)) for at, c in enumerate(columns, 1)), self.delimiter)
+        rows = _kept(Row(at, list(cells)) for at, cells in enumerate(columns, 1))
+        return self._replace(rows=rows, whole=None)
 
 
 class CellReader:
@@ -80,12 +85,16 @@ def count_numbers(cells: list[str]) -> int:
 
 def read_raw_table(source: Source, notify: Notify, opening_only: bool = False) -> RawTable:
     source.require_table()
+    return _raw_table(source, notify, opening_only)._replace(names=source.names)
+
+
+def _raw_table(source: Source, notify: Notify, opening_only: bool) -> RawTable:
     data = source.data
     if source.is_workbook:
         return RawTable(_workbook_rows(data, notify), None)
     if not opening_only or len(data) <= OPENING_BYTES:
         return split_text(decode(data))
-    if 0 in data[:OPENING_BYTES] or b"\n" not in data[:OPENING_BYTES]:
+    if 0 in data or b"\n" not in data[:OPENING_BYTES]:
         data = decode(data).encode()
     end = data.find(b"\n", OPENING_BYTES // 2) + 1 or len(data)
     return split_text(decode(data[:end]))._replace(whole=data)
@@ -95,12 +104,14 @@ def split_text(text: str) -> RawTable:
     if sum(map(text.count, "\n,;\t|")) > limits.MAX_TABLE_CELLS:
         raise _too_many_cells()
     lines = text.split("\n")
-    # A comment is dropped, unless it is the last before the data and may be their header.
+    headings = _commented_headings(lines[:_SAMPLE_LINES])
+    # A comment is dropped, unless it may be the header.
     for index, line in enumerate(lines):
         if line.startswith("```"):
             lines[index] = ""
-        elif re.match(r"\s*#(?![A-Z/0]+[!?,;\t])", line):  # Not a cell such as #N/A.
-            lines[index] = line.lstrip("# \t") if _may_be_header(lines, index) else ""
+        elif _COMMENT.match(line):
+            is_header = index in headings or _may_be_header(lines, index)
+            lines[index] = line.lstrip("# \t") if is_header else ""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
@@ -118,6 +129,26 @@ def _may_be_header(lines: list[str], index: int) -> bool:
         and not lines[index + 1].lstrip().startswith("#")
         and (parse_number(re.split(r"[\s,;]+", lines[index].lstrip("# \t"))[-1]) is None)
     )
+
+
+def _commented_headings(lines: list[str]) -> list[int]:
+    """The comments just above the data that have a word for each column, if no other line has."""
+
+    def cells(line: str) -> list[str]:
+        return re.split(r"[,;\t]" if re.search(r"[,;\t]", line) else r"\s+", line.strip("# \t"))
+
+    def is_data(line: str) -> bool:
+        return "#" not in line[:3] and 2 * count_numbers(cells(line)) > len(cells(line))
+
+    first = next((at for at, line in enumerate(lines) if is_data(line)), 0)
+    width, found = len(cells(lines[first])), list[int]()
+    for at in (at for at in reversed(range(first)) if lines[at].strip("# \t")):
+        fits = len(cells(lines[at])) == width > 2 and not count_numbers(cells(lines[at]))
+        if not (fits and lines[at].lstrip().startswith("#")):
+            break
+        found.append(at)
+    above = (line for line in lines[:first] if not line.lstrip().startswith("#"))
+    return [] if any(len(cells(line)) == width for line in above) else found
 
 
 def _too_many_cells() -> InputError:
@@ -138,10 +169,13 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     if delimiter == WHITESPACE:
         yield from _split_at_spaces(list(lines))
         return
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader((f"{text}\n" for text in lines), delimiter=delimiter, skipinitialspace=True)
+    line = 0
     try:
         for cells in reader:
-            yield Row(reader.line_num, cells)
+            if reader.line_num > line + 1:  # A quoted heading may run over several lines.
+                cells = [cell.replace("\n", " ") for cell in cells]
+            yield Row(line := reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
 
@@ -152,10 +186,10 @@ def _kept(rows: Iterable[Row]) -> list[Row]:
         count += len(raw)
         if count > limits.MAX_TABLE_CELLS:
             raise _too_many_cells()
-        cells = [cell.strip(" \t\xa0\u200b\ufeff") for cell in raw]
+        cells = [cell.strip(" \t\n\xa0\u200b\ufeff") for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not re.fullmatch(r"[-=:+ ]{3,}", "".join(cells)):
+        if cells and not (cells[-1][-1] in "-=:+" and _RULE.fullmatch("".join(cells))):
             kept.append(Row(line, cells))
     return kept
 
@@ -168,7 +202,9 @@ def _is_value(cell: str) -> bool:
 def _delimiter(sample: list[str]) -> str:
     def numbers_per_row(delimiter: str) -> list[float]:
         """For each row that splits and holds a number, the share of its cells that are numbers."""
-        shares = []
+        shares: list[float] = []
+        if delimiter != WHITESPACE and not any(delimiter in line for line in sample):
+            return shares
         for _, cells in _split((line[:20_000] for line in sample), delimiter):
             numbers = [_is_value(cell) for cell in cells if cell.strip()]
             if len(numbers) > 1 and any(numbers):

@@ -1,20 +1,32 @@
 """The one tolerant table reader: finds the header, and gives columns by role, in SI units."""
 
 import re
+import shlex
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from windlayout.inputs.formats.tables.columns import Column, Vocabulary, describe, unit_named
+from windlayout.inputs.formats.tables.numbers import parse_number
 from windlayout.inputs.formats.tables.raw import CellReader, RawTable, Row, count_numbers
+from windlayout.inputs.formats.tables.renaming import renamed
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify
+from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.wording import counted, listed
 
 _MOST_TITLE_ROWS = 1000
 _MOST_NUMERIC_TITLE_ROWS = 30
 _UNIT_ROW_CELL = re.compile(r"[\[(].*[\])]|-|")
 _FOOTER = re.compile(r"(total|sum|summe|mean|average|all)\b", re.IGNORECASE)
+
+
+Words = Callable[[str], float | None]
+"""Reads a cell that is not a plain number."""
+
+
+def no_words(cell: str) -> None:
+    return None
 
 
 def _roles(cells: list[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
@@ -25,11 +37,11 @@ def _roles(cells: list[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
     return roles
 
 
-def _first_data_row(rows: list[Row], vocabulary: Vocabulary) -> int:
+def _first_data_row(raw: RawTable, vocabulary: Vocabulary) -> int:
     """After the row that names the most roles, or else the first row of numbers."""
     matches, numeric = [], []
-    for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        matches.append(len(_roles(row.cells, vocabulary)))
+    for at, row in enumerate(raw.rows[:_MOST_TITLE_ROWS]):
+        matches.append(len(_roles(renamed(row.cells, raw.names, vocabulary), vocabulary)))
         numeric += [at] if count_numbers(row.cells) > 1 else []
         if len(numeric) > (2 if max(matches) > 2 else _MOST_NUMERIC_TITLE_ROWS):
             break
@@ -55,11 +67,20 @@ def with_units(header: list[str], units: list[str]) -> list[str]:
 
 
 class Table:
-    """The data rows under a header, past any title, unit row, repeated header or footer."""
+    """The data rows under a header, past any title, unit row, repeated header or footer.
 
-    def __init__(self, raw: RawTable, vocabulary: Vocabulary, notify: Notify) -> None:
+    `others` knows further headings that --columns may give, and which do not mark a header.
+    """
+
+    def __init__(
+        self,
+        raw: RawTable,
+        vocabulary: Vocabulary,
+        notify: Notify,
+        others: Vocabulary | None = None,
+    ) -> None:
         self.raw, self._notify, self._cells = raw, notify, CellReader(raw, notify)
-        first = _first_data_row(raw.rows, vocabulary)
+        first = _first_data_row(raw, vocabulary)
         has_header = first and len(raw.rows[first - 1].cells) > 1
         self.header = raw.rows[first - 1].cells if has_header else []
         self.title = "\n".join(" ".join(row.cells) for row in raw.rows[: max(first - 1, 0)])
@@ -72,7 +93,14 @@ class Table:
         if not rows:
             raise InputError("has a header but no rows of data")
         self.rows = rows
+
+        def any_role(column: Column) -> str | None:
+            return vocabulary(column) or (others(column) if others else None)
+
+        own = set(self.header)
+        self.header = renamed(self.header, raw.names, any_role, notify, len(rows[0].cells))
         self.roles = _roles(self.header, vocabulary)
+        self.named_roles = _roles([new for new in self.header if new not in own], vocabulary).keys()
 
     @property
     def found(self) -> str:
@@ -82,11 +110,14 @@ class Table:
     def column(self, role: str) -> Column:
         """The one column with this role."""
         if role not in self.roles:
-            raise InputError(f"has no {role} column ({self.found})")
+            remedy = f"name it with --columns {shlex.quote(f'{role}=HEADING')}"
+            if not self.header:
+                remedy = f"add one, or number the columns, as in --columns '{role}=1,...'"
+            raise InputError(f"has no {role} column ({self.found}); {remedy}")
         columns = self.roles[role]
         if len(columns) > 1:
             labels = " and ".join(repr(column.label) for column in columns)
-            raise InputError(f"has more than one {role} column, {labels}; keep one")
+            raise InputError(f"has more than one {role} column, {labels}; --columns chooses one")
         return columns[0]
 
     def texts(self, column: Column) -> list[str]:
@@ -113,9 +144,9 @@ class Table:
         self,
         column: Column,
         units: Mapping[str, float] | None = None,
-        words: Callable[[str], float | None] = lambda cell: None,
+        words: Words = no_words,
     ) -> Floats:
-        """A column in SI units. `words` reads the cells that are not plain numbers."""
+        """A column in SI units."""
         factor = self.factor(column, units) if units else 1.0
         self.require_aligned()
         values = np.empty(len(self.rows))
@@ -123,6 +154,25 @@ class Table:
             value = words(cell)
             values[at] = self._cells.number(row, cell, column.label) if value is None else value
         return values * factor
+
+    def skip_faulty_rows(self, columns: list[Column], words: Words, only_empty: bool) -> None:
+        """Leave out the rows that lack a number in these columns, unless most rows do."""
+        sound, causes = [], []
+        for row, *cells in zip(self.rows, *map(self.texts, columns), strict=True):
+            is_aligned = len(row.cells) <= len(self.header)
+            is_sound = is_aligned and all(
+                parse_number(c) is not None or words(c) is not None for c in cells
+            )
+            if is_sound or (only_empty and any(cells)):
+                sound.append(row)
+            elif not is_aligned:
+                causes.append(f"line {row.line} has too many values")
+            else:
+                causes.append(f"line {row.line} has {listed(cells) if any(cells) else 'none'}")
+        if causes and len(sound) >= len(causes):
+            skipped = f"left out {counted(len(causes), 'row')} without usable coordinates"
+            self._notify(InputWarning(f"{skipped} ({causes[0]}); mend the file if they count"))
+            self.rows = sound
 
     def refuse_where(self, bad: np.ndarray, cause: str) -> None:
         """Name the first line where `bad` holds."""

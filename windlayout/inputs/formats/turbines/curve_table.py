@@ -3,11 +3,14 @@
 import math
 import re
 
+import numpy as np
+
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, by_name, describe
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.raw import read_raw_table
+from windlayout.inputs.formats.tables.renaming import LEFT_OUT
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
 from windlayout.inputs.formats.turbines.sheet import DataSheet, TurbineRequest, curve
@@ -23,7 +26,9 @@ _ROLES = by_name(
     {
         "speed": SPEED_NAMES,
         "power": rf"{_NORMALIZED}?{_POWER}{_NORMALIZED}?|kw|mw",
-        "Ct": r"ct|thrustcoef(f|ficient)?(ct)?",
+        "Ct": r"(rotor)?(ct|thrustco(ef|eff|efficients?)|co(ef|eff|efficient)(of)?thrust|"
+        r"schub(beiwert|koeffizient)|coefficientdepouss[ée]e|coeficientedeempuje)(ct)?"
+        r"(values?|curve|wert|coefficient)?|ct(thrust(coefficient)?|rotor|aero)",
     }
 )
 _DENSITY = re.compile(
@@ -33,7 +38,7 @@ _DENSITY = re.compile(
 )
 _MODE = re.compile(r"(?<![a-z])(mode|level)[\s_]*\w+", re.IGNORECASE)
 _WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
-_LOWEST_W_PER_M2 = 120
+_LOWEST_W_PER_M2, _BETZ = 120, 16 / 27
 
 
 def _density_kg_m3(column: Column) -> float | None:
@@ -85,6 +90,7 @@ def _ct_curve(
         return _density_kg_m3(column), [found[0].lower() for found in _MODE.finditer(column.label)]
 
     if "Ct" not in table.roles:
+        _warn_of_unread_ct(table, speeds_ms, notify)
         return None
     own = [column for column in table.roles["Ct"] if variant(column) == variant(power)]
     column = own[0] if len(own) == 1 else table.column("Ct")
@@ -92,6 +98,24 @@ def _ct_curve(
         notify(f"its column {column.label!r} is empty")
         return None
     return curve(speeds_ms, table.numbers(column))
+
+
+def _warn_of_unread_ct(table: Table, speeds_ms: Floats, notify: Notify) -> None:
+    """Ct peaks above Betz's limit, which Cp cannot, and falls in strong wind."""
+    for column in map(describe, range(len(table.header)), table.header):
+        values = np.array([parse_decimal(cell) or 0 for cell in table.texts(column)])
+        is_like_ct = _BETZ < values.max() < 2 and values[speeds_ms.argmax()] < values.max()
+        is_named = re.search(r"thrust|schub", column.name) or "ct" in column.words
+        if (
+            column.label != LEFT_OUT
+            and not _role(column)
+            and (is_like_ct or (is_named and 0 < values.max() < 2))
+        ):
+            remedy = f"if it is Ct, give --columns 'ct={column.label or column.position + 1}'"
+            notify(InputWarning(f"its column {column.label!r} is not used; {remedy}"))
+        elif is_named and values.max() >= 2:
+            remedy = "add a column Ct, as a fraction"
+            notify(InputWarning(f"its column {column.label!r} is no thrust coefficient; {remedy}"))
 
 
 def _likely_unit(peak: float) -> str:

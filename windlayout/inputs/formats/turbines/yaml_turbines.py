@@ -25,6 +25,8 @@ def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
     if "power_thrust_table" in document:
         with expecting("FLORIS turbine"):
             return _floris_sheet(document)
+    if document.keys() >= {"V", "POW"}:
+        raise InputError("is an atlite turbine; save its V and POW as the columns speed and MW")
     if "definitions" in document:
         raise InputError("IEA37 turbines are built in: use iea37-3.35mw or iea37-10mw")
     with expecting("windIO plant turbine or FLORIS turbine"):

@@ -31,6 +31,8 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
     request.refuse_table_options()
     lengths_m, heights_m, shares, scale_ms, shape = _climates(decode(source.data))
+    if found := re.search(r"<coordinates>\s*(-?\d+\.?\d*),\s*(-?\d+\.?\d*)", source.opening):
+        request.check_place(float(found[1]), float(found[2]), notify)
     if request.roughness_m is None and len(lengths_m) > 1:
         classes = ", ".join(f"{length_m:g}" for length_m in lengths_m)
         raise InputError(

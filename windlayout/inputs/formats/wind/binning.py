@@ -1,8 +1,10 @@
 """From frequencies, Weibull parameters or samples to a rose."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from windlayout.domain.rose import WindRose, require_bins
+from windlayout.domain.rose import SectorWeibulls, WindRose, require_bins
 from windlayout.inputs.formats.wind.frequencies import (
     as_shares,
     leaves_out_calms,
@@ -15,6 +17,7 @@ from windlayout.support.errors import InputError, require_number
 from windlayout.support.notices import Notify
 
 _WEIBULL_EDGES_MS = np.arange(41.0)
+_NEGLIGIBLE_SHARE, _CALM_SCALE_MS = 0.01, 0.1
 _SAMPLE_STEP_MS = 0.5
 _SAMPLE_SECTORS = 36
 MOST_LISTED_SPEEDS = 120
@@ -105,16 +108,21 @@ def wind_from_weibull(
     require_bins(len(directions_deg), len(_WEIBULL_EDGES_MS))
     kept = ~_closing_rows(directions_deg, np.column_stack([frequency, scale_ms, shape]), notify)
     shares, used = as_shares(frequency[kept], notify, calms), frequency[kept] > 0
-    scale_ms, shape = np.where(used, scale_ms[kept], 1), np.where(used, shape[kept], 1)
-    if not ((scale_ms > 0) & (scale_ms < 40) & (shape > 0) & (shape < 50)).all():
-        raise InputError("Weibull A must lie between 0 and 40 m/s, and k between 0 and 50")
+    directions_deg, scale_ms, shape = directions_deg[kept], scale_ms[kept], shape[kept]
+    used &= (scale_ms != 0) | (shares > _NEGLIGIBLE_SHARE)  # A rare sector may have had no wind.
+    scale_ms, shape = np.where(used, scale_ms, _CALM_SCALE_MS), np.where(used, shape, 2)
+    for at in np.flatnonzero(~((scale_ms > 0) & (scale_ms < 40) & (shape > 0) & (shape < 50))):
+        raise InputError(
+            f"its sector at {directions_deg[at]:g}° has no possible wind: its mean speed or "
+            "Weibull A must lie between 0 and 40 m/s, and any k between 0 and 50"
+        )
     exceeded = np.exp(-((_WEIBULL_EDGES_MS / scale_ms[:, None]) ** shape[:, None]))
     exceeded[:, -1] = 0  # The last bin takes the tail.
-    directions, speeds = np.meshgrid(
-        directions_deg[kept], _WEIBULL_EDGES_MS[1:] - 0.5, indexing="ij"
-    )
+    directions, speeds = np.meshgrid(directions_deg, _WEIBULL_EDGES_MS[1:] - 0.5, indexing="ij")
     frequency = -np.diff(exceeded) * shares[:, None]
     rose = _tabulate(directions.ravel(), speeds.ravel(), frequency.ravel())
+    if len(rose.directions_deg) == len(directions_deg):
+        rose = replace(rose, weibulls=SectorWeibulls(directions_deg % 360, shares, scale_ms, shape))
     return MeasuredWind(rose, widths_ms=np.diff(_WEIBULL_EDGES_MS))
 
 

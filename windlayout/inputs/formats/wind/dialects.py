@@ -2,6 +2,7 @@
 
 import re
 
+from windlayout.inputs.formats.tables.angles import parse_angle
 from windlayout.inputs.formats.tables.raw import RawTable, Row, count_numbers
 from windlayout.inputs.formats.tables.table import with_units
 
@@ -10,11 +11,18 @@ _TITLE_HEIGHT = re.compile(
 )
 
 
+CALENDAR = ("year", "month", "day", "hour", "minute")
+_SAM_NAMES = {"speed", "direction", "temperature", "pressure"}
+_ANGLE = r"""[NSEW]? ?[-+]?\d+(?:[.,]\d+)?(?:°(?: ?[\d.,]+['"′″])*)?(?: ?[NSEW]\b)?"""
+
+
 def with_one_header(raw: RawTable) -> RawTable:
-    for dialect in (_toa5, _sam, _windpro_series):
+    for dialect in (_toa5, _sam, _windpro_series, _calendar):
         if found := dialect([row.cells for row in raw.rows[:12]]):
             header, first = found
-            return raw._replace(rows=[Row(raw.rows[first - 1].line, header), *raw.rows[first:]])
+            place = [Row(0, [f"latitude {lat}, longitude {lon}"]) for lat, lon in _sam_place(raw)]
+            heading = Row(raw.rows[first - 1].line, header)
+            return raw._replace(rows=[*place, heading, *raw.rows[first:]])
     return raw
 
 
@@ -22,6 +30,33 @@ def height_in_title_m(title: str) -> float | None:
     """As Vortex gives it. Loggers that list several give each in its column's name too."""
     heights_m = set(map(float, _TITLE_HEIGHT.findall(title)))
     return heights_m.pop() or None if len(heights_m) == 1 else None
+
+
+def place_in_title(title: str) -> tuple[float, float] | None:
+    """The longitude and latitude that the lines above a table give."""
+    angles = []
+    for name in ("lon(?:g(?:itude)?)?", "lat(?:itude)?"):
+        found = re.search(rf"(?i:\b{name})[\s=:]+({_ANGLE})", title)
+        angles.append(parse_angle(found[1].strip(" ,")) if found else None)
+    lon, lat = angles
+    return None if lon is None or lat is None else (lon, lat)
+
+
+def _has_sam_place(cells: list[str]) -> bool:
+    return len(cells) > 7 and count_numbers(cells[5:8]) == 3 and not count_numbers(cells[1:4])
+
+
+def _sam_place(raw: RawTable) -> list[list[str]]:
+    return [raw.rows[0].cells[5:7]] if _has_sam_place(raw.rows[0].cells) else []
+
+
+def _calendar(rows: list[list[str]]) -> tuple[list[str], int] | None:
+    """As in NOAA's buoys. On their own, DD is a direction and MM either a month or a minute."""
+    for at, names in enumerate(rows[:-1]):
+        if found := re.match(r"(yy){1,2} mm dd( hh( mm)?)?\b", " ".join(names).lower()):
+            count = len(found[0].split())
+            return [*CALENDAR[:count], *names[count:]], at + 1
+    return None
 
 
 def _toa5(rows: list[list[str]]) -> tuple[list[str], int] | None:
@@ -42,10 +77,14 @@ def _sam(rows: list[list[str]]) -> tuple[list[str], int] | None:
     """NREL's System Advisor Model (.srw): the place, a remark, names, units and heights."""
     for at, names in enumerate(rows[:3]):
         kinds = {name.lower() for name in names}
-        known = {"speed", "direction"} <= kinds <= {"speed", "direction", "temperature", "pressure"}
+        known = {"speed", "direction"} <= kinds
         if known and len(rows) > at + 3 and not count_numbers(rows[at + 1]):
             heights = rows[at + 2]
-            if at and all(re.fullmatch(r"\d+(\.\d*)?", height) for height in heights):
+            are_heights = all(re.fullmatch(r"\d+(\.\d*)?", height) for height in heights)
+            # In any other table, the row under the units is the first sample.
+            pairs = set(zip((name.lower() for name in names), heights, strict=False))
+            is_paired = any(("direction", m) in pairs for name, m in pairs if name == "speed")
+            if at and are_heights and (is_paired or kinds <= _SAM_NAMES or _has_sam_place(rows[0])):
                 placed = [f"{name} {m}m" for name, m in zip(names, heights, strict=False)]
                 return with_units(placed, rows[at + 1]), at + 3
     return None

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
+from windlayout.domain.rose import turned
 from windlayout.inputs.formats.tables.columns import describe, speed_unit_in
 from windlayout.inputs.formats.tables.raw import CellReader, RawTable, Row
 from windlayout.inputs.formats.wind import axes
 from windlayout.inputs.formats.wind.binning import wind_from_matrix
 from windlayout.inputs.formats.wind.measured import SPEED_UNITS, MeasuredWind, WindRequest
-from windlayout.inputs.formats.wind.vocabulary import COMPASS, wind_role
+from windlayout.inputs.formats.wind.vocabulary import COMPASS, is_toward, turned_round, wind_role
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
@@ -83,6 +84,9 @@ def read_matrix(raw: RawTable, top: int, request: WindRequest, notify: Notify) -
         calms,
         np.ptp(ends_ms, axis=1),
     )
+    if is_toward(re.split(r"[/\\]", corner)[0]) or is_toward(corner):
+        notify(turned_round(corner))
+        wind = wind._replace(rose=turned(wind.rose, 180))
     return wind._replace(
         height_m=describe(0, corner).height_m if re.search(r"\d ?m", corner) else None
     )

@@ -9,11 +9,11 @@ import numpy as np
 
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
-from windlayout.inputs.formats.crs import DEGREE_M, place
+from windlayout.inputs.formats.crs import could_be_degrees, great_circle_m, place
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 
 SPEED_UNITS = {"": 1.0, "m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
 ANGLE_UNITS = {"": 1.0, "deg": 1.0, "rad": 180 / math.pi}
@@ -46,10 +46,12 @@ class WindRequest(NamedTuple):
         wanted = self.site_lon_lat
         if wanted is None:
             wanted = np.array([np.nanmedian(lon), np.nanmedian(lat)])
-        east = ((lon - wanted[0] + 180) % 360 - 180) * np.cos(np.radians(wanted[1]))
-        apart_m = np.hypot(east, lat - wanted[1]) * DEGREE_M
+        apart_m = great_circle_m(lon, lat, wanted)
         at = int(np.nanargmin(apart_m))
-        used = f"of its {len(lon):,} places, used {place(np.round([lon[at], lat[at]], 3))}"
+        where = place(np.round([lon[at], lat[at]], 3))
+        used = f"of its {len(lon):,} places, used {where}" if len(lon) > 1 else f"is for {where}"
+        if len(lon) == 1 and apart_m[at] <= _FAR_M:
+            return at
         if self.site_lon_lat is None:
             notify(
                 InputWarning(
@@ -65,6 +67,18 @@ class WindRequest(NamedTuple):
         else:
             notify(f"{used}, the nearest to the site")
         return at
+
+    def check_place(self, lon: float, lat: float, notify: Notify) -> None:
+        """Warn if the one place that a file gives is far from the site."""
+        if self.distance_m(lon, lat) > _FAR_M:
+            self.nearest_place(np.array([lon]), np.array([lat]), notify)
+
+    def distance_m(self, lon: float, lat: float) -> float:
+        """From the site, or 0 if either place is unknown. Files write zeros for that."""
+        is_place = (lon or lat) and could_be_degrees(np.array([lon, lat]))
+        if self.site_lon_lat is None or not is_place:
+            return 0.0
+        return float(great_circle_m(lon, lat, self.site_lon_lat))
 
 
 class Coverage(NamedTuple):
@@ -107,6 +121,28 @@ class MeasuredWind(NamedTuple):
 
 
 WindReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind]]
+
+
+def nearest_of_heights(
+    heights_m: Sequence[float],
+    read_at: Callable[[float, Notify], MeasuredWind],
+    hub_m: float,
+    notify: Notify,
+) -> MeasuredWind:
+    """The climate nearest to the hub, with the shear to the next height on the hub's side.
+
+    Between two heights that shear interpolates, so it counts as the file's own.
+    """
+    nearest_m, *others_m = sorted(set(heights_m), key=lambda height_m: abs(height_m - hub_m))
+    wind = read_at(nearest_m, notify)._replace(height_m=nearest_m)
+    if not others_m or min(nearest_m, *others_m) <= 0:
+        return wind
+    notify(f"of its {len(others_m) + 1} heights, {nearest_m:g} m is nearest the hub")
+    across_m = [other_m for other_m in others_m if (other_m - hub_m) * (nearest_m - hub_m) < 0]
+    next_m = (across_m or others_m)[0]
+    means_ms = [one.rose.mean_speed_ms for one in (wind, read_at(next_m, ignore_notice))]
+    shear = shear_exponent([nearest_m, next_m], means_ms)
+    return wind._replace(measured_shear=shear, shear=shear if across_m else None)
 
 
 def shear_exponent(heights_m: Sequence[float], means_ms: Sequence[float]) -> float:

@@ -1,10 +1,13 @@
 """A rose with one row per bin, or one row of Weibull parameters per sector."""
 
 import re
+from copy import copy
+from itertools import compress
 
 import numpy as np
 from scipy.special import gamma
 
+from windlayout.domain.rose import turned
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.wind import axes, binning
@@ -13,7 +16,9 @@ from windlayout.inputs.formats.wind.measured import (
     SPEED_UNITS,
     MeasuredWind,
     WindRequest,
+    nearest_of_heights,
 )
+from windlayout.inputs.formats.wind.vocabulary import is_toward, turned_round
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
@@ -22,14 +27,28 @@ _RAYLEIGH_SHAPE = 2.0
 
 
 def read_rose_table(table: Table, request: WindRequest, notify: Notify) -> MeasuredWind:
-    return _RoseTable(table, request, notify).read()
+    """Several heights may be in a column of their own, or in the headings."""
+    of_rows_m = table.numbers(table.column("height")) if "height" in table.roles else None
+    columns = table.roles.get("Weibull A") or table.roles.get("speed", [])
+    heights_m = (
+        [c.height_m for c in columns if c.height_m] if of_rows_m is None else of_rows_m.tolist()
+    )
+
+    def read_at(height_m: float, notify: Notify) -> MeasuredWind:
+        own = copy(table)
+        if of_rows_m is not None:
+            own.rows = list(compress(table.rows, of_rows_m == height_m))
+        return _RoseTable(own, request._replace(hub_height_m=height_m), notify).read()
+
+    if not heights_m:
+        return read_at(request.hub_height_m, notify)
+    return nearest_of_heights(heights_m, read_at, request.hub_height_m, notify)
 
 
 class _RoseTable:
     def __init__(self, table: Table, request: WindRequest, notify: Notify) -> None:
         self._table, self._request, self._notify = table, request, notify
         self._used: dict[str, Column] = {}
-        self._height_m = self._keep_one_height()
         by_sector = "direction" not in table.roles and "sector" in table.roles
         self._direction = self._column("sector" if by_sector else "direction")
         self._calms = self._take_out_calms()
@@ -43,9 +62,12 @@ class _RoseTable:
             raise InputError(f"has no Weibull k column ({self._table.found})")
         else:
             wind = self._bins()
+        if is_toward(self._direction.label):
+            self._notify(turned_round(self._direction.label))
+            wind = wind._replace(rose=turned(wind.rose, 180))
         heights_m = [column.height_m for column in self._used.values()]
         return wind._replace(
-            height_m=next(filter(None, [self._height_m, *heights_m[::-1]]), None),
+            height_m=next(filter(None, heights_m[::-1]), None),
             columns={role: column.label for role, column in self._used.items()},
         )
 
@@ -108,17 +130,6 @@ class _RoseTable:
         frequency = self._numbers("frequency")
         self._table.refuse_where(frequency < 0, "a frequency is negative")
         return frequency
-
-    def _keep_one_height(self) -> float | None:
-        table = self._table
-        if "height" not in table.roles:
-            return None
-        heights_m = table.numbers(table.column("height"))
-        nearest_m = float(min(heights_m, key=self._request.off_hub_m))
-        if np.ptp(heights_m):
-            self._notify(f"of its heights, {nearest_m:g} m is nearest the hub")
-            table.rows = [r for r, m in zip(table.rows, heights_m, strict=True) if m == nearest_m]
-        return nearest_m
 
     def _take_out_calms(self) -> float | None:
         """A row for calms, or one for all directions together, is no sector."""

@@ -1,11 +1,14 @@
 """One column of a series, and the stretches in which its sensor had failed."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout.inputs.formats.wind.vocabulary import turned_round
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.wording import counted
 
 _MAX_SAMPLE_MS = 90
 _HIGH_MARKERS = (99, 99.9, 99.99)
@@ -13,6 +16,7 @@ _LOW_MARKERS = (-1, -9, -9.9, -9.99, -99, -99.9, -99.99)
 _STILL_MS = 0.6
 """A dead anemometer reads its calibration's offset, which is below this."""
 _STUCK_S, _STUCK_ROWS = 12 * 3600, (24, 72)
+_LEAST_AVAILABLE = 0.8
 _COARSE_VALUES, _COARSE_PATIENCE = 40, 6
 """Compass points and whole speeds stay the same for days in a steady wind."""
 
@@ -24,6 +28,11 @@ class Sensor(NamedTuple):
     """In m/s or degrees, with NaN for a gap."""
     is_derived: bool = False
     """From u and v."""
+    notices: tuple[str, ...] = ()
+    """What the user is told if this sensor is used."""
+
+    def saying(self, *lines: str) -> "Sensor":
+        return self._replace(notices=(*self.notices, *lines))
 
 
 def speed_sensor(label: str, height_m: float | None, values: Floats, unit_ms: float) -> Sensor:
@@ -34,22 +43,47 @@ def speed_sensor(label: str, height_m: float | None, values: Floats, unit_ms: fl
 
 
 def direction_sensor(
-    label: str, height_m: float | None, values: Floats, unit_deg: float | None, notify: Notify
+    label: str, height_m: float | None, values: Floats, unit_deg: float | None, is_toward: bool
 ) -> Sensor:
     """Negative directions count from north the other way, unless they are all gap markers."""
     valid = np.abs(values * (unit_deg or 1)) <= 360.001
     if np.isin(values[valid & (values < 0)], _LOW_MARKERS).all():
         valid &= values >= 0
-    sample = np.unique(values[valid][:10_000])
+    sample, lines = np.unique(values[valid][:10_000]), list[str]()
     if unit_deg is None and len(sample) > 9 and np.abs(sample).max() < 6.3 and np.ptp(sample) > 2:
-        notify(
+        lines.append(
             InputWarning(
                 f"{label!r} stays within 2π, so it is taken as radians; --wind-unit sets that"
             )
         )
         unit_deg = 180 / np.pi
+    if is_toward:
+        lines.append(turned_round(label))
     with np.errstate(invalid="ignore"):
-        return Sensor(label, height_m, np.where(valid, values * (unit_deg or 1) % 360, np.nan))
+        from_deg = (values * (unit_deg or 1) + 180 * is_toward) % 360
+    return Sensor(label, height_m, np.where(valid, from_deg, np.nan)).saying(*lines)
+
+
+def where_available(sensor: Sensor, availabilities: Sequence[Sensor]) -> Sensor:
+    """A lidar's mean of only a few good pulses is no measurement."""
+    for availability in availabilities:
+        if availability.height_m in (None, sensor.height_m) or sensor.height_m is None:
+            whole = 100 if (availability.values > 1).any() else 1
+            is_poor = (availability.values < _LEAST_AVAILABLE * whole) & (sensor.values >= 0)
+            if is_poor.any():
+                poor = f"{availability.label!r} is under {_LEAST_AVAILABLE:.0%}"
+                line = f"left out {counted(int(is_poor.sum()), 'row')} in which {poor}"
+                sensor = sensor._replace(values=np.where(is_poor, np.nan, sensor.values)).saying(
+                    line
+                )
+    return sensor
+
+
+def warn_of_flags(label: str, values: Any, notify: Notify) -> None:
+    """No two makers agree on what a flag's values mean."""
+    if (values != values[0]).any():
+        unused = f"every sample counts alike, whatever is in {label!r}"
+        notify(InputWarning(f"{unused}; remove the bad rows, or give --columns flag=none"))
 
 
 def from_components(
@@ -64,12 +98,15 @@ def from_components(
 
 
 def _in_long_runs(values: Floats, rows: int) -> Bools:
-    """Gaps do not end a run."""
-    known = np.flatnonzero(np.isfinite(values))
-    edges = np.flatnonzero(np.diff(values[known], prepend=np.nan, append=np.nan) != 0)
-    lengths = np.diff(edges)
-    long = np.zeros(len(values), dtype=bool)
-    long[known] = np.repeat(lengths >= rows, lengths)
+    """Gaps do not end a run. Repeats are rare, so only their places are worked on."""
+    is_known, long = np.isfinite(values), np.zeros(len(values), dtype=bool)
+    known = values if is_known.all() else values[is_known]
+    repeats = np.flatnonzero(known[1:] == known[:-1])
+    edges = np.flatnonzero(np.diff(repeats, prepend=-2, append=len(known) + 1) != 1)
+    in_run = np.zeros(len(known), dtype=bool)
+    for run in np.flatnonzero(np.diff(edges) >= rows - 1):
+        in_run[repeats[edges[run]] : repeats[edges[run + 1] - 1] + 2] = True
+    long[is_known] = in_run
     return long
 
 

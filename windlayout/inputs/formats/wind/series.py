@@ -1,10 +1,11 @@
 """From the sensors of a mast or a reanalysis to a wind climate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.inputs.formats.source import Reader, Source
 from windlayout.inputs.formats.wind.binning import wind_from_samples
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest, shear_exponent
 from windlayout.inputs.formats.wind.sensors import Sensor, failed_rows
@@ -25,6 +26,23 @@ _USABLE_SHARE = 0.5
 _SHEAR_ABOVE_MS = 3.0
 
 
+class Series(NamedTuple):
+    """What a file of samples holds. All its arrays have one value for each time."""
+
+    speeds: Sequence[Sensor]
+    directions: Sequence[Sensor]
+    times: Times | None
+    other_heights: Sequence[Sensor] = ()
+    """Speeds that count for the shear alone."""
+    deviations: Sequence[SpeedDeviation] = ()
+    has_turbulence: bool = False
+    height_m: float | None = None
+    """That of the sensors which name none."""
+
+
+SeriesReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind | Series]]
+
+
 class _Checked(NamedTuple):
     sensor: Sensor
     failed: Bools
@@ -34,16 +52,8 @@ class _Checked(NamedTuple):
         return np.asarray(np.isfinite(self.sensor.values) & ~self.failed)
 
 
-def wind_from_series(
-    speeds: Sequence[Sensor],
-    directions: Sequence[Sensor],
-    times: Times | None,
-    request: WindRequest,
-    notify: Notify,
-    other_heights: Sequence[Sensor] = (),
-    deviation: Sequence[SpeedDeviation] = (),
-) -> MeasuredWind:
-    """`other_heights` are speeds that count for the shear alone."""
+def wind_from_series(series: Series, request: WindRequest, notify: Notify) -> MeasuredWind:
+    speeds, directions, times, other_heights, deviation = series[:5]
     step_s = times.step_s if times else None
     anemometers = [
         _Checked(s, failed_rows(s.values, step_s, True)) for s in (*speeds, *other_heights)
@@ -66,8 +76,13 @@ def wind_from_series(
     if gaps > _NOTABLE_GAPS * len(valid):
         lost = f"{gaps / len(valid):.0%} of its rows have no usable speed or direction"
         notify(InputWarning(f"{lost}; --wind-columns chooses other sensors"))
+    used = dict.fromkeys([speed.sensor.label, direction.sensor.label])
+    notify(f"is a time series of {' and '.join(map(repr, used))}")
+    for line in (*speed.sensor.notices, *direction.sensor.notices):
+        notify(line)
     return wind._replace(
-        height_m=speed.sensor.height_m,
+        height_m=speed.sensor.height_m or series.height_m,
+        has_turbulence=series.has_turbulence,
         measured_shear=_measured_shear(speed, anemometers),
         columns={"speed": speed.sensor.label, "direction": direction.sensor.label},
         coverage=coverage(times, valid | calm, notify),

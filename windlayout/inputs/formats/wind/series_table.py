@@ -1,6 +1,6 @@
 """A time series in a table: from loggers, Windographer, windPRO, Vortex, SAM and reanalyses."""
 
-from collections.abc import Callable
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,10 @@ import pandas as pd
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
-from windlayout.inputs.formats.wind.dialects import height_in_title_m
+from windlayout.inputs.formats.wind.dialects import CALENDAR, height_in_title_m, place_in_title
 from windlayout.inputs.formats.wind.measured import (
     ANGLE_UNITS,
     SPEED_UNITS,
-    MeasuredWind,
     WindRequest,
 )
 from windlayout.inputs.formats.wind.sensors import (
@@ -20,26 +19,27 @@ from windlayout.inputs.formats.wind.sensors import (
     direction_sensor,
     from_components,
     speed_sensor,
+    warn_of_flags,
+    where_available,
 )
-from windlayout.inputs.formats.wind.series import wind_from_series
-from windlayout.inputs.formats.wind.times import Times, looks_like_time, times_from_texts
+from windlayout.inputs.formats.wind.series import Series
+from windlayout.inputs.formats.wind.stamps import looks_like_time, parsed_s
+from windlayout.inputs.formats.wind.times import Times, times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
-from windlayout.inputs.formats.wind.vocabulary import COMPASS
+from windlayout.inputs.formats.wind.vocabulary import COMPASS, is_toward
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
-from windlayout.support.wording import listed
 
 _MOST_SENSORS = 8
 _MOST_HEIGHTS = 60
-_CALENDAR = ("year", "month", "day", "hour", "minute")
 
 
 def time_columns(table: Table) -> list[Column]:
     """Those that together give a row's time, by their names or else by their content."""
     roles = table.roles
-    if all(role in roles for role in _CALENDAR[:3]):
-        return [roles[role][0] for role in _CALENDAR if role in roles]
+    if all(role in roles for role in CALENDAR[:3]):
+        return [roles[role][0] for role in CALENDAR if role in roles]
     if "date" in roles:
         return [roles[role][0] for role in ("date", "time", "hour", "minute") if role in roles]
     dated = [at for at, cell in enumerate(table.rows[-1].cells) if looks_like_time(cell)]
@@ -47,7 +47,7 @@ def time_columns(table: Table) -> list[Column]:
     return [Column(dated[0], "time")] if dated else named[:1]
 
 
-def read_series_table(table: Table, request: WindRequest, notify: Notify) -> MeasuredWind:
+def read_series_table(table: Table, request: WindRequest, notify: Notify) -> Series:
     return _SeriesTable(table, request, notify).read()
 
 
@@ -82,23 +82,21 @@ class _SeriesTable:
             c for role in ("status", "height", "longitude", "latitude") for c in roles.get(role, [])
         ]
         numbers += [column for column, _ in self._gusts]
-        self._bulk = BulkColumns(table, numbers, self._time)
+        self._availabilities = nearest("availability")
+        weights = [c for c in roles.get("frequency", []) if re.search("weight|prob|freq", c.name)]
+        self._flags = [*nearest("flag"), *(c for c in weights if not (c.height_m or c.unit))]
+        self._bulk = BulkColumns(table, numbers + self._availabilities, self._time + self._flags)
         self._rows = self._rows_of_one_place()
         self._levels = self._rows_by_height()
 
-    def read(self) -> MeasuredWind:
-        request, table = self._request, self._table
-        said: dict[str, list[str]] = {}
-
-        def sensors(columns: list[Column], make: Callable[..., Sensor]) -> list[Sensor]:
-            return [
-                make(column, label, height_m, values, said.setdefault(label, []).append)
-                for column in columns
-                for label, height_m, values in self._read(column)
-            ]
-
-        speeds, others = sensors(self._speeds, self._speed), sensors(self._others, self._speed)
-        directions = sensors(self._directions, self._direction)
+    def read(self) -> Series:
+        available = [Sensor(*one) for column in self._availabilities for one in self._read(column)]
+        speeds, others = self._speed_sensors(self._speeds), self._speed_sensors(self._others)
+        directions = [
+            direction_sensor(*one, self._unit_deg(column), is_toward(column.label))
+            for column in self._directions
+            for one in self._read(column)
+        ]
         for east, north in self._pairs:
             unit_ms = self._unit_ms(east, self._notify)
             for (u_name, height_m, u), (v_name, _, v) in zip(
@@ -114,24 +112,28 @@ class _SeriesTable:
                 "lists every direction and speed once, as a rose does, but has no column named "
                 "frequency, probability or count"
             )
-        wind = wind_from_series(
-            speeds,
+        for column in self._flags:
+            warn_of_flags(column.label, self._bulk.texts(column)[self._rows], self._notify)
+        return Series(
+            [where_available(speed, available) for speed in speeds],
             directions,
             self._times(),
-            request,
-            self._notify,
-            others,
+            [where_available(speed, available) for speed in others],
             self._read_deviations(),
+            self._has_gusts,
+            height_in_title_m(self._table.title),
         )
-        used = dict.fromkeys(wind.columns.values())
-        self._notify(f"is a time series of {' and '.join(map(repr, used))}")
-        for line in (line for label in used for line in said.get(label, [])):
-            self._notify(line)
-        weights = [c for c in table.roles.get("frequency", []) if not (c.height_m or c.unit)]
-        if unused := [column.label for column in table.roles.get("flag", []) + weights]:
-            self._notify(f"every sample counts alike, whatever is in {listed(unused, 3)}")
-        height_m = wind.height_m or height_in_title_m(table.title)
-        return wind._replace(height_m=height_m, has_turbulence=self._has_gusts)
+
+    def _speed_sensors(self, columns: list[Column]) -> list[Sensor]:
+        sensors = []
+        for column in columns:
+            unit_ms = self._unit_ms(column, (lines := list[str]()).append)
+            sensors += [speed_sensor(*one, unit_ms).saying(*lines) for one in self._read(column)]
+        return sensors
+
+    def _unit_deg(self, column: Column) -> float | None:
+        own_deg = ANGLE_UNITS.get(column.unit) if column.unit else None
+        return self._request.angle_unit_deg or own_deg
 
     def _read_deviations(self) -> list[SpeedDeviation]:
         """A deviation without a unit has that of the speeds."""
@@ -153,19 +155,6 @@ class _SeriesTable:
             notify(f"converted {column.label!r} to m/s")
         return SPEED_UNITS[column.unit]
 
-    def _speed(
-        self, column: Column, label: str, height_m: float | None, values: Floats, notify: Notify
-    ) -> Sensor:
-        return speed_sensor(label, height_m, values, self._unit_ms(column, notify))
-
-    def _direction(
-        self, column: Column, label: str, height_m: float | None, values: Floats, notify: Notify
-    ) -> Sensor:
-        own_deg = ANGLE_UNITS.get(column.unit) if column.unit else None
-        return direction_sensor(
-            label, height_m, values, self._request.angle_unit_deg or own_deg, notify
-        )
-
     def _read(self, column: Column) -> list[tuple[str, float | None, Floats]]:
         """One series for each height that the column holds."""
         values = self._bulk.numbers(column, COMPASS if column in self._directions else None)
@@ -182,12 +171,15 @@ class _SeriesTable:
     def _rows_of_one_place(self) -> Ints:
         roles = self._table.roles
         if "longitude" not in roles or "latitude" not in roles:
+            if place := place_in_title(self._table.title):
+                self._request.check_place(*place, self._notify)
             return np.arange(self._bulk.rows)
         lon, lat = (self._bulk.numbers(roles[role][0]) for role in ("longitude", "latitude"))
         codes, places = pd.factorize(lon + 1j * lat)
-        if not 1 < len(places) <= len(lon) / 20:  # A buoy's drift is still one place.
-            return np.arange(len(lon))
-        if np.ptp(places.real) + np.ptp(places.imag) < 0.01:
+        is_one = not 1 < len(places) <= len(lon) / 20  # A buoy's drift is still one place.
+        if is_one or np.ptp(places.real) + np.ptp(places.imag) < 0.01:
+            for middle in np.sort(places)[len(places) // 2 :][:1]:
+                self._request.check_place(middle.real, middle.imag, self._notify)
             return np.arange(len(lon))
         return np.flatnonzero(
             codes == self._request.nearest_place(places.real, places.imag, self._notify)
@@ -206,6 +198,9 @@ class _SeriesTable:
         ):
             self._notify(f"its column {column.label!r} is not taken as the measuring height")
             return {}
+        if re.search("lev", column.name) and column.unit != "m" and len(distinct) > 1:
+            taken = f"its {column.label!r} is taken as metres, which is wrong for a model's levels"
+            self._notify(InputWarning(f"{taken}; --columns 'height={column.label}' confirms it"))
         if len(distinct) == 1:
             is_named = "height" in column.name  # A lone z or level may be the ground's.
             return {float(distinct[0]): self._rows} if is_named else {}
@@ -229,26 +224,12 @@ class _SeriesTable:
         return levels
 
     def _times(self) -> Times | None:
-        columns = [self._bulk.texts(column) for column in self._time]
-
-        def texts_at(rows: Ints) -> list[str]:
-            cells = zip(*(column[self._rows[rows]] for column in columns), strict=True)
-            return [" ".join(map(_whole, row)) for row in cells]
-
-        return times_from_texts(len(self._rows), texts_at) if columns else None
+        columns = [self._bulk.texts(column)[self._rows] for column in self._time]
+        return times_from_seconds(parsed_s(*columns)) if columns else None
 
 
 def _short(column: Column) -> str:
     return column.label.partition("|")[0].partition(" [")[0]
-
-
-def _whole(cell: str) -> str:
-    """A workbook gives a year or an hour as a number with decimals, and a date with midnight."""
-    return (
-        f"{float(cell):.12g}"
-        if "e+" in cell and cell[0].isdigit()
-        else cell.removesuffix(" 00:00:00").removesuffix(".0")
-    )
 
 
 def _is_status_of(status: Column, column: Column) -> bool:

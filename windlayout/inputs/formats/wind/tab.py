@@ -13,6 +13,8 @@ from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import decode
 from windlayout.support.notices import InputWarning, Notify
 
+_OTHER_REGION_M = 1000e3
+
 
 def _recognises(source: Source) -> bool:
     lines = [line.replace(";", " ") for line in source.opening.split("\n")[1:5]]
@@ -38,7 +40,8 @@ def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
         lines = lines[1:]
     if len(lines) < 4:
         raise InputError("is too short for a WAsP .tab file")
-    height_m = _values(*lines[0], (3,), "latitude, longitude and height")[2]
+    lat, lon, height_m = _values(*lines[0], (3,), "latitude, longitude and height")
+    _check_place(lon, lat, request, notify)
     sectors, factor, offset_deg, *kind = _values(*lines[1], (3, 4), "sectors, factor and offset")
     if kind and kind[0] != 0:
         raise InputError(
@@ -84,6 +87,15 @@ def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
         np.diff(edges_ms),
     )
     return wind._replace(height_m=float(height_m) if height_m > 0 else None)
+
+
+def _check_place(lon: float, lat: float, request: WindRequest, notify: Notify) -> None:
+    """Programs write the two in either order, and people lend a climate to sites in its region."""
+    apart_m = min(request.distance_m(lon, lat), request.distance_m(lat, lon) or np.inf)
+    if apart_m > _OTHER_REGION_M:
+        request.check_place(lon, lat, notify)
+    elif apart_m > _OTHER_REGION_M / 10:
+        notify(f"its mast stands {apart_m / 1e3:,.0f} km from the site")
 
 
 def _speed_factor(factor: float, limits: Floats, notify: Notify) -> float:

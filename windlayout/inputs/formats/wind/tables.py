@@ -13,28 +13,41 @@ from windlayout.inputs.formats.wind.dialects import with_one_header
 from windlayout.inputs.formats.wind.matrix import heading_of, read_matrix
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.inputs.formats.wind.rose_table import read_rose_table
+from windlayout.inputs.formats.wind.series import Series
 from windlayout.inputs.formats.wind.series_table import read_series_table, time_columns
-from windlayout.inputs.formats.wind.vocabulary import is_called, wind_role, with_chosen
+from windlayout.inputs.formats.wind.vocabulary import is_called, is_toward, wind_role, with_chosen
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import nearest
 
 _WEIBULL = {"Weibull A", "Weibull k"}
 
 
-def read_wind_table(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
+def read_wind_table(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind | Series:
     """Only the opening of a long series is split here; its reader takes the rest in bulk."""
     raw = with_one_header(read_raw_table(source, notify, opening_only=True))
     if _is_weibull_on_its_side(raw):
         return read_rose_table(_table(_upright(raw), request, notify), request, notify)
     if (top := heading_of(raw)) is not None and not _names_wind_columns(raw):
         return read_matrix(_whole(raw, source), top, request, notify)
-    table = _table(raw, request, ignore_notice)
+    table = _table(raw, request, (lines := list[str]()).append)
+    if any(is_toward(line) and "dir" in line.lower() for line in table.title.splitlines()):
+        _warn_of_toward(table, notify)
     if _is_rose(table):
         return read_rose_table(_table(_whole(raw, source), request, notify), request, notify)
     if request.calms is not None:
         raise InputError("is a time series, which has its own calms; --calms is for a rose")
+    for line in lines:
+        notify(line)
     return read_series_table(table, request, notify)
+
+
+def _warn_of_toward(table: Table, notify: Notify) -> None:
+    for column in table.roles.get("direction", [])[:1]:
+        if not is_toward(column.label) and "from" not in column.words:
+            doubt = "the lines above its table speak of where the wind goes"
+            remedy = f"give --columns 'direction to={column.label}', or 'direction from=...'"
+            notify(InputWarning(f"{doubt}, but it is read as where it comes from; {remedy}"))
 
 
 def _whole(raw: RawTable, source: Source) -> RawTable:
@@ -75,6 +88,9 @@ def _table(raw: RawTable, request: WindRequest, notify: Notify) -> Table:
     for role in ("speed", "direction"):
         if role not in roles and f"{role}?" in roles:
             roles[role] = roles[f"{role}?"]
+    if table.named_roles & {"speed", "direction"}:
+        roles.pop("u", None)
+        roles.pop("v", None)
     if request.columns:
         _keep_chosen(table, request)
         return table

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from windlayout.inputs.formats import naming
 from windlayout.inputs.formats.tables.columns import Column, Vocabulary, by_name
 from windlayout.inputs.formats.wind.measured import ANGLE_UNITS, SPEED_UNITS
 
@@ -15,7 +16,13 @@ _AFTER = r"(mean|avg|average|uid|hub|hubheight|height|agl|top|wvt|wvc|true|[a-d]
 _SPEED = (
     "(wind)?(speeds?|spd|velocity|vel|geschwindigkeit)|ws|wsp|wspd|wnd|anem(ometer)?|ff|vitesse"
 )
-_DIRECTION = "(wind)?(from)?(directions?|dir|vane|richtung)|wd|wdir|wdr|dd|drct"
+_DIRECTION = "(wind)?(from|to)?(directions?|dir|vane|richtung)|wd|wdir|wdr|dd|drct"
+_WAY = "(coming|going|blowing)?(from|to|towards?)"
+_TOWARD = re.compile(
+    r"\b(go(ing|es)|blow(ing|s)?|heading|pointing|flow(ing|s)?|travell?ing|moving) (to|into)\b|"
+    r"\bto(wards?)? (which|dir)|\b(towards?|downwind|oceanographic)\b|"
+    r"\b(dir|direction|wd|wdir|deg|degrees) to( deg\w*| at| m)*$"
+)
 SPEED_NAMES = f"{_BEFORE}({_SPEED}|wind|u|v)(mean|avg|average|hub|hubheight|athubheight)*"
 _DEVIATION = "(std(dev)?|stdev|standarddeviation|sd|sig(ma)?)"
 _WEIBULL = "(weibull|wb|weib)?(param(eter)?)?"
@@ -28,8 +35,9 @@ _EXACT = by_name(
         "intensity": r"(mean|avg|ambient)?(ti|turb(ulence)?(int(ensity)?)?)" + _AFTER,
         "deviation": rf"{_DEVIATION}(of)?(({_SPEED}|u){_AFTER})?|"
         rf"({_SPEED}|u){_AFTER}{_DEVIATION}{_AFTER}",
-        "direction": rf"{_BEFORE}(({_DIRECTION}){_AFTER}|theta|(centre|center|sector)?angle|"
-        r"sectorcent(re|er)|(direction)?(midpoint|azimuth)|direction(bin|sector))",
+        "direction": rf"{_BEFORE}(({_DIRECTION})({_WAY})?{_AFTER}({_WAY})?|theta|"
+        r"(centre|center|sector)?angle|sectorcent(re|er)|"
+        r"(direction)?(midpoint|azimuth)|direction(bin|sector))",
         "speed": rf"{_BEFORE}(({_SPEED})({_AFTER}|bin|class)|(wind|u|v)(mean|avg|average)?|si)",
         "frequency": r"(sector|relative|rel|wind|direction)?(f|p|freq(uency|uencies|val)?|"
         r"prob(ability)?|weights?|share|percent(age)?|counts?|hours|occurrences?|häufigkeit)"
@@ -49,6 +57,8 @@ _EXACT = by_name(
         "longitude": r"x?(lon|long|longitude)",
         "latitude": r"x?(lat|latitude)",
         "status": r"(data|sample)status.*|disabled",
+        "availability": r"(?!.*(power|turbine|grid)).*"
+        r"(avail(ability|able)?|verf(ü|ue)gbarkeit|recovery(rate)?)",
         "flag": r".*(flags?|qc|quality|status|valid)",
     }
 )
@@ -81,11 +91,22 @@ def wind_role(column: Column) -> str | None:
     return next((f"{role}?" for role, words in _WITHIN.items() if words.search(spaced)), None)
 
 
+def is_toward(text: str) -> bool:
+    """Whether a heading or description says that its direction is where the wind goes."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|\d\W*to\W*\d", " ", text).lower()
+    words = " ".join(re.findall(r"[a-z]+", spaced))
+    return bool(_TOWARD.search(words)) and not re.search(
+        r"(coming|blow\w+) from|from which|d from", words
+    )
+
+
+def turned_round(label: str) -> str:
+    return f"{label!r} is where the wind goes, so it was turned by 180° to where it comes from"
+
+
 def is_called(column: Column, name: str) -> bool:
     """By its heading, with or without the unit, or by its number from 1."""
-    label = column.label.casefold()
-    forms = {label, re.split(r"\s*[\[(|]", label)[0], str(column.position + 1)}
-    return name.casefold() in forms
+    return name == str(column.position + 1) or naming.is_called(column.label, name)
 
 
 def with_chosen(names: Sequence[str]) -> Vocabulary:

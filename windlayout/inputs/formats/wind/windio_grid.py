@@ -48,9 +48,14 @@ def gridded_wind(resource: Mapping[str, Any], request: WindRequest, notify: Noti
         places = {"x": len(x), "y": len(y)}
     if len(heights_m) > 1 and not any("height" in resource[n].get("dims", []) for n in QUANTITIES):
         raise InputError("wind at a different height for each turbine is not modelled")
-    first_deg, sectors, slots = _sectors(directions_deg, notify)
-    sizes = places | {"height": len(heights_m), "wind_direction": len(slots)}
+    sizes = places | {"height": len(heights_m), "wind_direction": len(directions_deg)}
     fields = [arranged(resource, name, sizes) for name in QUANTITIES]
+    if len(directions_deg) > 2 and abs(directions_deg[-1] - directions_deg[0]) == 360:
+        if not all(np.allclose(f[..., 0], f[..., -1], 1e-3, equal_nan=True) for f in fields):
+            raise InputError("its first and last sectors are the same one, but their values differ")
+        notify("its last sector repeats the first, and was counted once")
+        directions_deg, fields = directions_deg[:-1], [field[..., :-1] for field in fields]
+    first_deg, sectors, slots = _sectors(directions_deg, notify)
     weights, height_m = _height_weights(heights_m, request.hub_height_m, notify)
 
     def climates() -> Iterator[Floats]:

@@ -17,11 +17,16 @@ import numpy as np
 
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.wind.grid_nodes import wind_from_nodes
-from windlayout.inputs.formats.wind.measured import MeasuredWind, WindReader, WindRequest
+from windlayout.inputs.formats.wind.measured import (
+    MeasuredWind,
+    WindReader,
+    WindRequest,
+    nearest_of_heights,
+)
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError, require_number
-from windlayout.support.notices import Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import listed
 
 _SECTOR_EDGES = (0, 4, 8, 13)
@@ -47,23 +52,47 @@ def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
     if header:
         _require_whole(header, places, notify)
     heights_m = np.unique(places[places[:, 2] > 0, 2]).tolist()
-    height_m = min(heights_m, key=request.off_hub_m, default=None)
-    if len(heights_m) > 1:
-        shown = listed(f"{m:g}" for m in heights_m)
-        notify(f"of its heights {shown} m, {height_m:g} m is nearest the hub")
-    rows = np.flatnonzero((places[:, 2] == height_m) | (len(heights_m) < 2))
     # Where no row gives A for all directions, only that summary is missing.
     is_missing = (places[:, 3] < 0) & (places[:, 3] >= 0).any()
 
-    def climates() -> Iterator[Floats]:
+    def climates(rows: Ints) -> Iterator[Floats]:
         for first, lines in blocks():
             own = rows[slice(*rows.searchsorted([first, first + len(lines)]))]
             if len(own):
                 climate = _sectors([lines[row] for row in own - first], own, sectors)
                 yield np.where(is_missing[own, None, None], np.nan, climate)
 
-    wind = wind_from_nodes(places[rows, :2], sectors, climates(), request, notify)
-    return wind._replace(height_m=height_m)
+    def read_at(height_m: float, notify: Notify) -> MeasuredWind:
+        rows = np.flatnonzero((places[:, 2] == height_m) | (len(heights_m) < 2))
+        return wind_from_nodes(places[rows, :2], sectors, climates(rows), request, notify)
+
+    if not heights_m:
+        return read_at(0, notify)
+    nearest_m = min(heights_m, key=request.off_hub_m)
+    # Only heights at the same places tell of the shear. Others are those of other turbines.
+    own_m = places[places[:, 2] == nearest_m, :2]
+    alike_m = (
+        [
+            m
+            for m in heights_m
+            if np.array_equal(_sorted(places[places[:, 2] == m, :2]), _sorted(own_m))
+        ]
+        if heights_m[1:]
+        else heights_m
+    )
+    if len(alike_m) < len(heights_m):
+        others = listed(f"{m:g}" for m in heights_m if m not in alike_m)
+        line = f"its points at {others} m are left out, since they are not those at {nearest_m:g} m"
+        notify(
+            InputWarning(f"{line}; give --wind one height")
+            if 2 * len(own_m) <= len(places)
+            else line
+        )
+    return nearest_of_heights(alike_m, read_at, request.hub_height_m, notify)
+
+
+def _sorted(xy: Floats) -> Floats:
+    return np.sort(xy @ [1, 1j])
 
 
 def _blocks(source: Source, has_header: bool) -> Iterator[tuple[int, list[bytes]]]:

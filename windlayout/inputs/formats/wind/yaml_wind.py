@@ -15,13 +15,14 @@ from windlayout.inputs.formats.wind.measured import (
     WindRequest,
 )
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
-from windlayout.inputs.formats.wind.series import wind_from_series
-from windlayout.inputs.formats.wind.times import times_from_texts
+from windlayout.inputs.formats.wind.series import Series, wind_from_series
+from windlayout.inputs.formats.wind.stamps import parsed_s
+from windlayout.inputs.formats.wind.times import times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, as_fractions
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number
-from windlayout.support.notices import Notify
+from windlayout.support.notices import InputWarning, Notify
 
 _DIRECTION, _SPEED = "wind_direction", "wind_speed"
 _PLACES = {"x", "y", "wind_turbine"}
@@ -112,7 +113,7 @@ def _uniform_wind(
         if _SPEED not in _dims(resource, "probability") and len(speeds_ms) > 1:
             raise InputError("its probability does not say how often each wind speed occurs")
         if "sector_probability" in resource:
-            frequency = frequency * _field(resource, "sector_probability", sizes)
+            frequency = _by_sector(frequency, _field(resource, "sector_probability", sizes), notify)
         wind = binning.wind_from_matrix(directions_deg, speeds_ms, frequency, notify, request.calms)
     elif "weibull_a" in resource:
         shares, scale_ms, shape = (
@@ -124,6 +125,18 @@ def _uniform_wind(
     else:
         wind = _series(resource, directions_deg, request, notify)
     return wind._replace(height_m=float(heights_m[0]) if len(heights_m) else None)
+
+
+def _by_sector(frequency: Floats, shares: Floats, notify: Notify) -> Floats:
+    """Beside sector shares, rows are usually each sector's own. But some files give the whole."""
+    sums = frequency.sum(axis=1)
+    is_joint = len(sums) > 1 and any(0.5 < sums.sum() / whole < 1.02 for whole in (1, 100))
+    if not is_joint or np.isclose(sums[sums > 0], 1, rtol=0.02).all():
+        return frequency * shares
+    if np.abs(sums / sums.sum() - shares[:, 0] / (shares[:, 0].sum() or 1)).max() > 0.005:
+        whole = "its probability is a whole rose, and is used"
+        notify(InputWarning(f"{whole}, but its sector_probability differs; mend one of them"))
+    return frequency
 
 
 def _turbulence(resource: Mapping[str, Any]) -> Turbulence:
@@ -148,13 +161,13 @@ def _series(
         raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
     times = None
     if isinstance(stamps, list) and len(stamps) == len(speeds_ms):
-        times = times_from_texts(len(stamps), lambda rows: [str(stamps[row]) for row in rows])
+        times = times_from_seconds(parsed_s(list(map(str, stamps))))
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
-    direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, notify)
+    direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, False)
     deviation = []
     if request.wants_turbulence and _dims(resource, _INTENSITY) == ["time"]:
         deviation = [SpeedDeviation(_INTENSITY, None, values_of(resource, _INTENSITY), True)]
-    return wind_from_series([speed], [direction], times, request, notify, (), deviation)
+    return wind_from_series(Series([speed], [direction], times, (), deviation), request, notify)
 
 
 def _field(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:

@@ -1,5 +1,6 @@
 """The wake model that a plant asks for, and windIO's words for each of ours."""
 
+import math
 from typing import Any
 
 from windlayout.domain.wakes import (
@@ -55,8 +56,7 @@ _NOT_MODELLED: dict[Setting, Any] = {
 }
 _SLIGHT = (_AVERAGING, ("superposition_model", "ti_superposition"))
 """Plants name these by habit, so another value is a warning and no refusal."""
-_DEFAULT_EXPANSION = 0.04
-"""windIO's schema gives k = k_a + k_b TI, with this k_a and a k_b of 0 by default."""
+_DEFAULT_EXPANSION, _USUAL_TURBULENCE = 0.04, 0.08
 
 
 def _refuse(what: str) -> InputError:
@@ -78,8 +78,10 @@ def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
     if not kinds:
         raise _refuse(f"the wake model {name}")
     model, growth = analysis.get("wind_deficit_model") or {}, _value(analysis, _GROWTH) or {}
+    expansion, per_turbulence = _expansion(name, model, growth, notify) if name else (0.0, 0.0)
     is_linear = name and _value(analysis, _SUM) == "Linear"
-    kind = kinds[-1] if is_linear and (name == "Jensen" or growth.get("k_b")) else kinds[0]
+    is_waked = name == "Jensen" or per_turbulence or _value(analysis, _WAKED_SPEED) is not False
+    kind = kinds[-1] if is_linear and is_waked else kinds[0]
     for setting, ours in (_NOT_MODELLED | _SETTINGS[kind]).items():
         if (value := _value(analysis, setting)) in (None, ours):
             continue
@@ -92,26 +94,42 @@ def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
         raise _refuse(f"{'.'.join(_AVERAGING)} = grid")
     if name is None:
         return None
-    expansion = growth.get("k_a", growth.get("k", model.get("k")))
-    if expansion is None:
-        expansion = _DEFAULT_EXPANSION
-        notify(f"gives no wake expansion, so it is windIO's default, {_DEFAULT_EXPANSION}")
     ceps = {"ceps": model["ceps"]} if "ceps" in model and name == "Bastankhah2014" else {}
     if kind is NiayifarWake:
-        return _niayifar(expansion, growth["k_b"], ceps, notify)
-    if growth.get("k_b"):
-        raise _refuse("wake expansion that depends on turbulence (k_b), in this model,")
+        notify("its wake model is taken as niayifar")
+        return NiayifarWake(expansion, per_turbulence, **ceps)
+    if per_turbulence:
+        raise _refuse(
+            "wake expansion that depends on turbulence (both k_a and k_b), in this model,"
+        )
     return kind(expansion, **ceps)
 
 
-def _niayifar(k_a: float, k_b: float, ceps: dict[str, float], notify: Notify) -> Wake:
-    if k_a > 0.2 and k_b < 0.02:
-        notify(
-            InputWarning("its k_a and k_b fit only k = k_a TI + k_b, and are read so; see --wake")
-        )
-        k_a, k_b = k_b, k_a
-    notify("its wake model is taken as niayifar")
-    return NiayifarWake(k_a, k_b, **ceps)
+def _expansion(
+    name: str, model: dict[str, Any], growth: dict[str, Any], notify: Notify
+) -> tuple[float, float]:
+    """The constant part of the wake expansion, and the factor on the turbulence intensity.
+
+    windIO's schema has k = k_a + k_b TI, but WIFA and foxes compute k = k_a TI + k_b. The reading
+    that gives the more usual k counts.
+    """
+    k_a, k_b = growth.get("k_a", growth.get("k", model.get("k"))), float(growth.get("k_b") or 0)
+    if k_a is None and not k_b:
+        notify(f"gives no wake expansion, so it is windIO's default, {_DEFAULT_EXPANSION}")
+        return _DEFAULT_EXPANSION, 0.0
+    k_a = float(k_a or 0)
+    if name == "TurbOPark" and not (k_a and k_b):  # Its one parameter is A, wherever it stands.
+        return k_a or k_b, 0.0
+    readings = {"k_a + k_b TI": (k_a, k_b), "k_a TI + k_b": (k_b, k_a)}
+    rates = {form: own + factor * _USUAL_TURBULENCE for form, (own, factor) in readings.items()}
+    misfits = {form: abs(math.log(max(k, 1e-9) / _DEFAULT_EXPANSION)) for form, k in rates.items()}
+    best, other = sorted(readings, key=misfits.__getitem__)
+    line = f"its wake expansion is read as k = {best}"
+    if misfits[other] < math.log(2) and abs(rates[other] / rates[best] - 1) > 0.05:
+        notify(InputWarning(f"{line}, though {other} would fit too; check it, or give --wake"))
+    elif best == "k_a TI + k_b":
+        notify(f"{line}, as in WIFA and foxes; windIO's own formula would give no usual wake")
+    return readings[best]
 
 
 def _version_1_wake(name: str, notify: Notify) -> Wake:
@@ -127,13 +145,15 @@ def _version_1_wake(name: str, notify: Notify) -> Wake:
 
 
 def analysis_of(wake: Wake) -> dict[str, Any]:
-    """What `plant_wake` reads as the same model."""
+    """What WIFA, foxes and `plant_wake` read as the same model."""
     if isinstance(wake, Iea37Wake):  # windIO has no name for it, and this is the same model.
         wake = BastankhahWake(wake.expansion, EQUIVALENT_CEPS)
     if isinstance(wake, NiayifarWake):
-        k_a, k_b = wake.base_expansion, wake.expansion_per_turbulence
-    else:
+        k_a, k_b = wake.expansion_per_turbulence, wake.base_expansion
+    elif isinstance(wake, TurboparkWake):  # Its A multiplies the turbulence intensity.
         k_a, k_b = wake.expansion, 0.0
+    else:
+        k_a, k_b = 0.0, wake.expansion
     settings = _SETTINGS[type(wake)] | {
         (*_GROWTH, "k_a"): float(k_a),
         (*_GROWTH, "k_b"): float(k_b),

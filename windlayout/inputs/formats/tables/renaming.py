@@ -1,0 +1,43 @@
+"""A table's headings as --columns has them."""
+
+from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.tables.columns import Vocabulary, describe, unit_named
+from windlayout.inputs.formats.tables.headings import system_words, without_system
+from windlayout.support.notices import Notify
+
+LEFT_OUT = "(left out)"
+"""The heading of a column that no reader is to use."""
+
+
+def renamed(
+    headings: list[str],
+    names: ColumnNames,
+    vocabulary: Vocabulary,
+    notify: Notify | None = None,
+    width: int = 0,
+) -> list[str]:
+    """A named column takes the place of any other of its role. Without `notify` it is a trial."""
+
+    def role_of(heading: str) -> str | None:
+        return vocabulary(describe(0, heading)) if heading else None
+
+    if not (pairs := names.matches(headings, role_of, width)):
+        return headings
+    taken = {role_of(meaning) for meaning, _ in pairs.values()}
+    padded = headings + [""] * (width - len(headings))
+    result = [LEFT_OUT if role_of(heading) in taken else heading for heading in padded]
+    for at, pair in pairs.items():
+        result[at] = LEFT_OUT if pair[1].lower() == "none" else _heading(pair[0], padded[at])
+        if notify:
+            names.record(pair, padded[at], notify)
+    return result
+
+
+def _heading(meaning: str, own: str) -> str:
+    """The new heading keeps the old one's height, unit and coordinate system, unless it has any."""
+    new, old = describe(0, meaning), describe(0, without_system(own))
+    height = [f"{old.height_m:g}m"] if old.height_m and old.words and not new.height_m else []
+    unit = [f"[{old.unit}]"] if unit_named(old.unit) and not new.unit else []
+    return " ".join(
+        [meaning, *height, *([] if system_words(meaning) else system_words(own)), *unit]
+    )
