@@ -1,4 +1,4 @@
-"""How long large inputs take: ten years of mast data, 5,000 buildings, and a wind grid.
+"""How long large inputs take: mast data, buildings, a wind grid, a register and a GeoTIFF.
 
 python benchmarks/inputs.py
 """
@@ -14,8 +14,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import rasterio
 import shapely
 from common import ROOT, section, write_page
+from pyogrio.raw import write as write_gis
+from rasterio.transform import from_origin
 
 sys.path.insert(0, str(ROOT / "tests"))
 import hills
@@ -24,6 +27,8 @@ REPEATS = 3
 ROWS = 10 * 52_596
 BUILDINGS = 5_000
 GRID_SIDE = 1_000
+REGISTER = 100_000
+RASTER_SIDE = 20_000
 _TIMED = "import time; {}; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
 
 
@@ -43,7 +48,7 @@ def run(*arguments: str) -> tuple[float, float, str]:
     return min(results)
 
 
-def write_mast(path: Path, continental: bool) -> None:
+def write_mast(path: Path, continental: bool, is_narrow: bool) -> None:
     rng = np.random.default_rng(1)
     speeds_ms, directions_deg = 9 * rng.weibull(2.1, ROWS), rng.vonmises(1, 1, ROWS) * 57.3 + 180
     stamps = pd.date_range("2010-01-01", periods=ROWS, freq="10min")
@@ -59,16 +64,21 @@ def write_mast(path: Path, continental: bool) -> None:
     for name in ("T2m", "RH2m", "P2m", "BattMin"):
         columns[name] = rng.normal(50, 5, ROWS).round(2)
     notation = {"sep": ";", "decimal": ","} if continental else {}
-    pd.DataFrame(columns).to_csv(path, index=False, **notation)
+    chosen = ["Timestamp", "Spd100mN", "Dir98m"] if is_narrow else list(columns)
+    pd.DataFrame(columns)[chosen].to_csv(path, index=False, **notation)
 
 
 def series(folder: Path) -> str:
     rows = []
-    for name, continental in (("CSV, ISO dates", False), ("Semicolons, day first", True)):
+    for name, continental, is_narrow in (
+        ("20 columns, ISO dates", False, False),
+        ("20 columns, semicolons, day first", True, False),
+        ("3 columns, ISO dates", False, True),
+    ):
         path = folder / "mast.csv"
         # In a process of its own, or the peak memory of this one would be handed down.
         with ProcessPoolExecutor(1) as pool:
-            pool.submit(write_mast, path, continental).result()
+            pool.submit(write_mast, path, continental, is_narrow).result()
         notation = ", sep=';', decimal=','" * continental
         theirs = run(
             "-c", _TIMED.format("import pandas", f"pandas.read_csv({str(path)!r}{notation})")
@@ -80,7 +90,7 @@ def series(folder: Path) -> str:
         rows.append([name, *calls, f"{ours[0]:.2f}", f"{theirs[0]:.2f}", f"{ours[1]:.0f}"])
     header = ["File", "`load_problem` (s)", "`read_csv` (s)", "Ratio"]
     header += ["Whole process (s)", "That of pandas", "Peak (MB)"]
-    method = f"{ROWS:,} rows of 20 columns. The fastest of {REPEATS} fresh processes."
+    method = f"{ROWS:,} rows. The fastest of {REPEATS} fresh processes."
     return section("Ten years of 10-minute data", method, header, rows)
 
 
@@ -156,7 +166,80 @@ def wind_grid(folder: Path) -> str:
     return section(f"A wind grid of {GRID_SIDE**2:,} nodes", method, header, rows)
 
 
+def write_registers(folder: Path) -> None:
+    """Farms of ten turbines over an area like Germany's, with the US register's 27 columns."""
+    rng = np.random.default_rng(1)
+    lon_lat = rng.uniform([6, 47.5], [15, 55], (REGISTER // 10, 1, 2))
+    lon, lat = (lon_lat + rng.normal(0, 0.01, (REGISTER // 10, 10, 2))).reshape(-1, 2).round(6).T
+    rotor_m = rng.choice([44, 70, 82, 101, 126, 150], REGISTER // 10).repeat(10)
+    columns = {"hub height": rotor_m + 20, "rotor diameter": rotor_m}
+    columns["status"] = rng.choice(["operating", "decommissioned"], REGISTER, p=[0.9, 0.1])
+    for at in range(11):
+        columns[f"text {at}"] = np.char.add(
+            "Some words ", rng.integers(999, size=REGISTER).astype(str)
+        )
+        columns[f"figure {at}"] = rng.integers(10**6, size=REGISTER)
+    pd.DataFrame(columns | {"lon": lon, "lat": lat}).to_csv(folder / "register.csv", index=False)
+    fields = [v.astype(object) if v.dtype.kind == "U" else v for v in columns.values()]
+    points = shapely.to_wkb(shapely.points(lon, lat))
+    for name in ("register.gpkg", "register.geojson"):
+        write_gis(
+            folder / name, points, fields, list(columns), geometry_type="Point", crs="EPSG:4326"
+        )
+
+
+def write_raster(path: Path, cell_m: float) -> None:
+    """It is centred on the site."""
+    half_m, rng = cell_m * RASTER_SIDE / 2, np.random.default_rng(1)
+    transform = from_origin(501_000 - half_m, 5_761_000 + half_m, cell_m, cell_m)
+    profile = {"tiled": True, "compress": "deflate", "zlevel": 1, "dtype": "float32", "count": 1}
+    strip = (rng.normal(-30, 0.1, (512, RASTER_SIDE)) + np.linspace(-9, 9, RASTER_SIDE)).round(2)
+    with rasterio.open(
+        path,
+        "w",
+        "GTiff",
+        RASTER_SIDE,
+        RASTER_SIDE,
+        crs="EPSG:32632",
+        transform=transform,
+        **profile,
+    ) as file:
+        for top in range(0, RASTER_SIDE, len(strip)):
+            rows = min(len(strip), RASTER_SIDE - top)
+            file.write(strip[:rows], 1, window=((top, top + rows), (0, RASTER_SIDE)))
+
+
+def national_files(folder: Path) -> str:
+    site = write_geojson(folder / "site.geojson", [shapely.box(9, 51.99, 9.03, 52.01)])
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(write_registers, folder).result()
+        for cell_m in (10, 0.5):
+            pool.submit(write_raster, folder / f"{cell_m}.tif", cell_m).result()
+    job = ["-m", "windlayout", "optimize", "--boundary", site, "--turbines", "8", "--json"]
+    job += ["--force", "--out", str(folder / "run.h5")]
+    plain_s, plain_mb, _ = run(*job)
+    rows = []
+    for name, flag, path in (
+        ("Register as CSV", "--neighbours", "register.csv"),
+        ("Register as GeoPackage", "--neighbours", "register.gpkg"),
+        ("Register as GeoJSON", "--neighbours", "register.geojson"),
+        ("GeoTIFF of 10 m cells", "--depth", "10.tif"),
+        ("GeoTIFF of 0.5 m cells", "--depth", "0.5.tif"),
+    ):
+        seconds, peak_mb, _ = run(*job, flag, str(folder / path))
+        size_mb = (folder / path).stat().st_size / 1e6
+        rows.append(
+            [name, f"{size_mb:.0f}", f"{seconds - plain_s:+.1f}", f"{peak_mb - plain_mb:+.0f}"]
+        )
+    method = (
+        f"A register of {REGISTER:,} turbines and 27 columns, and a GeoTIFF of {RASTER_SIDE:,} × "
+        f"{RASTER_SIDE:,} cells. `optimize` for 8 turbines on 4.6 km², report included, takes "
+        f"{plain_s:.1f} s and {plain_mb:.0f} MB without them. The fastest of {REPEATS} runs."
+    )
+    return section("National files", method, ("File", "Size (MB)", "Added (s)", "Added (MB)"), rows)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        sections = [part(Path(name)) for part in (series, buildings, wind_grid)]
+        sections = [part(Path(name)) for part in (series, buildings, wind_grid, national_files)]
     write_page("inputs", "Large inputs", sections, "pandas")
