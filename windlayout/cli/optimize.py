@@ -28,6 +28,7 @@ def command(**given: Any) -> None:
 
     Ctrl-C saves the best layout so far, and `windlayout resume` continues.
     """
+    from windlayout.evaluation import cost_warning
     from windlayout.inputs.options.project import search_settings
     from windlayout.running.driver import start_run
     from windlayout.running.task import Task
@@ -55,5 +56,5 @@ def command(**given: Any) -> None:
         run = start_run(task, watch.hooks, options.get("workers"), path, force)
     conclude(run, path, page, "json" in options)
     watch.exit_if_stopped()
-    if "strict" in options and run.coarse_rose_warning:
-        refuse_warnings([run.coarse_rose_warning])
+    if "strict" in options:
+        refuse_warnings(filter(None, [run.coarse_rose_warning, cost_warning(run)]))
