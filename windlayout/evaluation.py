@@ -140,6 +140,11 @@ def cost_warning(evaluation: Evaluation) -> str | None:
     return costs.extrapolation_warning(evaluation.xy_m, seabed) if costs else None
 
 
+def numbers_of(evaluation: Evaluation) -> list[int]:
+    """What each turbine is called."""
+    return list(constraints_of(evaluation.problem).farm.numbers(len(evaluation.xy_m)).tolist())
+
+
 def checks_of(evaluation: Evaluation) -> list[Check]:
     return evaluation._checks
 

@@ -83,6 +83,8 @@ class Problem:
         costs: The figures of the cost model, from `load_problem`.
         constraints: Internal. Further constraints, as docs/architecture.md describes.
         notice_topics: Internal. The option that each notice or warning is about.
+        turbine_numbers: What messages and exports call the turbines, if not 1, 2, 3 and so on. The
+            editor sets them when it deletes one.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -118,6 +120,7 @@ class Problem:
     costs: Costs | None = None
     constraints: tuple[Constraint, ...] = ()
     notice_topics: Mapping[str, str] = field(default_factory=dict, metadata=LABEL)
+    turbine_numbers: tuple[int, ...] | None = field(default=None, metadata=LABEL)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -153,7 +156,9 @@ class Problem:
         )
         members.append(MinimumSpacing(Spacing(self.min_spacing_m, self.spacing_ellipse)))
         kept_m = self.kept.xy_m if self.kept else np.empty((0, 2))
-        farm = FarmContext(self.site, self.conditions, self.min_spacing_m, kept_m)
+        farm = FarmContext(
+            self.site, self.conditions, self.min_spacing_m, kept_m, self.turbine_numbers
+        )
         return ConstraintSet(farm, (*members, *optional_constraints(self)))
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
@@ -277,7 +282,9 @@ class Problem:
         """
         if self.cabling is None:
             raise InputError("routing needs a substation and cables")
-        return route(as_layout(xy_m), self.cabling, self.site)
+        xy_m = as_layout(xy_m)
+        numbers = constraints_of(self).farm.numbers(len(xy_m))
+        return route(xy_m, self.cabling, self.site, numbers=numbers)
 
     def cost(self, xy_m: ArrayLike, network: Network | None = None) -> CostOfEnergy:
         """Compute the levelized cost of energy (LCOE).

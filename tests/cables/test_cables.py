@@ -60,7 +60,10 @@ def test_the_check_names_each_kind_of_fault(to, bends, fault):
     cabling = Cabling([[0, 0]], np.array([2]), [1.0], (REEF,))
     nodes_m = np.vstack([XY_M, [0, 0]])
     paths_m = [np.array([XY_M[at], *bends.get(at, []), nodes_m[end]]) for at, end in enumerate(to)]
-    assert next(faults(cabling.network(np.array(to), paths_m), XY_M, cabling), None) == fault
+    assert (
+        next(faults(cabling.network(np.array(to), paths_m), XY_M, cabling, range(1, 9)), None)
+        == fault
+    )
 
 
 @pytest.mark.parametrize(

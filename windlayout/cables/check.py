@@ -17,16 +17,15 @@ Passage = tuple[int, Floats, Floats]
 """A link that goes through a point, and the offsets to where it comes from and goes."""
 
 
-def faults(network: Network, xy_m: Floats, cabling: Cabling) -> Iterator[str]:
+def faults(network: Network, xy_m: Floats, cabling: Cabling, numbers: Ints) -> Iterator[str]:
     to, paths_m, loads = network.to, network.paths_m, network.loads
     nodes_m = np.vstack([xy_m, cabling.substations_m[::-1]])
     for link, path_m in enumerate(paths_m):
-        if np.abs(path_m[[0, -1]] - nodes_m[[link, to[link]]]).max() > _TOUCHING_M or loads[
-            link
-        ] > len(to):
-            yield f"turbine {link + 1} is not connected"
+        gap_m = np.abs(path_m[[0, -1]] - nodes_m[[link, to[link]]]).max()
+        if gap_m > _TOUCHING_M or loads[link] > len(to):
+            yield f"turbine {numbers[link]} is not connected"
         elif loads[link] > cabling.capacities[network.cable[link]]:
-            yield f"the cable from turbine {link + 1} is overloaded"
+            yield f"the cable from turbine {numbers[link]} is overloaded"
     for at, most in enumerate(cabling.binding_capacities(len(to)) or ()):
         if loads[to == -1 - at].sum() > most:
             yield f"substation {at + 1} is overloaded"
@@ -35,9 +34,9 @@ def faults(network: Network, xy_m: Floats, cabling: Cabling) -> Iterator[str]:
         for link in np.flatnonzero(
             shapely.intersects(lines, zone.area.buffer(-_TOUCHING_M))
         ).tolist():
-            yield f"the cable from turbine {link + 1} runs through {zone.name}"
+            yield f"the cable from turbine {numbers[link]} runs through {zone.name}"
     for first, second in _crossings(to, [path_m - xy_m[0] for path_m in paths_m]):
-        yield f"the cables from turbines {first + 1} and {second + 1} cross"
+        yield f"the cables from turbines {numbers[first]} and {numbers[second]} cross"
 
 
 def _crossings(to: Ints, paths_m: list[Floats]) -> Iterator[tuple[int, int]]:

@@ -17,7 +17,7 @@ from windlayout.cables.obstacles import routing_areas
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError
 
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
@@ -43,16 +43,23 @@ def require_router() -> None:
 
 
 def route(
-    xy_m: Floats, cabling: Cabling, site: Site, effort: float = 1.0, seed: int = 1
+    xy_m: Floats,
+    cabling: Cabling,
+    site: Site,
+    effort: float = 1.0,
+    seed: int = 1,
+    numbers: Ints | None = None,
 ) -> Network:
     """The cheapest network that Esau and Williams's method and a hybrid genetic search find.
 
     Both seek the shortest network for one capacity, which may need a dear cable. So each type's
     capacity is tried, and the promising ones get more time. The genetic search stops on time, so
-    only an `effort` of 0, which leaves it out, always repeats.
+    only an `effort` of 0, which leaves it out, always repeats. Errors call the turbines by their
+    `numbers`.
     """
     require_router()
-    _require_reachable(xy_m, cabling)
+    numbers = np.arange(1, len(xy_m) + 1) if numbers is None else numbers
+    _require_reachable(xy_m, cabling, numbers)
     seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
     capacities = np.unique(cabling.capacities.clip(1, len(xy_m))).tolist()
     found: dict[int, Network] = {}
@@ -62,7 +69,7 @@ def route(
             continue
         for capacity in capacities:
             try:
-                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed)
+                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed, numbers)
                 found[capacity] = min(network, found.get(capacity, network), key=_cost)
             except RoutingError as error:
                 failure = error
@@ -79,7 +86,13 @@ def _cost(network: Network) -> float:
 
 
 def _shortest(
-    xy_m: Floats, cabling: Cabling, site: Site, capacity: int, seconds: float, seed: int
+    xy_m: Floats,
+    cabling: Cabling,
+    site: Site,
+    capacity: int,
+    seconds: float,
+    seed: int,
+    numbers: Ints,
 ) -> Network:
     """A checked network in which no feeder has more turbines than `capacity`."""
     if cabling.binding_capacities(len(xy_m)):  # Only the genetic search keeps to them.
@@ -94,7 +107,7 @@ def _shortest(
             except Exception as error:  # It raises many kinds, on geometry that is valid.
                 cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
                 continue
-            if fault := next(faults(network, xy_m, cabling), None):
+            if fault := next(faults(network, xy_m, cabling, numbers), None):
                 cause = f"in the last that was tried, {fault}"
                 continue
             found.append(network)
@@ -105,7 +118,7 @@ def _shortest(
     return min(found, key=_cost)
 
 
-def _require_reachable(xy_m: Floats, cabling: Cabling) -> None:
+def _require_reachable(xy_m: Floats, cabling: Cabling, numbers: Ints) -> None:
     if (most := cabling.binding_capacities(len(xy_m))) and sum(most) < len(xy_m):
         raise RoutingError(
             f"found no cable network: the substations take {sum(most)} turbines, not {len(xy_m)}"
@@ -113,7 +126,8 @@ def _require_reachable(xy_m: Floats, cabling: Cabling) -> None:
     for zone in cabling.exclusions:
         for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
             for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
-                raise RoutingError(f"found no cable network: {noun} {inside + 1} is in {zone.name}")
+                number = numbers[inside] if noun == "turbine" else inside + 1
+                raise RoutingError(f"found no cable network: {noun} {number} is in {zone.name}")
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from windlayout.cli.console import compiling_aloud, note, show, show_table
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import require_routed, show_evaluation
 from windlayout.inputs.options.catalog import PROBLEM
-from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, refuse_warnings
 from windlayout.support.wording import counted
 
@@ -77,25 +76,10 @@ def _evaluated(
     path: str, options: shared.Options, is_count_given: bool, stored: "Run | None"
 ) -> "Evaluation":
     from windlayout.evaluation import cost_warning
-    from windlayout.inputs.assembly.implied_site import implied_site
-    from windlayout.support.records import are_equal
 
-    layout, base = shared.read_layout_file(path, options), stored.problem if stored else None
-    count = len(layout.points.xy)
-    if options.get("turbines", count) != count:
-        mismatch = f"{path} has {counted(count, 'turbine')}, not {options['turbines']}"
-        if is_count_given:
-            raise InputError(mismatch)
-        note(f"{mismatch} as in the project")
-    if stored is None and not shared.names_a_site(options):
-        base = implied_site(path, layout.points, options, layout.lines.append)
-    problem, xy_m = shared.build_problem(options, count, base, layout)
-    assert xy_m is not None
-    has_its_cables = stored and are_equal(
-        (stored.problem.cabling, stored.xy_m), (problem.cabling, xy_m)
-    )
+    problem, xy_m, network = shared.problem_of_layout(path, options, is_count_given, stored)
     with compiling_aloud():
-        evaluation = problem.evaluate(xy_m, stored.network if stored and has_its_cables else None)
+        evaluation = problem.evaluate(xy_m, network)
     if evaluation.routing_failure:
         note(InputWarning(evaluation.routing_failure))
     if options.get("strict"):

@@ -12,10 +12,13 @@ from windlayout.cli.repeats import repeat_warnings
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings, on_topic, refuse_warnings
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
+    from windlayout.domain.network import Network
     from windlayout.inputs.formats.tables.points import Points
     from windlayout.problem import Problem
+    from windlayout.run import Run
     from windlayout.support.arrays import Floats
 
 Options = dict[str, Any]
@@ -91,6 +94,30 @@ def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
     if turbines is None and "case" not in options:
         turbines = len(layout.points.xy)
     return build_problem(options, turbines, base, layout)
+
+
+def problem_of_layout(
+    path: str, options: Options, is_count_given: bool, stored: "Run | None"
+) -> tuple["Problem", "Floats", "Network | None"]:
+    """A layout with its problem, and with a run's cables if they still apply."""
+    from windlayout.inputs.assembly.implied_site import implied_site
+    from windlayout.support.records import are_equal
+
+    layout, base = read_layout_file(path, options), stored.problem if stored else None
+    count = len(layout.points.xy)
+    if options.get("turbines", count) != count:
+        mismatch = f"{path} has {counted(count, 'turbine')}, not {options['turbines']}"
+        if is_count_given:
+            raise InputError(mismatch)
+        note(f"{mismatch} as in the project")
+    if stored is None and not names_a_site(options):
+        base = implied_site(path, layout.points, options, layout.lines.append)
+    problem, xy_m = build_problem(options, count, base, layout)
+    assert xy_m is not None
+    has_its_cables = stored and are_equal(
+        (stored.problem.cabling, stored.xy_m), (problem.cabling, xy_m)
+    )
+    return problem, xy_m, stored.network if stored and has_its_cables else None
 
 
 def names_a_site(options: Options) -> bool:

@@ -1,14 +1,14 @@
 """Names for the files that a command writes."""
 
-import re
 from pathlib import Path
 
 from windlayout.support.errors import InputError
+from windlayout.support.writing import file_stem
 
 
 def unused_path(stem: str, suffixes: tuple[str, ...] = ("",)) -> Path:
     """A name under reports/ that is free with each of these endings."""
-    stem = re.sub(r"[^\w.]+", "-", stem)[-80:].strip("-.")
+    stem = file_stem(stem)
     for count in range(1, 100_000):
         name = stem if count == 1 else f"{stem}-{count}"
         taken = (

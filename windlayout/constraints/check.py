@@ -69,7 +69,8 @@ class ConstraintSet:
         if not len(new := np.delete(rows, self.kept_rows(xy_m))):
             return [replace(check, violations=()) for check in self._unkept.checks(xy_m)]
         types = self.farm.conditions.types_of(xy_m)
-        layout = Layout(self.farm, xy_m, types, rows + 1 if numbers is None else numbers, new)
+        numbers = self.farm.numbers(len(xy_m)) if numbers is None else numbers
+        layout = Layout(self.farm, xy_m, types, numbers, new)
         return [constraint.check(layout) for constraint in self.members]
 
     def allows(self, xy_m: Floats) -> bool:

@@ -82,9 +82,13 @@ class Kept(Constraint):
     def check(self, layout: Layout) -> Check:
         (rows, off_m), slots, missing = self.located(layout.xy_m), self.slots(len(layout.xy_m)), []
         for at in np.flatnonzero(off_m > SAME_PLACE_M):
-            moved = f"turbine {rows[at] + 1} is {format_amount(off_m[at])} from its place"
-            text = f"kept turbine {slots[at] + 1} is missing: {moved}"
-            missing.append(violation(self.name, [rows[at] + 1], off_m[at], self.unit, text))
+            moved = (
+                f"turbine {layout.numbers[rows[at]]} is {format_amount(off_m[at])} from its place"
+            )
+            text = f"kept turbine {layout.numbers[slots[at]]} is missing: {moved}"
+            missing.append(
+                violation(self.name, layout.numbers[rows[[at]]], off_m[at], self.unit, text)
+            )
         return Check(self, layout, None, missing)
 
     def search_forms(self, farm: FarmContext) -> list[Form]:

@@ -27,7 +27,13 @@ class FarmContext:
     conditions: Conditions
     min_spacing_m: float
     kept_m: Floats
+    turbine_numbers: tuple[int, ...] | None = None
     _cache: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def numbers(self, turbines: int) -> Ints:
+        """What the turbines of a layout of this size are called."""
+        own = self.turbine_numbers or ()
+        return np.array(own) if len(own) == turbines else np.arange(1, turbines + 1)
 
     def cached(self, build: Callable[[Any, "FarmContext"], Cached], constraint: Any) -> Cached:
         """`build(constraint, self)`, worked out once."""

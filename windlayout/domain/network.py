@@ -25,8 +25,13 @@ class Network:
     def paths_m(self) -> list[Floats]:
         return np.split(self.points_m, self.point_counts.cumsum()[:-1])
 
+    @property
+    def starts_m(self) -> Floats:
+        """The layout that it was routed for."""
+        return self.points_m[self.point_counts.cumsum() - self.point_counts]
+
     def starts_at(self, xy_m: Floats) -> bool:
-        starts_m = np.array([path_m[0] for path_m in self.paths_m])
+        starts_m = self.starts_m
         return starts_m.shape == xy_m.shape and np.allclose(starts_m, xy_m, rtol=0, atol=0.01)
 
     @cached_property

@@ -131,3 +131,19 @@ def probe_moves(
         new_x, new_y = project(region, to_m[probe, 0], to_m[probe, 1])
         changes[probe] = try_turbine(model, farm, turbine, new_x, new_y) - loss_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
+
+
+@kernel
+def try_places(
+    model: Surrogate, farm: Farm, turbine: int, places_m: Floats, losses: Floats
+) -> None:
+    """The loss in MWh that a lifted turbine would suffer and cause at each of these places."""
+    for place in range(len(places_m)):
+        losses[place] = try_turbine(model, farm, turbine, places_m[place, 0], places_m[place, 1])
+
+
+@kernel
+def lift_turbine(model: Surrogate, farm: Farm, xy_m: Floats, turbine: int) -> float:
+    """Load a layout and lift one turbine out of it; return the loss that it had there."""
+    reset_farm(model, farm, xy_m)
+    return commit_turbine(model, farm, turbine, xy_m[turbine, 0], xy_m[turbine, 1], -1.0)

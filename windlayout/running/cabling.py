@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from windlayout.cables.router import RoutingError, route
 from windlayout.domain.network import Network
-from windlayout.problem import Problem, cost_of
+from windlayout.problem import Problem, constraints_of, cost_of
 from windlayout.support.arrays import Floats
 
 _TRIAL_EFFORT = 0.4
@@ -33,7 +33,8 @@ def routed(
         assert problem.cabling
         checkpoint_callback()
         try:
-            return Routed(xy_m, route(xy_m, problem.cabling, problem.site, effort, seed))
+            numbers = constraints_of(problem).farm.numbers(len(xy_m))
+            return Routed(xy_m, route(xy_m, problem.cabling, problem.site, effort, seed, numbers))
         except RoutingError as error:
             return Routed(xy_m, failure=str(error))
 

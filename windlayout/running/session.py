@@ -25,7 +25,7 @@ from windlayout.search.population.memetic import MemeticSearch
 from windlayout.search.population.paper import PaperSearch
 from windlayout.search.population.space import matched
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.search.region.packing import first_layout
+from windlayout.search.region.packing import first_layout, in_reading_order
 from windlayout.search.rows.search import RowSearch
 from windlayout.search.scheduling.budget import Budget
 from windlayout.search.scheduling.workers import WorkerPool
@@ -58,6 +58,8 @@ class Hooks:
     progress: Callable[[Progress], None] | None = None
     notify: Notify = ignore_notice
     stop: threading.Event | None = None
+    show_layout: Callable[[Floats, float], None] | None = None
+    """Is given the best layout so far and its exact AEP, as often as that is cheap."""
 
 
 class _Stopped(Exception):  # noqa: N818 - not an error
@@ -101,7 +103,7 @@ class Session(ExitStack):
             self.search.warm_up()
             self.push(guard.pop_all())
         self._budget.start()
-        self._next_save = self._next_progress = 0.0
+        self._next_save = self._next_progress = self._next_layout = 0.0
         self._extended = False
         self._energies: dict[bytes, Energy] = {}
         self._reference: Reference
@@ -201,6 +203,10 @@ class Session(ExitStack):
             budget = self._budget
             activity = "routing cables" if search.finished else search.activity
             hooks.progress(Progress(budget.progress, search.best_aep_mwh, budget.seconds, activity))
+        if hooks.show_layout and (started := time.monotonic()) >= self._next_layout:
+            xy_m = self._ranked_m()[0]
+            hooks.show_layout(xy_m, self._energies[xy_m.tobytes()].aep_mwh)
+            self._next_layout = time.monotonic() + _PROGRESS_S + 5 * (time.monotonic() - started)
         if hooks.stop and hooks.stop.is_set():
             raise _Stopped
         if self._file and time.monotonic() >= self._next_save:
@@ -212,9 +218,7 @@ class Session(ExitStack):
         region = self.search.region
         if self._reference.is_initial:
             return region.on_site(matched(region.off_site(self._reference.xy_m), xy_m))
-        row_m = (np.ptp(xy_m[:, 1]) + self.search.problem.min_spacing_m) / np.sqrt(len(xy_m))
-        rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
-        return region.on_site(xy_m[np.lexsort((xy_m[:, 0], rows))])
+        return region.on_site(in_reading_order(xy_m, self.search.problem.min_spacing_m))
 
     def _ranked_m(self) -> list[Floats]:
         """The feasible layouts that could be the answer now, best first."""

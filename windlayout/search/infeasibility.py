@@ -9,7 +9,13 @@ from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.rows import Alignment
 from windlayout.problem import Problem, constraints_of, optional_constraints
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
-from windlayout.search.region.packing import capacity, even_layout, first_layout, fullest_layout
+from windlayout.search.region.packing import (
+    capacity,
+    even_layout,
+    first_layout,
+    fullest_layout,
+    in_reading_order,
+)
 from windlayout.search.rows.packing import fullest_rows, widest_rows
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
@@ -23,6 +29,17 @@ def explaining_infeasibility(problem: Problem) -> Iterator[None]:
         yield
     except DoesNotFitError:
         raise InputError(_explanation(problem)) from None
+
+
+def evenly_spread_m(problem: Problem) -> Floats:
+    """A feasible layout that is blind to the wind, in the site's metres."""
+    with explaining_infeasibility(problem):
+        region = FeasibleRegion(problem)
+        xy_m = even_layout(region)
+        if region.constraints.forms(Alignment):
+            patterns = Patterns(region)
+            xy_m = widest_rows(patterns, Tracks(patterns), xy_m).xy_m
+    return region.on_site(in_reading_order(xy_m, problem.min_spacing_m))
 
 
 def require_turbines_fit(problem: Problem) -> None:

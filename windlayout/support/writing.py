@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import secrets
 import tempfile
 from collections.abc import Iterator
@@ -72,7 +73,7 @@ def _publish_new(partial: Path, target: Path) -> None:
 
 
 @contextmanager
-def sole_writer(path: PathLike) -> Iterator[None]:
+def sole_writer(path: PathLike, when_taken: str = "") -> Iterator[None]:
     """Keep other processes from running on this file. The system frees the lock at any exit."""
     from filelock import FileLock, Timeout
 
@@ -82,7 +83,7 @@ def sole_writer(path: PathLike) -> Iterator[None]:
         try:
             lock.acquire()
         except Timeout:
-            raise InputError(f"{path} is in use by another windlayout run") from None
+            raise InputError(when_taken or f"{path} is in use by another windlayout run") from None
     try:
         for stale in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
             with suppress(OSError):
@@ -92,3 +93,8 @@ def sole_writer(path: PathLike) -> Iterator[None]:
         with suppress(OSError):
             os.unlink(lock.lock_file)
         lock.release()
+
+
+def file_stem(name: str) -> str:
+    """A farm's name as it can stand in the name of a file."""
+    return re.sub(r"[^\w.]+", "-", name)[-80:].strip("-.")

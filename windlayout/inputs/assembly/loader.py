@@ -128,6 +128,7 @@ class Loader:
             rows=geometry.load_rows(self._context),
             noise=load_noise(self._context),
             constraints=base.constraints if base else (),
+            turbine_numbers=base.turbine_numbers if base else None,
             **self._cost_parts,
         )
         if base and base.constraints and base.site.crs != site.crs:

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.domain.network import Network
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
 from windlayout.problem import constraints_of
@@ -47,7 +47,7 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
     """Turbines, and cables and substations if there are any."""
     problem, count, network = evaluation.problem, len(evaluation.xy_m), evaluation.network
     turbines: dict[str, list[Any]] = {
-        "turbine": list(range(1, count + 1)),
+        "turbine": numbers_of(evaluation),
         "aep_mwh": evaluation.energy.per_turbine_mwh.tolist(),
         "wake_loss": evaluation.energy.per_turbine_wake_loss.tolist(),
     }
@@ -57,9 +57,11 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
         turbines["depth_m"] = problem.seabed.at(evaluation.xy_m).tolist()
     layers = [Layer("turbine", list(shapely.points(evaluation.xy_m)), turbines)]
     if network and (cabling := problem.cabling):
-        links = link_fields(network) | {"capacity": cabling.capacities[network.cable].tolist()}
+        links = link_fields(network, numbers_of(evaluation)) | {
+            "capacity": cabling.capacities[network.cable].tolist()
+        }
         links["cost"] = (network.lengths_m * network.price_per_m).tolist()
-        names = [node_name(-1 - at) for at in range(len(cabling.substations_m))]
+        names = [f"S{at + 1}" for at in range(len(cabling.substations_m))]
         layers.append(Layer("cable", list(map(shapely.LineString, network.paths_m)), links))
         layers.append(
             Layer("substation", list(shapely.points(cabling.substations_m)), {"name": names})
@@ -67,14 +69,13 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
     return layers
 
 
-def link_fields(network: Network) -> dict[str, list[Any]]:
+def link_fields(network: Network, numbers: list[int]) -> dict[str, list[Any]]:
     ends = {"from": range(len(network.to)), "to": network.to.tolist()}
-    names = {key: list(map(node_name, nodes)) for key, nodes in ends.items()}
+    names = {
+        key: [str(numbers[node]) if node >= 0 else f"S{-node}" for node in nodes]
+        for key, nodes in ends.items()
+    }
     return {**names, "load": network.loads.tolist(), "length_m": network.lengths_m.tolist()}
-
-
-def node_name(node: int) -> str:
-    return str(node + 1) if node >= 0 else f"S{-node}"
 
 
 def site_layers(evaluation: Evaluation) -> list[Layer]:

@@ -42,7 +42,8 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
         )
         if after > before:
             return None
-    while broken := [check for check in constraints.checks(xy_m) if check.violations]:
+    numbers = np.arange(1, len(xy_m) + 1)
+    while broken := [check for check in constraints.checks(xy_m, numbers) if check.violations]:
         # Moving to a nearby point mends only areas and distances. Others need more decimals.
         forms = [form for c in broken for form in c.constraint.search_forms(constraints.farm)]
         is_mendable = all(isinstance(form, ForbiddenArea | PairDistance) for form in forms)

@@ -4,7 +4,7 @@ import re
 import string
 
 from windlayout.constraints.site import Site
-from windlayout.evaluation import Evaluation, title_of
+from windlayout.evaluation import Evaluation, numbers_of, title_of
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.rounding import printable
@@ -36,7 +36,8 @@ def coordinate_system(site: Site) -> str:
 def printed_rows(evaluation: Evaluation) -> list[tuple[str, str, str]]:
     """Number, x and y of each turbine, rounded so that the printed layout is still feasible."""
     xy, decimals = printable(evaluation)
-    return [(str(i), f"{x:.{decimals}f}", f"{y:.{decimals}f}") for i, (x, y) in enumerate(xy, 1)]
+    rows = zip(numbers_of(evaluation), xy, strict=True)
+    return [(str(i), f"{x:.{decimals}f}", f"{y:.{decimals}f}") for i, (x, y) in rows]
 
 
 def _blocks(evaluation: Evaluation) -> list[list[list[str]]]:
@@ -67,7 +68,8 @@ def paper_table(evaluation: Evaluation, notify: Notify) -> str:
 def csv(evaluation: Evaluation, notify: Notify) -> str:
     """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
     xy = locating.to_user(evaluation.problem.site, evaluation.xy_m).tolist()
-    return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in enumerate(xy, 1))
+    rows = zip(numbers_of(evaluation), xy, strict=True)
+    return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in rows)
 
 
 def markdown(evaluation: Evaluation, notify: Notify) -> str:

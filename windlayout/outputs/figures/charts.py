@@ -15,7 +15,7 @@ from windlayout.domain.energy import Energy
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.outputs.document import Picture
 from windlayout.outputs.figures.style import BLUE, MUTED, ORANGE, SKY, VERMILION
 from windlayout.problem import Problem
@@ -146,10 +146,14 @@ def draw_substrates(axes: Axes, run: Run) -> None:
 
 
 def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
-    net_gwh, count = evaluation.energy.per_turbine_mwh / 1e3, len(evaluation.xy_m)
-    gross_gwh = evaluation.energy.per_turbine_gross_mwh / 1e3
+    numbers, energy = np.array(numbers_of(evaluation)), evaluation.energy
+    order, count = numbers.argsort(), numbers.max()
+    net_gwh, gross_gwh = (
+        energy.per_turbine_mwh[order] / 1e3,
+        energy.per_turbine_gross_mwh[order] / 1e3,
+    )
     # Steps with gaps between them: one path, where a large farm would have thousands of bars.
-    edges = (np.arange(1, count + 1)[:, None] + [-0.4, 0.4]).ravel()
+    edges = (numbers[order, None] + [-0.4, 0.4]).ravel()
     net, gross = (np.column_stack([gwh, 0 * gwh]).ravel()[:-1] for gwh in (net_gwh, gross_gwh))
     axes.stairs(net, edges, fill=True, color=BLUE, lw=0, label="after wakes")
     axes.stairs(gross, edges, baseline=net, fill=True, color=ORANGE, lw=0, label="lost to wakes")

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from windlayout.cables.cabling import Cabling
 from windlayout.domain.network import Network
-from windlayout.evaluation import Evaluation, checks_of
+from windlayout.evaluation import Evaluation, checks_of, numbers_of
 from windlayout.outputs.document import Window
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.style import GREEN, INK, ORANGE, PURPLE, VERMILION
@@ -89,9 +89,14 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
     )
     for check in checks_of(evaluation):
         maps.draw_shapes(axes, check.constraint.map_shapes(check.layout.farm, check), size_pt)
-    at_fault = {n - 1 for one in evaluation.feasibility.violations for n in one.turbines}
+    numbers = numbers_of(evaluation)
+    at_fault = [n for one in evaluation.feasibility.violations for n in one.turbines]
     maps.draw_points(
-        axes, xy_m[sorted(at_fault)], size_pt, "breaks a constraint", ("X", VERMILION, 1.7)
+        axes,
+        xy_m[np.isin(numbers, at_fault)],
+        size_pt,
+        "breaks a constraint",
+        ("X", VERMILION, 1.7),
     )
     loss = evaluation.energy.per_turbine_wake_loss.round(9) + 0.0
     dots = axes.scatter(
@@ -107,9 +112,7 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
         vmax=max(loss.max(), loss.min() + 1e-3),
     )
     font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
-    for number, (point_m, side) in enumerate(
-        zip(xy_m.tolist(), _label_sides(xy_m), strict=True), 1
-    ):
+    for number, point_m, side in zip(numbers, xy_m.tolist(), _label_sides(xy_m), strict=True):
         east, north, across, upright = _SIDES[side]
         offset_pt = size_pt / 2 + 0.8
         axes.annotate(

@@ -9,7 +9,7 @@ from windlayout.cables.cabling import Cabling
 from windlayout.domain.costs import CostOfEnergy, Costs
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.network import Network
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.inputs.assembly.costs.figures import source
 from windlayout.outputs.document import Section
 from windlayout.outputs.exports.layers import link_fields
@@ -17,6 +17,7 @@ from windlayout.problem import Problem
 from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
+MEAN_DEPTH = "Mean depth"
 _ABOUT_DEFAULTS = "Defaults are for screening, in dollars of 2023 and 2024. [costs] replaces them."
 _FIGURES = {
     "turbine_per_kw": ("Turbine", "/kW"),
@@ -64,7 +65,7 @@ def _results(evaluation: Evaluation) -> Iterator[Fact]:
     if problem.seabed:
         depth_m = problem.seabed.at(evaluation.xy_m)
         span = f"{depth_m.min():z.1f} to {depth_m.max():.1f} m at the turbines"
-        yield Fact("Mean depth", f"{depth_m.mean():.1f} m", span)
+        yield Fact(MEAN_DEPTH, f"{depth_m.mean():.1f} m", span)
 
 
 def _data(evaluation: Evaluation) -> dict[str, Any]:
@@ -74,7 +75,9 @@ def _data(evaluation: Evaluation) -> dict[str, Any]:
         breakdown = cost.capital | {"capital": sum(cost.capital.values())}
         breakdown |= {n: getattr(cost, n) for n in ("fixed_charge_rate", "operations_per_year")}
     if network:
-        columns = link_fields(network) | {"cable": (network.cable + 1).tolist()}
+        columns = link_fields(network, numbers_of(evaluation)) | {
+            "cable": (network.cable + 1).tolist()
+        }
         links = [{key: columns[key][at] for key in columns} for at in range(len(network.to))]
     return {
         "lcoe_per_mwh": cost and cost.lcoe_per_mwh,

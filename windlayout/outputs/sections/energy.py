@@ -6,7 +6,7 @@ from typing import Any
 from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
 from windlayout.outputs.each_model import report_table
@@ -42,6 +42,7 @@ def energy_section(evaluation: Evaluation) -> Section:
     net = evaluation.net_yield
     data |= {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
     data |= {name: getattr(energy, name).tolist() for name in _PARTS}
+    data["turbine_numbers"] = numbers_of(evaluation)
     return Section("Energy yield", body, _energy_facts(evaluation), data)
 
 

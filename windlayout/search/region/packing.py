@@ -109,3 +109,10 @@ def _spaced(region: FeasibleRegion, spacing_m: float) -> FeasibleRegion | None:
         except DoesNotFitError:
             return None
     return region.changed(spacing_m=spacing_m)
+
+
+def in_reading_order(xy_m: Floats, spacing_m: float) -> Floats:
+    """The turbines row by row, from the north-west."""
+    row_m = (np.ptp(xy_m[:, 1]) + spacing_m) / np.sqrt(len(xy_m))
+    rows = np.floor((xy_m[:, 1].max() - xy_m[:, 1]) / row_m)
+    return xy_m[np.lexsort((xy_m[:, 0], rows))]
