@@ -1,9 +1,12 @@
 import json
+import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 import windlayout as wl
 from windlayout.cli import main
@@ -44,6 +47,21 @@ def shared():
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("WINDLAYOUT_BROWSER") or shutil.which("chromium")
+    if not (path := path or shutil.which("google-chrome")):
+        pytest.skip("needs Chromium on PATH, or its path in WINDLAYOUT_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        yield context.new_page()
 
 
 class Result(NamedTuple):

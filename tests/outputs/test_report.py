@@ -1,12 +1,9 @@
-import os
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import FIGURES
-from playwright.sync_api import sync_playwright
 
 import windlayout as wl
 from windlayout.outputs.figures.catalog import pictures
@@ -27,19 +24,6 @@ def renamed(run):
     return replace(
         run, problem=replace(problem, name=HOSTILE, notices=(HOSTILE,), **names), command=HOSTILE
     )
-
-
-@pytest.fixture
-def page():
-    browser_path = (
-        os.environ.get("WINDLAYOUT_BROWSER")
-        or shutil.which("chromium")
-        or shutil.which("google-chrome")
-    )
-    if not browser_path:
-        pytest.skip("needs Chromium on PATH, or its path in WINDLAYOUT_BROWSER")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=browser_path).new_page()
 
 
 def test_the_page_works_offline_in_a_browser(page, case_run):

@@ -12,7 +12,7 @@ from windlayout.cli.console import say
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
 
-_COMMANDS = "init inspect optimize evaluate export compare report resume sweep benchmark"
+_COMMANDS = "init inspect optimize edit evaluate export compare report resume sweep benchmark"
 _OBJECTS_PER_COLLECTION = 300_000
 
 
@@ -28,7 +28,7 @@ def windlayout() -> None:
     \b
     Or, for a real site:
       windlayout init demo
-      windlayout optimize --project demo/farm.toml
+      windlayout edit --project demo/farm.toml
     """
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from windlayout.cli.repeats import CheckedCommand
-from windlayout.inputs.options.catalog import OPTIONS
+from windlayout.inputs.options.catalog import FLAGS
 from windlayout.inputs.options.declaration import Kind, Option
 
 _TYPES = {Kind.COUNT: int, Kind.NUMBER: float}
@@ -59,7 +59,7 @@ def flags(*keywords: str, **changed: dict[str, Any]) -> Callable[[Any], Any]:
 
     def decorate(function: Any) -> Any:
         for keyword in reversed(keywords):
-            function = _flag(OPTIONS[keyword]._replace(**changed.get(keyword, {})))(function)
+            function = _flag(FLAGS[keyword]._replace(**changed.get(keyword, {})))(function)
         return function
 
     return decorate

@@ -266,6 +266,19 @@ class OutputOptions:
     """Print the results as JSON."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class EditorOptions:
+    GROUP = "Editor"
+
+    port: int | None = option(Kind.COUNT, "N", "8737, or any free one", in_project=False)
+    """The port to listen on. 0 takes any free port."""
+    no_browser: bool | None = option(Kind.SWITCH, "", in_project=False, is_common=True)
+    """Only print the address, and open no browser."""
+    # A project file from someone else must not tell a host of their choice where you are looking.
+    tiles: str | None = option(Kind.TEXT, "URL", in_project=False, is_common=True)
+    """Show a background map from this XYZ tile address. Its server learns where the site is."""
+
+
 PROBLEM = declared(
     ProjectOptions,
     SiteOptions,
@@ -278,5 +291,6 @@ PROBLEM = declared(
 )
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
+FLAGS = OPTIONS | declared(EditorOptions)
 TABLES = ("reef", "uncertainty")
 """The tables of a project file, for what does not fit a flag."""

@@ -1,0 +1,19 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+const message = "Names from users' files must stay text.";
+
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.browser },
+    rules: {
+      eqeqeq: "error",
+      "prefer-const": "error",
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property, message })),
+      ],
+    },
+  },
+];

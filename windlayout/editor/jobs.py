@@ -1,0 +1,75 @@
+"""Work that takes seconds: a search or a routing. It leaves its first design as it was."""
+
+import threading
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from windlayout.editor.design import Design
+from windlayout.problem import Problem
+from windlayout.search.settings import SearchSettings
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+
+if TYPE_CHECKING:
+    from windlayout.running.session import Progress
+
+
+@dataclass
+class Job:
+    """What the page shows of it meanwhile."""
+
+    title: str
+    can_stop: bool
+    stop: threading.Event = field(default_factory=threading.Event)
+    progress: "Progress | None" = None
+    best: tuple[Floats, float] | None = None
+    """The best layout so far, and its exact AEP."""
+    remark: str = ""
+    """What the user should know of its result."""
+
+    def as_json(self) -> dict[str, Any]:
+        progress, best = self.progress, self.best
+        return {
+            "title": "Stopping" if self.stop.is_set() else self.title,
+            "can_stop": self.can_stop,
+            "activity": progress.activity if progress else "",
+            "fraction": progress and min(float(progress.fraction), 1.0),
+            "xy": best and best[0].round(2).tolist(),
+            "aep_mwh": best and best[1],
+        }
+
+
+def optimized(job: Job, design: Design, problem: Problem, settings: SearchSettings) -> Design:
+    """The locked turbines are kept. The others keep the number of the nearest in the design."""
+    from windlayout.running.driver import start_run
+    from windlayout.running.session import Hooks
+    from windlayout.running.task import Task
+
+    if problem.site.is_everywhere:
+        raise InputError("a search needs a site; start the editor with --boundary or --radius")
+    if len(design.locked) == len(design.numbers):
+        raise InputError("all turbines are locked")
+
+    def on_progress(progress: "Progress") -> None:
+        job.progress = progress
+
+    def show_layout(xy_m: Floats, aep_mwh: float) -> None:
+        job.best = xy_m, aep_mwh
+
+    task = Task(replace(problem, kept=design.as_kept(design.locked)), settings, design.xy_m)
+    run = start_run(task, Hooks(on_progress, stop=job.stop, show_layout=show_layout), None)
+    if run.routing_failure:
+        job.remark = run.routing_failure
+    elif not problem.check(run.xy_m).feasible:
+        job.remark = "the locked turbines still break a constraint; unlock them to repair that"
+    elif np.array_equal(run.xy_m, design.xy_m):
+        job.remark = "the search found no better layout"
+        if design.current_network or run.network is None:
+            return design
+    return replace(design, xy_m=run.xy_m, network=run.network or design.network, label="Optimize")
+
+
+def routed(design: Design, problem: Problem) -> Design:
+    return replace(design, network=problem.route(design.xy_m), label="Route cables")

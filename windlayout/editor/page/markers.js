@@ -1,0 +1,142 @@
+/** The turbines on the map. */
+
+import * as L from "/leaflet/leaflet-src.esm.js";
+import { element } from "./dom.js";
+import { onMap, onSite } from "./geometry.js";
+
+/** @import {Point, Turbine, Violation} from "./types.js" */
+
+/**
+ * @typedef {object} Handlers
+ * @property {(number: number) => void} select
+ * @property {(number: number, xy: Point) => void} preview
+ * @property {() => void} drop
+ */
+
+const SIZE_PX = { least: 9, legible: 15, most: 24 };
+
+export class Markers {
+  /** @type {Map<number, L.Marker>} */
+  #markers = new Map();
+
+  /**
+   * @param {L.Map} map
+   * @param {Handlers} handlers
+   */
+  constructor(map, handlers) {
+    this.map = map;
+    this.handlers = handlers;
+    this.conflicts = L.polyline([], { color: "#d55e00", weight: 2.5, interactive: false }).addTo(
+      map,
+    );
+    this.pitchM = Infinity;
+    map.on("zoomend", () => this.#resize());
+  }
+
+  /**
+   * @param {Turbine[]} turbines
+   * @param {number | null} held The turbine that the user is moving, which stays where it is.
+   * @param {boolean} canDrag
+   */
+  show(turbines, held, canDrag) {
+    const numbers = new Set(turbines.map((turbine) => turbine.number));
+    const hasNewCount = numbers.size !== this.#markers.size;
+    for (const [number, marker] of this.#markers) {
+      if (numbers.has(number)) continue;
+      marker.remove();
+      this.#markers.delete(number);
+    }
+    for (const { number, xy, is_locked: isLocked } of turbines) {
+      const marker = this.#markers.get(number) ?? this.#add(number, xy);
+      if (number !== held && !marker.getLatLng().equals(onMap(xy))) marker.setLatLng(onMap(xy));
+      marker.dragging?.[canDrag && !isLocked ? "enable" : "disable"]();
+      marker.getElement()?.classList.toggle("is-locked", isLocked);
+    }
+    if (hasNewCount) this.#measure(turbines);
+  }
+
+  /**
+   * @param {Violation[]} violations
+   * @param {number | null} selected
+   */
+  mark(violations, selected) {
+    const broken = new Set(violations.flatMap((violation) => violation.turbines));
+    for (const [number, marker] of this.#markers) {
+      marker.getElement()?.classList.toggle("is-broken", broken.has(number));
+      marker.getElement()?.classList.toggle("is-selected", number === selected);
+    }
+    const ends = violations.map(({ turbines }) =>
+      turbines.flatMap((n) => this.#markers.get(n)?.getLatLng() ?? []),
+    );
+    this.conflicts.setLatLngs(ends.filter((pair) => pair.length === 2));
+  }
+
+  /** @returns {Point[]} */
+  get places() {
+    return [...this.#markers.values()].map((marker) => onSite(marker.getLatLng()));
+  }
+
+  /**
+   * @param {number} number
+   * @param {Point} step
+   * @returns {Point}
+   */
+  nudge(number, [east, north]) {
+    const marker = /** @type {L.Marker} */ (this.#markers.get(number));
+    const [x, y] = onSite(marker.getLatLng());
+    marker.setLatLng(onMap([x + east, y + north]));
+    return [x + east, y + north];
+  }
+
+  /** @param {number} number */
+  bringIntoView(number) {
+    const marker = this.#markers.get(number);
+    if (marker) this.map.panInside(marker.getLatLng(), { padding: [30, 30] });
+  }
+
+  /**
+   * @param {number} number
+   * @param {Point} xy
+   */
+  #add(number, xy) {
+    const html = element("span", {}, String(number));
+    const icon = L.divIcon({ className: "turbine", html, iconSize: [8, 8] });
+    const marker = L.marker(onMap(xy), {
+      icon,
+      draggable: true,
+      autoPanOnFocus: false,
+    }).addTo(this.map);
+    const node = /** @type {HTMLElement} */ (marker.getElement());
+    node.ariaLabel = `Turbine ${number}`;
+    node.onkeydown = (event) => {
+      if (event.key === "Enter" || event.key === " ") this.handlers.select(number);
+    };
+    marker.on("click dragstart", () => this.handlers.select(number));
+    marker.on("drag", () => this.handlers.preview(number, onSite(marker.getLatLng())));
+    marker.on("dragend", () => this.handlers.drop());
+    this.#markers.set(number, marker);
+    return marker;
+  }
+
+  /**
+   * Markers are sized by the usual distance to the nearest turbine.
+   * @param {Turbine[]} turbines
+   */
+  #measure(turbines) {
+    const apartM = turbines.slice(0, 100).map(({ xy: [x, y], number }) => {
+      const others = turbines.filter((other) => other.number !== number);
+      return Math.min(...others.map(({ xy }) => Math.hypot(xy[0] - x, xy[1] - y)));
+    });
+    this.pitchM = apartM.sort((a, b) => a - b)[apartM.length >> 2] ?? Infinity;
+    this.#resize();
+  }
+
+  #resize() {
+    const size = Math.max(
+      SIZE_PX.least,
+      Math.min(0.75 * this.pitchM * 2 ** this.map.getZoom(), SIZE_PX.most),
+    );
+    this.map.getContainer().style.setProperty("--marker", `${Math.round(size)}px`);
+    this.map.getContainer().classList.toggle("is-crowded", size < SIZE_PX.legible);
+  }
+}

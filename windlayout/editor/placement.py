@@ -1,0 +1,125 @@
+"""What the farm would gain with one turbine at another place, on the search's surrogate model."""
+
+import threading
+import time
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windlayout.constraints.forms import Form
+from windlayout.constraints.site import Site
+from windlayout.editor.design import Design
+from windlayout.editor.rasters import pixel_centres_m
+from windlayout.kernels.anneal import lift_turbine, try_places
+from windlayout.kernels.axes import new_farm
+from windlayout.kernels.surrogate import Surrogate
+from windlayout.problem import Problem, constraints_of
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.region.feasible import FeasibleRegion
+from windlayout.support.arrays import Bools, Floats
+
+_MAP_S, _MAP_PIXELS = 0.15, (2_500, 40_000)
+_FAR_M = 1e4
+
+
+class _Lifted:
+    """A farm without one of its turbines, which can then be tried anywhere in O(n) time."""
+
+    def __init__(self, model: Surrogate, xy_m: Floats, row: int) -> None:
+        self._model, self._farm, self._row = model, new_farm(model.axes, len(xy_m)), row
+        self._lock = threading.Lock()
+        self.own_loss_mwh = lift_turbine(model, self._farm, xy_m, row)
+
+    def losses_mwh(self, places_m: Floats) -> Floats:
+        losses_mwh = np.empty(len(places_m))
+        for first in range(0, len(places_m), 256):  # A drag gets its turn while a map is made.
+            part = slice(first, first + 256)
+            with self._lock:
+                try_places(self._model, self._farm, self._row, places_m[part], losses_mwh[part])
+        return losses_mwh
+
+
+class PlacementMap(NamedTuple):
+    gains_mwh: Floats
+    """By row from the north, and by column."""
+    is_in_site: Bools
+    is_allowed: Bools
+    forbidden: BaseGeometry
+    best_m: Floats | None
+    """The allowed place with the highest gain."""
+
+
+class Placer:
+    """A turbine's number is None where it is about to be added."""
+
+    def __init__(self, problem: Problem, area: BaseGeometry) -> None:
+        """`area` is the site's outline, or the surroundings of a layout that has none."""
+        # The surrogate does not depend on the constraints, which the user may change.
+        bare = Problem(
+            Site(area),
+            problem.turbine,
+            problem.rose,
+            1,
+            1.0,
+            problem.wake,
+            turbulence=problem.turbulence,
+            neighbours=problem.neighbours,
+            shear=problem.shear,
+            grid=problem.grid,
+        )
+        local = LocalSearch(bare, FeasibleRegion(bare))
+        self._model, self._lone_mwh, self._origin_m = (
+            local.model,
+            local.lone_mwh,
+            local.region.origin_m,
+        )
+        self._area, self._lifted = area, lru_cache(4)(self._lift)
+        _Lifted(self._model, np.zeros((1, 2)), 0).losses_mwh(np.zeros((1, 2)))  # To compile it.
+
+    def _lift(self, design: Design, number: int | None) -> _Lifted:
+        xy_m = design.xy_m - self._origin_m
+        if number is None:
+            return _Lifted(self._model, np.vstack([xy_m, xy_m.max(axis=0) + _FAR_M]), len(xy_m))
+        return _Lifted(self._model, xy_m, design.row_of(number))
+
+    def gains_mwh(self, design: Design, number: int | None, places_m: Floats) -> Floats:
+        lifted = self._lifted(design, number)
+        before_mwh = self._lone_mwh if number is None else lifted.own_loss_mwh
+        return np.asarray(before_mwh - lifted.losses_mwh(places_m - self._origin_m))
+
+    def map(self, problem: Problem, design: Design, number: int | None) -> PlacementMap:
+        """It has as many pixels as a fraction of a second allows."""
+        self._lifted(design, number)
+        started, bounds = time.thread_time(), self._area.bounds
+        self.gains_mwh(design, number, pixel_centres_m(bounds, 200).reshape(-1, 2))
+        affordable = 200 * _MAP_S / max(time.thread_time() - started, 1e-5)
+        places_m = pixel_centres_m(bounds, int(np.clip(affordable, *_MAP_PIXELS)))
+        gains_mwh = self.gains_mwh(design, number, places_m.reshape(-1, 2))
+        gains_mwh = gains_mwh.reshape(places_m.shape[:2])
+        forbidden = _forbidden(problem, design, number, self._area)
+        allowed = self._area - forbidden
+        shapely.prepare(allowed)
+        is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
+        best_m = places_m[is_allowed][gains_mwh[is_allowed].argmax()] if is_allowed.any() else None
+        is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
+        return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m)
+
+
+def _forbidden(
+    problem: Problem, design: Design, number: int | None, area: BaseGeometry
+) -> BaseGeometry:
+    """The part of the area in which the constraints forbid this turbine, given all the others."""
+    is_kept, is_other = (
+        np.isin(design.numbers, [*design.kept]),
+        np.not_equal(design.numbers, number or 0),
+    )
+    new_m = design.xy_m[is_other & ~is_kept]
+    standing_m = np.vstack([design.xy_m[is_other & is_kept], problem.conditions.neighbours_m])
+    standing_m = standing_m[shapely.dwithin(area.envelope, shapely.points(standing_m), _FAR_M)]
+    areas = [form.forbidden_area(new_m, standing_m) for form in constraints_of(problem).forms(Form)]
+    if not problem.site.is_everywhere:
+        areas.append(area - problem.site.usable_ground)
+    return shapely.union_all(areas) & area

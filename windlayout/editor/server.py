@@ -1,0 +1,61 @@
+"""Serving the editor to this computer alone."""
+
+import os
+import secrets
+import socket
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from windlayout.editor.app import create_app
+from windlayout.editor.workspace import Start, Workspace
+from windlayout.support.errors import InputError, require_count
+
+USUAL_PORT = 8737
+_SWITCH_S = 0.001
+"""How long another thread may keep a drag waiting for the interpreter."""
+
+
+class Server(uvicorn.Server):
+    address: str
+    """With the token. Requests to it wait until `serve_forever` is called."""
+    _socket: socket.socket
+
+    def serve_forever(self) -> None:
+        self.run([self._socket])
+
+
+@contextmanager
+def editor_server(start: Start, port: int | None, tiles: str | None = None) -> Iterator[Server]:
+    """Without a `port` it takes the usual one, or any other if that is in use."""
+    sys.setswitchinterval(_SWITCH_S)
+    with _listening(port) as listener, Workspace(start) as workspace:
+        token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
+        app = create_app(workspace, token, port, tiles)
+        config = uvicorn.Config(
+            app,
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            log_level="error",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+        )
+        server = Server(config)
+        server.address, server._socket = f"http://127.0.0.1:{port}/?token={token}", listener
+        yield server
+
+
+def _listening(port: int | None) -> socket.socket:
+    try:
+        wanted = USUAL_PORT if port is None else require_count("--port", port, 0, 65535)
+        listener = socket.create_server(("127.0.0.1", wanted))
+    except OSError as error:
+        if port is None:
+            return _listening(0)
+        cause = os.strerror(error.errno or 0).lower()
+        raise InputError(f"cannot listen on port {port}: {cause}; --port 0 takes any") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or each answer waits 40 ms.
+    return listener
