@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 AS_OPENED = "As opened"
 _COMPILING = "Compiling the numerical code for this processor. Later starts skip this."
-_AROUND_LAYOUT_D, _VIEW_MARGIN = 15, 0.2
+_AROUND_LAYOUT_D, _VIEW_MARGIN, _PAGE_LOAD_S = 15, 0.2, 1.0
 
 
 class BusyError(InputError):
@@ -74,7 +74,7 @@ class Workspace(ExitStack):
         self._placer: Placer | None = None
         self._job: Job | None = None
         self._job_thread: threading.Thread | None = None
-        self._has_kernels = threading.Event()
+        self._is_seen, self._has_kernels = threading.Event(), threading.Event()
         self._searches, self._is_compiling = 0, False
         self._message: Json = {"id": 0, "text": "", "is_error": False}
         if start.xy_m is not None:
@@ -99,6 +99,7 @@ class Workspace(ExitStack):
 
     def state(self, after: int | None = None, wait_s: float = 0.0) -> Json:
         """A caller who has revision `after` waits for the next while work is in hand."""
+        self._is_seen.set()
         with self._changed:
             if after == self._revision and self._is_working:
                 self._changed.wait(min(wait_s, 0.1) if self._job else wait_s)
@@ -245,6 +246,7 @@ class Workspace(ExitStack):
 
     def _keep_scoring(self) -> None:
         """The map does not wait for the kernels, which are slow to import."""
+        self._is_seen.wait(_PAGE_LOAD_S)
         try:
             from windlayout.editor.placement import Placer
             from windlayout.search.infeasibility import evenly_spread_m

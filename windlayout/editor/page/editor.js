@@ -111,7 +111,6 @@ export class Editor {
     if (number !== null) {
       this.held = { number, xy };
       this.site.showRings(this.markers.places);
-      this.#renderCard();
     }
     // The server reckons from the design that it has, so its AEP must be known here.
     const fromMwh = this.link.isSending ? undefined : this.state?.results?.aep_mwh;
@@ -122,6 +121,7 @@ export class Editor {
       if (knownMwh === undefined) return;
       this.estimate = { ...answer, fromMwh: knownMwh };
       this.#renderFigures();
+      this.#renderCard();
     });
   }
 
@@ -206,7 +206,7 @@ export class Editor {
     );
     const zones = state.zones.flatMap((key) => this.#zones.get(key) ?? []);
     byId("map").classList.toggle("is-placing", this.mode !== "select");
-    byId("map").classList.toggle("is-searching", Boolean(searched));
+    document.body.classList.toggle("is-searching", Boolean(searched));
     if (!this.link.isSending) this.markers.show(turbines, this.held?.number ?? null, this.canEdit);
     this.site.showRings(this.markers.places);
     this.site.showZones(zones, this.selected.zone ?? null);

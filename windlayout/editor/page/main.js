@@ -136,6 +136,7 @@ function connectMap() {
     else if (editor.outline.click(latlng)) finishZone();
   });
   map.on("mousemove", ({ latlng }) => {
+    if (editor.held) return setText("pointer", ""); // The panel has the coordinates.
     const xy = onSite(latlng);
     const [x, y] = projected(scene.to_user, xy);
     const inDegrees = scene.unit === "°";
