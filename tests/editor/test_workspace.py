@@ -37,8 +37,12 @@ def drawing(state):
     return state["turbines"], state["zones"]
 
 
-@pytest.mark.parametrize(("farm", "seed"), [(CIRCLE, 1), (CIRCLE, 2), (OFFSHORE, 3), (ONSHORE, 4)])
+@pytest.mark.parametrize(
+    ("farm", "seed"),
+    [(CIRCLE, 1), ((*CIRCLE, "--keep", "kept.csv"), 2), (OFFSHORE, 3), (ONSHORE, 4)],
+)
 def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
+    write("kept.csv", "x,y\n0,0\n100,0\n0,700\n")
     rng, start, violations, done = np.random.default_rng(seed), start_of(*farm), 0, set()
     bounds = np.reshape(start.problem.site.outline.bounds, (2, 2))
     with ExitStack() as running:
