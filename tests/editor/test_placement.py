@@ -21,7 +21,7 @@ def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, numb
     for gone in (2, 11, 14, 16):  # So that the noise limits leave some room.
         design = design.deleted(gone)
     scorer, area = Scorer(problem), problem.site.outline
-    found = Placer(problem, area).map(scorer.problem(design), design, number)
+    found = Placer(problem, area).map(scorer, design, number)
     (west, south, east, north), (rows, columns) = area.bounds, found.gains_mwh.shape
     places_m = rng.uniform([west, south], [east, north], (6000, 2))
     is_allowed = shapely.contains_xy(area - found.forbidden, *places_m.T)
@@ -35,6 +35,7 @@ def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, numb
         row, column = (north - y) / (north - south) * rows, (x - west) / (east - west) * columns
         shown_mwh.append(found.gains_mwh[int(row), int(column)])
     assert len(exact_mwh) == 200
+    assert scorer.evaluation(trial(found.best_m)).feasibility.feasible
     assert np.corrcoef(exact_mwh, shown_mwh)[0, 1] >= 0.95
     count = len(trial(places_m[0]).xy_m)
     checked = replace(problem, turbine_count=count)

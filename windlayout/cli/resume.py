@@ -28,8 +28,15 @@ def command(path: Path, time_limit_s: float | None, workers: int | None, json: b
     if load_run(path).finished and time_limit_s is None:
         note("this run is already finished; add --time-limit to search further")
     with Watch() as watch:
-        hooks = vars(watch.hooks)
-        run = resume(path, time_limit_s=time_limit_s, workers=workers, **hooks)
+        hooks = watch.hooks
+        run = resume(
+            path,
+            time_limit_s=time_limit_s,
+            workers=workers,
+            progress=hooks.progress,
+            notify=hooks.notify,
+            stop=hooks.stop,
+        )
     page = path.with_suffix(".html")
     is_ours = may_replace_page(page)
     if not is_ours:

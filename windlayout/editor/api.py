@@ -129,15 +129,7 @@ def _estimate(workspace: Workspace, request: Json) -> Json:
 
 def _placement(workspace: Workspace, request: Json) -> Json:
     design, number = workspace.design, _turbine(request, True)
-    found = workspace.placer.map(workspace.scorer.problem(design), design, number)
-    if number in design.locked:
-        found = found._replace(best_m=None)
-    if found.best_m is not None:
-        # Some constraints, such as rows, have no area to hatch.
-        trial = design.added(found.best_m) if number is None else design.moved(number, found.best_m)
-        own, broken = number or trial.numbers[-1], workspace.scorer.violations(design, trial)
-        if any(own in violation.turbines for violation in broken):
-            found = found._replace(best_m=None)
+    found = workspace.placer.map(workspace.scorer, design, number)
     return views.placement(found, workspace.area.bounds, number)
 
 

@@ -1,7 +1,6 @@
 """What the farm would gain with one turbine at another place, on the search's surrogate model."""
 
 import threading
-import time
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from windlayout.constraints.forms import Form
 from windlayout.constraints.site import Site
 from windlayout.editor.design import Design
 from windlayout.editor.rasters import pixel_centres_m
+from windlayout.editor.scoring import Scorer
 from windlayout.kernels.anneal import lift_turbine, try_places
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.surrogate import Surrogate
@@ -21,7 +21,7 @@ from windlayout.search.local.search import LocalSearch
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Bools, Floats
 
-_MAP_S, _MAP_PIXELS = 0.15, (2_500, 40_000)
+_PAIRS_PER_MAP, _MAP_PIXELS, _TRIED_AS_BEST = 1.5e6, (2_500, 40_000), 6
 _FAR_M = 1e4
 
 
@@ -90,22 +90,34 @@ class Placer:
         before_mwh = self._lone_mwh if number is None else lifted.own_loss_mwh
         return np.asarray(before_mwh - lifted.losses_mwh(places_m - self._origin_m))
 
-    def map(self, problem: Problem, design: Design, number: int | None) -> PlacementMap:
-        """It has as many pixels as a fraction of a second allows."""
-        self._lifted(design, number)
-        started, bounds = time.thread_time(), self._area.bounds
-        self.gains_mwh(design, number, pixel_centres_m(bounds, 200).reshape(-1, 2))
-        affordable = 200 * _MAP_S / max(time.thread_time() - started, 1e-5)
-        places_m = pixel_centres_m(bounds, int(np.clip(affordable, *_MAP_PIXELS)))
+    def map(self, scorer: Scorer, design: Design, number: int | None) -> PlacementMap:
+        """A larger farm gets fewer pixels, so that its map takes no longer."""
+        pixels = int(np.clip(_PAIRS_PER_MAP / len(design.numbers), *_MAP_PIXELS))
+        problem, places_m = scorer.problem(design), pixel_centres_m(self._area.bounds, pixels)
         gains_mwh = self.gains_mwh(design, number, places_m.reshape(-1, 2))
         gains_mwh = gains_mwh.reshape(places_m.shape[:2])
         forbidden = _forbidden(problem, design, number, self._area)
         allowed = self._area - forbidden
         shapely.prepare(allowed)
         is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
-        best_m = places_m[is_allowed][gains_mwh[is_allowed].argmax()] if is_allowed.any() else None
+        ranked_m = places_m[is_allowed][np.argsort(-gains_mwh[is_allowed])[:_TRIED_AS_BEST]]
+        best_m = None if number in design.locked else _first_sound(scorer, design, number, ranked_m)
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
         return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m)
+
+
+def _first_sound(
+    scorer: Scorer, design: Design, number: int | None, places_m: Floats
+) -> Floats | None:
+    """The hatching is only close to the constraints, and some of them, such as rows, have none."""
+    before = scorer.problem(design).check(design.xy_m).violations
+    others = sum(number not in violation.turbines for violation in before)
+    for place_m in places_m:
+        trial = design.added(place_m) if number is None else design.moved(number, place_m)
+        own, after = number or trial.numbers[-1], scorer.problem(trial).check(trial.xy_m).violations
+        if len(after) <= others and not any(own in violation.turbines for violation in after):
+            return np.asarray(place_m)
+    return None
 
 
 def _forbidden(

@@ -1,6 +1,7 @@
 """The problem that a design stands for, its exact evaluation, and its violations during a drag."""
 
 import time
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 
@@ -14,7 +15,7 @@ from windlayout.editor.design import Design
 from windlayout.evaluation import Evaluation, checks_of
 from windlayout.problem import Problem, constraints_of
 
-_QUICK_CHECK_S = 0.015
+_QUICK_CHECK_S, _SLOW_IN_A_ROW = 0.015, 5
 
 
 class Scorer:
@@ -26,7 +27,7 @@ class Scorer:
         self.evaluation = lru_cache(64)(self._evaluation)
         self._site = lru_cache(8)(self._site_with)
         self._routed = lru_cache(4)(self._routed_for)
-        self._check_s: dict[str, float] = {}
+        self._slow_checks = Counter[str]()
 
     def _site_with(self, zones: tuple[Exclusion, ...], names: tuple[str, ...]) -> Site:
         """Zones are equal whatever their names, so the names are part of the cache's key."""
@@ -61,12 +62,12 @@ class Scorer:
         """
         constraints, checks = constraints_of(self.problem(design)), []
         for at, member in enumerate(constraints.members):
-            if self._check_s.get(member.name, 0) > _QUICK_CHECK_S:
+            if self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
                 checks.append(checks_of(self.evaluation(design))[at])
-                self._check_s[member.name] *= 0.9  # It may only have been unlucky.
                 continue
             started = time.thread_time()
             alone = ConstraintSet(constraints.farm, (member, *filter(None, [constraints.kept])))
             checks.append(alone.checks(trial.xy_m, np.array(trial.numbers))[0])
-            self._check_s[member.name] = time.thread_time() - started
+            is_slow = time.thread_time() - started > _QUICK_CHECK_S
+            self._slow_checks[member.name] = self._slow_checks[member.name] + 1 if is_slow else 0
         return feasibility_of(checks).violations
