@@ -122,7 +122,7 @@ def _zone(workspace: Workspace, request: Json) -> Json:
 def _estimate(workspace: Workspace, request: Json) -> Json:
     """The gain and the violations with one turbine at a place. Nothing is changed."""
     design, number, to_m = workspace.design, _turbine(request, True), _place(workspace, request)
-    trial = design.added(to_m) if number is None else design.moved(number, to_m)
+    trial = design.placed(number, to_m)
     gain_mwh = float(workspace.placer.gains_mwh(design, number, to_m[None])[0])
     return {"gain_mwh": gain_mwh} | views.violations(workspace.scorer.violations(design, trial))
 

@@ -62,6 +62,10 @@ class Design:
         label = f"Add turbine {number}"
         return replace(self, xy_m=xy_m, numbers=(*self.numbers, number), label=label)
 
+    def placed(self, number: int | None, at_m: Floats) -> "Design":
+        """With this turbine moved there, or a new one if it has no number."""
+        return self.added(at_m) if number is None else self.moved(number, at_m)
+
     def deleted(self, number: int) -> "Design":
         xy_m = np.delete(self.xy_m, self._unlocked_row(number), axis=0)
         if not len(xy_m):

@@ -101,19 +101,21 @@ class Placer:
         shapely.prepare(allowed)
         is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
         ranked_m = places_m[is_allowed][np.argsort(-gains_mwh[is_allowed])[:_TRIED_AS_BEST]]
-        best_m = None if number in design.locked else _first_sound(scorer, design, number, ranked_m)
+        best_m = (
+            None if number in design.locked else _first_feasible(scorer, design, number, ranked_m)
+        )
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
         return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m)
 
 
-def _first_sound(
+def _first_feasible(
     scorer: Scorer, design: Design, number: int | None, places_m: Floats
 ) -> Floats | None:
     """The hatching is only close to the constraints, and some of them, such as rows, have none."""
     before = scorer.problem(design).check(design.xy_m).violations
     others = sum(number not in violation.turbines for violation in before)
     for place_m in places_m:
-        trial = design.added(place_m) if number is None else design.moved(number, place_m)
+        trial = design.placed(number, place_m)
         own, after = number or trial.numbers[-1], scorer.problem(trial).check(trial.xy_m).violations
         if len(after) <= others and not any(own in violation.turbines for violation in after):
             return np.asarray(place_m)

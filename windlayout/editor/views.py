@@ -54,7 +54,6 @@ def scene(problem: Problem, area: BaseGeometry, view: Bounds) -> Json:
         "area": rings(area),
         "has_site": not site.is_everywhere,
         "setback": rings(inside_setback),
-        "spacing_m": problem.min_spacing_m,
         "neighbours": _nearest(problem.conditions.neighbours_m, site),
         "substations": substations_m.tolist(),
         "rose": np.column_stack([rose.directions_deg, rose.direction_frequency]).tolist(),

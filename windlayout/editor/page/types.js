@@ -19,7 +19,6 @@
  * @property {Point[][]} area
  * @property {boolean} has_site
  * @property {Point[][]} setback
- * @property {number} spacing_m
  * @property {Point[]} neighbours
  * @property {Point[]} substations
  * @property {[number, number][]} rose Each direction in degrees, and its frequency.
