@@ -11,7 +11,7 @@ from windlayout.domain.seabed import Seabed
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.source import Reader, Source
-from windlayout.inputs.formats.tables.columns import FOOT_M, unit_named
+from windlayout.inputs.formats.tables.columns import HEIGHT_UNITS_M, unit_named
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
@@ -19,7 +19,6 @@ from windlayout.support.wording import counted
 
 MOST_NODES = 1_000_000
 _NO_DATA = 9999
-_METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": FOOT_M, "us ft": FOOT_M}
 _MOST_SCATTERED, _GRIDDED_NODES, _GAP = 200_000, 250_000, 8
 """The last is in usual distances between points."""
 
@@ -56,9 +55,9 @@ def metres_per_unit(unit: str, name: str) -> float:
     """Words may follow the unit, as in "m below LAT"."""
     word = re.split(r"[\s,]", unit.strip().lower())[0]
     known = unit_named(unit) or unit_named(word) or word
-    if known not in _METRES:
+    if known not in HEIGHT_UNITS_M:
         raise InputError(f"its {name} is in {unit[:20]!r}, and not in metres or feet")
-    return _METRES[known]
+    return HEIGHT_UNITS_M[known]
 
 
 def corners(x: Floats, y: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from windlayout.inputs.formats.tables.columns import FOOT_M, Column, by_name
+from windlayout.inputs.formats.tables.columns import HEIGHT_UNITS_M, Column, by_name
 from windlayout.inputs.formats.tables.numbers import parse_decibels, parse_decimal, parse_number
 from windlayout.inputs.formats.tables.points import Attributes, Points
 from windlayout.support.arrays import Floats
@@ -48,7 +48,6 @@ attribute_role = by_name(
 )
 
 _NUMBER_AND_UNIT = re.compile(r"(.*?\d)\s*([kmg]w|mva|c?m|ft)?", re.IGNORECASE)
-_METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": FOOT_M, "us ft": FOOT_M}
 _MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "mva": 1.0, "gw": 1e3}
 _PLAUSIBLE_M, _PLAUSIBLE_DB = (1, 400), (60, 130)
 """Registers write 0, 1, -9999 or 9999 for what they do not know."""
@@ -86,8 +85,10 @@ def lengths_m(points: Points, role: str) -> Floats:
     """Each point's length of this role, or NaN."""
 
     def read(column: Column, cells: list[str]) -> Floats:
-        unit = column.unit if column.unit in _METRES else ""
-        values_m = np.array([_quantity(cell, unit, _METRES, parse_decimal) for cell in cells])
+        unit = column.unit if column.unit in HEIGHT_UNITS_M else ""
+        values_m = np.array(
+            [_quantity(cell, unit, HEIGHT_UNITS_M, parse_decimal) for cell in cells]
+        )
         return _within(values_m, *_PLAUSIBLE_M)
 
     return _first_known(points, role, read)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 FOOT_M = 0.3048
+HEIGHT_UNITS_M = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": FOOT_M, "us ft": FOOT_M}
+"""For heights, depths and rotors, on which the two kinds of foot do not differ notably."""
 _UNITS = {
     "m/s": r"m[/_ .·]?s(ec)?( ?(\*\*|\^)?-1)?|mps|met(er|re)s?( per |/|_per_)sec(ond)?",
     "km/h": r"km[/_ ]?hr?( ?-1)?|kph|kmph|kilomet(er|re)s?( per |/)hour",
