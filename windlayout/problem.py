@@ -167,7 +167,8 @@ class Problem:
         Args:
             xy_m: A layout in metres, of shape (turbines, 2), or a batch of shape (layouts,
                 turbines, 2).
-            workers: The threads to share a large batch among. By default there is one per core.
+            workers: The threads to share a large farm or batch among. By default there is one per
+                core.
 
         Returns:
             The AEP in MWh: a float for one layout, or an array for a batch.
@@ -179,7 +180,9 @@ class Problem:
         """
         layouts_m = self._centred(xy_m, batch=True)
         if layouts_m.ndim == 2:
-            return float(self._model.aep_mwh(layouts_m[None])[0])
+            if self._is_pairwise:  # Optimizers call this by the million.
+                return float(self._model.aep_mwh(layouts_m[None])[0])
+            return float(self._model.net_mwh(layouts_m, workers).sum())
         work = len(layouts_m) * layouts_m.shape[1] ** 2 * self.rose.frequency.size
         threads = min(worker_count(workers), len(layouts_m), work // _PAIR_BINS_PER_THREAD)
         if threads <= 1:
@@ -222,7 +225,7 @@ class Problem:
         layout_m = as_layout(xy_m)
         gross_mwh = gross_energy_mwh(self.conditions, layout_m)
         return Energy(
-            self._model.net_mwh(self._centred(layout_m)),
+            self._model.net_mwh(self._centred(layout_m), None),
             math.fsum(gross_mwh),
             math.fsum(one.rated_power_w for one in self.conditions.types_of(layout_m)) / 1e6,
             gross_mwh,
@@ -367,6 +370,12 @@ class Problem:
         return complex(*self.site.origin_m)
 
     @cached_property
+    def _is_pairwise(self) -> bool:
+        from windlayout.kernels.exact import is_pairwise
+
+        return is_pairwise(self.conditions)
+
+    @cached_property
     def _model(self) -> "ExactModel":
         return _exact_model(self.conditions, self.site.origin_m)
 
@@ -392,7 +401,7 @@ def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield
         rose, grid = replace(problem.rose, speeds_ms=speeds_ms), problem.grid
         conditions = replace(problem.conditions, rose=rose, grid=grid and grid.sped_up(factor))
         model = _exact_model(conditions, problem.site.origin_m)
-        return float(model.net_mwh(xy_m - problem.site.origin_m).sum())
+        return float(model.net_mwh(xy_m - problem.site.origin_m, None).sum())
 
     gain_mwh = sped_up_mwh(1 + _SENSITIVITY_STEP) - sped_up_mwh(1 - _SENSITIVITY_STEP)
     sensitivity = gain_mwh / (2 * _SENSITIVITY_STEP * aep_mwh) if aep_mwh else 0.0

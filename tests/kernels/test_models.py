@@ -14,7 +14,7 @@ import windlayout as wl
 from windlayout.domain.energy import net_energy_mwh
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.wakes import WAKES
-from windlayout.kernels import functions, lanes, simd
+from windlayout.kernels import cascade, functions, lanes, simd
 from windlayout.kernels.anneal import _cauchy_step
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.region import random_state
@@ -293,3 +293,31 @@ def test_local_search_steps_are_cauchy_in_a_uniform_direction():
     )
     counts = np.histogram(np.arctan2(*steps.T), 12, (-np.pi, np.pi))[0]
     np.testing.assert_allclose(counts, len(steps) / 12, 0.03)
+
+
+@pytest.mark.parametrize("their_ct", ["falling", "rising", "none"])
+@pytest.mark.parametrize("kind", [wl.Iea37Wake, wl.Park2Wake, wl.NiayifarWake])
+@settings(max_examples=5)
+@given(seeds)
+def test_among_neighbours_no_wind_that_counts_is_skipped(kind, their_ct, seed):
+    problem, xy_m, rng = random_farm((TABULATED, kind()), seed)
+    cts = [0.9, 0.8, 0.3, 0.95 if their_ct == "rising" else 0.1]
+    ct_curve = wl.TabulatedCurve([3, 12, 19, rng.uniform(22, 30)], cts)
+    theirs = replace(CUBIC, hub_height_m=rng.uniform(80, 180), rotor_diameter_m=150)
+    theirs = theirs if their_ct == "none" else replace(theirs, ct_curve=ct_curve)
+    their_m = 400 * np.mgrid[-3:3, -3:3].reshape(2, -1).T + rng.uniform(180, 220, (36, 2))
+    speeds_ms = np.arange(0.3, 34, rng.uniform(0.9, 2.5))
+    frequency = np.full((5, len(speeds_ms)), 1 / 5 / len(speeds_ms))
+    rose = wl.WindRose("all", np.arange(5) * 72, speeds_ms, frequency)
+    problem = replace(problem, rose=rose, neighbours=[wl.Neighbours(their_m, theirs)])
+    expected = net_energy_mwh(problem.conditions, xy_m)
+    np.testing.assert_allclose(problem.energy(xy_m).net_mwh, expected, 1e-7, 1e-9)
+
+
+def test_threads_that_share_one_large_farm_change_no_bit(example_problem, monkeypatch):
+    problem = replace(example_problem, wake=wl.NiayifarWake(), turbulence=0.07)
+    xy_m = 450.0 * np.mgrid[:9, :9].reshape(2, -1).T
+    shared = [problem.aep(xy_m, workers=workers) for workers in (1, 3)]
+    assert shared == [problem.energy(xy_m).aep_mwh] * 2
+    monkeypatch.setattr(cascade, "_LEAST_SHARED_WORK", np.inf)
+    assert problem.aep(xy_m) == pytest.approx(shared[0], rel=1e-13)

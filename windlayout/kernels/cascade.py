@@ -1,6 +1,7 @@
 """Any problem's conditions as the arrays of `sweep`, and its results back."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,26 +12,36 @@ from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import sweep
-from windlayout.kernels.curves import Pieces, first_power_ms, idle_ms, pieces, plateau_ms
+from windlayout.kernels.curves import (
+    Pieces,
+    falling_ct_ms,
+    first_power_ms,
+    idle_ms,
+    pieces,
+    plateau_ms,
+)
 from windlayout.kernels.lanes import padded
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.sweep import Fleet, FlowCases, Gradients, Inflow
 from windlayout.kernels.wakes import cascade_of
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.cores import worker_count
 
 _HEADROOM = 1.05
 """Speeds up to so many times rated always get wakes: few directions could skip them."""
+_PARTS, _LEAST_SHARED_WORK = 16, 2e7
+"""From so many pairs times flow cases (about 10 ms), threads share the directions in so many parts.
+The parts are the same for any number of threads, so that rounding is too."""
 
 
 class _StrongWinds(NamedTuple):
     """Speeds so far above rated that in most directions even a waked turbine gives rated power.
 
-    They need no wakes wherever that holds at the next slower speed, since their Ct is no higher.
+    They need no wakes wherever that holds at the next slower speed, since no Ct is higher.
     """
 
     others: Ints
     """The other speeds, with that next slower one last."""
-    rated_ms: float
     rated_mwh: Floats
     """[direction, 1]"""
     speeds_ms: Floats
@@ -49,11 +60,15 @@ def _strong_winds(curves: Pieces, speeds_ms: Floats, mwh_per_watt: Floats) -> _S
     strong = order[cut:]
     return _StrongWinds(
         np.concatenate([past_end, order[:cut]]),
-        rated_ms,
         rated_w * mwh_per_watt[..., strong].sum(axis=2),
         _filled(speeds_ms[strong], "edge"),
         _filled(mwh_per_watt[..., strong]),
     )
+
+
+def _some(cases: FlowCases, chosen: Any) -> FlowCases:
+    columns = (np.ascontiguousarray(column[chosen]) for column in cases[:-1])
+    return FlowCases._make([*columns, cases.speeds_ms])
 
 
 def _filled(by_speed: Floats, mode: Any = "constant") -> Floats:
@@ -69,12 +84,16 @@ class CascadeModel:
         """With `as_probes` our turbines cast no wakes, so that each yields what it would alone."""
         rose, self._grid, self._origin_m = conditions.rose, conditions.grid, origin_m
         types = [conditions.turbine, *(group.turbine for group in conditions.neighbours)]
+        curves = pieces(
+            [(kind.power_curve, kind.ct_curve or IEA37_THRUST_COEFFICIENT) for kind in types]
+        )
         fleet = Fleet(
-            pieces(
-                [(kind.power_curve, kind.ct_curve or IEA37_THRUST_COEFFICIENT) for kind in types]
-            ),
+            curves,
             np.array([turbine.rotor_diameter_m for turbine in types], np.float64),
             np.array([turbine.hub_height_m for turbine in types], np.float64),
+            np.array(
+                [plateau_ms(curves)[0], *(falling_ct_ms(curves, k) for k in range(1, len(types)))]
+            ),
             not as_probes,
         )
         # Wakes only slow the wind, so a speed below the curve's first power yields nothing.
@@ -88,14 +107,15 @@ class CascadeModel:
         self._strong: _StrongWinds | None = None
         if self._grid is None:
             self._used = rose.frequency.any(axis=0) & (rose.speeds_ms >= least_ms)
-            if not (conditions.neighbours or isinstance(conditions.wake, Iea37Wake)):
-                self._used &= rose.speeds_ms < idle_ms(fleet.curves)  # Idle rotors cast no wakes.
+            if not isinstance(conditions.wake, Iea37Wake):  # Idle rotors cast no wakes.
+                self._used &= rose.speeds_ms < max(
+                    idle_ms(curves, kind) / conditions.speed_factor(turbine)
+                    for kind, turbine in enumerate(types)
+                )
             speeds_ms, direction = rose.speeds_ms[self._used], np.arange(len(rose.frequency))
             where = direction, np.zeros_like(direction), direction, np.ones(len(direction))
             self._uniform = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
-            if not conditions.neighbours and (
-                strong := _strong_winds(fleet.curves, speeds_ms, self._uniform)
-            ):
+            if strong := _strong_winds(fleet.curves, speeds_ms, self._uniform):
                 self._strong = strong
                 speeds_ms, self._uniform = (
                     speeds_ms[strong.others],
@@ -127,38 +147,52 @@ class CascadeModel:
             np.concatenate([np.zeros(len(xy_m), np.int64), self._their_kinds]),
             np.ascontiguousarray(np.hstack([factors.T, self._their_factors])),
             mwh_per_watt,
-            np.full(len(self._cases.east), np.inf),
+            np.empty(0, bool),
         )
 
     def _run(
-        self, kernel: Callable[..., None], inflow: Inflow, ours: int, *gradients: Gradients
-    ) -> Floats:
-        net_mwh, cases = np.zeros((self._directions, ours)), self._cases
+        self, kernel: Callable[..., None], cases: FlowCases, inflow: Inflow, *results: Any
+    ) -> None:
+        """Add to `results`, of which the first is the energy by direction and turbine."""
 
-        def run(cases: FlowCases, inflow: Inflow) -> None:
+        def unsettled_in(cases: FlowCases, mwh_per_watt: Floats) -> Bools:
+            unsettled = np.zeros(len(cases.east), bool)
             if len(cases.speeds_ms) and len(cases.east):
                 memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms))
-                kernel(*self._model, cases, inflow, memory, net_mwh, *gradients)
+                own = inflow._replace(mwh_per_watt=mwh_per_watt, unsettled=unsettled)
+                kernel(*self._model, cases, own, memory, *results)
+            return unsettled
 
-        run(cases, inflow)
+        waked = unsettled_in(cases, inflow.mwh_per_watt)
         if strong := self._strong:
-            waked = inflow.slowest_ms < strong.rated_ms
-            net_mwh[~waked] += strong.rated_mwh[~waked]
-            cases = FlowCases._make([*(column[waked] for column in cases[:-1]), strong.speeds_ms])
-            run(cases, inflow._replace(mwh_per_watt=strong.mwh_per_watt))
-        return net_mwh
+            results[0][cases.direction[~waked]] += strong.rated_mwh[cases.direction[~waked]]
+            waked_cases = _some(cases, waked)._replace(speeds_ms=strong.speeds_ms)
+            unsettled_in(waked_cases, strong.mwh_per_watt)
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         return np.array([self.net_mwh(xy_m).sum() for xy_m in layouts_m])
 
-    def net_mwh(self, xy_m: Floats) -> Floats:
-        return self._run(sweep.evaluate, self._inflow(xy_m), len(xy_m))
+    def net_mwh(self, xy_m: Floats, workers: int | None = 1) -> Floats:
+        inflow, cases = self._inflow(xy_m), self._cases
+        net_mwh = np.zeros((self._directions, len(xy_m)))
+
+        def run(part: FlowCases) -> None:
+            self._run(sweep.evaluate, part, inflow, net_mwh)
+
+        if len(inflow.kinds) ** 2 * len(cases.east) * len(cases.speeds_ms) < _LEAST_SHARED_WORK:
+            run(cases)
+        else:
+            part_of = cases.direction * _PARTS // self._directions
+            with ThreadPoolExecutor(worker_count(workers)) as pool:
+                list(pool.map(run, (_some(cases, part_of == part) for part in range(_PARTS))))
+        return net_mwh
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         inflow = self._inflow(xy_m)
         shape = (0, 0, 0) if self._grid is None else inflow.mwh_per_watt.shape
         gradients = Gradients(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
-        net_mwh = self._run(sweep.differentiate, inflow, len(xy_m), gradients)
+        net_mwh = np.zeros((self._directions, len(xy_m)))
+        self._run(sweep.differentiate, self._cases, inflow, net_mwh, gradients)
         through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, gradients)
         return float(net_mwh.sum()), gradients.by_xy + through_wind
 

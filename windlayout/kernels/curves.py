@@ -10,7 +10,7 @@ from windlayout.kernels.jit import helper
 from windlayout.kernels.lanes import gather_columns
 from windlayout.kernels.memory import aligned
 from windlayout.kernels.simd import Vector
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 
 _CELLS_PER_MS = 16
 _LEAST_MS = -1e9
@@ -75,10 +75,26 @@ def first_power_ms(curves: Pieces) -> float:
     return float(curves.rows[0, curves.rows[0, :, 1:5].any(axis=1).argmax(), 0])
 
 
-def idle_ms(curves: Pieces) -> float:
-    """The speed from which the first type has neither power nor thrust."""
-    rows = curves.rows[0][np.isfinite(curves.rows[0, :, 0])]
-    return np.inf if rows[-1, 1:7].any() else float(rows[-1, 0])
+def _rows_of(curves: Pieces, kind: int) -> Floats:
+    return np.asarray(curves.rows[kind][np.isfinite(curves.rows[kind, :, 0])])
+
+
+def idle_ms(curves: Pieces, kind: int) -> float:
+    """The speed from which a type has neither power nor thrust."""
+    last = _rows_of(curves, kind)[-1]
+    return np.inf if last[1:7].any() else float(last[0])
+
+
+def _has_rising_ct(rows: Floats) -> Bools:
+    """For each piece, whether Ct rises within it or at its start."""
+    ends_ct = rows[:-1, 5] + rows[:-1, 6] * np.diff(rows[:, 0])
+    return (rows[:, 6] > 0) | np.append(False, rows[1:, 5] > ends_ct + 1e-12)
+
+
+def falling_ct_ms(curves: Pieces, kind: int) -> float:
+    """A speed from which a type's Ct never rises."""
+    rows = _rows_of(curves, kind)
+    return float(np.append(rows[1:, 0], np.inf)[_has_rising_ct(rows)].max(initial=_LEAST_MS))
 
 
 def plateau_ms(curves: Pieces) -> tuple[float, float, float]:
@@ -86,11 +102,9 @@ def plateau_ms(curves: Pieces) -> tuple[float, float, float]:
 
     It ends where the power changes, or where Ct rises: up to there a faster wind has weaker wakes.
     """
-    rows = curves.rows[0][np.isfinite(curves.rows[0, :, 0])]
+    rows = _rows_of(curves, 0)
     starts_ms, rated_w = rows[:, 0], rows[:, 1].max()
-    ends_ct = rows[:-1, 5] + rows[:-1, 6] * np.diff(starts_ms)
-    holds = (rows[:, 1] == rated_w) & ~rows[:, 2:5].any(axis=1) & (rows[:, 6] <= 0)
-    holds[1:] &= rows[1:, 5] <= ends_ct + 1e-12
+    holds = (rows[:, 1] == rated_w) & ~rows[:, 2:5].any(axis=1) & ~_has_rising_ct(rows)
     first = int(holds.argmax())
     return float(starts_ms[first]), float(starts_ms[first + holds[first:].argmin()]), float(rated_w)
 

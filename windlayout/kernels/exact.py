@@ -14,38 +14,37 @@ from windlayout.kernels.wakes.shapes import GaussianShape
 from windlayout.support.arrays import Floats
 
 
-class ExactModel(Protocol):
+class Objective(Protocol):
     """Takes contiguous float64 coordinates about its origin. Safe to share among threads."""
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         """(layouts, turbines, 2) -> (layouts,)"""
 
-    def net_mwh(self, xy_m: Floats) -> Floats:
-        """(turbines, 2) -> (directions, turbines)"""
-
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         """AEP in MWh, and its derivative by each coordinate in MWh/m."""
+
+
+class ExactModel(Objective, Protocol):
+    def net_mwh(self, xy_m: Floats, workers: int | None = 1) -> Floats:
+        """(turbines, 2) -> (directions, turbines). A large farm may use so many threads."""
 
 
 class _WithKept(NamedTuple):
     """The model of a farm in which the turbines at `kept_m` stand beside those of each layout."""
 
-    farm: ExactModel
+    farm: Objective
     kept_m: Floats
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         kept_m = np.broadcast_to(self.kept_m, (len(layouts_m), *self.kept_m.shape))
         return self.farm.aep_mwh(np.ascontiguousarray(np.hstack([layouts_m, kept_m])))
 
-    def net_mwh(self, xy_m: Floats) -> Floats:
-        return self.farm.net_mwh(np.vstack([xy_m, self.kept_m]))
-
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         aep_mwh, gradient = self.farm.aep_and_gradient(np.vstack([xy_m, self.kept_m]))
         return aep_mwh, gradient[: len(xy_m)]
 
 
-def with_kept(farm: ExactModel, kept_m: Floats) -> ExactModel:
+def with_kept(farm: Objective, kept_m: Floats) -> Objective:
     return _WithKept(farm, kept_m) if len(kept_m) else farm
 
 

@@ -332,7 +332,7 @@ class PairwiseModel:
         _evaluate(*self._model, farm, layouts_m, aep_mwh, _NO_NET)
         return aep_mwh
 
-    def net_mwh(self, xy_m: Floats) -> Floats:
+    def net_mwh(self, xy_m: Floats, workers: int | None = 1) -> Floats:
         block, side, lane = self._slots
         net_mwh = np.zeros((len(self._model[1].east), 2, len(xy_m) * LANES))
         _evaluate(*self._model, self._farms.sized(len(xy_m)), xy_m[None], np.empty(1), net_mwh)

@@ -25,15 +25,15 @@ from windlayout.kernels.simd import (
     zeros,
 )
 from windlayout.kernels.wakes import Cascade
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 
 # What `Sweep.state[turbine]` holds, one row of speeds each. The first five describe its wake.
 _TERM, _SCALE, _SOURCE_TURBULENCE = 0, 3, 4
 _BY = 5
 """Added to one of those five: the energy's derivative by it."""
 _SUM, _ADDED, _WAKED, _CT, _CT_SLOPE, _POWER, _POWER_SLOPE, _BY_SUM, _BY_ADDED = range(10, 19)
-_SAME = 1 - 1e-12
-"""Finds the source whose turbulence was the largest, whatever rounding did in between."""
+_ADDED_BY = 19
+"""The rank of the source that adds the most turbulence."""
 
 
 class Fleet(NamedTuple):
@@ -42,6 +42,8 @@ class Fleet(NamedTuple):
     curves: Pieces
     diameters_m: Floats
     hubs_m: Floats
+    settled_ms: Floats
+    """The speed from which Ct no longer rises, and from which ours give rated power."""
     ours_cast_wakes: bool
 
 
@@ -68,8 +70,8 @@ class Inflow(NamedTuple):
     """[sector, turbine] on the speeds."""
     mwh_per_watt: Floats
     """[row, turbine of ours, speed], or with one turbine that stands for all."""
-    slowest_ms: Floats
-    """Lowered, for each case, to the least that any of ours gets of the last speed."""
+    unsettled: Bools
+    """Set for each case in which wakes take the last speed below a turbine's `settled_ms`."""
 
 
 class Gradients(NamedTuple):
@@ -98,7 +100,7 @@ class Sweep(NamedTuple):
 
 def new_sweep(turbines: int, speeds: int) -> Sweep:
     room = padded(turbines) + LANES
-    state = aligned((turbines, _BY_ADDED + 1, speeds), np.float64)
+    state = aligned((turbines, _ADDED_BY + 1, speeds), np.float64)
     lists = np.zeros(room, np.int32), np.zeros(speeds, np.int32)
     return Sweep._make([np.arange(turbines), *np.zeros((6, room)), *lists, state])
 
@@ -168,11 +170,13 @@ def _add(state: Floats, rank: int, row: int, first: int, value: Vector) -> None:
 
 @helper
 def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
-    state = sweep.state
+    """Sources come nearest first, so that most are seen at once to add less turbulence."""
+    state, decay = sweep.state, math.inf
     for first in range(0, state.shape[2], LANES):
+        store(state, (rank, _ADDED_BY, first), -1.0)
         store(state, (rank, _SUM, first), 0.0)
         store(state, (rank, _ADDED, first), 0.0)
-    for entry in range(_list_sources(model, sweep, rank)):
+    for entry in range(_list_sources(model, sweep, rank) - 1, -1, -1):
         source: Any = np.uint32(sweep.sources[np.uint32(entry)])
         pair = _pair(sweep, rank, source, 0)[0]
         geometry, images = model.wake.pair_geometry(pair), _images(model, sweep, rank, source)
@@ -188,10 +192,13 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
                 summand += model.superposition.summand(deficit * scale)[0]
             _add(state, rank, _SUM, first, summand)
             source_turbulence = load(state, (source, _SOURCE_TURBULENCE, first))
-            added = model.turbulence.added(pair, source_turbulence, width_m)[0]
-            if bits(added > 0.0):
-                most = maximum(added, load(state, (rank, _ADDED, first)))
-                store(state, (rank, _ADDED, first), most)
+            most = load(state, (rank, _ADDED, first))
+            if bits(source_turbulence * decay > most) & model.turbulence.meets(pair, width_m):
+                decay = model.turbulence.decay(pair[0])
+                added = model.turbulence.added(pair, source_turbulence, width_m, decay)[0]
+                most_by = where(added > most, float(source), load(state, (rank, _ADDED_BY, first)))
+                store(state, (rank, _ADDED_BY, first), most_by)
+                store(state, (rank, _ADDED, first), maximum(added, most))
 
 
 @helper
@@ -256,8 +263,8 @@ def _sweep_downwind(
             energy_mwh += found[0] * load(weights, first)
         if turbine < ours:
             net[cases.direction[case], turbine] += cases.share[case] * total(energy_mwh)
-            inflow.slowest_ms[case] = min(inflow.slowest_ms[case], own[_WAKED, -1])
             passed += 1
+        inflow.unsettled[case] |= own[_WAKED, -1] < fleet.settled_ms[kind]
         if kind or fleet.ours_cast_wakes:
             _cast_wake(model, sweep, rank, cases.speeds_ms, factor)
         else:
@@ -311,12 +318,12 @@ def _ungather_wake(model: Cascade, sweep: Sweep, rank: int, source: int, pair: A
             load(state, (rank, _BY_SUM, first)) * model.superposition.summand(deficit * scale)[1]
         )
         _add(state, source, _BY + _SCALE, first, by_scaled * deficit)
-        added = model.turbulence.added(
-            pair, load(state, (source, _SOURCE_TURBULENCE, first)), width_m
-        )
         by_width = zeros(state)
-        if bits(added[0] > 0.0):
-            is_largest = added[0] > _SAME * load(state, (rank, _ADDED, first))
+        is_largest = absolute(load(state, (rank, _ADDED_BY, first)) - source) < 0.5
+        if bits(is_largest):
+            source_turbulence = load(state, (source, _SOURCE_TURBULENCE, first))
+            decay = model.turbulence.decay(pair[0])
+            added = model.turbulence.added(pair, source_turbulence, width_m, decay)
             by_added = where(is_largest, load(state, (rank, _BY_ADDED, first)), 0.0)
             by_along += by_added * added[1]
             by_offset += by_added * added[2]

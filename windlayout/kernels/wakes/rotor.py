@@ -10,8 +10,6 @@ from windlayout.kernels.functions import exp_negative
 from windlayout.kernels.jit import method
 from windlayout.kernels.simd import Vector, bits, minimum, zeros
 
-_LEAST_TERM = 1e-9
-"""What follows such a term is under 1e-10 of the centre deficit."""
 _LARGEST_OFFSET, _LARGEST_DISC = 290.0, 120.0
 """Within the range of `exp_negative`. Only a small turbine that touches a large one comes near."""
 
@@ -30,6 +28,8 @@ class AtHub(NamedTuple):
 class OverRotor(NamedTuple):
     sigmas: float = 6.2
     """From the rotor's edge, at which the wake is stronger than anywhere else on it."""
+    least_term: float = 1e-9
+    """Of the series. What follows such a term is under a tenth of it."""
 
     @method
     def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:
@@ -43,7 +43,8 @@ class OverRotor(NamedTuple):
         of_disc, of_offset, partial = one, one, one
         mean, diagonal, bessel = one, one, one
         order, inverse = 1.0, 1.0
-        while bits(of_disc > _LEAST_TERM):
+        root = exp_negative(0.5 * (offset + disc))
+        while True:
             for _ in range(2):
                 of_offset = of_offset * (offset * inverse)
                 order += 1.0
@@ -53,6 +54,7 @@ class OverRotor(NamedTuple):
                 mean += of_disc * partial
                 diagonal += of_disc * of_offset
                 bessel += order * (of_disc * of_offset)
-        root = exp_negative(0.5 * (offset + disc))
+            if not bits(of_disc * disc > self.least_term):
+                break
         scale = root * root
         return scale * mean, 0.0 - scale * diagonal, scale * (bessel - mean)

@@ -23,7 +23,19 @@ class NoTurbulence(NamedTuple):
         return zeros(ct), zeros(ct)
 
     @method
-    def added(self, pair: Pair, source_turbulence: Vector, width_m: Vector) -> tuple[Vector, ...]:
+    def meets(self, pair: Pair, width_m: Vector) -> int:
+        """A bit for each speed at which the source adds any at the rotor."""
+        return 0
+
+    @method
+    def decay(self, along_m: float) -> float:
+        """The share that is left so far downwind."""
+        return 0.0
+
+    @method
+    def added(
+        self, pair: Pair, source_turbulence: Vector, width_m: Vector, decay: float
+    ) -> tuple[Vector, ...]:
         """The added turbulence, and its derivatives by both distances, the source and the width."""
         nothing = zeros(source_turbulence)
         return nothing, nothing, nothing, nothing, nothing
@@ -42,11 +54,19 @@ class CrespoHernandez(NamedTuple):
         return value, where(root > 0.0, 0.25 * _OF_INDUCTION * value / (induction * root), 0.0)
 
     @method
-    def added(self, pair: Pair, source_turbulence: Vector, width_m: Vector) -> tuple[Vector, ...]:
+    def meets(self, pair: Pair, width_m: Vector) -> int:
+        return int(bits(2.0 * width_m > pair[1] - pair[3]))
+
+    @method
+    def decay(self, along_m: float) -> float:
+        return float(along_m**_OF_DISTANCE)
+
+    @method
+    def added(
+        self, pair: Pair, source_turbulence: Vector, width_m: Vector, decay: float
+    ) -> tuple[Vector, ...]:
         along_m, offset_m, _, rotor_m = pair
         wake_m, nothing = 2.0 * width_m, zeros(source_turbulence)
-        if not bits(wake_m > offset_m - rotor_m):
-            return nothing, nothing, nothing, nothing, nothing
         covered, by_offset, by_wake = nothing + 1.0, nothing, nothing
         if bits(wake_m < offset_m + rotor_m):
             apart_m, disc_m2 = max(offset_m, 1e-9), math.pi * rotor_m * rotor_m
@@ -56,7 +76,6 @@ class CrespoHernandez(NamedTuple):
             own_m2 = rotor_m * rotor_m * arccos((apart_m - to_chord_m) * (1.0 / rotor_m))
             covered = (wake_m * arc_m + own_m2 - apart_m * half_chord_m) * (1.0 / disc_m2)
             by_offset, by_wake = half_chord_m * (-2.0 / disc_m2), arc_m * (2.0 / disc_m2)
-        decay = along_m**_OF_DISTANCE
         in_wake = source_turbulence * decay
         value = in_wake * covered
         by_along = value * (_OF_DISTANCE / along_m)

@@ -17,7 +17,7 @@ from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
-from windlayout.kernels.exact import ExactModel
+from windlayout.kernels.exact import Objective
 from windlayout.kernels.tree import CableEstimate
 from windlayout.problem import Problem, cost_of
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
@@ -98,14 +98,11 @@ class Pricing:
 class NetOfCosts(NamedTuple):
     """Gives a layout's value where the farm's model gives its AEP."""
 
-    farm: ExactModel
+    farm: Objective
     pricing: Pricing
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         return self.farm.aep_mwh(layouts_m) - [self.pricing.extra_mwh(m)[0] for m in layouts_m]
-
-    def net_mwh(self, xy_m: Floats) -> Floats:
-        return self.farm.net_mwh(xy_m)
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         (aep_mwh, gradient), extra = self.farm.aep_and_gradient(xy_m), self.pricing.extra_mwh(xy_m)

@@ -104,7 +104,7 @@ def _lost_to_neighbours_mwh(conditions: Conditions, points_m: Floats, origin_m: 
     parts_m = np.array_split(points_m, math.ceil(len(points_m) / _PROBES_AT_ONCE))
     return np.concatenate(
         [
-            gross_energy_mwh(conditions, xy_m) - model.net_mwh(xy_m - origin_m).sum(axis=0)
+            gross_energy_mwh(conditions, xy_m) - model.net_mwh(xy_m - origin_m, None).sum(axis=0)
             for xy_m in parts_m
         ]
     )

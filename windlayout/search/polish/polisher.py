@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from windlayout.kernels.exact import ExactModel
+from windlayout.kernels.exact import Objective
 from windlayout.search.polish.margins import TRUST_D, ActiveConstraints
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.scheduling.jobs import Abandoned, Jobs, Outcome
@@ -21,7 +21,8 @@ _MULTIPLIER_UPDATES = 4
 _STRAYED = 1e-4
 EVALUATIONS_PER_ROUND = 150
 
-Objective = Callable[[Floats], tuple[float, Floats]]
+Descent = Callable[[Floats], tuple[float, Floats]]
+"""What a solver minimizes: from the steps, a value and its gradient."""
 
 
 def solver_work(turbines: int) -> float:
@@ -47,7 +48,7 @@ class Polishing:
 class Polisher:
     def __init__(
         self,
-        model: ExactModel,
+        model: Objective,
         region: FeasibleRegion,
         diameter_m: float,
         worker_pool: WorkerPool,
@@ -105,7 +106,7 @@ class Polisher:
 
 
 def _sequential_quadratic(
-    objective: Objective,
+    objective: Descent,
     limits: ActiveConstraints,
     steps: Floats,
     allowed: int,
@@ -130,7 +131,7 @@ def _sequential_quadratic(
 
 
 def _augmented_lagrangian(
-    objective: Objective,
+    objective: Descent,
     limits: ActiveConstraints,
     steps: Floats,
     allowed: int,
