@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from windlayout.kernels.curves import (
 )
 from windlayout.kernels.lanes import padded
 from windlayout.kernels.simd import LANES
+from windlayout.kernels.speeds import fewer_speeds
 from windlayout.kernels.sweep import Fleet, FlowCases, Gradients, Inflow
 from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Bools, Floats, Ints
@@ -134,7 +136,33 @@ class CascadeModel:
             [-np.sin(angles), -np.cos(angles), *where, _filled(speeds_ms, "edge")]
         )
         self._model = cascade_of(conditions.wake, float(conditions.turbulence or 0)), fleet
-        self._directions = len(rose.directions_deg)
+        self._directions, self._conditions = len(rose.directions_deg), conditions
+
+    def samples(self, count: int) -> list["CascadeModel"]:
+        """Cheap models of every `count`-th direction, on fewer speeds, with rough wakes.
+
+        Their gradients average to nearly the exact one. Their energies mean nothing.
+        """
+        conditions, rough = self._conditions, copy(self)
+        model = cascade_of(conditions.wake, float(conditions.turbulence or 0), is_rough=True)
+        rough._model, rough._strong, cases = (model, self._model[1]), None, self._cases
+        if self._grid is None:
+            rose = conditions.rose
+            speeds_ms, frequency = fewer_speeds(
+                conditions.turbine, rose.speeds_ms[self._used], rose.frequency[:, self._used], LANES
+            )
+            cases = cases._replace(speeds_ms=_filled(speeds_ms, "edge"))
+            rough._uniform = _filled(MWH_PER_WATT_YEAR * frequency[:, None])
+        samples = [copy(rough) for _ in range(count)]
+        for first, sample in enumerate(samples):
+            sample._cases = _some(cases._replace(share=count * cases.share), np.s_[first::count])
+        return samples
+
+    def gradient_work(self, ours: int) -> float:
+        """Roughly, of a sample's gradient, in the units of the search's `STAGE_WORK`."""
+        turbines, cases = ours + len(self._their_m), self._cases
+        vectors = len(cases.east) * len(cases.speeds_ms) / LANES * self._model[0].images
+        return vectors * (turbines + ours) / 2 * (36 + 0.6 * turbines)
 
     def _inflow(self, xy_m: Floats) -> Inflow:
         if self._grid is None:
@@ -168,6 +196,14 @@ class CascadeModel:
             results[0][cases.direction[~waked]] += strong.rated_mwh[cases.direction[~waked]]
             waked_cases = _some(cases, waked)._replace(speeds_ms=strong.speeds_ms)
             unsettled_in(waked_cases, strong.mwh_per_watt)
+
+    def waked_flow(self, xy_m: Floats) -> tuple[Floats, Floats]:
+        """In the first flow case: the speed and the added turbulence at ours and the neighbours."""
+        inflow = self._inflow(xy_m)._replace(unsettled=np.zeros(1, bool))
+        everyone, speeds = len(inflow.kinds), len(self._cases.speeds_ms)
+        memory, net_mwh = sweep.new_sweep(everyone, speeds), np.zeros((self._directions, everyone))
+        sweep.evaluate(*self._model, _some(self._cases, [0]), inflow, memory, net_mwh)
+        return sweep.last_flow(memory)
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         return np.array([self.net_mwh(xy_m).sum() for xy_m in layouts_m])

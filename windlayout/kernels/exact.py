@@ -1,10 +1,13 @@
 """The exact model of a problem, on the faster of the two kernels that can compute it."""
 
+from dataclasses import replace
 from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
 from windlayout.domain.conditions import Conditions
+from windlayout.domain.energy import waked_flow
+from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
 from windlayout.domain.wakes import BastankhahWake, Iea37Wake
 from windlayout.kernels.cascade import CascadeModel
@@ -65,6 +68,22 @@ def exact_model(conditions: Conditions, origin_m: Floats) -> ExactModel:
     shape = shape_of(conditions.wake, IEA37_THRUST_COEFFICIENT, float(turbine.rotor_diameter_m), 0)
     curve = cast(CubicPowerCurve, turbine.power_curve)
     return PairwiseModel(cast(GaussianShape, shape), curve, conditions.rose)
+
+
+def flow_at_turbines(
+    conditions: Conditions, xy_m: Floats, direction_deg: float, free_ms: float
+) -> tuple[Floats, Floats]:
+    """As `energy.waked_flow`, for one uniform wind."""
+    # The pairwise kernel keeps no speeds, and the other skips those that yield nothing.
+    if is_pairwise(conditions) or conditions.turbine.power_curve(np.array(free_ms)) <= 0:
+        speeds_ms, turbulence = waked_flow(conditions, xy_m, direction_deg, np.array([free_ms]))
+        return speeds_ms[:, 0], turbulence[:, 0]
+    rose = WindRose(
+        "one wind", np.array([direction_deg % 360]), np.array([free_ms]), np.ones((1, 1))
+    )
+    model = CascadeModel(replace(conditions, rose=rose, grid=None), xy_m[0])
+    speeds_ms, added = model.waked_flow(xy_m - xy_m[0])
+    return speeds_ms, np.hypot(conditions.turbulence or 0, added)
 
 
 def relative_cost(conditions: Conditions, turbines: int) -> float:

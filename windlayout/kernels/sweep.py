@@ -105,6 +105,12 @@ def new_sweep(turbines: int, speeds: int) -> Sweep:
     return Sweep._make([np.arange(turbines), *np.zeros((6, room)), *lists, state])
 
 
+def last_flow(sweep: Sweep) -> tuple[Floats, Floats]:
+    """Each turbine's waked speed and added turbulence, at the first speed of the last case."""
+    by_turbine = sweep.state[sweep.order.argsort()]
+    return by_turbine[:, _WAKED, 0], by_turbine[:, _ADDED, 0]
+
+
 @helper
 def _sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> None:
     """Insertion sort, because the last direction's order is nearly right."""

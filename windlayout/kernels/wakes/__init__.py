@@ -31,6 +31,8 @@ from windlayout.kernels.wakes.superposition import CompiledSuperposition
 from windlayout.kernels.wakes.top_hat import TopHatCascade
 from windlayout.kernels.wakes.turbulence import CrespoHernandez, NoTurbulence
 
+_ROUGH_SIGMAS, _ROUGH_TERM = 3.0, 1e-2
+
 
 class Cascade(NamedTuple):
     wake: Any
@@ -43,26 +45,29 @@ class Cascade(NamedTuple):
     """The share of a rotor's radius that a wake can meet: none where only the hub counts."""
 
 
-def cascade_of(wake: Wake, ambient: float) -> Cascade:
+def cascade_of(wake: Wake, ambient: float, is_rough: bool = False) -> Cascade:
+    """A rough one ignores the faint edges of Gaussian wakes, and errs by under 0.1% of the loss."""
+    hub = AtHub(_ROUGH_SIGMAS + 0.5) if is_rough else AtHub()
+    disc = OverRotor(_ROUGH_SIGMAS, _ROUGH_TERM) if is_rough else OverRotor()
     form: GaussianCascade | TopHatCascade
     added_turbulence: NoTurbulence | CrespoHernandez = NoTurbulence()
     match wake:
         case Iea37Wake():
             growth, ct = LinearGrowth(float(wake.expansion)), IEA37_THRUST_COEFFICIENT
-            form = GaussianCascade(growth, AtHub(), EQUIVALENT_CEPS, MAX_CT_FOR_WIDTH, ct)
+            form = GaussianCascade(growth, hub, EQUIVALENT_CEPS, MAX_CT_FOR_WIDTH, ct)
         case BastankhahWake():
             growth = LinearGrowth(float(wake.expansion))
-            form = GaussianCascade(growth, AtHub(), float(wake.ceps), MAX_CT_FOR_WIDTH)
+            form = GaussianCascade(growth, hub, float(wake.ceps), MAX_CT_FOR_WIDTH)
         case JensenWake() | Park2Wake():
             form = TopHatCascade(float(wake.expansion))
         case NiayifarWake():
             rates = float(wake.base_expansion), float(wake.expansion_per_turbulence)
             growth = LinearGrowth(*rates, ambient)
-            form = GaussianCascade(growth, OverRotor(), float(wake.ceps), MAX_CT_FOR_WIDTH)
+            form = GaussianCascade(growth, disc, float(wake.ceps), MAX_CT_FOR_WIDTH)
             added_turbulence = CrespoHernandez(CRESPO_HERNANDEZ[0] * ambient ** CRESPO_HERNANDEZ[2])
         case TurboparkWake():
             slowing = FrandsenGrowth(wake.expansion * ambient, ambient)
-            form = GaussianCascade(slowing, OverRotor(), turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
+            form = GaussianCascade(slowing, disc, turbopark.CEPS, turbopark.MAX_CT_FOR_WIDTH)
     at_hub = isinstance(form, GaussianCascade) and isinstance(form.rotor, AtHub)
     superposition = CompiledSuperposition.of(wake.superposition)
     return Cascade(form, added_turbulence, superposition, 1 + wake.is_mirrored, float(not at_hub))

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from windlayout.domain.energy import Energy
@@ -23,6 +24,7 @@ from windlayout.run import Run
 from windlayout.support.arrays import Floats
 
 _SPEED_CLASSES_MS = (0, 4, 8, 12, 16, np.inf)
+_ARC_STEP = np.radians(4)
 _MOST_PETALS = 36
 _MOST_POINTS = 400
 
@@ -39,10 +41,10 @@ def _draw_rose(axes: Any, rose: WindRose) -> None:
     if len(rose.directions_deg) > _MOST_PETALS:
         rose = rose.resampled(_MOST_PETALS)
     start_deg, end_deg = rose.sector_edges_deg()
-    middle, width = (
-        np.radians(start_deg + end_deg) / 2,
-        0.9 * np.radians(np.maximum(end_deg - start_deg, 3)),
-    )
+    middle = np.radians(start_deg + end_deg) / 2
+    width = 0.9 * np.radians(np.maximum(end_deg - start_deg, 3))
+    arcs = np.linspace(middle - width / 2, middle + width / 2, 2 + int(width.max() / _ARC_STEP)).T
+    angles = np.hstack([arcs, arcs[:, ::-1]])
     colours = matplotlib.colormaps["viridis_r"](np.linspace(0.05, 0.95, len(_SPEED_CLASSES_MS) - 1))
     bottom = np.zeros(len(middle))
     for low, high, colour in zip(_SPEED_CLASSES_MS, _SPEED_CLASSES_MS[1:], colours, strict=False):
@@ -50,8 +52,12 @@ def _draw_rose(axes: Any, rose: WindRose) -> None:
         if (share := rose.frequency[:, within].sum(axis=1)).any():
             label = f"{low}–{high}" if np.isfinite(high) else f"over {low}"
             label = f"{rose.speeds_ms[0]:g}" if len(rose.speeds_ms) == 1 else label
-            axes.bar(middle, share, width, bottom, color=colour, label=f"{label} m/s", zorder=2)
+            radii = np.repeat([bottom, bottom + share], arcs.shape[1], axis=0).T
+            # One collection draws many times faster than a bar for each petal.
+            petals = PolyCollection(list(np.dstack([angles, radii])), fc=colour, lw=0, zorder=2)
+            axes.add_collection(petals, autolim=False).set_label(f"{label} m/s")
             bottom = bottom + share
+    axes.set_rlim(0, 1.05 * bottom.max())
     axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
     axes.set_rlabel_position(np.degrees(middle[bottom.argmin()]))
     axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from PIL import Image
 
-from windlayout.domain.energy import energy_at_stake, waked_flow, wind_frame
+from windlayout.domain.energy import energy_at_stake, wind_frame
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.layout_map import marker_size_pt
@@ -41,9 +41,10 @@ class WakeField:
     def _flow(self, direction_deg: float) -> tuple[Floats, Floats]:
         """The speed and the turbulence at our turbines, and then at the neighbours."""
         if direction_deg not in self._flows:
-            conditions, free_ms = self.problem.conditions, np.array([self.free_ms])
-            speeds_ms, turbulence = waked_flow(conditions, self.xy_m, direction_deg, free_ms)
-            self._flows[direction_deg] = speeds_ms[:, 0], turbulence[:, 0]
+            from windlayout.kernels.exact import flow_at_turbines  # numba is slow to import.
+
+            wind = direction_deg, self.free_ms
+            self._flows[direction_deg] = flow_at_turbines(self.problem.conditions, self.xy_m, *wind)
         return self._flows[direction_deg]
 
     def speed_shares(self, direction_deg: float, pixels: int) -> Floats:
