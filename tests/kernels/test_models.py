@@ -11,12 +11,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windlayout as wl
-from windlayout.domain.energy import net_energy_mwh
+from windlayout.domain.energy import net_energy_mwh, waked_flow
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.wakes import WAKES
 from windlayout.kernels import cascade, functions, lanes, simd
 from windlayout.kernels.anneal import _cauchy_step
 from windlayout.kernels.axes import new_farm
+from windlayout.kernels.exact import flow_at_turbines
+from windlayout.kernels.jit import kernel
 from windlayout.kernels.region import random_state
 from windlayout.kernels.surrogate import build_surrogate, commit_turbine, reset_farm, try_turbine
 
@@ -152,6 +154,13 @@ def test_on_a_grid_among_unlike_neighbours(kind, seed):
     assert_gradient(problem, xy_m, rng)
 
 
+@kernel
+def move(surrogate, farm, turbine, old_m, new_m):
+    lifted_mwh = commit_turbine(surrogate, farm, turbine, old_m[0], old_m[1], -1.0)
+    tried_mwh = try_turbine(surrogate, farm, turbine, new_m[0], new_m[1])
+    return lifted_mwh, tried_mwh, commit_turbine(surrogate, farm, turbine, new_m[0], new_m[1], 1.0)
+
+
 @every_model
 @given(seeds)
 def test_one_turbine_update_matches_a_fresh_sum(model, seed):
@@ -160,13 +169,11 @@ def test_one_turbine_update_matches_a_fresh_sum(model, seed):
     farm, gross_mwh = new_farm(surrogate.axes, len(xy_m)), problem.energy(xy_m).gross_mwh
     loss_mwh = reset_farm(surrogate, farm, xy_m)
     for turbine in rng.integers(len(xy_m), size=10).tolist():
-        loss_mwh -= commit_turbine(surrogate, farm, turbine, *xy_m[turbine], -1.0)
+        old_m = xy_m[turbine].copy()
         xy_m[turbine] += rng.uniform(-30, 30, 2)
-        tried_mwh = try_turbine(surrogate, farm, turbine, *xy_m[turbine])
-        assert commit_turbine(surrogate, farm, turbine, *xy_m[turbine], 1.0) == pytest.approx(
-            tried_mwh
-        )
-        loss_mwh += tried_mwh
+        lifted_mwh, tried_mwh, set_mwh = move(surrogate, farm, turbine, old_m, xy_m[turbine])
+        assert set_mwh == pytest.approx(tried_mwh)
+        loss_mwh += tried_mwh - lifted_mwh
     assert loss_mwh == pytest.approx(reset_farm(surrogate, farm, xy_m), abs=2e-5 * gross_mwh)
 
 
@@ -321,3 +328,16 @@ def test_threads_that_share_one_large_farm_change_no_bit(example_problem, monkey
     assert shared == [problem.energy(xy_m).aep_mwh] * 2
     monkeypatch.setattr(cascade, "_LEAST_SHARED_WORK", np.inf)
     assert problem.aep(xy_m) == pytest.approx(shared[0], rel=1e-13)
+
+
+@every_model
+@settings(max_examples=5)
+@given(seeds)
+def test_the_flow_of_the_wake_picture_matches_the_definition(model, seed):
+    problem, xy_m, rng = random_farm(model, seed)
+    theirs = wl.Neighbours(rng.uniform(-1, 1, (1, 2)) + [[1500, 0], [-1500, 900]], TABULATED)
+    conditions = replace(problem, neighbours=[theirs][: rng.integers(2)]).conditions
+    direction_deg, free_ms = rng.uniform(0, 360), rng.uniform(1, 28)
+    expected = waked_flow(conditions, xy_m, direction_deg, np.array([free_ms]))
+    found = flow_at_turbines(conditions, xy_m, direction_deg, free_ms)
+    np.testing.assert_allclose(found, np.array(expected)[..., 0], 1e-7)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.types.containers import BaseNamedTuple
+from numba.core.types.misc import unliteral
 from numba.extending import overload_method
 
 from windlayout.kernels.cache import keep_on_disk
@@ -29,7 +30,13 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
     compile_ = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_(function))
+    dispatcher: Any = compile_(function)
+    template_for = dispatcher.get_call_template
+    # numba would compile it anew for each constant argument, which LLVM folds in anyway.
+    dispatcher.get_call_template = lambda kinds, keywords: template_for(
+        tuple(map(unliteral, kinds)), keywords
+    )
+    return cast(Function, dispatcher)
 
 
 _method_names: set[str] = set()

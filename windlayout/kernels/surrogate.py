@@ -269,7 +269,7 @@ def _visit(
     return total(own_mwh) + sign * total(caused_mwh) + value_at(model.place_loss_mwh, x_m, y_m)
 
 
-@kernel
+@helper
 def commit_turbine(
     model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float, sign: float
 ) -> float:
@@ -281,7 +281,7 @@ def commit_turbine(
     return loss_mwh + growth_mwh(model.cable_estimate, farm, x_m, y_m)
 
 
-@kernel
+@helper
 def try_turbine(model: Surrogate, farm: Farm, turbine: int, x_m: float, y_m: float) -> float:
     """The loss that a lifted turbine would suffer and cause at (x, y)."""
     loss_mwh = _visit(model, farm, turbine, x_m, y_m, 1.0, False)
