@@ -60,7 +60,7 @@ class LatticesAlone(WithoutReef):
         self.state.epochs.number = 0
         return super()._start_epoch()
 
-    def _random_starts(self, with_lattices: bool) -> int:
+    def _random_starts(self, with_lattices: bool, sweeps: float) -> int:
         return 0 if with_lattices else 1
 
 

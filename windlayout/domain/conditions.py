@@ -17,6 +17,7 @@ from windlayout.support.records import LABEL
 
 DEFAULT_SHEAR = 0.14
 """The power-law exponent of IEC 61400-3 for offshore sites."""
+MAX_TURBULENCE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class Conditions:
 
     def __post_init__(self) -> None:
         if self.turbulence is not None:
-            require_number("the turbulence intensity", self.turbulence, 0.005, 0.5)
+            require_number("the turbulence intensity", self.turbulence, 0.005, MAX_TURBULENCE)
         elif self.wake.needs_turbulence:
             raise InputError(
                 f"the {self.wake.name} wake model needs --turbulence, such as 7% at sea or 12% on "

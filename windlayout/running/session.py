@@ -75,7 +75,8 @@ def _search(
     kind = RowSearch if is_on_rows else SEARCHES[settings.method]
     region = FeasibleRegion(problem, settings.objective)
     pricing = Pricing(problem, region) if settings.objective == "cost" else None
-    return kind(problem, settings, budget, worker_pool, LocalSearch(problem, region, pricing))
+    local = LocalSearch(problem, region, pricing, kind.MAY_ASCEND)
+    return kind(problem, settings, budget, worker_pool, local)
 
 
 def require_objective_inputs(problem: Problem, settings: SearchSettings) -> None:

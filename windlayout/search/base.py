@@ -2,11 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from windlayout.engine.reef import Reef
+from windlayout.kernels.compiling import compiling_aside, missing_kernels
 from windlayout.problem import Problem
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.region.packing import even_layout
@@ -30,6 +33,8 @@ class Search(ABC, Generic[State]):
 
     REVISION: ClassVar[int]
     """Raise it when `State` or its meaning changes: older runs then go on from their layouts."""
+    MAY_ASCEND: ClassVar[bool] = False
+    """Whether the method can end each layout with an ascent on the real wake model."""
     STATE: type[State]
     state: State
     """All that the method keeps between steps, beyond what this class does."""
@@ -81,6 +86,11 @@ class Search(ABC, Generic[State]):
         """A word or two for a progress bar."""
 
     @property
+    def revision(self) -> int:
+        """An ascent gives the same state another meaning, so it has revisions of its own."""
+        return self.REVISION + 100 * self.local.ascends
+
+    @property
     def may_end_early(self) -> bool:
         """False if the user has asked for a certain amount of work or time."""
         is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
@@ -88,11 +98,23 @@ class Search(ABC, Generic[State]):
 
     def warm_up(self) -> None:
         """Compile every kernel now, because a compilation cannot be interrupted later."""
-        xy_m = self.region.scatter(np.random.default_rng(0))
-        self.region.repair(xy_m, 0, rounds=0)
-        self.region.repair_loads(xy_m[:1], 0)
-        self.model.aep_and_gradient(xy_m[:2])
-        self.local.warm_up(xy_m[:2])
+        xy_m = self.region.scatter(np.random.default_rng(0))[:2]
+        others = self.first_calls(xy_m)
+        # The annealing takes about as long to compile as all the others together.
+        with compiling_aside(missing_kernels(others) if self.worker_pool.workers > 1 else []):
+            self.local.warm_up(xy_m)
+        for call in others:
+            call()
+
+    def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
+        """A quick call of each kernel beyond the annealing, on a layout of a turbine or two."""
+        model = self.local.samples[0] if self.local.ascends else self.model
+        return [
+            partial(model.aep_and_gradient, xy_m),
+            partial(model.aep_mwh, xy_m[None]),
+            partial(self.region.repair, xy_m[:1].copy(), 0, rounds=0),
+            partial(self.region.repair_loads, xy_m[:1].copy(), 0),
+        ]
 
     def even_m(self) -> Floats:
         """A feasible layout that is blind to the wind."""
@@ -137,7 +159,7 @@ class Search(ABC, Generic[State]):
         with self.worker_pool.recording:
             state = as_tree(self.state)
         return {
-            "revision": self.REVISION,
+            "revision": self.revision,
             "state": state,
             "reef": self.reef.state(),
             "reef_size": self.reef.settings.size,
@@ -148,7 +170,7 @@ class Search(ABC, Generic[State]):
         }
 
     def can_restore(self, checkpoint: Tree) -> bool:
-        return bool(checkpoint["revision"] == self.REVISION)
+        return bool(checkpoint["revision"] == self.revision)
 
     def restore(self, checkpoint: Tree) -> None:
         self.state = from_tree(self.STATE, checkpoint["state"])

@@ -22,10 +22,13 @@ _type_hints = cache(get_type_hints)
 
 
 def as_tree(value: Any) -> Any:
-    """Turn a dataclass into a tree, with copies of its arrays. `kind` names its class."""
+    """Turn a dataclass into a tree, with copies of its arrays. `kind` names its class.
+
+    A field that is None is left out, as it is in a file.
+    """
     if is_dataclass(value):
         parts = {field.name: as_tree(getattr(value, field.name)) for field in fields(value)}
-        return {"kind": type(value).__name__} | parts
+        return {"kind": type(value).__name__} | {k: v for k, v in parts.items() if v is not None}
     if isinstance(value, Mapping):  # HDF5 gives some characters of a key a meaning.
         return {"names": tuple(value), "values": as_tree(tuple(value.values()))}
     if isinstance(value, tuple | list):

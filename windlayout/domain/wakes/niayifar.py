@@ -45,6 +45,7 @@ class NiayifarWake(AveragedGaussian):
     name: ClassVar[str] = "niayifar"
     title: ClassVar[str] = "Niayifar and Porté-Agel 2016"
     superposition: ClassVar[Superposition] = Superposition.LINEAR
+    adds_turbulence: ClassVar[bool] = True
 
     base_expansion: float = 0.003678
     expansion_per_turbulence: float = 0.3837

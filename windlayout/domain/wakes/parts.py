@@ -48,6 +48,7 @@ class WakeParts:
     is_mirrored: ClassVar[bool] = False
     """Whether each source has an image below the ground, which stands for the wake's reflection."""
     needs_turbulence: ClassVar[bool] = False
+    adds_turbulence: ClassVar[bool] = False
 
     def added_turbulence(
         self,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.search.local.ascent import Ascent
 from windlayout.search.local.search import FREEZING, STAGE_WORK, WARM, LocalSearch
 from windlayout.search.local.transplants import transplant_lifts, transplanted
 from windlayout.search.scheduling.jobs import Jobs, Outcome
@@ -37,7 +38,8 @@ class Annealing:
 
     A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then quenches
     all turbines in `quench_lifts`, so that layouts are compared near their optima. In between,
-    one that `may_turn` takes its best orientation. Last come its `transplants`.
+    one that `may_turn` takes its best orientation. Then come its `transplants`, and last
+    the `ascent`.
     """
 
     jobs: Jobs
@@ -49,6 +51,7 @@ class Annealing:
     may_turn: bool
     quench_lifts: int
     temperature_scale_mwh: float
+    ascent: Ascent | None = None
 
     @classmethod
     def of(
@@ -58,6 +61,7 @@ class Annealing:
         may_turn: bool,
         quench_sweeps: float,
         temperature_scale_mwh: float,
+        ascent: Ascent | None = None,
     ) -> "Annealing":
         turbines = len(starts[0].xy_m)
         full = [
@@ -69,12 +73,13 @@ class Annealing:
         lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
         jobs, quench_lifts = Jobs.starting_at(layouts_m, rng), math.ceil(quench_sweeps * turbines)
         per_job = heats, lifts, movable, transplants, are_random
-        return cls(jobs, *per_job, may_turn, quench_lifts, temperature_scale_mwh)
+        return cls(jobs, *per_job, may_turn, quench_lifts, temperature_scale_mwh, ascent)
 
     def work(self, local: LocalSearch) -> float:
         lifts = self.lifts + self.quench_lifts
         lifts = lifts + self.transplants * transplant_lifts(local)
         overhead = _JOB_OVERHEAD_WORK + local.ranks_exactly * local.exact_work
+        overhead += self.ascent.work(local) if self.ascent else 0
         return float((lifts * local.lift_work + overhead).sum())
 
     def stage(self, local: LocalSearch, job: int) -> Outcome:
@@ -110,11 +115,16 @@ class Annealing:
             loss_mwh = cool(
                 local.everyone, heats, _QUENCH_JUMP_SHARE, self.quench_lifts, stage - hot, cold
             )
+        elif self.ascent and stage >= hot + cold + last:
+            xy_m = self.ascent.stage(local, xy_m, stage - hot - cold - last, seed)
+            loss_mwh = float(self.jobs.loss_mwh[job])
         else:
             count = math.ceil(transplants / last)
             xy_m = transplanted(local, xy_m, count, self.temperature_scale_mwh, seed)
             loss_mwh = local.loss_mwh(xy_m)
-        finished = stage + 1 == hot + cold + last
+        finished = stage + 1 == hot + cold + last + (
+            self.ascent.stages(local) if self.ascent else 0
+        )
         return Outcome(xy_m, local.ranked_mwh(xy_m, loss_mwh) if finished else loss_mwh, finished)
 
 

@@ -3,13 +3,16 @@
 import math
 import time
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from windlayout.domain.conditions import MAX_TURBULENCE, Conditions
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
-from windlayout.kernels.exact import exact_model, relative_cost, with_kept
+from windlayout.kernels.cascade import CascadeModel
+from windlayout.kernels.exact import Objective, exact_model, relative_cost, with_kept
 from windlayout.kernels.field import NO_FIELD, compiled_field
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
@@ -29,6 +32,12 @@ _MOVE_OVERHEAD, _RECEPTOR_WORK, _TREE_WORK = 5, 0.1, 0.3
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
+_SAMPLED = 36
+"""The directions in a sample of the flow cases."""
+_STEP_WORK = 1.5e4
+"""What a step of the ascent costs in Python. Grids, receptors and prices each add to it."""
+_DEEP_ADDED_TURBULENCE, _HALF_DEEP_TURBINES = 0.07, 100
+"""Fitted to the layouts that result: the value in an endless farm, and the size that gets half."""
 
 # Heats, as shares of the temperature scale. Layouts melt near the first and freeze near the last.
 MELTING, FREEZING = 0.25, 0.04
@@ -42,12 +51,23 @@ class LocalSearch:
     """Anneals layouts on the surrogate model. Safe to share among threads."""
 
     def __init__(
-        self, problem: Problem, region: FeasibleRegion, pricing: Pricing | None = None
+        self,
+        problem: Problem,
+        region: FeasibleRegion,
+        pricing: Pricing | None = None,
+        may_ascend: bool = False,
     ) -> None:
         self.region = region
         conditions, yield_map = problem.conditions, yield_map_of(problem.conditions, region)
-        searched = thinned(yield_map.conditions, region.extent_m)
-        self.is_thinned = searched is not yield_map.conditions
+        self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
+        """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
+        self.ascends = may_ascend and self.is_approximate
+        """Whether layouts end with an `Ascent`, so that the surrogate may be rougher still."""
+        typical = yield_map.conditions
+        if self.ascends:
+            typical = _in_typical_turbulence(typical, problem.turbine_count)
+        searched = thinned(typical, region.extent_m, is_rough=self.ascends)
+        self.is_thinned = searched is not typical
         # Among fewer directions, a layout could be fitted to the kinks of each.
         place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
@@ -55,15 +75,15 @@ class LocalSearch:
         self.model = model._replace(
             kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else NO_CABLES
         )
+
+        def objective_of(farm: Objective) -> Objective:
+            return with_kept(NetOfCosts(farm, pricing) if pricing else farm, region.kept_m)
+
         exact = exact_model(conditions, region.origin_m)
         self.energy = with_kept(exact, region.kept_m)
-        self.exact = (
-            with_kept(NetOfCosts(exact, pricing), region.kept_m) if pricing else self.energy
-        )
+        self.exact = objective_of(exact) if pricing else self.energy
         """The exact model of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = problem.turbine_count
-        self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
-        """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
         self.ranks_exactly = self.is_approximate or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(region.turbines)
@@ -82,6 +102,14 @@ class LocalSearch:
         cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
         self.exact_work = cost * self.evaluation_work
         """Roughly, of one evaluation of the exact model."""
+        self.samples: list[Objective] = []
+        """Cheap models whose gradients average to that of `exact`, if the search ascends."""
+        self.sample_work = 0.0
+        if self.ascends and isinstance(exact, CascadeModel):
+            samples = exact.samples(max(1, len(conditions.rose.directions_deg) // _SAMPLED))
+            self.samples = list(map(objective_of, samples))
+            extras = bool(conditions.grid) + region.has_receptors + (pricing is not None)
+            self.sample_work = samples[0].gradient_work(turbines) + _STEP_WORK * (1 + 3 * extras)
 
     @property
     def farm(self) -> Farm:
@@ -181,6 +209,15 @@ class LocalSearch:
         per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
         return float(turbines * blocks * per_pair + listing + fixed)
+
+
+def _in_typical_turbulence(conditions: Conditions, turbines: int) -> Conditions:
+    """Where wakes add turbulence, a large farm's sources stand in some, and recover sooner."""
+    if not (conditions.wake.adds_turbulence and conditions.turbulence):
+        return conditions
+    added = _DEEP_ADDED_TURBULENCE * turbines / (turbines + _HALF_DEEP_TURBINES)
+    turbulence = min(math.hypot(conditions.turbulence, added), MAX_TURBULENCE)
+    return replace(conditions, turbulence=turbulence)
 
 
 def _turns(directions_deg: Floats, region: FeasibleRegion) -> Floats:

@@ -12,11 +12,13 @@ from windlayout.kernels.wakes.shapes import SEARCH_SIGMAS, TopHatShape
 
 _STEP_SIGMAS = 1.6
 """A Gaussian that is sampled this far apart keeps its area to 0.1%, wherever it lies."""
+_ROUGH_STEP_SIGMAS = 2.5
+"""And this far apart, to 9%. That is enough to find a layout's pattern, but not its details."""
 _TYPICAL_CT = 0.75
 _MOST_UNEVENNESS = 0.1
 
 
-def thinned(conditions: Conditions, extent_m: float) -> Conditions:
+def thinned(conditions: Conditions, extent_m: float, is_rough: bool = False) -> Conditions:
     """The conditions with only every k-th direction, or unchanged if the rose is too coarse."""
     rose, turbine = conditions.rose, conditions.turbine
     count = len(rose.directions_deg)
@@ -27,7 +29,8 @@ def thinned(conditions: Conditions, extent_m: float) -> Conditions:
         return conditions
     slope, offset_m = shape.reach(exact=False)
     narrowest_deg = math.degrees((slope + offset_m / (2 * extent_m)) / SEARCH_SIGMAS)
-    for stride in range(min(int(_STEP_SIGMAS * narrowest_deg * count / 360), count // 24), 1, -1):
+    step_deg = (_ROUGH_STEP_SIGMAS if is_rough else _STEP_SIGMAS) * narrowest_deg
+    for stride in range(min(int(step_deg * count / 360), count // 24), 1, -1):
         # Opposite directions share their work, so they must stay in pairs.
         if count % (2 * stride) == 0 and _is_smooth(conditions, stride):
             frequency = stride * _blurred(rose, stride).frequency[::stride]

@@ -21,12 +21,15 @@ _HEAT = 0.04
 """The heat at which a transplant that loses energy may still be kept."""
 
 
+def _ranks_exactly(local: LocalSearch) -> bool:
+    """An ascent that follows would gain more than the exact model can tell apart before it."""
+    return local.ranks_exactly and not local.ascends
+
+
 def transplant_lifts(local: LocalSearch) -> float:
     """The work of an average one."""
-    turbines, ranking = (
-        local.region.turbines,
-        local.ranks_exactly * local.exact_work / local.lift_work,
-    )
+    turbines = local.region.turbines
+    ranking = _ranks_exactly(local) * local.exact_work / local.lift_work
     near, wide = min(0.7 * turbines, 2 * _NEAR), min(turbines, 2 * _WIDE)
     return _NEAR_SWEEPS * near + wide + _PROMISING_SHARE * (_LAST_SWEEPS * wide + ranking)
 
@@ -36,8 +39,9 @@ def transplanted(
 ) -> Floats:
     """The best layout on a walk of so many transplants."""
     rng = np.random.default_rng(seed)
+    ranked = local.ranked_mwh if _ranks_exactly(local) else lambda _, loss_mwh: loss_mwh
     loss_mwh = local.loss_mwh(xy_m)
-    best_m, best_mwh = xy_m, local.ranked_mwh(xy_m, loss_mwh)
+    best_m, best_mwh = xy_m, ranked(xy_m, loss_mwh)
     ranked_mwh = best_mwh
 
     def relax(moved_m: Floats, movable: Ints, first: float, last: float, sweeps: int) -> float:
@@ -58,7 +62,7 @@ def transplanted(
         if relax(moved_m, wide, 3e-3, 3e-4, 1) > loss_mwh + temperature_scale_mwh:
             continue
         new_mwh = relax(moved_m, wide, 0.01, 3e-4, _LAST_SWEEPS)
-        new_ranked_mwh = local.ranked_mwh(moved_m, new_mwh)
+        new_ranked_mwh = ranked(moved_m, new_mwh)
         if new_ranked_mwh < ranked_mwh - _HEAT * temperature_scale_mwh * math.log(1 - rng.random()):
             xy_m, loss_mwh, ranked_mwh = moved_m, new_mwh, new_ranked_mwh
         if ranked_mwh < best_mwh:

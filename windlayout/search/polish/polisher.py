@@ -1,5 +1,6 @@
 """The last step: constrained ascent on the exact model's analytic gradient."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from windlayout.kernels.exact import Objective
+from windlayout.search.local.ascent import Ascent
+from windlayout.search.local.search import LocalSearch
 from windlayout.search.polish.margins import TRUST_D, ActiveConstraints
-from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.scheduling.jobs import Abandoned, Jobs, Outcome
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.support.arrays import Floats
@@ -37,29 +38,33 @@ class _OutOfEvaluations(Exception):  # noqa: N818 - not an error
 
 @dataclass(frozen=True)
 class Polishing:
-    """One job per layout, one stage per round. A job's `loss_mwh` is minus its exact AEP."""
+    """One job per layout, a stage per round. A finished job's `loss_mwh` is minus its AEP."""
 
     jobs: Jobs
     evaluations: int
-    """The gradient evaluations allowed for each job."""
+    """The exact gradients allowed for each job."""
     temperature_scale_mwh: float
+    ascent: Ascent | None = None
+    """Comes before the rounds."""
 
 
 class Polisher:
     def __init__(
-        self,
-        model: Objective,
-        region: FeasibleRegion,
-        diameter_m: float,
-        worker_pool: WorkerPool,
-        overdue: Callable[[], bool],
+        self, local: LocalSearch, worker_pool: WorkerPool, overdue: Callable[[], bool]
     ) -> None:
-        self._model, self._region, self._diameter_m = model, region, diameter_m
-        self._worker_pool, self._overdue = worker_pool, overdue
+        self._local, self._worker_pool, self._overdue = local, worker_pool, overdue
+        self._model, self._region, self._diameter_m = local.exact, local.region, local.diameter_m
 
     def stage(self, batch: Polishing, job: int) -> Outcome:
-        start_m, done = batch.jobs.values[job], int(batch.jobs.stages[job]) * EVALUATIONS_PER_ROUND
+        start_m, stage = batch.jobs.values[job], int(batch.jobs.stages[job])
+        ascending = batch.ascent.stages(self._local) if batch.ascent else 0
+        if batch.ascent and stage < ascending:
+            xy_m = batch.ascent.stage(self._local, start_m, stage, batch.jobs.stage_seed(job))
+            return Outcome(xy_m, math.inf, False)
+        done = (stage - ascending) * EVALUATIONS_PER_ROUND
         start_mwh = float(self._model.aep_mwh(start_m[None])[0])
+        if not batch.evaluations:
+            return Outcome(start_m, -start_mwh, True)
         allowed = min(EVALUATIONS_PER_ROUND, batch.evaluations - done)
         xy_m = self._round(start_m, start_mwh, batch.temperature_scale_mwh, allowed)
         if np.isfinite(xy_m).all() and self._region.repair(xy_m, batch.jobs.stage_seed(job), 6):

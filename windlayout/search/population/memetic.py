@@ -1,6 +1,7 @@
 """The default search: DPCRO-SL over annealed layouts, in the six steps of docs/search.md."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from windlayout.search.base import Search
 from windlayout.search.local.annealing import Annealing, Start
 from windlayout.search.local.search import FREEZING, WARM
 from windlayout.search.polish.polisher import Polisher, Polishing
-from windlayout.search.population import breeding, plan
+from windlayout.search.population import ascent_plan, breeding, plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
 from windlayout.search.population.space import LayoutSpace, ScoredLayouts
@@ -51,6 +52,7 @@ class MemeticSearch(Search[MemeticState]):
     """Each call of `step` finishes the batch in hand, and sets up the next."""
 
     REVISION = 2
+    MAY_ASCEND = True
     STATE = MemeticState
 
     def _prepare(self) -> None:
@@ -59,9 +61,7 @@ class MemeticSearch(Search[MemeticState]):
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
         self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
         self._lattices = LatticeSearch(self.local)
-        self._polisher = Polisher(
-            self.model, self.region, diameter_m, self.worker_pool, self.budget.out_of_time
-        )
+        self._polisher = Polisher(self.local, self.worker_pool, self.budget.out_of_time)
         self._sweep_work = turbines * self.local.lift_work
         self._archive_size = max(16, min(160, 20_000 // turbines))
 
@@ -93,23 +93,30 @@ class MemeticSearch(Search[MemeticState]):
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
         budget, local = self.budget, self.local
         descent_mwh, temperature_scale_mwh = local.survey(first_m, self.rng)
+        if local.ascends:
+            temperature_scale_mwh *= ascent_plan.HEAT
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
         archive = ScoredLayouts.empty(self.region.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
         self.state = MemeticState(
             temperature_scale_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
+        planning = ascent_plan if local.ascends else plan
         if self.settings.counts_work:
-            budget.allow(plan.work_limit(local, self.settings))
+            budget.allow(planning.work_limit(local, self.settings))
         cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
         budget.fit_to_clock(
             lambda: cores * local.work_per_second(first_m, temperature_scale_mwh),
-            lambda: plan.polish_work(local, budget.planned),
+            lambda: planning.polish_work(local, budget.planned),
         )
 
     @property
     def _plan(self) -> plan.Plan:
-        return plan.Plan(self.budget.planned / self._sweep_work, self.state.lattices_lead)
+        sizes = self.budget.planned / self._sweep_work, self.state.lattices_lead
+        if self.local.ascends:
+            step_sweeps = self.local.sample_work / self._sweep_work
+            return ascent_plan.AscentPlan(*sizes, ascent_plan.trial_steps(self.local), step_sweeps)
+        return plan.Plan(*sizes)
 
     def _sweeps_left(self) -> float:
         return self._plan.sweeps * max(1 - self.budget.progress, 0.01)
@@ -121,17 +128,17 @@ class MemeticSearch(Search[MemeticState]):
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
         if self.state.epochs.is_lattice_dominated:
             sweeps = min(sweeps, _MOST_LATTICE_SWEEPS)
-        if kind == "random" or not self._lattices.applies:
+        if kind == "random" or not (self._lattices.applies and sizes.tries_lattices):
             return self._founders([])
         if kind == "perturbed":
             count = max(
-                2, int(_PERTURBED_SHARE * sweeps / (sizes.larva_sweeps + sizes.quench_sweeps))
+                2, int(_PERTURBED_SHARE * sweeps / (sizes.larva_sweeps + sizes.ending_sweeps))
             )
             return self._founders(
                 self._lattices.perturbed(self.state.lattice_genes, epoch, count, self.rng)
             )
         screening = sweeps * sizes.screening_share(epoch)
-        trial = sizes.lattice_trial_sweeps(epoch) + sizes.quench_sweeps
+        trial = sizes.lattice_trial_sweeps(epoch) + sizes.ending_sweeps
         jobs = max(2, int((sweeps - screening) / trial))
         return self._lattices.screening(jobs, screening * self._sweep_work, self.rng)
 
@@ -149,12 +156,10 @@ class MemeticSearch(Search[MemeticState]):
 
     def _founders(self, lattices_m: list[Floats]) -> Founders:
         state, sizes, epoch = self.state, self._plan, self.state.epochs.number
-        count = (
-            0
-            if lattices_m and state.epochs.is_lattice_dominated
-            else self._random_starts(bool(lattices_m))
-        )
-        sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left()) / max(count, 1)
+        sweeps, count = sizes.annealing_sweeps(epoch, self._sweeps_left()), 0
+        if not (lattices_m and state.epochs.is_lattice_dominated):
+            count = self._random_starts(bool(lattices_m), sweeps)
+        sweeps /= max(count, 1)
         trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
         if state.epochs.kind == "perturbed":
             trial = WARM, sizes.larva_sweeps
@@ -169,8 +174,9 @@ class MemeticSearch(Search[MemeticState]):
         state.starts_m = state.starts_m[:0]
         return Founders(self._annealing(starts, may_turn=True), len(lattices_m))
 
-    def _random_starts(self, with_lattices: bool) -> int:
-        return math.ceil(self.reef.settings.founders / (2 if with_lattices else 1))
+    def _random_starts(self, with_lattices: bool, sweeps: float) -> int:
+        usual = math.ceil(self.reef.settings.founders / (2 if with_lattices else 1))
+        return self._plan.random_starts(usual, sweeps)
 
     def _random_layout(self) -> Floats:
         """On a crowded site a scatter cannot be spaced out, and the best layout stands in."""
@@ -199,8 +205,9 @@ class MemeticSearch(Search[MemeticState]):
     # 3. Local search
 
     def _annealing(self, starts: list[Start], may_turn: bool) -> Annealing:
+        sizes, scale_mwh = self._plan, self.state.temperature_scale_mwh
         return Annealing.of(
-            starts, self.rng, may_turn, self._plan.quench_sweeps, self.state.temperature_scale_mwh
+            starts, self.rng, may_turn, sizes.quench_sweeps, scale_mwh, sizes.ascent
         )
 
     def _anneal(self, batch: Annealing) -> ScoredLayouts:
@@ -209,9 +216,14 @@ class MemeticSearch(Search[MemeticState]):
         )
         self.budget.spent += batch.work(self.local)
         annealed = ScoredLayouts(batch.jobs.values, batch.jobs.loss_mwh)
-        if annealed.loss_mwh.min() < self.state.lowest_loss_mwh:
-            self.state.lowest_loss_mwh = float(annealed.loss_mwh.min())
-            self.offer(annealed.layouts_m[annealed.loss_mwh.argmin()])
+        is_exact = batch.jobs.finished & self.local.ranks_exactly
+        if is_exact.any():
+            best = np.where(is_exact, annealed.loss_mwh, np.inf).argmin()
+            self.offer(annealed.layouts_m[best], self.local.gross_mwh - annealed.loss_mwh[best])
+        if annealed.loss_mwh[best := annealed.loss_mwh.argmin()] < self.state.lowest_loss_mwh:
+            self.state.lowest_loss_mwh = float(annealed.loss_mwh[best])
+            if not is_exact[best]:
+                self.offer(annealed.layouts_m[best])
         leaders = self.state.leaders
         last_mwh = leaders.loss_mwh[-1] if len(leaders.loss_mwh) == _LEADERS else math.inf
         if (leading := annealed.loss_mwh < last_mwh).any():
@@ -226,7 +238,7 @@ class MemeticSearch(Search[MemeticState]):
 
     def _spawn(self) -> Batch:
         larvae = self.reef.ask(self.budget.progress)
-        transplants = round(self.state.walk_share * self._plan.most_transplants)
+        transplants = self._plan.transplants(self.state.walk_share, self._sweeps_left())
         # The longest jobs go first, so that the workers end together.
         buds = breeding.bud_starts(self._corals().layouts_m, transplants)
         others = breeding.larva_starts(larvae, self.region, self._plan.larva_sweeps, self.rng)
@@ -290,9 +302,11 @@ class MemeticSearch(Search[MemeticState]):
         return self._start_epoch()
 
     def _is_confirmed(self) -> bool:
-        """On an approximate surrogate, layouts that seem equal may end far apart once polished."""
+        """Layouts that an approximate surrogate finds equal may end far apart once polished."""
         agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
-        return agrees and self.may_end_early and not self.local.is_approximate
+        return (
+            agrees and self.may_end_early and (self.local.ascends or not self.local.is_approximate)
+        )
 
     @property
     def _agreement_mwh(self) -> float:
@@ -315,7 +329,9 @@ class MemeticSearch(Search[MemeticState]):
 
     def _finalists(self) -> Polishing:
         work = min(self.budget.planned, self.budget.work_limit)
-        count, evaluations = plan.polish_size(self.local, work)
+        (count, evaluations), ascent = plan.polish_size(self.local, work), None
+        if self.local.ascends:
+            count, evaluations, ascent = ascent_plan.polish_size(self.local, work)
         if self.settings.objective == "cost":  # Routing tells apart what the estimate cannot.
             count = max(count, _LEADERS)
         if math.isinf(self.budget.work_limit):  # The deadline will end it.
@@ -328,14 +344,15 @@ class MemeticSearch(Search[MemeticState]):
         else:
             space, others = self._strict_space, self.state.leaders
         jobs = Jobs.starting_at(best.joined(others).distinct(space, count).layouts_m, self.rng)
-        return Polishing(jobs, evaluations, self.state.temperature_scale_mwh)
+        return Polishing(jobs, evaluations, self.state.temperature_scale_mwh, ascent)
 
     def _polish(self, batch: Polishing) -> None:
         self.worker_pool.run(
             batch.jobs, partial(self._polisher.stage, batch), self.budget.out_of_time
         )
-        for xy_m in batch.jobs.values:
-            self.offer(xy_m)
+        jobs = batch.jobs
+        for xy_m, loss_mwh, is_known in zip(jobs.values, jobs.loss_mwh, jobs.finished, strict=True):
+            self.offer(xy_m, -float(loss_mwh) if is_known else None)
 
     # For whatever runs the search
 
@@ -343,9 +360,8 @@ class MemeticSearch(Search[MemeticState]):
     def activity(self) -> str:
         return _ACTIVITIES.get(type(self.state.batch), f"generation {self.reef.generation}")
 
-    def warm_up(self) -> None:
-        super().warm_up()
-        self._lattices.warm_up()
+    def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
+        return [*super().first_calls(xy_m), self._lattices.warm_up]
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Polishing):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from windlayout.search.local.ascent import Ascent
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.polish.polisher import solver_work
 from windlayout.search.settings import EFFORTS, SearchSettings
@@ -34,14 +35,14 @@ def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
     return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
 
 
-def _gradient_work(local: LocalSearch) -> float:
+def gradient_work(local: LocalSearch) -> float:
     return _GRADIENT_COST * local.exact_work + solver_work(local.region.turbines)
 
 
 def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
     """How many layouts to polish, and how many gradients each may have."""
     share = _APPROXIMATE_POLISH_SHARE if local.is_approximate else _POLISH_SHARE
-    gradients = share * planned_work / _gradient_work(local)
+    gradients = share * planned_work / gradient_work(local)
     layouts = 4 if gradients > 1200 else 2
     # The polish then gains more than the finalists differ, so more of them get their turn.
     if local.is_approximate:
@@ -50,7 +51,7 @@ def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
 
 
 def polish_work(local: LocalSearch, planned_work: float) -> float:
-    return math.prod(polish_size(local, planned_work)) * _gradient_work(local)
+    return math.prod(polish_size(local, planned_work)) * gradient_work(local)
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ class Plan:
     sweeps: float
     lattices_lead: bool
     """Whether a pilot sample of lattices beat a short descent. If not, they get less."""
+
+    @property
+    def ascent(self) -> Ascent | None:
+        """What every annealed layout ends with."""
+        return None
+
+    @property
+    def ending_sweeps(self) -> float:
+        """What every annealed layout costs after its cooling."""
+        return self.quench_sweeps
 
     @property
     def reef_size(self) -> int:
@@ -74,10 +85,13 @@ class Plan:
     def larva_sweeps(self) -> float:
         return min(40.0, max(1.0, self.sweeps / 80))
 
+    def transplants(self, walk_share: float, left: float) -> int:
+        """The length of a walk that has this share of the longest."""
+        return round(walk_share * 4 * self.larva_sweeps)
+
     @property
-    def most_transplants(self) -> float:
-        """The most transplants in one walk."""
-        return 4 * self.larva_sweeps
+    def tries_lattices(self) -> bool:
+        return True
 
     def lattice_sweeps(self, epoch: int, left: float) -> float:
         """The sweeps for screening lattices and trying the best."""
@@ -97,6 +111,10 @@ class Plan:
         """The sweeps for all of an epoch's random starts. Later epochs cool more slowly."""
         least = 0 if self.lattices_lead else 3000
         return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
+
+    def random_starts(self, usual: int, sweeps: float) -> int:
+        """Among how many random starts an epoch shares these sweeps."""
+        return usual
 
     @staticmethod
     def patience(turbines: int, fruitful: int) -> int:

@@ -23,6 +23,8 @@ from windlayout.support.errors import InputError
 
 ANCHORS = 8192
 _REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
+_EASING_ROUNDS = 8
+"""After so many, a repair would start to move turbines far."""
 
 
 class DoesNotFitError(InputError):
@@ -135,6 +137,20 @@ class FeasibleRegion:
         """Make a layout feasible in place; say whether that succeeded."""
         rounds, state = pushing_rounds(len(xy_m)) if rounds is None else rounds, random_state(seed)
         return repair(self.compiled, xy_m, rounds, state) and self.repair_loads(xy_m, seed, rounds)
+
+    def ease(self, xy_m: Floats, seed: int, passes: int) -> bool:
+        """Move a nearly feasible layout in place, as little as can be, toward the constraints.
+
+        Says whether the site and the spacing are met. Each pass leaves less of any overload.
+        """
+        state = random_state(seed)
+        is_placed = repair(self.compiled, xy_m, _EASING_ROUNDS, state)
+        for _ in range(passes if self.has_receptors else 0):
+            if (step_m := receptors.easing_step_m(self.compiled.receptor_table, xy_m)) is None:
+                break
+            xy_m += step_m
+            is_placed = repair(self.compiled, xy_m, _EASING_ROUNDS, state)
+        return is_placed
 
     def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
         """Repair in place a layout that is feasible but for its loads on receptors."""

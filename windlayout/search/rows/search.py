@@ -1,7 +1,7 @@
 """The reef breeds patterns of rows, and the local search fills each. See docs/constraints.md."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -260,13 +260,7 @@ class RowSearch(Search[RowState]):
     def _polish(self, batch: Finishing) -> None:
         jobs, overdue = batch.polishing.jobs, self.budget.out_of_time
         polishers = {
-            job: Polisher(
-                self.model,
-                self._tracks.corridors(pattern),
-                self.local.diameter_m,
-                self.worker_pool,
-                overdue,
-            )
+            job: Polisher(self.local.on(self._tracks.corridors(pattern)), self.worker_pool, overdue)
             for job, pattern in enumerate(batch.patterns)
             if not jobs.finished[job]
         }
@@ -301,10 +295,8 @@ class RowSearch(Search[RowState]):
             return "searching without rows"
         return "polishing" if isinstance(self.state.batch, Finishing) else "trying rows"
 
-    def warm_up(self) -> None:
-        self._free.warm_up()
-        self._tracks.warm_up()
-        self._sampler.warm_up()
+    def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
+        return [*self._free.first_calls(xy_m), self._tracks.warm_up, self._sampler.warm_up]
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Relaxed | Finishing):
