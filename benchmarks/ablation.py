@@ -58,6 +58,7 @@ class LatticesAlone(WithoutReef):
 
     def _start_epoch(self) -> Batch:
         self.state.epochs.number = 0
+        self.state.lattices_lead |= self.local.ascends  # Or it would try none.
         return super()._start_epoch()
 
     def _random_starts(self, with_lattices: bool, sweeps: float) -> int:

@@ -1,9 +1,16 @@
 """Where benchmark results go, and on what they were measured."""
 
+import json
+import os
 import platform
+import shlex
+import subprocess
+import sys
+import time
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from windlayout.paper.tables import markdown_table
 from windlayout.support.cores import worker_count
@@ -21,6 +28,28 @@ def machine(*packages: str) -> str:
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("numba", *packages))
     hardware = f"{processor.strip()}, {worker_count(None)} cores"
     return f"{hardware}; Python {platform.python_version()}, {versions}."
+
+
+def in_checkout(checkout: Path, cache: Path | None = None) -> dict[str, str]:
+    """The environment in which Python 3.11 or later imports windlayout from this clone."""
+    cached = {"WINDLAYOUT_CACHE_DIR": str(cache)} if cache else {}
+    return os.environ | {"PYTHONPATH": str(checkout), "PYTHONSAFEPATH": "1"} | cached
+
+
+def measure(
+    options: str, seed: int, path: Path, environment: dict[str, str] | None = None
+) -> dict[str, Any]:
+    """Run `windlayout optimize` in a process of its own."""
+    command = [sys.executable, "-m", "windlayout", "optimize", *shlex.split(options)]
+    command += ["--seed", str(seed), "--json", "--force", "--out", str(path)]
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT, env=environment) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    wall_s = time.monotonic() - started
+    result = {key: json.loads(output)[key] for key in ("aep_mwh", "fine_aep_mwh", "feasible")}
+    return result | {"seed": seed, "wall_s": wall_s, "peak_mb": usage.ru_maxrss / 1024}
 
 
 def section(title: str, method: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -7,17 +7,13 @@ All of it takes about 35 minutes. Named rows are measured afresh and the others 
 
 import compileall
 import json
-import os
-import shlex
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
-from common import RESULTS, ROOT, section, write_page
+from common import RESULTS, ROOT, measure, section, write_page
 
 import windlayout
 
@@ -42,19 +38,6 @@ ROWS = {
     "iea37-cs4-600s": ("--case iea37-cs4 --time-limit 600", 1),
 }
 """Options, and the number of seeds."""
-
-
-def measure(options: str, seed: int, path: Path) -> dict[str, Any]:
-    command = [sys.executable, "-m", "windlayout", "optimize", *shlex.split(options)]
-    command += ["--seed", str(seed), "--json", "--force", "--out", str(path)]
-    started = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
-    wall_s = time.monotonic() - started
-    result = {key: json.loads(output)[key] for key in ("aep_mwh", "fine_aep_mwh", "feasible")}
-    return result | {"seed": seed, "wall_s": wall_s, "peak_mb": usage.ru_maxrss / 1024}
 
 
 def measure_row(name: str, folder: Path) -> list[dict[str, Any]]:
