@@ -27,7 +27,7 @@ _PLANT = "--system {shared}/reference/iea-740-10/ROWP_Regular_System.yaml --cabl
 _HILLS = "--wind {shared}/samples/grids/parque_ficticio_70m.wrg --hub-height 70 --turbines 12"
 _FIRST_RUN, _TIME_LIMITED = "main job, empty cache", "277 turbines, --time-limit 300"
 JOBS = {
-    _FIRST_RUN: ("--radius 1300 --turbines 16", 2),
+    _FIRST_RUN: ("--radius 1300 --turbines 16", 3),
     "28 turbines": (_SMALL, 2),
     "offshore example": (_EXAMPLE, 2),
     "offshore example, turbopark": (_EXAMPLE + " --wake turbopark", 1),

@@ -122,8 +122,10 @@ def probe_moves(
     to_m: Floats,
     changes: Floats,
 ) -> None:
-    """How the loss changes when each of these turbines alone moves toward its place in `to_m`."""
-    reset_farm(model, farm, xy_m)
+    """How the loss changes when each of these turbines alone moves toward its place in `to_m`.
+
+    `farm` must hold the layout. Loading it here would take longer to compile.
+    """
     for probe in range(len(turbines)):
         turbine = turbines[probe]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]

@@ -179,6 +179,7 @@ class LocalSearch:
     def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
         """What it would cost to move each of these turbines alone."""
         changes_mwh = np.empty(len(turbines))
+        reset_farm(self.model, self.farm, xy_m)
         probe_moves(self.model, self.region.compiled, self.farm, xy_m, turbines, to_m, changes_mwh)
         return changes_mwh
 
