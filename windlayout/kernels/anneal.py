@@ -80,9 +80,13 @@ def anneal(
     cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
     shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
     turn = int(uniform(state) * len(movable))
-    for lift in range(lifts):
-        if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0:
-            reset_farm(model, farm, xy_m)
+    total_mwh = 0.0
+    for lift in range(lifts + 1):
+        # Every call in the source is compiled anew, so this one also serves for the result.
+        if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0 or lift == lifts:
+            total_mwh = reset_farm(model, farm, xy_m)
+        if lift == lifts:
+            break
         turn = turn + 1 if turn + 1 < len(movable) else 0
         turbine = movable[turn]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
@@ -109,7 +113,7 @@ def anneal(
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
         temperature_mwh *= cool
         step_m *= shorten
-    return reset_farm(model, farm, xy_m)
+    return total_mwh
 
 
 @kernel
@@ -129,10 +133,11 @@ def probe_moves(
     for probe in range(len(turbines)):
         turbine = turbines[probe]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
-        loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
         new_x, new_y = project(region, to_m[probe, 0], to_m[probe, 1])
-        changes[probe] = try_turbine(model, farm, turbine, new_x, new_y) - loss_mwh
-        commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
+        for sign in (-1.0, 1.0):  # One call in the source compiles sooner than two.
+            loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, sign)
+            if sign < 0.0:
+                changes[probe] = try_turbine(model, farm, turbine, new_x, new_y) - loss_mwh
 
 
 @kernel

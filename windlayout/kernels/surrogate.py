@@ -19,7 +19,7 @@ from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import gather_pairs, joined, like, load, load_like, parted, store
 from windlayout.kernels.memory import aligned
 from windlayout.kernels.simd import LANES, Vector, absolute, maximum, minimum, total, where, zeros
-from windlayout.kernels.tree import NO_CABLES, CableEstimate, growth_mwh, span_others, tree_mwh
+from windlayout.kernels.tree import CableEstimate, growth_mwh, span_others, tree_mwh
 from windlayout.kernels.wakes import shape_of
 from windlayout.support.arrays import Floats
 
@@ -51,7 +51,7 @@ class Surrogate(NamedTuple):
     place_loss_mwh: CompiledField
     kept_m: Floats = np.empty((0, 2))
     """Turbines that never move. A farm holds them after those of the layout."""
-    cable_estimate: CableEstimate = NO_CABLES
+    cable_estimate: CableEstimate | None = None
 
 
 def _loss_curves_mwh(conditions: Conditions, deficits: Floats) -> tuple[float, Floats]:

@@ -1,12 +1,11 @@
 """The shortest tree through turbines and substations, and how it grows by one turbine, in O(n).
 
 A lifted turbine's nearest `WINDOW` are spanned exactly. All others count as part of the root.
+Where the estimate is None, numba compiles none of this.
 """
 
 import math
 from typing import NamedTuple
-
-import numpy as np
 
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper
@@ -23,10 +22,7 @@ the others. The last column's `_PARENT` says how many are spanned."""
 class CableEstimate(NamedTuple):
     substations_m: Floats
     mwh_per_m: float
-    """What a metre of the tree costs. At zero there is no tree."""
-
-
-NO_CABLES = CableEstimate(np.empty((0, 2)), 0.0)
+    """What a metre of the tree costs."""
 
 
 @helper
@@ -76,9 +72,9 @@ def _span(cable_estimate: CableEstimate, tree: Floats, count: int, end: int) -> 
 
 
 @helper
-def tree_mwh(cable_estimate: CableEstimate, farm: Farm) -> float:
+def tree_mwh(cable_estimate: CableEstimate | None, farm: Farm) -> float:
     """The cost of the whole farm's spanning tree, in MWh."""
-    if cable_estimate.mwh_per_m == 0.0:
+    if cable_estimate is None:
         return 0.0
     for at in range(farm.turbines):
         farm.tree[_X, at], farm.tree[_Y, at] = farm.x_m[at], farm.y_m[at]
@@ -88,10 +84,10 @@ def tree_mwh(cable_estimate: CableEstimate, farm: Farm) -> float:
 
 @helper
 def span_others(
-    cable_estimate: CableEstimate, farm: Farm, turbine: int, x_m: float, y_m: float
+    cable_estimate: CableEstimate | None, farm: Farm, turbine: int, x_m: float, y_m: float
 ) -> None:
     """Prepare `growth_mwh` for the turbine that was lifted from (x, y)."""
-    if cable_estimate.mwh_per_m == 0.0:
+    if cable_estimate is None:
         return
     tree, count, reach_m2 = farm.tree, farm.turbines - 1, 0.0
     for at in range(count):
@@ -111,12 +107,12 @@ def span_others(
 
 
 @helper
-def growth_mwh(cable_estimate: CableEstimate, farm: Farm, x_m: float, y_m: float) -> float:
+def growth_mwh(cable_estimate: CableEstimate | None, farm: Farm, x_m: float, y_m: float) -> float:
     """What the lifted turbine adds at (x, y), by Chin and Houck's insertion (1978).
 
     It is linked to all, and each cycle that this closes loses its longest link.
     """
-    if cable_estimate.mwh_per_m == 0.0:
+    if cable_estimate is None:
         return 0.0
     tree, count = farm.tree, int(farm.tree[_PARENT, farm.turbines - 1])
     root_m = growth_m = math.sqrt(

@@ -51,7 +51,9 @@ class Pricing:
         self._even_mwh = self.extra_mwh(even_m - region.origin_m)[0]
 
     @property
-    def cable_estimate(self) -> CableEstimate:
+    def cable_estimate(self) -> CableEstimate | None:
+        if not self._per_tree_m:
+            return None
         cabling = self._problem.cabling
         substations_m = (
             cabling.substations_m - self._region.origin_m if cabling else np.empty((0, 2))

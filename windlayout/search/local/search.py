@@ -18,7 +18,7 @@ from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate, reset_farm
-from windlayout.kernels.tree import NO_CABLES, WINDOW
+from windlayout.kernels.tree import WINDOW
 from windlayout.problem import Problem
 from windlayout.search.local.pricing import NetOfCosts, Pricing
 from windlayout.search.local.thinning import thinned
@@ -73,7 +73,7 @@ class LocalSearch:
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
         model = build_surrogate(searched, place_field, smooth=self.is_thinned)
         self.model = model._replace(
-            kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else NO_CABLES
+            kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else None
         )
 
         def objective_of(farm: Objective) -> Objective:
@@ -205,7 +205,7 @@ class LocalSearch:
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.region.projection_work
         fixed += _RECEPTOR_WORK * len(self.region.compiled.receptor_table.receptors)
-        if self.model.cable_estimate.mwh_per_m:
+        if self.model.cable_estimate:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0
         listing = len(band) * (2.5 + turbines / LANES / 3)
