@@ -68,7 +68,7 @@ def _strong_winds(curves: Pieces, speeds_ms: Floats, mwh_per_watt: Floats) -> _S
     )
 
 
-def _some(cases: FlowCases, chosen: Any) -> FlowCases:
+def _selected_cases(cases: FlowCases, chosen: Any) -> FlowCases:
     columns = (np.ascontiguousarray(column[chosen]) for column in cases[:-1])
     return FlowCases._make([*columns, cases.speeds_ms])
 
@@ -155,11 +155,13 @@ class CascadeModel:
             rough._uniform = _filled(MWH_PER_WATT_YEAR * frequency[:, None])
         samples = [copy(rough) for _ in range(count)]
         for first, sample in enumerate(samples):
-            sample._cases = _some(cases._replace(share=count * cases.share), np.s_[first::count])
+            sample._cases = _selected_cases(
+                cases._replace(share=count * cases.share), np.s_[first::count]
+            )
         return samples
 
     def gradient_work(self, ours: int) -> float:
-        """Roughly, of a sample's gradient, in the units of the search's `STAGE_WORK`."""
+        """The rough cost of a sample's gradient, in the units of the search's `STAGE_WORK`."""
         turbines, cases = ours + len(self._their_m), self._cases
         vectors = len(cases.east) * len(cases.speeds_ms) / LANES * self._model[0].images
         return vectors * (turbines + ours) / 2 * (36 + 0.6 * turbines)
@@ -183,26 +185,26 @@ class CascadeModel:
     ) -> None:
         """Add to `results`, of which the first is the energy by direction and turbine."""
 
-        def unsettled_in(cases: FlowCases, mwh_per_watt: Floats) -> Bools:
-            unsettled = np.zeros(len(cases.east), bool)
+        def cases_below_plateau(cases: FlowCases, mwh_per_watt: Floats) -> Bools:
+            is_below_plateau = np.zeros(len(cases.east), bool)
             if len(cases.speeds_ms) and len(cases.east):
                 memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms))
-                own = inflow._replace(mwh_per_watt=mwh_per_watt, unsettled=unsettled)
+                own = inflow._replace(mwh_per_watt=mwh_per_watt, is_below_plateau=is_below_plateau)
                 kernel(*self._model, cases, own, memory, *results)
-            return unsettled
+            return is_below_plateau
 
-        waked = unsettled_in(cases, inflow.mwh_per_watt)
+        waked = cases_below_plateau(cases, inflow.mwh_per_watt)
         if strong := self._strong:
             results[0][cases.direction[~waked]] += strong.rated_mwh[cases.direction[~waked]]
-            waked_cases = _some(cases, waked)._replace(speeds_ms=strong.speeds_ms)
-            unsettled_in(waked_cases, strong.mwh_per_watt)
+            waked_cases = _selected_cases(cases, waked)._replace(speeds_ms=strong.speeds_ms)
+            cases_below_plateau(waked_cases, strong.mwh_per_watt)
 
     def waked_flow(self, xy_m: Floats) -> tuple[Floats, Floats]:
         """In the first flow case: the speed and the added turbulence at ours and the neighbours."""
-        inflow = self._inflow(xy_m)._replace(unsettled=np.zeros(1, bool))
+        inflow = self._inflow(xy_m)._replace(is_below_plateau=np.zeros(1, bool))
         everyone, speeds = len(inflow.kinds), len(self._cases.speeds_ms)
         memory, net_mwh = sweep.new_sweep(everyone, speeds), np.zeros((self._directions, everyone))
-        sweep.evaluate(*self._model, _some(self._cases, [0]), inflow, memory, net_mwh)
+        sweep.evaluate(*self._model, _selected_cases(self._cases, [0]), inflow, memory, net_mwh)
         return sweep.last_flow(memory)
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
@@ -220,7 +222,11 @@ class CascadeModel:
         else:
             part_of = cases.direction * _PARTS // self._directions
             with ThreadPoolExecutor(worker_count(workers)) as pool:
-                list(pool.map(run, (_some(cases, part_of == part) for part in range(_PARTS))))
+                list(
+                    pool.map(
+                        run, (_selected_cases(cases, part_of == part) for part in range(_PARTS))
+                    )
+                )
         return net_mwh
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:

@@ -87,7 +87,7 @@ def flow_at_turbines(
 
 
 def relative_cost(conditions: Conditions, turbines: int) -> float:
-    """Roughly, of one exact evaluation over one of the surrogate."""
+    """The rough cost of an exact evaluation, in evaluations of the surrogate."""
     grid, power = conditions.grid, conditions.turbine.power_curve
     speeds = len(grid.speeds_ms) if grid else np.count_nonzero(power(conditions.rose.speeds_ms))
     if is_pairwise(conditions):

@@ -42,7 +42,7 @@ class Fleet(NamedTuple):
     curves: Pieces
     diameters_m: Floats
     hubs_m: Floats
-    settled_ms: Floats
+    plateau_start_ms: Floats
     """The speed from which Ct no longer rises, and from which ours give rated power."""
     ours_cast_wakes: bool
 
@@ -70,8 +70,8 @@ class Inflow(NamedTuple):
     """[sector, turbine] on the speeds."""
     mwh_per_watt: Floats
     """[row, turbine of ours, speed], or with one turbine that stands for all."""
-    unsettled: Bools
-    """Set for each case in which wakes take the last speed below a turbine's `settled_ms`."""
+    is_below_plateau: Bools
+    """Set for each case in which wakes take the last speed below a turbine's `plateau_start_ms`."""
 
 
 class Gradients(NamedTuple):
@@ -270,7 +270,7 @@ def _sweep_downwind(
         if turbine < ours:
             net[cases.direction[case], turbine] += cases.share[case] * total(energy_mwh)
             passed += 1
-        inflow.unsettled[case] |= own[_WAKED, -1] < fleet.settled_ms[kind]
+        inflow.is_below_plateau[case] |= own[_WAKED, -1] < fleet.plateau_start_ms[kind]
         if kind or fleet.ours_cast_wakes:
             _cast_wake(model, sweep, rank, cases.speeds_ms, factor)
         else:

@@ -229,8 +229,8 @@ class Session(ExitStack):
             candidates.append(self._fallback_m)
         if not search.finished:
             # A finished run must not depend on when it was saved or stopped along the way.
-            if (unsettled_m := search.unsettled_m()) is not None:
-                candidates.append(self._numbered(unsettled_m))
+            if (best_in_hand_m := search.best_in_hand_m()) is not None:
+                candidates.append(self._numbered(best_in_hand_m))
             if self._standing:
                 candidates.append(self._standing.xy_m)
         elif is_priced:

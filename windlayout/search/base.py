@@ -87,8 +87,7 @@ class Search(ABC, Generic[State]):
 
     @property
     def revision(self) -> int:
-        """An ascent gives the same state another meaning, so it has revisions of its own."""
-        return self.REVISION + 100 * self.local.ascends
+        return self.REVISION
 
     @property
     def may_end_early(self) -> bool:
@@ -99,11 +98,12 @@ class Search(ABC, Generic[State]):
     def warm_up(self) -> None:
         """Compile every kernel now, because a compilation cannot be interrupted later."""
         xy_m = self.region.scatter(np.random.default_rng(0))[:2]
-        others = self.first_calls(xy_m)
+        calls = self.first_calls(xy_m)
+        missing = missing_kernels(calls)
         # The annealing takes about as long to compile as all the others together.
-        with compiling_aside(missing_kernels(others) if self.worker_pool.workers > 1 else []):
+        with compiling_aside(missing if self.worker_pool.workers > 1 else []):
             self.local.warm_up(xy_m)
-        for call in others:
+        for call in calls if missing else []:
             call()
 
     def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
@@ -128,7 +128,7 @@ class Search(ABC, Generic[State]):
         """A finished search's feasible layouts that a truer measure may prefer to the best."""
         return []
 
-    def unsettled_m(self) -> Floats | None:
+    def best_in_hand_m(self) -> Floats | None:
         """A feasible layout among the work in hand that may be better than the best."""
         return None
 

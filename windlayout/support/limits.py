@@ -11,7 +11,7 @@ MAX_FILE_VERTICES = 5_000_000
 """The limit for a file of exclusions, which counts toward `MAX_VERTICES` only near the site."""
 MAX_FEATURES = 500_000
 MAX_UNCUT_FEATURES = 20_000
-"""Of a GIS register with more, only the points near the site are read."""
+"""If a GIS register has more, only the points near the site are read."""
 MAX_LENGTH_M = 1e6
 MAX_COORDINATE_M = 1e8
 MAX_SPEED_MS = 150.0

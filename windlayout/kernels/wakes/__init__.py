@@ -46,7 +46,7 @@ class Cascade(NamedTuple):
 
 
 def cascade_of(wake: Wake, ambient: float, is_rough: bool = False) -> Cascade:
-    """A rough one ignores the faint edges of Gaussian wakes, and errs by under 0.1% of the loss."""
+    """A rough one ignores the faint edges of Gaussian wakes. Only gradients may come from it."""
     hub = AtHub(_ROUGH_SIGMAS + 0.5) if is_rough else AtHub()
     disc = OverRotor(_ROUGH_SIGMAS, _ROUGH_TERM) if is_rough else OverRotor()
     form: GaussianCascade | TopHatCascade

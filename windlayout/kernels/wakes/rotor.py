@@ -29,7 +29,7 @@ class OverRotor(NamedTuple):
     sigmas: float = 6.2
     """From the rotor's edge, at which the wake is stronger than anywhere else on it."""
     least_term: float = 1e-9
-    """Of the series. What follows such a term is under a tenth of it."""
+    """The series ends at a term this small. The rest is under a tenth of that term."""
 
     @method
     def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:

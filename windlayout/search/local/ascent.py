@@ -20,7 +20,7 @@ _FORGETTING = 0.05
 _LEAST_STAGE_STEPS = 20
 """A stage starts from rest, so shorter ones would waste their steps."""
 _GOLDEN_SHARE = (math.sqrt(5) - 1) / 2
-_LAST_EASINGS = 30
+_LAST_NUDGES = 30
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Ascent:
             if not mean_square > 0:
                 break
             moved_m = xy_m + lengths_m[step] / math.sqrt(mean_square) * velocity
-            if region.ease(moved_m, seed ^ step, passes=1):
+            if region.nudge(moved_m, seed ^ step, passes=1):
                 xy_m = moved_m
-        region.ease(xy_m, seed, _LAST_EASINGS)
+        region.nudge(xy_m, seed, _LAST_NUDGES)
         return xy_m if region.repair(xy_m, seed) else start_m

@@ -101,7 +101,7 @@ class LocalSearch:
         self.evaluation_work = _MOVES_PER_TURBINE * turbines * self.move_work
         cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
         self.exact_work = cost * self.evaluation_work
-        """Roughly, of one evaluation of the exact model."""
+        """The rough cost of one evaluation of the exact model."""
         self.samples: list[Objective] = []
         """Cheap models whose gradients average to that of `exact`, if the search ascends."""
         self.sample_work = 0.0

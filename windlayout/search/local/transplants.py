@@ -15,7 +15,7 @@ _NEAR, _WIDE = 14, 40
 """Turbines about each end of the move: those that make way at once, and those that follow."""
 _NEAR_SWEEPS, _LAST_SWEEPS = 6, 10
 _PROMISING_SHARE = 0.2
-"""Roughly, of transplants that get those last sweeps."""
+"""About this share of the transplants get those last sweeps."""
 _SITES = 12
 _HEAT = 0.04
 """The heat at which a transplant that loses energy may still be kept."""

@@ -27,7 +27,7 @@ Descent = Callable[[Floats], tuple[float, Floats]]
 
 
 def solver_work(turbines: int) -> float:
-    """Roughly, of one step, in the units of `local.STAGE_WORK`. L-BFGS's hardly counts."""
+    """The rough cost of a step, in the units of `local.STAGE_WORK`. L-BFGS's hardly counts."""
     operations = 2 * (2 * turbines) ** 3
     return operations / 15 if operations < _DENSE_LIMIT else 0.0
 

@@ -5,22 +5,21 @@ fewer layouts than the surrogate would, so the budget is a number of *trials*: a
 random start, with its ascent.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from windlayout.search.local.ascent import Ascent
-from windlayout.search.local.search import LocalSearch
 from windlayout.search.polish.polisher import solver_work
-from windlayout.search.population import plan
+from windlayout.search.population.plan import (
+    MOST_GRADIENTS,
+    WORK_PER_CORE_SECOND,
+    Plan,
+    PolishSize,
+)
 from windlayout.search.settings import EFFORTS, SearchSettings
 
-HEAT = 3.0
-"""A factor on the temperature scale. Hotter annealing finds better patterns of rows, and the ascent
-makes up for what it leaves unsettled."""
 _TRIAL_SWEEPS, _TRIAL_STEPS = 150, (30, 60)
 _TRIALS, _FEWEST_TRIALS = 50, 8
-_LARGE_FARM_WORK = 42 * plan.WORK_PER_CORE_SECOND
+_LARGE_FARM_WORK = 42 * WORK_PER_CORE_SECOND
 """A farm whose trials would cost more than this gets fewer."""
 _QUICK_SHARE = 0.25
 """A tenth of so few trials would leave too much to luck."""
@@ -30,56 +29,51 @@ _SWEEPS_PER_TRANSPLANT = 5
 _FINALISTS = 2
 
 
-def trial_steps(local: LocalSearch) -> int:
-    """A longer row of turbines takes more steps to settle."""
-    return int(np.clip(0.8 * local.region.turbines, *_TRIAL_STEPS))
+class AscentPlan(Plan):
+    HEAT = 3.0
+    """Hotter annealing finds better patterns of rows, and the ascent then finds their details."""
+    REVISION = 102
 
+    @property
+    def _trial_steps(self) -> int:
+        """A longer row of turbines takes more steps to settle."""
+        return int(np.clip(0.8 * self.local.region.turbines, *_TRIAL_STEPS))
 
-def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
-    usual = plan.work_limit(local, settings)
-    if settings.evaluations is not None:
-        return usual
-    sweep_work = local.region.turbines * local.lift_work
-    trial = _TRIAL_SWEEPS * sweep_work + trial_steps(local) * local.sample_work + local.exact_work
-    normal = min(_TRIALS * trial, max(_LARGE_FARM_WORK, _FEWEST_TRIALS * trial))
-    return min(usual, max(EFFORTS[settings.effort or "normal"], _QUICK_SHARE) * normal)
+    def work_limit(self, settings: SearchSettings) -> float:
+        usual, local = super().work_limit(settings), self.local
+        if settings.evaluations is not None:
+            return usual
+        trial = _TRIAL_SWEEPS * self.sweep_work + Ascent(self._trial_steps).work(local)
+        trial += local.exact_work
+        normal = min(_TRIALS * trial, max(_LARGE_FARM_WORK, _FEWEST_TRIALS * trial))
+        return min(usual, max(EFFORTS[settings.effort or "normal"], _QUICK_SHARE) * normal)
 
-
-def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int, Ascent]:
-    """How many layouts to polish, how many exact gradients each may have, and its ascent."""
-    steps = planned_work / local.sample_work
-    ascent = Ascent(int(np.clip(0.04 * steps, *_POLISH_STEPS)))
-    gradients = min(0.06 * planned_work / plan.gradient_work(local), plan.MOST_GRADIENTS)
-    # After an ascent, only SLSQP still gains, and only with a few gradients to learn from.
-    is_worthwhile = gradients >= 8 and solver_work(local.region.turbines)
-    return _FINALISTS, int(gradients) if is_worthwhile else 0, ascent
-
-
-def polish_work(local: LocalSearch, planned_work: float) -> float:
-    layouts, gradients, ascent = polish_size(local, planned_work)
-    each = gradients * plan.gradient_work(local) + ascent.work(local)
-    return layouts * (each + local.exact_work)
-
-
-@dataclass(frozen=True)
-class AscentPlan(plan.Plan):
-    steps: int
-    """Of each layout's ascent, if the budget allows."""
-    step_sweeps: float
-    """What one step costs."""
+    @property
+    def polish(self) -> PolishSize:
+        steps = self.work / Ascent(1).work(self.local)
+        ascent = Ascent(int(np.clip(0.04 * steps, *_POLISH_STEPS)))
+        gradients = min(0.06 * self.work / self.gradient_work, MOST_GRADIENTS)
+        # After an ascent, only SLSQP still gains, and only with a few gradients to learn from.
+        is_worthwhile = gradients >= 8 and solver_work(self.local.region.turbines)
+        return PolishSize(_FINALISTS, int(gradients) if is_worthwhile else 0, ascent)
 
     @property
     def ascent(self) -> Ascent | None:
-        steps = int(min(self.steps, self.sweeps / 40 / self.step_sweeps))
+        steps = int(min(self._trial_steps, self.work / 40 / Ascent(1).work(self.local)))
         return Ascent(steps) if steps >= _FEWEST_STEPS else None
 
     @property
     def ending_sweeps(self) -> float:
-        return self.quench_sweeps + (self.ascent.steps * self.step_sweeps if self.ascent else 0)
+        ascent_work = self.ascent.work(self.local) if self.ascent else 0
+        return self.quench_sweeps + ascent_work / self.sweep_work
 
     @property
     def tries_lattices(self) -> bool:
         return self.lattices_lead
+
+    @property
+    def may_confirm(self) -> bool:
+        return True
 
     def transplants(self, walk_share: float, left: float) -> int:
         return min(super().transplants(walk_share, left), int(left / 4 / _SWEEPS_PER_TRANSPLANT))

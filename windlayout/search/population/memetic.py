@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,9 +12,11 @@ from windlayout.search.base import Search
 from windlayout.search.local.annealing import Annealing, Start
 from windlayout.search.local.search import FREEZING, WARM
 from windlayout.search.polish.polisher import Polisher, Polishing
-from windlayout.search.population import ascent_plan, breeding, plan
+from windlayout.search.population import breeding
+from windlayout.search.population.ascent_plan import AscentPlan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
+from windlayout.search.population.plan import MOST_GRADIENTS, Plan
 from windlayout.search.population.space import LayoutSpace, ScoredLayouts
 from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.scheduling.jobs import Jobs
@@ -51,7 +54,6 @@ _ACTIVITIES: dict[type, str] = {
 class MemeticSearch(Search[MemeticState]):
     """Each call of `step` finishes the batch in hand, and sets up the next."""
 
-    REVISION = 2
     MAY_ASCEND = True
     STATE = MemeticState
 
@@ -62,7 +64,7 @@ class MemeticSearch(Search[MemeticState]):
         self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
         self._lattices = LatticeSearch(self.local)
         self._polisher = Polisher(self.local, self.worker_pool, self.budget.out_of_time)
-        self._sweep_work = turbines * self.local.lift_work
+        self._plan_class = AscentPlan if self.local.ascends else Plan
         self._archive_size = max(16, min(160, 20_000 // turbines))
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -93,30 +95,24 @@ class MemeticSearch(Search[MemeticState]):
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
         budget, local = self.budget, self.local
         descent_mwh, temperature_scale_mwh = local.survey(first_m, self.rng)
-        if local.ascends:
-            temperature_scale_mwh *= ascent_plan.HEAT
+        temperature_scale_mwh *= self._plan_class.HEAT
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
         archive = ScoredLayouts.empty(self.region.turbines)
         starts_m = first_m[None] if is_users else archive.layouts_m
         self.state = MemeticState(
             temperature_scale_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
         )
-        planning = ascent_plan if local.ascends else plan
         if self.settings.counts_work:
-            budget.allow(planning.work_limit(local, self.settings))
+            budget.allow(self._plan.work_limit(self.settings))
         cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
         budget.fit_to_clock(
             lambda: cores * local.work_per_second(first_m, temperature_scale_mwh),
-            lambda: planning.polish_work(local, budget.planned),
+            lambda: self._plan.polish_work,
         )
 
     @property
-    def _plan(self) -> plan.Plan:
-        sizes = self.budget.planned / self._sweep_work, self.state.lattices_lead
-        if self.local.ascends:
-            step_sweeps = self.local.sample_work / self._sweep_work
-            return ascent_plan.AscentPlan(*sizes, ascent_plan.trial_steps(self.local), step_sweeps)
-        return plan.Plan(*sizes)
+    def _plan(self) -> Plan:
+        return self._plan_class(self.local, self.budget.planned, self.state.lattices_lead)
 
     def _sweeps_left(self) -> float:
         return self._plan.sweeps * max(1 - self.budget.progress, 0.01)
@@ -140,7 +136,7 @@ class MemeticSearch(Search[MemeticState]):
         screening = sweeps * sizes.screening_share(epoch)
         trial = sizes.lattice_trial_sweeps(epoch) + sizes.ending_sweeps
         jobs = max(2, int((sweeps - screening) / trial))
-        return self._lattices.screening(jobs, screening * self._sweep_work, self.rng)
+        return self._lattices.screening(jobs, screening * sizes.sweep_work, self.rng)
 
     def _screen(self, batch: Screening) -> list[Floats]:
         self.worker_pool.run(
@@ -286,7 +282,7 @@ class MemeticSearch(Search[MemeticState]):
 
     @property
     def _patience(self) -> int:
-        return plan.Plan.patience(self.region.turbines, self.state.epochs.fruitful)
+        return Plan.patience(self.region.turbines, self.state.epochs.fruitful)
 
     def _next_epoch(self) -> Batch:
         state = self.state
@@ -302,11 +298,8 @@ class MemeticSearch(Search[MemeticState]):
         return self._start_epoch()
 
     def _is_confirmed(self) -> bool:
-        """Layouts that an approximate surrogate finds equal may end far apart once polished."""
         agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
-        return (
-            agrees and self.may_end_early and (self.local.ascends or not self.local.is_approximate)
-        )
+        return agrees and self.may_end_early and self._plan.may_confirm
 
     @property
     def _agreement_mwh(self) -> float:
@@ -329,13 +322,11 @@ class MemeticSearch(Search[MemeticState]):
 
     def _finalists(self) -> Polishing:
         work = min(self.budget.planned, self.budget.work_limit)
-        (count, evaluations), ascent = plan.polish_size(self.local, work), None
-        if self.local.ascends:
-            count, evaluations, ascent = ascent_plan.polish_size(self.local, work)
+        count, evaluations, ascent = replace(self._plan, work=work).polish
         if self.settings.objective == "cost":  # Routing tells apart what the estimate cannot.
             count = max(count, _LEADERS)
         if math.isinf(self.budget.work_limit):  # The deadline will end it.
-            evaluations = plan.MOST_GRADIENTS
+            evaluations = MOST_GRADIENTS
         # The best on the exact model goes first, whatever the surrogate thinks of it.
         best = ScoredLayouts(self.best_m[None], np.array([-np.inf]))
         if self.local.is_approximate or self.settings.objective == "cost":
@@ -357,6 +348,10 @@ class MemeticSearch(Search[MemeticState]):
     # For whatever runs the search
 
     @property
+    def revision(self) -> int:
+        return self._plan_class.REVISION
+
+    @property
     def activity(self) -> str:
         return _ACTIVITIES.get(type(self.state.batch), f"generation {self.reef.generation}")
 
@@ -372,7 +367,7 @@ class MemeticSearch(Search[MemeticState]):
         batch = self.state.batch
         return list(batch.jobs.values) if isinstance(batch, Polishing) else []
 
-    def unsettled_m(self) -> Floats | None:
+    def best_in_hand_m(self) -> Floats | None:
         match batch := self.state.batch:
             case Founders() | Larvae():
                 jobs = batch.annealing.jobs

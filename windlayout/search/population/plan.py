@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 from windlayout.search.local.ascent import Ascent
 from windlayout.search.local.search import LocalSearch
@@ -23,44 +24,73 @@ _THINNED_CAP = 0.85
 _SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
 
 
-def work_limit(local: LocalSearch, settings: SearchSettings) -> float:
-    if settings.evaluations is not None:
-        return settings.evaluations * local.exact_work
-    turbines = local.region.turbines
-    normal = max(
-        _NORMAL_SWEEPS * turbines * local.lift_work, _SMALL_FARM_WORK_PER_TURBINE * turbines
-    )
-    low, high = _NORMAL_WORK_RANGE
-    high *= _THINNED_CAP if local.is_thinned else 1
-    return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
-
-
-def gradient_work(local: LocalSearch) -> float:
-    return _GRADIENT_COST * local.exact_work + solver_work(local.region.turbines)
-
-
-def polish_size(local: LocalSearch, planned_work: float) -> tuple[int, int]:
-    """How many layouts to polish, and how many gradients each may have."""
-    share = _APPROXIMATE_POLISH_SHARE if local.is_approximate else _POLISH_SHARE
-    gradients = share * planned_work / gradient_work(local)
-    layouts = 4 if gradients > 1200 else 2
-    # The polish then gains more than the finalists differ, so more of them get their turn.
-    if local.is_approximate:
-        layouts = 2 * int(min(4, max(1, gradients / 400)))
-    return layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts)))
-
-
-def polish_work(local: LocalSearch, planned_work: float) -> float:
-    return math.prod(polish_size(local, planned_work)) * gradient_work(local)
+class PolishSize(NamedTuple):
+    layouts: int
+    gradients: int
+    """The exact gradients that each layout may have."""
+    ascent: Ascent | None = None
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The sizes of a search that may spend `sweeps` in all."""
+    """The sizes of a search that may spend `work` in all."""
 
-    sweeps: float
-    lattices_lead: bool
+    HEAT: ClassVar[float] = 1.0
+    """A factor on the temperature scale."""
+    REVISION: ClassVar[int] = 2
+    """Each kind of plan gives a search's stored state another meaning."""
+
+    local: LocalSearch
+    work: float
+    lattices_lead: bool = True
     """Whether a pilot sample of lattices beat a short descent. If not, they get less."""
+
+    def work_limit(self, settings: SearchSettings) -> float:
+        """The work that the user's effort or count of evaluations stands for."""
+        local = self.local
+        if settings.evaluations is not None:
+            return settings.evaluations * local.exact_work
+        small_farm = _SMALL_FARM_WORK_PER_TURBINE * local.region.turbines
+        normal = max(_NORMAL_SWEEPS * local.region.turbines * local.lift_work, small_farm)
+        low, high = _NORMAL_WORK_RANGE
+        high *= _THINNED_CAP if local.is_thinned else 1
+        return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
+
+    @property
+    def sweep_work(self) -> float:
+        return self.local.region.turbines * self.local.lift_work
+
+    @property
+    def sweeps(self) -> float:
+        return self.work / self.sweep_work
+
+    @property
+    def gradient_work(self) -> float:
+        return _GRADIENT_COST * self.local.exact_work + solver_work(self.local.region.turbines)
+
+    @property
+    def polish(self) -> PolishSize:
+        share = _APPROXIMATE_POLISH_SHARE if self.local.is_approximate else _POLISH_SHARE
+        gradients = share * self.work / self.gradient_work
+        layouts = 4 if gradients > 1200 else 2
+        # The polish then gains more than the finalists differ, so more of them get their turn.
+        if self.local.is_approximate:
+            layouts = 2 * int(min(4, max(1, gradients / 400)))
+        return PolishSize(layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts))))
+
+    @property
+    def polish_work(self) -> float:
+        layouts, gradients, ascent = self.polish
+        ascent_work = ascent.work(self.local) + self.local.exact_work if ascent else 0
+        return layouts * (gradients * self.gradient_work + ascent_work)
+
+    @property
+    def may_confirm(self) -> bool:
+        """Whether epochs that agree may end the search.
+
+        Layouts that an approximate surrogate finds equal may end far apart once polished.
+        """
+        return not self.local.is_approximate
 
     @property
     def ascent(self) -> Ascent | None:

@@ -23,7 +23,7 @@ from windlayout.support.errors import InputError
 
 ANCHORS = 8192
 _REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
-_EASING_ROUNDS = 8
+_NUDGE_ROUNDS = 8
 """After so many, a repair would start to move turbines far."""
 
 
@@ -138,18 +138,18 @@ class FeasibleRegion:
         rounds, state = pushing_rounds(len(xy_m)) if rounds is None else rounds, random_state(seed)
         return repair(self.compiled, xy_m, rounds, state) and self.repair_loads(xy_m, seed, rounds)
 
-    def ease(self, xy_m: Floats, seed: int, passes: int) -> bool:
+    def nudge(self, xy_m: Floats, seed: int, passes: int) -> bool:
         """Move a nearly feasible layout in place, as little as can be, toward the constraints.
 
         Says whether the site and the spacing are met. Each pass leaves less of any overload.
         """
         state = random_state(seed)
-        is_placed = repair(self.compiled, xy_m, _EASING_ROUNDS, state)
+        is_placed = repair(self.compiled, xy_m, _NUDGE_ROUNDS, state)
         for _ in range(passes if self.has_receptors else 0):
-            if (step_m := receptors.easing_step_m(self.compiled.receptor_table, xy_m)) is None:
+            if (step_m := receptors.relieving_step_m(self.compiled.receptor_table, xy_m)) is None:
                 break
             xy_m += step_m
-            is_placed = repair(self.compiled, xy_m, _EASING_ROUNDS, state)
+            is_placed = repair(self.compiled, xy_m, _NUDGE_ROUNDS, state)
         return is_placed
 
     def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:

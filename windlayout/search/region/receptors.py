@@ -14,7 +14,7 @@ from windlayout.support.errors import InputError
 
 _TRUSTED = 1 - 5e-4
 """Stay this far within each headroom (0.002 dB), to cover the look-up table's error."""
-_EASED_LOAD, _MOST_EASED = 1 - 1e-4, 30
+_RELIEVED_LOAD, _MOST_RELIEVED = 1 - 1e-4, 30
 _DISTANCES_M = HALFWAY_M * np.arange(STEPS) / (STEPS - np.arange(STEPS))
 
 
@@ -62,16 +62,16 @@ def loads_and_slopes(table: ReceptorTable, xy_m: Floats) -> tuple[Floats, Floats
     return loads, (per_m / distance_m)[..., None] * offsets_m
 
 
-def easing_step_m(table: ReceptorTable, xy_m: Floats) -> Floats | None:
+def relieving_step_m(table: ReceptorTable, xy_m: Floats) -> Floats | None:
     """The shortest move of the layout that ends all overloads to first order; None without any."""
     loads, per_m = loads_and_slopes(table, xy_m)
     total = loads.sum(axis=1)
-    over = np.argsort(-total, kind="stable")[: min(np.count_nonzero(total > 1), _MOST_EASED)]
+    over = np.argsort(-total, kind="stable")[: min(np.count_nonzero(total > 1), _MOST_RELIEVED)]
     if not len(over):
         return None
     slopes = per_m[over].reshape(len(over), -1)
     # The dual of a least-distance problem. The ridge copes with receptors that stand together.
     gram = slopes @ slopes.T
     root = np.linalg.cholesky(gram + (1e-4 * gram.diagonal().max() + 1e-30) * np.eye(len(over)))
-    forces = nnls(root.T, np.linalg.solve(root, total[over] - _EASED_LOAD))[0]
+    forces = nnls(root.T, np.linalg.solve(root, total[over] - _RELIEVED_LOAD))[0]
     return np.asarray(-(forces @ slopes).reshape(-1, 2))

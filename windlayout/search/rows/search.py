@@ -11,9 +11,9 @@ from windlayout.search.base import Search
 from windlayout.search.local.annealing import Annealing, Start
 from windlayout.search.local.search import FREEZING, MELTING, WARM, LocalSearch
 from windlayout.search.polish.polisher import Polisher, Polishing
-from windlayout.search.population import plan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.memetic import MemeticSearch
+from windlayout.search.population.plan import Plan
 from windlayout.search.population.space import LayoutSpace
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
@@ -87,14 +87,14 @@ class RowSearch(Search[RowState]):
             Unconstrained(),
         )
         if self.settings.counts_work:
-            budget.allow((_FREE_SHARE + _ROWS_SHARE) * plan.work_limit(local, self.settings))
+            budget.allow((_FREE_SHARE + _ROWS_SHARE) * self._plan.work_limit(self.settings))
         budget.fit_to_clock(
             lambda: (
                 self.worker_pool.workers * local.work_per_second(first_m, temperature_scale_mwh)
             ),
-            lambda: plan.polish_work(local, budget.planned),
+            lambda: self._plan.polish_work,
         )
-        self.reef = self.new_reef(plan.Plan(2 * self._sweeps, True).reef_size)
+        self.reef = self.new_reef(Plan(local, 2 * budget.planned).reef_size)
         self.offer(xy_m)
         if is_users:
             self.offer(first_m)
@@ -134,11 +134,11 @@ class RowSearch(Search[RowState]):
         self.log()
 
     @property
-    def _sweeps(self) -> float:
-        return self.budget.planned / (self.region.turbines * self.local.lift_work)
+    def _plan(self) -> Plan:
+        return Plan(self.local, self.budget.planned)
 
     def _annealing(self, layouts_m: Floats, heats: Floats, length: float = 1.0) -> Annealing:
-        sweeps = length * float(np.clip(self._sweeps / 1500, 1, 30))
+        sweeps = length * float(np.clip(self._plan.sweeps / 1500, 1, 30))
         starts = [Start(m, heat, sweeps) for m, heat in zip(layouts_m, heats, strict=True)]
         return Annealing.of(starts, self.rng, False, sweeps / 3, self.state.temperature_scale_mwh)
 
@@ -249,7 +249,7 @@ class RowSearch(Search[RowState]):
         return Relaxed(self._annealing(layouts_m, np.full(len(patterns), WARM), 8), patterns)
 
     def _finishing(self, patterns: Floats, layouts_m: Floats) -> Finishing:
-        evaluations = plan.polish_size(self.local, self.budget.planned)[1]
+        evaluations = self._plan.polish.gradients
         jobs = Jobs.starting_at(layouts_m, self.rng)
         # On the places of a grid there is nothing to polish.
         jobs.finished[:] = self._rows.directions == 2 and not self._tracks.reach_m
