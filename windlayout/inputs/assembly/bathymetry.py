@@ -18,8 +18,8 @@ from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.depth import netcdf, points, raster
-from windlayout.inputs.formats.depth.grid import MOST_NODES, DepthFile, Locate, Sign
+from windlayout.inputs.formats.rasters import gdal, netcdf, points
+from windlayout.inputs.formats.rasters.grid import MOST_NODES, Locate, RasterFile, Sign
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.support.arrays import Floats, even_axes, grid_points
 from windlayout.support.errors import InputError, require_choice
@@ -34,7 +34,7 @@ from windlayout.support.notices import (
 )
 from windlayout.support.wording import small_share
 
-READERS = (raster.READER, netcdf.READER, points.WINDIO)
+READERS = (gdal.READER, netcdf.READER, points.WINDIO)
 _SIGNS = {"depth": 1, "elevation": -1}
 _AROUND_LAYOUT_M, _MARGIN = 40e3, 0.1
 
@@ -95,7 +95,7 @@ def _plant_seabed(
 
 
 def _placed(
-    read: Callable[[Locate], DepthFile], path: PathLike, context: LoadContext, notify: Notify
+    read: Callable[[Locate], RasterFile], path: PathLike, context: LoadContext, notify: Notify
 ) -> Seabed:
     site, crs, name = context.site, context.options.crs, Path(path).name
     box_m = np.reshape(site.outline.bounds, (2, 2))

@@ -16,8 +16,8 @@ from windlayout.inputs.assembly.plant_cables import Electrical, electrical_of
 from windlayout.inputs.assembly.site.boundary import site_from_shapes
 from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.depth.points import bathymetry_of
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.rasters.points import bathymetry_of
 from windlayout.inputs.formats.shapes import yaml_sites
 from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.turbines.sheet import DataSheet

@@ -10,16 +10,16 @@ from uuid import uuid4
 import numpy as np
 
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.depth.grid import (
-    DepthFile,
-    DepthReader,
+from windlayout.inputs.formats.documents import expecting
+from windlayout.inputs.formats.rasters.grid import (
     Locate,
+    RasterFile,
+    RasterReader,
     Sign,
     from_grid,
     metres_per_unit,
     near_site,
 )
-from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.source import Source
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
@@ -49,7 +49,7 @@ def _driver(source: Source) -> str | None:
     return next((name for sign, name in _DRIVERS.items() if re.match(sign, source.head)), None)
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> DepthFile:
+def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
     import rasterio
 
     try:
@@ -120,7 +120,7 @@ def _system_in(prj: str) -> Any:
 
 def _from_raster(
     raster: Any, transform: Any, crs: Any, locate: Locate, notify: Notify
-) -> DepthFile:
+) -> RasterFile:
     from rasterio.vrt import WarpedVRT
     from rasterio.windows import Window
 
@@ -167,4 +167,4 @@ def _vertical(raster: Any, crs: Any) -> tuple[float, Sign]:
     return unit_m, Sign.named(raster.descriptions[0] or "")
 
 
-READER = DepthReader(lambda source: _driver(source) is not None, _read)
+READER = RasterReader(lambda source: _driver(source) is not None, _read)

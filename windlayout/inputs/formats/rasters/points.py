@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.inputs.formats.depth.grid import DepthFile, DepthReader, Locate, Sign, from_points
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.rasters.grid import (
+    Locate,
+    RasterFile,
+    RasterReader,
+    Sign,
+    from_points,
+)
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, Column
 from windlayout.inputs.formats.tables.headings import named_system
@@ -26,7 +32,7 @@ def _role(column: Column) -> str | None:
     return "depth" if _VALUES.fullmatch(column.name) else coordinate_role(column)
 
 
-def read_table(source: Source, locate: Locate, notify: Notify) -> DepthFile:
+def read_table(source: Source, locate: Locate, notify: Notify) -> RasterFile:
     from windlayout.inputs.formats.tables.bulk import BulkColumns  # pandas is slow to import.
 
     table = Table(read_raw_table(source, notify, opening_only=True), _role, notify)
@@ -56,7 +62,7 @@ def bathymetry_of(site: Mapping[str, Any]) -> Any:
     return next((entry for key, entry in site.items() if key.lower() == "bathymetry"), None)
 
 
-def from_windio(entry: Any, locate: Locate, notify: Notify) -> DepthFile:
+def from_windio(entry: Any, locate: Locate, notify: Notify) -> RasterFile:
     """A list of points, or a grid from an included NetCDF file."""
     with expecting("windIO bathymetry"):
         places, depth = entry.get("coordinates", entry), entry["depth"]
@@ -76,11 +82,11 @@ def from_windio(entry: Any, locate: Locate, notify: Notify) -> DepthFile:
         return from_points(xy, values.ravel(), places.get("crs"), Sign(1), locate, notify)
 
 
-def _read_yaml(source: Source, locate: Locate, notify: Notify) -> DepthFile:
+def _read_yaml(source: Source, locate: Locate, notify: Notify) -> RasterFile:
     document = read_yaml(source.path)
     with expecting("windIO bathymetry"):
         entry = bathymetry_of(document.get("site", document))
     return from_windio(document if entry is None else entry, locate, notify)
 
 
-WINDIO = DepthReader(lambda source: source.is_yaml("site", "bathymetry", "depth"), _read_yaml)
+WINDIO = RasterReader(lambda source: source.is_yaml("site", "bathymetry", "depth"), _read_yaml)

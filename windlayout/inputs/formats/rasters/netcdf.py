@@ -7,10 +7,12 @@ import numpy as np
 
 from windlayout.inputs.formats import cf
 from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.depth.grid import (
-    DepthFile,
-    DepthReader,
+from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.netcdf import is_netcdf, open_netcdf
+from windlayout.inputs.formats.rasters.grid import (
     Locate,
+    RasterFile,
+    RasterReader,
     Sign,
     blocks_of,
     from_grid,
@@ -18,8 +20,6 @@ from windlayout.inputs.formats.depth.grid import (
     metres_per_unit,
     near_site,
 )
-from windlayout.inputs.formats.naming import ColumnNames
-from windlayout.inputs.formats.netcdf import is_netcdf, open_netcdf
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import by_name
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
@@ -32,7 +32,7 @@ _VALUES = "(water_?)?depth|elevation|bathy(metry)?|z|band1|topo|altitude|height"
 _STANDARD = re.compile(r"sea_floor_depth\w*|depth|(surface_|bedrock_)?altitude|height_above_\w+")
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> DepthFile:
+def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
     with open_netcdf(source.path) as dataset:
         axes = cf.axes_by_role(dataset)
         name = _variable(dataset, set(axes.values()), source.names, notify)
@@ -89,4 +89,4 @@ def _sign(data: Any) -> Sign:
     return named if named.down else Sign.named(str(data.attrs.get("long_name", "")))
 
 
-READER = DepthReader(lambda source: is_netcdf(source.head), _read)
+READER = RasterReader(lambda source: is_netcdf(source.head), _read)

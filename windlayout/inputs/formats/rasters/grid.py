@@ -41,14 +41,14 @@ class Sign(NamedTuple):
         return cls(-1 if is_elevation else 1 if re.search("depth|tiefe", name.lower()) else 0)
 
 
-class DepthFile(NamedTuple):
+class RasterFile(NamedTuple):
     seabed: Seabed
     """In the file's own coordinates, and with the file's own sign."""
     crs: str | None
     sign: Sign
 
 
-DepthReader = Reader[Callable[[Source, Locate, Notify], DepthFile]]
+RasterReader = Reader[Callable[[Source, Locate, Notify], RasterFile]]
 
 
 def metres_per_unit(unit: str, name: str) -> float:
@@ -105,7 +105,7 @@ def blocks_of(x: Floats, y: Floats, values: Any) -> ReadBlock:
 
 def from_grid(
     x: Floats, y: Floats, values: Floats, crs: str | None, sign: Sign, notify: Notify
-) -> DepthFile:
+) -> RasterFile:
     """Take `values[column, row]` on axes that rise or fall, less those that only mark a gap."""
     columns, rows = np.argsort(x), np.argsort(y)
     values = np.asarray(values, np.float64)[columns][:, rows]
@@ -121,12 +121,12 @@ def from_grid(
                     "taken as no data; check its axes too, with `windlayout inspect --out map.html`"
                 )
             )
-    return DepthFile(Seabed.of(x[columns], y[rows], values), crs, sign)
+    return RasterFile(Seabed.of(x[columns], y[rows], values), crs, sign)
 
 
 def from_points(
     xy: Floats, values: Floats, crs: str | None, sign: Sign, locate: Locate, notify: Notify
-) -> DepthFile:
+) -> RasterFile:
     """Take the nodes of a grid in any order, or scattered points."""
     is_placed = np.isfinite(xy).all(axis=1)
     if is_placed.sum() < 3:

@@ -1,1 +1,0 @@
-"""Bathymetry files."""

@@ -1,0 +1,1 @@
+"""Single values on a grid: depths, elevations and mean wind speeds."""
