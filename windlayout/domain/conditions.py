@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.rose import WindRose
@@ -66,6 +67,7 @@ class Conditions:
     grid: WindGrid | None = None
     neighbours: tuple[Neighbours, ...] = ()
     shear: float = DEFAULT_SHEAR
+    measured_turbulence: MeasuredTurbulence | None = None
 
     def __post_init__(self) -> None:
         if self.turbulence is not None:
@@ -81,6 +83,12 @@ class Conditions:
     @cached_property
     def neighbours_m(self) -> Floats:
         return np.vstack([np.empty((0, 2)), *(group.xy_m for group in self.neighbours)])
+
+    @property
+    def turbulence_by_speed(self) -> MeasuredTurbulence | None:
+        """The measurements, unless another intensity has since replaced theirs."""
+        measured = self.measured_turbulence
+        return measured if measured and measured.typical == self.turbulence else None
 
     def types_of(self, xy_m: Floats) -> list[Turbine]:
         """The type of the turbine at each position of a layout."""

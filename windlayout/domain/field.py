@@ -56,6 +56,14 @@ class Field:
     def axes_m(self) -> Axes:
         return self.x_m, self.y_m
 
+    def nearest(self, xy_m: Floats) -> Floats:
+        """The value at the node nearest to each point, as a GIS reads a raster."""
+        column, row = (
+            ((axis_m[1:] + axis_m[:-1]) / 2).searchsorted(at_m)
+            for axis_m, at_m in zip(self.axes_m, xy_m.T, strict=True)
+        )
+        return np.asarray(self.values[column, row])
+
     def covers(self, xy_m: Floats) -> Bools:
         """Whether each point lies in a cell with data."""
         x_m, y_m, has_data = self.cells

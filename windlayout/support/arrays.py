@@ -1,5 +1,6 @@
 """Array types, and conversion of what callers pass."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,6 +37,19 @@ def finite_array(what: str, values: ArrayLike) -> Floats:
 def even_axes(low: Floats, high: Floats, counts: Floats) -> Axes:
     """Evenly spaced axes from one corner to the other, with so many nodes along x and y."""
     x, y = map(np.linspace, low, high, counts.astype(int))
+    return x, y
+
+
+def refined_axes(axes: Axes, low: Floats, high: Floats, nodes: float, most_nodes: float) -> Axes:
+    """Even axes over a box. They pass through the nodes of a grid, where its ridges are, and
+    between them if that gives fewer than `nodes`."""
+    spans = []
+    for axis, first, last in zip(axes, low, high, strict=True):
+        start = int(np.clip(axis.searchsorted(first) - 1, 0, len(axis) - 2))
+        spans.append(axis[start : max(int(axis.searchsorted(last, "right")) + 1, start + 2)])
+    cells = math.prod(len(span) - 1 for span in spans)
+    parts = min(max(math.isqrt(int(nodes) // cells), 1), math.sqrt(most_nodes / cells))
+    x, y = (np.linspace(a[0], a[-1], math.ceil(parts * (len(a) - 1)) + 1) for a in spans)
     return x, y
 
 

@@ -1,0 +1,143 @@
+"""Frandsen's effective turbulence, by IEC 61400-1. docs/suitability.md gives the formulas.
+
+A *damage* is a standard deviation of the wind speed in m/s, to the power of the Wöhler exponent.
+"""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windlayout.domain.ambient import normal_sigma_ms
+from windlayout.domain.conditions import Conditions
+from windlayout.domain.turbine import CubicPowerCurve, Turbine
+from windlayout.support import limits
+from windlayout.support.arrays import Floats, Ints
+
+REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+WOEHLER_EXPONENT = 10
+HALF_ANGLE_DEG, REACH_D = 10.8, 10.0
+_IRREGULAR_SECTORS = 1440
+
+
+class SectorShares(NamedTuple):
+    """How the wind at each place and speed divides among equal sectors."""
+
+    first_edge_deg: float
+    cumulative: Floats
+    """[place, edge, speed], rising from 0 to 1. In uniform wind there is one place."""
+    speed_frequency: Floats
+    """[place, speed]"""
+
+    def below(self, place: int, bearings_deg: Floats) -> Floats:
+        """The share up to each of these [source, speed] bearings, with 1 for each whole turn."""
+        cumulative = self.cumulative[min(place, len(self.cumulative) - 1)]
+        sectors, speeds = len(cumulative) - 1, np.arange(cumulative.shape[1])
+        position = (bearings_deg - self.first_edge_deg) * (sectors / 360)
+        turns, edge = np.divmod(np.floor(position).astype(np.int64), sectors)
+        low, high = cumulative[edge, speeds], cumulative[edge + 1, speeds]
+        return np.asarray(turns + low + position % 1 * (high - low))
+
+
+class EffectiveTurbulence(NamedTuple):
+    sigma_ms: Floats
+    """[turbine, speed]"""
+    speed_frequency: Floats
+    """[turbine, speed], or one row for all."""
+    main_source: Ints
+    """[turbine, speed]: whose wake does the most damage, as in `Conditions.everyone`, or -1."""
+
+
+@lru_cache(8)
+def operating_speeds_ms(turbine: Turbine) -> tuple[Floats, slice]:
+    """The whole speeds up to cut-out, and those that are checked: from 0.6 of the rated speed."""
+    power, fine_ms = turbine.power_curve, np.arange(100 * limits.MAX_SPEED_MS + 1) / 100
+    power_w = power(fine_ms)
+    first_ms, last_ms = fine_ms[(power_w > 0) & (fine_ms > 0)][[0, -1]]
+    if isinstance(power, CubicPowerCurve):
+        last_ms = power.cut_out_ms
+    rated_ms = fine_ms[np.argmax(power_w >= 0.99 * power_w.max())]
+    speeds_ms = np.arange(math.ceil(first_ms), max(math.ceil(first_ms), int(last_ms)) + 1.0)
+    return speeds_ms, np.s_[min(int(speeds_ms.searchsorted(0.6 * rated_ms)), len(speeds_ms) - 1) :]
+
+
+def ambient_sigma_ms(conditions: Conditions, speeds_ms: Floats) -> Floats:
+    """A single turbulence intensity is taken as the one at 15 m/s."""
+    if measured := conditions.turbulence_by_speed:
+        return measured.representative_sigma_ms(speeds_ms)
+    return normal_sigma_ms(conditions.turbulence or 0.0, speeds_ms)
+
+
+def added_damage(speeds_ms: Floats, ambient_ms: Floats, ct: Floats, distance_d: Floats) -> Floats:
+    """What a wake adds at this many rotor diameters, while the wind comes from its source."""
+    added_ms = speeds_ms * np.sqrt(ct) / (1.5 * np.sqrt(ct) + 0.8 * np.maximum(distance_d, 1e-9))
+    return np.asarray(
+        np.hypot(ambient_ms, added_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
+    )
+
+
+def sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> SectorShares:
+    if grid := conditions.grid:
+        share, scale_ms, shape = grid.at(xy_m).transpose(1, 0, 2)[..., None]
+        scale_ms = np.maximum(scale_ms, 1e-3)
+        low, high = (np.exp(-(((speeds_ms + ms) / scale_ms) ** shape)) for ms in (-0.5, 0.5))
+        counted, first_deg = share * (low - high), grid.first_sector_deg
+        frequency = counted + 1e-200 * share  # Far out in the tails, all may round to zero.
+    else:
+        rose = conditions.rose
+        weights = np.maximum(0, 1 - np.abs(rose.speeds_ms[:, None] - speeds_ms))
+        counted = (rose.frequency @ weights)[None]
+        # A speed that the rose lacks takes the directions of the nearest that it has.
+        apart_ms = np.abs(rose.speeds_ms[:, None] - speeds_ms)
+        nearest = np.where(rose.frequency.sum(axis=0)[:, None] > 0, apart_ms, np.inf).argmin(axis=0)
+        filled = np.where(counted[0].any(axis=0), counted[0], rose.frequency[:, nearest])
+        rose = replace(rose, speeds_ms=speeds_ms, frequency=filled / filled.sum())
+        count = len(rose.directions_deg)
+        if count == 1 or not np.allclose(np.diff(rose.directions_deg), 360 / count):
+            rose = rose.resampled(_IRREGULAR_SECTORS)
+        frequency, first_deg = rose.frequency[None], rose.directions_deg[0]
+    cumulative = np.pad(frequency.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+    first_edge_deg = float(first_deg - 180 / frequency.shape[1])
+    return SectorShares(first_edge_deg, cumulative / cumulative[:, -1:], counted.sum(axis=1))
+
+
+def effective_turbulence(
+    conditions: Conditions, xy_m: Floats, speeds_ms: Floats
+) -> EffectiveTurbulence:
+    """The effective turbulence at each of our turbines. Neighbours are sources too."""
+    everyone_m, types = conditions.everyone(xy_m)
+    diameters_m = np.array([turbine.rotor_diameter_m for turbine in types])
+    cts = {turbine: turbine.thrust_coefficient(speeds_ms) for turbine in set(types)}
+    ct, ambient_ms = np.array([cts[t] for t in types]), ambient_sigma_ms(conditions, speeds_ms)
+    shares = sector_shares(conditions, xy_m, speeds_ms)
+    damage = np.tile(ambient_ms**WOEHLER_EXPONENT, (len(xy_m), 1))
+    main_source = np.full(damage.shape, -1)
+    nearby = KDTree(everyone_m).query_ball_point(xy_m, REACH_D * diameters_m.max())
+    for turbine, near in enumerate(map(np.array, nearby)):
+        east_m, north_m = (everyone_m[near] - xy_m[turbine]).T
+        distance_d = np.hypot(east_m, north_m) / diameters_m[near]
+        if (counts := (distance_d < REACH_D) & (near != turbine)).any():
+            added = added_damage(speeds_ms, ambient_ms, ct[near[counts]], distance_d[counts, None])
+            from_deg, to_deg = _strongest_arcs_deg(np.arctan2(east_m, north_m)[counts], added)
+            added *= np.maximum(shares.below(turbine, to_deg) - shares.below(turbine, from_deg), 0)
+            damage[turbine] += added.sum(axis=0)
+            main_source[turbine] = near[counts][added.argmax(axis=0)]
+    sigma_ms = damage ** (1 / WOEHLER_EXPONENT)
+    return EffectiveTurbulence(sigma_ms, shares.speed_frequency, main_source)
+
+
+def _strongest_arcs_deg(bearings_rad: Floats, added: Floats) -> tuple[Floats, Floats]:
+    """Where each wake is the strongest, by [source, speed].
+
+    All wakes are equally wide, so a stronger one can only cut an end off another.
+    """
+    bearings_deg, rank = np.degrees(bearings_rad)[:, None], added.argsort(0).argsort(0)
+    aside_deg = ((bearings_deg.T - bearings_deg + 180) % 360 - 180)[..., None]
+    cut_deg = np.maximum(2 * HALF_ANGLE_DEG - np.abs(aside_deg), 0) * (rank > rank[:, None])
+    before_deg, after_deg = (
+        (cut_deg * side).max(axis=1) for side in (aside_deg <= 0, aside_deg > 0)
+    )
+    return bearings_deg - HALF_ANGLE_DEG + before_deg, bearings_deg + HALF_ANGLE_DEG - after_deg

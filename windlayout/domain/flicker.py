@@ -1,0 +1,127 @@
+"""Worst-case shadow flicker on flat ground: no clouds, and every rotor turned to the sun."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from windlayout.domain.sun import (
+    DAYS,
+    LOWEST_ELEVATION_DEG,
+    MINUTES_PER_DAY,
+    Location,
+    SunPath,
+    azimuth_and_elevation_rad,
+    noon_declinations_rad,
+    sun_path,
+)
+from windlayout.support.arrays import Floats, Ints
+
+RECEPTOR_HEIGHT_M, DEFAULT_REACH_D = 2.0, 10.0
+_MOST_DECLINATION_DEG = 23.44
+
+
+class Rotor(NamedTuple):
+    radius_m: float
+    above_m: float
+    """The height of the hub above the receptors."""
+    reach_m: float
+
+
+def shaded_minutes(
+    location: Location, receptors_m: Floats, xy_m: Floats, rotors: Sequence[Rotor]
+) -> Iterator[Ints]:
+    """For each receptor, the minutes of the year in which any rotor hides the sun's centre."""
+    sun, reaches_m = sun_path(location), np.array([rotor.reach_m for rotor in rotors])
+    for receptor_m in receptors_m:
+        offsets_m = xy_m - receptor_m
+        near = np.flatnonzero(np.hypot(*offsets_m.T) <= reaches_m).tolist()
+        parts = [one for at in near for one in _behind(sun, offsets_m[at], rotors[at])]
+        yield np.unique(np.concatenate([sun.minute[:0], *parts]))
+
+
+def _behind(sun: SunPath, offset_m: Floats, rotor: Rotor) -> Iterator[Ints]:
+    east_m, north_m = offset_m.tolist()
+    half_rad = math.asin(rotor.radius_m / max(math.hypot(east_m, north_m), rotor.radius_m))
+    for turn in (-1, 0, 1):
+        middle_rad = math.atan2(east_m, north_m) + 2 * math.pi * turn
+        first, end = sun.azimuth_rad.searchsorted([middle_rad - half_rad, middle_rad + half_rad])
+        if end > first:
+            east, north = sun.east[first:end], sun.north[first:end]
+            up_m = (east_m * east + north_m * north) * sun.slope[first:end] - rotor.above_m
+            aside_m = east_m * north - north_m * east
+            yield sun.minute[first:end][aside_m**2 + up_m**2 <= rotor.radius_m**2]
+
+
+def minutes_by_day(minutes: Ints) -> Ints:
+    return np.bincount(minutes // MINUTES_PER_DAY, minlength=DAYS)
+
+
+class ShadowTable(NamedTuple):
+    """The shadow of one rotor, by where it stands from the receptor.
+
+    Days with the same declination of the sun are alike, and mornings mirror evenings.
+    """
+
+    minutes: Floats
+    """[bearing, distance, layer]. Bearings run evenly from true north to south, and the layers'
+    declinations from a step below the lowest of the year to a step above the highest."""
+    hours: Floats
+    """[bearing, distance], in a year."""
+    distances_m: Floats
+    """They rise to the reach, in even steps of the logarithm of distance plus rotor radius."""
+    layer_of_day: Floats
+    """Each day's place among the layers, which need not be whole."""
+
+
+@lru_cache(4)
+def shadow_table(location: Location, rotor: Rotor, shape: tuple[int, int, int]) -> ShadowTable:
+    bearings, distances, layers = shape
+    radius_m, steps = rotor.radius_m, np.arange(layers) - (layers - 1) / 2
+    distances_m = np.geomspace(radius_m, rotor.reach_m + radius_m, distances) - radius_m
+    step_rad = math.radians(2 * _MOST_DECLINATION_DEG) / (layers - 3)
+    minutes = np.empty(shape, np.float32)
+    for layer, declination in enumerate(step_rad * steps):
+        minutes[..., layer] = _one_day(location, declination, rotor, distances_m, bearings)
+    layer_of_day = noon_declinations_rad(location) / step_rad - steps[0]
+    days = np.maximum(0, 1 - np.abs(layer_of_day[:, None] - np.arange(layers))).sum(axis=0)
+    return ShadowTable(minutes, minutes @ (days / 60).astype(np.float32), distances_m, layer_of_day)
+
+
+def _one_day(
+    location: Location, declination: float, rotor: Rotor, distances_m: Floats, bearings: int
+) -> Floats:
+    """Minutes of shadow by [bearing, distance].
+
+    At each moment the bearings that shade form up to two arcs, whose ends solve a quadratic in
+    the cosine of their angle to the sun. Summing the ends gives the slope of the result.
+    """
+
+    def sun_at(hour_angles: Floats) -> tuple[Floats, Floats]:
+        return azimuth_and_elevation_rad(location.latitude_deg, np.array(declination), hour_angles)
+
+    morning, circle = np.linspace(-np.pi, 0, 721), 2 * (bearings - 1)
+    rise = np.interp(math.radians(LOWEST_ELEVATION_DEG), sun_at(morning)[1], morning)
+    azimuth, elevation = sun_at(np.linspace(rise, 0, 2 * bearings + 1)[1::2])
+    distance_m, slope = np.maximum(distances_m, 1e-3), np.tan(elevation)[:, None]
+    square, linear = (slope**2 - 1) * distance_m**2, slope * distance_m * rotor.above_m
+    constant = distance_m**2 + rotor.above_m**2 - rotor.radius_m**2
+    root = np.maximum(linear + np.sqrt(np.maximum(linear**2 - square * constant, 0)), 1e-12)
+    moment, column = np.nonzero((linear**2 > square * constant) & (constant < root))
+    root, square = root[moment, column], square[moment, column]
+    outer = np.arccos(np.maximum(constant[column] / root, 0))
+    inner = np.arccos(root / np.maximum(square, root))
+    # Three turns of nodes hold every arc whole. A node has the mean of the cell around it.
+    ends = (azimuth[moment] + np.array([-outer, -inner, inner, outer])) * circle / (2 * np.pi)
+    node, share = np.divmod(ends + circle + 0.5, 1)
+    index, signs = (column * 3 * circle + node).astype(np.int64), np.array([[1], [-1], [1], [-1]])
+    slopes = np.bincount(
+        np.ravel([index, index + 1]),
+        np.ravel([signs * (1 - share), signs * share]),
+        3 * circle * len(distances_m),
+    )
+    shaded = slopes.reshape(-1, 3 * circle).cumsum(axis=1).reshape(-1, 3, circle).sum(axis=1)
+    both = shaded[:, :bearings] + shaded[:, -np.arange(bearings)]
+    return np.asarray(np.where(both > 1e-6, both, 0).T * -rise / np.pi * 720 / bearings)
