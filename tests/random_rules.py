@@ -8,10 +8,19 @@ from itertools import combinations
 import numpy as np
 import shapely
 from py_wake.noise_models.iso import ISONoiseModel
+from scipy.ndimage import gaussian_filter
+from suitability import DIRECTIONS_DEG, flicker_totals, turbulence_ratios
 
 import windlayout as wl
+from windlayout.constraints.flicker import Flicker
+from windlayout.constraints.terrain import Terrain
+from windlayout.constraints.turbulence import TurbulenceClass
+from windlayout.domain.field import Field
+from windlayout.domain.sun import Location
 
 CASE = wl.load_case("iea37-16")
+CORNERS = 1e-9 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+LOCATIONS = Location(10, 52, 1.5), Location(149, -35)
 BANDS_HZ = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
 
 
@@ -61,7 +70,29 @@ def random_problem(seed):
         theirs_m = centre + rng.uniform(-3000, 3000, (3, 2))
         rules["neighbours"] = [wl.Neighbours(theirs_m, CASE.turbine, "", rng.choice([None, 90]))]
     site = random_site(rng, centre)
+    rules |= random_suitability(rng, centre)
     return replace(CASE, site=site, turbine_count=count, min_spacing_m=spacing_m, **rules)
+
+
+def random_suitability(rng, centre):
+    rules = {}
+    if rng.random() < 0.35:
+        rules["turbulence_class"] = TurbulenceClass(str(rng.choice(["A+", "A", "B", "C"])))
+        rules["turbulence"] = rng.uniform(0.06, 0.13)
+        speeds_ms = np.arange(3.0, 26)
+        thrust = wl.TabulatedCurve(speeds_ms, 0.8 * np.minimum(1, (9.8 / speeds_ms) ** 3))
+        rules["turbine"] = replace(CASE.turbine, ct_curve=thrust if rng.random() < 0.7 else None)
+    if rng.random() < 0.35:
+        houses_m = centre + rng.uniform(-3000, 3000, (rng.integers(1, 12), 2))
+        limits = (rng.choice(own, len(houses_m)) for own in ([0, 8, 30, 30, np.inf], [30, np.inf]))
+        location, reach_m = LOCATIONS[rng.integers(2)], rng.choice([None, 1700.0])
+        rules["flicker"] = Flicker(houses_m, *limits, location, reach_m)
+    if rng.random() < 0.3:
+        x_m, y_m = (at_m + np.arange(-rng.integers(15, 45), 45) * 100.0 for at_m in centre)
+        slopes_deg = np.abs(gaussian_filter(rng.normal(0, 80, (len(x_m), len(y_m))), 2))
+        ground = Field.of(x_m, y_m, np.dstack([0 * slopes_deg, slopes_deg]))
+        rules["terrain"] = Terrain(ground, rng.uniform(5, 20))
+    return rules
 
 
 def ground_faults(site, xy_m):
@@ -114,6 +145,34 @@ def noise_faults(problem, new_m, kept_m):
         yield "noise"
 
 
+def turbulence_faults(problem, new_m, kept_m):
+    weights = CASE.rose.frequency[(DIRECTIONS_DEG / 22.5).round().astype(int) % 16]
+    limits, speeds_ms = np.ones(len(kept_m) + len(new_m)), np.arange(6.0, 26)
+    if len(kept_m):
+        before = turbulence_ratios(problem, kept_m, speeds_ms, weights)
+        limits[: len(kept_m)] = np.where(before > 1, 1.01 * before, 1)
+    ratios = turbulence_ratios(problem, np.vstack([kept_m, new_m]), speeds_ms, weights)
+    if (ratios > 1.0005 * limits).any():  # The steps in direction are that coarse.
+        yield "turbulence"
+
+
+def flicker_faults(problem, new_m, kept_m):
+    """The two models of the sun differ by seconds, which moves a few counted minutes."""
+    limits = np.column_stack([problem.flicker.limits_h, problem.flicker.limits_min])
+    limits = np.maximum(limits, flicker_totals(problem, kept_m)) if len(kept_m) else limits
+    if (flicker_totals(problem, [*new_m, *kept_m]) > limits + [0.1, 0]).any():
+        yield "flicker"
+
+
+def terrain_faults(terrain, xy_m):
+    ground = terrain.ground
+    for cell in ((xy_m - [ground.x_m[0], ground.y_m[0]]) / 100 + 0.5)[:, None] + CORNERS:
+        cells = np.floor(cell).astype(int)
+        cells = cells[((cells >= 0) & (cells < ground.known.shape)).all(axis=1)]
+        if not (ground.values[*cells.T, 1] <= terrain.max_slope_deg).any():
+            yield "terrain"
+
+
 def row_faults(problem, xy_m, directions_deg):
     """The product names the places, and this proves that they are rows and the turbines on them."""
     rows = problem.rows
@@ -155,8 +214,14 @@ def faults(problem, xy_m, rounding_m=0.0):
     found += [*ground_faults(problem.site, new_m), *spacing_faults(problem, new_m, standing_m)]
     if problem.noise:
         found += noise_faults(problem, new_m, kept_m)
+    if problem.turbulence_class:
+        found += turbulence_faults(problem, new_m, kept_m)
+    if problem.flicker:
+        found += flicker_faults(problem, new_m, kept_m)
+    if problem.terrain:
+        found += terrain_faults(problem.terrain, new_m)
     if problem.rows:
-        alone = replace(problem, kept=None, noise=None)
+        alone = replace(problem, kept=None, noise=None, flicker=None)
         on_rows = problem.kept and alone.check(problem.kept.xy_m).row_margin_m >= 0
         directions_deg = problem.check(xy_m).row_directions_deg
         found += row_faults(problem, xy_m if on_rows else new_m, directions_deg)
@@ -183,7 +248,7 @@ def trial(seed, path):
     try:
         runs = stopped_and_resumed(problem, seed, path)
     except wl.InputError as error:
-        if "the neighbours alone" in str(error):
+        if re.search("the (neighbours|ambient turbulence) alone", str(error)):
             return "refused", []
         most = int(re.search(r"the largest count found is (\d+)", str(error))[1])
         if most >= problem.turbine_count:

@@ -6,6 +6,7 @@ from functools import cached_property
 from windlayout.cables.router import RoutingError
 from windlayout.constraints.check import Feasibility, feasibility_of
 from windlayout.constraints.protocol import Check
+from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
 from windlayout.domain.losses import NetYield
@@ -75,6 +76,12 @@ class Evaluation:
     @cached_property
     def _checks(self) -> list[Check]:
         return constraints_of(self.problem).checks(self.xy_m)
+
+    @cached_property
+    def _surveys(self) -> list[Check]:
+        if self.problem.turbulence is None or self.problem.turbulence_class:
+            return []
+        return [TurbulenceClass().check(self._checks[0].layout)]
 
     @cached_property
     def feasibility(self) -> Feasibility:
@@ -160,3 +167,8 @@ def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
     if problem.rose.is_fine:
         return aep_mwh
     return float(problem.with_directions(FINE_DIRECTIONS).aep(xy_m))
+
+
+def findings_of(evaluation: Evaluation) -> list[Check]:
+    """The checks, and what is reported although no constraint asks for it."""
+    return [*evaluation._checks, *evaluation._surveys]

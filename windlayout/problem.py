@@ -14,6 +14,7 @@ from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
 from windlayout.constraints.check import ConstraintSet, Feasibility, feasibility_of
 from windlayout.constraints.derived_zones import within_wind_data
+from windlayout.constraints.flicker import Flicker
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.min_spacing import MinimumSpacing
 from windlayout.constraints.noise import Noise
@@ -22,7 +23,10 @@ from windlayout.constraints.rows import Rows
 from windlayout.constraints.site import Site
 from windlayout.constraints.site_limits import Boundary, ExclusionZones
 from windlayout.constraints.spacing import Ellipse, Spacing
+from windlayout.constraints.terrain import Terrain
+from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain import losses as yields
+from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
 from windlayout.domain.costs import CostOfEnergy, Costs, cost_of_energy
 from windlayout.domain.energy import Energy, gross_energy_mwh, lone_turbine_mwh
@@ -85,6 +89,10 @@ class Problem:
         notice_topics: Internal. The option that each notice or warning is about.
         turbine_numbers: What messages and exports call the turbines, if not 1, 2, 3 and so on. The
             editor sets them when it deletes one.
+        terrain: The elevation and the slope limit, from `load_problem`.
+        flicker: Shadow flicker limits at dwellings, from `load_problem`.
+        turbulence_class: The limit on the effective turbulence, from `load_problem`.
+        measured_turbulence: The ambient turbulence by wind speed, from `load_problem`.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -121,6 +129,10 @@ class Problem:
     constraints: tuple[Constraint, ...] = ()
     notice_topics: Mapping[str, str] = field(default_factory=dict, metadata=LABEL)
     turbine_numbers: tuple[int, ...] | None = field(default=None, metadata=LABEL)
+    terrain: Terrain | None = None
+    flicker: Flicker | None = None
+    turbulence_class: TurbulenceClass | None = None
+    measured_turbulence: MeasuredTurbulence | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
@@ -138,6 +150,10 @@ class Problem:
                 f"{len(self.kept.xy_m)} turbines are kept, but the farm has {self.turbine_count}; "
                 "--turbines counts the kept ones too"
             )
+        if self.turbulence_class and self.turbulence is None:
+            raise InputError(
+                "--turbulence-class needs --turbulence, such as 7% at sea or 12% on land"
+            )
         if lone_turbine_mwh(self.turbine, self.rose) <= 0:
             raise InputError(
                 f"{self.turbine.name} makes no energy in this wind, whose mean speed is "
@@ -146,7 +162,7 @@ class Problem:
 
     @cached_property
     def conditions(self) -> Conditions:
-        flow = self.turbulence, self.grid, self.neighbours, self.shear
+        flow = self.turbulence, self.grid, self.neighbours, self.shear, self.measured_turbulence
         return Conditions(self.turbine, self.rose, self.wake, *flow)
 
     @cached_property
@@ -447,8 +463,8 @@ def is_same(problem: Problem, other: Problem) -> bool:
     """Whether two problems give every layout the same AEP and the same verdict."""
     unused = {"losses", "uncertainty", "seabed", "cabling", "costs", "crs", "source_crs"}
     unused.add("air_density_kg_m3")  # The curves already follow it.
-    if not problem.wake.needs_turbulence:
-        unused.add("turbulence")
+    if not problem.turbulence_class:
+        unused |= {"measured_turbulence", *["turbulence"] * (not problem.wake.needs_turbulence)}
     if not problem.neighbours:
         unused.add("shear")
     if not (problem.wake.needs_turbulence or problem.neighbours or optional_constraints(problem)):

@@ -132,7 +132,7 @@ class Vibration(Constraint):
         return Check(self, layout, margin, broken)
 
     def search_forms(self, farm):
-        load = ReceptorLoad(np.array([[900.0, 0]]), np.array([7.0]), self.load_at, str)
+        load = ReceptorLoad(np.array([[900.0, 0]]), np.array([7.0]), str, self.load_at)
         return [load, PairDistance(Spacing(450))]
 
 

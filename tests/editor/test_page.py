@@ -217,7 +217,10 @@ def test_the_layers_are_those_of_the_problem(page):
         expect(screen.legend).to_contain_text("Mean wind (m/s)")
         page.get_by_label("Noise", exact=True).check()
         expect(screen.legend).to_contain_text("dB(A)")
-        expect(page.locator("#map .symbol[class*=receptor]")).to_have_count(30)
+        for layer, legend in (("Flicker", "hours a year"), ("Hill shading", "north-west")):
+            page.get_by_label(layer, exact=True).check()
+            expect(screen.legend).to_contain_text(legend)
+        expect(page.locator("#map .symbol.receptor")).to_have_count(30)
         neighbours = page.locator("#map .neighbour")
         expect(neighbours).to_have_count(len(start_of(*ONSHORE).problem.conditions.neighbours_m))
         page.get_by_label("Neighbours").uncheck()

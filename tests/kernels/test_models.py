@@ -338,6 +338,7 @@ def test_the_flow_of_the_wake_picture_matches_the_definition(model, seed):
     theirs = wl.Neighbours(rng.uniform(-1, 1, (1, 2)) + [[1500, 0], [-1500, 900]], TABULATED)
     conditions = replace(problem, neighbours=[theirs][: rng.integers(2)]).conditions
     direction_deg, free_ms = rng.uniform(0, 360), rng.uniform(1, 28)
-    expected = waked_flow(conditions, xy_m, direction_deg, np.array([free_ms]))
-    found = flow_at_turbines(conditions, xy_m, direction_deg, free_ms)
+    factors = rng.uniform(0.8, 1.2, len(conditions.everyone(xy_m)[0]))
+    expected = waked_flow(conditions, xy_m, direction_deg, free_ms * factors[:, None])
+    found = flow_at_turbines(conditions, xy_m, direction_deg, free_ms, factors)
     np.testing.assert_allclose(found, np.array(expected)[..., 0], 1e-7)

@@ -81,7 +81,7 @@ def test_hostile_names_stay_text(case_run, example_run, name):
 def test_each_figure_alone(example_run, figure):
     noise = wl.Noise([[5000, 0]], 45, 105)
     run = replace(example_run, problem=replace(example_run.problem, noise=noise))
-    assert list(pictures(run)) == FIGURES
+    assert [*pictures(run), "noise"] == FIGURES
     wl.write_report(run, "figure.svg", figure=figure)
     assert Path("figure.svg").read_text("utf-8").rstrip().endswith("</svg>")
 

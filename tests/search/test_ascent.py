@@ -29,7 +29,8 @@ def offshore():
 
 @pytest.fixture(scope="module")
 def onshore():
-    return wl.load_problem(project=ROOT / "data/example-onshore/farm.toml", directions=72)
+    problem = wl.load_problem(project=ROOT / "data/example-onshore/farm.toml", directions=72)
+    return replace(problem, flicker=None, turbulence_class=None)
 
 
 @pytest.fixture(scope="module", params=["offshore", "onshore"])

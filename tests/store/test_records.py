@@ -54,8 +54,8 @@ def test_labels_do_not_count_for_equality():
 
 
 def test_a_field_that_this_release_does_not_know_is_not_dropped():
-    with pytest.raises(KeyError, match="flicker"):
-        from_tree(wl.Problem, as_tree(wl.load_case("iea37-16")) | {"flicker": {}})
+    with pytest.raises(KeyError, match="icing"):
+        from_tree(wl.Problem, as_tree(wl.load_case("iea37-16")) | {"icing": {}})
 
 
 def test_f23_a_study_is_not_continued_with_other_thrust_curves_for_the_neighbours(cli):

@@ -11,7 +11,10 @@ from windlayout.cli.paths import unused_path
 from windlayout.cli.repeats import CheckedCommand
 
 _OUT = "The file to write: .html, .pdf, .png or .svg.  [default: RUN.html]"
-_FIGURES = "layout, wake, rose, power, convergence, substrates, yield, waterfall or noise"
+_FIGURES = (
+    "layout, wake, rose, power, convergence, substrates, yield, waterfall, noise, flicker, "
+    "flicker-calendar or turbulence"
+)
 _PAGE_MARK = b'<meta name="generator" content="windlayout">'
 
 

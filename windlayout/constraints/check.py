@@ -35,6 +35,16 @@ class Feasibility:
     noise_margin_db: float | None = None
     noise_db: tuple[float, ...] | None = None
     """The level at each dwelling, in dB(A)."""
+    turbulence_ratio: tuple[float, ...] | None = None
+    """Each turbine's effective turbulence over its class's limit, at the worst speed."""
+    equivalent_turbulence_ratio: tuple[float, ...] | None = None
+    """The same with both summed as fatigue over the site's wind speeds."""
+    flicker_hours: tuple[float, ...] | None = None
+    flicker_minutes: tuple[int, ...] | None = None
+    """At each dwelling: hours of shadow flicker in a year, and minutes on its worst day."""
+    elevation_m: tuple[float | None, ...] | None = None
+    slope_deg: tuple[float | None, ...] | None = None
+    """At each turbine, or None where the terrain has no data."""
 
     @property
     def feasible(self) -> bool:
@@ -90,11 +100,21 @@ class ConstraintSet:
         return replace(self, members=tuple(others))
 
     @cached_property
-    def _forms(self) -> list[Form]:
-        return [form for constraint in self.members for form in constraint.search_forms(self.farm)]
+    def _forms(self) -> list[Sequence[Form]]:
+        return [constraint.search_forms(self.farm) for constraint in self.members]
+
+    def giving(self, *kinds: type[Form]) -> "ConstraintSet | None":
+        """The constraints that give a form of these kinds, if any, with the kept turbines."""
+        chosen = [
+            one
+            for one, forms in zip(self.members, self._forms, strict=True)
+            if any(isinstance(form, kinds) for form in forms)
+        ]
+        members = *chosen, *filter(None, [self.kept])
+        return replace(self, members=members) if chosen else None
 
     def forms(self, kind: type[SomeForm]) -> list[SomeForm]:
-        return [form for form in self._forms if isinstance(form, kind)]
+        return [form for forms in self._forms for form in forms if isinstance(form, kind)]
 
     @cached_property
     def site(self) -> Site:

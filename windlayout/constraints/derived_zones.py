@@ -35,7 +35,7 @@ def _surroundings(site: Site) -> BaseGeometry:
     return site.outline.buffer(1e-3 * np.sqrt(site.outline.area) + 1, quad_segs=2)
 
 
-def _without_data(site: Site, field: Field, name: str, origin: Origin) -> list[Exclusion]:
+def without_data(site: Site, field: Field, name: str, origin: Origin) -> list[Exclusion]:
     covered = covered_area(field)
     if (site.outline - covered.buffer(_SLIVER_M, join_style="mitre")).is_empty:
         return []
@@ -45,7 +45,7 @@ def _without_data(site: Site, field: Field, name: str, origin: Origin) -> list[E
 def within_wind_data(site: Site, grid: WindGrid | None) -> Site:
     """The site, less the area for which this wind grid has no data."""
     origin = Origin.NO_WIND_DATA
-    zones = _without_data(site, grid, "area without wind data", origin) if grid else []
+    zones = without_data(site, grid, "area without wind data", origin) if grid else []
     return with_derived_zones(site, zones, origin)
 
 
@@ -54,7 +54,7 @@ def within_depths(site: Site, seabed: Seabed | None) -> Site:
     zones, origin = [], Origin.NO_DEPTH_DATA
     if seabed:
         zones = _beyond_depth_limits(site, seabed)
-        zones += _without_data(site, seabed, "area without depth data", origin)
+        zones += without_data(site, seabed, "area without depth data", origin)
     return with_derived_zones(site, zones, origin, Origin.DRY_LAND, Origin.DEPTH_LIMIT)
 
 
@@ -76,10 +76,18 @@ def _beyond_depth_limits(site: Site, seabed: Seabed) -> list[Exclusion]:
         out = {("dry land", Origin.DRY_LAND): depths_m.min(0) <= 0}
     if most_m is not None:
         out[f"water deeper than {most_m:g} m", Origin.DEPTH_LIMIT] = depths_m.max(0) > most_m + 1e-6
-    zones = []
-    for (name, origin), cells in out.items():
-        if (area := cells_as_area(cells & known, x_m, y_m)).intersects(site.outline):
-            pieces = shapely.get_parts(area & _surroundings(site))
-            polygons = shapely.MultiPolygon(list(pieces[shapely.area(pieces) > 0]))
-            zones.append(Exclusion(polygons, 0.0, name, origin))
-    return zones
+    return [
+        zone
+        for (name, origin), cells in out.items()
+        for zone in zone_on_site(site, cells_as_area(cells & known, x_m, y_m), name, origin)
+    ]
+
+
+def zone_on_site(site: Site, area: BaseGeometry, name: str, origin: Origin) -> list[Exclusion]:
+    """The part of an area that lies about the site, if any."""
+    if not area.intersects(site.outline):
+        return []
+    pieces = shapely.get_parts(area & _surroundings(site))
+    return [
+        Exclusion(shapely.MultiPolygon(list(pieces[shapely.area(pieces) > 0])), 0.0, name, origin)
+    ]

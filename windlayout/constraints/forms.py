@@ -9,14 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial.distance import cdist
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import Exclusion, buffered
+from windlayout.constraints.site import Exclusion
 from windlayout.constraints.spacing import Spacing
-from windlayout.support.arrays import Floats
-
-_DISTANCES_M = np.geomspace(10, 30e3, 800)
+from windlayout.domain.effective_turbulence import SectorShares
+from windlayout.support.arrays import Axes, Floats, Ints
 
 
 class Form:
@@ -24,6 +22,7 @@ class Form:
         """Where one more turbine may not stand, given the other new ones.
 
         The kept turbines and the neighbours are `standing_m`. The editor hatches this area.
+        For a `Load` it asks the search instead.
         """
         return shapely.Polygon()
 
@@ -50,21 +49,57 @@ class PairDistance(Form):
 
 
 @dataclass(frozen=True, eq=False)
-class ReceptorLoad(Form):
-    """Each new turbine adds a load at each receptor, and their sum must fit its headroom."""
+class Load(Form):
+    """New turbines add loads at certain places, and each place's must fit its headroom."""
 
     xy_m: Floats
     headroom: Floats
-    """What the neighbours and the kept turbines leave of each receptor's limit."""
+    """By place: what the neighbours and the kept turbines leave of the limit."""
+    why_no_headroom: Callable[[int], str]
+    """The error message for a place whose headroom is zero or less."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReceptorLoad(Load):
+    """Each turbine's load on a receptor depends on their distance alone, and loads add up."""
+
     load_at: Callable[[Floats], Floats]
     """The load from one turbine, by its horizontal distance in metres."""
-    why_no_headroom: Callable[[int], str]
-    """The error message for a receptor that has none."""
 
-    def forbidden_area(self, new_m: Floats, standing_m: Floats) -> BaseGeometry:
-        """A receptor that is overloaded already forbids only the places that add notably to it."""
-        table = np.maximum.accumulate(self.load_at(_DISTANCES_M)[::-1])
-        loads = np.interp(cdist(self.xy_m, new_m), _DISTANCES_M, table[::-1]).sum(axis=1)
-        left = np.where(loads < self.headroom, self.headroom - loads, 0.01 * np.abs(self.headroom))
-        radii_m = np.interp(left, table, _DISTANCES_M[::-1], right=0)
-        return shapely.union_all(buffered(shapely.points(self.xy_m), radii_m))
+
+@dataclass(frozen=True, eq=False)
+class DirectionalLoad(Load):
+    """Loads on receptors that depend on the bearing too, and add up in each of several cases.
+
+    `headroom` is by [receptor, case]. A problem may have one form of this kind.
+    """
+
+    table: Floats
+    """[bearing, distance, case], as seen from the receptor. It is the same on both sides of the
+    axis, and its bearings run evenly from that axis to the opposite one."""
+    axis_deg: float
+    reach_m: float
+    core_m: float
+    """The distances rise from zero to the reach, in even steps of log(distance + core)."""
+
+
+@dataclass(frozen=True, eq=False)
+class TurbineLoad(Load):
+    """Loads on turbines from the wakes of others, in each of several cases.
+
+    A source loads a turbine while the wind comes from within `half_angle_deg` of its bearing, and
+    no nearer one does. `xy_m` has the kept turbines, and then the neighbours. `headroom` is by
+    [turbine, case], for each kept turbine and last for any new one. A problem may have one form of
+    this kind.
+    """
+
+    kinds: Ints
+    """The type of each turbine in `xy_m`. New turbines are of type 0."""
+    reaches_m: Floats
+    """By type."""
+    load_at: Callable[[Floats], Floats]
+    """[type, distance, case] at these shares of the reach, if the wind always came from there."""
+    half_angle_deg: float
+    shares_at: Callable[[Floats], SectorShares]
+    grid_axes_m: Axes | None
+    """The nodes between which those shares vary smoothly. None where they are the same all over."""

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import shapely
 
+from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import Form, ReceptorLoad
-from windlayout.constraints.protocol import Assessment, Check, Constraint, FarmContext, Layout
-from windlayout.constraints.shapes import Contours, MapShape, Symbol
+from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
+from windlayout.constraints.shapes import Contours, MapShape
 from windlayout.constraints.violation import format_amount, violation
 from windlayout.domain.noise import (
     RECEIVER_HEIGHT_M,
@@ -19,14 +19,12 @@ from windlayout.domain.noise import (
     total_db,
     total_intensity,
 )
-from windlayout.support import limits
-from windlayout.support.arrays import Floats, float_array, freeze_points
-from windlayout.support.errors import InputError, require_count, require_number
-from windlayout.support.facts import Fact, Table
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_number
+from windlayout.support.facts import Fact
 from windlayout.support.records import LABEL
 from windlayout.support.wording import counted
 
-_LISTED_DWELLINGS, _NAMED_DWELLINGS = 20, 3
 BINDING_DB = 0.05
 """A dwelling this near its limit is said to bind."""
 UNHEARD_DB = 10
@@ -34,8 +32,8 @@ UNHEARD_DB = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Noise(Constraint):
-    """Noise limits at dwellings, checked by ISO 9613-2 as a screening figure.
+class Noise(AtDwellings):
+    """Noise limits at dwellings, checked by ISO 9613-2:1996 as a screening figure.
 
     Args:
         xy_m: The coordinates of the dwellings (receptors) in metres, of shape (dwellings, 2).
@@ -69,25 +67,11 @@ class Noise(Constraint):
     names: tuple[str, ...] = field(default=(), metadata=LABEL)
 
     def __post_init__(self) -> None:
-        count = len(freeze_points(self, "xy_m", "dwellings"))
-        require_count("the number of dwellings", count, 1, limits.MAX_DWELLINGS)
+        self._freeze_dwellings("limits_db")
         require_number("the ground factor", self.ground_factor, 0, 1)
-        limits_db = float_array("the noise limits", self.limits_db).ravel()
-        if len(limits_db) not in (1, count) or len(self.names) not in (0, count):
-            raise InputError(f"{count} dwellings need as many limits, and as many names or none")
-        for limit_db in np.unique(limits_db[limits_db != np.inf]):
+        for limit_db in np.unique(self.limits_db[self.limits_db != np.inf]):
             require_number("a noise limit in dB(A)", limit_db, 1, 120)
-        object.__setattr__(self, "limits_db", np.resize(limits_db, count))
         object.__setattr__(self, "sound_power_db", octave_bands_db(self.sound_power_db))
-        object.__setattr__(self, "names", tuple(self.names))
-
-    def label(self, dwelling: int) -> str:
-        """What messages call the dwelling in this row."""
-        return f"dwelling {self._numbered(dwelling)}"
-
-    def _numbered(self, dwelling: int) -> str:
-        name = self.names[dwelling] if self.names else ""
-        return f"{dwelling + 1} ({name})" if name else str(dwelling + 1)
 
     def check(self, layout: Layout) -> Check:
         model, found = layout.farm.cached(NoiseModel, self), []
@@ -115,12 +99,11 @@ class Noise(Constraint):
                 "sound power"
             )
 
-        return [ReceptorLoad(self.xy_m, model.headroom, model.intensity_of_one, why_no_headroom)]
+        return [ReceptorLoad(self.xy_m, model.headroom, why_no_headroom, model.intensity_of_one)]
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
-        limits_db = np.unique(self.limits_db[np.isfinite(self.limits_db)]).tolist()
-        span = " to ".join(f"{db:g}" for db in dict.fromkeys(limits_db[:1] + limits_db[-1:]))
-        limits = f"{counted(len(self.xy_m), 'dwelling')}, {f'{span} dB(A)' if span else 'no limit'}"
+        span = span_of(self.limits_db, "dB(A)") or "no limit"
+        limits = f"{counted(len(self.xy_m), 'dwelling')}, {span}"
         heard = f"receptor height {RECEIVER_HEIGHT_M:g} m, ground factor {self.ground_factor:g}"
         bands = "by octave from 63 Hz " + ", ".join(f"{db:.1f}" for db in self.sound_power_db)
         return [
@@ -129,34 +112,23 @@ class Noise(Constraint):
         ]
 
     def result_facts(self, check: Check) -> list[Fact]:
-        binding = np.flatnonzero(check.detail < BINDING_DB).tolist()
-        names = ", ".join(map(self.label, binding[:_NAMED_DWELLINGS]))
-        if others := binding[_NAMED_DWELLINGS:]:
-            names += f" and {len(others)} more"
-        binds = f"the limit is reached at {names}" if binding else "no limit is reached"
+        binds = self._where_reached(check.detail < BINDING_DB)
         loudest = f"{max(check.figures['noise_db']):.1f} dB(A)"
         return [Fact("Loudest dwelling", loudest, f"a screening figure; {binds}")]
 
     def assessment(self, check: Check) -> Assessment:
         model, xy_m = check.layout.farm.cached(NoiseModel, self), check.layout.xy_m
         levels_db, margins_db = np.array(check.figures["noise_db"]), check.detail
-        binding = int((margins_db < BINDING_DB).sum())
-        shown = np.lexsort((-levels_db, margins_db.round(2)))[: max(_LISTED_DWELLINGS, binding)]
         columns = levels_db, model.limits_db, margins_db
-        rows = [
-            [self._numbered(at), f"{np.hypot(*(xy_m - self.xy_m[at]).T).min():,.0f}"]
-            + [f"{db[at]:z.2f}" if np.isfinite(db[at]) else "–" for db in columns]
-            for at in shown.tolist()
-        ]
-        remark = (
-            "These are screening figures by ISO 9613-2. They assume flat ground, no barriers and "
-            "every dwelling downwind, with no allowance for tones or uncertainty. Dwellings in "
-            "bold are at or over their limit."
+        table = self._table(
+            xy_m,
+            np.lexsort((-levels_db, margins_db.round(2))),
+            margins_db < BINDING_DB,
+            ("dB(A)", "Limit", "Margin"),
+            lambda at: [f"{db[at]:z.2f}" if np.isfinite(db[at]) else "–" for db in columns],
+            "These are screening figures by ISO 9613-2:1996. They assume flat ground, no barriers "
+            "and every dwelling downwind, with no allowance for tones or uncertainty.",
         )
-        if others := len(levels_db) - len(shown):
-            remark += f" The other {others:,} have larger margins."
-        header = "Dwelling", "Nearest turbine (m)", "dB(A)", "Limit", "Margin"
-        table = Table(header, rows, range(1, 5), range(binding), remark, is_wide=False)
         contours = Contours(
             "Sound pressure level, dB(A)",
             self.unit,
@@ -169,13 +141,7 @@ class Noise(Constraint):
         return Assessment("Noise at the dwellings", table, contours)
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
-        binds = check.detail < BINDING_DB if check else np.zeros(len(self.xy_m), bool)
-        return [
-            MapShape("dwelling", Symbol.RECEPTOR, shapely.MultiPoint(self.xy_m[~binds])),
-            MapShape(
-                "at noise limit", Symbol.RECEPTOR_AT_LIMIT, shapely.MultiPoint(self.xy_m[binds])
-            ),
-        ]
+        return self._shapes(check.detail < BINDING_DB if check else None, "noise")
 
     def why_binding(self, check: Check | None) -> str:
         where = f", most of all at {self.label(int(check.detail.argmin()))}" if check else ""

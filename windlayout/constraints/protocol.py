@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 
 from windlayout.constraints.forms import ForbiddenArea, Form
-from windlayout.constraints.shapes import Contours, MapShape, Symbol
+from windlayout.constraints.shapes import Calendar, Contours, Curves, MapShape, Symbol
 from windlayout.constraints.site import Site
 from windlayout.constraints.violation import TOLERANCE_M, Violation, format_amount, violation
 from windlayout.domain.conditions import Conditions
@@ -84,6 +84,16 @@ class Assessment(NamedTuple):
     title: str
     table: Table
     contours: Contours | None = None
+    chart: Curves | Calendar | None = None
+
+
+class TurbineColumn(NamedTuple):
+    """A figure for each turbine of a layout."""
+
+    label: str
+    unit: str
+    decimals: int
+    values: Floats
 
 
 class Constraint(ABC):
@@ -119,6 +129,9 @@ class Constraint(ABC):
 
     def assessment(self, check: Check) -> Assessment | None:
         return None
+
+    def turbine_columns(self, check: Check) -> list[TurbineColumn]:
+        return []
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         """Give what to draw; `check` is None on a map without a layout."""

@@ -1,18 +1,20 @@
-"""What a constraint shows on a map, as plain geometry that any renderer can draw."""
+"""What a constraint shows on maps and charts, as plain data that any renderer can draw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.spacing import Spacing
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 
 
 class Symbol(Enum):
     AREA = auto()
     LINE = auto()
+    LINK = auto()
+    """Lines between turbines that bring each other to a limit."""
     RING = auto()
     """Around each point, half as wide as the shape's `spacing`."""
     FIXED_TURBINE = auto()
@@ -39,3 +41,24 @@ class Contours(NamedTuple):
     receptors_m: Floats
     margins: Floats
     """By receptor. Those with the least are numbered on the map."""
+
+
+class Curves(NamedTuple):
+    """A chart of results against their limits."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Floats
+    results: Mapping[str, Floats]
+    limits: Mapping[str, Floats]
+    checked: tuple[float, float]
+    """The stretch of x on which the limits apply."""
+
+
+class Calendar(NamedTuple):
+    """When in the year and in the day something happens."""
+
+    title: str
+    minutes: Ints
+    """Counted from the start of the year, in mean solar time."""

@@ -27,9 +27,10 @@ class Violation:
 
 def format_amount(amount: float, unit: str = "m") -> str:
     """Small amounts get three significant digits, so that a millimetre never reads as zero."""
+    unit = unit if unit in ("%", "°") else f" {unit}"
     if abs(amount) >= 10:
-        return f"{amount:,.1f} {unit}"
-    return f"{np.format_float_positional(amount, 3, fractional=False, trim='-')} {unit}"
+        return f"{amount:,.1f}{unit}"
+    return f"{np.format_float_positional(amount, 3, fractional=False, trim='-')}{unit}"
 
 
 def violation(name: str, numbers: Iterable[int], amount: float, unit: str, text: str) -> Violation:

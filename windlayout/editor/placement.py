@@ -1,14 +1,17 @@
 """What the farm would gain with one turbine at another place, on the search's surrogate model."""
 
 import threading
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from contourpy import contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.forms import Form
+from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.forms import Form, Load
 from windlayout.constraints.site import Site
 from windlayout.editor.design import Design
 from windlayout.editor.rasters import pixel_centres_m
@@ -19,10 +22,11 @@ from windlayout.kernels.surrogate import Surrogate
 from windlayout.problem import Problem, constraints_of
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.support.arrays import Bools, Floats
+from windlayout.search.region.loads import LoadModel
+from windlayout.support.arrays import Bools, Floats, even_axes, grid_points
 
 _PAIRS_PER_MAP, _MAP_PIXELS, _TRIED_AS_BEST = 1.5e6, (2_500, 40_000), 6
-_FAR_M = 1e4
+_FAR_M, _LOAD_NODES = 1e4, 160
 
 
 class _Lifted:
@@ -136,4 +140,19 @@ def _forbidden(
     areas = [form.forbidden_area(new_m, standing_m) for form in constraints_of(problem).forms(Form)]
     if not problem.site.is_everywhere:
         areas.append(area - problem.site.usable_ground)
+    if constraints_of(problem).forms(Load):
+        others = replace(problem, kept=design.as_kept(design.kept - {number or 0}))
+        areas.append(_overloaded(constraints_of(others), new_m, area))
     return shapely.union_all(areas) & area
+
+
+def _overloaded(constraints: ConstraintSet, new_m: Floats, area: BaseGeometry) -> BaseGeometry:
+    """Where one more turbine would break a limit on a load, or add notably to a broken one."""
+    low_m, high_m = np.reshape(area.bounds, (2, 2))
+    axes_m = even_axes(low_m, high_m, np.full(2, _LOAD_NODES))
+    loads = LoadModel(constraints, area, np.zeros(2), len(new_m) + 1)
+    levels = loads.with_one_more(np.ascontiguousarray(new_m), grid_points(axes_m))
+    contours = contour_generator(*axes_m, np.log(levels + 0.1).reshape(_LOAD_NODES, -1).T)
+    outlines = zip(*contours.filled(np.log(1.1), np.inf), strict=True)
+    rings = [np.split(points_m, starts[1:-1]) for points_m, starts in outlines]
+    return shapely.union_all([shapely.Polygon(own[0], own[1:]).buffer(0) for own in rings])

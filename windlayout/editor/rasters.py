@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from windlayout.constraints.shapes import Contours
+from windlayout.constraints.terrain import Terrain
 from windlayout.domain.grid import mean_speed_ms
+from windlayout.domain.terrain import ELEVATION, SLOPE, hill_shade
 from windlayout.evaluation import Evaluation, checks_of
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
@@ -20,6 +22,7 @@ ValuesAt = Callable[[Floats], Floats]
 
 BLUES = ("#fbfdff", "#dbe9f6", "#b0d1e9", "#79b0d8")
 WAKES = ("#08306b", "#4292c6", "#c6dbef", "#ffffff")
+GREYS = ("#8b949e", "#ffffff")
 ORANGES = ("#fff8ee", "#fdd0a2", "#f08a3c")
 LOSS_TO_GAIN = ("#e08a1e", "#fbe3bd", "#fcfcfa", "#b5dfd2", "#009e73")
 """Pale versions of the report's colours, so that turbines and outlines stay legible on them."""
@@ -84,7 +87,17 @@ def input_layers(problem: Problem) -> dict[str, Callable[[Bounds], dict[str, Any
         add("Mean wind", "m/s", problem.grid, mean_speed_ms)
     if problem.seabed:
         add("Depth", "m", problem.seabed, lambda depth_m: np.where(depth_m > 0, depth_m, np.nan))
+    if terrain := problem.terrain:
+        add("Elevation", "m", terrain.ground, lambda values: values[:, ELEVATION])
+        add("Slope", "°", terrain.ground, lambda values: values[:, SLOPE])
+        layers["Hill shading"] = partial(_relief, terrain)
     return layers
+
+
+def _relief(terrain: Terrain, bounds: Bounds) -> dict[str, Any]:
+    places_m = pixel_centres_m(bounds, 4 * _PIXELS)
+    shade = hill_shade(terrain.ground, places_m.reshape(-1, 2)).reshape(places_m.shape[:2])
+    return raster("Light from the north-west", "%", 100 * shade, bounds, GREYS, (0, 100))
 
 
 def contour_layers(evaluation: Evaluation) -> dict[str, Callable[[Bounds], dict[str, Any]]]:
@@ -110,6 +123,6 @@ def wake_raster(evaluation: Evaluation, direction_deg: float) -> dict[str, Any]:
     field = WakeField(evaluation)
     (west, east, south, north), free_ms = field.window, field.free_ms
     speeds_ms = free_ms * field.speed_shares(direction_deg, 600)
-    stops = np.linspace(0.55 * free_ms, free_ms, len(WAKES)).tolist()
+    stops = np.linspace(0.55 * free_ms, field.highest_share * free_ms, len(WAKES)).tolist()
     found = raster("Wind speed", "m/s", speeds_ms, (west, south, east, north), WAKES, stops)
     return found | {"caption": field.caption(direction_deg)}

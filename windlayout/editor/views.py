@@ -14,7 +14,7 @@ from windlayout.domain.grid import mean_speed_ms
 from windlayout.editor import rasters
 from windlayout.editor.design import Design, key_of
 from windlayout.editor.rasters import Bounds
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, findings_of
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats import crs as systems
@@ -148,7 +148,7 @@ def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
         for fact in cost_section(priced).facts
         if fact.label != MEAN_DEPTH and (fact.label not in own or not as_routed)
     ]
-    assessments = (check.constraint.assessment(check) for check in checks)
+    assessments = (check.constraint.assessment(check) for check in findings_of(evaluation))
     return violations(evaluation.feasibility.violations) | {
         "aep_mwh": evaluation.aep_mwh,
         "decimals": 2 if matching_case(problem) else 0,
@@ -181,7 +181,8 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
     problem, energy = evaluation.problem, evaluation.energy
 
     def column(label: str, unit: str, decimals: int, values: Floats) -> Json:
-        return {"label": label, "unit": unit, "decimals": decimals, "values": values.tolist()}
+        known = np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+        return {"label": label, "unit": unit, "decimals": decimals, "values": known}
 
     yield column("Yield", "MWh", 0, energy.per_turbine_mwh)
     yield column("Wake loss", "%", 1, 100 * energy.per_turbine_wake_loss)
@@ -189,6 +190,8 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
         yield column("Wind", "m/s", 2, mean_speed_ms(problem.grid.at(evaluation.xy_m)))
     if problem.seabed:
         yield column("Depth", "m", 1, problem.seabed.at(evaluation.xy_m))
+    for check in findings_of(evaluation):
+        yield from (column(*one) for one in check.constraint.turbine_columns(check))
 
 
 def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
@@ -200,7 +203,7 @@ def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
             parts = [(shapely.get_coordinates(outline) / 2).round(1).tolist()]
         elif symbol is Symbol.AREA:
             parts = rings(geometry)
-        elif symbol is Symbol.LINE:
+        elif symbol in (Symbol.LINE, Symbol.LINK):
             parts = [shapely.get_coordinates(line).tolist() for line in shapely.get_parts(geometry)]
         else:
             parts = [_nearest(shapely.get_coordinates(geometry), site)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
-from windlayout.kernels.receptors import add_loads, reset_loads, would_overload
+from windlayout.kernels.loads.rows import Loads, add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, count_too_close, project, uniform
 from windlayout.kernels.simd import LANES, bits
 from windlayout.kernels.surrogate import Surrogate, commit_turbine, reset_farm, try_turbine
@@ -62,7 +62,7 @@ def anneal(
     model: Surrogate,
     region: CompiledRegion,
     farm: Farm,
-    loads: Floats,
+    loads: Loads | None,
     xy_m: Floats,
     movable: Ints,
     cooling: Cooling,
@@ -70,12 +70,7 @@ def anneal(
     state: Ints,
 ) -> float:
     """Improve a feasible layout in place by moving `movable`; return its wake loss in MWh."""
-    anchors_m, receptor_table, widest_m = (
-        region.anchors_m,
-        region.receptor_table,
-        region.spacing_m * region.stretch,
-    )
-    reset_loads(receptor_table, loads, xy_m)
+    anchors_m, widest_m = region.anchors_m, region.spacing_m * region.stretch
     temperature_mwh, step_m = cooling.first_mwh, cooling.first_step_m
     cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
     shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
@@ -87,11 +82,13 @@ def anneal(
             total_mwh = reset_farm(model, farm, xy_m)
         if lift == lifts:
             break
+        if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0:
+            reset_loads(loads, xy_m)
         turn = turn + 1 if turn + 1 < len(movable) else 0
         turbine = movable[turn]
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
-        add_loads(receptor_table, loads, x_m, y_m, -1.0)
+        add_loads(loads, turbine, x_m, y_m, -1.0)
         for _ in range(TRIES_PER_LIFT):
             from_x, from_y = x_m, y_m
             if uniform(state) < cooling.jump_share:
@@ -106,10 +103,10 @@ def anneal(
             new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
             rise = (new_mwh - loss_mwh) / temperature_mwh
             is_accepted = rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise))
-            if is_accepted and not would_overload(receptor_table, loads, new_x, new_y):
+            if is_accepted and not would_overload(loads, turbine, new_x, new_y):
                 x_m, y_m, loss_mwh = new_x, new_y, new_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
-        add_loads(receptor_table, loads, x_m, y_m, 1.0)
+        add_loads(loads, turbine, x_m, y_m, 1.0)
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
         temperature_mwh *= cool
         step_m *= shorten

@@ -199,9 +199,13 @@ class CascadeModel:
             waked_cases = _selected_cases(cases, waked)._replace(speeds_ms=strong.speeds_ms)
             cases_below_plateau(waked_cases, strong.mwh_per_watt)
 
-    def waked_flow(self, xy_m: Floats) -> tuple[Floats, Floats]:
-        """In the first flow case: the speed and the added turbulence at ours and the neighbours."""
+    def waked_flow(self, xy_m: Floats, factors: Floats) -> tuple[Floats, Floats]:
+        """In the first flow case: the speed and the added turbulence at ours and the neighbours.
+
+        Each one's free speed is scaled by its factor.
+        """
         inflow = self._inflow(xy_m)._replace(is_below_plateau=np.zeros(1, bool))
+        inflow.factors[:] *= factors
         everyone, speeds = len(inflow.kinds), len(self._cases.speeds_ms)
         memory, net_mwh = sweep.new_sweep(everyone, speeds), np.zeros((self._directions, everyone))
         sweep.evaluate(*self._model, _selected_cases(self._cases, [0]), inflow, memory, net_mwh)

@@ -71,18 +71,20 @@ def exact_model(conditions: Conditions, origin_m: Floats) -> ExactModel:
 
 
 def flow_at_turbines(
-    conditions: Conditions, xy_m: Floats, direction_deg: float, free_ms: float
+    conditions: Conditions, xy_m: Floats, direction_deg: float, free_ms: float, factors: Floats
 ) -> tuple[Floats, Floats]:
-    """As `energy.waked_flow`, for one uniform wind."""
+    """As `energy.waked_flow`, for one wind whose speed has a factor at each turbine."""
     # The pairwise kernel keeps no speeds, and the other skips those that yield nothing.
     if is_pairwise(conditions) or conditions.turbine.power_curve(np.array(free_ms)) <= 0:
-        speeds_ms, turbulence = waked_flow(conditions, xy_m, direction_deg, np.array([free_ms]))
+        speeds_ms, turbulence = waked_flow(
+            conditions, xy_m, direction_deg, free_ms * factors[:, None]
+        )
         return speeds_ms[:, 0], turbulence[:, 0]
     rose = WindRose(
         "one wind", np.array([direction_deg % 360]), np.array([free_ms]), np.ones((1, 1))
     )
     model = CascadeModel(replace(conditions, rose=rose, grid=None), xy_m[0])
-    speeds_ms, added = model.waked_flow(xy_m - xy_m[0])
+    speeds_ms, added = model.waked_flow(xy_m - xy_m[0], factors)
     return speeds_ms, np.hypot(conditions.turbulence or 0, added)
 
 

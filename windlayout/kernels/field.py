@@ -30,7 +30,7 @@ def compiled_field(field: Field, origin_m: Floats) -> CompiledField:
 
 
 @helper
-def _cell(position: float, nodes: int) -> tuple[int, float]:
+def cell_at(position: float, nodes: int) -> tuple[int, float]:
     inside = min(max(position, 0.0), nodes - 1.0)
     cell = min(int(inside), nodes - 2)
     return cell, inside - cell
@@ -41,8 +41,8 @@ def value_at(field: CompiledField, x_m: float, y_m: float) -> float:
     values = field.values
     if not len(values):
         return 0.0
-    column, east = _cell((x_m - field.west_m) * field.columns_per_m, values.shape[0])
-    row, north = _cell((y_m - field.south_m) * field.rows_per_m, values.shape[1])
+    column, east = cell_at((x_m - field.west_m) * field.columns_per_m, values.shape[0])
+    row, north = cell_at((y_m - field.south_m) * field.rows_per_m, values.shape[1])
     west = values[column, row] + north * (values[column, row + 1] - values[column, row])
     rise = values[column + 1, row + 1] - values[column + 1, row]
     return float(west + east * (values[column + 1, row] + north * rise - west))

@@ -4,8 +4,8 @@ import math
 
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.loads.rows import Loads, add_loads, reset_loads, would_overload
 from windlayout.kernels.placing import nearest_free
-from windlayout.kernels.receptors import add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, project
 from windlayout.kernels.surrogate import Surrogate, reset_farm
 from windlayout.support.arrays import Floats
@@ -30,18 +30,16 @@ def _places(region: CompiledRegion, grid: Floats, reach_m: float, places_m: Floa
 
 @helper
 def _snap(
-    region: CompiledRegion, places_m: Floats, template_m: Floats, xy_m: Floats, loads: Floats
+    region: CompiledRegion, places_m: Floats, template_m: Floats, xy_m: Floats, loads: Loads | None
 ) -> bool:
-    reset_loads(region.receptor_table, loads, xy_m[:0])
+    reset_loads(loads, xy_m[:0])
     for turbine in range(len(xy_m)):
         x_m, y_m = template_m[turbine, 0], template_m[turbine, 1]
         place = nearest_free(region, places_m, xy_m[:turbine], x_m, y_m)
-        if place < 0 or would_overload(
-            region.receptor_table, loads, places_m[place, 0], places_m[place, 1]
-        ):
+        if place < 0 or would_overload(loads, turbine, places_m[place, 0], places_m[place, 1]):
             return False
         xy_m[turbine, 0], xy_m[turbine, 1] = places_m[place, 0], places_m[place, 1]
-        add_loads(region.receptor_table, loads, places_m[place, 0], places_m[place, 1], 1.0)
+        add_loads(loads, turbine, places_m[place, 0], places_m[place, 1], 1.0)
     return True
 
 
@@ -50,7 +48,7 @@ def score_grids(
     model: Surrogate,
     region: CompiledRegion,
     farm: Farm,
-    loads: Floats,
+    loads: Loads | None,
     grids: Floats,
     reach_m: float,
     template_m: Floats,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.kernels.jit import helper, kernel
-from windlayout.kernels.receptors import ReceptorTable
 from windlayout.support.arrays import Floats, Ints
 
 
@@ -39,7 +38,6 @@ class CompiledRegion(NamedTuple):
     """The spacing's long half-axis over its short one."""
     squeeze: tuple[float, float]
     """Along that axis, and of such a length that `apart_m2` makes the ellipse a circle."""
-    receptor_table: ReceptorTable
 
 
 @helper

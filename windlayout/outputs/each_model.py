@@ -47,7 +47,7 @@ def under_each_model(
 
     def score(wake: Wake) -> ModelScore:
         turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
-        model = replace(problem, wake=wake, turbulence=turbulence)
+        model = replace(problem, wake=wake, turbulence=turbulence or problem.turbulence)
         aep_mwh = model.aep(xy_m)
         reference_mwh = model.aep(reference.xy_m) if reference else None
         return ModelScore(wake, turbulence, aep_mwh, 1 - aep_mwh / gross_mwh, reference_mwh)

@@ -170,7 +170,8 @@ class Session(ExitStack):
     def _feasible_start_m(self, xy_m: Floats) -> Floats:
         region = self.search.region
         start_m = region.off_site(xy_m)
-        return start_m if region.repair(start_m, 0, 2000) else first_layout(region, self.search.rng)
+        is_repaired = region.repair(start_m, 0, 2000) and region.confirms(start_m)
+        return start_m if is_repaired else first_layout(region, self.search.rng)
 
     def finish(self) -> Run:
         result = None

@@ -109,11 +109,16 @@ class Search(ABC, Generic[State]):
     def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
         """A quick call of each kernel beyond the annealing, on a layout of a turbine or two."""
         model = self.local.samples[0] if self.local.ascends else self.model
+        load_calls: list[Callable[[], object]] = [
+            partial(self.region.loads.levels, xy_m),
+            partial(self.region.loads.levels_and_slopes, xy_m, np.arange(0)),
+            partial(self.region.repair_loads, xy_m[:1].copy(), 0),
+        ]
         return [
             partial(model.aep_and_gradient, xy_m),
             partial(model.aep_mwh, xy_m[None]),
             partial(self.region.repair, xy_m[:1].copy(), 0, rounds=0),
-            partial(self.region.repair_loads, xy_m[:1].copy(), 0),
+            *(load_calls if self.region.loads else []),
         ]
 
     def even_m(self) -> Floats:
@@ -138,8 +143,10 @@ class Search(ABC, Generic[State]):
     def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
         """Keep a feasible layout if it is the best so far, on the exact model."""
         aep_mwh = self.exact_mwh(xy_m) if aep_mwh is None else aep_mwh
-        if aep_mwh > self.best_mwh:
-            self._set_best(xy_m.copy(), aep_mwh)
+        if aep_mwh > self.best_mwh and (safe_m := self.region.confirmed(xy_m)) is not None:
+            aep_mwh = aep_mwh if safe_m is xy_m else self.exact_mwh(safe_m)
+            if aep_mwh > self.best_mwh:
+                self._set_best(safe_m.copy(), aep_mwh)
 
     def _set_best(self, xy_m: Floats, value_mwh: float) -> None:
         self.best_m, self.best_mwh, self.best_aep_mwh = xy_m, value_mwh, value_mwh

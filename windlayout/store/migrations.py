@@ -99,7 +99,13 @@ def _from_3_to_4(tree: Tree) -> Tree:
     return tree | {"problem": problem, "checkpoint": _renamed(tree["checkpoint"])}
 
 
-_STEPS: tuple[Callable[[Tree], Tree], ...] = (_from_1_to_2, _unchanged, _from_3_to_4, _unchanged)
+_STEPS: tuple[Callable[[Tree], Tree], ...] = (
+    _from_1_to_2,
+    _unchanged,
+    _from_3_to_4,
+    _unchanged,
+    _unchanged,
+)
 FORMAT_VERSION = 1 + len(_STEPS)
 
 

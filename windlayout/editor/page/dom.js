@@ -45,11 +45,12 @@ export function whenChanged(draw) {
 }
 
 /**
- * @param {number} value
+ * @param {number | null} value Null where there is no data.
  * @param {number} [decimals]
  * @param {boolean} [isSigned]
  */
 export function formatted(value, decimals = 0, isSigned = false) {
+  if (value === null) return "–";
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
   const key = `${decimals} ${isSigned}`;
   formats[key] ??= new Intl.NumberFormat("en-US", {

@@ -17,6 +17,7 @@ const PASSIVE = { interactive: false };
 const STYLES = {
   area: { color: "#cc79a7", weight: 1, fillColor: "url(#excluded)", fillOpacity: 1 },
   line: { color: "#56b4e9", weight: 1 },
+  link: { color: "#d55e00", weight: 2, dashArray: "2 5" },
   ring: { color: MUTED, weight: 0.7, fill: false },
 };
 
@@ -153,7 +154,7 @@ export class SiteMap {
       else if (symbol in STYLES) {
         const [places, style] = [allOnMap(parts), { ...STYLES[symbol], ...PASSIVE }];
         layer.addLayer(symbol === "area" ? L.polygon(places, style) : L.polyline(places, style));
-      } else this.#addPoints(label, symbol, parts.flat());
+      } else if (!layer.getLayers().length) this.#addPoints(label, symbol, parts.flat());
     }
     this.showRings(this.#turbines);
   });

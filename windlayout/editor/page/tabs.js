@@ -42,7 +42,7 @@ export const showTurbines = whenChanged(
     });
     const keys = columns[Math.abs(sortedBy) - 1]?.values ?? turbines.map(([number]) => number);
     const order = [...turbines.keys()].sort(
-      (a, b) => (keys[a] - keys[b]) * (sortedBy < 0 ? -1 : 1),
+      (a, b) => ((keys[a] ?? 0) - (keys[b] ?? 0)) * (sortedBy < 0 ? -1 : 1),
     );
     const rows = order.map((row) => {
       const [turbine, isLocked] = turbines[row];

@@ -48,7 +48,7 @@
  * @property {string[]} checked
  * @property {{title: string, header: string[], rows: string[][]}[]} tables
  * @property {string[]} warnings
- * @property {{label: string, unit: string, decimals: number, values: number[]}[]} per_turbine
+ * @property {{label: string, unit: string, decimals: number, values: (number | null)[]}[]} per_turbine
  * @property {string[]} layers
  * @property {Shape[]} shapes
  * @property {Point[][] | null} cables

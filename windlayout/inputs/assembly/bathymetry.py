@@ -1,27 +1,21 @@
 """Bathymetry on the site's axes, from a file in any system and with either sign."""
 
-from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from windlayout.constraints.derived_zones import within_depths
 from windlayout.constraints.site import Origin, Site
 from windlayout.domain.costs import Costs
-from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.domain.seabed import Seabed
-from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly import rasters
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.plant import Plant
-from windlayout.inputs.formats import crs as systems
-from windlayout.inputs.formats.rasters import gdal, netcdf, points
-from windlayout.inputs.formats.rasters.grid import MOST_NODES, Locate, RasterFile, Sign
-from windlayout.inputs.formats.source import Source, reader_of
-from windlayout.support.arrays import Floats, even_axes, grid_points
+from windlayout.inputs.formats.rasters import points
+from windlayout.inputs.formats.rasters.grid import RasterFile, Sign
+from windlayout.inputs.formats.source import Source
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import (
@@ -34,9 +28,7 @@ from windlayout.support.notices import (
 )
 from windlayout.support.wording import small_share
 
-READERS = (gdal.READER, netcdf.READER, points.WINDIO)
 _SIGNS = {"depth": 1, "elevation": -1}
-_AROUND_LAYOUT_M, _MARGIN = 40e3, 0.1
 
 
 def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
@@ -52,8 +44,7 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     if (path := options.depth) is not None:
         with naming(path):
             source, notify = Source(path, context.names), about(path, notify)
-            read = reader_of(source, READERS) or points.read_table
-            seabed = _placed(lambda locate: read(source, locate, notify), path, context, notify)
+            seabed = _placed(rasters.read_heights(source, context, notify), path, context, notify)
     elif plant and plant.bathymetry is not None and (is_limited or is_priced):
         seabed = _plant_seabed(plant, context, is_limited, about(plant.path, notify))
     elif plant and plant.bathymetry is not None:
@@ -81,8 +72,9 @@ def _plant_seabed(
     """The bathymetry of a windIO plant. The user did not name it, so a warning rules it out."""
     lines: list[str] = []
     with naming(plant.path):
-        read = partial(points.from_windio, plant.bathymetry, notify=lines.append)
-        seabed = _placed(read, plant.path, context, lines.append)
+        locate = rasters.locator(context, lines.append)
+        file = points.from_windio(plant.bathymetry, locate, lines.append)
+        seabed = _placed(file, plant.path, context, lines.append)
     for warning in notes_and_warnings(lines)[1]:
         why = f"its bathymetry is not used, so give --depth. It would get this warning: {warning}"
         if is_needed:
@@ -94,38 +86,14 @@ def _plant_seabed(
     return seabed
 
 
-def _placed(
-    read: Callable[[Locate], RasterFile], path: PathLike, context: LoadContext, notify: Notify
-) -> Seabed:
-    site, crs, name = context.site, context.options.crs, Path(path).name
-    box_m = np.reshape(site.outline.bounds, (2, 2))
-    if site.is_everywhere:
-        box_m = site.origin_m + np.outer([-1, 1], [_AROUND_LAYOUT_M] * 2)
-    box_m = box_m + np.outer([-1, 1], [_MARGIN * np.ptp(box_m, axis=0).max()] * 2)
-    seabed, system, own = read(partial(locating.locate_grid, site, crs, box_m, notify))
-    seabed = replace(_on_site(seabed, system, site, box_m), name=name)
-    return _as_depths(seabed, own, context.options.depth_sign, site, notify)
-
-
-def _on_site(seabed: Seabed, system: str | None, site: Site, box_m: Floats) -> Seabed:
-    """The bathymetry on evenly spaced axes in the site's metres."""
-    steps = [np.diff(axis) for axis in seabed.axes_m]
-    if system in (None, site.crs) and all(np.ptp(step) < 0.01 * step.min() for step in steps):
-        x_m, y_m = (np.linspace(axis[0], axis[-1], len(axis)) for axis in seabed.axes_m)
-        return replace(seabed, x_m=x_m, y_m=y_m)
-    cell_m = min(map(float, map(np.median, steps))) * (systems.unit_m(system) if system else 1)
-    step_m = max(cell_m / 4, np.sqrt(4 * np.ptp(box_m, axis=0).prod() / MOST_NODES))
-    axes_m = even_axes(box_m[0], box_m[1], np.maximum(np.ptp(box_m, axis=0) // step_m, 50))
-    return Seabed(*axes_m, *locating.resampled(seabed, system, site, axes_m))
+def _placed(file: RasterFile, path: PathLike, context: LoadContext, notify: Notify) -> Seabed:
+    field = rasters.on_site(file.field, file.crs, context.site)
+    seabed = Seabed(*field.axes_m, field.values, field.known, Path(path).name)
+    return _as_depths(seabed, file.sign, context.options.depth_sign, context.site, notify)
 
 
 def _as_depths(seabed: Seabed, own: Sign, given: str | None, site: Site, notify: Notify) -> Seabed:
-    outline, shape = copy(site.outline), seabed.known.shape
-    shapely.prepare(outline)  # Not the site's own, which threads share.
-    inside = shapely.contains_xy(outline, *grid_points(seabed.axes_m).T).reshape(shape)
-    values = seabed.values[seabed.known & inside if (seabed.known & inside).any() else seabed.known]
-    if not len(values):
-        raise InputError(NO_DATA_ON_SITE)
+    values = rasters.values_on_site(seabed, site)
     if given:
         sign, doubt = _SIGNS[require_choice("depth sign", given, _SIGNS)], None
     else:

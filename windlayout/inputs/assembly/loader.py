@@ -8,13 +8,18 @@ from typing import Any
 from windlayout.constraints.derived_zones import covered_area
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Site
+from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
 from windlayout.inputs.assembly.constraints import geometry
+from windlayout.inputs.assembly.constraints.dwellings import load_dwellings
+from windlayout.inputs.assembly.constraints.flicker import load_flicker
 from windlayout.inputs.assembly.constraints.noise import load_noise, warn_of_noise
+from windlayout.inputs.assembly.constraints.terrain import load_terrain
+from windlayout.inputs.assembly.constraints.turbulence import load_turbulence_class
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling, site_within_reach
 from windlayout.inputs.assembly.costs.figures import load_losses_and_costs
@@ -29,6 +34,7 @@ from windlayout.inputs.assembly.wake import (
 )
 from windlayout.inputs.assembly.wind import adapting, placing
 from windlayout.inputs.assembly.wind.at_hub import HubWind, inherited_wind, onto_site, wind_at_hub
+from windlayout.inputs.assembly.wind.wind_map import scaled_by_map
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.naming import ColumnNames
@@ -111,6 +117,8 @@ class Loader:
         uncertainty = base.uncertainty if base else {}
         if self._uncertainty is not None:
             uncertainty = read_uncertainty(self._uncertainty, self._notify("uncertainty"))
+        dwellings = load_dwellings(self._context)
+        flicker = load_flicker(self._context, dwellings)
         problem = Problem(
             site,
             turbine,
@@ -126,7 +134,11 @@ class Loader:
             spacing_ellipse=spacing.ellipse,
             kept=self.kept,
             rows=geometry.load_rows(self._context),
-            noise=load_noise(self._context),
+            noise=load_noise(self._context, dwellings, flicker is not None),
+            terrain=load_terrain(self._context),
+            flicker=flicker,
+            turbulence_class=load_turbulence_class(self._context),
+            measured_turbulence=self._measured_turbulence,
             constraints=base.constraints if base else (),
             turbine_numbers=base.turbine_numbers if base else None,
             **self._cost_parts,
@@ -229,7 +241,8 @@ class Loader:
     def _takes_plants_turbulence(self) -> bool:
         options = self._options
         model = WAKES.get(options.wake or "") or (self._plant and self._plant.wake)
-        return bool(self._plant and options.turbulence is None and model and model.needs_turbulence)
+        is_needed = options.turbulence_class or (model and model.needs_turbulence)
+        return bool(self._plant and options.turbulence is None and is_needed)
 
     @cached_property
     def wind(self) -> HubWind:
@@ -242,6 +255,10 @@ class Loader:
         )
         with naming(self._wind_file):
             hub = wind_at_hub(wind, options, turbine, site, notify)
+        if options.wind_map is not None:
+            if site is None:
+                raise InputError("--wind-map needs a site, such as a --boundary")
+            hub = scaled_by_map(hub, self._context)
         hub = hub._replace(
             rose=adapting.at_resolution(hub.rose, options.directions, self._notify("directions"))
         )
@@ -263,6 +280,12 @@ class Loader:
         if found is None and self._base and not asks_for_measured(self._options):
             found = self._base.turbulence
         return chosen_turbulence(self._options, found, self._notify("turbulence"))
+
+    @property
+    def _measured_turbulence(self) -> MeasuredTurbulence | None:
+        found = self.wind.measured_turbulence if self._wind_file else None
+        found = found or (self._base.measured_turbulence if self._base else None)
+        return found if found and found.typical == self.turbulence else None
 
     @cached_property
     def neighbours(self) -> tuple[Neighbours, ...]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.wakes import WAKES, Wake
-from windlayout.inputs.options.catalog import WakeOptions
+from windlayout.inputs.options.catalog import ProblemOptions, WakeOptions
 from windlayout.inputs.options.shares import shares_of
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.notices import InputWarning, Notify
@@ -36,7 +36,7 @@ def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify)
 
 
 def chosen_wake(
-    options: WakeOptions, start: Wake | None, turbine: Turbine, is_measured: bool, notify: Notify
+    options: ProblemOptions, start: Wake | None, turbine: Turbine, is_measured: bool, notify: Notify
 ) -> Wake:
     """`start` is the model of the plant or problem that the options change. `is_measured` says
     whether the wind file holds a turbulence."""
@@ -52,7 +52,7 @@ def chosen_wake(
                 "no turbulence intensity given, so the wake model is bastankhah; add "
                 f"--turbulence {figure} to use niayifar, which is much closer to measured farms"
             )
-    if has_turbulence and not model.needs_turbulence and options.wake is None:
+    if has_turbulence and not (model.needs_turbulence or options.wake or options.turbulence_class):
         notify(f"the {model.name} wake model does not use --turbulence; --wake niayifar does")
     parameters = {"expansion": options.wake_expansion, "ceps": options.wake_ceps}
     given: Any = {name: value for name, value in parameters.items() if value is not None}

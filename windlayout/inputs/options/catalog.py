@@ -102,14 +102,25 @@ class ConstraintOptions:
     row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0")
     """How far a turbine may stand from its row or grid point."""
     dwellings: Files | None = option(Kind.PARTS, "FILE")
-    """Limit the noise at these receptors. A field named limit gives each its own limit.
-    Repeatable."""
+    """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
+    limit give each its own. Repeatable."""
     noise_limit_db: float | None = option(Kind.NUMBER, "DB")
     """The noise limit in dB(A), for dwellings without their own."""
     sound_power: float | PathLike | Sequence[float] | None = option(Kind.NUMBERS_OR_PATH, "DB|FILE")
     """The sound power level of one turbine in dB(A), as a total or as octave bands."""
     ground_factor: float | None = option(Kind.NUMBER, "G", "0.5")
     """The ground factor of ISO 9613-2, from 0 for hard ground to 1 for porous."""
+    flicker_limit: str | None = option(Kind.TEXT, "30h,30min")
+    """Limit the shadow flicker at the --dwellings: hours a year, minutes a day, or both."""
+    flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D")
+    """How far from a turbine its shadow counts."""
+    turbulence_class: str | None = option(Kind.CHOICE, "A+|A|B|C")
+    """Keep each turbine's effective turbulence intensity within this class of IEC 61400-1. The word
+    none lifts the limit."""
+    terrain: PathLike | None = option(Kind.PATH, "FILE")
+    """The elevation of the ground, as GeoTIFF, ESRI ASCII, NetCDF or an x-y-z table."""
+    max_slope_deg: float | None = option(Kind.NUMBER, "DEG")
+    """The steepest slope of the --terrain on which a turbine may stand."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +130,9 @@ class WindOptions:
     wind: Files | None = option(Kind.PARTS, "FILE", "the IEA37 rose", is_common=True)
     """The wind climate, as a rose, a time series or a grid. It takes WAsP .tab, .lib, .wrg and .rsf
     files, tables, mast exports and NetCDF. Repeat it for the consecutive files of one series."""
+    wind_map: PathLike | None = option(Kind.PATH, "FILE[@HEIGHT]")
+    """Scale the --wind from place to place by this raster of mean wind speed, such as one from the
+    Global Wind Atlas."""
     wind_columns: str | Sequence[str] | None = option(
         Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub"
     )

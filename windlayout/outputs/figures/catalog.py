@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from windlayout.evaluation import Evaluation, checks_of
+from windlayout.evaluation import Evaluation, findings_of
 from windlayout.outputs.document import Picture, Window
 from windlayout.outputs.figures import charts
-from windlayout.outputs.figures.contour_map import contour_picture
+from windlayout.outputs.figures.assessments import pictures_of
 from windlayout.outputs.figures.layout_map import CROWDED_TURBINES, draw_layout, layout_window
 from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.outputs.figures.wake_field import WakeField
@@ -22,7 +22,7 @@ _CHART_IN, _WIDE_CHART_IN = (5.2, 3.3), (10.4, 2.8)
 
 
 def pictures(evaluation: Evaluation, direction_deg: float | None = None) -> dict[str, Picture]:
-    """Every figure that this evaluation has. Nothing is drawn yet."""
+    """This evaluation's figures, beside those of its constraints. Nothing is drawn yet."""
     problem, wake = evaluation.problem, WakeField(evaluation)
     is_crowded = len(evaluation.xy_m) > CROWDED_TURBINES
 
@@ -44,10 +44,16 @@ def pictures(evaluation: Evaluation, direction_deg: float | None = None) -> dict
     if run := search_of(evaluation):
         found["convergence"] = Picture("Convergence", partial(charts.draw_convergence, runs=[run]))
         found["substrates"] = Picture("Operator use", partial(charts.draw_substrates, run=run))
-    for check in checks_of(evaluation):
-        if (assessment := check.constraint.assessment(check)) and assessment.contours:
-            found[check.constraint.name] = contour_picture(check, assessment.contours)
     return found
+
+
+def _assessment_pictures(evaluation: Evaluation) -> dict[str, Picture]:
+    return {
+        name: picture
+        for check in findings_of(evaluation)
+        if (assessment := check.constraint.assessment(check))
+        for name, picture in pictures_of(check, assessment).items()
+    }
 
 
 def map_aspect(window: Window) -> float:
@@ -84,7 +90,9 @@ def render(picture: Picture, kind: str) -> bytes:
 def render_figure(
     evaluation: Evaluation, name: str, kind: str, direction_deg: float | None = None
 ) -> bytes:
-    if name not in (found := pictures(evaluation, direction_deg)):
+    if name not in (
+        found := pictures(evaluation, direction_deg) | _assessment_pictures(evaluation)
+    ):
         raise InputError(f"this run has no figure {name!r}; choose from {', '.join(found)}")
     return render(found[name], kind)
 

@@ -21,12 +21,20 @@ def allowed_area(site: Site, problem: Problem | None) -> Picture:
     def draw(axes: Axes) -> None:
         maps.draw_site(axes, site, window)
         if problem:
+            maps.draw_relief(axes, problem.terrain)
             constraints = constraints_of(problem)
             for constraint in constraints.members:
                 maps.draw_shapes(axes, constraint.map_shapes(constraints.farm, None), 4)
         if problem and problem.cabling:
             maps.draw_points(axes, problem.cabling.substations_m, 6, "substation", maps.SUBSTATION)
-        maps.add_area(axes, site.usable_ground, fc=GREEN, alpha=0.3, lw=0, label="allowed")
+        maps.add_area(
+            axes,
+            (constraints_of(problem).site if problem else site).usable_ground,
+            fc=GREEN,
+            alpha=0.3,
+            lw=0,
+            label="allowed",
+        )
         maps.draw_legend(axes)
 
     return Picture("Map of the allowed area", draw, window)

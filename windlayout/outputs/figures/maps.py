@@ -17,14 +17,16 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Site
+from windlayout.constraints.terrain import Terrain
 from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.domain.seabed import Seabed
+from windlayout.domain.terrain import hill_shade
 from windlayout.outputs.document import Window
 from windlayout.outputs.figures.style import BLUE, GROUND, INK, MUTED, PURPLE, SKY, VERMILION
 from windlayout.support.arrays import Floats, grid_points
 
 BAR_BOX = (1.025, 0.15, 0.025, 0.7)
-_PIXELS = 200
+_PIXELS, _RELIEF_PIXELS = 200, 300
 _HOUSE = Path([(-1, -1), (1, -1), (1, 0.3), (0, 1.3), (-1, 0.3), (-1, -1)], closed=True)
 Marker = tuple[Any, str, float]
 """A shape, a colour, and a size as a multiple of the one asked for."""
@@ -35,6 +37,10 @@ _SYMBOLS: dict[Symbol, Marker] = {
     Symbol.FIXED_TURBINE: ("s", INK, 1.15),
     Symbol.RECEPTOR: (_HOUSE, PURPLE, 0.85),
     Symbol.RECEPTOR_AT_LIMIT: (_HOUSE, VERMILION, 1.05),
+}
+_LINES: dict[Symbol, dict[str, Any]] = {
+    Symbol.LINE: {"colors": SKY, "linewidths": 0.7},
+    Symbol.LINK: {"colors": VERMILION, "linewidths": 1.0, "linestyles": "dotted"},
 }
 _LONE_TURBINE_M = 2000.0
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
@@ -98,9 +104,12 @@ def draw_site(axes: Axes, site: Site, window: Window, filled: bool = True) -> No
 
 
 def draw_legend(axes: Axes) -> None:
-    if not axes.get_legend_handles_labels()[0]:
+    handles, labels = axes.get_legend_handles_labels()
+    if not (entries := dict(zip(labels, handles, strict=True))):  # Constraints may share a label.
         return
     axes.legend(
+        entries.values(),
+        entries.keys(),
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=4,
@@ -129,14 +138,26 @@ def draw_field(axes: Axes, field: WindGrid | Seabed, window: Window, bar_box: Wi
     axes.figure.colorbar(image, cax=axes.inset_axes(bar_box)).set_label(label)
 
 
+def draw_relief(axes: Axes, terrain: Terrain | None) -> None:
+    """Shade the hills over any field, on a map that already has its limits."""
+    if terrain:
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        nodes = [np.linspace(west, east, _RELIEF_PIXELS), np.linspace(north, south, _RELIEF_PIXELS)]
+        shade = hill_shade(terrain.ground, grid_points(nodes)).reshape(_RELIEF_PIXELS, -1).T
+        shadow = np.zeros((*shade.shape, 4))
+        shadow[..., 3] = 0.45 * np.nan_to_num(1 - shade)
+        axes.imshow(shadow, extent=(west, east, south, north), zorder=1.5, interpolation="none")
+
+
 def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str, marker: Marker) -> None:
     """Draw those within the map, which must already have its limits."""
     low_m, high_m = np.transpose([axes.get_xlim(), axes.get_ylim()])
     x_m, y_m = xy_m[((xy_m > low_m) & (xy_m < high_m)).all(axis=1)].T
     if len(x_m):
         shape, colour, scale = marker
+        above = 4 + 0.01 * (marker is _SYMBOLS[Symbol.RECEPTOR_AT_LIMIT])
         axes.scatter(
-            x_m, y_m, (scale * size_pt) ** 2, colour, marker=shape, lw=0, zorder=4, label=label
+            x_m, y_m, (scale * size_pt) ** 2, colour, marker=shape, lw=0, zorder=above, label=label
         )
 
 
@@ -145,9 +166,9 @@ def draw_shapes(axes: Axes, shapes: Iterable[MapShape], size_pt: float) -> None:
     for label, symbol, geometry, spacing in shapes:
         if symbol is Symbol.AREA:
             add_area(axes, geometry, fc="none", ec=PURPLE, lw=0.7, hatch="\\\\\\", label=label)
-        elif symbol is Symbol.LINE:
+        elif symbol in _LINES:
             lines = list(map(shapely.get_coordinates, shapely.get_parts(geometry)))
-            style: dict[str, Any] = {"colors": SKY, "linewidths": 0.7, "zorder": 2, "label": label}
+            style: dict[str, Any] = _LINES[symbol] | {"zorder": 2, "label": label}
             axes.add_collection(LineCollection(lines, **style), autolim=False)
         elif spacing:
             angle_deg = 90 - spacing.ellipse.direction_deg if spacing.ellipse else 0

@@ -10,21 +10,27 @@ from matplotlib.colors import Normalize
 from PIL import Image
 
 from windlayout.domain.energy import energy_at_stake, wind_frame
+from windlayout.domain.field import Field
+from windlayout.domain.grid import SCALE
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.layout_map import marker_size_pt
 from windlayout.outputs.figures.style import INK
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, grid_points
 
 _COLOURS = "Blues_r"
-_LOWEST_SHARE = 0.55
+_LOWEST_SHARE, _HIGHEST_ON_GRID = 0.55, 1.1
+_GRID_PIXELS = 100
 _LEVELS = 45
 _FAINT_DEFICIT = 0.002
 _MOST_DIRECTIONS = 36
 
 
 class WakeField:
-    """The wakes in uniform wind, at the speed where they cost this farm the most energy."""
+    """The wakes at the speed where they cost this farm the most energy.
+
+    On a wind grid that speed is the mean over our turbines, and the free wind varies about it.
+    """
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.problem, self.xy_m, rose = evaluation.problem, evaluation.xy_m, evaluation.problem.rose
@@ -38,12 +44,26 @@ class WakeField:
         self.shares = rose.direction_frequency
         self.prevailing = int(self.shares.argmax())
 
+    def _speed_ups(self, direction_deg: float, points_m: Floats) -> Floats:
+        """The free speed at these points, over `free_ms`."""
+        if (grid := self.problem.grid) is None:
+            return np.ones(len(points_m))
+        sector = round((direction_deg - grid.first_sector_deg) * grid.sectors / 360) % grid.sectors
+        scale_ms = Field(*grid.axes_m, grid.values[:, :, SCALE, sector], grid.known)
+        return np.asarray(scale_ms.at(points_m) / max(scale_ms.at(self.xy_m).mean(), 1e-9))
+
+    @property
+    def highest_share(self) -> float:
+        """The top of the colour scale, over `free_ms`."""
+        return _HIGHEST_ON_GRID if self.problem.grid else 1.0
+
     def _flow(self, direction_deg: float) -> tuple[Floats, Floats]:
         """The speed and the turbulence at our turbines, and then at the neighbours."""
         if direction_deg not in self._flows:
             from windlayout.kernels.exact import flow_at_turbines  # numba is slow to import.
 
-            wind = direction_deg, self.free_ms
+            everyone_m = self.problem.conditions.everyone(self.xy_m)[0]
+            wind = direction_deg, self.free_ms, self._speed_ups(direction_deg, everyone_m)
             self._flows[direction_deg] = flow_at_turbines(self.problem.conditions, self.xy_m, *wind)
         return self._flows[direction_deg]
 
@@ -63,8 +83,9 @@ class WakeField:
         wake, superposition = problem.wake, problem.wake.superposition
         xy_m, types = problem.conditions.everyone(self.xy_m)
         frame_m = wind_frame(xy_m - centre_m, direction_deg)
-        for turbine, along_m, across_m, waked_ms, turbulence in zip(
-            types, *(part.tolist() for part in (*frame_m, *self._flow(direction_deg))), strict=True
+        own = *self._flow(direction_deg), self.free_ms * self._speed_ups(direction_deg, xy_m)
+        for turbine, along_m, across_m, waked_ms, turbulence, free_ms in zip(
+            types, *(part.tolist() for part in (*frame_m, *own)), strict=True
         ):
             ct = turbine.thrust_coefficient(np.array(waked_ms)).astype(np.float32)
             source = ct, turbine.rotor_diameter_m, 0.0, turbulence
@@ -76,7 +97,7 @@ class WakeField:
             visible = wake.deficit(probed_m, aside_m, *source).max(axis=1) > _FAINT_DEFICIT
             rows = np.flatnonzero(visible)
             offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
-            speeds = problem.conditions.speed_factor(turbine), waked_ms / self.free_ms, 1.0
+            speeds = problem.conditions.speed_factor(turbine), waked_ms / max(free_ms, 1e-9), 1.0
             terms[rows, columns] += superposition.term(
                 wake.deficit(behind_m, offset_m, *source), *speeds
             )
@@ -87,13 +108,23 @@ class WakeField:
         at = np.array(wind_frame(corners_m, direction_deg)) / step_m + reach + 0.5
         matrix = np.column_stack([(at[:, 1:] - at[:, :1]) / size, at[:, 0]]).ravel().tolist()
         lost = Image.fromarray(np.asarray(superposition.lost_ms(terms), np.float32))
-        return 1 - np.asarray(
+        left = 1 - np.asarray(
             lost.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
         )
+        return left * self._background(direction_deg, size) if problem.grid else left
+
+    def _background(self, direction_deg: float, size: tuple[int, int]) -> Floats:
+        west, east, south, north = self.window
+        ends = (west, east), (north, south)
+        centres_m = [np.linspace(*both, 2 * _GRID_PIXELS + 1)[1::2] for both in ends]
+        factors = self._speed_ups(direction_deg, grid_points(centres_m)).reshape(_GRID_PIXELS, -1)
+        coarse = Image.fromarray(np.ascontiguousarray(factors.T, np.float32))
+        return np.asarray(coarse.resize(size, Image.Resampling.BILINEAR))
 
     def png(self, direction_deg: float, pixels: int) -> bytes:
         """The field alone, in few colours so that many directions fit in one page."""
-        shares = (self.speed_shares(direction_deg, pixels) - _LOWEST_SHARE) / (1 - _LOWEST_SHARE)
+        shares = self.speed_shares(direction_deg, pixels) - _LOWEST_SHARE
+        shares /= self.highest_share - _LOWEST_SHARE
         image = Image.fromarray(np.round(np.clip(shares, 0, 1) * _LEVELS).astype(np.uint8))
         palette = matplotlib.colormaps[_COLOURS](np.linspace(0, 1, _LEVELS + 1), bytes=True)
         image.putpalette(palette[:, :3].tobytes())
@@ -103,11 +134,11 @@ class WakeField:
 
     def caption(self, direction_deg: float) -> str:
         power = self.problem.turbine.power_curve
-        free_w = float(power(np.array(self.free_ms))) * len(self.xy_m)
+        free_w = power(self.free_ms * self._speed_ups(direction_deg, self.xy_m)).sum()
         waked_w = power(self._flow(direction_deg)[0][: len(self.xy_m)]).sum()
         loss = 1 - waked_w / free_w if free_w else 0
-        wind = "Uniform wind" if self.problem.grid else "Wind"
-        return f"{wind} from {direction_deg:g}° at {self.free_ms:.1f} m/s: wake loss {loss:z.1%}"
+        speed = f"{self.free_ms:.1f} m/s{' on average' if self.problem.grid else ''}"
+        return f"Wind from {direction_deg:g}° at {speed}: wake loss {loss:z.1%}"
 
     def draw_frame(self, axes: Axes) -> None:
         """Everything but the field."""
@@ -118,9 +149,13 @@ class WakeField:
         maps.draw_points(
             axes, self.problem.conditions.neighbours_m, size_pt, "neighbour", maps.NEIGHBOUR
         )
-        scale = ScalarMappable(Normalize(_LOWEST_SHARE * self.free_ms, self.free_ms), _COLOURS)
+        scale = ScalarMappable(
+            Normalize(_LOWEST_SHARE * self.free_ms, self.highest_share * self.free_ms), _COLOURS
+        )
         bar = axes.inset_axes(maps.BAR_BOX)
-        axes.figure.colorbar(scale, cax=bar, label="Wind speed (m/s)", extend="min")
+        axes.figure.colorbar(
+            scale, cax=bar, label="Wind speed (m/s)", extend="both" if self.problem.grid else "min"
+        )
 
     def draw(self, axes: Axes, direction_deg: float | None = None) -> None:
         if direction_deg is None:
@@ -131,7 +166,7 @@ class WakeField:
             field_ms,
             _COLOURS,
             vmin=_LOWEST_SHARE * self.free_ms,
-            vmax=self.free_ms,
+            vmax=self.highest_share * self.free_ms,
             extent=self.window,
             zorder=0,
         )

@@ -28,7 +28,7 @@ def write_report(
         runs: A `Run` or any other `Evaluation`. Several are compared side by side.
         path: A name that ends in .html or .pdf for a report, or in .png or .svg for a figure.
         figure: "layout" (the default), "wake", "rose", "power", "convergence", "substrates",
-            "yield", "waterfall", or the name of a constraint that has its own map.
+            "yield", "waterfall", "noise", "flicker", "flicker-calendar" or "turbulence".
         direction_deg: The wind direction for the wake figure, in degrees clockwise from north.
         labels: The names of the runs in a comparison.
         force: Whether to replace an existing file.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, findings_of
 from windlayout.outputs.document import Block, Download, LongTable, Section, Text
 from windlayout.outputs.exports import export
 from windlayout.outputs.exports.tables import coordinate_system, printed_rows
@@ -51,13 +51,13 @@ def _limits(evaluation: Evaluation) -> Iterator[str]:
     if problem.grid:
         yield "The wind at each place comes from the grid, but wakes do not follow the terrain."
     else:
-        yield "The wind is the same over the whole site, and the terrain is flat."
+        yield "The wind is the same over the whole site, as if the terrain were flat."
     growth = "one turbulence intensity" if problem.wake.needs_turbulence else "a fixed parameter"
     yield f"Wakes are steady, and grow by {growth}. Atmospheric stability is not modelled."
     yield "Engineering wake models tend to understate the losses deep inside large farms."
     names = ", ".join(one.name for one in constraints)
     yield f"Only these constraints were checked: {names}. Turbine loads are not modelled."
-    yield from (one.caveat for one in constraints if one.caveat)
+    yield from filter(None, (check.constraint.caveat for check in findings_of(evaluation)))
     if problem.costs:
         yield "Costs are for screening. The substation and the export cable are not designed."
     yield "A year has 8,760 hours."

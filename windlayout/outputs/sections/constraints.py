@@ -6,9 +6,8 @@ from dataclasses import asdict
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.site_limits import Boundary
 from windlayout.constraints.violation import format_amount
-from windlayout.evaluation import Evaluation, checks_of
+from windlayout.evaluation import Evaluation, checks_of, findings_of
 from windlayout.outputs.document import Block, Section, Text
-from windlayout.outputs.sections.energy import figures
 from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
@@ -38,6 +37,7 @@ def violation_lines(evaluation: Evaluation) -> list[str]:
 
 def constraints_section(evaluation: Evaluation) -> Section:
     checks, feasibility = shown_checks(evaluation), evaluation.feasibility
+    findings = findings_of(evaluation)
 
     def body() -> Iterator[Block]:
         rows = [
@@ -47,18 +47,24 @@ def constraints_section(evaluation: Evaluation) -> Section:
         remark = "A margin is the distance to the nearest limit. It is negative beyond the limit."
         yield Table(("Constraint", "Margin", "Violations"), rows, (1, 2), broken, remark, False)
         yield from (Text(line, "bullet") for line in violation_lines(evaluation))
-        for check in checks:
+        for check in findings:
             if assessment := check.constraint.assessment(check):
-                yield from (Text(assessment.title, "heading"), assessment.table)
-                yield from figures(evaluation, check.constraint.name) if assessment.contours else ()
+                from windlayout.outputs.figures.assessments import pictures_of  # Slow to import.
+
+                pictures = list(pictures_of(check, assessment).values())
+                yield from (Text(assessment.title, "heading"), assessment.table, pictures)
 
     verdict = "all met"
     if not feasibility.feasible:
         verdict = f"INFEASIBLE, {counted(len(feasibility.violations), 'violation')}"
     margins = ", ".join(f"{check.constraint.name} {_margin(check)}" for check in checks)
-    facts = [fact for check in checks for fact in check.constraint.result_facts(check)]
-    data = {"feasible": feasibility.feasible} | asdict(feasibility) | {"boundary_margin_m": None}
-    data |= {name: value for check in checks for name, value in check.figures.items()}
+    facts = [fact for check in findings for fact in check.constraint.result_facts(check)]
+    data = (
+        {"feasible": feasibility.feasible} | asdict(feasibility) | {"lowest_turbulence_class": None}
+    )
+    data |= {name: value for check in findings for name, value in check.figures.items()}
+    if evaluation.problem.site.is_everywhere:
+        data["boundary_margin_m"] = None
     data["constraints"] = [
         {
             "name": c.constraint.name,
@@ -69,5 +75,8 @@ def constraints_section(evaluation: Evaluation) -> Section:
         for c in checks
     ]
     return Section(
-        "Constraints", body, [*facts, Fact("Constraints", verdict, f"margins: {margins}")], data
+        "Constraints",
+        body,
+        [*facts, Fact("Constraints", verdict, f"checked, with margins: {margins}")],
+        data,
     )

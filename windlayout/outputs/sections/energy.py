@@ -11,7 +11,7 @@ from windlayout.inputs.assembly.cases import matching_case
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
 from windlayout.outputs.each_model import report_table
 from windlayout.outputs.sections.inputs import mean_speed_fact, usable_area_fact
-from windlayout.problem import Problem
+from windlayout.problem import Problem, constraints_of
 from windlayout.support.arrays import Floats
 from windlayout.support.facts import Fact
 from windlayout.support.wording import counted
@@ -89,13 +89,13 @@ def wind_section(evaluation: Evaluation) -> Section:
     hub_m, where = problem.turbine.hub_height_m, ", over the turbines" if problem.grid else ""
     facts = [mean_speed_fact(problem.rose, hub_m, data["mean_speed_ms"], where)]
     if not problem.site.is_everywhere:
-        facts.append(usable_area_fact(problem.site))
+        facts.append(usable_area_fact(constraints_of(problem).site))
     return Section("Wakes and wind", body, facts, data)
 
 
 def condition_data(problem: Problem, xy_m: Floats | None) -> dict[str, Any]:
     """On a wind grid the mean speed is that over the turbines, or without any, over the site."""
-    speed_ms = problem.rose.mean_speed_ms
+    speed_ms, site = problem.rose.mean_speed_ms, constraints_of(problem).site
     if problem.grid and xy_m is not None:
         speed_ms = float(mean_speed_ms(problem.grid.at(xy_m)).mean())
     return {
@@ -104,5 +104,5 @@ def condition_data(problem: Problem, xy_m: Floats | None) -> dict[str, Any]:
         "spacing_direction_deg": problem.spacing_ellipse and problem.spacing_ellipse.direction_deg,
         "losses": dict(problem.losses),
         "mean_speed_ms": speed_ms,
-        "usable_area_km2": None if problem.site.is_everywhere else problem.site.usable_area_km2,
+        "usable_area_km2": None if site.is_everywhere else site.usable_area_km2,
     }

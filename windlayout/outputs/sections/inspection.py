@@ -40,9 +40,15 @@ class Inspection(NamedTuple):
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def _usable(self) -> Site | None:
+        """The site, less the areas that constraints forbid."""
+        return constraints_of(self.problem).site if self.problem else self.site
+
     def facts(self) -> Iterator[Fact]:
         if self.site:
-            yield from (*inputs.site_input_facts(self.site), inputs.usable_area_fact(self.site))
+            yield from inputs.site_input_facts(self.site)
+            yield inputs.usable_area_fact(self._usable or self.site)
         if self.wake:
             thrust = f"{'with' if self.turbine.ct_curve else 'without'} a thrust curve"
             yield Fact("Turbine", inputs.turbine_text(self.turbine), thrust)
@@ -93,16 +99,17 @@ class Inspection(NamedTuple):
             yield Picture("Data coverage", draw, is_wide=True)
 
     def json(self) -> dict[str, Any]:
+        dwellings = (self.problem.noise or self.problem.flicker) if self.problem else None
         return {
             "mean_speed_ms": self.rose and self.rose.mean_speed_ms,
-            "usable_area_km2": self.site and self.site.usable_area_km2,
+            "usable_area_km2": self._usable and self._usable.usable_area_km2,
             "site": self.site and _site_json(self.site),
             "turbine": self.wake and _turbine_json(self.turbine, self.wake),
             "wind": self.rose and self._wind_json(self.rose),
             "turbulence": self.turbulence,
             "neighbours": len(self.problem.conditions.neighbours_m) if self.problem else 0,
             "kept": len(constraints_of(self.problem).farm.kept_m) if self.problem else 0,
-            "dwellings": len(self.problem.noise.xy_m) if self.problem and self.problem.noise else 0,
+            "dwellings": len(dwellings.xy_m) if dwellings else 0,
             "warnings": self.warnings,
             "notices": self.notices,
         }

@@ -10,17 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from windlayout.search.local.search import STAGE_WORK, LocalSearch
+from windlayout.search.region.feasible import SETTLING_PASSES
 from windlayout.support.arrays import Floats
 
 _FIRST_STEP_D, _LAST_STEPS_D = 0.3, 2.5
 """The first step in rotor diameters; and the last, times the number of steps."""
+_CAREFUL_STEP_D = 0.12
+"""The first step among narrow or sharp wakes, or loads with steps. A longer one jumps over them."""
 _MOMENTUM = 0.75
 _FORGETTING = 0.05
 """How fast the running mean square of the gradient, which sets its scale, forgets."""
 _LEAST_STAGE_STEPS = 20
 """A stage starts from rest, so shorter ones would waste their steps."""
 _GOLDEN_SHARE = (math.sqrt(5) - 1) / 2
-_LAST_NUDGES = 30
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,10 @@ class Ascent:
         region, samples = local.region, local.samples
         # In this order, each sample's directions lie far from those of the last few.
         order = (np.arange(len(samples)) * _GOLDEN_SHARE % 1).argsort().argsort()
-        last_d = min(_LAST_STEPS_D / self.steps, _FIRST_STEP_D / 10)
-        lengths_m = local.diameter_m * np.geomspace(_FIRST_STEP_D, last_d, self.steps)
+        is_smooth = local.is_thinned and not region.loads.has_steps
+        first_d = _FIRST_STEP_D if is_smooth else _CAREFUL_STEP_D
+        last_d = min(_LAST_STEPS_D / self.steps, first_d / 10)
+        lengths_m = local.diameter_m * np.geomspace(first_d, last_d, self.steps)
         xy_m, velocity, mean_square = start_m.copy(), np.zeros_like(start_m), 0.0
         steps = np.array_split(np.arange(self.steps), self.stages(local))[stage].tolist()
         for count, step in enumerate(steps, 1):
@@ -54,5 +58,5 @@ class Ascent:
             moved_m = xy_m + lengths_m[step] / math.sqrt(mean_square) * velocity
             if region.nudge(moved_m, seed ^ step, passes=1):
                 xy_m = moved_m
-        region.nudge(xy_m, seed, _LAST_NUDGES)
+        region.nudge(xy_m, seed, SETTLING_PASSES)
         return xy_m if region.repair(xy_m, seed) else start_m

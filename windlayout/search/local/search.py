@@ -28,7 +28,7 @@ from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD, _RECEPTOR_WORK, _TREE_WORK = 5, 0.1, 0.3
+_MOVE_OVERHEAD, _TREE_WORK = 5, 0.3
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
@@ -108,7 +108,7 @@ class LocalSearch:
         if self.ascends and isinstance(exact, CascadeModel):
             samples = exact.samples(max(1, len(conditions.rose.directions_deg) // _SAMPLED))
             self.samples = list(map(objective_of, samples))
-            extras = bool(conditions.grid) + region.has_receptors + (pricing is not None)
+            extras = bool(conditions.grid) + bool(region.loads) + (pricing is not None)
             self.sample_work = samples[0].gradient_work(turbines) + _STEP_WORK * (1 + 3 * extras)
 
     @property
@@ -129,7 +129,7 @@ class LocalSearch:
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
         farm = new_farm(self.model.axes, len(xy_m) + len(self.region.kept_m))
-        compiled, loads = self.region.compiled, self.region.new_loads()
+        compiled, loads = self.region.compiled, self.region.load_memory()
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
         anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_moves(self.model, compiled, farm, xy_m, movable[:1], xy_m, np.zeros(1))
@@ -140,7 +140,7 @@ class LocalSearch:
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
-        compiled, loads, state = self.region.compiled, self.region.new_loads(), random_state(seed)
+        compiled, loads, state = self.region.compiled, self.region.load_memory(), random_state(seed)
         lifts = max(1, lifts)
         return anneal(self.model, compiled, self.farm, loads, xy_m, movable, cooling, lifts, state)
 
@@ -204,7 +204,7 @@ class LocalSearch:
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.region.projection_work
-        fixed += _RECEPTOR_WORK * len(self.region.compiled.receptor_table.receptors)
+        fixed += self.region.loads.move_work
         if self.model.cable_estimate:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0
@@ -227,7 +227,7 @@ def _turns(directions_deg: Floats, region: FeasibleRegion) -> Floats:
     They keep a layout's wakes and only change which direction each falls in. No run of single
     moves could make such a change.
     """
-    if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.has_receptors:
+    if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.loads:
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
     cosines, sines = np.cos(angles), np.sin(angles)

@@ -10,10 +10,10 @@ from scipy.ndimage import map_coordinates
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.field import Field
-from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.support.arrays import Axes, Floats, even_axes, grid_points
+from windlayout.support.arrays import Axes, Floats, even_axes, grid_points, refined_axes
 
 _NODES, _MOST_NODES = 60_000, 400_000
 _AT_ONCE = 20_000
@@ -38,7 +38,11 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
         return YieldMap(None, lone_turbine_mwh(turbine, conditions.rose), conditions)
     low_m, high_m = np.reshape(region.polygons.bounds, (2, 2)) + region.origin_m
     probe_axes_m = _probe_axes_m(conditions, low_m, high_m)
-    axes_m = probe_axes_m if grid is None else _grid_axes_m(grid, low_m, high_m)
+    axes_m = (
+        probe_axes_m
+        if grid is None
+        else refined_axes(grid.axes_m, low_m, high_m, _NODES, _MOST_NODES)
+    )
     points_m = grid_points(axes_m)
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
@@ -54,18 +58,6 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
         rose = grid.mean_rose(allowed_m[windy[: math.ceil(_WINDIEST_SHARE * len(windy))]], "windy")
         conditions = replace(conditions, rose=rose.onto(conditions.rose))
     return YieldMap(loss_mwh, float(yields_mwh.max()), conditions)
-
-
-def _grid_axes_m(grid: WindGrid, low_m: Floats, high_m: Floats) -> Axes:
-    """Axes through the grid's own nodes, where its ridges are, and between them if it is small."""
-    axes_m = [
-        axis_m[max(axis_m.searchsorted(low) - 1, 0) : axis_m.searchsorted(high, "right") + 1]
-        for axis_m, low, high in zip(grid.axes_m, low_m, high_m, strict=True)
-    ]
-    cells = math.prod(max(len(axis_m) - 1, 1) for axis_m in axes_m)
-    parts = min(max(math.isqrt(_NODES // cells), 1), math.sqrt(_MOST_NODES / cells))
-    x_m, y_m = (np.linspace(a[0], a[-1], math.ceil(parts * (len(a) - 1)) + 1) for a in axes_m)
-    return x_m, y_m
 
 
 def _probe_axes_m(conditions: Conditions, low_m: Floats, high_m: Floats) -> Axes:

@@ -8,12 +8,11 @@ from scipy.spatial import KDTree
 
 from windlayout.search.region.edges import edges_near
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.search.region.receptors import loads_and_slopes
 from windlayout.support.arrays import Floats
 
 TRUST_D = 0.5
 """How far a turbine may move in one round, in rotor diameters."""
-_EDGES_PER_TURBINE, _MOST_RECEPTORS = 6, 100
+_EDGES_PER_TURBINE, _MOST_LOADS = 6, 100
 
 
 class ActiveConstraints:
@@ -40,15 +39,12 @@ class ActiveConstraints:
         ]
         self._planes = np.array(planes).reshape(-1, 4)
         self._at_edge = self._planes[:, 0].astype(int)
-        loads = loads_and_slopes(compiled.receptor_table, start_m)[0].sum(axis=1)
-        loaded = np.argsort(-loads, kind="stable")[
-            : min(np.count_nonzero(loads > 0.5), _MOST_RECEPTORS)
-        ]
-        self._receptor_table = compiled.receptor_table._replace(
-            receptors=compiled.receptor_table.receptors[loaded]
+        self._loads = region.loads
+        self._loaded = (
+            self._loads.highest(start_m, 0.5, _MOST_LOADS) if self._loads else np.arange(0)
         )
         self._lengths = len(self._pairs) + len(self._on_circle) + len(planes)
-        self.count = self._lengths + len(loaded)
+        self.count = self._lengths + len(self._loaded)
 
     def layout_m(self, steps: Floats) -> Floats:
         return self._start_m + self._diameter_m * steps.reshape(-1, 2)
@@ -64,8 +60,8 @@ class ActiveConstraints:
         margins = np.concatenate(margins_m) / self._diameter_m - 1e-9
         if self.count == self._lengths:
             return margins
-        loads = loads_and_slopes(self._receptor_table, xy_m)[0].sum(axis=1)
-        return np.concatenate([margins, -np.log(loads) - 1e-6])
+        levels = self._loads.levels(xy_m)[self._loaded]
+        return np.concatenate([margins, -np.log(np.maximum(levels, 1e-3)) - 1e-6])
 
     def _apart(self, xy_m: Floats) -> tuple[Floats, Floats]:
         """Each pair's distance in the spacing's own scale, and its slope by the first of them."""
@@ -85,8 +81,8 @@ class ActiveConstraints:
         of_lengths = sparse.coo_array(entries, shape=(self._lengths, len(steps)))
         if self.count == self._lengths:
             return of_lengths
-        loads, per_m = loads_and_slopes(self._receptor_table, xy_m)
-        of_loads = per_m.reshape(len(loads), -1) * -self._diameter_m / loads.sum(axis=1)[:, None]
+        levels, per_m = self._loads.levels_and_slopes(xy_m, self._loaded)
+        of_loads = per_m * -self._diameter_m / np.maximum(levels, 1e-3)[:, None]
         return sparse.vstack([of_lengths, sparse.coo_array(of_loads)])
 
 

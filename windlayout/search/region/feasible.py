@@ -9,20 +9,25 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.check import ConstraintSet
-from windlayout.constraints.forms import ReceptorLoad
+from windlayout.constraints.forms import DirectionalLoad, Load, TurbineLoad
 from windlayout.constraints.site import CLEARANCE_M, Circle, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
-from windlayout.kernels.placing import first_fit, repair_loads
-from windlayout.kernels.receptors import ReceptorTable
+from windlayout.kernels.loads.repair import repair_loads
+from windlayout.kernels.loads.rows import Loads
+from windlayout.kernels.placing import first_fit
 from windlayout.kernels.region import CompiledRegion, random_state, repair
 from windlayout.problem import Problem, constraints_of
-from windlayout.search.region import receptors
 from windlayout.search.region.edges import box_tree, edges_of, side_raster
+from windlayout.search.region.load_tables import overloaded_by_one
+from windlayout.search.region.loads import LoadModel
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 ANCHORS = 8192
 _REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
+SETTLING_PASSES = 30
+"""So many passes of `nudge` leave next to no overload."""
+_TIGHTER_SHARES = (0.99, 0.97, 0.9)
 _NUDGE_ROUNDS = 8
 """After so many, a repair would start to move turbines far."""
 
@@ -59,22 +64,19 @@ class FeasibleRegion:
             require_area(problem.site.usable_ground)
             raise DoesNotFitError("the constraints and the existing turbines leave no area")
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
-        receptor_table = receptors.receptor_table_of(
-            constraints.forms(ReceptorLoad), polygons, self.origin_m, self.turbines
-        )
-        self.has_receptors = bool(len(receptor_table.receptors))
+        for form in constraints.forms(Load):
+            for place in np.argwhere(form.headroom <= 0)[:1, 0].tolist():
+                raise InputError(form.why_no_headroom(place))
+        self.loads = LoadModel(constraints, polygons, self.origin_m, self.turbines)
+        self._estimated = constraints.giving(DirectionalLoad, TurbineLoad)
         radius_m = math.inf
-        if self.has_receptors and polygons.intersects(
-            overloaded := receptors.overloaded_by_one(receptor_table)
-        ):
+        if polygons.intersects(overloaded := overloaded_by_one(self.loads.by_distance)):
             polygons -= overloaded
         elif isinstance(site.boundary, Circle) and not site.exclusions:
             radius_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M
-        self._lay_out(polygons, radius_m, receptor_table)
+        self._lay_out(polygons, radius_m)
 
-    def _lay_out(
-        self, polygons: BaseGeometry, radius_m: float, receptor_table: ReceptorTable
-    ) -> None:
+    def _lay_out(self, polygons: BaseGeometry, radius_m: float) -> None:
         if not polygons.area:
             raise DoesNotFitError("the constraints leave no area")
         self.polygons, spacing = shapely.orient_polygons(polygons), self.spacing
@@ -92,14 +94,13 @@ class FeasibleRegion:
             float(spacing.least_m + CLEARANCE_M),
             stretch,
             (east, north),
-            receptor_table,
         )
 
     def within(self, area: BaseGeometry) -> "FeasibleRegion":
         """The part of this region that lies in an area."""
         parts, part = shapely.get_parts(self.polygons & area), copy(self)
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
-        part._lay_out(polygons, math.inf, self.compiled.receptor_table)
+        part._lay_out(polygons, math.inf)
         return part
 
     def changed(self, **fields: Any) -> "FeasibleRegion":
@@ -118,8 +119,25 @@ class FeasibleRegion:
         kept = self.constraints.kept
         return np.asarray((kept.without(xy_m) if kept else xy_m) - self.origin_m)
 
-    def new_loads(self) -> Floats:
-        return np.empty(len(self.compiled.receptor_table.receptors))
+    def load_memory(self) -> Loads | None:
+        """What the kernels need to keep to the loads, if there are any."""
+        return self.loads.memory() if self.loads else None
+
+    def confirms(self, xy_m: Floats) -> bool:
+        """Check exactly the constraints whose tables can, rarely, err on the wrong side."""
+        return not (self._estimated and len(xy_m)) or self._estimated.allows(self.on_site(xy_m))
+
+    def confirmed(self, xy_m: Floats) -> Floats | None:
+        """The layout itself if it passes that check, or else one near it that does, if any."""
+        if self.confirms(xy_m):
+            return xy_m
+        for share in _TIGHTER_SHARES:
+            tighter, near_m = copy(self), xy_m.copy()
+            tighter.loads = self.loads.tightened(share)
+            tighter.nudge(near_m, 0, SETTLING_PASSES)
+            if tighter.repair(near_m, 0) and self.confirms(near_m):
+                return near_m
+        return None
 
     @property
     def pitch_m(self) -> float:
@@ -145,34 +163,28 @@ class FeasibleRegion:
         """
         state = random_state(seed)
         is_placed = repair(self.compiled, xy_m, _NUDGE_ROUNDS, state)
-        for _ in range(passes if self.has_receptors else 0):
-            if (step_m := receptors.relieving_step_m(self.compiled.receptor_table, xy_m)) is None:
+        for _ in range(passes if self.loads else 0):
+            if (step_m := self.loads.relieving_step_m(xy_m)) is None:
                 break
             xy_m += step_m
             is_placed = repair(self.compiled, xy_m, _NUDGE_ROUNDS, state)
         return is_placed
 
     def repair_loads(self, xy_m: Floats, seed: int, rounds: int = 200) -> bool:
-        """Repair in place a layout that is feasible but for its loads on receptors."""
-        if not self.has_receptors:
+        """Repair in place a layout that is feasible but for its loads."""
+        if not self.loads:
             return True
-        loads = self.new_loads()
-        moves = len(xy_m) * max(
-            8, min(2 * rounds, int(_LOAD_REPAIR_CHECKS * rounds / len(xy_m) / len(loads)))
-        )
-        return repair_loads(self.compiled, xy_m, loads, moves, random_state(seed))
+        affordable = int(_LOAD_REPAIR_CHECKS * rounds / len(xy_m) / self.loads.rows)
+        moves, loads = len(xy_m) * max(8, min(2 * rounds, affordable)), self.loads.measured(xy_m)
+        return repair_loads(self.compiled, loads, xy_m, moves, random_state(seed))
 
     def filled(self, places_m: Floats) -> Floats:
         """As many of the places as the constraints allow, those with the least load first."""
-        if self.has_receptors and len(places_m):
-            parts_m = np.array_split(places_m, 1 + len(places_m) // 256)
-            loads = [
-                receptors.loads_and_slopes(self.compiled.receptor_table, m)[0].max(axis=0)
-                for m in parts_m
-            ]
-            places_m = places_m[np.argsort(np.concatenate(loads), kind="stable")]
+        if self.loads:
+            levels = self.loads.with_one_more(np.empty((0, 2)), places_m)
+            places_m = places_m[np.argsort(levels, kind="stable")]
         xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)
-        return xy_m[: first_fit(self.compiled, places_m, xy_m, self.new_loads())]
+        return xy_m[: first_fit(self.compiled, places_m, xy_m, self.load_memory())]
 
     def scatter(self, rng: np.random.Generator) -> Floats:
         """Turbines at random, not yet spaced."""

@@ -24,7 +24,7 @@ def first_layout(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
         if attempt % 2:
             packed_m = _close_packing(region, rng)[: len(xy_m)]
             xy_m[: len(packed_m)] = packed_m
-        if region.repair(xy_m, int(rng.integers(2**63)), rounds):
+        if region.repair(xy_m, int(rng.integers(2**63)), rounds) and region.confirms(xy_m):
             return xy_m
     if len(xy_m := fullest_layout(region)) < region.turbines:
         raise DoesNotFitError("no way to fit them was found")
@@ -38,11 +38,13 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
     """
     rng, anchors_m = np.random.default_rng(0), region.compiled.anchors_m
     xy_m = max(map(region.filled, (_close_packing(region, rng), anchors_m[::-1])), key=len)
+    while not region.confirms(xy_m):
+        xy_m = xy_m[:-1]
     step, failures, wasted = max(1, len(xy_m) // 16), 0, 0
     while len(xy_m) < region.turbines and failures < _MOST_FAILURES and wasted < _PAIR_CHECKS:
         more_m = np.vstack([xy_m, anchors_m[rng.integers(len(anchors_m), size=step)]])
         rounds = pushing_rounds(len(more_m), 2000)
-        if region.repair(more_m, int(rng.integers(2**63)), rounds):
+        if region.repair(more_m, int(rng.integers(2**63)), rounds) and region.confirms(more_m):
             xy_m, failures = more_m, 0
         else:
             wasted += rounds * len(more_m) ** 2
@@ -93,7 +95,7 @@ def even_layout(region: FeasibleRegion) -> Floats:
     for attempt in range(8 if high_m > low_m else 0):
         xy_m, spacing_m = best_m.copy(), (low_m + high_m) / 2
         wider = _spaced(region, spacing_m)
-        if wider and wider.repair(xy_m, attempt, rounds):
+        if wider and wider.repair(xy_m, attempt, rounds) and region.confirms(xy_m):
             best_m, low_m = xy_m, spacing_m
         else:
             high_m = spacing_m

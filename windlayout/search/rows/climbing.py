@@ -32,9 +32,7 @@ class GridClimber:
         """The work of scoring one grid."""
         region = self._local.region
         points = (region.extent_m / lane_m + 1) ** 2
-        snapping = region.turbines * (
-            0.3 * (points + region.turbines) + len(region.new_loads()) / 2
-        )
+        snapping = region.turbines * (0.3 * (points + region.turbines) + 5 * region.loads.move_work)
         return self._local.evaluation_work + 2 * points * region.projection_work + snapping / 2 + 60
 
     def climbed(
@@ -80,7 +78,7 @@ class GridClimber:
             local.model,
             local.region.compiled,
             local.farm,
-            local.region.new_loads(),
+            local.region.load_memory(),
             np.ascontiguousarray(grids),
             self._reach_m,
             np.ascontiguousarray(template_m),

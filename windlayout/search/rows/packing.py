@@ -58,7 +58,7 @@ def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
         if pattern is not None and (on_rows := tracks.region(pattern)):
             places_m = on_rows.compiled.anchors_m
             xy_m = on_rows.filled(places_m)
-            work += len(places_m) * (100 + len(xy_m) + 30 * len(region.new_loads()))
+            work += len(places_m) * (100 + len(xy_m) + round(300 * region.loads.move_work))
             if len(xy_m) > len(best.xy_m) and passes(region, xy_m):
                 best = OnRows(pattern, xy_m)
     return best

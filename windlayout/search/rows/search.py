@@ -207,7 +207,8 @@ class RowSearch(Search[RowState]):
             best = self._distinct(corals, jobs.loss_mwh, self.reef.settings.founders)
             self.reef.found(corals[best], jobs.loss_mwh[best])
         if jobs.loss_mwh.min() < state.leaders_loss_mwh[0]:
-            self.offer(jobs.values[jobs.loss_mwh.argmin()])
+            leader = jobs.loss_mwh.argmin()
+            self._offer_on(batch.patterns[leader], jobs.values[leader])
         corals = np.vstack([state.leaders, corals])
         loss_mwh = np.concatenate([state.leaders_loss_mwh, jobs.loss_mwh])
         best = self._distinct(corals, loss_mwh, _LEADERS)
@@ -267,7 +268,12 @@ class RowSearch(Search[RowState]):
         self.worker_pool.run(jobs, lambda job: polishers[job].stage(batch.polishing, job), overdue)
         for pattern, xy_m in zip(batch.patterns, jobs.values.copy(), strict=True):
             if self._tracks.reach_m or self._on_tracks(pattern).region.repair(xy_m, 0, 20):
-                self.offer(xy_m)
+                self._offer_on(pattern, xy_m)
+
+    def _offer_on(self, pattern: Floats, xy_m: Floats) -> None:
+        """Any last repair must keep to the rows."""
+        if (safe_m := self._on_tracks(pattern).region.confirmed(xy_m)) is not None:
+            self.offer(safe_m)
 
     # For whatever runs the search
 

@@ -1,81 +1,75 @@
 """Dwellings and their noise limits."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from windlayout.constraints.noise import Noise
 from windlayout.domain.noise import RECEIVER_HEIGHT_M
+from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.assembly.points import load_points
 from windlayout.inputs.formats.points.attributes import columns_of, lengths_m
-from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.numbers import parse_decibels
 from windlayout.inputs.formats.tables.points import Points, coordinate_role
-from windlayout.inputs.options.declaration import paths_of
 from windlayout.problem import Problem
-from windlayout.support import limits
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, require_count
+from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
+from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
-_NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
-_OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe")
+_OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe|flicker|shadow|schatten")
 _USUAL_LIMITS_DB = (25, 65)
 _EARSHOT_M = 3000
 
 
-def load_noise(context: LoadContext) -> Noise | None:
+def load_noise(
+    context: LoadContext, dwellings: Dwellings | None, has_flicker: bool
+) -> Noise | None:
     options, notify = context.options, context.notify_about("dwellings")
     start = context.base.noise if context.base else None
-    start = start and replace(start, xy_m=context.from_base(start.xy_m))
-    if start and options.turbine_type and options.sound_power is None:
-        line = "noise: the sound power is the former turbine's; see --sound-power"
-        notify(InputWarning(line, "sound_power"))
     limit_db, power, ground = options.noise_limit_db, options.sound_power, options.ground_factor
-    bands_db = (
-        None if power is None else load_sound_power(power, context.notify_about("sound_power"))
-    )
-    if paths := paths_of(options.dwellings):
-        if bands_db is None and start is None:
-            raise InputError("--dwellings needs the turbine's --sound-power, such as 105 for dB(A)")
-        if start:
-            notify(Notice("--dwellings replaces those of the run", CHECKED_AGAIN))
-        places_m, levels_db, labels = zip(*(_read(p, context, notify) for p in paths), strict=True)
-        xy_m, own_db, names = np.vstack(places_m), np.concatenate(levels_db), sum(labels, ())
-        limits_db = np.where(np.isnan(own_db), np.inf if limit_db is None else limit_db, own_db)
-        source = start or Noise(xy_m[:1], np.array([np.inf]), np.asarray(bands_db))
-        with naming(" and ".join(map(str, paths))):
-            require_count("the number of dwellings", len(xy_m), 1, limits.MAX_DWELLINGS)
-            start = replace(source, xy_m=xy_m, limits_db=limits_db, names=names * any(names))
-    elif start is None:
-        if any(given is not None for given in (limit_db, power, ground)):
+    is_asked_for = any(given is not None for given in (limit_db, power, ground))
+    if dwellings is None:
+        if is_asked_for:
             raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
         return None
-    elif limit_db is not None:
-        if len(set(start.limits_db)) > 1:
-            notify(
-                "--noise-limit replaces each dwelling's own; give --dwellings again to keep them"
-            )
-        start = replace(start, limits_db=np.array([limit_db]))
-    return replace(
-        start,
-        sound_power_db=start.sound_power_db if bands_db is None else bands_db,
-        ground_factor=start.ground_factor if ground is None else ground,
-    )
+    if power is not None:
+        bands_db = load_sound_power(power, context.notify_about("sound_power"))
+    elif start:
+        bands_db = start.sound_power_db
+        if options.turbine_type:
+            line = "noise: the sound power is the former turbine's; see --sound-power"
+            notify(InputWarning(line, "sound_power"))
+    elif has_flicker and not is_asked_for:
+        if any(columns_of(points, "limit") for points in dwellings.files.values()):
+            line = "noise: the dwellings' own limits are not checked; add --sound-power for that"
+            notify(InputWarning(line, "sound_power"))
+        return None
+    else:
+        other = "" if is_asked_for else ", or a --flicker-limit"
+        raise InputError(
+            f"--dwellings needs the turbine's --sound-power, such as 105 for dB(A){other}"
+        )
+    own_db = np.full(len(dwellings.xy_m), np.nan)
+    if dwellings.files:
+        own_db = np.concatenate([_read(*file, notify) for file in dwellings.files.items()])
+    elif start and limit_db is None:
+        own_db = start.limits_db
+    elif start and len(set(start.limits_db)) > 1:
+        notify("--noise-limit replaces each dwelling's own; give --dwellings again to keep them")
+    limits_db = np.where(np.isnan(own_db), np.inf if limit_db is None else limit_db, own_db)
+    if ground is None:
+        ground = (start or Noise).ground_factor
+    return Noise(dwellings.xy_m, limits_db, bands_db, ground, dwellings.names)
 
 
-def _read(
-    path: PathLike, context: LoadContext, notify: Notify
-) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """The places, the limits and the names of one file's dwellings."""
-    points, notify = load_points(path, Use.DWELLINGS, context, notify), about(path, notify)
+def _read(path: PathLike, points: Points, notify: Notify) -> Floats:
+    """The limits of one file's dwellings."""
+    notify = about(path, notify)
     with naming(path):
         limits_db = _own_limits_db(points, notify)
     for column, cells in points.attributes if np.isnan(limits_db).all() else ():
@@ -86,9 +80,7 @@ def _read(
     if (np.abs(lengths_m(points, "receptor height") - RECEIVER_HEIGHT_M) > 0.1).any():
         height = f"its receptor heights are not used, and all are {RECEIVER_HEIGHT_M:g} m"
         notify(InputWarning(f"{height}; --columns 'receptor height=none' accepts that"))
-    named = {column.name: cells for column, cells in points.attributes if any(cells)}
-    names = next((named[name] for name in _NAMES if name in named), [""] * len(points.xy))
-    return points.xy, limits_db, tuple(" ".join(name.split())[:60] for name in names)
+    return limits_db
 
 
 def _own_limits_db(points: Points, notify: Notify) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from windlayout.constraints.site import Site
+from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.energy import energy_at_stake
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose, turned
@@ -23,6 +24,7 @@ from windlayout.support.errors import InputError, require_choice, require_number
 from windlayout.support.notices import InputWarning, Notify
 
 _MAP_COORDINATE_M = 1e5
+_FEWEST_SAMPLES = 10
 
 
 class HubWind(NamedTuple):
@@ -32,6 +34,7 @@ class HubWind(NamedTuple):
     shear: float
     grid: WindGrid | None = None
     turbulence: float | None = None
+    measured_turbulence: MeasuredTurbulence | None = None
 
 
 def wind_at_hub(
@@ -52,8 +55,22 @@ def wind_at_hub(
             )
             notify(InputWarning(f"{line}; --crs names its system") if is_guess else line)
         grid = placing.on_site(grid, system, site)
-    turbulence = wind.turbulence and _typical(wind.turbulence, factor, turbine, rose, notify)
-    return HubWind(rose, shear, grid, turbulence)
+    if wind.turbulence is None:
+        return HubWind(rose, shear, grid)
+    typical = _typical(wind.turbulence, factor, turbine, rose, notify)
+    return HubWind(rose, shear, grid, typical, _by_speed(wind.turbulence, factor, typical))
+
+
+def _by_speed(measured: Turbulence, factor: float, typical: float) -> MeasuredTurbulence | None:
+    """The intensity is taken to be the same at the hub. Speeds with few samples are left out."""
+    used = np.isfinite(measured.intensity) & (measured.speeds_ms > 0)
+    if measured.samples is not None:
+        used &= measured.samples >= _FEWEST_SAMPLES
+    if used.sum() < 2:
+        return None
+    deviation = None if measured.deviation is None else measured.deviation[used]
+    speeds_ms = factor * measured.speeds_ms[used]
+    return MeasuredTurbulence(typical, speeds_ms, measured.intensity[used], deviation)
 
 
 def _typical(

@@ -16,6 +16,7 @@ _GONE = "decom|dismant|demoli|remov|retire|stilll?eg|r(ü|ue)ckbau|abbau|afmeld|
 
 attribute_role = by_name(
     {
+        "flicker limit": r"(?=.*(flicker|shadow|schatten)).*(limit|allow|grenzw|richtw).*",
         "limit": r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|"
         r"(max|noise)?dba?",
         "dismantled": rf"(?!.*(vor(ü|ue)berg|temporar|cost)).*({_GONE}).*|dyear|end(date|year)",

@@ -21,6 +21,8 @@ from windlayout.inputs.formats.rasters.grid import (
     near_site,
 )
 from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.tables.columns import unit_named
+from windlayout.inputs.formats.wind.measured import SPEED_UNITS
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -49,14 +51,14 @@ def _driver(source: Source) -> str | None:
     return next((name for sign, name in _DRIVERS.items() if re.match(sign, source.head)), None)
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
+def _read(source: Source, locate: Locate, notify: Notify, is_speed: bool = False) -> RasterFile:
     import rasterio
 
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.Env(**_SETTINGS):
             transform, crs = _georeference(source, notify)
             with _opened(source) as raster:
-                return _from_raster(raster, transform, crs, locate, notify)
+                return _from_raster(raster, transform, crs, locate, notify, is_speed)
     except rasterio.errors.RasterioError as error:
         cause = str(error.__cause__ or error).rpartition(": ")[2]
         raise InputError(f"is a damaged or incomplete raster ({cause:.100})") from None
@@ -119,16 +121,16 @@ def _system_in(prj: str) -> Any:
 
 
 def _from_raster(
-    raster: Any, transform: Any, crs: Any, locate: Locate, notify: Notify
+    raster: Any, transform: Any, crs: Any, locate: Locate, notify: Notify, is_speed: bool
 ) -> RasterFile:
     from rasterio.vrt import WarpedVRT
     from rasterio.windows import Window
 
     if raster.colorinterp[0].name in ("red", "palette"):
-        raise InputError("is a picture in colours, and holds no depths; export the values instead")
+        raise InputError("is a picture in colours, and holds no values; export those instead")
     if raster.count > 1:
         notify(f"used the first of its {raster.count} bands")
-    unit_m, sign = _vertical(raster, crs)
+    factor, sign = (_speed_unit_ms(raster), Sign()) if is_speed else _vertical(raster, crs)
     scale, offset = raster.scales[0], raster.offsets[0]
     if transform.b or transform.d:  # Its rows do not run east.
         plain = crs or "EPSG:3857"
@@ -151,7 +153,7 @@ def _from_raster(
     x, y, values, system = near_site(
         x, y, read, crs.to_wkt() if is_on_map else None, locate, notify
     )
-    return from_grid(x, y, (values * scale + offset) * unit_m, system, sign, notify)
+    return from_grid(x, y, (values * scale + offset) * factor, system, sign, notify)
 
 
 def _vertical(raster: Any, crs: Any) -> tuple[float, Sign]:
@@ -165,6 +167,20 @@ def _vertical(raster: Any, crs: Any) -> tuple[float, Sign]:
     if (positive := tags.get("positive")) in ("up", "down"):
         return unit_m, Sign(1 if positive == "down" else -1, True)
     return unit_m, Sign.named(raster.descriptions[0] or "")
+
+
+def _speed_unit_ms(raster: Any) -> float:
+    unit = raster.units[0] or raster.tags(1).get("units", "")
+    if unit and unit_named(unit) not in SPEED_UNITS:
+        raise InputError(f"its first band is in {unit[:20]!r}, which is no wind speed")
+    return SPEED_UNITS[unit_named(unit) or "m/s"]
+
+
+def read_speeds(source: Source, locate: Locate, notify: Notify) -> RasterFile:
+    """A raster of wind speeds, in m/s."""
+    if _driver(source) is None:
+        raise InputError("is no raster that a wind map may be: GeoTIFF, ESRI ASCII or Surfer")
+    return _read(source, locate, notify, is_speed=True)
 
 
 READER = RasterReader(lambda source: _driver(source) is not None, _read)

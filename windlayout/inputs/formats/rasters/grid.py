@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree, QhullError
 
-from windlayout.domain.seabed import Seabed
+from windlayout.domain.field import Field
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.source import Reader, Source
@@ -42,7 +42,7 @@ class Sign(NamedTuple):
 
 
 class RasterFile(NamedTuple):
-    seabed: Seabed
+    field: Field
     """In the file's own coordinates, and with the file's own sign."""
     crs: str | None
     sign: Sign
@@ -121,7 +121,7 @@ def from_grid(
                     "taken as no data; check its axes too, with `windlayout inspect --out map.html`"
                 )
             )
-    return RasterFile(Seabed.of(x[columns], y[rows], values), crs, sign)
+    return RasterFile(Field.of(x[columns], y[rows], values), crs, sign)
 
 
 def from_points(

@@ -11,7 +11,7 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.inputs.formats.crs import could_be_degrees, great_circle_m, place
 from windlayout.inputs.formats.source import Reader, Source
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 
@@ -99,6 +99,9 @@ class Turbulence(NamedTuple):
     source: str
     speeds_ms: Floats
     intensity: Floats
+    deviation: Floats | None = None
+    """The standard deviation of the intensity, where it comes from a series."""
+    samples: Ints | None = None
 
 
 class MeasuredWind(NamedTuple):

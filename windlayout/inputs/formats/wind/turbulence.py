@@ -41,8 +41,10 @@ def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[SpeedDeviat
     if is_real.sum() < 0.1 * max(len(is_real), 1):
         raise InputError(f"{deviation.label!r} has too few valid values for --turbulence measured")
     bins_ms, bins = np.unique(speeds_ms[is_real].round(), return_inverse=True)
-    means = np.bincount(bins, intensity[is_real]) / np.bincount(bins)
-    return Turbulence(repr(deviation.label), bins_ms, means)
+    samples = np.bincount(bins)
+    means = np.bincount(bins, intensity[is_real]) / samples
+    spread = np.bincount(bins, (intensity[is_real] - means[bins]) ** 2) / np.maximum(samples - 1, 1)
+    return Turbulence(repr(deviation.label), bins_ms, means, np.sqrt(spread), samples)
 
 
 def _of_sensor(speed: Sensor, offered: Sequence[SpeedDeviation]) -> SpeedDeviation:

@@ -1,4 +1,4 @@
-"""Additive loads on receptors, compiled. Here a load is a share of the receptor's headroom."""
+"""Loads on receptors that depend on distance alone, such as noise."""
 
 import math
 from typing import NamedTuple
@@ -16,9 +16,8 @@ class ReceptorTable(NamedTuple):
     """Rows of x, y, one over the headroom, and where its table starts in `by_distance`."""
     by_distance: Floats
     """Tables of one turbine's load, at even steps of distance / (distance + HALFWAY_M) up to 1."""
-
-
-NO_RECEPTORS = ReceptorTable(np.empty((0, 4)), np.empty(0))
+    sums: Floats = np.empty(0)
+    """Working memory, by receptor."""
 
 
 @helper
@@ -31,26 +30,3 @@ def load_at(table: ReceptorTable, receptor: int, x_m: float, y_m: float) -> floa
     entry = step + int(table.receptors[receptor, 3])
     near, far = table.by_distance[entry], table.by_distance[entry + 1]
     return float(table.receptors[receptor, 2] * (near + (position - step) * (far - near)))
-
-
-@helper
-def add_loads(table: ReceptorTable, loads: Floats, x_m: float, y_m: float, sign: float) -> None:
-    for receptor in range(len(loads)):
-        loads[receptor] += sign * load_at(table, receptor, x_m, y_m)
-
-
-@helper
-def reset_loads(table: ReceptorTable, loads: Floats, xy_m: Floats) -> None:
-    for receptor in range(len(loads)):
-        loads[receptor] = 0.0
-    for turbine in range(len(xy_m)):
-        add_loads(table, loads, xy_m[turbine, 0], xy_m[turbine, 1], 1.0)
-
-
-@helper
-def would_overload(table: ReceptorTable, loads: Floats, x_m: float, y_m: float) -> bool:
-    """Whether one more turbine at (x, y) would break a limit."""
-    for receptor in range(len(loads)):
-        if loads[receptor] + load_at(table, receptor, x_m, y_m) > 1.0:
-            return True
-    return False

@@ -1,0 +1,62 @@
+"""Turbulence, flicker and slope by brute force, sharing no code with the product."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from pvlib.solarposition import ephemeris
+
+CLASSES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+DIRECTIONS_DEG = np.arange(0.025, 360, 0.05)
+
+
+def turbulence_ratios(problem, xy_m, speeds_ms, weights):
+    """`weights[direction, speed]` are for `DIRECTIONS_DEG`, and need not sum to one."""
+    sources = [(m, problem.turbine) for m in xy_m]
+    sources += [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
+    normal_ms, ratios = 0.75 * speeds_ms + 5.6, []
+    for at, own_m in enumerate(xy_m):
+        added_ms = np.zeros((len(DIRECTIONS_DEG), len(speeds_ms)))
+        for other, (source_m, turbine) in enumerate(sources):
+            way = complex(*(source_m - own_m)[::-1]) / turbine.rotor_diameter_m
+            if other != at and abs(way) < 10:
+                is_waked = np.cos(np.radians(DIRECTIONS_DEG) - np.angle(way)) > np.cos(
+                    np.radians(10.8)
+                )
+                root = np.sqrt(np.maximum(turbine.thrust_coefficient(speeds_ms), 1e-30))
+                wake_ms = speeds_ms / (1.5 + 0.8 * abs(way) / root)
+                added_ms[is_waked] = np.maximum(added_ms[is_waked], wake_ms)
+        damage = ((problem.turbulence * normal_ms) ** 2 + added_ms**2) ** 5
+        own = np.broadcast_to(weights(own_m) if callable(weights) else weights, damage.shape)
+        ratios.append((np.average(damage, 0, own) ** 0.1 / normal_ms).max())
+    return np.array(ratios) / CLASSES[problem.turbulence_class.letter]
+
+
+@cache
+def sunlit_minutes(location):
+    """The day, the direction that shadows point in as a complex number, and their length."""
+    minutes = np.arange(365 * 1440)
+    seconds = 60 * minutes + 30 - 240 * location.longitude_deg
+    times = pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(seconds, "s")
+    sun = ephemeris(times, location.latitude_deg, location.longitude_deg)
+    sun, minutes = sun[is_up := (sun.apparent_elevation > 3).to_numpy()], minutes[is_up]
+    away = -1j * np.exp(-1j * np.radians(sun.azimuth.to_numpy() + location.north_deg))
+    return minutes // 1440, away, 1 / np.tan(np.radians(sun.apparent_elevation.to_numpy()))
+
+
+def flicker_totals(problem, xy_m):
+    """Hours a year and the most minutes a day. A rotor's shadow is an ellipse on the ground."""
+    flicker, totals = problem.flicker, []
+    day, away, stretch = sunlit_minutes(flicker.location)
+    sources = [(m, problem.turbine) for m in xy_m]
+    sources += [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
+    for house_m in flicker.xy_m:
+        is_shaded = np.zeros(len(day), bool)
+        for source_m, turbine in sources:
+            way_m, diameter_m = complex(*(house_m - source_m)), turbine.rotor_diameter_m
+            if abs(way_m) <= (flicker.reach_m or 10 * diameter_m):
+                seen_m = way_m * away.conj()
+                off_m = seen_m.real / stretch - (turbine.hub_height_m - 2)
+                is_shaded |= off_m**2 + seen_m.imag**2 <= diameter_m**2 / 4
+        totals.append((is_shaded.sum() / 60, np.bincount(day[is_shaded], minlength=1).max()))
+    return np.array(totals)

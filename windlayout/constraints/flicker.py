@@ -1,0 +1,254 @@
+"""Limits on the shadow flicker at dwellings."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.ndimage import map_coordinates, maximum_filter1d
+
+from windlayout.constraints.dwellings import AtDwellings, span_of
+from windlayout.constraints.forms import DirectionalLoad, Form
+from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
+from windlayout.constraints.shapes import Calendar, Contours, MapShape
+from windlayout.constraints.violation import Violation, format_amount, violation
+from windlayout.domain.flicker import (
+    DEFAULT_REACH_D,
+    RECEPTOR_HEIGHT_M,
+    Rotor,
+    minutes_by_day,
+    shaded_minutes,
+    shadow_table,
+)
+from windlayout.domain.sun import DAYS, Location
+from windlayout.domain.turbine import Turbine
+from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.errors import require_number
+from windlayout.support.facts import Fact
+from windlayout.support.records import LABEL
+from windlayout.support.wording import counted
+
+_SEARCH_TABLE, _MAP_TABLE = (361, 129, 95), (181, 49, 33)
+"""Bearings, distances and layers. With the year's hours, the search's fill twelve vectors."""
+_SPARE_H, _SPARE_MIN = 0.35, 0.25
+"""The search stays this far below each limit, to cover the look-up table's error."""
+_NEXT_TO_NOTHING = 1e-3
+_BINDING_H, _BINDING_MIN = 1.0, 1
+
+
+class _Shadows(NamedTuple):
+    hours: Floats
+    minutes: Ints
+    binds: Bools
+    shares: Floats
+    """How much of its tighter limit each dwelling has used."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flicker(AtDwellings):
+    """Limits on the worst-case shadow flicker. A limit of infinity is none."""
+
+    name = "flicker"
+    unit = "%"
+    at_limit = 4.0
+    flag = "--flicker-limit"
+    caveat = "Shadow flicker is a screening figure for a cloudless sky, and not a permit study."
+
+    xy_m: Floats
+    limits_h: Floats
+    """In a year."""
+    limits_min: Floats
+    """On any day."""
+    location: Location
+    reach_m: float | None = None
+    """By default, a shadow reaches ten of its own rotor's diameters."""
+    names: tuple[str, ...] = field(default=(), metadata=LABEL)
+
+    def __post_init__(self) -> None:
+        self._freeze_dwellings("limits_h", "limits_min")
+        for unit, limits, most in (
+            ("hours", self.limits_h, 8760),
+            ("minutes", self.limits_min, 1440),
+        ):
+            for limit in np.unique(limits[limits != np.inf]):
+                require_number(f"a flicker limit in {unit}", limit, 0, most)
+        if self.reach_m is not None:
+            require_number("the flicker reach in metres", self.reach_m, 50, 5000)
+
+    def _rotor(self, turbine: Turbine) -> Rotor:
+        diameter_m, above_m = turbine.rotor_diameter_m, turbine.hub_height_m - RECEPTOR_HEIGHT_M
+        return Rotor(diameter_m / 2, above_m, self.reach_m or DEFAULT_REACH_D * diameter_m)
+
+    def _shaded(self, farm: FarmContext, xy_m: Floats, receptors_m: Floats) -> list[Ints]:
+        """Each receptor's minutes of shadow, from ours at `xy_m` and the neighbours."""
+        everyone_m, types = farm.conditions.everyone(xy_m)
+        return list(
+            shaded_minutes(self.location, receptors_m, everyone_m, [*map(self._rotor, types)])
+        )
+
+    def _totals(self, farm: FarmContext, xy_m: Floats, receptors_m: Floats) -> Floats:
+        """Hours in a year, and minutes on the worst day, by [receptor, 2]."""
+        shaded = self._shaded(farm, xy_m, receptors_m)
+        totals = [(len(one) / 60, minutes_by_day(one).max()) for one in shaded]
+        return np.reshape(totals, (-1, 2))
+
+    def _limits(self, farm: FarmContext, kept_m: Floats, rows: Ints) -> Floats:
+        """The limits of these dwellings, raised to what the kept turbines already give."""
+        given = np.column_stack([self.limits_h, self.limits_min])[rows]
+        if not len(kept_m):
+            return given
+        standing, theirs = (self._totals(farm, m, self.xy_m[rows]) for m in (kept_m, kept_m[:0]))
+        return np.where(theirs <= given, np.maximum(given, standing), given)
+
+    def check(self, layout: Layout) -> Check:
+        totals = self._totals(layout.farm, layout.xy_m, self.xy_m)
+        limits = np.column_stack([self.limits_h, self.limits_min])
+        over = np.flatnonzero((totals > limits).any(axis=1))
+        limits[over] = self._limits(layout.farm, layout.kept_m, over)
+        found = [
+            self._violation(layout, at, totals[at, period], limits[at, period], period)
+            for at, period in np.argwhere(totals > limits).tolist()
+        ]
+        shares = np.where(limits > 0, totals / np.maximum(limits, 1e-9), 1 + totals).max(axis=1)
+        binds = ((totals >= limits - [_BINDING_H, _BINDING_MIN]) & (totals > 0)).any(axis=1)
+        hours, minutes = totals[:, 0], totals[:, 1].astype(np.int64)
+        figures = {
+            "flicker_hours": tuple(hours.tolist()),
+            "flicker_minutes": tuple(minutes.tolist()),
+        }
+        margin = 100 * float(1 - shares.max()) if np.isfinite(limits).any() else None
+        return Check(self, layout, margin, found, figures, _Shadows(hours, minutes, binds, shares))
+
+    def _violation(
+        self, layout: Layout, at: int, total: float, limit: float, period: int
+    ) -> Violation:
+        """Blame the new turbine that casts the most shadow on the dwelling."""
+        rotors = [self._rotor(layout.types[row]) for row in layout.new]
+        own = [
+            len(next(shaded_minutes(self.location, self.xy_m[[at]], xy_m[None], [rotor])))
+            for xy_m, rotor in zip(layout.new_m, rotors, strict=True)
+        ]
+        number = layout.numbers[layout.new[np.argmax(own)]]
+        unit, when = (("h", "a year"), ("min", "a day"))[period]
+        source = f"most of all from turbine {number}" if any(own) else "all from neighbours"
+        text = (
+            f"{self.label(at)} gets {format_amount(total - limit, unit)} more shadow flicker than "
+            f"its limit of {limit:.4g} {unit} {when}, {source}"
+        )
+        return violation(self.name, [number] * any(own), total - limit, unit, text)
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return list(farm.cached(Flicker._forms, self))
+
+    def _forms(self, farm: FarmContext) -> list[Form]:
+        """The first case is the year, and the others are days, by the sun's declination.
+
+        Shadows that overlap count twice here, which errs on the safe side.
+        """
+        rotor = self._rotor(farm.conditions.turbine)
+        is_near = shapely.dwithin(farm.site.outline, shapely.points(self.xy_m), rotor.reach_m)
+        rows = np.flatnonzero(is_near & np.isfinite(np.minimum(self.limits_h, self.limits_min)))
+        if not len(rows):
+            return []
+        shadows = shadow_table(self.location, rotor, _SEARCH_TABLE)
+        # A day between two layers may be worse than both. And a spell of shadow can hold one
+        # more counted minute than its length, so each is charged one, and the limit gets one.
+        daily = maximum_filter1d(shadows.minutes, 3, axis=2)
+        table = np.dstack([_over_chords(shadows.hours), daily + np.minimum(daily, 1)])
+        is_in_layer = np.abs(shadows.layer_of_day[:, None] - np.arange(daily.shape[2])) < 1
+        shaded, limits = (
+            self._shaded(farm, farm.kept_m, self.xy_m[rows]),
+            self._limits(farm, farm.kept_m, rows),
+        )
+        left_h = limits[:, :1] - [[len(one) / 60] for one in shaded]
+        by_day = np.reshape([minutes_by_day(one) for one in shaded], (-1, DAYS))
+        left_min = np.floor(limits[:, 1:]) - [(one[:, None] * is_in_layer).max(0) for one in by_day]
+        is_full = (left_h < 2 * _SPARE_H) | (left_min < 1)
+        headroom = np.hstack([left_h - _SPARE_H, np.where(is_full, 0, left_min + 1 - _SPARE_MIN)])
+        is_over = (left_h < 0) | (left_min < 0).any(axis=1, keepdims=True)
+
+        def why_no_headroom(at: int) -> str:
+            hours, minutes = self._totals(farm, farm.kept_m[:0], self.xy_m[rows[[at]]])[0]
+            return (
+                f"the neighbours alone give {self.label(rows[at])} {hours:.1f} hours of shadow "
+                f"flicker a year and up to {minutes:g} minutes a day, which breaks its limit; "
+                "raise its limit, or shorten --flicker-reach"
+            )
+
+        headroom = np.where(is_over, -1, np.maximum(headroom, _NEXT_TO_NOTHING))
+        sizes = self.location.north_deg, rotor.reach_m, rotor.radius_m
+        return [DirectionalLoad(self.xy_m[rows], headroom, why_no_headroom, table, *sizes)]
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        spans = span_of(self.limits_h, "hours a year"), span_of(self.limits_min, "minutes a day")
+        limits = " and ".join(filter(None, spans)) or "no limit"
+        reach = f"{self.reach_m:,g} m" if self.reach_m else f"{DEFAULT_REACH_D:g} rotor diameters"
+        dwellings = counted(len(self.xy_m), "dwelling")
+        return [Fact("Flicker limits", f"{dwellings}, {limits}; shadows reach {reach}")]
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        hours, minutes, binds, _ = check.detail
+        most = f"{hours.max():.1f} h a year, {minutes.max()} min a day"
+        return [Fact("Most flicker", most, f"a screening figure; {self._where_reached(binds)}")]
+
+    def assessment(self, check: Check) -> Assessment:
+        (hours, minutes, binds, shares), (farm, xy_m, *_) = check.detail, check.layout
+        order = np.lexsort((-hours, -shares, ~binds))
+
+        def cells(at: int) -> list[str]:
+            limits = [
+                f"{n[at]:g}" if n[at] < np.inf else "–" for n in (self.limits_h, self.limits_min)
+            ]
+            return [f"{hours[at]:.1f}", limits[0], str(minutes[at]), limits[1]]
+
+        remark = (
+            "These are screening figures for the worst case of Germany's LAI guideline: no "
+            "clouds, rotors that always turn and face the sun, flat ground, and the sun above 3°. "
+            "The map is an estimate, in which overlapping shadows count twice."
+        )
+        header = "h/year", "Limit", "min/day", "Limit"
+        table = self._table(xy_m, order, binds, header, cells, remark)
+        hours_at, bands = partial(self._estimated_hours, farm, xy_m), (1, *range(10, 110, 10))
+        contours = Contours(
+            "Shadow flicker, hours a year", "h", hours_at, bands, self.limits_h, self.xy_m, -shares
+        )
+        (shaded,) = self._shaded(farm, xy_m, self.xy_m[order[:1]])
+        calendar = Calendar(f"Flicker at {self.label(order[0])}", shaded) if len(shaded) else None
+        return Assessment("Shadow flicker at the dwellings", table, contours, calendar)
+
+    def _estimated_hours(self, farm: FarmContext, xy_m: Floats, points_m: Floats) -> Floats:
+        hours, by_rotor = np.zeros(len(points_m)), defaultdict(list)
+        for source_m, turbine in zip(*farm.conditions.everyone(xy_m), strict=True):
+            by_rotor[self._rotor(turbine)].append(source_m)
+        for rotor, sources_m in by_rotor.items():
+            for source_m in sources_m:
+                distance_m = np.hypot(*(offsets_m := source_m - points_m).T)
+                if (near := distance_m <= rotor.reach_m).any():
+                    table = shadow_table(self.location, rotor, _MAP_TABLE)
+                    bearing_deg = (
+                        np.degrees(np.arctan2(*offsets_m[near].T)) - self.location.north_deg
+                    )
+                    row = np.abs((bearing_deg + 180) % 360 - 180) / 180 * (len(table.hours) - 1)
+                    column = np.interp(distance_m[near], table.distances_m, range(_MAP_TABLE[1]))
+                    hours[near] += map_coordinates(table.hours, [row, column], order=1)
+        return hours
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        return self._shapes(check.detail.binds if check else None, "flicker")
+
+    def why_binding(self, check: Check | None) -> str:
+        where = f", most of all at {self.label(int(check.detail.shares.argmax()))}" if check else ""
+        return f"shadow flicker is the limit{where}"
+
+    def when_kept_break_it(self, farm: FarmContext) -> str:
+        return "so there the new ones must not make it worse"
+
+
+def _over_chords(table: Floats) -> Floats:
+    """Raise a table where it curves downward, since interpolation would pass beneath it there."""
+    bends = [np.diff(np.pad(table, 1, "edge"), 2, axis) for axis in (0, 1)]
+    return np.asarray(
+        table - (np.minimum(bends[0][:, 1:-1], 0) + np.minimum(bends[1][1:-1], 0)) / 4
+    )

@@ -1,0 +1,112 @@
+"""The terrain under the turbines, and a limit on its slope."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from windlayout.constraints.derived_zones import cells_as_area, without_data, zone_on_site
+from windlayout.constraints.forms import ForbiddenArea, Form
+from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout, TurbineColumn
+from windlayout.constraints.site import Origin
+from windlayout.constraints.violation import violation
+from windlayout.domain.field import Field
+from windlayout.domain.terrain import ELEVATION, SLOPE
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import require_number
+from windlayout.support.facts import Fact
+from windlayout.support.records import LABEL
+
+_NUDGES_M = 1e-6 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+"""A turbine on the edge of a cell stands in whichever cell suits it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain(Constraint):
+    """Turbines stand where the terrain is known, and no steeper than `max_slope_deg`."""
+
+    name = "terrain"
+    unit = "°"
+    flag = "--terrain"
+    caveat = (
+        "The terrain only limits where turbines stand. Wakes, noise and flicker assume flat ground."
+    )
+
+    ground: Field
+    """Elevation and slope. A turbine has the slope of the cell in which it stands."""
+    max_slope_deg: float | None = None
+    source: str = field(default="terrain", metadata=LABEL)
+
+    def __post_init__(self) -> None:
+        if self.max_slope_deg is not None:
+            require_number("the maximum slope in degrees", self.max_slope_deg, 0, 90)
+
+    def check(self, layout: Layout) -> Check:
+        ground, around_m = self.ground, (layout.xy_m + _NUDGES_M[:, None]).reshape(-1, 2)
+        slopes_deg = np.where(ground.covers(around_m), ground.nearest(around_m)[:, SLOPE], np.nan)
+        slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_NUDGES_M), -1)).astype(np.float64)
+        elevations_m = np.where(np.isnan(slopes_deg), np.nan, ground.at(layout.xy_m)[:, ELEVATION])
+        new_deg, margin_deg = slopes_deg[layout.new], None
+        broken = [
+            violation(
+                self.name, [n], 0, self.unit, f"turbine {n} stands where the terrain has no data"
+            )
+            for n in layout.numbers[layout.new][np.isnan(new_deg)]
+        ]
+        if self.max_slope_deg is not None and not np.isnan(new_deg).all():
+            margins_deg = np.nan_to_num(self.max_slope_deg - new_deg, nan=np.inf)
+            found = self.check_each(
+                layout, margins_deg, f"over the slope limit of {self.max_slope_deg:g}°"
+            )
+            broken, margin_deg = [*broken, *found.violations], None if broken else found.margin
+        figures = {"elevation_m": _or_none(elevations_m), "slope_deg": _or_none(slopes_deg)}
+        return Check(self, layout, margin_deg, broken, figures, (elevations_m, slopes_deg))
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return list(farm.cached(Terrain._forms, self))
+
+    def _forms(self, farm: FarmContext) -> list[Form]:
+        zones = without_data(farm.site, self.ground, "area without terrain data", Origin.USER)
+        if self.max_slope_deg is not None:
+            x_m, y_m, known = self.ground.cells
+            is_steep = known & (
+                self.ground.values[..., SLOPE].astype(np.float64) > self.max_slope_deg
+            )
+            name = f"slope over {self.max_slope_deg:g}°"
+            zones += zone_on_site(farm.site, cells_as_area(is_steep, x_m, y_m), name, Origin.USER)
+        return list(map(ForbiddenArea, zones))
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        limit = "" if self.max_slope_deg is None else f", slopes up to {self.max_slope_deg:g}°"
+        return [
+            Fact("Terrain", f"{self.source}{limit}; wakes, noise and flicker assume flat ground")
+        ]
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        elevations_m, slopes_deg = check.detail
+        if np.isnan(slopes_deg).all():
+            return []
+        low_m, high_m = np.nanmin(elevations_m), np.nanmax(elevations_m)
+        heights = f"the turbines stand at {low_m:z,.0f} to {high_m:z,.0f} m"
+        return [
+            Fact(
+                "Steepest slope", f"{np.nanmax(slopes_deg):.1f}°", f"a screening figure; {heights}"
+            )
+        ]
+
+    def turbine_columns(self, check: Check) -> list[TurbineColumn]:
+        elevations_m, slopes_deg = check.detail
+        return [
+            TurbineColumn("Elevation", "m", 0, elevations_m),
+            TurbineColumn("Slope", "°", 1, slopes_deg),
+        ]
+
+    def why_binding(self, check: Check | None) -> str:
+        return (
+            "the terrain's data is the limit"
+            if self.max_slope_deg is None
+            else "the slope is the limit"
+        )
+
+
+def _or_none(values: Floats) -> tuple[float | None, ...]:
+    return tuple(None if np.isnan(value) else value for value in values.tolist())

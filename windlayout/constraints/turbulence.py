@@ -1,0 +1,279 @@
+"""The turbulence class of IEC 61400-1, as a limit on each turbine's effective turbulence."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from windlayout.constraints.forms import Form, TurbineLoad
+from windlayout.constraints.protocol import (
+    Assessment,
+    Check,
+    Constraint,
+    FarmContext,
+    Layout,
+    TurbineColumn,
+)
+from windlayout.constraints.shapes import Curves, MapShape, Symbol
+from windlayout.constraints.violation import Violation, format_amount, violation
+from windlayout.domain.ambient import normal_sigma_ms
+from windlayout.domain.effective_turbulence import (
+    HALF_ANGLE_DEG,
+    REACH_D,
+    REFERENCE_INTENSITY,
+    WOEHLER_EXPONENT,
+    added_damage,
+    ambient_sigma_ms,
+    effective_turbulence,
+    operating_speeds_ms,
+    sector_shares,
+)
+from windlayout.support.arrays import Floats, Ints
+from windlayout.support.errors import require_choice
+from windlayout.support.facts import Fact, Table
+from windlayout.support.wording import counted
+
+_KEPT_ALLOWANCE = 1.01
+"""A kept turbine that is already over the limit may get this much more turbulence."""
+_BINDING_RATIO, _ROUNDING = 0.995, 1e-9
+_LISTED_TURBINES = 20
+_SPECIAL_CLASS = "S"
+
+
+class _Turbulence(NamedTuple):
+    """By turbine, at its worst checked speed. A *reference* is the I_ref that would just do."""
+
+    references: Floats
+    speeds_ms: Floats
+    main_sources: Ints
+    equivalent_references: Floats
+    worst_sigma_ms: Floats
+    """The worst turbine's, at every operating speed."""
+
+
+def _turbulence_of(farm: FarmContext, xy_m: Floats) -> _Turbulence:
+    speeds_ms, checked = operating_speeds_ms(farm.conditions.turbine)
+    sigma_ms, frequency, sources = effective_turbulence(farm.conditions, xy_m, speeds_ms)
+    unit_ms = normal_sigma_ms(1, speeds_ms)
+    worst = np.arange(len(xy_m)), checked.start + (sigma_ms / unit_ms)[:, checked].argmax(axis=1)
+    damage, allowed = (
+        ((frequency + 1e-200) * ms**WOEHLER_EXPONENT).sum(1) for ms in (sigma_ms, unit_ms)
+    )
+    references, equivalent = (
+        (sigma_ms / unit_ms)[worst],
+        (damage / allowed) ** (1 / WOEHLER_EXPONENT),
+    )
+    return _Turbulence(
+        references, speeds_ms[worst[1]], sources[worst], equivalent, sigma_ms[references.argmax()]
+    )
+
+
+def _lowest_class(reference: float) -> str:
+    fitting = [name for name, own in REFERENCE_INTENSITY.items() if reference <= own + _ROUNDING]
+    return fitting[-1] if fitting else _SPECIAL_CLASS
+
+
+@dataclass(frozen=True)
+class TurbulenceClass(Constraint):
+    """Without a class it limits nothing, and only reports which class each turbine needs."""
+
+    name = "turbulence"
+    unit = "%"
+    flag = "--turbulence-class"
+    caveat = "Effective turbulence is a screening figure, and not the maker's load assessment."
+
+    letter: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.letter is not None:
+            require_choice("turbulence class", self.letter, REFERENCE_INTENSITY)
+
+    def _kept_references(self, farm: FarmContext, kept_m: Floats) -> Floats:
+        """What each kept turbine is allowed."""
+        limit = REFERENCE_INTENSITY[str(self.letter)]
+        standing = _turbulence_of(farm, kept_m).references if len(kept_m) else np.empty(0)
+        return np.where(standing > limit, _KEPT_ALLOWANCE * standing, limit)
+
+    def check(self, layout: Layout) -> Check:
+        found = _turbulence_of(layout.farm, layout.xy_m)
+        figures = {"lowest_turbulence_class": tuple(map(_lowest_class, found.references))}
+        if self.letter is None:
+            return Check(self, layout, None, [], figures, found)
+        limits = np.full(len(layout.xy_m), limit := REFERENCE_INTENSITY[self.letter])
+        is_kept = ~np.isin(np.arange(len(limits)), layout.new)
+        if (found.references[is_kept] > limit).any():
+            limits[is_kept] = self._kept_references(layout.farm, layout.kept_m)
+        margins = 100 * (1 - found.references / limits)
+        over = np.flatnonzero(found.references > limits + _ROUNDING).tolist()
+        broken = [self._violation(layout, found, at, -margins[at]) for at in over]
+        ratios = {
+            "turbulence_ratio": tuple((found.references / limit).tolist()),
+            "equivalent_turbulence_ratio": tuple((found.equivalent_references / limit).tolist()),
+        }
+        return Check(self, layout, float(margins.min()), broken, figures | ratios, found)
+
+    def _violation(self, layout: Layout, found: _Turbulence, at: int, excess: float) -> Violation:
+        """A kept turbine's excess is the fault of the nearest new one."""
+        blamed = layout.new[np.hypot(*(layout.new_m - layout.xy_m[at]).T).argmin()]
+        source = _source_text(layout, int(found.main_sources[at]))
+        text = (
+            f"turbine {layout.numbers[at]} has {format_amount(excess, self.unit)} more turbulence "
+            f"at {found.speeds_ms[at]:g} m/s than class {self.letter} allows, "
+            + (f"most of all from {source}" if source else "without any wake")
+        )
+        return violation(self.name, [layout.numbers[blamed]], excess, self.unit, text)
+
+    def search_forms(self, farm: FarmContext) -> list[Form]:
+        return list(farm.cached(TurbulenceClass._forms, self)) if self.letter else []
+
+    def _forms(self, farm: FarmContext) -> list[Form]:
+        """The cases are the checked speeds, and the loads are damages."""
+        conditions, limit = farm.conditions, REFERENCE_INTENSITY[str(self.letter)]
+        speeds_ms, checked = operating_speeds_ms(conditions.turbine)
+        speeds_ms = speeds_ms[checked]
+        ambient_ms, unit_ms = ambient_sigma_ms(conditions, speeds_ms), normal_sigma_ms(1, speeds_ms)
+        limits = np.append(self._kept_references(farm, farm.kept_m), limit + _ROUNDING / 2)
+        headroom = np.outer(limits, unit_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
+        standing_m, standing = conditions.everyone(farm.kept_m)
+        types = list(dict.fromkeys([conditions.turbine, *standing]))
+        cts = np.array([[turbine.thrust_coefficient(speeds_ms)] for turbine in types])
+
+        def why_no_headroom(_: int) -> str:
+            at = (ambient_ms / unit_ms).argmax()
+            needed = _lowest_class(ambient_ms[at] / unit_ms[at])
+            remedy = "no class fits" if needed == _SPECIAL_CLASS else f"it needs class {needed}"
+            return (
+                f"the ambient turbulence alone is {ambient_ms[at] / speeds_ms[at]:.1%} at "
+                f"{speeds_ms[at]:g} m/s, where class {self.letter} allows "
+                f"{limit * unit_ms[at] / speeds_ms[at]:.1%}; {remedy} even without wakes"
+            )
+
+        form = TurbineLoad(
+            standing_m,
+            headroom,
+            why_no_headroom,
+            np.array([types.index(turbine) for turbine in standing], np.int64),
+            REACH_D * np.array([turbine.rotor_diameter_m for turbine in types]),
+            lambda shares: added_damage(speeds_ms, ambient_ms, cts, REACH_D * shares[:, None]),
+            HALF_ANGLE_DEG,
+            partial(sector_shares, conditions, speeds_ms=speeds_ms),
+            conditions.grid.axes_m if conditions.grid else None,
+        )
+        return [form]
+
+    def input_facts(self, farm: FarmContext) -> list[Fact]:
+        return [Fact("Turbulence class", f"{self.letter}; {_assumptions(farm)}")]
+
+    def result_facts(self, check: Check) -> list[Fact]:
+        worst = check.detail.references.argmax()
+        needed = _lowest_class(reference := check.detail.references[worst])
+        remark = f"a screening figure; the worst is turbine {check.layout.numbers[worst]}"
+        if self.letter is None:
+            value = "above class A+" if needed == _SPECIAL_CLASS else f"needs class {needed}"
+            return [Fact("Turbulence", value, f"{remark}; see --turbulence-class")]
+        ratio = reference / REFERENCE_INTENSITY[self.letter]
+        return [Fact("Turbulence", f"{ratio:.1%} of class {self.letter}", remark)]
+
+    def _reference_class(self, check: Check) -> str:
+        """The class that ratios refer to: the one asked for, or else the one that is needed."""
+        needed = _lowest_class(check.detail.references.max())
+        return self.letter or ("A+" if needed == _SPECIAL_CLASS else needed)
+
+    def assessment(self, check: Check) -> Assessment:
+        found, layout, letter = check.detail, check.layout, self._reference_class(check)
+        limit, classes = REFERENCE_INTENSITY[letter], check.figures["lowest_turbulence_class"]
+        order, binding = np.argsort(-found.references, kind="stable"), len(self._binding(check))
+        rows = [
+            [
+                str(layout.numbers[at]),
+                classes[at],
+                f"{found.references[at] / limit:.3f}",
+                f"{found.speeds_ms[at]:g}",
+                f"{found.equivalent_references[at] / limit:.3f}",
+                _source_text(layout, found.main_sources[at]) or "none",
+            ]
+            for at in order[: max(_LISTED_TURBINES, binding)].tolist()
+        ]
+        remark = (
+            "These are screening figures by IEC 61400-1: the method of edition 3, with the wake "
+            f"formula of later editions. Here {_assumptions(layout.farm)}. The ratio is to the "
+            f"limit of class {letter} at the worst speed. The equivalent ratio sums fatigue over "
+            "all speeds. Class S is above A+."
+        )
+        for needed in dict.fromkeys(classes[at] for at in order[len(rows) :]):
+            numbers = sorted(
+                layout.numbers[at] for at in order[len(rows) :] if classes[at] == needed
+            )
+            others = f"{counted(len(numbers), 'more turbine')}: {', '.join(map(str, numbers))}"
+            remark += f" Class {needed} is the lowest for {others}."
+        header = "Turbine", "Lowest class", "Ratio", "At (m/s)", "Equivalent", "Main wake"
+        table = Table(header, rows, range(2, 5), range(binding), remark, is_wide=False)
+        return Assessment("Effective turbulence", table, chart=_curves(check, int(order[0])))
+
+    def turbine_columns(self, check: Check) -> list[TurbineColumn]:
+        letter = self._reference_class(check)
+        percent = 100 * check.detail.references / REFERENCE_INTENSITY[letter]
+        return [TurbineColumn("Turbulence", f"% of class {letter}", 1, percent)]
+
+    def _binding(self, check: Check) -> Ints:
+        return np.flatnonzero(np.array(check.figures.get("turbulence_ratio", ())) > _BINDING_RATIO)
+
+    def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
+        """Join each turbine at the limit to the source of its most damaging wake."""
+        if check is None:
+            return []
+        everyone_m, sources = (
+            farm.conditions.everyone(check.layout.xy_m)[0],
+            check.detail.main_sources,
+        )
+        lines = [everyone_m[[at, sources[at]]] for at in self._binding(check) if sources[at] >= 0]
+        shape = MapShape("wake at turbulence limit", Symbol.LINK, shapely.MultiLineString(lines))
+        return [shape] if lines else []
+
+    def why_binding(self, check: Check | None) -> str:
+        if check is None:
+            return f"the neighbours alone break turbulence class {self.letter} all over the site"
+        return f"turbulence class {self.letter} is the limit"
+
+    def when_kept_break_it(self, farm: FarmContext) -> str:
+        return f"so the new ones may add at most {_KEPT_ALLOWANCE - 1:.0%} to theirs"
+
+
+def _source_text(layout: Layout, source: int) -> str | None:
+    if source < 0:
+        return None
+    return f"turbine {layout.numbers[source]}" if source < len(layout.xy_m) else "a neighbour"
+
+
+def _assumptions(farm: FarmContext) -> str:
+    conditions = farm.conditions
+    speeds_ms, checked = operating_speeds_ms(conditions.turbine)
+    ambient = f"the ambient {conditions.turbulence or 0:.1%} is taken to hold at 15 m/s"
+    if conditions.turbulence_by_speed:
+        ambient = "the ambient turbulence is as measured at each speed"
+    return (
+        f"speeds of {speeds_ms[checked][0]:g} to {speeds_ms[-1]:g} m/s are checked, and {ambient}"
+    )
+
+
+def _curves(check: Check, worst: int) -> Curves:
+    conditions = check.layout.farm.conditions
+    speeds_ms, checked = operating_speeds_ms(conditions.turbine)
+    results_ms = {
+        f"turbine {check.layout.numbers[worst]}": check.detail.worst_sigma_ms,
+        "ambient": ambient_sigma_ms(conditions, speeds_ms),
+    }
+    return Curves(
+        "Effective turbulence at the worst turbine",
+        "Wind speed (m/s)",
+        "Turbulence intensity (%)",
+        speeds_ms,
+        {label: 100 * sigma_ms / speeds_ms for label, sigma_ms in results_ms.items()},
+        {
+            f"class {letter}": 100 * normal_sigma_ms(reference, speeds_ms) / speeds_ms
+            for letter, reference in REFERENCE_INTENSITY.items()
+        },
+        (speeds_ms[checked][0], speeds_ms[-1]),
+    )

@@ -1,0 +1,112 @@
+"""The shadow flicker limits of the dwellings."""
+
+import re
+
+import numpy as np
+
+from windlayout.constraints.flicker import Flicker
+from windlayout.domain.sun import Location
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.assembly.constraints.dwellings import Dwellings
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.formats import crs as systems
+from windlayout.inputs.formats.points.attributes import columns_of
+from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.options.lengths import length_m
+from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import InputWarning, Notify, about
+from windlayout.support.wording import counted
+
+_UNITS = (r"h(?:(?:ou)?rs?)?|std|stunden", r"min(?:ute[sn]?|s)?")
+_PERIODS = (r"a|y(?:ea)?r?|jahr", r"d(?:ay)?|tag")
+_AMOUNT = r"(\d+(?:[.,]\d+)?)"
+
+
+def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker | None:
+    options, notify = context.options, context.notify_about("dwellings")
+    start, given = context.base.flicker if context.base else None, options.flicker_limit
+    files = dwellings.files if dwellings else {}
+    if given is None and start is None:
+        if options.flicker_reach is not None:
+            raise InputError("--flicker-reach needs a --flicker-limit, such as 30h,30min")
+        if any(columns_of(points, "flicker limit") for points in files.values()):
+            line = "the dwellings' own flicker limits are not checked; add --flicker-limit for that"
+            notify(InputWarning(line, "flicker_limit"))
+        return None
+    if dwellings is None:
+        raise InputError("--flicker-limit needs --dwellings")
+    if (centre := locating.centre_lon_lat(context.site)) is None:
+        raise InputError(
+            "--flicker-limit needs to know where on Earth the site is; give it a coordinate system "
+            "with --crs"
+        )
+    limits = np.full((len(dwellings.xy_m), 2), np.nan)
+    usual = np.full(2, np.nan) if given is None else _limits("--flicker-limit", str(given))
+    if start:
+        earlier = np.column_stack([start.limits_h, start.limits_min])
+        is_uniform = bool((earlier == earlier[0]).all())
+        if given is None and not files:
+            limits = earlier
+        elif given is None and is_uniform:
+            usual = earlier[0]
+        elif given is None:
+            raise InputError("with new --dwellings, give the --flicker-limit again")
+        elif not (files or is_uniform):
+            notify(
+                "--flicker-limit replaces each dwelling's own; give --dwellings again to keep them"
+            )
+    if files:
+        limits = np.vstack([_own_limits(*file, notify) for file in files.items()])
+    limits = np.nan_to_num(np.where(np.isnan(limits), usual, limits), nan=np.inf, posinf=np.inf)
+    reach_m = start.reach_m if start else None
+    if options.flicker_reach is not None:
+        reach_m = length_m(
+            "--flicker-reach", options.flicker_reach, context.turbine.rotor_diameter_m
+        )
+    north_deg = systems.true_north_deg(str(context.site.crs), centre)
+    location = Location(float(centre[0]), float(centre[1]), north_deg)
+    return Flicker(dwellings.xy_m, limits[:, 0], limits[:, 1], location, reach_m, dwellings.names)
+
+
+def _limits(what: str, text: str, own_unit: int | None = None) -> Floats:
+    """Hours a year and minutes a day, with NaN for one that the text leaves open.
+
+    >>> _limits("it", "8 h/year, 30min").tolist(), _limits("it", "12,5", 0).tolist()
+    ([8.0, 30.0], [12.5, nan])
+    """
+    limits, rest = np.full(2, np.nan), text.strip().lower()
+    if rest in ("none", "no limit", "inf"):
+        limits[own_unit if own_unit is not None else ...] = np.inf
+        return limits
+    if own_unit is not None and re.fullmatch(_AMOUNT, rest):
+        rest += ("h", "min")[own_unit]
+    for at, (unit, period) in enumerate(zip(_UNITS, _PERIODS, strict=True)):
+        if found := re.search(rf"{_AMOUNT} ?(?:{unit})(?: ?(?:/|per|a) ?(?:{period}))?\b", rest):
+            limits[at], rest = float(found[1].replace(",", ".")), rest.replace(found[0], "", 1)
+    if np.isnan(limits).all() or not re.fullmatch(r"(and|[\s,;/+])*", rest):
+        raise InputError(
+            f"{what} must be hours a year, minutes a day or both, such as 30h,30min, "
+            f"not {text!r:.40}"
+        )
+    return limits
+
+
+def _own_limits(path: PathLike, points: Points, notify: Notify) -> Floats:
+    """By [dwelling, hours or minutes], and NaN where there is none."""
+    limits, used = np.full((len(points.xy), 2), np.nan), []
+    for column, cells in columns_of(points, "flicker limit"):
+        used.append(repr(column.label))
+        words = [*column.words, *re.findall("[a-z]+", column.unit)]
+        named = [at for at, unit in enumerate(_UNITS) if any(re.fullmatch(unit, w) for w in words)]
+        for row, cell in enumerate(cells):
+            if cell.strip(" -").lower() not in ("", "na", "n/a", "nan", "null"):
+                with naming(path):
+                    what = f"the {column.label} of dwelling {row + 1}"
+                    own = _limits(what, cell, named[0] if len(named) == 1 else None)
+                limits[row] = np.fmin(limits[row], own)
+    if count := int((~np.isnan(limits)).any(axis=1).sum()):
+        took = f"took the flicker limit of {counted(count, 'dwelling')} from {' and '.join(used)}"
+        about(path, notify)(took)
+    return limits

@@ -1,0 +1,93 @@
+"""The terrain's elevation and slope on the site's axes."""
+
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from windlayout.constraints.derived_zones import covered_area
+from windlayout.constraints.site import Site
+from windlayout.constraints.terrain import Terrain
+from windlayout.domain.field import Field
+from windlayout.domain.terrain import ELEVATION, SLOPE, horn_gradient, slope_deg
+from windlayout.inputs.assembly import locating, rasters
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.formats.source import Source
+from windlayout.support.arrays import Floats, grid_points
+from windlayout.support.errors import InputError
+from windlayout.support.files import PathLike, naming
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notify, about
+from windlayout.support.wording import small_share
+
+_COARSE_CELL_M, _IMPLAUSIBLE_SLOPE_DEG = 100, 45
+
+
+def load_terrain(context: LoadContext) -> Terrain | None:
+    options, base, site = context.options, context.base, context.site
+    terrain = base.terrain if base else None
+    limit_deg = options.max_slope_deg
+    limit_deg = terrain.max_slope_deg if terrain and limit_deg is None else limit_deg
+    if (path := options.terrain) is not None:
+        with naming(path):
+            ground = _read(path, context, limit_deg, about(path, context.notify_about("terrain")))
+        terrain = Terrain(ground, source=Path(path).name)
+    elif terrain and base and base.site.crs != site.crs:
+        raise InputError("the run's terrain is in another coordinate system; give --terrain again")
+    elif terrain is None:
+        if limit_deg is not None:
+            raise InputError("--max-slope needs a --terrain file")
+        return None
+    lost = (site.outline - covered_area(terrain.ground)).area / site.outline.area
+    if lost > 1e-6 and not site.is_everywhere:
+        line = f"terrain: {small_share(lost)} of the site has no data, and is left out"
+        context.notify(InputWarning(f"{line}; give a larger --terrain file", CHECKED_AGAIN))
+    return replace(terrain, max_slope_deg=limit_deg)
+
+
+def _read(path: PathLike, context: LoadContext, limit_deg: float | None, notify: Notify) -> Field:
+    """Slopes come from the file's own cells, so that they are the ones that a GIS shows."""
+    site = context.site
+    field, system, sign = rasters.read_heights(Source(path, context.names), context, notify)
+    if sign.down > 0:
+        notify(InputWarning("it holds depths, which are taken as negative elevations; see --depth"))
+    if not rasters.is_even(field):
+        field, system = rasters.on_site(field, system, site), site.crs
+    cell_m, elevation_m = _cell_m(field, system, site), field.values * (-1 if sign.down > 0 else 1)
+    values = np.dstack([elevation_m, slope_deg(horn_gradient(elevation_m, *cell_m))])
+    own = replace(field, values=values.astype(np.float32))
+    ground = rasters.on_site(own, system, site)
+    if system not in (None, site.crs):
+        ground.values[..., SLOPE] = _steepest_beneath(ground, own, system, site)
+    on_site = rasters.values_on_site(ground, site)
+    heights = f"{on_site[:, ELEVATION].min():z,.0f} to {on_site[:, ELEVATION].max():z,.0f} m high"
+    cells = f"cells of {cell_m[0]:.3g} × {cell_m[1]:.3g} m"
+    notify(f"the site is {heights}, with slopes of up to {on_site[:, SLOPE].max():.1f}° on {cells}")
+    if np.median(on_site[:, SLOPE]) > _IMPLAUSIBLE_SLOPE_DEG:
+        notify(
+            InputWarning(
+                "most of it is a cliff; check that it holds elevations in metres, and --crs"
+            )
+        )
+    elif limit_deg is not None and cell_m.min() > _COARSE_CELL_M:
+        notify(InputWarning(f"{cells} hide steep ground from --max-slope; give a finer --terrain"))
+    return ground
+
+
+def _cell_m(field: Field, system: str | None, site: Site) -> Floats:
+    """The true width and height of a cell at the site, which a file's own units may distort."""
+    steps = np.array([np.diff(axis).mean() for axis in field.axes_m])
+    if system in (None, site.crs):
+        return steps
+    around_m = site.origin_m + np.array([[0, 0], [1, 0], [0, 1]])
+    at = locating.from_site(site, around_m, system, field.x_m.mean())
+    return np.asarray(steps * np.hypot(*np.linalg.inv(at[1:] - at[0]).T))
+
+
+def _steepest_beneath(ground: Field, own: Field, system: str | None, site: Site) -> Floats:
+    """For each new cell, the highest slope among the file's cells under its corners."""
+    x_m, y_m, _ = ground.cells
+    corners = locating.from_site(site, grid_points([x_m, y_m]), system, own.x_m.mean())
+    slopes_deg = own.nearest(corners)[:, SLOPE].reshape(len(x_m), len(y_m))
+    sides = np.s_[1:], np.s_[:-1]
+    return np.asarray(np.max([slopes_deg[corner] for corner in product(sides, sides)], axis=0))

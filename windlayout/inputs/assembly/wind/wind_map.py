@@ -1,0 +1,121 @@
+"""A wind grid from one rose and a map of the mean wind speed."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+from scipy.special import gamma
+
+from windlayout.domain.energy import lone_turbine_mwh
+from windlayout.domain.field import Field
+from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.domain.rose import SectorWeibulls, WindRose
+from windlayout.domain.turbine import Turbine
+from windlayout.inputs.assembly import rasters
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.wind.at_hub import HubWind
+from windlayout.inputs.formats.rasters.gdal import read_speeds
+from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.wind.binning import wind_from_weibull
+from windlayout.support.arrays import grid_points
+from windlayout.support.errors import InputError, require_number
+from windlayout.support.files import naming
+from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
+
+_OTHER_LAYERS = re.compile(r"weibull|density|capacity|elevation|roughness|\brix", re.IGNORECASE)
+_POSSIBLE_MEAN_MS = (0.5, 30)
+_FAR_MEAN, _FAR_HEIGHT, _NOTABLE_MISFIT = 1.15, 1.3, 0.02
+_FITTED_SECTORS, _MOST_CLIMATES = 36, 1e6
+
+
+def scaled_by_map(hub: HubWind, context: LoadContext) -> HubWind:
+    """At each place, all the rose's speeds are scaled by the map's mean over the rose's own."""
+    if hub.grid:
+        raise InputError("--wind-map scales a single rose, but --wind is a grid already")
+    path, height_m = _path_and_height_m(str(context.options.wind_map))
+    notify, hub_m = about(path, context.notify_about("wind")), context.turbine.hub_height_m
+    with naming(path):
+        if layer := _OTHER_LAYERS.search(Path(path).name):
+            raise InputError(f"its name says {layer[0]}; give the layer of the mean wind speed")
+        file = read_speeds(Source(path), rasters.locator(context, notify), notify)
+        speeds = rasters.on_site(file.field, file.crs, context.site)
+        mean_ms = float(rasters.values_on_site(speeds, context.site).mean())
+        require_number("its mean wind speed over the site, in m/s,", mean_ms, *_POSSIBLE_MEAN_MS)
+    if height_m is None:
+        notify("gives no height, so it is taken to be at hub height; append one, such as @100")
+    elif height_m != hub_m:
+        line = f"extrapolated from {height_m:g} m to the hub at {hub_m:g} m"
+        line += f" with a shear exponent of {hub.shear:g}"
+        is_far = not 1 / _FAR_HEIGHT < hub_m / height_m < _FAR_HEIGHT
+        notify(InputWarning(f"{line}; give a --wind-map nearer the hub") if is_far else line)
+    to_hub, own_ms = (hub_m / (height_m or hub_m)) ** hub.shear, hub.rose.mean_speed_ms
+    line = f"its mean of {to_hub * mean_ms:.2f} m/s at the hub replaces the rose's {own_ms:.2f} m/s"
+    is_far = not 1 / _FAR_MEAN < to_hub * mean_ms / own_ms < _FAR_MEAN
+    notify(InputWarning(f"{line}; check its height, and --wind-height") if is_far else line)
+    weibulls = _weibulls(hub.rose, context.turbine, notify)
+    return hub._replace(grid=_grid(speeds, to_hub / own_ms, weibulls))
+
+
+def _path_and_height_m(given: str) -> tuple[str, float | None]:
+    """The height follows an @, or stands in the name, as in DEU_wind-speed_100m.tif."""
+    path, number = given, r"(\d+(?:\.\d+)?)"
+    if not Path(given).exists() and (found := re.fullmatch(rf"(.+)@{number} ?m?", given)):
+        return found[1], require_number("the wind map's height", float(found[2]), 1, 1000)
+    # Other lengths in a name, such as 250m, are the size of its cells.
+    heights_m = {float(n) for n in re.findall(r"(?<![\d.])(\d{2,3}) ?m(?![a-z])", Path(path).name)}
+    heights_m = {height_m for height_m in heights_m if 10 <= height_m <= 200}
+    return path, heights_m.pop() if len(heights_m) == 1 else None
+
+
+def _weibulls(rose: WindRose, turbine: Turbine, notify: Notify) -> SectorWeibulls:
+    """In equal sectors: the file's own, or else fitted to each sector's mean speed and power."""
+    own = rose.weibulls
+    if own and np.allclose(np.diff(own.directions_deg) % 360, 360 / len(own.directions_deg)):
+        return own
+    if rose.frequency.any(axis=0).sum() < 5:
+        raise InputError("--wind-map needs a --wind climate with a spread of speeds")
+    count = len(rose.directions_deg)
+    if not (
+        1 < count <= _FITTED_SECTORS and np.allclose(np.diff(rose.directions_deg), 360 / count)
+    ):
+        rose = rose.resampled(_FITTED_SECTORS)
+    shares, shapes = rose.direction_frequency, np.geomspace(10, 1, 400)
+    mean, cube = (rose.frequency @ rose.speeds_ms**n / np.maximum(shares, 1e-30) for n in (1, 3))
+    mean = np.maximum(mean, 0.1)
+    shape = np.interp(cube / mean**3, gamma(1 + 3 / shapes) / gamma(1 + 1 / shapes) ** 3, shapes)
+    climate = rose.directions_deg, shares, mean / gamma(1 + 1 / shape), shape
+    fitted = wind_from_weibull(*climate, ignore_notice, max(0.0, 1 - shares.sum())).rose
+    change = lone_turbine_mwh(turbine, fitted) / max(lone_turbine_mwh(turbine, rose), 1e-9) - 1
+    line = f"Weibull sectors were fitted to the rose, which changes its energy by {change:+.1%}"
+    is_notable = abs(change) > _NOTABLE_MISFIT
+    notify(
+        InputWarning(f"{line}; give --wind as Weibull sectors to choose them")
+        if is_notable
+        else line
+    )
+    return SectorWeibulls(*climate)
+
+
+def _grid(speeds: Field, per_ms: float, weibulls: SectorWeibulls) -> WindGrid:
+    """Its nodes lie at the centres and corners of the map's cells, unless those are very many."""
+    sectors = len(weibulls.shares)
+    parts = min(2, math.sqrt(_MOST_CLIMATES / sectors / speeds.known.size))
+    x_m, y_m = (
+        np.linspace(edges_m[0], edges_m[-1], math.ceil(parts * (len(edges_m) - 1)) + 1)
+        for edges_m in speeds.cells[:2]
+    )
+    nodes_m = grid_points([x_m, y_m])
+    inward_m = np.clip(nodes_m, [x_m[0] + 1e-3, y_m[0] + 1e-3], [x_m[-1] - 1e-3, y_m[-1] - 1e-3])
+    factors = per_ms * np.where(speeds.covers(inward_m), speeds.at(nodes_m), np.nan)
+    climate = np.empty((len(nodes_m), 3, sectors), np.float32)
+    climate[:, FREQUENCY], climate[:, SHAPE] = weibulls.shares, weibulls.shape
+    climate[:, SCALE] = np.outer(factors, weibulls.scale_ms)
+    climate[~(factors > 0)] = np.nan
+    return WindGrid.of(
+        x_m,
+        y_m,
+        climate.reshape(len(x_m), len(y_m), 3, sectors),
+        top_scale_ms=np.nanmax(climate[:, SCALE], axis=0).astype(np.float64),
+        first_sector_deg=float(weibulls.directions_deg[0]),
+    )
