@@ -1,4 +1,4 @@
-"""Layouts under rules: rows on the 740-10 site, noise beside a plain buffer, and random sites.
+"""Layouts under rules: rows, noise beside a plain buffer, turbulence, flicker, and random sites.
 
 python benchmarks/rules.py FOLDER_OF_THE_740_10_PLANTS
 """
@@ -18,9 +18,21 @@ from common import RESULTS, ROOT, section, write_page
 import windlayout as wl
 
 sys.path.insert(0, str(ROOT / "tests"))
+import re
+import shutil
+
+from common import in_checkout, measure
 from random_rules import trial
 
 SITES, BUFFER_STEP_M = 1000, 25
+HILLS = ROOT / "data" / "example-onshore"
+FURTHER_RULES = (
+    "",
+    "--turbulence-class A",
+    "--turbulence-class B",
+    "--flicker-limit 30h,30min --flicker-reach 1700",
+    "--terrain {folder}/terrain.asc --max-slope 10",
+)
 
 
 def rows(folder: Path) -> str:
@@ -78,11 +90,11 @@ def plain(seed: int) -> wl.Problem:
 
 
 def noise() -> str:
-    table, hills = [], wl.load_problem(project=ROOT / "data" / "example-onshore" / "farm.toml")
-    for name, problem in (("The example on land", hills), ("A plain", plain(1))):
+    table, whole = [], wl.load_problem(project=HILLS / "farm.toml")
+    wl.write_report(wl.optimize(whole), RESULTS / "layouts" / "onshore.png", force=True)
+    hills = replace(whole, terrain=None, flicker=None, turbulence_class=None)
+    for name, problem in (("The example on land, under noise alone", hills), ("A plain", plain(1))):
         run, (buffer_m, rival) = wl.optimize(problem), smallest_buffer(problem)
-        if problem is hills:
-            wl.write_report(run, RESULTS / "layouts" / "onshore.png", force=True)
         table.append(
             [
                 name,
@@ -99,6 +111,34 @@ def noise() -> str:
         f"from every dwelling: the least, in steps of {BUFFER_STEP_M} m, at which its layouts at "
         "quick and at normal effort meet every limit.",
         ["Site", "AEP (MWh)", "Least margin (dB)", "Buffer (m)", "Its AEP (MWh)", "Gain"],
+        table,
+    )
+
+
+def suitability() -> str:
+    table = []
+    with tempfile.TemporaryDirectory() as name:
+        folder = shutil.copytree(HILLS, Path(name) / "hills")
+        project, path = folder / "farm.toml", folder / "run.h5"
+        keys = r"(?m)^(terrain|max-slope|turbulence-class|flicker-limit) =.*"
+        project.write_text(re.sub(keys, "", project.read_text()))
+        for rule in FURTHER_RULES:
+            options = f"--project {project} {rule.format(folder=folder)}"
+            measure(f"{options} --evaluations 1", 1, path, in_checkout(ROOT))
+            results = [measure(options, seed, path, in_checkout(ROOT)) for seed in (1, 2, 3)]
+            table.append(
+                [
+                    f"`{rule.format(folder='.')}`" if rule else "None",
+                    ", ".join(f"{result['aep_mwh']:,.0f}" for result in results),
+                    "yes" if all(result["feasible"] for result in results) else "NO",
+                    f"{np.mean([result['wall_s'] for result in results]):.0f}",
+                ]
+            )
+    return section(
+        "Turbulence, flicker and slope",
+        "The example on land with its noise limits, and one further constraint at a time. Each "
+        "figure is from a whole `windlayout optimize` command, on seeds 1 to 3.",
+        ["Further constraint", "AEP (MWh)", "Feasible", "Mean time (s)"],
         table,
     )
 
@@ -128,4 +168,4 @@ def random_sites() -> str:
 
 if __name__ == "__main__":
     sites = random_sites()
-    write_page("rules", "Rules", [rows(Path(sys.argv[1])), noise(), sites])
+    write_page("rules", "Rules", [rows(Path(sys.argv[1])), noise(), suitability(), sites])

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from windlayout.domain.flicker import (
     DEFAULT_REACH_D,
     RECEPTOR_HEIGHT_M,
     Rotor,
+    layer_shares,
     minutes_by_day,
     shaded_minutes,
     shadow_table,
@@ -36,6 +37,9 @@ _SPARE_H, _SPARE_MIN = 0.35, 0.25
 """The search stays this far below each limit, to cover the look-up table's error."""
 _NEXT_TO_NOTHING = 1e-3
 _BINDING_H, _BINDING_MIN = 1.0, 1
+
+
+_map_table = lru_cache(16)(shadow_table)
 
 
 class _Shadows(NamedTuple):
@@ -152,12 +156,7 @@ class Flicker(AtDwellings):
         rows = np.flatnonzero(is_near & np.isfinite(np.minimum(self.limits_h, self.limits_min)))
         if not len(rows):
             return []
-        shadows = shadow_table(self.location, rotor, _SEARCH_TABLE)
-        # A day between two layers may be worse than both. And a spell of shadow can hold one
-        # more counted minute than its length, so each is charged one, and the limit gets one.
-        daily = maximum_filter1d(shadows.minutes, 3, axis=2)
-        table = np.dstack([_over_chords(shadows.hours), daily + np.minimum(daily, 1)])
-        is_in_layer = np.abs(shadows.layer_of_day[:, None] - np.arange(daily.shape[2])) < 1
+        is_in_layer = layer_shares(self.location, _SEARCH_TABLE[2]) > 0
         shaded, limits = (
             self._shaded(farm, farm.kept_m, self.xy_m[rows]),
             self._limits(farm, farm.kept_m, rows),
@@ -178,6 +177,7 @@ class Flicker(AtDwellings):
             )
 
         headroom = np.where(is_over, -1, np.maximum(headroom, _NEXT_TO_NOTHING))
+        table = partial(_search_table, self.location, rotor)
         sizes = self.location.north_deg, rotor.reach_m, rotor.radius_m
         return [DirectionalLoad(self.xy_m[rows], headroom, why_no_headroom, table, *sizes)]
 
@@ -226,7 +226,7 @@ class Flicker(AtDwellings):
             for source_m in sources_m:
                 distance_m = np.hypot(*(offsets_m := source_m - points_m).T)
                 if (near := distance_m <= rotor.reach_m).any():
-                    table = shadow_table(self.location, rotor, _MAP_TABLE)
+                    table = _map_table(self.location, rotor, _MAP_TABLE)
                     bearing_deg = (
                         np.degrees(np.arctan2(*offsets_m[near].T)) - self.location.north_deg
                     )
@@ -244,6 +244,15 @@ class Flicker(AtDwellings):
 
     def when_kept_break_it(self, farm: FarmContext) -> str:
         return "so there the new ones must not make it worse"
+
+
+@lru_cache(2)
+def _search_table(location: Location, rotor: Rotor) -> Floats:
+    shadows = shadow_table(location, rotor, _SEARCH_TABLE)
+    # A day between two layers may be worse than both. And a spell of shadow can hold one more
+    # counted minute than its length, so each spell is charged one, and the limit gets one.
+    daily = maximum_filter1d(shadows.minutes, 3, axis=2)
+    return np.dstack([_over_chords(shadows.hours), daily + np.minimum(daily, 1)])
 
 
 def _over_chords(table: Floats) -> Floats:

@@ -74,9 +74,9 @@ class DirectionalLoad(Load):
     `headroom` is by [receptor, case]. A problem may have one form of this kind.
     """
 
-    table: Floats
-    """[bearing, distance, case], as seen from the receptor. It is the same on both sides of the
-    axis, and its bearings run evenly from that axis to the opposite one."""
+    table: Callable[[], Floats]
+    """Builds [bearing, distance, case], as seen from the receptor. It is the same on both sides of
+    the axis, and its bearings run evenly from that axis to the opposite one."""
     axis_deg: float
     reach_m: float
     core_m: float

@@ -1,8 +1,10 @@
 """The terrain under the turbines, and a limit on its slope."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.derived_zones import cells_as_area, without_data, zone_on_site
 from windlayout.constraints.forms import ForbiddenArea, Form
@@ -67,13 +69,15 @@ class Terrain(Constraint):
     def _forms(self, farm: FarmContext) -> list[Form]:
         zones = without_data(farm.site, self.ground, "area without terrain data", Origin.USER)
         if self.max_slope_deg is not None:
-            x_m, y_m, known = self.ground.cells
-            is_steep = known & (
-                self.ground.values[..., SLOPE].astype(np.float64) > self.max_slope_deg
-            )
             name = f"slope over {self.max_slope_deg:g}°"
-            zones += zone_on_site(farm.site, cells_as_area(is_steep, x_m, y_m), name, Origin.USER)
+            zones += zone_on_site(farm.site, self._steep_area, name, Origin.USER)
         return list(map(ForbiddenArea, zones))
+
+    @cached_property
+    def _steep_area(self) -> BaseGeometry:
+        x_m, y_m, known = self.ground.cells
+        is_steep = self.ground.values[..., SLOPE] > np.float64(self.max_slope_deg)
+        return cells_as_area(known & is_steep, x_m, y_m)
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         limit = "" if self.max_slope_deg is None else f", slopes up to {self.max_slope_deg:g}°"

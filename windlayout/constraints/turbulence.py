@@ -253,6 +253,8 @@ def _assumptions(farm: FarmContext) -> str:
     ambient = f"the ambient {conditions.turbulence or 0:.1%} is taken to hold at 15 m/s"
     if conditions.turbulence_by_speed:
         ambient = "the ambient turbulence is as measured at each speed"
+    if conditions.turbine.ct_curve is None:
+        ambient += "; without a thrust curve, Ct is 8/9 even in strong wind, which overstates it"
     return (
         f"speeds of {speeds_ms[checked][0]:g} to {speeds_ms[-1]:g} m/s are checked, and {ambient}"
     )

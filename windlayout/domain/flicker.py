@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -72,22 +71,28 @@ class ShadowTable(NamedTuple):
     """[bearing, distance], in a year."""
     distances_m: Floats
     """They rise to the reach, in even steps of the logarithm of distance plus rotor radius."""
-    layer_of_day: Floats
-    """Each day's place among the layers, which need not be whole."""
 
 
-@lru_cache(4)
+def _declinations_rad(layers: int) -> Floats:
+    steps = np.arange(layers) - (layers - 1) / 2
+    return steps * math.radians(2 * _MOST_DECLINATION_DEG) / (layers - 3)
+
+
+def layer_shares(location: Location, layers: int) -> Floats:
+    """[day, layer]: each day divides between the two layers around its declination."""
+    place = np.interp(noon_declinations_rad(location), _declinations_rad(layers), range(layers))
+    return np.asarray(np.maximum(0, 1 - np.abs(place[:, None] - np.arange(layers))))
+
+
 def shadow_table(location: Location, rotor: Rotor, shape: tuple[int, int, int]) -> ShadowTable:
     bearings, distances, layers = shape
-    radius_m, steps = rotor.radius_m, np.arange(layers) - (layers - 1) / 2
+    radius_m = rotor.radius_m
     distances_m = np.geomspace(radius_m, rotor.reach_m + radius_m, distances) - radius_m
-    step_rad = math.radians(2 * _MOST_DECLINATION_DEG) / (layers - 3)
     minutes = np.empty(shape, np.float32)
-    for layer, declination in enumerate(step_rad * steps):
+    for layer, declination in enumerate(_declinations_rad(layers)):
         minutes[..., layer] = _one_day(location, declination, rotor, distances_m, bearings)
-    layer_of_day = noon_declinations_rad(location) / step_rad - steps[0]
-    days = np.maximum(0, 1 - np.abs(layer_of_day[:, None] - np.arange(layers))).sum(axis=0)
-    return ShadowTable(minutes, minutes @ (days / 60).astype(np.float32), distances_m, layer_of_day)
+    days = layer_shares(location, layers).sum(axis=0)
+    return ShadowTable(minutes, minutes @ (days / 60).astype(np.float32), distances_m)
 
 
 def _one_day(

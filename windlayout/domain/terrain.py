@@ -9,7 +9,7 @@ from windlayout.support.arrays import Floats
 
 ELEVATION, SLOPE = range(2)
 """The last axis of a terrain's values: metres, and degrees."""
-_GENTLEST = 0.05
+FLAT_SHADE, _GENTLEST = 0.6, 0.05
 
 
 def horn_gradient(elevation_m: Floats, east_m: float, north_m: float) -> Floats:
@@ -35,5 +35,5 @@ def hill_shade(ground: Field, xy_m: Floats) -> Floats:
     cells_m = (float(axis_m[1] - axis_m[0]) for axis_m in ground.axes_m)
     east, north = horn_gradient(ground.values[..., ELEVATION], *cells_m)
     facing = (east - north) / np.sqrt(1 + east**2 + north**2)
-    lit = 0.6 + 0.5 * facing / max(np.percentile(np.abs(facing), 98), _GENTLEST)
+    lit = FLAT_SHADE + 0.5 * facing / max(np.percentile(np.abs(facing), 98), _GENTLEST)
     return np.where(ground.covers(xy_m), replace(ground, values=lit).at(xy_m).clip(0, 1), np.nan)

@@ -31,7 +31,7 @@ from windlayout.search.scheduling.budget import Budget
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
-from windlayout.support.cores import single_blas_thread, worker_count
+from windlayout.support.cores import single_blas_thread, using_workers, worker_count
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.records import Tree
@@ -100,6 +100,7 @@ class Session(ExitStack):
             guard.enter_context(single_blas_thread())
             worker_pool = WorkerPool(worker_count(workers), self._on_checkpoint)
             guard.callback(worker_pool.close)
+            guard.enter_context(using_workers(worker_pool.workers))
             self.search = _search(problem, settings, self._budget, worker_pool)
             self.search.warm_up()
             self.push(guard.pop_all())

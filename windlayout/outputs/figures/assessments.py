@@ -28,7 +28,7 @@ def pictures_of(check: Check, assessment: Assessment) -> dict[str, Picture]:
 
 
 def _draw_curves(axes: Axes, curves: Curves) -> None:
-    axes.axvspan(*curves.checked, color=GROUND, label="checked")
+    axes.axvspan(*curves.checked, fc=GROUND, ec=MUTED, lw=0.3, label="checked")
     for (label, values), dashes in zip(curves.limits.items(), ("-", "--", "-.", ":"), strict=False):
         axes.plot(curves.x, values, color=MUTED, lw=0.8, ls=dashes, label=label)
     for (label, values), colour in zip(curves.results.items(), (VERMILION, BLUE), strict=False):
@@ -42,9 +42,16 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
 def _draw_calendar(axes: Axes, times: Calendar) -> None:
     is_set = np.zeros((MINUTES_PER_DAY, DAYS), bool)
     is_set[times.minutes % MINUTES_PER_DAY, times.minutes // MINUTES_PER_DAY] = True
-    colours, hours = ListedColormap(["white", VERMILION]), times.minutes % MINUTES_PER_DAY / 60
+    colours, hours = ListedColormap(["none", VERMILION]), times.minutes % MINUTES_PER_DAY / 60
     axes.imshow(
-        is_set, colours, vmin=0, vmax=1, origin="lower", aspect="auto", extent=(0, DAYS, 0, 24)
+        is_set,
+        colours,
+        vmin=0,
+        vmax=1,
+        origin="lower",
+        aspect="auto",
+        extent=(0, DAYS, 0, 24),
+        zorder=3,
     )
     starts = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
     axes.set_xticks(starts, [])

@@ -20,7 +20,7 @@ from windlayout.constraints.site import Site
 from windlayout.constraints.terrain import Terrain
 from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.domain.seabed import Seabed
-from windlayout.domain.terrain import hill_shade
+from windlayout.domain.terrain import FLAT_SHADE, hill_shade
 from windlayout.outputs.document import Window
 from windlayout.outputs.figures.style import BLUE, GROUND, INK, MUTED, PURPLE, SKY, VERMILION
 from windlayout.support.arrays import Floats, grid_points
@@ -40,7 +40,7 @@ _SYMBOLS: dict[Symbol, Marker] = {
 }
 _LINES: dict[Symbol, dict[str, Any]] = {
     Symbol.LINE: {"colors": SKY, "linewidths": 0.7},
-    Symbol.LINK: {"colors": VERMILION, "linewidths": 1.0, "linestyles": "dotted"},
+    Symbol.LINK: {"colors": VERMILION, "linewidths": 1.3},
 }
 _LONE_TURBINE_M = 2000.0
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
@@ -144,8 +144,8 @@ def draw_relief(axes: Axes, terrain: Terrain | None) -> None:
         (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
         nodes = [np.linspace(west, east, _RELIEF_PIXELS), np.linspace(north, south, _RELIEF_PIXELS)]
         shade = hill_shade(terrain.ground, grid_points(nodes)).reshape(_RELIEF_PIXELS, -1).T
-        shadow = np.zeros((*shade.shape, 4))
-        shadow[..., 3] = 0.45 * np.nan_to_num(1 - shade)
+        light = np.nan_to_num(shade - FLAT_SHADE)  # Flat ground keeps the colour beneath it.
+        shadow = np.dstack([*[light > 0] * 3, 0.6 * np.abs(light)])
         axes.imshow(shadow, extent=(west, east, south, north), zorder=1.5, interpolation="none")
 
 

@@ -24,7 +24,7 @@ from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 ANCHORS = 8192
-_REPAIR_PAIR_CHECKS, _LOAD_REPAIR_CHECKS = 1e5, 1e4
+_REPAIR_PAIR_CHECKS, _LOAD_REPAIR_WORK = 1e5, 500
 SETTLING_PASSES = 30
 """So many passes of `nudge` leave next to no overload."""
 _TIGHTER_SHARES = (0.99, 0.97, 0.9)
@@ -174,7 +174,7 @@ class FeasibleRegion:
         """Repair in place a layout that is feasible but for its loads."""
         if not self.loads:
             return True
-        affordable = int(_LOAD_REPAIR_CHECKS * rounds / len(xy_m) / self.loads.rows)
+        affordable = int(_LOAD_REPAIR_WORK * rounds / len(xy_m) / self.loads.move_work)
         moves, loads = len(xy_m) * max(8, min(2 * rounds, affordable)), self.loads.measured(xy_m)
         return repair_loads(self.compiled, loads, xy_m, moves, random_state(seed))
 

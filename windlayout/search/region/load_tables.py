@@ -70,11 +70,11 @@ def bearing_table(forms: Sequence[DirectionalLoad], origin_m: Floats) -> Bearing
         none = np.empty((0, 0), np.float32)
         return BearingTable(np.empty((0, 2)), none, none[None], none > 0, 0.0, 1.0, 1.0)
     (form,) = forms
-    at_node = np.asarray(form.table.any(axis=2))
+    at_node = np.asarray((table := form.table()).any(axis=2))
     return BearingTable(
         form.xy_m - origin_m,
         _whole_vectors(_per_headroom(form), np.float32),
-        _whole_vectors(form.table, np.float32),
+        _whole_vectors(table, np.float32),
         at_node[1:, 1:] | at_node[1:, :-1] | at_node[:-1, 1:] | at_node[:-1, :-1],
         math.radians((form.axis_deg + 180) % 360 - 180),
         float(form.reach_m),

@@ -39,13 +39,12 @@ class LoadModel:
         self.has_steps = bool(forms(DirectionalLoad) or forms(TurbineLoad))
         """Whether some loads end abruptly at a reach."""
         receptors = len(self.by_distance.receptors), len(self._by_bearing.receptors_m)
-        self.rows = sum(receptors) + turbines * bool(wakes.widest_m)
         sources = min(turbines, turbines * np.pi * wakes.widest_m**2 / area.envelope.area)
         self.move_work = _RECEPTOR_WORK * receptors[0] + _BEARING_WORK * receptors[1]
         self.move_work += _WAKE_WORK * sources * (sources + turbines / 20)
 
     def __bool__(self) -> bool:
-        return bool(self.rows)
+        return bool(self.move_work)
 
     def tightened(self, share: float) -> "LoadModel":
         """The same with this share of the headroom, for the loads whose tables may err."""

@@ -2,10 +2,17 @@
 
 from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning
 
 
 def load_turbulence_class(context: LoadContext) -> TurbulenceClass | None:
-    if (given := context.options.turbulence_class) is None:
-        return context.base.turbulence_class if context.base else None
-    letter = str(given).strip().upper()
-    return None if letter == "NONE" else TurbulenceClass(letter)
+    chosen = context.base.turbulence_class if context.base else None
+    if (given := context.options.turbulence_class) is not None:
+        letter = str(given).strip().upper()
+        chosen = None if letter == "NONE" else TurbulenceClass(letter)
+    if chosen and context.turbine.ct_curve is None:
+        line = (
+            "turbulence: without a thrust curve, Ct is 8/9 even in strong wind, which overstates it"
+        )
+        context.notify(InputWarning(f"{line}; give a --turbine-type with one", CHECKED_AGAIN))
+    return chosen
