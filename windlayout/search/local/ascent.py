@@ -13,7 +13,7 @@ from windlayout.search.local.search import STAGE_WORK, LocalSearch
 from windlayout.search.region.feasible import SETTLING_PASSES
 from windlayout.support.arrays import Floats
 
-_FIRST_STEP_D, _LAST_STEPS_D = 0.3, 2.5
+_FIRST_STEP_D, _LAST_STEPS_D = 0.6, 2.5
 """The first step in rotor diameters; and the last, times the number of steps."""
 _CAREFUL_STEP_D = 0.12
 """The first step among narrow or sharp wakes, or loads with steps. A longer one jumps over them."""
