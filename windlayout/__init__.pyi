@@ -10,6 +10,7 @@ from .domain.rose import WindRose as WindRose
 from .domain.turbine import CubicPowerCurve as CubicPowerCurve
 from .domain.turbine import TabulatedCurve as TabulatedCurve
 from .domain.turbine import Turbine as Turbine
+from .domain.turbine_type import TurbineType as TurbineType
 from .domain.wakes import BastankhahWake as BastankhahWake
 from .domain.wakes import Iea37Wake as Iea37Wake
 from .domain.wakes import JensenWake as JensenWake
@@ -22,7 +23,7 @@ from .evaluation import Evaluation as Evaluation
 from .inputs.assembly.cases import load_case as load_case
 from .inputs.assembly.layouts import load_layout as load_layout
 from .inputs.assembly.load_problem import load_problem as load_problem
-from .outputs.exports import export as export
+from .outputs.exporting import export as export
 from .outputs.report.writer import write_report as write_report
 from .problem import Problem as Problem
 from .run import Run as Run

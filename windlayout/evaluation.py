@@ -1,5 +1,6 @@
 """One layout, scored and checked: what the terminal, JSON, reports and exports all show."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from windlayout.domain.energy import Energy
 from windlayout.domain.losses import NetYield
 from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
+from windlayout.domain.turbine import Turbine
 from windlayout.problem import Problem, constraints_of, cost_of, net_yield
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -172,3 +174,10 @@ def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
 def findings_of(evaluation: Evaluation) -> list[Check]:
     """The checks, and what is reported although no constraint asks for it."""
     return [*evaluation._checks, *evaluation._surveys]
+
+
+def type_counts(evaluation: Evaluation) -> dict[Turbine, int]:
+    """The types that stand in the layout, with the main one first."""
+    conditions = evaluation.problem.conditions
+    counts = Counter(conditions.types_of(evaluation.xy_m))
+    return {turbine: counts[turbine] for turbine in conditions.own_types if counts[turbine]}

@@ -35,12 +35,14 @@ from windlayout.domain.network import Network
 from windlayout.domain.rose import WindRose
 from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import TurbineType, is_among, kinds_of, places_m
 from windlayout.domain.wakes import Iea37Wake, Wake
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, finite_array, float_array
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
 from windlayout.support.records import LABEL, are_equal
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.evaluation import Evaluation
@@ -62,7 +64,7 @@ class Problem:
 
     Args:
         site: The boundary and the exclusion zones.
-        turbine: The turbine type.
+        turbine: The main turbine type, which a search places.
         rose: The wind at hub height.
         turbine_count: The number of turbines, kept ones included.
         min_spacing_m: The minimum distance between turbines, in metres.
@@ -93,6 +95,9 @@ class Problem:
         flicker: Shadow flicker limits at dwellings, from `load_problem`.
         turbulence_class: The limit on the effective turbulence, from `load_problem`.
         measured_turbulence: The ambient turbulence by wind speed, from `load_problem`.
+        other_types: Further types of turbine in the farm, each with its places.
+        is_spacing_fixed: Whether `min_spacing_m` holds for every pair. By default it is for the
+            main type, and follows the larger rotor of a pair.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -133,8 +138,11 @@ class Problem:
     flicker: Flicker | None = None
     turbulence_class: TurbulenceClass | None = None
     measured_turbulence: MeasuredTurbulence | None = None
+    other_types: tuple[TurbineType, ...] = ()
+    is_spacing_fixed: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "other_types", tuple(self.other_types))
         object.__setattr__(self, "neighbours", tuple(self.neighbours))
         object.__setattr__(self, "constraints", tuple(self.constraints))
         if not all(isinstance(one, Constraint) for one in self.constraints):
@@ -162,15 +170,18 @@ class Problem:
 
     @cached_property
     def conditions(self) -> Conditions:
+        placed = tuple(other for other in self.other_types if len(other.xy_m))
         flow = self.turbulence, self.grid, self.neighbours, self.shear, self.measured_turbulence
-        return Conditions(self.turbine, self.rose, self.wake, *flow)
+        return Conditions(self.turbine, self.rose, self.wake, *flow, placed)
 
     @cached_property
     def _constraint_set(self) -> ConstraintSet:
         members: list[Constraint] = (
             [Boundary(), ExclusionZones()] if self.site.exclusions else [Boundary()]
         )
-        members.append(MinimumSpacing(Spacing(self.min_spacing_m, self.spacing_ellipse)))
+        members.append(
+            MinimumSpacing(Spacing(self.min_spacing_m, self.spacing_ellipse), self.is_spacing_fixed)
+        )
         kept_m = self.kept.xy_m if self.kept else np.empty((0, 2))
         farm = FarmContext(
             self.site, self.conditions, self.min_spacing_m, kept_m, self.turbine_numbers
@@ -243,7 +254,7 @@ class Problem:
         return Energy(
             self._model.net_mwh(self._centred(layout_m), None),
             math.fsum(gross_mwh),
-            math.fsum(one.rated_power_w for one in self.conditions.types_of(layout_m)) / 1e6,
+            math.fsum(self.conditions.rated_powers_w(layout_m)) / 1e6,
             gross_mwh,
             replace(self, neighbours=()).aep(layout_m) if self.neighbours else None,
         )
@@ -279,7 +290,7 @@ class Problem:
             >>> wl.load_case("iea37-16").check([[1400, 0]]).violations[0].message
             'turbine 1 is 100.0 m outside the boundary'
         """
-        return feasibility_of(self._constraint_set.checks(as_layout(xy_m)))
+        return feasibility_of(self._constraint_set.checks(_whole(self, as_layout(xy_m))))
 
     def route(self, xy_m: ArrayLike) -> Network:
         """Route the array cables. The router has a time limit, so a repeat may differ.
@@ -299,11 +310,7 @@ class Problem:
             >>> round(problem.route([[0, 0], [500, 0]]).length_m)
             1400
         """
-        if self.cabling is None:
-            raise InputError("routing needs a substation and cables")
-        xy_m = as_layout(xy_m)
-        numbers = constraints_of(self).farm.numbers(len(xy_m))
-        return route(xy_m, self.cabling, self.site, numbers=numbers)
+        return network_of(self, _whole(self, as_layout(xy_m)))
 
     def cost(self, xy_m: ArrayLike, network: Network | None = None) -> CostOfEnergy:
         """Compute the levelized cost of energy (LCOE).
@@ -376,6 +383,9 @@ class Problem:
 
     def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
         layouts_m = as_layout(xy_m, batch)
+        if self._is_mixed:
+            for layout_m in layouts_m.reshape(-1, *layouts_m.shape[-2:]):
+                _whole(self, layout_m)
         if origin_m := self._origin_m:
             # As complex numbers NumPy's inner loop is long; over pairs it is ten times slower.
             layouts_m.view(np.complex128)[...] -= origin_m
@@ -384,6 +394,10 @@ class Problem:
     @cached_property
     def _origin_m(self) -> complex:
         return complex(*self.site.origin_m)
+
+    @cached_property
+    def _is_mixed(self) -> bool:
+        return bool(self.conditions.other_types)
 
     @cached_property
     def _is_pairwise(self) -> bool:
@@ -404,6 +418,41 @@ def optional_constraints(problem: Problem) -> list[Constraint]:
 
 def constraints_of(problem: Problem) -> ConstraintSet:
     return problem._constraint_set
+
+
+def _whole(problem: Problem, xy_m: Floats) -> Floats:
+    """A turbine that has left its place would silently turn into one of the main type."""
+    others = problem.conditions.other_types
+    counts = np.bincount(kinds_of(others, xy_m), minlength=len(others) + 1)[1:] if others else ()
+    for other, count in zip(others, counts, strict=True):
+        if lacking := len(other.xy_m) - count:
+            raise InputError(
+                f"the layout has no turbine at {counted(lacking, 'place')} where one of type "
+                f"{other.turbine.name} stands; such turbines go by their places"
+            )
+    return xy_m
+
+
+def with_other_types_kept(problem: Problem, xy_m: Floats | None) -> Problem:
+    """A search moves only the main type. The others keep their rows in `xy_m`, if it is whole."""
+    kept_m = problem.kept.xy_m if problem.kept else np.empty((0, 2))
+    others_m = places_m(problem.other_types)
+    others_m = others_m[~is_among(others_m, kept_m)]
+    if not len(others_m):
+        return problem
+    kept = Kept(np.vstack([kept_m, others_m]))
+    if xy_m is not None and len(xy_m) == problem.turbine_count >= len(kept.xy_m):
+        kept = replace(kept, numbers=tuple(kept.among(xy_m) + 1))
+    return replace(problem, kept=kept)
+
+
+def network_of(problem: Problem, xy_m: Floats, effort: float = 1.0, seed: int = 1) -> Network:
+    if problem.cabling is None:
+        raise InputError("routing needs a substation and cables")
+    powers_mw = problem.conditions.rated_powers_w(xy_m) / 1e6
+    cabling = problem.cabling.for_powers(powers_mw, problem.turbine.rated_power_w / 1e6)
+    numbers = constraints_of(problem).farm.numbers(len(xy_m))
+    return route(xy_m, cabling, problem.site, effort, seed, numbers)
 
 
 def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
@@ -428,7 +477,7 @@ def cost_of(problem: Problem, xy_m: Floats, aep_mwh: float, cable_cost: float) -
     if problem.costs is None:
         raise InputError("the cost of energy needs --costs offshore or onshore")
     rated_kw, net_mwh = (
-        problem.turbine.rated_power_w / 1e3,
+        problem.conditions.rated_powers_w(xy_m) / 1e3,
         yields.after_losses_mwh(aep_mwh, problem.losses),
     )
     return cost_of_energy(problem.costs, xy_m, rated_kw, problem.seabed, cable_cost, net_mwh)
@@ -465,8 +514,11 @@ def is_same(problem: Problem, other: Problem) -> bool:
     unused.add("air_density_kg_m3")  # The curves already follow it.
     if not problem.turbulence_class:
         unused |= {"measured_turbulence", *["turbulence"] * (not problem.wake.needs_turbulence)}
-    if not problem.neighbours:
+    has_other_hubs = problem.neighbours or problem.conditions.other_types
+    if not has_other_hubs:
         unused.add("shear")
-    if not (problem.wake.needs_turbulence or problem.neighbours or optional_constraints(problem)):
+    if not (problem.conditions.other_types or other.conditions.other_types):
+        unused |= {"other_types", "is_spacing_fixed"}
+    if not (problem.wake.needs_turbulence or has_other_hubs or optional_constraints(problem)):
         unused.add("hub_height_m")
     return are_equal(problem, other, unused)

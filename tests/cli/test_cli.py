@@ -14,7 +14,7 @@ from windlayout.cli.console import show_table
 from windlayout.domain.wakes import WAKES
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
-from windlayout.outputs.exports import FORMATS
+from windlayout.outputs.exporting import FORMATS
 from windlayout.search.population.paper import PAPER_EVALUATIONS
 from windlayout.support.facts import Table
 from windlayout.support.resources import data_file

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from random_rules import random_problem
 
 import windlayout as wl
-from windlayout.outputs.exports import FORMATS
+from windlayout.outputs.exporting import FORMATS
 from windlayout.outputs.sections.listing import as_json
 
 CROWDED = "x,y\n0,0\n100.04,0\n0,700\n"

@@ -56,8 +56,8 @@ def test_the_right_values(xy_m, shares, expected_ms, directions):
 
 def test_the_checked_speeds_run_from_six_tenths_of_rated_to_cut_out(hills):
     for turbine, first_ms in ((CASE.turbine, 6), (hills.turbine, 7)):
-        speeds_ms, checked = operating_speeds_ms(turbine)
-        assert speeds_ms[checked].tolist() == [*range(first_ms, 26)]
+        speeds_ms, _, (is_checked,) = operating_speeds_ms([turbine])
+        assert speeds_ms[is_checked].tolist() == [*range(first_ms, 26)]
 
 
 @settings(max_examples=4)

@@ -92,7 +92,17 @@ def test_f3_directions_that_the_wind_blows_to(run):
     "line", ["evaluate own_types.csv", "inspect --radius 3000 --turbines 5 --keep own_types.csv"]
 )
 def test_f4_own_turbines_of_other_sizes(run, line):
-    assert re.search("hub height.*rotor.*power.*model", warnings_of(run(line).json))
+    assert re.search("2 MW, 80 m get the curves of.*6.5 MW, 170 m", warnings_of(run(line).json))
+
+
+def test_f4_is_scored_by_each_turbines_size_and_hub(run):
+    """The stand-ins keep the power coefficient, so 9 m/s gives each the power of its own area."""
+    found = run("evaluate own_types.csv --wind west.csv").json
+    expected_mwh = []
+    for hub_m, rotor_m, rated_mw in ((70, 80, 2), (70, 80, 2), (135, 170, 6.5)):
+        speed_ms = 9 * (hub_m / 110) ** 0.14 * ((rotor_m / 130) ** 2 * 3.35 / rated_mw) ** (1 / 3)
+        expected_mwh.append(8760 * rated_mw * min(1, (speed_ms - 4) / 5.8) ** 3)
+    assert found["per_turbine_mwh"] == pytest.approx(expected_mwh, 1e-6)
 
 
 def test_f5_a_substation_is_no_turbine(run):

@@ -8,7 +8,7 @@ import yaml
 from conftest import write
 
 import windlayout as wl
-from windlayout.outputs.exports import FORMATS
+from windlayout.outputs.exporting import FORMATS
 
 HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$ #{~^\\} | [a](b)\n# c"
 

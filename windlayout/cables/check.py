@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from windlayout.cables.cabling import Cabling
-from windlayout.domain.network import Network
+from windlayout.domain.network import Network, loads_of
 from windlayout.support.arrays import Floats, Ints
 
 _TOUCHING_M, _SAME_WAY = 1e-3, 1e-6
@@ -18,11 +18,11 @@ Passage = tuple[int, Floats, Floats]
 
 
 def faults(network: Network, xy_m: Floats, cabling: Cabling, numbers: Ints) -> Iterator[str]:
-    to, paths_m, loads = network.to, network.paths_m, network.loads
+    to, paths_m, loads = network.to, network.paths_m, loads_of(network.to, cabling.sizes)
     nodes_m = np.vstack([xy_m, cabling.substations_m[::-1]])
     for link, path_m in enumerate(paths_m):
         gap_m = np.abs(path_m[[0, -1]] - nodes_m[[link, to[link]]]).max()
-        if gap_m > _TOUCHING_M or loads[link] > len(to):
+        if gap_m > _TOUCHING_M or loads[link] > cabling.total_load(len(to)):
             yield f"turbine {numbers[link]} is not connected"
         elif loads[link] > cabling.capacities[network.cable[link]]:
             yield f"the cable from turbine {numbers[link]} is overloaded"

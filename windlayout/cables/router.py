@@ -60,8 +60,11 @@ def route(
     require_router()
     numbers = np.arange(1, len(xy_m) + 1) if numbers is None else numbers
     _require_reachable(xy_m, cabling, numbers)
+    largest = 1 if cabling.sizes is None else cabling.sizes.max()
+    if largest > cabling.capacities[-1]:
+        raise RoutingError("found no cable network: no cable carries the largest turbine")
     seconds = effort * float(np.clip(len(xy_m) ** 2 / _PAIRS_PER_SECOND, *_SECONDS))
-    capacities = np.unique(cabling.capacities.clip(1, len(xy_m))).tolist()
+    capacities = np.unique(cabling.capacities.clip(largest, cabling.total_load(len(xy_m)))).tolist()
     found: dict[int, Network] = {}
     failure = RoutingError()
     for share, margin in _ROUNDS if seconds else _ROUNDS[:1]:
@@ -119,10 +122,12 @@ def _shortest(
 
 
 def _require_reachable(xy_m: Floats, cabling: Cabling, numbers: Ints) -> None:
-    if (most := cabling.binding_capacities(len(xy_m))) and sum(most) < len(xy_m):
-        raise RoutingError(
-            f"found no cable network: the substations take {sum(most)} turbines, not {len(xy_m)}"
-        )
+    if (most := cabling.binding_capacities(len(xy_m))) and sum(most) < (
+        total := cabling.total_load(len(xy_m))
+    ):
+        taken = f"{sum(most)} turbines, not {total}"
+        taken = taken if cabling.sizes is None else f"only {sum(most) / total:.0%} of the power"
+        raise RoutingError(f"found no cable network: the substations take {taken}")
     for zone in cabling.exclusions:
         for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
             for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
@@ -157,12 +162,17 @@ def _ask(
     )
     local_m = view.shown(view.nodes_m)
     loads = cabling.binding_capacities(len(xy_m)) if seconds else None
+    sizes = (
+        None
+        if cabling.sizes is None
+        else np.pad(cabling.sizes, (0, turbines - len(xy_m)), constant_values=1)
+    )
     with _quietly():
         from optiwindnet.api import EWRouter, HGSRouter, NetworkConstraints, WindFarmNetwork
 
         places_m = local_m[:turbines], local_m[turbines:], border_m, obstacles_m
         limited = NetworkConstraints(max_substation_loads=loads) if loads else None
-        farm = WindFarmNetwork(capacity, *places_m, constraints=limited)
+        farm = WindFarmNetwork(capacity, *places_m, turbine_powers=sizes, constraints=limited)
         farm.optimize(
             router=HGSRouter(seconds, max_retries=2, seed=seed) if seconds else EWRouter()
         )

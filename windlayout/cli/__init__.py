@@ -12,7 +12,8 @@ from windlayout.cli.console import say
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
 
-_COMMANDS = "init inspect optimize edit evaluate export compare report resume sweep benchmark"
+_COMMANDS = "init inspect optimize edit evaluate export production compare report resume sweep"
+_COMMANDS += " benchmark"
 _OBJECTS_PER_COLLECTION = 300_000
 
 

@@ -111,7 +111,7 @@ def functions_command(**options: Any) -> None:
 def iea37_command(**options: Any) -> None:
     """Table 4, Table 5 and Figure 6, for the paper's method and for our default."""
     from windlayout.inputs.assembly.cases import load_case
-    from windlayout.outputs.exports import export
+    from windlayout.outputs.exporting import export
     from windlayout.outputs.figures.catalog import render_figure
     from windlayout.outputs.ranking import rank_layouts
     from windlayout.outputs.sections.ranking import ranking_notes, ranking_table

@@ -62,7 +62,7 @@ def command(layout: str, **given: Any) -> None:
     is_comparable = stored and search_of(stored) and stored.problem.site.crs == problem.site.crs
     reference = stored.reference if stored and is_comparable else None
     if every_model:
-        scores = under_each_model(problem, evaluation.xy_m, reference)
+        scores = under_each_model(evaluation, reference)
         more["models"] = [score.json() for score in scores]
     heading = f"{layout}: {counted(len(evaluation.xy_m), 'turbine')}"
     show_evaluation(evaluation, heading, given["json"], more)

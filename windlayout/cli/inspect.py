@@ -71,10 +71,9 @@ def _inspected(options: shared.Options) -> "Inspection":
     turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    has_more = (
-        gives(ConstraintOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP)
-        or "uncertainty" in options
-    )
+    has_more = gives(
+        ConstraintOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP
+    ) or options.keys() & {"uncertainty", "types"}
     problem = None
     if is_whole or (site and has_more):
         problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)

@@ -16,6 +16,7 @@ from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.domain.network import Network
+    from windlayout.inputs.assembly.loader import Loader
     from windlayout.inputs.formats.tables.points import Points
     from windlayout.problem import Problem
     from windlayout.run import Run
@@ -51,23 +52,36 @@ def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
         note(line)
 
 
+class Built(NamedTuple):
+    problem: "Problem"
+    xy_m: "Floats | None"
+    """The layout in the site's metres, if there is one."""
+    loader: "Loader"
+
+
 def build_problem(
     options: Options,
     turbines: int | None,
     base: "Problem | None" = None,
     layout: "Layout | None" = None,
-) -> tuple["Problem", "Floats | None"]:
-    """The problem, and the layout in the site's metres if there is one."""
-    from windlayout.inputs.assembly.layouts import layout_on_site
+    is_initial: bool = False,
+    reads_more: bool = False,
+    said: Iterable[str] = (),
+) -> Built:
+    """An initial layout's turbines are to move, so their sizes make no types of their own.
+
+    A caller that `reads_more` tables must itself warn of --columns that none of them had.
+    The notes that have been `said` are not printed again.
+    """
     from windlayout.inputs.assembly.loader import Loader, with_notices
 
     lines = [*repeat_warnings(), *(layout.lines if layout else ())]
     loader = Loader(options | {"turbines": turbines}, base, lines)
-    problem, xy_m, notify = loader.problem(), None, on_topic("initial", loader.lines.append)
+    problem, xy_m = loader.problem(reads_more=reads_more), None
     if layout:
-        xy_m = layout_on_site(layout.path, layout.points, problem, options.get("crs"), notify)
-    tell(loader.lines, options, base.notices if base else ())
-    return with_notices(problem, loader.lines), xy_m
+        problem, xy_m = loader.with_layout(problem, layout.path, layout.points, not is_initial)
+    tell(loader.lines, options, base.notices if base else said)
+    return Built(with_notices(problem, loader.lines), xy_m, loader)
 
 
 def read_layout_file(path: str, options: Options) -> Layout:
@@ -86,22 +100,24 @@ def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
 
     path, turbines = options.get("initial"), options.get("turbines")
     if path is None:
-        return build_problem(options, turbines)
+        return build_problem(options, turbines)[:2]
     layout = read_layout_file(path, options)
     base = load_run(path).problem if is_run_file(path) and not names_a_site(options) else None
     if base:
         require_site(base, path)
     if turbines is None and "case" not in options:
         turbines = len(layout.points.xy)
-    return build_problem(options, turbines, base, layout)
+    return build_problem(options, turbines, base, layout, is_initial=True)[:2]
 
 
-def problem_of_layout(
-    path: str, options: Options, is_count_given: bool, stored: "Run | None"
-) -> tuple["Problem", "Floats", "Network | None"]:
-    """A layout with its problem, and with a run's cables if they still apply."""
+def built_for_layout(
+    path: str,
+    options: Options,
+    is_count_given: bool,
+    stored: "Run | None",
+    reads_more: bool = False,
+) -> Built:
     from windlayout.inputs.assembly.implied_site import implied_site
-    from windlayout.support.records import are_equal
 
     layout, base = read_layout_file(path, options), stored.problem if stored else None
     count = len(layout.points.xy)
@@ -112,10 +128,20 @@ def problem_of_layout(
         note(f"{mismatch} as in the project")
     if stored is None and not names_a_site(options):
         base = implied_site(path, layout.points, options, layout.lines.append)
-    problem, xy_m = build_problem(options, count, base, layout)
+    return build_problem(options, count, base, layout, reads_more=reads_more)
+
+
+def problem_of_layout(
+    path: str, options: Options, is_count_given: bool, stored: "Run | None"
+) -> tuple["Problem", "Floats", "Network | None"]:
+    """A layout with its problem, and with a run's cables if they still apply."""
+    from windlayout.support.records import are_equal
+
+    problem, xy_m, _ = built_for_layout(path, options, is_count_given, stored)
     assert xy_m is not None
     has_its_cables = stored and are_equal(
-        (stored.problem.cabling, stored.xy_m), (problem.cabling, xy_m)
+        (stored.problem.cabling, stored.problem.conditions.other_types, stored.xy_m),
+        (problem.cabling, problem.conditions.other_types, xy_m),
     )
     return problem, xy_m, stored.network if stored and has_its_cables else None
 

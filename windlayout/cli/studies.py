@@ -35,8 +35,14 @@ _COLUMNS = {
 
 
 def seeded_tasks(
-    problem: "Problem", settings: "SearchSettings", initial_m: "Floats | None", runs: int | None
+    problem: "Problem",
+    settings: "SearchSettings",
+    initial_m: "Floats | None",
+    runs: int | None,
+    label: str = "",
+    **changed: Any,
 ) -> list["Task"]:
+    """`changed` has the options that differ from the command's own."""
     from windlayout.running.task import Task
 
     count = require_count(
@@ -47,7 +53,8 @@ def seeded_tasks(
             problem,
             replace(settings, seed=seed),
             initial_m,
-            shared.command_line("optimize", turbines=problem.turbine_count, seed=seed),
+            shared.command_line("optimize", turbines=problem.turbine_count, seed=seed, **changed),
+            label,
         )
         for seed in range(settings.seed, settings.seed + count)
     ]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,11 +16,16 @@ from windlayout.inputs.options.declaration import Kind, paths_of
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
+from windlayout.support.notices import InputWarning
 
 if TYPE_CHECKING:
     from windlayout.problem import Problem
+    from windlayout.run import Run
+    from windlayout.running.task import Task
 
 _COLUMNS = {
+    "type": ("Type", "s"),
+    "hub_height_m": ("Hub (m)", "g"),
     "turbines": ("Turbines", "d"),
     "aep_mwh": ("AEP (MWh)", ",.0f"),
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
@@ -46,13 +52,14 @@ def command(**given: Any) -> None:
       windlayout sweep --radius 1300 --turbines 12:24 --effort quick
 
     The default site is that of iea37-16. With --runs, each count shows its best seed. With --costs,
-    it names the count with the lowest cost of energy.
+    it names the count with the lowest cost of energy. With --types, it compares those types at
+    each count.
     """
     from windlayout.inputs.options.project import search_settings
+    from windlayout.outputs.exports.tables import csv_text
     from windlayout.outputs.figures.catalog import render_sweep
     from windlayout.outputs.sections.energy import condition_data
-    from windlayout.run import merit
-    from windlayout.support.writing import require_writable, write_atomically
+    from windlayout.support.writing import file_stem, require_writable, write_atomically
 
     counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
     settings = search_settings(options)
@@ -60,55 +67,95 @@ def command(**given: Any) -> None:
     if not (shared.names_a_site(options) or has_grid):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
-    problem, _ = shared.build_problem(options, counts[-1])
-    groups = [
-        studies.seeded_tasks(replace(problem, turbine_count=n), settings, None, options.get("runs"))
-        for n in counts
-    ]
+    problems = _problems(options, counts[-1])
+    problem, groups = next(iter(problems.values())), {}
+    for at, (name, own) in enumerate(problems.items(), 1):
+        label, chosen = (f"{at}-{file_stem(name)}", {"turbine_type": name}) if name else ("", {})
+        for count in counts:
+            sized, runs = replace(own, turbine_count=count), options.get("runs")
+            groups[name, count] = studies.seeded_tasks(sized, settings, None, runs, label, **chosen)
     folder = studies.study_folder(options, f"{problem.name}-sweep")
     table, plot = folder / "sweep.csv", folder / "sweep.png"
-    tasks = [task for group in groups for task in group]
+    tasks = [task for group in groups.values() for task in group]
     # A folder that holds this study's runs is being continued, and its summaries are redrawn.
     continued = any((folder / task.file_name).exists() for task in tasks)
     for path in (table, plot):
         require_writable(path, "force" in options or continued)
     finished = studies.run_watched(tasks, folder, options)
-    runs = iter(finished)
-
-    rows: list[dict[str, Any]] = []
-    for count, group in zip(counts, groups, strict=True):
-        pairs = [(next(runs), task) for task in group]
-        best, task = max(pairs, key=lambda pair: merit(pair[0]))
-        gain_mwh = (best.aep_mwh - rows[-1]["aep_mwh"]) / counts.step if rows else None
-        row = studies.row_of(best, folder / task.file_name, "net_yield_mwh", "p75_mwh", "p90_mwh")
-        row |= {"turbines": count, "gain_per_turbine_mwh": gain_mwh}
-        rows.append(row | studies.spread([run.aep_mwh for run, _ in pairs]))
+    rows = _rows(groups, finished, folder)
+    columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
     keys = [
-        key for key in _COLUMNS if key not in studies.COST_COLUMNS or any(row[key] for row in rows)
+        key for key in columns if key not in studies.COST_COLUMNS or any(row[key] for row in rows)
     ]
-    lines = [keys, *(["" if row[key] is None else repr(row[key]) for key in keys] for row in rows)]
-    write_atomically(table, "".join(",".join(line) + "\n" for line in lines).encode(), force=True)
+    text = csv_text({key: [row[key] for row in rows] for key in keys})
+    write_atomically(table, text.encode(), force=True)
     currency = problem.costs.currency if problem.costs else None
     write_atomically(plot, render_sweep(rows, "png", currency), force=True)
     cheapest = _cheapest(rows, problem)
     if "json" in options:
         files = {"table_file": str(table), "plot_file": str(plot)}
         best_count = {"best_turbines": cheapest and cheapest["turbines"]}
+        best_count["best_type"] = cheapest and cheapest.get("type")
         said = {"warnings": problem.warnings, "notices": problem.notices}
         show_json({"results": rows} | best_count | files | condition_data(problem, None) | said)
     else:
-        studies.show_rows(_COLUMNS, rows, problem.rose.is_fine)
+        studies.show_rows(columns, rows, problem.rose.is_fine)
         show()
         if cheapest:
-            lowest = f"{cheapest['turbines']}, at {cheapest['lcoe_per_mwh']:,.2f} {currency}/MWh"
+            kind = f" × {cheapest['type']}" if "type" in cheapest else ""
+            lowest = (
+                f"{cheapest['turbines']}{kind}, at {cheapest['lcoe_per_mwh']:,.2f} {currency}/MWh"
+            )
             show_facts([Fact("Best count", lowest)])
         show_facts([Fact("Runs", str(folder)), Fact("Table", str(table)), Fact("Plot", str(plot))])
     studies.require_all_routed(finished, folder)
 
 
+def _problems(options: shared.Options, count: int) -> dict[str, "Problem"]:
+    """One for each of the --types, with the wind at its own hub. Without any, the name is empty."""
+    if "types" not in options:
+        return {"": shared.build_problem(options, count).problem}
+    names, own = list(options["types"]), options.get("turbine_type")
+    names = names if own is None or own.casefold() in map(str.casefold, names) else [own, *names]
+    problems: dict[str, Problem] = {}
+    for name in names:
+        said = [line for one in problems.values() for line in one.notices]
+        problems[name] = shared.build_problem(
+            options | {"turbine_type": name}, count, said=said
+        ).problem
+    hubs_m = {problem.turbine.hub_height_m for problem in problems.values()}
+    if len(hubs_m) > 1 == len({problem.rose.mean_speed_ms for problem in problems.values()}):
+        line = "all hub heights get the same wind, so a taller tower gains nothing"
+        shared.tell([InputWarning(f"{line}; give --wind with its --wind-height")], options)
+    return problems
+
+
+def _rows(
+    groups: dict[tuple[str, int], list["Task"]], finished: list["Run"], folder: Path
+) -> list[dict[str, Any]]:
+    """One for each type and count, from its best seed."""
+    from windlayout.run import merit
+
+    runs, rows = iter(finished), list[dict[str, Any]]()
+    before: dict[str, Run] = {}
+    for (name, count), group in groups.items():
+        pairs = [(next(runs), task) for task in group]
+        best, task = max(pairs, key=lambda pair: merit(pair[0]))
+        last, before[name] = before.get(name), best
+        gain_mwh = last and (best.aep_mwh - last.aep_mwh) / (count - len(last.xy_m))
+        row = studies.row_of(best, folder / task.file_name, "net_yield_mwh", "p75_mwh", "p90_mwh")
+        row |= {"turbines": count, "gain_per_turbine_mwh": gain_mwh}
+        if name:
+            turbine = best.problem.turbine
+            row |= {"type": turbine.name, "hub_height_m": float(turbine.hub_height_m)}
+        rows.append(row | studies.spread([run.aep_mwh for run, _ in pairs]))
+    return rows
+
+
 def _cheapest(rows: list[dict[str, Any]], problem: "Problem") -> dict[str, Any] | None:
     priced = [row for row in rows if row["lcoe_per_mwh"] is not None]
     best = min(priced, key=lambda row: row["lcoe_per_mwh"], default=None)
+    rows = [row for row in rows if best and row.get("type") == best.get("type")]
     if problem.costs and rows[1:] and best in (rows[0], rows[-1]):
         note(
             "the lowest cost of energy is at an end of the range, so a better count may lie beyond"

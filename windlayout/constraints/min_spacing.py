@@ -1,17 +1,17 @@
 """The minimum spacing: among new turbines, and from kept turbines and neighbours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from windlayout.constraints.forms import Form, PairDistance
+from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
 from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.violation import TOLERANCE_M
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.facts import Fact
 
 _MAX_LISTED_PAIRS = 10_000
@@ -23,21 +23,44 @@ _NEAREST = 8
 class MinimumSpacing(Constraint):
     name = "spacing"
     spacing: Spacing
+    """That of the main type. Unless it `is_fixed`, it follows the larger rotor of a pair."""
+    is_fixed: bool = False
+
+    def _by_size(self, farm: FarmContext, xy_m: Floats) -> dict[float, Ints]:
+        """The rows of these turbines, by their rotor over the main type's."""
+        conditions = farm.conditions
+        if self.is_fixed or not conditions.other_types:
+            return {1.0: np.arange(len(xy_m))} if len(xy_m) else {}
+        rotors_m = np.array([turbine.rotor_diameter_m for turbine in conditions.types_of(xy_m)])
+        scales = rotors_m / conditions.turbine.rotor_diameter_m
+        return {scale: np.flatnonzero(scales == scale) for scale in np.unique(scales).tolist()}
 
     def check(self, layout: Layout) -> Check:
-        parts = [self._among_new(layout)] if len(layout.new) > 1 else []
-        neighbours_m = layout.farm.conditions.neighbours_m
-        for whom, others_m in (("a neighbour", neighbours_m), ("a kept turbine", layout.kept_m)):
-            if len(others_m):
-                short_m = _worst_shortfall_m(layout.new_m, others_m, self.spacing, 1)
-                text = f"closer to {whom} than the minimum spacing of {self.spacing}"
-                parts.append(self.check_each(layout, -short_m, text))
+        parts, farm, kept_m = [], layout.farm, layout.kept_m
+        new, kept = self._by_size(farm, layout.new_m), self._by_size(farm, kept_m)
+        for scale, rows in new.items():
+            own = layout._replace(new=layout.new[rows])
+            if len(rows) > 1:
+                parts.append(self._among_new(own, self.spacing.scaled(scale)))
+            others = [("a neighbour", farm.conditions.neighbours_m, scale)]
+            others += [("a kept turbine", kept_m[at], size) for size, at in kept.items()]
+            others += [
+                ("a larger turbine", layout.new_m[at], size)
+                for size, at in new.items()
+                if size > scale
+            ]
+            for whom, others_m, size in others:
+                if len(others_m):
+                    spacing = self.spacing.scaled(max(scale, size))
+                    short_m = _worst_shortfall_m(own.new_m, others_m, spacing, 1)
+                    text = f"closer to {whom} than the minimum spacing of {spacing}"
+                    parts.append(self.check_each(own, -short_m, text))
         margin_m = min((part.margin or 0.0 for part in parts), default=None)
         broken = [one for part in parts for one in part.violations]
         return Check(self, layout, margin_m, broken, {"spacing_margin_m": margin_m})
 
-    def _among_new(self, layout: Layout) -> Check:
-        xy_m, spacing = layout.new_m, self.spacing
+    def _among_new(self, layout: Layout, spacing: Spacing) -> Check:
+        xy_m = layout.new_m
         pairs = KDTree(spacing.squeezed(xy_m)).query_pairs(spacing.least_m, output_type="ndarray")
         short_m = spacing.shortfall_m(xy_m[pairs[:, 0]] - xy_m[pairs[:, 1]])
         text = f"closer than the minimum spacing of {spacing}"
@@ -49,7 +72,12 @@ class MinimumSpacing(Constraint):
         return Check(self, layout, -float(_worst_shortfall_m(xy_m, xy_m, spacing, 2).max()), broken)
 
     def search_forms(self, farm: FarmContext) -> list[Form]:
-        return [PairDistance(self.spacing)]
+        zones = [
+            replace(self.spacing.scaled(scale).zone(farm.kept_m[rows]), name="near larger turbines")
+            for scale, rows in self._by_size(farm, farm.kept_m).items()
+            if scale > 1
+        ]
+        return [PairDistance(self.spacing), *map(ForbiddenArea, zones)]
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         spacing, diameter_m = self.spacing, farm.conditions.turbine.rotor_diameter_m
@@ -57,13 +85,19 @@ class MinimumSpacing(Constraint):
         text = f"{spacing} ({' × '.join(f'{axis_m / diameter_m:.3g} D' for axis_m in axes_m)})"
         if spacing.ellipse:
             text += f", longest along {spacing.ellipse.direction_deg:g}°"
+        if farm.conditions.other_types and not self.is_fixed:
+            text += "; it follows the larger rotor of each pair"
         return [Fact("Minimum spacing", text)]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         if check is None:
             return []
-        turbines = shapely.MultiPoint(check.layout.xy_m)
-        return [MapShape(f"rings touch at {self.spacing}", Symbol.RING, turbines, self.spacing)]
+        xy_m, shapes = check.layout.xy_m, []
+        for scale, rows in (sizes := self._by_size(farm, xy_m)).items():
+            spacing = self.spacing.scaled(scale)
+            label = "half the spacing" if len(sizes) > 1 else f"rings touch at {spacing}"
+            shapes.append(MapShape(label, Symbol.RING, shapely.MultiPoint(xy_m[rows]), spacing))
+        return shapes
 
 
 def _worst_shortfall_m(xy_m: Floats, others_m: Floats, spacing: Spacing, first: int) -> Floats:

@@ -19,6 +19,7 @@ from windlayout.domain.noise import (
     total_db,
     total_intensity,
 )
+from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_number
 from windlayout.support.facts import Fact
@@ -170,9 +171,19 @@ class NoiseModel:
 
     def intensity_of_all(self, points_m: Floats, xy_m: Floats) -> Floats:
         """The intensity at these points, from ours at `xy_m` and the neighbours."""
-        sources = [(xy_m, self.noise.sound_power_db, self.farm.conditions.turbine.hub_height_m)] + [
+        conditions, usual_db = self.farm.conditions, self.noise.sound_power_db
+        kinds = kinds_of(conditions.other_types, xy_m)
+        own = [
+            usual_db if o.sound_power_db is None else o.sound_power_db
+            for o in conditions.other_types
+        ]
+        sources = [
+            (xy_m[kinds == kind], [usual_db, *own][kind], turbine.hub_height_m)
+            for kind, turbine in enumerate(conditions.own_types)
+        ]
+        sources += [
             (group.xy_m, group.sound_power_db, group.turbine.hub_height_m)
-            for group in self.farm.conditions.neighbours
+            for group in conditions.neighbours
             if group.sound_power_db is not None
         ]
         parts = [total_intensity(points_m, *source, self.noise.ground_factor) for source in sources]

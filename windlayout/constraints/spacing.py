@@ -57,6 +57,10 @@ class Spacing(NamedTuple):
     def __str__(self) -> str:
         return " × ".join(f"{m:g} m" for m in dict.fromkeys([self.longest_m, self.least_m]))
 
+    def scaled(self, factor: float) -> "Spacing":
+        ellipse = self.ellipse and replace(self.ellipse, long_m=self.ellipse.long_m * factor)
+        return Spacing(self.least_m * factor, ellipse)
+
     def squeezed(self, xy_m: Floats) -> Floats:
         """The points on a map that is shortened along the axis, where the ellipse is round."""
         if self.ellipse is None:

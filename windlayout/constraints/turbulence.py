@@ -29,6 +29,7 @@ from windlayout.domain.effective_turbulence import (
     effective_turbulence,
     operating_speeds_ms,
     sector_shares,
+    speed_limits_ms,
 )
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import require_choice
@@ -54,20 +55,20 @@ class _Turbulence(NamedTuple):
 
 
 def _turbulence_of(farm: FarmContext, xy_m: Floats) -> _Turbulence:
-    speeds_ms, checked = operating_speeds_ms(farm.conditions.turbine)
+    speeds_ms, is_running, is_checked = operating_speeds_ms(farm.conditions.types_of(xy_m))
     sigma_ms, frequency, sources = effective_turbulence(farm.conditions, xy_m, speeds_ms)
     unit_ms = normal_sigma_ms(1, speeds_ms)
-    worst = np.arange(len(xy_m)), checked.start + (sigma_ms / unit_ms)[:, checked].argmax(axis=1)
+    worst = np.arange(len(xy_m)), (is_checked * sigma_ms / unit_ms).argmax(axis=1)
     damage, allowed = (
-        ((frequency + 1e-200) * ms**WOEHLER_EXPONENT).sum(1) for ms in (sigma_ms, unit_ms)
+        (is_running * (frequency + 1e-200) * ms**WOEHLER_EXPONENT).sum(1)
+        for ms in (sigma_ms, unit_ms)
     )
     references, equivalent = (
         (sigma_ms / unit_ms)[worst],
         (damage / allowed) ** (1 / WOEHLER_EXPONENT),
     )
-    return _Turbulence(
-        references, speeds_ms[worst[1]], sources[worst], equivalent, sigma_ms[references.argmax()]
-    )
+    worst_ms = sigma_ms[references.argmax(), is_running[references.argmax()]]
+    return _Turbulence(references, speeds_ms[worst[1]], sources[worst], equivalent, worst_ms)
 
 
 def _lowest_class(reference: float) -> str:
@@ -131,17 +132,22 @@ class TurbulenceClass(Constraint):
     def _forms(self, farm: FarmContext) -> list[Form]:
         """The cases are the checked speeds, and the loads are damages."""
         conditions, limit = farm.conditions, REFERENCE_INTENSITY[str(self.letter)]
-        speeds_ms, checked = operating_speeds_ms(conditions.turbine)
-        speeds_ms = speeds_ms[checked]
+        ours = [*conditions.types_of(farm.kept_m), conditions.turbine]
+        speeds_ms, _, is_checked = operating_speeds_ms(ours)
+        speeds_ms, is_checked = (
+            speeds_ms[is_checked.any(axis=0)],
+            is_checked[:, is_checked.any(axis=0)],
+        )
         ambient_ms, unit_ms = ambient_sigma_ms(conditions, speeds_ms), normal_sigma_ms(1, speeds_ms)
         limits = np.append(self._kept_references(farm, farm.kept_m), limit + _ROUNDING / 2)
         headroom = np.outer(limits, unit_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
+        headroom[~is_checked] = np.inf
         standing_m, standing = conditions.everyone(farm.kept_m)
         types = list(dict.fromkeys([conditions.turbine, *standing]))
         cts = np.array([[turbine.thrust_coefficient(speeds_ms)] for turbine in types])
 
         def why_no_headroom(_: int) -> str:
-            at = (ambient_ms / unit_ms).argmax()
+            at = (is_checked[-1] * ambient_ms / unit_ms).argmax()
             needed = _lowest_class(ambient_ms[at] / unit_ms[at])
             remedy = "no class fits" if needed == _SPECIAL_CLASS else f"it needs class {needed}"
             return (
@@ -249,20 +255,19 @@ def _source_text(layout: Layout, source: int) -> str | None:
 
 def _assumptions(farm: FarmContext) -> str:
     conditions = farm.conditions
-    speeds_ms, checked = operating_speeds_ms(conditions.turbine)
+    _, first_ms, last_ms = speed_limits_ms(conditions.turbine)
     ambient = f"the ambient {conditions.turbulence or 0:.1%} is taken to hold at 15 m/s"
     if conditions.turbulence_by_speed:
         ambient = "the ambient turbulence is as measured at each speed"
-    if conditions.turbine.ct_curve is None:
+    others = " for the main type" if conditions.other_types else ""
+    if any(turbine.ct_curve is None for turbine in conditions.own_types):
         ambient += "; without a thrust curve, Ct is 8/9 even in strong wind, which overstates it"
-    return (
-        f"speeds of {speeds_ms[checked][0]:g} to {speeds_ms[-1]:g} m/s are checked, and {ambient}"
-    )
+    return f"speeds of {first_ms} to {last_ms} m/s are checked{others}, and {ambient}"
 
 
 def _curves(check: Check, worst: int) -> Curves:
     conditions = check.layout.farm.conditions
-    speeds_ms, checked = operating_speeds_ms(conditions.turbine)
+    speeds_ms = operating_speeds_ms([check.layout.types[worst]])[0]
     results_ms = {
         f"turbine {check.layout.numbers[worst]}": check.detail.worst_sigma_ms,
         "ambient": ambient_sigma_ms(conditions, speeds_ms),
@@ -277,5 +282,5 @@ def _curves(check: Check, worst: int) -> Curves:
             f"class {letter}": 100 * normal_sigma_ms(reference, speeds_ms) / speeds_ms
             for letter, reference in REFERENCE_INTENSITY.items()
         },
-        (speeds_ms[checked][0], speeds_ms[-1]),
+        speed_limits_ms(check.layout.types[worst])[1:],
     )

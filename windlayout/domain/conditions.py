@@ -10,6 +10,7 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import TurbineType, kinds_of
 from windlayout.domain.wakes import Wake
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, freeze_points
@@ -68,6 +69,8 @@ class Conditions:
     neighbours: tuple[Neighbours, ...] = ()
     shear: float = DEFAULT_SHEAR
     measured_turbulence: MeasuredTurbulence | None = None
+    other_types: tuple[TurbineType, ...] = ()
+    """Only those that stand somewhere."""
 
     def __post_init__(self) -> None:
         if self.turbulence is not None:
@@ -92,7 +95,28 @@ class Conditions:
 
     def types_of(self, xy_m: Floats) -> list[Turbine]:
         """The type of the turbine at each position of a layout."""
-        return [self.turbine] * len(xy_m)
+        types = self.own_types
+        return [types[kind] for kind in kinds_of(self.other_types, xy_m)]
+
+    @property
+    def own_types(self) -> list[Turbine]:
+        """The main type, and then the others."""
+        return [self.turbine, *(other.turbine for other in self.other_types)]
+
+    def power_w(self, xy_m: Floats, speeds_ms: Floats, is_free: bool = False) -> Floats:
+        """Each turbine's power at `speeds_ms[turbine, ...]`.
+
+        Free speeds are at the main type's hub height, and are first taken to each turbine's own.
+        """
+        power_w, kinds = np.empty(speeds_ms.shape), kinds_of(self.other_types, xy_m)
+        for kind, turbine in enumerate(self.own_types):
+            factor = self.speed_factor(turbine) if is_free else 1.0
+            power_w[kinds == kind] = turbine.power_curve(factor * speeds_ms[kinds == kind])
+        return power_w
+
+    def rated_powers_w(self, xy_m: Floats) -> Floats:
+        rated_w = np.array([turbine.rated_power_w for turbine in self.own_types])
+        return np.asarray(rated_w[kinds_of(self.other_types, xy_m)])
 
     def everyone(self, xy_m: Floats) -> tuple[Floats, list[Turbine]]:
         """Our turbines and then the neighbours: where each stands, and its type."""

@@ -68,7 +68,7 @@ class Costs:
     def _depths_m(self, xy_m: Floats, seabed: Seabed | None) -> Floats:
         return seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
 
-    def foundations(self, xy_m: Floats, rated_kw: float, seabed: Seabed | None) -> Floats:
+    def foundations(self, xy_m: Floats, rated_kw: Floats | float, seabed: Seabed | None) -> Floats:
         """The cost of one at each place."""
         depth_m = self._depths_m(xy_m, seabed)
         depths_m, costs = self.foundation_curve.T
@@ -98,12 +98,12 @@ class CostOfEnergy:
 def cost_of_energy(
     costs: Costs,
     xy_m: Floats,
-    rated_kw: float,
+    rated_kw: Floats,
     seabed: Seabed | None,
     cable_cost: float,
     net_yield_mwh: float,
 ) -> CostOfEnergy:
-    farm_kw = len(xy_m) * rated_kw
+    farm_kw = float(rated_kw.sum())
     road_m = float(spanning_tree(xy_m)[1].sum()) if costs.road_per_m else 0.0
     capital = {
         "turbines": farm_kw * costs.turbine_per_kw,

@@ -4,6 +4,7 @@ A *damage* is a standard deviation of the wind speed in m/s, to the power of the
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from windlayout.domain.ambient import normal_sigma_ms
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 
 REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 WOEHLER_EXPONENT = 10
@@ -51,17 +52,28 @@ class EffectiveTurbulence(NamedTuple):
     """[turbine, speed]: whose wake does the most damage, as in `Conditions.everyone`, or -1."""
 
 
-@lru_cache(8)
-def operating_speeds_ms(turbine: Turbine) -> tuple[Floats, slice]:
-    """The whole speeds up to cut-out, and those that are checked: from 0.6 of the rated speed."""
-    power, fine_ms = turbine.power_curve, np.arange(100 * limits.MAX_SPEED_MS + 1) / 100
+@lru_cache(64)
+def speed_limits_ms(turbine: Turbine) -> tuple[int, int, int]:
+    """Whole speeds: the first with power, the first that is checked, and the last.
+
+    The check starts at 0.6 of the rated speed.
+    """
+    power, fine_ms = turbine.power_curve, np.arange(1, 100 * limits.MAX_SPEED_MS + 1) / 100
     power_w = power(fine_ms)
-    first_ms, last_ms = fine_ms[(power_w > 0) & (fine_ms > 0)][[0, -1]]
+    first_ms, last_ms = fine_ms[power_w > 0][[0, -1]]
     if isinstance(power, CubicPowerCurve):
         last_ms = power.cut_out_ms
     rated_ms = fine_ms[np.argmax(power_w >= 0.99 * power_w.max())]
-    speeds_ms = np.arange(math.ceil(first_ms), max(math.ceil(first_ms), int(last_ms)) + 1.0)
-    return speeds_ms, np.s_[min(int(speeds_ms.searchsorted(0.6 * rated_ms)), len(speeds_ms) - 1) :]
+    first, last = math.ceil(first_ms), max(math.ceil(first_ms), int(last_ms))
+    return first, min(max(first, math.ceil(0.6 * rated_ms)), last), last
+
+
+def operating_speeds_ms(types: Sequence[Turbine]) -> tuple[Floats, Bools, Bools]:
+    """The whole speeds of all these types, and by [type, speed] which run and which are checked."""
+    first, checked, last = np.array([*map(speed_limits_ms, types)]).T[..., None]
+    speeds_ms = np.arange(first.min(), last.max() + 1.0)
+    is_running = (speeds_ms >= first) & (speeds_ms <= last)
+    return speeds_ms, is_running, is_running & (speeds_ms >= checked)
 
 
 def ambient_sigma_ms(conditions: Conditions, speeds_ms: Floats) -> Floats:

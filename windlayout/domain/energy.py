@@ -8,6 +8,7 @@ import numpy as np
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats
 
 HOURS_PER_YEAR = 8760
@@ -121,17 +122,20 @@ def net_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
     power_w = np.zeros((len(directions_deg), len(xy_m)))
     for direction, free_ms, frequency in _flow_cases(conditions, xy_m):
         waked_ms = waked_flow(conditions, xy_m, directions_deg[direction], free_ms)[0][: len(xy_m)]
-        power_w[direction] += (conditions.turbine.power_curve(waked_ms) * frequency).sum(axis=1)
+        power_w[direction] += (conditions.power_w(xy_m, waked_ms) * frequency).sum(axis=1)
     return MWH_PER_WATT_YEAR * power_w
 
 
 def gross_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
     """Each turbine's yield without wakes."""
-    turbine, grid = conditions.turbine, conditions.grid
+    rose, grid = conditions.rose, conditions.grid
     if grid is None:
-        return np.full(len(xy_m), lone_turbine_mwh(turbine, conditions.rose))
+        lone_mwh = [
+            lone_turbine_mwh(t, rose, conditions.speed_factor(t)) for t in conditions.own_types
+        ]
+        return np.array(lone_mwh)[kinds_of(conditions.other_types, xy_m)]
     factors, shares = grid.flow(grid.at(xy_m))
-    power_w = turbine.power_curve(factors[..., None] * grid.speeds_ms)
+    power_w = conditions.power_w(xy_m, factors[..., None] * grid.speeds_ms, is_free=True)
     return np.asarray(MWH_PER_WATT_YEAR * (shares * power_w).sum(axis=(1, 2)))
 
 
@@ -142,9 +146,10 @@ def energy_at_stake(turbine: Turbine, rose: WindRose) -> Floats:
     return np.asarray(rose.frequency.sum(axis=0) * lost_w)
 
 
-def lone_turbine_mwh(turbine: Turbine, rose: WindRose) -> float:
+def lone_turbine_mwh(turbine: Turbine, rose: WindRose, speed_factor: float = 1.0) -> float:
     """The yield of one turbine that stands in no wake."""
-    return float(MWH_PER_WATT_YEAR * (rose.frequency @ turbine.power_curve(rose.speeds_ms)).sum())
+    power_w = turbine.power_curve(speed_factor * rose.speeds_ms)
+    return float(MWH_PER_WATT_YEAR * (rose.frequency @ power_w).sum())
 
 
 def main_energy_direction_deg(turbine: Turbine, rose: WindRose) -> float:

@@ -51,16 +51,21 @@ class Network:
         return loads_of(self.to)
 
 
-def loads_of(to: Ints) -> Ints:
-    """How many turbines each link carries. Those in a loop carry more than there are."""
-    loads = np.zeros(len(to), np.int64)
+def loads_of(to: Ints, sizes: Floats | None = None) -> Floats:
+    """How many turbines each link carries, or their summed sizes.
+
+    The links of a loop carry more than there is.
+    """
+    sizes = np.ones(len(to), np.int64) if sizes is None else sizes
+    loads, whole = np.zeros_like(sizes), sizes.sum()
     at: Ints = np.arange(len(to))
     for _ in range(len(to) + 1):
-        if not len(at := at[at >= 0]):
+        if not (at >= 0).any():
             return loads
-        loads += np.bincount(at, minlength=len(to))
+        at, sizes = at[at >= 0], sizes[at >= 0]
+        np.add.at(loads, at, sizes)
         at = to[at]
-    loads[at] = len(to) + 1
+    loads[at] = whole + 1
     return loads
 
 

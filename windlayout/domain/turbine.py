@@ -157,18 +157,35 @@ class Turbine:
             The turbine with the corrected curves.
         """
         stretch = (self.air_density_kg_m3 / _require_density(density_kg_m3)) ** (1 / 3)
-        power, ct = self.power_curve, self.ct_curve
-        if stretch == 1:
-            return self
-        if isinstance(power, CubicPowerCurve):
-            cut_out_ms = power.cut_out_ms
-            rated_ms = min(power.rated_ms * stretch, cut_out_ms)
-            power = replace(power, cut_in_ms=power.cut_in_ms * stretch, rated_ms=rated_ms)
-        else:
-            cut_out_ms = float(power.speeds_ms[power.values > 0][-1])
-            power = _stretched(power, stretch, cut_out_ms)
-        ct = ct and _stretched(ct, stretch, cut_out_ms)
-        return replace(self, power_curve=power, ct_curve=ct, air_density_kg_m3=density_kg_m3)
+        return (
+            self
+            if stretch == 1
+            else replace(_slowed(self, stretch), air_density_kg_m3=density_kg_m3)
+        )
+
+
+def resized(turbine: Turbine, rotor_diameter_m: float, rated_power_w: float) -> Turbine:
+    """A stand-in for a turbine of another size, with the same power coefficient below rated."""
+    factor, power = rated_power_w / turbine.rated_power_w, turbine.power_curve
+    if isinstance(power, CubicPowerCurve):
+        power = replace(power, rated_power_w=rated_power_w)
+    else:
+        power = replace(power, values=factor * power.values)
+    stretch = (factor * (turbine.rotor_diameter_m / rotor_diameter_m) ** 2) ** (1 / 3)
+    return _slowed(replace(turbine, rotor_diameter_m=rotor_diameter_m, power_curve=power), stretch)
+
+
+def _slowed(turbine: Turbine, stretch: float) -> Turbine:
+    """Its curves reach each value at so many times the speed. The cut-out speed stays."""
+    power, ct = turbine.power_curve, turbine.ct_curve
+    if isinstance(power, CubicPowerCurve):
+        cut_out_ms = power.cut_out_ms
+        rated_ms = min(power.rated_ms * stretch, cut_out_ms)
+        power = replace(power, cut_in_ms=power.cut_in_ms * stretch, rated_ms=rated_ms)
+    else:
+        cut_out_ms = float(power.speeds_ms[power.values > 0][-1])
+        power = _stretched(power, stretch, cut_out_ms)
+    return replace(turbine, power_curve=power, ct_curve=ct and _stretched(ct, stretch, cut_out_ms))
 
 
 def _require_density(density_kg_m3: float) -> float:

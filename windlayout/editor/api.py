@@ -72,6 +72,12 @@ def _lock(workspace: Workspace, request: Json) -> None:
     workspace.edit(lambda design: design.with_lock(_turbine(request), is_locked))
 
 
+def _retype(workspace: Workspace, request: Json) -> None:
+    if not 0 <= (kind := _field(request, "kind", int)) <= len(workspace.start.problem.other_types):
+        raise InputError("there is no such turbine type")
+    workspace.edit(lambda design: design.with_kind(_turbine(request), kind))
+
+
 def _draw_zone(workspace: Workspace, request: Json) -> None:
     if not 3 <= len(corners := _field(request, "corners", list)) <= _MOST_CORNERS:
         raise InputError(f"an exclusion zone needs 3 to {_MOST_CORNERS:,} corners")
@@ -94,6 +100,7 @@ COMMANDS: dict[str, Callable[[Workspace, Json], None]] = {
     "add": _add,
     "delete": _delete,
     "lock": _lock,
+    "retype": _retype,
     "draw-zone": _draw_zone,
     "remove-zone": _remove_zone,
     "undo": lambda workspace, _: workspace.step(-1),
@@ -123,14 +130,21 @@ def _estimate(workspace: Workspace, request: Json) -> Json:
     """The gain and the violations with one turbine at a place. Nothing is changed."""
     design, number, to_m = workspace.design, _turbine(request, True), _place(workspace, request)
     trial = design.placed(number, to_m)
-    gain_mwh = float(workspace.placer.gains_mwh(design, number, to_m[None])[0])
+    if design.kinds:  # The surrogate knows only the main type.
+        before_mwh = workspace.scorer.evaluation(design).aep_mwh
+        gain_mwh = workspace.scorer.problem(trial).aep(trial.xy_m) - before_mwh
+    else:
+        gain_mwh = float(workspace.placer.gains_mwh(design, number, to_m[None])[0])
     return {"gain_mwh": gain_mwh} | views.violations(workspace.scorer.violations(design, trial))
 
 
 def _placement(workspace: Workspace, request: Json) -> Json:
     design, number = workspace.design, _turbine(request, True)
     found = workspace.placer.map(workspace.scorer, design, number)
-    return views.placement(found, workspace.area.bounds, number)
+    shown = views.placement(found, workspace.area.bounds, number)
+    if design.kinds:
+        shown["caption"] += f" Gains are as if all were {workspace.start.problem.turbine.name}."
+    return shown
 
 
 def _layer(workspace: Workspace, request: Json) -> Json:

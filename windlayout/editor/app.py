@@ -20,7 +20,7 @@ from windlayout.editor.api import COMMANDS, QUERIES
 from windlayout.editor.saved import download
 from windlayout.editor.workspace import BusyError, Workspace
 from windlayout.inputs.formats.documents import parse_json
-from windlayout.outputs.exports import FORMATS
+from windlayout.outputs.exporting import FORMATS
 from windlayout.support.errors import InputError
 
 _MOST_REQUEST_BYTES = 2**18

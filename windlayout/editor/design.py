@@ -1,7 +1,8 @@
 """One state of the layout on the screen, and the edits that lead from one state to the next."""
 
 import zlib
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ import shapely
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Exclusion, Origin
 from windlayout.domain.network import Network
+from windlayout.domain.turbine_type import TurbineType, kinds_of
 from windlayout.problem import Problem, as_layout, constraints_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 _LEAST_ZONE_M2 = 1.0
-_NETWORK = [field.name for field in fields(Network)]
+_NETWORK = [entry.name for entry in fields(Network)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +36,17 @@ class Design:
     """The cables as they were last routed, which may have been for an earlier layout."""
     label: str = "Open"
     """The edit that made it."""
+    kinds: Mapping[int, int] = field(default_factory=dict)
+    """For each turbine that is not of the main type, 1 plus its index in `Problem.other_types`."""
 
     @classmethod
     def of(cls, problem: Problem, xy_m: Floats, network: Network | None = None) -> "Design":
         constraints = constraints_of(problem)
         numbers = constraints.farm.numbers(len(xy_m))
         kept = frozenset(numbers[constraints.kept_rows(xy_m)].tolist())
-        return cls(xy_m, tuple(numbers.tolist()), kept, kept, network=network)
+        pairs = zip(numbers.tolist(), kinds_of(problem.other_types, xy_m).tolist(), strict=True)
+        kinds = {number: kind for number, kind in pairs if kind}
+        return cls(xy_m, tuple(numbers.tolist()), kept, kept, network=network, kinds=kinds)
 
     def row_of(self, number: int) -> int:
         if number not in self.numbers:
@@ -71,7 +77,20 @@ class Design:
         if not len(xy_m):
             raise InputError("a farm needs at least one turbine")
         numbers = tuple(other for other in self.numbers if other != number)
-        return replace(self, xy_m=xy_m, numbers=numbers, label=f"Delete turbine {number}")
+        left = replace(self.with_kind(number, 0), network=self.network)
+        return replace(left, xy_m=xy_m, numbers=numbers, label=f"Delete turbine {number}")
+
+    def with_kind(self, number: int, kind: int) -> "Design":
+        """The cables go, since they were sized for the former type."""
+        self.row_of(number)
+        kinds = {n: own for n, own in {**self.kinds, number: kind}.items() if own}
+        return replace(self, kinds=kinds, network=None, label=f"Change turbine {number}'s type")
+
+    def other_types(self, problem: Problem) -> tuple[TurbineType, ...]:
+        kinds = np.array([self.kinds.get(number, 0) for number in self.numbers])
+        return tuple(
+            one.at(self.xy_m[kinds == at]) for at, one in enumerate(problem.other_types, 1)
+        )
 
     def with_lock(self, number: int, is_locked: bool) -> "Design":
         self.row_of(number)
@@ -122,6 +141,7 @@ class Design:
             "drawn": [(zone.name, zone.buffer_m, zone.geometry.wkb_hex) for zone in self.drawn],
             "network": self.network and {k: getattr(self.network, k).tolist() for k in _NETWORK},
             "label": self.label,
+            "kinds": list(self.kinds.items()),
         }
 
     @classmethod
@@ -136,6 +156,7 @@ class Design:
             frozenset(plain["removed"]),
             network and Network(*(np.array(network[key]) for key in _NETWORK)),
             plain["label"],
+            dict(plain.get("kinds", ())),
         )
 
 

@@ -42,15 +42,16 @@ class Job:
 
 
 def optimized(job: Job, design: Design, problem: Problem, settings: SearchSettings) -> Design:
-    """The locked turbines are kept. The others keep the number of the nearest in the design."""
+    """Locked turbines and other types stay. The rest take the number of the nearest before."""
     from windlayout.running.driver import start_run
     from windlayout.running.session import Hooks
     from windlayout.running.task import Task
 
     if problem.site.is_everywhere:
         raise InputError("a search needs a site; start the editor with --boundary or --radius")
-    if len(design.locked) == len(design.numbers):
-        raise InputError("all turbines are locked")
+    if len(staying := design.locked.union(design.kinds)) == len(design.numbers):
+        other = f", or of another type than {problem.turbine.name}" if design.kinds else ""
+        raise InputError(f"all turbines are locked{other}")
 
     def on_progress(progress: "Progress") -> None:
         job.progress = progress
@@ -58,7 +59,7 @@ def optimized(job: Job, design: Design, problem: Problem, settings: SearchSettin
     def show_layout(xy_m: Floats, aep_mwh: float) -> None:
         job.best = xy_m, aep_mwh
 
-    task = Task(replace(problem, kept=design.as_kept(design.locked)), settings, design.xy_m)
+    task = Task(replace(problem, kept=design.as_kept(staying)), settings, design.xy_m)
     run = start_run(task, Hooks(on_progress, stop=job.stop, show_layout=show_layout), None)
     if run.routing_failure:
         job.remark = run.routing_failure

@@ -130,8 +130,11 @@ def _forbidden(
     problem: Problem, design: Design, number: int | None, area: BaseGeometry
 ) -> BaseGeometry:
     """The part of the area in which the constraints forbid this turbine, given all the others."""
+    standing = design.kept.union(design.kinds) - {number or 0}
+    if design.kinds:  # The forms take every turbine that is not kept to be of the main type.
+        problem = replace(problem, kept=design.as_kept(standing))
     is_kept, is_other = (
-        np.isin(design.numbers, [*design.kept]),
+        np.isin(design.numbers, [*standing]),
         np.not_equal(design.numbers, number or 0),
     )
     new_m = design.xy_m[is_other & ~is_kept]
@@ -141,7 +144,7 @@ def _forbidden(
     if not problem.site.is_everywhere:
         areas.append(area - problem.site.usable_ground)
     if constraints_of(problem).forms(Load):
-        others = replace(problem, kept=design.as_kept(design.kept - {number or 0}))
+        others = replace(problem, kept=design.as_kept(standing))
         areas.append(_overloaded(constraints_of(others), new_m, area))
     return shapely.union_all(areas) & area
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from windlayout.constraints.site import Origin
 from windlayout.editor.design import Design, key_of
 from windlayout.evaluation import Evaluation
-from windlayout.outputs.exports import FORMATS, export
+from windlayout.outputs.exporting import FORMATS, export
 from windlayout.outputs.sections.cost import currency
 from windlayout.problem import Problem
 from windlayout.run import as_run
@@ -24,7 +24,14 @@ from windlayout.support.records import are_equal
 from windlayout.support.writing import file_stem
 
 REPORTS = ("html", "pdf")
-_SUFFIXES = {"table": "txt", "markdown": "md", "latex": "tex", "iea37": "yaml", "windio": "yaml"}
+_SUFFIXES = {
+    "schedule": "csv",
+    "table": "txt",
+    "markdown": "md",
+    "latex": "tex",
+    "iea37": "yaml",
+    "windio": "yaml",
+}
 
 
 class SavedLayout(NamedTuple):
@@ -64,12 +71,16 @@ class Shelf:
         paths = self.folder.glob(f"{glob.escape(self.stem)}-edit-*.h5")
         for path in sorted(paths, key=lambda path: (len(path.name), path.name)):
             with suppress(InputError):
-                if are_equal((run := load_run(path)).problem, base, edited):
+                if are_equal(_unplaced((run := load_run(path)).problem), _unplaced(base), edited):
                     design = Design.of(run.problem, run.xy_m, run.network)
                     found.append(
                         saved_layout(path.name, _with_zones(design, run.problem, base), run)
                     )
         return found
+
+
+def _unplaced(problem: Problem) -> Problem:
+    return replace(problem, other_types=tuple(one.at(one.xy_m[:0]) for one in problem.other_types))
 
 
 def _with_zones(design: Design, own: Problem, base: Problem) -> Design:

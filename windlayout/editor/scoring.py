@@ -40,6 +40,7 @@ class Scorer:
             site=self._site(zones, tuple(zone.name for zone in zones)),
             turbine_count=count,
             kept=design.as_kept(design.kept),
+            other_types=design.other_types(self.base),
             turbine_numbers=None if design.numbers == (*range(1, count + 1),) else design.numbers,
         )
 
@@ -50,17 +51,24 @@ class Scorer:
         """The layout for which cables that are now out of date were routed."""
         if design.network is None or design.current_network:
             return None
-        return self._routed(design.network)
+        if len(design.network.to) != len(design.numbers) and design.kinds:
+            return None  # The types of the layout that was routed are not known any more.
+        return self._routed(
+            design.network,
+            tuple(design.kinds.get(n, 0) for n in design.numbers) if design.kinds else (),
+        )
 
-    def _routed_for(self, network: Network) -> Evaluation:
-        return replace(self.base, kept=None).evaluate(network.starts_m, network)
+    def _routed_for(self, network: Network, kinds: tuple[int, ...]) -> Evaluation:
+        xy_m, others = network.starts_m, enumerate(self.base.other_types, 1)
+        types = tuple(one.at(xy_m[np.flatnonzero(np.equal(kinds, at))]) for at, one in others)
+        return replace(self.base, kept=None, other_types=types).evaluate(xy_m, network)
 
     def violations(self, design: Design, trial: Design) -> tuple[Violation, ...]:
         """Those of a trial that differs from the design in one turbine.
 
         A constraint that is slow to check keeps its violations until the move is made.
         """
-        constraints, checks = constraints_of(self.problem(design)), []
+        constraints, checks = constraints_of(self.problem(trial if design.kinds else design)), []
         for at, member in enumerate(constraints.members):
             if self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
                 checks.append(checks_of(self.evaluation(design))[at])

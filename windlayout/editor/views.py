@@ -11,6 +11,7 @@ from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
 from windlayout.constraints.violation import Violation
 from windlayout.domain.grid import mean_speed_ms
+from windlayout.domain.turbine_type import label_of
 from windlayout.editor import rasters
 from windlayout.editor.design import Design, key_of
 from windlayout.editor.rasters import Bounds
@@ -45,12 +46,14 @@ def scene(problem: Problem, area: BaseGeometry, view: Bounds) -> Json:
         rose = rose.resampled(_ROSE_SECTORS)
     substations_m = problem.cabling.substations_m if problem.cabling else np.empty((0, 2))
     inside_setback = site.outline.buffer(-site.setback_m) if site.setback_m else shapely.Polygon()
+    types = [problem.turbine, *(other.turbine for other in problem.other_types)]
     in_degrees = systems.is_geographic(system)
     unit = "ft" if system and systems.unit_m(system) < 0.5 else "m"
     return {
         "name": problem.name,
         "subtitle": f"{problem.turbine.name}, {problem.wake.title} wakes",
         "view": view,
+        "types": [label_of(turbine, types) for turbine in types],
         "area": rings(area),
         "has_site": not site.is_everywhere,
         "setback": rings(inside_setback),
@@ -128,7 +131,13 @@ def zone(exclusion: Exclusion) -> Json:
 def turbines(design: Design, site: Site) -> list[Json]:
     places = zip(design.xy_m.tolist(), locating.to_user(site, design.xy_m).tolist(), strict=True)
     return [
-        {"number": number, "xy": xy_m, "user_xy": xy, "is_locked": number in design.locked}
+        {
+            "number": number,
+            "xy": xy_m,
+            "user_xy": xy,
+            "is_locked": number in design.locked,
+            "kind": design.kinds.get(number, 0),
+        }
         for number, (xy_m, xy) in zip(design.numbers, places, strict=True)
     ]
 
@@ -156,7 +165,7 @@ def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
         "capacity_mw": energy.capacity_mw,
         "costs": costs,
         "checked": [check.constraint.name for check in checks],
-        "facts": [fact._asdict() for fact in facts_of(sections_of(evaluation))],
+        "facts": [fact._asdict() for fact in facts_of(sections_of(evaluation, is_quick=True))],
         "tables": [
             {"title": one.title, "header": one.table.header, "rows": one.table.rows}
             for one in assessments
@@ -186,6 +195,8 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
 
     yield column("Yield", "MWh", 0, energy.per_turbine_mwh)
     yield column("Wake loss", "%", 1, 100 * energy.per_turbine_wake_loss)
+    if problem.conditions.other_types:
+        yield column("Rated", "MW", 2, problem.conditions.rated_powers_w(evaluation.xy_m) / 1e6)
     if problem.grid:
         yield column("Wind", "m/s", 2, mean_speed_ms(problem.grid.at(evaluation.xy_m)))
     if problem.seabed:
@@ -195,6 +206,9 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
 
 
 def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
+    shapes = list(shapes)
+    if sum(shape.symbol is Symbol.RING for shape in shapes) > 1:
+        return  # The page can only give every turbine the same ring.
     for label, symbol, geometry, spacing in shapes:
         if symbol is Symbol.FIXED_TURBINE:  # Its marker already shows it as locked.
             continue

@@ -11,6 +11,7 @@ from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
+from windlayout.domain.turbine_type import kinds_of
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import sweep
 from windlayout.kernels.curves import (
@@ -29,6 +30,7 @@ from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Bools, Floats, Ints
 from windlayout.support.cores import worker_count
 
+_STEPS_AT_ONCE = 500
 _HEADROOM = 1.05
 """Speeds up to so many times rated always get wakes: few directions could skip them."""
 _PARTS, _LEAST_SHARED_WORK = 16, 2e7
@@ -85,7 +87,8 @@ class CascadeModel:
     def __init__(self, conditions: Conditions, origin_m: Floats, as_probes: bool = False) -> None:
         """With `as_probes` our turbines cast no wakes, so that each yields what it would alone."""
         rose, self._grid, self._origin_m = conditions.rose, conditions.grid, origin_m
-        types = [conditions.turbine, *(group.turbine for group in conditions.neighbours)]
+        ours = conditions.own_types
+        types = [*ours, *(group.turbine for group in conditions.neighbours)]
         curves = pieces(
             [(kind.power_curve, kind.ct_curve or IEA37_THRUST_COEFFICIENT) for kind in types]
         )
@@ -99,11 +102,15 @@ class CascadeModel:
             not as_probes,
         )
         # Wakes only slow the wind, so a speed below the curve's first power yields nothing.
-        least_ms = first_power_ms(fleet.curves)
+        self._own_factors = np.array([*map(conditions.speed_factor, ours)])
+        least_ms = min(first_power_ms(curves, k) / f for k, f in enumerate(self._own_factors))
+        self._other_types = [other.at(other.xy_m - origin_m) for other in conditions.other_types]
         counts = [len(group.xy_m) for group in conditions.neighbours]
         self._their_m = conditions.neighbours_m - origin_m
-        self._their_kinds = np.repeat(np.arange(1, len(types)), counts)
-        self._their_factors = np.repeat([[*map(conditions.speed_factor, types[1:])]], counts, 1)
+        self._their_kinds = np.repeat(np.arange(len(ours), len(types)), counts)
+        self._their_factors = np.repeat(
+            [[*map(conditions.speed_factor, types[len(ours) :])]], counts, 1
+        )
         direction: Ints
         where: tuple[Ints, Ints, Ints, Floats]
         self._strong: _StrongWinds | None = None
@@ -117,7 +124,7 @@ class CascadeModel:
             speeds_ms, direction = rose.speeds_ms[self._used], np.arange(len(rose.frequency))
             where = direction, np.zeros_like(direction), direction, np.ones(len(direction))
             self._uniform = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
-            if strong := _strong_winds(fleet.curves, speeds_ms, self._uniform):
+            if not ours[1:] and (strong := _strong_winds(fleet.curves, speeds_ms, self._uniform)):
                 self._strong = strong
                 speeds_ms, self._uniform = (
                     speeds_ms[strong.others],
@@ -172,10 +179,13 @@ class CascadeModel:
         else:
             factors, shares = self._grid.flow(self._grid.at(xy_m + self._origin_m))
             mwh_per_watt = _filled(MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used])
+        kinds = kinds_of(self._other_types, xy_m)
         return Inflow(
             np.vstack([xy_m, self._their_m]),
-            np.concatenate([np.zeros(len(xy_m), np.int64), self._their_kinds]),
-            np.ascontiguousarray(np.hstack([factors.T, self._their_factors])),
+            np.concatenate([kinds, self._their_kinds]),
+            np.ascontiguousarray(
+                np.hstack([factors.T * self._own_factors[kinds], self._their_factors])
+            ),
             mwh_per_watt,
             np.empty(0, bool),
         )
@@ -211,6 +221,36 @@ class CascadeModel:
         sweep.evaluate(*self._model, _selected_cases(self._cases, [0]), inflow, memory, net_mwh)
         return sweep.last_flow(memory)
 
+    def series_mw(
+        self, xy_m: Floats, directions_deg: Floats, speeds_ms: Floats, speed_ups: Floats
+    ) -> Floats:
+        """The farm's power in each of these winds. The model must be of uniform wind.
+
+        `speed_ups` are factors on the speed, at our turbines and then the neighbours.
+        """
+        inflow, power_mw = self._inflow(xy_m), np.empty(len(speeds_ms))
+        inflow = inflow._replace(mwh_per_watt=_filled(np.full((1, 1, 1), 1e-6)))
+
+        def run(steps: Ints) -> None:
+            # Each step is a sector of its own, whose factors hold its speed.
+            angles, rows = np.radians(directions_deg[steps]), np.arange(len(steps))
+            where = rows, rows, np.zeros_like(rows), np.ones(len(rows))
+            cases = FlowCases._make([-np.sin(angles), -np.cos(angles), *where, np.ones(LANES)])
+            factors = speeds_ms[steps, None] * speed_ups * inflow.factors
+            own = inflow._replace(factors=factors, is_below_plateau=np.zeros(len(rows), bool))
+            memory, net_mw = (
+                sweep.new_sweep(len(own.kinds), LANES),
+                np.zeros((len(rows), len(xy_m))),
+            )
+            sweep.evaluate(*self._model, cases, own, memory, net_mw)
+            power_mw[steps] = net_mw.sum(axis=1)
+
+        # The kernel sorts the turbines fastest when each direction is near the last.
+        parts = np.array_split(directions_deg.argsort(), 1 + len(speeds_ms) // _STEPS_AT_ONCE)
+        with ThreadPoolExecutor(worker_count(None)) as pool:
+            list(pool.map(run, parts))
+        return power_mw
+
     def aep_mwh(self, layouts_m: Floats) -> Floats:
         return np.array([self.net_mwh(xy_m).sum() for xy_m in layouts_m])
 
@@ -239,6 +279,7 @@ class CascadeModel:
         gradients = Gradients(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
         net_mwh = np.zeros((self._directions, len(xy_m)))
         self._run(sweep.differentiate, self._cases, inflow, net_mwh, gradients)
+        gradients.by_factors[:] *= self._own_factors[inflow.kinds[: shape[1]]]
         through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, gradients)
         return float(net_mwh.sum()), gradients.by_xy + through_wind
 

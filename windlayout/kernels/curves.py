@@ -70,9 +70,9 @@ def pieces(types: Sequence[tuple[Curve, Curve]]) -> Pieces:
     return Pieces(rows, np.array([at.searchsorted(cells_ms, "right") - 1 for at in starts]))
 
 
-def first_power_ms(curves: Pieces) -> float:
-    """The speed below which the first type yields nothing."""
-    return float(curves.rows[0, curves.rows[0, :, 1:5].any(axis=1).argmax(), 0])
+def first_power_ms(curves: Pieces, kind: int) -> float:
+    """The speed below which a type yields nothing."""
+    return float(curves.rows[kind, curves.rows[kind, :, 1:5].any(axis=1).argmax(), 0])
 
 
 def _rows_of(curves: Pieces, kind: int) -> Floats:

@@ -57,7 +57,7 @@ def is_pairwise(conditions: Conditions) -> bool:
     return (
         (isinstance(wake, Iea37Wake) or (isinstance(wake, BastankhahWake) and not turbine.ct_curve))
         and isinstance(turbine.power_curve, CubicPowerCurve)
-        and not (conditions.grid or conditions.neighbours)
+        and not (conditions.grid or conditions.neighbours or conditions.other_types)
     )
 
 

@@ -37,7 +37,7 @@ _ADDED_BY = 19
 
 
 class Fleet(NamedTuple):
-    """The turbine types. The first is ours."""
+    """The turbine types. The first is our main one."""
 
     curves: Pieces
     diameters_m: Floats

@@ -1,16 +1,16 @@
 """A layout and its reference under each wake model: how much of the gain survives."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from windlayout.domain.energy import gross_energy_mwh
 from windlayout.domain.wakes import WAKES, Iea37Wake, Wake
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.problem import Problem
 from windlayout.run import Reference, search_of
-from windlayout.support.arrays import Floats
 from windlayout.support.cores import worker_count
 from windlayout.support.facts import Table
 
@@ -35,25 +35,39 @@ class ModelScore(NamedTuple):
         return {"wake": self.wake.name, "reference_aep_mwh": self.reference_mwh} | own
 
 
-def under_each_model(
-    problem: Problem, xy_m: Floats, reference: Reference | None
+@lru_cache(4)
+def _known_mwh(evaluation: Evaluation) -> dict[str, float]:
+    """The AEP under each model that it has been scored with, since two sections need them."""
+    return {evaluation.problem.wake.name: evaluation.aep_mwh}
+
+
+def under_models(
+    evaluation: Evaluation, reference: Reference | None, kinds: Iterable[type[Wake]]
 ) -> list[ModelScore]:
-    """The problem's own model comes first, and the others have their default parameters.
+    """The problem's own model keeps its parameters, and the others have their defaults."""
+    problem, known_mwh = evaluation.problem, _known_mwh(evaluation)
 
-    The benchmarks' model ignores the Ct curve, so it is no second opinion.
-    """
-    others = [kind() for kind in WAKES.values() if kind not in (Iea37Wake, type(problem.wake))]
-    gross_mwh = float(gross_energy_mwh(problem.conditions, xy_m).sum())
-
-    def score(wake: Wake) -> ModelScore:
+    def score(kind: type[Wake]) -> ModelScore:
+        wake = problem.wake if type(problem.wake) is kind else kind()
         turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
         model = replace(problem, wake=wake, turbulence=turbulence or problem.turbulence)
-        aep_mwh = model.aep(xy_m)
-        reference_mwh = model.aep(reference.xy_m) if reference else None
-        return ModelScore(wake, turbulence, aep_mwh, 1 - aep_mwh / gross_mwh, reference_mwh)
+        if wake.name not in known_mwh:
+            known_mwh[wake.name] = model.aep(evaluation.xy_m)
+        aep_mwh, reference_mwh = (
+            known_mwh[wake.name],
+            model.aep(reference.xy_m) if reference else None,
+        )
+        loss = 1 - aep_mwh / evaluation.energy.gross_mwh
+        return ModelScore(wake, turbulence, aep_mwh, loss, reference_mwh)
 
     with ThreadPoolExecutor(worker_count(None)) as pool:
-        return list(pool.map(score, [problem.wake, *others]))
+        return list(pool.map(score, kinds))
+
+
+def under_each_model(evaluation: Evaluation, reference: Reference | None) -> list[ModelScore]:
+    """The problem's own model comes first. That of the benchmarks is no second opinion."""
+    kinds = [type(evaluation.problem.wake), *(k for k in WAKES.values() if k is not Iea37Wake)]
+    return under_models(evaluation, reference, dict.fromkeys(kinds))
 
 
 def is_real_site(problem: Problem) -> bool:
@@ -89,4 +103,4 @@ def report_table(evaluation: Evaluation) -> Table | None:
             (), (), remark="For so large a farm, run `windlayout evaluate RUN.h5 --wake all`."
         )
     reference = run.reference if run else None
-    return model_table(problem, under_each_model(problem, evaluation.xy_m, reference), reference)
+    return model_table(problem, under_each_model(evaluation, reference), reference)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from windlayout.cables.router import RoutingError, route
+from windlayout.cables.router import RoutingError
 from windlayout.domain.network import Network
-from windlayout.problem import Problem, constraints_of, cost_of
+from windlayout.problem import Problem, cost_of, network_of
 from windlayout.support.arrays import Floats
 
 _TRIAL_EFFORT = 0.4
@@ -30,11 +30,9 @@ def routed(
     """
 
     def attempt(xy_m: Floats, effort: float, seed: int) -> Routed:
-        assert problem.cabling
         checkpoint_callback()
         try:
-            numbers = constraints_of(problem).farm.numbers(len(xy_m))
-            return Routed(xy_m, route(xy_m, problem.cabling, problem.site, effort, seed, numbers))
+            return Routed(xy_m, network_of(problem, xy_m, effort, seed))
         except RoutingError as error:
             return Routed(xy_m, failure=str(error))
 

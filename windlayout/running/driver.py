@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from windlayout.problem import Problem, as_layout, constraints_of
+from windlayout.problem import Problem, as_layout, constraints_of, with_other_types_kept
 from windlayout.run import Run, search_of
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
@@ -88,6 +88,10 @@ def optimize(
 def start_run(
     task: Task, hooks: Hooks, workers: int | None, out: PathLike | None = None, force: bool = False
 ) -> Run:
+    given_m = None if task.initial_m is None else as_layout(task.initial_m)
+    if (problem := with_other_types_kept(task.problem, given_m)) is not task.problem:
+        hooks.notify(f"the search moves only the turbines of type {problem.turbine.name}")
+        task = task._replace(problem=problem)
     initial_m = checked_initial(task)
     with explaining_infeasibility(task.problem), ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))

@@ -92,7 +92,7 @@ class Session(ExitStack):
 
     def __init__(self, task: Task, hooks: Hooks, workers: int | None, file: RunFile | None) -> None:
         super().__init__()
-        problem, settings, _, command = task
+        problem, settings, command = task.problem, task.settings, task.command
         require_objective_inputs(problem, settings)
         self._file, self._hooks, self._command = file, hooks, command
         self._budget = Budget(settings.time_limit_s)

@@ -13,7 +13,10 @@ class Task(NamedTuple):
     settings: SearchSettings
     initial_m: ArrayLike | None = None
     command: str | None = None
+    label: str = ""
+    """Tells it from other runs of a study that have the same count and seed."""
 
     @property
     def file_name(self) -> str:
-        return f"turbines{self.problem.turbine_count}-seed{self.settings.seed}.h5"
+        start = f"{self.label}-" if self.label else ""
+        return f"{start}turbines{self.problem.turbine_count}-seed{self.settings.seed}.h5"

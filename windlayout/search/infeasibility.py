@@ -7,7 +7,7 @@ import numpy as np
 
 from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.rows import Alignment
-from windlayout.problem import Problem, constraints_of, optional_constraints
+from windlayout.problem import Problem, constraints_of, optional_constraints, with_other_types_kept
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.region.packing import (
     capacity,
@@ -33,6 +33,7 @@ def explaining_infeasibility(problem: Problem) -> Iterator[None]:
 
 def evenly_spread_m(problem: Problem) -> Floats:
     """A feasible layout that is blind to the wind, in the site's metres."""
+    problem = with_other_types_kept(problem, None)
     with explaining_infeasibility(problem):
         region = FeasibleRegion(problem)
         xy_m = even_layout(region)
@@ -43,6 +44,7 @@ def evenly_spread_m(problem: Problem) -> Floats:
 
 
 def require_turbines_fit(problem: Problem) -> None:
+    problem = with_other_types_kept(problem, None)
     with explaining_infeasibility(problem):
         region = FeasibleRegion(problem)
         if region.constraints.forms(Alignment):

@@ -99,12 +99,18 @@ def _from_3_to_4(tree: Tree) -> Tree:
     return tree | {"problem": problem, "checkpoint": _renamed(tree["checkpoint"])}
 
 
+def _from_6_to_7(tree: Tree) -> Tree:
+    """Before version 7, a farm had one type of turbine."""
+    return tree | {"problem": tree["problem"] | {"other_types": (), "is_spacing_fixed": False}}
+
+
 _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _from_1_to_2,
     _unchanged,
     _from_3_to_4,
     _unchanged,
     _unchanged,
+    _from_6_to_7,
 )
 FORMAT_VERSION = 1 + len(_STEPS)
 

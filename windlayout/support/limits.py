@@ -1,6 +1,7 @@
 """Input limits: far above real use, and low enough to refuse a runaway file at once."""
 
 MAX_TURBINES = 5_000
+MAX_TURBINE_TYPES = 200
 MAX_DWELLINGS = 20_000
 MAX_DIRECTIONS = 3_600
 MAX_SPEEDS = 1_000

@@ -9,6 +9,8 @@ const NAMES = {
   html: "Report (HTML)",
   pdf: "Report (PDF)",
   csv: "CSV",
+  schedule: "Turbine schedule (CSV)",
+  xlsx: "Workbook (Excel)",
   geojson: "GeoJSON",
   gpkg: "GeoPackage",
   kml: "KML",

@@ -350,6 +350,8 @@ export class Editor {
     byId("lock").ariaPressed = String(turbine.is_locked);
     for (const id of ["x", "y", "delete"])
       control(id).disabled = turbine.is_locked || !this.canEdit;
+    control("type").value = String(turbine.kind);
+    control("type").disabled = !this.canEdit;
     const place = this.held ? projected(scene.to_user, this.held.xy) : turbine.user_xy;
     ["x", "y"].forEach((id, axis) => {
       const input = control(id);

@@ -46,11 +46,12 @@ export class Markers {
       marker.remove();
       this.#markers.delete(number);
     }
-    for (const { number, xy, is_locked: isLocked } of turbines) {
+    for (const { number, xy, is_locked: isLocked, kind } of turbines) {
       const marker = this.#markers.get(number) ?? this.#add(number, xy);
       if (number !== held && !marker.getLatLng().equals(onMap(xy))) marker.setLatLng(onMap(xy));
       marker.dragging?.[canDrag && !isLocked ? "enable" : "disable"]();
       marker.getElement()?.classList.toggle("is-locked", isLocked);
+      marker.getElement()?.classList.toggle("is-other-type", kind > 0);
     }
     if (hasNewCount) this.#measure(turbines);
   }

@@ -7,7 +7,7 @@
 /** @typedef {{message: string, turbines: number[]}} Violation */
 /** @typedef {{violations: Violation[], violation_count: number}} Verdict */
 /** @typedef {Verdict & {gain_mwh: number}} Estimate */
-/** @typedef {{number: number, xy: Point, user_xy: Point, is_locked: boolean}} Turbine */
+/** @typedef {{number: number, xy: Point, user_xy: Point, is_locked: boolean, kind: number}} Turbine */
 /** @typedef {{label: string, symbol: string, parts: Point[][]}} Shape */
 /** @typedef {{key: string, name: string, area_km2: number, is_removable: boolean, rings: Point[][]}} Zone */
 
@@ -16,6 +16,7 @@
  * @property {string} name
  * @property {string} subtitle
  * @property {Bounds} view
+ * @property {string[]} types The turbine types, by their `kind`.
  * @property {Point[][]} area
  * @property {boolean} has_site
  * @property {Point[][]} setback

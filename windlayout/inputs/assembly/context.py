@@ -1,9 +1,11 @@
 """What the later parts of a problem are read against."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from windlayout.constraints.site import Site
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.formats.naming import ColumnNames
@@ -23,6 +25,13 @@ class LoadContext(NamedTuple):
     turbine: Turbine
     names: ColumnNames
     notify: Notify
+    types: Sequence[TurbineType] = ()
+    """Those that have a name, without places. The main type may be among them."""
+
+    @property
+    def main_type(self) -> TurbineType:
+        own = (one for one in self.types if one.turbine is self.turbine)
+        return next(own, TurbineType(self.turbine))
 
     def notify_about(self, keyword: str) -> Notify:
         return on_topic(keyword, self.notify)

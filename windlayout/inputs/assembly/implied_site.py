@@ -37,6 +37,8 @@ def implied_site(layout: str, points: Points, options: Values, notify: Notify) -
     if "setback" in options:
         raise InputError("--setback needs a site, from --radius, --boundary, --system or --case")
     notify("no site given, so no boundary is checked")
+    if "types" in options:
+        options.setdefault("turbine_type", next(iter(options["types"])))
     if "wind" not in options:
         notify(Notice(DEFAULT_WIND_NOTE, "wind"))
     with naming(layout):

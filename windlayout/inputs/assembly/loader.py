@@ -1,9 +1,12 @@
 """The parts of a problem from its options, each read when it is first asked for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from windlayout.constraints.derived_zones import covered_area
 from windlayout.constraints.kept import Kept
@@ -11,6 +14,7 @@ from windlayout.constraints.site import Site
 from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import TurbineType, only_at, places_m
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
@@ -23,10 +27,19 @@ from windlayout.inputs.assembly.constraints.turbulence import load_turbulence_cl
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling, site_within_reach
 from windlayout.inputs.assembly.costs.figures import load_losses_and_costs
+from windlayout.inputs.assembly.layouts import with_layout_types
+from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.neighbours import load_neighbours
 from windlayout.inputs.assembly.plant import read_system
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.assembly.turbine import load_turbine
+from windlayout.inputs.assembly.turbine_types import (
+    beside_main,
+    in_air,
+    load_named_types,
+    placed,
+    type_named,
+)
 from windlayout.inputs.assembly.wake import (
     asks_for_measured,
     chosen_turbulence,
@@ -38,6 +51,7 @@ from windlayout.inputs.assembly.wind.wind_map import scaled_by_map
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.formats.wind.measured import MeasuredWind
 from windlayout.inputs.formats.wind.readers import name_of, read_wind
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
@@ -45,7 +59,9 @@ from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions
 from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.project import Values
 from windlayout.inputs.options.shares import read_uncertainty
+from windlayout.inputs.options.turbine_types import type_tables
 from windlayout.problem import Problem, is_same
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import (
@@ -95,6 +111,8 @@ class Loader:
         sites = [o.flag for name, o in PROBLEM.items() if o.one_of == "site" and name in values]
         if len(sites) > 1:
             raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
+        if options.types and not (options.turbine_type or base or options.case or options.system):
+            options = replace(options, turbine_type=next(iter(type_tables(options.types))))
         self._options, self._is_site_given = options, bool(sites or base)
         self._uncertainty = values.get("uncertainty")
         self.names = values.get("columns") or ColumnNames()
@@ -111,7 +129,7 @@ class Loader:
         notify = on_topic(topic, self.lines.append)
         return notify if path is None else about(path, notify)
 
-    def problem(self, turbines: int | None = None) -> Problem:
+    def problem(self, turbines: int | None = None, reads_more: bool = False) -> Problem:
         base, turbine, site = self._base, self.turbine, self.site
         spacing = geometry.load_spacing(self._context, self.wind.rose)
         uncertainty = base.uncertainty if base else {}
@@ -139,6 +157,8 @@ class Loader:
             flicker=flicker,
             turbulence_class=load_turbulence_class(self._context),
             measured_turbulence=self._measured_turbulence,
+            other_types=self._other_types,
+            is_spacing_fixed=geometry.is_spacing_fixed(self._context),
             constraints=base.constraints if base else (),
             turbine_numbers=base.turbine_numbers if base else None,
             **self._cost_parts,
@@ -147,19 +167,69 @@ class Loader:
             raise InputError("the base problem's own constraints are in another coordinate system")
         geometry.warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
-        self.names.warn_of_unused(self._notify(CHECKED_AGAIN))
+        if not reads_more:
+            self.names.warn_of_unused(self._notify(CHECKED_AGAIN))
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
         return with_notices(replace(problem, name=self._options.name or title), self.lines)
 
     @cached_property
-    def kept(self) -> Kept | None:
+    def _kept_and_types(self) -> tuple[Kept | None, list[TurbineType]]:
         return geometry.load_kept(self._context)
+
+    @property
+    def kept(self) -> Kept | None:
+        return self._kept_and_types[0]
+
+    @cached_property
+    def _inherited_types(self) -> list[TurbineType]:
+        """Those of the plant or the base problem, in their own places and metres."""
+        types: Sequence[TurbineType] = self._base.other_types if self._base else ()
+        if self._plant:
+            types = placed(self._plant.types, self._plant.layout_m) if self._plant.types else ()
+        return [in_air(other, self._options.air_density_kg_m3) for other in types]
+
+    @cached_property
+    def named_types(self) -> list[TurbineType]:
+        own = load_named_types(self._options, self.names, self._notify("types"))
+        return [*own, *(other.at(np.empty((0, 2))) for other in self._inherited_types)]
+
+    @property
+    def _other_types(self) -> tuple[TurbineType, ...]:
+        context, base, (_, kept) = self._context, self._base, self._kept_and_types
+        earlier = self._inherited_types
+        if base and not self._plant:
+            if self._options.keep and base.kept:
+                earlier = only_at(earlier, base.kept.xy_m, is_wanted=False)
+            earlier = [o.at(context.from_base(o.xy_m)) for o in earlier if len(o.xy_m)]
+        earlier = only_at(earlier, places_m(kept), is_wanted=False)
+        return beside_main([*self.named_types, *kept, *earlier], context.main_type)
+
+    def with_layout(
+        self, problem: Problem, path: PathLike, points: Points, may_resize: bool
+    ) -> tuple[Problem, Floats]:
+        """The problem with a layout's turbine types, and that layout in the site's metres."""
+        notify = self._notify("initial")
+        xy_m = points_on_site(path, points, problem.site, self._options.crs, notify)
+        with naming(path):
+            on_site = points._replace(xy=xy_m)
+            problem = with_layout_types(
+                problem, on_site, self._context, may_resize, about(path, notify)
+            )
+        warn_of_noise(problem, self._notify(CHECKED_AGAIN))
+        return problem, xy_m
 
     @cached_property
     def turbine(self) -> Turbine:
         options, plant = self._options, self._plant
+        if options.turbine_type and (named := type_named(options.turbine_type, self.named_types)):
+            own = named.turbine.rotor_diameter_m, named.turbine.hub_height_m
+            given = options.rotor_diameter_m, options.hub_height_m
+            if any(size_m not in (None, own_m) for size_m, own_m in zip(given, own, strict=True)):
+                line = f"type {named.turbine.name} has its own size, so --rotor-diameter and"
+                self._notify("turbine_type")(f"{line} --hub-height are not used")
+            return named.turbine
         start = self._base.turbine if self._base else None
         if plant and options.turbine_type is None:
             with naming(plant.path):
@@ -205,6 +275,7 @@ class Loader:
             self.turbine,
             self.names,
             self.lines.append,
+            self.named_types,
         )
 
     @cached_property

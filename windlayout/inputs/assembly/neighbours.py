@@ -1,6 +1,7 @@
-"""Other people's turbines, from `FILE[@TURBINE][@HUB_HEIGHT[@ROTOR_DIAMETER]][@LEVELdB]`."""
+"""Other people's turbines, with their types, sizes and sound powers."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,26 +9,21 @@ import numpy as np
 
 from windlayout.domain.conditions import Neighbours
 from windlayout.domain.turbine import Turbine
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.points import load_points, without_repeats
-from windlayout.inputs.assembly.turbine import load_turbine
-from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.assembly.suffixed_type import own_turbine, suffixed_type
+from windlayout.inputs.assembly.turbine_types import stated_types
 from windlayout.inputs.formats.points import attributes
-from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.points.relevance import Use
-from windlayout.inputs.formats.source import Source
-from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
+from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.formats.turbines.sheet import MissingSizeError
-from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
-from windlayout.inputs.formats.windio.farms import farms_of, only_turbine
-from windlayout.inputs.options.catalog import TurbineOptions
-from windlayout.store.run_file import is_run_file, load_run
+from windlayout.inputs.options.turbine_types import Suffixed, suffixed
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count
-from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import InputWarning, Notify, about, ignore_notice, only_warnings
+from windlayout.support.files import naming
+from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 from windlayout.support.wording import counted, listed
 
 _LIKE_SIZE, _MOST_HUB_IN_DIAMETERS = 0.05, 1.2
@@ -38,77 +34,44 @@ def load_neighbours(context: LoadContext) -> tuple[Neighbours, ...]:
     groups: list[Neighbours] = []
     entries = options.neighbours
     for entry in [entries] if isinstance(entries, str | os.PathLike) else entries:
-        path, type_name, sizes_m, sound_db = _parts(str(entry))
-        if os.path.exists(path) and not os.path.isfile(path):
+        given = suffixed(str(entry))
+        if os.path.exists(path := given.path) and not os.path.isfile(path):
             raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
         tell = about(path, notify)
         points = load_points(path, Use.NEIGHBOURS, context, notify)
         with naming(path):
             points = without_repeats(points, [group.xy_m for group in groups], "--neighbours", tell)
             require_count("the number of neighbours", len(points.xy), 0, limits.MAX_TURBINES)
-            turbine = _turbine(path, type_name, sizes_m, context, tell)
-            hub_m, rotor_m = _sizes_m(points, turbine, sizes_m, bool(type_name), tell)
-            each = np.column_stack([hub_m, rotor_m, _levels_db(points, sound_db, tell)])
-            for one in np.unique(each, axis=0).tolist():
-                own = replace(turbine, hub_height_m=one[0], rotor_diameter_m=one[1])
-                xy_m = points.xy[(each == one).all(axis=1)]
-                groups.append(Neighbours(xy_m, own, Path(path).name, one[2] or None))
+            stated = stated_types(points, context.types, False, options.air_density_kg_m3)
+            stated = [None] * len(stated) if given.turbine else stated
+            for one in dict.fromkeys(stated or [None]):
+                part = points.only(np.array([own is one for own in stated], bool))
+                groups += _groups(part, one, given, context, tell)
     return tuple(groups)
 
 
-def _parts(entry: str) -> tuple[str, str | None, list[float], float]:
-    """A name may itself hold an @."""
-    parts = entry.split("@")
-    ends = (end for end in range(len(parts), 0, -1) if os.path.exists("@".join(parts[:end])))
-    end = next(ends, 1)
-    path, rest, sizes_m = "@".join(parts[:end]), parts[end:], list[float]()
-    levels = [part for part in rest if DECIBELS.search(part) and parse_decibels(part)]
-    rest, sound_db = [p for p in rest if p not in levels[:1]], parse_decibels("".join(levels[:1]))
-    while rest and len(sizes_m) < 2 and (size_m := parse_decimal(rest[-1].removesuffix("m"))):
-        sizes_m, rest = [size_m, *sizes_m], rest[:-1]
-    return path, "@".join(rest) or None, sizes_m, sound_db or 0.0
-
-
-def _turbine(
-    path: PathLike,
-    name: str | None,
-    sizes_m: list[float],
+def _groups(
+    points: Points,
+    stated: TurbineType | None,
+    given: Suffixed,
     context: LoadContext,
     notify: Notify,
-) -> Turbine:
-    options, ours = context.options, context.turbine
-    hub_m, rotor_m = [*sizes_m, None, None][:2]
-    own = None if name else _own_turbine(path, notify)
-    if not (name or own):
-        notify(f"assuming the same turbine as yours, {ours.name}; name another as FILE@TURBINE")
-    asked = TurbineOptions(
-        turbine_type=name,
-        hub_height_m=hub_m,
-        rotor_diameter_m=rotor_m,
-        air_density_kg_m3=options.air_density_kg_m3,
-    )
-    try:
-        turbine = load_turbine(asked, own or ours, context.names, only_warnings(notify))
-    except MissingSizeError:
-        missing = f"{name}: does not give the turbine's size"
-        raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
-    if turbine.ct_curve is None and ours.ct_curve is not None:
-        notify(f"{turbine.name} has no Ct curve, so its Ct is 8/9 at all speeds")
-    return turbine
-
-
-def _own_turbine(path: PathLike, notify: Notify) -> Turbine | None:
-    """That of a run file or a windIO farm."""
-    if is_run_file(path):
-        return load_run(path).problem.turbine
-    document = read_yaml(path) if is_yaml_layout(Source(path)) else {"definitions": None}
-    if "definitions" in document:
-        return None
-    with expecting("windIO wind farm"):
-        farms = farms_of(document.get("wind_farm", document), ignore_notice)
-        if not all(farm.keys() & {"turbines", "turbine", "turbine_types"} for farm in farms):
-            return None
-        return windio_sheet(only_turbine(farms), ignore_notice).turbine(None, None, notify)
+) -> Iterator[Neighbours]:
+    """Each holds the points that have the same size and sound power."""
+    if not (stated or given.turbine or own_turbine(given.path, ignore_notice)):
+        ours = context.turbine.name
+        notify(f"assuming the same turbine as yours, {ours}; name another as FILE@TURBINE")
+    usual = stated or suffixed_type(given, context, notify)
+    is_named = bool(stated or given.turbine)
+    hub_m, rotor_m = _sizes_m(points, usual.turbine, given.sizes_m, is_named, notify)
+    each = np.column_stack([hub_m, rotor_m, _levels_db(points, given.sound_db, notify)])
+    for one in np.unique(each, axis=0).tolist():
+        own = replace(usual.turbine, hub_height_m=one[0], rotor_diameter_m=one[1])
+        xy_m, sound_db = (
+            points.xy[(each == one).all(axis=1)],
+            usual.sound_power_db if is_named else None,
+        )
+        yield Neighbours(xy_m, own, Path(given.path).name, one[2] or sound_db)
 
 
 def _sizes_m(
@@ -161,7 +124,7 @@ def _warn_of_unused_columns(
             notify(InputWarning(f"{line}; {remedy}") if np.isnan(rotor_m).all() else line)
 
 
-def _levels_db(points: Points, given_db: float, notify: Notify) -> Floats:
+def _levels_db(points: Points, given_db: float | None, notify: Notify) -> Floats:
     """Each point's sound power level, or 0 for none. The noise check warns of those."""
     if given_db:
         return np.full(len(points.xy), given_db)

@@ -1,7 +1,7 @@
 """A whole windIO plant: site, wind, turbine, wake model, layout and constraints."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import shapely
 
 from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.constraints.spacing import Ellipse, Spacing
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant_cables import Electrical, electrical_of
@@ -21,9 +22,9 @@ from windlayout.inputs.formats.rasters.points import bathymetry_of
 from windlayout.inputs.formats.shapes import yaml_sites
 from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.turbines.sheet import DataSheet
-from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
+from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet, windio_types
 from windlayout.inputs.formats.windio.analysis import plant_wake
-from windlayout.inputs.formats.windio.farms import farm_layout, farms_of, only_turbine
+from windlayout.inputs.formats.windio.farms import farm_layout, farm_turbines, farms_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.files import PathLike, naming
@@ -40,6 +41,8 @@ class Plant(NamedTuple):
     resource: Mapping[str, Any]
     """The wind, which is read once the hub height is known, and only if it is used."""
     sheet: DataSheet
+    """That of its most common turbine."""
+    types: Sequence[TurbineType | None]
     wake: Wake | None
     layout_m: Floats
     spacing: Spacing | None
@@ -62,7 +65,8 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
                 str(document.get("name", Path(path).stem)),
                 site,
                 entry["energy_resource"]["wind_resource"],
-                windio_sheet(only_turbine(farms), notify),
+                windio_sheet(farm_turbines(farms)[0][0], notify),
+                windio_types(farms, notify),
                 None if own_wake else plant_wake(document.get("attributes") or {}, notify),
                 locating.to_site(site, xy, layout_crs),
                 _spacing(yaml_sites.constraints(document).get("minimum_spacing"), notify),

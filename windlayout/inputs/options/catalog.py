@@ -72,7 +72,10 @@ class TurbineOptions:
     """The minimum distance between turbines. Two lengths, such as 5Dx3D, make an ellipse."""
     turbine_type: PathLike | None = option(Kind.PATH, "NAME|FILE", "iea37-3.35mw", is_common=True)
     """The turbine, with its power and thrust curves. Give a WAsP .wtg, FLORIS or windIO file, a
-    table, or the built-in iea37-10mw."""
+    table, the built-in iea37-10mw, or a name from --types."""
+    types: Sequence[str] | Mapping[str, Any] = option(Kind.TYPES, "NAME=TURBINE")
+    """Name a turbine type, which a layout's type column can then choose. Append @HEIGHT for its
+    hub, then @DIAMETER for its rotor, and @105dB for its sound power. Repeatable."""
     turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first")
     """The operating mode, where the turbine file has several."""
     rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER")
@@ -91,8 +94,9 @@ class ConstraintOptions:
 
     spacing_direction_deg: float | None = option(Kind.NUMBER, "DEG", "the main energy direction")
     """The compass bearing of the spacing ellipse's long axis."""
-    keep: Files | None = option(Kind.PARTS, "LAYOUT")
-    """Keep these turbines where they are. They count toward --turbines. Repeatable."""
+    keep: Files | None = option(Kind.PATHS, "LAYOUT[@TURBINE]")
+    """Keep these turbines where they are. They count toward --turbines. Name their type and append
+    their sizes as for --neighbours. Repeatable."""
     rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
     """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
     row_direction_deg: float | None = option(Kind.NUMBER, "DEG")
@@ -281,6 +285,18 @@ class OutputOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ProductionOptions:
+    GROUP = "Production"
+
+    prices: PathLike | None = option(Kind.PATH, "FILE", in_project=False, is_common=True)
+    """A table of times and electricity prices per MWh."""
+    export_limit: str | None = option(Kind.TEXT, "POWER", in_project=False, is_common=True)
+    """The most that the grid connection takes, such as 300MW. The rest is curtailed."""
+    plot: PathLike | None = option(Kind.PATH, "FILE.png", in_project=False, is_common=True)
+    """Plot the months, the hours of the day and the duration curve, as PNG or SVG."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class EditorOptions:
     GROUP = "Editor"
 
@@ -305,6 +321,6 @@ PROBLEM = declared(
 )
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
-FLAGS = OPTIONS | declared(EditorOptions)
+FLAGS = OPTIONS | declared(ProductionOptions, EditorOptions)
 TABLES = ("reef", "uncertainty")
 """The tables of a project file, for what does not fit a flag."""

@@ -37,11 +37,12 @@ class Kind(Enum):
     PATH = "a file name in quotes"
     PATHS = "a list of file names in quotes"
     PARTS = "a file name in quotes, or a list of them"
+    TYPES = "a table for each name, such as [types.V90]"
     SWITCH = "true or false"
 
     @property
     def repeats(self) -> bool:
-        return self in (Kind.PATHS, Kind.PARTS, Kind.TEXTS, Kind.PLACES)
+        return self in (Kind.PATHS, Kind.PARTS, Kind.TEXTS, Kind.PLACES, Kind.TYPES)
 
 
 class Option(NamedTuple):

@@ -11,6 +11,7 @@ from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import OPTIONS, SEARCH, TABLES
 from windlayout.inputs.options.declaration import Kind, Option, paths_of
+from windlayout.inputs.options.turbine_types import type_tables
 from windlayout.search.settings import SearchSettings
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, read_text
@@ -85,7 +86,9 @@ def _overridden(below: Values, above: Values, notify: Notify) -> Values:
                 notify(f"{OPTIONS[name].flag} replaces the project's own, which leaves out {names}")
         if name == "columns":
             value = (*values.get(name, ()), *paths_of(value))
-        values[name] = values.get(name, {}) | value if name in (*TABLES, "costs") else value
+        values[name] = (
+            values.get(name, {}) | value if name in (*TABLES, "costs", "types") else value
+        )
     return values
 
 
@@ -93,6 +96,8 @@ def _normalized(layer: Values) -> Values:
     """Choices ignore letter case, and four options are short for entries of a table."""
     choices = {name for name, option in OPTIONS.items() if option.kind is Kind.CHOICE}
     values = {name: _lower(value) if name in choices else value for name, value in layer.items()}
+    if "types" in values:
+        values["types"] = type_tables(values["types"])
     if isinstance(values.get("costs"), str):
         values["costs"] = {"preset": values["costs"]}
     reef = dict(layer.get("reef", {}))
@@ -125,6 +130,12 @@ def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
                 values[name] = _table(name, value, known)
             else:
                 values[name] = _value(known[name], value, Path(path).parent)
+        for name in values.get("types", ()):  # A type's name is no path.
+            if (
+                values.get("turbine_type", "").casefold()
+                == _beside(Path(path).parent, name).casefold()
+            ):
+                values["turbine_type"] = name
         values = _normalized(values)
         search_settings(values)  # So that a bad setting is named with its file.
         return values
@@ -166,6 +177,8 @@ def _table(name: str, value: Any, known: Mapping[str, Option]) -> Values:
 
 def _value(option: Option, value: Any, folder: Path) -> Any:
     """The value as the command line would give it."""
+    if option.kind is Kind.TYPES:
+        return _types(value, folder)
     if option.kind is Kind.CABLES and isinstance(value, dict | list):
         return _cables_text(value)
     if option.kind is Kind.PLACES and isinstance(value, list):
@@ -199,6 +212,17 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
         case Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
     return value
+
+
+def _types(value: Any, folder: Path) -> dict[str, Values]:
+    if not isinstance(value, dict | list | str):
+        raise InputError(f"types must be {Kind.TYPES.value}, not {value!r:.60}")
+    tables = type_tables(value)
+    for table in tables.values():
+        table["turbine"] = _beside(folder, table["turbine"])
+        if isinstance(power := table.get("sound_power"), str) and not numbers_in(power):
+            table["sound_power"] = _beside(folder, power)
+    return tables
 
 
 def _cables_text(tables: Any) -> str:

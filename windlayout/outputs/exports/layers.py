@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.domain.network import Network
+from windlayout.domain.network import Network, loads_of
 from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
 from windlayout.problem import constraints_of
+from windlayout.support.arrays import Floats
 
 
 class Layer(NamedTuple):
@@ -51,6 +52,10 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
         "aep_mwh": evaluation.energy.per_turbine_mwh.tolist(),
         "wake_loss": evaluation.energy.per_turbine_wake_loss.tolist(),
     }
+    if problem.conditions.other_types:
+        types = problem.conditions.types_of(evaluation.xy_m)
+        turbines["type"] = [turbine.name for turbine in types]
+        turbines["hub_height_m"] = [float(turbine.hub_height_m) for turbine in types]
     if problem.kept:
         turbines["kept"] = np.isin(range(count), problem.kept.among(evaluation.xy_m)).tolist()
     if problem.seabed:
@@ -60,6 +65,7 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
         links = link_fields(network, numbers_of(evaluation)) | {
             "capacity": cabling.capacities[network.cable].tolist()
         }
+        links["load_mva"] = loads_mva(evaluation, network).tolist()
         links["cost"] = (network.lengths_m * network.price_per_m).tolist()
         names = [f"S{at + 1}" for at in range(len(cabling.substations_m))]
         layers.append(Layer("cable", list(map(shapely.LineString, network.paths_m)), links))
@@ -67,6 +73,12 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
             Layer("substation", list(shapely.points(cabling.substations_m)), {"name": names})
         )
     return layers
+
+
+def loads_mva(evaluation: Evaluation, network: Network) -> Floats:
+    """What each link carries at rated power, with a power factor of 1."""
+    rated_w = evaluation.problem.conditions.rated_powers_w(evaluation.xy_m)
+    return loads_of(network.to, rated_w) / 1e6
 
 
 def link_fields(network: Network, numbers: list[int]) -> dict[str, list[Any]]:

@@ -10,14 +10,14 @@ import yaml
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import SectorWeibulls, WindRose
-from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve
-from windlayout.domain.wakes import Iea37Wake, NiayifarWake
-from windlayout.evaluation import Evaluation, title_of
+from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
+from windlayout.domain.wakes import Iea37Wake, NiayifarWake, Wake
+from windlayout.evaluation import Evaluation, title_of, type_counts
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
 from windlayout.inputs.formats.windio.analysis import analysis_of
-from windlayout.problem import Problem, optional_constraints
+from windlayout.problem import optional_constraints
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -99,6 +99,8 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
         notify(f"the plant leaves out {', '.join(flags)}; repeat each when you use --system")
     resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose, notify)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
+    if problem.conditions.other_types:
+        resource["shear"] = {"alpha": float(problem.shear), "h_ref": resource["reference_height"]}
     if problem.turbulence:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
     notify(
@@ -124,14 +126,23 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
             | {"energy_resource": {"name": problem.rose.name, "wind_resource": resource}},
             "wind_farm": {
                 "name": problem.name,
-                "layouts": [{"coordinates": _coordinates(evaluation.xy_m, problem.site)}],
-                "turbines": _turbine(problem),
+                **_layout_and_turbines(evaluation),
                 **_electrical(evaluation, notify),
             },
             "attributes": {"analysis": analysis_of(problem.wake)},
             "optimisation": {"constraints": constraints},
         }
     )
+
+
+def _layout_and_turbines(evaluation: Evaluation) -> dict[str, Any]:
+    problem, types = evaluation.problem, list(type_counts(evaluation))
+    layout: dict[str, Any] = {"coordinates": _coordinates(evaluation.xy_m, problem.site)}
+    entries = [_turbine(turbine, problem.wake) for turbine in types]
+    if len(types) == 1:
+        return {"layouts": [layout], "turbines": entries[0]}
+    layout["turbine_types"] = list(map(types.index, problem.conditions.types_of(evaluation.xy_m)))
+    return {"layouts": [layout], "turbine_types": dict(enumerate(entries))}
 
 
 def _electrical(evaluation: Evaluation, notify: Notify) -> dict[str, Any]:
@@ -249,8 +260,8 @@ def _without_holes(polygon: shapely.Polygon) -> list[Any]:
     return list(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
 
 
-def _turbine(problem: Problem) -> dict[str, Any]:
-    turbine, power = problem.turbine, problem.turbine.power_curve
+def _turbine(turbine: Turbine, wake: Wake) -> dict[str, Any]:
+    power = turbine.power_curve
     performance: dict[str, Any]
     if isinstance(power, CubicPowerCurve):
         performance = {
@@ -265,7 +276,7 @@ def _turbine(problem: Problem) -> dict[str, Any]:
             "power_wind_speeds": power.speeds_ms.tolist(),
         }
         performance = {"power_curve": table}
-    if turbine.ct_curve is None or isinstance(problem.wake, Iea37Wake):
+    if turbine.ct_curve is None or isinstance(wake, Iea37Wake):
         speeds_ms, ct = np.array([0, limits.MAX_SPEED_MS]), np.full(2, IEA37_THRUST_COEFFICIENT)
     else:
         speeds_ms, ct = turbine.ct_curve.speeds_ms, turbine.ct_curve.values

@@ -1,7 +1,11 @@
 """Coordinate tables, in the coordinates of the user's own boundary file."""
 
+import io
 import re
 import string
+from collections.abc import Sequence
+from csv import writer
+from typing import Any
 
 from windlayout.constraints.site import Site
 from windlayout.evaluation import Evaluation, numbers_of, title_of
@@ -11,6 +15,10 @@ from windlayout.outputs.exports.rounding import printable
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted
 
+Columns = dict[str, Sequence[Any]]
+"""Cells by heading. None is an empty cell."""
+
+UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _BLOCK = 8
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -20,6 +28,21 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+
+
+def csv_text(columns: Columns) -> str:
+    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+
+    def safe(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        text = UNPRINTABLE.sub(" ", cell)
+        # Where a semicolon separates the cells, one inside a text starts a new cell.
+        return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", text)
+
+    rows = ([*map(safe, row)] for row in zip(*columns.values(), strict=True))
+    writer(text := io.StringIO(), lineterminator="\n").writerows([list(columns), *rows])
+    return text.getvalue()
 
 
 def coordinate_system(site: Site) -> str:
@@ -67,6 +90,8 @@ def paper_table(evaluation: Evaluation, notify: Notify) -> str:
 
 def csv(evaluation: Evaluation, notify: Notify) -> str:
     """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
+    if evaluation.problem.conditions.other_types:
+        notify("this format has no turbine types; --format schedule has them")
     xy = locating.to_user(evaluation.problem.site, evaluation.xy_m).tolist()
     rows = zip(numbers_of(evaluation), xy, strict=True)
     return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in rows)

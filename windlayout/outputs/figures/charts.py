@@ -77,7 +77,11 @@ def _draw_power(axes: Axes, turbine: Turbine, wake: Wake) -> None:
     )
     speeds_ms = np.linspace(0, last_ms + 2, 1000)
     axes.plot(speeds_ms, power(speeds_ms) / 1e6, c=BLUE)
-    axes.set(xlabel="Wind speed (m/s)", xlim=(0, speeds_ms[-1]), title="Power and thrust")
+    axes.set(
+        xlabel="Wind speed (m/s)",
+        xlim=(0, speeds_ms[-1]),
+        title=f"Power and thrust: {turbine.name:.28}",
+    )
     axes.set_ylim(0, 1.1 * turbine.rated_power_w / 1e6)
     axes.set_ylabel("Power (MW), solid", color=BLUE)
     is_fixed = isinstance(wake, Iea37Wake)
@@ -210,7 +214,10 @@ def draw_sweep(
     panels: Sequence[Axes], rows: Sequence[dict[str, Any]], currency: str | None
 ) -> None:
     """AEP, wake loss, the gain from each added turbine and the cost of energy, by turbine count."""
-    counts = [row["turbines"] for row in rows]
+    counts = sorted({row["turbines"] for row in rows})
+    types = {
+        name: [r for r in rows if r.get("type") == name] for name in (r.get("type") for r in rows)
+    }
     pad = max(0.5, 0.05 * (counts[-1] - counts[0]))
     series = (
         ("aep_mwh", 1e-3, "AEP (GWh)"),
@@ -219,7 +226,11 @@ def draw_sweep(
         ("lcoe_per_mwh", 1, f"Cost of energy ({currency}/MWh)"),
     )
     for axes, (key, factor, title) in zip(panels, series, strict=False):
-        axes.plot(counts, [np.nan if row[key] is None else row[key] * factor for row in rows], "o-")
+        for name, own in types.items():
+            values = [np.nan if row[key] is None else row[key] * factor for row in own]
+            axes.plot(counts, values, "o-", label=f" {name!s:.24}")
+        if key == "aep_mwh" and None not in types:
+            axes.legend()
         axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - pad, counts[-1] + pad))
         axes.set_xticks(counts[:: 1 + (len(counts) - 1) // 7])
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
@@ -228,7 +239,7 @@ def draw_sweep(
             axes.axhline(0, c=MUTED, lw=0.5)  # Keeps zero in view, so that noise looks small.
         elif priced := [(row[key], row["turbines"]) for row in rows if row[key] is not None]:
             lowest, count = min(priced)
-            axes.plot(count, lowest, "o", c=VERMILION, ms=9)
+            axes.plot(count, lowest, "o", c=VERMILION, ms=9, mfc="none", mew=2)
             axes.set_title(
                 f"lowest with {count}", loc="right", c=VERMILION, weight="normal", size=8
             )

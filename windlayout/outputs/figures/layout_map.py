@@ -1,16 +1,18 @@
 """The map of a layout."""
 
-from itertools import compress
+from itertools import compress, cycle
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
 from windlayout.cables.cabling import Cabling
 from windlayout.domain.network import Network
-from windlayout.evaluation import Evaluation, checks_of, numbers_of
+from windlayout.domain.turbine_type import label_of
+from windlayout.evaluation import Evaluation, checks_of, numbers_of, type_counts
 from windlayout.outputs.document import Window
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.style import GREEN, INK, ORANGE, PURPLE, VERMILION
@@ -22,6 +24,7 @@ _SIDES = (
     (-1, 0, "right", "center"),
     (0, -1, "center", "top"),
 )
+_TYPE_MARKERS = "oDvpPh"
 CROWDED_TURBINES = 150
 _UPPER_BAR, _LOWER_BAR = (1.025, 0.54, 0.025, 0.46), (1.025, 0.0, 0.025, 0.46)
 _CABLE_COLOURS = (GREEN, ORANGE, VERMILION, PURPLE, INK)
@@ -100,18 +103,22 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
         ("X", VERMILION, 1.7),
     )
     loss = evaluation.energy.per_turbine_wake_loss.round(9) + 0.0
-    dots = axes.scatter(
-        xy_m[:, 0],
-        xy_m[:, 1],
-        s=size_pt**2,
-        c=loss,
-        cmap="viridis_r",
-        ec=INK,
-        lw=0.4,
-        zorder=4,
-        vmin=loss.min(),
-        vmax=max(loss.max(), loss.min() + 1e-3),
-    )
+    scale = Normalize(loss.min(), max(loss.max(), loss.min() + 1e-3))
+    types, counts = problem.conditions.types_of(xy_m), type_counts(evaluation)
+    for turbine, marker in zip(counts, cycle(_TYPE_MARKERS), strict=False):
+        own, style = [one is turbine for one in types], {"marker": marker, "ec": INK, "lw": 0.4}
+        dots = axes.scatter(
+            xy_m[own, 0],
+            xy_m[own, 1],
+            size_pt**2,
+            loss[own],
+            cmap="viridis_r",
+            norm=scale,
+            zorder=4,
+            **style,  # type: ignore[arg-type]
+        )
+        if 1 < len(counts) <= len(_TYPE_MARKERS):
+            axes.scatter([], [], 30, "white", label=f" {label_of(turbine, counts):.22}", **style)  # type: ignore[arg-type]
     font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
     for number, point_m, side in zip(numbers, xy_m.tolist(), _label_sides(xy_m), strict=True):
         east, north, across, upright = _SIDES[side]

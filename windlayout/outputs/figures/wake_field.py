@@ -1,6 +1,7 @@
 """The wind speed across the farm, from the same wake definitions as the energy."""
 
 import io
+from functools import partial
 
 import matplotlib
 import numpy as np
@@ -133,8 +134,8 @@ class WakeField:
         return buffer.getvalue()
 
     def caption(self, direction_deg: float) -> str:
-        power = self.problem.turbine.power_curve
-        free_w = power(self.free_ms * self._speed_ups(direction_deg, self.xy_m)).sum()
+        power = partial(self.problem.conditions.power_w, self.xy_m)
+        free_w = power(self.free_ms * self._speed_ups(direction_deg, self.xy_m), is_free=True).sum()
         waked_w = power(self._flow(direction_deg)[0][: len(self.xy_m)]).sum()
         loss = 1 - waked_w / free_w if free_w else 0
         speed = f"{self.free_ms:.1f} m/s{' on average' if self.problem.grid else ''}"

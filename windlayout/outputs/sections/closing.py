@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from windlayout.evaluation import Evaluation, findings_of
 from windlayout.outputs.document import Block, Download, LongTable, Section, Text
-from windlayout.outputs.exports import export
-from windlayout.outputs.exports.tables import coordinate_system, printed_rows
+from windlayout.outputs.exports.geojson import geojson
+from windlayout.outputs.exports.schedule import schedule
+from windlayout.outputs.exports.tables import coordinate_system, csv, printed_rows
 from windlayout.outputs.sections.constraints import shown_checks
 from windlayout.run import search_of
 from windlayout.support.facts import Table
+from windlayout.support.notices import ignore_notice
 
 
 def coordinates_section(evaluation: Evaluation) -> Section:
@@ -18,9 +20,13 @@ def coordinates_section(evaluation: Evaluation) -> Section:
         rounding = "They are rounded so that the printed layout still meets every constraint."
         system = f"The coordinates have {coordinate_system(site)}."
         yield Text(f"{system} {rounding}" if evaluation.feasibility.feasible else system)
-        downloads = [Download("Download CSV", "layout.csv", "text/csv", export(evaluation, "csv"))]
+        downloads = [
+            Download("Download CSV", "layout.csv", "text/csv", csv(evaluation, ignore_notice))
+        ]
+        table = schedule(evaluation, ignore_notice)
+        downloads.append(Download("Download schedule", "schedule.csv", "text/csv", table))
         if site.crs:
-            text = export(evaluation, "geojson")
+            text = geojson(evaluation, ignore_notice)
             downloads.append(
                 Download("Download GeoJSON", "layout.geojson", "application/geo+json", text)
             )
@@ -36,13 +42,13 @@ def coordinates_section(evaluation: Evaluation) -> Section:
 
 def limits_section(*evaluations: Evaluation) -> Section:
     def body() -> list[Text]:
-        lines = dict.fromkeys(line for one in evaluations for line in _limits(one))
+        lines = dict.fromkeys(line for one in evaluations for line in model_limits(one))
         return [Text(line, "bullet") for line in lines]
 
     return Section("Limits of the model", body)
 
 
-def _limits(evaluation: Evaluation) -> Iterator[str]:
+def model_limits(evaluation: Evaluation) -> Iterator[str]:
     problem, constraints = evaluation.problem, [c.constraint for c in shown_checks(evaluation)]
     if problem.losses:
         yield "Losses other than wakes are the figures given, and are the same for every layout."

@@ -5,7 +5,7 @@ from functools import partial
 
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.document import Block, Document, Download, Picture, Section, Text, facts_of
-from windlayout.outputs.exports import export
+from windlayout.outputs.exports.tables import csv as csv_table
 from windlayout.outputs.figures.charts import draw_convergence
 from windlayout.outputs.sections.closing import limits_section
 from windlayout.outputs.sections.energy import figures
@@ -15,6 +15,7 @@ from windlayout.outputs.sections.search import reproduction, settings_fact
 from windlayout.problem import is_same
 from windlayout.run import search_of
 from windlayout.support.facts import Table
+from windlayout.support.notices import ignore_notice
 
 _RUNS_PER_TABLE = 4
 
@@ -64,6 +65,7 @@ def _column(evaluation: Evaluation, first: Evaluation) -> dict[str, str]:
 
 
 def _layout(evaluation: Evaluation, label: str, number: int) -> Block:
-    csv = Download("Download CSV", f"layout-{number}.csv", "text/csv", export(evaluation, "csv"))
+    table = csv_table(evaluation, ignore_notice)
+    csv = Download("Download CSV", f"layout-{number}.csv", "text/csv", table)
     command = [Text(reproduction(run), "code")] if (run := search_of(evaluation)) else []
     return [Text(label, "heading"), *figures(evaluation, "layout"), *command, csv]

@@ -6,14 +6,14 @@ from typing import Any
 from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.domain.turbine_type import label_of
+from windlayout.evaluation import Evaluation, numbers_of, type_counts
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
-from windlayout.outputs.each_model import report_table
 from windlayout.outputs.sections.inputs import mean_speed_fact, usable_area_fact
 from windlayout.problem import Problem, constraints_of
 from windlayout.support.arrays import Floats
-from windlayout.support.facts import Fact
+from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
 _TOTALS = ("aep_mwh", "wake_loss", "internal_wake_loss", "external_wake_loss", "capacity_factor")
@@ -33,8 +33,8 @@ def energy_section(evaluation: Evaluation) -> Section:
         yield from figures(evaluation, "yield")
         if problem.losses or problem.uncertainty or problem.neighbours:
             yield from figures(evaluation, "waterfall")
-        if table := report_table(evaluation):
-            yield from (Text("Under each wake model", "heading"), table)
+        if problem.conditions.other_types:
+            yield from (Text("By turbine type", "heading"), _type_table(evaluation))
 
     data = {name: getattr(energy, name) for name in _TOTALS}
     data |= {"gross_aep_mwh": energy.gross_mwh, "fine_aep_mwh": evaluation.fine_aep_mwh}
@@ -43,7 +43,23 @@ def energy_section(evaluation: Evaluation) -> Section:
     data |= {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
     data |= {name: getattr(energy, name).tolist() for name in _PARTS}
     data["turbine_numbers"] = numbers_of(evaluation)
+    types = problem.conditions.types_of(evaluation.xy_m)
+    data["turbine_types"] = [turbine.name for turbine in types]
+    data["hub_heights_m"] = [float(turbine.hub_height_m) for turbine in types]
     return Section("Energy yield", body, _energy_facts(evaluation), data)
+
+
+def _type_table(evaluation: Evaluation) -> Table:
+    energy, counts = evaluation.energy, type_counts(evaluation)
+    types, rows = evaluation.problem.conditions.types_of(evaluation.xy_m), []
+    for turbine, count in counts.items():
+        is_own = [one is turbine for one in types]
+        net_mwh, gross_mwh = (
+            mwh[is_own].sum() for mwh in (energy.per_turbine_mwh, energy.per_turbine_gross_mwh)
+        )
+        figures = f"{turbine.hub_height_m:g}", str(count), f"{net_mwh:,.0f}"
+        rows.append([turbine.name, *figures, f"{1 - net_mwh / max(gross_mwh, 1e-9):z.2%}"])
+    return Table(("Type", "Hub (m)", "Turbines", "AEP (MWh)", "Wake loss"), rows, range(1, 5))
 
 
 def _energy_facts(evaluation: Evaluation) -> list[Fact]:
@@ -61,6 +77,10 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
         Fact("Wake loss", f"{energy.wake_loss:z.2%}", lost),
     ]
+    if problem.conditions.other_types:
+        counts = type_counts(evaluation)
+        parts = [f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items()]
+        facts.append(Fact("Turbine types", str(len(counts)), ", ".join(parts)))
     if problem.losses:
         others = f"after {1 - after_losses_mwh(1, problem.losses):z.1%} of other losses"
         facts.append(Fact("Net yield", f"{net.p50_mwh:,.0f} MWh", others))
@@ -79,10 +99,14 @@ def wind_section(evaluation: Evaluation) -> Section:
     problem = evaluation.problem
 
     def body() -> Iterator[Block]:
+        from windlayout.outputs.figures.charts import power_picture
         from windlayout.outputs.figures.input_maps import among_neighbours
 
         yield WakeViewer(evaluation, *figures(evaluation, "wake"))
         yield from figures(evaluation, "rose", "power")
+        others = {other.turbine.name: other.turbine for other in problem.conditions.other_types}
+        others.pop(problem.turbine.name, None)
+        yield from (power_picture(turbine, problem.wake) for turbine in others.values())
         yield from among_neighbours(problem, evaluation.xy_m)
 
     data = condition_data(problem, evaluation.xy_m)

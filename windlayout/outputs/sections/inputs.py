@@ -9,6 +9,7 @@ from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
+from windlayout.domain.turbine_type import places_m
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.document import Block, Section, Text, facts_table
 from windlayout.outputs.exports.tables import coordinate_system
@@ -34,9 +35,10 @@ def inputs_section(evaluation: Evaluation) -> Section:
 def input_facts(problem: Problem) -> list[Fact]:
     wake = asdict(problem.wake)
     parameters = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in wake.items())
+    others = len(places_m(problem.other_types))
     return [
         *site_input_facts(problem.site),
-        Fact("Turbines", f"{problem.turbine_count} × {turbine_text(problem.turbine)}"),
+        Fact("Turbines", f"{problem.turbine_count - others} × {turbine_text(problem.turbine)}"),
         Fact("Wind", rose_text(problem.rose, problem.grid)),
         Fact("Wake model", f"{problem.wake.title}; {parameters}"),
         *further_facts(problem),
@@ -47,7 +49,11 @@ def further_facts(problem: Problem) -> list[Fact]:
     """The inputs beyond the site, the turbine and the wind."""
     constraints = constraints_of(problem)
     rules = [fact for one in constraints.members for fact in one.input_facts(constraints.farm)]
-    return [*rules, *_condition_facts(problem), *cost_inputs(problem)]
+    types = [
+        Fact("Other type", f"{len(one.xy_m)} × {turbine_text(one.turbine)}")
+        for one in problem.other_types
+    ]
+    return [*types, *rules, *_condition_facts(problem), *cost_inputs(problem)]
 
 
 def boundary_text(site: Site) -> str:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from windlayout.evaluation import Evaluation
+from windlayout.domain.turbine_type import label_of
+from windlayout.evaluation import Evaluation, type_counts
 from windlayout.outputs.document import Document, Section, Text
 from windlayout.outputs.sections.closing import coordinates_section, limits_section
 from windlayout.outputs.sections.constraints import constraints_section
@@ -11,10 +12,12 @@ from windlayout.outputs.sections.energy import energy_section, figures, wind_sec
 from windlayout.outputs.sections.inputs import inputs_section
 from windlayout.outputs.sections.ranking import ranking_section
 from windlayout.outputs.sections.search import search_section
+from windlayout.outputs.sections.wake_models import wake_range_section
 from windlayout.support.wording import counted
 
 SECTIONS = (
     energy_section,
+    wake_range_section,
     constraints_section,
     cost_section,
     wind_section,
@@ -26,8 +29,10 @@ SECTIONS = (
 )
 
 
-def sections_of(evaluation: Evaluation) -> list[Section]:
-    return [section(evaluation) for section in SECTIONS]
+def sections_of(evaluation: Evaluation, is_quick: bool = False) -> list[Section]:
+    """If it `is_quick`, the layout is not scored under other wake models."""
+    chosen = (one for one in SECTIONS if not (is_quick and one is wake_range_section))
+    return [section(evaluation) for section in chosen]
 
 
 def as_json(evaluation: Evaluation) -> dict[str, Any]:
@@ -50,6 +55,8 @@ def warning_texts(evaluation: Evaluation, label: str = "") -> list[Text]:
 
 def report_of(evaluation: Evaluation) -> Document:
     problem = evaluation.problem
-    farm = f"{len(evaluation.xy_m)} × {problem.turbine.name}, {problem.wake.title} wakes"
+    counts = type_counts(evaluation)
+    parts = [f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items()]
+    farm = ", ".join([*parts, f"{problem.wake.title} wakes"])
     preface = [Text(f"Wind farm layout of {farm}", "small"), *warning_texts(evaluation)]
     return Document(problem.name, preface, sections_of(evaluation), *figures(evaluation, "layout"))

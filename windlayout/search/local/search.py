@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from windlayout.domain.conditions import MAX_TURBULENCE, Conditions
+from windlayout.domain.turbine_type import kinds_of
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.cascade import CascadeModel
@@ -71,9 +72,12 @@ class LocalSearch:
         # Among fewer directions, a layout could be fitted to the kinks of each.
         place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
-        model = build_surrogate(searched, place_field, smooth=self.is_thinned)
+        saturates = self.ascends and conditions.wake.adds_turbulence
+        model = build_surrogate(searched, place_field, self.is_thinned, saturates)
+        is_main = kinds_of(conditions.other_types, region.constraints.farm.kept_m) == 0
         self.model = model._replace(
-            kept_m=region.kept_m, cable_estimate=pricing.cable_estimate if pricing else None
+            kept_m=region.kept_m[is_main],
+            cable_estimate=pricing.cable_estimate if pricing else None,
         )
 
         def objective_of(farm: Objective) -> Objective:
@@ -83,12 +87,15 @@ class LocalSearch:
         self.energy = with_kept(exact, region.kept_m)
         self.exact = objective_of(exact) if pricing else self.energy
         """The exact model of the objective: the energy, or its value net of costs."""
-        self._turbines = turbines = problem.turbine_count
+        self._turbines = turbines = region.turbines + len(self.model.kept_m)
+        """Those in the surrogate, which has the other types in its yield map."""
         self.ranks_exactly = self.is_approximate or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(region.turbines)
         self.lone_mwh = yield_map.best_mwh
         self.gross_mwh = turbines * self.lone_mwh
+        if not is_main.all():
+            self.gross_mwh += float(exact.aep_mwh(region.kept_m[None, ~is_main])[0])
         self._least_step_m = 0.0
         self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
@@ -100,6 +107,7 @@ class LocalSearch:
         self._turns = _turns(searched.rose.directions_deg, region)
         self.evaluation_work = _MOVES_PER_TURBINE * turbines * self.move_work
         cost = relative_cost(conditions, turbines) * full_move_work / self.move_work
+        cost *= (problem.turbine_count / turbines) ** 2
         self.exact_work = cost * self.evaluation_work
         """The rough cost of one evaluation of the exact model."""
         self.samples: list[Objective] = []
@@ -109,7 +117,9 @@ class LocalSearch:
             samples = exact.samples(max(1, len(conditions.rose.directions_deg) // _SAMPLED))
             self.samples = list(map(objective_of, samples))
             extras = bool(conditions.grid) + bool(region.loads) + (pricing is not None)
-            self.sample_work = samples[0].gradient_work(turbines) + _STEP_WORK * (1 + 3 * extras)
+            self.sample_work = samples[0].gradient_work(problem.turbine_count) + _STEP_WORK * (
+                1 + 3 * extras
+            )
 
     @property
     def farm(self) -> Farm:
@@ -128,7 +138,7 @@ class LocalSearch:
 
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
-        farm = new_farm(self.model.axes, len(xy_m) + len(self.region.kept_m))
+        farm = new_farm(self.model.axes, len(xy_m) + len(self.model.kept_m))
         compiled, loads = self.region.compiled, self.region.load_memory()
         cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
         anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))

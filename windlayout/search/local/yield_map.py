@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from windlayout.domain.conditions import Conditions
+from windlayout.domain.conditions import Conditions, Neighbours
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.field import Field
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE
+from windlayout.domain.rose import sped_up
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.search.region.feasible import FeasibleRegion
+from windlayout.support import limits
 from windlayout.support.arrays import Axes, Floats, even_axes, grid_points, refined_axes
 
 _NODES, _MOST_NODES = 60_000, 400_000
@@ -21,7 +24,7 @@ _TABLE_STEPS = (400, 24)
 _WINDIEST_SHARE = 0.1
 _PROBE_WORK = 1e9
 """The work allowed, in flow cases times speeds times neighbours: about half a second."""
-_PROBES_AT_ONCE = 512
+_PROBES_AT_ONCE, _PAIR_NODES = 512, 50
 
 
 class YieldMap(NamedTuple):
@@ -33,7 +36,10 @@ class YieldMap(NamedTuple):
 
 
 def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
-    grid, turbine = conditions.grid, conditions.turbine
+    """Our turbines of other types count as neighbours here, and what they lose counts too."""
+    others, grid, turbine = conditions.other_types, conditions.grid, conditions.turbine
+    standing = (Neighbours(other.xy_m, other.turbine) for other in others)
+    conditions = replace(conditions, other_types=(), neighbours=(*conditions.neighbours, *standing))
     if grid is None and not conditions.neighbours:
         return YieldMap(None, lone_turbine_mwh(turbine, conditions.rose), conditions)
     low_m, high_m = np.reshape(region.polygons.bounds, (2, 2)) + region.origin_m
@@ -47,6 +53,8 @@ def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
     yields_mwh = _lone_yields_mwh(conditions, points_m)
     if conditions.neighbours:
         lost_mwh = _lost_to_neighbours_mwh(conditions, grid_points(probe_axes_m), region.origin_m)
+        for other in others:
+            lost_mwh += _taken_from_mwh(conditions, other, grid_points(probe_axes_m))
         # `Field.at` would round differently, and so change the layout that a seed gives.
         shape = np.array([len(axis_m) for axis_m in probe_axes_m])
         at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
@@ -89,6 +97,23 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
             whole_mwh = map_coordinates(tables_mwh[sector], at, order=1, mode="nearest")
             yields_mwh[first : first + _AT_ONCE] += climate[FREQUENCY] * whole_mwh
     return yields_mwh
+
+
+def _taken_from_mwh(conditions: Conditions, other: TurbineType, points_m: Floats) -> Floats:
+    """What a turbine at each point takes from those of another type, each as if it stood alone."""
+    factor, source = (
+        conditions.speed_factor(other.turbine),
+        Neighbours(np.zeros((1, 2)), conditions.turbine),
+    )
+    rose = sped_up(
+        conditions.rose, min(factor, limits.MAX_SPEED_MS / conditions.rose.speeds_ms.max())
+    )
+    pair = replace(conditions, turbine=other.turbine, rose=rose, grid=None, neighbours=(source,))
+    # The nodes lie closer together near the source, where its wake changes fastest.
+    axis_m = conditions.turbine.rotor_diameter_m * np.sinh(np.linspace(-4.6, 4.6, _PAIR_NODES))
+    lost_mwh = _lost_to_neighbours_mwh(pair, grid_points([axis_m, axis_m]), np.zeros(2))
+    by_offset = Field.of(axis_m, axis_m, lost_mwh.reshape(_PAIR_NODES, -1))
+    return np.asarray(sum(by_offset.at(place_m - points_m) for place_m in other.xy_m))
 
 
 def _lost_to_neighbours_mwh(conditions: Conditions, points_m: Floats, origin_m: Floats) -> Floats:

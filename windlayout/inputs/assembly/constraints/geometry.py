@@ -12,19 +12,23 @@ from windlayout.constraints.rows import Rows
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.domain.energy import main_energy_direction_deg
 from windlayout.domain.rose import WindRose
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.cases import DEFAULT_SPACING_D
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.assembly.layouts import warn_of_other_turbines
 from windlayout.inputs.assembly.points import load_points, without_repeats
+from windlayout.inputs.assembly.suffixed_type import suffixed_type
+from windlayout.inputs.assembly.turbine_types import stated_types, typed_turbines
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.catalog import Length
 from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.lengths import length_m
+from windlayout.inputs.options.turbine_types import suffixed
 from windlayout.problem import Problem, constraints_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
+from windlayout.support.files import naming
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
 
 _USUAL_DIAMETERS = 15
@@ -36,9 +40,17 @@ def _inherited_spacing(context: LoadContext) -> Spacing:
         return context.plant.spacing
     if base is None:
         return Spacing(DEFAULT_SPACING_D * diameter_m)
-    scale, ellipse = diameter_m / base.turbine.rotor_diameter_m, base.spacing_ellipse
-    ellipse = ellipse and replace(ellipse, long_m=ellipse.long_m * scale)
-    return Spacing(base.min_spacing_m * scale, ellipse)
+    spacing = Spacing(base.min_spacing_m, base.spacing_ellipse)
+    return spacing.scaled(diameter_m / base.turbine.rotor_diameter_m)
+
+
+def is_spacing_fixed(context: LoadContext) -> bool:
+    """Whether it is in metres, and so the same for every rotor."""
+    if (given := context.options.min_spacing) is not None:
+        return "d" not in str(given).lower()
+    if context.plant and context.plant.spacing:
+        return True
+    return bool(context.base and context.base.is_spacing_fixed)
 
 
 def load_spacing(context: LoadContext, rose: WindRose) -> Spacing:
@@ -107,25 +119,37 @@ def load_rows(context: LoadContext) -> Rows | None:
     )
 
 
-def load_kept(context: LoadContext) -> Kept | None:
-    notify, kept = context.notify_about("keep"), context.base.kept if context.base else None
-    if not (paths := paths_of(context.options.keep)):
-        return kept and replace(kept, xy_m=context.from_base(kept.xy_m))
+def load_kept(context: LoadContext) -> tuple[Kept | None, list[TurbineType]]:
+    """With the types of those that --keep names."""
+    options, notify = context.options, context.notify_about("keep")
+    kept = context.base.kept if context.base else None
+    if not (entries := paths_of(options.keep)):
+        return kept and replace(kept, xy_m=context.from_base(kept.xy_m)), []
     if kept:
         notify(Notice("--keep replaces the kept turbines of the run", CHECKED_AGAIN))
     places_m: list[Floats] = []
     numbers: list[int] = []
-    for path in paths:
-        points, tell = load_points(path, Use.LAYOUT, context, notify), about(path, notify)
-        warn_of_other_turbines(points, context.turbine, tell)
+    types: list[TurbineType] = []
+    for given in map(suffixed, map(str, entries)):
+        points, tell = (
+            load_points(given.path, Use.LAYOUT, context, notify),
+            about(given.path, notify),
+        )
         points = without_repeats(points, places_m, "--keep", tell) if places_m else points
+        with naming(given.path):
+            usual, named = suffixed_type(given, context, tell), [context.main_type, *context.types]
+            stated: list[TurbineType | None] = [usual] * len(points.xy)
+            if not given.turbine:
+                stated = stated_types(points, named, bool(options.types), options.air_density_kg_m3)
+                stated = [None if one and one.turbine is context.turbine else one for one in stated]
+            types += typed_turbines(points, stated, usual, given.sizes_m, tell)
         places_m.append(points.xy)
         numbers += _numbers(points, tell)
     xy_m = np.vstack(places_m)
     if numbers and len(set(numbers)) < len(xy_m):
         notify("kept turbines: their files do not give each its own number, so they count from 1")
         numbers = []
-    return Kept(xy_m, tuple(numbers))
+    return Kept(xy_m, tuple(numbers)), types
 
 
 def _numbers(points: Points, notify: Notify) -> list[int]:

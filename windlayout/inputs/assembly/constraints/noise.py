@@ -37,7 +37,12 @@ def load_noise(
         if is_asked_for:
             raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
         return None
-    if power is not None:
+    if (bands_db := context.main_type.sound_power_db) is not None:
+        if power is not None:
+            notify(
+                f"type {context.turbine.name} has its own sound power, so --sound-power is not used"
+            )
+    elif power is not None:
         bands_db = load_sound_power(power, context.notify_about("sound_power"))
     elif start:
         bands_db = start.sound_power_db
@@ -117,6 +122,10 @@ def warn_of_noise(problem: Problem, notify: Notify) -> None:
     if unlimited := int(np.isinf(noise.limits_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
         notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
+    for other in problem.conditions.other_types:
+        if other.sound_power_db is None and other.turbine.name != problem.turbine.name:
+            line = f"noise: {other.turbine.name} is given the sound power of {problem.turbine.name}"
+            notify(InputWarning(f"{line}; append its own, as in --types or --keep FILE@105dB"))
     silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]
     if silent_m and (near := (KDTree(noise.xy_m).query(np.vstack(silent_m))[0] < _EARSHOT_M).sum()):
         left_out = f"{counted(int(near), 'neighbour')} within {_EARSHOT_M / 1e3:g} km of a dwelling"

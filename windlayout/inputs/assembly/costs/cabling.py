@@ -91,12 +91,15 @@ def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
     if start and not text and costs and start.defaults not in (None, preset):
         text = ",".join(map(str, start.capacities))
     if start and not text:
-        cabling = replace(start, substations_m=places_m)
+        ratings_mva = None if options.turbine_type else start.ratings_mva
+        cabling = replace(start, substations_m=places_m, ratings_mva=ratings_mva)
     else:
         text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
-        capacities, prices, is_priced = _cables(text, rated_mw, preset, notify)
+        capacities, prices, mva, is_priced = _cables(text, rated_mw, preset, notify)
         zones = start.exclusions if start else ()
-        cabling = Cabling(places_m, capacities, prices, zones, None if is_priced else preset)
+        cabling = Cabling(
+            places_m, capacities, prices, zones, None if is_priced else preset, ratings_mva=mva
+        )
     if cabling.defaults:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
@@ -163,9 +166,11 @@ def _of_plant(path: str | Path, site: Site, crs: str | None) -> Floats:
     return np.vstack(stations)
 
 
-def _cables(text: str, rated_mw: float, preset: str, notify: Notify) -> tuple[Ints, Floats, bool]:
-    """Capacities, prices, and whether all prices were given."""
-    prices: dict[int, float] = {}
+def _cables(
+    text: str, rated_mw: float, preset: str, notify: Notify
+) -> tuple[Ints, Floats, Floats, bool]:
+    """Capacities, prices, ratings in MVA, and whether all prices were given."""
+    prices: dict[int, tuple[float, float]] = {}
     is_priced = True
     for entry in re.split("[,;]", str(text)):
         found = _CABLE.fullmatch(entry.strip())
@@ -183,8 +188,8 @@ def _cables(text: str, rated_mw: float, preset: str, notify: Notify) -> tuple[In
         carried = int(min(size / rated_mw + 1e-9 if found[2] else size, limits.MAX_TURBINES))
         if carried < 1:
             raise InputError(f"a cable of {size:g} MVA cannot carry one turbine of {rated_mw:g} MW")
+        mva = size if found[2] else carried * rated_mw
         if not is_priced:
-            mva = size if found[2] else carried * rated_mw
             sizes, rates = np.transpose(default(preset, "cables"))
             if mva > _BEYOND_LARGEST * sizes[-1]:
                 line = (
@@ -192,11 +197,11 @@ def _cables(text: str, rated_mw: float, preset: str, notify: Notify) -> tuple[In
                 )
                 notify(InputWarning(f"{line}; give your own with --cables N:PRICE", "cables"))
             price = round(float(np.interp(mva, sizes, rates) * max(1, mva / sizes[-1])))
-        prices[carried] = min(
-            require_number("a cable's price", price, 0), prices.get(carried, np.inf)
-        )
+        offer = require_number("a cable's price", price, 0), mva
+        prices[carried] = min(offer, prices.get(carried, offer))
     capacities = np.array(sorted(prices))
-    return capacities, np.array([prices[carried] for carried in capacities]), is_priced
+    per_m, ratings_mva = np.array([prices[carried] for carried in capacities]).T
+    return capacities, per_m, np.array(ratings_mva), is_priced
 
 
 def _zones(context: LoadContext, places_m: Floats, notify: Notify) -> tuple[Exclusion, ...]:

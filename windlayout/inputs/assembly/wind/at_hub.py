@@ -10,6 +10,7 @@ from windlayout.constraints.site import Site
 from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.energy import energy_at_stake
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.production import WindSeries
 from windlayout.domain.rose import WindRose, turned
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
@@ -35,6 +36,9 @@ class HubWind(NamedTuple):
     grid: WindGrid | None = None
     turbulence: float | None = None
     measured_turbulence: MeasuredTurbulence | None = None
+    series: WindSeries | None = None
+    """On a grid, each place has its speeds times the mean there, over `series_mean_ms`."""
+    series_mean_ms: float = 1.0
 
 
 def wind_at_hub(
@@ -55,10 +59,14 @@ def wind_at_hub(
             )
             notify(InputWarning(f"{line}; --crs names its system") if is_guess else line)
         grid = placing.on_site(grid, system, site)
+    series = wind.series and wind.series._replace(speeds_ms=factor * wind.series.speeds_ms)
+    hub = HubWind(rose, shear, grid, series=series, series_mean_ms=rose.mean_speed_ms)
     if wind.turbulence is None:
-        return HubWind(rose, shear, grid)
+        return hub
     typical = _typical(wind.turbulence, factor, turbine, rose, notify)
-    return HubWind(rose, shear, grid, typical, _by_speed(wind.turbulence, factor, typical))
+    return hub._replace(
+        turbulence=typical, measured_turbulence=_by_speed(wind.turbulence, factor, typical)
+    )
 
 
 def _by_speed(measured: Turbulence, factor: float, typical: float) -> MeasuredTurbulence | None:
@@ -103,6 +111,10 @@ def onto_site(
 def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
     """The rose of a grid becomes that of the area inside the boundary."""
     rose = turned(hub.rose, turn_deg)
+    if series := hub.series:
+        hub = hub._replace(
+            series=series._replace(directions_deg=(series.directions_deg + turn_deg) % 360)
+        )
     if hub.grid is None:
         return hub._replace(rose=rose)
     grid = replace(hub.grid, first_sector_deg=hub.grid.first_sector_deg + turn_deg)

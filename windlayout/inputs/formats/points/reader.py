@@ -24,10 +24,11 @@ from windlayout.inputs.formats.tables.columns import describe
 from windlayout.inputs.formats.tables.points import Attributes, Points, Skip, read_point_table
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.inputs.formats.tables.table import Table
+from windlayout.inputs.formats.turbines.yaml_turbines import windio_types
 from windlayout.inputs.formats.windio.farms import farm_layout, farms_of
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError
-from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted
 
 
@@ -79,8 +80,9 @@ def _point_features(
 def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
     with expecting("windIO or IEA37 layout"):
         if "definitions" not in document:
-            xy, crs = farm_layout(farms_of(document.get("wind_farm", document), notify))
-            return Points(xy, Frame(crs))
+            farms = farms_of(document.get("wind_farm", document), notify)
+            xy, crs = farm_layout(farms)
+            return Points(xy, Frame(crs), types=windio_types(farms, ignore_notice))
         position = document["definitions"]["position"]
         items, frame = position["items"], Frame(position.get("crs"))
         if not isinstance(items, dict):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.angles import parse_angle
@@ -66,12 +67,17 @@ class Points(NamedTuple):
     attributes: Attributes = ()
     beyond: int = 0
     """How many more the file holds, outside the window that was asked for."""
+    types: Sequence[TurbineType | None] = ()
+    """Each turbine's type, or None for the main one, if the file defines several."""
 
     def only(self, chosen: Bools) -> "Points":
         rows = np.flatnonzero(chosen).tolist()
         attributes = [(column, [cells[at] for at in rows]) for column, cells in self.attributes]
         degrees = self.degrees and self.degrees.only(chosen)
-        return self._replace(xy=self.xy[chosen], degrees=degrees, attributes=attributes)
+        types = [self.types[at] for at in rows] if self.types else ()
+        return self._replace(
+            xy=self.xy[chosen], degrees=degrees, attributes=attributes, types=types
+        )
 
 
 def coordinate_role(column: Column) -> str | None:

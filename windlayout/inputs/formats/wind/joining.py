@@ -31,9 +31,14 @@ def joined(parts: Sequence[Series], notify: Notify) -> Series:
     stamps = [part.times for part in parts if part.times]
     rows, times = np.arange(sum(sizes)), None
     if len(stamps) == len(parts):
-        seconds = np.concatenate([one.seconds for one in stamps])
+        zones_s = [one.zone_s for one in stamps if one.zone_s is not None]
+        zone_s = zones_s[0] if len(zones_s) == len(stamps) else None
+        shifts_s = [0.0] * len(stamps) if zone_s is None else [zone_s - own_s for own_s in zones_s]
+        seconds = np.concatenate(
+            [one.seconds + by_s for one, by_s in zip(stamps, shifts_s, strict=True)]
+        )
         rows = _without_overlap(seconds, sizes, speeds, notify)
-        times = times_from_seconds(seconds[rows])
+        times = times_from_seconds(seconds[rows], zone_s)
         times = times and times._replace(unread=sum(one.unread for one in stamps))
 
     def kept(channels: list[Channel]) -> list[Channel]:

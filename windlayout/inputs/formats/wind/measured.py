@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.production import WindSeries
 from windlayout.domain.rose import WindRose
 from windlayout.inputs.formats.crs import could_be_degrees, great_circle_m, place
 from windlayout.inputs.formats.source import Reader, Source
@@ -121,6 +122,8 @@ class MeasuredWind(NamedTuple):
     """Even if it was not asked for."""
     grid: WindGrid | None = None
     """In the file's coordinates and at its height. `rose` is then its mean."""
+    series: WindSeries | None = None
+    """The samples that the rose was made from, if there were any."""
 
 
 WindReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind]]

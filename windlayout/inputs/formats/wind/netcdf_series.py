@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from windlayout.domain.production import Times
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.cf import axis_role, axis_scale, grid_mapping, map_axes, stated_place
 from windlayout.inputs.formats.documents import expecting
@@ -29,7 +30,7 @@ from windlayout.inputs.formats.wind.sensors import (
     where_available,
 )
 from windlayout.inputs.formats.wind.series import Series, SeriesReader
-from windlayout.inputs.formats.wind.times import Times, times_from_seconds
+from windlayout.inputs.formats.wind.times import times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import is_called, is_toward, wind_role
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
@@ -275,7 +276,7 @@ def _times(dataset: Any, time: str) -> Times | None:
     if stamps.dtype.kind != "M":
         return None
     seconds = stamps.astype("datetime64[s]").astype(np.float64)
-    return times_from_seconds(np.where(np.isnat(stamps), np.nan, seconds))
+    return times_from_seconds(np.where(np.isnat(stamps), np.nan, seconds), zone_s=0.0)
 
 
 READER = SeriesReader(lambda source: is_netcdf(source.head), _read)

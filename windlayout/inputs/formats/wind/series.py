@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.production import Times, WindSeries
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.inputs.formats.wind.binning import wind_from_samples
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest, shear_exponent
 from windlayout.inputs.formats.wind.sensors import Sensor, failed_rows
-from windlayout.inputs.formats.wind.times import Times, coverage
+from windlayout.inputs.formats.wind.times import coverage
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, series_turbulence
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
@@ -82,6 +83,9 @@ def wind_from_series(series: Series, request: WindRequest, notify: Notify) -> Me
         notify(line)
     return wind._replace(
         height_m=speed.sensor.height_m or series.height_m,
+        series=WindSeries(
+            times, np.nan_to_num(directions_deg), np.where(valid | calm, speeds_ms, np.nan)
+        ),
         has_turbulence=series.has_turbulence,
         measured_shear=_measured_shear(speed, anemometers),
         columns={"speed": speed.sensor.label, "direction": direction.sensor.label},

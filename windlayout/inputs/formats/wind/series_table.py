@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from windlayout.domain.production import Times
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
@@ -23,8 +24,8 @@ from windlayout.inputs.formats.wind.sensors import (
     where_available,
 )
 from windlayout.inputs.formats.wind.series import Series
-from windlayout.inputs.formats.wind.stamps import looks_like_time, parsed_s
-from windlayout.inputs.formats.wind.times import Times, times_from_seconds
+from windlayout.inputs.formats.wind.stamps import looks_like_time
+from windlayout.inputs.formats.wind.times import times_from_stamps
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import COMPASS, is_toward
 from windlayout.support.arrays import Floats, Ints
@@ -44,7 +45,7 @@ def time_columns(table: Table) -> list[Column]:
         return [roles[role][0] for role in ("date", "time", "hour", "minute") if role in roles]
     dated = [at for at, cell in enumerate(table.rows[-1].cells) if looks_like_time(cell)]
     named = roles.get("time", [])
-    return [Column(dated[0], "time")] if dated else named[:1]
+    return [Column(dated[0], [*table.header[dated[0] :], "time"][0])] if dated else named[:1]
 
 
 def read_series_table(table: Table, request: WindRequest, notify: Notify) -> Series:
@@ -225,7 +226,8 @@ class _SeriesTable:
 
     def _times(self) -> Times | None:
         columns = [self._bulk.texts(column)[self._rows] for column in self._time]
-        return times_from_seconds(parsed_s(*columns)) if columns else None
+        heading = " ".join(column.label for column in self._time)
+        return times_from_stamps(columns, heading) if columns else None
 
 
 def _short(column: Column) -> str:

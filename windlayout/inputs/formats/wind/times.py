@@ -1,31 +1,49 @@
 """The times of a series, and how much of the year its valid samples cover."""
 
-from typing import NamedTuple
+import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from windlayout.domain.production import Times
 from windlayout.inputs.formats.wind.measured import Coverage
-from windlayout.inputs.formats.wind.stamps import DAY_S, MONTHS
+from windlayout.inputs.formats.wind.stamps import DAY_S, MONTHS, parsed_s
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 _YEAR_DAYS = 350
 """A year's campaign with a few days cut off is still a year."""
+_LONG_TERM_YEARS = 5
 _SEASON_SHARES = (0.18, 0.32)
 """The share of any three months. Eighteen months of data fall outside it, and thirteen do not."""
 _FEW_SAMPLES, _NOTABLE_REPEATS = 1000, 0.01
 
 
-class Times(NamedTuple):
-    seconds: Floats
-    """The time of each row, in seconds since 1970."""
-    step_s: float
-    unread: int = 0
-    """The stamps that could not be read, and were put between those around them."""
+def times_from_stamps(columns: Sequence[Any], heading: str = "") -> Times | None:
+    """From columns of texts that together give each row's time, under this heading."""
+    seconds = parsed_s(*columns)
+    first = " ".join(str(column[np.isfinite(seconds).argmax()]) for column in columns)
+    return times_from_seconds(seconds, _zone_s(first, heading))
 
 
-def times_from_seconds(seconds: Floats) -> Times | None:
+def _zone_s(stamp: str, heading: str) -> float | None:
+    """
+    >>> _zone_s("2022-01-01T00:00-03:30", ""), _zone_s("1.1.22", "Time (UTC+1)")
+    (-12600.0, 3600.0)
+    """
+    offset = r"([+-])(\d\d?):?(\d\d)?"
+    for text, before in (
+        (stamp, r":\d\d(?:[.,]\d+)?\s*(?:utc|gmt)?"),
+        (heading, r"(?:utc|gmt)\s*"),
+    ):
+        if found := re.search(rf"{before}{offset}\W*$", text.lower()):
+            return float(found[1] + "60") * (60 * int(found[2]) + int(found[3] or 0))
+    return 0.0 if re.search(r"(\dz|utc|gmt)\b", f"{stamp} {heading}".lower()) else None
+
+
+def times_from_seconds(seconds: Floats, zone_s: float | None = None) -> Times | None:
     """None if the rows have no usable times."""
     known = np.isfinite(seconds)
     steps_s = np.abs(np.diff(seconds[known]))
@@ -33,7 +51,7 @@ def times_from_seconds(seconds: Floats) -> Times | None:
         return None
     if not known.all():
         seconds = np.interp(np.arange(len(seconds)), np.flatnonzero(known), seconds[known])
-    return Times(seconds, float(np.median(steps_s[steps_s > 0])), int((~known).sum()))
+    return Times(seconds, float(np.median(steps_s[steps_s > 0])), int((~known).sum()), zone_s)
 
 
 def _warn_of_uneven_times(times: Times, notify: Notify) -> None:
@@ -81,6 +99,11 @@ def coverage(times: Times | None, valid: Bools, notify: Notify) -> Coverage:
             f"covers the seasons unevenly: {seasons[worst]:.0%} of its samples are from {season}"
         )
         notify(InputWarning(f"{uneven}, {unusual}"))
+    if _YEAR_DAYS <= days < _LONG_TERM_YEARS * _YEAR_DAYS:
+        notify(
+            f"covers {days / 365.25:.1f} years, so its AEP is not the long-term one unless it has "
+            "been corrected; allow for that with wind under [uncertainty]"
+        )
     _warn_of_uneven_times(times, notify)
     if step_s > DAY_S / 2:
         notify(InputWarning("its samples are days apart; if they are means, the energy is far off"))

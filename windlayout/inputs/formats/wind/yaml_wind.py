@@ -16,8 +16,7 @@ from windlayout.inputs.formats.wind.measured import (
 )
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
 from windlayout.inputs.formats.wind.series import Series, wind_from_series
-from windlayout.inputs.formats.wind.stamps import parsed_s
-from windlayout.inputs.formats.wind.times import times_from_seconds
+from windlayout.inputs.formats.wind.times import times_from_stamps
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, as_fractions
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
 from windlayout.support.arrays import Floats, finite_array
@@ -161,7 +160,7 @@ def _series(
         raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
     times = None
     if isinstance(stamps, list) and len(stamps) == len(speeds_ms):
-        times = times_from_seconds(parsed_s(list(map(str, stamps))))
+        times = times_from_stamps([list(map(str, stamps))])
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
     direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, False)
     deviation = []

@@ -1,5 +1,6 @@
 """The wind farms of a plant, in the forms that windIO and its users have written them."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -40,20 +41,34 @@ def farm_layout(farms: list[Farm]) -> tuple[Floats, str | None]:
     return np.vstack([windio_points(entry) for entry in coordinates]), next(iter(named), None)
 
 
-def only_turbine(farms: list[Farm]) -> Any:
-    turbines = [turbine for farm in farms for turbine in _turbines(farm)]
-    kinds = {repr({k: v for k, v in turbine.items() if k != "name"}) for turbine in turbines}
-    if len(kinds) > 1:
-        raise InputError(f"mixed turbine types are not modelled (the layout uses {len(kinds)})")
-    return turbines[0]
+def farm_turbines(farms: list[Farm]) -> tuple[list[Any], list[int]]:
+    """The types in use, the most common first, and each position's index among them."""
+    each = [turbine for farm in farms for turbine in _turbines(farm)]
+    keys = {
+        id(t): repr({k: v for k, v in t.items() if k != "name"})
+        for t in {id(t): t for t in each}.values()
+    }
+    kinds = [keys[id(turbine)] for turbine in each]
+    ranked = [kind for kind, _ in Counter(kinds).most_common()]
+    return [each[kinds.index(kind)] for kind in ranked], list(map(ranked.index, kinds))
+
+
+def names_turbines(farms: list[Farm]) -> bool:
+    return all(farm.keys() & {"turbines", "turbine", "turbine_types"} for farm in farms)
 
 
 def _turbines(farm: Farm) -> list[Any]:
-    types = farm.get("turbine_types")
+    """One for each position."""
+    count, types = len(farm["layouts"]["coordinates"]["x"]), farm.get("turbine_types")
     if not types:
         entry = (
             farm["turbine"] if "turbine" in farm and "turbines" not in farm else farm["turbines"]
         )
-        return entry if isinstance(entry, list) else [entry]
-    used = dict.fromkeys(farm["layouts"].get("turbine_types", types))
+        types = dict(enumerate(entry if isinstance(entry, list) else [entry]))
+    if (used := farm["layouts"].get("turbine_types")) is None or len(set(used)) == 1:
+        if used is None and len({repr({**turbine, "name": ""}) for turbine in types.values()}) > 1:
+            raise InputError("has several turbine types, but its layout has no turbine_types")
+        used = [next(iter(used or types))] * count
+    if len(used) != count:
+        raise InputError(f"its layout has {count} positions but {len(used)} turbine_types")
     return [types[key] if key in types else types[str(key)] for key in used]

@@ -1,0 +1,81 @@
+"""`windlayout production`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windlayout.cli import options as shared
+from windlayout.cli.console import compiling_aloud, show, show_facts, show_json
+from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.inputs.options.catalog import PROBLEM
+from windlayout.support.errors import InputError
+from windlayout.support.facts import Fact
+from windlayout.support.notices import notes_and_warnings
+from windlayout.support.wording import counted
+
+_WIND = {"help": "The wind as a time series. Repeat it for consecutive files.", "default": ""}
+_COUNT = {"help": "The number of turbines that the layout must have.", "is_common": False}
+_OUT = {"metavar": "FILE.csv", "help": "Write the power at each time step to this table."}
+
+
+@click.command("production", cls=GroupedCommand)
+@click.argument("layout")
+@flags("prices", "export_limit", "plot", *PROBLEM, wind=_WIND, turbines=_COUNT)
+@flags("out", "force", "json", out=_OUT)
+def command(layout: str, **given: Any) -> None:
+    """Compute a farm's power at each step of a wind series, and what it earns.
+
+    LAYOUT is a run file, or any layout that `evaluate` takes.
+
+    \b
+    Example:
+      windlayout production run.h5 --wind mast.csv --prices spot.csv \\
+          --export-limit 300MW --out hourly.csv
+    """
+    from windlayout.inputs.assembly.production import export_limit_mw, in_order, load_prices
+    from windlayout.outputs.production import production_csv, production_facts
+    from windlayout.running.production import production_of
+    from windlayout.store.run_file import is_run_file, load_run
+    from windlayout.support.writing import require_writable, write_atomically
+
+    options, limit_mw = shared.with_files(given), export_limit_mw(given["export_limit"])
+    out, plot, force = given["out"], given["plot"], given["force"]
+    for path, endings in ((out, (".csv",)), (plot, (".png", ".svg"))):
+        if path is not None:
+            if Path(path).suffix.lower() not in endings:
+                raise InputError(f"{path}: its name must end in {' or '.join(endings)}")
+            require_writable(path, force)
+    stored = load_run(layout) if is_run_file(layout) else None
+    problem, xy_m, loader = shared.built_for_layout(
+        layout, options, given["turbines"] is not None, stored, reads_more=True
+    )
+    assert xy_m is not None
+    lines: list[str] = []
+    wind = in_order(loader.wind.series, lines.append)
+    prices = given["prices"] and load_prices(given["prices"], wind, loader.names, lines.append)
+    loader.names.warn_of_unused(lines.append)
+    shared.tell(lines, options)
+    with compiling_aloud():
+        production = production_of(problem, xy_m, wind, loader.wind.series_mean_ms)
+    production = replace(production, limit_mw=limit_mw, prices_per_mwh=prices)
+    if out is not None:
+        write_atomically(out, production_csv(production), force)
+    if plot is not None:
+        from windlayout.outputs.figures.production import render_production
+
+        write_atomically(plot, render_production(production, Path(plot).suffix[1:].lower()), force)
+    if given["json"]:
+        notices, warnings = notes_and_warnings(lines)
+        said = {"warnings": (*problem.warnings, *warnings), "notices": (*problem.notices, *notices)}
+        steps = {
+            "steps": len(wind.speeds_ms),
+            "step_h": production.step_h,
+            "wake": problem.wake.name,
+        }
+        show_json(production.totals() | steps | {"table_file": out, "plot_file": plot} | said)
+        return
+    show(f"{layout}: {counted(len(xy_m), 'turbine')}, {problem.wake.name} wakes")
+    files = [Fact(label, path) for label, path in (("Table", out), ("Plot", plot)) if path]
+    show_facts([*production_facts(production), *files])

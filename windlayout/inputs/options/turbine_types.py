@@ -1,0 +1,74 @@
+"""How options name a turbine: `FILE[@TURBINE][@HUB_HEIGHT[@ROTOR_DIAMETER]][@LEVELdB]`."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
+from windlayout.support.errors import InputError
+from windlayout.support.wording import listed
+
+
+class Suffixed(NamedTuple):
+    path: str
+    turbine: str | None
+    sizes_m: list[float]
+    """The hub height, and then the rotor diameter, as far as they are given."""
+    sound_db: float | None
+
+
+def suffixed(entry: str) -> Suffixed:
+    """A name may itself hold an @."""
+    parts = entry.split("@")
+    ends = (end for end in range(len(parts), 0, -1) if os.path.exists("@".join(parts[:end])))
+    end = next(ends, 1)
+    path, rest, sizes_m = "@".join(parts[:end]), parts[end:], list[float]()
+    levels = [part for part in rest if DECIBELS.search(part) and parse_decibels(part)]
+    rest, sound_db = [p for p in rest if p not in levels[:1]], parse_decibels("".join(levels[:1]))
+    while rest and len(sizes_m) < 2 and (size_m := parse_decimal(rest[-1].removesuffix("m"))):
+        sizes_m, rest = [size_m, *sizes_m], rest[:-1]
+    return Suffixed(path, "@".join(rest) or None, sizes_m, sound_db)
+
+
+TYPE_KEYS = (
+    "turbine",
+    "hub_height",
+    "rotor_diameter",
+    "sound_power",
+    "turbine_mode",
+    "rated_power",
+)
+
+
+def type_tables(given: Any) -> dict[str, dict[str, Any]]:
+    """The --types by name, each as a table with some of `TYPE_KEYS`."""
+    if isinstance(given, Mapping):
+        entries = [(str(name), entry) for name, entry in given.items()]
+    else:
+        texts = [given] if isinstance(given, str) else given
+        entries = [(name, entry) for name, _, entry in (str(t).partition("=") for t in texts)]
+    tables: dict[str, dict[str, Any]] = {}
+    for name, entry in entries:
+        if not (name := name.strip()) or not entry:
+            raise InputError(
+                f"--types must be like V90=v90.wtg or tall=v90.wtg@125, not {name!r:.60}"
+            )
+        if name.casefold() in map(str.casefold, tables):
+            raise InputError(f"--types names {name!r} twice")
+        tables[name] = _table(name, entry)
+    return tables
+
+
+def _table(name: str, entry: Any) -> dict[str, Any]:
+    if not isinstance(entry, Mapping):
+        path, rest, sizes_m, sound_db = suffixed(str(entry))
+        if rest:
+            raise InputError(f"type {name}: {rest!r:.40} is no hub height, rotor or sound power")
+        values = path, *[*sizes_m, None, None][:2], sound_db
+        return dict(zip(TYPE_KEYS, values, strict=False))
+    table = {key.lower().replace("-", "_"): value for key, value in entry.items()}
+    table = {"turbine" if key == "turbine_type" else key: value for key, value in table.items()}
+    if table.keys() - {*TYPE_KEYS} or not isinstance(table.get("turbine"), str | os.PathLike):
+        keys = ", ".join(key.replace("_", "-") for key in TYPE_KEYS[1:])
+        raise InputError(f"type {name} needs turbine, and may have {keys}; it has {listed(entry)}")
+    return table

@@ -1,0 +1,124 @@
+"""The tables that a project hands on: turbines, receptors and cables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windlayout.domain.grid import mean_speed_ms
+from windlayout.domain.losses import after_losses_mwh
+from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.formats import crs as systems
+from windlayout.outputs.exports.layers import link_fields, loads_mva
+from windlayout.outputs.exports.rounding import printable
+from windlayout.outputs.exports.tables import Columns, csv_text
+from windlayout.support.arrays import Floats
+from windlayout.support.notices import Notify
+
+_DEGREE_DECIMALS = 7
+
+
+def _rounded(values: Iterable[float | None], decimals: int) -> list[float | None]:
+    return [
+        None if v is None or not np.isfinite(v) else round(float(v), decimals) + 0.0 for v in values
+    ]
+
+
+def _places(evaluation: Evaluation, xy: Floats, decimals: int) -> Columns:
+    """From the user's coordinates. A site in degrees has no easting and northing of its own."""
+    site, columns = evaluation.problem.site, dict[str, Sequence[Any]]()
+    if not systems.is_geographic(crs := locating.user_crs(site)):
+        columns |= {
+            "easting": _rounded(xy[:, 0], decimals),
+            "northing": _rounded(xy[:, 1], decimals),
+        }
+    if crs:
+        lon, lat = systems.transform(xy, crs, systems.LONGITUDE_LATITUDE).T
+        decimals = max(_DEGREE_DECIMALS, decimals)
+        columns |= {"latitude": _rounded(lat, decimals), "longitude": _rounded(lon, decimals)}
+    return columns
+
+
+def turbine_columns(evaluation: Evaluation) -> Columns:
+    """A column that the problem has no data for is left out."""
+    problem, xy_m, energy = evaluation.problem, evaluation.xy_m, evaluation.energy
+    conditions, check = problem.conditions, evaluation.feasibility
+    types = conditions.types_of(xy_m)
+    columns: Columns = {
+        "turbine": numbers_of(evaluation),
+        "type": [turbine.name for turbine in types],
+        "hub height (m)": [float(turbine.hub_height_m) for turbine in types],
+        **_places(evaluation, *printable(evaluation)),
+    }
+    if check.elevation_m:
+        columns["elevation (m)"] = _rounded(check.elevation_m, 1)
+    if seabed := problem.seabed:
+        columns["depth (m)"] = _rounded(np.where(seabed.covers(xy_m), seabed.at(xy_m), np.nan), 1)
+    speeds_ms = mean_speed_ms(problem.grid.at(xy_m)) if problem.grid else problem.rose.mean_speed_ms
+    everyone_m, everyone = conditions.everyone(xy_m)
+    apart_m, nearest = (part[:, 1] for part in KDTree(everyone_m).query(xy_m, 2))
+    rotors_m = np.array([*(turbine.rotor_diameter_m for turbine in everyone), 1])
+    columns |= {
+        "mean speed (m/s)": _rounded(
+            speeds_ms * np.array([*map(conditions.speed_factor, types)]), 2
+        ),
+        "gross AEP (MWh)": _rounded(energy.per_turbine_gross_mwh, 1),
+        "net AEP (MWh)": _rounded(energy.per_turbine_mwh, 1),
+        "wake loss (%)": _rounded(100 * energy.per_turbine_wake_loss, 2),
+        "nearest turbine (D)": _rounded(
+            apart_m / np.maximum(rotors_m[: len(xy_m)], rotors_m[nearest]), 2
+        ),
+    }
+    if problem.losses:
+        after_mwh = after_losses_mwh(1, problem.losses) * energy.per_turbine_mwh
+        columns["after all losses (MWh)"] = _rounded(after_mwh, 1)
+    if check.turbulence_ratio:
+        columns["turbulence ratio"] = _rounded(check.turbulence_ratio, 3)
+    return columns
+
+
+def receptor_columns(evaluation: Evaluation) -> Columns:
+    problem, check = evaluation.problem, evaluation.feasibility
+    noise, flicker = problem.noise, problem.flicker
+    if (dwellings := noise or flicker) is None:
+        return {}
+    xy = locating.to_user(problem.site, dwellings.xy_m)
+    columns: Columns = {
+        "dwelling": range(1, len(xy) + 1),
+        "name": dwellings.names or [None] * len(xy),
+    }
+    columns |= _places(evaluation, xy, 1)
+    columns["nearest turbine (m)"] = _rounded(KDTree(evaluation.xy_m).query(dwellings.xy_m)[0], 0)
+    if noise and check.noise_db:
+        columns["noise (dB(A))"] = _rounded(check.noise_db, 2)
+        columns["noise limit (dB(A))"] = _rounded(noise.limits_db, 2)
+    if flicker and check.flicker_hours and np.array_equal(flicker.xy_m, dwellings.xy_m):
+        columns["flicker (h/year)"] = _rounded(check.flicker_hours, 1)
+        columns["flicker limit (h/year)"] = _rounded(flicker.limits_h, 1)
+        columns["flicker (min/day)"] = check.flicker_minutes or ()
+        columns["flicker limit (min/day)"] = _rounded(flicker.limits_min, 1)
+    return columns
+
+
+def cable_columns(evaluation: Evaluation) -> Columns:
+    problem, network = evaluation.problem, evaluation.network
+    if not (network and (cabling := problem.cabling)):
+        return {}
+    links = link_fields(network, numbers_of(evaluation))
+    ratings_mva = cabling.carried_mva(problem.turbine.rated_power_w / 1e6)
+    return {
+        "from": links["from"],
+        "to": links["to"],
+        "turbines carried": links["load"],
+        "load (MVA)": _rounded(loads_mva(evaluation, network), 2),
+        "cable rating (MVA)": _rounded(ratings_mva[network.cable], 2),
+        "length (m)": _rounded(network.lengths_m, 1),
+        "price per metre": network.price_per_m.tolist(),
+        "cost": _rounded(network.lengths_m * network.price_per_m, 0),
+    }
+
+
+def schedule(evaluation: Evaluation, notify: Notify) -> str:
+    return csv_text(turbine_columns(evaluation))

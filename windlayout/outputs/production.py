@@ -1,0 +1,62 @@
+"""A production series as a table and as headline figures."""
+
+import numpy as np
+
+from windlayout.domain.production import HOUR_S, Production, Times
+from windlayout.support.arrays import Floats
+from windlayout.support.facts import Fact
+from windlayout.support.wording import counted
+
+
+def _stamps(times: Times) -> Floats:
+    """In ISO 8601, with the time zone if it is known."""
+    stamps = np.datetime_as_string(times.seconds.round().astype("datetime64[s]"))
+    if times.zone_s is None:
+        return stamps
+    hours, seconds = divmod(round(abs(times.zone_s)), HOUR_S)
+    return np.char.add(stamps, f"{'-' if times.zone_s < 0 else '+'}{hours:02}:{seconds // 60:02}")
+
+
+def production_csv(production: Production) -> bytes:
+    """Times and numbers only. A gap has empty cells."""
+    import pandas as pd  # Slow to import.
+
+    wind = production.wind
+    columns = (
+        {"time": _stamps(wind.times)}
+        if wind.times
+        else {"step": np.arange(len(wind.speeds_ms)) + 1}
+    )
+    columns["speed_ms"] = wind.speeds_ms.round(3)
+    columns["direction_deg"] = (wind.directions_deg + 0 * wind.speeds_ms).round(2)
+    for name in ("gross_mw", "waked_mw", "net_mw", "curtailed_mw", "exported_mw"):
+        columns[name] = getattr(production, name).round(6)
+    if (revenues := production.revenues) is not None and production.prices_per_mwh is not None:
+        columns |= {"price": production.prices_per_mwh, "revenue": revenues.round(4) + 0.0}
+    return str(pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")).encode()
+
+
+def production_facts(production: Production) -> list[Fact]:
+    totals, steps = production.totals(), len(production.waked_mw)
+    gaps = int(np.isnan(production.waked_mw).sum())
+    hours = (steps - gaps) * production.step_h
+
+    def energy(label: str, name: str, remark: str = "") -> Fact:
+        return Fact(label, f"{totals[f'{name}_mwh']:,.{0 if hours > 100 else 3}f} MWh", remark)
+
+    step = f"of {60 * production.step_h:g} min; {counted(gaps, 'gap')}; {hours:,.0f} hours of data"
+    facts = [Fact("Steps", f"{steps:,}", step), energy("Gross", "gross", "without wakes")]
+    facts.append(energy("After wakes", "waked"))
+    if production.share_left < 1:
+        facts.append(energy("Net", "net", f"after {1 - production.share_left:.1%} of other losses"))
+    if np.isfinite(production.limit_mw):
+        facts.append(energy("Curtailed", "curtailed", f"above {production.limit_mw:,g} MW"))
+    facts.append(
+        energy("Exported", "exported", f"{np.nanmean(production.exported_mw):,.2f} MW on average")
+    )
+    if totals["revenue"] is not None:
+        facts.append(Fact("Revenue", f"{totals['revenue']:,.0f}", "in the currency of the prices"))
+    if totals["capture_rate"] is not None:
+        prices = f"{totals['capture_price']:,.2f} per MWh; the mean is {totals['mean_price']:,.2f}"
+        facts.append(Fact("Capture rate", f"{totals['capture_rate']:.1%}", prices))
+    return facts

@@ -1,0 +1,35 @@
+"""How much the wake loss depends on the model."""
+
+from collections.abc import Iterator
+
+from windlayout.domain.wakes import NiayifarWake, TurboparkWake
+from windlayout.evaluation import Evaluation
+from windlayout.outputs.document import Block, Section
+from windlayout.outputs.each_model import (
+    ASSUMED_TURBULENCE,
+    is_real_site,
+    report_table,
+    under_models,
+)
+from windlayout.support.facts import Fact
+
+_EVIDENCE = "large offshore farms measured between the two"
+
+
+def wake_range_section(evaluation: Evaluation) -> Section:
+    """docs/models.md has the measurements. Without a thrust curve they say nothing."""
+    problem, facts, losses = evaluation.problem, [], None
+    if is_real_site(problem) and all(one.ct_curve for one in problem.conditions.own_types):
+        losses = [
+            one.wake_loss for one in under_models(evaluation, None, (NiayifarWake, TurboparkWake))
+        ]
+        assumed = "" if problem.turbulence else f" at {ASSUMED_TURBULENCE:.0%} turbulence"
+        models = f"under niayifar and turbopark{assumed}; {_EVIDENCE}"
+        facts.append(Fact("Wake loss range", f"{min(losses):z.1%} to {max(losses):z.1%}", models))
+
+    def body() -> Iterator[Block]:
+        if table := report_table(evaluation):
+            yield table
+
+    data = {"wake_loss_range": losses and sorted(losses)}
+    return Section("Under each wake model", body, facts, data)
