@@ -1,10 +1,14 @@
-"""Every wake model against the measured rows of three farms. Needs the `test` extra.
+"""Every wake model against measured rows and whole farms. Needs the `test` extra.
 
-python benchmarks/measured.py
+    python benchmarks/measured.py SHARED
+
+SHARED is the folder that docs/architecture.md describes.
 """
 
 import sys
+from pathlib import Path
 
+from array_efficiency import array_efficiency
 from common import RESULTS, ROOT, section, write_page
 from matplotlib.figure import Figure
 
@@ -55,4 +59,6 @@ if __name__ == "__main__":
     )
     header = ["Wake model", "All", *MEASURED["farms"], f"All, at {WIDE_ERROR_DEG:g}°"]
     table = section("Error against measured rows", method, header, rows)
-    write_page("measured", "Wake models against measurements", [table], "py_wake")
+    path = Path(sys.argv[1]) / "reference" / "measured" / "offshore_efficiency.toml"
+    offshore = array_efficiency(path, list(REAL_WAKES))
+    write_page("measured", "Wake models against measurements", [table, offshore], "py_wake")

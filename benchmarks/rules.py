@@ -3,6 +3,8 @@
 python benchmarks/rules.py FOLDER_OF_THE_740_10_PLANTS
 """
 
+import re
+import shutil
 import sys
 import tempfile
 import time
@@ -13,15 +15,11 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from common import RESULTS, ROOT, section, write_page
+from common import RESULTS, ROOT, in_checkout, measure, section, write_page
 
 import windlayout as wl
 
 sys.path.insert(0, str(ROOT / "tests"))
-import re
-import shutil
-
-from common import in_checkout, measure
 from random_rules import trial
 
 SITES, BUFFER_STEP_M = 1000, 25
