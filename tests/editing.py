@@ -16,6 +16,8 @@ ONSHORE = ("--project", EXAMPLE.with_name("example-onshore") / "farm.toml")
 CABLED = (*OFFSHORE, "--turbines", 8, "--substation", EXAMPLE / "substation.csv")
 CABLED += ("--depth", EXAMPLE / "depth.asc", "--costs", "offshore")
 CIRCLE = ("--radius", 1300, "--turbines", 9)
+MIXED = (*CIRCLE, "--types", "small=iea37-3.35mw", "--types", "big=iea37-10mw")
+MIXED += ("--types", "low=iea37-3.35mw@80")
 
 
 class Client:

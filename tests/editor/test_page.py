@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import EXAMPLE
-from editing import CABLED, CIRCLE, OFFSHORE, ONSHORE, serving, start_of
+from editing import CABLED, CIRCLE, MIXED, OFFSHORE, ONSHORE, serving, start_of
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -80,6 +80,17 @@ def screen_of(page, *arguments, **options):
 def screen(page, request):
     with screen_of(page, *request.param) as opened:
         yield opened
+
+
+def test_changing_the_type_of_a_turbine(page, cli):
+    with screen_of(page, *MIXED) as screen:
+        screen.button("Turbine 4").click()
+        page.get_by_label("Type", exact=True).select_option("big")
+        screen.after("Change turbine 4's type")
+        expect(screen.button("Turbine 4")).to_have_class(re.compile("is-other-type"))
+        assert screen.save_and_evaluate(cli)["turbine_types"][3] == "big"
+        screen.button("Undo").click()
+        expect(page.get_by_label("Type", exact=True)).to_have_value("0")
 
 
 def test_moving_adding_deleting_locking_and_drawing(screen, cli):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import shapely
 from conftest import write
-from editing import CABLED, CIRCLE, OFFSHORE, ONSHORE, Client, serving, start_of
+from editing import CABLED, CIRCLE, MIXED, OFFSHORE, ONSHORE, Client, serving, start_of
 
 import windlayout as wl
 
@@ -39,7 +39,7 @@ def drawing(state):
 
 @pytest.mark.parametrize(
     ("farm", "seed"),
-    [(CIRCLE, 1), ((*CIRCLE, "--keep", "kept.csv"), 2), (OFFSHORE, 3), (ONSHORE, 4)],
+    [(CIRCLE, 1), ((*CIRCLE, "--keep", "kept.csv"), 2), (OFFSHORE, 3), (ONSHORE, 4), (MIXED, 5)],
 )
 def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
     write("kept.csv", "x,y\n0,0\n100,0\n0,700\n")
@@ -59,6 +59,7 @@ def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
                 ("draw-zone", {"corners": square(*xy, 400)}),
                 ("remove-zone", {"key": zones[rng.integers(len(zones))] if zones else ""}),
                 *[("undo", {}), ("redo", {})] * 2,
+                *[("retype", {"turbine": one["number"], "kind": step % 3})] * 3 * (farm is MIXED),
             ]
             route, asked = edits[rng.integers(len(edits))]
             status, _ = editor.attempt(route, **asked)
@@ -77,6 +78,27 @@ def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
                 violations += assert_is_as_evaluated(editor, cli)["violation_count"]
     assert violations
     assert {"move", "delete", "draw-zone", "undo", "restart"} <= done
+    assert ("retype" in done) == (farm is MIXED)
+
+
+def test_a_turbine_of_another_type_keeps_it_in_a_drag_a_search_and_a_saved_run(cli):
+    with serving(*MIXED) as editor:
+        before = editor.settled()["results"]
+        assert editor.attempt("retype", turbine=2, kind=3)[0] == 400
+        editor.ask("retype", turbine=2, kind=1)
+        changed = editor.settled()["results"]
+        assert changed["capacity_mw"] == pytest.approx(before["capacity_mw"] + 10 - 3.35)
+        gain_mwh = editor.ask("estimate", turbine=2, xy=[300, 400])["gain_mwh"]
+        editor.ask("move", turbine=2, xy=[300, 400])
+        moved = editor.settled()["results"]
+        assert moved["aep_mwh"] == pytest.approx(changed["aep_mwh"] + gain_mwh)
+        editor.ask("optimize", **QUICK)
+        found = assert_is_as_evaluated(editor, cli)
+        assert found["aep_mwh"] > moved["aep_mwh"]
+        assert not found["violations"]
+        assert editor.places()[2] == [300, 400]
+        saved = cli("evaluate --json", editor.save()).json
+    assert [name == "big" for name in saved["turbine_types"]] == [n == 2 for n in range(1, 10)]
 
 
 @contextmanager
