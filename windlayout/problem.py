@@ -476,11 +476,10 @@ def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield
 def cost_of(problem: Problem, xy_m: Floats, aep_mwh: float, cable_cost: float) -> CostOfEnergy:
     if problem.costs is None:
         raise InputError("the cost of energy needs --costs offshore or onshore")
-    rated_kw, net_mwh = (
-        problem.conditions.rated_powers_w(xy_m) / 1e3,
-        yields.after_losses_mwh(aep_mwh, problem.losses),
+    net_mwh = yields.after_losses_mwh(aep_mwh, problem.losses)
+    return cost_of_energy(
+        problem.costs, xy_m, problem.conditions, problem.seabed, cable_cost, net_mwh
     )
-    return cost_of_energy(problem.costs, xy_m, rated_kw, problem.seabed, cable_cost, net_mwh)
 
 
 def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":

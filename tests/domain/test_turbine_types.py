@@ -130,6 +130,9 @@ def test_cables_and_costs_follow_the_rated_powers():
     assert evaluation.cost.capital["turbines"] == pytest.approx(
         farm_kw * priced.costs.turbine_per_kw
     )
+    rated_w = np.array([one.rated_power_w for one in (MAIN, SMALL, LARGE)])[KINDS]
+    each = 7.57e6 * (rated_w / 1e7) ** 0.79
+    assert evaluation.cost.capital["foundations"] == pytest.approx(each.sum())
     thin = wl.load_problem(base=priced, cables="7MVA:200")
     assert "no cable carries the largest" in mixed(xy_m, KINDS, thin).evaluate(xy_m).routing_failure
 

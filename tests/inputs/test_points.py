@@ -95,6 +95,8 @@ def test_no_column_that_could_matter_is_lost(use, form, case, odd_row, data):
     count, warnings = loaded(use, path)
     if use == "neighbours" and (heading, usual, odd) in SIZES:
         assert warnings or len(wl.load_problem(**CIRCLE, neighbours=path).neighbours) == 2
+    elif use == "keep" and (heading, usual, odd) in SIZES:
+        assert warnings or len(wl.load_problem(**CIRCLE, keep=path).other_types) == 1
     else:
         assert warnings or count == 2
 

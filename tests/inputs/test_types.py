@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from conftest import write
+from conftest import EXAMPLE, write
 
 import windlayout as wl
 
@@ -113,7 +113,49 @@ def test_a_sweep_compares_the_types_at_each_count(cli):
     assert list(aep_mwh) == [(name, count) for name in ("New", "Old", "Tall") for count in (2, 3)]
     assert aep_mwh["Old", 3] < aep_mwh["New", 3] < aep_mwh["Tall", 3]
     assert found["best_type"] == "Tall"
+    assert any("a taller tower costs nothing" in line for line in found["warnings"])
     assert Path("study/sweep.csv").read_text().startswith("type,hub_height_m,turbines,aep_mwh")
+
+
+def test_a_sweep_scores_all_types_with_one_wake_model(cli):
+    line = "sweep --radius 900 --turbine-type new.csv --rotor-diameter 150 --hub-height 119"
+    line += " --types Plain=iea37-10mw --turbines 2:2 --evaluations 20 --json"
+    runs = [wl.load_run(row["run_file"]) for row in cli(line).json["results"]]
+    assert [run.problem.wake.name for run in runs] == ["bastankhah"] * 2
+
+
+def test_a_thrust_curve_of_any_type_decides_the_default_wake_model():
+    write("built.csv", "x,y\n0,0\n")
+    problem = wl.load_problem(
+        radius_m=900, turbines=3, keep="built.csv@old.csv@70@80", turbulence=0.1
+    )
+    assert (problem.turbine.ct_curve, problem.wake.name) == (None, "niayifar")
+
+
+def test_each_type_may_have_its_own_price(cli):
+    tables = [
+        f'[types.{name}]\nturbine = "{name.lower()}.csv"\nhub-height = {hub_m}\n'
+        f"rotor-diameter = {rotor_m}\nturbine-per-kw = {price}\n"
+        for name, hub_m, rotor_m, price in (("New", 120, 150, 1200), ("Old", 70, 80, 300))
+    ]
+    write("farm.toml", 'radius = 1200\ncosts = "onshore"\n' + "".join(tables))
+    cli("evaluate layout.csv --project farm.toml --out run.h5")
+    assert wl.load_run("run.h5").cost.capital["turbines"] == 2 * 5000 * 1200 + 2 * 2000 * 300
+    write("farm.toml", "radius = 1200\n" + tables[0].replace("1200", '"dear"'))
+    assert "cost per kW" in cli("evaluate layout.csv --project farm.toml").err
+
+
+def test_a_site_in_degrees_gets_a_feasible_schedule_in_its_utm_zone(cli):
+    project = f"--project {EXAMPLE / 'farm.toml'} --directions 12"
+    found = cli(
+        f"optimize {project} --turbines 12 --wake jensen --evaluations 30 --out r.h5 --json"
+    ).json
+    cli("export r.h5 --format schedule --out schedule.csv")
+    first = next(csv.DictReader(io.StringIO(Path("schedule.csv").read_text())))
+    assert 590_000 < float(first["easting (EPSG:32631)"]) < 610_000
+    again = cli(f"evaluate schedule.csv {project} --wake jensen --json").json
+    assert (again["feasible"], again["warnings"]) == (True, [])
+    assert again["aep_mwh"] == pytest.approx(found["aep_mwh"], 1e-4)
 
 
 @pytest.fixture
@@ -145,8 +187,8 @@ def test_the_schedule_has_its_columns_and_no_formula(whole):
         {
             "turbine": 1,
             "hub height (m)": 120,
-            "easting": 500_000,
-            "northing": 5_760_000,
+            "easting (EPSG:25832)": 500_000,
+            "northing (EPSG:25832)": 5_760_000,
             "latitude": 51.99067,
             "longitude": 9,
             "mean speed (m/s)": 7.98,
@@ -158,7 +200,7 @@ def test_the_schedule_has_its_columns_and_no_formula(whole):
         },
         1e-5,
     )
-    assert second["easting"] == "500600.0"
+    assert second["easting (EPSG:25832)"] == "500600.0"
 
 
 def test_the_workbook_has_four_sheets_and_no_formula(cli, whole):

@@ -67,13 +67,14 @@ def test_what_we_do_not_model_is_refused_by_name(case_run, keys, value, cause):
         wl.load_problem(system=write("plant.yaml", yaml.safe_dump(document)))
 
 
-def test_mixed_turbine_types_are_refused():
+def test_the_example_with_several_turbine_types_loads():
     site = windio_examples() / "plant_energy_site" / "IEA37_case_study_3_energy_site.yaml"
     farm = windio_examples() / "plant_wind_farm" / "multiple_types.yaml"
-    with pytest.raises(wl.InputError, match="mixed turbine types"):
-        wl.load_problem(
-            system=write("s.yaml", f"name: a\nsite: !include {site}\nwind_farm: !include {farm}\n")
-        )
+    path = write("s.yaml", f"name: a\nsite: !include {site}\nwind_farm: !include {farm}\n")
+    problem = wl.load_problem(system=path)
+    (other,) = problem.other_types
+    assert (problem.turbine.rotor_diameter_m, other.turbine.rotor_diameter_m) == (198, 240)
+    assert (len(other.xy_m), problem.turbine_count) == (9, 25)
 
 
 def laughs(first):

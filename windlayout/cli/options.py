@@ -1,7 +1,7 @@
 """Turning a command's options into a problem."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -66,12 +66,12 @@ def build_problem(
     layout: "Layout | None" = None,
     is_initial: bool = False,
     reads_more: bool = False,
-    said: Iterable[str] = (),
+    said: Collection[str] = (),
 ) -> Built:
     """An initial layout's turbines are to move, so their sizes make no types of their own.
 
     A caller that `reads_more` tables must itself warn of --columns that none of them had.
-    The notes that have been `said` are not printed again.
+    The notes and warnings that have been `said` are not printed again.
     """
     from windlayout.inputs.assembly.loader import Loader, with_notices
 
@@ -80,7 +80,7 @@ def build_problem(
     problem, xy_m = loader.problem(reads_more=reads_more), None
     if layout:
         problem, xy_m = loader.with_layout(problem, layout.path, layout.points, not is_initial)
-    tell(loader.lines, options, base.notices if base else said)
+    tell([line for line in loader.lines if line not in said], options, base.notices if base else ())
     return Built(with_notices(problem, loader.lines), xy_m, loader)
 
 

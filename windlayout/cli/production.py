@@ -34,6 +34,7 @@ def command(layout: str, **given: Any) -> None:
       windlayout production run.h5 --wind mast.csv --prices spot.csv \\
           --export-limit 300MW --out hourly.csv
     """
+    from windlayout.domain.rose import FINE_DIRECTIONS
     from windlayout.inputs.assembly.production import export_limit_mw, in_order, load_prices
     from windlayout.outputs.production import production_csv, production_facts
     from windlayout.running.production import production_of
@@ -41,6 +42,7 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.support.writing import require_writable, write_atomically
 
     options, limit_mw = shared.with_files(given), export_limit_mw(given["export_limit"])
+    options.setdefault("directions", FINE_DIRECTIONS)  # No note on a rose that plays no part.
     out, plot, force = given["out"], given["plot"], given["force"]
     for path, endings in ((out, (".csv",)), (plot, (".png", ".svg"))):
         if path is not None:

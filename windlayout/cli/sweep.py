@@ -68,6 +68,7 @@ def command(**given: Any) -> None:
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problems = _problems(options, counts[-1])
+    shared.tell(unfair := _unfair_to_hubs(list(problems.values())), options)
     problem, groups = next(iter(problems.values())), {}
     for at, (name, own) in enumerate(problems.items(), 1):
         label, chosen = (f"{at}-{file_stem(name)}", {"turbine_type": name}) if name else ("", {})
@@ -96,7 +97,9 @@ def command(**given: Any) -> None:
         files = {"table_file": str(table), "plot_file": str(plot)}
         best_count = {"best_turbines": cheapest and cheapest["turbines"]}
         best_count["best_type"] = cheapest and cheapest.get("type")
-        said = {"warnings": problem.warnings, "notices": problem.notices}
+        warnings = [line for one in problems.values() for line in one.warnings] + unfair
+        notices = [line for one in problems.values() for line in one.notices]
+        said = {"warnings": [*dict.fromkeys(warnings)], "notices": [*dict.fromkeys(notices)]}
         show_json({"results": rows} | best_count | files | condition_data(problem, None) | said)
     else:
         studies.show_rows(columns, rows, problem.rose.is_fine)
@@ -119,15 +122,24 @@ def _problems(options: shared.Options, count: int) -> dict[str, "Problem"]:
     names = names if own is None or own.casefold() in map(str.casefold, names) else [own, *names]
     problems: dict[str, Problem] = {}
     for name in names:
-        said = [line for one in problems.values() for line in one.notices]
-        problems[name] = shared.build_problem(
-            options | {"turbine_type": name}, count, said=said
-        ).problem
-    hubs_m = {problem.turbine.hub_height_m for problem in problems.values()}
-    if len(hubs_m) > 1 == len({problem.rose.mean_speed_ms for problem in problems.values()}):
-        line = "all hub heights get the same wind, so a taller tower gains nothing"
-        shared.tell([InputWarning(f"{line}; give --wind with its --wind-height")], options)
+        said = [line for one in problems.values() for line in (*one.notices, *one.warnings)]
+        own_options = options | {"turbine_type": name}
+        problems[name] = problem = shared.build_problem(own_options, count, said=said).problem
+        options = options | {"wake": problem.wake.name}  # The default depends on the turbine.
     return problems
+
+
+def _unfair_to_hubs(problems: list["Problem"]) -> list[str]:
+    if len({problem.turbine.hub_height_m for problem in problems}) == 1:
+        return []
+    lines: list[str] = []
+    if len({problem.rose.mean_speed_ms for problem in problems}) == 1:
+        line = "all hub heights get the same wind, so a taller tower gains nothing"
+        lines.append(InputWarning(f"{line}; give --wind with its --wind-height"))
+    if len({problem.costs.turbine_per_kw for problem in problems if problem.costs}) == 1:
+        line = "all types cost the same per kW, so a taller tower costs nothing"
+        lines.append(InputWarning(f"{line}; give each its turbine-per-kw under [types]"))
+    return lines
 
 
 def _rows(

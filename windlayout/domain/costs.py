@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from windlayout.domain.conditions import Conditions
 from windlayout.domain.network import spanning_tree
 from windlayout.domain.seabed import Seabed
+from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number, require_positive
+from windlayout.support.resources import data_file
 from windlayout.support.wording import counted
 
 _NOTABLE_M = 0.5
@@ -68,8 +71,20 @@ class Costs:
     def _depths_m(self, xy_m: Floats, seabed: Seabed | None) -> Floats:
         return seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
 
-    def foundations(self, xy_m: Floats, rated_kw: Floats | float, seabed: Seabed | None) -> Floats:
-        """The cost of one at each place."""
+    def size_factors(self, power_ratios: Floats) -> Floats:
+        """The default foundation curve is for the main type, and grows with the rated power."""
+        fit = data_file("costs")[self.preset].get("foundation_curve")
+        is_default = fit and "foundation_curve" not in self.given
+        return np.asarray(power_ratios ** (fit[0]["exponent"] if is_default else 0))
+
+    def foundations(
+        self,
+        xy_m: Floats,
+        rated_kw: Floats | float,
+        seabed: Seabed | None,
+        factors: Floats | float = 1.0,
+    ) -> Floats:
+        """The cost of one at each place. `factors` scale the curve."""
         depth_m = self._depths_m(xy_m, seabed)
         depths_m, costs = self.foundation_curve.T
         if len(costs) < 2:
@@ -77,7 +92,7 @@ class Costs:
         piece = depths_m[1:-1].searchsorted(depth_m)
         slopes = (np.diff(costs) / np.diff(depths_m))[piece]
         by_depth = np.maximum(costs[piece] + slopes * (depth_m - depths_m[piece]), 0)
-        return np.asarray(self.foundation_per_kw * rated_kw + by_depth)
+        return np.asarray(self.foundation_per_kw * rated_kw + factors * by_depth)
 
 
 @dataclass(frozen=True)
@@ -98,17 +113,22 @@ class CostOfEnergy:
 def cost_of_energy(
     costs: Costs,
     xy_m: Floats,
-    rated_kw: Floats,
+    conditions: Conditions,
     seabed: Seabed | None,
     cable_cost: float,
     net_yield_mwh: float,
 ) -> CostOfEnergy:
+    rated_kw, others = conditions.rated_powers_w(xy_m) / 1e3, conditions.other_types
+    prices = np.array(
+        [costs.turbine_per_kw, *(o.cost_per_kw or costs.turbine_per_kw for o in others)]
+    )
+    factors = costs.size_factors(1e3 * rated_kw / conditions.turbine.rated_power_w)
     farm_kw = float(rated_kw.sum())
     road_m = float(spanning_tree(xy_m)[1].sum()) if costs.road_per_m else 0.0
     capital = {
-        "turbines": farm_kw * costs.turbine_per_kw,
+        "turbines": float(rated_kw @ prices[kinds_of(others, xy_m)]),
         "other": farm_kw * costs.other_per_kw + costs.fixed_capital,
-        "foundations": float(costs.foundations(xy_m, rated_kw, seabed).sum()),
+        "foundations": float(costs.foundations(xy_m, rated_kw, seabed, factors).sum()),
         "cables": cable_cost,
         "roads": road_m * costs.road_per_m,
     }

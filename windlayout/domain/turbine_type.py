@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.turbine import Turbine
 from windlayout.support.arrays import Bools, Floats, Ints, float_array, freeze_points
+from windlayout.support.errors import require_positive
 from windlayout.support.records import are_equal
 
 SAME_TURBINE_M = 1.0
@@ -27,6 +28,7 @@ class TurbineType:
         xy_m: The places in the site's metres, of shape (turbines, 2). There may be none.
         sound_power_db: The sound power level of one in dB(A): a total, or eight octave bands. By
             default it is that of the main type.
+        cost_per_kw: The price of the turbine with its tower. By default it is the main type's.
 
     Raises:
         InputError: If a value is out of range, or an array has the wrong shape.
@@ -43,6 +45,7 @@ class TurbineType:
     turbine: Turbine
     xy_m: Floats = field(default_factory=lambda: np.empty((0, 2)))
     sound_power_db: Floats | None = None
+    cost_per_kw: float | None = None
 
     def __post_init__(self) -> None:
         if float_array("the places of a turbine type", self.xy_m).size:
@@ -51,6 +54,9 @@ class TurbineType:
             object.__setattr__(self, "xy_m", np.empty((0, 2)))
         if self.sound_power_db is not None:
             object.__setattr__(self, "sound_power_db", octave_bands_db(self.sound_power_db))
+        if self.cost_per_kw is not None:
+            price = require_positive("the turbine's cost per kW", self.cost_per_kw)
+            object.__setattr__(self, "cost_per_kw", price)
 
     def at(self, xy_m: Floats) -> "TurbineType":
         """The same type, in other places."""

@@ -402,6 +402,8 @@ class Loader:
         if start is None and self._base and self._base.turbulence and options.turbulence is None:
             options = replace(options, turbulence=self._base.turbulence)
         is_measured = bool(wind and wind.has_turbulence)
+        others = self._other_types if self.has_site else self.named_types
+        types = [self.turbine, *(other.turbine for other in others)]
         return chosen_wake(
-            options, start.wake if start else None, self.turbine, is_measured, self._notify("wake")
+            options, start.wake if start else None, types, is_measured, self._notify("wake")
         )

@@ -27,15 +27,19 @@ def centre_lon_lat(site: Site) -> Floats | None:
     )
 
 
+def utm_zone(lon_lat: Floats) -> str:
+    zone = int((lon_lat[0] + 180) % 360 // 6) + 1
+    return f"EPSG:{32600 + 100 * bool(lon_lat[1] < 0) + zone}"
+
+
 def user_crs(site: Site) -> str | None:
     return site.source_crs or site.crs
 
 
-def to_user(site: Site, xy_m: Floats) -> Floats:
-    """Site metres in the coordinates of the user's boundary file."""
-    return (
-        systems.transform(xy_m, site.crs, site.source_crs) if site.crs and site.source_crs else xy_m
-    )
+def to_user(site: Site, xy_m: Floats, crs: str | None = None) -> Floats:
+    """Site metres in `crs`, by default that of the user's boundary file."""
+    target = crs or site.source_crs
+    return systems.transform(xy_m, site.crs, target) if site.crs and target else xy_m
 
 
 def to_site(site: Site, xy: Floats, crs: str | None = None, allows_strays: bool = False) -> Floats:
@@ -66,8 +70,7 @@ def likely_systems(
     if may_guess and (centre := centre_lon_lat(site)) is not None:
         likely.append(systems.LONGITUDE_LATITUDE)
         if all(map(systems.is_geographic, likely)):
-            zone = int((centre[0] + 180) % 360 // 6) + 1
-            likely.append(f"EPSG:{32600 + 100 * bool(centre[1] < 0) + zone}")
+            likely.append(utm_zone(centre))
     return list(dict.fromkeys(likely))
 
 

@@ -1,5 +1,7 @@
 """The turbine type of a file of neighbours or of kept turbines."""
 
+from dataclasses import replace
+
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.context import LoadContext
@@ -38,8 +40,8 @@ def suffixed_type(given: Suffixed, context: LoadContext, notify: Notify) -> Turb
         raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
     if turbine.ct_curve is None and context.turbine.ct_curve is not None:
         notify(f"{turbine.name} has no Ct curve, so its Ct is 8/9 at all speeds")
-    sound_db = None if asked.turbine_type else start.sound_power_db
-    return TurbineType(turbine, sound_power_db=given.sound_db or sound_db)  # type: ignore[arg-type]
+    found = TurbineType(turbine) if asked.turbine_type else replace(start, turbine=turbine)
+    return replace(found, sound_power_db=given.sound_db or found.sound_power_db)  # type: ignore[arg-type]
 
 
 def own_turbine(path: PathLike, notify: Notify) -> Turbine | None:

@@ -48,7 +48,8 @@ def load_named_types(
             raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
         power = table.get("sound_power")
         bands_db = None if power is None else load_sound_power(power, notify)
-        found.append(TurbineType(replace(turbine, name=name), sound_power_db=bands_db))
+        turbine, price = replace(turbine, name=name), table.get("turbine_per_kw")
+        found.append(TurbineType(turbine, sound_power_db=bands_db, cost_per_kw=price))
     return found
 
 
@@ -153,8 +154,9 @@ def beside_main(types: Iterable[TurbineType], main: TurbineType) -> tuple[Turbin
     """Each of them once, less those that are the main type in all but name."""
 
     def is_main(other: TurbineType) -> bool:
-        own = other.sound_power_db
-        return is_like(other, replace(main, sound_power_db=None) if own is None else main)
+        sound_db = main.sound_power_db if other.sound_power_db is None else other.sound_power_db
+        price = other.cost_per_kw or main.cost_per_kw
+        return is_like(replace(other, sound_power_db=sound_db, cost_per_kw=price), main)
 
     return tuple(other for other in merged(types) if not is_main(other))
 

@@ -1,5 +1,6 @@
 """The wake model and the turbulence that the options ask for."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -36,15 +37,18 @@ def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify)
 
 
 def chosen_wake(
-    options: ProblemOptions, start: Wake | None, turbine: Turbine, is_measured: bool, notify: Notify
+    options: ProblemOptions,
+    start: Wake | None,
+    types: Sequence[Turbine],
+    is_measured: bool,
+    notify: Notify,
 ) -> Wake:
-    """`start` is the model of the plant or problem that the options change. `is_measured` says
-    whether the wind file holds a turbulence."""
-    model, has_turbulence = start, options.turbulence is not None
+    """`start` is the model of the plant or problem that the options change. `types` begins with
+    the main one. `is_measured` says whether the wind file holds a turbulence."""
+    model, turbine, has_turbulence = start, types[0], options.turbulence is not None
     if model is None or options.wake not in (None, model.name):
-        default = (
-            "iea37" if not turbine.ct_curve else "niayifar" if has_turbulence else "bastankhah"
-        )
+        has_ct = any(one.ct_curve for one in types)
+        default = "iea37" if not has_ct else "niayifar" if has_turbulence else "bastankhah"
         model = WAKES[require_choice("wake model", options.wake or default, WAKES)]()
         if options.wake is None and default == "bastankhah":
             figure = "measured" if is_measured else "(about 7% at sea, 12% on land)"

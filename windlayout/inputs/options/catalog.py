@@ -94,7 +94,7 @@ class ConstraintOptions:
 
     spacing_direction_deg: float | None = option(Kind.NUMBER, "DEG", "the main energy direction")
     """The compass bearing of the spacing ellipse's long axis."""
-    keep: Files | None = option(Kind.PATHS, "LAYOUT[@TURBINE]")
+    keep: Files | None = option(Kind.PARTS, "LAYOUT[@TURBINE]")
     """Keep these turbines where they are. They count toward --turbines. Name their type and append
     their sizes as for --neighbours. Repeatable."""
     rows: int | None = option(Kind.COUNT, "1|2", is_common=True)

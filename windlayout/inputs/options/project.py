@@ -207,9 +207,7 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
             return tuple(
                 entry if numbers_in(entry) else _beside(folder, entry) for entry in entries
             )
-        case Kind.PARTS:
-            return tuple(_beside(folder, entry) for entry in entries)
-        case Kind.PATHS:
+        case Kind.PARTS | Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
     return value
 

@@ -37,6 +37,7 @@ TYPE_KEYS = (
     "sound_power",
     "turbine_mode",
     "rated_power",
+    "turbine_per_kw",
 )
 
 

@@ -13,29 +13,31 @@ _REACH_STEPS = 4
 _MOVES_PER_TURBINE = 60
 
 
-def printable(evaluation: Evaluation) -> tuple[Floats, int]:
-    """The layout in the user's coordinates, and its decimals: 0.1 m, if that stays feasible."""
+def printable(evaluation: Evaluation, crs: str | None = None) -> tuple[Floats, int]:
+    """The layout in `crs` or else the user's, and its decimals: 0.1 m, if that stays feasible."""
     problem = evaluation.problem
-    exact = locating.to_user(problem.site, evaluation.xy_m)
-    coarsest = 6 if systems.is_geographic(locating.user_crs(problem.site)) else 1
+    exact = locating.to_user(problem.site, evaluation.xy_m, crs)
+    coarsest = 6 if systems.is_geographic(crs or locating.user_crs(problem.site)) else 1
     if not evaluation.feasibility.feasible:
         return exact.round(coarsest) + 0.0, coarsest
     for decimals in range(coarsest, coarsest + 6):
-        rounded = _feasible_rounding(problem, exact, decimals)
+        rounded = _feasible_rounding(problem, exact, decimals, crs)
         if rounded is not None:
             return rounded + 0.0, decimals  # Adding zero turns -0.0 into 0.0.
     return exact, 12
 
 
-def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats | None:
+def _feasible_rounding(
+    problem: Problem, exact: Floats, decimals: int, crs: str | None
+) -> Floats | None:
     """From the nearest grid points, move each turbine in conflict to its least bad one nearby."""
     site, steps = constraints_of(problem).site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
     rounded = exact.round(decimals)
-    xy_m, rng = locating.to_site(site, rounded).copy(), np.random.default_rng(0)
+    xy_m, rng = locating.to_site(site, rounded, crs).copy(), np.random.default_rng(0)
     constraints, moves = constraints_of(problem), 0
     if (kept := constraints.kept_rows(xy_m)).size:
-        exact_m = locating.to_site(site, exact)
+        exact_m = locating.to_site(site, exact, crs)
         before, after = (
             sum(len(check.violations) for check in constraints.checks_among_kept(m[kept], kept))
             for m in (exact_m, xy_m)
@@ -52,7 +54,7 @@ def _feasible_rounding(problem: Problem, exact: Floats, decimals: int) -> Floats
         in_conflict = sorted({n - 1 for c in broken for one in c.violations for n in one.turbines})
         for turbine in rng.permutation(in_conflict):
             choices = (exact[turbine].round(decimals) + offsets).round(decimals)
-            choices_m = locating.to_site(site, choices)
+            choices_m = locating.to_site(site, choices, crs)
             others_m = np.vstack(
                 [np.delete(xy_m, turbine, axis=0), problem.conditions.neighbours_m]
             )

@@ -1,11 +1,12 @@
 """The tables that a project hands on: turbines, receptors and cables."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import re
+from collections.abc import Iterable
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from windlayout.constraints.site import Site
 from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.evaluation import Evaluation, numbers_of
@@ -26,14 +27,21 @@ def _rounded(values: Iterable[float | None], decimals: int) -> list[float | None
     ]
 
 
-def _places(evaluation: Evaluation, xy: Floats, decimals: int) -> Columns:
-    """From the user's coordinates. A site in degrees has no easting and northing of its own."""
-    site, columns = evaluation.problem.site, dict[str, Sequence[Any]]()
-    if not systems.is_geographic(crs := locating.user_crs(site)):
-        columns |= {
-            "easting": _rounded(xy[:, 0], decimals),
-            "northing": _rounded(xy[:, 1], decimals),
-        }
+def _utm_for_degrees(site: Site) -> str | None:
+    """A site in degrees has no easting and northing of its own."""
+    centre = locating.centre_lon_lat(site)
+    if centre is None or not systems.is_geographic(locating.user_crs(site)):
+        return None
+    return locating.utm_zone(centre)
+
+
+def _places(site: Site, xy: Floats, decimals: int) -> Columns:
+    crs = _utm_for_degrees(site) or locating.user_crs(site)
+    system = f" ({crs})" if crs and re.fullmatch(r"EPSG:\d+", crs) else ""
+    columns: Columns = {
+        f"easting{system}": _rounded(xy[:, 0], decimals),
+        f"northing{system}": _rounded(xy[:, 1], decimals),
+    }
     if crs:
         lon, lat = systems.transform(xy, crs, systems.LONGITUDE_LATITUDE).T
         decimals = max(_DEGREE_DECIMALS, decimals)
@@ -50,7 +58,7 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
         "turbine": numbers_of(evaluation),
         "type": [turbine.name for turbine in types],
         "hub height (m)": [float(turbine.hub_height_m) for turbine in types],
-        **_places(evaluation, *printable(evaluation)),
+        **_places(problem.site, *printable(evaluation, _utm_for_degrees(problem.site))),
     }
     if check.elevation_m:
         columns["elevation (m)"] = _rounded(check.elevation_m, 1)
@@ -84,12 +92,12 @@ def receptor_columns(evaluation: Evaluation) -> Columns:
     noise, flicker = problem.noise, problem.flicker
     if (dwellings := noise or flicker) is None:
         return {}
-    xy = locating.to_user(problem.site, dwellings.xy_m)
+    xy = locating.to_user(problem.site, dwellings.xy_m, _utm_for_degrees(problem.site))
     columns: Columns = {
         "dwelling": range(1, len(xy) + 1),
         "name": dwellings.names or [None] * len(xy),
     }
-    columns |= _places(evaluation, xy, 1)
+    columns |= _places(problem.site, xy, 1)
     columns["nearest turbine (m)"] = _rounded(KDTree(evaluation.xy_m).query(dwellings.xy_m)[0], 0)
     if noise and check.noise_db:
         columns["noise (dB(A))"] = _rounded(check.noise_db, 2)

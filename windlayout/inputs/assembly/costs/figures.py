@@ -48,6 +48,8 @@ def load_losses_and_costs(
 ) -> tuple[Mapping[str, float], Costs | None]:
     """The losses are those given, now or for the base problem, or else the default of the costs."""
     named, base, given = _named_figures(table), context.base, context.options.losses
+    if (named or (base and base.costs)) and (price := context.main_type.cost_per_kw):
+        named["turbine_per_kw"] = price
     start, notify, losses = base.costs if base else None, context.notify_about(CHECKED_AGAIN), None
     if (given := named.get("losses") if given is None else given) is not None:
         losses = dict(read_losses(given, context.notify_about("losses")))

@@ -71,9 +71,8 @@ def wind_from_series(series: Series, request: WindRequest, notify: Notify) -> Me
         raise InputError("no row has both a valid speed and a direction from 0 to 360")
     wind = wind_from_samples(directions_deg[valid], speeds_ms[valid], int(calm.sum()))
     gaps = int((np.isnan(speeds_ms + directions_deg) & ~calm).sum())
-    binned = f"{counted(int((valid | calm).sum()), 'sample')} into {len(wind.rose.directions_deg)}"
     skipped = f"; skipped {gaps:,} missing or out of range" if gaps else ""
-    notify(f"binned {binned} sectors{skipped}")
+    notify(f"read {counted(int((valid | calm).sum()), 'sample')}{skipped}")
     if gaps > _NOTABLE_GAPS * len(valid):
         lost = f"{gaps / len(valid):.0%} of its rows have no usable speed or direction"
         notify(InputWarning(f"{lost}; --wind-columns chooses other sensors"))
