@@ -55,7 +55,9 @@ def test_a_long_series_agrees_with_pywake_and_with_its_rose(cli, shared):
     places = zip(hornsrev1.wt_x[:16], hornsrev1.wt_y[:16], strict=True)
     write("farm.csv", "x,y\n" + "".join(f"{x},{y}\n" for x, y in places))
     options = f"farm.csv --wind {shared / 'samples/timeseries_3000.csv.gz'} {TURBINE} --json"
-    found = cli(f"production {options} --export-limit 24000kW").json
+    found = cli(f"production {options} --export-limit 24000kW --out long.csv").json
+    table = pd.read_csv("long.csv", parse_dates=["time"])
+    assert (len(table), table.time.is_monotonic_increasing) == (3000, True)
     hours = found["steps"] * found["step_h"]
     assert found["waked_mwh"] / hours == pytest.approx(12.308355, abs=1e-5)
     assert found["exported_mwh"] / hours == pytest.approx(11.058447, abs=1e-5)

@@ -342,3 +342,24 @@ def test_the_flow_of_the_wake_picture_matches_the_definition(model, seed):
     expected = waked_flow(conditions, xy_m, direction_deg, free_ms * factors[:, None])
     found = flow_at_turbines(conditions, xy_m, direction_deg, free_ms, factors)
     np.testing.assert_allclose(found, np.array(expected)[..., 0], 1e-7)
+
+
+@every_model
+@settings(max_examples=8)
+@given(seeds)
+def test_a_series_of_winds_matches_the_definition(model, seed):
+    problem, xy_m, rng = random_farm(model, seed)
+    abreast_m = xy_m[:1] + np.array([0.006, 0.7]) * problem.turbine.rotor_diameter_m
+    conditions = replace(problem, neighbours=[wl.Neighbours(abreast_m, TABULATED)]).conditions
+    # The winds share vectors, and straddle the direction in which the closest two swap order.
+    directions_deg = (rng.normal(0, 0.4, (12, 3)) + [270.5, 0, rng.uniform(0, 360)]).ravel() % 360
+    speeds_ms, factors = rng.uniform(1, 28, 36), rng.uniform(0.8, 1.2, len(xy_m) + 1)
+    expected_w = [
+        conditions.power_w(
+            xy_m, waked_flow(conditions, xy_m, deg, ms * factors[:, None])[0][:-1]
+        ).sum()
+        for deg, ms in zip(directions_deg, speeds_ms, strict=True)
+    ]
+    compiled = cascade.CascadeModel(conditions, np.zeros(2))
+    found_mw = compiled.series_mw(xy_m, directions_deg, speeds_ms, factors)
+    np.testing.assert_allclose(1e6 * found_mw, expected_w, 1e-8, 1e-3)

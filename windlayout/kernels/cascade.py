@@ -13,7 +13,7 @@ from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
 from windlayout.domain.turbine_type import kinds_of
 from windlayout.domain.wakes import Iea37Wake
-from windlayout.kernels import sweep
+from windlayout.kernels import series, sweep
 from windlayout.kernels.curves import (
     Pieces,
     falling_ct_ms,
@@ -30,7 +30,7 @@ from windlayout.kernels.wakes import cascade_of
 from windlayout.support.arrays import Bools, Floats, Ints
 from windlayout.support.cores import worker_count
 
-_STEPS_AT_ONCE = 500
+_VECTORS_AT_ONCE = 200
 _HEADROOM = 1.05
 """Speeds up to so many times rated always get wakes: few directions could skip them."""
 _PARTS, _LEAST_SHARED_WORK = 16, 2e7
@@ -229,26 +229,19 @@ class CascadeModel:
         `speed_ups` are factors on the speed, at our turbines and then the neighbours.
         """
         inflow, power_mw = self._inflow(xy_m), np.empty(len(speeds_ms))
-        inflow = inflow._replace(mwh_per_watt=_filled(np.full((1, 1, 1), 1e-6)))
+        inflow.factors[:] *= speed_ups
+        everyone = len(inflow.kinds)
 
         def run(steps: Ints) -> None:
-            # Each step is a sector of its own, whose factors hold its speed.
-            angles, rows = np.radians(directions_deg[steps]), np.arange(len(steps))
-            where = rows, rows, np.zeros_like(rows), np.ones(len(rows))
-            cases = FlowCases._make([-np.sin(angles), -np.cos(angles), *where, np.ones(LANES)])
-            factors = speeds_ms[steps, None] * speed_ups * inflow.factors
-            own = inflow._replace(factors=factors, is_below_plateau=np.zeros(len(rows), bool))
-            memory, net_mw = (
-                sweep.new_sweep(len(own.kinds), LANES),
-                np.zeros((len(rows), len(xy_m))),
-            )
-            sweep.evaluate(*self._model, cases, own, memory, net_mw)
-            power_mw[steps] = net_mw.sum(axis=1)
+            angles, power_w = np.radians(directions_deg[steps]), np.empty(steps.shape)
+            winds = np.stack([-np.sin(angles), -np.cos(angles), speeds_ms[steps]], axis=1)
+            memory = sweep.new_sweep(everyone, LANES), np.empty((everyone, 2, LANES))
+            series.evaluate(*self._model, inflow, len(xy_m), winds, *memory, power_w)
+            power_mw[steps] = power_w / 1e6
 
-        # The kernel sorts the turbines fastest when each direction is near the last.
-        parts = np.array_split(directions_deg.argsort(), 1 + len(speeds_ms) // _STEPS_AT_ONCE)
+        vectors = series.vectors_of(directions_deg, inflow.xy_m, self._model[1].diameters_m.max())
         with ThreadPoolExecutor(worker_count(None)) as pool:
-            list(pool.map(run, parts))
+            list(pool.map(run, np.array_split(vectors, 1 + len(vectors) // _VECTORS_AT_ONCE)))
         return power_mw
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:

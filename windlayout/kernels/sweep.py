@@ -112,7 +112,7 @@ def last_flow(sweep: Sweep) -> tuple[Floats, Floats]:
 
 
 @helper
-def _sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> None:
+def sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> None:
     """Insertion sort, because the last direction's order is nearly right."""
     order, along_m = sweep.order, sweep.along_m
     for rank in range(len(xy_m)):
@@ -128,7 +128,7 @@ def _sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> Non
 
 
 @helper
-def _list_sources(model: Cascade, sweep: Sweep, rank: int) -> int:
+def list_sources(model: Cascade, sweep: Sweep, rank: int) -> int:
     own_along_m, own_across_m = sweep.along_m[rank], sweep.across_m[rank]
     count, rotor_m = 0, model.rotor_share * sweep.radius_m[rank]
     for first in range(0, rank, LANES):
@@ -170,6 +170,22 @@ def _terms(state: Floats, rank: int, row: int, first: int) -> Any:
 
 
 @helper
+def wake_of(sweep: Sweep, rank: int) -> Any:
+    """In the first vector: a wake's terms, their scale, and the turbulence at its source."""
+    state = sweep.state
+    scale, turbulence = load(state, (rank, _SCALE, 0)), load(state, (rank, _SOURCE_TURBULENCE, 0))
+    return _terms(state, rank, _TERM, 0), scale, turbulence
+
+
+@helper
+def store_flow(sweep: Sweep, rank: int, waked_ms: Vector, added: Vector, ct: Vector) -> None:
+    """In the first vector: what `cast_wake` needs."""
+    store(sweep.state, (rank, _WAKED, 0), waked_ms)
+    store(sweep.state, (rank, _ADDED, 0), added)
+    store(sweep.state, (rank, _CT, 0), ct)
+
+
+@helper
 def _add(state: Floats, rank: int, row: int, first: int, value: Vector) -> None:
     store(state, (rank, row, first), load(state, (rank, row, first)) + value)
 
@@ -182,7 +198,7 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
         store(state, (rank, _ADDED_BY, first), -1.0)
         store(state, (rank, _SUM, first), 0.0)
         store(state, (rank, _ADDED, first), 0.0)
-    for entry in range(_list_sources(model, sweep, rank) - 1, -1, -1):
+    for entry in range(list_sources(model, sweep, rank) - 1, -1, -1):
         source: Any = np.uint32(sweep.sources[np.uint32(entry)])
         pair = _pair(sweep, rank, source, 0)[0]
         geometry, images = model.wake.pair_geometry(pair), _images(model, sweep, rank, source)
@@ -208,7 +224,7 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
 
 
 @helper
-def _cast_wake(model: Cascade, sweep: Sweep, rank: int, speeds_ms: Floats, factor: float) -> None:
+def cast_wake(model: Cascade, sweep: Sweep, rank: int, speeds_ms: Floats, factor: float) -> None:
     state, diameter_m = sweep.state, 2.0 * sweep.radius_m[rank]
     slope, reach_m = zeros(state), zeros(state)
     for first in range(0, state.shape[2], LANES):
@@ -239,7 +255,7 @@ def _sweep_downwind(
     net: Any,
 ) -> int:
     """Add to `net`. Returns how many ranks it took to pass the last of our turbines."""
-    _sort_downwind(inflow.xy_m, cases.east[case], cases.north[case], sweep)
+    sort_downwind(inflow.xy_m, cases.east[case], cases.north[case], sweep)
     state, ours, passed, rank = sweep.state, net.shape[1], 0, 0
     while passed < ours:
         turbine = sweep.order[rank]
@@ -272,7 +288,7 @@ def _sweep_downwind(
             passed += 1
         inflow.is_below_plateau[case] |= own[_WAKED, -1] < fleet.plateau_start_ms[kind]
         if kind or fleet.ours_cast_wakes:
-            _cast_wake(model, sweep, rank, cases.speeds_ms, factor)
+            cast_wake(model, sweep, rank, cases.speeds_ms, factor)
         else:
             sweep.reach_m[rank] = -math.inf
         rank += 1
@@ -367,7 +383,7 @@ def _sweep_upwind(
             out.by_factors[sector, turbine] += by_factor
             for speed in range(len(cases.speeds_ms)):
                 out.by_mwh_per_watt[sector, turbine, speed] += share * state[rank, _POWER, speed]
-        for entry in range(_list_sources(model, sweep, rank)):
+        for entry in range(list_sources(model, sweep, rank)):
             source: Any = np.uint32(sweep.sources[entry])
             for image in range(_images(model, sweep, rank, source)):
                 pair, offset_by_across = _pair(sweep, rank, source, image)

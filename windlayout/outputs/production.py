@@ -1,11 +1,16 @@
 """A production series as a table and as headline figures."""
 
+import io
+
 import numpy as np
 
 from windlayout.domain.production import HOUR_S, Production, Times
 from windlayout.support.arrays import Floats
 from windlayout.support.facts import Fact
 from windlayout.support.wording import counted
+
+_ROWS_AT_ONCE = 2000
+"""As text, the rows of a long series would take several times the memory of all else."""
 
 
 def _stamps(times: Times) -> Floats:
@@ -21,19 +26,22 @@ def production_csv(production: Production) -> bytes:
     """Times and numbers only. A gap has empty cells."""
     import pandas as pd  # Slow to import.
 
-    wind = production.wind
-    columns = (
-        {"time": _stamps(wind.times)}
-        if wind.times
-        else {"step": np.arange(len(wind.speeds_ms)) + 1}
-    )
-    columns["speed_ms"] = wind.speeds_ms.round(3)
+    wind, times = production.wind, production.wind.times
+    columns = {"speed_ms": wind.speeds_ms.round(3)}
     columns["direction_deg"] = (wind.directions_deg + 0 * wind.speeds_ms).round(2)
     for name in ("gross_mw", "waked_mw", "net_mw", "curtailed_mw", "exported_mw"):
         columns[name] = getattr(production, name).round(6)
     if (revenues := production.revenues) is not None and production.prices_per_mwh is not None:
         columns |= {"price": production.prices_per_mwh, "revenue": revenues.round(4) + 0.0}
-    return str(pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")).encode()
+    table, text = pd.DataFrame(columns, copy=False), io.BytesIO()
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        part = table[first : first + _ROWS_AT_ONCE]
+        labels = (
+            _stamps(times._replace(seconds=times.seconds[part.index])) if times else part.index + 1
+        )
+        part = part.set_axis(pd.Index(labels, name="time" if times else "step"))
+        part.to_csv(text, header=not first, lineterminator="\n")
+    return text.getvalue()
 
 
 def production_facts(production: Production) -> list[Fact]:

@@ -48,12 +48,18 @@ class GaussianCascade(NamedTuple):
         return pair
 
     @method
+    def lane_geometry(self, pair: Pair) -> Any:
+        """The same without derivatives, where each lane has its own two distances."""
+        return pair
+
+    @method
     def pair_deficit(self, pair: Pair, terms: Terms) -> tuple[Vector, Vector]:
         """With the wake's width there, in m."""
         sigma_m = terms[0] + self.growth.spread(terms[2], pair[0])[0]
         inverse = 1.0 / (sigma_m * sigma_m)
         centre = 1.0 - sqrt(maximum(1.0 - terms[1] * inverse, 0.0))
-        mean = self.rotor.rotor_mean(0.5 * pair[1] ** 2 * inverse, 0.5 * pair[3] ** 2 * inverse)
+        offset = 0.5 * (pair[1] * pair[1]) * inverse
+        mean = self.rotor.rotor_mean(offset, 0.5 * pair[3] ** 2 * inverse)
         return centre * mean[0], sigma_m
 
     @method

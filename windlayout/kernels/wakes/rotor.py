@@ -1,17 +1,35 @@
-"""How a Gaussian wake meets a rotor.
+"""How a wake meets a rotor.
 
-`offset` is r^2 / 2 sigma^2 for the hub's distance r from the axis, and `disc` is R^2 / 2 sigma^2
-for the rotor's radius R.
+For a Gaussian wake, `offset` is r^2 / 2 sigma^2 for the hub's distance r from the axis, and `disc`
+is R^2 / 2 sigma^2 for the rotor's radius R.
 """
 
+import math
 from typing import NamedTuple
 
-from windlayout.kernels.functions import exp_negative
-from windlayout.kernels.jit import method
-from windlayout.kernels.simd import Vector, bits, minimum, zeros
+from windlayout.kernels.functions import arccos, exp_negative
+from windlayout.kernels.jit import helper, method
+from windlayout.kernels.simd import Vector, bits, maximum, minimum, sqrt, zeros
 
 _LARGEST_OFFSET, _LARGEST_DISC = 290.0, 120.0
 """Within the range of `exp_negative`. Only a small turbine that touches a large one comes near."""
+
+
+@helper
+def covered_share(
+    wake_m: Vector, offset_m: Vector, rotor_m: float
+) -> tuple[Vector, Vector, Vector]:
+    """A rotor's share within a wake of this radius, and its derivatives by offset and radius."""
+    nothing = zeros(wake_m)
+    if not bits(wake_m < offset_m + rotor_m):
+        return nothing + 1.0, nothing, nothing
+    apart_m, disc_m2 = offset_m + 1e-30, math.pi * rotor_m * rotor_m
+    to_chord_m = (wake_m * wake_m + (apart_m * apart_m - rotor_m * rotor_m)) * (0.5 / apart_m)
+    half_chord_m = sqrt(maximum(wake_m * wake_m - to_chord_m * to_chord_m, 0.0))
+    arc_m = wake_m * arccos(to_chord_m / wake_m)
+    own_m2 = rotor_m * rotor_m * arccos((apart_m - to_chord_m) * (1.0 / rotor_m))
+    covered = (wake_m * arc_m + own_m2 - apart_m * half_chord_m) * (1.0 / disc_m2)
+    return covered, half_chord_m * (-2.0 / disc_m2), arc_m * (2.0 / disc_m2)
 
 
 class AtHub(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from windlayout.kernels.jit import method
 from windlayout.kernels.simd import Vector, maximum, sqrt, where, zeros
 from windlayout.kernels.wakes.gaussian import Terms
+from windlayout.kernels.wakes.rotor import covered_share
 from windlayout.kernels.wakes.turbulence import Pair
 
 Geometry = tuple[float, float, float]
@@ -49,6 +50,14 @@ class TopHatCascade(NamedTuple):
         dilution = source_m * source_m / (wake_m * wake_m)
         by_along = dilution * self.expansion * (by_wake - 2.0 * covered / wake_m)
         return covered * dilution, by_along, dilution * by_apart
+
+    @method
+    def lane_geometry(self, pair: Pair) -> tuple[Vector]:
+        along_m, apart_m, source_m, rotor_m = pair
+        wake_m = source_m + self.expansion * along_m
+        return (
+            covered_share(wake_m, apart_m, rotor_m)[0] * (source_m * source_m) / (wake_m * wake_m),
+        )
 
     @method
     def pair_deficit(self, geometry: Geometry, terms: Terms) -> tuple[Vector, Vector]:

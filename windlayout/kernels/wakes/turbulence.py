@@ -1,12 +1,12 @@
 """The turbulence that a wake adds at a rotor. Of several wakes', the largest counts."""
 
-import math
 from typing import NamedTuple
 
 from windlayout.domain.wakes.niayifar import CRESPO_HERNANDEZ, LEAST_INDUCTION
-from windlayout.kernels.functions import arccos, exp_negative, log
+from windlayout.kernels.functions import exp_negative, log
 from windlayout.kernels.jit import method
 from windlayout.kernels.simd import Vector, bits, maximum, sqrt, where, zeros
+from windlayout.kernels.wakes.rotor import covered_share
 
 _, _OF_INDUCTION, _, _OF_DISTANCE = CRESPO_HERNANDEZ
 
@@ -31,6 +31,11 @@ class NoTurbulence(NamedTuple):
     def decay(self, along_m: float) -> float:
         """The share that is left so far downwind."""
         return 0.0
+
+    @method
+    def lane_decay(self, along_m: Vector) -> Vector:
+        """The same, where each lane has its own distance."""
+        return zeros(along_m)
 
     @method
     def added(
@@ -62,20 +67,15 @@ class CrespoHernandez(NamedTuple):
         return float(along_m**_OF_DISTANCE)
 
     @method
+    def lane_decay(self, along_m: Vector) -> Vector:
+        return exp_negative(-_OF_DISTANCE * log(along_m))
+
+    @method
     def added(
         self, pair: Pair, source_turbulence: Vector, width_m: Vector, decay: float
     ) -> tuple[Vector, ...]:
         along_m, offset_m, _, rotor_m = pair
-        wake_m, nothing = 2.0 * width_m, zeros(source_turbulence)
-        covered, by_offset, by_wake = nothing + 1.0, nothing, nothing
-        if bits(wake_m < offset_m + rotor_m):
-            apart_m, disc_m2 = max(offset_m, 1e-9), math.pi * rotor_m * rotor_m
-            to_chord_m = (wake_m * wake_m + (apart_m**2 - rotor_m**2)) * (0.5 / apart_m)
-            half_chord_m = sqrt(maximum(wake_m * wake_m - to_chord_m * to_chord_m, 0.0))
-            arc_m = wake_m * arccos(to_chord_m / wake_m)
-            own_m2 = rotor_m * rotor_m * arccos((apart_m - to_chord_m) * (1.0 / rotor_m))
-            covered = (wake_m * arc_m + own_m2 - apart_m * half_chord_m) * (1.0 / disc_m2)
-            by_offset, by_wake = half_chord_m * (-2.0 / disc_m2), arc_m * (2.0 / disc_m2)
+        covered, by_offset, by_wake = covered_share(2.0 * width_m, offset_m, rotor_m)
         in_wake = source_turbulence * decay
         value = in_wake * covered
         by_along = value * (_OF_DISTANCE / along_m)
