@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from windlayout.domain.ambient import MeasuredTurbulence
-from windlayout.domain.grid import WindGrid
+from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
@@ -117,6 +117,11 @@ class Conditions:
     def rated_powers_w(self, xy_m: Floats) -> Floats:
         rated_w = np.array([turbine.rated_power_w for turbine in self.own_types])
         return np.asarray(rated_w[kinds_of(self.other_types, xy_m)])
+
+    def mean_speeds_ms(self, xy_m: Floats) -> Floats:
+        """The free wind at each turbine's own hub."""
+        main_ms = mean_speed_ms(self.grid.at(xy_m)) if self.grid else self.rose.mean_speed_ms
+        return main_ms * np.array([*map(self.speed_factor, self.types_of(xy_m))])
 
     def everyone(self, xy_m: Floats) -> tuple[Floats, list[Turbine]]:
         """Our turbines and then the neighbours: where each stands, and its type."""

@@ -143,7 +143,7 @@ def _placement(workspace: Workspace, request: Json) -> Json:
     found = workspace.placer.map(workspace.scorer, design, number)
     shown = views.placement(found, workspace.area.bounds, number)
     if design.kinds:
-        shown["caption"] += f" Gains are as if all were {workspace.start.problem.turbine.name}."
+        shown["caption"] = f"As if all were of the main type. {shown['caption']}"
     return shown
 
 

@@ -10,7 +10,6 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
 from windlayout.constraints.violation import Violation
-from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.turbine_type import label_of
 from windlayout.editor import rasters
 from windlayout.editor.design import Design, key_of
@@ -198,7 +197,7 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
     if problem.conditions.other_types:
         yield column("Rated", "MW", 2, problem.conditions.rated_powers_w(evaluation.xy_m) / 1e6)
     if problem.grid:
-        yield column("Wind", "m/s", 2, mean_speed_ms(problem.grid.at(evaluation.xy_m)))
+        yield column("Wind", "m/s", 2, problem.conditions.mean_speeds_ms(evaluation.xy_m))
     if problem.seabed:
         yield column("Depth", "m", 1, problem.seabed.at(evaluation.xy_m))
     for check in findings_of(evaluation):

@@ -1,6 +1,8 @@
 """The schedule as an Excel workbook, with the assumptions behind it."""
 
 import io
+from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from windlayout.outputs.sections.listing import sections_of, warning_texts
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
 
-_WIDEST = 100
+_MOST_LETTERS, _LINE_POINTS = 100, 14
 
 
 def _assumption_columns(evaluation: Evaluation) -> Columns:
@@ -31,7 +33,6 @@ def _assumption_columns(evaluation: Evaluation) -> Columns:
 
 def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
 
     book = Workbook()
     book.remove(book.active)
@@ -47,22 +48,31 @@ def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
         sheet.freeze_panes, sheet.page_setup.orientation = "B2", "landscape"
         sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
         for column, (heading, values) in enumerate(columns.items(), 1):
-            decimals = max(map(_decimals, values))
-            width = min(max(len(str(value)) for value in (heading, *values)) + 3, _WIDEST)
-            for row, value in enumerate([heading, *values], 1):
-                is_text = isinstance(value, str)
-                cell = sheet.cell(row, column, UNPRINTABLE.sub(" ", value) if is_text else value)
-                if is_text:
-                    cell.data_type, cell.alignment = (
-                        "s",
-                        Alignment(wrap_text=width == _WIDEST, vertical="top"),
-                    )
-                else:
-                    cell.number_format = f"0.{'0' * decimals}".rstrip(".")
-            sheet.cell(1, column).font = Font(bold=True)
-            sheet.column_dimensions[cell.column_letter].width = width
+            _write_column(sheet, column, heading, values)
     book.save(data := io.BytesIO())
     return data.getvalue()
+
+
+def _write_column(sheet: Any, column: int, heading: str, values: Sequence[Any]) -> None:
+    """Rows get their heights here, since not every program fits them to wrapped text."""
+    from openpyxl.styles import Alignment, Font
+
+    number_format = f"0.{'0' * max(map(_decimals, values))}".rstrip(".")
+    letters = min(max(len(str(value)) for value in (*heading.split(), *values)), _MOST_LETTERS)
+    side = "left" if any(isinstance(value, str) for value in values) else "right"
+    for row, value in enumerate([heading, *values], 1):
+        is_text = isinstance(value, str)
+        cell = sheet.cell(row, column, UNPRINTABLE.sub(" ", value) if is_text else value)
+        cell.alignment = Alignment(
+            side, "bottom" if row == 1 else "top", wrap_text=is_text, indent=int(side == "left")
+        )
+        cell.font = Font("Arial", 10, bold=row == 1)
+        if is_text:
+            cell.data_type, size = "s", sheet.row_dimensions[row]
+            size.height = max(size.height or 0, _LINE_POINTS * len(wrap(value, letters + 2) or " "))
+        else:
+            cell.number_format = number_format
+    sheet.column_dimensions[cell.column_letter].width = letters + 4
 
 
 def _decimals(value: Any) -> int:

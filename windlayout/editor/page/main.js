@@ -74,7 +74,7 @@ function connectButtons() {
     actions[name] = () => editor.command(name);
   }
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
-  byId("type-choice").hidden = scene.types.length < 2;
+  byId("type").hidden = scene.types.length < 2;
   byId("type").append(...scene.types.map((name, kind) => new Option(name, String(kind))));
   control("type").onchange = () =>
     editor.command("retype", {

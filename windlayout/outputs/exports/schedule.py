@@ -7,7 +7,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from windlayout.constraints.site import Site
-from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.evaluation import Evaluation, numbers_of
 from windlayout.inputs.assembly import locating
@@ -64,14 +63,11 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
         columns["elevation (m)"] = _rounded(check.elevation_m, 1)
     if seabed := problem.seabed:
         columns["depth (m)"] = _rounded(np.where(seabed.covers(xy_m), seabed.at(xy_m), np.nan), 1)
-    speeds_ms = mean_speed_ms(problem.grid.at(xy_m)) if problem.grid else problem.rose.mean_speed_ms
     everyone_m, everyone = conditions.everyone(xy_m)
     apart_m, nearest = (part[:, 1] for part in KDTree(everyone_m).query(xy_m, 2))
     rotors_m = np.array([*(turbine.rotor_diameter_m for turbine in everyone), 1])
     columns |= {
-        "mean speed (m/s)": _rounded(
-            speeds_ms * np.array([*map(conditions.speed_factor, types)]), 2
-        ),
+        "mean speed (m/s)": _rounded(conditions.mean_speeds_ms(xy_m), 2),
         "gross AEP (MWh)": _rounded(energy.per_turbine_gross_mwh, 1),
         "net AEP (MWh)": _rounded(energy.per_turbine_mwh, 1),
         "wake loss (%)": _rounded(100 * energy.per_turbine_wake_loss, 2),

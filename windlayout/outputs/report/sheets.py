@@ -106,7 +106,11 @@ class Sheets:
             left_in, right_in = (0.2, 1.25) if picture.is_polar else (0.55, 0.8)
             corner = self._at(index * width_in + left_in, self._down_in + height_in - 0.5)
             size = (width_in - left_in - right_in) / _PAGE_IN[0], (height_in - 0.85) / _PAGE_IN[1]
-            picture.draw(self.pages[-1].add_axes((*corner, *size), polar=picture.is_polar))
+            axes = self.pages[-1].add_axes((*corner, *size), polar=picture.is_polar)
+            picture.draw(axes)
+            if picture.window and (legend := axes.get_legend()):  # A map has it on top.
+                extra_in = legend.get_window_extent().height / self.pages[-1].dpi - 0.35
+                axes.set_position((*corner, size[0], size[1] - max(extra_in, 0) / _PAGE_IN[1]))
         self._down_in += height_in
 
 
