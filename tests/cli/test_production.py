@@ -119,6 +119,20 @@ def test_prices_as_markets_write_them(cli, zone, prices):
     assert pd.read_csv("out.csv").price.tolist() == PRICES
 
 
+@pytest.mark.parametrize("day", ["2022-03-27", "2022-07-01", "2022-10-30"])
+@pytest.mark.parametrize("name", ["prices.csv", "prices.xlsx"])
+def test_prices_on_a_european_clock_meet_wind_in_utc(cli, day, name):
+    times = pd.date_range(day, periods=30, freq="h", tz="UTC") - pd.Timedelta("4h")
+    pd.DataFrame({"time": times, "direction": 270, "speed": 8 + np.arange(30) / 9}).to_csv(
+        "wind.csv", index=False
+    )
+    local = times.tz_convert("Europe/Berlin").strftime("%d.%m.%Y %H:%M")
+    prices = pd.DataFrame({"MTU (CET/CEST)": local, "Price": range(30)})
+    (prices.to_csv if name.endswith("csv") else prices.to_excel)(name, index=False)
+    assert cli(f"{COMMAND} --prices {name}").status == 0
+    assert pd.read_csv("out.csv").price.tolist() == list(range(30))
+
+
 def test_steps_of_different_lengths_are_joined(cli):
     write_wind(WINDS * 2, minutes=30)
     write("prices.csv", Path(hourly("time,Tarif")).read_text())

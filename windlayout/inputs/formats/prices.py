@@ -34,24 +34,33 @@ def _role(column: Column) -> str | None:
 
 def read_prices(source: Source, notify: Notify) -> tuple[Prices, float | None]:
     """The prices per MWh, and how far their times are ahead of UTC, if the file says."""
-    table = Table(read_raw_table(source, notify, opening_only=True), _role, notify)
+    raw = read_raw_table(source, notify, opening_only=True)
+    try:
+        table = Table(raw, _role, notify)
+    except InputError as error:
+        needed = "it needs headings for time and price, which --columns can name"
+        raise InputError(f"{error}; {needed}") from None
     price, stamped = table.column("price"), _time_columns(table)
     bulk = BulkColumns(table, [price], stamped)
     # A stamp may be a whole interval, of which the start counts.
     texts = [[re.split(r"\s[-–]\s", cell)[0] for cell in bulk.texts(column)] for column in stamped]
     times = times_from_stamps(texts, " ".join(column.label for column in stamped))
     if times is None or times.unread:
-        raise InputError(f"not all times in its column {stamped[0].label!r} can be read")
-    starts_s, slots, counts = np.unique(times.seconds, return_inverse=True, return_counts=True)
-    if (repeats := len(slots) - len(starts_s)) > max(1, _MOST_REPEATS * len(slots)):
+        raise InputError(
+            f"its column {stamped[0].label!r} must hold a time in each of two rows or more"
+        )
+    starts_s, slots = np.unique(times.seconds, return_inverse=True)
+    values = bulk.numbers(price)
+    counts = np.bincount(slots, np.isfinite(values))
+    if (repeats := int(np.maximum(counts - 1, 0).sum())) > max(1, _MOST_REPEATS * len(slots)):
         raise InputError(
             f"{counted(repeats, 'time')} in it repeat; keep the rows of one price area"
         )
     if repeats:
         line = f"has {counted(repeats, 'time')} twice, and their mean is used"
         notify(InputWarning(f"{line}; if it follows summer time, give --prices in UTC"))
-    per_mwh = np.bincount(slots, bulk.numbers(price)) / counts * _factor(price, notify)
-    if not (known := np.isfinite(per_mwh)).any():
+    per_mwh = np.bincount(slots, np.nan_to_num(values)) / counts.clip(1) * _factor(price, notify)
+    if not (known := counts > 0).any():
         raise InputError(f"its column {price.label!r} holds no numbers")
     return Prices(
         starts_s[known], (starts_s + _lengths_s(starts_s))[known], per_mwh[known]

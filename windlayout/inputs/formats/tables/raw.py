@@ -18,7 +18,7 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import decode
 from windlayout.support.notices import Notify
 
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _FEW_ROWS = 200, 20
 OPENING_BYTES = 2**17
 WHITESPACE = " "
 _RULE = re.compile(r"[-=:+ ]{3,}")
@@ -222,6 +222,12 @@ def _delimiter(sample: list[str]) -> str:
     return "," if sum(found[","]) >= sum(found[WHITESPACE]) else WHITESPACE
 
 
+def _holds_data(rows: list[Row]) -> bool:
+    """A row has two numbers; or most rows have one beside a text, such as a time."""
+    counts = [count_numbers(row.cells) for row in rows if len(row.cells) > 1]
+    return any(count > 1 for count in counts) or sum(counts) > max(_FEW_ROWS, 0.9 * len(rows))
+
+
 def _workbook_rows(data: bytes, notify: Notify) -> list[Row]:
     """The first sheet that holds numbers. openpyxl refuses XML entities through defusedxml."""
     import openpyxl
@@ -237,7 +243,7 @@ def _workbook_rows(data: bytes, notify: Notify) -> list[Row]:
                 sheet.reset_dimensions()
                 values = enumerate(sheet.iter_rows(values_only=True), 1)
                 rows = _kept(Row(line, [text(value) for value in row]) for line, row in values)
-                if any(count_numbers(row.cells) > 1 for row in rows[:_SAMPLE_LINES]):
+                if _holds_data(rows[:_SAMPLE_LINES]):
                     if len(book.worksheets) > 1:
                         notify(f"read the sheet {sheet.title!r}, the first that holds numbers")
                     return rows

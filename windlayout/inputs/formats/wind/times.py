@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.domain.production import Times
+from windlayout.domain.production import HOUR_S, Times
 from windlayout.inputs.formats.wind.measured import Coverage
 from windlayout.inputs.formats.wind.stamps import DAY_S, MONTHS, parsed_s
 from windlayout.support.arrays import Bools, Floats
@@ -19,13 +19,41 @@ _LONG_TERM_YEARS = 5
 _SEASON_SHARES = (0.18, 0.32)
 """The share of any three months. Eighteen months of data fall outside it, and thirteen do not."""
 _FEW_SAMPLES, _NOTABLE_REPEATS = 1000, 0.01
+_EUROPEAN_ZONES_H = {"wet": 0, "cet": 1, "mez": 1, "eet": 2}
+_SUMMER_TIME = re.compile(r"(?<![a-z])([cew]est|mesz|bst)(?![a-z])", re.IGNORECASE)
 
 
 def times_from_stamps(columns: Sequence[Any], heading: str = "") -> Times | None:
     """From columns of texts that together give each row's time, under this heading."""
     seconds = parsed_s(*columns)
     first = " ".join(str(column[np.isfinite(seconds).argmax()]) for column in columns)
-    return times_from_seconds(seconds, _zone_s(first, heading))
+    zone_s = _zone_s(first, heading)
+    if (
+        zone_s is not None
+        and _SUMMER_TIME.search(heading)
+        and not re.search(r"[+-]\d\d:?\d\d$", first)
+    ):
+        seconds = _in_standard_time(seconds, zone_s)
+    return times_from_seconds(seconds, zone_s)
+
+
+def _in_standard_time(seconds: Floats, zone_s: float) -> Floats:
+    """From a European clock, which changes at 01:00 UTC on the last Sundays of March and October.
+
+    Of the hour that comes twice, the rows that come first are in summer time.
+    """
+    years = np.nan_to_num(seconds).astype("datetime64[s]").astype("datetime64[Y]")
+    start_s, end_s = (
+        np.busday_offset(years + np.timedelta64(months, "M"), -1, "forward", "Sun")
+        .astype("datetime64[s]")
+        .astype(np.float64)
+        + (HOUR_S + zone_s)
+        for months in (3, 10)
+    )
+    is_first = np.zeros(len(seconds), bool)
+    is_first[np.unique(seconds, return_index=True)[1]] = True
+    is_summer = (seconds >= start_s + HOUR_S) & (seconds < end_s + HOUR_S * is_first)
+    return np.asarray(seconds - HOUR_S * is_summer)
 
 
 def _zone_s(stamp: str, heading: str) -> float | None:
@@ -40,6 +68,8 @@ def _zone_s(stamp: str, heading: str) -> float | None:
     ):
         if found := re.search(rf"{before}{offset}\W*$", text.lower()):
             return float(found[1] + "60") * (60 * int(found[2]) + int(found[3] or 0))
+    if named := re.search(rf"(?<![a-z])({'|'.join(_EUROPEAN_ZONES_H)})(?![a-z])", heading.lower()):
+        return float(HOUR_S * _EUROPEAN_ZONES_H[named[1]])
     return 0.0 if re.search(r"(\dz|utc|gmt)\b", f"{stamp} {heading}".lower()) else None
 
 
