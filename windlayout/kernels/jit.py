@@ -12,6 +12,7 @@ from numba.core.types.misc import unliteral
 from numba.extending import overload_method
 
 from windlayout.kernels.cache import keep_on_disk
+from windlayout.kernels.stack import AlignedStackCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +23,10 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and running without the GIL."""
-    dispatcher = numba.njit(nogil=True, forceinline=True, **_OPTIONS)(function)
+    compile_ = numba.njit(
+        nogil=True, forceinline=True, pipeline_class=AlignedStackCompiler, **_OPTIONS
+    )
+    dispatcher = compile_(function)
     keep_on_disk(dispatcher)
     return cast(Function, dispatcher)
 
