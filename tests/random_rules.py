@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from py_wake.noise_models.iso import ISONoiseModel
 from scipy.ndimage import gaussian_filter
-from suitability import DIRECTIONS_DEG, flicker_totals, turbulence_ratios
+from suitability import DIRECTIONS_DEG, flicker_totals, other_type_at, turbulence_ratios
 
 import windlayout as wl
 from windlayout.constraints.flicker import Flicker
@@ -71,6 +71,8 @@ def random_problem(seed):
         rules["neighbours"] = [wl.Neighbours(theirs_m, CASE.turbine, "", rng.choice([None, 90]))]
     site = random_site(rng, centre)
     rules |= random_suitability(rng, centre)
+    if "kept" in rules and rng.random() < 0.6:
+        rules |= random_types(rng, rules.get("turbine", CASE.turbine), rules["kept"].xy_m)
     return replace(CASE, site=site, turbine_count=count, min_spacing_m=spacing_m, **rules)
 
 
@@ -95,6 +97,16 @@ def random_suitability(rng, centre):
     return rules
 
 
+def random_types(rng, main, kept_m):
+    """Kept turbines that are smaller or larger than the main type, and quieter or louder."""
+    kinds, others = rng.integers(0, 3, len(kept_m)), []
+    for kind, scale in ((1, rng.uniform(0.6, 1)), (2, rng.uniform(1, 1.6))):
+        sizes = {"rotor_diameter_m": scale * 130, "hub_height_m": scale * rng.uniform(90, 130)}
+        turbine, sound_db = replace(main, name=f"type {kind}", **sizes), rng.uniform(96, 109)
+        others.append(wl.TurbineType(turbine, kept_m[kinds == kind], rng.choice([None, sound_db])))
+    return {"other_types": others, "is_spacing_fixed": bool(rng.random() < 0.3)}
+
+
 def ground_faults(site, xy_m):
     for point in shapely.points(xy_m):
         if isinstance(site.boundary, wl.Circle):
@@ -116,22 +128,29 @@ def spacing_faults(problem, new_m, standing_m):
     for a, b in [*combinations(new_m, 2), *((a, b) for a in new_m for b in standing_m)]:
         along = (a - b) @ unit(ellipse.direction_deg) / ellipse.long_m
         across = (a - b) @ unit(ellipse.direction_deg + 90) / problem.min_spacing_m
-        if along**2 + across**2 < 1 - 1e-9:
+        other = None if problem.is_spacing_fixed else other_type_at(problem, b)
+        scale = max(1, (other or problem).turbine.rotor_diameter_m / CASE.turbine.rotor_diameter_m)
+        if along**2 + across**2 < scale**2 - 1e-9:
             yield "spacing"
 
 
 def noise_faults(problem, new_m, kept_m):
     noise = problem.noise
     theirs = [
-        (xy_m, group.sound_power_db)
+        (xy_m, group.turbine.hub_height_m, group.sound_power_db)
         for group in problem.neighbours
         for xy_m in group.xy_m
         if group.sound_power_db is not None
     ]
 
+    def source(place_m):
+        other = other_type_at(problem, place_m)
+        sound = other if other and other.sound_power_db is not None else noise
+        return place_m, (other or problem).turbine.hub_height_m, sound.sound_power_db
+
     def levels_db(ours_m):
-        xy_m, bands_db = zip(*[(m, noise.sound_power_db) for m in ours_m], *theirs, strict=True)
-        model = ISONoiseModel(*np.transpose(xy_m), 110, BANDS_HZ, np.array(bands_db))
+        xy_m, hubs_m, bands_db = map(np.array, zip(*map(source, ours_m), *theirs, strict=True))
+        model = ISONoiseModel(*xy_m.T, hubs_m, BANDS_HZ, bands_db)
         return model(*noise.xy_m.T, 4, 101325.0, 10, 70, noise.ground_factor)[0].ravel()
 
     limits_db = noise.limits_db

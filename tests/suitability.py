@@ -10,10 +10,21 @@ CLASSES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 DIRECTIONS_DEG = np.arange(0.025, 360, 0.05)
 
 
+def other_type_at(problem, place_m):
+    """None where the turbine is of the main type."""
+    found = (o for o in problem.other_types for m in o.xy_m if np.hypot(*(m - place_m)) < 1)
+    return next(found, None)
+
+
+def all_turbines(problem, xy_m):
+    """The place and the type of each of ours, and then of each neighbour."""
+    ours = [(m, (other_type_at(problem, m) or problem).turbine) for m in xy_m]
+    return ours + [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
+
+
 def turbulence_ratios(problem, xy_m, speeds_ms, weights):
     """`weights[direction, speed]` are for `DIRECTIONS_DEG`, and need not sum to one."""
-    sources = [(m, problem.turbine) for m in xy_m]
-    sources += [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
+    sources = all_turbines(problem, xy_m)
     normal_ms, ratios = 0.75 * speeds_ms + 5.6, []
     for at, own_m in enumerate(xy_m):
         added_ms = np.zeros((len(DIRECTIONS_DEG), len(speeds_ms)))
@@ -48,8 +59,7 @@ def flicker_totals(problem, xy_m):
     """Hours a year and the most minutes a day. A rotor's shadow is an ellipse on the ground."""
     flicker, totals = problem.flicker, []
     day, away, stretch = sunlit_minutes(flicker.location)
-    sources = [(m, problem.turbine) for m in xy_m]
-    sources += [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
+    sources = all_turbines(problem, xy_m)
     for house_m in flicker.xy_m:
         is_shaded = np.zeros(len(day), bool)
         for source_m, turbine in sources:

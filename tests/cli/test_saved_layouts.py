@@ -111,6 +111,8 @@ def test_a_case_with_another_count_is_not_ranked(case_run):
 def test_any_layout_under_any_rules_is_saved_whole(seed):
     problem, rng = random_problem(seed), np.random.default_rng(seed)
     xy_m = problem.site.origin_m + rng.uniform(-2000, 2000, (problem.turbine_count, 2))
+    for row, place_m in enumerate(m for other in problem.other_types for m in other.xy_m):
+        xy_m[row] = place_m
     evaluation = problem.evaluate(xy_m)
     assert evaluation.feasibility == problem.check(xy_m)
     evaluation.save("any.h5", force=True)

@@ -31,9 +31,13 @@ def test_random_rules_hold_when_stopped_resumed_and_printed(seed):
     assert trial(seed, "run.h5")[1] == []
 
 
+def test_a_named_count_can_be_had_though_the_packing_depends_on_the_count_asked_for():
+    assert trial(690, "run.h5") == ("placed the largest count", [])
+
+
 def test_those_problems_have_every_rule():
     problems = [random_problem(seed) for seed in range(8)]
-    others = "neighbours", "turbulence_class", "flicker", "terrain"
+    others = "neighbours", "turbulence_class", "flicker", "terrain", "other_types"
     for rule in ("spacing_ellipse", "kept", "rows", "noise", *others):
         assert any(getattr(problem, rule) for problem in problems)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,6 +68,14 @@ def _fullest_m(problem: Problem, constraints: ConstraintSet) -> Floats:
     return region.on_site(xy_m)
 
 
+def _placeable_count(problem: Problem, found: int, kept: int) -> int:
+    """The packing's course depends a little on the count asked for, so ask for the count found."""
+    while kept < found < problem.turbine_count:
+        problem = replace(problem, turbine_count=found)
+        found = len(_fullest_m(problem, constraints_of(problem)))
+    return found
+
+
 def _explanation(problem: Problem) -> str:
     """The constraint that binds is the one without which the most turbines fit."""
     constraints, count = constraints_of(problem), problem.turbine_count
@@ -88,4 +97,5 @@ def _explanation(problem: Problem) -> str:
             best, binding = freed, one.why_binding(checks.get(one.name))
             binding = f"before that, {binding}" if count > most else binding
     with_kept = f", with the {kept} kept" if kept else ""
-    return f"{verdict}; {binding}; the largest count found is {len(xy_m)}{with_kept}"
+    found = _placeable_count(problem, len(xy_m), kept)
+    return f"{verdict}; {binding}; the largest count found is {found}{with_kept}"

@@ -34,7 +34,7 @@ def first_layout(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
 def fullest_layout(region: FeasibleRegion) -> Floats:
     """A layout that is grown until it has the region's count or takes no more.
 
-    Its course depends on neither that count nor a seed, so a count that it reports can be had.
+    It depends on no seed, so a count that it reaches can always be had.
     """
     rng, anchors_m = np.random.default_rng(0), region.compiled.anchors_m
     xy_m = max(map(region.filled, (_close_packing(region, rng), anchors_m[::-1])), key=len)

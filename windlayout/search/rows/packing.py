@@ -46,7 +46,7 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
 
 
 def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
-    """The fullest layout on rows. It depends on neither a seed nor the count asked for."""
+    """The fullest layout on rows. It depends on no seed."""
     rng, region = np.random.default_rng(0), patterns.region
     low_m, spacing = patterns.least_lane_m, region.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
