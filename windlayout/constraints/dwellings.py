@@ -69,11 +69,11 @@ class AtDwellings(Constraint):
         header = "Dwelling", "Distance (m)", *header
         return Table(header, rows, range(1, len(header)), range(binds.sum()), remark, is_wide=False)
 
-    def _shapes(self, binds: Bools | None, limit: str) -> list[MapShape]:
+    def _shapes(self, binds: Bools | None, symbol: Symbol) -> list[MapShape]:
         at_limit_m = self.xy_m[:0] if binds is None else self.xy_m[binds]
         return [
             MapShape("dwelling", Symbol.RECEPTOR, shapely.MultiPoint(self.xy_m)),
-            MapShape(f"at {limit} limit", Symbol.RECEPTOR_AT_LIMIT, shapely.MultiPoint(at_limit_m)),
+            MapShape(f"at {self.name} limit", symbol, shapely.MultiPoint(at_limit_m)),
         ]
 
 

@@ -12,7 +12,7 @@ from scipy.ndimage import map_coordinates, maximum_filter1d
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import DirectionalLoad, Form
 from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
-from windlayout.constraints.shapes import Calendar, Contours, MapShape
+from windlayout.constraints.shapes import Calendar, Contours, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
 from windlayout.domain.flicker import (
     DEFAULT_REACH_D,
@@ -236,7 +236,7 @@ class Flicker(AtDwellings):
         return hours
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
-        return self._shapes(check.detail.binds if check else None, "flicker")
+        return self._shapes(check.detail.binds if check else None, Symbol.SHADED_RECEPTOR)
 
     def why_binding(self, check: Check | None) -> str:
         where = f", most of all at {self.label(int(check.detail.shares.argmax()))}" if check else ""

@@ -8,7 +8,7 @@ import numpy as np
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import Form, ReceptorLoad
 from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
-from windlayout.constraints.shapes import Contours, MapShape
+from windlayout.constraints.shapes import Contours, MapShape, Symbol
 from windlayout.constraints.violation import format_amount, violation
 from windlayout.domain.noise import (
     RECEIVER_HEIGHT_M,
@@ -142,7 +142,7 @@ class Noise(AtDwellings):
         return Assessment("Noise at the dwellings", table, contours)
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
-        return self._shapes(check.detail < BINDING_DB if check else None, "noise")
+        return self._shapes(check.detail < BINDING_DB if check else None, Symbol.RECEPTOR_AT_LIMIT)
 
     def why_binding(self, check: Check | None) -> str:
         where = f", most of all at {self.label(int(check.detail.argmin()))}" if check else ""

@@ -20,6 +20,8 @@ class Symbol(Enum):
     FIXED_TURBINE = auto()
     RECEPTOR = auto()
     RECEPTOR_AT_LIMIT = auto()
+    SHADED_RECEPTOR = auto()
+    """At a limit on shadow. It shows within the mark of any other limit."""
 
 
 class MapShape(NamedTuple):

@@ -36,8 +36,10 @@ SUBSTATION: Marker = ("D", VERMILION, 1.0)
 _SYMBOLS: dict[Symbol, Marker] = {
     Symbol.FIXED_TURBINE: ("s", INK, 1.15),
     Symbol.RECEPTOR: (_HOUSE, PURPLE, 0.85),
-    Symbol.RECEPTOR_AT_LIMIT: (_HOUSE, VERMILION, 1.05),
+    Symbol.RECEPTOR_AT_LIMIT: (_HOUSE, VERMILION, 1.25),
+    Symbol.SHADED_RECEPTOR: (_HOUSE, INK, 0.85),
 }
+"""Each is drawn over those before it."""
 _LINES: dict[Symbol, dict[str, Any]] = {
     Symbol.LINE: {"colors": SKY, "linewidths": 0.7},
     Symbol.LINK: {"colors": VERMILION, "linewidths": 1.3},
@@ -155,7 +157,7 @@ def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str, marker: Ma
     x_m, y_m = xy_m[((xy_m > low_m) & (xy_m < high_m)).all(axis=1)].T
     if len(x_m):
         shape, colour, scale = marker
-        above = 4 + 0.01 * (marker is _SYMBOLS[Symbol.RECEPTOR_AT_LIMIT])
+        above = 4 + 0.01 * {one: at for at, one in enumerate(_SYMBOLS.values())}.get(marker, 0)
         axes.scatter(
             x_m, y_m, (scale * size_pt) ** 2, colour, marker=shape, lw=0, zorder=above, label=label
         )
