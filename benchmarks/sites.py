@@ -26,6 +26,8 @@ _EXAMPLE = "--project data/example/farm.toml"
 _PLANT = "--system {shared}/reference/iea-740-10/ROWP_Regular_System.yaml --cables none"
 _HILLS = "--wind {shared}/samples/grids/parque_ficticio_70m.wrg --hub-height 70 --turbines 12"
 _FIRST_RUN, _TIME_LIMITED = "main job, empty cache", "277 turbines, --time-limit 300"
+_NOT_COMPARED = (_TIME_LIMITED, "onshore example")
+"""Older releases lack some of that example's constraints."""
 JOBS = {
     _FIRST_RUN: ("--radius 1300 --turbines 16", 3),
     "28 turbines": (_SMALL, 2),
@@ -125,7 +127,7 @@ def main() -> None:
         compileall.compile_dir(clone / "windlayout", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for name in given.names or (JOBS | CASES if given.against else JOBS):
-            taking_part = clones[:1] if name == _TIME_LIMITED else clones
+            taking_part = clones[:1] if name in _NOT_COMPARED else clones
             ours, *others = measure_job(name, given.shared.resolve(), taking_part, Path(folder))
             for theirs in others:
                 print_comparison(name, ours, theirs)

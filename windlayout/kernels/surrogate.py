@@ -29,8 +29,6 @@ _POLYNOMIAL_RANGE = 0.55
 _MISFIT, _SMOOTHING_MISFIT = 1e-3, 0.03
 """Allowed of a polynomial."""
 _TYPICAL_DISTANCE_D = 7.0
-_SHALLOW_GAIN, _SATURATION = 1.2, 2.0
-"""Fitted to the layouts that result. A deficit of 10% stays as it is."""
 _LANE_STARTS = (np.arange(LANES) * _STEPS).astype(np.float32)
 
 _ALONG, _ACROSS, _SUMS, _LOSSES = 0, 1, 2, 4
@@ -85,11 +83,12 @@ def build_surrogate(
     """Every source stands in the free wind here.
 
     If it `saturates`, deep wakes count for less, as they do where waked sources recover sooner.
+    A stronger saturation gives worse layouts on large farms.
     A `smooth` model rounds off the kinks that a power curve leaves at each of the rose's speeds.
     """
     deficits = np.linspace(0, 1, _STEPS + 1)
     # A wind of exactly cut-out speed would otherwise make the faintest wake look like a gain.
-    felt = _SHALLOW_GAIN * deficits / (1 + _SATURATION * deficits) if saturates else deficits
+    felt = deficits / (1 + deficits) if saturates else deficits
     ct, loss_mwh = _loss_curves_mwh(conditions, np.maximum(felt, 1e-9))
     loss_mwh = loss_mwh - loss_mwh[:, :1]
     turbulence = conditions.turbulence or 0
