@@ -25,6 +25,9 @@ def machine(*packages: str) -> str:
     processor = next(
         (line.split(":")[1] for line in lines if "model name" in line), platform.machine()
     )
+    # Virtual machines give processors of very different speeds the same name.
+    if any(" avx2" in line and " avx512f" not in line for line in lines):
+        processor += " without AVX-512"
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("numba", *packages))
     hardware = f"{processor.strip()}, {worker_count(None)} cores"
     return f"{hardware}; Python {platform.python_version()}, {versions}."

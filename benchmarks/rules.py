@@ -7,7 +7,6 @@ import re
 import shutil
 import sys
 import tempfile
-import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -148,17 +147,15 @@ def one_site(seed: int) -> tuple[str, list[str]]:
 
 
 def random_sites() -> str:
-    started = time.monotonic()
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(one_site, range(1000, 1000 + SITES), chunksize=10))
     faults = [fault for _, found in results for fault in found]
     return section(
         "Random sites",
-        f"{SITES:,} sites under random mixes of all rules, from `tests/random_rules.py`, in "
-        f"{time.monotonic() - started:.0f} s. Each search is stopped and resumed. The stopped "
-        "layout, the final one and its rounded table go through that file's own check. Where the "
-        "turbines do not fit, the count that the error names is tried. Faults: "
-        f"{'; '.join(faults) or 'none'}.",
+        f"{SITES:,} sites under random mixes of all rules, from `tests/random_rules.py`. "
+        "Each search is stopped and resumed. The stopped layout, the final one and its rounded "
+        "table go through that file's own check. Where the turbines do not fit, the count that the "
+        f"error names is tried. Faults: {'; '.join(faults) or 'none'}.",
         ["Ending", "Sites"],
         [[ending, str(count)] for ending, count in Counter(e for e, _ in results).most_common()],
     )

@@ -7,6 +7,7 @@ All of it takes about 35 minutes. Named rows are measured afresh and the others 
 
 import compileall
 import json
+import math
 import statistics
 import sys
 import tempfile
@@ -47,7 +48,8 @@ def measure_row(name: str, folder: Path) -> list[dict[str, Any]]:
     results = [measure(options, seed, folder / f"{name}-{seed}.h5") for seed in range(1, seeds + 1)]
     best = max(results, key=lambda result: result["aep_mwh"])
     run = windlayout.load_run(folder / f"{name}-{best['seed']}.h5")
-    best["lattice_mwh"] = run._checkpoint["state"].get("lattice_mwh")
+    lattice_mwh = run._checkpoint["state"].get("lattice_mwh", math.nan)
+    best["lattice_mwh"] = None if math.isnan(lattice_mwh) else lattice_mwh
     (RESULTS / "layouts").mkdir(exist_ok=True)
     (RESULTS / "layouts" / f"{name}.csv").write_text(windlayout.export(run, "csv"))
     windlayout.write_report(run, RESULTS / "layouts" / f"{name}.png", force=True)
