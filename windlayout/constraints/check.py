@@ -9,7 +9,7 @@ import numpy as np
 
 from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
 from windlayout.constraints.kept import SAME_PLACE_M, Kept
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Spacing, covering
 from windlayout.constraints.violation import Violation
@@ -80,7 +80,7 @@ class ConstraintSet:
             return [replace(check, violations=()) for check in self._unkept.checks(xy_m)]
         types = self.farm.conditions.types_of(xy_m)
         numbers = self.farm.numbers(len(xy_m)) if numbers is None else numbers
-        layout = Layout(self.farm, xy_m, types, numbers, new)
+        layout = CheckedLayout(self.farm, xy_m, types, numbers, new)
         return [constraint.check(layout) for constraint in self.members]
 
     def allows(self, xy_m: Floats) -> bool:

@@ -11,7 +11,7 @@ from scipy.ndimage import map_coordinates, maximum_filter1d
 
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import DirectionalLoad, Form
-from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
+from windlayout.constraints.protocol import Assessment, Check, CheckedLayout, FarmContext
 from windlayout.constraints.shapes import Calendar, Contours, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
 from windlayout.domain.flicker import (
@@ -106,7 +106,7 @@ class Flicker(AtDwellings):
         standing, theirs = (self._totals(farm, m, self.xy_m[rows]) for m in (kept_m, kept_m[:0]))
         return np.where(theirs <= given, np.maximum(given, standing), given)
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         totals = self._totals(layout.farm, layout.xy_m, self.xy_m)
         limits = np.column_stack([self.limits_h, self.limits_min])
         over = np.flatnonzero((totals > limits).any(axis=1))
@@ -126,7 +126,7 @@ class Flicker(AtDwellings):
         return Check(self, layout, margin, found, figures, _Shadows(hours, minutes, binds, shares))
 
     def _violation(
-        self, layout: Layout, at: int, total: float, limit: float, period: int
+        self, layout: CheckedLayout, at: int, total: float, limit: float, period: int
     ) -> Violation:
         """Blame the new turbine that casts the most shadow on the dwelling."""
         rotors = [self._rotor(layout.types[row]) for row in layout.new]

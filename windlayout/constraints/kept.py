@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from windlayout.constraints.forms import Form
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.violation import format_amount, violation
 from windlayout.support.arrays import Floats, Ints, freeze_points
@@ -79,7 +79,7 @@ class Kept(Constraint):
         rows = self.among(xy_m)
         return rows, np.linalg.norm(xy_m[rows] - self.xy_m, axis=1)
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         (rows, off_m), slots, missing = self.located(layout.xy_m), self.slots(len(layout.xy_m)), []
         for at in np.flatnonzero(off_m > SAME_PLACE_M):
             moved = (

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.violation import TOLERANCE_M
@@ -35,7 +35,7 @@ class MinimumSpacing(Constraint):
         scales = rotors_m / conditions.turbine.rotor_diameter_m
         return {scale: np.flatnonzero(scales == scale) for scale in np.unique(scales).tolist()}
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         parts, farm, kept_m = [], layout.farm, layout.kept_m
         new, kept = self._by_size(farm, layout.new_m), self._by_size(farm, kept_m)
         for scale, rows in new.items():
@@ -59,7 +59,7 @@ class MinimumSpacing(Constraint):
         broken = [one for part in parts for one in part.violations]
         return Check(self, layout, margin_m, broken, {"spacing_margin_m": margin_m})
 
-    def _among_new(self, layout: Layout, spacing: Spacing) -> Check:
+    def _among_new(self, layout: CheckedLayout, spacing: Spacing) -> Check:
         xy_m = layout.new_m
         pairs = KDTree(spacing.squeezed(xy_m)).query_pairs(spacing.least_m, output_type="ndarray")
         short_m = spacing.shortfall_m(xy_m[pairs[:, 0]] - xy_m[pairs[:, 1]])

@@ -7,7 +7,7 @@ import numpy as np
 
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import Form, ReceptorLoad
-from windlayout.constraints.protocol import Assessment, Check, FarmContext, Layout
+from windlayout.constraints.protocol import Assessment, Check, CheckedLayout, FarmContext
 from windlayout.constraints.shapes import Contours, MapShape, Symbol
 from windlayout.constraints.violation import format_amount, violation
 from windlayout.domain.noise import (
@@ -74,7 +74,7 @@ class Noise(AtDwellings):
             require_number("a noise limit in dB(A)", limit_db, 1, 120)
         object.__setattr__(self, "sound_power_db", octave_bands_db(self.sound_power_db))
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         model, found = layout.farm.cached(NoiseModel, self), []
         levels_db = model.levels_db(layout.xy_m)
         margins_db = model.limits_db - levels_db

@@ -43,7 +43,7 @@ class FarmContext:
         return value
 
 
-class Layout(NamedTuple):
+class CheckedLayout(NamedTuple):
     """A layout under check. Only its `new` turbines can be at fault, and not the kept ones."""
 
     farm: FarmContext
@@ -68,7 +68,7 @@ class Check:
     """How one layout does under one constraint."""
 
     constraint: "Constraint"
-    layout: Layout
+    layout: CheckedLayout
     margin: float | None
     """The tightest, in the constraint's unit, and negative if broken. None if nothing is near."""
     violations: Sequence[Violation]
@@ -112,7 +112,7 @@ class Constraint(ABC):
     """A sentence for the report's limits of the model."""
 
     @abstractmethod
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         """Check a layout exactly. This alone decides what is feasible."""
 
     @abstractmethod
@@ -147,7 +147,7 @@ class Constraint(ABC):
         return "and they stay so; see --keep"
 
     def violation_by(
-        self, layout: Layout, new: Sequence[int], amount: float, text: str
+        self, layout: CheckedLayout, new: Sequence[int], amount: float, text: str
     ) -> Violation:
         """Blame one or two new turbines. `text` follows the amount, as "outside the boundary"."""
         numbers = layout.numbers[layout.new[new]]
@@ -155,7 +155,7 @@ class Constraint(ABC):
         message = f"{who} {format_amount(amount, self.unit)} {text}"
         return violation(self.name, numbers, amount, self.unit, message)
 
-    def check_each(self, layout: Layout, margins: Floats, text: str) -> Check:
+    def check_each(self, layout: CheckedLayout, margins: Floats, text: str) -> Check:
         """Build the check from one margin for each new turbine."""
         broken = np.flatnonzero(margins < -TOLERANCE_M).tolist()
         found = [self.violation_by(layout, [at], -margins[at], text) for at in broken]

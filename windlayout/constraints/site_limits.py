@@ -6,13 +6,13 @@ The search and every map start from the site itself, so these two need no forms 
 from dataclasses import replace
 
 from windlayout.constraints.forms import Form
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 
 
 class Boundary(Constraint):
     name = "boundary"
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         text = "beyond the setback line" if site.setback_m else "outside the boundary"
         found = self.check_each(layout, site.boundary_margins_m(layout.new_m), text)
@@ -25,7 +25,7 @@ class Boundary(Constraint):
 class ExclusionZones(Constraint):
     name = "exclusion"
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         margins_m = site.exclusion_margins_m(layout.new_m)
         broken = [

@@ -8,7 +8,13 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.derived_zones import cells_as_area, without_data, zone_on_site
 from windlayout.constraints.forms import ForbiddenArea, Form
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout, TurbineColumn
+from windlayout.constraints.protocol import (
+    Check,
+    CheckedLayout,
+    Constraint,
+    FarmContext,
+    TurbineColumn,
+)
 from windlayout.constraints.site import Origin
 from windlayout.constraints.violation import violation
 from windlayout.domain.field import Field
@@ -42,7 +48,7 @@ class Terrain(Constraint):
         if self.max_slope_deg is not None:
             require_number("the maximum slope in degrees", self.max_slope_deg, 0, 90)
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         ground, around_m = self.ground, (layout.xy_m + _NUDGES_M[:, None]).reshape(-1, 2)
         slopes_deg = np.where(ground.covers(around_m), ground.nearest(around_m)[:, SLOPE], np.nan)
         slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_NUDGES_M), -1)).astype(np.float64)

@@ -11,9 +11,9 @@ from windlayout.constraints.forms import Form, TurbineLoad
 from windlayout.constraints.protocol import (
     Assessment,
     Check,
+    CheckedLayout,
     Constraint,
     FarmContext,
-    Layout,
     TurbineColumn,
 )
 from windlayout.constraints.shapes import Curves, MapShape, Symbol
@@ -97,7 +97,7 @@ class TurbulenceClass(Constraint):
         standing = _turbulence_of(farm, kept_m).references if len(kept_m) else np.empty(0)
         return np.where(standing > limit, _KEPT_ALLOWANCE * standing, limit)
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         found = _turbulence_of(layout.farm, layout.xy_m)
         figures = {"lowest_turbulence_class": tuple(map(_lowest_class, found.references))}
         if self.letter is None:
@@ -115,7 +115,9 @@ class TurbulenceClass(Constraint):
         }
         return Check(self, layout, float(margins.min()), broken, figures | ratios, found)
 
-    def _violation(self, layout: Layout, found: _Turbulence, at: int, excess: float) -> Violation:
+    def _violation(
+        self, layout: CheckedLayout, found: _Turbulence, at: int, excess: float
+    ) -> Violation:
         """A kept turbine's excess is the fault of the nearest new one."""
         blamed = layout.new[np.hypot(*(layout.new_m - layout.xy_m[at]).T).argmin()]
         source = _source_text(layout, int(found.main_sources[at]))
@@ -247,7 +249,7 @@ class TurbulenceClass(Constraint):
         return f"so the new ones may add at most {_KEPT_ALLOWANCE - 1:.0%} to theirs"
 
 
-def _source_text(layout: Layout, source: int) -> str | None:
+def _source_text(layout: CheckedLayout, source: int) -> str | None:
     if source < 0:
         return None
     return f"turbine {layout.numbers[source]}" if source < len(layout.xy_m) else "a neighbour"

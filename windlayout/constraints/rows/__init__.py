@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from windlayout.constraints.forms import Form
-from windlayout.constraints.protocol import Check, Constraint, FarmContext, Layout
+from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.rows.fit import RowFit, across
 from windlayout.constraints.rows.grid import fit_grid
 from windlayout.constraints.rows.lines import fit_lines
@@ -84,7 +84,7 @@ class Rows(Constraint):
         back = np.argsort(order)
         return fit._replace(places_m=fit.places_m[back] + centre_m, off_m=fit.off_m[back])
 
-    def check(self, layout: Layout) -> Check:
+    def check(self, layout: CheckedLayout) -> Check:
         fit = layout.farm.cached(Alignment, self).fit(layout.new_m, layout.kept_m)
         beyond_m = fit.off_m - self.tolerance_m
         place = "its row" if self.directions == 1 else "its place on the grid"
