@@ -6,6 +6,7 @@ from .constraints.site import Exclusion as Exclusion
 from .constraints.site import Site as Site
 from .constraints.spacing import Ellipse as Ellipse
 from .domain.conditions import Neighbours as Neighbours
+from .domain.layout import Layout as Layout
 from .domain.rose import WindRose as WindRose
 from .domain.turbine import CubicPowerCurve as CubicPowerCurve
 from .domain.turbine import TabulatedCurve as TabulatedCurve

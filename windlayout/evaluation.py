@@ -4,20 +4,34 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from windlayout.cables.router import RoutingError
 from windlayout.constraints.check import Feasibility, feasibility_of
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
+from windlayout.domain.fleet import Fleet
+from windlayout.domain.layout import Layout
 from windlayout.domain.losses import NetYield
 from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.domain.turbine import Turbine
-from windlayout.problem import Problem, constraints_of, cost_of, net_yield
+from windlayout.problem import (
+    Problem,
+    aep_in,
+    constraints_of,
+    economics_of,
+    energy_of,
+    fleet_of,
+    net_yield,
+    with_layout,
+)
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike
+from windlayout.support.records import are_equal
 from windlayout.support.wording import counted
 
 
@@ -35,6 +49,7 @@ class Evaluation:
             many.
         network: The array cables, if they were routed.
         routing_failure: Why no cable network was found, if none was.
+        layout: The turbines with their numbers, names, types and locks, as a `Layout`.
 
     Example:
         >>> import windlayout as wl
@@ -52,10 +67,19 @@ class Evaluation:
         fine_aep_mwh: float,
         network: Network | None = None,
         routing_failure: str | None = None,
+        layout: Layout | None = None,
     ) -> None:
-        self.problem, self.xy_m, self.energy = problem, xy_m, energy
-        self.fine_aep_mwh, self.network = fine_aep_mwh, network
+        self.problem = problem
+        self.xy_m = xy_m
+        self.energy = energy
+        self.fine_aep_mwh = fine_aep_mwh
+        self.network = network
         self.routing_failure = routing_failure
+        self.layout = layout_at(problem, xy_m, layout)
+
+    @cached_property
+    def _fleet(self) -> Fleet:
+        return fleet_of(self.problem, self.layout)
 
     @property
     def aep_mwh(self) -> float:
@@ -65,7 +89,7 @@ class Evaluation:
     @cached_property
     def net_yield(self) -> NetYield:
         """The energy after all losses, with P75 and P90 if the problem has an uncertainty."""
-        return net_yield(self.problem, self.xy_m, self.aep_mwh)
+        return net_yield(self.problem, self._fleet, self.aep_mwh)
 
     @cached_property
     def cost(self) -> CostOfEnergy | None:
@@ -73,11 +97,13 @@ class Evaluation:
         problem, network = self.problem, self.network
         if problem.costs is None or (problem.cabling and network is None):
             return None
-        return cost_of(problem, self.xy_m, self.aep_mwh, network.cost if network else 0.0)
+        return economics_of(problem).cost(
+            self._fleet, self.aep_mwh, network.cost if network else 0.0
+        )
 
     @cached_property
     def _checks(self) -> list[Check]:
-        return constraints_of(self.problem).checks(self.xy_m)
+        return constraints_of(self.problem).checks(self._fleet)
 
     @cached_property
     def _surveys(self) -> list[Check]:
@@ -129,19 +155,32 @@ class Evaluation:
         return render_figure(self, "layout", "svg").decode()
 
 
-def evaluate(problem: Problem, xy_m: Floats, network: Network | None, route: bool) -> Evaluation:
-    if network and not (problem.cabling and network.starts_at(xy_m)):
+def layout_at(problem: Problem, xy_m: Floats, layout: Layout | None) -> Layout:
+    """The layout of an evaluation, whose caller may have given or replaced only the coordinates."""
+    if layout is None or len(layout) != len(xy_m):
+        return fleet_of(problem, xy_m).layout
+    return layout if np.array_equal(layout.xy_m, xy_m) else replace(layout, xy_m=xy_m)
+
+
+def evaluate(problem: Problem, fleet: Fleet, network: Network | None, route: bool) -> Evaluation:
+    if network and not (problem.cabling and network.starts_at(fleet.xy_m)):
         raise InputError("the network was routed for another layout, or for another problem")
-    energy, failure = problem.energy(xy_m), None
+    energy = energy_of(problem, fleet)
+    failure = None
     if route and problem.cabling and network is None:
         try:
-            network = problem.route(xy_m)
+            network = economics_of(problem).network(fleet)
         except RoutingError as error:
             failure = str(error)
-    fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
-    if len(xy_m) != problem.turbine_count:
-        problem = replace(problem, turbine_count=len(xy_m))
-    return Evaluation(problem, xy_m, energy, fine_mwh, network, failure)
+    return Evaluation(
+        problem=with_layout(problem, fleet),
+        xy_m=fleet.xy_m.copy(),
+        energy=energy,
+        fine_aep_mwh=fine_aep_mwh(problem, fleet, energy.aep_mwh),
+        network=network,
+        routing_failure=failure,
+        layout=fleet.layout,
+    )
 
 
 def cost_warning(evaluation: Evaluation) -> str | None:
@@ -149,9 +188,8 @@ def cost_warning(evaluation: Evaluation) -> str | None:
     return costs.extrapolation_warning(evaluation.xy_m, seabed) if costs else None
 
 
-def numbers_of(evaluation: Evaluation) -> list[int]:
-    """What each turbine is called."""
-    return list(constraints_of(evaluation.problem).farm.numbers(len(evaluation.xy_m)).tolist())
+def fleet_in(evaluation: Evaluation) -> Fleet:
+    return evaluation._fleet
 
 
 def checks_of(evaluation: Evaluation) -> list[Check]:
@@ -164,11 +202,12 @@ def title_of(evaluation: Evaluation) -> str:
     return f"{name} ({reservation})" if reservation else name
 
 
-def fine_aep_mwh(problem: Problem, xy_m: Floats, aep_mwh: float) -> float:
+def fine_aep_mwh(problem: Problem, fleet: Fleet, aep_mwh: float) -> float:
     """The AEP on 360 directions of a layout whose AEP on the problem's own rose is known."""
     if problem.rose.is_fine:
         return aep_mwh
-    return float(problem.with_directions(FINE_DIRECTIONS).aep(xy_m))
+    fine = replace(fleet.conditions, rose=problem.rose.resampled(FINE_DIRECTIONS))
+    return aep_in(problem, fleet.xy_m, fine)
 
 
 def findings_of(evaluation: Evaluation) -> list[Check]:
@@ -178,6 +217,25 @@ def findings_of(evaluation: Evaluation) -> list[Check]:
 
 def type_counts(evaluation: Evaluation) -> dict[Turbine, int]:
     """The types that stand in the layout, with the main one first."""
-    conditions = evaluation.problem.conditions
-    counts = Counter(conditions.types_of(evaluation.xy_m))
-    return {turbine: counts[turbine] for turbine in conditions.own_types if counts[turbine]}
+    main = evaluation.problem.turbine
+    counts = Counter(turbine_types(evaluation))
+    return {turbine: counts[turbine] for turbine in sorted(counts, key=lambda one: one is not main)}
+
+
+def turbine_types(evaluation: Evaluation) -> list[Turbine]:
+    """Each turbine's type. Those that a reader could not tell apart are the same object."""
+    turbines = evaluation._fleet.turbines
+    distinct = dict.fromkeys([evaluation.problem.turbine, *turbines])
+    first = {
+        turbine: next(t for t in distinct if t.name == turbine.name and are_equal(t, turbine))
+        for turbine in distinct
+    }
+    return [first[turbine] for turbine in turbines]
+
+
+def has_other_types(evaluation: Evaluation) -> bool:
+    """Whether any turbine differs from the main type, if only by its type's name."""
+    main = evaluation.problem.turbine
+    return evaluation._fleet.is_mixed or any(
+        t.name != main.name for t in evaluation._fleet.turbines
+    )

@@ -1,17 +1,18 @@
 """A layout problem: site, turbine, wind, wake model, turbine count and constraints."""
 
 import math
+import zlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from windlayout.cables.cabling import Cabling
-from windlayout.cables.router import route
 from windlayout.constraints.check import ConstraintSet, Feasibility, feasibility_of
 from windlayout.constraints.derived_zones import within_wind_data
 from windlayout.constraints.flicker import Flicker
@@ -28,21 +29,24 @@ from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain import losses as yields
 from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
-from windlayout.domain.costs import CostOfEnergy, Costs, cost_of_energy
+from windlayout.domain.costs import CostOfEnergy, Costs
 from windlayout.domain.energy import Energy, gross_energy_mwh, lone_turbine_mwh
+from windlayout.domain.fleet import Catalogue, Fleet
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.layout import Layout, as_coordinates, is_anonymous, layout_in, states_types
 from windlayout.domain.network import Network
 from windlayout.domain.rose import WindRose
 from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.turbine_type import TurbineType, is_among, kinds_of, places_m
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import Iea37Wake, Wake
+from windlayout.economics import Economics
+from windlayout.known_turbines import KnownTurbines, placed_types
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, finite_array, float_array
+from windlayout.support.arrays import Floats
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
 from windlayout.support.records import LABEL, are_equal
-from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.evaluation import Evaluation
@@ -50,16 +54,16 @@ if TYPE_CHECKING:
 
 _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
-_REBUILT = ("_model", "_constraint_set")
-_SMALL_LAYOUT = 2_000
-_SENSITIVITY_STEP = 0.04
+_REBUILT = ("_model", "_mixed_models", "_constraint_set")
+_MOST_MIXED_MODELS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A layout problem: the site, the turbine, the wind and the constraints.
 
-    A layout is an array of shape (turbines, 2), in the site's metres with x east and y north.
+    A layout is a `Layout`, or just an array of shape (turbines, 2), in the site's metres with x
+    east and y north.
     `load_problem` builds a problem from files, and `dataclasses.replace` varies one.
 
     Args:
@@ -89,13 +93,12 @@ class Problem:
         costs: The figures of the cost model, from `load_problem`.
         constraints: Internal. Further constraints, as docs/architecture.md describes.
         notice_topics: Internal. The option that each notice or warning is about.
-        turbine_numbers: What messages and exports call the turbines, if not 1, 2, 3 and so on. The
-            editor sets them when it deletes one.
+        turbine_numbers: The numbers of the turbines in a bare array, if not 1, 2, 3 and so on.
         terrain: The elevation and the slope limit, from `load_problem`.
         flicker: Shadow flicker limits at dwellings, from `load_problem`.
         turbulence_class: The limit on the effective turbulence, from `load_problem`.
         measured_turbulence: The ambient turbulence by wind speed, from `load_problem`.
-        other_types: Further types of turbine in the farm, each with its places.
+        other_types: Further types of turbine, which a `Layout` can choose by name.
         is_spacing_fixed: Whether `min_spacing_m` holds for every pair. By default it is for the
             main type, and follows the larger rotor of a pair.
 
@@ -168,32 +171,54 @@ class Problem:
                 f"{self.rose.mean_speed_ms:.3g} m/s"
             )
 
+    # The fields above are the released constructor. The rest of windlayout works on these parts.
+
     @cached_property
     def conditions(self) -> Conditions:
-        placed = tuple(other for other in self.other_types if len(other.xy_m))
-        flow = self.turbulence, self.grid, self.neighbours, self.shear, self.measured_turbulence
-        return Conditions(self.turbine, self.rose, self.wake, *flow, placed)
+        """What the energy of a farm of the main type depends on."""
+        return Conditions(
+            turbine=self.turbine,
+            rose=self.rose,
+            wake=self.wake,
+            turbulence=self.turbulence,
+            grid=self.grid,
+            neighbours=self.neighbours,
+            shear=self.shear,
+            measured_turbulence=self.measured_turbulence,
+        )
+
+    @cached_property
+    def _turbines(self) -> KnownTurbines:
+        catalogue = Catalogue(self.conditions, self.other_types)
+        return KnownTurbines(catalogue, self.kept, self.turbine_numbers)
 
     @cached_property
     def _constraint_set(self) -> ConstraintSet:
-        members: list[Constraint] = (
-            [Boundary(), ExclusionZones()] if self.site.exclusions else [Boundary()]
-        )
-        members.append(
-            MinimumSpacing(Spacing(self.min_spacing_m, self.spacing_ellipse), self.is_spacing_fixed)
-        )
-        kept_m = self.kept.xy_m if self.kept else np.empty((0, 2))
-        farm = FarmContext(
-            self.site, self.conditions, self.min_spacing_m, kept_m, self.turbine_numbers
-        )
+        members: list[Constraint] = [Boundary()]
+        if self.site.exclusions:
+            members.append(ExclusionZones())
+        spacing = Spacing(self.min_spacing_m, self.spacing_ellipse)
+        members.append(MinimumSpacing(spacing, self.is_spacing_fixed))
+        farm = FarmContext(self.site, self.conditions, self.min_spacing_m, self._turbines.fixed)
         return ConstraintSet(farm, (*members, *optional_constraints(self)))
+
+    @cached_property
+    def _economics(self) -> Economics:
+        return Economics(
+            site=self.site,
+            losses=self.losses,
+            uncertainty=self.uncertainty,
+            seabed=self.seabed,
+            cabling=self.cabling,
+            costs=self.costs,
+        )
 
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
         """Compute the annual energy production (AEP) after wakes.
 
         Args:
-            xy_m: A layout in metres, of shape (turbines, 2), or a batch of shape (layouts,
-                turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2), or a batch of shape
+                (layouts, turbines, 2).
             workers: The threads to share a large farm or batch among. By default there is one per
                 core.
 
@@ -205,6 +230,11 @@ class Problem:
             >>> round(wl.load_case("iea37-16").aep([[0, 0], [650, 0]]))
             52334
         """
+        if self._has_placed_types or type(xy_m) is not np.ndarray:
+            if _is_batch_of_layouts(xy_m, self._has_placed_types):
+                return np.array([self.aep(one, workers=workers) for one in xy_m])  # type: ignore[union-attr]
+            if (model := self._model_of(xy_m)) is not self._model:
+                return float(model.net_mwh(self._centred(xy_m), workers).sum())
         layouts_m = self._centred(xy_m, batch=True)
         if layouts_m.ndim == 2:
             if self._is_pairwise:  # Optimizers call this by the million.
@@ -222,7 +252,7 @@ class Problem:
         """Compute the analytic gradient of the AEP.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
 
         Returns:
             The derivative by each coordinate in MWh/m, of shape (turbines, 2).
@@ -232,13 +262,13 @@ class Problem:
             >>> wl.load_case("iea37-16").aep_gradient([[0, 0], [650, 0]]).shape
             (2, 2)
         """
-        return self._model.aep_and_gradient(self._centred(xy_m))[1]
+        return self._model_of(xy_m).aep_and_gradient(self._centred(xy_m))[1]
 
     def energy(self, xy_m: ArrayLike) -> Energy:
         """Compute the AEP by direction and by turbine.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
 
         Returns:
             An object with `aep_mwh`, `gross_mwh`, `per_turbine_mwh`, `wake_loss`, `capacity_factor`
@@ -249,21 +279,13 @@ class Problem:
             >>> wl.load_case("iea37-16").energy([[0, 0], [650, 0]]).net_mwh.shape
             (16, 2)
         """
-        layout_m = as_layout(xy_m)
-        gross_mwh = gross_energy_mwh(self.conditions, layout_m)
-        return Energy(
-            self._model.net_mwh(self._centred(layout_m), None),
-            math.fsum(gross_mwh),
-            math.fsum(self.conditions.rated_powers_w(layout_m)) / 1e6,
-            gross_mwh,
-            replace(self, neighbours=()).aep(layout_m) if self.neighbours else None,
-        )
+        return energy_of(self, fleet_of(self, xy_m))
 
     def net_yield(self, xy_m: ArrayLike) -> yields.NetYield:
         """Compute the energy after wakes and all other losses.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
 
         Returns:
             An object with `p50_mwh`, and with `p75_mwh` and `p90_mwh` if there is an `uncertainty`.
@@ -274,13 +296,13 @@ class Problem:
             >>> round(problem.net_yield([[0, 0]]).p50_mwh)
             26411
         """
-        return net_yield(self, as_layout(xy_m), self.aep(xy_m))
+        return net_yield(self, fleet_of(self, xy_m), self.aep(xy_m))
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
         """Check a layout against every constraint.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
 
         Returns:
             An object with `feasible`, `violations`, and the margins in docs/library.md.
@@ -290,13 +312,13 @@ class Problem:
             >>> wl.load_case("iea37-16").check([[1400, 0]]).violations[0].message
             'turbine 1 is 100.0 m outside the boundary'
         """
-        return feasibility_of(self._constraint_set.checks(_whole(self, as_layout(xy_m))))
+        return feasibility_of(self._constraint_set.checks(fleet_of(self, xy_m)))
 
     def route(self, xy_m: ArrayLike) -> Network:
         """Route the array cables. The router has a time limit, so a repeat may differ.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
 
         Returns:
             The checked network, with `length_m`, `cost` and the others in docs/library.md.
@@ -310,13 +332,13 @@ class Problem:
             >>> round(problem.route([[0, 0], [500, 0]]).length_m)
             1400
         """
-        return network_of(self, _whole(self, as_layout(xy_m)))
+        return self._economics.network(fleet_of(self, xy_m))
 
     def cost(self, xy_m: ArrayLike, network: Network | None = None) -> CostOfEnergy:
         """Compute the levelized cost of energy (LCOE).
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
             network: Its cables, from `route`. By default they are routed now.
 
         Returns:
@@ -332,7 +354,8 @@ class Problem:
             22.9
         """
         network = self.route(xy_m) if self.cabling and network is None else network
-        return cost_of(self, as_layout(xy_m), self.aep(xy_m), network.cost if network else 0.0)
+        cable_cost = network.cost if network else 0.0
+        return self._economics.cost(fleet_of(self, xy_m), self.aep(xy_m), cable_cost)
 
     def evaluate(
         self, xy_m: ArrayLike, network: Network | None = None, *, route: bool = True
@@ -340,7 +363,7 @@ class Problem:
         """Score and check any layout, feasible or not.
 
         Args:
-            xy_m: The layout in metres, of shape (turbines, 2).
+            xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
             network: Its cables, if they are already routed.
             route: Whether to route the cables now, if the problem has any. That takes seconds.
 
@@ -359,7 +382,7 @@ class Problem:
         """
         from windlayout.evaluation import evaluate
 
-        return evaluate(self, as_layout(xy_m), network, route)
+        return evaluate(self, fleet_of(self, xy_m), network, route)
 
     def with_directions(self, directions: int) -> "Problem":
         """Spread each sector of the wind rose evenly over finer or coarser bins.
@@ -382,10 +405,7 @@ class Problem:
         return {name: value for name, value in vars(self).items() if name not in _REBUILT}
 
     def _centred(self, xy_m: ArrayLike, batch: bool = False) -> Floats:
-        layouts_m = as_layout(xy_m, batch)
-        if self._is_mixed:
-            for layout_m in layouts_m.reshape(-1, *layouts_m.shape[-2:]):
-                _whole(self, layout_m)
+        layouts_m = as_coordinates(xy_m, batch)
         if origin_m := self._origin_m:
             # As complex numbers NumPy's inner loop is long; over pairs it is ten times slower.
             layouts_m.view(np.complex128)[...] -= origin_m
@@ -396,8 +416,8 @@ class Problem:
         return complex(*self.site.origin_m)
 
     @cached_property
-    def _is_mixed(self) -> bool:
-        return bool(self.conditions.other_types)
+    def _has_placed_types(self) -> bool:
+        return self._turbines.has_placed_types
 
     @cached_property
     def _is_pairwise(self) -> bool:
@@ -408,6 +428,34 @@ class Problem:
     @cached_property
     def _model(self) -> "ExactModel":
         return _exact_model(self.conditions, self.site.origin_m)
+
+    @cached_property
+    def _mixed_models(self) -> dict[object, "ExactModel"]:
+        return {}
+
+    def _model_of(self, given: ArrayLike) -> "ExactModel":
+        layout = layout_in(given)
+        if not (self._has_placed_types or (layout and states_types(layout))):
+            return self._model
+        return self._model_for(fleet_of(self, given))
+
+    def _model_for(self, fleet: Fleet) -> "ExactModel":
+        if not fleet.is_mixed:
+            return self._model
+        models = self._mixed_models
+        key = fleet.conditions.other_types, fleet.kinds.tobytes()
+        if (model := models.get(key)) is None:
+            if len(models) > _MOST_MIXED_MODELS:
+                models.clear()
+            model = models[key] = _exact_model(fleet.conditions, self.site.origin_m)
+        return model
+
+
+def _is_batch_of_layouts(given: Any, has_placed_types: bool) -> bool:
+    """Whether it is a batch in which each layout may have its own types."""
+    if isinstance(given, list | tuple) and any(map(layout_in, given)):
+        return True
+    return has_placed_types and as_coordinates(given, batch=True).ndim == 3
 
 
 def optional_constraints(problem: Problem) -> list[Constraint]:
@@ -420,66 +468,85 @@ def constraints_of(problem: Problem) -> ConstraintSet:
     return problem._constraint_set
 
 
-def _whole(problem: Problem, xy_m: Floats) -> Floats:
-    """A turbine that has left its place would silently turn into one of the main type."""
-    others = problem.conditions.other_types
-    counts = np.bincount(kinds_of(others, xy_m), minlength=len(others) + 1)[1:] if others else ()
-    for other, count in zip(others, counts, strict=True):
-        if lacking := len(other.xy_m) - count:
-            raise InputError(
-                f"the layout has no turbine at {counted(lacking, 'place')} where one of type "
-                f"{other.turbine.name} stands; such turbines go by their places"
-            )
-    return xy_m
+def economics_of(problem: Problem) -> Economics:
+    return problem._economics
 
 
-def with_other_types_kept(problem: Problem, xy_m: Floats | None) -> Problem:
-    """A search moves only the main type. The others keep their rows in `xy_m`, if it is whole."""
-    kept_m = problem.kept.xy_m if problem.kept else np.empty((0, 2))
-    others_m = places_m(problem.other_types)
-    others_m = others_m[~is_among(others_m, kept_m)]
-    if not len(others_m):
+def turbines_of(problem: Problem) -> KnownTurbines:
+    return problem._turbines
+
+
+def fleet_of(problem: Problem, given: ArrayLike) -> Fleet:
+    return problem._turbines.fleet(given)
+
+
+def with_layout(problem: Problem, fleet: Fleet, **changed: Any) -> Problem:
+    """The problem that gives this layout's bare coordinates their types and numbers.
+
+    Any `changed` fields are replaced in the same step.
+    """
+    layout = fleet.layout
+    is_counted = is_anonymous(Layout(layout.xy_m, layout.numbers))
+    own: dict[str, Any] = {
+        "turbine_count": len(layout),
+        "other_types": placed_types(problem.other_types, fleet),
+        "turbine_numbers": None if is_counted else layout.numbers,
+    }
+    is_same_already = all(getattr(problem, name) == value for name, value in own.items())
+    return problem if is_same_already and not changed else replace(problem, **own, **changed)
+
+
+def without_layout(problem: Problem) -> Problem:
+    """The problem, less what it remembers of any turbines but the kept ones."""
+    kept = problem._turbines.fixed.only(range(len(problem.kept.xy_m) if problem.kept else 0))
+    other_types = placed_types(problem.other_types, kept)
+    if other_types == problem.other_types and problem.turbine_numbers is None:
         return problem
-    kept = Kept(np.vstack([kept_m, others_m]))
-    if xy_m is not None and len(xy_m) == problem.turbine_count >= len(kept.xy_m):
-        kept = replace(kept, numbers=tuple(kept.among(xy_m) + 1))
-    return replace(problem, kept=kept)
+    return replace(problem, other_types=other_types, turbine_numbers=None)
 
 
-def network_of(problem: Problem, xy_m: Floats, effort: float = 1.0, seed: int = 1) -> Network:
+def routing_key(problem: Problem, fleet: Fleet) -> str:
+    """Stands for all that a layout's cables depend on, beside its positions."""
     if problem.cabling is None:
-        raise InputError("routing needs a substation and cables")
-    powers_mw = problem.conditions.rated_powers_w(xy_m) / 1e6
-    cabling = problem.cabling.for_powers(powers_mw, problem.turbine.rated_power_w / 1e6)
-    numbers = constraints_of(problem).farm.numbers(len(xy_m))
-    return route(xy_m, cabling, problem.site, effort, seed, numbers)
+        return ""
+    cabling = problem._economics.cabling_for(fleet)
+    parts = [
+        cabling.substations_m.round(2),
+        cabling.capacities,
+        cabling.prices_per_m,
+        cabling.substation_capacities,
+        cabling.sizes,
+        shapely.get_coordinates(cabling.obstacles).round(2),
+    ]
+    text = repr([None if part is None else part.tolist() for part in parts])
+    return f"{zlib.crc32(text.encode()):08x}"
 
 
-def net_yield(problem: Problem, xy_m: Floats, aep_mwh: float) -> yields.NetYield:
-    """Net yield of a layout whose AEP is already known."""
-    p50_mwh = yields.after_losses_mwh(aep_mwh, problem.losses)
-    if not problem.uncertainty:
-        return yields.NetYield(p50_mwh)
-
-    def sped_up_mwh(factor: float) -> float:
-        speeds_ms = np.minimum(problem.rose.speeds_ms * factor, limits.MAX_SPEED_MS)
-        rose, grid = replace(problem.rose, speeds_ms=speeds_ms), problem.grid
-        conditions = replace(problem.conditions, rose=rose, grid=grid and grid.sped_up(factor))
-        model = _exact_model(conditions, problem.site.origin_m)
-        return float(model.net_mwh(xy_m - problem.site.origin_m, None).sum())
-
-    gain_mwh = sped_up_mwh(1 + _SENSITIVITY_STEP) - sped_up_mwh(1 - _SENSITIVITY_STEP)
-    sensitivity = gain_mwh / (2 * _SENSITIVITY_STEP * aep_mwh) if aep_mwh else 0.0
-    return yields.with_uncertainty(p50_mwh, problem.uncertainty, sensitivity)
-
-
-def cost_of(problem: Problem, xy_m: Floats, aep_mwh: float, cable_cost: float) -> CostOfEnergy:
-    if problem.costs is None:
-        raise InputError("the cost of energy needs --costs offshore or onshore")
-    net_mwh = yields.after_losses_mwh(aep_mwh, problem.losses)
-    return cost_of_energy(
-        problem.costs, xy_m, problem.conditions, problem.seabed, cable_cost, net_mwh
+def energy_of(problem: Problem, fleet: Fleet) -> Energy:
+    conditions, xy_m = fleet.conditions, fleet.xy_m
+    gross_mwh = gross_energy_mwh(conditions, xy_m)
+    alone_mwh = None
+    if problem.neighbours:
+        alone_mwh = aep_in(problem, xy_m, replace(conditions, neighbours=()))
+    return Energy(
+        problem._model_for(fleet).net_mwh(problem._centred(xy_m), None),
+        math.fsum(gross_mwh),
+        math.fsum(conditions.rated_powers_w(xy_m)) / 1e6,
+        gross_mwh,
+        alone_mwh,
     )
+
+
+def aep_in(problem: Problem, xy_m: Floats, conditions: Conditions) -> float:
+    """A layout's AEP on the problem's site, in other conditions than the problem's."""
+    model = _exact_model(conditions, problem.site.origin_m)
+    return float(model.net_mwh(problem._centred(xy_m), None).sum())
+
+
+def net_yield(problem: Problem, fleet: Fleet, aep_mwh: float) -> yields.NetYield:
+    """The net yield of a layout whose AEP is already known."""
+    in_other_wind = partial(aep_in, problem, fleet.xy_m)
+    return problem._economics.net_yield(fleet.conditions, aep_mwh, in_other_wind)
 
 
 def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
@@ -488,36 +555,19 @@ def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
     return exact_model(conditions, origin_m)
 
 
-def as_layout(xy_m: ArrayLike, batch: bool = False) -> Floats:
-    """A checked float64 copy of one layout, or of a batch of them if that is allowed."""
-    array = float_array("turbine coordinates", xy_m)
-    # Optimizers call this by the million, and one product clears nearly every layout. For a batch
-    # it would wake the threads of BLAS, which then spin beside our own.
-    if array.size > _SMALL_LAYOUT or not np.vdot(array, array) <= limits.MAX_COORDINATE_M**2:
-        _require_near(array)
-    if array.ndim not in ((2, 3) if batch else (2,)) or array.shape[-1] != 2:
-        raise InputError(f"turbine coordinates must have shape (turbines, 2), not {array.shape}")
-    require_count("the number of turbines", array.shape[-2], 1, limits.MAX_TURBINES)
-    return array
-
-
-def _require_near(xy_m: Floats) -> None:
-    if not -limits.MAX_COORDINATE_M <= xy_m.min() <= xy_m.max() <= limits.MAX_COORDINATE_M:
-        finite_array("turbine coordinates", xy_m)
-        raise InputError(f"turbine coordinates must lie within {limits.MAX_COORDINATE_M:,.0f} m")
-
-
 def is_same(problem: Problem, other: Problem) -> bool:
     """Whether two problems give every layout the same AEP and the same verdict."""
     unused = {"losses", "uncertainty", "seabed", "cabling", "costs", "crs", "source_crs"}
     unused.add("air_density_kg_m3")  # The curves already follow it.
     if not problem.turbulence_class:
-        unused |= {"measured_turbulence", *["turbulence"] * (not problem.wake.needs_turbulence)}
-    has_other_hubs = problem.neighbours or problem.conditions.other_types
+        unused.add("measured_turbulence")
+        if not problem.wake.needs_turbulence:
+            unused.add("turbulence")
+    has_other_hubs = problem.neighbours or problem._has_placed_types
     if not has_other_hubs:
         unused.add("shear")
-    if not (problem.conditions.other_types or other.conditions.other_types):
-        unused |= {"other_types", "is_spacing_fixed"}
+    if not (problem._has_placed_types or other._has_placed_types):
+        unused |= {"other_types", "is_spacing_fixed", "setback_diameters", "buffer_diameters"}
     if not (problem.wake.needs_turbulence or has_other_hubs or optional_constraints(problem)):
         unused.add("hub_height_m")
     return are_equal(problem, other, unused)

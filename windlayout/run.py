@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from windlayout.domain.energy import Energy
+from windlayout.domain.layout import Layout
 from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, layout_at
 from windlayout.problem import Problem
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
@@ -83,6 +84,7 @@ class Run(Evaluation):
         command: The command line that made the run, if one did.
         extended: Whether it was resumed beyond its settings, so that a repeat may differ.
         free: With rows, the best layout that a shorter search found without them.
+        layout: The turbines with their numbers, names, types and locks, as a `Layout`.
 
     Example:
         >>> import windlayout as wl
@@ -107,6 +109,10 @@ class Run(Evaluation):
     free: FreeLayout | None = None
     network: Network | None = None
     routing_failure: str | None = None
+    layout: Layout = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "layout", layout_at(self.problem, self.xy_m, self.layout))
 
     @property
     def gain(self) -> float:
@@ -161,11 +167,16 @@ def as_run(evaluation: Evaluation, command: str | None = None) -> Run:
     """A run file holds a layout that was only scored as a finished run with an empty history."""
     if isinstance(evaluation, Run):
         return evaluation
-    xy_m, fine_mwh, nothing = evaluation.xy_m, evaluation.fine_aep_mwh, np.empty(0)
+    nothing = np.empty(0)
     return Run(
-        *(evaluation.problem, SearchSettings(), xy_m, evaluation.energy, fine_mwh),
-        Reference(True, xy_m, evaluation.aep_mwh, fine_mwh),
-        History(nothing, nothing, nothing, (), np.empty((0, 0))),
+        problem=evaluation.problem,
+        settings=SearchSettings(),
+        xy_m=evaluation.xy_m,
+        layout=evaluation.layout,
+        energy=evaluation.energy,
+        fine_aep_mwh=evaluation.fine_aep_mwh,
+        reference=Reference(True, evaluation.xy_m, evaluation.aep_mwh, evaluation.fine_aep_mwh),
+        history=History(nothing, nothing, nothing, (), np.empty((0, 0))),
         seconds=0.0,
         finished=True,
         versions=software_versions(),

@@ -20,6 +20,7 @@ from windlayout.constraints.flicker import Flicker
 from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.energy import net_energy_mwh
 from windlayout.domain.network import loads_of
+from windlayout.problem import fleet_of
 from windlayout.search.local.yield_map import yield_map_of
 from windlayout.search.region.feasible import FeasibleRegion
 
@@ -73,7 +74,7 @@ def test_the_kernel_has_the_energy_and_the_gradient_of_the_definition(on_grid, s
     start, rng = on_grid if is_on_grid else PLAIN, np.random.default_rng(seed)
     xy_m = scattered_m(seed) + start.site.origin_m
     problem, order = mixed(xy_m, KINDS, start), rng.permutation(9)
-    expected_mwh = net_energy_mwh(problem.conditions, xy_m)
+    expected_mwh = net_energy_mwh(fleet_of(problem, xy_m).conditions, xy_m)
     np.testing.assert_allclose(problem.energy(xy_m[order]).net_mwh, expected_mwh[:, order], 1e-6)
     step_m = 1e-4 * rng.standard_normal((9, 2))
     change_mwh = (problem.aep(xy_m + step_m) - problem.aep(xy_m - step_m)) / 2
@@ -145,7 +146,7 @@ def test_the_yield_map_knows_what_the_other_types_take_and_lose():
     problem = replace(EXTENDED, kept=wl.Kept(OLD_M))
     region = FeasibleRegion(problem)
     places_m = region.compiled.anchors_m[:150]
-    mapped_mwh = yield_map_of(problem.conditions, region).loss_mwh.at(places_m)
+    mapped_mwh = yield_map_of(region.constraints.farm.fixed, region).loss_mwh.at(places_m)
     exact_mwh = [-problem.aep([*OLD_M, place_m]) for place_m in places_m]
     assert np.corrcoef(mapped_mwh, exact_mwh)[0, 1] > 0.95
 

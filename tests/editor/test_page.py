@@ -291,7 +291,10 @@ def test_names_with_markup_stay_text(page):
         noise=replace(problem.noise, names=(MARKUP,) * 30),
     )
     xy_m = problem.site.origin_m + 700.0 * np.array([[k % 5 - 2, k // 5 - 2] for k in range(20)])
-    with screen_of(page, start=start._replace(problem=problem, xy_m=xy_m)) as screen:
+    with screen_of(
+        page,
+        start=start._replace(problem=problem, layout=wl.Layout(xy_m, names=[MARKUP] + [""] * 19)),
+    ) as screen:
         expect(page.locator("h1")).to_have_text(MARKUP)
         page.mouse.move(*screen.pixel(13) + [25, 25], steps=2)
         for part in ("#subtitle", "#violations", "#zones", "#details", ".leaflet-tooltip"):

@@ -10,14 +10,14 @@ from editing import CIRCLE, OFFSHORE, ONSHORE, serving, start_of
 from windlayout.editor.design import Design
 from windlayout.editor.placement import Placer
 from windlayout.editor.scoring import Scorer
-from windlayout.search.infeasibility import evenly_spread_m
+from windlayout.search.infeasibility import evenly_spread
 
 
 @pytest.mark.parametrize("farm", [OFFSHORE, ONSHORE])
 @pytest.mark.parametrize("number", [7, None])
 def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, number):
     problem, rng = start_of(*farm).problem, np.random.default_rng(1)
-    design = Design.of(problem, evenly_spread_m(problem))
+    design = Design.of(problem, evenly_spread(problem))
     for gone in (2, 11, 14, 16):  # So that the noise limits leave some room.
         design = design.deleted(gone)
     scorer, area = Scorer(problem), problem.site.outline

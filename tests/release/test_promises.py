@@ -1,5 +1,6 @@
 """Programs written against a release keep working, and its run files keep opening."""
 
+import csv
 import io
 import shutil
 from pathlib import Path
@@ -26,8 +27,10 @@ def test_every_format_version_has_stored_files():
     assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
 
 
-def numbers(text):
-    return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1)
+def table(text):
+    """The coordinates of a CSV export, and all its other cells."""
+    rows = list(csv.reader(io.StringIO(text)))
+    return np.array([row[1:3] for row in rows[1:]], float), [row[:1] + row[3:] for row in rows]
 
 
 @pytest.mark.parametrize("stored", RUN_FILES, ids=lambda path: path.stem)
@@ -37,8 +40,10 @@ def test_a_stored_run_opens_exports_the_same_and_goes_on(stored):
     assert run.finished == stored.stem.endswith("-finished")
     assert run.problem.aep(run.xy_m) == pytest.approx(run.aep_mwh, rel=1e-10)
     assert run.feasibility.feasible
-    exported = stored.with_suffix(".csv").read_text()
-    np.testing.assert_allclose(numbers(wl.export(run, "csv")), numbers(exported), 1e-13)
+    xy_then, cells_then = table(stored.with_suffix(".csv").read_text())
+    xy_now, cells_now = table(wl.export(run, "csv"))
+    np.testing.assert_allclose(xy_now, xy_then, 1e-13)
+    assert cells_now == cells_then
     wl.write_report(run, "old.png")
 
     resumed = wl.resume(path)

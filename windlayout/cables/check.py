@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -17,15 +17,17 @@ Passage = tuple[int, Floats, Floats]
 """A link that goes through a point, and the offsets to where it comes from and goes."""
 
 
-def faults(network: Network, xy_m: Floats, cabling: Cabling, numbers: Ints) -> Iterator[str]:
+def faults(
+    network: Network, xy_m: Floats, cabling: Cabling, labels: Sequence[str]
+) -> Iterator[str]:
     to, paths_m, loads = network.to, network.paths_m, loads_of(network.to, cabling.sizes)
     nodes_m = np.vstack([xy_m, cabling.substations_m[::-1]])
     for link, path_m in enumerate(paths_m):
         gap_m = np.abs(path_m[[0, -1]] - nodes_m[[link, to[link]]]).max()
         if gap_m > _TOUCHING_M or loads[link] > cabling.total_load(len(to)):
-            yield f"turbine {numbers[link]} is not connected"
+            yield f"turbine {labels[link]} is not connected"
         elif loads[link] > cabling.capacities[network.cable[link]]:
-            yield f"the cable from turbine {numbers[link]} is overloaded"
+            yield f"the cable from turbine {labels[link]} is overloaded"
     for at, most in enumerate(cabling.binding_capacities(len(to)) or ()):
         if loads[to == -1 - at].sum() > most:
             yield f"substation {at + 1} is overloaded"
@@ -34,9 +36,9 @@ def faults(network: Network, xy_m: Floats, cabling: Cabling, numbers: Ints) -> I
         for link in np.flatnonzero(
             shapely.intersects(lines, zone.area.buffer(-_TOUCHING_M))
         ).tolist():
-            yield f"the cable from turbine {numbers[link]} runs through {zone.name}"
+            yield f"the cable from turbine {labels[link]} runs through {zone.name}"
     for first, second in _crossings(to, [path_m - xy_m[0] for path_m in paths_m]):
-        yield f"the cables from turbines {numbers[first]} and {numbers[second]} cross"
+        yield f"the cables from turbines {labels[first]} and {labels[second]} cross"
 
 
 def _crossings(to: Ints, paths_m: list[Floats]) -> Iterator[tuple[int, int]]:

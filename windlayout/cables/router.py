@@ -3,7 +3,7 @@
 import logging
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
@@ -17,7 +17,7 @@ from windlayout.cables.obstacles import routing_areas
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
@@ -48,18 +48,18 @@ def route(
     site: Site,
     effort: float = 1.0,
     seed: int = 1,
-    numbers: Ints | None = None,
+    labels: Sequence[str] | None = None,
 ) -> Network:
     """The cheapest network that Esau and Williams's method and a hybrid genetic search find.
 
     Both seek the shortest network for one capacity, which may need a dear cable. So each type's
     capacity is tried, and the promising ones get more time. The genetic search stops on time, so
     only an `effort` of 0, which leaves it out, always repeats. Errors call the turbines by their
-    `numbers`.
+    `labels`.
     """
     require_router()
-    numbers = np.arange(1, len(xy_m) + 1) if numbers is None else numbers
-    _require_reachable(xy_m, cabling, numbers)
+    labels = labels or [str(row + 1) for row in range(len(xy_m))]
+    _require_reachable(xy_m, cabling, labels)
     largest = 1 if cabling.sizes is None else cabling.sizes.max()
     if largest > cabling.capacities[-1]:
         raise RoutingError("found no cable network: no cable carries the largest turbine")
@@ -72,7 +72,7 @@ def route(
             continue
         for capacity in capacities:
             try:
-                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed, numbers)
+                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed, labels)
                 found[capacity] = min(network, found.get(capacity, network), key=_cost)
             except RoutingError as error:
                 failure = error
@@ -95,7 +95,7 @@ def _shortest(
     capacity: int,
     seconds: float,
     seed: int,
-    numbers: Ints,
+    labels: Sequence[str],
 ) -> Network:
     """A checked network in which no feeder has more turbines than `capacity`."""
     if cabling.binding_capacities(len(xy_m)):  # Only the genetic search keeps to them.
@@ -110,7 +110,7 @@ def _shortest(
             except Exception as error:  # It raises many kinds, on geometry that is valid.
                 cause = f"OptiWindNet failed with {type(error).__name__} {error!s:.80}".strip()
                 continue
-            if fault := next(faults(network, xy_m, cabling, numbers), None):
+            if fault := next(faults(network, xy_m, cabling, labels), None):
                 cause = f"in the last that was tried, {fault}"
                 continue
             found.append(network)
@@ -121,7 +121,7 @@ def _shortest(
     return min(found, key=_cost)
 
 
-def _require_reachable(xy_m: Floats, cabling: Cabling, numbers: Ints) -> None:
+def _require_reachable(xy_m: Floats, cabling: Cabling, labels: Sequence[str]) -> None:
     if (most := cabling.binding_capacities(len(xy_m))) and sum(most) < (
         total := cabling.total_load(len(xy_m))
     ):
@@ -131,7 +131,7 @@ def _require_reachable(xy_m: Floats, cabling: Cabling, numbers: Ints) -> None:
     for zone in cabling.exclusions:
         for noun, points_m in (("substation", cabling.substations_m), ("turbine", xy_m)):
             for inside in np.flatnonzero(shapely.contains_xy(zone.area, *points_m.T))[:1]:
-                number = numbers[inside] if noun == "turbine" else inside + 1
+                number = labels[inside] if noun == "turbine" else inside + 1
                 raise RoutingError(f"found no cable network: {noun} {number} is in {zone.name}")
 
 

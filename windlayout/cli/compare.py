@@ -34,7 +34,7 @@ def command(paths: tuple[str, ...], case: str | None, columns: tuple[str, ...], 
     run of any other problem is listed apart, and never ranked.
     """
     from windlayout.inputs.assembly.cases import load_case, matching_case
-    from windlayout.inputs.assembly.layouts import layout_on_site, read_layout
+    from windlayout.inputs.assembly.layouts import positions_on_site, read_layout
     from windlayout.inputs.formats.naming import ColumnNames
     from windlayout.outputs.ranking import rank_layouts, sources
     from windlayout.store.run_file import is_run_file, load_run
@@ -49,7 +49,7 @@ def command(paths: tuple[str, ...], case: str | None, columns: tuple[str, ...], 
             points = read_layout(path, names, note)
             own = _case_of_layout(path, len(points.xy), case)
             layouts.setdefault(own, []).append(
-                (path, layout_on_site(path, points, load_case(own), None, note))
+                (path, positions_on_site(path, points, load_case(own), note))
             )
             continue
         run = load_run(path)

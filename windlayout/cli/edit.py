@@ -1,6 +1,5 @@
 """`windlayout edit`."""
 
-import os
 import signal
 import threading
 import webbrowser
@@ -11,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from windlayout.cli import options as shared
-from windlayout.cli.console import say, show
+from windlayout.cli.console import note, say, show
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.inputs.options.catalog import PROBLEM
 from windlayout.support.errors import InputError
+from windlayout.support.notices import InputWarning
 
 if TYPE_CHECKING:
-    from windlayout.editor.workspace import Start
+    from windlayout.editor.start import Start
 
 
 @click.command("edit", cls=GroupedCommand)
@@ -42,6 +42,8 @@ def command(layout: str | None, **given: Any) -> None:
     start = opened(layout, given)
     with suppress(KeyboardInterrupt), editor_server(start, given["port"], tiles) as server:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for line in server.warnings:
+            note(InputWarning(line))
         show(server.address)
         say("The editor is at that address, until you press Ctrl-C. It keeps unsaved edits.")
         if not given["no_browser"]:
@@ -51,26 +53,42 @@ def command(layout: str | None, **given: Any) -> None:
 
 def opened(layout: str | None, given: shared.Options) -> "Start":
     from windlayout.editor.saved import Shelf
-    from windlayout.editor.workspace import Start
+    from windlayout.editor.start import Start
     from windlayout.inputs.options.project import search_settings
     from windlayout.search.settings import SearchSettings
+    from windlayout.search.start import whole_layout
     from windlayout.store.run_file import is_run_file, load_run
     from windlayout.support.writing import require_writable
 
     options = shared.with_files(given)
-    settings, network, folder = search_settings(options), None, Path("reports")
+    settings = search_settings(options)
+    folder = Path("reports")
     stored = load_run(layout) if layout and is_run_file(layout) else None
+    network = None
     if layout is None:
-        problem, xy_m = shared.problem_and_initial(options)
-        name, source = problem.name, repr((problem.turbine_count, options.get("initial")))
+        problem, turbines = shared.problem_and_initial(options)
+        if turbines:
+            turbines = whole_layout(problem, turbines)
     else:
         is_count_given = given.get("turbines") is not None
-        problem, xy_m, network = shared.problem_of_layout(layout, options, is_count_given, stored)
-        name, source = Path(layout).stem, os.path.realpath(layout)
+        problem, turbines, network = shared.problem_of_layout(
+            layout, options, is_count_given, stored
+        )
     if layout and stored:
         settings = SearchSettings(objective=stored.settings.objective)
         with suppress(InputError):
             folder = require_writable(Path(layout).with_suffix(".probe"), force=True).parent
     require_writable(folder / "probe", force=True)
-    line = shared.command_line("edit", *filter(None, [layout]))
-    return Start(problem, xy_m, network, settings, Shelf(folder, name), source, line)
+    site_file = options.get("boundary") or options.get("system")
+    return Start(
+        problem=problem,
+        layout=turbines,
+        network=network,
+        settings=settings,
+        shelf=Shelf(folder, Path(layout).stem if layout else problem.name),
+        command=shared.command_line("edit", *filter(None, [layout])),
+        project_file=options.get("project"),
+        layout_file=layout,
+        initial_file=options.get("initial"),
+        site_file=site_file and str(site_file),
+    )

@@ -77,9 +77,9 @@ def _evaluated(
 ) -> "Evaluation":
     from windlayout.evaluation import cost_warning
 
-    problem, xy_m, network = shared.problem_of_layout(path, options, is_count_given, stored)
+    problem, layout, network = shared.problem_of_layout(path, options, is_count_given, stored)
     with compiling_aloud():
-        evaluation = problem.evaluate(xy_m, network)
+        evaluation = problem.evaluate(layout, network)
     if evaluation.routing_failure:
         note(InputWarning(evaluation.routing_failure))
     if options.get("strict"):

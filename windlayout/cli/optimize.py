@@ -36,9 +36,9 @@ def command(**given: Any) -> None:
 
     options = shared.with_files(given)
     settings, force = search_settings(options), "force" in options
-    problem, initial_m = shared.problem_and_initial(options)
+    problem, initial = shared.problem_and_initial(options)
     if "runs" in options or "scheduler" in options:
-        run_seeds(problem, settings, initial_m, options)
+        run_seeds(problem, settings, initial, options)
         return
     if "out" not in options:
         size = "" if "case" in options else f"-{problem.turbine_count}"
@@ -52,7 +52,7 @@ def command(**given: Any) -> None:
     require_writable(page, force or path.exists())
     with Watch() as watch:
         line = shared.command_line("optimize", seed=settings.seed)
-        task = Task(problem, settings, initial_m, line)
+        task = Task(problem, settings, initial, line)
         run = start_run(task, watch.hooks, options.get("workers"), path, force)
     conclude(run, path, page, "json" in options)
     watch.exit_if_stopped()

@@ -15,18 +15,18 @@ from windlayout.support.notices import InputWarning, notes_and_warnings, on_topi
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
+    from windlayout.domain.layout import Layout
     from windlayout.domain.network import Network
     from windlayout.inputs.assembly.loader import Loader
     from windlayout.inputs.formats.tables.points import Points
     from windlayout.problem import Problem
     from windlayout.run import Run
-    from windlayout.support.arrays import Floats
 
 Options = dict[str, Any]
 """Option values by keyword. What was given neither as a flag nor in a file is absent."""
 
 
-class Layout(NamedTuple):
+class LayoutFile(NamedTuple):
     path: str
     points: "Points"
     lines: list[str]
@@ -54,8 +54,8 @@ def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
 
 class Built(NamedTuple):
     problem: "Problem"
-    xy_m: "Floats | None"
-    """The layout in the site's metres, if there is one."""
+    layout: "Layout | None"
+    """In the site's metres."""
     loader: "Loader"
 
 
@@ -63,7 +63,7 @@ def build_problem(
     options: Options,
     turbines: int | None,
     base: "Problem | None" = None,
-    layout: "Layout | None" = None,
+    layout: LayoutFile | None = None,
     is_initial: bool = False,
     reads_more: bool = False,
     said: Collection[str] = (),
@@ -77,23 +77,26 @@ def build_problem(
 
     lines = [*repeat_warnings(), *(layout.lines if layout else ())]
     loader = Loader(options | {"turbines": turbines}, base, lines)
-    problem, xy_m = loader.problem(reads_more=reads_more), None
+    problem = loader.problem(reads_more=reads_more)
+    turbines_table = None
     if layout:
-        problem, xy_m = loader.with_layout(problem, layout.path, layout.points, not is_initial)
+        problem, turbines_table = loader.with_layout(
+            problem, layout.path, layout.points, is_initial
+        )
     tell([line for line in loader.lines if line not in said], options, base.notices if base else ())
-    return Built(with_notices(problem, loader.lines), xy_m, loader)
+    return Built(with_notices(problem, loader.lines), turbines_table, loader)
 
 
-def read_layout_file(path: str, options: Options) -> Layout:
+def read_layout_file(path: str, options: Options) -> LayoutFile:
     from windlayout.inputs.assembly.layouts import read_layout
     from windlayout.inputs.formats.naming import ColumnNames
 
     lines: list[str] = []
     names = options.get("columns") or ColumnNames()
-    return Layout(path, read_layout(path, names, on_topic("initial", lines.append)), lines)
+    return LayoutFile(path, read_layout(path, names, on_topic("initial", lines.append)), lines)
 
 
-def problem_and_initial(options: Options) -> tuple["Problem", "Floats | None"]:
+def problem_and_initial(options: Options) -> tuple["Problem", "Layout | None"]:
     """If need be the initial layout gives the turbine count, and a run file the whole problem."""
     from windlayout.running.driver import require_site
     from windlayout.store.run_file import is_run_file, load_run
@@ -133,17 +136,18 @@ def built_for_layout(
 
 def problem_of_layout(
     path: str, options: Options, is_count_given: bool, stored: "Run | None"
-) -> tuple["Problem", "Floats", "Network | None"]:
+) -> tuple["Problem", "Layout", "Network | None"]:
     """A layout with its problem, and with a run's cables if they still apply."""
-    from windlayout.support.records import are_equal
+    from windlayout.evaluation import fleet_in
+    from windlayout.problem import fleet_of, routing_key
 
-    problem, xy_m, _ = built_for_layout(path, options, is_count_given, stored)
-    assert xy_m is not None
-    has_its_cables = stored and are_equal(
-        (stored.problem.cabling, stored.problem.conditions.other_types, stored.xy_m),
-        (problem.cabling, problem.conditions.other_types, xy_m),
-    )
-    return problem, xy_m, stored.network if stored and has_its_cables else None
+    problem, layout, _ = built_for_layout(path, options, is_count_given, stored)
+    assert layout is not None
+    if stored is None or not stored.network or not stored.network.starts_at(layout.xy_m):
+        return problem, layout, None
+    then = routing_key(stored.problem, fleet_in(stored))
+    is_current = routing_key(problem, fleet_of(problem, layout)) == then
+    return problem, layout, stored.network if is_current else None
 
 
 def names_a_site(options: Options) -> bool:

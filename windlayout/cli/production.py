@@ -50,17 +50,17 @@ def command(layout: str, **given: Any) -> None:
                 raise InputError(f"{path}: its name must end in {' or '.join(endings)}")
             require_writable(path, force)
     stored = load_run(layout) if is_run_file(layout) else None
-    problem, xy_m, loader = shared.built_for_layout(
+    problem, turbines, loader = shared.built_for_layout(
         layout, options, given["turbines"] is not None, stored, reads_more=True
     )
-    assert xy_m is not None
+    assert turbines is not None
     lines: list[str] = []
     wind = in_order(loader.wind.series, lines.append)
     prices = given["prices"] and load_prices(given["prices"], wind, loader.names, lines.append)
     loader.names.warn_of_unused(lines.append)
     shared.tell(lines, options)
     with compiling_aloud():
-        production = production_of(problem, xy_m, wind, loader.wind.series_mean_ms)
+        production = production_of(problem, turbines, wind, loader.wind.series_mean_ms)
     production = replace(production, limit_mw=limit_mw, prices_per_mwh=prices)
     if out is not None:
         write_atomically(out, production_csv(production), force)
@@ -78,6 +78,6 @@ def command(layout: str, **given: Any) -> None:
         }
         show_json(production.totals() | steps | {"table_file": out, "plot_file": plot} | said)
         return
-    show(f"{layout}: {counted(len(xy_m), 'turbine')}, {problem.wake.name} wakes")
+    show(f"{layout}: {counted(len(turbines), 'turbine')}, {problem.wake.name} wakes")
     files = [Fact(label, path) for label, path in (("Table", out), ("Plot", plot)) if path]
     show_facts([*production_facts(production), *files])

@@ -17,11 +17,11 @@ from windlayout.support.notices import refuse_warnings
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
+    from windlayout.domain.layout import Layout
     from windlayout.problem import Problem
     from windlayout.run import Run
     from windlayout.running.task import Task
     from windlayout.search.settings import SearchSettings
-    from windlayout.support.arrays import Floats
 
 COST_COLUMNS = {"cable_length_m": ("Cables (m)", ",.0f"), "lcoe_per_mwh": ("LCOE per MWh", ",.3f")}
 _COLUMNS = {
@@ -37,7 +37,7 @@ _COLUMNS = {
 def seeded_tasks(
     problem: "Problem",
     settings: "SearchSettings",
-    initial_m: "Floats | None",
+    initial: "Layout | None",
     runs: int | None,
     label: str = "",
     **changed: Any,
@@ -52,7 +52,7 @@ def seeded_tasks(
         Task(
             problem,
             replace(settings, seed=seed),
-            initial_m,
+            initial,
             shared.command_line("optimize", turbines=problem.turbine_count, seed=seed, **changed),
             label,
         )
@@ -121,7 +121,7 @@ def spread(aep_mwh: list[float]) -> dict[str, float]:
 def run_seeds(
     problem: "Problem",
     settings: "SearchSettings",
-    initial_m: "Floats | None",
+    initial: "Layout | None",
     options: shared.Options,
 ) -> None:
     from windlayout.outputs.report.writer import write_report
@@ -129,7 +129,7 @@ def run_seeds(
     from windlayout.run import merit
 
     started = time.monotonic()
-    tasks = seeded_tasks(problem, settings, initial_m, options.get("runs"))
+    tasks = seeded_tasks(problem, settings, initial, options.get("runs"))
     folder = study_folder(options, f"{problem.name}-{len(tasks)}-runs")
     runs = run_watched(tasks, folder, options)
     paths = [folder / task.file_name for task in tasks]

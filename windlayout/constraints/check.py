@@ -1,19 +1,22 @@
 """All the constraints of one problem, and the check that decides whether a layout is feasible."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
-from windlayout.constraints.kept import SAME_PLACE_M, Kept
+from windlayout.constraints.kept import Kept
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.site import Site
 from windlayout.constraints.spacing import Spacing, covering
 from windlayout.constraints.violation import Violation
-from windlayout.support.arrays import Floats, Ints
+from windlayout.domain import layout as layouts
+from windlayout.domain.fleet import Catalogue, Fleet
+from windlayout.domain.layout import Layout
+from windlayout.support.arrays import Floats
 
 SomeForm = TypeVar("SomeForm", bound=Form)
 
@@ -45,6 +48,8 @@ class Feasibility:
     elevation_m: tuple[float | None, ...] | None = None
     slope_deg: tuple[float | None, ...] | None = None
     """At each turbine, or None where the terrain has no data."""
+    figures: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Those of every constraint by their JSON keys, so that a new one needs no field here."""
 
     @property
     def feasible(self) -> bool:
@@ -54,8 +59,10 @@ class Feasibility:
 def feasibility_of(checks: Sequence[Check]) -> Feasibility:
     figures = {name: value for check in checks for name, value in check.figures.items()}
     broken = (one for check in checks for one in check.violations)
-    figures["violations"] = tuple(sorted(broken, key=lambda one: (-one.metres, -one.amount)))
-    return Feasibility(*(figures.get(field.name) for field in fields(Feasibility)))  # type: ignore[arg-type]
+    values = {entry.name: figures.get(entry.name) for entry in fields(Feasibility)}
+    values["violations"] = tuple(sorted(broken, key=lambda one: (-one.metres, -one.amount)))
+    values["figures"] = figures
+    return Feasibility(**values)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,33 +74,29 @@ class ConstraintSet:
     def kept(self) -> Kept | None:
         return next((one for one in self.members if isinstance(one, Kept)), None)
 
-    def kept_rows(self, xy_m: Floats) -> Ints:
-        """The rows of a layout that are kept turbines in their own places."""
-        if self.kept is None:
-            return np.empty(0, np.int64)
-        rows, off_m = self.kept.located(xy_m)
-        return rows[off_m <= SAME_PLACE_M]
-
-    def checks(self, xy_m: Floats, numbers: Ints | None = None) -> list[Check]:
-        rows = np.arange(len(xy_m))
-        if not len(new := np.delete(rows, self.kept_rows(xy_m))):
-            return [replace(check, violations=()) for check in self._unkept.checks(xy_m)]
-        types = self.farm.conditions.types_of(xy_m)
-        numbers = self.farm.numbers(len(xy_m)) if numbers is None else numbers
-        layout = CheckedLayout(self.farm, xy_m, types, numbers, new)
+    def checks(self, fleet: Fleet) -> list[Check]:
+        new = np.flatnonzero(np.logical_not(fleet.layout.existing))
+        if not len(new):
+            return [replace(check, violations=()) for check in self.checks_as_new(fleet)]
+        layout = CheckedLayout(self.farm, fleet, new)
         return [constraint.check(layout) for constraint in self.members]
 
-    def allows(self, xy_m: Floats) -> bool:
-        return not any(check.violations for check in self.checks(xy_m))
+    def checks_as_new(self, fleet: Fleet) -> list[Check]:
+        """Check these turbines as if none were kept, and so with nothing excused."""
+        return self._unkept.checks(replace(fleet, layout=replace(fleet.layout, existing=())))
 
-    def checks_among_kept(self, kept_m: Floats, rows: Ints) -> list[Check]:
-        """Check the kept turbines as if they were new. They have these rows in the layout."""
-        return self._unkept.checks(kept_m, rows + 1)
+    def searched(self, xy_m: Floats) -> Fleet:
+        """A whole layout of the search, which has the kept turbines in their own rows."""
+        return self.farm.cached(_searched_fleet, (self.kept, len(xy_m))).at(xy_m)
+
+    def allows(self, xy_m: Floats) -> bool:
+        """Whether a whole layout of the search is feasible."""
+        return not any(check.violations for check in self.checks(self.searched(xy_m)))
 
     @cached_property
     def _unkept(self) -> "ConstraintSet":
         others = tuple(one for one in self.members if one is not self.kept)
-        return ConstraintSet(replace(self.farm, kept_m=np.empty((0, 2))), others)
+        return ConstraintSet(replace(self.farm, fixed=self.farm.fixed.only([])), others)
 
     def without(self, *dropped: Constraint) -> "ConstraintSet":
         others = (one for one in self.members if all(one is not gone for gone in dropped))
@@ -126,3 +129,12 @@ class ConstraintSet:
     def spacing(self) -> Spacing:
         """The spacing that meets every pair distance."""
         return covering([form.spacing for form in self.forms(PairDistance)])
+
+
+def _searched_fleet(kept_and_count: tuple[Kept | None, int], farm: FarmContext) -> Fleet:
+    kept, count = kept_and_count
+    fixed = farm.fixed.layout
+    layout = layouts.joined(fixed, Layout(np.zeros((count - len(fixed), 2))))
+    slots = kept.slots(count) if kept else np.empty(0, np.int64)
+    rows = np.concatenate([slots, np.delete(np.arange(count), slots)])
+    return Catalogue(farm.conditions).fleet(layouts.only(layout, rows.argsort()))

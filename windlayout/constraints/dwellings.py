@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from windlayout.constraints.protocol import Constraint
+from windlayout.constraints.protocol import Check, Constraint, ScheduleColumn
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.support import limits
 from windlayout.support.arrays import Bools, Floats, Ints, float_array, freeze_points
@@ -37,6 +37,10 @@ class AtDwellings(Constraint):
     def label(self, dwelling: int) -> str:
         """What messages call the dwelling in this row."""
         return f"dwelling {self._numbered(dwelling)}"
+
+    def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
+        """Give the columns that the constraint adds to the workbook's table of dwellings."""
+        return []
 
     def _numbered(self, dwelling: int) -> str:
         name = self.names[dwelling] if self.names else ""

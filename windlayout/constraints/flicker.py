@@ -11,9 +11,16 @@ from scipy.ndimage import map_coordinates, maximum_filter1d
 
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import DirectionalLoad, Form
-from windlayout.constraints.protocol import Assessment, Check, CheckedLayout, FarmContext
+from windlayout.constraints.protocol import (
+    Assessment,
+    Check,
+    CheckedLayout,
+    FarmContext,
+    ScheduleColumn,
+)
 from windlayout.constraints.shapes import Calendar, Contours, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
+from windlayout.domain.fleet import Fleet
 from windlayout.domain.flicker import (
     DEFAULT_REACH_D,
     RECEPTOR_HEIGHT_M,
@@ -69,6 +76,8 @@ class Flicker(AtDwellings):
     reach_m: float | None = None
     """By default, a shadow reaches ten of its own rotor's diameters."""
     names: tuple[str, ...] = field(default=(), metadata=LABEL)
+    reach_diameters: float | None = None
+    """If it is given, it holds for each rotor, and `reach_m` is that of the main type."""
 
     def __post_init__(self) -> None:
         self._freeze_dwellings("limits_h", "limits_min")
@@ -82,35 +91,39 @@ class Flicker(AtDwellings):
             require_number("the flicker reach in metres", self.reach_m, 50, 5000)
 
     def _rotor(self, turbine: Turbine) -> Rotor:
-        diameter_m, above_m = turbine.rotor_diameter_m, turbine.hub_height_m - RECEPTOR_HEIGHT_M
-        return Rotor(diameter_m / 2, above_m, self.reach_m or DEFAULT_REACH_D * diameter_m)
+        reach_m = (self.reach_diameters or DEFAULT_REACH_D) * turbine.rotor_diameter_m
+        if self.reach_m and not self.reach_diameters:
+            reach_m = self.reach_m
+        above_m = turbine.hub_height_m - RECEPTOR_HEIGHT_M
+        return Rotor(turbine.rotor_diameter_m / 2, above_m, reach_m)
 
-    def _shaded(self, farm: FarmContext, xy_m: Floats, receptors_m: Floats) -> list[Ints]:
-        """Each receptor's minutes of shadow, from ours at `xy_m` and the neighbours."""
-        everyone_m, types = farm.conditions.everyone(xy_m)
+    def _shaded(self, fleet: Fleet, receptors_m: Floats) -> list[Ints]:
+        """Each receptor's minutes of shadow, from our turbines and the neighbours."""
+        everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
         return list(
             shaded_minutes(self.location, receptors_m, everyone_m, [*map(self._rotor, types)])
         )
 
-    def _totals(self, farm: FarmContext, xy_m: Floats, receptors_m: Floats) -> Floats:
+    def _totals(self, fleet: Fleet, receptors_m: Floats) -> Floats:
         """Hours in a year, and minutes on the worst day, by [receptor, 2]."""
-        shaded = self._shaded(farm, xy_m, receptors_m)
+        shaded = self._shaded(fleet, receptors_m)
         totals = [(len(one) / 60, minutes_by_day(one).max()) for one in shaded]
         return np.reshape(totals, (-1, 2))
 
-    def _limits(self, farm: FarmContext, kept_m: Floats, rows: Ints) -> Floats:
-        """The limits of these dwellings, raised to what the kept turbines already give."""
+    def _limits(self, existing: Fleet, rows: Ints) -> Floats:
+        """The limits of these dwellings, raised to what the existing turbines already give."""
         given = np.column_stack([self.limits_h, self.limits_min])[rows]
-        if not len(kept_m):
+        if not len(existing.xy_m):
             return given
-        standing, theirs = (self._totals(farm, m, self.xy_m[rows]) for m in (kept_m, kept_m[:0]))
+        standing = self._totals(existing, self.xy_m[rows])
+        theirs = self._totals(existing.only([]), self.xy_m[rows])
         return np.where(theirs <= given, np.maximum(given, standing), given)
 
     def check(self, layout: CheckedLayout) -> Check:
-        totals = self._totals(layout.farm, layout.xy_m, self.xy_m)
+        totals = self._totals(layout.fleet, self.xy_m)
         limits = np.column_stack([self.limits_h, self.limits_min])
         over = np.flatnonzero((totals > limits).any(axis=1))
-        limits[over] = self._limits(layout.farm, layout.kept_m, over)
+        limits[over] = self._limits(layout.fleet.only(layout.existing_rows), over)
         found = [
             self._violation(layout, at, totals[at, period], limits[at, period], period)
             for at, period in np.argwhere(totals > limits).tolist()
@@ -129,19 +142,22 @@ class Flicker(AtDwellings):
         self, layout: CheckedLayout, at: int, total: float, limit: float, period: int
     ) -> Violation:
         """Blame the new turbine that casts the most shadow on the dwelling."""
-        rotors = [self._rotor(layout.types[row]) for row in layout.new]
+        rotors = [self._rotor(layout.fleet.types[row].turbine) for row in layout.new]
         own = [
             len(next(shaded_minutes(self.location, self.xy_m[[at]], xy_m[None], [rotor])))
             for xy_m, rotor in zip(layout.new_m, rotors, strict=True)
         ]
-        number = layout.numbers[layout.new[np.argmax(own)]]
+        row = layout.new[np.argmax(own)]
         unit, when = (("h", "a year"), ("min", "a day"))[period]
-        source = f"most of all from turbine {number}" if any(own) else "all from neighbours"
+        source = (
+            f"most of all from turbine {layout.labels[row]}" if any(own) else "all from neighbours"
+        )
         text = (
             f"{self.label(at)} gets {format_amount(total - limit, unit)} more shadow flicker than "
             f"its limit of {limit:.4g} {unit} {when}, {source}"
         )
-        return violation(self.name, [number] * any(own), total - limit, unit, text)
+        numbers = [layout.numbers[row]] if any(own) else []
+        return violation(self.name, numbers, total - limit, unit, text)
 
     def search_forms(self, farm: FarmContext) -> list[Form]:
         return list(farm.cached(Flicker._forms, self))
@@ -157,10 +173,8 @@ class Flicker(AtDwellings):
         if not len(rows):
             return []
         is_in_layer = layer_shares(self.location, _SEARCH_TABLE[2]) > 0
-        shaded, limits = (
-            self._shaded(farm, farm.kept_m, self.xy_m[rows]),
-            self._limits(farm, farm.kept_m, rows),
-        )
+        shaded = self._shaded(farm.fixed, self.xy_m[rows])
+        limits = self._limits(farm.existing, rows)
         left_h = limits[:, :1] - [[len(one) / 60] for one in shaded]
         by_day = np.reshape([minutes_by_day(one) for one in shaded], (-1, DAYS))
         left_min = np.floor(limits[:, 1:]) - [(one[:, None] * is_in_layer).max(0) for one in by_day]
@@ -169,7 +183,7 @@ class Flicker(AtDwellings):
         is_over = (left_h < 0) | (left_min < 0).any(axis=1, keepdims=True)
 
         def why_no_headroom(at: int) -> str:
-            hours, minutes = self._totals(farm, farm.kept_m[:0], self.xy_m[rows[[at]]])[0]
+            hours, minutes = self._totals(farm.fixed.only([]), self.xy_m[rows[[at]]])[0]
             return (
                 f"the neighbours alone give {self.label(rows[at])} {hours:.1f} hours of shadow "
                 f"flicker a year and up to {minutes:g} minutes a day, which breaks its limit; "
@@ -184,7 +198,9 @@ class Flicker(AtDwellings):
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         spans = span_of(self.limits_h, "hours a year"), span_of(self.limits_min, "minutes a day")
         limits = " and ".join(filter(None, spans)) or "no limit"
-        reach = f"{self.reach_m:,g} m" if self.reach_m else f"{DEFAULT_REACH_D:g} rotor diameters"
+        reach = f"{self.reach_diameters or DEFAULT_REACH_D:g} rotor diameters"
+        if self.reach_m and not self.reach_diameters:
+            reach = f"{self.reach_m:,g} m"
         dwellings = counted(len(self.xy_m), "dwelling")
         return [Fact("Flicker limits", f"{dwellings}, {limits}; shadows reach {reach}")]
 
@@ -194,7 +210,8 @@ class Flicker(AtDwellings):
         return [Fact("Most flicker", most, f"a screening figure; {self._where_reached(binds)}")]
 
     def assessment(self, check: Check) -> Assessment:
-        (hours, minutes, binds, shares), (farm, xy_m, *_) = check.detail, check.layout
+        hours, minutes, binds, shares = check.detail
+        fleet = check.layout.fleet
         order = np.lexsort((-hours, -shares, ~binds))
 
         def cells(at: int) -> list[str]:
@@ -209,18 +226,20 @@ class Flicker(AtDwellings):
             "The map is an estimate, in which overlapping shadows count twice."
         )
         header = "h/year", "Limit", "min/day", "Limit"
-        table = self._table(xy_m, order, binds, header, cells, remark)
-        hours_at, bands = partial(self._estimated_hours, farm, xy_m), (1, *range(10, 110, 10))
+        table = self._table(fleet.xy_m, order, binds, header, cells, remark)
+        hours_at = partial(self._estimated_hours, fleet)
+        bands = (1, *range(10, 110, 10))
         contours = Contours(
             "Shadow flicker, hours a year", "h", hours_at, bands, self.limits_h, self.xy_m, -shares
         )
-        (shaded,) = self._shaded(farm, xy_m, self.xy_m[order[:1]])
+        (shaded,) = self._shaded(fleet, self.xy_m[order[:1]])
         calendar = Calendar(f"Flicker at {self.label(order[0])}", shaded) if len(shaded) else None
         return Assessment("Shadow flicker at the dwellings", table, contours, calendar)
 
-    def _estimated_hours(self, farm: FarmContext, xy_m: Floats, points_m: Floats) -> Floats:
-        hours, by_rotor = np.zeros(len(points_m)), defaultdict(list)
-        for source_m, turbine in zip(*farm.conditions.everyone(xy_m), strict=True):
+    def _estimated_hours(self, fleet: Fleet, points_m: Floats) -> Floats:
+        hours = np.zeros(len(points_m))
+        by_rotor = defaultdict(list)
+        for source_m, turbine in zip(*fleet.conditions.everyone(fleet.xy_m), strict=True):
             by_rotor[self._rotor(turbine)].append(source_m)
         for rotor, sources_m in by_rotor.items():
             for source_m in sources_m:
@@ -234,6 +253,14 @@ class Flicker(AtDwellings):
                     column = np.interp(distance_m[near], table.distances_m, range(_MAP_TABLE[1]))
                     hours[near] += map_coordinates(table.hours, [row, column], order=1)
         return hours
+
+    def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
+        return [
+            ScheduleColumn("flicker (h/year)", 1, check.figures["flicker_hours"]),
+            ScheduleColumn("flicker limit (h/year)", 1, self.limits_h),
+            ScheduleColumn("flicker (min/day)", None, check.figures["flicker_minutes"]),
+            ScheduleColumn("flicker limit (min/day)", 1, self.limits_min),
+        ]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         return self._shapes(check.detail.binds if check else None, Symbol.SHADED_RECEPTOR)

@@ -1,6 +1,7 @@
 """Our own turbines that do not move."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from windlayout.constraints.violation import format_amount, violation
 from windlayout.support.arrays import Floats, Ints, freeze_points
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
+from windlayout.support.records import LABEL
 
 SAME_PLACE_M = 0.1
 """A printed table may round a kept turbine's place by this much."""
@@ -26,6 +28,8 @@ class Kept(Constraint):
     Args:
         xy_m: Their coordinates in metres, of shape (turbines, 2).
         numbers: Their numbers in the layout. By default they are numbered from 1.
+        names: Their names, if they have any.
+        existing: Internal. For a search, which of them are built and not merely locked.
 
     Raises:
         InputError: If a value is out of range, or an array has the wrong shape.
@@ -43,6 +47,8 @@ class Kept(Constraint):
 
     xy_m: Floats
     numbers: tuple[int, ...] = ()
+    names: tuple[str, ...] = field(default=(), metadata=LABEL)
+    existing: tuple[bool, ...] | None = None
 
     def __post_init__(self) -> None:
         count = len(freeze_points(self, "xy_m", "kept turbines"))
@@ -50,9 +56,12 @@ class Kept(Constraint):
         object.__setattr__(self, "numbers", numbers)
         if numbers and not len(numbers) == len(set(numbers)) == count:
             raise InputError("each kept turbine needs a number of its own")
+        object.__setattr__(self, "names", tuple(self.names))
+        if len(self.names) not in (0, count):
+            raise InputError(f"{count} kept turbines need as many names, or none")
 
     def slots(self, turbines: int) -> Ints:
-        """Their rows in a layout. Numbers beyond its count give way to their order."""
+        """Their rows in a layout. With a number beyond its count, they come first."""
         if self.numbers and max(self.numbers) <= turbines:
             return np.array(self.numbers) - 1
         return np.arange(len(self.xy_m))
@@ -65,12 +74,15 @@ class Kept(Constraint):
     def with_new(self, new_m: Floats) -> Floats:
         """The whole of one layout or of many, from their other turbines."""
         turbines = new_m.shape[-2] + len(self.xy_m)
-        xy_m, slots = np.empty((*new_m.shape[:-2], turbines, 2)), self.slots(turbines)
-        xy_m[..., slots, :], xy_m[..., np.delete(np.arange(turbines), slots), :] = self.xy_m, new_m
+        slots = self.slots(turbines)
+        xy_m = np.empty((*new_m.shape[:-2], turbines, 2))
+        xy_m[..., slots, :] = self.xy_m
+        xy_m[..., np.delete(np.arange(turbines), slots), :] = new_m
         return xy_m
 
     def without(self, xy_m: Floats) -> Floats:
-        return np.delete(xy_m, self.among(xy_m), axis=0)
+        """The reverse of `with_new`."""
+        return np.delete(xy_m, self.slots(len(xy_m)), axis=0)
 
     def located(self, xy_m: Floats) -> tuple[Ints, Floats]:
         """The row of a layout that stands for each kept turbine, and how far off that is."""
@@ -80,15 +92,14 @@ class Kept(Constraint):
         return rows, np.linalg.norm(xy_m[rows] - self.xy_m, axis=1)
 
     def check(self, layout: CheckedLayout) -> Check:
-        (rows, off_m), slots, missing = self.located(layout.xy_m), self.slots(len(layout.xy_m)), []
-        for at in np.flatnonzero(off_m > SAME_PLACE_M):
-            moved = (
-                f"turbine {layout.numbers[rows[at]]} is {format_amount(off_m[at])} from its place"
-            )
-            text = f"kept turbine {layout.numbers[slots[at]]} is missing: {moved}"
-            missing.append(
-                violation(self.name, layout.numbers[rows[[at]]], off_m[at], self.unit, text)
-            )
+        rows, off_m = self.located(layout.xy_m)
+        missing = []
+        for at in np.flatnonzero(off_m > SAME_PLACE_M).tolist():
+            own, nearest = layout.farm.fixed.layout.labels[at], layout.labels[rows[at]]
+            moved = f"turbine {nearest} is {format_amount(off_m[at])} from its place"
+            text = f"kept turbine {own} is missing: {moved}"
+            numbers = layout.numbers[rows[[at]]]
+            missing.append(violation(self.name, numbers, off_m[at], self.unit, text))
         return Check(self, layout, None, missing)
 
     def search_forms(self, farm: FarmContext) -> list[Form]:
@@ -100,3 +111,12 @@ class Kept(Constraint):
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         return [MapShape("kept", Symbol.FIXED_TURBINE, shapely.MultiPoint(self.xy_m))]
+
+
+def kept_without(kept: Kept, dropped: Collection[int]) -> Kept | None:
+    """All but those with these indices, or None if none is left."""
+    rows = [row for row in range(len(kept.xy_m)) if row not in dropped]
+    if len(rows) in (0, len(kept.xy_m)):
+        return kept if rows else None
+    numbers = tuple(kept.numbers[row] if kept.numbers else row + 1 for row in rows)
+    return Kept(kept.xy_m[rows], numbers, tuple(kept.names[row] for row in rows if kept.names))

@@ -11,6 +11,7 @@ from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, Fa
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.violation import TOLERANCE_M
+from windlayout.domain.fleet import Fleet
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.facts import Fact
 
@@ -26,26 +27,26 @@ class MinimumSpacing(Constraint):
     """That of the main type. Unless it `is_fixed`, it follows the larger rotor of a pair."""
     is_fixed: bool = False
 
-    def _by_size(self, farm: FarmContext, xy_m: Floats) -> dict[float, Ints]:
-        """The rows of these turbines, by their rotor over the main type's."""
-        conditions = farm.conditions
-        if self.is_fixed or not conditions.other_types:
-            return {1.0: np.arange(len(xy_m))} if len(xy_m) else {}
-        rotors_m = np.array([turbine.rotor_diameter_m for turbine in conditions.types_of(xy_m)])
-        scales = rotors_m / conditions.turbine.rotor_diameter_m
-        return {scale: np.flatnonzero(scales == scale) for scale in np.unique(scales).tolist()}
+    def _by_size(self, fleet: Fleet, rows: Ints | None = None) -> dict[float, Ints]:
+        """These rows of a layout, by their rotor over the main type's."""
+        rows = np.arange(len(fleet.xy_m)) if rows is None else rows
+        if self.is_fixed or not fleet.is_mixed:
+            return {1.0: rows} if len(rows) else {}
+        scales = fleet.rotors_m[rows] / fleet.conditions.turbine.rotor_diameter_m
+        return {scale: rows[scales == scale] for scale in np.unique(scales).tolist()}
 
     def check(self, layout: CheckedLayout) -> Check:
-        parts, farm, kept_m = [], layout.farm, layout.kept_m
-        new, kept = self._by_size(farm, layout.new_m), self._by_size(farm, kept_m)
+        new = self._by_size(layout.fleet, layout.new)
+        kept = self._by_size(layout.fleet, layout.existing_rows)
+        parts = []
         for scale, rows in new.items():
-            own = layout._replace(new=layout.new[rows])
+            own = layout._replace(new=rows)
             if len(rows) > 1:
                 parts.append(self._among_new(own, self.spacing.scaled(scale)))
-            others = [("a neighbour", farm.conditions.neighbours_m, scale)]
-            others += [("a kept turbine", kept_m[at], size) for size, at in kept.items()]
+            others = [("a neighbour", layout.farm.conditions.neighbours_m, scale)]
+            others += [("a kept turbine", layout.xy_m[at], size) for size, at in kept.items()]
             others += [
-                ("a larger turbine", layout.new_m[at], size)
+                ("a larger turbine", layout.xy_m[at], size)
                 for size, at in new.items()
                 if size > scale
             ]
@@ -74,7 +75,7 @@ class MinimumSpacing(Constraint):
     def search_forms(self, farm: FarmContext) -> list[Form]:
         zones = [
             replace(self.spacing.scaled(scale).zone(farm.kept_m[rows]), name="near larger turbines")
-            for scale, rows in self._by_size(farm, farm.kept_m).items()
+            for scale, rows in self._by_size(farm.fixed).items()
             if scale > 1
         ]
         return [PairDistance(self.spacing), *map(ForbiddenArea, zones)]
@@ -85,15 +86,17 @@ class MinimumSpacing(Constraint):
         text = f"{spacing} ({' × '.join(f'{axis_m / diameter_m:.3g} D' for axis_m in axes_m)})"
         if spacing.ellipse:
             text += f", longest along {spacing.ellipse.direction_deg:g}°"
-        if farm.conditions.other_types and not self.is_fixed:
+        if farm.fixed.is_mixed and not self.is_fixed:
             text += "; it follows the larger rotor of each pair"
         return [Fact("Minimum spacing", text)]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         if check is None:
             return []
-        xy_m, shapes = check.layout.xy_m, []
-        for scale, rows in (sizes := self._by_size(farm, xy_m)).items():
+        xy_m = check.layout.xy_m
+        sizes = self._by_size(check.layout.fleet)
+        shapes = []
+        for scale, rows in sizes.items():
             spacing = self.spacing.scaled(scale)
             label = "half the spacing" if len(sizes) > 1 else f"rings touch at {spacing}"
             shapes.append(MapShape(label, Symbol.RING, shapely.MultiPoint(xy_m[rows]), spacing))

@@ -7,9 +7,16 @@ import numpy as np
 
 from windlayout.constraints.dwellings import AtDwellings, span_of
 from windlayout.constraints.forms import Form, ReceptorLoad
-from windlayout.constraints.protocol import Assessment, Check, CheckedLayout, FarmContext
+from windlayout.constraints.protocol import (
+    Assessment,
+    Check,
+    CheckedLayout,
+    FarmContext,
+    ScheduleColumn,
+)
 from windlayout.constraints.shapes import Contours, MapShape, Symbol
 from windlayout.constraints.violation import format_amount, violation
+from windlayout.domain.fleet import Fleet
 from windlayout.domain.noise import (
     RECEIVER_HEIGHT_M,
     decibels,
@@ -19,7 +26,6 @@ from windlayout.domain.noise import (
     total_db,
     total_intensity,
 )
-from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_number
 from windlayout.support.facts import Fact
@@ -75,17 +81,21 @@ class Noise(AtDwellings):
         object.__setattr__(self, "sound_power_db", octave_bands_db(self.sound_power_db))
 
     def check(self, layout: CheckedLayout) -> Check:
-        model, found = layout.farm.cached(NoiseModel, self), []
-        levels_db = model.levels_db(layout.xy_m)
+        model = layout.farm.cached(NoiseModel, self)
+        levels_db = model.levels_db(layout.fleet)
+        found = []
         margins_db = model.limits_db - levels_db
         for at in np.flatnonzero(margins_db < -1e-9).tolist():
             nearest = np.hypot(*(layout.new_m - self.xy_m[at]).T).argmin()
-            loudest = layout.numbers[layout.new[nearest]]
+            loudest = layout.new[nearest]
             text = (
                 f"{self.label(at)} is {format_amount(-margins_db[at], self.unit)} over its limit "
-                f"of {model.limits_db[at]:.4g} dB(A), most of all from turbine {loudest}"
+                f"of {model.limits_db[at]:.4g} dB(A), most of all from turbine "
+                f"{layout.labels[loudest]}"
             )
-            found.append(violation(self.name, [loudest], -margins_db[at], self.unit, text))
+            found.append(
+                violation(self.name, layout.numbers[[loudest]], -margins_db[at], self.unit, text)
+            )
         margin_db = float(margins_db.min()) if np.isfinite(margins_db).any() else None
         figures = {"noise_margin_db": margin_db, "noise_db": tuple(levels_db.tolist())}
         return Check(self, layout, margin_db, found, figures, margins_db)
@@ -118,11 +128,12 @@ class Noise(AtDwellings):
         return [Fact("Loudest dwelling", loudest, f"a screening figure; {binds}")]
 
     def assessment(self, check: Check) -> Assessment:
-        model, xy_m = check.layout.farm.cached(NoiseModel, self), check.layout.xy_m
-        levels_db, margins_db = np.array(check.figures["noise_db"]), check.detail
+        model = check.layout.farm.cached(NoiseModel, self)
+        levels_db = np.array(check.figures["noise_db"])
+        margins_db = check.detail
         columns = levels_db, model.limits_db, margins_db
         table = self._table(
-            xy_m,
+            check.layout.xy_m,
             np.lexsort((-levels_db, margins_db.round(2))),
             margins_db < BINDING_DB,
             ("dB(A)", "Limit", "Margin"),
@@ -133,13 +144,19 @@ class Noise(AtDwellings):
         contours = Contours(
             "Sound pressure level, dB(A)",
             self.unit,
-            lambda points_m: decibels(model.intensity_of_all(points_m, xy_m)),
+            lambda points_m: decibels(model.intensity_of_all(points_m, check.layout.fleet)),
             range(30, 60, 5),
             self.limits_db,
             self.xy_m,
             margins_db,
         )
         return Assessment("Noise at the dwellings", table, contours)
+
+    def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
+        return [
+            ScheduleColumn("noise (dB(A))", 2, check.figures["noise_db"]),
+            ScheduleColumn("noise limit (dB(A))", 2, self.limits_db),
+        ]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         return self._shapes(check.detail < BINDING_DB if check else None, Symbol.RECEPTOR_AT_LIMIT)
@@ -169,18 +186,14 @@ class NoiseModel:
             noise.ground_factor,
         )
 
-    def intensity_of_all(self, points_m: Floats, xy_m: Floats) -> Floats:
-        """The intensity at these points, from ours at `xy_m` and the neighbours."""
-        conditions, usual_db = self.farm.conditions, self.noise.sound_power_db
-        kinds = kinds_of(conditions.other_types, xy_m)
-        own = [
-            usual_db if o.sound_power_db is None else o.sound_power_db
-            for o in conditions.other_types
-        ]
-        sources = [
-            (xy_m[kinds == kind], [usual_db, *own][kind], turbine.hub_height_m)
-            for kind, turbine in enumerate(conditions.own_types)
-        ]
+    def intensity_of_all(self, points_m: Floats, fleet: Fleet) -> Floats:
+        """The intensity at these points, from our turbines and the neighbours."""
+        conditions = fleet.conditions
+        usual_db = self.noise.sound_power_db
+        sources = [(fleet.xy_m[fleet.kinds == 0], usual_db, conditions.turbine.hub_height_m)]
+        for kind, other in enumerate(conditions.other_types, 1):
+            own_db = usual_db if other.sound_power_db is None else other.sound_power_db
+            sources.append((fleet.xy_m[fleet.kinds == kind], own_db, other.turbine.hub_height_m))
         sources += [
             (group.xy_m, group.sound_power_db, group.turbine.hub_height_m)
             for group in conditions.neighbours
@@ -189,20 +202,21 @@ class NoiseModel:
         parts = [total_intensity(points_m, *source, self.noise.ground_factor) for source in sources]
         return np.asarray(np.sum(parts, axis=0))
 
-    def levels_db(self, xy_m: Floats) -> Floats:
-        return decibels(self.intensity_of_all(self.noise.xy_m, xy_m))
+    def levels_db(self, fleet: Fleet) -> Floats:
+        return decibels(self.intensity_of_all(self.noise.xy_m, fleet))
 
     @cached_property
     def standing_db(self) -> Floats:
         """The level at each dwelling from the kept turbines and the neighbours."""
-        return self.levels_db(self.farm.kept_m)
+        return self.levels_db(self.farm.fixed)
 
     @cached_property
     def limits_db(self) -> Floats:
-        """The limits as given, but raised where the kept turbines already break one."""
-        given_db, standing_db = self.noise.limits_db, self.standing_db
-        is_ours = (standing_db > given_db) & (self.levels_db(self.farm.kept_m[:0]) < given_db)
-        return np.where(is_ours, standing_db + decibels(1 + intensity(-UNHEARD_DB)), given_db)
+        """The limits as given, but raised where the existing turbines already break one."""
+        given_db = self.noise.limits_db
+        existing_db = self.levels_db(self.farm.existing)
+        is_ours = (existing_db > given_db) & (self.levels_db(self.farm.fixed.only([])) < given_db)
+        return np.where(is_ours, existing_db + decibels(1 + intensity(-UNHEARD_DB)), given_db)
 
     @property
     def headroom(self) -> Floats:

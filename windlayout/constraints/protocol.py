@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from windlayout.constraints.shapes import Calendar, Contours, Curves, MapShape, 
 from windlayout.constraints.site import Site
 from windlayout.constraints.violation import TOLERANCE_M, Violation, format_amount, violation
 from windlayout.domain.conditions import Conditions
-from windlayout.domain.turbine import Turbine
+from windlayout.domain.fleet import Fleet
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.facts import Fact, Table
 
@@ -26,14 +27,18 @@ class FarmContext:
     site: Site
     conditions: Conditions
     min_spacing_m: float
-    kept_m: Floats
-    turbine_numbers: tuple[int, ...] | None = None
+    fixed: Fleet
+    """The turbines that a search leaves where they are."""
     _cache: dict[Any, Any] = field(default_factory=dict, init=False)
 
-    def numbers(self, turbines: int) -> Ints:
-        """What the turbines of a layout of this size are called."""
-        own = self.turbine_numbers or ()
-        return np.array(own) if len(own) == turbines else np.arange(1, turbines + 1)
+    @property
+    def kept_m(self) -> Floats:
+        return self.fixed.xy_m
+
+    @cached_property
+    def existing(self) -> Fleet:
+        """Those of them that are built, and whose own faults are excused."""
+        return self.fixed.only(np.flatnonzero(self.fixed.layout.existing))
 
     def cached(self, build: Callable[[Any, "FarmContext"], Cached], constraint: Any) -> Cached:
         """`build(constraint, self)`, worked out once."""
@@ -44,23 +49,40 @@ class FarmContext:
 
 
 class CheckedLayout(NamedTuple):
-    """A layout under check. Only its `new` turbines can be at fault, and not the kept ones."""
+    """A layout under check. Only its `new` turbines can be at fault, and not the existing ones."""
 
     farm: FarmContext
-    xy_m: Floats
-    types: Sequence[Turbine]
-    numbers: Ints
-    """What messages call each turbine."""
+    fleet: Fleet
     new: Ints
-    """Rows of `xy_m`."""
+    """Rows of the layout."""
+
+    @property
+    def xy_m(self) -> Floats:
+        return self.fleet.xy_m
+
+    @property
+    def numbers(self) -> Ints:
+        return np.array(self.fleet.layout.numbers)
+
+    @property
+    def labels(self) -> Sequence[str]:
+        """What messages call each turbine."""
+        return self.fleet.layout.labels
 
     @property
     def new_m(self) -> Floats:
         return self.xy_m[self.new]
 
     @property
-    def kept_m(self) -> Floats:
-        return np.delete(self.xy_m, self.new, axis=0)
+    def existing_rows(self) -> Ints:
+        return np.delete(np.arange(len(self.xy_m)), self.new)
+
+    @property
+    def larger_rotors_m(self) -> Floats:
+        """By how much each new turbine's rotor diameter exceeds the main type's."""
+        if not self.fleet.is_mixed:
+            return np.zeros(len(self.new))
+        return self.fleet.rotors_m[self.new] - self.farm.conditions.turbine.rotor_diameter_m
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +116,17 @@ class TurbineColumn(NamedTuple):
     unit: str
     decimals: int
     values: Floats
+
+
+class ScheduleColumn(NamedTuple):
+    """A column of the workbook, with a figure for each turbine or for each dwelling."""
+
+    heading: str
+    decimals: int | None
+    """None for whole numbers."""
+    values: Sequence[float | None] | Floats
+    is_of_place: bool = False
+    """Whether it describes the ground, and so stands beside the coordinates."""
 
 
 class Constraint(ABC):
@@ -133,6 +166,10 @@ class Constraint(ABC):
     def turbine_columns(self, check: Check) -> list[TurbineColumn]:
         return []
 
+    def schedule_columns(self, check: Check) -> list[ScheduleColumn]:
+        """Give the columns that the constraint adds to the turbine schedule."""
+        return []
+
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         """Give what to draw; `check` is None on a map without a layout."""
         areas = [form for form in self.search_forms(farm) if isinstance(form, ForbiddenArea)]
@@ -150,8 +187,10 @@ class Constraint(ABC):
         self, layout: CheckedLayout, new: Sequence[int], amount: float, text: str
     ) -> Violation:
         """Blame one or two new turbines. `text` follows the amount, as "outside the boundary"."""
-        numbers = layout.numbers[layout.new[new]]
-        who = ("turbine {} is" if len(numbers) == 1 else "turbines {} and {} are").format(*numbers)
+        rows = layout.new[new].tolist()
+        labels = " and ".join(layout.labels[row] for row in rows)
+        who = f"turbine {labels} is" if len(rows) == 1 else f"turbines {labels} are"
+        numbers = [layout.fleet.layout.numbers[row] for row in rows]
         message = f"{who} {format_amount(amount, self.unit)} {text}"
         return violation(self.name, numbers, amount, self.unit, message)
 

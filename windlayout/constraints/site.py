@@ -78,6 +78,8 @@ class Exclusion:
         buffer_m: The distance to keep from it, in metres. Points and lines need more than zero.
         name: What messages and reports call it.
         origin: Leave this out. It marks the zones that windlayout derives from other inputs.
+        buffer_diameters: The buffer in rotor diameters, if it follows each turbine's own rotor.
+            `buffer_m` is then that of the main type.
 
     Raises:
         InputError: If the geometry is empty or invalid, or if it needs a buffer.
@@ -94,6 +96,7 @@ class Exclusion:
     buffer_m: float = 0.0
     name: str = field(default="exclusion", metadata=LABEL)
     origin: Origin = Origin.USER
+    buffer_diameters: float | None = None
 
     def __post_init__(self) -> None:
         _require_geometry(f"the exclusion {self.name!r}", self.geometry)
@@ -122,6 +125,8 @@ class Site:
         setback_m: The minimum distance from a turbine to the boundary, in metres.
         crs: The projected coordinate reference system of these metres, such as "EPSG:32631".
         source_crs: The system in which to export coordinates, if that is not `crs`.
+        setback_diameters: The setback in rotor diameters, if it follows each turbine's own rotor.
+            `setback_m` is then that of the main type.
 
     Raises:
         InputError: If the boundary is not a valid shape.
@@ -139,6 +144,7 @@ class Site:
     setback_m: float = 0.0
     crs: str | None = None
     source_crs: str | None = None
+    setback_diameters: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "exclusions", tuple(self.exclusions))

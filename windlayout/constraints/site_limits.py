@@ -5,6 +5,8 @@ The search and every map start from the site itself, so these two need no forms 
 
 from dataclasses import replace
 
+import numpy as np
+
 from windlayout.constraints.forms import Form
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 
@@ -15,7 +17,9 @@ class Boundary(Constraint):
     def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         text = "beyond the setback line" if site.setback_m else "outside the boundary"
-        found = self.check_each(layout, site.boundary_margins_m(layout.new_m), text)
+        margins_m = site.boundary_margins_m(layout.new_m)
+        margins_m -= (site.setback_diameters or 0) * layout.larger_rotors_m
+        found = self.check_each(layout, margins_m, text)
         return replace(found, figures={"boundary_margin_m": found.margin})
 
     def search_forms(self, farm: FarmContext) -> list[Form]:
@@ -28,6 +32,8 @@ class ExclusionZones(Constraint):
     def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         margins_m = site.exclusion_margins_m(layout.new_m)
+        diameters = [zone.buffer_diameters or 0 for zone in site.exclusions]
+        margins_m -= np.outer(diameters, layout.larger_rotors_m)
         broken = [
             one
             for zone, own_m in zip(site.exclusions, margins_m, strict=True)

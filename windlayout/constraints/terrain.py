@@ -13,6 +13,7 @@ from windlayout.constraints.protocol import (
     CheckedLayout,
     Constraint,
     FarmContext,
+    ScheduleColumn,
     TurbineColumn,
 )
 from windlayout.constraints.site import Origin
@@ -53,19 +54,19 @@ class Terrain(Constraint):
         slopes_deg = np.where(ground.covers(around_m), ground.nearest(around_m)[:, SLOPE], np.nan)
         slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_NUDGES_M), -1)).astype(np.float64)
         elevations_m = np.where(np.isnan(slopes_deg), np.nan, ground.at(layout.xy_m)[:, ELEVATION])
-        new_deg, margin_deg = slopes_deg[layout.new], None
-        broken = [
-            violation(
-                self.name, [n], 0, self.unit, f"turbine {n} stands where the terrain has no data"
-            )
-            for n in layout.numbers[layout.new][np.isnan(new_deg)]
-        ]
+        new_deg = slopes_deg[layout.new]
+        margin_deg = None
+        broken = []
+        for row in layout.new[np.isnan(new_deg)].tolist():
+            text = f"turbine {layout.labels[row]} stands where the terrain has no data"
+            broken.append(violation(self.name, layout.numbers[[row]], 0, self.unit, text))
         if self.max_slope_deg is not None and not np.isnan(new_deg).all():
             margins_deg = np.nan_to_num(self.max_slope_deg - new_deg, nan=np.inf)
             found = self.check_each(
                 layout, margins_deg, f"over the slope limit of {self.max_slope_deg:g}°"
             )
-            broken, margin_deg = [*broken, *found.violations], None if broken else found.margin
+            margin_deg = None if broken else found.margin
+            broken += found.violations
         figures = {"elevation_m": _or_none(elevations_m), "slope_deg": _or_none(slopes_deg)}
         return Check(self, layout, margin_deg, broken, figures, (elevations_m, slopes_deg))
 
@@ -109,6 +110,9 @@ class Terrain(Constraint):
             TurbineColumn("Elevation", "m", 0, elevations_m),
             TurbineColumn("Slope", "°", 1, slopes_deg),
         ]
+
+    def schedule_columns(self, check: Check) -> list[ScheduleColumn]:
+        return [ScheduleColumn("elevation (m)", 1, check.figures["elevation_m"], is_of_place=True)]
 
     def why_binding(self, check: Check | None) -> str:
         return (

@@ -14,11 +14,13 @@ from windlayout.constraints.protocol import (
     CheckedLayout,
     Constraint,
     FarmContext,
+    ScheduleColumn,
     TurbineColumn,
 )
 from windlayout.constraints.shapes import Curves, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
 from windlayout.domain.ambient import normal_sigma_ms
+from windlayout.domain.conditions import Conditions
 from windlayout.domain.effective_turbulence import (
     HALF_ANGLE_DEG,
     REACH_D,
@@ -31,6 +33,7 @@ from windlayout.domain.effective_turbulence import (
     sector_shares,
     speed_limits_ms,
 )
+from windlayout.domain.fleet import Fleet
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import require_choice
 from windlayout.support.facts import Fact, Table
@@ -54,19 +57,18 @@ class _Turbulence(NamedTuple):
     """The worst turbine's, at every operating speed."""
 
 
-def _turbulence_of(farm: FarmContext, xy_m: Floats) -> _Turbulence:
-    speeds_ms, is_running, is_checked = operating_speeds_ms(farm.conditions.types_of(xy_m))
-    sigma_ms, frequency, sources = effective_turbulence(farm.conditions, xy_m, speeds_ms)
+def _turbulence_of(fleet: Fleet) -> _Turbulence:
+    xy_m = fleet.xy_m
+    speeds_ms, is_running, is_checked = operating_speeds_ms(fleet.turbines)
+    sigma_ms, frequency, sources = effective_turbulence(fleet.conditions, xy_m, speeds_ms)
     unit_ms = normal_sigma_ms(1, speeds_ms)
     worst = np.arange(len(xy_m)), (is_checked * sigma_ms / unit_ms).argmax(axis=1)
     damage, allowed = (
         (is_running * (frequency + 1e-200) * ms**WOEHLER_EXPONENT).sum(1)
         for ms in (sigma_ms, unit_ms)
     )
-    references, equivalent = (
-        (sigma_ms / unit_ms)[worst],
-        (damage / allowed) ** (1 / WOEHLER_EXPONENT),
-    )
+    references = (sigma_ms / unit_ms)[worst]
+    equivalent = (damage / allowed) ** (1 / WOEHLER_EXPONENT)
     worst_ms = sigma_ms[references.argmax(), is_running[references.argmax()]]
     return _Turbulence(references, speeds_ms[worst[1]], sources[worst], equivalent, worst_ms)
 
@@ -91,21 +93,24 @@ class TurbulenceClass(Constraint):
         if self.letter is not None:
             require_choice("turbulence class", self.letter, REFERENCE_INTENSITY)
 
-    def _kept_references(self, farm: FarmContext, kept_m: Floats) -> Floats:
-        """What each kept turbine is allowed."""
+    def _allowed_references(self, fleet: Fleet) -> Floats:
+        """What each turbine is allowed: the class's, or more for an existing one over it."""
         limit = REFERENCE_INTENSITY[str(self.letter)]
-        standing = _turbulence_of(farm, kept_m).references if len(kept_m) else np.empty(0)
-        return np.where(standing > limit, _KEPT_ALLOWANCE * standing, limit)
+        allowed = np.full(len(fleet.xy_m), limit)
+        if len(rows := np.flatnonzero(fleet.layout.existing)):
+            standing = _turbulence_of(fleet.only(rows)).references
+            allowed[rows] = np.where(standing > limit, _KEPT_ALLOWANCE * standing, limit)
+        return allowed
 
     def check(self, layout: CheckedLayout) -> Check:
-        found = _turbulence_of(layout.farm, layout.xy_m)
+        found = _turbulence_of(layout.fleet)
         figures = {"lowest_turbulence_class": tuple(map(_lowest_class, found.references))}
         if self.letter is None:
             return Check(self, layout, None, [], figures, found)
-        limits = np.full(len(layout.xy_m), limit := REFERENCE_INTENSITY[self.letter])
-        is_kept = ~np.isin(np.arange(len(limits)), layout.new)
-        if (found.references[is_kept] > limit).any():
-            limits[is_kept] = self._kept_references(layout.farm, layout.kept_m)
+        limit = REFERENCE_INTENSITY[self.letter]
+        limits = np.full(len(layout.xy_m), limit)
+        if (found.references[layout.existing_rows] > limit).any():
+            limits = self._allowed_references(layout.fleet)
         margins = 100 * (1 - found.references / limits)
         over = np.flatnonzero(found.references > limits + _ROUNDING).tolist()
         broken = [self._violation(layout, found, at, -margins[at]) for at in over]
@@ -122,7 +127,7 @@ class TurbulenceClass(Constraint):
         blamed = layout.new[np.hypot(*(layout.new_m - layout.xy_m[at]).T).argmin()]
         source = _source_text(layout, int(found.main_sources[at]))
         text = (
-            f"turbine {layout.numbers[at]} has {format_amount(excess, self.unit)} more turbulence "
+            f"turbine {layout.labels[at]} has {format_amount(excess, self.unit)} more turbulence "
             f"at {found.speeds_ms[at]:g} m/s than class {self.letter} allows, "
             + (f"most of all from {source}" if source else "without any wake")
         )
@@ -133,18 +138,17 @@ class TurbulenceClass(Constraint):
 
     def _forms(self, farm: FarmContext) -> list[Form]:
         """The cases are the checked speeds, and the loads are damages."""
-        conditions, limit = farm.conditions, REFERENCE_INTENSITY[str(self.letter)]
-        ours = [*conditions.types_of(farm.kept_m), conditions.turbine]
-        speeds_ms, _, is_checked = operating_speeds_ms(ours)
-        speeds_ms, is_checked = (
-            speeds_ms[is_checked.any(axis=0)],
-            is_checked[:, is_checked.any(axis=0)],
-        )
-        ambient_ms, unit_ms = ambient_sigma_ms(conditions, speeds_ms), normal_sigma_ms(1, speeds_ms)
-        limits = np.append(self._kept_references(farm, farm.kept_m), limit + _ROUNDING / 2)
+        conditions = farm.conditions
+        limit = REFERENCE_INTENSITY[str(self.letter)]
+        speeds_ms, _, is_checked = operating_speeds_ms([*farm.fixed.turbines, conditions.turbine])
+        speeds_ms = speeds_ms[is_checked.any(axis=0)]
+        is_checked = is_checked[:, is_checked.any(axis=0)]
+        ambient_ms = ambient_sigma_ms(conditions, speeds_ms)
+        unit_ms = normal_sigma_ms(1, speeds_ms)
+        limits = np.append(self._allowed_references(farm.fixed), limit + _ROUNDING / 2)
         headroom = np.outer(limits, unit_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
         headroom[~is_checked] = np.inf
-        standing_m, standing = conditions.everyone(farm.kept_m)
+        standing_m, standing = farm.fixed.conditions.everyone(farm.kept_m)
         types = list(dict.fromkeys([conditions.turbine, *standing]))
         cts = np.array([[turbine.thrust_coefficient(speeds_ms)] for turbine in types])
 
@@ -172,12 +176,12 @@ class TurbulenceClass(Constraint):
         return [form]
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
-        return [Fact("Turbulence class", f"{self.letter}; {_assumptions(farm)}")]
+        return [Fact("Turbulence class", f"{self.letter}; {_assumptions(farm.fixed.conditions)}")]
 
     def result_facts(self, check: Check) -> list[Fact]:
         worst = check.detail.references.argmax()
         needed = _lowest_class(reference := check.detail.references[worst])
-        remark = f"a screening figure; the worst is turbine {check.layout.numbers[worst]}"
+        remark = f"a screening figure; the worst is turbine {check.layout.labels[worst]}"
         if self.letter is None:
             value = "above class A+" if needed == _SPECIAL_CLASS else f"needs class {needed}"
             return [Fact("Turbulence", value, f"{remark}; see --turbulence-class")]
@@ -190,12 +194,16 @@ class TurbulenceClass(Constraint):
         return self.letter or ("A+" if needed == _SPECIAL_CLASS else needed)
 
     def assessment(self, check: Check) -> Assessment:
-        found, layout, letter = check.detail, check.layout, self._reference_class(check)
-        limit, classes = REFERENCE_INTENSITY[letter], check.figures["lowest_turbulence_class"]
-        order, binding = np.argsort(-found.references, kind="stable"), len(self._binding(check))
+        found = check.detail
+        layout = check.layout
+        letter = self._reference_class(check)
+        limit = REFERENCE_INTENSITY[letter]
+        classes = check.figures["lowest_turbulence_class"]
+        order = np.argsort(-found.references, kind="stable")
+        binding = len(self._binding(check))
         rows = [
             [
-                str(layout.numbers[at]),
+                layout.labels[at],
                 classes[at],
                 f"{found.references[at] / limit:.3f}",
                 f"{found.speeds_ms[at]:g}",
@@ -206,15 +214,14 @@ class TurbulenceClass(Constraint):
         ]
         remark = (
             "These are screening figures by IEC 61400-1: the method of edition 3, with the wake "
-            f"formula of later editions. Here {_assumptions(layout.farm)}. The ratio is to the "
-            f"limit of class {letter} at the worst speed. The equivalent ratio sums fatigue over "
-            "all speeds. Class S is above A+."
+            f"formula of later editions. Here {_assumptions(layout.fleet.conditions)}. "
+            f"The ratio is to the limit of class {letter} at the worst speed. The equivalent ratio "
+            "sums fatigue over all speeds. Class S is above A+."
         )
         for needed in dict.fromkeys(classes[at] for at in order[len(rows) :]):
-            numbers = sorted(
-                layout.numbers[at] for at in order[len(rows) :] if classes[at] == needed
-            )
-            others = f"{counted(len(numbers), 'more turbine')}: {', '.join(map(str, numbers))}"
+            unlisted = [at for at in order[len(rows) :] if classes[at] == needed]
+            labels = [layout.labels[at] for at in sorted(unlisted, key=layout.numbers.__getitem__)]
+            others = f"{counted(len(labels), 'more turbine')}: {', '.join(labels)}"
             remark += f" Class {needed} is the lowest for {others}."
         header = "Turbine", "Lowest class", "Ratio", "At (m/s)", "Equivalent", "Main wake"
         table = Table(header, rows, range(2, 5), range(binding), remark, is_wide=False)
@@ -225,6 +232,9 @@ class TurbulenceClass(Constraint):
         percent = 100 * check.detail.references / REFERENCE_INTENSITY[letter]
         return [TurbineColumn("Turbulence", f"% of class {letter}", 1, percent)]
 
+    def schedule_columns(self, check: Check) -> list[ScheduleColumn]:
+        return [ScheduleColumn("turbulence ratio", 3, check.figures["turbulence_ratio"])]
+
     def _binding(self, check: Check) -> Ints:
         return np.flatnonzero(np.array(check.figures.get("turbulence_ratio", ())) > _BINDING_RATIO)
 
@@ -232,10 +242,8 @@ class TurbulenceClass(Constraint):
         """Join each turbine at the limit to the source of its most damaging wake."""
         if check is None:
             return []
-        everyone_m, sources = (
-            farm.conditions.everyone(check.layout.xy_m)[0],
-            check.detail.main_sources,
-        )
+        everyone_m = np.vstack([check.layout.xy_m, farm.conditions.neighbours_m])
+        sources = check.detail.main_sources
         lines = [everyone_m[[at, sources[at]]] for at in self._binding(check) if sources[at] >= 0]
         shape = MapShape("wake at turbulence limit", Symbol.LINK, shapely.MultiLineString(lines))
         return [shape] if lines else []
@@ -252,11 +260,10 @@ class TurbulenceClass(Constraint):
 def _source_text(layout: CheckedLayout, source: int) -> str | None:
     if source < 0:
         return None
-    return f"turbine {layout.numbers[source]}" if source < len(layout.xy_m) else "a neighbour"
+    return f"turbine {layout.labels[source]}" if source < len(layout.xy_m) else "a neighbour"
 
 
-def _assumptions(farm: FarmContext) -> str:
-    conditions = farm.conditions
+def _assumptions(conditions: Conditions) -> str:
     _, first_ms, last_ms = speed_limits_ms(conditions.turbine)
     ambient = f"the ambient {conditions.turbulence or 0:.1%} is taken to hold at 15 m/s"
     if conditions.turbulence_by_speed:
@@ -269,9 +276,9 @@ def _assumptions(farm: FarmContext) -> str:
 
 def _curves(check: Check, worst: int) -> Curves:
     conditions = check.layout.farm.conditions
-    speeds_ms = operating_speeds_ms([check.layout.types[worst]])[0]
+    speeds_ms = operating_speeds_ms([check.layout.fleet.turbines[worst]])[0]
     results_ms = {
-        f"turbine {check.layout.numbers[worst]}": check.detail.worst_sigma_ms,
+        f"turbine {check.layout.labels[worst]}": check.detail.worst_sigma_ms,
         "ambient": ambient_sigma_ms(conditions, speeds_ms),
     }
     return Curves(
@@ -284,5 +291,5 @@ def _curves(check: Check, worst: int) -> Curves:
             f"class {letter}": 100 * normal_sigma_ms(reference, speeds_ms) / speeds_ms
             for letter, reference in REFERENCE_INTENSITY.items()
         },
-        speed_limits_ms(check.layout.types[worst])[1:],
+        speed_limits_ms(check.layout.fleet.turbines[worst])[1:],
     )

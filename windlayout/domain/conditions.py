@@ -10,10 +10,10 @@ from windlayout.domain.grid import WindGrid, mean_speed_ms
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.turbine_type import TurbineType, kinds_of
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import Wake
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, freeze_points
+from windlayout.support.arrays import Floats, Ints, freeze_points
 from windlayout.support.errors import InputError, require_count, require_number
 from windlayout.support.records import LABEL
 
@@ -70,7 +70,12 @@ class Conditions:
     shear: float = DEFAULT_SHEAR
     measured_turbulence: MeasuredTurbulence | None = None
     other_types: tuple[TurbineType, ...] = ()
-    """Only those that stand somewhere."""
+    """The types in one layout, beside the main one."""
+    kinds: Ints | None = None
+    """For each turbine of that layout, its index in `own_types`.
+
+    Any number of turbines of the main type may come before them, as those that a search moves do.
+    """
 
     def __post_init__(self) -> None:
         if self.turbulence is not None:
@@ -93,10 +98,16 @@ class Conditions:
         measured = self.measured_turbulence
         return measured if measured and measured.typical == self.turbulence else None
 
+    def kinds_of(self, xy_m: Floats) -> Ints:
+        """Each turbine's index in `own_types`."""
+        kinds = np.zeros(len(xy_m), np.int64)
+        if self.kinds is not None:
+            kinds[len(xy_m) - len(self.kinds) :] = self.kinds
+        return kinds
+
     def types_of(self, xy_m: Floats) -> list[Turbine]:
-        """The type of the turbine at each position of a layout."""
         types = self.own_types
-        return [types[kind] for kind in kinds_of(self.other_types, xy_m)]
+        return [types[kind] for kind in self.kinds_of(xy_m)]
 
     @property
     def own_types(self) -> list[Turbine]:
@@ -108,7 +119,8 @@ class Conditions:
 
         Free speeds are at the main type's hub height, and are first taken to each turbine's own.
         """
-        power_w, kinds = np.empty(speeds_ms.shape), kinds_of(self.other_types, xy_m)
+        power_w = np.empty(speeds_ms.shape)
+        kinds = self.kinds_of(xy_m)
         for kind, turbine in enumerate(self.own_types):
             factor = self.speed_factor(turbine) if is_free else 1.0
             power_w[kinds == kind] = turbine.power_curve(factor * speeds_ms[kinds == kind])
@@ -116,7 +128,7 @@ class Conditions:
 
     def rated_powers_w(self, xy_m: Floats) -> Floats:
         rated_w = np.array([turbine.rated_power_w for turbine in self.own_types])
-        return np.asarray(rated_w[kinds_of(self.other_types, xy_m)])
+        return np.asarray(rated_w[self.kinds_of(xy_m)])
 
     def mean_speeds_ms(self, xy_m: Floats) -> Floats:
         """The free wind at each turbine's own hub."""

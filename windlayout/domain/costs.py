@@ -7,7 +7,6 @@ import numpy as np
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.network import spanning_tree
 from windlayout.domain.seabed import Seabed
-from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.resources import data_file
@@ -118,7 +117,8 @@ def cost_of_energy(
     cable_cost: float,
     net_yield_mwh: float,
 ) -> CostOfEnergy:
-    rated_kw, others = conditions.rated_powers_w(xy_m) / 1e3, conditions.other_types
+    rated_kw = conditions.rated_powers_w(xy_m) / 1e3
+    others = conditions.other_types
     prices = np.array(
         [costs.turbine_per_kw, *(o.cost_per_kw or costs.turbine_per_kw for o in others)]
     )
@@ -126,7 +126,7 @@ def cost_of_energy(
     farm_kw = float(rated_kw.sum())
     road_m = float(spanning_tree(xy_m)[1].sum()) if costs.road_per_m else 0.0
     capital = {
-        "turbines": float(rated_kw @ prices[kinds_of(others, xy_m)]),
+        "turbines": float(rated_kw @ prices[conditions.kinds_of(xy_m)]),
         "other": farm_kw * costs.other_per_kw + costs.fixed_capital,
         "foundations": float(costs.foundations(xy_m, rated_kw, seabed, factors).sum()),
         "cables": cable_cost,

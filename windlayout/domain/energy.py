@@ -8,7 +8,6 @@ import numpy as np
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.turbine_type import kinds_of
 from windlayout.support.arrays import Floats
 
 HOURS_PER_YEAR = 8760
@@ -133,7 +132,7 @@ def gross_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
         lone_mwh = [
             lone_turbine_mwh(t, rose, conditions.speed_factor(t)) for t in conditions.own_types
         ]
-        return np.array(lone_mwh)[kinds_of(conditions.other_types, xy_m)]
+        return np.array(lone_mwh)[conditions.kinds_of(xy_m)]
     factors, shares = grid.flow(grid.at(xy_m))
     power_w = conditions.power_w(xy_m, factors[..., None] * grid.speeds_ms, is_free=True)
     return np.asarray(MWH_PER_WATT_YEAR * (shares * power_w).sum(axis=(1, 2)))

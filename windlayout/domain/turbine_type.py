@@ -1,27 +1,25 @@
-"""Our own turbines that are not of the farm's main type."""
+"""A type of turbine, with what its curves do not say: its sound power and its price."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, count
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.turbine import Turbine
-from windlayout.support.arrays import Bools, Floats, Ints, float_array, freeze_points
+from windlayout.support.arrays import Floats, float_array, freeze_points
 from windlayout.support.errors import require_positive
 from windlayout.support.records import are_equal
-
-SAME_TURBINE_M = 1.0
-"""A printed table may move a turbine by less than this."""
 
 
 @dataclass(frozen=True, eq=False)
 class TurbineType:
-    """A further type of turbine in your own farm, and the places where it stands.
+    """A further type of turbine in your own farm.
 
-    A layout must have a turbine within 1 m of each place. Its other turbines are of the problem's
-    main type. A search leaves these turbines where they are.
+    A `Layout` chooses it by the turbine's name, and then it needs no places. They are for bare
+    arrays of coordinates, which must have a turbine within 1 m of each. A search leaves turbines of
+    this type where they are.
 
     Args:
         turbine: The type, with its own hub height.
@@ -63,49 +61,24 @@ class TurbineType:
         return replace(self, xy_m=xy_m)
 
 
-def kinds_of(types: Sequence[TurbineType], xy_m: Floats) -> Ints:
-    """For each position, 0 for the main type, or else 1 plus its index in `types`."""
-    kinds = np.zeros(len(xy_m), np.int64)
-    for kind, other in enumerate(types if len(xy_m) else (), 1):
-        apart_m = cdist(other.xy_m, xy_m)
-        kinds[apart_m.argmin(axis=1)[apart_m.min(axis=1) <= SAME_TURBINE_M]] = kind
-    return kinds
-
-
-def places_m(types: Sequence[TurbineType]) -> Floats:
-    return np.vstack([np.empty((0, 2)), *(other.xy_m for other in types)])
-
-
 def is_like(one: TurbineType, other: TurbineType) -> bool:
     """Whether they differ at most in their names and places."""
-    return are_equal(one, other, {"xy_m"})
-
-
-def merged(types: Iterable[TurbineType]) -> tuple[TurbineType, ...]:
-    """Each type once, with all of its places."""
-    found: list[TurbineType] = []
-    for other in types:
-        for at, known in enumerate(found):
-            if known.turbine.name == other.turbine.name and is_like(known, other):
-                found[at] = known.at(places_m([known, other]))
-                break
-        else:
-            found.append(other)
-    return tuple(found)
-
-
-def only_at(
-    types: Iterable[TurbineType], xy_m: Floats, is_wanted: bool = True
-) -> list[TurbineType]:
-    """The types in those of their places that are among these, or else that are not."""
-    return [other.at(other.xy_m[is_among(other.xy_m, xy_m) == is_wanted]) for other in types]
-
-
-def is_among(xy_m: Floats, others_m: Floats) -> Bools:
-    return np.asarray(cdist(xy_m, others_m).min(axis=1, initial=np.inf) <= SAME_TURBINE_M)
+    return one is other or are_equal(one, other, {"xy_m"})
 
 
 def label_of(turbine: Turbine, among: Iterable[Turbine]) -> str:
     """Its name, with its hub height if another of these has that name too."""
-    is_shared = any(other.name == turbine.name and other is not turbine for other in among)
+    is_shared = any(
+        other.name == turbine.name and other.hub_height_m != turbine.hub_height_m for other in among
+    )
     return f"{turbine.name} at {turbine.hub_height_m:g} m" if is_shared else turbine.name
+
+
+def keyed(types: Sequence[TurbineType]) -> dict[str, TurbineType]:
+    """Each type under its name. Later ones that share a name get their hub height too."""
+    found: dict[str, TurbineType] = {}
+    for one in types:
+        label = label_of(one.turbine, [other.turbine for other in types])
+        keys = chain([one.turbine.name, label], (f"{label} ({n})" for n in count(2)))
+        found[next(key for key in keys if key and key not in found)] = one
+    return found

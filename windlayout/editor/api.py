@@ -15,7 +15,8 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_choice
 
-_WAIT_S, _MOST_CORNERS = 0.8, 2000
+_WAIT_S = 0.8
+_MOST_CORNERS = 2000
 
 
 def _field(request: Json, name: str, *kinds: type) -> Any:
@@ -69,13 +70,18 @@ def _delete(workspace: Workspace, request: Json) -> None:
 
 def _lock(workspace: Workspace, request: Json) -> None:
     is_locked = _field(request, "is_locked", bool)
-    workspace.edit(lambda design: design.with_lock(_turbine(request), is_locked))
+    workspace.edit(
+        lambda design: design.with_lock(_turbine(request), is_locked, workspace.start.problem)
+    )
 
 
 def _retype(workspace: Workspace, request: Json) -> None:
-    if not 0 <= (kind := _field(request, "kind", int)) <= len(workspace.start.problem.other_types):
+    if not 0 <= (kind := _field(request, "kind", int)) < len(workspace.types.listed):
         raise InputError("there is no such turbine type")
-    workspace.edit(lambda design: design.with_kind(_turbine(request), kind))
+    number = _turbine(request)
+    workspace.edit(
+        lambda design: design.with_type(number, kind, workspace.types, workspace.start.problem)
+    )
 
 
 def _draw_zone(workspace: Workspace, request: Json) -> None:
@@ -128,21 +134,24 @@ def _zone(workspace: Workspace, request: Json) -> Json:
 
 def _estimate(workspace: Workspace, request: Json) -> Json:
     """The gain and the violations with one turbine at a place. Nothing is changed."""
-    design, number, to_m = workspace.design, _turbine(request, True), _place(workspace, request)
+    design = workspace.design
+    number = _turbine(request, may_be_new=True)
+    to_m = _place(workspace, request)
     trial = design.placed(number, to_m)
-    if design.kinds:  # The surrogate knows only the main type.
+    if workspace.scorer.fleet(design).is_mixed:  # The surrogate knows only the main type.
         before_mwh = workspace.scorer.evaluation(design).aep_mwh
-        gain_mwh = workspace.scorer.problem(trial).aep(trial.xy_m) - before_mwh
+        gain_mwh = workspace.scorer.problem(design).aep(trial.layout) - before_mwh
     else:
         gain_mwh = float(workspace.placer.gains_mwh(design, number, to_m[None])[0])
     return {"gain_mwh": gain_mwh} | views.violations(workspace.scorer.violations(design, trial))
 
 
 def _placement(workspace: Workspace, request: Json) -> Json:
-    design, number = workspace.design, _turbine(request, True)
+    design = workspace.design
+    number = _turbine(request, may_be_new=True)
     found = workspace.placer.map(workspace.scorer, design, number)
-    shown = views.placement(found, workspace.area.bounds, number)
-    if design.kinds:
+    shown = views.placement(found, workspace.area.bounds, design.called(number) if number else None)
+    if workspace.scorer.fleet(design).is_mixed:
         shown["caption"] = f"As if all were of the main type. {shown['caption']}"
     return shown
 

@@ -1,6 +1,7 @@
 """The routes of the editor's server. They are internal, and may change in any release."""
 
 import json
+import secrets
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -24,6 +25,7 @@ from windlayout.outputs.exporting import FORMATS
 from windlayout.support.errors import InputError
 
 _MOST_REQUEST_BYTES = 2**18
+_STALE = "This page is from an earlier start of the editor, and can change nothing. Reload it."
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
 """Windows takes its own from the registry, where a script may be plain text."""
 _FILES = {f"/{path.name}": path for path in (Path(__file__).parent / "page").iterdir()}
@@ -34,15 +36,17 @@ _FILES["/"] = _FILES["/index.html"]
 
 
 def create_app(workspace: Workspace, token: str, port: int, tiles: str | None = None) -> ASGIApp:
+    session = secrets.token_hex(8)
+
     def file(request: Request) -> Response:
         path = _FILES[request.url.path]
         return FileResponse(path, media_type=_MEDIA_TYPES.get(path.suffix))
 
     def scene(request: Request) -> Response:
-        settings, found = (
-            workspace.start.settings,
-            views.scene(workspace.start.problem, workspace.area, workspace.view),
-        )
+        start = workspace.start
+        settings = start.settings
+        found = views.scene(start.problem, workspace.types, workspace.area, workspace.view)
+        found["session"] = session
         found |= {"effort": settings.effort or "quick", "objective": settings.objective}
         found |= {"tiles": tiles, "openstreetmap": OPENSTREETMAP, "formats": list(FORMATS)}
         return JSONResponse(found)
@@ -56,9 +60,10 @@ def create_app(workspace: Workspace, token: str, port: int, tiles: str | None = 
         return JSONResponse(workspace.state())
 
     async def call(request: Request) -> Response:
-        return await run_in_threadpool(
-            answer, request.url.path.removeprefix("/api/"), await _json(request)
-        )
+        name = request.url.path.removeprefix("/api/")
+        asked = await _json(request)
+        _require_own_page(request, session, is_command=name in COMMANDS)
+        return await run_in_threadpool(answer, name, asked)
 
     routes = [Route(name, file) for name in _FILES]
     routes += [
@@ -69,6 +74,14 @@ def create_app(workspace: Workspace, token: str, port: int, tiles: str | None = 
         exception_handlers=dict.fromkeys([InputError, HTTPException, ClientDisconnect], _refusal),
     )
     return Guard(app, token, port, tiles)
+
+
+def _require_own_page(request: Request, session: str, is_command: bool) -> None:
+    """Tabs share their cookies, so one from an earlier start on this port has the token too."""
+    is_from_browser = "sec-fetch-mode" in request.headers
+    given = request.headers.get("x-session")
+    if given != session and (given is not None or (is_from_browser and is_command)):
+        raise HTTPException(410, _STALE)
 
 
 async def _json(request: Request) -> dict[str, Any]:

@@ -1,103 +1,123 @@
 """One state of the layout on the screen, and the edits that lead from one state to the next."""
 
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from windlayout.constraints.kept import Kept
+from windlayout.constraints.kept import SAME_PLACE_M, Kept, kept_without
 from windlayout.constraints.site import Exclusion, Origin
+from windlayout.domain import layout as layouts
+from windlayout.domain.layout import Layout, with_cells
 from windlayout.domain.network import Network
-from windlayout.domain.turbine_type import TurbineType, kinds_of
-from windlayout.problem import Problem, as_layout, constraints_of
+from windlayout.editor.choices import TypeChoices
+from windlayout.problem import Problem, fleet_of, routing_key
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 _LEAST_ZONE_M2 = 1.0
-_NETWORK = [entry.name for entry in fields(Network)]
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     """What the user has made of a problem. Turbines go by their numbers, never their rows."""
 
-    xy_m: Floats
-    numbers: tuple[int, ...]
-    locked: frozenset[int] = frozenset()
-    kept: frozenset[int] = frozenset()
-    """The locked turbines that the problem itself keeps, and whose faults do not count."""
+    layout: Layout
+    released: frozenset[int] = frozenset()
+    """The problem's kept turbines that are kept no longer, by their index among those."""
     drawn: tuple[Exclusion, ...] = ()
     removed: frozenset[str] = frozenset()
     """The keys of the problem's own exclusion zones that no longer apply."""
     network: Network | None = None
-    """The cables as they were last routed, which may have been for an earlier layout."""
+    """The cables as they were last routed, which may have been for earlier positions."""
+    routing_key: str = ""
+    """Stands for the substations and cable types that they were routed with."""
     label: str = "Open"
     """The edit that made it."""
-    kinds: Mapping[int, int] = field(default_factory=dict)
-    """For each turbine that is not of the main type, 1 plus its index in `Problem.other_types`."""
 
     @classmethod
-    def of(cls, problem: Problem, xy_m: Floats, network: Network | None = None) -> "Design":
-        constraints = constraints_of(problem)
-        numbers = constraints.farm.numbers(len(xy_m))
-        kept = frozenset(numbers[constraints.kept_rows(xy_m)].tolist())
-        pairs = zip(numbers.tolist(), kinds_of(problem.other_types, xy_m).tolist(), strict=True)
-        kinds = {number: kind for number, kind in pairs if kind}
-        return cls(xy_m, tuple(numbers.tolist()), kept, kept, network=network, kinds=kinds)
+    def of(cls, problem: Problem, layout: Layout, network: Network | None = None) -> "Design":
+        return cls(fleet_of(problem, layout).layout).routed(network, problem)
+
+    @property
+    def xy_m(self) -> Floats:
+        return self.layout.xy_m
 
     def row_of(self, number: int) -> int:
-        if number not in self.numbers:
+        if number not in self.layout.numbers:
             raise InputError(f"there is no turbine {number}")
-        return self.numbers.index(number)
+        return self.layout.numbers.index(number)
+
+    def called(self, number: int) -> str:
+        return f"turbine {self.layout.labels[self.row_of(number)]}"
+
+    def is_locked(self, number: int) -> bool:
+        row = self.row_of(number)
+        return self.layout.locked[row] or self.layout.existing[row]
 
     def _unlocked_row(self, number: int) -> int:
-        if number in self.locked:
-            raise InputError(f"turbine {number} is locked")
+        if self.is_locked(number):
+            raise InputError(f"{self.called(number)} is locked")
         return self.row_of(number)
+
+    def at(self, xy_m: Floats, label: str) -> "Design":
+        return replace(self, layout=replace(self.layout, xy_m=xy_m), label=label)
 
     def moved(self, number: int, to_m: Floats) -> "Design":
         xy_m = self.xy_m.copy()
         xy_m[self._unlocked_row(number)] = to_m
-        return replace(self, xy_m=xy_m, label=f"Move turbine {number}")
+        return self.at(xy_m, f"Move {self.called(number)}")
 
     def added(self, at_m: Floats) -> "Design":
-        xy_m, number = as_layout(np.vstack([self.xy_m, at_m])), max(self.numbers) + 1
-        label = f"Add turbine {number}"
-        return replace(self, xy_m=xy_m, numbers=(*self.numbers, number), label=label)
+        layout = layouts.joined(self.layout, Layout(np.array([at_m])))
+        return replace(self, layout=layout, label=f"Add turbine {layout.numbers[-1]}")
 
     def placed(self, number: int | None, at_m: Floats) -> "Design":
         """With this turbine moved there, or a new one if it has no number."""
         return self.added(at_m) if number is None else self.moved(number, at_m)
 
     def deleted(self, number: int) -> "Design":
-        xy_m = np.delete(self.xy_m, self._unlocked_row(number), axis=0)
-        if not len(xy_m):
+        rows = np.delete(np.arange(len(self.layout)), self._unlocked_row(number))
+        if not len(rows):
             raise InputError("a farm needs at least one turbine")
-        numbers = tuple(other for other in self.numbers if other != number)
-        left = replace(self.with_kind(number, 0), network=self.network)
-        return replace(left, xy_m=xy_m, numbers=numbers, label=f"Delete turbine {number}")
+        layout = layouts.only(self.layout, rows)
+        return replace(self, layout=layout, label=f"Delete {self.called(number)}")
 
-    def with_kind(self, number: int, kind: int) -> "Design":
-        """The cables go, since they were sized for the former type."""
-        self.row_of(number)
-        kinds = {n: own for n, own in {**self.kinds, number: kind}.items() if own}
-        return replace(self, kinds=kinds, network=None, label=f"Change turbine {number}'s type")
+    def with_type(
+        self, number: int, index: int, choices: TypeChoices, problem: Problem
+    ) -> "Design":
+        """The cables go, since they were sized for the former type.
 
-    def other_types(self, problem: Problem) -> tuple[TurbineType, ...]:
-        kinds = np.array([self.kinds.get(number, 0) for number in self.numbers])
-        return tuple(
-            one.at(self.xy_m[kinds == at]) for at, one in enumerate(problem.other_types, 1)
+        A kept turbine stays locked, but it is no longer the one that was built.
+        """
+        design = self.with_lock(number, False, problem).with_lock(
+            number, self.is_locked(number), problem
+        )
+        layout = choices.given(design.layout, self.row_of(number), index)
+        label = f"Change {self.called(number)}'s type"
+        return replace(design, layout=layout, network=None, label=label)
+
+    def with_lock(self, number: int, is_locked: bool, problem: Problem) -> "Design":
+        row = self.row_of(number)
+        layout = with_cells(self.layout, "locked", {row: is_locked})
+        if is_locked:
+            return replace(self, layout=layout, label=f"Lock {self.called(number)}")
+        released = self.released
+        if problem.kept and layout.existing[row]:
+            apart_m = np.hypot(*(problem.kept.xy_m - self.xy_m[row]).T)
+            released |= set(np.flatnonzero(apart_m <= SAME_PLACE_M).tolist())
+        layout = with_cells(layout, "existing", {row: False})
+        return replace(
+            self, layout=layout, released=released, label=f"Unlock {self.called(number)}"
         )
 
-    def with_lock(self, number: int, is_locked: bool) -> "Design":
-        self.row_of(number)
-        if is_locked:
-            return replace(self, locked=self.locked | {number}, label=f"Lock turbine {number}")
-        locked, kept = self.locked - {number}, self.kept - {number}
-        return replace(self, locked=locked, kept=kept, label=f"Unlock turbine {number}")
+    def routed(self, network: Network | None, problem: Problem) -> "Design":
+        """With these cables, if there are any."""
+        if network is None:
+            return self
+        key = routing_key(problem, fleet_of(problem, self.layout))
+        return replace(self, network=network, routing_key=key)
 
     def with_zone(self, corners_m: Floats, problem: Problem) -> "Design":
         """An outline that crosses itself is split there."""
@@ -124,40 +144,9 @@ class Design:
         left = (zone for zone in own if not self.removed or key_of(zone) not in self.removed)
         return (*left, *self.drawn)
 
-    def as_kept(self, numbers: frozenset[int]) -> Kept | None:
-        rows = sorted(map(self.row_of, numbers))
-        return Kept(self.xy_m[rows], tuple(row + 1 for row in rows)) if rows else None
-
-    @property
-    def current_network(self) -> Network | None:
-        is_current = self.network and np.array_equal(self.network.starts_m, self.xy_m)
-        return self.network if is_current else None
-
-    def as_json(self) -> dict[str, Any]:
-        plain = {name: sorted(getattr(self, name)) for name in ("locked", "kept", "removed")}
-        return plain | {
-            "xy_m": self.xy_m.tolist(),
-            "numbers": self.numbers,
-            "drawn": [(zone.name, zone.buffer_m, zone.geometry.wkb_hex) for zone in self.drawn],
-            "network": self.network and {k: getattr(self.network, k).tolist() for k in _NETWORK},
-            "label": self.label,
-            "kinds": list(self.kinds.items()),
-        }
-
-    @classmethod
-    def from_json(cls, plain: dict[str, Any]) -> "Design":
-        network, zones = plain["network"], plain["drawn"]
-        return cls(
-            as_layout(plain["xy_m"]),
-            tuple(plain["numbers"]),
-            frozenset(plain["locked"]),
-            frozenset(plain["kept"]),
-            tuple(Exclusion(shapely.from_wkb(wkb), m, name) for name, m, wkb in zones),
-            frozenset(plain["removed"]),
-            network and Network(*(np.array(network[key]) for key in _NETWORK)),
-            plain["label"],
-            dict(plain.get("kinds", ())),
-        )
+    def kept(self, problem: Problem) -> Kept | None:
+        """Those of the problem's kept turbines that still are."""
+        return problem.kept and kept_without(problem.kept, self.released)
 
 
 def key_of(zone: Exclusion) -> str:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from windlayout.constraints.kept import Kept
 from windlayout.editor.design import Design
-from windlayout.problem import Problem
+from windlayout.editor.scoring import Scorer
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -41,16 +42,18 @@ class Job:
         }
 
 
-def optimized(job: Job, design: Design, problem: Problem, settings: SearchSettings) -> Design:
-    """Locked turbines and other types stay. The rest take the number of the nearest before."""
+def optimized(job: Job, design: Design, scorer: Scorer, settings: SearchSettings) -> Design:
+    """Locked turbines and other types stay. The rest take the name of the nearest before."""
     from windlayout.running.driver import start_run
     from windlayout.running.session import Hooks
     from windlayout.running.task import Task
 
+    problem = scorer.problem(design)
+    fleet = scorer.fleet(design)
     if problem.site.is_everywhere:
         raise InputError("a search needs a site; start the editor with --boundary or --radius")
-    if len(staying := design.locked.union(design.kinds)) == len(design.numbers):
-        other = f", or of another type than {problem.turbine.name}" if design.kinds else ""
+    if len(staying := fleet.fixed_rows) == len(design.layout):
+        other = f", or of another type than {problem.turbine.name}" if fleet.is_mixed else ""
         raise InputError(f"all turbines are locked{other}")
 
     def on_progress(progress: "Progress") -> None:
@@ -59,18 +62,24 @@ def optimized(job: Job, design: Design, problem: Problem, settings: SearchSettin
     def show_layout(xy_m: Floats, aep_mwh: float) -> None:
         job.best = xy_m, aep_mwh
 
-    task = Task(replace(problem, kept=design.as_kept(staying)), settings, design.xy_m)
+    # The user sees the faults of the turbines that stay, so those must not stop the search.
+    kept = Kept(design.xy_m[staying]) if len(staying) else None
+    task = Task(replace(problem, kept=kept), settings, design.layout)
     run = start_run(task, Hooks(on_progress, stop=job.stop, show_layout=show_layout), None)
+    found = replace(
+        design, layout=replace(run.layout, existing=fleet.layout.existing), label="Optimize"
+    )
     if run.routing_failure:
         job.remark = run.routing_failure
-    elif not problem.check(run.xy_m).feasible:
+    elif not problem.check(found.layout).feasible:
         job.remark = "the locked turbines still break a constraint; unlock them to repair that"
     elif np.array_equal(run.xy_m, design.xy_m):
         job.remark = "the search found no better layout"
-        if design.current_network or run.network is None:
+        if scorer.current_network(design) or run.network is None:
             return design
-    return replace(design, xy_m=run.xy_m, network=run.network or design.network, label="Optimize")
+    return found.routed(run.network, problem)
 
 
-def routed(design: Design, problem: Problem) -> Design:
-    return replace(design, network=problem.route(design.xy_m), label="Route cables")
+def routed(design: Design, scorer: Scorer) -> Design:
+    problem = scorer.problem(design)
+    return replace(design, label="Route cables").routed(problem.route(design.layout), problem)

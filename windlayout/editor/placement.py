@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.forms import Form, Load
+from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Site
 from windlayout.editor.design import Design
 from windlayout.editor.rasters import pixel_centres_m
@@ -19,21 +20,27 @@ from windlayout.editor.scoring import Scorer
 from windlayout.kernels.anneal import lift_turbine, try_places
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.surrogate import Surrogate
+from windlayout.known_turbines import placed_types
 from windlayout.problem import Problem, constraints_of
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.loads import LoadModel
 from windlayout.support.arrays import Bools, Floats, even_axes, grid_points
 
-_PAIRS_PER_MAP, _MAP_PIXELS, _TRIED_AS_BEST = 1.5e6, (2_500, 40_000), 6
-_FAR_M, _LOAD_NODES = 1e4, 160
+_PAIRS_PER_MAP = 1.5e6
+_MAP_PIXELS = (2_500, 40_000)
+_TRIED_AS_BEST = 6
+_FAR_M = 1e4
+_LOAD_NODES = 160
 
 
 class _Lifted:
     """A farm without one of its turbines, which can then be tried anywhere in O(n) time."""
 
     def __init__(self, model: Surrogate, xy_m: Floats, row: int) -> None:
-        self._model, self._farm, self._row = model, new_farm(model.axes, len(xy_m)), row
+        self._model = model
+        self._farm = new_farm(model.axes, len(xy_m))
+        self._row = row
         self._lock = threading.Lock()
         self.own_loss_mwh = lift_turbine(model, self._farm, xy_m, row)
 
@@ -75,12 +82,11 @@ class Placer:
             grid=problem.grid,
         )
         local = LocalSearch(bare, FeasibleRegion(bare))
-        self._model, self._lone_mwh, self._origin_m = (
-            local.model,
-            local.lone_mwh,
-            local.region.origin_m,
-        )
-        self._area, self._lifted = area, lru_cache(4)(self._lift)
+        self._model = local.model
+        self._lone_mwh = local.lone_mwh
+        self._origin_m = local.region.origin_m
+        self._area = area
+        self._lifted = lru_cache(4)(self._lift)
         _Lifted(self._model, np.zeros((1, 2)), 0).losses_mwh(np.zeros((1, 2)))  # To compile it.
 
     def _lift(self, design: Design, number: int | None) -> _Lifted:
@@ -96,18 +102,17 @@ class Placer:
 
     def map(self, scorer: Scorer, design: Design, number: int | None) -> PlacementMap:
         """A larger farm gets fewer pixels, so that its map takes no longer."""
-        pixels = int(np.clip(_PAIRS_PER_MAP / len(design.numbers), *_MAP_PIXELS))
-        problem, places_m = scorer.problem(design), pixel_centres_m(self._area.bounds, pixels)
+        pixels = int(np.clip(_PAIRS_PER_MAP / len(design.layout), *_MAP_PIXELS))
+        places_m = pixel_centres_m(self._area.bounds, pixels)
         gains_mwh = self.gains_mwh(design, number, places_m.reshape(-1, 2))
         gains_mwh = gains_mwh.reshape(places_m.shape[:2])
-        forbidden = _forbidden(problem, design, number, self._area)
+        forbidden = _forbidden(scorer, design, number, self._area)
         allowed = self._area - forbidden
         shapely.prepare(allowed)
         is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
         ranked_m = places_m[is_allowed][np.argsort(-gains_mwh[is_allowed])[:_TRIED_AS_BEST]]
-        best_m = (
-            None if number in design.locked else _first_feasible(scorer, design, number, ranked_m)
-        )
+        is_locked = number is not None and design.is_locked(number)
+        best_m = None if is_locked else _first_feasible(scorer, design, number, ranked_m)
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
         return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m)
 
@@ -116,36 +121,38 @@ def _first_feasible(
     scorer: Scorer, design: Design, number: int | None, places_m: Floats
 ) -> Floats | None:
     """The hatching is only close to the constraints, and some of them, such as rows, have none."""
-    before = scorer.problem(design).check(design.xy_m).violations
+    before = scorer.problem(design).check(design.layout).violations
     others = sum(number not in violation.turbines for violation in before)
     for place_m in places_m:
         trial = design.placed(number, place_m)
-        own, after = number or trial.numbers[-1], scorer.problem(trial).check(trial.xy_m).violations
+        own = number or trial.layout.numbers[-1]
+        after = scorer.problem(trial).check(trial.layout).violations
         if len(after) <= others and not any(own in violation.turbines for violation in after):
             return np.asarray(place_m)
     return None
 
 
 def _forbidden(
-    problem: Problem, design: Design, number: int | None, area: BaseGeometry
+    scorer: Scorer, design: Design, number: int | None, area: BaseGeometry
 ) -> BaseGeometry:
     """The part of the area in which the constraints forbid this turbine, given all the others."""
-    standing = design.kept.union(design.kinds) - {number or 0}
-    if design.kinds:  # The forms take every turbine that is not kept to be of the main type.
-        problem = replace(problem, kept=design.as_kept(standing))
-    is_kept, is_other = (
-        np.isin(design.numbers, [*standing]),
-        np.not_equal(design.numbers, number or 0),
-    )
-    new_m = design.xy_m[is_other & ~is_kept]
-    standing_m = np.vstack([design.xy_m[is_other & is_kept], problem.conditions.neighbours_m])
+    fleet = scorer.fleet(design)
+    is_other = np.not_equal(design.layout.numbers, number or 0)
+    # The forms take every turbine that is not kept to be of the main type.
+    is_standing = is_other & np.logical_or(fleet.layout.existing, fleet.kinds > 0)
+    standing = fleet.only(np.flatnonzero(is_standing))
+    problem = scorer.problem(design)
+    if is_standing.any() or problem.kept or fleet.is_mixed:
+        kept = Kept(standing.xy_m) if is_standing.any() else None
+        problem = replace(problem, kept=kept, other_types=placed_types((), standing))
+    new_m = design.xy_m[is_other & ~is_standing]
+    standing_m = np.vstack([standing.xy_m, problem.conditions.neighbours_m])
     standing_m = standing_m[shapely.dwithin(area.envelope, shapely.points(standing_m), _FAR_M)]
     areas = [form.forbidden_area(new_m, standing_m) for form in constraints_of(problem).forms(Form)]
     if not problem.site.is_everywhere:
         areas.append(area - problem.site.usable_ground)
     if constraints_of(problem).forms(Load):
-        others = replace(problem, kept=design.as_kept(standing))
-        areas.append(_overloaded(constraints_of(others), new_m, area))
+        areas.append(_overloaded(constraints_of(problem), new_m, area))
     return shapely.union_all(areas) & area
 
 

@@ -10,13 +10,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from windlayout.constraints.site import Origin
 from windlayout.editor.design import Design, key_of
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, fleet_in
+from windlayout.known_turbines import is_elsewhere
 from windlayout.outputs.exporting import FORMATS, export
 from windlayout.outputs.sections.cost import currency
-from windlayout.problem import Problem
-from windlayout.run import as_run
+from windlayout.problem import Problem, turbines_of
+from windlayout.run import Run, as_run
 from windlayout.store.run_file import load_run
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.notices import Notify
@@ -67,20 +70,30 @@ class Shelf:
 
     def earlier(self, base: Problem) -> list[SavedLayout]:
         """Those whose figures can be compared, since only their layouts and zones differ."""
-        found, edited = [], {"exclusions", "turbine_count", "kept"}
+        found = []
         paths = self.folder.glob(f"{glob.escape(self.stem)}-edit-*.h5")
         for path in sorted(paths, key=lambda path: (len(path.name), path.name)):
             with suppress(InputError):
-                if are_equal(_unplaced((run := load_run(path)).problem), _unplaced(base), edited):
-                    design = Design.of(run.problem, run.xy_m, run.network)
-                    found.append(
-                        saved_layout(path.name, _with_zones(design, run.problem, base), run)
-                    )
+                run = load_run(path)
+                if design := _as_design(run, base):
+                    found.append(saved_layout(path.name, design, run))
         return found
 
 
-def _unplaced(problem: Problem) -> Problem:
-    return replace(problem, other_types=tuple(one.at(one.xy_m[:0]) for one in problem.other_types))
+def _as_design(run: Run, base: Problem) -> Design | None:
+    edited = {"exclusions", "turbine_count", "kept", "other_types"}
+    types = turbines_of(base).catalogue.fleet(run.layout).types
+    if not (
+        are_equal(run.problem, base, edited) and are_equal(fleet_in(run).types, types, {"xy_m"})
+    ):
+        return None
+    kept_m = run.problem.kept.xy_m if run.problem.kept else run.xy_m[:0]
+    base_m = base.kept.xy_m if base.kept else run.xy_m[:0]
+    if is_elsewhere(kept_m, base_m).any():
+        return None
+    released = frozenset(np.flatnonzero(is_elsewhere(base_m, kept_m)).tolist())
+    design = Design(run.layout, released).routed(run.network, run.problem)
+    return _with_zones(design, run.problem, base)
 
 
 def _with_zones(design: Design, own: Problem, base: Problem) -> Design:
@@ -96,9 +109,8 @@ def download(evaluation: Evaluation, kind: str, notify: Notify) -> tuple[str, by
     """The file's ending and its content."""
     if require_choice("format", kind, (*REPORTS, *FORMATS)) in FORMATS:
         content = export(evaluation, kind, notify)
-        return _SUFFIXES.get(kind, kind), content if isinstance(
-            content, bytes
-        ) else content.encode()
+        data = content if isinstance(content, bytes) else content.encode()
+        return _SUFFIXES.get(kind, kind), data
     from windlayout.outputs.report.writer import write_report  # matplotlib is slow to import.
 
     with tempfile.TemporaryDirectory() as folder:

@@ -10,10 +10,20 @@ import numpy as np
 from windlayout.constraints.check import ConstraintSet, feasibility_of
 from windlayout.constraints.site import Exclusion, Site
 from windlayout.constraints.violation import Violation
+from windlayout.domain.fleet import Fleet
+from windlayout.domain.layout import Layout, states_types
 from windlayout.domain.network import Network
 from windlayout.editor.design import Design
 from windlayout.evaluation import Evaluation, checks_of
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import (
+    Problem,
+    constraints_of,
+    fleet_of,
+    routing_key,
+    turbines_of,
+    with_layout,
+    without_layout,
+)
 
 _QUICK_CHECK_S, _SLOW_IN_A_ROW = 0.015, 5
 
@@ -24,6 +34,7 @@ class Scorer:
     def __init__(self, base: Problem) -> None:
         self.base = base
         self.problem = lru_cache(64)(self._problem)
+        self.fleet = lru_cache(64)(self._fleet)
         self.evaluation = lru_cache(64)(self._evaluation)
         self._site = lru_cache(8)(self._site_with)
         self._routed = lru_cache(4)(self._routed_for)
@@ -34,48 +45,65 @@ class Scorer:
         return replace(self.base.site, exclusions=zones)
 
     def _problem(self, design: Design) -> Problem:
-        zones, count = design.zones(self.base), len(design.numbers)
-        return replace(
+        zones = design.zones(self.base)
+        fleet = turbines_of(self.base).catalogue.fleet(design.layout)
+        return with_layout(
             self.base,
+            fleet,
             site=self._site(zones, tuple(zone.name for zone in zones)),
-            turbine_count=count,
-            kept=design.as_kept(design.kept),
-            other_types=design.other_types(self.base),
-            turbine_numbers=None if design.numbers == (*range(1, count + 1),) else design.numbers,
+            kept=design.kept(self.base),
         )
 
+    def _fleet(self, design: Design) -> Fleet:
+        return fleet_of(self.problem(design), design.layout)
+
+    def has_usable_cables(self, design: Design) -> bool:
+        """Cables from an earlier start may be for another substation, or other types of cable."""
+        if design.network is None:
+            return False
+        return design.routing_key == routing_key(self.base, self.fleet(design))
+
+    def current_network(self, design: Design) -> Network | None:
+        network = design.network
+        is_in_place = network and np.array_equal(network.starts_m, design.xy_m)
+        return network if is_in_place and self.has_usable_cables(design) else None
+
     def _evaluation(self, design: Design) -> Evaluation:
-        return self.problem(design).evaluate(design.xy_m, design.current_network, route=False)
+        network = self.current_network(design)
+        return self.problem(design).evaluate(design.layout, network, route=False)
 
     def as_routed(self, design: Design) -> Evaluation | None:
         """The layout for which cables that are now out of date were routed."""
-        if design.network is None or design.current_network:
+        if not (design.network and self.has_usable_cables(design)) or self.current_network(design):
             return None
-        if len(design.network.to) != len(design.numbers) and design.kinds:
-            return None  # The types of the layout that was routed are not known any more.
-        return self._routed(
-            design.network,
-            tuple(design.kinds.get(n, 0) for n in design.numbers) if design.kinds else (),
+        layout = design.layout
+        if not states_types(layout):
+            return self._routed(design.network, None)
+        return (
+            self._routed(design.network, layout) if len(layout) == len(design.network.to) else None
         )
 
-    def _routed_for(self, network: Network, kinds: tuple[int, ...]) -> Evaluation:
-        xy_m, others = network.starts_m, enumerate(self.base.other_types, 1)
-        types = tuple(one.at(xy_m[np.flatnonzero(np.equal(kinds, at))]) for at, one in others)
-        return replace(self.base, kept=None, other_types=types).evaluate(xy_m, network)
+    def _routed_for(self, network: Network, typed: Layout | None) -> Evaluation:
+        xy_m = network.starts_m
+        layout = replace(typed, xy_m=xy_m) if typed else Layout(xy_m)
+        return without_layout(replace(self.base, kept=None)).evaluate(layout, network)
 
     def violations(self, design: Design, trial: Design) -> tuple[Violation, ...]:
         """Those of a trial that differs from the design in one turbine.
 
         A constraint that is slow to check keeps its violations until the move is made.
         """
-        constraints, checks = constraints_of(self.problem(trial if design.kinds else design)), []
+        problem = self.problem(design)
+        constraints = constraints_of(problem)
+        fleet = fleet_of(problem, trial.layout)
+        checks = []
         for at, member in enumerate(constraints.members):
             if self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
                 checks.append(checks_of(self.evaluation(design))[at])
                 continue
             started = time.thread_time()
             alone = ConstraintSet(constraints.farm, (member, *filter(None, [constraints.kept])))
-            checks.append(alone.checks(trial.xy_m, np.array(trial.numbers))[0])
+            checks.append(alone.checks(fleet)[0])
             is_slow = time.thread_time() - started > _QUICK_CHECK_S
             self._slow_checks[member.name] = self._slow_checks[member.name] + 1 if is_slow else 0
         return feasibility_of(checks).violations

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 import uvicorn
 
 from windlayout.editor.app import create_app
-from windlayout.editor.workspace import Start, Workspace
+from windlayout.editor.start import Start
+from windlayout.editor.workspace import Workspace
 from windlayout.support.errors import InputError, require_count
 
 USUAL_PORT = 8737
@@ -21,6 +22,8 @@ _SWITCH_S = 0.001
 class Server(uvicorn.Server):
     address: str
     """With the token. Requests to it wait until `serve_forever` is called."""
+    warnings: list[str]
+    """About the unsaved edits of earlier starts."""
     _socket: socket.socket
 
     def serve_forever(self) -> None:
@@ -44,7 +47,9 @@ def editor_server(start: Start, port: int | None, tiles: str | None = None) -> I
             timeout_graceful_shutdown=2,
         )
         server = Server(config)
-        server.address, server._socket = f"http://127.0.0.1:{port}/?token={token}", listener
+        server.address = f"http://127.0.0.1:{port}/?token={token}"
+        server.warnings = workspace.warnings
+        server._socket = listener
         yield server
 
 

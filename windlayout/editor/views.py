@@ -10,11 +10,12 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
 from windlayout.constraints.violation import Violation
-from windlayout.domain.turbine_type import label_of
+from windlayout.domain.layout import short_labels
 from windlayout.editor import rasters
+from windlayout.editor.choices import TypeChoices
 from windlayout.editor.design import Design, key_of
 from windlayout.editor.rasters import Bounds
-from windlayout.evaluation import Evaluation, findings_of
+from windlayout.evaluation import Evaluation, findings_of, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats import crs as systems
@@ -32,27 +33,28 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 
-_MOST_POINTS, _MOST_VIOLATIONS, _ROSE_SECTORS = 2000, 200, 36
+_MOST_POINTS = 2000
+_MOST_VIOLATIONS = 200
+_ROSE_SECTORS = 36
 _DETAIL = 1 / 20_000
 """The finest detail of an outline that is sent, as a share of the outline's width."""
 _MERCATOR, _MERCATOR_WIDTH_M = "EPSG:3857", 40_075_016.686
 
 
-def scene(problem: Problem, area: BaseGeometry, view: Bounds) -> Json:
+def scene(problem: Problem, types: TypeChoices, area: BaseGeometry, view: Bounds) -> Json:
     """All that no edit changes."""
     site, rose, system = problem.site, problem.rose, locating.user_crs(problem.site)
     if len(rose.directions_deg) > _ROSE_SECTORS:
         rose = rose.resampled(_ROSE_SECTORS)
     substations_m = problem.cabling.substations_m if problem.cabling else np.empty((0, 2))
     inside_setback = site.outline.buffer(-site.setback_m) if site.setback_m else shapely.Polygon()
-    types = [problem.turbine, *(other.turbine for other in problem.other_types)]
     in_degrees = systems.is_geographic(system)
     unit = "ft" if system and systems.unit_m(system) < 0.5 else "m"
     return {
         "name": problem.name,
         "subtitle": f"{problem.turbine.name}, {problem.wake.title} wakes",
         "view": view,
-        "types": [label_of(turbine, types) for turbine in types],
+        "types": types.labels,
         "area": rings(area),
         "has_site": not site.is_everywhere,
         "setback": rings(inside_setback),
@@ -127,17 +129,22 @@ def zone(exclusion: Exclusion) -> Json:
     }
 
 
-def turbines(design: Design, site: Site) -> list[Json]:
-    places = zip(design.xy_m.tolist(), locating.to_user(site, design.xy_m).tolist(), strict=True)
+def turbines(design: Design, site: Site, types: TypeChoices) -> list[Json]:
+    layout = design.layout
+    user_xy = locating.to_user(site, layout.xy_m)
+    kinds = types.indices(layout)
+    tags = short_labels(layout)
     return [
         {
             "number": number,
-            "xy": xy_m,
-            "user_xy": xy,
-            "is_locked": number in design.locked,
-            "kind": design.kinds.get(number, 0),
+            "name": layout.labels[row],
+            "tag": tags[row],
+            "xy": layout.xy_m[row].tolist(),
+            "user_xy": user_xy[row].tolist(),
+            "is_locked": layout.locked[row] or layout.existing[row],
+            "kind": kinds[row],
         }
-        for number, (xy_m, xy) in zip(design.numbers, places, strict=True)
+        for row, number in enumerate(layout.numbers)
     ]
 
 
@@ -148,8 +155,11 @@ def violations(found: Sequence[Violation]) -> Json:
 
 def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
     """`as_routed` gives the cables and the cost, if those of this layout are not known."""
-    problem, energy, checks = evaluation.problem, evaluation.energy, shown_checks(evaluation)
-    priced, farm = as_routed or evaluation, constraints_of(problem).farm
+    problem = evaluation.problem
+    energy = evaluation.energy
+    checks = shown_checks(evaluation)
+    priced = as_routed or evaluation
+    farm = constraints_of(problem).farm
     own = {fact.label for fact in cost_section(evaluation).facts}
     costs = [
         {**fact._asdict(), "is_stale": fact.label not in own}
@@ -186,7 +196,9 @@ def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
 
 
 def _columns(evaluation: Evaluation) -> Iterable[Json]:
-    problem, energy = evaluation.problem, evaluation.energy
+    problem = evaluation.problem
+    energy = evaluation.energy
+    conditions = fleet_in(evaluation).conditions
 
     def column(label: str, unit: str, decimals: int, values: Floats) -> Json:
         known = np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
@@ -194,10 +206,10 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
 
     yield column("Yield", "MWh", 0, energy.per_turbine_mwh)
     yield column("Wake loss", "%", 1, 100 * energy.per_turbine_wake_loss)
-    if problem.conditions.other_types:
-        yield column("Rated", "MW", 2, problem.conditions.rated_powers_w(evaluation.xy_m) / 1e6)
+    if conditions.other_types:
+        yield column("Rated", "MW", 2, conditions.rated_powers_w(evaluation.xy_m) / 1e6)
     if problem.grid:
-        yield column("Wind", "m/s", 2, problem.conditions.mean_speeds_ms(evaluation.xy_m))
+        yield column("Wind", "m/s", 2, conditions.mean_speeds_ms(evaluation.xy_m))
     if problem.seabed:
         yield column("Depth", "m", 1, problem.seabed.at(evaluation.xy_m))
     for check in findings_of(evaluation):
@@ -223,7 +235,7 @@ def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
         yield {"label": label, "symbol": symbol.name.lower(), "parts": parts}
 
 
-def placement(found: "PlacementMap", bounds: Bounds, number: int | None) -> Json:
+def placement(found: "PlacementMap", bounds: Bounds, called: str | None) -> Json:
     """The colours span the allowed places, and most better ones.
 
     For a move, white is no change.
@@ -234,11 +246,11 @@ def placement(found: "PlacementMap", bounds: Bounds, number: int | None) -> Json
     high = (
         max(high, np.quantile(gains_mwh[found.is_in_site], 0.9)) if found.is_in_site.any() else high
     )
-    middle = middle if number is None else 0.0
+    middle = middle if called is None else 0.0
     least = max(0.1 * (high - low), 1.0)
     low, high = min(low, middle - least), max(high, middle + least)
     stops = [low, (low + middle) / 2, middle, (middle + high) / 2, high]
-    what = "a new turbine" if number is None else f"turbine {number}"
+    what = called or "a new turbine"
     star = "" if found.best_m is None else "Click the star for the best place."
     label = f"Estimated gain with {what} here"
     return rasters.raster(label, "MWh", gains_mwh, bounds, rasters.LOSS_TO_GAIN, stops) | {

@@ -2,27 +2,27 @@
 
 import logging
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.domain.network import Network
+from windlayout.domain import layout as layouts
+from windlayout.domain.layout import Layout
 from windlayout.editor import jobs, rasters, views
+from windlayout.editor.choices import TypeChoices
 from windlayout.editor.design import Design, key_of
 from windlayout.editor.jobs import Job
-from windlayout.editor.journal import Journal
-from windlayout.editor.saved import SavedLayout, Shelf, saved_layout
+from windlayout.editor.recovery import Recovery, usual_path
+from windlayout.editor.saved import SavedLayout, saved_layout
 from windlayout.editor.scoring import Scorer
+from windlayout.editor.start import Start
 from windlayout.editor.views import Json
-from windlayout.problem import Problem
-from windlayout.search.settings import SearchSettings
+from windlayout.problem import Problem, turbines_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.writing import sole_writer
@@ -32,24 +32,14 @@ if TYPE_CHECKING:
 
 AS_OPENED = "As opened"
 _COMPILING = "Compiling the numerical code for this processor. Later starts skip this."
-_AROUND_LAYOUT_D, _VIEW_MARGIN, _PAGE_LOAD_S = 15, 0.2, 1.0
+_AROUND_LAYOUT_D = 15
+_VIEW_MARGIN = 0.2
+_PAGE_LOAD_S = 1.0
+_OTHER_CABLES = "the cables were routed with another substation or other cables; route them again"
 
 
 class BusyError(InputError):
     """The request is sound, but cannot be met just now."""
-
-
-class Start(NamedTuple):
-    """What the command line opened."""
-
-    problem: Problem
-    xy_m: Floats | None
-    network: Network | None
-    settings: SearchSettings
-    shelf: Shelf
-    source: str
-    """Tells apart the edits of different layouts on one site."""
-    command: str
 
 
 class Workspace(ExitStack):
@@ -57,28 +47,39 @@ class Workspace(ExitStack):
 
     def __init__(self, start: Start) -> None:
         super().__init__()
-        self.start, self.scorer = start, Scorer(start.problem)
-        self.area = _area_of(start.problem, start.xy_m)
+        self.start = start
+        self.scorer = Scorer(start.problem)
+        self.types = TypeChoices(start.problem, start.layout)
+        self.area = _area_of(start.problem, start.layout.xy_m if start.layout else None)
         low_m, high_m = np.reshape(self.area.bounds, (2, 2))
         margin_m = _VIEW_MARGIN * (high_m - low_m).max()
         self.view: rasters.Bounds = (*(low_m - margin_m).tolist(), *(high_m + margin_m).tolist())
-        path = _journal_path(start)
-        self.enter_context(sole_writer(path, "this farm is open in another editor"))
-        self._journal = Journal(path)
+        self.enter_context(sole_writer(usual_path(start), "this farm is open in another editor"))
+        self.warnings: list[str] = []
+        self._journal = Recovery(start, self.types, self.warnings.append).journal()
         self.callback(self._journal.close)
-        self._is_continued = self._journal.current is not None
-        self._changed, self._revision, self._is_open = threading.Condition(), 0, True
+        continued = self._journal.current
+        self._is_continued = continued is not None
+        if continued and continued.network and not self.scorer.has_usable_cables(continued):
+            self.warnings.append(_OTHER_CABLES)
+        self._changed = threading.Condition()
+        self._revision = 0
+        self._is_open = True
         self._results: tuple[Design, Json] | None = None
         self._saved: dict[str, SavedLayout] = {}
         self._opened: Design | None = None
         self._placer: Placer | None = None
         self._job: Job | None = None
         self._job_thread: threading.Thread | None = None
-        self._is_seen, self._has_kernels = threading.Event(), threading.Event()
-        self._searches, self._is_compiling = 0, False
+        self._is_seen = threading.Event()
+        self._has_kernels = threading.Event()
+        self._searches = 0
+        self._is_compiling = False
         self._message: Json = {"id": 0, "text": "", "is_error": False}
-        if start.xy_m is not None:
-            self._open(Design.of(start.problem, start.xy_m, start.network))
+        if self.warnings:
+            self._say("\n".join(f"Warning: {line}" for line in self.warnings), is_error=True)
+        if start.layout is not None:
+            self._open(Design.of(start.problem, start.layout, start.network))
         threading.Thread(target=self._keep_scoring, daemon=True).start()
         self.callback(self._shut_down)
 
@@ -116,10 +117,11 @@ class Workspace(ExitStack):
         return self._results is not None and self._results[0] is self._journal.current
 
     def _whole_state(self) -> Json:
-        journal, base = self._journal, self.start.problem
+        journal = self._journal
+        base = self.start.problem
         design, before, after = journal.current, journal.previous, journal.next
         return {
-            "turbines": views.turbines(design, base.site) if design else [],
+            "turbines": views.turbines(design, base.site, self.types) if design else [],
             "zones": list(map(key_of, design.zones(base) if design else base.site.exclusions)),
             "results": self._results[1] if self._results and self._is_scored else None,
             "undo": design.label if design and before else None,
@@ -136,7 +138,17 @@ class Workspace(ExitStack):
 
     def edit(self, change: Callable[[Design], Design]) -> None:
         with self._editing():
-            self._journal.push(change(self.design))
+            self._journal.push(change(self._latest))
+
+    @property
+    def _latest(self) -> Design:
+        """The design, knowing the numbers that undone edits and saved layouts have given out."""
+        design = self.design
+        saved = (one.design.layout.last_number for one in self._saved.values())
+        last = max(self._journal.last_number, *saved, 0)
+        if last <= design.layout.last_number:
+            return design
+        return replace(design, layout=replace(design.layout, last_number=last))
 
     def step(self, by: int) -> None:
         with self._editing():
@@ -155,7 +167,8 @@ class Workspace(ExitStack):
             self._is_continued = False
 
     def save(self) -> None:
-        design, shelf = self.design, self.start.shelf
+        design = self.design
+        shelf = self.start.shelf
         evaluation = self.scorer.evaluation(design)
         with self._changing():
             path = shelf.save(evaluation, self.start.command)
@@ -170,7 +183,7 @@ class Workspace(ExitStack):
         seed = own.seed + self._searches
         settings = replace(own, seed=seed, effort=effort, evaluations=None, objective=objective)
         job = Job("Optimizing", can_stop=True)
-        self._run(job, lambda design, problem: jobs.optimized(job, design, problem, settings))
+        self._run(job, lambda design, scorer: jobs.optimized(job, design, scorer, settings))
         self._searches += 1
 
     def route(self) -> None:
@@ -222,10 +235,10 @@ class Workspace(ExitStack):
                 with self._changing():
                     self._is_compiling = False
 
-    def _run(self, job: Job, work: Callable[[Design, Problem], Design]) -> None:
+    def _run(self, job: Job, work: Callable[[Design, Scorer], Design]) -> None:
         def run(design: Design) -> None:
             with self._reporting(f"{job.title} failed, and the layout is unchanged"):
-                result = work(design, self.scorer.problem(design))
+                result = work(design, self.scorer)
                 with self._changing():
                     if result is not design:
                         self._journal.push(result)
@@ -242,22 +255,22 @@ class Workspace(ExitStack):
         with self._changing():
             self._opened = design
             if self._journal.current is None:
-                self._journal.push(design)
+                self._journal.push(design, is_deferred=True)
 
     def _keep_scoring(self) -> None:
         """The map does not wait for the kernels, which are slow to import."""
         self._is_seen.wait(_PAGE_LOAD_S)
         try:
             from windlayout.editor.placement import Placer
-            from windlayout.search.infeasibility import evenly_spread_m
+            from windlayout.search.infeasibility import evenly_spread
         finally:
             self._has_kernels.set()
         problem = self.start.problem
         if self._opened is None:
             with self._reporting("The turbines could not be spread evenly"):
-                self._open(Design.of(problem, evenly_spread_m(problem)))
+                self._open(Design.of(problem, evenly_spread(problem)))
         if self._opened is None:  # The user can still repair a crowded layout, or thin it out.
-            self._open(Design.of(problem, _scattered_m(problem, self.area)))
+            self._open(Design.of(problem, _scattered(problem, self.area)))
         with self._reporting("The editor could not get ready"):
             self._score()
             placer = Placer(problem, self.area)
@@ -270,7 +283,9 @@ class Workspace(ExitStack):
             self._score()
 
     def _score(self) -> None:
-        design, before, scorer = self.design, self._journal.previous, self.scorer
+        design = self.design
+        before = self._journal.previous
+        scorer = self.scorer
         results: Json = {}
         with self._reporting("The layout could not be scored"):
             results = views.results(scorer.evaluation(design), scorer.as_routed(design))
@@ -301,15 +316,8 @@ def _area_of(problem: Problem, xy_m: Floats | None) -> BaseGeometry:
     return shapely.box(*(xy_m.min(axis=0) - around_m), *(xy_m.max(axis=0) + around_m))
 
 
-def _scattered_m(problem: Problem, area: BaseGeometry) -> Floats:
-    kept = problem.kept
-    count = problem.turbine_count - (len(kept.xy_m) if kept else 0)
+def _scattered(problem: Problem, area: BaseGeometry) -> Layout:
+    fixed = turbines_of(problem).fixed.layout
+    count = max(problem.turbine_count - len(fixed), 0)
     xy_m = np.random.default_rng(0).uniform(area.bounds[:2], area.bounds[2:], (count, 2))
-    return kept.with_new(xy_m) if kept else xy_m
-
-
-def _journal_path(start: Start) -> Path:
-    """Edits outlive a change of the wind or the turbine, but not of the site's coordinates."""
-    site, shelf = start.problem.site, start.shelf
-    key = zlib.crc32(site.outline.wkb + repr((site.crs, start.source)).encode())
-    return shelf.folder / f".{shelf.stem}-{key:08x}.edits"
+    return layouts.joined(fixed, Layout(xy_m))

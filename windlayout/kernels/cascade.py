@@ -11,7 +11,6 @@ from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
-from windlayout.domain.turbine_type import kinds_of
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import series, sweep
 from windlayout.kernels.curves import (
@@ -104,7 +103,6 @@ class CascadeModel:
         # Wakes only slow the wind, so a speed below the curve's first power yields nothing.
         self._own_factors = np.array([*map(conditions.speed_factor, ours)])
         least_ms = min(first_power_ms(curves, k) / f for k, f in enumerate(self._own_factors))
-        self._other_types = [other.at(other.xy_m - origin_m) for other in conditions.other_types]
         counts = [len(group.xy_m) for group in conditions.neighbours]
         self._their_m = conditions.neighbours_m - origin_m
         self._their_kinds = np.repeat(np.arange(len(ours), len(types)), counts)
@@ -179,7 +177,7 @@ class CascadeModel:
         else:
             factors, shares = self._grid.flow(self._grid.at(xy_m + self._origin_m))
             mwh_per_watt = _filled(MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used])
-        kinds = kinds_of(self._other_types, xy_m)
+        kinds = self._conditions.kinds_of(xy_m)
         return Inflow(
             np.vstack([xy_m, self._their_m]),
             np.concatenate([kinds, self._their_kinds]),

@@ -52,11 +52,11 @@ def under_models(
         turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
         model = replace(problem, wake=wake, turbulence=turbulence or problem.turbulence)
         if wake.name not in known_mwh:
-            known_mwh[wake.name] = model.aep(evaluation.xy_m)
-        aep_mwh, reference_mwh = (
-            known_mwh[wake.name],
-            model.aep(reference.xy_m) if reference else None,
-        )
+            known_mwh[wake.name] = model.aep(evaluation.layout)
+        aep_mwh = known_mwh[wake.name]
+        reference_mwh = None
+        if reference:
+            reference_mwh = model.aep(replace(evaluation.layout, xy_m=reference.xy_m))
         loss = 1 - aep_mwh / evaluation.energy.gross_mwh
         return ModelScore(wake, turbulence, aep_mwh, loss, reference_mwh)
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from windlayout.cables.router import RoutingError
 from windlayout.domain.network import Network
-from windlayout.problem import Problem, cost_of, network_of
+from windlayout.problem import economics_of
+from windlayout.search.start import Start
 from windlayout.support.arrays import Floats
 
 _TRIAL_EFFORT = 0.4
@@ -19,7 +20,7 @@ class Routed(NamedTuple):
 
 
 def routed(
-    problem: Problem,
+    start: Start,
     layouts_m: list[Floats],
     known: list[Routed],
     checkpoint_callback: Callable[[], None],
@@ -28,18 +29,21 @@ def routed(
 
     `known` layouts have their networks already. There is a choice only where there are costs.
     """
+    problem = start.problem
+    economics = economics_of(problem)
 
     def attempt(xy_m: Floats, effort: float, seed: int) -> Routed:
         checkpoint_callback()
         try:
-            return Routed(xy_m, network_of(problem, xy_m, effort, seed))
+            return Routed(xy_m, economics.network(start.at(xy_m), effort, seed))
         except RoutingError as error:
             return Routed(xy_m, failure=str(error))
 
     def price(one: Routed) -> float:
         if one.network is None or problem.costs is None:
             return one.network.cost if one.network else math.inf
-        return cost_of(problem, one.xy_m, problem.aep(one.xy_m), one.network.cost).lcoe_per_mwh
+        fleet = start.at(one.xy_m)
+        return economics.cost(fleet, problem.aep(fleet.layout), one.network.cost).lcoe_per_mwh
 
     if len(layouts_m) == 1:
         return min([attempt(layouts_m[0], 1.0, 1), *known], key=price)

@@ -5,21 +5,21 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from windlayout.problem import Problem, as_layout, constraints_of, with_other_types_kept
+from windlayout.problem import Problem
 from windlayout.run import Run, search_of
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.session import Hooks, Progress, Session
 from windlayout.running.task import Task
 from windlayout.search.infeasibility import explaining_infeasibility
 from windlayout.search.settings import SearchSettings
+from windlayout.search.start import excusing_placed_types, resumed_start, start_of
 from windlayout.store.run_file import load_run
-from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import Notify, ignore_notice
-from windlayout.support.wording import counted
 
 
 def optimize(
@@ -53,8 +53,8 @@ def optimize(
         evaluations: The budget as a number of AEP evaluations, in place of `effort`.
         method: "default", or "paper" for the algorithm as it was published.
         objective: "energy" for the highest AEP, or "cost" for the lowest LCOE.
-        initial: A layout to start from, in metres, of shape (turbines, 2). If it is feasible, the
-            result is never worse.
+        initial: A `Layout` to start from, or coordinates in metres, of shape (turbines, 2). If it
+            is feasible, the result is never worse. Each name stays near its old place.
         reef: Settings of the population search, by the names in docs/search.md.
         workers: The number of processor cores to use. By default it is all of them.
         out: A run file, which is saved every few seconds and at the end.
@@ -88,33 +88,16 @@ def optimize(
 def start_run(
     task: Task, hooks: Hooks, workers: int | None, out: PathLike | None = None, force: bool = False
 ) -> Run:
-    given_m = None if task.initial_m is None else as_layout(task.initial_m)
-    if (problem := with_other_types_kept(task.problem, given_m)) is not task.problem:
-        hooks.notify(f"the search moves only the turbines of type {problem.turbine.name}")
-        task = task._replace(problem=problem)
-    initial_m = checked_initial(task)
-    with explaining_infeasibility(task.problem), ExitStack() as stack:
+    task = task._replace(problem=excusing_placed_types(task.problem, task.initial, hooks.notify))
+    start = start_of(task.problem, task.initial)
+    fixed = start.fleet.only(start.fleet.fixed_rows)
+    if (fixed.kinds[np.logical_not(fixed.layout.existing)] > 0).any():
+        hooks.notify(f"the search moves only the turbines of type {task.problem.turbine.name}")
+    with explaining_infeasibility(start.problem), ExitStack() as stack:
         file = None if out is None else stack.enter_context(RunFile(out, force, hooks.notify))
-        session = stack.enter_context(Session(task, hooks, workers, file))
-        session.begin(initial_m)
+        session = stack.enter_context(Session(task, start, hooks, workers, file))
+        session.begin()
         return session.finish()
-
-
-def checked_initial(task: Task) -> Floats | None:
-    """The initial layout may leave out the kept turbines. They are put in their own rows."""
-    if task.initial_m is None:
-        return None
-    problem, xy_m, kept = task.problem, as_layout(task.initial_m), task.problem.kept
-    if kept and len(xy_m) + len(kept.xy_m) == problem.turbine_count:
-        return kept.with_new(xy_m)
-    if len(xy_m) != problem.turbine_count:
-        raise InputError(
-            f"the initial layout has {counted(len(xy_m), 'turbine')}, but "
-            f"{problem.turbine_count} {'is' if problem.turbine_count == 1 else 'are'} asked for"
-        )
-    if kept and len(constraints_of(problem).kept_rows(xy_m)) == len(kept.xy_m):
-        return kept.with_new(kept.without(xy_m))
-    return xy_m
 
 
 def require_site(problem: Problem, path: PathLike) -> None:
@@ -164,15 +147,14 @@ def resume(
     hooks = Hooks(progress, notify, stop)
     if time_limit_s is not None and not search_of(run):
         require_site(run.problem, path)
-        task = Task(run.problem, SearchSettings(time_limit_s=time_limit_s), run.xy_m)
+        task = Task(run.problem, SearchSettings(time_limit_s=time_limit_s), run.layout)
         return start_run(task, hooks, workers, path, force=True)
     with RunFile(path, True, notify) as file:
         run = load_run(path)
         if run.finished and time_limit_s is None:
             return run
-        with Session(
-            Task(run.problem, run.settings, command=run.command), hooks, workers, file
-        ) as session:
+        task = Task(run.problem, run.settings, command=run.command)
+        with Session(task, resumed_start(run.problem, run.layout), hooks, workers, file) as session:
             with naming(path):
                 session.restore(run, time_limit_s)
             return session.finish()

@@ -3,22 +3,25 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.production import Production, WindSeries
 from windlayout.kernels.cascade import CascadeModel
-from windlayout.problem import Problem
-from windlayout.support.arrays import Floats
+from windlayout.problem import Problem, fleet_of
 
 _VALUES_AT_ONCE = 1_000_000
 
 
 def production_of(
-    problem: Problem, xy_m: Floats, wind: WindSeries, mean_ms: float = 1.0
+    problem: Problem, layout: ArrayLike, wind: WindSeries, mean_ms: float = 1.0
 ) -> Production:
     """On a wind map, each place has the series' speeds times its own mean over `mean_ms`."""
-    conditions, origin_m = problem.conditions, problem.site.origin_m
+    fleet = fleet_of(problem, layout)
+    conditions = fleet.conditions
+    xy_m = fleet.xy_m
+    origin_m = problem.site.origin_m
     everyone_m = conditions.everyone(xy_m)[0]
     speed_ups = np.ones(len(everyone_m))
     if problem.grid:

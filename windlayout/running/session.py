@@ -11,9 +11,10 @@ import numpy as np
 
 from windlayout.cables.router import require_router
 from windlayout.constraints.rows import Alignment
+from windlayout.constraints.violation import Violation
 from windlayout.domain.energy import Energy
 from windlayout.evaluation import fine_aep_mwh
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem, constraints_of, energy_of, with_layout
 from windlayout.run import FreeLayout, History, Reference, Run, software_versions
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
@@ -30,6 +31,7 @@ from windlayout.search.rows.search import RowSearch
 from windlayout.search.scheduling.budget import Budget
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings
+from windlayout.search.start import Start
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import single_blas_thread, using_workers, worker_count
 from windlayout.support.errors import InputError
@@ -90,18 +92,25 @@ def require_objective_inputs(problem: Problem, settings: SearchSettings) -> None
 class Session(ExitStack):
     """One stretch of a search in this process. It holds its threads until it is closed."""
 
-    def __init__(self, task: Task, hooks: Hooks, workers: int | None, file: RunFile | None) -> None:
+    def __init__(
+        self, task: Task, start: Start, hooks: Hooks, workers: int | None, file: RunFile | None
+    ) -> None:
         super().__init__()
-        problem, settings, command = task.problem, task.settings, task.command
-        require_objective_inputs(problem, settings)
-        self._file, self._hooks, self._command = file, hooks, command
+        settings = task.settings
+        require_objective_inputs(task.problem, settings)
+        self._problem = with_layout(task.problem, start.fleet)
+        """The user's problem, which decides what is feasible. The search has its own."""
+        self._start = start
+        self._file = file
+        self._hooks = hooks
+        self._command = task.command
         self._budget = Budget(settings.time_limit_s)
         with ExitStack() as guard:
             guard.enter_context(single_blas_thread())
             worker_pool = WorkerPool(worker_count(workers), self._on_checkpoint)
             guard.callback(worker_pool.close)
             guard.enter_context(using_workers(worker_pool.workers))
-            self.search = _search(problem, settings, self._budget, worker_pool)
+            self.search = _search(start.problem, settings, self._budget, worker_pool)
             self.search.warm_up()
             self.push(guard.pop_all())
         self._budget.start()
@@ -116,28 +125,38 @@ class Session(ExitStack):
         self._known: list[Routed] = []
         """The layout that a run had before it was given more time, with its network."""
 
-    def begin(self, initial_m: Floats | None) -> None:
-        problem, region = self.search.problem, self.search.region
+    def _violations(self, xy_m: Floats) -> tuple[Violation, ...]:
+        return self._problem.check(self._start.at(xy_m).layout).violations
+
+    def _energy(self, xy_m: Floats) -> Energy:
+        return self._energies.get(xy_m.tobytes()) or energy_of(self._problem, self._start.at(xy_m))
+
+    def begin(self) -> None:
+        region = self.search.region
+        initial_m = self._start.initial_m
         if initial_m is None:
             first_m = first_layout(region, self.search.rng)
             even_m = self.search.even_m()
             reference_m = region.on_site(even_m)
             self.search.offer(even_m)
         else:
-            if violations := problem.check(initial_m).violations:
+            if violations := self._violations(initial_m):
                 self._hooks.notify(f"the initial layout is repaired first: {violations[0].message}")
             else:
                 self._fallback_m = initial_m
-            first_m, reference_m = self._feasible_start_m(initial_m), initial_m
-        aep_mwh = problem.aep(reference_m)
-        fine_mwh = fine_aep_mwh(problem, reference_m, aep_mwh)
+            first_m = self._feasible_start_m(initial_m)
+            reference_m = initial_m
+        reference = self._start.at(reference_m)
+        aep_mwh = self._problem.aep(reference.layout)
+        fine_mwh = fine_aep_mwh(self._problem, reference, aep_mwh)
         self._reference = Reference(initial_m is not None, reference_m, aep_mwh, fine_mwh)
         self.search.begin(first_m, initial_m is not None)
 
     def restore(self, run: Run, extra_s: float | None) -> None:
-        self._reference, self._standing = run.reference, run
+        self._reference = run.reference
+        self._standing = run
         self._extended = run.extended or extra_s is not None
-        if run.reference.is_initial and run.problem.check(run.reference.xy_m).feasible:
+        if run.reference.is_initial and not self._violations(run.reference.xy_m):
             self._fallback_m = run.reference.xy_m
         try:
             if self.search.can_restore(run._checkpoint):
@@ -166,7 +185,8 @@ class Session(ExitStack):
             np.column_stack([past.seconds, past.generation, past.aep_mwh, past.probabilities])
         )
         self._budget.carry_over(run._checkpoint["budget"])
-        self._fallback_m, self._extended = run.xy_m, True
+        self._fallback_m = run.xy_m
+        self._extended = True
 
     def _feasible_start_m(self, xy_m: Floats) -> Floats:
         region = self.search.region
@@ -189,15 +209,15 @@ class Session(ExitStack):
         return run
 
     def _result(self) -> Routed:
-        problem, layouts_m = self.search.problem, self._ranked_m()
-        if problem.cabling is None:
+        layouts_m = self._ranked_m()
+        if self._problem.cabling is None:
             return Routed(layouts_m[0])
         # Whatever the router does, the layout is saved first.
         self._next_save = self._next_progress = 0.0
         if self.search.settings.objective == "cost":
-            return routed(problem, layouts_m, self._known, self._on_checkpoint)
+            return routed(self._start, layouts_m, self._known, self._on_checkpoint)
         known = [one for one in self._known if np.array_equal(one.xy_m, layouts_m[0])]
-        return routed(problem, layouts_m[:1], known, self._on_checkpoint)
+        return routed(self._start, layouts_m[:1], known, self._on_checkpoint)
 
     def _on_checkpoint(self) -> None:
         search, hooks = self.search, self._hooks
@@ -225,8 +245,9 @@ class Session(ExitStack):
 
     def _ranked_m(self) -> list[Floats]:
         """The feasible layouts that could be the answer now, best first."""
-        search, problem = self.search, self.search.problem
-        is_priced, candidates = search.settings.objective == "cost", [self._numbered(search.best_m)]
+        search = self.search
+        is_priced = search.settings.objective == "cost"
+        candidates = [self._numbered(search.best_m)]
         if self._fallback_m is not None:
             candidates.append(self._fallback_m)
         if not search.finished:
@@ -237,13 +258,11 @@ class Session(ExitStack):
                 candidates.append(self._standing.xy_m)
         elif is_priced:
             candidates += map(self._numbered, search.finalists_m())
-        feasible = {m.tobytes(): m for m in candidates if problem.check(m).feasible}
+        feasible = {m.tobytes(): m for m in candidates if not self._violations(m)}
         if not feasible:
-            raise RuntimeError(f"the search broke a constraint: {problem.check(candidates[0])}")
+            raise RuntimeError(f"the search broke a constraint: {self._violations(candidates[0])}")
         # Between two checkpoints the best layout seldom changes, and its exact score can be dear.
-        self._energies = {
-            key: self._energies.get(key) or problem.energy(xy_m) for key, xy_m in feasible.items()
-        }
+        self._energies = {key: self._energy(xy_m) for key, xy_m in feasible.items()}
 
         def value_mwh(xy_m: Floats) -> float:
             if is_priced:
@@ -254,34 +273,39 @@ class Session(ExitStack):
 
     def _snapshot(self, result: Routed | None = None) -> Run:
         """The run as it stands, or with its `result`. This changes nothing that the search does."""
-        search, problem = self.search, self.search.problem
+        search = self.search
+        problem = self._problem
         checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
         xy_m, network, failure = result or Routed(self._ranked_m()[0])
-        energy = self._energies.get(xy_m.tobytes()) or problem.energy(xy_m)
+        fleet = self._start.at(xy_m)
+        energy = self._energy(xy_m)
         if self._standing and np.array_equal(xy_m, self._standing.xy_m):
             fine_mwh = self._standing.fine_aep_mwh
         else:
-            fine_mwh = fine_aep_mwh(problem, xy_m, energy.aep_mwh)
+            fine_mwh = fine_aep_mwh(problem, fleet, energy.aep_mwh)
         rows = checkpoint["history"]
         names = search.reef.settings.substrate_names
-        free_m = search.free_m()
-        free_m = None if free_m is None else search.region.on_site(free_m)
+        free = None
+        if (free_m := search.free_m()) is not None:
+            free_m = search.region.on_site(free_m)
+            free = FreeLayout(free_m, problem.aep(self._start.at(free_m).layout))
         self._standing = Run(
-            problem,
-            search.settings,
-            xy_m,
-            energy,
-            fine_mwh,
-            self._reference,
-            History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
-            self._budget.seconds,
-            result is not None,
-            software_versions(),
-            self._command,
-            self._extended,
-            checkpoint,
-            None if free_m is None else FreeLayout(free_m, problem.aep(free_m)),
-            network,
-            failure,
+            problem=problem,
+            settings=search.settings,
+            xy_m=xy_m,
+            layout=fleet.layout,
+            energy=energy,
+            fine_aep_mwh=fine_mwh,
+            reference=self._reference,
+            history=History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
+            seconds=self._budget.seconds,
+            finished=result is not None,
+            versions=software_versions(),
+            command=self._command,
+            extended=self._extended,
+            _checkpoint=checkpoint,
+            free=free,
+            network=network,
+            routing_failure=failure,
         )
         return self._standing

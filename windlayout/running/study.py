@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.problem import Problem
+from windlayout.problem import Problem, with_layout
 from windlayout.run import Run
 from windlayout.running.cluster import on_cluster
-from windlayout.running.driver import checked_initial, resume, start_run
+from windlayout.running.driver import resume, start_run
 from windlayout.running.session import Hooks, Progress, require_objective_inputs
 from windlayout.running.task import Task
 from windlayout.search.infeasibility import require_turbines_fit
 from windlayout.search.settings import SearchSettings
+from windlayout.search.start import excusing_placed_types, start_of
 from windlayout.store.run_file import load_run
 from windlayout.support import limits
 from windlayout.support.cores import single_blas_thread, worker_count
@@ -42,12 +43,13 @@ def run_tasks(
     """
     require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
     cores, progress, notify, stop = worker_count(workers), hooks.progress, hooks.notify, hooks.stop
+    tasks = [t._replace(problem=excusing_placed_types(t.problem, t.initial, notify)) for t in tasks]
     # Too many turbines should fail now, and not after the smaller farms are done.
-    largest = max((task.problem for task in tasks), key=lambda problem: problem.turbine_count)
+    largest = max(tasks, key=lambda task: task.problem.turbine_count)
     for task in tasks:
         require_objective_inputs(task.problem, task.settings)
-        checked_initial(task)
-    require_turbines_fit(largest)
+    # An initial layout may bring fixed turbines of its own.
+    require_turbines_fit(start_of(largest.problem, largest.initial).problem)
     paths = [None if directory is None else Path(directory) / task.file_name for task in tasks]
     runs = [_stored(task, path, force) for task, path in zip(tasks, paths, strict=True)]
     waiting = [at for at, run in enumerate(runs) if run is None or not run.finished]
@@ -103,9 +105,9 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
     run = load_run(path)
     start_m = run.reference.xy_m if run.reference.is_initial else None
     same_search = run.settings.described() == task.settings.described()
-    if not (
-        same_search and are_equal((run.problem, start_m), (task.problem, checked_initial(task)))
-    ):
+    start = start_of(task.problem, task.initial)
+    asked = with_layout(task.problem, start.fleet), start.initial_m
+    if not (same_search and are_equal((run.problem, start_m), asked)):
         raise InputError(
             f"{path} holds a different run; choose another folder, or replace it with --force"
         )

@@ -11,7 +11,7 @@ from windlayout.search.settings import SearchSettings
 class Task(NamedTuple):
     problem: Problem
     settings: SearchSettings
-    initial_m: ArrayLike | None = None
+    initial: ArrayLike | None = None
     command: str | None = None
     label: str = ""
     """Tells it from other runs of a study that have the same count and seed."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.rows import Alignment
-from windlayout.problem import Problem, constraints_of, optional_constraints, with_other_types_kept
+from windlayout.domain.layout import Layout
+from windlayout.problem import Problem, constraints_of, optional_constraints
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.region.packing import (
     capacity,
@@ -20,8 +21,10 @@ from windlayout.search.region.packing import (
 from windlayout.search.rows.packing import fullest_rows, widest_rows
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
+from windlayout.search.start import excusing_placed_types, start_of
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.notices import ignore_notice
 
 
 @contextmanager
@@ -32,20 +35,21 @@ def explaining_infeasibility(problem: Problem) -> Iterator[None]:
         raise InputError(_explanation(problem)) from None
 
 
-def evenly_spread_m(problem: Problem) -> Floats:
-    """A feasible layout that is blind to the wind, in the site's metres."""
-    problem = with_other_types_kept(problem, None)
+def evenly_spread(problem: Problem) -> Layout:
+    """A feasible layout that is blind to the wind."""
+    start = start_of(excusing_placed_types(problem, None, ignore_notice), None)
+    problem = start.problem
     with explaining_infeasibility(problem):
         region = FeasibleRegion(problem)
         xy_m = even_layout(region)
         if region.constraints.forms(Alignment):
             patterns = Patterns(region)
             xy_m = widest_rows(patterns, Tracks(patterns), xy_m).xy_m
-    return region.on_site(in_reading_order(xy_m, problem.min_spacing_m))
+    return start.at(region.on_site(in_reading_order(xy_m, problem.min_spacing_m))).layout
 
 
 def require_turbines_fit(problem: Problem) -> None:
-    problem = with_other_types_kept(problem, None)
+    problem = start_of(problem, None).problem
     with explaining_infeasibility(problem):
         region = FeasibleRegion(problem)
         if region.constraints.forms(Alignment):
@@ -60,7 +64,7 @@ def _fullest_m(problem: Problem, constraints: ConstraintSet) -> Floats:
     try:
         region = FeasibleRegion(problem, constraints=constraints)
     except DoesNotFitError:
-        return constraints.farm.kept_m
+        return constraints.kept.with_new(np.empty((0, 2))) if constraints.kept else np.empty((0, 2))
     xy_m = fullest_layout(region)
     if constraints.forms(Alignment):
         patterns = Patterns(region)
@@ -89,7 +93,9 @@ def _explanation(problem: Problem) -> str:
     if count > most:
         verdict = f"{count} turbines cannot fit {apart}: it holds no more than {most}"
     checks = (
-        {check.constraint.name: check for check in constraints.checks(xy_m)} if len(xy_m) else {}
+        {check.constraint.name: check for check in constraints.checks(constraints.searched(xy_m))}
+        if len(xy_m)
+        else {}
     )
     best = len(xy_m) + len(xy_m) // 50
     for one in optional:

@@ -104,6 +104,13 @@ def _from_6_to_7(tree: Tree) -> Tree:
     return tree | {"problem": tree["problem"] | {"other_types": (), "is_spacing_fixed": False}}
 
 
+def _from_7_to_8(tree: Tree) -> Tree:
+    """Before version 8, turbines had no names, and a run did not hold its inputs."""
+    if kept := tree["problem"].get("kept"):
+        kept["names"] = ()
+    return tree
+
+
 _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _from_1_to_2,
     _unchanged,
@@ -111,6 +118,7 @@ _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _unchanged,
     _unchanged,
     _from_6_to_7,
+    _from_7_to_8,
 )
 FORMAT_VERSION = 1 + len(_STEPS)
 

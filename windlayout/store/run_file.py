@@ -9,11 +9,12 @@ from typing import Any, get_type_hints
 import h5py
 
 from windlayout.domain.energy import Energy
+from windlayout.domain.layout import as_coordinates
 from windlayout.engine.settings import ReefSettings, substrate_name
 from windlayout.evaluation import Evaluation
-from windlayout.problem import as_layout
 from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
+from windlayout.store.layout import layout_from, layout_tree
 from windlayout.store.migrations import FORMAT_VERSION, migrated
 from windlayout.store.tree import read_tree, write_tree
 from windlayout.support.errors import InputError
@@ -22,7 +23,7 @@ from windlayout.support.records import Tree, as_tree, field_from, from_tree
 from windlayout.support.writing import write_atomically
 
 FORMAT = "windlayout-run"
-_LAID_OUT = ("settings", "xy_m", "energy", "fine_aep_mwh", "versions", "_checkpoint")
+_LAID_OUT = ("settings", "xy_m", "layout", "energy", "fine_aep_mwh", "versions", "_checkpoint")
 _RECORDS = [field.name for field in fields(Run) if field.name not in _LAID_OUT]
 """The fields of a run that are stored as they are, under their own names."""
 _DERIVED_ENERGY = (
@@ -136,7 +137,7 @@ def _run_tree(run: Run) -> Tree:
         "format_version": FORMAT_VERSION,
         "versions": run.versions,
         "settings": _settings_tree(run),
-        "layout": {"xy_m": run.xy_m},
+        "layout": layout_tree(run.layout),
         "energy": as_tree(run.energy) | derived | {"fine_aep_mwh": run.fine_aep_mwh},
         "cost": run.cost and vars(run.cost) | {"lcoe_per_mwh": run.cost.lcoe_per_mwh},
         "checkpoint": run._checkpoint,
@@ -148,7 +149,9 @@ def _run(tree: Tree) -> Run:
     hints = get_type_hints(Run)
     run = Run(
         settings=_settings(tree["settings"]),
-        xy_m=as_layout(tree["layout"]["xy_m"]),
+        xy_m=as_coordinates(tree["layout"]["xy_m"]),
+        # Before version 8, only the problem knew the turbines' numbers and types.
+        layout=layout_from(tree["layout"]) if "numbers" in tree["layout"] else None,  # type: ignore[arg-type]
         fine_aep_mwh=energy.pop("fine_aep_mwh"),
         energy=from_tree(Energy, energy),
         versions=tree["versions"],

@@ -1,6 +1,8 @@
 """Input limits: far above real use, and low enough to refuse a runaway file at once."""
 
 MAX_TURBINES = 5_000
+MAX_NUMBER = 2**53
+"""The highest number of a turbine, which JSON still holds exactly."""
 MAX_TURBINE_TYPES = 200
 MAX_DWELLINGS = 20_000
 MAX_DIRECTIONS = 3_600

@@ -1,11 +1,12 @@
 """Storage and equality of dataclasses, both derived from their fields."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
-from types import NoneType, UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from numbers import Real
+from types import GenericAlias, NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import shapely
@@ -21,20 +22,28 @@ LABEL = {"is_label": True}
 _type_hints = cache(get_type_hints)
 
 
-def as_tree(value: Any) -> Any:
-    """Turn a dataclass into a tree, with copies of its arrays. `kind` names its class.
+def _is_record(kind: Any) -> bool:
+    return is_dataclass(kind) or hasattr(kind, "_fields")
 
-    A field that is None is left out, as it is in a file.
+
+def _field_names(record: Any) -> list[str]:
+    return [field.name for field in fields(record)] if is_dataclass(record) else [*record._fields]
+
+
+def as_tree(value: Any) -> Any:
+    """Turn a dataclass or a named tuple into a tree, with copies of its arrays.
+
+    `kind` names its class. A field that is None is left out, as it is in a file.
     """
-    if is_dataclass(value):
-        parts = {field.name: as_tree(getattr(value, field.name)) for field in fields(value)}
+    if _is_record(value):
+        parts = {name: as_tree(getattr(value, name)) for name in _field_names(value)}
         return {"kind": type(value).__name__} | {k: v for k, v in parts.items() if v is not None}
     if isinstance(value, Mapping):  # HDF5 gives some characters of a key a meaning.
         return {"names": tuple(value), "values": as_tree(tuple(value.values()))}
     if isinstance(value, tuple | list):
         if all(isinstance(item, str) for item in value):
             return tuple(value)
-        if all(np.isscalar(item) for item in value):
+        if all(isinstance(item, Real | np.bool_) for item in value):
             return np.array(value)
         return {str(index): as_tree(item) for index, item in enumerate(value)}
     if isinstance(value, BaseGeometry):
@@ -54,16 +63,19 @@ def field_from(tree: Tree, name: str, hint: Any) -> Any:
 
 
 def _restored(hint: Any, value: Any) -> Any:
-    members = get_args(hint) if isinstance(hint, UnionType) else (hint,)
+    members = get_args(hint) if get_origin(hint) in (UnionType, Union) else (hint,)
     if value is None:
         return None
-    if get_origin(members[0]) is Mapping:
-        values = _restored(tuple[get_args(members[0])[1], ...], value["values"])  # type: ignore[misc]
+    origin, arguments = get_origin(members[0]), get_args(members[0])
+    if origin is Mapping:
+        values = _restored(GenericAlias(tuple, (arguments[1], ...)), value["values"])
         return dict(zip(value["names"], values, strict=True))
-    if get_origin(members[0]) is tuple:
+    if origin in (tuple, list, Sequence):
         items = [value[str(at)] for at in range(len(value))] if isinstance(value, dict) else value
         items = items.tolist() if isinstance(items, np.ndarray) else items
-        return tuple(_restored(get_args(members[0])[0], item) for item in items)
+        is_fixed = origin is tuple and Ellipsis not in arguments
+        hints = arguments if is_fixed else arguments[:1] * len(items)
+        return (list if origin is list else tuple)(map(_restored, hints, items))
     if isinstance(value, dict):
         return _record([member for member in members if member is not NoneType], value)
     if isinstance(value, np.ndarray):
@@ -80,9 +92,9 @@ def _with_subclasses(classes: Collection[type]) -> Iterator[type]:
 
 def _record(members: list[type], tree: Tree) -> Any:
     """A file can only choose among the classes that the field allows; it imports nothing."""
-    known = {one.__name__: one for one in _with_subclasses(members) if is_dataclass(one)}
+    known = {one.__name__: one for one in _with_subclasses(members) if _is_record(one)}
     chosen = known[tree.get("kind", members[0].__name__)]
-    hints = {field.name: _type_hints(chosen)[field.name] for field in fields(chosen)}
+    hints = {name: _type_hints(chosen)[name] for name in _field_names(chosen)}
     for unknown in tree.keys() - hints.keys() - {"kind"}:
         raise KeyError(unknown)
     return chosen(**{name: field_from(tree, name, hint) for name, hint in hints.items()})

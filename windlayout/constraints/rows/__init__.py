@@ -85,7 +85,9 @@ class Rows(Constraint):
         return fit._replace(places_m=fit.places_m[back] + centre_m, off_m=fit.off_m[back])
 
     def check(self, layout: CheckedLayout) -> Check:
-        fit = layout.farm.cached(Alignment, self).fit(layout.new_m, layout.kept_m)
+        fit = layout.farm.cached(Alignment, self).fit(
+            layout.new_m, layout.xy_m[layout.existing_rows]
+        )
         beyond_m = fit.off_m - self.tolerance_m
         place = "its row" if self.directions == 1 else "its place on the grid"
         text = (
@@ -94,7 +96,7 @@ class Rows(Constraint):
             else f"off {place}"
         )
         # The fit has the new turbines first, and then any kept ones that stand on rows.
-        rows = np.concatenate([layout.new, np.delete(np.arange(len(layout.xy_m)), layout.new)])
+        rows = np.concatenate([layout.new, layout.existing_rows])
         broken = [
             self.violation_by(layout._replace(new=rows), [at], beyond_m[at], text)
             for at in np.flatnonzero(beyond_m > ON_PLACE_M).tolist()

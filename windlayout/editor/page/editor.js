@@ -220,7 +220,7 @@ export class Editor {
     }
     if (state.results?.aep_mwh) {
       const listed = state.turbines.map(
-        (one) => /** @type {[number, boolean]} */ ([one.number, one.is_locked]),
+        (one) => /** @type {[number, string, boolean]} */ ([one.number, one.name, one.is_locked]),
       );
       tabs.showTurbines(listed, state.results.per_turbine, this.sortedBy);
     }
@@ -346,7 +346,7 @@ export class Editor {
       byId("remove-zone").hidden = !zone.is_removable;
     }
     if (!turbine || !state) return;
-    setText("turbine-title", `Turbine ${turbine.number}${turbine.is_locked ? " (locked)" : ""}`);
+    setText("turbine-title", `Turbine ${turbine.name}${turbine.is_locked ? " (locked)" : ""}`);
     byId("lock").ariaPressed = String(turbine.is_locked);
     for (const id of ["x", "y", "delete"])
       control(id).disabled = turbine.is_locked || !this.canEdit;

@@ -5,7 +5,7 @@ import { offerDownloads } from "./downloads.js";
 import { Editor } from "./editor.js";
 import { showMessage } from "./figures.js";
 import { onSite, projected } from "./geometry.js";
-import { ask } from "./server.js";
+import { ask, joinSession } from "./server.js";
 import { connectTabs } from "./tabs.js";
 
 /** @import {Point, Scene} from "./types.js" */
@@ -23,6 +23,7 @@ const scene = await ask("scene").catch((error) => {
   showMessage(error.message, true);
   throw error;
 });
+joinSession(scene.session);
 const editor = new Editor(scene);
 const { map } = editor.site;
 
@@ -226,7 +227,7 @@ function onArrow({ key, shiftKey, altKey }) {
   const [east, north] = ARROWS[key];
   const { turbine } = editor;
   if (!turbine) return void map.panBy([east * PAN_PX, -north * PAN_PX]);
-  if (turbine.is_locked) return showMessage(`Turbine ${turbine.number} is locked`, false);
+  if (turbine.is_locked) return showMessage(`Turbine ${turbine.name} is locked`, false);
   if (!editor.canEdit) return;
   const stepM = NUDGE_M[shiftKey ? "shift" : altKey ? "alt" : "plain"];
   editor.preview(

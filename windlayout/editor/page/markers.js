@@ -46,8 +46,9 @@ export class Markers {
       marker.remove();
       this.#markers.delete(number);
     }
-    for (const { number, xy, is_locked: isLocked, kind } of turbines) {
+    for (const { number, name, tag, xy, is_locked: isLocked, kind } of turbines) {
       const marker = this.#markers.get(number) ?? this.#add(number, xy);
+      showName(marker, number, name, tag);
       if (number !== held && !marker.getLatLng().equals(onMap(xy))) marker.setLatLng(onMap(xy));
       marker.dragging?.[canDrag && !isLocked ? "enable" : "disable"]();
       marker.getElement()?.classList.toggle("is-locked", isLocked);
@@ -100,7 +101,7 @@ export class Markers {
    * @param {Point} xy
    */
   #add(number, xy) {
-    const html = element("span", {}, String(number));
+    const html = element("span", {});
     const icon = L.divIcon({ className: "turbine", html, iconSize: [8, 8] });
     const marker = L.marker(onMap(xy), {
       icon,
@@ -108,7 +109,6 @@ export class Markers {
       autoPanOnFocus: false,
     }).addTo(this.map);
     const node = /** @type {HTMLElement} */ (marker.getElement());
-    node.ariaLabel = `Turbine ${number}`;
     node.onkeydown = (event) => {
       if (event.key === "Enter" || event.key === " ") this.handlers.select(number);
     };
@@ -140,4 +140,21 @@ export class Markers {
     this.map.getContainer().style.setProperty("--marker", `${Math.round(size)}px`);
     this.map.getContainer().classList.toggle("is-crowded", size < SIZE_PX.legible);
   }
+}
+
+/**
+ * A short number stands in the marker, and a name or a long number beneath it.
+ * @param {L.Marker} marker
+ * @param {number} number
+ * @param {string} name
+ * @param {string} tag
+ */
+function showName(marker, number, name, tag) {
+  const node = /** @type {HTMLElement} */ (marker.getElement());
+  const label = `Turbine ${name}`;
+  if (node.ariaLabel === label) return;
+  const fits = name === String(number) && name.length <= 3;
+  node.ariaLabel = label;
+  node.replaceChildren(element("span", {}, fits ? name : ""));
+  if (!fits) node.append(element("small", {}, tag));
 }

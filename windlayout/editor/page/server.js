@@ -7,12 +7,23 @@ const LOST =
   "The editor's server does not answer. Your edits are kept: start it again, and open the " +
   "address that it prints.";
 
+let session = "";
+
+/**
+ * A server that was started later then refuses this page, which shows another farm than its own.
+ * @param {string} id
+ */
+export function joinSession(id) {
+  session = id;
+}
+
 /**
  * @param {string} name
  * @param {object} [request]
  */
 export async function fetched(name, request) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" } };
+  const headers = { "Content-Type": "application/json", "X-Session": session };
+  const post = { method: "POST", headers };
   const options = request && { ...post, body: JSON.stringify(request) };
   const response = await fetch(`/api/${name}`, options).catch(() => null);
   if (!response || response.status === 403) throw new Error(LOST);

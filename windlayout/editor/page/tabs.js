@@ -29,11 +29,11 @@ function withData(made, data) {
 
 export const showTurbines = whenChanged(
   (
-    /** @type {[number, boolean][]} */ turbines,
+    /** @type {[number, string, boolean][]} */ turbines,
     /** @type {Results["per_turbine"]} */ columns,
     /** @type {number} */ sortedBy,
   ) => {
-    const headings = ["No.", ...columns.map(({ label, unit }) => `${label} (${unit})`)];
+    const headings = ["Turbine", ...columns.map(({ label, unit }) => `${label} (${unit})`)];
     const header = headings.map((text, at) => {
       const arrow = at === Math.abs(sortedBy) && at ? (sortedBy > 0 ? " ▲" : " ▼") : "";
       return withData(element("th", { title: "Sort" }, text + arrow), {
@@ -45,9 +45,9 @@ export const showTurbines = whenChanged(
       (a, b) => ((keys[a] ?? 0) - (keys[b] ?? 0)) * (sortedBy < 0 ? -1 : 1),
     );
     const rows = order.map((row) => {
-      const [turbine, isLocked] = turbines[row];
+      const [turbine, name, isLocked] = turbines[row];
       const texts = columns.map(({ values, decimals }) => formatted(values[row], decimals));
-      const cells = [`${turbine}${isLocked ? " locked" : ""}`, ...texts].map((text) =>
+      const cells = [`${name}${isLocked ? " locked" : ""}`, ...texts].map((text) =>
         element("td", {}, text),
       );
       return withData(element("tr", {}, ...cells), { turbine });

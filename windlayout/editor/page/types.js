@@ -7,12 +7,23 @@
 /** @typedef {{message: string, turbines: number[]}} Violation */
 /** @typedef {{violations: Violation[], violation_count: number}} Verdict */
 /** @typedef {Verdict & {gain_mwh: number}} Estimate */
-/** @typedef {{number: number, xy: Point, user_xy: Point, is_locked: boolean, kind: number}} Turbine */
 /** @typedef {{label: string, symbol: string, parts: Point[][]}} Shape */
 /** @typedef {{key: string, name: string, area_km2: number, is_removable: boolean, rings: Point[][]}} Zone */
 
 /**
+ * @typedef {object} Turbine
+ * @property {number} number
+ * @property {string} name Its number, if it has no other.
+ * @property {string} tag That name, short enough for the map.
+ * @property {Point} xy
+ * @property {Point} user_xy
+ * @property {boolean} is_locked
+ * @property {number} kind
+ */
+
+/**
  * @typedef {object} Scene
+ * @property {string} session Tells this start of the server from any other.
  * @property {string} name
  * @property {string} subtitle
  * @property {Bounds} view

@@ -1,31 +1,33 @@
-"""Turbine positions from any file that holds them."""
+"""A layout from any file that holds one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from windlayout.domain.fleet import is_other_hub, is_other_size
+from windlayout.domain.layout import MAIN_TYPE, Layout, LayoutArray, OwnFigures, as_coordinates
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.turbine_type import kinds_of, only_at, places_m
-from windlayout.inputs.assembly.context import LoadContext
+from windlayout.domain.turbine_type import keyed
+from windlayout.evaluation import fleet_in
 from windlayout.inputs.assembly.locating import points_on_site
-from windlayout.inputs.assembly.turbine_types import beside_main, stated_types, typed_turbines
+from windlayout.inputs.assembly.stated_types import (
+    KnownTypes,
+    stated_layout,
+    tell_of_figures,
+    with_commonest_as_main,
+)
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.naming import ColumnNames
-from windlayout.inputs.formats.points import attributes
+from windlayout.inputs.formats.points.identity import locks, numbers_and_names
 from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.points.relevance import Use, relevant
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.problem import Problem, as_layout, constraints_of
+from windlayout.problem import Problem
+from windlayout.run import Run
 from windlayout.store.run_file import is_run_file, load_run
-from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
-from windlayout.support.wording import listed
-
-_SAME_SIZE = 0.02
 
 
 def load_layout(
@@ -36,18 +38,21 @@ def load_layout(
     crs: str | None = None,
     columns: str | Sequence[str] = (),
 ) -> Floats:
-    """Read turbine positions from a file.
+    """Read a layout from a file.
 
     Args:
         path: A run file, a table, IEA37 or windIO YAML, or a GIS file of points.
-        problem: If it is given, the positions are converted to the metres of its site.
+        problem: If it is given, the positions are converted to the metres of its site, and the
+            turbines get their types.
         notify: Gets each note or warning, as one line of text.
         crs: The coordinate reference system of a file that names none. By default it is that of the
             problem's boundary file.
         columns: What the columns hold where their headings do not say, as in "x=Ost,y=Nord".
 
     Returns:
-        The coordinates, of shape (turbines, 2). Without `problem` they are as the file gives them.
+        An array of the coordinates, of shape (turbines, 2). Without `problem` they are as the file
+        gives them. The array remembers the turbines' names and types, and its attribute `layout`
+        gives them as a `Layout`.
 
     Raises:
         InputError: If the file cannot be read as a layout.
@@ -62,79 +67,100 @@ def load_layout(
     names = ColumnNames(columns)
     points = read_layout(path, names, notify)
     names.warn_of_unused(notify)
-    return points.xy if problem is None else layout_on_site(path, points, problem, crs, notify)
+    tell = about(path, notify)
+    if problem is None:
+        with naming(path):
+            return LayoutArray.of(_untyped(points, tell))
+    points = points._replace(xy=points_on_site(path, points, problem.site, crs, notify))
+    with naming(path):
+        return LayoutArray.of(typed_layout(points, _types_of(problem), tell))
 
 
-def layout_on_site(
-    path: PathLike, points: Points, problem: Problem, crs: str | None, notify: Notify
-) -> Floats:
-    warn_of_other_turbines(points, problem.turbine, about(path, notify))
-    return points_on_site(path, points, problem.site, crs, notify)
+def _types_of(problem: Problem) -> KnownTypes:
+    return KnownTypes(problem.turbine, problem.other_types)
 
 
-def with_layout_types(
-    problem: Problem, points: Points, context: LoadContext, may_resize: bool, notify: Notify
-) -> Problem:
-    """The problem with the types that a layout gives its turbines. Kept ones have theirs already.
+def _untyped(points: Points, notify: Notify) -> Layout:
+    """Without a problem, only a file that defines its types can give any."""
+    if points.layout:
+        return with_commonest_as_main(points.layout)
+    return Layout(points.xy, *numbers_and_names(points, notify), locked=locks(points))
 
-    `points` are in the site's metres. Unless it `may_resize`, only stated types count.
+
+def typed_layout(
+    points: Points, known: KnownTypes, notify: Notify, is_initial: bool = False
+) -> Layout:
+    """The layout of points that are in the site's metres.
+
+    The turbines of an initial layout are about to move, so their sizes count only beside types.
     """
-    options, main = context.options, context.main_type
-    stated = stated_types(
-        points, [main, *context.types], bool(options.types), options.air_density_kg_m3
-    )
-    if may_resize or any(one and one is not main for one in stated):
-        own = typed_turbines(points, stated, main, (), notify)
-    else:
-        own = []
-        warn_of_other_turbines(points, problem.turbine, notify)
-    kept_m = constraints_of(problem).farm.kept_m
-    kept = only_at(problem.other_types, kept_m)
-    others = beside_main([*kept, *only_at(own, places_m(kept), is_wanted=False)], main)
-    return replace(problem, other_types=others)
+    layout = stated_layout(points, known, notify)
+    if points.layout and MAIN_TYPE not in points.layout.types:
+        layout = _with_main_type(layout, known, notify)
+    if is_initial and set(layout.types) <= {MAIN_TYPE, known.main.name}:
+        return _as_main_type(layout, known.main, notify)
+    tell_of_figures(layout, known, notify)
+    return layout
+
+
+def _with_main_type(layout: Layout, known: KnownTypes, notify: Notify) -> Layout:
+    """If none of a windIO farm's types is one of ours, its most common one is our main type."""
+    if set(layout.types) - layout.definitions.keys():
+        return layout
+    changed = with_commonest_as_main(layout)
+    (name,) = layout.definitions.keys() - changed.definitions.keys()
+    notify(f"its most common type, {name}, is taken as {known.main.name}")
+    return changed
+
+
+def _as_main_type(layout: Layout, main: Turbine, notify: Notify) -> Layout:
+    """Only a locked turbine keeps its own figures."""
+    pairs = list(zip(layout.figures, layout.locked, strict=True))
+    moving = {own for own, is_locked in pairs if not is_locked}
+    differs = any(is_other_size(main, own) or is_other_hub(main, own) for own in moving)
+    if differs or len({own.sound_power_db for own in moving} - {None}) > 1:
+        size = f"{main.rotor_diameter_m:g} m rotor at {main.hub_height_m:g} m"
+        notify(
+            InputWarning(
+                f"its sizes tell of other turbines, but all are taken as {main.name} "
+                f"({main.rated_power_w / 1e6:.3g} MW, {size}); check --turbine-type, or give "
+                "turbines of another type as --keep"
+            )
+        )
+    return replace(layout, figures=[own if locked else OwnFigures() for own, locked in pairs])
+
+
+def positions_on_site(path: PathLike, points: Points, problem: Problem, notify: Notify) -> Floats:
+    """For a caller that takes all turbines to be of the main type."""
+    tell = about(path, notify)
+    with naming(path):
+        layout = stated_layout(points, _types_of(problem), tell)
+    _as_main_type(replace(layout, locked=()), problem.turbine, tell)
+    if any(layout.types):
+        tell(InputWarning(f"its turbine types are not used, and all are {problem.turbine.name}"))
+    return points_on_site(path, points, problem.site, None, notify)
 
 
 def read_layout(path: PathLike, names: ColumnNames, notify: Notify) -> Points:
     notify = about(path, notify)
     with naming(path):
         if is_run_file(path):
-            run = load_run(path)
-            if not run.finished:
-                notify("is an unfinished run; this is its best layout so far")
-            others = run.problem.conditions.other_types
-            types = [[None, *others][kind] for kind in kinds_of(others, run.xy_m)] if others else ()
-            return Points(run.xy_m, systems.Frame(run.problem.site.crs), types=types)
+            return points_of_run(load_run(path), notify)
         points = relevant(read_points(Source(path, names), Use.LAYOUT, notify), Use.LAYOUT, notify)
-        return points._replace(xy=as_layout(points.xy))
+        return points._replace(xy=as_coordinates(points.xy))
 
 
-def warn_of_other_turbines(points: Points, turbine: Turbine, notify: Notify) -> None:
-    """For a caller that takes only the positions."""
-    rotor_m, hub_m = attributes.rotor_and_hub_m(points)
-    power_mw = attributes.powers_mw(points, limits.MAX_RATED_MW)
-    differing = [
-        role
-        for role, values, ours in (
-            ("hub height", hub_m, turbine.hub_height_m),
-            ("rotor diameter", rotor_m, turbine.rotor_diameter_m),
-            ("rated power", power_mw, turbine.rated_power_w / 1e6),
-        )
-        if (np.abs(values / ours - 1) > _SAME_SIZE).any()
-    ]
-    differing += [
-        column.label
-        for column, cells in attributes.columns_of(
-            points, "model", "type", "sound power", "tip height"
-        )
-        if len({cell.casefold() for cell in cells} - {""}) > 1
-    ]
-    differing += ["turbine types"] * any(points.types)
-    if differing:
-        size = f"{turbine.rotor_diameter_m:g} m rotor at {turbine.hub_height_m:g} m"
-        notify(
-            InputWarning(
-                f"its {listed(differing)} tell of other turbines, but all are taken as "
-                f"{turbine.name} ({turbine.rated_power_w / 1e6:.3g} MW, {size}); check "
-                "--turbine-type, or give turbines of another type as --keep"
-            )
-        )
+def points_of_run(run: Run, notify: Notify) -> Points:
+    """A run's layout for use in another problem, to which it brings its own further types."""
+    if not run.finished:
+        notify("is an unfinished run; this is its best layout so far")
+    fleet = fleet_in(run)
+    definitions = keyed(fleet.conditions.other_types)
+    keys = [MAIN_TYPE, *definitions]
+    layout = replace(
+        fleet.layout,
+        types=[keys[kind] for kind in fleet.kinds],
+        figures=(),
+        definitions={key: one.at(one.xy_m[:0]) for key, one in definitions.items()},
+    )
+    return Points(run.xy_m, systems.Frame(run.problem.site.crs), layout=layout)

@@ -13,32 +13,33 @@ from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Site
 from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import Neighbours
+from windlayout.domain.fleet import type_named
+from windlayout.domain.layout import Layout
 from windlayout.domain.turbine import Turbine
-from windlayout.domain.turbine_type import TurbineType, only_at, places_m
+from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
 from windlayout.inputs.assembly.constraints import geometry
 from windlayout.inputs.assembly.constraints.dwellings import load_dwellings
 from windlayout.inputs.assembly.constraints.flicker import load_flicker
+from windlayout.inputs.assembly.constraints.kept import load_kept, warn_of_kept
 from windlayout.inputs.assembly.constraints.noise import load_noise, warn_of_noise
 from windlayout.inputs.assembly.constraints.terrain import load_terrain
 from windlayout.inputs.assembly.constraints.turbulence import load_turbulence_class
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling, site_within_reach
 from windlayout.inputs.assembly.costs.figures import load_losses_and_costs
-from windlayout.inputs.assembly.layouts import with_layout_types
+from windlayout.inputs.assembly.layouts import typed_layout
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.neighbours import load_neighbours
 from windlayout.inputs.assembly.plant import read_system
 from windlayout.inputs.assembly.site.load_site import load_site
+from windlayout.inputs.assembly.stated_types import with_commonest_as_main
 from windlayout.inputs.assembly.turbine import load_turbine
 from windlayout.inputs.assembly.turbine_types import (
-    beside_main,
     in_air,
     load_named_types,
-    placed,
-    type_named,
 )
 from windlayout.inputs.assembly.wake import (
     asks_for_measured,
@@ -60,8 +61,8 @@ from windlayout.inputs.options.declaration import paths_of
 from windlayout.inputs.options.project import Values
 from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.inputs.options.turbine_types import type_tables
-from windlayout.problem import Problem, is_same
-from windlayout.support.arrays import Floats
+from windlayout.known_turbines import at_places, is_elsewhere
+from windlayout.problem import Problem, fleet_of, is_same, with_layout, without_layout
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import (
@@ -165,7 +166,7 @@ class Loader:
         )
         if base and base.constraints and base.site.crs != site.crs:
             raise InputError("the base problem's own constraints are in another coordinate system")
-        geometry.warn_of_kept(problem, self._notify(CHECKED_AGAIN))
+        warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
         if not reads_more:
             self.names.warn_of_unused(self._notify(CHECKED_AGAIN))
@@ -176,7 +177,7 @@ class Loader:
 
     @cached_property
     def _kept_and_types(self) -> tuple[Kept | None, list[TurbineType]]:
-        return geometry.load_kept(self._context)
+        return load_kept(self._context)
 
     @property
     def kept(self) -> Kept | None:
@@ -187,7 +188,9 @@ class Loader:
         """Those of the plant or the base problem, in their own places and metres."""
         types: Sequence[TurbineType] = self._base.other_types if self._base else ()
         if self._plant:
-            types = placed(self._plant.types, self._plant.layout_m) if self._plant.types else ()
+            layout = with_commonest_as_main(self._plant.layout)
+            own = layout.definitions.items()
+            types = [one.at(layout.xy_m[np.equal(layout.types, key)]) for key, one in own]
         return [in_air(other, self._options.air_density_kg_m3) for other in types]
 
     @cached_property
@@ -197,28 +200,33 @@ class Loader:
 
     @property
     def _other_types(self) -> tuple[TurbineType, ...]:
-        context, base, (_, kept) = self._context, self._base, self._kept_and_types
-        earlier = self._inherited_types
-        if base and not self._plant:
-            if self._options.keep and base.kept:
-                earlier = only_at(earlier, base.kept.xy_m, is_wanted=False)
-            earlier = [o.at(context.from_base(o.xy_m)) for o in earlier if len(o.xy_m)]
-        earlier = only_at(earlier, places_m(kept), is_wanted=False)
-        return beside_main([*self.named_types, *kept, *earlier], context.main_type)
+        context = self._context
+        kept, each = self._kept_and_types
+        xy_m = kept.xy_m[: len(each)] if kept else np.empty((0, 2))
+        for one in self._inherited_types:
+            own_m = one.xy_m if self._plant or not len(one.xy_m) else context.from_base(one.xy_m)
+            own_m = own_m[is_elsewhere(own_m, xy_m)]
+            xy_m = np.vstack([xy_m, own_m])
+            each = [*each, *[one] * len(own_m)]
+        return at_places(context.known_types.others, each, xy_m, TurbineType(self.turbine))
 
     def with_layout(
-        self, problem: Problem, path: PathLike, points: Points, may_resize: bool
-    ) -> tuple[Problem, Floats]:
-        """The problem with a layout's turbine types, and that layout in the site's metres."""
+        self, problem: Problem, path: PathLike, points: Points, is_initial: bool
+    ) -> tuple[Problem, Layout]:
+        """A layout in the site's metres, and the problem that leaves its types to it."""
         notify = self._notify("initial")
-        xy_m = points_on_site(path, points, problem.site, self._options.crs, notify)
+        points = points._replace(
+            xy=points_on_site(path, points, problem.site, self._options.crs, notify)
+        )
         with naming(path):
-            on_site = points._replace(xy=xy_m)
-            problem = with_layout_types(
-                problem, on_site, self._context, may_resize, about(path, notify)
+            layout = typed_layout(
+                points, self._context.known_types, about(path, notify), is_initial
             )
-        warn_of_noise(problem, self._notify(CHECKED_AGAIN))
-        return problem, xy_m
+            problem = without_layout(problem)
+            warn_of_noise(
+                with_layout(problem, fleet_of(problem, layout)), self._notify(CHECKED_AGAIN)
+            ) if len(layout) == problem.turbine_count else None
+        return problem, layout
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -390,7 +398,7 @@ class Loader:
         if self._options.turbines is not None:
             return self._options.turbines
         if self._plant:
-            return len(self._plant.layout_m)
+            return len(self._plant.layout)
         if self._base:
             return self._base.turbine_count
         raise InputError("say how many turbines to place, with --turbines")

@@ -1,20 +1,23 @@
 """Other people's turbines, with their types, sizes and sound powers."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from windlayout.domain.conditions import Neighbours
+from windlayout.domain.fleet import type_named
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.points import load_points, without_repeats
+from windlayout.inputs.assembly.stated_types import with_commonest_as_main
 from windlayout.inputs.assembly.suffixed_type import own_turbine, suffixed_type
-from windlayout.inputs.assembly.turbine_types import stated_types
+from windlayout.inputs.assembly.turbine_types import in_air
 from windlayout.inputs.formats.points import attributes
+from windlayout.inputs.formats.points.identity import cell_text
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.points import Points
@@ -42,12 +45,25 @@ def load_neighbours(context: LoadContext) -> tuple[Neighbours, ...]:
         with naming(path):
             points = without_repeats(points, [group.xy_m for group in groups], "--neighbours", tell)
             require_count("the number of neighbours", len(points.xy), 0, limits.MAX_TURBINES)
-            stated = stated_types(points, context.types, False, options.air_density_kg_m3)
-            stated = [None] * len(stated) if given.turbine else stated
+            stated = [None] * len(points.xy) if given.turbine else _stated_types(points, context)
             for one in dict.fromkeys(stated or [None]):
                 part = points.only(np.array([own is one for own in stated], bool))
                 groups += _groups(part, one, given, context, tell)
     return tuple(groups)
+
+
+def _stated_types(points: Points, context: LoadContext) -> Sequence[TurbineType | None]:
+    """Each point's type, where its file defines it or names one of ours."""
+    if points.layout:
+        layout = with_commonest_as_main(points.layout)
+        density_kg_m3 = context.options.air_density_kg_m3
+        own = {key: in_air(one, density_kg_m3) for key, one in layout.definitions.items()}
+        return [own.get(name) for name in layout.types]
+    readings = [
+        [type_named(cell_text(cell), context.types) for cell in cells]
+        for _, cells in attributes.columns_of(points, "model", "type")
+    ]
+    return max(readings, key=lambda found: sum(map(bool, found)), default=[None] * len(points.xy))
 
 
 def _groups(

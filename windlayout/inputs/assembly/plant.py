@@ -1,7 +1,7 @@
 """A whole windIO plant: site, wind, turbine, wake model, layout and constraints."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ import shapely
 
 from windlayout.constraints.site import Circle, Exclusion, Site
 from windlayout.constraints.spacing import Ellipse, Spacing
-from windlayout.domain.turbine_type import TurbineType
+from windlayout.domain.layout import Layout
 from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant_cables import Electrical, electrical_of
@@ -18,14 +18,14 @@ from windlayout.inputs.assembly.site.boundary import site_from_shapes
 from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
+from windlayout.inputs.formats.points.windio_layout import windio_layout
 from windlayout.inputs.formats.rasters.points import bathymetry_of
 from windlayout.inputs.formats.shapes import yaml_sites
 from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.turbines.sheet import DataSheet
-from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet, windio_types
+from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.analysis import plant_wake
 from windlayout.inputs.formats.windio.farms import farm_layout, farm_turbines, farms_of
-from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
@@ -42,9 +42,8 @@ class Plant(NamedTuple):
     """The wind, which is read once the hub height is known, and only if it is used."""
     sheet: DataSheet
     """That of its most common turbine."""
-    types: Sequence[TurbineType | None]
     wake: Wake | None
-    layout_m: Floats
+    layout: Layout
     spacing: Spacing | None
     electrical: Electrical
     bathymetry: Any
@@ -66,15 +65,14 @@ def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify)
                 site,
                 entry["energy_resource"]["wind_resource"],
                 windio_sheet(farm_turbines(farms)[0][0], notify),
-                windio_types(farms, notify),
                 None if own_wake else plant_wake(document.get("attributes") or {}, notify),
-                locating.to_site(site, xy, layout_crs),
+                windio_layout(farms, locating.to_site(site, xy, layout_crs), notify),
                 _spacing(yaml_sites.constraints(document).get("minimum_spacing"), notify),
                 electrical_of(farms, site, layout_crs, notify),
                 bathymetry_of(entry),
             )
             _validate(entry, farms[0]["layouts"])
-    outside = site.boundary_margins_m(plant.layout_m) < -_FAR_OUTSIDE_M
+    outside = site.boundary_margins_m(plant.layout.xy_m) < -_FAR_OUTSIDE_M
     if outside.mean() > 0.5:
         notify(
             InputWarning(

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from windlayout.domain.fleet import type_named
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.turbine import load_turbine
-from windlayout.inputs.assembly.turbine_types import type_named
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.source import Source

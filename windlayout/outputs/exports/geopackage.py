@@ -2,15 +2,24 @@
 
 import tempfile
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly import locating
 from windlayout.outputs.exports.layers import farm_layers, site_layers
 from windlayout.support.notices import Notify
+
+
+def _column(values: Sequence[Any]) -> NDArray[Any]:
+    if isinstance(values[0], str):
+        return np.array(values, object)
+    return np.array(values, float if None in values else None)
 
 
 def geopackage(evaluation: Evaluation, notify: Notify) -> bytes:
@@ -28,10 +37,7 @@ def geopackage(evaluation: Evaluation, notify: Notify) -> bytes:
             write(
                 str(path),
                 shapely.to_wkb(shapes),
-                [
-                    np.array(v, object if isinstance(v[0], str) else None)
-                    for v in layer.fields.values()
-                ],
+                [_column(values) for values in layer.fields.values()],
                 list(layer.fields),
                 layer=layer.kind,
                 driver="GPKG",

@@ -24,7 +24,8 @@ def _add(parent: Element, path: str, text: object = None) -> Element:
     if text is not None:
         # Viewers take names for HTML, and XML has no control characters.
         plain = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", str(text))
-        parent.text = plain.replace("<", "&lt;").replace(">", "&gt;")
+        parent.text = re.sub("&(?=lt;|gt;|amp;)", "&amp;", plain)
+        parent.text = parent.text.replace("<", "&lt;").replace(">", "&gt;")
     return parent
 
 
@@ -57,7 +58,9 @@ def _add_style(document: Element, name: str, colour: str, width: int) -> None:
 
 
 def _name(fields: dict[str, Any]) -> object:
-    return f"{fields['from']} to {fields['to']}" if "to" in fields else next(iter(fields.values()))
+    if "to" in fields:
+        return f"{fields['from']} to {fields['to']}"
+    return fields.get("name") or next(iter(fields.values()))
 
 
 def kml(evaluation: Evaluation, notify: Notify) -> str:

@@ -1,6 +1,7 @@
 """A run as layers of features, which the GIS formats share."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.domain.network import Network, loads_of
-from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.evaluation import Evaluation, fleet_in, has_other_types
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
+from windlayout.outputs.exports.tables import lock_column, name_column, type_columns
 from windlayout.problem import constraints_of
 from windlayout.support.arrays import Floats
 
@@ -18,7 +20,7 @@ from windlayout.support.arrays import Floats
 class Layer(NamedTuple):
     kind: str
     shapes: list[BaseGeometry]
-    fields: dict[str, list[Any]]
+    fields: Mapping[str, Sequence[Any]]
 
     def rows(self) -> Iterator[tuple[BaseGeometry, dict[str, Any]]]:
         for at, shape in enumerate(self.shapes):
@@ -46,23 +48,25 @@ def _cut_at_antimeridian(shape: BaseGeometry) -> BaseGeometry:
 
 def farm_layers(evaluation: Evaluation) -> list[Layer]:
     """Turbines, and cables and substations if there are any."""
-    problem, count, network = evaluation.problem, len(evaluation.xy_m), evaluation.network
-    turbines: dict[str, list[Any]] = {
-        "turbine": numbers_of(evaluation),
+    problem = evaluation.problem
+    layout = evaluation.layout
+    network = evaluation.network
+    turbines: dict[str, Sequence[Any]] = {
+        "turbine": layout.numbers,
+        **name_column(evaluation),
         "aep_mwh": evaluation.energy.per_turbine_mwh.tolist(),
         "wake_loss": evaluation.energy.per_turbine_wake_loss.tolist(),
     }
-    if problem.conditions.other_types:
-        types = problem.conditions.types_of(evaluation.xy_m)
-        turbines["type"] = [turbine.name for turbine in types]
-        turbines["hub_height_m"] = [float(turbine.hub_height_m) for turbine in types]
+    if has_other_types(evaluation):
+        turbines |= {_field_name(key): cells for key, cells in type_columns(evaluation).items()}
+    turbines |= lock_column(evaluation)
     if problem.kept:
-        turbines["kept"] = np.isin(range(count), problem.kept.among(evaluation.xy_m)).tolist()
+        turbines["kept"] = layout.existing
     if problem.seabed:
         turbines["depth_m"] = problem.seabed.at(evaluation.xy_m).tolist()
     layers = [Layer("turbine", list(shapely.points(evaluation.xy_m)), turbines)]
     if network and (cabling := problem.cabling):
-        links = link_fields(network, numbers_of(evaluation)) | {
+        links = link_fields(network, layout.labels) | {
             "capacity": cabling.capacities[network.cable].tolist()
         }
         links["load_mva"] = loads_mva(evaluation, network).tolist()
@@ -75,16 +79,24 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
     return layers
 
 
+def _field_name(heading: str) -> str:
+    """
+    >>> _field_name("hub height (m)"), _field_name("sound power (dB(A))")
+    ('hub_height_m', 'sound_power_dba')
+    """
+    return re.sub(r"[()]", "", heading.lower()).replace(" ", "_")
+
+
 def loads_mva(evaluation: Evaluation, network: Network) -> Floats:
     """What each link carries at rated power, with a power factor of 1."""
-    rated_w = evaluation.problem.conditions.rated_powers_w(evaluation.xy_m)
+    rated_w = fleet_in(evaluation).conditions.rated_powers_w(evaluation.xy_m)
     return loads_of(network.to, rated_w) / 1e6
 
 
-def link_fields(network: Network, numbers: list[int]) -> dict[str, list[Any]]:
+def link_fields(network: Network, labels: Sequence[str]) -> dict[str, list[Any]]:
     ends = {"from": range(len(network.to)), "to": network.to.tolist()}
     names = {
-        key: [str(numbers[node]) if node >= 0 else f"S{-node}" for node in nodes]
+        key: [labels[node] if node >= 0 else f"S{-node}" for node in nodes]
         for key, nodes in ends.items()
     }
     return {**names, "load": network.loads.tolist(), "length_m": network.lengths_m.tolist()}

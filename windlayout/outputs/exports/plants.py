@@ -9,10 +9,11 @@ import yaml
 
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.layout import is_anonymous
 from windlayout.domain.rose import SectorWeibulls, WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, NiayifarWake, Wake
-from windlayout.evaluation import Evaluation, title_of, type_counts
+from windlayout.evaluation import Evaluation, fleet_in, title_of, turbine_types, type_counts
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
@@ -21,7 +22,7 @@ from windlayout.problem import optional_constraints
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
-from windlayout.support.notices import Notify, ignore_notice
+from windlayout.support.notices import InputWarning, Notify, ignore_notice
 
 _MOST_GRID_VALUES = 1_500_000
 
@@ -64,6 +65,8 @@ def iea37(evaluation: Evaluation, notify: Notify) -> str:
             "this is not an IEA37 case, so the file names no turbine or rose, which the official "
             "calculator needs; --format windio holds both"
         )
+    if fleet_in(evaluation).is_mixed:
+        notify(InputWarning("this format has no turbine types; --format windio has them"))
     if evaluation.problem.site.source_crs:
         notify(
             "this format holds metres: these are the site's local ones, not the boundary file's own"
@@ -99,7 +102,7 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
         notify(f"the plant leaves out {', '.join(flags)}; repeat each when you use --system")
     resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose, notify)
     resource["reference_height"] = float(problem.turbine.hub_height_m)
-    if problem.conditions.other_types:
+    if fleet_in(evaluation).is_mixed:
         resource["shear"] = {"alpha": float(problem.shear), "h_ref": resource["reference_height"]}
     if problem.turbulence:
         resource["turbulence_intensity"] = {"data": float(problem.turbulence), "dims": []}
@@ -138,10 +141,12 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
 def _layout_and_turbines(evaluation: Evaluation) -> dict[str, Any]:
     problem, types = evaluation.problem, list(type_counts(evaluation))
     layout: dict[str, Any] = {"coordinates": _coordinates(evaluation.xy_m, problem.site)}
+    if not is_anonymous(evaluation.layout):
+        layout["turbine_identifiers"] = list(evaluation.layout.labels)
     entries = [_turbine(turbine, problem.wake) for turbine in types]
     if len(types) == 1:
         return {"layouts": [layout], "turbines": entries[0]}
-    layout["turbine_types"] = list(map(types.index, problem.conditions.types_of(evaluation.xy_m)))
+    layout["turbine_types"] = list(map(types.index, turbine_types(evaluation)))
     return {"layouts": [layout], "turbine_types": dict(enumerate(entries))}
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from windlayout.constraints.forms import ForbiddenArea, PairDistance
-from windlayout.evaluation import Evaluation
+from windlayout.constraints.protocol import Check
+from windlayout.domain.fleet import Fleet
+from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem, constraints_of, fleet_of
 from windlayout.support.arrays import Floats
 
 _REACH_STEPS = 4
@@ -21,37 +23,48 @@ def printable(evaluation: Evaluation, crs: str | None = None) -> tuple[Floats, i
     if not evaluation.feasibility.feasible:
         return exact.round(coarsest) + 0.0, coarsest
     for decimals in range(coarsest, coarsest + 6):
-        rounded = _feasible_rounding(problem, exact, decimals, crs)
+        rounded = _feasible_rounding(problem, fleet_in(evaluation), exact, decimals, crs)
         if rounded is not None:
             return rounded + 0.0, decimals  # Adding zero turns -0.0 into 0.0.
     return exact, 12
 
 
 def _feasible_rounding(
-    problem: Problem, exact: Floats, decimals: int, crs: str | None
+    problem: Problem, fleet: Fleet, exact: Floats, decimals: int, crs: str | None
 ) -> Floats | None:
     """From the nearest grid points, move each turbine in conflict to its least bad one nearby."""
-    site, steps = constraints_of(problem).site, np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
+    constraints = constraints_of(problem)
+    site = constraints.site
+    steps = np.arange(-_REACH_STEPS, _REACH_STEPS + 1)
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * 10.0**-decimals
     rounded = exact.round(decimals)
-    xy_m, rng = locating.to_site(site, rounded, crs).copy(), np.random.default_rng(0)
-    constraints, moves = constraints_of(problem), 0
-    if (kept := constraints.kept_rows(xy_m)).size:
-        exact_m = locating.to_site(site, exact, crs)
+    xy_m = locating.to_site(site, rounded, crs).copy()
+    if (kept := np.flatnonzero(fleet.layout.existing)).size:
         before, after = (
-            sum(len(check.violations) for check in constraints.checks_among_kept(m[kept], kept))
-            for m in (exact_m, xy_m)
+            sum(len(check.violations) for check in constraints.checks_as_new(own.only(kept)))
+            for own in (fleet, fleet.at(xy_m))
         )
         if after > before:
             return None
-    numbers = np.arange(1, len(xy_m) + 1)
-    while broken := [check for check in constraints.checks(xy_m, numbers) if check.violations]:
+
+    def broken_checks() -> list[Check]:
+        moved = fleet_of(problem, fleet.at(xy_m).layout)
+        return [check for check in constraints.checks(moved) if check.violations]
+
+    rng = np.random.default_rng(0)
+    row_of = {number: row for row, number in enumerate(fleet.layout.numbers)}
+    moves = 0
+    while broken := broken_checks():
         # Moving to a nearby point mends only areas and distances. Others need more decimals.
         forms = [form for c in broken for form in c.constraint.search_forms(constraints.farm)]
         is_mendable = all(isinstance(form, ForbiddenArea | PairDistance) for form in forms)
         if not is_mendable or moves > _MOVES_PER_TURBINE * len(exact):
             return None
-        in_conflict = sorted({n - 1 for c in broken for one in c.violations for n in one.turbines})
+        in_conflict = sorted(
+            {row_of[n] for c in broken for one in c.violations for n in one.turbines}
+        )
+        if not in_conflict:
+            return None
         for turbine in rng.permutation(in_conflict):
             choices = (exact[turbine].round(decimals) + offsets).round(decimals)
             choices_m = locating.to_site(site, choices, crs)

@@ -6,14 +6,22 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import KDTree
 
+from windlayout.constraints.dwellings import AtDwellings
+from windlayout.constraints.protocol import ScheduleColumn
 from windlayout.constraints.site import Site
 from windlayout.domain.losses import after_losses_mwh
-from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.evaluation import Evaluation, checks_of, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import link_fields, loads_mva
 from windlayout.outputs.exports.rounding import printable
-from windlayout.outputs.exports.tables import Columns, csv_text
+from windlayout.outputs.exports.tables import (
+    Columns,
+    csv_text,
+    lock_column,
+    name_column,
+    type_columns,
+)
 from windlayout.support.arrays import Floats
 from windlayout.support.notices import Notify
 
@@ -50,17 +58,19 @@ def _places(site: Site, xy: Floats, decimals: int) -> Columns:
 
 def turbine_columns(evaluation: Evaluation) -> Columns:
     """A column that the problem has no data for is left out."""
-    problem, xy_m, energy = evaluation.problem, evaluation.xy_m, evaluation.energy
-    conditions, check = problem.conditions, evaluation.feasibility
-    types = conditions.types_of(xy_m)
+    problem = evaluation.problem
+    xy_m = evaluation.xy_m
+    energy = evaluation.energy
+    conditions = fleet_in(evaluation).conditions
+    checks = checks_of(evaluation)
+    added = [column for check in checks for column in check.constraint.schedule_columns(check)]
     columns: Columns = {
-        "turbine": numbers_of(evaluation),
-        "type": [turbine.name for turbine in types],
-        "hub height (m)": [float(turbine.hub_height_m) for turbine in types],
+        "turbine": evaluation.layout.numbers,
+        **name_column(evaluation),
+        **type_columns(evaluation),
         **_places(problem.site, *printable(evaluation, _utm_for_degrees(problem.site))),
+        **_cells(column for column in added if column.is_of_place),
     }
-    if check.elevation_m:
-        columns["elevation (m)"] = _rounded(check.elevation_m, 1)
     if seabed := problem.seabed:
         columns["depth (m)"] = _rounded(np.where(seabed.covers(xy_m), seabed.at(xy_m), np.nan), 1)
     everyone_m, everyone = conditions.everyone(xy_m)
@@ -78,16 +88,27 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
     if problem.losses:
         after_mwh = after_losses_mwh(1, problem.losses) * energy.per_turbine_mwh
         columns["after all losses (MWh)"] = _rounded(after_mwh, 1)
-    if check.turbulence_ratio:
-        columns["turbulence ratio"] = _rounded(check.turbulence_ratio, 3)
-    return columns
+    columns |= _cells(column for column in added if not column.is_of_place)
+    return columns | lock_column(evaluation)
+
+
+def _cells(columns: Iterable[ScheduleColumn]) -> Columns:
+    return {
+        heading: list(values) if decimals is None else _rounded(values, decimals)
+        for heading, decimals, values, _ in columns
+    }
 
 
 def receptor_columns(evaluation: Evaluation) -> Columns:
-    problem, check = evaluation.problem, evaluation.feasibility
-    noise, flicker = problem.noise, problem.flicker
-    if (dwellings := noise or flicker) is None:
+    problem = evaluation.problem
+    limits = [
+        (check.constraint, check)
+        for check in checks_of(evaluation)
+        if isinstance(check.constraint, AtDwellings)
+    ]
+    if not limits:
         return {}
+    dwellings = limits[0][0]
     xy = locating.to_user(problem.site, dwellings.xy_m, _utm_for_degrees(problem.site))
     columns: Columns = {
         "dwelling": range(1, len(xy) + 1),
@@ -95,14 +116,9 @@ def receptor_columns(evaluation: Evaluation) -> Columns:
     }
     columns |= _places(problem.site, xy, 1)
     columns["nearest turbine (m)"] = _rounded(KDTree(evaluation.xy_m).query(dwellings.xy_m)[0], 0)
-    if noise and check.noise_db:
-        columns["noise (dB(A))"] = _rounded(check.noise_db, 2)
-        columns["noise limit (dB(A))"] = _rounded(noise.limits_db, 2)
-    if flicker and check.flicker_hours and np.array_equal(flicker.xy_m, dwellings.xy_m):
-        columns["flicker (h/year)"] = _rounded(check.flicker_hours, 1)
-        columns["flicker limit (h/year)"] = _rounded(flicker.limits_h, 1)
-        columns["flicker (min/day)"] = check.flicker_minutes or ()
-        columns["flicker limit (min/day)"] = _rounded(flicker.limits_min, 1)
+    for constraint, check in limits:
+        if np.array_equal(constraint.xy_m, dwellings.xy_m):
+            columns |= _cells(constraint.dwelling_columns(check))
     return columns
 
 
@@ -110,7 +126,7 @@ def cable_columns(evaluation: Evaluation) -> Columns:
     problem, network = evaluation.problem, evaluation.network
     if not (network and (cabling := problem.cabling)):
         return {}
-    links = link_fields(network, numbers_of(evaluation))
+    links = link_fields(network, evaluation.layout.labels)
     ratings_mva = cabling.carried_mva(problem.turbine.rated_power_w / 1e6)
     return {
         "from": links["from"],

@@ -8,11 +8,11 @@ from csv import writer
 from typing import Any
 
 from windlayout.constraints.site import Site
-from windlayout.evaluation import Evaluation, numbers_of, title_of
+from windlayout.evaluation import Evaluation, fleet_in, has_other_types, title_of
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.rounding import printable
-from windlayout.support.notices import Notify
+from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
 Columns = dict[str, Sequence[Any]]
@@ -57,14 +57,41 @@ def coordinate_system(site: Site) -> str:
 
 
 def printed_rows(evaluation: Evaluation) -> list[tuple[str, str, str]]:
-    """Number, x and y of each turbine, rounded so that the printed layout is still feasible."""
+    """Name, x and y of each turbine, rounded so that the printed layout is still feasible."""
     xy, decimals = printable(evaluation)
-    rows = zip(numbers_of(evaluation), xy, strict=True)
-    return [(str(i), f"{x:.{decimals}f}", f"{y:.{decimals}f}") for i, (x, y) in rows]
+    rows = zip(evaluation.layout.labels, xy, strict=True)
+    return [(label, f"{x:.{decimals}f}", f"{y:.{decimals}f}") for label, (x, y) in rows]
+
+
+def type_columns(evaluation: Evaluation) -> Columns:
+    """With the sizes, a reader that lacks one of the types can still stand in for it."""
+    turbines = fleet_in(evaluation).turbines
+    columns: Columns = {
+        "type": [turbine.name for turbine in turbines],
+        "hub height (m)": [float(turbine.hub_height_m) for turbine in turbines],
+    }
+    if has_other_types(evaluation):
+        columns["rotor diameter (m)"] = [float(turbine.rotor_diameter_m) for turbine in turbines]
+        columns["rated power (MW)"] = [round(one.rated_power_w / 1e6, 6) for one in turbines]
+    if any(levels_db := [own.sound_power_db for own in evaluation.layout.figures]):
+        columns["sound power (dB(A))"] = levels_db
+    return columns
+
+
+def name_column(evaluation: Evaluation) -> Columns:
+    names = evaluation.layout.names
+    return {"name": names} if any(names) else {}
+
+
+def lock_column(evaluation: Evaluation) -> Columns:
+    locked = evaluation.layout.locked
+    return {"locked": ["yes" if one else "no" for one in locked]} if any(locked) else {}
 
 
 def _blocks(evaluation: Evaluation) -> list[list[list[str]]]:
-    rows = printed_rows(evaluation)
+    """The paper's table has only numbers, so that it can be read again by its spaces."""
+    numbered = zip(evaluation.layout.numbers, printed_rows(evaluation), strict=True)
+    rows = [(str(number), x, y) for number, (_, x, y) in numbered]
     return [
         [list(line) for line in zip(("i", "x", "y"), *rows[first : first + _BLOCK], strict=True)]
         for first in range(0, len(rows), _BLOCK)
@@ -89,22 +116,33 @@ def paper_table(evaluation: Evaluation, notify: Notify) -> str:
 
 
 def csv(evaluation: Evaluation, notify: Notify) -> str:
-    """Numbers only, so that a spreadsheet finds nothing to take for a formula."""
-    if evaluation.problem.conditions.other_types:
-        notify("this format has no turbine types; --format schedule has them")
-    xy = locating.to_user(evaluation.problem.site, evaluation.xy_m).tolist()
-    rows = zip(numbers_of(evaluation), xy, strict=True)
-    return "turbine,x,y\n" + "".join(f"{i},{x!r},{y!r}\n" for i, (x, y) in rows)
+    """Unnamed turbines give a table of numbers only, which programs read as such."""
+    xy = locating.to_user(evaluation.problem.site, evaluation.xy_m)
+    columns: Columns = {
+        "turbine": evaluation.layout.numbers,
+        "x": xy[:, 0].tolist(),
+        "y": xy[:, 1].tolist(),
+    }
+    if names := name_column(evaluation):
+        types = type_columns(evaluation) if has_other_types(evaluation) else {}
+        columns |= names | types | lock_column(evaluation)
+    elif fleet_in(evaluation).is_mixed:
+        notify(InputWarning("this table has no turbine types; --format schedule has them"))
+    return csv_text(columns)
+
+
+def _as_markdown(text: str) -> str:
+    special = set(string.punctuation) - set(",.:;-()'/")
+    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+    plain = UNPRINTABLE.sub(" ", text)
+    return "".join(entities.get(c, f"\\{c}" if c in special else c) for c in plain)
 
 
 def markdown(evaluation: Evaluation, notify: Notify) -> str:
-    special = set(string.punctuation) - set(",.:;-()'/")
-    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    caption = "".join(
-        entities.get(c, f"\\{c}" if c in special else c) for c in _caption(evaluation)
-    )
-    rows = [("turbine", "x", "y"), ("---:",) * 3, *printed_rows(evaluation)]
-    return f"{caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    rows = [(_as_markdown(label), x, y) for label, x, y in printed_rows(evaluation)]
+    rows = [("turbine", "x", "y"), ("---:",) * 3, *rows]
+    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return f"{_as_markdown(_caption(evaluation))}\n\n{table}"
 
 
 def latex(evaluation: Evaluation, notify: Notify) -> str:

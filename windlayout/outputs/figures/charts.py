@@ -13,10 +13,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from windlayout.domain.energy import Energy
+from windlayout.domain.layout import is_anonymous, short_labels
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
-from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.evaluation import Evaluation
 from windlayout.outputs.document import Picture
 from windlayout.outputs.figures.style import BLUE, MUTED, ORANGE, SKY, VERMILION
 from windlayout.problem import Problem
@@ -27,6 +28,8 @@ _SPEED_CLASSES_MS = (0, 4, 8, 12, 16, np.inf)
 _ARC_STEP = np.radians(4)
 _MOST_PETALS = 36
 _MOST_POINTS = 400
+_MOST_NAMED_BARS = 40
+_LETTERS_ALONG_AXIS = 70
 
 
 def rose_picture(rose: WindRose) -> Picture:
@@ -156,18 +159,22 @@ def draw_substrates(axes: Axes, run: Run) -> None:
 
 
 def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
-    numbers, energy = np.array(numbers_of(evaluation)), evaluation.energy
-    order, count = numbers.argsort(), numbers.max()
-    net_gwh, gross_gwh = (
-        energy.per_turbine_mwh[order] / 1e3,
-        energy.per_turbine_gross_mwh[order] / 1e3,
-    )
+    layout = evaluation.layout
+    order = np.argsort(layout.numbers)
+    count = len(order)
+    net_gwh = evaluation.energy.per_turbine_mwh[order] / 1e3
+    gross_gwh = evaluation.energy.per_turbine_gross_mwh[order] / 1e3
     # Steps with gaps between them: one path, where a large farm would have thousands of bars.
-    edges = (numbers[order, None] + [-0.4, 0.4]).ravel()
+    edges = (np.arange(1, count + 1)[:, None] + [-0.4, 0.4]).ravel()
     net, gross = (np.column_stack([gwh, 0 * gwh]).ravel()[:-1] for gwh in (net_gwh, gross_gwh))
     axes.stairs(net, edges, fill=True, color=BLUE, lw=0, label="after wakes")
     axes.stairs(gross, edges, baseline=net, fill=True, color=ORANGE, lw=0, label="lost to wakes")
     axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+    if not is_anonymous(layout):
+        labels = np.array(short_labels(layout))[order]
+        shown = np.arange(0, count, 1 + count // _MOST_NAMED_BARS)
+        is_long = sum(len(label) + 2 for label in labels[shown]) > _LETTERS_ALONG_AXIS
+        axes.set_xticks(shown + 1, labels[shown], rotation=90 * is_long, fontsize=7)
     axes.set(
         xlabel="Turbine", ylabel="AEP (GWh)", xlim=(0.4, count + 0.6), title="Yield per turbine"
     )

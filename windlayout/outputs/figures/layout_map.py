@@ -10,9 +10,10 @@ from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
 from windlayout.cables.cabling import Cabling
+from windlayout.domain.layout import short_labels
 from windlayout.domain.network import Network
 from windlayout.domain.turbine_type import label_of
-from windlayout.evaluation import Evaluation, checks_of, numbers_of, type_counts
+from windlayout.evaluation import Evaluation, checks_of, turbine_types, type_counts
 from windlayout.outputs.document import Window
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.style import GREEN, INK, ORANGE, PURPLE, VERMILION
@@ -93,18 +94,19 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
     )
     for check in checks_of(evaluation):
         maps.draw_shapes(axes, check.constraint.map_shapes(check.layout.farm, check), size_pt)
-    numbers = numbers_of(evaluation)
+    layout = evaluation.layout
     at_fault = [n for one in evaluation.feasibility.violations for n in one.turbines]
     maps.draw_points(
         axes,
-        xy_m[np.isin(numbers, at_fault)],
+        xy_m[np.isin(layout.numbers, at_fault)],
         size_pt,
         "breaks a constraint",
         ("X", VERMILION, 1.7),
     )
     loss = evaluation.energy.per_turbine_wake_loss.round(9) + 0.0
     scale = Normalize(loss.min(), max(loss.max(), loss.min() + 1e-3))
-    types, counts = problem.conditions.types_of(xy_m), type_counts(evaluation)
+    types = turbine_types(evaluation)
+    counts = type_counts(evaluation)
     for turbine, marker in zip(counts, cycle(_TYPE_MARKERS), strict=False):
         own, style = [one is turbine for one in types], {"marker": marker, "ec": INK, "lw": 0.4}
         dots = axes.scatter(
@@ -119,12 +121,13 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
         )
         if 1 < len(counts) <= len(_TYPE_MARKERS):
             axes.scatter([], [], 30, "white", label=f" {label_of(turbine, counts):.22}", **style)  # type: ignore[arg-type]
-    font_pt = float(np.clip(1.05 * size_pt, 3.5, 8))
-    for number, point_m, side in zip(numbers, xy_m.tolist(), _label_sides(xy_m), strict=True):
+    labels = short_labels(layout)
+    font_pt = float(np.clip(1.05 * size_pt * min(1, (4 / max(map(len, labels))) ** 0.3), 3.5, 8))
+    for label, point_m, side in zip(labels, xy_m.tolist(), _label_sides(xy_m), strict=True):
         east, north, across, upright = _SIDES[side]
         offset_pt = size_pt / 2 + 0.8
         axes.annotate(
-            str(number),
+            label,
             point_m,
             (east * offset_pt, north * offset_pt),
             textcoords="offset points",

@@ -13,7 +13,7 @@ from PIL import Image
 from windlayout.domain.energy import energy_at_stake, wind_frame
 from windlayout.domain.field import Field
 from windlayout.domain.grid import SCALE
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.layout_map import marker_size_pt
 from windlayout.outputs.figures.style import INK
@@ -34,7 +34,10 @@ class WakeField:
     """
 
     def __init__(self, evaluation: Evaluation) -> None:
-        self.problem, self.xy_m, rose = evaluation.problem, evaluation.xy_m, evaluation.problem.rose
+        self.problem = evaluation.problem
+        self.xy_m = evaluation.xy_m
+        self._conditions = fleet_in(evaluation).conditions
+        rose = self.problem.rose
         self.window = maps.map_window(self.problem.site, self.xy_m)
         self.free_ms = float(rose.speeds_ms[energy_at_stake(self.problem.turbine, rose).argmax()])
         self._flows: dict[float, tuple[Floats, Floats]] = {}
@@ -63,9 +66,9 @@ class WakeField:
         if direction_deg not in self._flows:
             from windlayout.kernels.exact import flow_at_turbines  # numba is slow to import.
 
-            everyone_m = self.problem.conditions.everyone(self.xy_m)[0]
+            everyone_m = self._conditions.everyone(self.xy_m)[0]
             wind = direction_deg, self.free_ms, self._speed_ups(direction_deg, everyone_m)
-            self._flows[direction_deg] = flow_at_turbines(self.problem.conditions, self.xy_m, *wind)
+            self._flows[direction_deg] = flow_at_turbines(self._conditions, self.xy_m, *wind)
         return self._flows[direction_deg]
 
     def speed_shares(self, direction_deg: float, pixels: int) -> Floats:
@@ -82,7 +85,7 @@ class WakeField:
         grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
         terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
         wake, superposition = problem.wake, problem.wake.superposition
-        xy_m, types = problem.conditions.everyone(self.xy_m)
+        xy_m, types = self._conditions.everyone(self.xy_m)
         frame_m = wind_frame(xy_m - centre_m, direction_deg)
         own = *self._flow(direction_deg), self.free_ms * self._speed_ups(direction_deg, xy_m)
         for turbine, along_m, across_m, waked_ms, turbulence, free_ms in zip(
@@ -98,7 +101,7 @@ class WakeField:
             visible = wake.deficit(probed_m, aside_m, *source).max(axis=1) > _FAINT_DEFICIT
             rows = np.flatnonzero(visible)
             offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
-            speeds = problem.conditions.speed_factor(turbine), waked_ms / max(free_ms, 1e-9), 1.0
+            speeds = self._conditions.speed_factor(turbine), waked_ms / max(free_ms, 1e-9), 1.0
             terms[rows, columns] += superposition.term(
                 wake.deficit(behind_m, offset_m, *source), *speeds
             )
@@ -134,7 +137,7 @@ class WakeField:
         return buffer.getvalue()
 
     def caption(self, direction_deg: float) -> str:
-        power = partial(self.problem.conditions.power_w, self.xy_m)
+        power = partial(self._conditions.power_w, self.xy_m)
         free_w = power(self.free_ms * self._speed_ups(direction_deg, self.xy_m), is_free=True).sum()
         waked_w = power(self._flow(direction_deg)[0][: len(self.xy_m)]).sum()
         loss = 1 - waked_w / free_w if free_w else 0
@@ -147,9 +150,7 @@ class WakeField:
         size_pt = min(5, 0.7 * marker_size_pt(axes, self.xy_m))
         x_m, y_m = self.xy_m.T
         axes.scatter(x_m, y_m, s=size_pt**2, c=INK, ec="white", lw=0.3, zorder=4)
-        maps.draw_points(
-            axes, self.problem.conditions.neighbours_m, size_pt, "neighbour", maps.NEIGHBOUR
-        )
+        maps.draw_points(axes, self._conditions.neighbours_m, size_pt, "neighbour", maps.NEIGHBOUR)
         scale = ScalarMappable(
             Normalize(_LOWEST_SHARE * self.free_ms, self.highest_share * self.free_ms), _COLOURS
         )

@@ -35,7 +35,7 @@ def coordinates_section(evaluation: Evaluation) -> Section:
         rows = [
             (*row, f"{mwh:,.0f}", f"{loss:z.1%}") for row, mwh, loss in zip(*columns, strict=True)
         ]
-        yield LongTable(Table(("No.", "x", "y", "MWh", "Loss"), rows, range(5)))
+        yield LongTable(Table(("Turbine", "x", "y", "MWh", "Loss"), rows, range(5)))
 
     return Section("Coordinates", body)
 

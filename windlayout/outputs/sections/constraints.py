@@ -1,7 +1,7 @@
 """What was checked, by what margin it holds, and every violation."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.site_limits import Boundary
@@ -59,9 +59,9 @@ def constraints_section(evaluation: Evaluation) -> Section:
         verdict = f"INFEASIBLE, {counted(len(feasibility.violations), 'violation')}"
     margins = ", ".join(f"{check.constraint.name} {_margin(check)}" for check in checks)
     facts = [fact for check in findings for fact in check.constraint.result_facts(check)]
-    data = (
-        {"feasible": feasibility.feasible} | asdict(feasibility) | {"lowest_turbulence_class": None}
-    )
+    data = {"feasible": feasibility.feasible} | asdict(replace(feasibility, figures={}))
+    del data["figures"]
+    data["lowest_turbulence_class"] = None
     data |= {name: value for check in findings for name, value in check.figures.items()}
     if evaluation.problem.site.is_everywhere:
         data["boundary_margin_m"] = None

@@ -9,7 +9,7 @@ from windlayout.cables.cabling import Cabling
 from windlayout.domain.costs import CostOfEnergy, Costs
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.network import Network
-from windlayout.evaluation import Evaluation, numbers_of
+from windlayout.evaluation import Evaluation
 from windlayout.inputs.assembly.costs.figures import source
 from windlayout.outputs.document import Section
 from windlayout.outputs.exports.layers import link_fields
@@ -75,7 +75,7 @@ def _data(evaluation: Evaluation) -> dict[str, Any]:
         breakdown = cost.capital | {"capital": sum(cost.capital.values())}
         breakdown |= {n: getattr(cost, n) for n in ("fixed_charge_rate", "operations_per_year")}
     if network:
-        columns = link_fields(network, numbers_of(evaluation)) | {
+        columns = link_fields(network, evaluation.layout.labels) | {
             "cable": (network.cable + 1).tolist()
         }
         links = [{key: columns[key][at] for key in columns} for at in range(len(network.to))]

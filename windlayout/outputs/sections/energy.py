@@ -7,7 +7,7 @@ from windlayout.domain.grid import mean_speed_ms
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.domain.turbine_type import label_of
-from windlayout.evaluation import Evaluation, numbers_of, type_counts
+from windlayout.evaluation import Evaluation, has_other_types, turbine_types, type_counts
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
 from windlayout.outputs.sections.inputs import mean_speed_fact, usable_area_fact
@@ -33,7 +33,7 @@ def energy_section(evaluation: Evaluation) -> Section:
         yield from figures(evaluation, "yield")
         if problem.losses or problem.uncertainty or problem.neighbours:
             yield from figures(evaluation, "waterfall")
-        if problem.conditions.other_types:
+        if has_other_types(evaluation):
             yield from (Text("By turbine type", "heading"), _type_table(evaluation))
 
     data = {name: getattr(energy, name) for name in _TOTALS}
@@ -42,8 +42,9 @@ def energy_section(evaluation: Evaluation) -> Section:
     net = evaluation.net_yield
     data |= {"net_yield_mwh": net.p50_mwh, "p75_mwh": net.p75_mwh, "p90_mwh": net.p90_mwh}
     data |= {name: getattr(energy, name).tolist() for name in _PARTS}
-    data["turbine_numbers"] = numbers_of(evaluation)
-    types = problem.conditions.types_of(evaluation.xy_m)
+    data["turbine_numbers"] = list(evaluation.layout.numbers)
+    data["turbine_names"] = list(evaluation.layout.labels)
+    types = turbine_types(evaluation)
     data["turbine_types"] = [turbine.name for turbine in types]
     data["hub_heights_m"] = [float(turbine.hub_height_m) for turbine in types]
     return Section("Energy yield", body, _energy_facts(evaluation), data)
@@ -51,7 +52,8 @@ def energy_section(evaluation: Evaluation) -> Section:
 
 def _type_table(evaluation: Evaluation) -> Table:
     energy, counts = evaluation.energy, type_counts(evaluation)
-    types, rows = evaluation.problem.conditions.types_of(evaluation.xy_m), []
+    types = turbine_types(evaluation)
+    rows = []
     for turbine, count in counts.items():
         is_own = [one is turbine for one in types]
         net_mwh, gross_mwh = (
@@ -77,7 +79,7 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
         Fact("Wake loss", f"{energy.wake_loss:z.2%}", lost),
     ]
-    if problem.conditions.other_types:
+    if has_other_types(evaluation):
         counts = type_counts(evaluation)
         parts = [f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items()]
         facts.append(Fact("Turbine types", str(len(counts)), ", ".join(parts)))
@@ -104,7 +106,7 @@ def wind_section(evaluation: Evaluation) -> Section:
 
         yield WakeViewer(evaluation, *figures(evaluation, "wake"))
         yield from figures(evaluation, "rose", "power")
-        others = {other.turbine.name: other.turbine for other in problem.conditions.other_types}
+        others = {turbine.name: turbine for turbine in type_counts(evaluation)}
         others.pop(problem.turbine.name, None)
         yield from (power_picture(turbine, problem.wake) for turbine in others.values())
         yield from among_neighbours(problem, evaluation.xy_m)

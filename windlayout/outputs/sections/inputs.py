@@ -9,7 +9,6 @@ from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
-from windlayout.domain.turbine_type import places_m
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.document import Block, Section, Text, facts_table
 from windlayout.outputs.exports.tables import coordinate_system
@@ -35,7 +34,7 @@ def inputs_section(evaluation: Evaluation) -> Section:
 def input_facts(problem: Problem) -> list[Fact]:
     wake = asdict(problem.wake)
     parameters = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in wake.items())
-    others = len(places_m(problem.other_types))
+    others = sum(len(one.xy_m) for one in problem.other_types)
     return [
         *site_input_facts(problem.site),
         Fact("Turbines", f"{problem.turbine_count - others} × {turbine_text(problem.turbine)}"),

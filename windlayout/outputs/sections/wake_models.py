@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from windlayout.domain.wakes import NiayifarWake, TurboparkWake
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.outputs.document import Block, Section
 from windlayout.outputs.each_model import (
     ASSUMED_TURBULENCE,
@@ -18,8 +18,10 @@ _EVIDENCE = "large offshore farms measured between the two"
 
 def wake_range_section(evaluation: Evaluation) -> Section:
     """docs/models.md has the measurements. Without a thrust curve they say nothing."""
-    problem, facts, losses = evaluation.problem, [], None
-    if is_real_site(problem) and all(one.ct_curve for one in problem.conditions.own_types):
+    problem = evaluation.problem
+    facts = []
+    losses = None
+    if is_real_site(problem) and all(one.ct_curve for one in fleet_in(evaluation).turbines):
         losses = [
             one.wake_loss for one in under_models(evaluation, None, (NiayifarWake, TurboparkWake))
         ]

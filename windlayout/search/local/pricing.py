@@ -19,7 +19,7 @@ from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
 from windlayout.kernels.exact import Objective
 from windlayout.kernels.tree import CableEstimate
-from windlayout.problem import Problem, cost_of
+from windlayout.problem import Problem, economics_of
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
 from windlayout.support.arrays import Floats, even_axes, grid_points
@@ -44,7 +44,7 @@ class Pricing:
             self._per_tree_m, self._per_reach_m = self._per_tree_m + prices[0], prices[1]
             cable_cost = float(prices @ _lengths_m(problem.cabling, even_m))
         aep_mwh = problem.aep(even_m)
-        cost = cost_of(problem, even_m, aep_mwh, cable_cost)
+        cost = economics_of(problem).cost(region.constraints.searched(even_m), aep_mwh, cable_cost)
         yearly = max(cost.lcoe_per_mwh * cost.net_yield_mwh, 1e-9)
         self._mwh_per_money = self._costs.fixed_charge_rate * aep_mwh / yearly
         self._even_mwh = 0.0

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from windlayout.domain.conditions import MAX_TURBULENCE, Conditions
-from windlayout.domain.turbine_type import kinds_of
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.cascade import CascadeModel
@@ -59,7 +58,9 @@ class LocalSearch:
         may_ascend: bool = False,
     ) -> None:
         self.region = region
-        conditions, yield_map = problem.conditions, yield_map_of(problem.conditions, region)
+        fixed = region.constraints.farm.fixed
+        conditions = fixed.conditions
+        yield_map = yield_map_of(fixed, region)
         self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
         """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
         self.ascends = may_ascend and self.is_approximate
@@ -74,7 +75,7 @@ class LocalSearch:
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
         saturates = self.ascends and conditions.wake.adds_turbulence
         model = build_surrogate(searched, place_field, self.is_thinned, saturates)
-        is_main = kinds_of(conditions.other_types, region.constraints.farm.kept_m) == 0
+        is_main = fixed.kinds == 0
         self.model = model._replace(
             kept_m=region.kept_m[is_main],
             cable_estimate=pricing.cable_estimate if pricing else None,
@@ -95,7 +96,8 @@ class LocalSearch:
         self.lone_mwh = yield_map.best_mwh
         self.gross_mwh = turbines * self.lone_mwh
         if not is_main.all():
-            self.gross_mwh += float(exact.aep_mwh(region.kept_m[None, ~is_main])[0])
+            others = exact_model(fixed.only(np.flatnonzero(~is_main)).conditions, region.origin_m)
+            self.gross_mwh += float(others.aep_mwh(region.kept_m[None, ~is_main])[0])
         self._least_step_m = 0.0
         self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))

@@ -10,9 +10,9 @@ from scipy.ndimage import map_coordinates
 from windlayout.domain.conditions import Conditions, Neighbours
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.field import Field
+from windlayout.domain.fleet import Fleet
 from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE
 from windlayout.domain.rose import sped_up
-from windlayout.domain.turbine_type import TurbineType
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support import limits
@@ -35,11 +35,16 @@ class YieldMap(NamedTuple):
     """The conditions, with the wind rose of the windiest places, which turbines will seek."""
 
 
-def yield_map_of(conditions: Conditions, region: FeasibleRegion) -> YieldMap:
+def yield_map_of(fixed: Fleet, region: FeasibleRegion) -> YieldMap:
     """Our turbines of other types count as neighbours here, and what they lose counts too."""
-    others, grid, turbine = conditions.other_types, conditions.grid, conditions.turbine
-    standing = (Neighbours(other.xy_m, other.turbine) for other in others)
-    conditions = replace(conditions, other_types=(), neighbours=(*conditions.neighbours, *standing))
+    conditions = fixed.conditions
+    grid, turbine = conditions.grid, conditions.turbine
+    others = [
+        Neighbours(fixed.xy_m[fixed.kinds == kind], other.turbine)
+        for kind, other in enumerate(conditions.other_types, 1)
+    ]
+    standing = (*conditions.neighbours, *others)
+    conditions = replace(conditions, other_types=(), kinds=None, neighbours=standing)
     if grid is None and not conditions.neighbours:
         return YieldMap(None, lone_turbine_mwh(turbine, conditions.rose), conditions)
     low_m, high_m = np.reshape(region.polygons.bounds, (2, 2)) + region.origin_m
@@ -99,12 +104,10 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
     return yields_mwh
 
 
-def _taken_from_mwh(conditions: Conditions, other: TurbineType, points_m: Floats) -> Floats:
+def _taken_from_mwh(conditions: Conditions, other: Neighbours, points_m: Floats) -> Floats:
     """What a turbine at each point takes from those of another type, each as if it stood alone."""
-    factor, source = (
-        conditions.speed_factor(other.turbine),
-        Neighbours(np.zeros((1, 2)), conditions.turbine),
-    )
+    factor = conditions.speed_factor(other.turbine)
+    source = Neighbours(np.zeros((1, 2)), conditions.turbine)
     rose = sped_up(
         conditions.rose, min(factor, limits.MAX_SPEED_MS / conditions.rose.speeds_ms.max())
     )

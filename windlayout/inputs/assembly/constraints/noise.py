@@ -122,8 +122,12 @@ def warn_of_noise(problem: Problem, notify: Notify) -> None:
     if unlimited := int(np.isinf(noise.limits_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
         notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
-    for other in problem.conditions.other_types:
-        if other.sound_power_db is None and other.turbine.name != problem.turbine.name:
+    for other in problem.other_types:
+        if (
+            len(other.xy_m)
+            and other.sound_power_db is None
+            and other.turbine.name != problem.turbine.name
+        ):
             line = f"noise: {other.turbine.name} is given the sound power of {problem.turbine.name}"
             notify(InputWarning(f"{line}; append its own, as in --types or --keep FILE@105dB"))
     silent_m = [group.xy_m for group in problem.neighbours if group.sound_power_db is None]

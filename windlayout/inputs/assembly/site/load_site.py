@@ -17,7 +17,7 @@ from windlayout.inputs.formats.shapes.vertices import (
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.options.catalog import SiteOptions
 from windlayout.inputs.options.declaration import paths_of
-from windlayout.inputs.options.lengths import length_m
+from windlayout.inputs.options.lengths import in_diameters, length_m
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
@@ -52,7 +52,8 @@ def load_site(
             "--crs needs a --boundary or --system file; a circle or case has plain metres"
         )
     if options.setback is not None:
-        site = replace(site, setback_m=length_m("the setback", options.setback, diameter_m))
+        setback_m = length_m("the setback", options.setback, diameter_m)
+        site = replace(site, setback_m=setback_m, setback_diameters=in_diameters(options.setback))
     zones = list(site.exclusions)
     for entry in files:
         path, own_m = str(entry), None

@@ -23,6 +23,7 @@ attribute_role = by_name(
         "status": r".*(status|zustand)(short|code|text)?|(operation(al)?|operating)?state|stage|"
         r"[ée]tat(parc)?|estado|statut|lifecycle",
         "operating": r"(is|in)?(operati(ng|on|onal)|active|service|betrieb)|aktiv",
+        "locked": r"(is)?locked",
         "hub height": rf"{_OF}(hub{_HEIGHT}?|hh|(naben|nav|as|tower){_HEIGHT}|heighthub|zhub)"
         r"(agl)?|hauteur(du|de)?(m[aâ]t|moyeu|nacelle)+|altura(de)?buje",
         "rotor diameter": rf"{_OF}((rotor)?(dia(m|meter|mater)?|durchmesser)|rotor(size|d)?|rd)|"
@@ -52,6 +53,7 @@ _NUMBER_AND_UNIT = re.compile(r"(.*?\d)\s*([kmg]w|mva|c?m|ft)?", re.IGNORECASE)
 _MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "mva": 1.0, "gw": 1e3}
 _PLAUSIBLE_M, _PLAUSIBLE_DB = (1, 400), (60, 130)
 """Registers write 0, 1, -9999 or 9999 for what they do not know."""
+_UNKNOWN = re.compile(r"(?i)-*|n/?a|nan|null|none|unknown|(0|1|-1|-?9999|-999?)([.,]0*)?")
 
 
 def columns_of(points: Points, *roles: str | None) -> Attributes:
@@ -125,3 +127,13 @@ def sound_powers_db(points: Points) -> Floats:
         return _within(np.array([parse_decibels(cell) or 0 for cell in cells]), *_PLAUSIBLE_DB)
 
     return _first_known(points, "sound power", read)
+
+
+def unread_cells(points: Points, role: str, values: Floats) -> list[tuple[str, list[str]]]:
+    """The headings of this role, each with its cells that say something and gave no value."""
+    found = []
+    for column, cells in columns_of(points, role):
+        unread = [cell for cell, value in zip(cells, values, strict=True) if np.isnan(value)]
+        if unread := [cell for cell in unread if not _UNKNOWN.fullmatch(cell.strip())]:
+            found.append((column.label, unread))
+    return found

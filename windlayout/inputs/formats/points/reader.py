@@ -13,6 +13,7 @@ from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.points.attributes import attribute_role
 from windlayout.inputs.formats.points.relevance import Use
+from windlayout.inputs.formats.points.windio_layout import windio_layout
 from windlayout.inputs.formats.shapes.features import (
     Geometries,
     Shapes,
@@ -24,7 +25,6 @@ from windlayout.inputs.formats.tables.columns import describe
 from windlayout.inputs.formats.tables.points import Attributes, Points, Skip, read_point_table
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.inputs.formats.tables.table import Table
-from windlayout.inputs.formats.turbines.yaml_turbines import windio_types
 from windlayout.inputs.formats.windio.farms import farm_layout, farms_of
 from windlayout.support.arrays import finite_array
 from windlayout.support.errors import InputError
@@ -82,7 +82,7 @@ def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
         if "definitions" not in document:
             farms = farms_of(document.get("wind_farm", document), notify)
             xy, crs = farm_layout(farms)
-            return Points(xy, Frame(crs), types=windio_types(farms, ignore_notice))
+            return Points(xy, Frame(crs), layout=windio_layout(farms, xy, ignore_notice))
         position = document["definitions"]["position"]
         items, frame = position["items"], Frame(position.get("crs"))
         if not isinstance(items, dict):

@@ -97,6 +97,12 @@ def _is_undated(cell: str) -> bool:
     return not (_year(cell) or _is_no(cell) or cell in ("", "na", "n/a", "nan", "nat", "null"))
 
 
+def is_plain_turbine(kind: str) -> bool:
+    """Whether a cell says only that its row is a turbine, or how far along that is."""
+    words = re.sub(r"wind|turbines?|wtg|wea|generator|o(n|ff)shore|[\W_]", " ", kind.casefold())
+    return all(_is_standing(word) or _is_to_come(word) for word in words.split())
+
+
 def _is_other_kind(kind: str) -> bool:
     return bool(_says_structure(kind) or _says_other_thing(kind)) and not _says_turbine(kind)
 

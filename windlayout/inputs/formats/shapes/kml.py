@@ -7,6 +7,7 @@ holes that Google Earth saves in one boundary element.
 import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
+from xml.sax.saxutils import unescape
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -46,11 +47,13 @@ def _features(container: Element, layer: str) -> Iterator[Feature]:
             fields = {data.get("name", ""): data.findtext("value") for data in child.iter("Data")}
             fields |= {data.get("name", ""): data.text for data in child.iter("SimpleData")}
             own = {"name": name, "layer": layer, "description": child.findtext("description")}
+            # Viewers take these texts for HTML, so writers escape them once more.
+            texts = {key: text and unescape(text) for key, text in (own | fields).items()}
             try:
                 geometry = shapely.GeometryCollection(list(_geometries(child)))
             except (ValueError, shapely.errors.ShapelyError):
                 raise InputError(f"the placemark {name!r} has unreadable coordinates") from None
-            yield Feature(geometry, own | fields)
+            yield Feature(geometry, texts)
 
 
 def _geometries(parent: Element) -> Iterator[BaseGeometry]:

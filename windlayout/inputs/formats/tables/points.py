@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.domain.turbine_type import TurbineType
+from windlayout.domain import layout as layouts
+from windlayout.domain.layout import Layout
 from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.angles import parse_angle
@@ -67,16 +68,16 @@ class Points(NamedTuple):
     attributes: Attributes = ()
     beyond: int = 0
     """How many more the file holds, outside the window that was asked for."""
-    types: Sequence[TurbineType | None] = ()
-    """Each turbine's type, or None for the main one, if the file defines several."""
+    layout: Layout | None = None
+    """The turbines of a run file or a windIO farm, which define their own types."""
 
     def only(self, chosen: Bools) -> "Points":
         rows = np.flatnonzero(chosen).tolist()
         attributes = [(column, [cells[at] for at in rows]) for column, cells in self.attributes]
         degrees = self.degrees and self.degrees.only(chosen)
-        types = [self.types[at] for at in rows] if self.types else ()
+        layout = self.layout and layouts.only(self.layout, rows)
         return self._replace(
-            xy=self.xy[chosen], degrees=degrees, attributes=attributes, types=types
+            xy=self.xy[chosen], degrees=degrees, attributes=attributes, layout=layout
         )
 
 

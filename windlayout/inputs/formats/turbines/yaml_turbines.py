@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, CubicPowerCurve, TabulatedCurve
-from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.turbines.sheet import (
@@ -16,7 +15,6 @@ from windlayout.inputs.formats.turbines.sheet import (
     curve,
     refuse_curve_options,
 )
-from windlayout.inputs.formats.windio.farms import Farm, farm_turbines, names_turbines
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.notices import Notify
 
@@ -51,15 +49,6 @@ def _floris_sheet(document: dict[str, Any]) -> DataSheet:
         document["hub_height"],
         float(table.get("ref_air_density", STANDARD_AIR_KG_M3)),
     )
-
-
-def windio_types(farms: list[Farm], notify: Notify) -> list[TurbineType | None]:
-    """Each position's type, or None for the most common one. A farm of one type gives no list."""
-    entries, kinds = farm_turbines(farms) if names_turbines(farms) else ([], [])
-    others = [
-        TurbineType(windio_sheet(one, notify).turbine(None, None, notify)) for one in entries[1:]
-    ]
-    return [[None, *others][kind] for kind in kinds] if others else []
 
 
 def windio_sheet(turbine: dict[str, Any], notify: Notify) -> DataSheet:

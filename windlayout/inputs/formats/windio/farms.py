@@ -44,13 +44,28 @@ def farm_layout(farms: list[Farm]) -> tuple[Floats, str | None]:
 def farm_turbines(farms: list[Farm]) -> tuple[list[Any], list[int]]:
     """The types in use, the most common first, and each position's index among them."""
     each = [turbine for farm in farms for turbine in _turbines(farm)]
+    # Separate farms may have their own names for one machine.
     keys = {
-        id(t): repr({k: v for k, v in t.items() if k != "name"})
+        id(t): repr({k: v for k, v in t.items() if k != "name" or len(farms) == 1})
         for t in {id(t): t for t in each}.values()
     }
     kinds = [keys[id(turbine)] for turbine in each]
     ranked = [kind for kind, _ in Counter(kinds).most_common()]
     return [each[kinds.index(kind)] for kind in ranked], list(map(ranked.index, kinds))
+
+
+def farm_identifiers(farms: list[Farm]) -> list[str]:
+    """One for each position. It is empty where a farm names none."""
+    labels = []
+    for farm in farms:
+        count = len(farm["layouts"]["coordinates"]["x"])
+        own = farm["layouts"].get("turbine_identifiers") or [None] * count
+        if not isinstance(own, list) or len(own) != count:
+            raise InputError(
+                f"its layout has {count} positions, but not as many turbine_identifiers"
+            )
+        labels += ["" if label is None else " ".join(str(label).split()) for label in own]
+    return labels
 
 
 def names_turbines(farms: list[Farm]) -> bool:

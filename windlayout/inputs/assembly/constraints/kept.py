@@ -1,0 +1,99 @@
+"""The turbines that stand already, with their names and types."""
+
+from dataclasses import replace
+from functools import reduce
+
+from windlayout.constraints.check import feasibility_of
+from windlayout.constraints.kept import Kept
+from windlayout.domain import layout as layouts
+from windlayout.domain.fleet import with_figures
+from windlayout.domain.layout import MAIN_TYPE, Layout
+from windlayout.domain.turbine_type import TurbineType
+from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.points import load_points, without_repeats
+from windlayout.inputs.assembly.stated_types import (
+    own_figures,
+    stated_layout,
+    tell_of_figures,
+    with_commonest_as_main,
+)
+from windlayout.inputs.assembly.suffixed_type import suffixed_type
+from windlayout.inputs.assembly.turbine_types import beside_main
+from windlayout.inputs.formats.points.identity import numbers_and_names
+from windlayout.inputs.formats.points.relevance import Use
+from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.options.declaration import paths_of
+from windlayout.inputs.options.turbine_types import Suffixed, suffixed
+from windlayout.problem import Problem, constraints_of
+from windlayout.support.files import naming
+from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
+
+Typed = list[TurbineType]
+"""One type for each turbine."""
+
+
+def load_kept(context: LoadContext) -> tuple[Kept | None, Typed]:
+    notify = context.notify_about("keep")
+    kept = context.base.kept if context.base else None
+    if not (entries := paths_of(context.options.keep)):
+        return kept and replace(kept, xy_m=context.from_base(kept.xy_m)), []
+    if kept:
+        notify(Notice("--keep replaces the kept turbines of the run", CHECKED_AGAIN))
+    parts: list[Layout] = []
+    types: Typed = []
+    for given in map(suffixed, map(str, entries)):
+        points = load_points(given.path, Use.LAYOUT, context, notify)
+        tell = about(given.path, notify)
+        if parts:
+            points = without_repeats(points, [part.xy_m for part in parts], "--keep", tell)
+        with naming(given.path):
+            layout, own_types = _typed(points, given, context, tell)
+        parts.append(layout)
+        types += own_types
+    layout = reduce(layouts.joined, parts)
+    given_numbers = [n for part in parts if not layouts.is_anonymous(part) for n in part.numbers]
+    if len(set(given_numbers)) < len(given_numbers):
+        notify("kept turbines: their files share some numbers, so the later ones get new numbers")
+    names = tuple(layout.names) if any(layout.names) else ()
+    numbers = () if layouts.is_anonymous(layout) else tuple(layout.numbers)
+    return Kept(layout.xy_m, numbers, names), types
+
+
+def _typed(
+    points: Points, given: Suffixed, context: LoadContext, notify: Notify
+) -> tuple[Layout, Typed]:
+    """What follows the file's name outweighs what the file says."""
+    usual = suffixed_type(given, context, notify)
+    known = context.known_types
+    if points.layout:
+        points = points._replace(layout=with_commonest_as_main(points.layout))
+    if given.turbine and not points.layout:
+        identity = numbers_and_names(points, notify)
+        layout = Layout(points.xy, *identity, figures=own_figures(points, notify))
+    else:
+        layout = stated_layout(points, known, notify)
+    if given.turbine:
+        layout = replace(layout, types=["given"] * len(layout), definitions={"given": usual})
+    sizes_m = dict(zip(("hub_height_m", "rotor_diameter_m"), given.sizes_m, strict=False))
+    layout = replace(layout, figures=[own._replace(**sizes_m) for own in layout.figures])
+    tell_of_figures(layout, known._replace(main=usual.turbine), notify)
+    types = []
+    for row, (name, figures) in enumerate(zip(layout.types, layout.figures, strict=True)):
+        own = known.of_turbine(layout, row) or usual
+        types.append(beside_main(with_figures(own, figures, name == MAIN_TYPE), context.main_type))
+    return layout, types
+
+
+def warn_of_kept(problem: Problem, notify: Notify) -> None:
+    """What they break among themselves is no reason to stop."""
+    constraints = constraints_of(problem)
+    if not len(constraints.farm.existing.xy_m):
+        return
+    checks = constraints.checks_as_new(constraints.farm.existing)
+    named = {check.constraint.name: check.constraint for check in checks}
+    broken = feasibility_of(checks).violations
+    for name in dict.fromkeys(one.constraint for one in broken):
+        worst, *others = (one for one in broken if one.constraint == name)
+        more = f", and {len(others):,} more" if others else ""
+        outcome = named[name].when_kept_break_it(constraints.farm)
+        notify(InputWarning(f"kept turbines: {worst.message}{more}, {outcome}"))
