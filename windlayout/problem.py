@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -46,7 +46,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
-from windlayout.support.records import LABEL, are_equal
+from windlayout.support.records import APART, LABEL, are_equal
 
 if TYPE_CHECKING:
     from windlayout.evaluation import Evaluation
@@ -56,6 +56,19 @@ _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
 _REBUILT = ("_model", "_mixed_models", "_constraint_set")
 _MOST_MIXED_MODELS = 16
+
+
+class _Inputs(NamedTuple):
+    """The options that a problem was built from, and what they gave."""
+
+    options: dict[str, Any]
+    name: str
+    parts: dict[str, Any]
+
+    def give(self, problem: "Problem") -> bool:
+        """False once `dataclasses.replace` has changed what the options decide."""
+        pairs = ((getattr(problem, name), part) for name, part in self.parts.items())
+        return all(now is then or (isinstance(now, float) and now == then) for now, then in pairs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +114,7 @@ class Problem:
         other_types: Further types of turbine, which a `Layout` can choose by name.
         is_spacing_fixed: Whether `min_spacing_m` holds for every pair. By default it is for the
             main type, and follows the larger rotor of a pair.
+        inputs: Internal. The options and files from which `load_problem` built the problem.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -143,6 +157,7 @@ class Problem:
     measured_turbulence: MeasuredTurbulence | None = None
     other_types: tuple[TurbineType, ...] = ()
     is_spacing_fixed: bool = False
+    inputs: _Inputs | None = field(default=None, repr=False, metadata=APART)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "other_types", tuple(self.other_types))
@@ -151,6 +166,8 @@ class Problem:
         if not all(isinstance(one, Constraint) for one in self.constraints):
             raise InputError("`constraints` holds something that is not a constraint")
         object.__setattr__(self, "site", within_wind_data(self.site, self.conditions.grid))
+        if self.inputs and not self.inputs.give(self):
+            object.__setattr__(self, "inputs", None)
         yields.require_shares(self.losses, self.uncertainty)
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
         require_positive("the minimum spacing", self.min_spacing_m, limits.MAX_LENGTH_M)
@@ -480,20 +497,46 @@ def fleet_of(problem: Problem, given: ArrayLike) -> Fleet:
     return problem._turbines.fleet(given)
 
 
+def inputs_of(problem: Problem) -> dict[str, Any] | None:
+    """The options that build this problem, if it was built from any."""
+    if (inputs := problem.inputs) is None:
+        return None
+    renamed = {} if problem.name == inputs.name else {"name": problem.name}
+    return inputs.options | renamed | {"turbines": problem.turbine_count}
+
+
+def with_inputs(problem: Problem, options: dict[str, Any] | None) -> Problem:
+    """Tell a new problem which options build it."""
+    decided = (f.name for f in fields(problem) if not f.metadata and f.name != "turbine_count")
+    parts = {name: getattr(problem, name) for name in decided}
+    inputs = None if options is None else _Inputs(options, problem.name, parts)
+    object.__setattr__(problem, "inputs", inputs)
+    return problem
+
+
+def with_placed_types(problem: Problem, types: tuple[TurbineType, ...], **changed: Any) -> Problem:
+    """Where the types stand is a matter of the layout, so the problem keeps its inputs."""
+    varied = replace(problem, other_types=types, **changed)
+    return with_inputs(varied, inputs_of(problem))
+
+
 def with_layout(problem: Problem, fleet: Fleet, **changed: Any) -> Problem:
     """The problem that gives this layout's bare coordinates their types and numbers.
 
-    Any `changed` fields are replaced in the same step.
+    Any `changed` fields are replaced in the same step, and the problem then has no inputs.
     """
     layout = fleet.layout
     is_counted = is_anonymous(Layout(layout.xy_m, layout.numbers))
+    types = placed_types(problem.other_types, fleet)
     own: dict[str, Any] = {
         "turbine_count": len(layout),
-        "other_types": placed_types(problem.other_types, fleet),
         "turbine_numbers": None if is_counted else layout.numbers,
     }
-    is_same_already = all(getattr(problem, name) == value for name, value in own.items())
-    return problem if is_same_already and not changed else replace(problem, **own, **changed)
+    if changed:
+        return replace(problem, other_types=types, inputs=None, **own, **changed)
+    if types == problem.other_types and all(getattr(problem, n) == own[n] for n in own):
+        return problem
+    return with_placed_types(problem, types, **own)
 
 
 def without_layout(problem: Problem) -> Problem:
@@ -502,7 +545,7 @@ def without_layout(problem: Problem) -> Problem:
     other_types = placed_types(problem.other_types, kept)
     if other_types == problem.other_types and problem.turbine_numbers is None:
         return problem
-    return replace(problem, other_types=other_types, turbine_numbers=None)
+    return with_placed_types(problem, other_types, turbine_numbers=None)
 
 
 def routing_key(problem: Problem, fleet: Fleet) -> str:

@@ -213,4 +213,7 @@ def test_default_cable_prices_follow_the_preset_and_their_note_goes_with_them():
         "costs: using the onshore cable defaults, as in --cables 3:78,5:78"
     ]
     assert "cables have" not in str(wl.load_problem(base=on_land, cables="3:100").notices)
-    assert "former type" in wl.load_problem(base=on_land, turbine_type="iea37-10mw").warnings[0]
+    assert (
+        "former --turbine-type"
+        in wl.load_problem(base=on_land, turbine_type="iea37-10mw").warnings[0]
+    )

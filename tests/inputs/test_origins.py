@@ -37,7 +37,8 @@ def test_a_notice_is_inherited_whatever_its_file_is_called(name):
     base = wl.load_problem(radius_m=500, turbines=1, exclude=write(name, SQUARE))
     (note,) = base.notices
     assert wl.load_problem(base=base, min_spacing="3D").notices == (note,)
-    assert wl.load_problem(base=base, radius_m=600).notices == ()
+    assert wl.load_problem(base=base, radius_m=600).notices == (note,)
+    assert wl.load_problem(base=base, exclude="none").notices == ()
 
 
 def test_a_warning_stays_until_its_own_option_is_given_again():

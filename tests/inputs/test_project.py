@@ -94,7 +94,7 @@ def test_exclusions_that_an_option_replaces_are_named():
     path = write("p.toml", SMALL + 'exclude = ["a.csv"]')
     problem = wl.load_problem(project=path, exclude=["b.csv"])
     assert [zone.name for zone in problem.site.exclusions] == ["b.csv"]
-    assert "leaves out a.csv" in problem.notices[0]
+    assert "leaves out 'a.csv'" in problem.warnings[0]
 
 
 def test_flags_override_settings_which_override_the_project(cli):

@@ -12,6 +12,7 @@ from conftest import EXAMPLE, write
 import windlayout as wl
 from windlayout.inputs.assembly.loader import Loader
 from windlayout.inputs.formats.tables import raw
+from windlayout.inputs.options.given import normalized
 from windlayout.support.notices import notes_and_warnings
 
 ROWS = 1460
@@ -24,7 +25,7 @@ LOW = (SPEEDS * 0.5**0.2).round(3)
 
 
 def read(path, **options):
-    loader = Loader({"wind": path, "hub_height_m": 100} | options, None, [])
+    loader = Loader(normalized({"wind": path, "hub_height_m": 100} | options))
     rose = loader.wind.rose
     warnings = " ".join(notes_and_warnings(loader.lines)[1])
     return rose, loader.measured_wind, warnings

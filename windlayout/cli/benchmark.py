@@ -57,7 +57,7 @@ def functions_command(**options: Any) -> None:
 
     Figure 4 shows F5, as in the paper, or else the first function asked for.
     """
-    from windlayout.inputs.options.project import split_names
+    from windlayout.inputs.options.given import split_names
     from windlayout.paper import experiment, tables
     from windlayout.paper.functions import FUNCTIONS
     from windlayout.support.cores import worker_count

@@ -10,8 +10,26 @@ from windlayout.cli.repeats import CheckedCommand
 from windlayout.inputs.options.catalog import FLAGS
 from windlayout.inputs.options.declaration import Kind, Option
 
-_TYPES = {Kind.COUNT: int, Kind.NUMBER: float}
+_NUMBERS: dict[Kind, click.ParamType] = {Kind.COUNT: click.INT, Kind.NUMBER: click.FLOAT}
 _LENGTH = "A LENGTH is in metres (260) or in rotor diameters (2D)."
+_CHANGING = "The word none unsets an option of a project or a run, and +FILE adds to its list."
+
+
+class _NumberOrNone(click.ParamType):
+    """The word none is for the commands that have a project or a run to unset an option of."""
+
+    def __init__(self, number: click.ParamType) -> None:
+        self._number = number
+        self.name = number.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if str(value).lower() == "none" and ctx and _takes_project(ctx.command):
+            return "none"
+        return self._number.convert(value, param, ctx)
+
+
+def _takes_project(command: click.Command) -> bool:
+    return any(flag.name == "project" for flag in command.params)
 
 
 class _Flag(click.Option):
@@ -39,7 +57,8 @@ class GroupedCommand(CheckedCommand):
         self.params += [click.Option([f], callback=_show_help, **eager) for f in ("-h", "--help")]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        is_brief, groups = ctx.meta.get("is_brief"), dict[str, list[tuple[str, str]]]()
+        is_brief = ctx.meta.get("is_brief")
+        groups: dict[str, list[tuple[str, str]]] = {}
         for option in (flag.option for flag in self.params if isinstance(flag, _Flag)):
             if option.is_common or not is_brief:
                 text = re.split(r"(?<=\.) ", option.help)[0] if is_brief else option.help
@@ -51,7 +70,8 @@ class GroupedCommand(CheckedCommand):
                 formatter.write_dl([(flag.ljust(width), text) for flag, text in records])
         formatter.write_paragraph()
         other = "Use --help for all options." if is_brief else "Use -h for the common options only."
-        formatter.write_text(f"{_LENGTH} {other}")
+        changing = f" {_CHANGING}" if _takes_project(self) and not is_brief else ""
+        formatter.write_text(f"{_LENGTH}{changing} {other}")
 
 
 def flags(*keywords: str, **changed: dict[str, Any]) -> Callable[[Any], Any]:
@@ -68,6 +88,7 @@ def flags(*keywords: str, **changed: dict[str, Any]) -> Callable[[Any], Any]:
 def _flag(option: Option) -> Callable[[Any], Any]:
     takes: dict[str, Any] = {"is_flag": True}
     if option.kind is not Kind.SWITCH:
-        takes = {"type": _TYPES.get(option.kind, str), "metavar": option.metavar}
-        takes["multiple"] = option.kind.repeats
+        takes = {"metavar": option.metavar, "multiple": option.kind.repeats}
+    if number := _NUMBERS.get(option.kind):
+        takes["type"] = _NumberOrNone(number) if option.in_project else number
     return click.option(option.flag, option.keyword, cls=_Flag, option=option, **takes)

@@ -8,9 +8,8 @@ import click
 from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
-from windlayout.cli.repeats import repeat_warnings
+from windlayout.cli.repeats import option_notices
 from windlayout.inputs.options.catalog import PROBLEM, ConstraintOptions, CostOptions
-from windlayout.inputs.options.declaration import paths_of
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings
 
@@ -55,16 +54,19 @@ def command(**given: Any) -> None:
 def _inspected(options: shared.Options) -> "Inspection":
     from windlayout.inputs.assembly.loader import Loader
     from windlayout.outputs.sections.inspection import Inspection
+    from windlayout.support.input_file import entries_of
 
     def gives(*groups: str) -> bool:
         return any(name in options for name, option in PROBLEM.items() if option.group in groups)
 
     files = [
-        p for name in ("boundary", "wind", "turbine_type") for p in paths_of(options.get(name))
+        str(p)
+        for name in ("boundary", "wind", "turbine_type")
+        for p in entries_of(options.get(name))
     ]
     if not files and not gives("Site"):
         raise InputError("give a site, a --wind file or a --turbine-type to inspect")
-    loader = Loader(options, None, repeat_warnings())
+    loader = Loader(options, option_notices())
     is_whole = bool(options.keys() & {"case", "system"}) or (
         loader.has_site and "turbines" in options
     )

@@ -8,17 +8,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from windlayout.cli.console import note
-from windlayout.cli.repeats import repeat_warnings
+from windlayout.cli.repeats import option_notices
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM, SEARCH
 from windlayout.support.errors import InputError
-from windlayout.support.notices import InputWarning, notes_and_warnings, on_topic, refuse_warnings
+from windlayout.support.notices import (
+    CHECKED_AGAIN,
+    InputWarning,
+    Notice,
+    notes_and_warnings,
+    on_topic,
+    refuse_warnings,
+)
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.domain.layout import Layout
     from windlayout.domain.network import Network
     from windlayout.inputs.assembly.loader import Loader
-    from windlayout.inputs.formats.tables.points import Points
     from windlayout.problem import Problem
     from windlayout.run import Run
 
@@ -26,18 +32,12 @@ Options = dict[str, Any]
 """Option values by keyword. What was given neither as a flag nor in a file is absent."""
 
 
-class LayoutFile(NamedTuple):
-    path: str
-    points: "Points"
-    lines: list[str]
-    """Its notes and warnings."""
-
-
 def with_files(flags: Options) -> Options:
     """The flags over their settings and project files. A switch that is off was not given."""
     from windlayout.inputs.options.project import resolved
 
-    return resolved({name: None if on is False else on for name, on in flags.items()}, note)
+    given = {name: None if value is False else value for name, value in flags.items()}
+    return resolved(given, option_notices().append)
 
 
 def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
@@ -52,86 +52,121 @@ def tell(lines: list[str], options: Options, known: Iterable[str] = ()) -> None:
         note(line)
 
 
-class Built(NamedTuple):
+class Opened(NamedTuple):
     problem: "Problem"
-    layout: "Layout | None"
+    layout: "Layout"
     """In the site's metres."""
-    loader: "Loader"
+    loader: "Loader | None"
+    """None for a run that the options leave as it is."""
 
 
-def build_problem(
-    options: Options,
-    turbines: int | None,
-    base: "Problem | None" = None,
-    layout: LayoutFile | None = None,
-    is_initial: bool = False,
-    reads_more: bool = False,
-    said: Collection[str] = (),
-) -> Built:
-    """An initial layout's turbines are to move, so their sizes make no types of their own.
+def build_problem(options: Options, turbines: int | None, said: Collection[str] = ()) -> "Problem":
+    """The notes and warnings that have been `said` are not printed again."""
+    from windlayout.inputs.assembly.loader import Loader
 
-    A caller that `reads_more` tables must itself warn of --columns that none of them had.
-    The notes and warnings that have been `said` are not printed again.
-    """
-    from windlayout.inputs.assembly.loader import Loader, with_notices
-
-    lines = [*repeat_warnings(), *(layout.lines if layout else ())]
-    loader = Loader(options | {"turbines": turbines}, base, lines)
-    problem = loader.problem(reads_more=reads_more)
-    turbines_table = None
-    if layout:
-        problem, turbines_table = loader.with_layout(
-            problem, layout.path, layout.points, is_initial
-        )
-    tell([line for line in loader.lines if line not in said], options, base.notices if base else ())
-    return Built(with_notices(problem, loader.lines), turbines_table, loader)
-
-
-def read_layout_file(path: str, options: Options) -> LayoutFile:
-    from windlayout.inputs.assembly.layouts import read_layout
-    from windlayout.inputs.formats.naming import ColumnNames
-
-    lines: list[str] = []
-    names = options.get("columns") or ColumnNames()
-    return LayoutFile(path, read_layout(path, names, on_topic("initial", lines.append)), lines)
+    loader = Loader(options | {"turbines": turbines}, option_notices())
+    problem = loader.problem()
+    tell([line for line in loader.lines if line not in said], options)
+    return problem
 
 
 def problem_and_initial(options: Options) -> tuple["Problem", "Layout | None"]:
     """If need be the initial layout gives the turbine count, and a run file the whole problem."""
+    from windlayout.inputs.options.merging import names_a_site
     from windlayout.running.driver import require_site
     from windlayout.store.run_file import is_run_file, load_run
 
-    path, turbines = options.get("initial"), options.get("turbines")
+    path = options.get("initial")
     if path is None:
-        return build_problem(options, turbines)[:2]
-    layout = read_layout_file(path, options)
-    base = load_run(path).problem if is_run_file(path) and not names_a_site(options) else None
-    if base:
-        require_site(base, path)
-    if turbines is None and "case" not in options:
-        turbines = len(layout.points.xy)
-    return build_problem(options, turbines, base, layout, is_initial=True)[:2]
+        return build_problem(options, options.get("turbines")), None
+    # A project with a site, a case and a plant are each a whole problem.
+    flags = click.get_current_context().params
+    is_reshaped = flags.get("radius_m") is not None or flags.get("boundary") is not None
+    is_whole = names_a_site(options) and ("project" in options or not is_reshaped)
+    if is_whole or not is_run_file(path):
+        return _of_file(path, options, is_initial=True)[:2]
+    run = load_run(path)
+    if not is_reshaped:
+        require_site(run.problem, path)
+    return _of_run(path, run, options)[:2]
 
 
-def built_for_layout(
+def opened_layout(
     path: str,
     options: Options,
     is_count_given: bool,
     stored: "Run | None",
-    reads_more: bool = False,
-) -> Built:
-    from windlayout.inputs.assembly.implied_site import implied_site
+    wants_series: bool = False,
+) -> Opened:
+    """A caller that `wants_series` must itself warn of --columns that no file had."""
+    if stored is None:
+        return _of_file(path, options, False, is_count_given, wants_series)
+    count = _own_count(path, len(stored.xy_m), options, is_count_given)
+    return _of_run(path, stored, options | {"turbines": count}, wants_series)
 
-    layout, base = read_layout_file(path, options), stored.problem if stored else None
-    count = len(layout.points.xy)
+
+def _own_count(path: str, count: int, options: Options, is_count_given: bool) -> int:
     if options.get("turbines", count) != count:
         mismatch = f"{path} has {counted(count, 'turbine')}, not {options['turbines']}"
         if is_count_given:
             raise InputError(mismatch)
         note(f"{mismatch} as in the project")
-    if stored is None and not names_a_site(options):
-        base = implied_site(path, layout.points, options, layout.lines.append)
-    return build_problem(options, count, base, layout, reads_more=reads_more)
+    return count
+
+
+def _of_file(
+    path: str,
+    options: Options,
+    is_initial: bool,
+    is_count_given: bool = False,
+    wants_series: bool = False,
+) -> Opened:
+    from windlayout.inputs.assembly.implied_site import implied_site
+    from windlayout.inputs.assembly.layouts import read_layout
+    from windlayout.inputs.assembly.loader import Loader, with_notices
+    from windlayout.inputs.assembly.placing_layouts import layout_of_points
+    from windlayout.inputs.formats.naming import ColumnNames
+    from windlayout.inputs.options.merging import names_a_site
+    from windlayout.problem import without_layout
+
+    lines = [*option_notices()]
+    names = ColumnNames(options.get("columns", ()))
+    points = read_layout(path, names, on_topic("initial", lines.append))
+    if is_initial:
+        count = options.get("turbines", None if "case" in options else len(points.xy))
+    else:
+        count = _own_count(path, len(points.xy), options, is_count_given)
+        if not names_a_site(options):
+            options.update(implied_site(path, points, options, lines.append))
+    loader = Loader(options | {"turbines": count}, lines, names, wants_series)
+    problem = without_layout(loader.problem())
+    layout = layout_of_points(path, points, problem, loader.context, is_initial)
+    tell(loader.lines, options)
+    return Opened(with_notices(problem, loader.lines), layout, loader)
+
+
+def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False) -> Opened:
+    from windlayout.inputs.assembly.changing import changed, changes
+    from windlayout.inputs.assembly.loader import notices_of, with_notices
+    from windlayout.inputs.assembly.placing_layouts import carried_over
+    from windlayout.problem import without_layout
+
+    base = run.problem
+    lines = [*option_notices()]
+    if not run.finished:
+        unfinished = f"{Path(path).name}: is an unfinished run; this is its best layout so far"
+        lines.append(Notice(unfinished, CHECKED_AGAIN))
+    if wants_series or changes(base, options):
+        problem, loader = changed(base, options, lines, wants_series)
+        layout = carried_over(run.layout, base, problem, options, loader.context)
+        lines = loader.lines
+    else:
+        problem = base
+        loader = None
+        layout = run.layout
+        lines = [*notices_of(base), *lines]
+    tell(lines, options, known=base.notices)
+    return Opened(with_notices(without_layout(problem), lines), layout, loader)
 
 
 def problem_of_layout(
@@ -141,17 +176,12 @@ def problem_of_layout(
     from windlayout.evaluation import fleet_in
     from windlayout.problem import fleet_of, routing_key
 
-    problem, layout, _ = built_for_layout(path, options, is_count_given, stored)
-    assert layout is not None
+    problem, layout, _ = opened_layout(path, options, is_count_given, stored)
     if stored is None or not stored.network or not stored.network.starts_at(layout.xy_m):
         return problem, layout, None
     then = routing_key(stored.problem, fleet_in(stored))
     is_current = routing_key(problem, fleet_of(problem, layout)) == then
     return problem, layout, stored.network if is_current else None
-
-
-def names_a_site(options: Options) -> bool:
-    return any(option.one_of == "site" and name in options for name, option in PROBLEM.items())
 
 
 def require_run_file_name(path: str | Path) -> None:
@@ -161,7 +191,8 @@ def require_run_file_name(path: str | Path) -> None:
 
 def command_line(*command: str, **changed: Any) -> str:
     """The present options as this command, so that a report can say how to repeat its run."""
-    given, words = click.get_current_context().params | changed, ["windlayout", *command]
+    given = click.get_current_context().params | changed
+    words = ["windlayout", *command]
     for name in (*PROBLEM, *SEARCH, "settings", "initial"):
         option, value = OPTIONS[name], given.get(name)
         if value is True:

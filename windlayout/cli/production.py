@@ -50,10 +50,10 @@ def command(layout: str, **given: Any) -> None:
                 raise InputError(f"{path}: its name must end in {' or '.join(endings)}")
             require_writable(path, force)
     stored = load_run(layout) if is_run_file(layout) else None
-    problem, turbines, loader = shared.built_for_layout(
-        layout, options, given["turbines"] is not None, stored, reads_more=True
+    problem, turbines, loader = shared.opened_layout(
+        layout, options, given["turbines"] is not None, stored, wants_series=True
     )
-    assert turbines is not None
+    assert loader is not None
     lines: list[str] = []
     wind = in_order(loader.wind.series, lines.append)
     prices = given["prices"] and load_prices(given["prices"], wind, loader.names, lines.append)

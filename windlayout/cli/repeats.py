@@ -22,7 +22,7 @@ class CheckedCommand(click.Command):
         ]
         lenient = click.Command(None, params=list(twins), add_help_option=False)
         values = lenient.make_context(None, given, allow_extra_args=True).params
-        ctx.meta["repeats"] = warnings = []
+        ctx.meta["option_notices"] = warnings = []
         for flag, twin in zip(flags, twins, strict=True):
             if flag.is_flag or flag.multiple or len(set(each := values[twin.name or ""])) < 2:
                 continue
@@ -36,5 +36,7 @@ class CheckedCommand(click.Command):
         return rest
 
 
-def repeat_warnings() -> list[str]:
-    return list(click.get_current_context().meta["repeats"])
+def option_notices() -> list[str]:
+    """What there is to say of the command's options, before any of their files is read."""
+    lines: list[str] = click.get_current_context().meta.setdefault("option_notices", [])
+    return lines

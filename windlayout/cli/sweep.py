@@ -12,7 +12,7 @@ from windlayout.cli import studies
 from windlayout.cli.console import note, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.inputs.options.catalog import PROBLEM, SEARCH
-from windlayout.inputs.options.declaration import Kind, paths_of
+from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
@@ -55,6 +55,7 @@ def command(**given: Any) -> None:
     it names the count with the lowest cost of energy. With --types, it compares those types at
     each count.
     """
+    from windlayout.inputs.options.merging import names_a_site
     from windlayout.inputs.options.project import search_settings
     from windlayout.outputs.exports.tables import csv_text
     from windlayout.outputs.figures.catalog import render_sweep
@@ -63,8 +64,8 @@ def command(**given: Any) -> None:
 
     counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
     settings = search_settings(options)
-    has_grid = any(str(path).lower().endswith(_GRIDS) for path in paths_of(options.get("wind")))
-    if not (shared.names_a_site(options) or has_grid):
+    has_grid = any(str(path).lower().endswith(_GRIDS) for path in options.get("wind", ()))
+    if not (names_a_site(options) or has_grid):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problems = _problems(options, counts[-1])
@@ -117,14 +118,16 @@ def command(**given: Any) -> None:
 def _problems(options: shared.Options, count: int) -> dict[str, "Problem"]:
     """One for each of the --types, with the wind at its own hub. Without any, the name is empty."""
     if "types" not in options:
-        return {"": shared.build_problem(options, count).problem}
-    names, own = list(options["types"]), options.get("turbine_type")
-    names = names if own is None or own.casefold() in map(str.casefold, names) else [own, *names]
+        return {"": shared.build_problem(options, count)}
+    choices = list(options["types"])
+    own = options.get("turbine_type")
+    if own is not None and str(own).casefold() not in map(str.casefold, choices):
+        choices.insert(0, own)
     problems: dict[str, Problem] = {}
-    for name in names:
+    for choice in choices:
         said = [line for one in problems.values() for line in (*one.notices, *one.warnings)]
-        own_options = options | {"turbine_type": name}
-        problems[name] = problem = shared.build_problem(own_options, count, said=said).problem
+        problem = shared.build_problem(options | {"turbine_type": choice}, count, said)
+        problems[str(choice)] = problem
         options = options | {"wake": problem.wake.name}  # The default depends on the turbine.
     return problems
 

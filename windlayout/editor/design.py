@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,7 +13,8 @@ from windlayout.domain import layout as layouts
 from windlayout.domain.layout import Layout, with_cells
 from windlayout.domain.network import Network
 from windlayout.editor.choices import TypeChoices
-from windlayout.problem import Problem, fleet_of, routing_key
+from windlayout.inputs.assembly.edits import edited
+from windlayout.problem import Problem, fleet_of, inputs_of, routing_key
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
@@ -147,6 +149,16 @@ class Design:
     def kept(self, problem: Problem) -> Kept | None:
         """Those of the problem's kept turbines that still are."""
         return problem.kept and kept_without(problem.kept, self.released)
+
+    def inputs(self, problem: Problem) -> dict[str, Any] | None:
+        """The problem's own, with the zones and the kept turbines as they are now."""
+        if (inputs := inputs_of(problem)) is None:
+            return None
+        own = [zone for zone in problem.site.exclusions if zone.origin is Origin.USER]
+        lifted = [
+            at for at, zone in enumerate(own) if self.removed and key_of(zone) in self.removed
+        ]
+        return edited(inputs, problem, lifted, self.drawn, self.released)
 
 
 def key_of(zone: Exclusion) -> str:

@@ -21,6 +21,7 @@ from windlayout.problem import (
     fleet_of,
     routing_key,
     turbines_of,
+    with_inputs,
     with_layout,
     without_layout,
 )
@@ -47,12 +48,13 @@ class Scorer:
     def _problem(self, design: Design) -> Problem:
         zones = design.zones(self.base)
         fleet = turbines_of(self.base).catalogue.fleet(design.layout)
-        return with_layout(
+        problem = with_layout(
             self.base,
             fleet,
             site=self._site(zones, tuple(zone.name for zone in zones)),
             kept=design.kept(self.base),
         )
+        return with_inputs(problem, design.inputs(self.base))
 
     def _fleet(self, design: Design) -> Fleet:
         return fleet_of(self.problem(design), design.layout)

@@ -12,8 +12,10 @@ from windlayout.domain.energy import Energy
 from windlayout.domain.layout import as_coordinates
 from windlayout.engine.settings import ReefSettings, substrate_name
 from windlayout.evaluation import Evaluation
+from windlayout.problem import inputs_of, with_inputs
 from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
+from windlayout.store.inputs import inputs_from, inputs_tree
 from windlayout.store.layout import layout_from, layout_tree
 from windlayout.store.migrations import FORMAT_VERSION, migrated
 from windlayout.store.tree import read_tree, write_tree
@@ -33,6 +35,9 @@ _DERIVED_ENERGY = (
     "wake_loss",
     "capacity_factor",
 )
+_ROOM_FOR_INPUTS = 0.9
+"""As a share of the rest of the file."""
+_INPUTS_OVERHEAD_BYTES = 2**13
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -53,6 +58,10 @@ def save_run(evaluation: Evaluation, path: PathLike, force: bool = False) -> Non
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=("v110", "v110")) as file:
         write_tree(file, _run_tree(as_run(evaluation)))
+        if (options := inputs_of(evaluation.problem)) is not None:
+            file.flush()
+            room_bytes = _ROOM_FOR_INPUTS * file.id.get_filesize() - _INPUTS_OVERHEAD_BYTES
+            write_tree(file, {"inputs": inputs_tree(options, room_bytes)})
     write_atomically(path, buffer.getvalue(), force)
 
 
@@ -147,6 +156,9 @@ def _run_tree(run: Run) -> Tree:
 def _run(tree: Tree) -> Run:
     energy = {name: value for name, value in tree["energy"].items() if name not in _DERIVED_ENERGY}
     hints = get_type_hints(Run)
+    records = {name: field_from(tree, name, hints[name]) for name in _RECORDS}
+    if "inputs" in tree:
+        records["problem"] = with_inputs(records["problem"], inputs_from(tree["inputs"]))
     run = Run(
         settings=_settings(tree["settings"]),
         xy_m=as_coordinates(tree["layout"]["xy_m"]),
@@ -156,7 +168,7 @@ def _run(tree: Tree) -> Run:
         energy=from_tree(Energy, energy),
         versions=tree["versions"],
         _checkpoint=tree["checkpoint"],
-        **{name: field_from(tree, name, hints[name]) for name in _RECORDS},
+        **records,
     )
     if run.energy.net_mwh.shape != (len(run.problem.rose.directions_deg), len(run.xy_m)):
         raise ValueError("its layout and its energies do not match")

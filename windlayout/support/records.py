@@ -18,6 +18,8 @@ Record = TypeVar("Record")
 
 LABEL = {"is_label": True}
 """The metadata of a field that only names or describes its record. `are_equal` skips it."""
+APART = {"is_label": True, "is_stored_apart": True}
+"""The metadata of a field that `as_tree` leaves out too."""
 
 _type_hints = cache(get_type_hints)
 
@@ -27,7 +29,9 @@ def _is_record(kind: Any) -> bool:
 
 
 def _field_names(record: Any) -> list[str]:
-    return [field.name for field in fields(record)] if is_dataclass(record) else [*record._fields]
+    if not is_dataclass(record):
+        return [*record._fields]
+    return [field.name for field in fields(record) if field.metadata != APART]
 
 
 def as_tree(value: Any) -> Any:
@@ -106,7 +110,7 @@ def are_equal(one: Any, other: Any, ignoring: Collection[str] = ()) -> bool:
         return type(one) is type(other) and all(
             are_equal(getattr(one, field.name), getattr(other, field.name), ignoring)
             for field in fields(one)
-            if field.metadata != LABEL and field.name not in ignoring
+            if field.metadata not in (LABEL, APART) and field.name not in ignoring
         )
     if isinstance(one, BaseGeometry) or isinstance(other, BaseGeometry):
         return bool(one == other or shapely.equals(one, other))

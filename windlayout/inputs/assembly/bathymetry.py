@@ -14,10 +14,10 @@ from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.plant import Plant
 from windlayout.inputs.formats.rasters import points
 from windlayout.inputs.formats.rasters.grid import RasterFile, Sign
-from windlayout.inputs.formats.source import Source
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import PathLike, naming
+from windlayout.support.input_file import InputFile, Resolved
 from windlayout.support.notices import (
     CHECKED_AGAIN,
     InputWarning,
@@ -33,23 +33,29 @@ _SIGNS = {"depth": 1, "elevation": -1}
 
 def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     """A plant's own bathymetry is read only if depth matters."""
-    options, base, plant, site = context.options, context.base, context.plant, context.site
-    seabed = start = base.seabed if base and base.site.crs == site.crs else None
-    if base and base.seabed and not start and not options.depth:
-        raise InputError("the run's bathymetry is in another coordinate system; give --depth again")
-    least_m, most_m = options.min_depth_m, options.max_depth_m
+    options = context.options
+    plant = context.plant
     notify = context.notify_about("depth")
-    is_limited = (least_m, most_m) != (None, None)
+    is_limited = (options.min_depth_m, options.max_depth_m) != (None, None)
     is_priced = costs is not None and len(costs.foundation_curve) > 1
-    if (path := options.depth) is not None:
-        with naming(path):
-            source, notify = Source(path, context.names), about(path, notify)
-            seabed = _placed(rasters.read_heights(source, context, notify), path, context, notify)
+    file: object = options.depth
+    seabed = None
+    if isinstance(file, InputFile):
+        notify = about(file.path, notify)
+        with naming(file.path):
+            raster = rasters.read_heights(file, context, notify)
+            seabed = _placed(raster, file.path, context, notify)
+    elif isinstance(file, Resolved):
+        if file.crs != context.site.crs:
+            raise InputError(
+                "the run's bathymetry is in another coordinate system; give --depth again"
+            )
+        seabed = file.part.value(Seabed)
     elif plant and plant.bathymetry is not None and (is_limited or is_priced):
         seabed = _plant_seabed(plant, context, is_limited, about(plant.path, notify))
     elif plant and plant.bathymetry is not None:
         about(plant.path, notify)("its bathymetry is used only with --costs or a depth limit")
-    if options.depth_sign and seabed is start:
+    if options.depth_sign and (seabed is None or isinstance(file, Resolved)):
         raise InputError("--depth-sign describes a --depth file, or a plant's bathymetry in use")
     if seabed is None:
         if is_limited:
@@ -58,12 +64,7 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
             line = f"every foundation is priced at a depth of {costs.assumed_depth_m:g} m"
             notify(Notice(f"costs: {line}; see --depth", CHECKED_AGAIN))
         return None
-    before = start or seabed
-    return replace(
-        seabed,
-        min_depth_m=before.min_depth_m if least_m is None else least_m,
-        max_depth_m=before.max_depth_m if most_m is None else most_m,
-    )
+    return replace(seabed, min_depth_m=options.min_depth_m or 0.0, max_depth_m=options.max_depth_m)
 
 
 def _plant_seabed(

@@ -11,7 +11,7 @@ from windlayout.constraints.site import Circle, Site
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake
-from windlayout.problem import Problem, is_same
+from windlayout.problem import Problem, is_same, with_inputs
 from windlayout.support.errors import require_choice
 from windlayout.support.notices import ignore_notice
 from windlayout.support.resources import data_file
@@ -70,7 +70,8 @@ def _case(name: str) -> Problem:
     else:
         site, rose = _windio_site(entry["windio_site"], turbine.hub_height_m)
     spacing_m = DEFAULT_SPACING_D * turbine.rotor_diameter_m
-    return Problem(site, turbine, rose, entry["turbines"], spacing_m, Iea37Wake(), name)
+    problem = Problem(site, turbine, rose, entry["turbines"], spacing_m, Iea37Wake(), name)
+    return with_inputs(problem, {"case": name})
 
 
 def _windio_site(file_name: str, hub_height_m: float) -> tuple[Site, WindRose]:

@@ -6,7 +6,9 @@ from functools import wraps
 from inspect import signature
 from typing import ParamSpec, TypeVar
 
-from windlayout.inputs.assembly.loader import Loader
+from windlayout.inputs.assembly.changing import changed, changes
+from windlayout.inputs.assembly.loader import Loader, with_notices
+from windlayout.inputs.assembly.placing_layouts import with_turbines_of
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions
 from windlayout.inputs.options.project import resolved
 from windlayout.problem import Problem
@@ -48,10 +50,11 @@ def load_problem(request: _Request) -> Problem:
 
     Each keyword is the option of the same name. A name ends in its unit. A length without one is
     either metres or a text such as "4D", for rotor diameters. The IEA37 turbine and wind are
-    the defaults.
+    the defaults. The text "none" unsets an option of `project` or `base`, and "+FILE" adds to
+    one of their lists.
 
     Args:
-        base: A problem to start from. The other keywords replace parts of it.
+        base: A problem to start from. The result is that of its own options together with these.
         {options}
 
     Returns:
@@ -67,7 +70,15 @@ def load_problem(request: _Request) -> Problem:
     """
     lines: list[str] = []
     values = resolved({name: getattr(request, name) for name in PROBLEM}, lines.append)
-    problem = Loader(values, request.base, lines).problem()
+    if (base := request.base) is None:
+        problem = Loader(values, lines).problem()
+    elif changes(base, values):
+        problem, loader = changed(base, values, lines)
+        if not values.keys() & {"case", "system"}:
+            problem = with_turbines_of(base, problem, values, loader.context)
+        problem = with_notices(problem, loader.lines)
+    else:
+        problem = base
     if values.get("strict"):
         refuse_warnings(problem.warnings)
     return problem

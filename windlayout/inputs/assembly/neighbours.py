@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -21,11 +20,12 @@ from windlayout.inputs.formats.points.identity import cell_text
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.turbine_types import Suffixed, suffixed
+from windlayout.inputs.options.turbine_types import understood
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile, Resolved, entries_of
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 from windlayout.support.wording import counted, listed
 
@@ -33,23 +33,32 @@ _LIKE_SIZE, _MOST_HUB_IN_DIAMETERS = 0.05, 1.2
 
 
 def load_neighbours(context: LoadContext) -> tuple[Neighbours, ...]:
-    options, notify = context.options, context.notify_about("neighbours")
+    notify = context.notify_about("neighbours")
     groups: list[Neighbours] = []
-    entries = options.neighbours
-    for entry in [entries] if isinstance(entries, str | os.PathLike) else entries:
-        given = suffixed(str(entry))
-        if os.path.exists(path := given.path) and not os.path.isfile(path):
-            raise InputError(f"{path}: --neighbours takes a file, and not a folder or a pipe")
-        tell = about(path, notify)
-        points = load_points(path, Use.NEIGHBOURS, context, notify)
-        with naming(path):
+    for file in entries_of(context.options.neighbours):
+        if isinstance(file, Resolved):
+            groups.append(_of_part(file, context))
+            continue
+        if file.is_fresh and os.path.exists(file.path) and not os.path.isfile(file.path):
+            raise InputError(f"{file}: --neighbours takes a file, and not a folder or a pipe")
+        tell = about(file.path, notify)
+        points = load_points(file, Use.NEIGHBOURS, context, notify)
+        with naming(file.path):
             points = without_repeats(points, [group.xy_m for group in groups], "--neighbours", tell)
             require_count("the number of neighbours", len(points.xy), 0, limits.MAX_TURBINES)
-            stated = [None] * len(points.xy) if given.turbine else _stated_types(points, context)
+            is_typed = understood(file.suffixes).turbine
+            stated = [None] * len(points.xy) if is_typed else _stated_types(points, context)
             for one in dict.fromkeys(stated or [None]):
                 part = points.only(np.array([own is one for own in stated], bool))
-                groups += _groups(part, one, given, context, tell)
+                groups += _groups(part, one, file, context, tell)
     return tuple(groups)
+
+
+def _of_part(resolved: Resolved, context: LoadContext) -> Neighbours:
+    group: Neighbours = resolved.part.value(Neighbours)
+    density_kg_m3 = context.options.air_density_kg_m3 or group.turbine.air_density_kg_m3
+    xy_m = context.on_site(group.xy_m, resolved.crs)
+    return replace(group, xy_m=xy_m, turbine=group.turbine.in_air(density_kg_m3))
 
 
 def _stated_types(points: Points, context: LoadContext) -> Sequence[TurbineType | None]:
@@ -69,25 +78,24 @@ def _stated_types(points: Points, context: LoadContext) -> Sequence[TurbineType 
 def _groups(
     points: Points,
     stated: TurbineType | None,
-    given: Suffixed,
+    file: InputFile,
     context: LoadContext,
     notify: Notify,
 ) -> Iterator[Neighbours]:
     """Each holds the points that have the same size and sound power."""
-    if not (stated or given.turbine or own_turbine(given.path, ignore_notice)):
+    given = understood(file.suffixes)
+    if not (stated or given.turbine or own_turbine(file, ignore_notice)):
         ours = context.turbine.name
         notify(f"assuming the same turbine as yours, {ours}; name another as FILE@TURBINE")
-    usual = stated or suffixed_type(given, context, notify)
+    usual = stated or suffixed_type(file, context, notify)
     is_named = bool(stated or given.turbine)
     hub_m, rotor_m = _sizes_m(points, usual.turbine, given.sizes_m, is_named, notify)
     each = np.column_stack([hub_m, rotor_m, _levels_db(points, given.sound_db, notify)])
     for one in np.unique(each, axis=0).tolist():
         own = replace(usual.turbine, hub_height_m=one[0], rotor_diameter_m=one[1])
-        xy_m, sound_db = (
-            points.xy[(each == one).all(axis=1)],
-            usual.sound_power_db if is_named else None,
-        )
-        yield Neighbours(xy_m, own, Path(given.path).name, one[2] or sound_db)
+        xy_m = points.xy[(each == one).all(axis=1)]
+        sound_db = usual.sound_power_db if is_named else None
+        yield Neighbours(xy_m, own, file.name, one[2] or sound_db)
 
 
 def _sizes_m(

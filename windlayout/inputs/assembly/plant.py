@@ -15,7 +15,11 @@ from windlayout.domain.wakes import Wake
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.plant_cables import Electrical, electrical_of
 from windlayout.inputs.assembly.site.boundary import site_from_shapes
-from windlayout.inputs.assembly.site.exclusions import ExclusionOptions, exclusions_from_shapes
+from windlayout.inputs.assembly.site.exclusions import (
+    Buffer,
+    ExclusionOptions,
+    exclusions_from_shapes,
+)
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.points.windio_layout import windio_layout
@@ -27,7 +31,8 @@ from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.analysis import plant_wake
 from windlayout.inputs.formats.windio.farms import farm_layout, farm_turbines, farms_of
 from windlayout.support.errors import InputError, require_number, require_positive
-from windlayout.support.files import PathLike, naming
+from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile
 from windlayout.support.notices import InputWarning, Notify, about
 
 SCHEMA = "plant/wind_energy_system"
@@ -50,11 +55,12 @@ class Plant(NamedTuple):
     """Unread, until a depth is needed."""
 
 
-def read_system(path: PathLike, crs: str | None, own_wake: bool, notify: Notify) -> Plant:
+def read_system(file: InputFile, crs: str | None, own_wake: bool, notify: Notify) -> Plant:
     """With `own_wake` the caller chooses the wake model, and the file's is not read."""
+    path = file.path
     notify = about(path, notify)
     with naming(path):
-        document = read_yaml(path)
+        document = read_yaml(file.readable())
         with expecting("windIO wind energy system"):
             farms, entry = farms_of(document["wind_farm"], notify), document["site"]
             xy, layout_crs = farm_layout(farms)
@@ -148,7 +154,7 @@ def _zones(site: Site, entry: dict[str, Any], notify: Notify) -> list[Exclusion]
         circle = _circle(entry["circle"])
         centre = Shapes.of([shapely.Point(circle.x_m, circle.y_m)])
         zones += exclusions_from_shapes(
-            site, centre, "circle", ExclusionOptions(circle.radius_m), notify
+            site, centre, "circle", ExclusionOptions(Buffer(circle.radius_m)), notify
         )
     if entry.get("polygons"):
         shapes = yaml_sites.windio_polygons(entry["polygons"])

@@ -18,6 +18,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
+from windlayout.support.input_file import InputFile, Scope
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
@@ -29,20 +30,28 @@ _NEAREST_OF_REGISTER = 200
 """Each neighbour slows the search, and a national register has thousands within reach."""
 
 
-def load_points(path: PathLike, use: Use, context: LoadContext, notify: Notify) -> Points:
+def load_points(file: InputFile, use: Use, context: LoadContext, notify: Notify) -> Points:
     """The points of a file that count for this use, in the site's metres."""
-    site, tell = context.site, about(path, notify)
+    question = context.question("points", Points)
+    if not use.is_register:
+        question = question._replace(scope=Scope())
+    with naming(file.path):
+        return file.read(question, partial(_points, file, use, context), notify)
+
+
+def _points(file: InputFile, use: Use, context: LoadContext, notify: Notify) -> Points:
+    path = file.readable()
+    tell = about(path, notify)
     reach_m = WAKE_REACH_M if use is Use.NEIGHBOURS else _FAR_M
-    with naming(path):
-        if use is Use.LAYOUT or (use is Use.NEIGHBOURS and is_run_file(path)):
-            points = read_layout(path, context.names, notify)
-        else:
-            points = _read_near(path, use, context, reach_m, tell)
-        xy_m = locating.points_on_site(
-            path, points, site, context.options.crs, notify, reach_m, use.value, use.is_register
-        )
-        points = _near_site(points, xy_m, use, context, tell)
-        return points if use is Use.LAYOUT else relevant(points, use, tell)
+    if use is Use.LAYOUT or (use is Use.NEIGHBOURS and is_run_file(path)):
+        points = read_layout(path, context.names, notify)
+    else:
+        points = _read_near(path, use, context, reach_m, tell)
+    xy_m = locating.points_on_site(
+        path, points, context.site, context.options.crs, notify, reach_m, use.value, use.is_register
+    )
+    points = _near_site(points, xy_m, use, context, tell)
+    return points if use is Use.LAYOUT else relevant(points, use, tell)
 
 
 def _read_near(

@@ -17,6 +17,7 @@ from windlayout.inputs.formats.rasters.grid import MOST_NODES, Locate, RasterFil
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.support.arrays import Axes, Floats, even_axes, grid_points
 from windlayout.support.errors import InputError
+from windlayout.support.input_file import InputFile
 from windlayout.support.notices import Notify
 
 READERS = (gdal.READER, netcdf.READER, points.WINDIO)
@@ -35,10 +36,15 @@ def locator(context: LoadContext, notify: Notify) -> Locate:
     return partial(locating.locate_grid, site, context.options.crs, _box_m(site), notify)
 
 
-def read_heights(source: Source, context: LoadContext, notify: Notify) -> RasterFile:
+def read_heights(file: InputFile, context: LoadContext, notify: Notify) -> RasterFile:
     """Depths or elevations, from any of the formats."""
-    read: Callable[..., RasterFile] = reader_of(source, READERS) or points.read_table
-    return read(source, locator(context, notify), notify)
+
+    def read(tell: Notify) -> RasterFile:
+        source = Source(file.readable(), context.names)
+        reader: Callable[..., RasterFile] = reader_of(source, READERS) or points.read_table
+        return reader(source, locator(context, tell), tell)
+
+    return file.read(context.question("heights", RasterFile), read, notify)
 
 
 def is_even(field: Field) -> bool:

@@ -1,7 +1,6 @@
 """A turbine from its options: built in, or from a file in any format that holds one."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
@@ -14,6 +13,7 @@ from windlayout.inputs.formats.turbines.sheet import TurbineRequest, refuse_curv
 from windlayout.inputs.options.catalog import TurbineOptions
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile, Resolved
 from windlayout.support.notices import Notify, about, on_topic
 from windlayout.support.resources import data_file
 
@@ -24,12 +24,13 @@ def load_turbine(
     options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
 ) -> Turbine:
     """`start` is the turbine that the options change, if they name none of their own."""
-    turbine, site_kg_m3 = _as_made(options, start, names, notify), options.air_density_kg_m3
+    turbine = _as_made(options, start, names, notify)
+    site_kg_m3 = options.air_density_kg_m3
     made_for = f"{turbine.name}: its curves are for air of {turbine.air_density_kg_m3:g} kg/m³"
     notify = on_topic("air_density_kg_m3", notify)
     if site_kg_m3 is None:
         densities = {turbine.air_density_kg_m3, (start or turbine).air_density_kg_m3}
-        if options.turbine_type is not None and densities != {STANDARD_AIR_KG_M3}:
+        if isinstance(options.turbine_type, str | InputFile) and densities != {STANDARD_AIR_KG_M3}:
             notify(f"{made_for}, and are used as they are; --air-density gives the site's")
         return turbine
     if site_kg_m3 != turbine.air_density_kg_m3:
@@ -40,17 +41,21 @@ def load_turbine(
 def _as_made(
     options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
 ) -> Turbine:
-    name, builtins = options.turbine_type, data_file("turbines")
+    name: object = options.turbine_type
+    builtins = data_file("turbines")
     request = TurbineRequest(*(getattr(options, name) for name in TurbineRequest._fields))
     if name is None:
         turbine = start or builtin_turbine(DEFAULT_TURBINE)
-    elif str(name).lower() in builtins:
-        turbine = builtin_turbine(str(name).lower())
-    elif Path(name).exists():
-        with naming(name):
-            source, notify = Source(name, names), about(name, notify)
+    elif isinstance(name, Resolved):
+        turbine = name.part.value(Turbine)
+    elif isinstance(name, InputFile):
+        with naming(name.path):
+            source = Source(name.readable(), names)
+            notify = about(name.path, notify)
             sheet = (reader_of(source, READERS) or read_curve_table)(source, request, notify)
             return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
+    elif str(name).lower() in builtins:
+        turbine = builtin_turbine(str(name).lower())
     else:
         raise InputError(
             f"{name}: no such file, and not a built-in turbine ({', '.join(builtins)})"

@@ -37,7 +37,8 @@ def load_named_types(
             raise InputError(f"{missing}; add @HUB_HEIGHT@ROTOR_DIAMETER") from None
         power = table.get("sound_power")
         bands_db = None if power is None else load_sound_power(power, notify)
-        turbine, price = replace(turbine, name=name), table.get("turbine_per_kw")
+        turbine = replace(turbine, name=name)
+        price = table.get("turbine_per_kw")
         found.append(TurbineType(turbine, sound_power_db=bands_db, cost_per_kw=price))
     return found
 

@@ -9,6 +9,7 @@ from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.options.catalog import ProblemOptions, WakeOptions
 from windlayout.inputs.options.shares import shares_of
 from windlayout.support.errors import InputError, require_choice
+from windlayout.support.input_file import Resolved
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.resources import data_file
 
@@ -20,7 +21,7 @@ def asks_for_measured(options: WakeOptions) -> bool:
 
 
 def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify) -> float | None:
-    """`found` is that of the wind file or of the problem that the options change."""
+    """`found` is that of the wind file."""
     if asks_for_measured(options):
         if found is None:
             raise InputError(
@@ -36,6 +37,12 @@ def chosen_turbulence(options: WakeOptions, found: float | None, notify: Notify)
     return found
 
 
+def default_wake(types: Sequence[Turbine], has_turbulence: bool) -> str:
+    if not any(one.ct_curve for one in types):
+        return "iea37"
+    return "niayifar" if has_turbulence else "bastankhah"
+
+
 def chosen_wake(
     options: ProblemOptions,
     start: Wake | None,
@@ -43,12 +50,15 @@ def chosen_wake(
     is_measured: bool,
     notify: Notify,
 ) -> Wake:
-    """`start` is the model of the plant or problem that the options change. `types` begins with
+    """`start` is the model of the plant or case that the options change. `types` begins with
     the main one. `is_measured` says whether the wind file holds a turbulence."""
-    model, turbine, has_turbulence = start, types[0], options.turbulence is not None
-    if model is None or options.wake not in (None, model.name):
-        has_ct = any(one.ct_curve for one in types)
-        default = "iea37" if not has_ct else "niayifar" if has_turbulence else "bastankhah"
+    model = start
+    turbine = types[0]
+    has_turbulence = options.turbulence is not None
+    if isinstance(options.wake, Resolved):
+        model = options.wake.part.value(Wake)
+    elif model is None or options.wake not in (None, model.name):
+        default = default_wake(types, has_turbulence)
         model = WAKES[require_choice("wake model", options.wake or default, WAKES)]()
         if options.wake is None and default == "bastankhah":
             figure = "measured" if is_measured else "(about 7% at sea, 12% on land)"
@@ -56,7 +66,8 @@ def chosen_wake(
                 "no turbulence intensity given, so the wake model is bastankhah; add "
                 f"--turbulence {figure} to use niayifar, which is much closer to measured farms"
             )
-    if has_turbulence and not (model.needs_turbulence or options.wake or options.turbulence_class):
+    is_named = isinstance(options.wake, str)
+    if has_turbulence and not (model.needs_turbulence or is_named or options.turbulence_class):
         notify(f"the {model.name} wake model does not use --turbulence; --wake niayifar does")
     parameters = {"expansion": options.wake_expansion, "ceps": options.wake_ceps}
     given: Any = {name: value for name, value in parameters.items() if value is not None}

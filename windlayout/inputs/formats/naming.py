@@ -29,9 +29,11 @@ class ColumnNames:
     A pair applies to each table that has the column, and whose reader knows the new heading.
     """
 
-    def __init__(self, entries: str | Sequence[str] = ()) -> None:
-        self._groups = list(map(_pairs, [entries] if isinstance(entries, str) else entries))
-        self._used: set[Pair] = set()
+    def __init__(self, entries: str | Sequence[str] = (), inherited: Sequence[str] = ()) -> None:
+        """The `inherited` ones are a run's, and may have been for a file that is read no more."""
+        self.entries = (entries,) if isinstance(entries, str) else tuple(entries)
+        self._groups = list(map(_pairs, self.entries))
+        self._used = {pair for entry in inherited for pair in _pairs(entry)}
 
     def matches(self, headings: list[str], role_of: RoleOf, width: int = 0) -> dict[int, Pair]:
         """The pair for each column that has one. Numbers count only if `width` is given."""

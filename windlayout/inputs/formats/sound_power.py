@@ -1,8 +1,6 @@
 """A turbine's sound power, as a number, a list of octave bands, or a maker's table."""
 
-import os
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,8 @@ from windlayout.inputs.formats.tables.numbers import numbers_in, parse_decibels
 from windlayout.inputs.formats.tables.raw import RawTable, read_raw_table
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError
-from windlayout.support.files import PathLike, naming
+from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile
 from windlayout.support.notices import InputWarning, Notify, about
 
 _A_WEIGHTS_DB = np.array([-26.2, -16.1, -8.6, -3.2, 0.0, 1.2, 1.0, -1.1])
@@ -27,15 +26,13 @@ _UNWEIGHTED = re.compile(r"db ?\(?(z|lin)\b|l_?wz|unweighted|unbewertet|linear")
 _TOTAL = re.compile(r"l_?wa?\b|l_?wa|sound|schall|noise|\bdb")
 
 
-def load_sound_power(given: float | PathLike | Sequence[float], notify: Notify) -> Floats:
-    if isinstance(given, str | os.PathLike) and (
-        os.path.exists(given) or not numbers_in(str(given))
-    ):
-        of_file = about(given, notify)
-        with naming(given):
-            return _spectrum_db(
-                _from_table(read_raw_table(Source(given), of_file), of_file), notify
-            )
+def load_sound_power(given: Any, notify: Notify) -> Floats:
+    """From a file, or from one level or several."""
+    if isinstance(given, InputFile):
+        of_file = about(given.path, notify)
+        with naming(given.path):
+            table = read_raw_table(Source(given.readable()), of_file)
+            return _spectrum_db(_from_table(table, of_file), notify)
     levels_db: Any = numbers_in(given) if isinstance(given, str) else given
     return _spectrum_db(finite_array("the sound power", levels_db).ravel(), notify)
 

@@ -12,6 +12,8 @@ Length = float | str
 Files = PathLike | Sequence[PathLike]
 
 CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"
+_OF_WIND: dict[str, Any] = {"needs": ("wind", "system"), "suits": ("wind",), "describes": "wind"}
+_OF_TURBINE: dict[str, Any] = {"suits": ("turbine_type",), "describes": "turbine_type"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,23 +44,31 @@ class SiteOptions:
     boundary: PathLike | None = option(Kind.PATH, "FILE", one_of="site", is_common=True)
     """Read the site boundary from a GIS file or a table. It takes GeoJSON, shapefile, GeoPackage,
     KML and DXF."""
-    boundary_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE")
+    boundary_where: Sequence[str] = option(
+        Kind.TEXTS, "FIELD=VALUE", needs=("boundary",), suits=("boundary",)
+    )
     """Use only the matching features of the boundary file. You can also write != and *.
     Repeatable."""
     system: PathLike | None = option(Kind.PATH, "FILE", one_of="site")
     """Read the site, the wind and the turbine from a windIO plant."""
     exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]", is_common=True)
     """Add exclusion zones, with an optional buffer. Repeatable."""
-    exclude_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE")
+    exclude_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE", suits=("boundary", "exclude"))
     """Exclude only the matching features of the --exclude files and the boundary file.
     Repeatable."""
     closed_lines: str | None = option(Kind.CHOICE, "KIND", "areas")
     """Treat closed lines in exclusion files as areas, or as lines."""
-    exclude_buffer: Length | None = option(Kind.LENGTH, "LENGTH", "1D")
+    exclude_buffer: Length | None = option(
+        Kind.LENGTH,
+        "LENGTH",
+        "1D",
+        needs=("exclude", "exclude_where", "cable_exclude"),
+        suits=("exclude",),
+    )
     """The buffer around excluded points and lines."""
     setback: Length | None = option(Kind.LENGTH, "LENGTH", "0")
     """The minimum distance from a turbine to the boundary."""
-    crs: str | None = option(Kind.TEXT, "CRS")
+    crs: str | None = option(Kind.TEXT, "CRS", suits=("boundary", "system"))
     """The coordinate reference system of files that name none, such as EPSG:32631."""
 
 
@@ -76,13 +86,15 @@ class TurbineOptions:
     types: Sequence[str] | Mapping[str, Any] = option(Kind.TYPES, "NAME=TURBINE")
     """Name a turbine type, which a layout's type column can then choose. Append @HEIGHT for its
     hub, then @DIAMETER for its rotor, and @105dB for its sound power. Repeatable."""
-    turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first")
+    turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first", **_OF_TURBINE)
     """The operating mode, where the turbine file has several."""
-    rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER")
+    rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER", **_OF_TURBINE)
     """The rated power for a normalized power curve, such as 4200kW or 4.2MW."""
-    rotor_diameter_m: float | None = option(Kind.NUMBER, "M", "the turbine's")
+    rotor_diameter_m: float | None = option(
+        Kind.NUMBER, "M", "the turbine's", describes="turbine_type"
+    )
     """The rotor diameter in metres."""
-    hub_height_m: float | None = option(Kind.NUMBER, "M", "the turbine's")
+    hub_height_m: float | None = option(Kind.NUMBER, "M", "the turbine's", describes="turbine_type")
     """The hub height in metres."""
     air_density_kg_m3: float | None = option(Kind.NUMBER, "KG/M3", "that of the turbine's curves")
     """The air density at the site, in kg/m³."""
@@ -92,38 +104,46 @@ class TurbineOptions:
 class ConstraintOptions:
     GROUP = "Constraints"
 
-    spacing_direction_deg: float | None = option(Kind.NUMBER, "DEG", "the main energy direction")
+    spacing_direction_deg: float | None = option(
+        Kind.NUMBER,
+        "DEG",
+        "the main energy direction",
+        needs=("min_spacing",),
+        suits=("min_spacing",),
+    )
     """The compass bearing of the spacing ellipse's long axis."""
     keep: Files | None = option(Kind.PARTS, "LAYOUT[@TURBINE]")
     """Keep these turbines where they are. They count toward --turbines. Name their type and append
     their sizes as for --neighbours. Repeatable."""
     rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
     """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
-    row_direction_deg: float | None = option(Kind.NUMBER, "DEG")
+    row_direction_deg: float | None = option(Kind.NUMBER, "DEG", needs=("rows",))
     """The compass bearing of the rows. By default it is optimized."""
-    lane_width: Length | None = option(Kind.LENGTH, "LENGTH")
+    lane_width: Length | None = option(Kind.LENGTH, "LENGTH", needs=("rows",))
     """The minimum distance between rows."""
-    row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0")
+    row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0", needs=("rows",))
     """How far a turbine may stand from its row or grid point."""
     dwellings: Files | None = option(Kind.PARTS, "FILE")
     """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
     limit give each its own. Repeatable."""
-    noise_limit_db: float | None = option(Kind.NUMBER, "DB")
+    noise_limit_db: float | None = option(Kind.NUMBER, "DB", needs=("dwellings",))
     """The noise limit in dB(A), for dwellings without their own."""
-    sound_power: float | PathLike | Sequence[float] | None = option(Kind.NUMBERS_OR_PATH, "DB|FILE")
+    sound_power: float | PathLike | Sequence[float] | None = option(
+        Kind.NUMBERS_OR_PATH, "DB|FILE", needs=("dwellings",), describes="turbine_type"
+    )
     """The sound power level of one turbine in dB(A), as a total or as octave bands."""
-    ground_factor: float | None = option(Kind.NUMBER, "G", "0.5")
+    ground_factor: float | None = option(Kind.NUMBER, "G", "0.5", needs=("dwellings",))
     """The ground factor of ISO 9613-2, from 0 for hard ground to 1 for porous."""
-    flicker_limit: str | None = option(Kind.TEXT, "30h,30min")
+    flicker_limit: str | None = option(Kind.TEXT, "30h,30min", needs=("dwellings",))
     """Limit the shadow flicker at the --dwellings: hours a year, minutes a day, or both."""
-    flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D")
+    flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D", needs=("flicker_limit",))
     """How far from a turbine its shadow counts."""
     turbulence_class: str | None = option(Kind.CHOICE, "A+|A|B|C")
     """Keep each turbine's effective turbulence intensity within this class of IEC 61400-1. The word
     none lifts the limit."""
     terrain: PathLike | None = option(Kind.PATH, "FILE")
     """The elevation of the ground, as GeoTIFF, ESRI ASCII, NetCDF or an x-y-z table."""
-    max_slope_deg: float | None = option(Kind.NUMBER, "DEG")
+    max_slope_deg: float | None = option(Kind.NUMBER, "DEG", needs=("terrain",))
     """The steepest slope of the --terrain on which a turbine may stand."""
 
 
@@ -134,26 +154,30 @@ class WindOptions:
     wind: Files | None = option(Kind.PARTS, "FILE", "the IEA37 rose", is_common=True)
     """The wind climate, as a rose, a time series or a grid. It takes WAsP .tab, .lib, .wrg and .rsf
     files, tables, mast exports and NetCDF. Repeat it for the consecutive files of one series."""
-    wind_map: PathLike | None = option(Kind.PATH, "FILE[@HEIGHT]")
+    wind_map: PathLike | None = option(
+        Kind.PATH, "FILE[@HEIGHT]", needs=("wind", "system"), suits=("wind",)
+    )
     """Scale the --wind from place to place by this raster of mean wind speed, such as one from the
     Global Wind Atlas."""
     wind_columns: str | Sequence[str] | None = option(
-        Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub"
+        Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub", **_OF_WIND
     )
     """The columns to use, by name or number. U,V also works."""
-    wind_unit: str | float | None = option(Kind.NUMBER_OR_TEXT, "UNIT[,UNIT]")
+    wind_unit: str | float | None = option(Kind.NUMBER_OR_TEXT, "UNIT[,UNIT]", **_OF_WIND)
     """The units of the wind file. Speeds are m/s, km/h, knots, mph or a factor to m/s. Directions
     are deg or rad."""
-    wind_north: str | None = option(Kind.CHOICE, "NORTH", "grid for windIO and .wrg, else true")
+    wind_north: str | None = option(
+        Kind.CHOICE, "NORTH", "grid for windIO and .wrg, else true", **_OF_WIND
+    )
     """Whether directions are measured from true north or from grid north."""
-    wind_height_m: float | None = option(Kind.NUMBER, "M", "the file's")
+    wind_height_m: float | None = option(Kind.NUMBER, "M", "the file's", **_OF_WIND)
     """The height of the wind data in metres."""
-    shear: float | str | None = option(Kind.NUMBER_OR_TEXT, "ALPHA", "0.14")
+    shear: float | str | None = option(Kind.NUMBER_OR_TEXT, "ALPHA", "0.14", suits=("wind",))
     """The wind shear exponent, which takes the wind to hub height. The word measured takes it from
     a mast with several heights."""
-    roughness_m: float | None = option(Kind.NUMBER, "M")
+    roughness_m: float | None = option(Kind.NUMBER, "M", **_OF_WIND)
     """The site's roughness length in metres, for a .lib file: 0 at sea, 0.03 on farmland."""
-    calms: float | str | None = option(Kind.NUMBER_OR_TEXT, "SHARE")
+    calms: float | str | None = option(Kind.NUMBER_OR_TEXT, "SHARE", **_OF_WIND)
     """The share of the year that a rose leaves out as calm, such as 0 or 6%."""
     directions: int | None = option(Kind.COUNT, "N", "360 for your own wind")
     """The number of wind direction bins."""
@@ -170,10 +194,14 @@ class WakeOptions:
     turbulence: float | str | None = option(Kind.NUMBER_OR_TEXT, "I", is_common=True)
     """The ambient turbulence intensity, such as 7%. The word measured takes it from the --wind
     file."""
-    wake_expansion: float | None = option(Kind.NUMBER, "K")
+    wake_expansion: float | None = option(
+        Kind.NUMBER, "K", suits=("wake", "turbine_type"), describes="wake"
+    )
     """The wake expansion rate. By default it is 0.0324555, but 0.05 for jensen, 0.06 for park2, and
     0.04 for turbopark, where it is the parameter A."""
-    wake_ceps: float | None = option(Kind.NUMBER, "C", "0.2")
+    wake_ceps: float | None = option(
+        Kind.NUMBER, "C", "0.2", suits=("wake", "turbine_type"), describes="wake"
+    )
     """The initial wake width factor of bastankhah and niayifar."""
     neighbours: Sequence[PathLike] = option(Kind.PATHS, "FILE[@TURBINE]")
     """Add the turbines of neighbouring farms. They are of your own type unless you name one. Append
@@ -194,18 +222,24 @@ class CostOptions:
 
     substation: Sequence[Any] | PathLike = option(Kind.PLACES, "FILE|X,Y")
     """Route the array cables to this substation. Repeatable."""
-    cables: str | None = option(Kind.CABLES, "N:PRICE,...")
+    cables: str | None = option(
+        Kind.CABLES, "N:PRICE,...", needs=("substation", "system"), describes="turbine_type"
+    )
     """The cable types, each as the turbines it carries and its price per metre: 3:440,5:525,7:655.
     A rating such as 51MVA:458 also works. The word none turns routing off."""
-    cable_exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]")
+    cable_exclude: Sequence[PathLike] = option(
+        Kind.PATHS, "FILE[@LENGTH]", needs=("substation", "system")
+    )
     """Add exclusion zones for both cables and turbines. Repeatable."""
     depth: PathLike | None = option(Kind.PATH, "FILE")
     """The bathymetry, as GeoTIFF, ESRI ASCII, NetCDF, an x-y-z table or windIO."""
-    depth_sign: str | None = option(Kind.CHOICE, "KIND", "what the file says")
+    depth_sign: str | None = option(
+        Kind.CHOICE, "KIND", "what the file says", needs=("depth", "system"), describes="depth"
+    )
     """What its values are: depth if they are positive under water, or elevation if negative."""
-    min_depth_m: float | None = option(Kind.NUMBER, "M")
+    min_depth_m: float | None = option(Kind.NUMBER, "M", needs=("depth", "system"))
     """The minimum water depth in metres."""
-    max_depth_m: float | None = option(Kind.NUMBER, "M")
+    max_depth_m: float | None = option(Kind.NUMBER, "M", needs=("depth", "system"))
     """The maximum water depth in metres."""
     costs: str | Mapping[str, Any] | None = option(Kind.FIGURES, "NAME")
     """Compute the levelized cost of energy (LCOE), from the offshore or the onshore defaults. A

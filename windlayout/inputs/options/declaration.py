@@ -5,17 +5,13 @@
 
 import ast
 import inspect
-import os
 import re
 import sys
-from collections.abc import Sequence
 from dataclasses import field, fields
 from enum import Enum
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
-
-from windlayout.support.files import PathLike
 
 
 class Kind(Enum):
@@ -55,6 +51,12 @@ class Option(NamedTuple):
     in_project: bool = True
     is_common: bool = False
     """Whether -h lists it. --help lists all."""
+    needs: tuple[str, ...] = ()
+    """It goes when the last of these options is unset."""
+    suits: tuple[str, ...] = ()
+    """When one of these changes on a run, it goes if it cannot be used with the new value."""
+    describes: str | None = None
+    """When this one changes on a run, it stays with a warning."""
     help: str = ""
     keyword: str = ""
     group: str = ""
@@ -74,11 +76,6 @@ def option(kind: Kind, metavar: str, default: str = "", **others: Any) -> Any:
     declaration = Option(kind, metavar, default, **others)
     is_list = kind.repeats and kind is not Kind.PARTS
     return field(default=() if is_list else None, metadata={"option": declaration})
-
-
-def paths_of(given: PathLike | Sequence[PathLike] | None) -> list[PathLike]:
-    """The files of an option that takes one or several, each once."""
-    return [given] if isinstance(given, str | os.PathLike) else list(dict.fromkeys(given or ()))
 
 
 @cache

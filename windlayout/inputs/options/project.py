@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import OPTIONS, SEARCH, TABLES
-from windlayout.inputs.options.declaration import Kind, Option, paths_of
+from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.given import adds, is_none, normalized
+from windlayout.inputs.options.merging import ADDED, UNSET, Values, merged
 from windlayout.inputs.options.turbine_types import type_tables
 from windlayout.search.settings import SearchSettings
 from windlayout.support.errors import InputError
@@ -19,10 +20,8 @@ from windlayout.support.notices import Notify
 from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
-Values = dict[str, Any]
-"""Options by keyword, and tables by name. What was not given is absent."""
-
 _MAX_BYTES = 2**20
+_ADD_ON_RUNS = ("exclude", "cable_exclude")
 _BACKSLASH = "write paths with / or in single quotes"
 _HINTS = {
     "Invalid value|Expected newline": "a text such as 4D needs quotes",
@@ -48,74 +47,24 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
 
 def resolved(options: Mapping[str, Any], notify: Notify) -> Values:
     """The options that were given, over their settings file, over their project file."""
-    given = {name: value for name, value in options.items() if not _is_unset(value)}
+    given = normalized(options)
     layers = [_read(given["project"], OPTIONS), given] if "project" in given else [given]
+    if "settings" in given.get(UNSET, ()):
+        layers[0].pop("settings", None)
+    if zones := [name for name in _ADD_ON_RUNS if name in given]:
+        # These flags replace a project's list, but add to that of a run.
+        in_project = layers[0] if layers[1:] else {}
+        given[ADDED] = (*given.get(ADDED, ()), *(n for n in zones if n not in in_project))
     values: Values = {}
     for layer in layers:
         if "settings" in layer:
-            values = _overridden(values, _read(layer["settings"], SEARCH), notify)
-        values = _overridden(values, _normalized(layer), notify)
-    # One object for all readers, so that it can tell which of its names no file had.
-    return values | ({"columns": ColumnNames(values["columns"])} if "columns" in values else {})
+            values = merged(values, _read(layer["settings"], SEARCH), notify)
+        values = merged(values, layer, notify)
+    return values
 
 
 def search_settings(values: Values) -> SearchSettings:
     return SearchSettings(**{name: values[name] for name in values.keys() & {*SEARCH, "reef"}})
-
-
-def split_names(text: str) -> list[str]:
-    return list(dict.fromkeys(name.strip() for name in text.split(",")))
-
-
-def _is_unset(value: object) -> bool:
-    return value is None or (isinstance(value, tuple) and not value)
-
-
-def _overridden(below: Values, above: Values, notify: Notify) -> Values:
-    decided = {OPTIONS[name].one_of for name in above.keys() & OPTIONS.keys()} - {None}
-    values = {
-        name: value
-        for name, value in below.items()
-        if name not in OPTIONS or OPTIONS[name].one_of not in decided
-    }
-    for name, value in above.items():
-        if name in values and name in OPTIONS and OPTIONS[name].kind in (Kind.PATHS, Kind.PARTS):
-            kept = map(os.path.abspath, paths_of(value))
-            if dropped := {*map(os.path.abspath, values[name])} - {*kept}:
-                names = ", ".join(sorted(map(os.path.basename, dropped)))
-                notify(f"{OPTIONS[name].flag} replaces the project's own, which leaves out {names}")
-        if name == "columns":
-            value = (*values.get(name, ()), *paths_of(value))
-        values[name] = (
-            values.get(name, {}) | value if name in (*TABLES, "costs", "types") else value
-        )
-    return values
-
-
-def _normalized(layer: Values) -> Values:
-    """Choices ignore letter case, and four options are short for entries of a table."""
-    choices = {name for name, option in OPTIONS.items() if option.kind is Kind.CHOICE}
-    values = {name: _lower(value) if name in choices else value for name, value in layer.items()}
-    if "types" in values:
-        values["types"] = type_tables(values["types"])
-    if isinstance(values.get("costs"), str):
-        values["costs"] = {"preset": values["costs"]}
-    reef = dict(layer.get("reef", {}))
-    if "variant" in values:
-        reef["variant"] = values.pop("variant")
-    if "substrates" in values:
-        reef["substrates"] = split_names(values.pop("substrates"))
-    if "metric" in values:
-        reef["metric"], _, statistic = values.pop("metric").partition(":")
-        reef |= {"statistic": statistic} if statistic else {}
-    reef = {name: _lower(value) for name, value in reef.items()}
-    return values | ({"reef": reef} if reef else {})
-
-
-def _lower(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_lower(entry) for entry in value]
-    return value.lower() if isinstance(value, str) else value
 
 
 def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
@@ -126,17 +75,17 @@ def _read(path: PathLike, known: Mapping[str, Option]) -> Values:
             if name in values:
                 raise InputError(f"gives {key} twice, in different spellings")
             may_be_table = name in known and known[name].kind in (Kind.SHARES, Kind.FIGURES)
-            if name in TABLES or (may_be_table and isinstance(value, dict)):
+            if is_none(value):
+                values[name] = value
+            elif name in TABLES or (may_be_table and isinstance(value, dict)):
                 values[name] = _table(name, value, known)
             else:
                 values[name] = _value(known[name], value, Path(path).parent)
-        for name in values.get("types", ()):  # A type's name is no path.
-            if (
-                values.get("turbine_type", "").casefold()
-                == _beside(Path(path).parent, name).casefold()
-            ):
+        main = values.get("turbine_type", "").casefold()
+        for name in values["types"] if isinstance(values.get("types"), dict) else ():
+            if main == _beside(Path(path).parent, name).casefold():  # A type's name is no path.
                 values["turbine_type"] = name
-        values = _normalized(values)
+        values = normalized(values)
         search_settings(values)  # So that a bad setting is named with its file.
         return values
 
@@ -205,7 +154,7 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
             return text if numbers_in(text) else _beside(folder, text)
         case Kind.PLACES:
             return tuple(
-                entry if numbers_in(entry) else _beside(folder, entry) for entry in entries
+                entry if numbers_in(entry) else _each_beside(folder, entry) for entry in entries
             )
         case Kind.PARTS | Kind.PATHS:
             return tuple(_each_beside(folder, entry) for entry in entries)
@@ -243,6 +192,8 @@ def _cables_text(tables: Any) -> str:
 
 def _each_beside(folder: Path, entry: str) -> str:
     """In FILE@TURBINE, the turbine may be a file too."""
+    if adds(entry, str(folder)):
+        return "+" + _each_beside(folder, entry[1:])
     first, *rest = entry.split("@")
     if not os.path.isfile(_beside(folder, first)):
         return _beside(folder, entry)
@@ -253,6 +204,6 @@ def _each_beside(folder: Path, entry: str) -> str:
 def _beside(folder: Path, name: str) -> str:
     if re.search(r"[\x00-\x1f]", name):
         raise InputError(f"a backslash in {name!r} is read as an escape; {_BACKSLASH}")
-    if name.lower() in data_file("turbines"):
+    if name.lower() in data_file("turbines") or is_none(name):
         return name
     return str(folder / os.path.expanduser(name))

@@ -63,3 +63,11 @@ def read_uncertainty(given: Mapping[str, object], notify: Notify) -> dict[str, f
     if len(named) < len(given):
         raise InputError("[uncertainty] gives the wind twice, in different spellings")
     return shares_of(named, "uncertainty of the", notify)
+
+
+def as_given(shares: Mapping[str, float]) -> dict[str, float | str]:
+    """Fractions in a form that `shares_of` gives back."""
+    return {
+        name: float(share) if share < _AMBIGUOUS else f"{100 * share:.12g}%"
+        for name, share in shares.items()
+    }

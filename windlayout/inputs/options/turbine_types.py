@@ -1,33 +1,43 @@
 """How options name a turbine: `FILE[@TURBINE][@HUB_HEIGHT[@ROTOR_DIAMETER]][@LEVELdB]`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
 from windlayout.support.errors import InputError
+from windlayout.support.input_file import InputFile
 from windlayout.support.wording import listed
 
 
-class Suffixed(NamedTuple):
-    path: str
-    turbine: str | None
+class Suffixes(NamedTuple):
+    turbine: str | InputFile | None
     sizes_m: list[float]
     """The hub height, and then the rotor diameter, as far as they are given."""
     sound_db: float | None
 
 
-def suffixed(entry: str) -> Suffixed:
-    """A name may itself hold an @."""
+def split_at_signs(entry: str) -> list[str]:
+    """A file's path, and then what follows each @. A path may itself hold an @."""
     parts = entry.split("@")
-    ends = (end for end in range(len(parts), 0, -1) if os.path.exists("@".join(parts[:end])))
-    end = next(ends, 1)
-    path, rest, sizes_m = "@".join(parts[:end]), parts[end:], list[float]()
-    levels = [part for part in rest if DECIBELS.search(part) and parse_decibels(part)]
-    rest, sound_db = [p for p in rest if p not in levels[:1]], parse_decibels("".join(levels[:1]))
-    while rest and len(sizes_m) < 2 and (size_m := parse_decimal(rest[-1].removesuffix("m"))):
-        sizes_m, rest = [size_m, *sizes_m], rest[:-1]
-    return Suffixed(path, "@".join(rest) or None, sizes_m, sound_db)
+    for end in range(len(parts), 0, -1):
+        if os.path.exists(path := "@".join(parts[:end])):
+            return [path, *parts[end:]]
+    return parts
+
+
+def understood(suffixes: Sequence[str | InputFile]) -> Suffixes:
+    rest = list(suffixes)
+    texts = (part for part in rest if isinstance(part, str))
+    level = next((part for part in texts if DECIBELS.search(part) and parse_decibels(part)), "")
+    if level:
+        rest.remove(level)
+    sizes_m: list[float] = []
+    while rest and len(sizes_m) < 2 and (size_m := parse_decimal(str(rest[-1]).removesuffix("m"))):
+        sizes_m.insert(0, size_m)
+        rest.pop()
+    turbine = rest[0] if len(rest) == 1 else "@".join(map(str, rest))
+    return Suffixes(turbine or None, sizes_m, parse_decibels(level))
 
 
 TYPE_KEYS = (
@@ -62,14 +72,15 @@ def type_tables(given: Any) -> dict[str, dict[str, Any]]:
 
 def _table(name: str, entry: Any) -> dict[str, Any]:
     if not isinstance(entry, Mapping):
-        path, rest, sizes_m, sound_db = suffixed(str(entry))
+        path, *suffixes = split_at_signs(str(entry))
+        rest, sizes_m, sound_db = understood(suffixes)
         if rest:
             raise InputError(f"type {name}: {rest!r:.40} is no hub height, rotor or sound power")
         values = path, *[*sizes_m, None, None][:2], sound_db
         return dict(zip(TYPE_KEYS, values, strict=False))
     table = {key.lower().replace("-", "_"): value for key, value in entry.items()}
     table = {"turbine" if key == "turbine_type" else key: value for key, value in table.items()}
-    if table.keys() - {*TYPE_KEYS} or not isinstance(table.get("turbine"), str | os.PathLike):
+    if table.keys() - {*TYPE_KEYS} or not isinstance(table.get("turbine"), str | InputFile):
         keys = ", ".join(key.replace("_", "-") for key in TYPE_KEYS[1:])
         raise InputError(f"type {name} needs turbine, and may have {keys}; it has {listed(entry)}")
     return table

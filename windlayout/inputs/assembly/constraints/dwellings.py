@@ -1,5 +1,6 @@
 """The dwellings at which noise and shadow flicker are limited."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,11 @@ from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.points import load_points
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.declaration import paths_of
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_count
-from windlayout.support.files import PathLike, naming
-from windlayout.support.notices import CHECKED_AGAIN, Notice
+from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile, Resolved, entries_of
 
 _NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
 
@@ -21,25 +21,26 @@ _NAMES = ("name", "address", "label", "dwelling", "house", "receptor", "id")
 class Dwellings(NamedTuple):
     xy_m: Floats
     names: tuple[str, ...]
-    files: dict[PathLike, Points]
-    """Empty if they are those of the base problem."""
+    files: Sequence[tuple[str, Points]]
+    """Each file's path, with its dwellings and their columns."""
 
 
 def load_dwellings(context: LoadContext) -> Dwellings | None:
-    notify, base = context.notify_about("dwellings"), context.base
-    start = (base.noise or base.flicker) if base else None
-    if not (paths := paths_of(context.options.dwellings)):
-        return Dwellings(context.from_base(start.xy_m), start.names, {}) if start else None
-    if start:
-        notify(Notice("--dwellings replaces those of the run", CHECKED_AGAIN))
-    files = {path: load_points(path, Use.DWELLINGS, context, notify) for path in paths}
-    xy_m, names = (
-        np.vstack([one.xy for one in files.values()]),
-        sum(map(_names, files.values()), ()),
-    )
-    with naming(" and ".join(map(str, paths))):
+    if not (entries := entries_of(context.options.dwellings)):
+        return None
+    files = [(str(entry), _points(entry, context)) for entry in entries]
+    xy_m = np.vstack([points.xy for _, points in files])
+    names = tuple(name for _, points in files for name in _names(points))
+    with naming(" and ".join(map(str, entries))):
         require_count("the number of dwellings", len(xy_m), 1, limits.MAX_DWELLINGS)
-    return Dwellings(xy_m, names * any(names), files)
+    return Dwellings(xy_m, names if any(names) else (), files)
+
+
+def _points(entry: InputFile | Resolved, context: LoadContext) -> Points:
+    if isinstance(entry, InputFile):
+        return load_points(entry, Use.DWELLINGS, context, context.notify_about("dwellings"))
+    points: Points = entry.part.value(Points)
+    return points._replace(xy=context.on_site(points.xy, entry.crs))
 
 
 def _names(points: Points) -> tuple[str, ...]:

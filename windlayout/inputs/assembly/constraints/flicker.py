@@ -12,7 +12,8 @@ from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.lengths import length_m
+from windlayout.inputs.options.given import is_none
+from windlayout.inputs.options.lengths import in_diameters, length_m
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
@@ -25,15 +26,19 @@ _AMOUNT = r"(\d+(?:[.,]\d+)?)"
 
 
 def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker | None:
-    options, notify = context.options, context.notify_about("dwellings")
-    start, given = context.base.flicker if context.base else None, options.flicker_limit
-    files = dwellings.files if dwellings else {}
-    if given is None and start is None:
+    options = context.options
+    notify = context.notify_about("dwellings")
+    files = dwellings.files if dwellings else ()
+    has_own = any(columns_of(points, "flicker limit") for _, points in files)
+    if (given := options.flicker_limit) is None:
         if options.flicker_reach is not None:
             raise InputError("--flicker-reach needs a --flicker-limit, such as 30h,30min")
-        if any(columns_of(points, "flicker limit") for points in files.values()):
+        if has_own:
             line = "the dwellings' own flicker limits are not checked; add --flicker-limit for that"
             notify(InputWarning(line, "flicker_limit"))
+        return None
+    has_noise = options.sound_power is not None or context.main_type.sound_power_db is not None
+    if is_none(given) and not has_own and (has_noise or dwellings is None):
         return None
     if dwellings is None:
         raise InputError("--flicker-limit needs --dwellings")
@@ -42,32 +47,21 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
             "--flicker-limit needs to know where on Earth the site is; give it a coordinate system "
             "with --crs"
         )
-    limits = np.full((len(dwellings.xy_m), 2), np.nan)
-    usual = np.full(2, np.nan) if given is None else _limits("--flicker-limit", str(given))
-    if start:
-        earlier = np.column_stack([start.limits_h, start.limits_min])
-        is_uniform = bool((earlier == earlier[0]).all())
-        if given is None and not files:
-            limits = earlier
-        elif given is None and is_uniform:
-            usual = earlier[0]
-        elif given is None:
-            raise InputError("with new --dwellings, give the --flicker-limit again")
-        elif not (files or is_uniform):
-            notify(
-                "--flicker-limit replaces each dwelling's own; give --dwellings again to keep them"
-            )
-    if files:
-        limits = np.vstack([_own_limits(*file, notify) for file in files.items()])
+    usual = _limits("--flicker-limit", str(given))
+    limits = np.vstack([_own_limits(path, points, notify) for path, points in files])
     limits = np.nan_to_num(np.where(np.isnan(limits), usual, limits), nan=np.inf, posinf=np.inf)
-    reach_m = start.reach_m if start else None
-    if options.flicker_reach is not None:
-        reach_m = length_m(
-            "--flicker-reach", options.flicker_reach, context.turbine.rotor_diameter_m
-        )
+    reach = options.flicker_reach
+    diameter_m = context.turbine.rotor_diameter_m
     north_deg = systems.true_north_deg(str(context.site.crs), centre)
-    location = Location(float(centre[0]), float(centre[1]), north_deg)
-    return Flicker(dwellings.xy_m, limits[:, 0], limits[:, 1], location, reach_m, dwellings.names)
+    return Flicker(
+        xy_m=dwellings.xy_m,
+        limits_h=limits[:, 0],
+        limits_min=limits[:, 1],
+        location=Location(float(centre[0]), float(centre[1]), north_deg),
+        reach_m=None if reach is None else length_m("--flicker-reach", reach, diameter_m),
+        names=dwellings.names,
+        reach_diameters=in_diameters(reach),
+    )
 
 
 def _limits(what: str, text: str, own_unit: int | None = None) -> Floats:

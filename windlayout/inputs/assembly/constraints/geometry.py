@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from windlayout.constraints.rows import Rows
 from windlayout.constraints.spacing import Ellipse, Spacing
@@ -18,29 +17,20 @@ from windlayout.support.notices import InputWarning, Notice
 _USUAL_DIAMETERS = 15
 
 
-def _inherited_spacing(context: LoadContext) -> Spacing:
-    base, diameter_m = context.base, context.turbine.rotor_diameter_m
-    if context.plant and context.plant.spacing:
-        return context.plant.spacing
-    if base is None:
-        return Spacing(DEFAULT_SPACING_D * diameter_m)
-    spacing = Spacing(base.min_spacing_m, base.spacing_ellipse)
-    return spacing.scaled(diameter_m / base.turbine.rotor_diameter_m)
-
-
 def is_spacing_fixed(context: LoadContext) -> bool:
     """Whether it is in metres, and so the same for every rotor."""
     if (given := context.options.min_spacing) is not None:
         return "d" not in str(given).lower()
-    if context.plant and context.plant.spacing:
-        return True
-    return bool(context.base and context.base.is_spacing_fixed)
+    return bool(context.plant and context.plant.spacing)
 
 
 def load_spacing(context: LoadContext, rose: WindRose) -> Spacing:
-    options, diameter_m = context.options, context.turbine.rotor_diameter_m
-    start, notify = _inherited_spacing(context), context.notify_about("min_spacing")
-    least_m, long_m, given = start.least_m, start.longest_m, options.min_spacing
+    options = context.options
+    notify = context.notify_about("min_spacing")
+    diameter_m = context.turbine.rotor_diameter_m
+    start = (context.plant and context.plant.spacing) or Spacing(DEFAULT_SPACING_D * diameter_m)
+    least_m, long_m = start.least_m, start.longest_m
+    given = options.min_spacing
     if given is not None:
         lengths_m = [length_m("the minimum spacing", axis, diameter_m) for axis in _axes(given)]
         least_m, long_m = min(lengths_m), max(lengths_m)
@@ -80,24 +70,17 @@ def _axes(given: Length) -> Sequence[Length]:
 
 
 def load_rows(context: LoadContext) -> Rows | None:
-    options, diameter_m = context.options, context.turbine.rotor_diameter_m
-    start = context.base.rows if context.base else None
-    if options.rows is not None:
-        start = replace(start, directions=options.rows) if start else Rows(options.rows)
-    lane, tolerance, direction_deg = (
-        options.lane_width,
-        options.row_tolerance,
-        options.row_direction_deg,
-    )
-    if start is None:
-        if (lane, tolerance, direction_deg) != (None, None, None):
+    options = context.options
+    diameter_m = context.turbine.rotor_diameter_m
+    lane = options.lane_width
+    tolerance = options.row_tolerance
+    if options.rows is None:
+        if (lane, tolerance, options.row_direction_deg) != (None, None, None):
             raise InputError("--row-direction, --lane-width and --row-tolerance need --rows 1 or 2")
         return None
     return Rows(
-        start.directions,
-        start.direction_deg if direction_deg is None else direction_deg,
-        start.lane_width_m if lane is None else length_m("--lane-width", lane, diameter_m),
-        start.tolerance_m
-        if tolerance is None
-        else length_m("the row tolerance", tolerance, diameter_m),
+        directions=options.rows,
+        direction_deg=options.row_direction_deg,
+        lane_width_m=None if lane is None else length_m("--lane-width", lane, diameter_m),
+        tolerance_m=length_m("the row tolerance", tolerance or 0.0, diameter_m),
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import reduce
 
 from windlayout.constraints.check import feasibility_of
-from windlayout.constraints.kept import Kept
+from windlayout.constraints.kept import Kept, kept_without
 from windlayout.domain import layout as layouts
 from windlayout.domain.fleet import with_figures
 from windlayout.domain.layout import MAIN_TYPE, Layout
@@ -15,18 +15,20 @@ from windlayout.inputs.assembly.stated_types import (
     own_figures,
     stated_layout,
     tell_of_figures,
+    with_air_density,
     with_commonest_as_main,
+    with_known_types,
 )
 from windlayout.inputs.assembly.suffixed_type import suffixed_type
 from windlayout.inputs.assembly.turbine_types import beside_main
 from windlayout.inputs.formats.points.identity import numbers_and_names
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.declaration import paths_of
-from windlayout.inputs.options.turbine_types import Suffixed, suffixed
+from windlayout.inputs.options.turbine_types import understood
 from windlayout.problem import Problem, constraints_of
 from windlayout.support.files import naming
-from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify, about
+from windlayout.support.input_file import InputFile, Resolved, entries_of
+from windlayout.support.notices import InputWarning, Notify, about
 
 Typed = list[TurbineType]
 """One type for each turbine."""
@@ -34,20 +36,20 @@ Typed = list[TurbineType]
 
 def load_kept(context: LoadContext) -> tuple[Kept | None, Typed]:
     notify = context.notify_about("keep")
-    kept = context.base.kept if context.base else None
-    if not (entries := paths_of(context.options.keep)):
-        return kept and replace(kept, xy_m=context.from_base(kept.xy_m)), []
-    if kept:
-        notify(Notice("--keep replaces the kept turbines of the run", CHECKED_AGAIN))
+    if not (files := entries_of(context.options.keep)):
+        return None, []
     parts: list[Layout] = []
     types: Typed = []
-    for given in map(suffixed, map(str, entries)):
-        points = load_points(given.path, Use.LAYOUT, context, notify)
-        tell = about(given.path, notify)
-        if parts:
-            points = without_repeats(points, [part.xy_m for part in parts], "--keep", tell)
-        with naming(given.path):
-            layout, own_types = _typed(points, given, context, tell)
+    for file in files:
+        if isinstance(file, Resolved):
+            layout, own_types = _of_part(file, context)
+        else:
+            points = load_points(file, Use.LAYOUT, context, notify)
+            tell = about(file.path, notify)
+            if parts:
+                points = without_repeats(points, [part.xy_m for part in parts], "--keep", tell)
+            with naming(file.path):
+                layout, own_types = _typed(points, file, context, tell)
         parts.append(layout)
         types += own_types
     layout = reduce(layouts.joined, parts)
@@ -56,14 +58,27 @@ def load_kept(context: LoadContext) -> tuple[Kept | None, Typed]:
         notify("kept turbines: their files share some numbers, so the later ones get new numbers")
     names = tuple(layout.names) if any(layout.names) else ()
     numbers = () if layouts.is_anonymous(layout) else tuple(layout.numbers)
-    return Kept(layout.xy_m, numbers, names), types
+    released = context.options.released_turbines
+    left = [one for row, one in enumerate(types) if row not in released]
+    return kept_without(Kept(layout.xy_m, numbers, names), released), left
+
+
+def _of_part(resolved: Resolved, context: LoadContext) -> tuple[Layout, Typed]:
+    layout: Layout = resolved.part.value(Layout)
+    known = context.known_types
+    layout = with_known_types(layout, known, replaced=known.named)
+    layout = with_air_density(layout, known.air_density_kg_m3)
+    types = [known.of_turbine(layout, row) for row in range(len(layout))]
+    layout = replace(layout, xy_m=context.on_site(layout.xy_m, resolved.crs))
+    return layout, [one or TurbineType(context.turbine) for one in types]
 
 
 def _typed(
-    points: Points, given: Suffixed, context: LoadContext, notify: Notify
+    points: Points, file: InputFile, context: LoadContext, notify: Notify
 ) -> tuple[Layout, Typed]:
     """What follows the file's name outweighs what the file says."""
-    usual = suffixed_type(given, context, notify)
+    given = understood(file.suffixes)
+    usual = suffixed_type(file, context, notify)
     known = context.known_types
     if points.layout:
         points = points._replace(layout=with_commonest_as_main(points.layout))

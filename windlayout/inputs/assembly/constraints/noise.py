@@ -26,31 +26,24 @@ _USUAL_LIMITS_DB = (25, 65)
 _EARSHOT_M = 3000
 
 
-def load_noise(
-    context: LoadContext, dwellings: Dwellings | None, has_flicker: bool
-) -> Noise | None:
-    options, notify = context.options, context.notify_about("dwellings")
-    start = context.base.noise if context.base else None
-    limit_db, power, ground = options.noise_limit_db, options.sound_power, options.ground_factor
-    is_asked_for = any(given is not None for given in (limit_db, power, ground))
+def load_noise(context: LoadContext, dwellings: Dwellings | None) -> Noise | None:
+    options = context.options
+    notify = context.notify_about("dwellings")
+    given = options.noise_limit_db, options.sound_power, options.ground_factor
+    is_asked_for = any(value is not None for value in given)
     if dwellings is None:
         if is_asked_for:
             raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
         return None
     if (bands_db := context.main_type.sound_power_db) is not None:
-        if power is not None:
+        if options.sound_power is not None:
             notify(
                 f"type {context.turbine.name} has its own sound power, so --sound-power is not used"
             )
-    elif power is not None:
-        bands_db = load_sound_power(power, context.notify_about("sound_power"))
-    elif start:
-        bands_db = start.sound_power_db
-        if options.turbine_type:
-            line = "noise: the sound power is the former turbine's; see --sound-power"
-            notify(InputWarning(line, "sound_power"))
-    elif has_flicker and not is_asked_for:
-        if any(columns_of(points, "limit") for points in dwellings.files.values()):
+    elif options.sound_power is not None:
+        bands_db = load_sound_power(options.sound_power, context.notify_about("sound_power"))
+    elif options.flicker_limit is not None and not is_asked_for:
+        if any(columns_of(points, "limit") for _, points in dwellings.files):
             line = "noise: the dwellings' own limits are not checked; add --sound-power for that"
             notify(InputWarning(line, "sound_power"))
         return None
@@ -59,16 +52,10 @@ def load_noise(
         raise InputError(
             f"--dwellings needs the turbine's --sound-power, such as 105 for dB(A){other}"
         )
-    own_db = np.full(len(dwellings.xy_m), np.nan)
-    if dwellings.files:
-        own_db = np.concatenate([_read(*file, notify) for file in dwellings.files.items()])
-    elif start and limit_db is None:
-        own_db = start.limits_db
-    elif start and len(set(start.limits_db)) > 1:
-        notify("--noise-limit replaces each dwelling's own; give --dwellings again to keep them")
-    limits_db = np.where(np.isnan(own_db), np.inf if limit_db is None else limit_db, own_db)
-    if ground is None:
-        ground = (start or Noise).ground_factor
+    own_db = np.concatenate([_read(path, points, notify) for path, points in dwellings.files])
+    usual_db = np.inf if options.noise_limit_db is None else options.noise_limit_db
+    limits_db = np.where(np.isnan(own_db), usual_db, own_db)
+    ground = Noise.ground_factor if options.ground_factor is None else options.ground_factor
     return Noise(dwellings.xy_m, limits_db, bands_db, ground, dwellings.names)
 
 

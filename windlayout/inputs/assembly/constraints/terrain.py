@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from windlayout.domain.field import Field
 from windlayout.domain.terrain import ELEVATION, SLOPE, horn_gradient, slope_deg
 from windlayout.inputs.assembly import locating, rasters
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.formats.source import Source
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
-from windlayout.support.files import PathLike, naming
+from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile, Resolved
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notify, about
 from windlayout.support.wording import small_share
 
@@ -24,19 +23,22 @@ _COARSE_CELL_M, _IMPLAUSIBLE_SLOPE_DEG = 100, 45
 
 
 def load_terrain(context: LoadContext) -> Terrain | None:
-    options, base, site = context.options, context.base, context.site
-    terrain = base.terrain if base else None
-    limit_deg = options.max_slope_deg
-    limit_deg = terrain.max_slope_deg if terrain and limit_deg is None else limit_deg
-    if (path := options.terrain) is not None:
-        with naming(path):
-            ground = _read(path, context, limit_deg, about(path, context.notify_about("terrain")))
-        terrain = Terrain(ground, source=Path(path).name)
-    elif terrain and base and base.site.crs != site.crs:
-        raise InputError("the run's terrain is in another coordinate system; give --terrain again")
-    elif terrain is None:
-        if limit_deg is not None:
-            raise InputError("--max-slope needs a --terrain file")
+    site = context.site
+    limit_deg = context.options.max_slope_deg
+    file: object = context.options.terrain
+    if isinstance(file, InputFile):
+        notify = about(file.path, context.notify_about("terrain"))
+        with naming(file.path):
+            terrain = Terrain(_read(file, context, limit_deg, notify), source=file.name)
+    elif isinstance(file, Resolved):
+        if file.crs != site.crs:
+            raise InputError(
+                "the run's terrain is in another coordinate system; give --terrain again"
+            )
+        terrain = file.part.value(Terrain)
+    elif limit_deg is not None:
+        raise InputError("--max-slope needs a --terrain file")
+    else:
         return None
     lost = (site.outline - covered_area(terrain.ground)).area / site.outline.area
     if lost > 1e-6 and not site.is_everywhere:
@@ -45,15 +47,16 @@ def load_terrain(context: LoadContext) -> Terrain | None:
     return replace(terrain, max_slope_deg=limit_deg)
 
 
-def _read(path: PathLike, context: LoadContext, limit_deg: float | None, notify: Notify) -> Field:
+def _read(file: InputFile, context: LoadContext, limit_deg: float | None, notify: Notify) -> Field:
     """Slopes come from the file's own cells, so that they are the ones that a GIS shows."""
     site = context.site
-    field, system, sign = rasters.read_heights(Source(path, context.names), context, notify)
+    field, system, sign = rasters.read_heights(file, context, notify)
     if sign.down > 0:
         notify(InputWarning("it holds depths, which are taken as negative elevations; see --depth"))
     if not rasters.is_even(field):
         field, system = rasters.on_site(field, system, site), site.crs
-    cell_m, elevation_m = _cell_m(field, system, site), field.values * (-1 if sign.down > 0 else 1)
+    cell_m = _cell_m(field, system, site)
+    elevation_m = field.values * (-1 if sign.down > 0 else 1)
     values = np.dstack([elevation_m, slope_deg(horn_gradient(elevation_m, *cell_m))])
     own = replace(field, values=values.astype(np.float32))
     ground = rasters.on_site(own, system, site)

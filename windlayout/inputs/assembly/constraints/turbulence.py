@@ -6,10 +6,8 @@ from windlayout.support.notices import CHECKED_AGAIN, InputWarning
 
 
 def load_turbulence_class(context: LoadContext) -> TurbulenceClass | None:
-    chosen = context.base.turbulence_class if context.base else None
-    if (given := context.options.turbulence_class) is not None:
-        letter = str(given).strip().upper()
-        chosen = None if letter == "NONE" else TurbulenceClass(letter)
+    given = context.options.turbulence_class
+    chosen = None if given is None else TurbulenceClass(str(given).strip().upper() or None)
     if chosen and context.turbine.ct_curve is None:
         line = (
             "turbulence: without a thrust curve, Ct is 8/9 even in strong wind, which overstates it"

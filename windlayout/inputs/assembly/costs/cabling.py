@@ -1,10 +1,8 @@
 """Substations, types of cable, and the exclusion zones for cables."""
 
-import os
 import re
 from dataclasses import replace
-from numbers import Real
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +18,7 @@ from windlayout.inputs.assembly.costs.figures import default
 from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
 from windlayout.inputs.assembly.points import load_points
-from windlayout.inputs.assembly.site.load_site import load_site
+from windlayout.inputs.assembly.site.load_site import load_zones
 from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.points.attributes import powers_mw
@@ -29,11 +27,12 @@ from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.catalog import SiteOptions
+from windlayout.inputs.options.given import is_none
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile, Resolved, Scope, entries_of
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
@@ -42,101 +41,90 @@ _CLEAR_M = 1.0
 """The clearance between a turbine and such a zone, so that its cable can leave."""
 
 
-def _inherited(context: LoadContext) -> Cabling | None:
-    base, options, moved = context.base, context.options, context.from_base
-    if context.plant or base is None or base.cabling is None:
-        return None
-    if options.turbine_type and not options.cables:
-        line = "the cable capacities are still those for the former type of turbine; see --cables"
-        context.notify(InputWarning(line, "cables"))
-    zones = [
-        replace(z, geometry=shapely.transform(z.geometry, moved)) for z in base.cabling.exclusions
-    ]
-    return replace(
-        base.cabling, substations_m=moved(base.cabling.substations_m), exclusions=tuple(zones)
-    )
-
-
 def load_cabling(context: LoadContext, costs: Costs | None) -> Cabling | None:
-    """The options come first, then the plant or the base problem, and last the cost defaults."""
-    options, turbine = context.options, context.turbine
-    start = _inherited(context)
-    plant = context.plant.electrical if context.plant else Electrical()
+    """The options come first, then the plant, and last the cost defaults."""
+    options = context.options
     notify = context.notify_about("substation")
-    if options.cables and options.cables.lower() == "none":
+    if is_none(options.cables):
         return None
-    entries, text = _entries(options.substation), options.cables or plant.cables
+    plant = _of_system(context)
+    entries = entries_of(options.substation)
+    text = options.cables or plant.cables
     is_asked_for = bool(entries or options.cables or options.cable_exclude or costs)
-    preset, rated_mw = costs.preset if costs else "offshore", turbine.rated_power_w / 1e6
+    preset = costs.preset if costs else "offshore"
+    rated_mw = context.turbine.rated_power_w / 1e6
     stations = plant.substations
     if entries:
         stations = np.vstack([_stations(entry, context, notify) for entry in entries])
-    if stations is not None:
-        places_m, loads = stations[:, :2], _loads(stations[:, 2], rated_mw, notify)
-    elif start:
-        places_m, loads = start.substations_m, start.substation_capacities
-    else:
+    if stations is None:
         if options.cables or options.cable_exclude:
             raise InputError("--cables and --cable-exclude need a --substation")
         if costs:
             notify(InputWarning("costs: cables are left out; add --substation", CHECKED_AGAIN))
         return None
-    if not (text or start or costs):
+    places_m = stations[:, :2]
+    loads = _loads(stations[:, 2], rated_mw, notify)
+    if not (text or costs):
         if is_asked_for:
             raise InputError("--substation needs --cables, such as 3:440,5:525,7:655, or --costs")
         return None
-    if not (is_asked_for or start or can_route()):
+    if not (is_asked_for or can_route()):
         notify(f"the plant's cables are not routed: {INSTALL}")
         return None
-    if start and not text and costs and start.defaults not in (None, preset):
-        text = ",".join(map(str, start.capacities))
-    if start and not text:
-        ratings_mva = None if options.turbine_type else start.ratings_mva
-        cabling = replace(start, substations_m=places_m, ratings_mva=ratings_mva)
-    else:
-        text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
-        capacities, prices, mva, is_priced = _cables(text, rated_mw, preset, notify)
-        zones = start.exclusions if start else ()
-        cabling = Cabling(
-            places_m, capacities, prices, zones, None if is_priced else preset, ratings_mva=mva
-        )
+    text = text or ",".join(f"{max(mva, rated_mw)}MVA" for mva, _ in default(preset, "cables"))
+    capacities, prices, mva, is_priced = _cables(text, rated_mw, preset, notify)
+    cabling = Cabling(
+        places_m,
+        capacities,
+        prices,
+        defaults=None if is_priced else preset,
+        is_asked_for=is_asked_for,
+        substation_capacities=loads,
+        ratings_mva=mva,
+    )
     if cabling.defaults:
         pairs = zip(cabling.capacities, cabling.prices_per_m, strict=True)
         listed = ",".join(f"{carried}:{price:g}" for carried, price in pairs)
         assumed = ", at a power factor of 1" if cabling.defaults == "offshore" else ""
         line = f"costs: using the {cabling.defaults} cable defaults, as in --cables {listed}"
         notify(Notice(line + assumed, CHECKED_AGAIN))
-    zones = (*cabling.exclusions, *_zones(context, places_m, notify))
+    zones = _zones(context, places_m, context.notify_about("cable_exclude"))
     for zone in zones:
         for inside in np.flatnonzero(shapely.intersects_xy(zone.area, *places_m.T)):
             raise InputError(
                 f"substation {inside + 1} lies in {zone.name}, which cables keep out of"
             )
-    is_asked_for |= bool(start and start.is_asked_for)
-    return replace(
-        cabling, exclusions=zones, is_asked_for=is_asked_for, substation_capacities=loads
-    )
+    return replace(cabling, exclusions=zones)
 
 
-def _entries(given: Any) -> list[Any]:
-    is_one = isinstance(given, str | Path) or (len(given) == 2 and isinstance(given[0], Real))
-    return [given] if is_one else list(given)
+def _of_system(context: LoadContext) -> Electrical:
+    if context.plant is None:
+        return Electrical()
+    own = context.plant.electrical
+    if own.substations is None:
+        return own
+    return own._replace(substations=_moved(own.substations, context.plant.site.crs, context))
+
+
+def _moved(stations: Floats, crs: str | None, context: LoadContext) -> Floats:
+    return np.column_stack([context.on_site(stations[:, :2], crs), stations[:, 2]])
 
 
 def _stations(entry: Any, context: LoadContext, notify: Notify) -> Floats:
     """Rows of x, y and capacity, as `Electrical` has them."""
-    site, crs = context.site, context.options.crs
-    if isinstance(entry, str | Path) and (os.path.exists(entry) or not numbers_in(str(entry))):
-        with naming(entry):
-            if is_yaml_layout(Source(entry)):
-                return _of_plant(entry, site, crs)
-        points = load_points(entry, Use.SUBSTATIONS, context, notify)
-        return np.column_stack([points.xy, powers_mw(points, _MOST_SUBSTATION_MW)])
+    site = context.site
+    crs = context.options.crs
+    if isinstance(entry, Resolved):
+        return _moved(entry.part.value(np.ndarray), entry.crs, context)
+    if isinstance(entry, InputFile):
+        question = context.question("substations", np.ndarray)._replace(scope=Scope())
+        with naming(entry.path):
+            return entry.read(question, partial(_of_file, entry, context), notify)
     xy = finite_array("--substation", numbers_in(entry) if isinstance(entry, str) else entry)
     if xy.shape != (2,):
         raise InputError(f"--substation takes a file or one pair X,Y, and not {entry!r:.60}")
-    points, system = Points(xy[None]), locating.user_crs(site)
-    if system and systems.could_be_degrees(xy):
+    points = Points(xy[None])
+    if locating.user_crs(site) and systems.could_be_degrees(xy):
         points = points._replace(
             degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
         )
@@ -157,11 +145,14 @@ def _loads(capacities_mw: Floats, rated_mw: float, notify: Notify) -> Ints | Non
     return loads
 
 
-def _of_plant(path: str | Path, site: Site, crs: str | None) -> Floats:
-    document = read_yaml(path)
+def _of_file(file: InputFile, context: LoadContext, notify: Notify) -> Floats:
+    if not is_yaml_layout(Source(file.readable())):
+        points = load_points(file, Use.SUBSTATIONS, context, notify)
+        return np.column_stack([points.xy, powers_mw(points, _MOST_SUBSTATION_MW)])
+    document = read_yaml(file.readable())
     with expecting("windIO wind farm with a substation"):
         farm = document.get("wind_farm", document)
-        if not (stations := substations_of(farm, site, crs)):
+        if not (stations := substations_of(farm, context.site, context.options.crs)):
             raise KeyError("electrical_substations")
     return np.vstack(stations)
 
@@ -206,21 +197,15 @@ def _cables(
 
 def _zones(context: LoadContext, places_m: Floats, notify: Notify) -> tuple[Exclusion, ...]:
     """Read as for a site that reaches out to the substations."""
-    options, site = context.options, context.site
+    options = context.options
+    site = context.site
     if not options.cable_exclude:
         return ()
     hull = shapely.GeometryCollection([site.outline, shapely.MultiPoint(places_m)]).convex_hull
-    asked = SiteOptions(
-        exclude=options.cable_exclude,
-        exclude_buffer=options.exclude_buffer,
-        closed_lines=options.closed_lines,
-        crs=options.crs,
-    )
-
     frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
-    return load_site(
-        asked, frame, context.turbine.rotor_diameter_m, context.names, notify
-    ).exclusions
+    asked = replace(options, exclude=options.cable_exclude, exclude_where=())
+    diameter_m = context.turbine.rotor_diameter_m
+    return tuple(load_zones(asked, frame, diameter_m, context.names, notify))
 
 
 def site_within_reach(site: Site, cabling: Cabling | None) -> Site:

@@ -43,19 +43,16 @@ def _named_figures(table: Mapping[str, Any] | None) -> dict[str, Any]:
     return named
 
 
-def load_losses_and_costs(
-    context: LoadContext, table: Mapping[str, Any] | None
-) -> tuple[Mapping[str, float], Costs | None]:
-    """The losses are those given, now or for the base problem, or else the default of the costs."""
-    named, base, given = _named_figures(table), context.base, context.options.losses
-    if (named or (base and base.costs)) and (price := context.main_type.cost_per_kw):
+def load_losses_and_costs(context: LoadContext) -> tuple[Mapping[str, float], Costs | None]:
+    """The losses are those given, or else the default of the costs."""
+    options = context.options
+    named = _named_figures(options.costs if isinstance(options.costs, Mapping) else None)
+    if named and (price := context.main_type.cost_per_kw):
         named["turbine_per_kw"] = price
-    start, notify, losses = base.costs if base else None, context.notify_about(CHECKED_AGAIN), None
-    if (given := named.get("losses") if given is None else given) is not None:
-        losses = dict(read_losses(given, context.notify_about("losses")))
-    elif base and base.losses and (start is None or "losses" in start.given):
-        losses = dict(base.losses)
-    costs = _costs(named, start, context.turbine, losses is not None, notify)
+    notify = context.notify_about(CHECKED_AGAIN)
+    given = named.get("losses") if options.losses is None else options.losses
+    losses = None if given is None else read_losses(given, context.notify_about("losses"))
+    costs = _costs(named, context.turbine, losses is not None, notify) if named else None
     if costs and losses is None:
         share = default(costs.preset, "losses")
         notify(f"costs: losses other than wakes are the default, {share:.1%}; see --losses")
@@ -63,25 +60,11 @@ def load_losses_and_costs(
     return losses or {}, costs
 
 
-def _costs(
-    named: Mapping[str, Any],
-    start: Costs | None,
-    turbine: Turbine,
-    has_losses: bool,
-    notify: Notify,
-) -> Costs | None:
-    """What was given for `start` holds where `named` is silent."""
-    if not named and start is None:
-        return None
-    if "preset" not in named and start is None:
+def _costs(named: Mapping[str, Any], turbine: Turbine, has_losses: bool, notify: Notify) -> Costs:
+    if "preset" not in named:
         raise InputError('[costs] needs preset = "offshore" or "onshore", or else --costs')
-    preset = require_choice(
-        "kind of costs", str(named.get("preset", start and start.preset)).lower(), PRESETS
-    )
-    given = {
-        name: getattr(start, name) for name in (start.given if start else ()) if name in FIGURES
-    }
-    given |= {name: value for name, value in named.items() if name in FIGURES}
+    preset = require_choice("kind of costs", str(named["preset"]).lower(), PRESETS)
+    given = {name: value for name, value in named.items() if name in FIGURES}
     if "fixed_charge_rate" in named:
         given["fixed_charge_rate"] = shares_of(
             {"": named["fixed_charge_rate"]}, "fixed charge rate", notify

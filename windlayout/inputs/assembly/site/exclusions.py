@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Exclusion, Site
 from windlayout.inputs.assembly import locating
@@ -21,27 +22,57 @@ from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted
 
-_NEAR_M = 3e3
+NEAR_M = 3e3
 """Beyond its buffer and this, a shape is dropped: it neither binds nor shows on a map."""
 _PLAUSIBLE_M = 50e3
 _LONGEST_CHORD_M = 500e3
 
 
+class Buffer(NamedTuple):
+    metres: float
+    """For the main type of turbine."""
+    diameters: float | None = None
+
+
 class ExclusionOptions(NamedTuple):
     """How turbines keep away from a file's shapes."""
 
-    buffer_m: float | None = None
+    buffer: Buffer | None = None
     """The buffer around all of them."""
-    thin_buffer_m: float = 0.0
-    """The buffer around points and lines, if there is no `buffer_m`."""
+    thin_buffer: Buffer = Buffer(0.0)
+    """The buffer around points and lines, if there is no `buffer`."""
     closed_lines: str | None = None
     crs: str | None = None
     """The coordinate system of a file that names none. By default it is the boundary file's."""
+
+    @property
+    def thin(self) -> Buffer:
+        return self.buffer or self.thin_buffer
+
+
+class NearShapes(NamedTuple):
+    """Those of a file's shapes that lie about the site, in its metres."""
+
+    areas: BaseGeometry
+    lines: BaseGeometry
+    points: BaseGeometry
+    line_count: int
+    """In the whole file."""
+    point_count: int
+    is_plausible: bool
+    """Whether any shape is near enough to be meant for this site."""
 
 
 def exclusions_from_shapes(
     site: Site, shapes: Shapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
 ) -> list[Exclusion]:
+    near = shapes_near(site, shapes, exclusion_options, notify)
+    return zones_of(site, near, name, exclusion_options, notify)
+
+
+def shapes_near(
+    site: Site, shapes: Shapes, exclusion_options: ExclusionOptions, notify: Notify
+) -> NearShapes:
     source = locating.likely_systems(site, exclusion_options.crs, shapes.frame)[0]
     if site.crs is None and source is not None:
         if systems.is_geographic(source):
@@ -50,18 +81,14 @@ def exclusions_from_shapes(
     parts = projection.in_units_of(shapes.parts, shapes.frame, source)
     if site.crs and systems.is_geographic(source):
         systems.require_degrees(shapely.get_coordinates(parts))
-    thin_m = (
-        exclusion_options.thin_buffer_m
-        if exclusion_options.buffer_m is None
-        else exclusion_options.buffer_m
-    )
+    thin_m = exclusion_options.thin.metres
     points, lines, polygons = by_dimension(parts)
     enclosed = polygons[:0]
     if exclusion_options.closed_lines != "lines":
         enclosed, lines = enclosed_by(lines)
 
     def in_metres(chosen: Geometries) -> Geometries:
-        return _near_in_metres(chosen, source, site, thin_m + _NEAR_M, shapes, notify)
+        return _near_in_metres(chosen, source, site, thin_m + NEAR_M, shapes, notify)
 
     is_ambiguous = exclusion_options.closed_lines is None and not shapes.rings_are_areas
     if is_ambiguous and (count := len(projection.near_site(enclosed, source, site, thin_m))):
@@ -71,24 +98,39 @@ def exclusions_from_shapes(
                 "wrong for a ring road; say which with --closed-lines areas or lines"
             )
         )
-    zones = []
-    if len(areas := by_dimension(in_metres(np.concatenate([polygons, enclosed])))[2]):
-        zones.append(
-            Exclusion(
-                shapely.disjoint_subset_union_all(areas), exclusion_options.buffer_m or 0.0, name
-            )
-        )
+    areas = by_dimension(in_metres(np.concatenate([polygons, enclosed])))[2]
     near_points, near_lines, _ = by_dimension(in_metres(np.concatenate([points, lines])))
+    has_near = len(areas) + len(near_points) + len(near_lines)
+    return NearShapes(
+        areas=shapely.disjoint_subset_union_all(areas),
+        lines=shapely.MultiLineString(list(near_lines)),
+        points=shapely.MultiPoint(list(near_points)),
+        line_count=len(lines),
+        point_count=len(points),
+        is_plausible=bool(has_near or len(projection.near_site(parts, source, site, _PLAUSIBLE_M))),
+    )
+
+
+def zones_of(
+    site: Site, near: NearShapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
+) -> list[Exclusion]:
+    def zone(geometry: BaseGeometry, buffer: Buffer) -> Exclusion:
+        return Exclusion(geometry, buffer.metres, name, buffer_diameters=buffer.diameters)
+
+    zones = []
+    if not near.areas.is_empty:
+        zones.append(zone(near.areas, exclusion_options.buffer or Buffer(0.0)))
+    thin = exclusion_options.thin
     for noun, count, geometry in (
-        ("line", len(lines), shapely.MultiLineString(list(near_lines))),
-        ("point", len(points), shapely.MultiPoint(list(near_points))),
+        ("line", near.line_count, near.lines),
+        ("point", near.point_count, near.points),
     ):
         if not geometry.is_empty:
-            zones.append(Exclusion(geometry, thin_m, name))
-            notify(f"a buffer of {thin_m:g} m is excluded around its {counted(count, noun)}")
-    if not any(shapely.dwithin(site.outline, zone.geometry, zone.buffer_m) for zone in zones):
+            zones.append(zone(geometry, thin))
+            notify(f"a buffer of {thin.metres:g} m is excluded around its {counted(count, noun)}")
+    if not any(shapely.dwithin(site.outline, one.geometry, one.buffer_m) for one in zones):
         notify("lies wholly outside the site and excludes nothing")
-        if not len(projection.near_site(parts, source, site, _PLAUSIBLE_M)):
+        if not near.is_plausible:
             far = f"none of it is within {_PLAUSIBLE_M / 1e3:g} km of the site"
             notify(
                 InputWarning(f"{far}; check its coordinate system and the order of x and y (--crs)")

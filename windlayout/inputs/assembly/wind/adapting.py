@@ -19,7 +19,7 @@ from windlayout.inputs.formats.wind.measured import (
     WindRequest,
 )
 from windlayout.inputs.options.catalog import WindOptions
-from windlayout.inputs.options.project import split_names
+from windlayout.inputs.options.given import split_names
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.notices import InputWarning, Notify

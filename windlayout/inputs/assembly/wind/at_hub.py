@@ -1,4 +1,4 @@
-"""The wind that the turbines meet: from a file's wind, or from that of an earlier problem."""
+"""The wind that the turbines meet: from a file's wind, or from one that is at a hub already."""
 
 from dataclasses import fields, replace
 from typing import NamedTuple
@@ -124,19 +124,41 @@ def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
     return hub._replace(rose=grid.mean_rose(points_m, rose.name).onto(rose), grid=grid)
 
 
-def inherited_wind(base: Problem, options: ProblemOptions, site: Site) -> HubWind:
-    allowed = ("directions", "shear") if options.neighbours else ("directions",)
+class FixedWind(NamedTuple):
+    """A wind that is known only at one hub, such as that of a case or of an older run."""
+
+    hub: HubWind
+    hub_height_m: float
+    north_deg: float = 0.0
+    """Where true north points on its axes."""
+
+
+def fixed_wind_of(problem: Problem) -> FixedWind:
+    hub = HubWind(
+        rose=problem.rose,
+        shear=problem.shear,
+        grid=problem.grid,
+        measured_turbulence=problem.measured_turbulence,
+    )
+    return FixedWind(hub, problem.turbine.hub_height_m, adapting.north_on_site_deg(problem.site))
+
+
+def on_other_site(
+    wind: FixedWind, crs: str | None, options: ProblemOptions, site: Site, takes_shear: bool
+) -> HubWind:
+    """`crs` is the system of its axes. A shear then only takes it to other turbines' hubs."""
+    allowed = {"wind", "directions", "shear"} if takes_shear else {"wind", "directions"}
     for field in fields(WindOptions):
         if field.name not in allowed and getattr(options, field.name) is not None:
             raise InputError(f"{PROBLEM[field.name].flag} describes a --wind or --system file")
-    hub = HubWind(base.rose, base.shear, base.grid)
+    hub = wind.hub
     if (shear := options.shear) is not None:
         number = parse_decimal(shear) if isinstance(shear, str) else shear
         hub = hub._replace(shear=require_number("the shear", shear if number is None else number))
     if options.directions is not None:
         hub = hub._replace(rose=hub.rose.resampled(options.directions))
-    if base.site.crs and site.crs and site.crs != base.site.crs:
-        turn_deg = adapting.north_on_site_deg(site) - adapting.north_on_site_deg(base.site)
-        grid = hub.grid and placing.on_site(hub.grid, base.site.crs, site)
+    if crs and site.crs and site.crs != crs:
+        turn_deg = adapting.north_on_site_deg(site) - wind.north_deg
+        grid = hub.grid and placing.on_site(hub.grid, crs, site)
         hub = _turned(hub._replace(grid=grid), turn_deg, site)
     return hub

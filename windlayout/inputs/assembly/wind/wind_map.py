@@ -2,7 +2,6 @@
 
 import math
 import re
-from pathlib import Path
 
 import numpy as np
 from scipy.special import gamma
@@ -16,11 +15,13 @@ from windlayout.inputs.assembly import rasters
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.wind.at_hub import HubWind
 from windlayout.inputs.formats.rasters.gdal import read_speeds
+from windlayout.inputs.formats.rasters.grid import RasterFile
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.wind.binning import wind_from_weibull
 from windlayout.support.arrays import grid_points
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
+from windlayout.support.input_file import InputFile
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 
 _OTHER_LAYERS = re.compile(r"weibull|density|capacity|elevation|roughness|\brix", re.IGNORECASE)
@@ -29,17 +30,22 @@ _FAR_MEAN, _FAR_HEIGHT, _NOTABLE_MISFIT = 1.15, 1.3, 0.02
 _FITTED_SECTORS, _MOST_CLIMATES = 36, 1e6
 
 
-def scaled_by_map(hub: HubWind, context: LoadContext) -> HubWind:
+def scaled_by_map(hub: HubWind, file: InputFile, context: LoadContext) -> HubWind:
     """At each place, all the rose's speeds are scaled by the map's mean over the rose's own."""
     if hub.grid:
         raise InputError("--wind-map scales a single rose, but --wind is a grid already")
-    path, height_m = _path_and_height_m(str(context.options.wind_map))
-    notify, hub_m = about(path, context.notify_about("wind")), context.turbine.hub_height_m
-    with naming(path):
-        if layer := _OTHER_LAYERS.search(Path(path).name):
+    height_m = _height_m(file)
+    notify = about(file.path, context.notify_about("wind"))
+    hub_m = context.turbine.hub_height_m
+
+    def read(tell: Notify) -> RasterFile:
+        return read_speeds(Source(file.readable()), rasters.locator(context, tell), tell)
+
+    with naming(file.path):
+        if layer := _OTHER_LAYERS.search(file.name):
             raise InputError(f"its name says {layer[0]}; give the layer of the mean wind speed")
-        file = read_speeds(Source(path), rasters.locator(context, notify), notify)
-        speeds = rasters.on_site(file.field, file.crs, context.site)
+        raster = file.read(context.question("speeds", RasterFile), read, notify)
+        speeds = rasters.on_site(raster.field, raster.crs, context.site)
         mean_ms = float(rasters.values_on_site(speeds, context.site).mean())
         require_number("its mean wind speed over the site, in m/s,", mean_ms, *_POSSIBLE_MEAN_MS)
     if height_m is None:
@@ -49,7 +55,8 @@ def scaled_by_map(hub: HubWind, context: LoadContext) -> HubWind:
         line += f" with a shear exponent of {hub.shear:g}"
         is_far = not 1 / _FAR_HEIGHT < hub_m / height_m < _FAR_HEIGHT
         notify(InputWarning(f"{line}; give a --wind-map nearer the hub") if is_far else line)
-    to_hub, own_ms = (hub_m / (height_m or hub_m)) ** hub.shear, hub.rose.mean_speed_ms
+    to_hub = (hub_m / (height_m or hub_m)) ** hub.shear
+    own_ms = hub.rose.mean_speed_ms
     line = f"its mean of {to_hub * mean_ms:.2f} m/s at the hub replaces the rose's {own_ms:.2f} m/s"
     is_far = not 1 / _FAR_MEAN < to_hub * mean_ms / own_ms < _FAR_MEAN
     notify(InputWarning(f"{line}; check its height, and --wind-height") if is_far else line)
@@ -57,15 +64,15 @@ def scaled_by_map(hub: HubWind, context: LoadContext) -> HubWind:
     return hub._replace(grid=_grid(speeds, to_hub / own_ms, weibulls))
 
 
-def _path_and_height_m(given: str) -> tuple[str, float | None]:
+def _height_m(file: InputFile) -> float | None:
     """The height follows an @, or stands in the name, as in DEU_wind-speed_100m.tif."""
-    path, number = given, r"(\d+(?:\.\d+)?)"
-    if not Path(given).exists() and (found := re.fullmatch(rf"(.+)@{number} ?m?", given)):
-        return found[1], require_number("the wind map's height", float(found[2]), 1, 1000)
+    if given := "@".join(file.suffixes):
+        found = re.fullmatch(r"(\d+(?:\.\d+)?) ?m?", given)
+        return require_number("the wind map's height", float(found[1]) if found else given, 1, 1000)
     # Other lengths in a name, such as 250m, are the size of its cells.
-    heights_m = {float(n) for n in re.findall(r"(?<![\d.])(\d{2,3}) ?m(?![a-z])", Path(path).name)}
+    heights_m = {float(n) for n in re.findall(r"(?<![\d.])(\d{2,3}) ?m(?![a-z])", file.name)}
     heights_m = {height_m for height_m in heights_m if 10 <= height_m <= 200}
-    return path, heights_m.pop() if len(heights_m) == 1 else None
+    return heights_m.pop() if len(heights_m) == 1 else None
 
 
 def _weibulls(rose: WindRose, turbine: Turbine, notify: Notify) -> SectorWeibulls:

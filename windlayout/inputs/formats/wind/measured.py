@@ -124,6 +124,8 @@ class MeasuredWind(NamedTuple):
     """In the file's coordinates and at its height. `rose` is then its mean."""
     series: WindSeries | None = None
     """The samples that the rose was made from, if there were any."""
+    is_interpolated: bool = False
+    """Whether it was made from several heights, for one hub."""
 
 
 WindReader = Reader[Callable[[Source, WindRequest, Notify], MeasuredWind]]

@@ -26,21 +26,31 @@ READERS: tuple[Reader[Any], ...] = (
 
 def read_wind(
     paths: Sequence[PathLike], names: ColumnNames, request: WindRequest, notify: Notify
-) -> MeasuredWind:
+) -> MeasuredWind | Series:
     """Several files are the parts of one series."""
     parts = [_read(path, names, request, about(path, notify)) for path in paths]
-    wind, name = parts[0], name_of(paths)
+    if len(parts) == 1:
+        return parts[0]
     for path, part in zip(paths, parts, strict=True):
-        if len(parts) > 1 and not isinstance(part, Series):
+        if not isinstance(part, Series):
             raise InputError(
                 f"{path}: is not a mast's or a reanalysis's series, and only those can be joined; "
                 "give --wind once"
             )
-    if isinstance(wind, Series):
-        series, notify = [part for part in parts if isinstance(part, Series)], about(name, notify)
+    with naming(" and ".join(map(str, paths))):
+        series = [part for part in parts if isinstance(part, Series)]
+        return joined(series, about(name_of(paths), notify))
+
+
+def climate_of(
+    content: MeasuredWind | Series, paths: Sequence[PathLike], request: WindRequest, notify: Notify
+) -> MeasuredWind:
+    """The wind of what `read_wind` gave, under the name of its files."""
+    name = name_of(paths)
+    if isinstance(content, Series):
         with naming(" and ".join(map(str, paths))):
-            wind = wind_from_series(joined(series, notify) if series[1:] else wind, request, notify)
-    return wind._replace(rose=replace(wind.rose, name=name))
+            content = wind_from_series(content, request, about(name, notify))
+    return content._replace(rose=replace(content.rose, name=name))
 
 
 def name_of(paths: Sequence[PathLike]) -> str:

@@ -1,6 +1,7 @@
 """From the sensors of a mast or a reanalysis to a wind climate."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -161,3 +162,12 @@ def _measured_shear(used: _Checked, anemometers: Sequence[_Checked]) -> float | 
     apart = sorted(ratios, key=lambda m: abs(np.log(m / height_m)))
     near = [m for m in apart if height_m / 3 <= m <= 3 * height_m] or apart[:1]
     return shear_exponent([height_m, *near], [1, *(ratios[m] for m in near)]) if near else None
+
+
+def hub_spans_m(series: Series) -> list[tuple[float, float]]:
+    """The ranges of hub height within each of which the same sensors are nearest."""
+    edges_m = {0.0, np.inf}
+    for sensors in (series.speeds, series.directions):
+        heights_m = sorted({sensor.height_m for sensor in sensors if sensor.height_m})
+        edges_m |= {(low_m + high_m) / 2 for low_m, high_m in pairwise(heights_m)}
+    return list(pairwise(sorted(edges_m)))

@@ -76,7 +76,9 @@ def gridded_wind(resource: Mapping[str, Any], request: WindRequest, notify: Noti
         raise InputError("gives its wind by place, but at one place; leave x and y out of its dims")
     grid = replace(wind.grid, first_sector_deg=first_deg)
     rose = grid.mean_rose(sample_nodes(grid), "wind")
-    return wind._replace(rose=rose, grid=grid, height_m=height_m or None)
+    return wind._replace(
+        rose=rose, grid=grid, height_m=height_m or None, is_interpolated=len(heights_m) > 1
+    )
 
 
 def _sectors(directions_deg: Floats, notify: Notify) -> tuple[float, int, Ints]:
