@@ -67,8 +67,8 @@ def start_of(*arguments):
 
 
 @contextmanager
-def serving(*arguments, start=None, tiles=None):
-    with editor_server(start or start_of(*arguments), 0, tiles) as server:
+def serving(*arguments, start=None, tiles=None, port=0):
+    with editor_server(start or start_of(*arguments), port, tiles) as server:
         thread = threading.Thread(target=server.serve_forever)
         thread.start()
         try:

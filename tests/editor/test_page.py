@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import EXAMPLE
+from conftest import EXAMPLE, write
 from editing import CABLED, CIRCLE, MIXED, OFFSHORE, ONSHORE, serving, start_of
 from PIL import Image
 from playwright.sync_api import expect
@@ -269,6 +269,18 @@ def test_a_second_tab_follows_and_the_next_start_offers_to_continue(page):
         screen.button("Start afresh").click()
         assert 4 in screen.after("Restore As opened")
         expect(screen.button("Continue")).to_be_hidden()
+
+
+def test_d21_a_tab_of_an_earlier_start_can_change_nothing(page):
+    write("named.csv", "name,x,y\nWEA 01,0,0\nWEA 02,700,0\n")
+    with serving("named.csv", "--radius", 1300) as first:
+        old = Screen(page, first)
+        old.button("Turbine WEA 01").click()
+    with serving(*CIRCLE, port=int(first.host.partition(":")[2])) as second:
+        Screen(page.context.new_page(), second)  # The old tab now has the new cookie too.
+        page.keyboard.press("Delete")
+        expect(page.get_by_text("from an earlier start of the editor").first).to_be_visible()
+        assert len(second.places()) == 9
 
 
 def test_a_failed_search_is_explained_on_the_page(page):

@@ -95,8 +95,15 @@ def test_no_column_that_could_matter_is_lost(use, form, case, odd_row, data):
     count, warnings = loaded(use, path)
     if use == "neighbours" and (heading, usual, odd) in SIZES:
         assert warnings or len(wl.load_problem(**CIRCLE, neighbours=path).neighbours) == 2
+    elif use == "layout" and (heading, usual, odd) in SIZES:
+        figures = wl.load_layout(path, wl.load_problem(**CIRCLE)).layout.figures
+        is_apart = figures[odd_row] != figures[odd_row - 1]
+        assert is_apart or any(repr(case(heading)) in warning for warning in warnings)
     elif use == "keep" and (heading, usual, odd) in SIZES:
-        assert warnings or len(wl.load_problem(**CIRCLE, keep=path).other_types) == 1
+        placed = wl.load_problem(**CIRCLE, keep=path).other_types
+        odd_place = [[300 * odd_row, 600 - 50 * odd_row]]
+        is_apart = odd_place in [one.xy_m.tolist() for one in placed]
+        assert is_apart or any(repr(case(heading)) in warning for warning in warnings)
     else:
         assert warnings or count == 2
 

@@ -174,13 +174,13 @@ def test_numbers_read_back_in_either_notation(number):
 )
 def test_a_mangled_table_is_read_or_refused_but_never_crashes(reader, at, cut, insert):
     text, read, _ = READERS[reader]
+    path = write("table.csv", text[:at] + insert + text[at + cut :])
     try:
-        assert np.isfinite(read(write("table.csv", text[:at] + insert + text[at + cut :]))).all()
+        values = read(path)
     except wl.InputError as error:
-        cause = str(error)
+        assert re.fullmatch(r"table\.csv: \S.* .+", str(error))  # noqa: PT017
     else:
-        cause = "none"
-    assert cause
+        assert np.isfinite(values).all()
 
 
 def test_a_gzip_bomb_is_refused():

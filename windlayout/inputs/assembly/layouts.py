@@ -22,7 +22,7 @@ from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.points.relevance import Use, relevant
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.problem import Problem
+from windlayout.problem import Problem, inputs_of
 from windlayout.run import Run
 from windlayout.store.run_file import is_run_file, load_run
 from windlayout.support.arrays import Floats
@@ -77,7 +77,8 @@ def load_layout(
 
 
 def _types_of(problem: Problem) -> KnownTypes:
-    return KnownTypes(problem.turbine, problem.other_types)
+    density_kg_m3 = (inputs_of(problem) or {}).get("air_density_kg_m3")
+    return KnownTypes(problem.turbine, problem.other_types, air_density_kg_m3=density_kg_m3)
 
 
 def _untyped(points: Points, notify: Notify) -> Layout:

@@ -1,5 +1,6 @@
 """YAML for other wind tools: the IEA37 submission format, and a whole windIO plant."""
 
+import re
 from copy import deepcopy
 from typing import Any
 
@@ -27,9 +28,23 @@ from windlayout.support.notices import InputWarning, Notify, ignore_notice
 _MOST_GRID_VALUES = 1_500_000
 
 
+class _Dumper(yaml.SafeDumper):
+    """Quotes a name such as 1e3 or 08, which is a number in the YAML 1.2 that windIO reads."""
+
+
+_Dumper.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?[\d.][\d._]*([eEo][-+]?\d+)?$"), "-+0123456789."
+)
+
+
 def _dump(document: dict[str, Any]) -> str:
-    return yaml.safe_dump(
-        document, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+    return yaml.dump(
+        document,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+        width=100,
     )
 
 
