@@ -66,6 +66,7 @@ class Economics:
 
 
 def _sped_up(conditions: Conditions, factor: float) -> Conditions:
-    rose, grid = conditions.rose, conditions.grid
+    rose = conditions.rose
+    grid = conditions.grid
     rose = replace(rose, speeds_ms=np.minimum(rose.speeds_ms * factor, limits.MAX_SPEED_MS))
     return replace(conditions, rose=rose, grid=grid and grid.sped_up(factor))

@@ -94,7 +94,8 @@ class Evaluation:
     @cached_property
     def cost(self) -> CostOfEnergy | None:
         """The levelized cost of energy. None without costs, or while a network is missing."""
-        problem, network = self.problem, self.network
+        problem = self.problem
+        network = self.network
         if problem.costs is None or (problem.cabling and network is None):
             return None
         return economics_of(problem).cost(
@@ -184,7 +185,8 @@ def evaluate(problem: Problem, fleet: Fleet, network: Network | None, route: boo
 
 
 def cost_warning(evaluation: Evaluation) -> str | None:
-    costs, seabed = evaluation.problem.costs, evaluation.problem.seabed
+    costs = evaluation.problem.costs
+    seabed = evaluation.problem.seabed
     return costs.extrapolation_warning(evaluation.xy_m, seabed) if costs else None
 
 
@@ -198,7 +200,8 @@ def checks_of(evaluation: Evaluation) -> list[Check]:
 
 def title_of(evaluation: Evaluation) -> str:
     """The farm's name, marked if the layout is infeasible or its run is unfinished."""
-    name, reservation = evaluation.problem.name, evaluation._reservation
+    name = evaluation.problem.name
+    reservation = evaluation._reservation
     return f"{name} ({reservation})" if reservation else name
 
 

@@ -566,7 +566,8 @@ def routing_key(problem: Problem, fleet: Fleet) -> str:
 
 
 def energy_of(problem: Problem, fleet: Fleet) -> Energy:
-    conditions, xy_m = fleet.conditions, fleet.xy_m
+    conditions = fleet.conditions
+    xy_m = fleet.xy_m
     gross_mwh = gross_energy_mwh(conditions, xy_m)
     alone_mwh = None
     if problem.neighbours:

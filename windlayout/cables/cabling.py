@@ -71,7 +71,8 @@ class Cabling:
 
     def binding_capacities(self, turbines: int) -> list[int] | None:
         """The substations' capacities, if a farm of this size could exceed any."""
-        most, total = self.substation_capacities, self.total_load(turbines)
+        most = self.substation_capacities
+        total = self.total_load(turbines)
         return None if most is None or most.min() >= total else most.clip(0, total).tolist()
 
     @cached_property

@@ -12,7 +12,8 @@ from windlayout.cables.cabling import Cabling
 from windlayout.domain.network import Network, loads_of
 from windlayout.support.arrays import Floats, Ints
 
-_TOUCHING_M, _SAME_WAY = 1e-3, 1e-6
+_TOUCHING_M = 1e-3
+_SAME_WAY = 1e-6
 Passage = tuple[int, Floats, Floats]
 """A link that goes through a point, and the offsets to where it comes from and goes."""
 
@@ -20,7 +21,9 @@ Passage = tuple[int, Floats, Floats]
 def faults(
     network: Network, xy_m: Floats, cabling: Cabling, labels: Sequence[str]
 ) -> Iterator[str]:
-    to, paths_m, loads = network.to, network.paths_m, loads_of(network.to, cabling.sizes)
+    to = network.to
+    paths_m = network.paths_m
+    loads = loads_of(network.to, cabling.sizes)
     nodes_m = np.vstack([xy_m, cabling.substations_m[::-1]])
     for link, path_m in enumerate(paths_m):
         gap_m = np.abs(path_m[[0, -1]] - nodes_m[[link, to[link]]]).max()

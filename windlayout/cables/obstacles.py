@@ -32,7 +32,8 @@ def routing_areas(
     site: Site, obstacles: BaseGeometry, nodes_m: Floats
 ) -> Iterator[shapely.Polygon]:
     """Each holds all the nodes, and none of the obstacles."""
-    nodes, seen = shapely.MultiPoint(nodes_m), []
+    nodes = shapely.MultiPoint(nodes_m)
+    seen = []
     borders = [nodes.convex_hull.buffer(LEEWAY_M, quad_segs=2)]
     if not isinstance(site.boundary, Circle) or not obstacles.is_empty:
         shells = [shapely.Polygon(part.exterior) for part in shapely.get_parts(site.outline)]

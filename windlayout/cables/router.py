@@ -100,7 +100,8 @@ def _shortest(
     """A checked network in which no feeder has more turbines than `capacity`."""
     if cabling.binding_capacities(len(xy_m)):  # Only the genetic search keeps to them.
         seconds = max(seconds, _SECONDS[0])
-    shown, found = views(xy_m, cabling.substations_m), []
+    shown = views(xy_m, cabling.substations_m)
+    found = []
     cause = "the --cable-exclude areas cut a turbine off from the others"
     areas_tried = routing_areas(site, cabling.obstacles, shown[0].nodes_m)
     for area, view in ((area, view) for area in areas_tried for view in shown):
@@ -182,7 +183,8 @@ def _ask(
 def _network(graph: Any, xy_m: Floats, cabling: Cabling, view: View) -> Network:
     """The graph has turbines from 0, substations up to -1, and bends from beyond the turbines."""
     substations = len(cabling.substations_m)
-    places_m, prime = view.on_site(graph.graph["VertexC"]), graph.graph.get("fnT")
+    places_m = view.on_site(graph.graph["VertexC"])
+    prime = graph.graph.get("fnT")
     places_m[: len(xy_m)], places_m[-substations:] = xy_m, cabling.substations_m
     parents: dict[int, int] = {}
     waiting = list(range(-substations, 0))
@@ -192,7 +194,8 @@ def _network(graph: Any, xy_m: Floats, cabling: Cabling, view: View) -> Network:
             if child >= 0 and child not in parents:
                 parents[child] = node
                 waiting.append(child)
-    to, paths_m = [], []
+    to = []
+    paths_m = []
     for turbine in range(len(xy_m)):
         path = [turbine, parents[turbine]]
         while path[-1] >= len(xy_m):

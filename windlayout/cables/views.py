@@ -8,7 +8,8 @@ import shapely
 
 from windlayout.support.arrays import Floats
 
-_APART_M, _IN_LINE_M = 0.5, 1e-3
+_APART_M = 0.5
+_IN_LINE_M = 1e-3
 _WIDTHS = (0.03, 0.1, 0.3)
 """Widths to try, as shares of the length. The triangulation often fails on a thin strip."""
 

@@ -65,7 +65,8 @@ def functions_command(**options: Any) -> None:
     functions = split_names((options["functions"] or ",".join(FUNCTIONS)).upper())
     named = (options["methods"] or ",".join(experiment.PAPER_METHODS)).lower()
     methods = split_names(named.replace("lshade", "l-shade"))
-    evaluations, seed = options["evaluations"], options["seed"]
+    evaluations = options["evaluations"]
+    seed = options["seed"]
     workers = worker_count(options["workers"])
     experiment.check_experiment(functions, methods, options["runs"], evaluations, seed)
     folder = Path(options["out"] or unused_path("benchmark-functions"))
@@ -76,7 +77,8 @@ def functions_command(**options: Any) -> None:
             functions, methods, seeds, evaluations, workers, progress
         )
         figure = tables.figure_4("F5" if "F5" in functions else functions[0], evaluations, seed)
-    titled, notes = tables.table_rows(results), tables.table_notes(results, evaluations)
+    titled = tables.table_rows(results)
+    notes = tables.table_notes(results, evaluations)
     text = [
         f"## {title}\n\n{tables.markdown_table(tables.HEADER, rows)}"
         for title, rows in titled.items()
@@ -120,7 +122,8 @@ def iea37_command(**options: Any) -> None:
     from windlayout.search.settings import SearchSettings
     from windlayout.support import limits
 
-    problem, evaluations = load_case("iea37-16"), options["evaluations"]
+    problem = load_case("iea37-16")
+    evaluations = options["evaluations"]
     count = require_count("the number of runs", options["runs"], 1, limits.MAX_STUDY_RUNS)
     paper_effort = "thorough" if evaluations is None else None
     budgets = {"paper": (paper_effort, evaluations), "default": (options["effort"], None)}

@@ -53,7 +53,8 @@ def command(paths: tuple[str, ...], case: str | None, columns: tuple[str, ...], 
             )
             continue
         run = load_run(path)
-        name, matched = path if run.finished else f"{path} (unfinished)", matching_case(run.problem)
+        name = path if run.finished else f"{path} (unfinished)"
+        matched = matching_case(run.problem)
         if matched and case in (None, matched):
             layouts.setdefault(matched, []).append((name, run.xy_m))
         else:

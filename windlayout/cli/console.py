@@ -55,7 +55,8 @@ def show_table(source: Table, optional: Sequence[int] = ()) -> None:
     from rich.table import Table as RichTable
     from rich.text import Text
 
-    header, numeric = source.header, source.numeric_columns
+    header = source.header
+    numeric = source.numeric_columns
     cells = [list(map(plain, row)) for row in source.rows]
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 400
     widths = {

@@ -41,14 +41,16 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.store.run_file import is_run_file, load_run
     from windlayout.support.writing import require_writable, sole_writer
 
-    every_model, out = str(given["wake"]).lower() == "all", given["out"]
+    every_model = str(given["wake"]).lower() == "all"
+    out = given["out"]
     options = shared.with_files(given | {"wake": None} if every_model else given)
     if out is not None:
         shared.require_run_file_name(out)
         require_writable(out, given["force"])
     stored = load_run(layout) if is_run_file(layout) else None
     evaluation = _evaluated(layout, options, given["turbines"] is not None, stored)
-    problem, more = evaluation.problem, dict[str, Any]()
+    problem = evaluation.problem
+    more: dict[str, Any] = {}
     if "case" in options and not matching_case(problem):
         note(f"this differs from {options['case']} as it is defined, so it is not ranked")
     if stored:

@@ -31,7 +31,8 @@ def command(**given: Any) -> None:
     """
     from windlayout.support.writing import require_writable, write_atomically
 
-    options, out = shared.with_files(given), given["out"]
+    options = shared.with_files(given)
+    out = given["out"]
     if out is not None:
         if Path(out).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{out}: the page's name must end in .html")
@@ -70,7 +71,8 @@ def _inspected(options: shared.Options) -> "Inspection":
     is_whole = bool(options.keys() & {"case", "system"}) or (
         loader.has_site and "turbines" in options
     )
-    turbine, site = loader.turbine, loader.site if gives("Site") or loader.has_site else None
+    turbine = loader.turbine
+    site = loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
     has_more = gives(

@@ -35,7 +35,8 @@ def command(**given: Any) -> None:
     from windlayout.support.writing import require_writable
 
     options = shared.with_files(given)
-    settings, force = search_settings(options), "force" in options
+    settings = search_settings(options)
+    force = "force" in options
     problem, initial = shared.problem_and_initial(options)
     if "runs" in options or "scheduler" in options:
         run_seeds(problem, settings, initial, options)

@@ -194,7 +194,8 @@ def command_line(*command: str, **changed: Any) -> str:
     given = click.get_current_context().params | changed
     words = ["windlayout", *command]
     for name in (*PROBLEM, *SEARCH, "settings", "initial"):
-        option, value = OPTIONS[name], given.get(name)
+        option = OPTIONS[name]
+        value = given.get(name)
         if value is True:
             words.append(option.flag)
         elif value is not None and value is not False:

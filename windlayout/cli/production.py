@@ -41,9 +41,12 @@ def command(layout: str, **given: Any) -> None:
     from windlayout.store.run_file import is_run_file, load_run
     from windlayout.support.writing import require_writable, write_atomically
 
-    options, limit_mw = shared.with_files(given), export_limit_mw(given["export_limit"])
+    options = shared.with_files(given)
+    limit_mw = export_limit_mw(given["export_limit"])
     options.setdefault("directions", FINE_DIRECTIONS)  # No note on a rose that plays no part.
-    out, plot, force = given["out"], given["plot"], given["force"]
+    out = given["out"]
+    plot = given["plot"]
+    force = given["force"]
     for path, endings in ((out, (".csv",)), (plot, (".png", ".svg"))):
         if path is not None:
             if Path(path).suffix.lower() not in endings:

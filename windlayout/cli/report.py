@@ -44,7 +44,9 @@ def command(paths: tuple[Path, ...], out: Path | None, figure: str | None, **oth
     from windlayout.outputs.report.writer import write_report
     from windlayout.store.run_file import load_run
 
-    runs, force, direction_deg = list(map(load_run, paths)), others["force"], others["direction"]
+    runs = list(map(load_run, paths))
+    force = others["force"]
+    direction_deg = others["direction"]
     for path, run in zip(paths, runs, strict=True):
         if not run.finished:
             note(f"{path} is an unfinished run; this is its best layout so far")

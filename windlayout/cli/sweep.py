@@ -62,7 +62,8 @@ def command(**given: Any) -> None:
     from windlayout.outputs.sections.energy import condition_data
     from windlayout.support.writing import file_stem, require_writable, write_atomically
 
-    counts, options = _counts(given["turbines"] or ""), shared.with_files(given)
+    counts = _counts(given["turbines"] or "")
+    options = shared.with_files(given)
     settings = search_settings(options)
     has_grid = any(str(path).lower().endswith(_GRIDS) for path in options.get("wind", ()))
     if not (names_a_site(options) or has_grid):
@@ -70,14 +71,17 @@ def command(**given: Any) -> None:
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
     problems = _problems(options, counts[-1])
     shared.tell(unfair := _unfair_to_hubs(list(problems.values())), options)
-    problem, groups = next(iter(problems.values())), {}
+    problem = next(iter(problems.values()))
+    groups = {}
     for at, (name, own) in enumerate(problems.items(), 1):
         label, chosen = (f"{at}-{file_stem(name)}", {"turbine_type": name}) if name else ("", {})
         for count in counts:
-            sized, runs = replace(own, turbine_count=count), options.get("runs")
+            sized = replace(own, turbine_count=count)
+            runs = options.get("runs")
             groups[name, count] = studies.seeded_tasks(sized, settings, None, runs, label, **chosen)
     folder = studies.study_folder(options, f"{problem.name}-sweep")
-    table, plot = folder / "sweep.csv", folder / "sweep.png"
+    table = folder / "sweep.csv"
+    plot = folder / "sweep.png"
     tasks = [task for group in groups.values() for task in group]
     # A folder that holds this study's runs is being continued, and its summaries are redrawn.
     continued = any((folder / task.file_name).exists() for task in tasks)
@@ -151,7 +155,8 @@ def _rows(
     """One for each type and count, from its best seed."""
     from windlayout.run import merit
 
-    runs, rows = iter(finished), list[dict[str, Any]]()
+    runs = iter(finished)
+    rows: list[dict[str, Any]] = []
     before: dict[str, Run] = {}
     for (name, count), group in groups.items():
         pairs = [(next(runs), task) for task in group]

@@ -122,7 +122,8 @@ class ConstraintSet:
     @cached_property
     def site(self) -> Site:
         """The site, less every forbidden area."""
-        site, zones = self.farm.site, [form.zone for form in self.forms(ForbiddenArea)]
+        site = self.farm.site
+        zones = [form.zone for form in self.forms(ForbiddenArea)]
         return replace(site, exclusions=(*site.exclusions, *zones)) if zones else site
 
     @cached_property

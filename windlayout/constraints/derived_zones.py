@@ -51,7 +51,8 @@ def within_wind_data(site: Site, grid: WindGrid | None) -> Site:
 
 def within_depths(site: Site, seabed: Seabed | None) -> Site:
     """The site, less water that is too deep or too shallow, or of unknown depth."""
-    zones, origin = [], Origin.NO_DEPTH_DATA
+    zones = []
+    origin = Origin.NO_DEPTH_DATA
     if seabed:
         zones = _beyond_depth_limits(site, seabed)
         zones += without_data(site, seabed, "area without depth data", origin)

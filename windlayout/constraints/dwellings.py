@@ -12,7 +12,8 @@ from windlayout.support.arrays import Bools, Floats, Ints, float_array, freeze_p
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Table
 
-_LISTED, _NAMED = 20, 3
+_LISTED = 20
+_NAMED = 3
 
 
 class AtDwellings(Constraint):

@@ -43,7 +43,8 @@ _SEARCH_TABLE, _MAP_TABLE = (361, 129, 95), (181, 49, 33)
 _SPARE_H, _SPARE_MIN = 0.35, 0.25
 """The search stays this far below each limit, to cover the look-up table's error."""
 _NEXT_TO_NOTHING = 1e-3
-_BINDING_H, _BINDING_MIN = 1.0, 1
+_BINDING_H = 1.0
+_BINDING_MIN = 1
 
 
 _map_table = lru_cache(16)(shadow_table)
@@ -130,7 +131,8 @@ class Flicker(AtDwellings):
         ]
         shares = np.where(limits > 0, totals / np.maximum(limits, 1e-9), 1 + totals).max(axis=1)
         binds = ((totals >= limits - [_BINDING_H, _BINDING_MIN]) & (totals > 0)).any(axis=1)
-        hours, minutes = totals[:, 0], totals[:, 1].astype(np.int64)
+        hours = totals[:, 0]
+        minutes = totals[:, 1].astype(np.int64)
         figures = {
             "flicker_hours": tuple(hours.tolist()),
             "flicker_minutes": tuple(minutes.tolist()),

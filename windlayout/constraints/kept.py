@@ -95,7 +95,8 @@ class Kept(Constraint):
         rows, off_m = self.located(layout.xy_m)
         missing = []
         for at in np.flatnonzero(off_m > SAME_PLACE_M).tolist():
-            own, nearest = layout.farm.fixed.layout.labels[at], layout.labels[rows[at]]
+            own = layout.farm.fixed.layout.labels[at]
+            nearest = layout.labels[rows[at]]
             moved = f"turbine {nearest} is {format_amount(off_m[at])} from its place"
             text = f"kept turbine {own} is missing: {moved}"
             numbers = layout.numbers[rows[[at]]]

@@ -81,7 +81,8 @@ class MinimumSpacing(Constraint):
         return [PairDistance(self.spacing), *map(ForbiddenArea, zones)]
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
-        spacing, diameter_m = self.spacing, farm.conditions.turbine.rotor_diameter_m
+        spacing = self.spacing
+        diameter_m = farm.conditions.turbine.rotor_diameter_m
         axes_m = dict.fromkeys([spacing.longest_m, spacing.least_m])
         text = f"{spacing} ({' × '.join(f'{axis_m / diameter_m:.3g} D' for axis_m in axes_m)})"
         if spacing.ellipse:
@@ -106,6 +107,7 @@ class MinimumSpacing(Constraint):
 def _worst_shortfall_m(xy_m: Floats, others_m: Floats, spacing: Spacing, first: int) -> Floats:
     """Each point's worst shortfall, among the others from its `first` nearest on."""
     last = min(len(others_m), first + (_NEAREST if spacing.ellipse else 0))
-    tree, ranks = KDTree(spacing.squeezed(others_m)), list(range(first, last + 1))
+    tree = KDTree(spacing.squeezed(others_m))
+    ranks = list(range(first, last + 1))
     nearest = tree.query(spacing.squeezed(xy_m), ranks)[1]
     return np.asarray(spacing.shortfall_m(others_m[nearest] - xy_m[:, None]).max(axis=1))

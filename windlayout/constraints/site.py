@@ -273,7 +273,8 @@ def _offset(geometry: BaseGeometry, distance_m: float, slack_m: float) -> BaseGe
     rims = shapely.boundary(parts) if geometry.area else parts
     shapely.prepare(rims)
     wanted_m = abs(distance_m)
-    used_m, short = np.full(len(parts), wanted_m), np.ones(len(parts), dtype=bool)
+    used_m = np.full(len(parts), wanted_m)
+    short = np.ones(len(parts), dtype=bool)
     while short.any():
         results = buffered(parts, np.copysign(used_m, distance_m))
         edges = shapely.boundary(results)

@@ -80,7 +80,8 @@ class Spacing(NamedTuple):
         """The area that turbines at these points forbid to others."""
         if self.ellipse is None:
             return Exclusion(shapely.MultiPoint(centres_m), self.least_m)
-        angles, (east, north) = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False), self.axis
+        angles = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)
+        east, north = self.axis
         # The polygon's sides touch the ellipse from outside.
         circle = np.column_stack([np.cos(angles), np.sin(angles)]) / np.cos(np.pi / _CORNERS)
         rim_m = (circle * [self.longest_m, self.least_m]) @ [[east, north], [-north, east]]

@@ -50,7 +50,8 @@ class Terrain(Constraint):
             require_number("the maximum slope in degrees", self.max_slope_deg, 0, 90)
 
     def check(self, layout: CheckedLayout) -> Check:
-        ground, around_m = self.ground, (layout.xy_m + _NUDGES_M[:, None]).reshape(-1, 2)
+        ground = self.ground
+        around_m = (layout.xy_m + _NUDGES_M[:, None]).reshape(-1, 2)
         slopes_deg = np.where(ground.covers(around_m), ground.nearest(around_m)[:, SLOPE], np.nan)
         slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_NUDGES_M), -1)).astype(np.float64)
         elevations_m = np.where(np.isnan(slopes_deg), np.nan, ground.at(layout.xy_m)[:, ELEVATION])

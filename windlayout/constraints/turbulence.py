@@ -41,7 +41,8 @@ from windlayout.support.wording import counted
 
 _KEPT_ALLOWANCE = 1.01
 """A kept turbine that is already over the limit may get this much more turbulence."""
-_BINDING_RATIO, _ROUNDING = 0.995, 1e-9
+_BINDING_RATIO = 0.995
+_ROUNDING = 1e-9
 _LISTED_TURBINES = 20
 _SPECIAL_CLASS = "S"
 

@@ -35,5 +35,6 @@ def format_amount(amount: float, unit: str = "m") -> str:
 
 def violation(name: str, numbers: Iterable[int], amount: float, unit: str, text: str) -> Violation:
     amount = float(amount)
-    metres, decibels = amount if unit == "m" else 0.0, amount if unit == "dB" else None
+    metres = amount if unit == "m" else 0.0
+    decibels = amount if unit == "dB" else None
     return Violation(name, tuple(map(int, numbers)), metres, text, decibels, amount, unit)

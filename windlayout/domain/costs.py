@@ -57,7 +57,8 @@ class Costs:
         """The default curve is a fit to monopiles, which says nothing of other depths."""
         if len(self.foundation_curve) < 2 or "foundation_curve" in self.given:
             return None
-        depth_m, (low_m, high_m) = self._depths_m(xy_m, seabed), self.foundation_curve[[0, -1], 0]
+        depth_m = self._depths_m(xy_m, seabed)
+        low_m, high_m = self.foundation_curve[[0, -1], 0]
         beyond_m = np.maximum(low_m - depth_m, depth_m - high_m)
         if beyond_m.max() < _NOTABLE_M:
             return None

@@ -20,7 +20,8 @@ from windlayout.support.arrays import Bools, Floats, Ints
 
 REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 WOEHLER_EXPONENT = 10
-HALF_ANGLE_DEG, REACH_D = 10.8, 10.0
+HALF_ANGLE_DEG = 10.8
+REACH_D = 10.0
 _IRREGULAR_SECTORS = 1440
 
 
@@ -36,7 +37,8 @@ class SectorShares(NamedTuple):
     def below(self, place: int, bearings_deg: Floats) -> Floats:
         """The share up to each of these [source, speed] bearings, with 1 for each whole turn."""
         cumulative = self.cumulative[min(place, len(self.cumulative) - 1)]
-        sectors, speeds = len(cumulative) - 1, np.arange(cumulative.shape[1])
+        sectors = len(cumulative) - 1
+        speeds = np.arange(cumulative.shape[1])
         position = (bearings_deg - self.first_edge_deg) * (sectors / 360)
         turns, edge = np.divmod(np.floor(position).astype(np.int64), sectors)
         low, high = cumulative[edge, speeds], cumulative[edge + 1, speeds]
@@ -58,7 +60,8 @@ def speed_limits_ms(turbine: Turbine) -> tuple[int, int, int]:
 
     The check starts at 0.6 of the rated speed.
     """
-    power, fine_ms = turbine.power_curve, np.arange(1, 100 * limits.MAX_SPEED_MS + 1) / 100
+    power = turbine.power_curve
+    fine_ms = np.arange(1, 100 * limits.MAX_SPEED_MS + 1) / 100
     power_w = power(fine_ms)
     first_ms, last_ms = fine_ms[power_w > 0][[0, -1]]
     if isinstance(power, CubicPowerCurve):
@@ -96,7 +99,8 @@ def sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> Se
         share, scale_ms, shape = grid.at(xy_m).transpose(1, 0, 2)[..., None]
         scale_ms = np.maximum(scale_ms, 1e-3)
         low, high = (np.exp(-(((speeds_ms + ms) / scale_ms) ** shape)) for ms in (-0.5, 0.5))
-        counted, first_deg = share * (low - high), grid.first_sector_deg
+        counted = share * (low - high)
+        first_deg = grid.first_sector_deg
         frequency = counted + 1e-200 * share  # Far out in the tails, all may round to zero.
     else:
         rose = conditions.rose
@@ -110,7 +114,8 @@ def sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> Se
         count = len(rose.directions_deg)
         if count == 1 or not np.allclose(np.diff(rose.directions_deg), 360 / count):
             rose = rose.resampled(_IRREGULAR_SECTORS)
-        frequency, first_deg = rose.frequency[None], rose.directions_deg[0]
+        frequency = rose.frequency[None]
+        first_deg = rose.directions_deg[0]
     cumulative = np.pad(frequency.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
     first_edge_deg = float(first_deg - 180 / frequency.shape[1])
     return SectorShares(first_edge_deg, cumulative / cumulative[:, -1:], counted.sum(axis=1))
@@ -123,7 +128,8 @@ def effective_turbulence(
     everyone_m, types = conditions.everyone(xy_m)
     diameters_m = np.array([turbine.rotor_diameter_m for turbine in types])
     cts = {turbine: turbine.thrust_coefficient(speeds_ms) for turbine in set(types)}
-    ct, ambient_ms = np.array([cts[t] for t in types]), ambient_sigma_ms(conditions, speeds_ms)
+    ct = np.array([cts[t] for t in types])
+    ambient_ms = ambient_sigma_ms(conditions, speeds_ms)
     shares = sector_shares(conditions, xy_m, speeds_ms)
     damage = np.tile(ambient_ms**WOEHLER_EXPONENT, (len(xy_m), 1))
     main_source = np.full(damage.shape, -1)
@@ -146,7 +152,8 @@ def _strongest_arcs_deg(bearings_rad: Floats, added: Floats) -> tuple[Floats, Fl
 
     All wakes are equally wide, so a stronger one can only cut an end off another.
     """
-    bearings_deg, rank = np.degrees(bearings_rad)[:, None], added.argsort(0).argsort(0)
+    bearings_deg = np.degrees(bearings_rad)[:, None]
+    rank = added.argsort(0).argsort(0)
     aside_deg = ((bearings_deg.T - bearings_deg + 180) % 360 - 180)[..., None]
     cut_deg = np.maximum(2 * HALF_ANGLE_DEG - np.abs(aside_deg), 0) * (rank > rank[:, None])
     before_deg, after_deg = (

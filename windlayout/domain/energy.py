@@ -76,22 +76,22 @@ def waked_flow(
     `free_ms` is at our hub height, by flow case or in the shape of the result. Turbines are taken
     from upwind to downwind, so that each one's Ct comes from its own waked speed.
     """
-    wake, ambient = conditions.wake, conditions.turbulence or 0.0
+    wake = conditions.wake
+    ambient = conditions.turbulence or 0.0
     xy_m, types = conditions.everyone(xy_m)
     downwind_m, crosswind_m = wind_frame(xy_m - xy_m[0], direction_deg)
     hubs_m = np.array([[turbine.hub_height_m] for turbine in types])
     diameters_m = np.array([[turbine.rotor_diameter_m] for turbine in types])
     free_ms = free_ms * np.array([[conditions.speed_factor(turbine)] for turbine in types])
-    terms, added = np.zeros_like(free_ms), np.zeros_like(free_ms)
+    terms = np.zeros_like(free_ms)
+    added = np.zeros_like(free_ms)
     for source in np.argsort(downwind_m):
         waked_ms = free_ms[source] - wake.superposition.lost_ms(terms[source])
         behind = downwind_m > downwind_m[source]
         along_m = downwind_m[behind, None] - downwind_m[source]
         across_m = crosswind_m[behind, None] - crosswind_m[source]
-        ct, turbulence = (
-            types[source].thrust_coefficient(waked_ms),
-            np.hypot(ambient, added[source]),
-        )
+        ct = types[source].thrust_coefficient(waked_ms)
+        turbulence = np.hypot(ambient, added[source])
         sizes_m = types[source].rotor_diameter_m, diameters_m[behind]
         for height_m in (hubs_m[source], -hubs_m[source])[: 1 + wake.is_mirrored]:
             pair = along_m, np.hypot(across_m, hubs_m[behind] - height_m), ct, *sizes_m, turbulence
@@ -104,7 +104,8 @@ def waked_flow(
 
 def _flow_cases(conditions: Conditions, xy_m: Floats) -> Iterator[tuple[int, Floats, Floats]]:
     """A direction's index, with its free speeds and their shares of the year at our turbines."""
-    rose, grid = conditions.rose, conditions.grid
+    rose = conditions.rose
+    grid = conditions.grid
     if grid is None:
         for direction, frequency in enumerate(rose.frequency):
             yield direction, rose.speeds_ms, frequency
@@ -127,7 +128,8 @@ def net_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
 
 def gross_energy_mwh(conditions: Conditions, xy_m: Floats) -> Floats:
     """Each turbine's yield without wakes."""
-    rose, grid = conditions.rose, conditions.grid
+    rose = conditions.rose
+    grid = conditions.grid
     if grid is None:
         lone_mwh = [
             lone_turbine_mwh(t, rose, conditions.speed_factor(t)) for t in conditions.own_types

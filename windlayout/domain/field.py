@@ -89,7 +89,9 @@ class Field:
 
         Then, for each axis, how far the point is across its cell, and the derivative of that.
         """
-        nodes, shares, slopes = [], [], []
+        nodes = []
+        shares = []
+        slopes = []
         for axis_m, at_m in zip(self.axes_m, xy_m.T, strict=True):
             node = axis_m[1:-1].searchsorted(at_m, "right")
             width_m = axis_m[node + 1] - axis_m[node]

@@ -18,7 +18,8 @@ from windlayout.domain.sun import (
 )
 from windlayout.support.arrays import Floats, Ints
 
-RECEPTOR_HEIGHT_M, DEFAULT_REACH_D = 2.0, 10.0
+RECEPTOR_HEIGHT_M = 2.0
+DEFAULT_REACH_D = 10.0
 _MOST_DECLINATION_DEG = 23.44
 
 
@@ -33,7 +34,8 @@ def shaded_minutes(
     location: Location, receptors_m: Floats, xy_m: Floats, rotors: Sequence[Rotor]
 ) -> Iterator[Ints]:
     """For each receptor, the minutes of the year in which any rotor hides the sun's centre."""
-    sun, reaches_m = sun_path(location), np.array([rotor.reach_m for rotor in rotors])
+    sun = sun_path(location)
+    reaches_m = np.array([rotor.reach_m for rotor in rotors])
     for receptor_m in receptors_m:
         offsets_m = xy_m - receptor_m
         near = np.flatnonzero(np.hypot(*offsets_m.T) <= reaches_m).tolist()
@@ -107,21 +109,26 @@ def _one_day(
     def sun_at(hour_angles: Floats) -> tuple[Floats, Floats]:
         return azimuth_and_elevation_rad(location.latitude_deg, np.array(declination), hour_angles)
 
-    morning, circle = np.linspace(-np.pi, 0, 721), 2 * (bearings - 1)
+    morning = np.linspace(-np.pi, 0, 721)
+    circle = 2 * (bearings - 1)
     rise = np.interp(math.radians(LOWEST_ELEVATION_DEG), sun_at(morning)[1], morning)
     azimuth, elevation = sun_at(np.linspace(rise, 0, 2 * bearings + 1)[1::2])
-    distance_m, slope = np.maximum(distances_m, 1e-3), np.tan(elevation)[:, None]
-    square, linear = (slope**2 - 1) * distance_m**2, slope * distance_m * rotor.above_m
+    distance_m = np.maximum(distances_m, 1e-3)
+    slope = np.tan(elevation)[:, None]
+    square = (slope**2 - 1) * distance_m**2
+    linear = slope * distance_m * rotor.above_m
     constant = distance_m**2 + rotor.above_m**2 - rotor.radius_m**2
     root = np.maximum(linear + np.sqrt(np.maximum(linear**2 - square * constant, 0)), 1e-12)
     moment, column = np.nonzero((linear**2 > square * constant) & (constant < root))
-    root, square = root[moment, column], square[moment, column]
+    root = root[moment, column]
+    square = square[moment, column]
     outer = np.arccos(np.maximum(constant[column] / root, 0))
     inner = np.arccos(root / np.maximum(square, root))
     # Three turns of nodes hold every arc whole. A node has the mean of the cell around it.
     ends = (azimuth[moment] + np.array([-outer, -inner, inner, outer])) * circle / (2 * np.pi)
     node, share = np.divmod(ends + circle + 0.5, 1)
-    index, signs = (column * 3 * circle + node).astype(np.int64), np.array([[1], [-1], [1], [-1]])
+    index = (column * 3 * circle + node).astype(np.int64)
+    signs = np.array([[1], [-1], [1], [-1]])
     slopes = np.bincount(
         np.ravel([index, index + 1]),
         np.ravel([signs * (1 - share), signs * share]),

@@ -13,7 +13,8 @@ from windlayout.support.arrays import Bools, Floats, Ints, freeze_field
 from windlayout.support.errors import InputError, require_number
 
 FREQUENCY, SCALE, SHAPE = range(3)
-_FEWEST_SPEEDS, _MOST_SPEEDS = 35, 64
+_FEWEST_SPEEDS = 35
+_MOST_SPEEDS = 64
 _TAIL_SCALES = 2.7
 """Beyond so many times A, a Weibull with k = 2 has under a thousandth of its time."""
 

@@ -8,7 +8,8 @@ from windlayout.support.errors import InputError, require_choice, require_number
 
 UNCERTAINTIES = ("wind", "energy")
 """Standard deviations, as shares of the long-term mean speed and of the energy."""
-_Z_75, _Z_90 = 0.6745, 1.2816
+_Z_75 = 0.6745
+_Z_90 = 1.2816
 
 
 class NetYield(NamedTuple):

@@ -57,7 +57,8 @@ def loads_of(to: Ints, sizes: Floats | None = None) -> Floats:
     The links of a loop carry more than there is.
     """
     sizes = np.ones(len(to), np.int64) if sizes is None else sizes
-    loads, whole = np.zeros_like(sizes), sizes.sum()
+    loads = np.zeros_like(sizes)
+    whole = sizes.sum()
     at: Ints = np.arange(len(to))
     for _ in range(len(to) + 1):
         if not (at >= 0).any():
@@ -74,11 +75,13 @@ def spanning_tree(xy_m: Floats, to_root_m: Floats | None = None) -> tuple[Ints, 
 
     With `to_root_m` the tree also holds a root that is so far from each point.
     """
-    points, parents = xy_m @ [1, 1j], np.full(len(xy_m), -1)
+    points = xy_m @ [1, 1j]
+    parents = np.full(len(xy_m), -1)
     open_m = (
         np.append(0.0, np.full(len(xy_m) - 1, np.inf)) if to_root_m is None else to_root_m.copy()
     )
-    lengths_m, closed_m = np.empty(len(xy_m)), np.zeros(len(xy_m))
+    lengths_m = np.empty(len(xy_m))
+    closed_m = np.zeros(len(xy_m))
     for _ in points:
         point = open_m.argmin()
         lengths_m[point], open_m[point], closed_m[point] = open_m[point], np.inf, np.inf

@@ -73,7 +73,8 @@ def total_intensity(
     points_m: Floats, turbines_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
 ) -> Floats:
     """The intensity at each point, from all these turbines of one type."""
-    intensities, step = np.zeros(len(points_m)), max(1, _PAIRS_AT_ONCE // len(points_m))
+    intensities = np.zeros(len(points_m))
+    step = max(1, _PAIRS_AT_ONCE // len(points_m))
     for first in range(0, len(turbines_m), step):
         distance_m = np.linalg.norm(points_m - turbines_m[first : first + step, None], axis=2)
         intensities += received_intensity(distance_m, bands_db, hub_m, ground_factor).sum(axis=0)

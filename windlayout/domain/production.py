@@ -39,7 +39,8 @@ class Prices(NamedTuple):
     def during(self, starts_s: Floats, step_s: float) -> Floats:
         """The mean price in each step, or NaN where a part of the step has none."""
         edges_s = np.column_stack([self.starts_s, self.ends_s]).ravel() - self.starts_s[0]
-        from_s, lengths_s = starts_s - self.starts_s[0], self.ends_s - self.starts_s
+        from_s = starts_s - self.starts_s[0]
+        lengths_s = self.ends_s - self.starts_s
 
         def summed(amounts: Floats) -> Floats:
             so_far = np.append(0, amounts.cumsum()).repeat(2)[1:-1]
@@ -91,7 +92,8 @@ class Production:
         found |= dict.fromkeys(("revenue", "mean_price", "capture_price", "capture_rate"))
         if (revenues := self.revenues) is not None and self.prices_per_mwh is not None:
             counts = ~np.isnan(revenues)
-            revenue, mean = float(revenues[counts].sum()), float(self.prices_per_mwh[counts].mean())
+            revenue = float(revenues[counts].sum())
+            mean = float(self.prices_per_mwh[counts].mean())
             sold_mwh = float(self.exported_mw[counts].sum() * self.step_h)
             captured = revenue / sold_mwh if sold_mwh else None
             rate = captured / mean if captured is not None and mean > 0 else None

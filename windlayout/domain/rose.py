@@ -124,7 +124,8 @@ def turned(rose: WindRose, angle_deg: float) -> WindRose:
     if not angle_deg:
         return rose
     directions_deg = ((rose.directions_deg + angle_deg) % 360).round(9) % 360
-    order, own = np.argsort(directions_deg), rose.weibulls
+    order = np.argsort(directions_deg)
+    own = rose.weibulls
     own = own and replace(own, directions_deg=(own.directions_deg + angle_deg).round(9) % 360)
     return replace(
         rose, directions_deg=directions_deg[order], frequency=rose.frequency[order], weibulls=own

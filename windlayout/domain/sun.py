@@ -8,7 +8,8 @@ import numpy as np
 
 from windlayout.support.arrays import Floats, Ints
 
-DAYS, MINUTES_PER_DAY = 365, 1440
+DAYS = 365
+MINUTES_PER_DAY = 1440
 LOWEST_ELEVATION_DEG = 3.0
 """A lower sun is too hazy to cast a shadow."""
 _START_DAYS = 9131.5
@@ -57,7 +58,8 @@ def azimuth_and_elevation_rad(
 ) -> tuple[Floats, Floats]:
     """The azimuth from true north, and the apparent elevation by Saemundsson's refraction."""
     sine, cosine = np.sin(np.radians(latitude_deg)), np.cos(np.radians(latitude_deg))
-    polar, noonward = np.sin(declination), np.cos(declination) * np.cos(hour_angle)
+    polar = np.sin(declination)
+    noonward = np.cos(declination) * np.cos(hour_angle)
     east, north = -np.cos(declination) * np.sin(hour_angle), cosine * polar - sine * noonward
     true_deg = np.degrees(np.arcsin(np.clip(sine * polar + cosine * noonward, 0, 1)))
     lift_deg = 1.02 / 60 / np.tan(np.radians(true_deg + 10.3 / (true_deg + 5.11)))
@@ -67,7 +69,8 @@ def azimuth_and_elevation_rad(
 @lru_cache(2)
 def sun_path(location: Location) -> SunPath:
     minute = np.arange(DAYS * MINUTES_PER_DAY, dtype=np.int32)
-    days, known = (minute + 0.5) / MINUTES_PER_DAY, np.arange(DAYS + 1.0)
+    days = (minute + 0.5) / MINUTES_PER_DAY
+    known = np.arange(DAYS + 1.0)
     declination, hour_angle = _declination_and_hour_angle_rad(location.longitude_deg, known)
     azimuth, elevation = azimuth_and_elevation_rad(
         location.latitude_deg,
@@ -77,5 +80,6 @@ def sun_path(location: Location) -> SunPath:
     up = np.flatnonzero(elevation > np.radians(LOWEST_ELEVATION_DEG))
     azimuth = (azimuth[up] + np.radians(location.north_deg) + np.pi) % (2 * np.pi) - np.pi
     order = azimuth.argsort()
-    azimuth, up = azimuth[order], up[order]
+    azimuth = azimuth[order]
+    up = up[order]
     return SunPath(azimuth, np.sin(azimuth), np.cos(azimuth), np.tan(elevation[up]), minute[up])

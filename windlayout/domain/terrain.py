@@ -9,7 +9,8 @@ from windlayout.support.arrays import Floats
 
 ELEVATION, SLOPE = range(2)
 """The last axis of a terrain's values: metres, and degrees."""
-FLAT_SHADE, _GENTLEST = 0.6, 0.05
+FLAT_SHADE = 0.6
+_GENTLEST = 0.05
 
 
 def horn_gradient(elevation_m: Floats, east_m: float, north_m: float) -> Floats:

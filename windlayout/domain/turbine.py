@@ -166,7 +166,8 @@ class Turbine:
 
 def resized(turbine: Turbine, rotor_diameter_m: float, rated_power_w: float) -> Turbine:
     """A stand-in for a turbine of another size, with the same power coefficient below rated."""
-    factor, power = rated_power_w / turbine.rated_power_w, turbine.power_curve
+    factor = rated_power_w / turbine.rated_power_w
+    power = turbine.power_curve
     if isinstance(power, CubicPowerCurve):
         power = replace(power, rated_power_w=rated_power_w)
     else:
@@ -177,7 +178,8 @@ def resized(turbine: Turbine, rotor_diameter_m: float, rated_power_w: float) -> 
 
 def _slowed(turbine: Turbine, stretch: float) -> Turbine:
     """Its curves reach each value at so many times the speed. The cut-out speed stays."""
-    power, ct = turbine.power_curve, turbine.ct_curve
+    power = turbine.power_curve
+    ct = turbine.ct_curve
     if isinstance(power, CubicPowerCurve):
         cut_out_ms = power.cut_out_ms
         rated_ms = min(power.rated_ms * stretch, cut_out_ms)
@@ -193,9 +195,11 @@ def _require_density(density_kg_m3: float) -> float:
 
 
 def _stretched(curve: TabulatedCurve, stretch: float, cut_out_ms: float) -> TabulatedCurve:
-    speeds_ms, end_ms = curve.speeds_ms, min(cut_out_ms, curve.speeds_ms[-1])
+    speeds_ms = curve.speeds_ms
+    end_ms = min(cut_out_ms, curve.speeds_ms[-1])
     running = (speeds_ms <= end_ms) & (speeds_ms * stretch < end_ms)
-    stopped, at_end = speeds_ms > end_ms, curve(np.array([min(end_ms, end_ms / stretch)]))
+    stopped = speeds_ms > end_ms
+    at_end = curve(np.array([min(end_ms, end_ms / stretch)]))
     return TabulatedCurve(
         np.concatenate([speeds_ms[running] * stretch, [end_ms], speeds_ms[stopped]]),
         np.concatenate([curve.values[running], at_end, curve.values[stopped]]),

@@ -26,7 +26,8 @@ class Guard:
     """Other sites can make a browser send requests here, and can point their names at this host."""
 
     def __init__(self, app: ASGIApp, token: str, port: int, tiles: str | None) -> None:
-        self._app, self._token = app, token
+        self._app = app
+        self._token = token
         self._cookie = f"windlayout-{port}"  # A browser shares its cookies among all ports.
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         pictures = " ".join(map(tile_origin, filter(None, [OPENSTREETMAP, tiles])))
@@ -42,7 +43,8 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = HTTPConnection(scope)
-        host, origin = request.headers.get("host"), request.headers.get("origin")
+        host = request.headers.get("host")
+        origin = request.headers.get("origin")
         is_own = host in self._hosts and origin in (None, f"http://{host}")
         is_in_address = self._is_token(request.query_params.get("token"))
         has_token = is_in_address or self._is_token(request.cookies.get(self._cookie))

@@ -122,7 +122,8 @@ COMMANDS: dict[str, Callable[[Workspace, Json], None]] = {
 
 
 def _zone(workspace: Workspace, request: Json) -> Json:
-    key, problem = _field(request, "key", str), workspace.start.problem
+    key = _field(request, "key", str)
+    problem = workspace.start.problem
     zones = problem.site.exclusions
     if key not in map(key_of, zones):
         zones = workspace.design.drawn
@@ -157,7 +158,8 @@ def _placement(workspace: Workspace, request: Json) -> Json:
 
 
 def _layer(workspace: Workspace, request: Json) -> Json:
-    name, layers = _field(request, "name", str), rasters.input_layers(workspace.start.problem)
+    name = _field(request, "name", str)
+    layers = rasters.input_layers(workspace.start.problem)
     if name not in layers:
         layers = rasters.contour_layers(workspace.scorer.evaluation(workspace.design))
     if name not in layers:

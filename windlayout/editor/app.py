@@ -104,7 +104,8 @@ def _refusal(request: Request, error: Exception) -> Response:
 
 
 def _download(workspace: Workspace, asked: dict[str, Any]) -> Response:
-    evaluation, notes = workspace.scorer.evaluation(workspace.design), list[str]()
+    evaluation = workspace.scorer.evaluation(workspace.design)
+    notes: list[str] = []
     suffix, content = download(evaluation, str(asked.get("format")), notes.append)
     about = {"name": f"{workspace.start.shelf.stem}.{suffix}", "notes": notes}
     headers = {"Content-Disposition": "attachment", "X-Download": quote(json.dumps(about))}

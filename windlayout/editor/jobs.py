@@ -31,7 +31,8 @@ class Job:
     """What the user should know of its result."""
 
     def as_json(self) -> dict[str, Any]:
-        progress, best = self.progress, self.best
+        progress = self.progress
+        best = self.best
         return {
             "title": "Stopping" if self.stop.is_set() else self.title,
             "can_stop": self.can_stop,

@@ -121,7 +121,8 @@ def wake_raster(evaluation: Evaluation, direction_deg: float) -> dict[str, Any]:
     from windlayout.outputs.figures.wake_field import WakeField  # matplotlib is slow to import.
 
     field = WakeField(evaluation)
-    (west, east, south, north), free_ms = field.window, field.free_ms
+    west, east, south, north = field.window
+    free_ms = field.free_ms
     speeds_ms = free_ms * field.speed_shares(direction_deg, 600)
     stops = np.linspace(0.55 * free_ms, field.highest_share * free_ms, len(WAKES)).tolist()
     found = raster("Wind speed", "m/s", speeds_ms, (west, south, east, north), WAKES, stops)

@@ -26,7 +26,8 @@ from windlayout.problem import (
     without_layout,
 )
 
-_QUICK_CHECK_S, _SLOW_IN_A_ROW = 0.015, 5
+_QUICK_CHECK_S = 0.015
+_SLOW_IN_A_ROW = 5
 
 
 class Scorer:

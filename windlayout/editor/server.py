@@ -35,7 +35,8 @@ def editor_server(start: Start, port: int | None, tiles: str | None = None) -> I
     """Without a `port` it takes the usual one, or any other if that is in use."""
     sys.setswitchinterval(_SWITCH_S)
     with _listening(port) as listener, Workspace(start) as workspace:
-        token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
+        token = secrets.token_urlsafe(24)
+        port = listener.getsockname()[1]
         app = create_app(workspace, token, port, tiles)
         config = uvicorn.Config(
             app,

@@ -38,12 +38,15 @@ _MOST_VIOLATIONS = 200
 _ROSE_SECTORS = 36
 _DETAIL = 1 / 20_000
 """The finest detail of an outline that is sent, as a share of the outline's width."""
-_MERCATOR, _MERCATOR_WIDTH_M = "EPSG:3857", 40_075_016.686
+_MERCATOR = "EPSG:3857"
+_MERCATOR_WIDTH_M = 40_075_016.686
 
 
 def scene(problem: Problem, types: TypeChoices, area: BaseGeometry, view: Bounds) -> Json:
     """All that no edit changes."""
-    site, rose, system = problem.site, problem.rose, locating.user_crs(problem.site)
+    site = problem.site
+    rose = problem.rose
+    system = locating.user_crs(problem.site)
     if len(rose.directions_deg) > _ROSE_SECTORS:
         rose = rose.resampled(_ROSE_SECTORS)
     substations_m = problem.cabling.substations_m if problem.cabling else np.empty((0, 2))
@@ -79,7 +82,8 @@ def _fitted(transform: rasters.ValuesAt, view: Bounds, period: float | None) -> 
     Values that start again at the 180th meridian have a `period`.
     """
     low_m, high_m = np.reshape(view, (2, 2))
-    centre_m, scale_m = (low_m + high_m) / 2, 2 * float((high_m - low_m).max())
+    centre_m = (low_m + high_m) / 2
+    scale_m = 2 * float((high_m - low_m).max())
     u, v = np.reshape(np.meshgrid(*[np.linspace(-0.5, 0.5, 9)] * 2), (2, -1))
     values = transform(centre_m + scale_m * np.column_stack([u, v]))
     values = np.unwrap(values, axis=0, period=period) if period else values
@@ -224,7 +228,8 @@ def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
         if symbol is Symbol.FIXED_TURBINE:  # Its marker already shows it as locked.
             continue
         if spacing:  # One outline, which the page puts around each turbine as it moves.
-            label, outline = "spacing rings", spacing.zone(np.zeros((1, 2))).area
+            label = "spacing rings"
+            outline = spacing.zone(np.zeros((1, 2))).area
             parts = [(shapely.get_coordinates(outline) / 2).round(1).tolist()]
         elif symbol is Symbol.AREA:
             parts = rings(geometry)

@@ -119,7 +119,9 @@ class Workspace(ExitStack):
     def _whole_state(self) -> Json:
         journal = self._journal
         base = self.start.problem
-        design, before, after = journal.current, journal.previous, journal.next
+        design = journal.current
+        before = journal.previous
+        after = journal.next
         return {
             "turbines": views.turbines(design, base.site, self.types) if design else [],
             "zones": list(map(key_of, design.zones(base) if design else base.site.exclusions)),

@@ -75,4 +75,5 @@ class Assignment:
         with np.errstate(over="ignore", invalid="ignore"):
             metrics = np.array([reduce(group) if len(group) else np.nan for group in groups])
         self.probabilities = softmax_with_floor(normalized(metrics), settings.tau, settings.floor)
-        self.evidence, self.updates = [], due
+        self.evidence = []
+        self.updates = due

@@ -80,7 +80,8 @@ def minimize(
             raise InputError("x0 must have one value per variable, each within its bounds")
         founders[0] = start
     reef.found(founders, evaluate(founders))
-    spent, stopped = len(founders), False
+    spent = len(founders)
+    stopped = False
     history = [(spent, reef.best_fitness, reef.assignment.probabilities)]
 
     def so_far() -> OptimizeResult:
@@ -89,7 +90,8 @@ def minimize(
 
     while spent < budget and not stopped:
         larvae = reef.ask(spent / budget)
-        vectors, tags = larvae.vectors[: budget - spent], larvae.tags[: budget - spent]
+        vectors = larvae.vectors[: budget - spent]
+        tags = larvae.tags[: budget - spent]
         reef.tell(vectors, tags, evaluate(vectors))
         spent += len(vectors)
         history.append((spent, reef.best_fitness, reef.assignment.probabilities))
@@ -100,11 +102,14 @@ def minimize(
 
     result = so_far()
     if stopped:
-        status, message = 1, "Stopped by the callback."
+        status = 1
+        message = "Stopped by the callback."
     elif result.fun == np.inf:
-        status, message = 2, "Every evaluation gave NaN or infinity."
+        status = 2
+        message = "Every evaluation gave NaN or infinity."
     else:
-        status, message = 0, "The evaluation budget is spent."
+        status = 0
+        message = "The evaluation budget is spent."
     result.update(success=status == 0, status=status, message=message)
     result.substrates = reef.settings.substrate_names
     result.history_nfev, result.history_fun, result.history_probabilities = (

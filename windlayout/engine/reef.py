@@ -38,7 +38,9 @@ class Reef:
     """
 
     def __init__(self, space: Box, settings: ReefSettings, rng: np.random.Generator) -> None:
-        self.space, self.settings, self.rng = space, settings, rng
+        self.space = space
+        self.settings = settings
+        self.rng = rng
         self.corals: Floats = np.zeros((settings.size, len(space.lower)))
         self.fitness: Floats = np.full(settings.size, np.inf)
         self.occupied: Bools = np.zeros(settings.size, dtype=bool)
@@ -63,7 +65,8 @@ class Reef:
 
     def ask(self, progress: float) -> Larvae:
         """Steps 2a and 2c: one larva from every coral, then buds from the best."""
-        settings, slots = self.settings, self.ranking()
+        settings = self.settings
+        slots = self.ranking()
         self.assignment.update_if_due(self.generation, progress)
         corals = self.corals[slots]
         broadcasting = self.rng.random(len(slots)) < settings.broadcast_share
@@ -84,7 +87,8 @@ class Reef:
 
     def tell(self, larvae: Floats, tags: Ints, fitness: Floats) -> None:
         """Steps 2b and 2d: larvae try to settle, and the worst corals may be eaten."""
-        fitness, previous_best = _nan_as_worst(fitness), self.best_fitness
+        fitness = _nan_as_worst(fitness)
+        previous_best = self.best_fitness
         settled = self._settle(larvae, fitness)
         self.assignment.observe(tags, fitness, settled, previous_best)
         self._depredate()
@@ -94,7 +98,8 @@ class Reef:
         """In turn, since each larva meets the reef that those before it have left."""
         tries = self.rng.integers(self.settings.size, size=(len(larvae), self.settings.attempts))
         settled = np.zeros(len(larvae), dtype=bool)
-        health, taken = self.fitness.tolist(), self.occupied.tolist()
+        health = self.fitness.tolist()
+        taken = self.occupied.tolist()
         order = self.rng.permutation(len(larvae))
         for larva, value, slots in zip(
             order.tolist(), fitness[order].tolist(), tries.tolist(), strict=True

@@ -54,11 +54,14 @@ class Spawning:
 
     def mates(self, count: int) -> list[Floats]:
         """`count` random corals for each parent, all different if the reef is large enough."""
-        corals, parents = len(self.corals), len(self.parents)
+        corals = len(self.corals)
+        parents = len(self.parents)
         if corals <= count:
             return [self.ranked(row) for row in self.rng.integers(corals, size=(count, parents))]
         draws = self.rng.random((parents, corals))
-        rows, ranks, chosen = np.arange(parents), self.parent_ranks, []
+        rows = np.arange(parents)
+        ranks = self.parent_ranks
+        chosen = []
         for _ in range(count):
             draws[rows, ranks] = 2  # Rules out the parent, and then each mate in turn.
             ranks = draws.argmin(axis=1)

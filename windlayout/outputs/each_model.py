@@ -45,7 +45,8 @@ def under_models(
     evaluation: Evaluation, reference: Reference | None, kinds: Iterable[type[Wake]]
 ) -> list[ModelScore]:
     """The problem's own model keeps its parameters, and the others have their defaults."""
-    problem, known_mwh = evaluation.problem, _known_mwh(evaluation)
+    problem = evaluation.problem
+    known_mwh = _known_mwh(evaluation)
 
     def score(kind: type[Wake]) -> ModelScore:
         wake = problem.wake if type(problem.wake) is kind else kind()
@@ -94,7 +95,8 @@ def model_table(problem: Problem, scores: list[ModelScore], reference: Reference
 
 
 def report_table(evaluation: Evaluation) -> Table | None:
-    problem, run = evaluation.problem, search_of(evaluation)
+    problem = evaluation.problem
+    run = search_of(evaluation)
     if not is_real_site(problem):
         return None
     turbines = len(evaluation.xy_m) + len(problem.conditions.neighbours_m)

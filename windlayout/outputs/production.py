@@ -26,14 +26,16 @@ def production_csv(production: Production) -> bytes:
     """Times and numbers only. A gap has empty cells."""
     import pandas as pd  # Slow to import.
 
-    wind, times = production.wind, production.wind.times
+    wind = production.wind
+    times = production.wind.times
     columns = {"speed_ms": wind.speeds_ms.round(3)}
     columns["direction_deg"] = (wind.directions_deg + 0 * wind.speeds_ms).round(2)
     for name in ("gross_mw", "waked_mw", "net_mw", "curtailed_mw", "exported_mw"):
         columns[name] = getattr(production, name).round(6)
     if (revenues := production.revenues) is not None and production.prices_per_mwh is not None:
         columns |= {"price": production.prices_per_mwh, "revenue": revenues.round(4) + 0.0}
-    table, text = pd.DataFrame(columns, copy=False), io.BytesIO()
+    table = pd.DataFrame(columns, copy=False)
+    text = io.BytesIO()
     for first in range(0, len(table), _ROWS_AT_ONCE):
         part = table[first : first + _ROWS_AT_ONCE]
         labels = (
@@ -45,7 +47,8 @@ def production_csv(production: Production) -> bytes:
 
 
 def production_facts(production: Production) -> list[Fact]:
-    totals, steps = production.totals(), len(production.waked_mw)
+    totals = production.totals()
+    steps = len(production.waked_mw)
     gaps = int(np.isnan(production.waked_mw).sum())
     hours = (steps - gaps) * production.step_h
 

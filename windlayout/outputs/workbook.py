@@ -17,7 +17,8 @@ from windlayout.outputs.sections.listing import sections_of, warning_texts
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
 
-_MOST_LETTERS, _LINE_POINTS = 100, 14
+_MOST_LETTERS = 100
+_LINE_POINTS = 14
 
 
 def _assumption_columns(evaluation: Evaluation) -> Columns:
@@ -45,8 +46,10 @@ def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
         if not columns:
             continue
         sheet = book.create_sheet(title)
-        sheet.freeze_panes, sheet.page_setup.orientation = "B2", "landscape"
-        sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+        sheet.freeze_panes = "B2"
+        sheet.page_setup.orientation = "landscape"
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToHeight = 0
         for column, (heading, values) in enumerate(columns.items(), 1):
             _write_column(sheet, column, heading, values)
     book.save(data := io.BytesIO())
@@ -68,7 +71,8 @@ def _write_column(sheet: Any, column: int, heading: str, values: Sequence[Any]) 
         )
         cell.font = Font("Arial", 10, bold=row == 1)
         if is_text:
-            cell.data_type, size = "s", sheet.row_dimensions[row]
+            cell.data_type = "s"
+            size = sheet.row_dimensions[row]
             size.height = max(size.height or 0, _LINE_POINTS * len(wrap(value, letters + 2) or " "))
         else:
             cell.number_format = number_format

@@ -42,7 +42,8 @@ def rosenbrock(x: Floats) -> Floats:
 
 
 def ackley(x: Floats) -> Floats:
-    bowl, ripples = np.sqrt(sphere(x) / len(x)), np.cos(2 * np.pi * x).mean(axis=0)
+    bowl = np.sqrt(sphere(x) / len(x))
+    ripples = np.cos(2 * np.pi * x).mean(axis=0)
     return np.asarray(math.e - 20 * np.exp(-0.2 * bowl) - np.exp(ripples) + 20)
 
 
@@ -96,7 +97,8 @@ def _katsuura_terms(x: Floats, terms: Floats) -> None:
 
 
 def katsuura(x: Floats) -> Floats:
-    terms, size = np.zeros(x.size), len(x)
+    terms = np.zeros(x.size)
+    size = len(x)
     _katsuura_terms(x.flatten(), terms)
     factors = 1 + np.arange(1, size + 1)[:, None] * terms.reshape(x.shape)
     return np.asarray(10 / size**2 * np.expm1(10 / size**1.2 * np.log(factors).sum(axis=0)))

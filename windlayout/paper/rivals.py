@@ -12,8 +12,14 @@ from windlayout.support.arrays import Floats
 
 Function = Callable[[Floats], Floats]
 
-_PARTICLES, _INERTIA, _PULL = 50, 0.7298, 1.49618
-_MEMORY, _PBEST_SHARE, _ARCHIVE_RATE, _FIRST_SIZE_PER_VARIABLE, _LAST_SIZE = 6, 0.11, 2.6, 18, 4
+_PARTICLES = 50
+_INERTIA = 0.7298
+_PULL = 1.49618
+_MEMORY = 6
+_PBEST_SHARE = 0.11
+_ARCHIVE_RATE = 2.6
+_FIRST_SIZE_PER_VARIABLE = 18
+_LAST_SIZE = 4
 
 
 def particle_swarm(
@@ -22,7 +28,8 @@ def particle_swarm(
     """Global-best PSO with the constriction coefficients of Clerc and Kennedy (2002)."""
     positions = box.sample(rng, min(_PARTICLES, evaluations))
     velocities = (box.sample(rng, len(positions)) - positions) / 2
-    bests, best_values = positions.copy(), function(positions.T)
+    bests = positions.copy()
+    best_values = function(positions.T)
     for spent in range(len(positions), evaluations, len(positions)):
         own, social = _PULL * rng.random((2, *positions.shape))
         leader = bests[best_values.argmin()]
@@ -41,13 +48,17 @@ def l_shade(function: Function, box: Box, evaluations: int, rng: np.random.Gener
     """Tanabe and Fukunaga 2014, doi:10.1109/CEC.2014.6900380, with that paper's parameters."""
     first_size = min(_FIRST_SIZE_PER_VARIABLE * len(box.lower), evaluations)
     population = box.sample(rng, first_size)
-    values, spent = function(population.T), first_size
+    values = function(population.T)
+    spent = first_size
     archive = population[:0]
-    scale_memory, rate_memory, slot = np.full(_MEMORY, 0.5), np.full(_MEMORY, 0.5), 0
+    scale_memory = np.full(_MEMORY, 0.5)
+    rate_memory = np.full(_MEMORY, 0.5)
+    slot = 0
     while spent < evaluations:
         size = round(first_size + (_LAST_SIZE - first_size) * spent / evaluations)
         survivors = np.argsort(values)[:size]
-        population, values = population[survivors], values[survivors]
+        population = population[survivors]
+        values = values[survivors]
         if len(archive) > _ARCHIVE_RATE * size:
             archive = archive[rng.permutation(len(archive))[: round(_ARCHIVE_RATE * size)]]
 
@@ -63,7 +74,8 @@ def l_shade(function: Function, box: Box, evaluations: int, rng: np.random.Gener
             )
         scales = np.minimum(scales, 1)
 
-        own, pool = np.arange(size), np.vstack([population, archive])
+        own = np.arange(size)
+        pool = np.vstack([population, archive])
         pbest = rng.integers(max(2, round(_PBEST_SHARE * size)), size=size)
         first = (own + rng.integers(1, size, size=size)) % size
         second = rng.integers(len(pool) - 2, size=size)
@@ -77,7 +89,8 @@ def l_shade(function: Function, box: Box, evaluations: int, rng: np.random.Gener
         gains = values[: len(trials)] - trial_values
         spent += len(trials)
 
-        improved, kept = np.flatnonzero(gains > 0), np.flatnonzero(gains >= 0)
+        improved = np.flatnonzero(gains > 0)
+        kept = np.flatnonzero(gains >= 0)
         archive = np.vstack([archive, population[improved]])
         population[kept], values[kept] = trials[kept], trial_values[kept]
         if len(improved):

@@ -17,8 +17,10 @@ class RunFile(ExitStack):
 
     def __init__(self, path: PathLike, force: bool, notify: Notify) -> None:
         super().__init__()
-        self._path, self._notify = require_writable(path, force=True), notify
-        self._is_ours, self._failing = force, False
+        self._path = require_writable(path, force=True)
+        self._notify = notify
+        self._is_ours = force
+        self._failing = False
         with ExitStack() as guard:
             guard.enter_context(sole_writer(path))
             require_writable(path, force)
@@ -26,7 +28,8 @@ class RunFile(ExitStack):
 
     def _save(self, run: Run) -> None:
         save_run(run, self._path, self._is_ours)
-        self._is_ours, self._failing = True, False
+        self._is_ours = True
+        self._failing = False
 
     def save_checkpoint(self, run: Run) -> None:
         """A failure is no reason to throw the search away: space may be freed before the end."""

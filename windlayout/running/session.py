@@ -220,7 +220,8 @@ class Session(ExitStack):
         return routed(self._start, layouts_m[:1], known, self._on_checkpoint)
 
     def _on_checkpoint(self) -> None:
-        search, hooks = self.search, self._hooks
+        search = self.search
+        hooks = self._hooks
         if hooks.progress and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_S
             budget = self._budget

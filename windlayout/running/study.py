@@ -42,7 +42,10 @@ def run_tasks(
     resumed, so a study that was cut short goes on when it is started again.
     """
     require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
-    cores, progress, notify, stop = worker_count(workers), hooks.progress, hooks.notify, hooks.stop
+    cores = worker_count(workers)
+    progress = hooks.progress
+    notify = hooks.notify
+    stop = hooks.stop
     tasks = [t._replace(problem=excusing_placed_types(t.problem, t.initial, notify)) for t in tasks]
     # Too many turbines should fail now, and not after the smaller farms are done.
     largest = max(tasks, key=lambda task: task.problem.turbine_count)
@@ -73,7 +76,8 @@ def run_tasks(
     def run_here(at: int) -> Run | None:
         if halt.is_set():
             return runs[at]
-        task, path = tasks[at], paths[at]
+        task = tasks[at]
+        path = paths[at]
         # Runs side by side scale better than threads within one; spare cores go to each run.
         threads = max(1, cores // max(1, sum(run is None or not run.finished for run in runs)))
         own = Hooks(lambda update: report(at, update), notify, halt)

@@ -48,10 +48,13 @@ class Search(ABC, Generic[State]):
         worker_pool: WorkerPool,
         local: LocalSearch,
     ) -> None:
-        self.problem, self.settings = problem, settings
-        self.budget, self.worker_pool = budget, worker_pool
+        self.problem = problem
+        self.settings = settings
+        self.budget = budget
+        self.worker_pool = worker_pool
         self.rng = np.random.default_rng(settings.seed)
-        self.local, self.region = local, local.region
+        self.local = local
+        self.region = local.region
         self.model = self.local.exact
         self.best_m: Floats = np.empty((0, 2))
         self.best_mwh = self.best_aep_mwh = -np.inf
@@ -149,7 +152,9 @@ class Search(ABC, Generic[State]):
                 self._set_best(safe_m.copy(), aep_mwh)
 
     def _set_best(self, xy_m: Floats, value_mwh: float) -> None:
-        self.best_m, self.best_mwh, self.best_aep_mwh = xy_m, value_mwh, value_mwh
+        self.best_m = xy_m
+        self.best_mwh = value_mwh
+        self.best_aep_mwh = value_mwh
         if self.model is not self.local.energy:
             self.best_aep_mwh = float(self.local.energy.aep_mwh(xy_m[None])[0])
 
@@ -184,8 +189,10 @@ class Search(ABC, Generic[State]):
         self.reef = self.new_reef(checkpoint["reef_size"])
         self.reef.restore(checkpoint["reef"])
         self._set_best(checkpoint["best_m"], checkpoint["best_mwh"])
-        self.history, self.finished = list(checkpoint["history"]), checkpoint["finished"]
+        self.history = list(checkpoint["history"])
+        self.finished = checkpoint["finished"]
 
     def continue_history(self, rows: Floats) -> None:
         """Log after the rows of a search whose state could not be restored."""
-        self.history, self.reef.generation = list(rows), int(rows[-1, 1])
+        self.history = list(rows)
+        self.reef.generation = int(rows[-1, 1])

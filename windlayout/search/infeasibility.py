@@ -82,14 +82,17 @@ def _placeable_count(problem: Problem, found: int, kept: int) -> int:
 
 def _explanation(problem: Problem) -> str:
     """The constraint that binds is the one without which the most turbines fit."""
-    constraints, count = constraints_of(problem), problem.turbine_count
+    constraints = constraints_of(problem)
+    count = problem.turbine_count
     optional = [one for one in optional_constraints(problem) if one is not constraints.kept]
-    basic, xy_m = constraints.without(*optional), _fullest_m(problem, constraints)
+    basic = constraints.without(*optional)
+    xy_m = _fullest_m(problem, constraints)
     most = kept = len(constraints.farm.kept_m)
     with suppress(DoesNotFitError):
         most += capacity(FeasibleRegion(problem, constraints=basic))
     apart = f"{basic.spacing} apart on this site"
-    verdict, binding = f"found no way to fit {count} turbines {apart}", "the spacing is the limit"
+    verdict = f"found no way to fit {count} turbines {apart}"
+    binding = "the spacing is the limit"
     if count > most:
         verdict = f"{count} turbines cannot fit {apart}: it holds no more than {most}"
     checks = (
@@ -100,7 +103,8 @@ def _explanation(problem: Problem) -> str:
     best = len(xy_m) + len(xy_m) // 50
     for one in optional:
         if (freed := len(_fullest_m(problem, constraints.without(one)))) > best:
-            best, binding = freed, one.why_binding(checks.get(one.name))
+            best = freed
+            binding = one.why_binding(checks.get(one.name))
             binding = f"before that, {binding}" if count > most else binding
     with_kept = f", with the {kept} kept" if kept else ""
     found = _placeable_count(problem, len(xy_m), kept)

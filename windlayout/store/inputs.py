@@ -12,7 +12,8 @@ from windlayout.support.packing import Packed
 from windlayout.support.records import Tree
 
 _ALWAYS_COPIED_BYTES = 2**13
-_FILE, _PART = "$file", "$part"
+_FILE = "$file"
+_PART = "$part"
 
 
 def inputs_tree(options: dict[str, Any], room_bytes: float) -> Tree:

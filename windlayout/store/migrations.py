@@ -17,7 +17,9 @@ def _from_1_to_2(tree: Tree) -> Tree:
     Its search has since changed, so its state stays as it is, and a run goes on from its layout.
     """
     checkpoint = tree["checkpoint"] | {"revision": 1}
-    problem, energy, none = tree["problem"], tree["energy"], {"names": (), "shares": np.empty(0)}
+    problem = tree["problem"]
+    energy = tree["energy"]
+    none = {"names": (), "shares": np.empty(0)}
     problem |= {
         "warnings": (),
         "shear": 0.14,
@@ -71,7 +73,8 @@ def _renamed(tree: Tree) -> Tree:
 def _from_3_to_4(tree: Tree) -> Tree:
     """Version 4 follows the dataclasses. Before it, only wording told of origins and topics."""
     problem = _renamed(tree["problem"])
-    site, neighbours = problem["site"], list(problem["neighbours"].values())
+    site = problem["site"]
+    neighbours = list(problem["neighbours"].values())
     problem["wake"]["kind"] = WAKES[problem["wake"].pop("name")].__name__
     for turbine in (problem["turbine"], *(group["turbine"] for group in neighbours)):
         curve = turbine["power_curve"]

@@ -34,7 +34,8 @@ def naming(path: PathLike) -> Iterator[None]:
         yield
     except InputError as error:
         if error._path != str(path):
-            error.args, error._path = (f"{path}: {error}",), str(path)
+            error.args = (f"{path}: {error}",)
+            error._path = str(path)
         raise
     except OSError as error:
         with naming(path):

@@ -70,7 +70,8 @@ def _restored(hint: Any, value: Any) -> Any:
     members = get_args(hint) if get_origin(hint) in (UnionType, Union) else (hint,)
     if value is None:
         return None
-    origin, arguments = get_origin(members[0]), get_args(members[0])
+    origin = get_origin(members[0])
+    arguments = get_args(members[0])
     if origin is Mapping:
         values = _restored(GenericAlias(tuple, (arguments[1], ...)), value["values"])
         return dict(zip(value["names"], values, strict=True))

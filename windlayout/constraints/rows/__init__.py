@@ -77,8 +77,10 @@ class Rows(Constraint):
     def fit(self, xy_m: Floats, min_spacing_m: float) -> RowFit:
         """The plainest rows that hold the layout, or else those that it comes nearest to."""
         # Neither the order of the turbines nor large coordinates may change what is found.
-        order, centre_m = np.lexsort(xy_m.T), (xy_m.min(axis=0) + xy_m.max(axis=0)) / 2
-        lane_m, reach_m = self.least_lane_m(min_spacing_m), self.tolerance_m + ON_PLACE_M
+        order = np.lexsort(xy_m.T)
+        centre_m = (xy_m.min(axis=0) + xy_m.max(axis=0)) / 2
+        lane_m = self.least_lane_m(min_spacing_m)
+        reach_m = self.tolerance_m + ON_PLACE_M
         find = fit_lines if self.directions == 1 else fit_grid
         fit = find(xy_m[order] - centre_m, lane_m, reach_m, self.direction_deg)
         back = np.argsort(order)
@@ -125,7 +127,8 @@ class Rows(Constraint):
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         if check is None:
             return []
-        places_m, lines = check.detail.places_m, list[Any]()
+        places_m = check.detail.places_m
+        lines: list[Any] = []
         outline = [] if farm.site.is_everywhere else [farm.site.outline]
         area = shapely.GeometryCollection([*outline, shapely.MultiPoint(places_m)]).convex_hull
         area = area.buffer(0.007 * area.length + 1)

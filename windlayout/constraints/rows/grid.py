@@ -16,9 +16,13 @@ from windlayout.support.arrays import Floats
 
 MOST_CELLS = 1e5
 """The cells of the finest grid that is looked for, over the points' bounding box."""
-_SAMPLED_POINTS, _STEPS_PER_PEAK = 200, 4
-_CLEAR_PEAK, _MOST_CLEAR_PEAKS, _OTHER_PEAKS = 0.85, 50_000, 300
-_WAVES, _REFINED = 16, 6
+_SAMPLED_POINTS = 200
+_STEPS_PER_PEAK = 4
+_CLEAR_PEAK = 0.85
+_MOST_CLEAR_PEAKS = 50_000
+_OTHER_PEAKS = 300
+_WAVES = 16
+_REFINED = 6
 _LEAST_SINE = 0.05
 
 
@@ -108,7 +112,8 @@ def _peaks(points_m: Floats, lane_m: float) -> Floats:
 
 def _waves(points_m: Floats, lane_m: float, reach_m: float) -> Floats:
     """The longest waves that hold the points, those that hold them best, and the highest peaks."""
-    waves, design = _peaks(points_m, lane_m), np.column_stack([points_m, np.ones(len(points_m))])
+    waves = _peaks(points_m, lane_m)
+    design = np.column_stack([points_m, np.ones(len(points_m))])
     # The ridge leaves alone what the points do not decide, as when they are all in one line.
     ridge = np.diag([reach_m**2] * points_m.shape[1] + [0])
     solver = np.linalg.solve(design.T @ design + ridge, design.T)
@@ -155,7 +160,8 @@ def _on_grid(xy_m: Floats, pair: Floats) -> RowFit:
 def _least_worst(xy_m: Floats, pair: Floats, lane_m: float, is_first_fixed: bool) -> Floats:
     """The nearby grid from which the farthest point is least far."""
     design = np.column_stack([xy_m, np.ones(len(xy_m))])
-    crests, worst_m = (design @ pair.T).round(), _on_grid(xy_m, pair).off_m.max()
+    crests = (design @ pair.T).round()
+    worst_m = _on_grid(xy_m, pair).off_m.max()
     # In these units a step of one moves the places by about the worst distance.
     units = worst_m * np.hypot(*pair[:, :2].T)[:, None] / [*[np.abs(xy_m).max()] * 2, 1]
     normal = pair[0, :2] / np.hypot(*pair[0, :2])
@@ -187,7 +193,8 @@ def _least_worst(xy_m: Floats, pair: Floats, lane_m: float, is_first_fixed: bool
 
 def _past_strays(xy_m: Floats, pair: Floats, lane_m: float, is_first_fixed: bool) -> Floats:
     """The nearby grid with the least summed distance, by reweighted least squares."""
-    waves, normal = pair.copy(), pair[0, :2] / np.hypot(*pair[0, :2])
+    waves = pair.copy()
+    normal = pair[0, :2] / np.hypot(*pair[0, :2])
     design = np.column_stack([xy_m, np.ones(len(xy_m))])
     freedoms = [np.array([[*normal, 0], [0, 0, 1]]) if is_first_fixed else np.eye(3), np.eye(3)]
     for _ in range(40):

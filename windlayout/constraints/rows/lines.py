@@ -6,8 +6,12 @@ from scipy.spatial import KDTree
 from windlayout.constraints.rows.fit import RowFit, across, folded
 from windlayout.support.arrays import Floats
 
-_SWEPT_POINTS, _MOST_ANGLES, _STEPS_PER_LANE = 200, 20_000, 10
-_CANDIDATES, _ZOOM, _ZOOMS = 32, 8, 9
+_SWEPT_POINTS = 200
+_MOST_ANGLES = 20_000
+_STEPS_PER_LANE = 10
+_CANDIDATES = 32
+_ZOOM = 8
+_ZOOMS = 9
 _MOST_VALUES = 500_000
 
 
@@ -32,8 +36,10 @@ def line_offsets_m(offsets_m: Floats, lane_m: float) -> Floats:
     order = offsets_m.argsort(axis=1)
     sorted_m = np.take_along_axis(offsets_m, order, axis=1)
     starts = np.diff(sorted_m, prepend=-np.inf) > lane_m / 2
-    lanes_m, ends = lane_m * starts.cumsum(axis=1), np.roll(starts, -1, axis=1)
-    closed_m, at = sorted_m - lanes_m, np.arange(offsets_m.shape[1])
+    lanes_m = lane_m * starts.cumsum(axis=1)
+    ends = np.roll(starts, -1, axis=1)
+    closed_m = sorted_m - lanes_m
+    at = np.arange(offsets_m.shape[1])
     first = np.maximum.accumulate(np.where(starts, at, 0), axis=1)
     last = np.minimum.accumulate(np.where(ends, at, len(at))[:, ::-1], axis=1)[:, ::-1]
     high_m = np.take_along_axis(np.maximum.accumulate(closed_m, axis=1), last, axis=1)
@@ -85,7 +91,8 @@ def _between_neighbours_deg(xy_m: Floats) -> Floats:
 def _on_lines(xy_m: Floats, direction_deg: float, lines_m: Floats) -> RowFit:
     """`lines_m` has the offset of each point's line."""
     normal = across(direction_deg)
-    aside_m, gaps_m = lines_m - xy_m @ normal, np.diff(np.unique(lines_m))
+    aside_m = lines_m - xy_m @ normal
+    gaps_m = np.diff(np.unique(lines_m))
     lane_m = float(gaps_m.min(initial=np.inf))
     return RowFit(
         (folded(direction_deg),), (lane_m,), xy_m + aside_m[:, None] * normal, np.abs(aside_m)

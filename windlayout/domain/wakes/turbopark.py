@@ -14,7 +14,8 @@ from windlayout.domain.wakes.parts import (
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_positive
 
-CEPS, MAX_CT_FOR_WIDTH = 0.25, 0.96
+CEPS = 0.25
+MAX_CT_FOR_WIDTH = 0.96
 FRANDSEN = (1.5, 0.8)
 """A wake's own turbulence is 1 / (1.5 + 0.8 x / (D sqrt(Ct)))."""
 LEAST_CT = 1e-20
@@ -54,6 +55,7 @@ class TurboparkWake(AveragedGaussian):
         p = FRANDSEN[0] * turbulence
         q = FRANDSEN[1] * turbulence / np.sqrt(np.maximum(ct, LEAST_CT))
         t = p + q * downwind_m / diameter_m
-        m, n = np.hypot(t, 1), np.hypot(p, 1)
+        m = np.hypot(t, 1)
+        n = np.hypot(p, 1)
         growth = self.expansion * turbulence / q * (m - n - np.log((m + 1) * p / ((n + 1) * t)))
         return np.asarray((CEPS * root_beta(ct, MAX_CT_FOR_WIDTH) + growth) * diameter_m)

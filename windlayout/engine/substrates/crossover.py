@@ -8,7 +8,8 @@ from windlayout.support.arrays import Floats
 
 def two_point(spawning: Spawning) -> Floats:
     """The mate's genes between two different cut points, and the parent's outside them."""
-    parents, (mates,) = spawning.parents, spawning.mates(1)
+    parents = spawning.parents
+    (mates,) = spawning.mates(1)
     count, genes = parents.shape
     first = spawning.rng.integers(genes + 1, size=(count, 1))
     second = (first + spawning.rng.integers(1, genes + 1, size=(count, 1))) % (genes + 1)
@@ -18,7 +19,8 @@ def two_point(spawning: Spawning) -> Floats:
 
 def blx_alpha(spawning: Spawning) -> Floats:
     """Each gene uniform in [x_min - I alpha, x_max + I alpha], where I = x_max - x_min."""
-    parents, (mates,) = spawning.parents, spawning.mates(1)
+    parents = spawning.parents
+    (mates,) = spawning.mates(1)
     alpha = spawning.settings.blx_alpha
     share = spawning.rng.uniform(-alpha, 1 + alpha, parents.shape)
     return spawning.vary(parents + share * (mates - parents))

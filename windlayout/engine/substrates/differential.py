@@ -24,13 +24,15 @@ def rand_2(spawning: Spawning) -> Floats:
 
 def current_to_best_1(spawning: Spawning) -> Floats:
     """V = X + U (X_best - X) + F (X_r1 - X_r2), with one U in [0, 1) per larva."""
-    parents, (r1, r2) = spawning.parents, spawning.mates(2)
+    parents = spawning.parents
+    r1, r2 = spawning.mates(2)
     pull = spawning.rng.random((len(parents), 1)) * (spawning.best() - parents)
     return spawning.cross(parents + pull + spawning.settings.de_scale * (r1 - r2))
 
 
 def current_to_pbest_1(spawning: Spawning) -> Floats:
     """V = X + F (X_pbest - X) + F (X_r1 - X_r2)."""
-    parents, (r1, r2) = spawning.parents, spawning.mates(2)
+    parents = spawning.parents
+    r1, r2 = spawning.mates(2)
     pull = spawning.among_best(spawning.settings.pbest_share) - parents
     return spawning.cross(parents + spawning.settings.de_scale * (pull + (r1 - r2)))

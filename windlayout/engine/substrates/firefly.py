@@ -12,7 +12,9 @@ def neighbourhood_firefly(spawning: Spawning) -> Floats:
     r is the root mean square distance in units of the domain, so that gamma has no unit. The
     noise alpha falls to zero over the run.
     """
-    parents, settings, rng = spawning.parents, spawning.settings, spawning.rng
+    parents = spawning.parents
+    settings = spawning.settings
+    rng = spawning.rng
     span = spawning.space.span
     neighbours = rng.integers(
         len(spawning.corals), size=(len(parents), settings.firefly_neighbours)

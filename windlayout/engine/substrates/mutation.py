@@ -26,6 +26,7 @@ def nudge(spawning: Spawning) -> Floats:
 
     It is sized by the distance to a random coral, so it stays small as the reef converges.
     """
-    parents, (mates,) = spawning.parents, spawning.mates(1)
+    parents = spawning.parents
+    (mates,) = spawning.mates(1)
     noise = spawning.rng.standard_normal(parents.shape)
     return spawning.vary(parents + _NUDGE * (mates - parents) * noise)

@@ -96,7 +96,8 @@ def _placed(file: RasterFile, path: PathLike, context: LoadContext, notify: Noti
 def _as_depths(seabed: Seabed, own: Sign, given: str | None, site: Site, notify: Notify) -> Seabed:
     values = rasters.values_on_site(seabed, site)
     if given:
-        sign, doubt = _SIGNS[require_choice("depth sign", given, _SIGNS)], None
+        sign = _SIGNS[require_choice("depth sign", given, _SIGNS)]
+        doubt = None
     else:
         sign, doubt = _likely_sign(own, values, seabed.values[seabed.known])
     kind = "elevations, negative under water" if sign < 0 else "depths, positive under water"

@@ -66,7 +66,8 @@ def _case(name: str) -> Problem:
     entry = data_file("cases")["cases"][name]
     turbine = builtin_turbine(entry["turbine"])
     if "radius_m" in entry:
-        site, rose = Site(Circle(entry["radius_m"])), builtin_rose()
+        site = Site(Circle(entry["radius_m"]))
+        rose = builtin_rose()
     else:
         site, rose = _windio_site(entry["windio_site"], turbine.hub_height_m)
     spacing_m = DEFAULT_SPACING_D * turbine.rotor_diameter_m

@@ -29,7 +29,8 @@ from windlayout.support.input_file import InputFile, Resolved, entries_of
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 from windlayout.support.wording import counted, listed
 
-_LIKE_SIZE, _MOST_HUB_IN_DIAMETERS = 0.05, 1.2
+_LIKE_SIZE = 0.05
+_MOST_HUB_IN_DIAMETERS = 1.2
 
 
 def load_neighbours(context: LoadContext) -> tuple[Neighbours, ...]:
@@ -136,7 +137,8 @@ def _warn_of_unused_columns(
     points: Points, turbine: Turbine, hub_m: Floats, rotor_m: Floats, notify: Notify
 ) -> None:
     for column, cells in attributes.columns_of(points, "model", "type", "height", "count"):
-        role, unused = attributes.attribute_role(column), f"its {column.label!r} is not used"
+        role = attributes.attribute_role(column)
+        unused = f"its {column.label!r} is not used"
         if role == "count" and any((parse_decimal(cell) or 0) > 1 for cell in cells):
             notify(InputWarning(f"{unused}, and each row is one turbine; give a row for each"))
         elif role == "height" and np.isnan(hub_m).all():

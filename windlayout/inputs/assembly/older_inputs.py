@@ -108,7 +108,8 @@ def _spacing(problem: Problem) -> Values:
 
 def _dwellings(problem: Problem) -> Values:
     """The most common limit counts as the general one, and the others as the dwellings' own."""
-    noise, flicker = problem.noise, problem.flicker
+    noise = problem.noise
+    flicker = problem.flicker
     if not (either := noise or flicker):
         return {}
     values: Values = {}

@@ -62,7 +62,8 @@ def read_system(file: InputFile, crs: str | None, own_wake: bool, notify: Notify
     with naming(path):
         document = read_yaml(file.readable())
         with expecting("windIO wind energy system"):
-            farms, entry = farms_of(document["wind_farm"], notify), document["site"]
+            farms = farms_of(document["wind_farm"], notify)
+            entry = document["site"]
             xy, layout_crs = farm_layout(farms)
             site = _site(entry, yaml_sites.area_constraints(document), crs or layout_crs, notify)
             plant = Plant(
@@ -127,8 +128,10 @@ def _ground(boundaries: dict[str, Any], crs: str | None, notify: Notify) -> Site
 
 
 def _site(entry: dict[str, Any], areas: dict[str, Any], crs: str | None, notify: Notify) -> Site:
-    site, zones = _ground(entry["boundaries"], crs, notify), []
-    own, more = entry.get("exclusions") or {}, areas.get("exclusion_zones") or {}
+    site = _ground(entry["boundaries"], crs, notify)
+    zones = []
+    own = entry.get("exclusions") or {}
+    more = areas.get("exclusion_zones") or {}
     for exclusions in (own, more) if own != more else (own,):
         zones += _zones(site, exclusions, notify)
     if areas.get("parcels") and areas["parcels"] != entry["boundaries"]:

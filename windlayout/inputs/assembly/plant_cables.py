@@ -24,10 +24,12 @@ class Electrical(NamedTuple):
 
 
 def substations_of(farm: Farm, site: Site, crs: str | None) -> list[Floats]:
-    entries, stations = farm.get("electrical_substations") or [], []
+    entries = farm.get("electrical_substations") or []
+    stations = []
     for entry in entries if isinstance(entries, list) else [entries]:
         station = entry.get("electrical_substation", entry)
-        place, capacity = station["coordinates"], station.get("capacity") or np.nan
+        place = station["coordinates"]
+        capacity = station.get("capacity") or np.nan
         xy_m = locating.to_site(site, windio_points(place), place.get("crs") or crs)
         stations.append(np.column_stack([xy_m, np.full(len(xy_m), float(capacity))]))
     return stations

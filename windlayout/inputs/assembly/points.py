@@ -25,7 +25,9 @@ from windlayout.support.wording import counted
 WAKE_REACH_M = 100e3
 """No wake model here finds a loss that counts from farther away."""
 
-_SAME_PLACE_M, _ALWAYS_NEAR_M, _FAR_M = 5.0, 10e3, 20e3
+_SAME_PLACE_M = 5.0
+_ALWAYS_NEAR_M = 10e3
+_FAR_M = 20e3
 _NEAREST_OF_REGISTER = 200
 """Each neighbour slows the search, and a national register has thousands within reach."""
 

@@ -57,10 +57,8 @@ def load_prices(path: PathLike, wind: WindSeries, names: ColumnNames, notify: No
             raise InputError("prices are joined by time, but the wind has no dates")
         prices, zone_s = read_prices(Source(path, names), notify)
         shift_s = _shift_s(times, zone_s, notify)
-        per_mwh, has_wind = (
-            prices.during(times.seconds + shift_s, times.step_s),
-            ~np.isnan(wind.speeds_ms),
-        )
+        per_mwh = prices.during(times.seconds + shift_s, times.step_s)
+        has_wind = ~np.isnan(wind.speeds_ms)
         if np.isnan(per_mwh[has_wind]).all():
             raise InputError(
                 f"its prices, of {_period(prices.starts_s)}, do not overlap the wind, of "

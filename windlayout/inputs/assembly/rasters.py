@@ -21,7 +21,8 @@ from windlayout.support.input_file import InputFile
 from windlayout.support.notices import Notify
 
 READERS = (gdal.READER, netcdf.READER, points.WINDIO)
-_AROUND_LAYOUT_M, _MARGIN = 40e3, 0.1
+_AROUND_LAYOUT_M = 40e3
+_MARGIN = 0.1
 
 
 def _box_m(site: Site) -> Floats:

@@ -109,7 +109,9 @@ def transform(xy: Floats, source: str, target: str, allows_strays: bool = False)
 
 
 def great_circle_m(lon: Floats | float, lat: Floats | float, lon_lat: Floats) -> Floats:
-    east, north, ours = np.radians(lon - lon_lat[0]), np.radians(lat), np.radians(lon_lat[1])
+    east = np.radians(lon - lon_lat[0])
+    north = np.radians(lat)
+    ours = np.radians(lon_lat[1])
     cosine = np.sin(north) * np.sin(ours) + np.cos(north) * np.cos(ours) * np.cos(east)
     return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))) * DEGREE_M)
 

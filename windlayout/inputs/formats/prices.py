@@ -40,7 +40,8 @@ def read_prices(source: Source, notify: Notify) -> tuple[Prices, float | None]:
     except InputError as error:
         needed = "it needs headings for time and price, which --columns can name"
         raise InputError(f"{error}; {needed}") from None
-    price, stamped = table.column("price"), _time_columns(table)
+    price = table.column("price")
+    stamped = _time_columns(table)
     bulk = BulkColumns(table, [price], stamped)
     # A stamp may be a whole interval, of which the start counts.
     texts = [[re.split(r"\s[-–]\s", cell)[0] for cell in bulk.texts(column)] for column in stamped]

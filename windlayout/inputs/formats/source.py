@@ -29,7 +29,8 @@ Window = Callable[[str | None], Floats | None]
 """The corners of the area that matters, in the coordinate system that a file names."""
 
 _OPENING_BYTES = 2**14
-_BLOCK_BYTES, _LARGE_BYTES = 2**22, 2**25
+_BLOCK_BYTES = 2**22
+_LARGE_BYTES = 2**25
 _SIGNATURES = {
     rb"%PDF": "a PDF; copy its figures into a table",
     rb"AC10\d\d": "an AutoCAD DWG drawing; save it as DXF",
@@ -68,8 +69,10 @@ class Source:
     def __init__(
         self, path: PathLike, names: ColumnNames | None = None, window: Window | None = None
     ) -> None:
-        self.names, self.window = names or ColumnNames(), window
-        self.path, self.suffix = Path(path), suffix_of(path)
+        self.names = names or ColumnNames()
+        self.window = window
+        self.path = Path(path)
+        self.suffix = suffix_of(path)
         self._is_large = self.path.is_file() and (
             self.path.stat().st_size > _LARGE_BYTES or self.path.suffix.lower() == ".gz"
         )

@@ -10,7 +10,8 @@ from windlayout.support.notices import Notify
 
 
 def geojson(evaluation: Evaluation, notify: Notify) -> str:
-    crs, layers = evaluation.problem.site.crs, farm_layers(evaluation)
+    crs = evaluation.problem.site.crs
+    layers = farm_layers(evaluation)
     if not crs:
         notify("the site has no coordinate system, so these points are in metres, not degrees")
     features = [

@@ -64,7 +64,8 @@ def _name(fields: dict[str, Any]) -> object:
 
 
 def kml(evaluation: Evaluation, notify: Notify) -> str:
-    crs, cabling = evaluation.problem.site.crs, evaluation.problem.cabling
+    crs = evaluation.problem.site.crs
+    cabling = evaluation.problem.cabling
     if crs is None:
         raise InputError("KML needs a site with a coordinate system; this one has plain metres")
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")

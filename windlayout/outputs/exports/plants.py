@@ -50,7 +50,8 @@ def _dump(document: dict[str, Any]) -> str:
 
 def iea37(evaluation: Evaluation, notify: Notify) -> str:
     """The format of case study 1 for a circle, and that of case studies 3 and 4 for polygons."""
-    case, xy_m = matching_case(evaluation.problem), evaluation.xy_m
+    case = matching_case(evaluation.problem)
+    xy_m = evaluation.xy_m
     plant: dict[str, Any] = {}
     energy: dict[str, Any] = {
         "annual_energy_production": {
@@ -154,7 +155,8 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
 
 
 def _layout_and_turbines(evaluation: Evaluation) -> dict[str, Any]:
-    problem, types = evaluation.problem, list(type_counts(evaluation))
+    problem = evaluation.problem
+    types = list(type_counts(evaluation))
     layout: dict[str, Any] = {"coordinates": _coordinates(evaluation.xy_m, problem.site)}
     if not is_anonymous(evaluation.layout):
         layout["turbine_identifiers"] = list(evaluation.layout.labels)
@@ -167,7 +169,9 @@ def _layout_and_turbines(evaluation: Evaluation) -> dict[str, Any]:
 
 def _electrical(evaluation: Evaluation, notify: Notify) -> dict[str, Any]:
     """Turbines count from 0 and substations down from -1, as in the IEA 740-10 plants."""
-    cabling, network, site = evaluation.problem.cabling, evaluation.network, evaluation.problem.site
+    cabling = evaluation.problem.cabling
+    network = evaluation.network
+    site = evaluation.problem.site
     if cabling is None:
         return {}
     stations: list[dict[str, Any]] = [
@@ -297,9 +301,11 @@ def _turbine(turbine: Turbine, wake: Wake) -> dict[str, Any]:
         }
         performance = {"power_curve": table}
     if turbine.ct_curve is None or isinstance(wake, Iea37Wake):
-        speeds_ms, ct = np.array([0, limits.MAX_SPEED_MS]), np.full(2, IEA37_THRUST_COEFFICIENT)
+        speeds_ms = np.array([0, limits.MAX_SPEED_MS])
+        ct = np.full(2, IEA37_THRUST_COEFFICIENT)
     else:
-        speeds_ms, ct = turbine.ct_curve.speeds_ms, turbine.ct_curve.values
+        speeds_ms = turbine.ct_curve.speeds_ms
+        ct = turbine.ct_curve.values
     performance["Ct_curve"] = {"Ct_values": ct.tolist(), "Ct_wind_speeds": speeds_ms.tolist()}
     return {
         "name": turbine.name,

@@ -123,7 +123,8 @@ def receptor_columns(evaluation: Evaluation) -> Columns:
 
 
 def cable_columns(evaluation: Evaluation) -> Columns:
-    problem, network = evaluation.problem, evaluation.network
+    problem = evaluation.problem
+    network = evaluation.network
     if not (network and (cabling := problem.cabling)):
         return {}
     links = link_fields(network, evaluation.layout.labels)

@@ -16,7 +16,8 @@ from windlayout.outputs.figures.style import BLUE, GROUND, MUTED, VERMILION
 
 def pictures_of(check: Check, assessment: Assessment) -> dict[str, Picture]:
     """By their names for `report --figure`."""
-    name, found = check.constraint.name, {}
+    name = check.constraint.name
+    found = {}
     if assessment.contours:
         found[name] = contour_picture(check, assessment.contours)
     match assessment.chart:
@@ -42,7 +43,8 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
 def _draw_calendar(axes: Axes, times: Calendar) -> None:
     is_set = np.zeros((MINUTES_PER_DAY, DAYS), bool)
     is_set[times.minutes % MINUTES_PER_DAY, times.minutes // MINUTES_PER_DAY] = True
-    colours, hours = ListedColormap(["none", VERMILION]), times.minutes % MINUTES_PER_DAY / 60
+    colours = ListedColormap(["none", VERMILION])
+    hours = times.minutes % MINUTES_PER_DAY / 60
     axes.imshow(
         is_set,
         colours,

@@ -18,18 +18,21 @@ from windlayout.outputs.figures.wake_field import WakeField
 from windlayout.run import search_of
 from windlayout.support.errors import InputError
 
-_CHART_IN, _WIDE_CHART_IN = (5.2, 3.3), (10.4, 2.8)
+_CHART_IN = (5.2, 3.3)
+_WIDE_CHART_IN = (10.4, 2.8)
 
 
 def pictures(evaluation: Evaluation, direction_deg: float | None = None) -> dict[str, Picture]:
     """This evaluation's figures, beside those of its constraints. Nothing is drawn yet."""
-    problem, wake = evaluation.problem, WakeField(evaluation)
+    problem = evaluation.problem
+    wake = WakeField(evaluation)
     is_crowded = len(evaluation.xy_m) > CROWDED_TURBINES
 
     def of(draw: Any) -> Any:
         return partial(draw, evaluation=evaluation)
 
-    layout, wakes = "Map of the turbines, coloured by wake loss", "Wind speed across the farm"
+    layout = "Map of the turbines, coloured by wake loss"
+    wakes = "Wind speed across the farm"
     draw_wakes = partial(wake.draw, direction_deg=direction_deg)
     found = {
         "layout": Picture(layout, of(draw_layout), layout_window(evaluation), is_crowded),
@@ -66,7 +69,8 @@ def map_figure(window: Window, is_wide: bool) -> tuple[Figure, Axes]:
     """Margins are fixed: matplotlib's own layout clips the labels of axes of fixed aspect."""
     aspect = map_aspect(window)
     width_in = (9.0 if is_wide else 5.2) / max(1, aspect)
-    left_in, below_in = 0.5, 0.5
+    left_in = 0.5
+    below_in = 0.5
     size_in = 1.05 * max(width_in, 3.8) + left_in + 0.8, width_in * aspect + below_in + 0.52
     figure = Figure(size_in)
     box = np.array([left_in, below_in, width_in, width_in * aspect]) / np.tile(size_in, 2)

@@ -116,10 +116,8 @@ def draw_convergence(axes: Axes, runs: Sequence[Run], labels: Sequence[str] = ()
     """The first entry, a random layout, would squeeze the rest into a line, so it is off scale."""
     shown = []
     for at, run in enumerate(runs):
-        seconds, gwh = (
-            np.append(run.history.seconds, run.seconds),
-            np.append(run.history.aep_mwh, run.aep_mwh) / 1e3,
-        )
+        seconds = np.append(run.history.seconds, run.seconds)
+        gwh = np.append(run.history.aep_mwh, run.aep_mwh) / 1e3
         changes = np.append(np.diff(gwh[:-1], prepend=-np.inf) != 0, True)
         axes.step(
             seconds[changes], gwh[changes], where="post", label=labels[at] if labels else None
@@ -194,7 +192,8 @@ def _loss_steps(problem: Problem, energy: Energy) -> list[tuple[str, float]]:
 
 def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
     """The axis starts above zero, or losses of a percent would be hairlines."""
-    level_gwh, net = evaluation.energy.gross_mwh / 1e3, evaluation.net_yield
+    level_gwh = evaluation.energy.gross_mwh / 1e3
+    net = evaluation.net_yield
     digits = max(0, 3 - int(math.log10(max(level_gwh, 1))))
     bars = [("gross", 0.0, level_gwh, BLUE, f"{level_gwh:,.{digits}f}")]
     for name, share in _loss_steps(evaluation.problem, evaluation.energy):
@@ -211,7 +210,8 @@ def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
     wrapped = [textwrap.fill(name, 12, max_lines=3, placeholder="…") for name in names]
     width_in = axes.get_window_extent().width / axes.figure.dpi
     axes.set_xticks(range(len(bars)), wrapped, fontsize=min(8, 9.5 * width_in / len(bars)))
-    top_gwh, lowest_gwh = bars[0][2], levels_gwh[-1][1]
+    top_gwh = bars[0][2]
+    lowest_gwh = levels_gwh[-1][1]
     span_gwh = max(top_gwh - lowest_gwh, 0.01 * top_gwh)
     axes.set_ylim(max(0, lowest_gwh - 0.5 * span_gwh), top_gwh + 0.2 * span_gwh)
     axes.set(ylabel="GWh a year (axis cut)", title="From gross to net")

@@ -14,7 +14,8 @@ from windlayout.support.arrays import grid_points
 
 _SHOWN_M = 1500
 """Receptors this near the map of the layout are shown."""
-_PAIRS, _NODES_ACROSS = 4e5, (40, 150)
+_PAIRS = 4e5
+_NODES_ACROSS = (40, 150)
 _NUMBERED = 60
 
 
@@ -26,7 +27,9 @@ def contour_picture(check: Check, contours: Contours) -> Picture:
 
 
 def _draw(axes: Axes, check: Check, contours: Contours, window: Window) -> None:
-    farm, xy_m, (west, east, south, north) = check.layout.farm, check.layout.xy_m, window
+    farm = check.layout.farm
+    xy_m = check.layout.xy_m
+    west, east, south, north = window
     sources = len(xy_m) + len(farm.conditions.neighbours_m)
     nodes = int(np.clip((_PAIRS / sources) ** 0.5, *_NODES_ACROSS))
     x_m, y_m = np.linspace(west, east, nodes), np.linspace(south, north, nodes)

@@ -52,10 +52,8 @@ def gridded(site: Site, field: WindGrid | Seabed, description: str) -> Picture:
 
 def among_neighbours(problem: Problem, xy_m: Floats) -> Iterator[Picture]:
     """A map of the farm among its neighbours, if it has any."""
-    window, groups = (
-        maps.map_window(problem.site, problem.conditions.neighbours_m, xy_m),
-        problem.neighbours,
-    )
+    window = maps.map_window(problem.site, problem.conditions.neighbours_m, xy_m)
+    groups = problem.neighbours
 
     def draw(axes: Axes) -> None:
         maps.draw_site(axes, problem.site, window)

@@ -55,7 +55,8 @@ def marker_size_pt(axes: Axes, xy_m: Floats) -> float:
 
 def layout_window(evaluation: Evaluation) -> Window:
     """Substations are shown, unless they are so far that the farm would shrink to a speck."""
-    site, cabling = evaluation.problem.site, evaluation.problem.cabling
+    site = evaluation.problem.site
+    cabling = evaluation.problem.cabling
     west, east, south, north = window = maps.map_window(site, evaluation.xy_m)
     reach_m = 0.75 * max(east - west, north - south)
     return (
@@ -79,7 +80,9 @@ def _draw_cables(axes: Axes, network: Network, cabling: Cabling) -> None:
 
 def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
     """Draw the turbines numbered, coloured by their wake loss, and crossed out if at fault."""
-    problem, xy_m, window = evaluation.problem, evaluation.xy_m, layout_window(evaluation)
+    problem = evaluation.problem
+    xy_m = evaluation.xy_m
+    window = layout_window(evaluation)
     if field := problem.seabed or problem.grid:
         maps.draw_field(axes, field, window, _LOWER_BAR)
     maps.draw_site(axes, problem.site, window, filled=not field)
@@ -108,7 +111,8 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
     types = turbine_types(evaluation)
     counts = type_counts(evaluation)
     for turbine, marker in zip(counts, cycle(_TYPE_MARKERS), strict=False):
-        own, style = [one is turbine for one in types], {"marker": marker, "ec": INK, "lw": 0.4}
+        own = [one is turbine for one in types]
+        style = {"marker": marker, "ec": INK, "lw": 0.4}
         dots = axes.scatter(
             xy_m[own, 0],
             xy_m[own, 1],

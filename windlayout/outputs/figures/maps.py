@@ -26,7 +26,8 @@ from windlayout.outputs.figures.style import BLUE, GROUND, INK, MUTED, PURPLE, S
 from windlayout.support.arrays import Floats, grid_points
 
 BAR_BOX = (1.025, 0.15, 0.025, 0.7)
-_PIXELS, _RELIEF_PIXELS = 200, 300
+_PIXELS = 200
+_RELIEF_PIXELS = 300
 _HOUSE = Path([(-1, -1), (1, -1), (1, 0.3), (0, 1.3), (-1, 0.3), (-1, -1)], closed=True)
 Marker = tuple[Any, str, float]
 """A shape, a colour, and a size as a multiple of the one asked for."""
@@ -55,7 +56,8 @@ def map_window(site: Site, *points_m: Floats) -> Window:
     low_m, high_m = shown_m.min(axis=0), shown_m.max(axis=0)
     longest_m = (high_m - low_m).max() or _LONE_TURBINE_M
     half_m = np.maximum(high_m - low_m, 0.5 * longest_m) / 2 + 0.09 * longest_m
-    (west, south), (east, north) = (low_m + high_m) / 2 - half_m, (low_m + high_m) / 2 + half_m
+    west, south = (low_m + high_m) / 2 - half_m
+    east, north = (low_m + high_m) / 2 + half_m
     return west, east, south, north
 
 
@@ -74,7 +76,8 @@ def add_area(axes: Axes, area: BaseGeometry, **style: Any) -> None:
     points_m, ring = shapely.get_coordinates(rings, return_index=True)
     if not len(points_m):
         return
-    starts, ends = np.diff(ring, prepend=-1) != 0, np.diff(ring, append=-1) != 0
+    starts = np.diff(ring, prepend=-1) != 0
+    ends = np.diff(ring, append=-1) != 0
     kept = starts | ends | np.diff(np.floor(points_m / tolerance_m), axis=0, prepend=0).any(axis=1)
     codes = np.where(starts, Path.MOVETO, np.where(ends, Path.CLOSEPOLY, Path.LINETO))
     axes.add_artist(PathPatch(Path(points_m[kept], codes[kept]), **style))
@@ -143,7 +146,8 @@ def draw_field(axes: Axes, field: WindGrid | Seabed, window: Window, bar_box: Wi
 def draw_relief(axes: Axes, terrain: Terrain | None) -> None:
     """Shade the hills over any field, on a map that already has its limits."""
     if terrain:
-        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        west, east = axes.get_xlim()
+        south, north = axes.get_ylim()
         nodes = [np.linspace(west, east, _RELIEF_PIXELS), np.linspace(north, south, _RELIEF_PIXELS)]
         shade = hill_shade(terrain.ground, grid_points(nodes)).reshape(_RELIEF_PIXELS, -1).T
         light = np.nan_to_num(shade - FLAT_SHADE)  # Flat ground keeps the colour beneath it.

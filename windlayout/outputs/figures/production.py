@@ -13,7 +13,8 @@ _CURVE_POINTS = 500
 
 
 def render_production(production: Production, kind: str) -> bytes:
-    times, known = production.wind.times, ~np.isnan(production.net_mw)
+    times = production.wind.times
+    known = ~np.isnan(production.net_mw)
     with styled():
         figure = Figure((11.5 if times else 4.5, 3.3), layout="constrained")
         panels = figure.subplots(1, 3 if times else 1, sharey=True, squeeze=False)[0]

@@ -20,7 +20,8 @@ from windlayout.outputs.figures.style import INK
 from windlayout.support.arrays import Floats, grid_points
 
 _COLOURS = "Blues_r"
-_LOWEST_SHARE, _HIGHEST_ON_GRID = 0.55, 1.1
+_LOWEST_SHARE = 0.55
+_HIGHEST_ON_GRID = 1.1
 _GRID_PIXELS = 100
 _LEVELS = 45
 _FAINT_DEFICIT = 0.002
@@ -84,7 +85,8 @@ class WakeField:
         reach = int(np.hypot(east - west, north - south) / 2 / step_m) + 2
         grid_m = (np.arange(-reach, reach + 1) * step_m).astype(np.float32)
         terms = np.zeros((len(grid_m), len(grid_m)), np.float32)
-        wake, superposition = problem.wake, problem.wake.superposition
+        wake = problem.wake
+        superposition = problem.wake.superposition
         xy_m, types = self._conditions.everyone(self.xy_m)
         frame_m = wind_frame(xy_m - centre_m, direction_deg)
         own = *self._flow(direction_deg), self.free_ms * self._speed_ups(direction_deg, xy_m)
@@ -94,7 +96,8 @@ class WakeField:
             ct = turbine.thrust_coefficient(np.array(waked_ms)).astype(np.float32)
             source = ct, turbine.rotor_diameter_m, 0.0, turbulence
             columns = slice(grid_m.searchsorted(along_m, "right"), None)
-            behind_m, aside_m = grid_m[columns] - along_m, grid_m[:, None] - across_m
+            behind_m = grid_m[columns] - along_m
+            aside_m = grid_m[:, None] - across_m
             if not len(behind_m):
                 continue
             probed_m = np.append(behind_m[:: len(behind_m) // 6 + 1], behind_m[-1])

@@ -14,7 +14,8 @@ from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.outputs.figures.wake_field import WakeField
 from windlayout.support.cores import worker_count
 
-_SVG_BYTES, _FRAMES_BYTES = 700_000, 2_000_000
+_SVG_BYTES = 700_000
+_FRAMES_BYTES = 2_000_000
 
 
 def _data_uri(media_type: str, data: bytes) -> str:
@@ -51,7 +52,8 @@ def _picture_uri(draw: Callable[[str], bytes]) -> str:
 
 def _wake_panel(viewer: WakeViewer) -> dict[str, Any]:
     """One picture of the field per direction, to lie under one transparent map."""
-    field, is_wide = WakeField(viewer.evaluation), viewer.picture.is_wide
+    field = WakeField(viewer.evaluation)
+    is_wide = viewer.picture.is_wide
     with styled():
         figure, axes = map_figure(field.window, is_wide)
         field.draw_frame(axes)

@@ -26,12 +26,15 @@ _TEXT_STYLES: dict[str, dict[str, Any]] = {
     "warning": {"color": VERMILION},
     "alert": {"size_pt": 10, "color": VERMILION, "weight": "bold"},
 }
-_CHART_IN, _MAP_IN, _LEAD_MAP_IN = 2.6, 4.8, 6.3
+_CHART_IN = 2.6
+_MAP_IN = 4.8
+_LEAD_MAP_IN = 6.3
 
 
 def pdf_pages(document: Document) -> bytes:
     with styled():
-        sheets, buffer = Sheets(), io.BytesIO()
+        sheets = Sheets()
+        buffer = io.BytesIO()
         sheets.heading(document.title, 18)
         _show(sheets, list(document.preface))
         if document.lead:

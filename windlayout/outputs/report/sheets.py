@@ -20,7 +20,8 @@ _CHARACTER = 0.57 / 72
 """Line height and a generous character width, in inches per point of type size."""
 _BOLD = 1.2
 """How much wider bold type is."""
-_ROW_GAP_IN, _LINES_TOGETHER = 0.045, 4
+_ROW_GAP_IN = 0.045
+_LINES_TOGETHER = 4
 
 
 class Sheets:

@@ -14,7 +14,8 @@ from windlayout.support.notices import ignore_notice
 
 
 def coordinates_section(evaluation: Evaluation) -> Section:
-    site, energy = evaluation.problem.site, evaluation.energy
+    site = evaluation.problem.site
+    energy = evaluation.energy
 
     def body() -> Iterator[Block]:
         rounding = "They are rounded so that the printed layout still meets every constraint."
@@ -49,7 +50,8 @@ def limits_section(*evaluations: Evaluation) -> Section:
 
 
 def model_limits(evaluation: Evaluation) -> Iterator[str]:
-    problem, constraints = evaluation.problem, [c.constraint for c in shown_checks(evaluation)]
+    problem = evaluation.problem
+    constraints = [c.constraint for c in shown_checks(evaluation)]
     if problem.losses:
         yield "Losses other than wakes are the figures given, and are the same for every layout."
     else:

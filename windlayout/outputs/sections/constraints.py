@@ -36,7 +36,8 @@ def violation_lines(evaluation: Evaluation) -> list[str]:
 
 
 def constraints_section(evaluation: Evaluation) -> Section:
-    checks, feasibility = shown_checks(evaluation), evaluation.feasibility
+    checks = shown_checks(evaluation)
+    feasibility = evaluation.feasibility
     findings = findings_of(evaluation)
 
     def body() -> Iterator[Block]:

@@ -59,7 +59,8 @@ def _results(evaluation: Evaluation) -> Iterator[Fact]:
         remark = f"levelized, for screening; CAPEX {_millions(sum(cost.capital.values()), problem)}"
         yield Fact("Cost of energy", f"{cost.lcoe_per_mwh:,.2f} {currency(problem)}/MWh", remark)
     if network := evaluation.network:
-        feeders, price = int((network.to < 0).sum()), _millions(network.cost, problem)
+        feeders = int((network.to < 0).sum())
+        price = _millions(network.cost, problem)
         length = f"{network.length_m / 1e3:,.2f} km"
         yield Fact("Cables", length, f"{counted(feeders, 'feeder')}, {price}")
     if problem.seabed:
@@ -69,7 +70,9 @@ def _results(evaluation: Evaluation) -> Iterator[Fact]:
 
 
 def _data(evaluation: Evaluation) -> dict[str, Any]:
-    problem, network, cost = evaluation.problem, evaluation.network, evaluation.cost
+    problem = evaluation.problem
+    network = evaluation.network
+    cost = evaluation.cost
     breakdown = links = None
     if cost:
         breakdown = cost.capital | {"capital": sum(cost.capital.values())}
@@ -92,7 +95,8 @@ def _data(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def _breakdown(cost: CostOfEnergy, unit: str) -> Table:
-    rate, net_mwh = cost.fixed_charge_rate, cost.net_yield_mwh
+    rate = cost.fixed_charge_rate
+    net_mwh = cost.net_yield_mwh
     parts = [(name.capitalize(), money, rate * money) for name, money in cost.capital.items()]
     parts.append(("OPEX, a year", cost.operations_per_year, cost.operations_per_year))
     rows = [(name, f"{m / 1e6:,.2f}", f"{yearly / net_mwh:,.2f}") for name, m, yearly in parts if m]
@@ -117,7 +121,8 @@ def _cables(network: Network, cabling: Cabling, unit: str) -> Table:
 
 
 def _figures(costs: Costs, problem: Problem) -> Table:
-    unit, given = costs.currency, {*costs.given}
+    unit = costs.currency
+    given = {*costs.given}
     rows = {
         name: (label, f"{getattr(costs, name):,.10g} {unit}{per}")
         for name, (label, per) in _FIGURES.items()

@@ -27,7 +27,8 @@ def figures(evaluation: Evaluation, *names: str) -> list[Picture]:
 
 
 def energy_section(evaluation: Evaluation) -> Section:
-    problem, energy = evaluation.problem, evaluation.energy
+    problem = evaluation.problem
+    energy = evaluation.energy
 
     def body() -> Iterator[Block]:
         yield from figures(evaluation, "yield")
@@ -51,7 +52,8 @@ def energy_section(evaluation: Evaluation) -> Section:
 
 
 def _type_table(evaluation: Evaluation) -> Table:
-    energy, counts = evaluation.energy, type_counts(evaluation)
+    energy = evaluation.energy
+    counts = type_counts(evaluation)
     types = turbine_types(evaluation)
     rows = []
     for turbine, count in counts.items():
@@ -66,7 +68,9 @@ def _type_table(evaluation: Evaluation) -> Table:
 
 def _energy_facts(evaluation: Evaluation) -> list[Fact]:
     """With other losses, "net" is kept for the figure after all of them."""
-    problem, energy, net = evaluation.problem, evaluation.energy, evaluation.net_yield
+    problem = evaluation.problem
+    energy = evaluation.energy
+    net = evaluation.net_yield
     label = "AEP after wakes" if problem.losses else "Net AEP"
     aep = f"{energy.aep_mwh:,.{2 if matching_case(problem) else 0}f} MWh"
     lost = f"{energy.gross_mwh - energy.aep_mwh:z,.0f} MWh a year"
@@ -112,7 +116,8 @@ def wind_section(evaluation: Evaluation) -> Section:
         yield from among_neighbours(problem, evaluation.xy_m)
 
     data = condition_data(problem, evaluation.xy_m)
-    hub_m, where = problem.turbine.hub_height_m, ", over the turbines" if problem.grid else ""
+    hub_m = problem.turbine.hub_height_m
+    where = ", over the turbines" if problem.grid else ""
     facts = [mean_speed_fact(problem.rose, hub_m, data["mean_speed_ms"], where)]
     if not problem.site.is_everywhere:
         facts.append(usable_area_fact(constraints_of(problem).site))
@@ -121,7 +126,8 @@ def wind_section(evaluation: Evaluation) -> Section:
 
 def condition_data(problem: Problem, xy_m: Floats | None) -> dict[str, Any]:
     """On a wind grid the mean speed is that over the turbines, or without any, over the site."""
-    speed_ms, site = problem.rose.mean_speed_ms, constraints_of(problem).site
+    speed_ms = problem.rose.mean_speed_ms
+    site = constraints_of(problem).site
     if problem.grid and xy_m is not None:
         speed_ms = float(mean_speed_ms(problem.grid.at(xy_m)).mean())
     return {

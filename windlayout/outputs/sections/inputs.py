@@ -103,7 +103,8 @@ def usable_area_fact(site: Site) -> Fact:
 
 def _condition_facts(problem: Problem) -> list[Fact]:
     """The inputs beside site, turbine and rose, where they are given."""
-    facts, groups = [], problem.neighbours
+    facts = []
+    groups = problem.neighbours
     if problem.turbulence:
         facts.append(Fact("Turbulence intensity", f"{problem.turbulence:.1%}"))
     if groups:

@@ -81,7 +81,8 @@ class Inspection(NamedTuple):
     def _pictures(self) -> Iterator[Picture]:
         from windlayout.outputs.figures import charts, input_maps  # matplotlib is slow to import.
 
-        site, problem = self.site, self.problem
+        site = self.site
+        problem = self.problem
         if site:
             yield input_maps.allowed_area(site, problem)
         if site and self.grid:

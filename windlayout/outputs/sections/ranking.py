@@ -24,7 +24,8 @@ def ranking_section(evaluation: Evaluation) -> Section:
         return Section(_TITLE, data={"case": None, "rank": None})
     ranking = rank_layouts(case, [("This layout", evaluation.xy_m)])
     ours = next(entry for entry in ranking if entry.source is None)
-    gap_mwh, versus = ours.over_best_published_mwh, "equal to"
+    gap_mwh = ours.over_best_published_mwh
+    versus = "equal to"
     if gap_mwh:
         versus = f"{abs(gap_mwh):,.2f} MWh {'above' if gap_mwh > 0 else 'below'}"
     remark = (

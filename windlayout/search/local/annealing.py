@@ -14,7 +14,8 @@ from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Bools, Floats, Ints
 
 _QUENCHED = 3e-4
-_JUMP_SHARE, _QUENCH_JUMP_SHARE = 0.2, 0.03
+_JUMP_SHARE = 0.2
+_QUENCH_JUMP_SHARE = 0.03
 _RANDOM_JUMP_SHARE = 0.5
 """A random layout has no order that jumps could spoil."""
 _JOB_OVERHEAD_WORK = 5e4
@@ -71,7 +72,8 @@ class Annealing:
             np.array, zip(*full, strict=True)
         )
         lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
-        jobs, quench_lifts = Jobs.starting_at(layouts_m, rng), math.ceil(quench_sweeps * turbines)
+        jobs = Jobs.starting_at(layouts_m, rng)
+        quench_lifts = math.ceil(quench_sweeps * turbines)
         per_job = heats, lifts, movable, transplants, are_random
         return cls(jobs, *per_job, may_turn, quench_lifts, temperature_scale_mwh, ascent)
 
@@ -84,9 +86,12 @@ class Annealing:
 
     def stage(self, local: LocalSearch, job: int) -> Outcome:
         """The next stretch of a job."""
-        stage, xy_m = int(self.jobs.stages[job]), self.jobs.values[job].copy()
-        transplants, heat = int(self.transplants[job]), float(self.heats[job])
-        hot, cold = _stages(local, self.lifts[job]), _stages(local, self.quench_lifts)
+        stage = int(self.jobs.stages[job])
+        xy_m = self.jobs.values[job].copy()
+        transplants = int(self.transplants[job])
+        heat = float(self.heats[job])
+        hot = _stages(local, self.lifts[job])
+        cold = _stages(local, self.quench_lifts)
         last = min(transplants, _stages(local, transplants * transplant_lifts(local)))
         seed = self.jobs.stage_seed(job)
 
@@ -106,7 +111,8 @@ class Annealing:
             jumps, end = (
                 (_RANDOM_JUMP_SHARE, WARM) if self.are_random[job] else (_JUMP_SHARE, FREEZING)
             )
-            movable, heats = np.flatnonzero(self.movable[job]), (heat, min(heat, end))
+            movable = np.flatnonzero(self.movable[job])
+            heats = (heat, min(heat, end))
             loss_mwh = cool(movable, heats, jumps, int(self.lifts[job]), stage, hot)
         elif stage < hot + cold:
             if stage == hot and self.may_turn:

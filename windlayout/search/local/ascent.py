@@ -40,14 +40,17 @@ class Ascent:
 
     def stage(self, local: LocalSearch, start_m: Floats, stage: int, seed: int) -> Floats:
         """From a feasible layout to another, which is nearly always better."""
-        region, samples = local.region, local.samples
+        region = local.region
+        samples = local.samples
         # In this order, each sample's directions lie far from those of the last few.
         order = (np.arange(len(samples)) * _GOLDEN_SHARE % 1).argsort().argsort()
         is_smooth = local.is_thinned and not region.loads.has_steps
         first_d = _FIRST_STEP_D if is_smooth else _CAREFUL_STEP_D
         last_d = min(_LAST_STEPS_D / self.steps, first_d / 10)
         lengths_m = local.diameter_m * np.geomspace(first_d, last_d, self.steps)
-        xy_m, velocity, mean_square = start_m.copy(), np.zeros_like(start_m), 0.0
+        xy_m = start_m.copy()
+        velocity = np.zeros_like(start_m)
+        mean_square = 0.0
         steps = np.array_split(np.arange(self.steps), self.stages(local))[stage].tolist()
         for count, step in enumerate(steps, 1):
             gradient = samples[order[step % len(order)]].aep_and_gradient(xy_m)[1]

@@ -24,7 +24,8 @@ from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
 from windlayout.support.arrays import Floats, even_axes, grid_points
 
-_SAMPLES, _SAMPLED_TURBINES = 16, 120
+_SAMPLES = 16
+_SAMPLED_TURBINES = 120
 _NODES = 250_000
 _STEP_M = 0.01
 
@@ -35,13 +36,17 @@ class Pricing:
 
     def __init__(self, problem: Problem, region: FeasibleRegion) -> None:
         assert problem.costs
-        self._problem, self._costs, self._region = problem, problem.costs, region
+        self._problem = problem
+        self._costs = problem.costs
+        self._region = region
         even_m = region.on_site(even_layout(region))
-        self._per_tree_m, self._per_reach_m = self._costs.road_per_m, 0.0
+        self._per_tree_m = self._costs.road_per_m
+        self._per_reach_m = 0.0
         cable_cost = 0.0
         if problem.cabling:
             prices = _fitted_prices(problem.cabling, region, even_m)
-            self._per_tree_m, self._per_reach_m = self._per_tree_m + prices[0], prices[1]
+            self._per_tree_m = self._per_tree_m + prices[0]
+            self._per_reach_m = prices[1]
             cable_cost = float(prices @ _lengths_m(problem.cabling, even_m))
         aep_mwh = problem.aep(even_m)
         cost = economics_of(problem).cost(region.constraints.searched(even_m), aep_mwh, cable_cost)
@@ -61,7 +66,8 @@ class Pricing:
         return CableEstimate(substations_m, float(self._mwh_per_money * self._per_tree_m))
 
     def _place_mwh(self, xy_m: Floats) -> Floats:
-        problem, on_site_m = self._problem, xy_m + self._region.origin_m
+        problem = self._problem
+        on_site_m = xy_m + self._region.origin_m
         money = self._costs.foundations(
             on_site_m, problem.turbine.rated_power_w / 1e3, problem.seabed
         )
@@ -87,8 +93,10 @@ class Pricing:
         """What a layout costs more than the even one, and the derivative by each coordinate."""
         steps_m = _STEP_M * np.array([[0, 0], [1, 0], [0, 1]])
         here, *ahead = self._place_mwh((xy_m + steps_m[:, None]).reshape(-1, 2)).reshape(3, -1)
-        slopes, cabling = (np.array(ahead) - here).T / _STEP_M, self._problem.cabling
-        origin_m, per_m = self._region.origin_m, self._mwh_per_money * self._per_tree_m
+        slopes = (np.array(ahead) - here).T / _STEP_M
+        cabling = self._problem.cabling
+        origin_m = self._region.origin_m
+        per_m = self._mwh_per_money * self._per_tree_m
         roots_m = cabling.nearest(xy_m + origin_m) - origin_m if cabling else xy_m
         parents, lengths_m = spanning_tree(xy_m, np.hypot(*(xy_m - roots_m).T) if cabling else None)
         ends_m = np.where(parents[:, None] < 0, roots_m, xy_m[parents])
@@ -107,7 +115,8 @@ class NetOfCosts(NamedTuple):
         return self.farm.aep_mwh(layouts_m) - [self.pricing.extra_mwh(m)[0] for m in layouts_m]
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
-        (aep_mwh, gradient), extra = self.farm.aep_and_gradient(xy_m), self.pricing.extra_mwh(xy_m)
+        aep_mwh, gradient = self.farm.aep_and_gradient(xy_m)
+        extra = self.pricing.extra_mwh(xy_m)
         return aep_mwh - extra[0], gradient - extra[1]
 
 
@@ -118,13 +127,15 @@ def _lengths_m(cabling: Cabling, xy_m: Floats) -> Floats:
 
 def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> Floats:
     """Fit the prices to quick routings of layouts, from the rim alone to an even spread."""
-    rng, count = np.random.default_rng(0), min(len(even_m), _SAMPLED_TURBINES)
+    rng = np.random.default_rng(0)
+    count = min(len(even_m), _SAMPLED_TURBINES)
     unhindered = replace(cabling, exclusions=(), substation_capacities=None)
     anywhere = Site(Circle(1.0))
     anchors_m = region.compiled.anchors_m + region.origin_m
     reaches_m = np.hypot(*(anchors_m - cabling.nearest(anchors_m)).T)
     on_rim = (np.arange(len(anchors_m)) >= len(anchors_m) - ANCHORS // 2)[::8]
-    lengths_m, costs = [], []
+    lengths_m = []
+    costs = []
     for sample in range(_SAMPLES):
         weights = np.exp(
             rng.uniform(-3, 1) * reaches_m[::8] / reaches_m.max() + rng.uniform(-3, 3) * on_rim

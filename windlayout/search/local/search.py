@@ -28,7 +28,8 @@ from windlayout.support.arrays import Floats, Ints
 
 STAGE_WORK = 1.5e7
 """Work is counted in pairs of turbines times blocks of directions. This is a fifth of a second."""
-_MOVE_OVERHEAD, _TREE_WORK = 5, 0.3
+_MOVE_OVERHEAD = 5
+_TREE_WORK = 0.3
 _MOVES_PER_TURBINE = 0.35
 """That cost as much as evaluating a layout afresh."""
 _MOST_TURNS = 36
@@ -40,7 +41,8 @@ _DEEP_ADDED_TURBULENCE, _HALF_DEEP_TURBINES = 0.07, 100
 """Fitted to the layouts that result: the value in an endless farm, and the size that gets half."""
 
 # Heats, as shares of the temperature scale. Layouts melt near the first and freeze near the last.
-MELTING, FREEZING = 0.25, 0.04
+MELTING = 0.25
+FREEZING = 0.04
 WARM = 1.25 * FREEZING
 """Warm enough to loosen a lattice's edge, and too cool to melt it."""
 _STEP_D = 2.0
@@ -135,14 +137,17 @@ class LocalSearch:
     def on(self, region: FeasibleRegion, least_step_m: float = 0.0) -> "LocalSearch":
         """The same search on a part of its region."""
         other = copy(self)
-        other.region, other._least_step_m = region, least_step_m
+        other.region = region
+        other._least_step_m = least_step_m
         return other
 
     def warm_up(self, xy_m: Floats) -> None:
         """Compile the kernels, on a layout of a turbine or two."""
         farm = new_farm(self.model.axes, len(xy_m) + len(self.model.kept_m))
-        compiled, loads = self.region.compiled, self.region.load_memory()
-        cooling, movable = Cooling(1.0, 1.0, 1.0, 1.0, 0.0), np.arange(len(xy_m))
+        compiled = self.region.compiled
+        loads = self.region.load_memory()
+        cooling = Cooling(1.0, 1.0, 1.0, 1.0, 0.0)
+        movable = np.arange(len(xy_m))
         anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_moves(self.model, compiled, farm, xy_m, movable[:1], xy_m, np.zeros(1))
         reset_farm(self.model, farm, xy_m)
@@ -152,7 +157,9 @@ class LocalSearch:
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
-        compiled, loads, state = self.region.compiled, self.region.load_memory(), random_state(seed)
+        compiled = self.region.compiled
+        loads = self.region.load_memory()
+        state = random_state(seed)
         lifts = max(1, lifts)
         return anneal(self.model, compiled, self.farm, loads, xy_m, movable, cooling, lifts, state)
 
@@ -215,7 +222,8 @@ class LocalSearch:
         along_m = np.abs(dx_m * band[:, 0] + dy_m * band[:, 1])
         across_m = np.abs(dx_m * band[:, 1] - dy_m * band[:, 0])
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
-        turbines, fixed = self._turbines, _MOVE_OVERHEAD + self.region.projection_work
+        turbines = self._turbines
+        fixed = _MOVE_OVERHEAD + self.region.projection_work
         fixed += self.region.loads.move_work
         if self.model.cable_estimate:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
@@ -242,7 +250,8 @@ def _turns(directions_deg: Floats, region: FeasibleRegion) -> Floats:
     if len(region.compiled.edges_m) or region.compiled.stretch > 1 or region.loads:
         return np.empty((0, 2, 2))
     angles = np.linspace(0, 2 * np.pi, min(len(directions_deg), _MOST_TURNS), endpoint=False)
-    cosines, sines = np.cos(angles), np.sin(angles)
+    cosines = np.cos(angles)
+    sines = np.sin(angles)
     rotations = np.array([[cosines, sines], [-sines, cosines]]).transpose(2, 0, 1)
     axis = 2 * np.radians(90 - directions_deg[0])
     mirror = np.array([[np.cos(axis), np.sin(axis)], [np.sin(axis), -np.cos(axis)]])

@@ -20,7 +20,8 @@ _MOST_UNEVENNESS = 0.1
 
 def thinned(conditions: Conditions, extent_m: float, is_rough: bool = False) -> Conditions:
     """The conditions with only every k-th direction, or unchanged if the rose is too coarse."""
-    rose, turbine = conditions.rose, conditions.turbine
+    rose = conditions.rose
+    turbine = conditions.turbine
     count = len(rose.directions_deg)
     shape = shape_of(
         conditions.wake, _TYPICAL_CT, float(turbine.rotor_diameter_m), conditions.turbulence or 0
@@ -47,6 +48,8 @@ def _blurred(rose: WindRose, stride: int) -> WindRose:
 
 def _is_smooth(conditions: Conditions, stride: int) -> bool:
     """A layout can slip between the spikes of a rose, which thinning would hide."""
-    power_w, rose = conditions.turbine.power_curve(conditions.rose.speeds_ms), conditions.rose
-    sharp, blurred = rose.frequency @ power_w, _blurred(rose, stride).frequency @ power_w
+    power_w = conditions.turbine.power_curve(conditions.rose.speeds_ms)
+    rose = conditions.rose
+    sharp = rose.frequency @ power_w
+    blurred = _blurred(rose, stride).frequency @ power_w
     return bool(np.abs(sharp - blurred).sum() < _MOST_UNEVENNESS * np.abs(sharp).sum())

@@ -13,7 +13,8 @@ from windlayout.support.arrays import Floats, Ints
 
 _NEAR, _WIDE = 14, 40
 """Turbines about each end of the move: those that make way at once, and those that follow."""
-_NEAR_SWEEPS, _LAST_SWEEPS = 6, 10
+_NEAR_SWEEPS = 6
+_LAST_SWEEPS = 10
 _PROMISING_SHARE = 0.2
 """About this share of the transplants get those last sweeps."""
 _SITES = 12
@@ -30,7 +31,8 @@ def transplant_lifts(local: LocalSearch) -> float:
     """The work of an average one."""
     turbines = local.region.turbines
     ranking = _ranks_exactly(local) * local.exact_work / local.lift_work
-    near, wide = min(0.7 * turbines, 2 * _NEAR), min(turbines, 2 * _WIDE)
+    near = min(0.7 * turbines, 2 * _NEAR)
+    wide = min(turbines, 2 * _WIDE)
     return _NEAR_SWEEPS * near + wide + _PROMISING_SHARE * (_LAST_SWEEPS * wide + ranking)
 
 
@@ -41,7 +43,8 @@ def transplanted(
     rng = np.random.default_rng(seed)
     ranked = local.ranked_mwh if _ranks_exactly(local) else lambda _, loss_mwh: loss_mwh
     loss_mwh = local.loss_mwh(xy_m)
-    best_m, best_mwh = xy_m, ranked(xy_m, loss_mwh)
+    best_m = xy_m
+    best_mwh = ranked(xy_m, loss_mwh)
     ranked_mwh = best_mwh
 
     def relax(moved_m: Floats, movable: Ints, first: float, last: float, sweeps: int) -> float:
@@ -51,22 +54,27 @@ def transplanted(
         )
 
     for _ in range(count):
-        moved_m, turbine = xy_m.copy(), int(rng.integers(len(xy_m)))
+        moved_m = xy_m.copy()
+        turbine = int(rng.integers(len(xy_m)))
         moved_m[turbine] = _new_site_m(local, xy_m, turbine, rng)
         if not local.region.repair(moved_m, int(rng.integers(2**63))):
             continue
         ends_m = np.array([xy_m[turbine], moved_m[turbine]])
         nearest = np.square(moved_m - ends_m[:, None]).sum(axis=2).argsort(axis=1)
-        near, wide = np.unique(nearest[:, :_NEAR]), np.unique(nearest[:, :_WIDE])
+        near = np.unique(nearest[:, :_NEAR])
+        wide = np.unique(nearest[:, :_WIDE])
         relax(moved_m, near, 0.02, 2e-3, _NEAR_SWEEPS)
         if relax(moved_m, wide, 3e-3, 3e-4, 1) > loss_mwh + temperature_scale_mwh:
             continue
         new_mwh = relax(moved_m, wide, 0.01, 3e-4, _LAST_SWEEPS)
         new_ranked_mwh = ranked(moved_m, new_mwh)
         if new_ranked_mwh < ranked_mwh - _HEAT * temperature_scale_mwh * math.log(1 - rng.random()):
-            xy_m, loss_mwh, ranked_mwh = moved_m, new_mwh, new_ranked_mwh
+            xy_m = moved_m
+            loss_mwh = new_mwh
+            ranked_mwh = new_ranked_mwh
         if ranked_mwh < best_mwh:
-            best_m, best_mwh = xy_m, ranked_mwh
+            best_m = xy_m
+            best_mwh = ranked_mwh
     return best_m
 
 

@@ -18,13 +18,15 @@ from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support import limits
 from windlayout.support.arrays import Axes, Floats, even_axes, grid_points, refined_axes
 
-_NODES, _MOST_NODES = 60_000, 400_000
+_NODES = 60_000
+_MOST_NODES = 400_000
 _AT_ONCE = 20_000
 _TABLE_STEPS = (400, 24)
 _WINDIEST_SHARE = 0.1
 _PROBE_WORK = 1e9
 """The work allowed, in flow cases times speeds times neighbours: about half a second."""
-_PROBES_AT_ONCE, _PAIR_NODES = 512, 50
+_PROBES_AT_ONCE = 512
+_PAIR_NODES = 50
 
 
 class YieldMap(NamedTuple):
@@ -38,7 +40,8 @@ class YieldMap(NamedTuple):
 def yield_map_of(fixed: Fleet, region: FeasibleRegion) -> YieldMap:
     """Our turbines of other types count as neighbours here, and what they lose counts too."""
     conditions = fixed.conditions
-    grid, turbine = conditions.grid, conditions.turbine
+    grid = conditions.grid
+    turbine = conditions.turbine
     others = [
         Neighbours(fixed.xy_m[fixed.kinds == kind], other.turbine)
         for kind, other in enumerate(conditions.other_types, 1)
@@ -88,8 +91,10 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
     if grid is None:
         return gross_energy_mwh(conditions, points_m)
     shapes = grid.values[:, :, SHAPE]
-    low, span = float(shapes.min()), float(np.ptp(shapes)) + 0.01
-    factors, steps = np.linspace(0, 1, _TABLE_STEPS[0]), np.linspace(0, 1, _TABLE_STEPS[1])
+    low = float(shapes.min())
+    span = float(np.ptp(shapes)) + 0.01
+    factors = np.linspace(0, 1, _TABLE_STEPS[0])
+    steps = np.linspace(0, 1, _TABLE_STEPS[1])
     climates = np.ones((len(steps), 3, grid.sectors))
     climates[:, SHAPE] = (low + span * steps)[:, None]
     power_w = conditions.turbine.power_curve(factors[:, None] * grid.speeds_ms)

@@ -12,7 +12,8 @@ from windlayout.support.arrays import Floats
 
 TRUST_D = 0.5
 """How far a turbine may move in one round, in rotor diameters."""
-_EDGES_PER_TURBINE, _MOST_LOADS = 6, 100
+_EDGES_PER_TURBINE = 6
+_MOST_LOADS = 100
 
 
 class ActiveConstraints:
@@ -25,7 +26,9 @@ class ActiveConstraints:
 
     def __init__(self, region: FeasibleRegion, start_m: Floats, diameter_m: float) -> None:
         compiled = region.compiled
-        self._compiled, self._start_m, self._diameter_m = compiled, start_m, diameter_m
+        self._compiled = compiled
+        self._start_m = start_m
+        self._diameter_m = diameter_m
         reach_m = np.sqrt(2) * TRUST_D * diameter_m
         self._squeeze = np.array(compiled.squeeze)
         self._pairs = KDTree(region.spacing.squeezed(start_m)).query_pairs(
@@ -50,7 +53,8 @@ class ActiveConstraints:
         return self._start_m + self._diameter_m * steps.reshape(-1, 2)
 
     def margins(self, steps: Floats) -> Floats:
-        xy_m, compiled = self.layout_m(steps), self._compiled
+        xy_m = self.layout_m(steps)
+        compiled = self._compiled
         margins_m = [
             self._apart(xy_m)[0] - compiled.spacing_m,
             compiled.radius_m - np.hypot(*xy_m[self._on_circle].T),
@@ -66,12 +70,14 @@ class ActiveConstraints:
     def _apart(self, xy_m: Floats) -> tuple[Floats, Floats]:
         """Each pair's distance in the spacing's own scale, and its slope by the first of them."""
         offsets_m = xy_m[self._pairs[:, 0]] - xy_m[self._pairs[:, 1]]
-        along_m, plain_m = offsets_m @ self._squeeze, np.maximum(np.hypot(*offsets_m.T), 1e-12)
+        along_m = offsets_m @ self._squeeze
+        plain_m = np.maximum(np.hypot(*offsets_m.T), 1e-12)
         apart_m = plain_m * np.sqrt(1 - (along_m / plain_m) ** 2)
         return apart_m, (offsets_m - along_m[:, None] * self._squeeze) / apart_m[:, None]
 
     def jacobian(self, steps: Floats) -> Any:
-        xy_m, (first, second) = self.layout_m(steps), self._pairs.T
+        xy_m = self.layout_m(steps)
+        first, second = self._pairs.T
         apart = self._apart(xy_m)[1]
         slopes = np.vstack([apart, -_unit(xy_m[self._on_circle]), self._planes[:, 1:3], -apart])
         rows = np.concatenate([np.arange(self._lengths), np.arange(len(first))])
@@ -92,7 +98,8 @@ def _unit(vectors: Floats) -> Floats:
 
 def _half_planes(edges_m: Floats, point_m: Floats, reach_m: float) -> Floats:
     """Rows of a normal n and a level c, such that n . point >= c."""
-    offsets_m, runs_m = point_m - edges_m[:, :2], edges_m[:, 2:4]
+    offsets_m = point_m - edges_m[:, :2]
+    runs_m = edges_m[:, 2:4]
     shares = np.clip((offsets_m * runs_m).sum(axis=1) * edges_m[:, 4], 0, 1)
     away_m = offsets_m - shares[:, None] * runs_m
     distances_m = np.hypot(*away_m.T)

@@ -52,11 +52,16 @@ class Polisher:
     def __init__(
         self, local: LocalSearch, worker_pool: WorkerPool, overdue: Callable[[], bool]
     ) -> None:
-        self._local, self._worker_pool, self._overdue = local, worker_pool, overdue
-        self._model, self._region, self._diameter_m = local.exact, local.region, local.diameter_m
+        self._local = local
+        self._worker_pool = worker_pool
+        self._overdue = overdue
+        self._model = local.exact
+        self._region = local.region
+        self._diameter_m = local.diameter_m
 
     def stage(self, batch: Polishing, job: int) -> Outcome:
-        start_m, stage = batch.jobs.values[job], int(batch.jobs.stages[job])
+        start_m = batch.jobs.values[job]
+        stage = int(batch.jobs.stages[job])
         ascending = batch.ascent.stages(self._local) if batch.ascent else 0
         if batch.ascent and stage < ascending:
             xy_m = batch.ascent.stage(self._local, start_m, stage, batch.jobs.stage_seed(job))
@@ -80,8 +85,11 @@ class Polisher:
         limits = ActiveConstraints(self._region, start_m, self._diameter_m)
         # In these units the curvature is near one, which is what both solvers assume at first.
         scale_mwh = 4 * temperature_scale_mwh
-        latest, used = np.zeros(start_m.size), 0
-        best, best_mwh, last_mwh = latest.copy(), start_mwh, start_mwh
+        latest = np.zeros(start_m.size)
+        used = 0
+        best = latest.copy()
+        best_mwh = start_mwh
+        last_mwh = start_mwh
 
         def objective(steps: Floats) -> tuple[float, Floats]:
             nonlocal used, best_mwh, last_mwh
@@ -148,7 +156,8 @@ def _augmented_lagrangian(
         return np.maximum(0, multipliers - _PENALTY * limits.margins(at))
 
     def penalized(at: Floats) -> tuple[float, Floats]:
-        (value, gradient), pushing = objective(at), forces(at)
+        value, gradient = objective(at)
+        pushing = forces(at)
         return value + float(pushing @ pushing) / (2 * _PENALTY), gradient - limits.jacobian(
             at
         ).T @ pushing

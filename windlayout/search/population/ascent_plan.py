@@ -17,14 +17,18 @@ from windlayout.search.population.plan import (
 )
 from windlayout.search.settings import EFFORTS, SearchSettings
 
-_TRIAL_SWEEPS, _TRIAL_STEPS = 150, (30, 60)
-_TRIALS, _FEWEST_TRIALS = 50, 8
+_TRIAL_SWEEPS = 150
+_TRIAL_STEPS = (30, 60)
+_TRIALS = 50
+_FEWEST_TRIALS = 8
 _LARGE_FARM_WORK = 42 * WORK_PER_CORE_SECOND
 """A farm whose trials would cost more than this gets fewer."""
 _QUICK_SHARE = 0.25
 """A tenth of so few trials would leave too much to luck."""
-_FOUNDING_SHARE, _MOST_FOUNDERS = 0.4, 32
-_FEWEST_STEPS, _POLISH_STEPS = 10, (40, 400)
+_FOUNDING_SHARE = 0.4
+_MOST_FOUNDERS = 32
+_FEWEST_STEPS = 10
+_POLISH_STEPS = (40, 400)
 _SWEEPS_PER_TRANSPLANT = 5
 _FINALISTS = 2
 
@@ -40,7 +44,8 @@ class AscentPlan(Plan):
         return int(np.clip(0.8 * self.local.region.turbines, *_TRIAL_STEPS))
 
     def work_limit(self, settings: SearchSettings) -> float:
-        usual, local = super().work_limit(settings), self.local
+        usual = super().work_limit(settings)
+        local = self.local
         if settings.evaluations is not None:
             return usual
         trial = _TRIAL_SWEEPS * self.sweep_work + Ascent(self._trial_steps).work(local)

@@ -14,7 +14,8 @@ from windlayout.support.arrays import Floats
 
 _LOCAL_LARVA_SHARE = 0.6
 """The share of larvae that reheat only the changed patch, which is far cheaper than all."""
-_BUDS, _TURNS = 2, 12
+_BUDS = 2
+_TURNS = 12
 FIRST_WALK, _LEAST_WALK = 1 / 8, 1 / 64
 """Lengths of walks of transplants, as shares of the longest walk."""
 
@@ -23,7 +24,8 @@ def larva_starts(
     larvae: Larvae, region: FeasibleRegion, sweeps: float, rng: np.random.Generator
 ) -> Iterator[Start]:
     for vector, parent in zip(larvae.vectors, larvae.parents, strict=True):
-        xy_m, parent_m = vector.reshape(-1, 2), parent.reshape(-1, 2)
+        xy_m = vector.reshape(-1, 2)
+        parent_m = parent.reshape(-1, 2)
         changed = (xy_m != parent_m).any(axis=1)
         is_local = rng.random() < _LOCAL_LARVA_SHARE and changed.any()
         is_feasible = region.repair(xy_m, int(rng.integers(2**63)))

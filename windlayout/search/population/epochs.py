@@ -42,7 +42,8 @@ class Epochs:
     def count_generation(self, gained: bool) -> None:
         self.stalled += 1
         if gained:
-            self.fruitful, self.stalled = self.fruitful + self.stalled, 0
+            self.fruitful = self.fruitful + self.stalled
+            self.stalled = 0
 
     def agrees(self, loss_mwh: float, tolerance_mwh: float) -> bool:
         """Whether this epoch has come to where the best before it ended, and by itself."""
@@ -60,7 +61,9 @@ class Epochs:
         )
         self.fruitless = 0 if has_gained else self.fruitless + 1
         self.earlier_loss_mwh = min(self.earlier_loss_mwh, loss_mwh)
-        self.number, self.fruitful, self.stalled = self.number + 1, 0, 0
+        self.number = self.number + 1
+        self.fruitful = 0
+        self.stalled = 0
 
     @property
     def have_stopped_gaining(self) -> bool:

@@ -13,8 +13,11 @@ from windlayout.search.scheduling.jobs import Jobs, Outcome
 from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
-_CLIMBING_SHARE, _CLIMBING_ROUNDS = 0.4, 8
-_PERTURBED_SHIFT, _PERTURBED_STRETCH, _NARROW_PERTURBATION = 0.1, (0.0, 0.12), 0.3
+_CLIMBING_SHARE = 0.4
+_CLIMBING_ROUNDS = 8
+_PERTURBED_SHIFT = 0.1
+_PERTURBED_STRETCH = (0.0, 0.12)
+_NARROW_PERTURBATION = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class LatticeSearch:
     """Each job screens random lattices, then climbs from its best by ever smaller changes."""
 
     def __init__(self, local: LocalSearch) -> None:
-        self._local, region = local, local.region
+        self._local = local
+        region = local.region
         points = math.pi * (region.extent_m / region.pitch_m + 0.6) ** 2
         self.applies = region.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * region.turbines
         """False on scattered slivers of land, where nearly all lattice points fall outside."""
@@ -55,14 +59,17 @@ class LatticeSearch:
 
     def stage(self, batch: Screening, job: int) -> Outcome:
         rng = np.random.default_rng(batch.jobs.stage_seed(job))
-        best, best_mwh = batch.jobs.values[job], float(batch.jobs.loss_mwh[job])
-        stage, rounds = int(batch.jobs.stages[job]), batch.rounds
+        best = batch.jobs.values[job]
+        best_mwh = float(batch.jobs.loss_mwh[job])
+        stage = int(batch.jobs.stages[job])
+        rounds = batch.rounds
 
         def consider(genes: Floats) -> None:
             nonlocal best, best_mwh
             loss_mwh = self._score(genes)[0]
             if loss_mwh.min() < best_mwh:
-                best, best_mwh = genes[loss_mwh.argmin()], float(loss_mwh.min())
+                best = genes[loss_mwh.argmin()]
+                best_mwh = float(loss_mwh.min())
 
         if stage < rounds:
             consider(self._random_genes(rng, batch.screened))
@@ -137,8 +144,10 @@ class LatticeSearch:
         return genes + changes
 
     def _score(self, genes: Floats) -> tuple[Floats, Floats]:
-        local, region = self._local, self._local.region
-        loss_mwh, xy_m = np.empty(len(genes)), np.empty((region.turbines, 2))
+        local = self._local
+        region = self._local.region
+        loss_mwh = np.empty(len(genes))
+        xy_m = np.empty((region.turbines, 2))
         lattice.score_lattices(
             local.model,
             region.compiled,
@@ -157,7 +166,8 @@ def _basis(genes: Floats) -> tuple[complex, complex, complex]:
     angle, log_aspect, shear, shift_along, shift_across, log_pitch = genes.tolist()
     along = cmath.rect(math.exp(log_pitch - log_aspect / 2), angle)
     aside = 1j * math.exp(log_aspect) * along
-    origin, across = shift_along * along + shift_across * aside, shear * along + aside
+    origin = shift_along * along + shift_across * aside
+    across = shear * along + aside
     while True:  # Gauss's reduction.
         across -= round((across / along).real) * along
         if abs(across) >= abs(along):
@@ -167,7 +177,8 @@ def _basis(genes: Floats) -> tuple[complex, complex, complex]:
 
 def _genes(along: Any, across: Any, origin: Any) -> Floats:
     """The reverse of `_basis`, for arrays."""
-    aspect, place = (across / along).imag, origin / along
+    aspect = (across / along).imag
+    place = origin / along
     shape = [np.angle(along), np.log(aspect), (across / along).real]
     return np.column_stack(
         [*shape, place.real, place.imag / aspect, np.log(abs(along) * aspect**0.5)]

@@ -58,7 +58,8 @@ class MemeticSearch(Search[MemeticState]):
     STATE = MemeticState
 
     def _prepare(self) -> None:
-        turbines, diameter_m = self.region.turbines, self.local.diameter_m
+        turbines = self.region.turbines
+        diameter_m = self.local.diameter_m
         low_m, high_m = np.reshape(self.region.polygons.bounds, (2, 2))
         self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
         self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
@@ -93,7 +94,8 @@ class MemeticSearch(Search[MemeticState]):
     # 1. Scales
 
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
-        budget, local = self.budget, self.local
+        budget = self.budget
+        local = self.local
         descent_mwh, temperature_scale_mwh = local.survey(first_m, self.rng)
         temperature_scale_mwh *= self._plan_class.HEAT
         lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
@@ -120,7 +122,9 @@ class MemeticSearch(Search[MemeticState]):
     # 2. Founders
 
     def _start_epoch(self) -> Batch:
-        sizes, epoch, kind = self._plan, self.state.epochs.number, self.state.epochs.kind
+        sizes = self._plan
+        epoch = self.state.epochs.number
+        kind = self.state.epochs.kind
         sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
         if self.state.epochs.is_lattice_dominated:
             sweeps = min(sweeps, _MOST_LATTICE_SWEEPS)
@@ -151,8 +155,11 @@ class MemeticSearch(Search[MemeticState]):
         return lattices_m
 
     def _founders(self, lattices_m: list[Floats]) -> Founders:
-        state, sizes, epoch = self.state, self._plan, self.state.epochs.number
-        sweeps, count = sizes.annealing_sweeps(epoch, self._sweeps_left()), 0
+        state = self.state
+        sizes = self._plan
+        epoch = self.state.epochs.number
+        sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left())
+        count = 0
         if not (lattices_m and state.epochs.is_lattice_dominated):
             count = self._random_starts(bool(lattices_m), sweeps)
         sweeps /= max(count, 1)
@@ -181,7 +188,8 @@ class MemeticSearch(Search[MemeticState]):
 
     def _found(self, annealed: ScoredLayouts, lattices: int) -> None:
         """The best unseen lattices fill the slots that the other founders leave."""
-        state, size = self.state, self.reef.settings.size
+        state = self.state
+        size = self.reef.settings.size
         others = annealed.rows(slice(lattices, None)).distinct(self._space, size)
         room = max(1, self.reef.settings.founders - len(others.loss_mwh))
         unseen = annealed.rows(slice(lattices)).distinct(self._space, room, avoiding=state.archive)
@@ -201,7 +209,8 @@ class MemeticSearch(Search[MemeticState]):
     # 3. Local search
 
     def _annealing(self, starts: list[Start], may_turn: bool) -> Annealing:
-        sizes, scale_mwh = self._plan, self.state.temperature_scale_mwh
+        sizes = self._plan
+        scale_mwh = self.state.temperature_scale_mwh
         return Annealing.of(
             starts, self.rng, may_turn, sizes.quench_sweeps, scale_mwh, sizes.ascent
         )
@@ -245,7 +254,9 @@ class MemeticSearch(Search[MemeticState]):
         return Larvae(self._annealing([*buds, *others, *turned], may_turn=False), tags, len(buds))
 
     def _settle(self, annealed: ScoredLayouts, larvae: Larvae) -> None:
-        state, before, diameter_m = self.state, self._corals(), self.local.diameter_m
+        state = self.state
+        before = self._corals()
+        diameter_m = self.local.diameter_m
         buds = [
             bud
             for bud in range(larvae.buds)
@@ -266,7 +277,9 @@ class MemeticSearch(Search[MemeticState]):
     # 5. Epochs
 
     def _next_batch(self) -> Batch:
-        state, epochs, progress = self.state, self.state.epochs, self.budget.progress
+        state = self.state
+        epochs = self.state.epochs
+        progress = self.budget.progress
         wake_free = abs(state.lowest_loss_mwh) < 1e-9 * self.local.lone_mwh
         if progress >= 1 or self.budget.time_to_polish() or wake_free:
             return self._finalists()
@@ -331,9 +344,11 @@ class MemeticSearch(Search[MemeticState]):
         best = ScoredLayouts(self.best_m[None], np.array([-np.inf]))
         if self.local.is_approximate or self.settings.objective == "cost":
             # Far from their optima, unlike layouts are the better bet.
-            space, others = self._space, self._corals().joined(self.state.archive)
+            space = self._space
+            others = self._corals().joined(self.state.archive)
         else:
-            space, others = self._strict_space, self.state.leaders
+            space = self._strict_space
+            others = self.state.leaders
         jobs = Jobs.starting_at(best.joined(others).distinct(space, count).layouts_m, self.rng)
         return Polishing(jobs, evaluations, self.state.temperature_scale_mwh, ascent)
 
@@ -360,7 +375,9 @@ class MemeticSearch(Search[MemeticState]):
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Polishing):
-            self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
+            self.finished = False
+            self.state.reunited = False
+            self.state.epochs.stalled = 0
             self.state.batch = self._spawn() if self.reef.occupied.any() else self._start_epoch()
 
     def finalists_m(self) -> list[Floats]:

@@ -88,7 +88,8 @@ class PaperSearch(Search[Generation]):
         return Generation(founders, np.empty(0, dtype=np.int64), np.empty(0))
 
     def _next_generation(self, scored: Generation) -> Generation:
-        before, stalled = self.reef.best_fitness, 0
+        before = self.reef.best_fitness
+        stalled = 0
         if len(scored.tags):
             self.reef.tell(scored.larvae, scored.tags, scored.fitness)
             if not self.reef.best_fitness < before * (1 + _NOTABLE_GAIN):
@@ -103,7 +104,8 @@ class PaperSearch(Search[Generation]):
 
     def _score_some(self) -> None:
         """Score no more larvae than fit between two checkpoint callbacks."""
-        local, limit = self.local, self.budget.work_limit
+        local = self.local
+        limit = self.budget.work_limit
         left = int(min(limit - self.budget.spent, 1e12))
         moves = min(limit / (_LEAST_GENERATIONS * self.reef.settings.size), left - 1)
         lifts = int(

@@ -12,7 +12,8 @@ from windlayout.search.settings import EFFORTS, SearchSettings
 WORK_PER_CORE_SECOND = 7.5e7
 """The speed of a slow core. It turns no budget into time; it only names their sizes."""
 
-_POLISH_SHARE, _APPROXIMATE_POLISH_SHARE = 0.08, 0.16
+_POLISH_SHARE = 0.08
+_APPROXIMATE_POLISH_SHARE = 0.16
 _GRADIENT_COST = 2.5
 """The cost of one gradient, in evaluations of the exact model."""
 MOST_GRADIENTS = 600

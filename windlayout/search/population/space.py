@@ -34,7 +34,8 @@ class LayoutSpace(Box):
     ) -> None:
         """In a strict space, layouts are twins only if every turbine is in the same place."""
         super().__init__(np.tile(low_m, turbines), np.tile(high_m, turbines))
-        self._turbines, self._same_place_m = turbines, same_place_m
+        self._turbines = turbines
+        self._same_place_m = same_place_m
         self._strays = 0 if is_strict else min(_TWIN_SHARE * turbines, _TWIN_TURBINES)
 
     def align(self, parents: Floats, mates: Floats) -> Floats:

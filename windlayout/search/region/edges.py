@@ -15,7 +15,8 @@ _CELLS_ACROSS = (128, 1024)
 def edges_of(polygons: BaseGeometry) -> Floats:
     rings = shapely.get_rings(shapely.get_parts(polygons))
     points_m, ring = shapely.get_coordinates(rings, return_index=True)
-    starts_m, steps_m = points_m[:-1], np.diff(points_m, axis=0)
+    starts_m = points_m[:-1]
+    steps_m = np.diff(points_m, axis=0)
     squares_m2 = (steps_m**2).sum(axis=1)
     real = (squares_m2 > 0) & (np.diff(ring) == 0)
     return np.column_stack(
@@ -30,7 +31,8 @@ def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
     if not len(edges_m):
         return edges_m, np.empty((0, 4)), np.empty((0, 3), dtype=np.int64)
     # A whole level of the tree is halved at once, each run of edges along its longer side.
-    order, starts = np.arange(len(edges_m)), np.array([0])
+    order = np.arange(len(edges_m))
+    starts = np.array([0])
     runs = [np.array([[0, len(order)]])]
     while (sizes := np.diff(starts, append=len(order))).max() > _EDGES_PER_LEAF:
         middles_m = (low_m + high_m)[order]
@@ -40,7 +42,8 @@ def box_tree(edges_m: Floats) -> tuple[Floats, Floats, Ints]:
         axis = spans_m.argmax(axis=1)[run]
         along = (middles_m[np.arange(len(run)), axis] - least_m[run, axis]) / spans_m[run, axis]
         order = order[np.argsort(run + along, kind="stable")]
-        first, size = starts[sizes > _EDGES_PER_LEAF], sizes[sizes > _EDGES_PER_LEAF]
+        first = starts[sizes > _EDGES_PER_LEAF]
+        size = sizes[sizes > _EDGES_PER_LEAF]
         half = first + size // 2
         runs += [np.column_stack([first, half]), np.column_stack([half, first + size])]
         starts = np.union1d(starts, half)

@@ -24,7 +24,8 @@ from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 
 ANCHORS = 8192
-_REPAIR_PAIR_CHECKS, _LOAD_REPAIR_WORK = 1e5, 500
+_REPAIR_PAIR_CHECKS = 1e5
+_LOAD_REPAIR_WORK = 500
 SETTLING_PASSES = 30
 """So many passes of `nudge` leave next to no overload."""
 _TIGHTER_SHARES = (0.99, 0.97, 0.9)
@@ -46,7 +47,8 @@ class FeasibleRegion:
         self, problem: Problem, objective: str = "energy", constraints: ConstraintSet | None = None
     ) -> None:
         self.constraints = constraints = constraints or constraints_of(problem)
-        self.spacing, kept_m = constraints.spacing, constraints.farm.kept_m
+        self.spacing = constraints.spacing
+        kept_m = constraints.farm.kept_m
         self.turbines = problem.turbine_count - len(kept_m)
         if not self.turbines:
             raise InputError(
@@ -98,7 +100,8 @@ class FeasibleRegion:
 
     def within(self, area: BaseGeometry) -> "FeasibleRegion":
         """The part of this region that lies in an area."""
-        parts, part = shapely.get_parts(self.polygons & area), copy(self)
+        parts = shapely.get_parts(self.polygons & area)
+        part = copy(self)
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
         part._lay_out(polygons, math.inf)
         return part
@@ -132,7 +135,8 @@ class FeasibleRegion:
         if self.confirms(xy_m):
             return xy_m
         for share in _TIGHTER_SHARES:
-            tighter, near_m = copy(self), xy_m.copy()
+            tighter = copy(self)
+            near_m = xy_m.copy()
             tighter.loads = self.loads.tightened(share)
             tighter.nudge(near_m, 0, SETTLING_PASSES)
             if tighter.repair(near_m, 0) and self.confirms(near_m):
@@ -153,7 +157,8 @@ class FeasibleRegion:
 
     def repair(self, xy_m: Floats, seed: int, rounds: int | None = None) -> bool:
         """Make a layout feasible in place; say whether that succeeded."""
-        rounds, state = pushing_rounds(len(xy_m)) if rounds is None else rounds, random_state(seed)
+        rounds = pushing_rounds(len(xy_m)) if rounds is None else rounds
+        state = random_state(seed)
         return repair(self.compiled, xy_m, rounds, state) and self.repair_loads(xy_m, seed, rounds)
 
     def nudge(self, xy_m: Floats, seed: int, passes: int) -> bool:
@@ -175,7 +180,8 @@ class FeasibleRegion:
         if not self.loads:
             return True
         affordable = int(_LOAD_REPAIR_WORK * rounds / len(xy_m) / self.loads.move_work)
-        moves, loads = len(xy_m) * max(8, min(2 * rounds, affordable)), self.loads.measured(xy_m)
+        moves = len(xy_m) * max(8, min(2 * rounds, affordable))
+        loads = self.loads.measured(xy_m)
         return repair_loads(self.compiled, loads, xy_m, moves, random_state(seed))
 
     def filled(self, places_m: Floats) -> Floats:
@@ -183,7 +189,8 @@ class FeasibleRegion:
         if self.loads:
             levels = self.loads.with_one_more(np.empty((0, 2)), places_m)
             places_m = places_m[np.argsort(levels, kind="stable")]
-        xy_m, places_m = np.empty((self.turbines, 2)), np.ascontiguousarray(places_m)
+        xy_m = np.empty((self.turbines, 2))
+        places_m = np.ascontiguousarray(places_m)
         return xy_m[: first_fit(self.compiled, places_m, xy_m, self.load_memory())]
 
     def scatter(self, rng: np.random.Generator) -> Floats:

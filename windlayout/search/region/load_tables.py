@@ -38,9 +38,11 @@ def receptor_table(
     forms: Sequence[ReceptorLoad], area: BaseGeometry, origin_m: Floats, turbines: int
 ) -> ReceptorTable:
     """Leave out the receptors that no layout in `area` could overload."""
-    receptors, tables = [np.empty((0, 4))], [np.empty(0)]
+    receptors = [np.empty((0, 4))]
+    tables = [np.empty(0)]
     for index, form in enumerate(forms):
-        by_distance, xy_m = np.append(form.load_at(_DISTANCES_M), 0.0), form.xy_m - origin_m
+        by_distance = np.append(form.load_at(_DISTANCES_M), 0.0)
+        xy_m = form.xy_m - origin_m
         nearest_m = shapely.distance(area.convex_hull, shapely.points(xy_m))
         from_there_on = np.maximum.accumulate(by_distance[::-1])[::-1]
         highest = turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1]
@@ -87,30 +89,27 @@ def wake_table(
 ) -> WakeTable:
     """It holds only the standing turbines, with one last row of headroom for any new one."""
     if not forms:
-        none, raster_m = np.empty((0, 0)), (0.0, 0.0, 1.0, 1.0)
+        none = np.empty((0, 0))
+        raster_m = (0.0, 0.0, 1.0, 1.0)
         kinds = np.empty(0, np.int64)
         return WakeTable(
             none[None], np.empty(0), 0.0, none[None, None], raster_m, 0.0, 0.0, none, kinds, none
         )
     (form,) = forms
-    steps, kept = np.arange(_WAKE_STEPS + _FADING_STEPS + 2), len(form.headroom) - 1
+    steps = np.arange(_WAKE_STEPS + _FADING_STEPS + 2)
+    kept = len(form.headroom) - 1
     fade = np.minimum(1, (steps[-1] - steps) / _FADING_STEPS)[:, None]
-    by_distance, per_headroom = (
-        fade * form.load_at(np.minimum(steps / _WAKE_STEPS, 1)),
-        _per_headroom(form),
-    )
-    standing_m, widest_m = (
-        form.xy_m - origin_m,
-        float(form.reaches_m.max() * steps[-1] / _WAKE_STEPS),
-    )
+    by_distance = fade * form.load_at(np.minimum(steps / _WAKE_STEPS, 1))
+    per_headroom = _per_headroom(form)
+    standing_m = form.xy_m - origin_m
+    widest_m = float(form.reaches_m.max() * steps[-1] / _WAKE_STEPS)
     box_m = np.vstack([np.reshape(area.bounds, (2, 2)), standing_m[:kept]]) + origin_m
-    axes_m, raster_m = (origin_m[:1], origin_m[1:]), (0.0, 0.0, 1.0, 1.0)
+    axes_m = (origin_m[:1], origin_m[1:])
+    raster_m = (0.0, 0.0, 1.0, 1.0)
     if form.grid_axes_m:
         nodes = _SHARE_ENTRIES / form.shares_at(origin_m[None]).cumulative.size
-        axes_m, per_headroom = (
-            refined_axes(form.grid_axes_m, box_m.min(axis=0), box_m.max(axis=0), nodes, nodes),
-            per_headroom / _TRUSTED_ON_GRID,
-        )
+        axes_m = refined_axes(form.grid_axes_m, box_m.min(axis=0), box_m.max(axis=0), nodes, nodes)
+        per_headroom = per_headroom / _TRUSTED_ON_GRID
         west_m, south_m = (
             float(axis_m[0] - at_m) for axis_m, at_m in zip(axes_m, origin_m, strict=True)
         )
@@ -145,7 +144,8 @@ def _deciding_cases(by_distance: Floats, by_sector: Floats, per_headroom: Floats
     factors = [
         part.reshape(-1, part.shape[-1]) + 1e-100 for part in (by_distance, by_sector, per_headroom)
     ]
-    left, chosen = np.argsort(-math.prod(f.mean(axis=0) for f in factors)), []
+    left = np.argsort(-math.prod(f.mean(axis=0) for f in factors))
+    chosen = []
     while len(left):
         chosen.append(int(left[0]))
         most = math.prod((part[:, left] / part[:, left[:1]]).max(axis=0) for part in factors)

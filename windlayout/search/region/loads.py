@@ -15,7 +15,8 @@ from windlayout.kernels.memory import PerThread
 from windlayout.search.region import load_tables
 from windlayout.support.arrays import Floats, Ints
 
-_RELIEVED_LOAD, _MOST_RELIEVED = 1 - 1e-4, 30
+_RELIEVED_LOAD = 1 - 1e-4
+_MOST_RELIEVED = 30
 _RECEPTOR_WORK, _BEARING_WORK, _WAKE_WORK = 0.1, 0.4, 0.5
 """What a row adds to a move, in the units of `local.STAGE_WORK`. The last is by wake."""
 
@@ -29,7 +30,8 @@ class LoadModel:
     def __init__(
         self, constraints: ConstraintSet, area: BaseGeometry, origin_m: Floats, turbines: int
     ) -> None:
-        forms, self._turbines = constraints.forms, turbines
+        forms = constraints.forms
+        self._turbines = turbines
         self.by_distance = load_tables.receptor_table(forms(ReceptorLoad), area, origin_m, turbines)
         self._by_bearing = load_tables.bearing_table(forms(DirectionalLoad), origin_m)
         self._on_turbines = wakes = load_tables.wake_table(
@@ -48,7 +50,8 @@ class LoadModel:
 
     def tightened(self, share: float) -> "LoadModel":
         """The same with this share of the headroom, for the loads whose tables may err."""
-        other, parts = copy(self), (self._by_bearing, self._on_turbines)
+        other = copy(self)
+        parts = (self._by_bearing, self._on_turbines)
         other._by_bearing, other._on_turbines = (  # type: ignore[assignment]
             part._replace(per_headroom=part.per_headroom / share) for part in parts
         )
@@ -91,7 +94,8 @@ class LoadModel:
 
     def levels_and_slopes(self, xy_m: Floats, chosen: Ints) -> tuple[Floats, Floats]:
         """The loads of these rows, and their derivatives by [row, coordinate]."""
-        loads, slopes = self.measured(xy_m), np.zeros((len(chosen), *xy_m.shape))
+        loads = self.measured(xy_m)
+        slopes = np.zeros((len(chosen), *xy_m.shape))
         rows.measure_slopes(loads, xy_m, chosen, slopes)
         return loads.levels[0, chosen], slopes.reshape(len(chosen), xy_m.size)
 

@@ -36,16 +36,20 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
 
     It depends on no seed, so a count that it reaches can always be had.
     """
-    rng, anchors_m = np.random.default_rng(0), region.compiled.anchors_m
+    rng = np.random.default_rng(0)
+    anchors_m = region.compiled.anchors_m
     xy_m = max(map(region.filled, (_close_packing(region, rng), anchors_m[::-1])), key=len)
     while not region.confirms(xy_m):
         xy_m = xy_m[:-1]
-    step, failures, wasted = max(1, len(xy_m) // 16), 0, 0
+    step = max(1, len(xy_m) // 16)
+    failures = 0
+    wasted = 0
     while len(xy_m) < region.turbines and failures < _MOST_FAILURES and wasted < _PAIR_CHECKS:
         more_m = np.vstack([xy_m, anchors_m[rng.integers(len(anchors_m), size=step)]])
         rounds = pushing_rounds(len(more_m), 2000)
         if region.repair(more_m, int(rng.integers(2**63)), rounds) and region.confirms(more_m):
-            xy_m, failures = more_m, 0
+            xy_m = more_m
+            failures = 0
         else:
             wasted += rounds * len(more_m) ** 2
             step, failures = max(1, step // 2), failures + (step == 1)
@@ -54,7 +58,9 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
 
 def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
     """The points of the hexagonal grid that puts the most on the region, in a random order."""
-    best_m, compiled, axis = np.empty((0, 2)), region.compiled, complex(*region.spacing.axis)
+    best_m = np.empty((0, 2))
+    compiled = region.compiled
+    axis = complex(*region.spacing.axis)
     reach = math.ceil(1.2 * region.extent_m / compiled.spacing_m) + 1
     if reach > 400:
         return best_m
@@ -76,8 +82,10 @@ def capacity(region: FeasibleRegion) -> int:
     spacing = region.spacing
 
     def of(shapes: BaseGeometry) -> int:
-        hulls, spacing_m = shapely.convex_hull(shapes), max(spacing.least_m, 1e-3)
-        area_m2, rim_m = shapely.area(hulls), shapely.length(hulls)
+        hulls = shapely.convex_hull(shapes)
+        spacing_m = max(spacing.least_m, 1e-3)
+        area_m2 = shapely.area(hulls)
+        rim_m = shapely.length(hulls)
         bound = area_m2 / (math.sqrt(0.75) * spacing_m**2) + rim_m / (2 * spacing_m) + 1
         return int(min(np.floor(bound + 1e-3).sum(), 2**62))
 
@@ -87,16 +95,16 @@ def capacity(region: FeasibleRegion) -> int:
 
 def even_layout(region: FeasibleRegion) -> Floats:
     """Turbines spread as far apart as they go, blind to the wind: a fair layout to beat."""
-    best_m, rounds = (
-        first_layout(region, np.random.default_rng(0)),
-        pushing_rounds(region.turbines, 300),
-    )
+    best_m = first_layout(region, np.random.default_rng(0))
+    rounds = pushing_rounds(region.turbines, 300)
     low_m, high_m = region.compiled.spacing_m, 1.3 * region.pitch_m
     for attempt in range(8 if high_m > low_m else 0):
-        xy_m, spacing_m = best_m.copy(), (low_m + high_m) / 2
+        xy_m = best_m.copy()
+        spacing_m = (low_m + high_m) / 2
         wider = _spaced(region, spacing_m)
         if wider and wider.repair(xy_m, attempt, rounds) and region.confirms(xy_m):
-            best_m, low_m = xy_m, spacing_m
+            best_m = xy_m
+            low_m = spacing_m
         else:
             high_m = spacing_m
     return best_m

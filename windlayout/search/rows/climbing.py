@@ -21,7 +21,9 @@ class GridClimber:
     """Safe to share among threads."""
 
     def __init__(self, local: LocalSearch, patterns: Patterns, reach_m: float) -> None:
-        self._local, self._reach_m, region = local, reach_m, local.region
+        self._local = local
+        self._reach_m = reach_m
+        region = local.region
         self.applies = patterns.kept is None
         """Kept turbines on rows leave a pattern little freedom."""
         self._hull_m = shapely.get_coordinates(region.polygons.convex_hull)
@@ -48,10 +50,12 @@ class GridClimber:
 
         Lines get a second family for the climb, since the best grids are good lines too.
         """
-        best, best_mwh = start, self._local.loss_mwh(start.xy_m)
+        best = start
+        best_mwh = self._local.loss_mwh(start.xy_m)
         if len(start.pattern) == 1:
             crossing = [start.pattern[0, DIRECTION] + 90, math.log(low_m), 0.0]
-            best, best_mwh = OnRows(np.vstack([start.pattern, crossing]), start.xy_m), math.inf
+            best = OnRows(np.vstack([start.pattern, crossing]), start.xy_m)
+            best_mwh = math.inf
         for scale in np.geomspace(*scales, STEPS).tolist():
             shape = count, *best.pattern.shape
             changes = rng.standard_normal(shape) * (rng.random(shape) < 0.6) * self._spread
@@ -62,18 +66,22 @@ class GridClimber:
             layouts_m, loss_mwh = self.scored(patterns, template_m)
             if loss_mwh.min(initial=np.inf) < best_mwh:
                 at = loss_mwh.argmin()
-                best, best_mwh = OnRows(patterns[at], layouts_m[at]), float(loss_mwh[at])
+                best = OnRows(patterns[at], layouts_m[at])
+                best_mwh = float(loss_mwh[at])
         return best._replace(pattern=best.pattern[: len(start.pattern)]), best_mwh
 
     def scored(self, patterns: Floats, template_m: Floats) -> tuple[Floats, Floats]:
-        local, normals = self._local, across(patterns[..., DIRECTION])
-        lanes_m, spans_m = np.exp(patterns[..., LOG_LANE]), normals @ self._hull_m.T
+        local = self._local
+        normals = across(patterns[..., DIRECTION])
+        lanes_m = np.exp(patterns[..., LOG_LANE])
+        spans_m = normals @ self._hull_m.T
         low = np.ceil((spans_m.min(axis=2) - self._reach_m - patterns[..., OFFSET]) / lanes_m)
         high = np.floor((spans_m.max(axis=2) + self._reach_m - patterns[..., OFFSET]) / lanes_m)
         duals = np.linalg.inv(normals).transpose(0, 2, 1)
         corners_m = (patterns[..., OFFSET] + low * lanes_m)[:, None] @ duals
         grids = np.hstack([corners_m, lanes_m[..., None] * duals, (high - low + 1)[:, None]])
-        layouts_m, loss_mwh = np.empty((len(grids), *template_m.shape)), np.empty(len(grids))
+        layouts_m = np.empty((len(grids), *template_m.shape))
+        loss_mwh = np.empty(len(grids))
         score_grids(
             local.model,
             local.region.compiled,

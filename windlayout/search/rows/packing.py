@@ -10,8 +10,10 @@ from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
 from windlayout.support.arrays import Floats
 
-_TRIES_PER_WIDTH, _NARROWING = 12, 0.9
-_PAIR_CHECKS, _PATTERNS = 2e9, (10, 600)
+_TRIES_PER_WIDTH = 12
+_NARROWING = 0.9
+_PAIR_CHECKS = 2e9
+_PATTERNS = (10, 600)
 
 
 class OnRows(NamedTuple):
@@ -26,7 +28,8 @@ def passes(region: FeasibleRegion, xy_m: Floats) -> bool:
 
 def widest_rows(patterns: Patterns, tracks: Tracks, even_m: Floats) -> OnRows:
     """An evenly spread layout, on about the widest lanes that hold it."""
-    rng, region = np.random.default_rng(0), patterns.region
+    rng = np.random.default_rng(0)
+    region = patterns.region
     for lane_m in _narrowing_m(region.pitch_m, patterns.least_lane_m):
         for _ in range(_TRIES_PER_WIDTH):
             pattern = patterns.sample(rng, lane_m, lane_m)
@@ -47,10 +50,13 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
 
 def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
     """The fullest layout on rows. It depends on no seed."""
-    rng, region = np.random.default_rng(0), patterns.region
-    low_m, spacing = patterns.least_lane_m, region.spacing
+    rng = np.random.default_rng(0)
+    region = patterns.region
+    low_m = patterns.least_lane_m
+    spacing = region.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
-    best, work = OnRows(np.empty(0), np.empty((0, 2))), 0
+    best = OnRows(np.empty(0), np.empty((0, 2)))
+    work = 0
     for attempt in range(_PATTERNS[1]):
         if len(best.xy_m) == region.turbines or (work > _PAIR_CHECKS and attempt > _PATTERNS[0]):
             break

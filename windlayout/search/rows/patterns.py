@@ -67,7 +67,8 @@ class Patterns:
             direction_deg = math.degrees(math.atan2(side_m[2], side_m[3]))
             return np.array([direction_deg, 0, side_m[:2] @ across(direction_deg) - inset_m])
         if direction_deg is None:
-            direction_deg, ellipse = rng.uniform(0, 180), self.region.spacing.ellipse
+            direction_deg = rng.uniform(0, 180)
+            ellipse = self.region.spacing.ellipse
             if ellipse and rng.random() < 0.3:
                 direction_deg = ellipse.direction_deg + 90 * rng.integers(2)
         offsets_m = self._hull_m @ across(direction_deg)
@@ -83,7 +84,8 @@ class Patterns:
 
     def conformed(self, pattern: Floats, low_m: float) -> Floats | None:
         """The nearby pattern that the rule allows and the kept turbines stand on, if any."""
-        pattern, fixed_deg = pattern.copy(), self.rows.direction_deg
+        pattern = pattern.copy()
+        fixed_deg = self.rows.direction_deg
         if fixed_deg is not None:
             pattern[0, DIRECTION] = fixed_deg
         widest_m = max(low_m, 4 * self.region.extent_m)
@@ -92,7 +94,8 @@ class Patterns:
             pattern[:, LOG_LANE] = lanes
             is_held = self.kept_lines_m(pattern) is not None
         else:
-            places_m, is_held = self.kept.places_m - self.region.origin_m, True
+            places_m = self.kept.places_m - self.region.origin_m
+            is_held = True
             for family, genes in enumerate(pattern):
                 is_held &= _pull(genes, places_m, not family and fixed_deg is not None)
             least_m = min(low_m - 2 * _HAIR_M, *self.kept.lanes_m)
@@ -120,7 +123,9 @@ def _kept_sine(kept: RowFit | None) -> float:
 
 def _pull(genes: Floats, places_m: Floats, is_fixed: bool) -> bool:
     """Change a family as little as will put each place on a line; say whether that succeeded."""
-    normal, lane_m, middle_m = across(genes[DIRECTION]), math.exp(genes[LOG_LANE]), places_m[0]
+    normal = across(genes[DIRECTION])
+    lane_m = math.exp(genes[LOG_LANE])
+    middle_m = places_m[0]
     turns = normal[None] if is_fixed else np.eye(2)
     crests = (places_m - middle_m) @ normal / lane_m
     change = np.linalg.lstsq((places_m - middle_m) @ turns.T, crests.round() - crests, 1e-9)[0]

@@ -27,7 +27,10 @@ class PatternSampler:
     def __init__(
         self, local: LocalSearch, patterns: Patterns, tracks: Tracks, space: RowSpace
     ) -> None:
-        self._local, self._patterns, self._tracks, self._space = local, patterns, tracks, space
+        self._local = local
+        self._patterns = patterns
+        self._tracks = tracks
+        self._space = space
         self._is_grid = patterns.rows.directions == 2
         self._climber = GridClimber(local, patterns, tracks.snapping_reach_m * self._is_grid)
         self._climbing_jobs = 1.0 if self._is_grid else 0.5
@@ -69,7 +72,8 @@ class PatternSampler:
             if pattern is None or xy_m is None:
                 continue
             if (loss_mwh := self._local.loss_mwh(xy_m)) < best_mwh:
-                best, best_mwh = OnRows(pattern, xy_m), loss_mwh
+                best = OnRows(pattern, xy_m)
+                best_mwh = loss_mwh
         if batch.climbed and (self._is_grid or job % 2):
             start = (state.free_m, (1.0, 0.03)) if batch.drawn else (best.xy_m, (0.1, 0.003))
             best, best_mwh = self._climber.climbed(

@@ -37,7 +37,9 @@ _FREE_SHARE, _ROWS_SHARE = 0.15, 0.3
 _PLAIN_LANES, _FINEST_LANES = 0.7, 0.2
 """The narrowest that are tried, as shares of the widest: by default, and given a lane width."""
 _REUNION_PROGRESS = 0.8
-_PATIENCE, _LEADERS, _FINALISTS = 5, 12, 2
+_PATIENCE = 5
+_LEADERS = 12
+_FINALISTS = 2
 _NOTABLE_GAIN = 3e-5
 """As a share of the gross energy."""
 
@@ -49,7 +51,9 @@ class RowSearch(Search[RowState]):
     STATE = RowState
 
     def _prepare(self) -> None:
-        region, local, settings = self.region, self.local, self.settings
+        region = self.region
+        local = self.local
+        settings = self.settings
         self._patterns = Patterns(region)
         self._rows = self._patterns.rows
         self._tracks = Tracks(self._patterns)
@@ -67,7 +71,9 @@ class RowSearch(Search[RowState]):
         return widest_rows(self._patterns, self._tracks, super().even_m())
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
-        local, budget, (pattern, xy_m) = self.local, self.budget, self._widest
+        local = self.local
+        budget = self.budget
+        pattern, xy_m = self._widest
         even_m = max(math.exp(pattern[:, LOG_LANE].mean()), self._patterns.least_lane_m)
         share = _FINEST_LANES if self._rows.lane_width_m else _PLAIN_LANES
         low_m = max(self._patterns.least_lane_m, share * min(even_m, self.region.pitch_m))
@@ -102,7 +108,8 @@ class RowSearch(Search[RowState]):
 
     def _own_rows(self, xy_m: Floats, even_m: float) -> list[OnRows]:
         """The user's layout, on the pattern that it comes nearest to."""
-        region, patterns = self.region, self._patterns
+        region = self.region
+        patterns = self._patterns
         fit = patterns.alignment.fit(xy_m + region.origin_m, region.constraints.farm.kept_m)
         lanes_m = np.where(np.isfinite(fit.lanes_m), fit.lanes_m, even_m)
         pattern = patterns.conformed(patterns.dividing(fit, lanes_m), patterns.least_lane_m)
@@ -116,7 +123,8 @@ class RowSearch(Search[RowState]):
                 self._free.step()
                 self.budget.spent = self._free.budget.spent
                 if self._free.finished:
-                    state.free_m, state.batch = self._free.best_m, self._sampling()
+                    state.free_m = self._free.best_m
+                    state.batch = self._sampling()
                 return
             case Sampling():
                 state.batch = self._snapped(batch)
@@ -158,7 +166,8 @@ class RowSearch(Search[RowState]):
         )
 
     def _snapped(self, batch: Sampling) -> Snapped:
-        state, stage = self.state, partial(self._sampler.stage, batch, self.state)
+        state = self.state
+        stage = partial(self._sampler.stage, batch, self.state)
         self.worker_pool.run(batch.jobs, stage, self.budget.time_to_polish)
         self.budget.spent += self._sampler.work(batch, state)
         patterns, layouts_m = self._space.parted(np.vstack([state.starts, batch.jobs.values]))
@@ -174,7 +183,9 @@ class RowSearch(Search[RowState]):
 
     def _spawn(self) -> Sampling:
         """Each larva takes some of its new genes, by a share that spans every scale."""
-        larvae, rng, low_m = self.reef.ask(self.budget.progress), self.rng, self.state.low_lane_m
+        larvae = self.reef.ask(self.budget.progress)
+        rng = self.rng
+        low_m = self.state.low_lane_m
         patterns, layouts_m = (part.copy() for part in self._space.parted(larvae.parents))
         changes = self._space.parted(larvae.vectors)[0] - patterns
         changes[..., DIRECTION] = (changes[..., DIRECTION] + 90) % 180 - 90
@@ -197,7 +208,9 @@ class RowSearch(Search[RowState]):
 
     def _settle(self, batch: Snapped) -> None:
         self._anneal(batch.annealing, list(map(self._on_tracks, batch.patterns)))
-        state, jobs, before_mwh = self.state, batch.annealing.jobs, self.reef.best_fitness
+        state = self.state
+        jobs = batch.annealing.jobs
+        before_mwh = self.reef.best_fitness
         corals = self._space.joined(batch.patterns, jobs.values)
         if len(batch.tags):
             self.reef.tell(corals, batch.tags, jobs.loss_mwh)
@@ -212,10 +225,12 @@ class RowSearch(Search[RowState]):
         corals = np.vstack([state.leaders, corals])
         loss_mwh = np.concatenate([state.leaders_loss_mwh, jobs.loss_mwh])
         best = self._distinct(corals, loss_mwh, _LEADERS)
-        state.leaders, state.leaders_loss_mwh = corals[best], loss_mwh[best]
+        state.leaders = corals[best]
+        state.leaders_loss_mwh = loss_mwh[best]
 
     def _distinct(self, corals: Floats, loss_mwh: Floats, most: int) -> Ints:
-        taken, order = np.zeros(len(corals), dtype=bool), np.argsort(loss_mwh, kind="stable")
+        taken = np.zeros(len(corals), dtype=bool)
+        order = np.argsort(loss_mwh, kind="stable")
         for coral in order:
             taken[coral] = (
                 taken.sum() < most and self._space.twin(corals[coral], corals, taken) is None
@@ -227,7 +242,9 @@ class RowSearch(Search[RowState]):
         return _NOTABLE_GAIN * self.local.gross_mwh
 
     def _next_batch(self) -> Sampling | Relaxed | Finishing:
-        state, epochs, progress = self.state, self.state.epochs, self.budget.progress
+        state = self.state
+        epochs = self.state.epochs
+        progress = self.budget.progress
         is_stalled = epochs.stalled >= _PATIENCE
         if progress >= 1 or self.budget.time_to_polish():
             return self._finalists()
@@ -236,7 +253,8 @@ class RowSearch(Search[RowState]):
         if is_stalled:
             epochs.close(self.reef.best_fitness, self._notable_mwh, self._notable_mwh)
         if progress >= _REUNION_PROGRESS or (epochs.have_stopped_gaining and self.may_end_early):
-            state.reunited, size = True, self.reef.settings.size
+            state.reunited = True
+            size = self.reef.settings.size
             self.reef.found(state.leaders[:size], state.leaders_loss_mwh[:size])
             return self._spawn()
         return self._sampling() if is_stalled else self._spawn()
@@ -259,7 +277,8 @@ class RowSearch(Search[RowState]):
         return Finishing(Polishing(jobs, evaluations, self.state.temperature_scale_mwh), patterns)
 
     def _polish(self, batch: Finishing) -> None:
-        jobs, overdue = batch.polishing.jobs, self.budget.out_of_time
+        jobs = batch.polishing.jobs
+        overdue = self.budget.out_of_time
         polishers = {
             job: Polisher(self.local.on(self._tracks.corridors(pattern)), self.worker_pool, overdue)
             for job, pattern in enumerate(batch.patterns)
@@ -306,7 +325,9 @@ class RowSearch(Search[RowState]):
 
     def reopen(self) -> None:
         if isinstance(self.state.batch, Relaxed | Finishing):
-            self.finished, self.state.reunited, self.state.epochs.stalled = False, False, 0
+            self.finished = False
+            self.state.reunited = False
+            self.state.epochs.stalled = 0
             self.state.batch = self._sampling()
 
     def checkpoint(self) -> Tree:

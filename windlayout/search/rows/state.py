@@ -20,7 +20,8 @@ class RowSpace(Box):
     def __init__(self, layouts: LayoutSpace, families: int, pitch_m: float) -> None:
         spans = np.tile([20.0, 0.5, 2 * pitch_m], families)
         super().__init__(np.append(0 * spans, layouts.lower), np.append(spans, layouts.upper))
-        self._layouts, self._genes = layouts, len(spans)
+        self._layouts = layouts
+        self._genes = len(spans)
 
     def confine(self, larvae: Floats, parents: Floats) -> Floats:
         """The box gives the genes their scale, and no bounds."""

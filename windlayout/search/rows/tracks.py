@@ -24,7 +24,8 @@ class Tracks:
     """Safe to share among threads."""
 
     def __init__(self, patterns: Patterns) -> None:
-        self._patterns, self._region = patterns, patterns.region
+        self._patterns = patterns
+        self._region = patterns.region
         tolerance_m = min(patterns.rows.tolerance_m, patterns.least_lane_m / LANES_PER_TOLERANCE)
         self.reach_m = max(0.0, 0.99 * tolerance_m - _PRINTING_M)
         """How far from its place the search lets a turbine stand."""
@@ -80,7 +81,8 @@ class Tracks:
 
     def _offsets_m(self, genes: Floats) -> Floats:
         """The offsets of a family's lines that come within reach of the region."""
-        lane_m, span_m = math.exp(genes[LOG_LANE]), self._hull_m @ across(genes[DIRECTION])
+        lane_m = math.exp(genes[LOG_LANE])
+        span_m = self._hull_m @ across(genes[DIRECTION])
         ends = (
             np.array([span_m.min() - self.reach_m, span_m.max() + self.reach_m]) - genes[OFFSET]
         ) / lane_m
@@ -99,12 +101,14 @@ class Tracks:
 
     def _segments_m(self, pattern: Floats) -> Floats:
         """The stretches of the lines that lie on the region, as the edges of a `CompiledRegion`."""
-        lines_m, kept_m = self._offsets_m(pattern[0]), self._patterns.kept_lines_m(pattern)
+        lines_m = self._offsets_m(pattern[0])
+        kept_m = self._patterns.kept_lines_m(pattern)
         if kept_m is not None and len(kept_m):
             lane_m = max(self._patterns.least_lane_m, 0.7 * math.exp(pattern[0, LOG_LANE]))
             is_clear = np.abs(lines_m[:, None] - kept_m).min(axis=1) >= lane_m
             lines_m = np.union1d(lines_m[is_clear], kept_m)
-        normal, along = across(pattern[0, DIRECTION]), bearing(pattern[0, DIRECTION])
+        normal = across(pattern[0, DIRECTION])
+        along = bearing(pattern[0, DIRECTION])
         across_m, along_m = self._rim_m @ normal, self._rim_m @ along
         passed = lines_m.searchsorted(across_m)
         first, last = passed[self._starts], passed[self._starts + 1]
@@ -123,7 +127,8 @@ class Tracks:
 
     def _along(self, edges_m: Floats, along: Floats) -> Floats:
         """Points on each segment in order, of which every few are just the spacing apart."""
-        compiled, lengths_m = self._region.compiled, edges_m[:, 4] ** -0.5
+        compiled = self._region.compiled
+        lengths_m = edges_m[:, 4] ** -0.5
         gap_m = 1.000001 * compiled.spacing_m / math.sqrt(1 - float(along @ compiled.squeeze) ** 2)
         step_m = gap_m / 3 * max(1, 3 * math.ceil(lengths_m.sum() / gap_m / _MOST_ANCHORS) - 3)
         counts = (lengths_m // step_m).astype(np.int64) + 2

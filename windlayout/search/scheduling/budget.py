@@ -57,7 +57,8 @@ class Budget:
     def extend(self, seconds: float) -> None:
         """From now on only time counts, and the search gets this many seconds more."""
         rate = self.spent / max(self.seconds, 1e-3)
-        self.deadline_s, self.work_limit = self.seconds + seconds, math.inf
+        self.deadline_s = self.seconds + seconds
+        self.work_limit = math.inf
         self.planned = max(self.planned, self.spent + rate * seconds)
         self.reserve_s = max(min(self.reserve_s, 0.3 * seconds), 0.04 * seconds)
 
@@ -67,8 +68,10 @@ class Budget:
 
     def restore(self, state: Tree) -> None:
         self._zero -= state["seconds"]
-        self.deadline_s, self.planned = state["deadline_s"], state["planned"]
-        self.spent, self.work_limit = state["spent"], state["work_limit"]
+        self.deadline_s = state["deadline_s"]
+        self.planned = state["planned"]
+        self.spent = state["spent"]
+        self.work_limit = state["work_limit"]
         self.reserve_s = state["reserve_s"]
 
     def carry_over(self, state: Tree) -> None:
@@ -86,7 +89,8 @@ class _Part(Budget):
 
     def __init__(self, whole: Budget, share: float) -> None:
         super().__init__(share * whole.deadline_s)
-        self._whole, self._share = whole, share
+        self._whole = whole
+        self._share = share
 
     @property
     def seconds(self) -> float:

@@ -19,7 +19,8 @@ class WorkerPool:
     """
 
     def __init__(self, workers: int, checkpoint_callback: Callable[[], None]) -> None:
-        self.workers, self.checkpoint_callback = workers, checkpoint_callback
+        self.workers = workers
+        self.checkpoint_callback = checkpoint_callback
         self.halting, self.recording = threading.Event(), threading.Lock()
         """No job changes while `recording` is held."""
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="windlayout")

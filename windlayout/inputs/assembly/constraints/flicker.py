@@ -70,7 +70,8 @@ def _limits(what: str, text: str, own_unit: int | None = None) -> Floats:
     >>> _limits("it", "8 h/year, 30min").tolist(), _limits("it", "12,5", 0).tolist()
     ([8.0, 30.0], [12.5, nan])
     """
-    limits, rest = np.full(2, np.nan), text.strip().lower()
+    limits = np.full(2, np.nan)
+    rest = text.strip().lower()
     if rest in ("none", "no limit", "inf"):
         limits[own_unit if own_unit is not None else ...] = np.inf
         return limits
@@ -89,7 +90,8 @@ def _limits(what: str, text: str, own_unit: int | None = None) -> Floats:
 
 def _own_limits(path: PathLike, points: Points, notify: Notify) -> Floats:
     """By [dwelling, hours or minutes], and NaN where there is none."""
-    limits, used = np.full((len(points.xy), 2), np.nan), []
+    limits = np.full((len(points.xy), 2), np.nan)
+    used = []
     for column, cells in columns_of(points, "flicker limit"):
         used.append(repr(column.label))
         words = [*column.words, *re.findall("[a-z]+", column.unit)]

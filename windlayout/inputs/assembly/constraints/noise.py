@@ -77,7 +77,8 @@ def _read(path: PathLike, points: Points, notify: Notify) -> Floats:
 
 def _own_limits_db(points: Points, notify: Notify) -> Floats:
     """NaN where there is none. Of several, as for day and night, the lowest counts."""
-    limits_db, used = np.full(len(points.xy), np.nan), []
+    limits_db = np.full(len(points.xy), np.nan)
+    used = []
     for column, cells in columns_of(points, "limit"):
         used.append(repr(column.label))
         for at, cell in enumerate(cells):

@@ -19,7 +19,8 @@ from windlayout.support.input_file import InputFile, Resolved
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notify, about
 from windlayout.support.wording import small_share
 
-_COARSE_CELL_M, _IMPLAUSIBLE_SLOPE_DEG = 100, 45
+_COARSE_CELL_M = 100
+_IMPLAUSIBLE_SLOPE_DEG = 45
 
 
 def load_terrain(context: LoadContext) -> Terrain | None:
@@ -54,7 +55,8 @@ def _read(file: InputFile, context: LoadContext, limit_deg: float | None, notify
     if sign.down > 0:
         notify(InputWarning("it holds depths, which are taken as negative elevations; see --depth"))
     if not rasters.is_even(field):
-        field, system = rasters.on_site(field, system, site), site.crs
+        field = rasters.on_site(field, system, site)
+        system = site.crs
     cell_m = _cell_m(field, system, site)
     elevation_m = field.values * (-1 if sign.down > 0 else 1)
     values = np.dstack([elevation_m, slope_deg(horn_gradient(elevation_m, *cell_m))])

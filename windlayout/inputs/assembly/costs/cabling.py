@@ -36,7 +36,8 @@ from windlayout.support.input_file import InputFile, Resolved, Scope, entries_of
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify
 
 _CABLE = re.compile(r"([\d.]+)\s*(mva|mw)?\s*(?:[:=@]\s*(\S+))?", re.IGNORECASE)
-_BEYOND_LARGEST, _MOST_SUBSTATION_MW = 1.05, 5000
+_BEYOND_LARGEST = 1.05
+_MOST_SUBSTATION_MW = 5000
 _CLEAR_M = 1.0
 """The clearance between a turbine and such a zone, so that its cable can leave."""
 

@@ -19,7 +19,8 @@ PRESETS = ("offshore", "onshore")
 FIGURES = (*MONEY, "foundation_curve", "assumed_depth_m", "fixed_charge_rate", "currency")
 _SPELLINGS = {"assumed_depth": "assumed_depth_m", "defaults": "preset", "fcr": "fixed_charge_rate"}
 _FOUNDATION = {"foundation_per_kw", "foundation_curve"}
-_FIT_MW, _FIT_DEPTH_M = (6, 22), 34
+_FIT_MW = (6, 22)
+_FIT_DEPTH_M = 34
 
 
 def default(preset: str, figure: str) -> Any:

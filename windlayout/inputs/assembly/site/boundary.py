@@ -30,7 +30,8 @@ _FORBIDDING = re.compile(
 )
 _LABELS = re.compile(r"name|layer|type|kind|class|category|use|zone|label|status|role", re.I)
 _HOLE_COLUMNS = re.compile(r"ring|hole", re.IGNORECASE)
-_INSIDE_SHARE, _OVERLAP_SHARE = 0.98, 0.02
+_INSIDE_SHARE = 0.98
+_OVERLAP_SHARE = 0.02
 _WIDEST_DEG = 20
 
 
@@ -121,7 +122,8 @@ def _joined(polygons: Geometries, features: list[Feature], notify: Notify) -> Ba
     sizes = shapely.area(polygons)
     small, large = shapely.STRtree(polygons).query(polygons, "intersects")
     ordered = (sizes[small] < sizes[large]) | ((sizes[small] == sizes[large]) & (small > large))
-    small, large = small[ordered], large[ordered]
+    small = small[ordered]
+    large = large[ordered]
     shares = shapely.area(shapely.intersection(polygons[small], polygons[large])) / sizes[small]
     is_twin = (shares > _INSIDE_SHARE) & (sizes[small] > _INSIDE_SHARE * sizes[large])
     inner = np.unique(small[(shares > _INSIDE_SHARE) & ~is_twin])

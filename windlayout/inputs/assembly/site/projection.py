@@ -68,7 +68,8 @@ def near_site(parts: Geometries, source: str | None, site: Site, reach_m: float)
 
 
 def _cut(parts: Geometries, box: BaseGeometry) -> Geometries:
-    (west, south, east, north), bounds = box.bounds, shapely.bounds(parts)
+    west, south, east, north = box.bounds
+    bounds = shapely.bounds(parts)
     touching = (bounds[:, 2:] >= [west, south]).all(1) & (bounds[:, :2] <= [east, north]).all(1)
     within = (bounds[:, :2] >= [west, south]).all(1) & (bounds[:, 2:] <= [east, north]).all(1)
     crossing = shapely.make_valid(parts[touching & ~within], method="structure")

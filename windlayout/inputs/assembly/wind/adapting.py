@@ -81,14 +81,17 @@ def shear_to_hub(
             raise InputError(
                 "--shear measured needs speeds at two heights or more, and the wind has one"
             )
-        given, source = wind.measured_shear, "measured between its heights"
+        given = wind.measured_shear
+        source = "measured between its heights"
     elif given is not None:
         number = parse_decimal(given) if isinstance(given, str) else given
         if number is None:
             raise InputError(f"--shear must be an exponent or the word measured, not {given!r}")
-        given, source = number, "as given"
+        given = number
+        source = "as given"
     elif wind.shear is not None:
-        given, source = wind.shear, "the file's own"
+        given = wind.shear
+        source = "the file's own"
     elif wind.measured_shear is not None:
         source = f"the default; --shear measured would use {wind.measured_shear:.2f}"
     else:
@@ -139,7 +142,8 @@ def _split(rose: WindRose, widths_ms: Floats, turbine: Turbine) -> WindRose:
         np.array([power.cut_out_ms]) if isinstance(power, CubicPowerCurve) else power.speeds_ms
     )
     steps_w = np.abs(power(ends_ms + 0.06) - power(ends_ms - 0.06))
-    speeds_ms, frequency = rose.speeds_ms, rose.frequency
+    speeds_ms = rose.speeds_ms
+    frequency = rose.frequency
     for step_ms in ends_ms[steps_w > _NOTABLE_STEP * turbine.rated_power_w]:
         below_ms = step_ms - (speeds_ms - widths_ms / 2)
         inside = (below_ms > 0.02) & (below_ms < widths_ms - 0.02) & frequency.any(axis=0)

@@ -47,7 +47,8 @@ def wind_at_hub(
     """The wind at hub height, on the file's own directions, and not yet turned."""
     require_choice("north", options.wind_north or wind.north, ("true", "grid"))
     shear, factor = adapting.shear_to_hub(wind, options, turbine.hub_height_m, notify)
-    rose, grid = adapting.at_hub_height(wind, factor, options, turbine, notify), wind.grid
+    rose = adapting.at_hub_height(wind, factor, options, turbine, notify)
+    grid = wind.grid
     if grid is not None and factor != 1:
         grid = grid.sped_up(factor)
     if grid is not None and site is not None:

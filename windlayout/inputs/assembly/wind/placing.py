@@ -42,7 +42,8 @@ def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
     if not system or not site.crs or system == site.crs:
         return grid
     corners = grid_points([grid.x_m[[0, -1]], grid.y_m[[0, -1]]])
-    corners_m, box_m = systems.transform(corners, system, site.crs), np.array(site.outline.bounds)
+    corners_m = systems.transform(corners, system, site.crs)
+    box_m = np.array(site.outline.bounds)
     low_m = np.maximum(corners_m.min(axis=0), box_m[:2] - _MARGIN_M)
     high_m = np.minimum(corners_m.max(axis=0), box_m[2:] + _MARGIN_M)
     if (low_m >= high_m).any():

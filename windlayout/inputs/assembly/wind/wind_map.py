@@ -26,8 +26,11 @@ from windlayout.support.notices import InputWarning, Notify, about, ignore_notic
 
 _OTHER_LAYERS = re.compile(r"weibull|density|capacity|elevation|roughness|\brix", re.IGNORECASE)
 _POSSIBLE_MEAN_MS = (0.5, 30)
-_FAR_MEAN, _FAR_HEIGHT, _NOTABLE_MISFIT = 1.15, 1.3, 0.02
-_FITTED_SECTORS, _MOST_CLIMATES = 36, 1e6
+_FAR_MEAN = 1.15
+_FAR_HEIGHT = 1.3
+_NOTABLE_MISFIT = 0.02
+_FITTED_SECTORS = 36
+_MOST_CLIMATES = 1e6
 
 
 def scaled_by_map(hub: HubWind, file: InputFile, context: LoadContext) -> HubWind:
@@ -87,7 +90,8 @@ def _weibulls(rose: WindRose, turbine: Turbine, notify: Notify) -> SectorWeibull
         1 < count <= _FITTED_SECTORS and np.allclose(np.diff(rose.directions_deg), 360 / count)
     ):
         rose = rose.resampled(_FITTED_SECTORS)
-    shares, shapes = rose.direction_frequency, np.geomspace(10, 1, 400)
+    shares = rose.direction_frequency
+    shapes = np.geomspace(10, 1, 400)
     mean, cube = (rose.frequency @ rose.speeds_ms**n / np.maximum(shares, 1e-30) for n in (1, 3))
     mean = np.maximum(mean, 0.1)
     shape = np.interp(cube / mean**3, gamma(1 + 3 / shapes) / gamma(1 + 1 / shapes) ** 3, shapes)

@@ -99,7 +99,8 @@ def lengths_m(points: Points, role: str) -> Floats:
 
 def rotor_and_hub_m(points: Points) -> tuple[Floats, Floats]:
     """Each point's rotor diameter and hub height, or NaN."""
-    rotor_m, hub_m = lengths_m(points, "rotor diameter"), lengths_m(points, "hub height")
+    rotor_m = lengths_m(points, "rotor diameter")
+    hub_m = lengths_m(points, "hub height")
     rotor_m = np.where(np.isnan(rotor_m), 2 * lengths_m(points, "rotor radius"), rotor_m)
     below_tip_m = _within(lengths_m(points, "tip height") - rotor_m / 2, *_PLAUSIBLE_M)
     return rotor_m, np.where(np.isnan(hub_m), below_tip_m, hub_m)

@@ -60,7 +60,8 @@ def _point_features(
         cause = f" ({shapes.faults[0]})" if shapes.faults else ""
         skipped = f"left out {counted(missing, 'feature')} without a position{cause}"
         notify(InputWarning(f"{skipped}; mend the file if they count"))
-    parts, owners = np.concatenate(each), np.repeat(np.arange(len(each)), list(map(len, each)))
+    parts = np.concatenate(each)
+    owners = np.repeat(np.arange(len(each)), list(map(len, each)))
     dimensions = shapely.get_dimensions(parts)
     chosen = dimensions == 0
     are_buildings = use in (Use.DWELLINGS, Use.SUBSTATIONS)
@@ -84,7 +85,8 @@ def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:
             xy, crs = farm_layout(farms)
             return Points(xy, Frame(crs), layout=windio_layout(farms, xy, ignore_notice))
         position = document["definitions"]["position"]
-        items, frame = position["items"], Frame(position.get("crs"))
+        items = position["items"]
+        frame = Frame(position.get("crs"))
         if not isinstance(items, dict):
             return Points(finite_array("turbine coordinates", items), frame)
         x, y = (finite_array("turbine coordinates", items[axis]) for axis in ("xc", "yc"))

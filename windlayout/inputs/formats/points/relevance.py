@@ -133,7 +133,9 @@ def relevant(points: Points, use: Use, notify: Notify) -> Points:
 
 class _Sieve:
     def __init__(self, points: Points, use: Use, notify: Notify) -> None:
-        self._points, self._use, self._notify = points, use, notify
+        self._points = points
+        self._use = use
+        self._notify = notify
         self.kept: Bools = np.ones(len(points.xy), dtype=bool)
 
     def keep_standing(self) -> None:

@@ -68,7 +68,8 @@ def _read(source: Source, locate: Locate, notify: Notify, is_speed: bool = False
 def _opened(source: Source, with_sidecars: bool = False) -> Iterator[Any]:
     import rasterio
 
-    driver, path = _driver(source), source.path
+    driver = _driver(source)
+    path = source.path
     with ExitStack() as stack:
         if not with_sidecars:
             stack.enter_context(rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"))
@@ -82,7 +83,9 @@ def _opened(source: Source, with_sidecars: bool = False) -> Iterator[Any]:
 
 def _plain_esri(source: Source) -> bytes:
     """GDAL takes neither UTF-16 nor a byte order mark, and reads what is no number as zero."""
-    text, header, end = decode(source.data).replace(",", "."), {}, 0
+    text = decode(source.data).replace(",", ".")
+    header = {}
+    end = 0
     while entry := _ESRI_ENTRY.match(text, end):
         header[entry[1].lower()], end = entry[2], entry.end()
     with expecting("raster in ESRI ASCII"):
@@ -96,7 +99,8 @@ def _plain_esri(source: Source) -> bytes:
 def _georeference(source: Source, notify: Notify) -> tuple[Any, Any]:
     """The raster's own, or else that of the world file and the .prj beside it."""
     with _opened(source, with_sidecars=True) as raster:
-        transform, crs = raster.transform, raster.crs
+        transform = raster.transform
+        crs = raster.crs
     if transform.is_identity:
         raise InputError("is an image that does not say where it lies; save it as a GeoTIFF")
     beside = [p for s in (".prj", ".PRJ") if (p := source.path.with_suffix(s)).is_file()]
@@ -111,7 +115,8 @@ def _system_in(prj: str) -> Any:
 
     with suppress(InputError):
         return rasterio.CRS.from_user_input(prj if "VERT" in prj else systems.canonical(prj))
-    grid, folder = b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n", str(uuid4())
+    grid = b"ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n"
+    folder = str(uuid4())
     with (
         rasterio.MemoryFile(prj.encode(), folder, "grid.prj"),
         rasterio.MemoryFile(grid, folder, "grid.asc") as file,
@@ -131,7 +136,8 @@ def _from_raster(
     if raster.count > 1:
         notify(f"used the first of its {raster.count} bands")
     factor, sign = (_speed_unit_ms(raster), Sign()) if is_speed else _vertical(raster, crs)
-    scale, offset = raster.scales[0], raster.offsets[0]
+    scale = raster.scales[0]
+    offset = raster.offsets[0]
     if transform.b or transform.d:  # Its rows do not run east.
         plain = crs or "EPSG:3857"
         raster = WarpedVRT(

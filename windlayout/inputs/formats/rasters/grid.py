@@ -131,13 +131,15 @@ def from_points(
     is_placed = np.isfinite(xy).all(axis=1)
     if is_placed.sum() < 3:
         raise InputError("needs at least three points with coordinates")
-    xy, values = xy[is_placed], np.where(np.abs(values) < _NO_DATA, values, np.nan)[is_placed]
+    xy = xy[is_placed]
+    values = np.where(np.abs(values) < _NO_DATA, values, np.nan)[is_placed]
     crs, box = locate(corners(*xy.T), crs)
     if systems.is_geographic(crs):  # The site may lie across the seam.
         xy[:, 0] -= 360 * ((xy[:, 0] - box[:, 0].mean()) / 360).round()
     # Any few points lie on some sparse grid.
     if axes := grid_axes(xy, 5 if len(xy) > 25 else 1, even=False):
-        (x, y), grid = axes, np.full(list(map(len, axes)), np.nan)
+        x, y = axes
+        grid = np.full(list(map(len, axes)), np.nan)
         grid[*nearest_nodes(xy, axes).T] = values
         near = near_site(x, y, blocks_of(x, y, grid), crs, lambda *_: (crs, box), notify)
         return from_grid(*near, sign, notify)
@@ -164,7 +166,8 @@ def _gridded(
         between = LinearNDInterpolator(points, values[chosen])
     except (QhullError, ValueError):
         raise InputError("its points near the site span no area") from None
-    grid, (apart, nearest) = between(nodes), KDTree(points).query(nodes)
+    grid = between(nodes)
+    apart, nearest = KDTree(points).query(nodes)
     sides = np.linalg.norm(np.diff(points[between.tri.simplices[:, [0, 1, 2, 0]]], axis=1), axis=2)
     grid[apart > _GAP / 2 * np.median(sides.max(axis=1))] = np.nan
     grid = np.where(np.isnan(grid) & (apart < axis[1]), values[chosen][nearest], grid)

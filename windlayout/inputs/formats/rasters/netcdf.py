@@ -47,7 +47,8 @@ def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
         if "longitude" in roles and not systems.is_geographic(crs):
             crs = systems.LONGITUDE_LATITUDE
         data, x, y = dataset[name].squeeze(), *(dataset[axes[role]] for role in roles)
-        unit_m, sign = metres_per_unit(str(data.attrs.get("units", "")), name), _sign(data)
+        unit_m = metres_per_unit(str(data.attrs.get("units", "")), name)
+        sign = _sign(data)
         x_at, y_at = (axis.values.astype(np.float64) * cf.axis_scale(axis, crs) for axis in (x, y))
         if x.ndim == y.ndim == 1 and {*data.dims} == {*x.dims, *y.dims} and x.dims != y.dims:
             x_at = np.unwrap(x_at, period=360) if "longitude" in roles else x_at

@@ -65,7 +65,8 @@ def bathymetry_of(site: Mapping[str, Any]) -> Any:
 def from_windio(entry: Any, locate: Locate, notify: Notify) -> RasterFile:
     """A list of points, or a grid from an included NetCDF file."""
     with expecting("windIO bathymetry"):
-        places, depth = entry.get("coordinates", entry), entry["depth"]
+        places = entry.get("coordinates", entry)
+        depth = entry["depth"]
         x, y, values = (
             np.asarray(part["data"] if isinstance(part, dict) else part, np.float64)
             for part in (places["x"], places["y"], depth)
@@ -74,7 +75,8 @@ def from_windio(entry: Any, locate: Locate, notify: Notify) -> RasterFile:
             is_by_row = (
                 depth["dims"][0] == "y" if isinstance(depth, dict) else len(values) == len(y)
             )
-            xy, values = grid_points([x, y]), values.T if is_by_row else values
+            xy = grid_points([x, y])
+            values = values.T if is_by_row else values
         else:
             xy = np.column_stack([x.ravel(), y.ravel()])
         if len(xy) != values.size:

@@ -25,7 +25,9 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, notify: Notify) -> Shapes:
-    box, beyond, faults = None, 0, list[str]()
+    box = None
+    beyond = 0
+    faults: list[str] = []
     if source.window and source.data.count(b'"Feature"') > limits.MAX_UNCUT_FEATURES:
         box = source.window(LONGITUDE_LATITUDE)
 

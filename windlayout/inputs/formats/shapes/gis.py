@@ -40,7 +40,8 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, notify: Notify) -> Shapes:
-    kind, path = _format(source), source.path.resolve()
+    kind = _format(source)
+    path = source.path.resolve()
     if kind is None or b"<OGRVRT" in source.head:
         raise InputError(f"is not a {source.suffix} file, whatever its name says")
     if kind == ".zip":

@@ -94,7 +94,8 @@ def _warn_of_mistyped_labels(
             continue
         around = [keys[at] for at in (row - 1, row + 1) if 0 <= at < len(keys)]
         for other in around:
-            own, theirs = " ".join(key), " ".join(other)
+            own = " ".join(key)
+            theirs = " ".join(other)
             if len(groups[other]) > 1 and (around.count(other) == 2 or _is_slip(own, theirs)):
                 alone = f"line {table.rows[row].line} alone is labelled {own[:40]!r}"
                 remedy = f"if it is a corner of {theirs[:40]!r}, label it so"

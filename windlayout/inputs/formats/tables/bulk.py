@@ -24,14 +24,16 @@ class BulkColumns:
 
     def __init__(self, table: Table, numbers: Iterable[Column], texts: Iterable[Column]) -> None:
         table.require_aligned()
-        numbers, texts = list(numbers), list(texts)
+        numbers = list(numbers)
+        texts = list(texts)
         if table.raw.whole is None:
             frame = pd.DataFrame(
                 {c.position: table.texts(c) for c in numbers + texts}, dtype=object
             )
         else:
             frame = _read_whole(table, table.raw.whole, numbers, texts)
-        self._frame, self.rows = frame, len(frame)
+        self._frame = frame
+        self.rows = len(frame)
 
     def texts(self, column: Column) -> Any:
         return self._frame[column.position].to_numpy(dtype=object, na_value="")
@@ -52,7 +54,8 @@ class BulkColumns:
 
 
 def _read_whole(table: Table, data: bytes, numbers: list[Column], texts: list[Column]) -> Any:
-    stream, positions = io.BytesIO(data), sorted({c.position for c in numbers + texts})
+    stream = io.BytesIO(data)
+    positions = sorted({c.position for c in numbers + texts})
     for line_end in islice(re.finditer(rb"\r\n?|\n", data), table.rows[0].line - 1):
         stream.seek(line_end.end())
     marks = decimal_marks(cell for column in numbers for cell in table.texts(column)[:50])

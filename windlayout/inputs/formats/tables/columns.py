@@ -88,7 +88,8 @@ def describe(position: int, label: str) -> Column:
     >>> describe(0, "Ch1_Anem_80.00m_NW_Avg_m/s")[2:]
     (('anem', 'nw', 'avg'), 'm/s', 80.0)
     """
-    text, height_m = _CHANNEL_OR_PERIOD.sub(" ", _tidy(label)), None
+    text = _CHANNEL_OR_PERIOD.sub(" ", _tidy(label))
+    height_m = None
     if found := _HEIGHT.search(text):
         height_m = float(found[1].replace(",", ".")) * (FOOT_M if found[2] else 1)
         text = _HEIGHT.sub(" ", text)
@@ -98,7 +99,8 @@ def describe(position: int, label: str) -> Column:
         remarks.append(loose["last"] or loose["inner"])
         text = f"{text[: loose.start()]} {text[loose.end() :]}"
     if height_m is None and (found := _BARE_HEIGHT.search(text)):
-        height_m, text = float(found[1] + (found[2] or "")), _BARE_HEIGHT.sub(" ", text, 1)
+        height_m = float(found[1] + (found[2] or ""))
+        text = _BARE_HEIGHT.sub(" ", text, 1)
     text = " ".join([text, *filter(_STATISTIC.fullmatch, remarks)])
     others = [remark.lower() for remark in remarks if not _STATISTIC.fullmatch(remark)]
     unit = next(filter(None, map(unit_named, reversed(others))), others[-1] if others else "")

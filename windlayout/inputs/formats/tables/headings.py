@@ -53,5 +53,6 @@ def named_system(text: str, geographic: bool) -> tuple[str | None, bool]:
 def is_negative_hemisphere(label: str) -> bool:
     """As in `Longitude (°W)` or `lat_south`. A heading that offers both, as E/W does, is not."""
     words = set(re.findall(r"[a-z]+", without_system(label).lower()))
-    negative, positive = words & {"w", "west", "s", "south"}, words & {"e", "east", "n", "north"}
+    negative = words & {"w", "west", "s", "south"}
+    positive = words & {"e", "east", "n", "north"}
     return bool(negative) and not positive and not words & {"negative", "neg"}

@@ -160,8 +160,10 @@ def _map_points(table: Table, notify: Notify) -> Points:
         said += "".join(f" epsg {code.lower().removeprefix('epsg')}" for code in codes)
     crs, is_assumed = named_system(said, geographic=False)
     if crs is None and (in_title := named_system(table.title, geographic=False)[0]):
-        crs, is_assumed = in_title, True
-    axes, unit_m = [], None
+        crs = in_title
+        is_assumed = True
+    axes = []
+    unit_m = None
     for column in columns:
         unit = describe(0, without_system(column.label)).unit.strip(" ,;")
         if unit not in _METRES and re.search(r"\d|utm|grid|zone|\w \w", unit):

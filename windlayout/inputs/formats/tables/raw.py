@@ -18,7 +18,8 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import decode
 from windlayout.support.notices import Notify
 
-_SAMPLE_LINES, _FEW_ROWS = 200, 20
+_SAMPLE_LINES = 200
+_FEW_ROWS = 20
 OPENING_BYTES = 2**17
 WHITESPACE = " "
 _RULE = re.compile(r"[-=:+ ]{3,}")
@@ -50,7 +51,8 @@ class CellReader:
     """Reads cells as numbers. The rest of the table decides what `1,234` means."""
 
     def __init__(self, raw: RawTable, notify: Notify) -> None:
-        self._raw, self._notify = raw, notify
+        self._raw = raw
+        self._notify = notify
 
     def number(self, row: Row, cell: str, label: str) -> float:
         mark = ambiguous_mark(cell)
@@ -141,7 +143,8 @@ def _commented_headings(lines: list[str]) -> list[int]:
         return "#" not in line[:3] and 2 * count_numbers(cells(line)) > len(cells(line))
 
     first = next((at for at, line in enumerate(lines) if is_data(line)), 0)
-    width, found = len(cells(lines[first])), list[int]()
+    width = len(cells(lines[first]))
+    found: list[int] = []
     for at in (at for at in reversed(range(first)) if lines[at].strip("# \t")):
         fits = len(cells(lines[at])) == width > 2 and not count_numbers(cells(lines[at]))
         if not (fits and lines[at].lstrip().startswith("#")):
@@ -181,7 +184,8 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _kept(rows: Iterable[Row]) -> list[Row]:
-    kept, count = [], 0
+    kept = []
+    count = 0
     for line, raw in rows:
         count += len(raw)
         if count > limits.MAX_TABLE_CELLS:

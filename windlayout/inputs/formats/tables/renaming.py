@@ -35,7 +35,8 @@ def renamed(
 
 def _heading(meaning: str, own: str) -> str:
     """The new heading keeps the old one's height, unit and coordinate system, unless it has any."""
-    new, old = describe(0, meaning), describe(0, without_system(own))
+    new = describe(0, meaning)
+    old = describe(0, without_system(own))
     height = [f"{old.height_m:g}m"] if old.height_m and old.words and not new.height_m else []
     unit = [f"[{old.unit}]"] if unit_named(old.unit) and not new.unit else []
     return " ".join(

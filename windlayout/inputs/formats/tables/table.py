@@ -39,7 +39,8 @@ def _roles(cells: list[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
 
 def _first_data_row(raw: RawTable, vocabulary: Vocabulary) -> int:
     """After the row that names the most roles, or else the first row of numbers."""
-    matches, numeric = [], []
+    matches = []
+    numeric = []
     for at, row in enumerate(raw.rows[:_MOST_TITLE_ROWS]):
         matches.append(len(_roles(renamed(row.cells, raw.names, vocabulary), vocabulary)))
         numeric += [at] if count_numbers(row.cells) > 1 else []
@@ -79,7 +80,9 @@ class Table:
         notify: Notify,
         others: Vocabulary | None = None,
     ) -> None:
-        self.raw, self._notify, self._cells = raw, notify, CellReader(raw, notify)
+        self.raw = raw
+        self._notify = notify
+        self._cells = CellReader(raw, notify)
         first = _first_data_row(raw, vocabulary)
         has_header = first and len(raw.rows[first - 1].cells) > 1
         self.header = raw.rows[first - 1].cells if has_header else []
@@ -157,7 +160,8 @@ class Table:
 
     def skip_faulty_rows(self, columns: list[Column], words: Words, only_empty: bool) -> None:
         """Leave out the rows that lack a number in these columns, unless most rows do."""
-        sound, causes = [], []
+        sound = []
+        causes = []
         for row, *cells in zip(self.rows, *map(self.texts, columns), strict=True):
             is_aligned = len(row.cells) <= len(self.header)
             is_sound = is_aligned and all(

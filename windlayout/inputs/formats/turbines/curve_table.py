@@ -38,7 +38,8 @@ _DENSITY = re.compile(
 )
 _MODE = re.compile(r"(?<![a-z])(mode|level)[\s_]*\w+", re.IGNORECASE)
 _WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
-_LOWEST_W_PER_M2, _BETZ = 120, 16 / 27
+_LOWEST_W_PER_M2 = 120
+_BETZ = 16 / 27
 
 
 def _density_kg_m3(column: Column) -> float | None:

@@ -22,7 +22,8 @@ class Variant(NamedTuple):
 
 def chosen_variant(variants: Sequence[Variant], request: TurbineRequest, notify: Notify) -> int:
     """The first mode, or the one of that name or number, in the air nearest to the site's."""
-    mode, site_kg_m3 = request.turbine_mode, request.air_density_kg_m3 or STANDARD_AIR_KG_M3
+    mode = request.turbine_mode
+    site_kg_m3 = request.air_density_kg_m3 or STANDARD_AIR_KG_M3
 
     def off_site(at: int) -> float:
         return abs(variants[at].density_kg_m3 - site_kg_m3)

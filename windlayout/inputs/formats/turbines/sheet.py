@@ -66,7 +66,8 @@ class DataSheet(NamedTuple):
                 "diameter, or give --rated-power if the curve is normalized"
             )
         if isinstance(self.power_curve, TabulatedCurve):
-            last_ms, values = self.power_curve.speeds_ms[-1], self.power_curve.values
+            last_ms = self.power_curve.speeds_ms[-1]
+            values = self.power_curve.values
             if values.min() < 0:
                 notify("its negative power values are kept, as the turbine's own consumption")
             if values[-1] > 0 and last_ms < 20:
@@ -86,19 +87,20 @@ def refuse_curve_options(request: TurbineRequest, has_modes: bool = False) -> No
 
 def curve(speeds_ms: ArrayLike, values: ArrayLike, factor: float = 1.0) -> TabulatedCurve:
     """A curve from rows in any order. A speed listed twice is a step, as at cut-out."""
-    speeds, scaled = (
-        finite_array("speeds", speeds_ms),
-        finite_array("curve values", values) * factor,
-    )
+    speeds = finite_array("speeds", speeds_ms)
+    scaled = finite_array("curve values", values) * factor
     if speeds.ndim != 1 or speeds.shape != scaled.shape:
         raise InputError(f"a curve has {speeds.size} speeds but {scaled.size} values")
     if len(speeds) and speeds[0] > speeds[-1]:
-        speeds, scaled = speeds[::-1], scaled[::-1]
+        speeds = speeds[::-1]
+        scaled = scaled[::-1]
     order = np.argsort(speeds, kind="stable")
-    speeds, scaled = speeds[order], scaled[order]
+    speeds = speeds[order]
+    scaled = scaled[order]
     fresh = np.ones(len(speeds), dtype=bool)
     fresh[1:] = (np.diff(speeds) > 0) | (np.diff(scaled) != 0)
-    speeds, scaled = speeds[fresh], scaled[fresh]
+    speeds = speeds[fresh]
+    scaled = scaled[fresh]
     for step in np.flatnonzero(np.diff(speeds) == 0):
         if scaled[step] == 0 and speeds[step] > 0:
             speeds[step] -= 1e-6

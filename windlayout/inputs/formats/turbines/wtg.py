@@ -36,7 +36,8 @@ def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
         for table in tables
     ]
     chosen = chosen_variant(variants, request, notify)
-    table, power = tables[chosen], variants[chosen].power
+    table = tables[chosen]
+    power = variants[chosen].power
     thrust = _curve(table, "ThrustCoEfficient")
 
     strategy = table.find("{*}StartStopStrategy")

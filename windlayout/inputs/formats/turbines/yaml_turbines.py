@@ -63,7 +63,8 @@ def windio_sheet(turbine: dict[str, Any], notify: Notify) -> DataSheet:
     if "power_curve" in performance:
         power = table("power")
     elif "Cp_curve" in performance:
-        cp, efficiency = table("Cp"), (turbine | performance).get("generator_efficiency", 1.0)
+        cp = table("Cp")
+        efficiency = (turbine | performance).get("generator_efficiency", 1.0)
         wind_w = 0.5 * STANDARD_AIR_KG_M3 * math.pi * diameter_m**2 / 4 * cp.speeds_ms**3
         power_w = np.minimum(
             cp.values * wind_w * efficiency, performance.get("rated_power", np.inf)

@@ -17,7 +17,8 @@ from windlayout.support.errors import InputError, require_number
 from windlayout.support.notices import Notify
 
 _WEIBULL_EDGES_MS = np.arange(41.0)
-_NEGLIGIBLE_SHARE, _CALM_SCALE_MS = 0.01, 0.1
+_NEGLIGIBLE_SHARE = 0.01
+_CALM_SCALE_MS = 0.1
 _SAMPLE_STEP_MS = 0.5
 _SAMPLE_SECTORS = 36
 MOST_LISTED_SPEEDS = 120
@@ -107,10 +108,14 @@ def wind_from_weibull(
     """Bins of 1 m/s between whole speeds."""
     require_bins(len(directions_deg), len(_WEIBULL_EDGES_MS))
     kept = ~_closing_rows(directions_deg, np.column_stack([frequency, scale_ms, shape]), notify)
-    shares, used = as_shares(frequency[kept], notify, calms), frequency[kept] > 0
-    directions_deg, scale_ms, shape = directions_deg[kept], scale_ms[kept], shape[kept]
+    shares = as_shares(frequency[kept], notify, calms)
+    used = frequency[kept] > 0
+    directions_deg = directions_deg[kept]
+    scale_ms = scale_ms[kept]
+    shape = shape[kept]
     used &= (scale_ms != 0) | (shares > _NEGLIGIBLE_SHARE)  # A rare sector may have had no wind.
-    scale_ms, shape = np.where(used, scale_ms, _CALM_SCALE_MS), np.where(used, shape, 2)
+    scale_ms = np.where(used, scale_ms, _CALM_SCALE_MS)
+    shape = np.where(used, shape, 2)
     for at in np.flatnonzero(~((scale_ms > 0) & (scale_ms < 40) & (shape > 0) & (shape < 50))):
         raise InputError(
             f"its sector at {directions_deg[at]:g}° has no possible wind: its mean speed or "

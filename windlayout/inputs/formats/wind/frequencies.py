@@ -8,7 +8,8 @@ from windlayout.support.notices import InputWarning, Notify
 
 HOURS = 8760
 _WHOLES = {1: "", 100: "percent", 1000: "per mille", HOURS: "hours"}
-_CALM_MS, _CUT_IN_MS = 1.5, 6.0
+_CALM_MS = 1.5
+_CUT_IN_MS = 6.0
 
 
 def leaves_out_calms(speeds_ms: Floats) -> bool:

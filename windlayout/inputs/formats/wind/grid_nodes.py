@@ -93,7 +93,8 @@ def _from_lattice(
         notify(
             InputWarning(f"lists {counted(repeats, 'node')} again, and the last of each is used")
         )
-    climate, done = np.full((shape[0] * shape[1], 3, sectors), np.nan, np.float32), 0
+    climate = np.full((shape[0] * shape[1], 3, sectors), np.nan, np.float32)
+    done = 0
     # Of the whole file, so that a layout's score does not depend on the boundary around it.
     top_scale_ms = np.zeros(sectors, np.float32)
     for block in map(_cleaned, climates):
@@ -126,7 +127,8 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
 def _cleaned(block: Floats) -> Floats:
     """Frequencies are rounded, so they are scaled to a whole. A sector may be empty."""
     shares, scale_ms, shape = block.transpose(1, 0, 2)
-    totals, blows = shares.sum(axis=1, keepdims=True), shares > 0
+    totals = shares.sum(axis=1, keepdims=True)
+    blows = shares > 0
     is_valid = (shares >= 0) & (~blows | ((scale_ms >= 0) & (shape > 0)))
     known = is_valid.all(axis=1) & (totals[:, 0] > 0) & (scale_ms > 0).any(axis=1)
     if ((scale_ms >= 40) | (shape >= 50))[known].any():

@@ -16,7 +16,8 @@ from windlayout.support.wording import counted
 
 Channel = TypeVar("Channel", Sensor, SpeedDeviation)
 
-_SAME_MS, _AGREEING_SHARE = 0.051, 0.9
+_SAME_MS = 0.051
+_AGREEING_SHARE = 0.9
 
 
 def joined(parts: Sequence[Series], notify: Notify) -> Series:
@@ -29,7 +30,8 @@ def joined(parts: Sequence[Series], notify: Notify) -> Series:
     sizes = [len(part.speeds[0].values) for part in parts]
     speeds = _joined([part.speeds for part in parts], sizes)
     stamps = [part.times for part in parts if part.times]
-    rows, times = np.arange(sum(sizes)), None
+    rows = np.arange(sum(sizes))
+    times = None
     if len(stamps) == len(parts):
         zones_s = [one.zone_s for one in stamps if one.zone_s is not None]
         zone_s = zones_s[0] if len(zones_s) == len(stamps) else None

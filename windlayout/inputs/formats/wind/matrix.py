@@ -50,7 +50,8 @@ def read_matrix(raw: RawTable, top: int, request: WindRequest, notify: Notify) -
     corner, *across = heading.cells
     while rows and len(rows[-1].cells) == 1 and not _is_label(rows[-1].cells[0]):
         rows.pop()
-    down, values = [row.cells[0] for row in rows], _values(raw, rows, len(across), notify)
+    down = [row.cells[0] for row in rows]
+    values = _values(raw, rows, len(across), notify)
     if not _rows_are_directions(corner, down, across):
         down, across, values = across, down, values.T
     sectors, speeds = ([axes.span(cell) is not None for cell in axis] for axis in (down, across))
@@ -98,7 +99,8 @@ def _middles(labels: list[str]) -> Floats:
 
 def _values(raw: RawTable, rows: list[Row], width: int, notify: Notify) -> Floats:
     """An empty cell is a bin that never occurs."""
-    reader, values = CellReader(raw, notify), np.zeros((len(rows), width))
+    reader = CellReader(raw, notify)
+    values = np.zeros((len(rows), width))
     for at, row in enumerate(rows):
         if len(row.cells) > width + 1 or not _is_label(row.cells[0]):
             raise InputError(

@@ -70,7 +70,8 @@ def _stated_role(variable: Any, column: Column) -> str | None:
     standard, *modifier = str(variable.attrs.get("standard_name", "")).split() or [""]
     if modifier or "flag_values" in variable.attrs or "flag_masks" in variable.attrs:
         return "flag" if modifier in ([], ["status_flag"]) else None
-    methods, role = str(variable.attrs.get("cell_methods", "")), _CF_ROLES.get(standard)
+    methods = str(variable.attrs.get("cell_methods", ""))
+    role = _CF_ROLES.get(standard)
     if re.search("standard_dev|variance|maximum|minimum", methods):
         return "deviation" if role == "speed" and "standard_dev" in methods else None
     own = wind_role(column)
@@ -98,7 +99,8 @@ def _roles(
     roles: dict[str, list[Column]] = {}
     own = list(map(str, dataset.variables))
     for name, heading in zip(own, renamed(own, names, wind_role, notify), strict=True):
-        column, variable = describe(-1, heading)._replace(label=name), dataset.variables[name]
+        column = describe(-1, heading)._replace(label=name)
+        variable = dataset.variables[name]
         unit = str(variable.attrs.get("units", ""))
         role = wind_role(column) if heading != name else _stated_role(variable, column)
         column = column._replace(unit=unit_named(unit) or unit or column.unit)

@@ -47,7 +47,9 @@ def read_rose_table(table: Table, request: WindRequest, notify: Notify) -> Measu
 
 class _RoseTable:
     def __init__(self, table: Table, request: WindRequest, notify: Notify) -> None:
-        self._table, self._request, self._notify = table, request, notify
+        self._table = table
+        self._request = request
+        self._notify = notify
         self._used: dict[str, Column] = {}
         by_sector = "direction" not in table.roles and "sector" in table.roles
         self._direction = self._column("sector" if by_sector else "direction")
@@ -72,7 +74,8 @@ class _RoseTable:
         )
 
     def _bins(self) -> MeasuredWind:
-        speeds_ms, column = self._speeds_ms("speed"), self._column("speed")
+        speeds_ms = self._speeds_ms("speed")
+        column = self._column("speed")
         self._table.refuse_where(speeds_ms < 0, "a wind speed is negative")
         sectors = len(np.unique(self._directions_deg))
         if sectors == len(speeds_ms) > 3:

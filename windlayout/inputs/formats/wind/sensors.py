@@ -15,7 +15,8 @@ _HIGH_MARKERS = (99, 99.9, 99.99)
 _LOW_MARKERS = (-1, -9, -9.9, -9.99, -99, -99.9, -99.99)
 _STILL_MS = 0.6
 """A dead anemometer reads its calibration's offset, which is below this."""
-_STUCK_S, _STUCK_ROWS = 12 * 3600, (24, 72)
+_STUCK_S = 12 * 3600
+_STUCK_ROWS = (24, 72)
 _LEAST_AVAILABLE = 0.8
 _COARSE_VALUES, _COARSE_PATIENCE = 40, 6
 """Compass points and whole speeds stay the same for days in a steady wind."""
@@ -49,7 +50,8 @@ def direction_sensor(
     valid = np.abs(values * (unit_deg or 1)) <= 360.001
     if np.isin(values[valid & (values < 0)], _LOW_MARKERS).all():
         valid &= values >= 0
-    sample, lines = np.unique(values[valid][:10_000]), list[str]()
+    sample = np.unique(values[valid][:10_000])
+    lines: list[str] = []
     if unit_deg is None and len(sample) > 9 and np.abs(sample).max() < 6.3 and np.ptp(sample) > 2:
         lines.append(
             InputWarning(
@@ -99,7 +101,8 @@ def from_components(
 
 def _in_long_runs(values: Floats, rows: int) -> Bools:
     """Gaps do not end a run. Repeats are rare, so only their places are worked on."""
-    is_known, long = np.isfinite(values), np.zeros(len(values), dtype=bool)
+    is_known = np.isfinite(values)
+    long = np.zeros(len(values), dtype=bool)
     known = values if is_known.all() else values[is_known]
     repeats = np.flatnonzero(known[1:] == known[:-1])
     edges = np.flatnonzero(np.diff(repeats, prepend=-2, append=len(known) + 1) != 1)

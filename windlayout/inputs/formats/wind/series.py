@@ -65,7 +65,8 @@ def wind_from_series(series: Series, request: WindRequest, notify: Notify) -> Me
     vanes = [_Checked(d, _stuck_rows(d.values, turning, step_s)) for d in directions]
     direction = _choose("direction", vanes, request, notify)
 
-    speeds_ms, directions_deg = speed.sensor.values, direction.sensor.values
+    speeds_ms = speed.sensor.values
+    directions_deg = direction.sensor.values
     calm = speed.valid & (speeds_ms < _CALM_MS) & np.isnan(directions_deg)
     valid = speed.valid & direction.valid
     if not valid.any():
@@ -113,7 +114,8 @@ def _choose(
 
     order = sorted(range(len(sensors)), key=preference)
     best = next(at for at in order if counts[at] >= _USABLE_SHARE * max(counts))
-    chosen, label = sensors[best], sensors[best].sensor.label
+    chosen = sensors[best]
+    label = sensors[best].sensor.label
     others = "--wind-columns chooses another"
     if best != order[0]:
         nearest = sensors[order[0]].sensor

@@ -54,14 +54,17 @@ def read_series_table(table: Table, request: WindRequest, notify: Notify) -> Ser
 
 class _SeriesTable:
     def __init__(self, table: Table, request: WindRequest, notify: Notify) -> None:
-        self._table, self._request, self._notify = table, request, notify
+        self._table = table
+        self._request = request
+        self._notify = notify
         roles = table.roles
 
         def nearest(role: str) -> list[Column]:
             columns = sorted(roles.get(role, []), key=lambda c: request.off_hub_m(c.height_m))
             return columns[:_MOST_SENSORS]
 
-        self._speeds, self._directions = nearest("speed"), nearest("direction")
+        self._speeds = nearest("speed")
+        self._directions = nearest("direction")
         self._others = nearest("other speed")
         self._pairs = list(zip(nearest("u"), nearest("v"), strict=False))
         for role, columns in (("speed", self._speeds), ("direction", self._directions)):
@@ -77,7 +80,8 @@ class _SeriesTable:
             for column in roles.get(role, [])
             if column.unit not in ("deg", "rad")
         ]
-        self._has_gusts, self._gusts = bool(offered), offered * request.wants_turbulence
+        self._has_gusts = bool(offered)
+        self._gusts = offered * request.wants_turbulence
         numbers = [*self._speeds, *self._directions, *self._others, *sum(self._pairs, ())]
         numbers += [
             c for role in ("status", "height", "longitude", "latitude") for c in roles.get(role, [])
@@ -92,7 +96,8 @@ class _SeriesTable:
 
     def read(self) -> Series:
         available = [Sensor(*one) for column in self._availabilities for one in self._read(column)]
-        speeds, others = self._speed_sensors(self._speeds), self._speed_sensors(self._others)
+        speeds = self._speed_sensors(self._speeds)
+        others = self._speed_sensors(self._others)
         directions = [
             direction_sensor(*one, self._unit_deg(column), is_toward(column.label))
             for column in self._directions
@@ -243,7 +248,8 @@ def _is_status_of(status: Column, column: Column) -> bool:
 
 
 def _is_full_grid(directions_deg: Floats, speeds_ms: Floats) -> bool:
-    directions, speeds = len(np.unique(directions_deg)), len(np.unique(speeds_ms))
+    directions = len(np.unique(directions_deg))
+    speeds = len(np.unique(speeds_ms))
     if directions <= 3 or len(speeds_ms) != directions * speeds:
         return False
     return len(np.unique(directions_deg + 1j * speeds_ms)) == len(speeds_ms)

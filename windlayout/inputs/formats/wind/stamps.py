@@ -17,7 +17,9 @@ DAY_S = 86_400
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _SPREADSHEET_EPOCH_DAYS = 25_569
-_MOST_SHAPES, _MOST_CHARACTERS, _SAMPLE_ROWS = 500, 48, 5000
+_MOST_SHAPES = 500
+_MOST_CHARACTERS = 48
+_SAMPLE_ROWS = 5000
 _BLOCK_ROWS = 2**14
 """So many fit the processor's cache."""
 _HOUR, _LONE_CLOCK, _ZONE_S, _PLAIN, _FIELDS = 3, 6, 7, 8, 9

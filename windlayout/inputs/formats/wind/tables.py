@@ -106,7 +106,8 @@ def _table(raw: RawTable, request: WindRequest, notify: Notify) -> Table:
 
 def _keep_chosen(table: Table, request: WindRequest) -> None:
     labels = table.header or [f"column {at}" for at in range(1, len(table.rows[0].cells) + 1)]
-    table.header, chosen = labels, []
+    table.header = labels
+    chosen = []
     columns = [describe(position, label) for position, label in enumerate(labels)]
     for name in request.columns:
         found = next((column for column in columns if is_called(column, name)), None)

@@ -18,7 +18,8 @@ _YEAR_DAYS = 350
 _LONG_TERM_YEARS = 5
 _SEASON_SHARES = (0.18, 0.32)
 """The share of any three months. Eighteen months of data fall outside it, and thirteen do not."""
-_FEW_SAMPLES, _NOTABLE_REPEATS = 1000, 0.01
+_FEW_SAMPLES = 1000
+_NOTABLE_REPEATS = 0.01
 _EUROPEAN_ZONES_H = {"wet": 0, "cet": 1, "mez": 1, "eet": 2}
 _SUMMER_TIME = re.compile(r"(?<![a-z])([cew]est|mesz|bst)(?![a-z])", re.IGNORECASE)
 
@@ -111,7 +112,8 @@ def coverage(times: Times | None, valid: Bools, notify: Notify) -> Coverage:
         else:
             notify("has no dates that could be read, so its cover of the year was not checked")
         return Coverage(len(valid), samples)
-    seconds, step_s = times.seconds[valid], times.step_s
+    seconds = times.seconds[valid]
+    step_s = times.step_s
     start_s, end_s = times.seconds.min(), times.seconds.max() + step_s
     first, last = np.array([start_s, end_s - step_s]).astype("datetime64[s]")
     months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2)
@@ -123,7 +125,8 @@ def coverage(times: Times | None, valid: Bools, notify: Notify) -> Coverage:
     if days < _YEAR_DAYS:
         notify(InputWarning(f"covers only {counted(max(1, round(days)), 'day')}, {unusual}"))
     elif seasons.min() < _SEASON_SHARES[0] or seasons.max() > _SEASON_SHARES[1]:
-        worst, names = np.abs(seasons - 0.25).argmax(), [name.title() for name in MONTHS]
+        worst = np.abs(seasons - 0.25).argmax()
+        names = [name.title() for name in MONTHS]
         season = f"{names[worst]} to {names[(worst + 2) % 12]}"
         uneven = (
             f"covers the seasons unevenly: {seasons[worst]:.0%} of its samples are from {season}"

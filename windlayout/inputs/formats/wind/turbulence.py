@@ -35,7 +35,8 @@ def as_fractions(intensity: Floats) -> Floats:
 def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[SpeedDeviation]) -> Turbulence:
     deviation = _of_sensor(speed, offered)
     used = valid & (speed.values >= _LEAST_SPEED_MS)
-    values, speeds_ms = deviation.values[used], speed.values[used]
+    values = deviation.values[used]
+    speeds_ms = speed.values[used]
     intensity = as_fractions(values) if deviation.is_intensity else values / speeds_ms
     is_real = (intensity > 0) & (intensity < _MOST_INTENSITY)
     if is_real.sum() < 0.1 * max(len(is_real), 1):

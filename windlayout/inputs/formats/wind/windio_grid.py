@@ -24,7 +24,8 @@ def values_of(resource: Mapping[str, Any], name: str) -> Floats:
 
 def arranged(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:
     """A `{data, dims}` entry, along `sizes` in their order, which may leave out a lone height."""
-    data, dims = values_of(resource, name), list(resource[name].get("dims", []))
+    data = values_of(resource, name)
+    dims = list(resource[name].get("dims", []))
     if "height" in dims and "height" not in sizes:
         data = data.squeeze(dims.index("height"))
         dims.remove("height")
@@ -41,7 +42,8 @@ def gridded_wind(resource: Mapping[str, Any], request: WindRequest, notify: Noti
     x, y, directions_deg = (values_of(resource, n).ravel() for n in ("x", "y", "wind_direction"))
     heights_m = values_of(resource, "height").ravel() if "height" in resource else np.zeros(1)
     if any("wind_turbine" in resource[name].get("dims", []) for name in QUANTITIES):
-        xy, places = np.column_stack([x, y]), {"wind_turbine": len(x)}
+        xy = np.column_stack([x, y])
+        places = {"wind_turbine": len(x)}
         heights_m = heights_m[:1] if not np.ptp(heights_m) else heights_m
     else:
         xy = grid_points([x, y])
@@ -54,7 +56,8 @@ def gridded_wind(resource: Mapping[str, Any], request: WindRequest, notify: Noti
         if not all(np.allclose(f[..., 0], f[..., -1], 1e-3, equal_nan=True) for f in fields):
             raise InputError("its first and last sectors are the same one, but their values differ")
         notify("its last sector repeats the first, and was counted once")
-        directions_deg, fields = directions_deg[:-1], [field[..., :-1] for field in fields]
+        directions_deg = directions_deg[:-1]
+        fields = [field[..., :-1] for field in fields]
     first_deg, sectors, slots = _sectors(directions_deg, notify)
     weights, height_m = _height_weights(heights_m, request.hub_height_m, notify)
 
@@ -104,8 +107,10 @@ def _height_weights(heights_m: Floats, hub_m: float, notify: Notify) -> tuple[Fl
         return np.ones(1), float(heights_m[0])
     if heights_m.min() <= 0:
         raise InputError("its heights must be above zero")
-    order, height_m = np.argsort(heights_m), float(np.clip(hub_m, heights_m.min(), heights_m.max()))
+    order = np.argsort(heights_m)
+    height_m = float(np.clip(hub_m, heights_m.min(), heights_m.max()))
     if height_m not in heights_m:
         notify(f"interpolated between its heights to the hub at {hub_m:g} m")
-    logarithms, rows = np.log(heights_m[order]), np.eye(len(order))[:, order]
+    logarithms = np.log(heights_m[order])
+    rows = np.eye(len(order))[:, order]
     return np.array([np.interp(np.log(height_m), logarithms, row) for row in rows]), height_m

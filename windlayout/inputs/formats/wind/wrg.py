@@ -30,7 +30,8 @@ from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import listed
 
 _SECTOR_EDGES = (0, 4, 8, 13)
-_SECTOR_WIDTH, _HEAD_WIDTH = 13, 72
+_SECTOR_WIDTH = 13
+_HEAD_WIDTH = 72
 _SCALES = np.array([[1000], [10], [100]])
 _MOST_SECTORS = 360
 _NOT_A_ROW = "is cut short, or is not in the columns of a WAsP resource file"
@@ -141,7 +142,8 @@ def _sector_count(line: bytes) -> int:
 
 def _places(lines: list[bytes], first: int, sectors: int) -> Floats:
     """Each row's x, y, height, and A for all directions."""
-    count, values = b"%d" % sectors, np.empty((len(lines), 4))
+    count = b"%d" % sectors
+    values = np.empty((len(lines), 4))
     for at, line in enumerate(lines):
         try:
             values[at] = _place(line, sectors, count)
@@ -177,7 +179,8 @@ def _sectors(lines: list[bytes], rows: Ints, sectors: int) -> Floats:
     width = sectors * _SECTOR_WIDTH
     text = np.frombuffer(b"".join(line[-width:].rjust(width) for line in lines), np.uint8)
     text = text.reshape(len(lines), sectors, _SECTOR_WIDTH)
-    is_digit, is_space = (text >= ord("0")) & (text <= ord("9")), text == ord(" ")
+    is_digit = (text >= ord("0")) & (text <= ord("9"))
+    is_space = text == ord(" ")
     digits = np.where(is_digit, text - ord("0"), 0)
     values = np.empty((len(lines), 3, sectors))
     is_plain = (is_digit | is_space).all(axis=(1, 2))

@@ -23,7 +23,8 @@ from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.notices import InputWarning, Notify
 
-_DIRECTION, _SPEED = "wind_direction", "wind_speed"
+_DIRECTION = "wind_direction"
+_SPEED = "wind_speed"
 _PLACES = {"x", "y", "wind_turbine"}
 _USED = {_DIRECTION, _SPEED, "probability", "sector_probability", "weibull_a", "weibull_k"}
 _INTENSITY = "turbulence_intensity"
@@ -44,12 +45,16 @@ def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
 
 def _iea37_wind(inflow: dict[str, Any], request: WindRequest, notify: Notify) -> MeasuredWind:
     request.refuse_table_options()
-    direction, speed = inflow["direction"], inflow["speed"]
+    direction = inflow["direction"]
+    speed = inflow["speed"]
     if "bins" in speed:
-        speeds_ms, shares = speed["bins"], direction["frequency"]
+        speeds_ms = speed["bins"]
+        shares = direction["frequency"]
         within = finite_array("speed frequencies", speed["frequency"])
     else:
-        speeds_ms, shares, within = [speed["default"]], inflow["probability"]["default"], np.ones(1)
+        speeds_ms = [speed["default"]]
+        shares = inflow["probability"]["default"]
+        within = np.ones(1)
     frequency = finite_array("direction frequencies", shares)[:, None] * within
     axes = finite_array("directions", direction["bins"]), finite_array("speeds", speeds_ms)
     wind = binning.wind_from_matrix(*axes, frequency, notify, request.calms)
@@ -140,7 +145,8 @@ def _by_sector(frequency: Floats, shares: Floats, notify: Notify) -> Floats:
 
 def _turbulence(resource: Mapping[str, Any]) -> Turbulence:
     """The mean over all but the speed, with directions by how often they occur."""
-    values, dims = as_fractions(values_of(resource, _INTENSITY)), _dims(resource, _INTENSITY)
+    values = as_fractions(values_of(resource, _INTENSITY))
+    dims = _dims(resource, _INTENSITY)
     if _DIRECTION in dims and _dims(resource, "sector_probability") == [_DIRECTION]:
         shares = values_of(resource, "sector_probability")
         values = np.average(values, dims.index(_DIRECTION), shares, keepdims=True)
@@ -155,7 +161,8 @@ def _turbulence(resource: Mapping[str, Any]) -> Turbulence:
 def _series(
     resource: Mapping[str, Any], directions_deg: Floats, request: WindRequest, notify: Notify
 ) -> MeasuredWind:
-    speeds_ms, stamps = values_of(resource, _SPEED).ravel(), resource.get("time")
+    speeds_ms = values_of(resource, _SPEED).ravel()
+    stamps = resource.get("time")
     if len(speeds_ms) != len(directions_deg):
         raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
     times = None

@@ -56,7 +56,8 @@ _NOT_MODELLED: dict[Setting, Any] = {
 }
 _SLIGHT = (_AVERAGING, ("superposition_model", "ti_superposition"))
 """Plants name these by habit, so another value is a warning and no refusal."""
-_DEFAULT_EXPANSION, _USUAL_TURBULENCE = 0.04, 0.08
+_DEFAULT_EXPANSION = 0.04
+_USUAL_TURBULENCE = 0.08
 
 
 def _refuse(what: str) -> InputError:
@@ -77,7 +78,8 @@ def plant_wake(attributes: dict[str, Any], notify: Notify) -> Wake | None:
     kinds = [kind for kind, settings in _SETTINGS.items() if name in (None, settings[_NAME])]
     if not kinds:
         raise _refuse(f"the wake model {name}")
-    model, growth = analysis.get("wind_deficit_model") or {}, _value(analysis, _GROWTH) or {}
+    model = analysis.get("wind_deficit_model") or {}
+    growth = _value(analysis, _GROWTH) or {}
     expansion, per_turbulence = _expansion(name, model, growth, notify) if name else (0.0, 0.0)
     is_linear = name and _value(analysis, _SUM) == "Linear"
     is_waked = name == "Jensen" or per_turbulence or _value(analysis, _WAKED_SPEED) is not False

@@ -74,7 +74,8 @@ def names_turbines(farms: list[Farm]) -> bool:
 
 def _turbines(farm: Farm) -> list[Any]:
     """One for each position."""
-    count, types = len(farm["layouts"]["coordinates"]["x"]), farm.get("turbine_types")
+    count = len(farm["layouts"]["coordinates"]["x"])
+    types = farm.get("turbine_types")
     if not types:
         entry = (
             farm["turbine"] if "turbine" in farm and "turbines" not in farm else farm["turbines"]
