@@ -28,11 +28,12 @@ def command(layout: str, **given: Any) -> None:
     """Score any layout and check its constraints.
 
     LAYOUT is a run file, a table of coordinates, IEA37 or windIO YAML, or a GIS file of points. A
-    run file or a windIO plant brings its own site and wind, and options replace parts of that.
+    run file or a windIO plant brings its own inputs, and options change those.
 
     \b
     Examples:
       windlayout evaluate layout.csv --project farm.toml --out theirs.h5
+      windlayout evaluate run.h5 --hub-height 140 --exclude +nest.csv@500
       windlayout evaluate run.h5 --wake all
     """
     from windlayout.inputs.assembly.cases import matching_case
