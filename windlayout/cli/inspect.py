@@ -9,7 +9,7 @@ from windlayout.cli import options as shared
 from windlayout.cli.console import say, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.repeats import option_notices
-from windlayout.inputs.options.catalog import PROBLEM, ConstraintOptions, CostOptions
+from windlayout.inputs.options.catalog import CONSTRAINTS, PROBLEM, CostOptions
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, notes_and_warnings
 
@@ -75,9 +75,10 @@ def _inspected(options: shared.Options) -> "Inspection":
     site = loader.site if gives("Site") or loader.has_site else None
     wind = loader.wind if is_whole or gives("Wind") else None
     wake = loader.wake if is_whole or "turbine_type" in options else None
-    has_more = gives(
-        ConstraintOptions.GROUP, "Wakes", "Losses", CostOptions.GROUP
-    ) or options.keys() & {"uncertainty", "types"}
+    has_more = gives(CONSTRAINTS, "Wakes", "Losses", CostOptions.GROUP) or options.keys() & {
+        "uncertainty",
+        "types",
+    }
     problem = None
     if is_whole or (site and has_more):
         problem = loader.problem(None if is_whole else len(loader.kept.xy_m) if loader.kept else 1)

@@ -12,6 +12,8 @@ Length = float | str
 Files = PathLike | Sequence[PathLike]
 
 CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"
+CONSTRAINTS = "Constraints"
+"""The heading in --help of the options of every constraint."""
 _OF_WIND: dict[str, Any] = {"needs": ("wind", "system"), "suits": ("wind",), "describes": "wind"}
 _OF_TURBINE: dict[str, Any] = {"suits": ("turbine_type",), "describes": "turbine_type"}
 
@@ -101,8 +103,8 @@ class TurbineOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConstraintOptions:
-    GROUP = "Constraints"
+class SpacingOptions:
+    GROUP = CONSTRAINTS
 
     spacing_direction_deg: float | None = option(
         Kind.NUMBER,
@@ -112,9 +114,21 @@ class ConstraintOptions:
         suits=("min_spacing",),
     )
     """The compass bearing of the spacing ellipse's long axis."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptOptions:
+    GROUP = CONSTRAINTS
+
     keep: Files | None = option(Kind.PARTS, "LAYOUT[@TURBINE]")
     """Keep these turbines where they are. They count toward --turbines. Name their type and append
     their sizes as for --neighbours. Repeatable."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowOptions:
+    GROUP = CONSTRAINTS
+
     rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
     """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
     row_direction_deg: float | None = option(Kind.NUMBER, "DEG", needs=("rows",))
@@ -123,9 +137,21 @@ class ConstraintOptions:
     """The minimum distance between rows."""
     row_tolerance: Length | None = option(Kind.LENGTH, "LENGTH", "0", needs=("rows",))
     """How far a turbine may stand from its row or grid point."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DwellingOptions:
+    GROUP = CONSTRAINTS
+
     dwellings: Files | None = option(Kind.PARTS, "FILE")
     """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
     limit give each its own. Repeatable."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoiseOptions:
+    GROUP = CONSTRAINTS
+
     noise_limit_db: float | None = option(Kind.NUMBER, "DB", needs=("dwellings",))
     """The noise limit in dB(A), for dwellings without their own."""
     sound_power: float | PathLike | Sequence[float] | None = option(
@@ -134,13 +160,31 @@ class ConstraintOptions:
     """The sound power level of one turbine in dB(A), as a total or as octave bands."""
     ground_factor: float | None = option(Kind.NUMBER, "G", "0.5", needs=("dwellings",))
     """The ground factor of ISO 9613-2, from 0 for hard ground to 1 for porous."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlickerOptions:
+    GROUP = CONSTRAINTS
+
     flicker_limit: str | None = option(Kind.TEXT, "30h,30min", needs=("dwellings",))
     """Limit the shadow flicker at the --dwellings: hours a year, minutes a day, or both."""
     flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D", needs=("flicker_limit",))
     """How far from a turbine its shadow counts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurbulenceOptions:
+    GROUP = CONSTRAINTS
+
     turbulence_class: str | None = option(Kind.CHOICE, "A+|A|B|C")
     """Keep each turbine's effective turbulence intensity within this class of IEC 61400-1. The word
     none lifts the limit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TerrainOptions:
+    GROUP = CONSTRAINTS
+
     terrain: PathLike | None = option(Kind.PATH, "FILE")
     """The elevation of the ground, as GeoTIFF, ESRI ASCII, NetCDF or an x-y-z table."""
     max_slope_deg: float | None = option(Kind.NUMBER, "DEG", needs=("terrain",))
@@ -252,7 +296,14 @@ class ProblemOptions(
     LossOptions,
     WakeOptions,
     WindOptions,
-    ConstraintOptions,
+    TerrainOptions,
+    TurbulenceOptions,
+    FlickerOptions,
+    NoiseOptions,
+    DwellingOptions,
+    RowOptions,
+    KeptOptions,
+    SpacingOptions,
     TurbineOptions,
     SiteOptions,
     ProjectOptions,
@@ -343,16 +394,7 @@ class EditorOptions:
     """Show a background map from this XYZ tile address. Its server learns where the site is."""
 
 
-PROBLEM = declared(
-    ProjectOptions,
-    SiteOptions,
-    TurbineOptions,
-    ConstraintOptions,
-    WindOptions,
-    WakeOptions,
-    LossOptions,
-    CostOptions,
-)
+PROBLEM = declared(*reversed(ProblemOptions.__bases__))
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
 FLAGS = OPTIONS | declared(ProductionOptions, EditorOptions)
