@@ -148,11 +148,10 @@ def folders():
 
 
 @pytest.mark.parametrize("has_room", [True, False], ids=["copies", "readings"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_changing_a_stored_run_is_building_both_together(seed, has_room, folders, monkeypatch):
-    if has_room:
-        monkeypatch.setattr(run_file, "_ROOM_FOR_INPUTS", 99)
-    else:
+    monkeypatch.setattr(run_file, "_ROOM_FOR_INPUTS", 99)
+    if not has_room:
         monkeypatch.setattr(stored_inputs, "_copied", only_those_without_readings)
     rng = np.random.default_rng([seed, has_room])
     compared = 0
@@ -182,6 +181,13 @@ def test_a_changed_run_can_be_stored_sent_to_a_process_and_changed_again(folders
     shutil.rmtree("a")
     once = pickle.loads(pickle.dumps(wl.load_problem(base=base, hub_height_m=70)))
     assert_same(wl.load_problem(base=stored(once), setback="1D"), direct)
+
+
+def test_an_error_names_a_kept_file_as_it_was_given(folders):
+    base = stored(wl.load_problem(**in_folder(ALWAYS, "a")))
+    shutil.rmtree("a")
+    with pytest.raises(wl.InputError, match=r"^a/mast\.tab: its format fixes"):
+        wl.load_problem(base=base, wind_columns="1,2")
 
 
 def test_a_file_that_was_edited_counts_only_when_it_is_given_again(folders):

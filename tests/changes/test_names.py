@@ -11,6 +11,7 @@ from conftest import EXAMPLE, write
 from farm_files import CRS, EAST_M, NORTH_M, box_csv, points_csv
 
 import windlayout as wl
+from windlayout.domain.layout import short_labels
 from windlayout.problem import fleet_of
 
 TYPES = "--types New=iea37-3.35mw --types Old=iea37-3.35mw@70@80"
@@ -99,6 +100,19 @@ def test_a_search_keeps_each_name_near_its_place_and_a_locked_turbine_on_it():
     np.testing.assert_array_equal(layout.xy_m[2], xy_m[2])
     assert layout.xy_m[0, 0] < layout.xy_m[1, 0]
     assert not np.allclose(layout.xy_m, xy_m)
+
+
+def test_a_long_name_is_shortened_on_the_map_by_what_it_shares():
+    names = ["Windpark Süd WEA 01", "Windpark Süd WEA 02", "Alte Mühle (1998)", "T4"]
+    layout = wl.Layout(np.zeros((4, 2)), names=names)
+    assert short_labels(layout) == ["Süd WEA 01", "Süd WEA 02", "Alte …998)", "T4"]
+
+
+def test_a_type_is_found_however_its_accent_is_written_and_a_name_holds_no_control_code():
+    problem = wl.load_problem(case="iea37-16", types="G\u00e9ant=iea37-10mw")
+    path = write("l.csv", "name,x,y,type\n\x1b[32mA\x1b[0m,0,0,Ge\u0301ant\nB,900,0,\n")
+    layout = wl.load_layout(path, problem).layout
+    assert (layout.names, layout.types) == (("A", "B"), ("G\u00e9ant", ""))
 
 
 def test_d11_turbines_of_another_type_are_not_excused(cli):

@@ -167,7 +167,7 @@ def test_what_described_a_replaced_file_stays_with_a_warning_or_goes_if_it_canno
     )
     problem = wl.load_problem(base=base, wind="rose.csv")
     assert "the run's --wind-columns does not suit this change, and is dropped" in problem.notices
-    assert ["--wind-height was given for its former --wind" in w for w in problem.warnings] == [
+    assert ["--wind-height 70 was given for its former --wind" in w for w in problem.warnings] == [
         True
     ]
     assert wl.load_problem(base=base, wind="rose.csv", wind_height_m="none").warnings == ()

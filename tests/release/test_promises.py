@@ -44,18 +44,31 @@ def test_a_stored_run_opens_exports_the_same_and_goes_on(stored):
     xy_now, cells_now = table(wl.export(run, "csv"))
     np.testing.assert_allclose(xy_now, xy_then, 1e-13)
     assert cells_now == cells_then
-    wl.write_report(run, "old.png")
+    if stored.stem.partition("-")[2] == "finished":
+        wl.write_report(run, "old.png")
 
     resumed = wl.resume(path)
     assert (resumed.finished, resumed.feasibility.feasible) == (True, True)
     assert resumed.aep_mwh >= run.aep_mwh * (1 - 1e-6)
     rows = len(run.history.aep_mwh)
     np.testing.assert_array_equal(resumed.history.aep_mwh[:rows], run.history.aep_mwh)
+    if not run.finished:
+        return
     longer = wl.resume(path, time_limit_s=0.05)
     if run.settings.objective == "cost":
         assert longer.cost.lcoe_per_mwh <= resumed.cost.lcoe_per_mwh * (1 + 1e-12)
     else:
         assert longer.aep_mwh >= resumed.aep_mwh * (1 - 1e-12)
+
+
+def test_a_stored_run_can_be_changed_without_its_files():
+    """It holds two copies, a drawn zone, and what was read from a mast at three heights."""
+    base = wl.load_run(HERE / "run_files" / "v8-finished.h5").problem
+    problem = wl.load_problem(base=base, turbine_type="iea37-10mw", hub_height_m=125)
+    assert problem.rose.mean_speed_ms == pytest.approx(6.8335 * (125 / 65) ** 0.25, rel=1e-3)
+    zones = [(zone.name, zone.buffer_m) for zone in problem.site.exclusions]
+    assert zones == [("nest.csv", 198), ("zone 1", 0)]
+    assert (problem.kept.names, problem.site.setback_m) == (("WEA 01",), 99)
 
 
 def test_a_stored_run_keeps_its_rules_network_and_cost():

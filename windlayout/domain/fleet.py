@@ -1,6 +1,7 @@
 """How each turbine of a layout gets its type. No other file decides that."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -114,8 +115,13 @@ _is_like = lru_cache(4 * limits.MAX_TURBINE_TYPES)(is_like)
 
 
 def type_named(name: object, types: Sequence[TurbineType]) -> TurbineType | None:
-    folded = str(name).strip().casefold()
-    return next((one for one in types if one.turbine.name.casefold() == folded), None)
+    folded = _folded(str(name))
+    return next((one for one in types if _folded(one.turbine.name) == folded), None)
+
+
+def _folded(name: str) -> str:
+    """Systems differ in how they write an accent, and nobody can see it."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def is_other_size(turbine: Turbine, figures: OwnFigures) -> bool:

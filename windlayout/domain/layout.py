@@ -1,10 +1,10 @@
 """A layout: the table of a farm's turbines, which travels from a file to every export."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os.path import commonprefix
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -211,12 +211,21 @@ def is_anonymous(layout: Layout) -> bool:
 
 
 def short_labels(layout: Layout) -> list[str]:
-    """Labels that fit on a map. Long names lose the start that they all share, or their middle."""
-    labels = list(layout.labels)
-    if max(map(len, labels)) > _SHORT_LABEL:
-        shared = len(re.sub(r"[^\W_]*$", "", commonprefix(labels)))  # noqa: RUF071
-        labels = [label[shared:] or label for label in labels]
+    """Labels that fit on a map. A long name loses a start that others share, or its middle."""
+    starts = Counter(start for label in layout.labels for start in _starts(label))
+
+    def shortened(label: str) -> str:
+        rests = [label[len(start) :] for start in _starts(label) if starts[start] > 1]
+        return next((one for one in (label, *rests) if len(one) <= _SHORT_LABEL), label)
+
+    labels = list(map(shortened, layout.labels))
+    labels = labels if len(set(labels)) == len(labels) else list(layout.labels)
     return [one if len(one) <= _SHORT_LABEL else f"{one[:5]}…{one[-4:]}" for one in labels]
+
+
+def _starts(label: str) -> list[str]:
+    """Its first word, its first two, and so on, but never the whole."""
+    return [label[: gap.end()] for gap in re.finditer(r"[\W_]+(?=[^\W_])", label)]
 
 
 def states_types(layout: Layout) -> bool:

@@ -18,7 +18,10 @@ _PART = "$part"
 
 def inputs_tree(options: dict[str, Any], room_bytes: float) -> Tree:
     """The smallest files are copied, as far as there is room."""
-    copied = _copied(files_in(options), room_bytes)
+    files = files_in(options)
+    copied = _copied(files, room_bytes)
+    room_bytes -= sum(len(file.copy.archive) for file in copied if file.copy)
+    kept = _kept_readings([file for file in files if file not in copied], room_bytes)
     contents: list[bytes] = []
 
     def stored(data: bytes) -> int:
@@ -38,7 +41,7 @@ def inputs_tree(options: dict[str, Any], room_bytes: float) -> Tree:
         named = {_FILE: value.path, "suffixes": value.suffixes, "checksum": value.checksum}
         if value.copy and value in copied:
             return named | {"copy": stored(value.copy.archive)}
-        readings = {key: list(map(reading_entry, own)) for key, own in value.readings().items()}
+        readings = {key: list(map(reading_entry, own)) for key, own in kept[value].items()}
         return named | {"location": value.location, "readings": readings}
 
     text = json.dumps(options, default=entry)
@@ -66,6 +69,21 @@ def _copied(files: list[InputFile], room_bytes: float) -> list[InputFile]:
             copied.append(file)
             room_bytes -= more_bytes
     return copied
+
+
+def _kept_readings(
+    files: list[InputFile], room_bytes: float
+) -> dict[InputFile, dict[str, list[Reading]]]:
+    """The first for each purpose, and then the others as far as there is room."""
+    kept = {file: {key: own[:1] for key, own in file.readings().items()} for file in files}
+    room_bytes -= sum(len(own[0].answer.data) for one in kept.values() for own in one.values())
+    for file in files:
+        for purpose, own in file.readings().items():
+            for reading in own[1:]:
+                room_bytes -= len(reading.answer.data)
+                if room_bytes >= 0:
+                    kept[file][purpose].append(reading)
+    return kept
 
 
 def _readings_bytes(file: InputFile) -> int:

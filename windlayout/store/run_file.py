@@ -35,9 +35,9 @@ _DERIVED_ENERGY = (
     "wake_loss",
     "capacity_factor",
 )
-_ROOM_FOR_INPUTS = 0.9
+_ROOM_FOR_INPUTS = 0.95
 """As a share of the rest of the file."""
-_INPUTS_OVERHEAD_BYTES = 2**13
+_INPUTS_OVERHEAD_BYTES = 2**12
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from windlayout.support.errors import InputError
 from windlayout.support.file_copy import FileCopy, snapshot
+from windlayout.support.files import PathLike
 from windlayout.support.notices import Notice, Notify, as_notice
 from windlayout.support.packing import Packed
 
@@ -60,7 +61,21 @@ class Reading(NamedTuple):
 
 
 Excerpts = Callable[[Reading], list[Reading]]
-"""From a reading to those that stand in for the file, which may serve for more."""
+"""From a reading to those that stand in for the file, the most needed first."""
+
+
+@dataclass(frozen=True)
+class _Elsewhere:
+    """A path that messages show as the user gave it."""
+
+    real: str
+    given: str
+
+    def __fspath__(self) -> str:
+        return self.real
+
+    def __str__(self) -> str:
+        return self.given
 
 
 @dataclass(eq=False)
@@ -103,14 +118,14 @@ class InputFile:
         """The same file for another problem, whose readings then leave this one's alone."""
         return replace(self, _readings={**self._readings}, _excerpts={**self._excerpts}, **changed)
 
-    def readable(self) -> str:
+    def readable(self) -> PathLike:
         """Where the content is as it was when the file was named."""
         if self.is_fresh:
             return self.path
         if self.copy:
-            return str(self.copy.unpacked)
+            return _Elsewhere(str(self.copy.unpacked), self.path)
         if self.checksum and snapshot(self.location)[0] == self.checksum:
-            return self.location
+            return _Elsewhere(self.location, self.path)
         raise FileGoneError(self.path)
 
     def read(

@@ -14,6 +14,7 @@ from windlayout.support.errors import InputError
 from windlayout.support.files import require_size
 from windlayout.support.records import as_tree, field_from
 
+_MANY_VALUES = 1000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LookupError, TypeError, AttributeError, EOFError)
 
 
@@ -45,12 +46,21 @@ class Packed:
 def _packed(value: Any) -> bytes:
     arrays: dict[str, Any] = {}
 
+    def stored(array: Any) -> str:
+        name = f"a{len(arrays)}"
+        arrays[name] = array
+        return name
+
     def plain(item: Any) -> Any:
         if isinstance(item, np.generic):
             return item.item()
-        name = f"a{len(arrays)}"
-        arrays[name] = item
-        return {"$array": name}
+        # A rose that was counted from samples has few distinct values, and so packs far tighter.
+        if item.dtype == np.float64 and item.size > _MANY_VALUES:
+            values, places = np.unique(item, return_inverse=True)
+            if len(values) < item.size / 4:
+                places = places.reshape(item.shape).astype(np.min_scalar_type(len(values)))
+                return {"$array": stored(values), "places": stored(places)}
+        return {"$array": stored(item)}
 
     text = json.dumps({"value": as_tree(value)}, default=plain)
     buffer = io.BytesIO()
@@ -62,8 +72,12 @@ def _unpacked(data: bytes, kind: Any) -> Any:
     members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     require_size(sum(member.file_size for member in members), 4 * limits.MAX_FILE_BYTES)
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-        tree = json.loads(
-            arrays["tree"].tobytes(),
-            object_hook=lambda entry: arrays[entry["$array"]] if "$array" in entry else entry,
-        )
+
+        def restored(entry: dict[str, Any]) -> Any:
+            if "$array" not in entry:
+                return entry
+            values = arrays[entry["$array"]]
+            return values[arrays[entry["places"]]] if "places" in entry else values
+
+        tree = json.loads(arrays["tree"].tobytes(), object_hook=restored)
     return field_from(tree, "value", kind)

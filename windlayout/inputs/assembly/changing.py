@@ -170,6 +170,9 @@ def _leftover_warnings(
             )
     for name, option in PROBLEM.items():
         if name in values and name not in change and option.describes in replaced:
+            value = values[name]
+            shown = f"{value:g}" if isinstance(value, float) else value
+            given = option.flag if isinstance(value, tuple) else f"{option.flag} {shown}"
             subject = PROBLEM[option.describes].flag
-            line = f"the run's {option.flag} was given for its former {subject}, and still applies"
+            line = f"the run's {given} was given for its former {subject}, and still applies"
             yield InputWarning(f"{line}; give it again, or {option.flag} none", CHECKED_AGAIN)

@@ -26,7 +26,7 @@ def is_none(value: Any) -> bool:
 
 def adds(entry: Any, folder: str = "") -> bool:
     """Whether an entry of a list is written +FILE. A name or a number may begin with + too."""
-    if not (isinstance(entry, str) and entry.startswith("+")):
+    if not (isinstance(entry, str) and entry.startswith("+") and entry[1:]):
         return False
     path = os.path.join(folder, split_at_signs(entry)[0])
     return not (os.path.exists(path) or numbers_in(entry))

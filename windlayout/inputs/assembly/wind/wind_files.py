@@ -83,7 +83,14 @@ class _Reader:
         scope = Scope([low_m, *low], [high_m, *high]) if wind.grid else Scope([low_m], [high_m])
         if wind.series:
             own = own._replace(circumstances="", answer=Packed(wind._replace(series=None)))
-        return [*self._at_each_hub(own), own._replace(scope=scope)]
+        spans = sorted(self._at_each_hub(own), key=self._off_hub_m)
+        if spans and spans[0].notices == own.notices:
+            return [spans[0]._replace(circumstances=own.circumstances), *spans[1:]]
+        return [*spans[:1], own._replace(scope=scope), *spans[1:]]
+
+    def _off_hub_m(self, span: Reading) -> float:
+        hub_m = self.request.hub_height_m
+        return max(span.scope.low[0] - hub_m, hub_m - span.scope.high[0])
 
     def _at_each_hub(self, own: Reading) -> Iterator[Reading]:
         if self._series is None:

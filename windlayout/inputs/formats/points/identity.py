@@ -13,6 +13,7 @@ from windlayout.support.wording import listed
 _NUMBER = re.compile(r"([1-9][0-9]{0,14})(?:[.,]0{1,2})?")
 """A spreadsheet may save a whole number as 1.0 or 1,00."""
 _NUMBER_IN_NAME = re.compile(r"\D*([0-9]{1,9})")
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _MOST_LETTERS = 80
 _YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "locked")
 _NO = ("", "-", "no", "n", "false", "0", "nein", "falsch", "non")
@@ -20,7 +21,8 @@ _NO = ("", "-", "no", "n", "false", "0", "nein", "falsch", "non")
 
 def cell_text(cell: str) -> str:
     """Less the apostrophes that keep a spreadsheet from taking the text for a formula."""
-    return " ".join(re.sub(r"(^|;)'(?=[\s\"]*[=+\-@])", r"\1", cell).split())
+    text = re.sub(r"(^|;)'(?=[\s\"]*[=+\-@])", r"\1", cell)
+    return " ".join(_CONTROL.sub(" ", text).split())
 
 
 def numbers_and_names(points: Points, notify: Notify) -> tuple[list[int], list[str]]:

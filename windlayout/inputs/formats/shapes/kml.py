@@ -7,7 +7,6 @@ holes that Google Earth saves in one boundary element.
 import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import unescape
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -19,6 +18,11 @@ from windlayout.inputs.formats.source import Source, only_member
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted
+
+
+def _unescaped(text: str) -> str:
+    """`xml.sax.saxutils` does the same, but brings in all of `urllib` and `ssl`."""
+    return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
 
 
 def _recognises(source: Source) -> bool:
@@ -48,7 +52,7 @@ def _features(container: Element, layer: str) -> Iterator[Feature]:
             fields |= {data.get("name", ""): data.text for data in child.iter("SimpleData")}
             own = {"name": name, "layer": layer, "description": child.findtext("description")}
             # Viewers take these texts for HTML, so writers escape them once more.
-            texts = {key: text and unescape(text) for key, text in (own | fields).items()}
+            texts = {key: text and _unescaped(text) for key, text in (own | fields).items()}
             try:
                 geometry = shapely.GeometryCollection(list(_geometries(child)))
             except (ValueError, shapely.errors.ShapelyError):
