@@ -1,15 +1,28 @@
+import gc
 import json
 import os
+
+# Each test process has a core of its own, and idle threads of BLAS would spin on another's.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# numba and matplotlib make millions of objects, which Python would otherwise keep searching.
+gc.set_threshold(200_000, 20, 100)
+
+import copy
 import shutil
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import click
 import pytest
+import windIO
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
 import windlayout as wl
 from windlayout.cli import main
+from windlayout.outputs.report import html
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "data" / "example"
@@ -24,6 +37,12 @@ FIGURES = [
     "substrates",
     "noise",
 ]
+BLANK_WAKES = {
+    "frame": "",
+    "box": [0, 0, 0, 0],
+    "prevailing": 0,
+    "views": [{"degrees": 0, "label": "", "caption": "", "image": ""}],
+}
 
 settings.register_profile(
     "seeded",
@@ -49,13 +68,49 @@ def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def _reports_in_passing_have_blank_pictures(request, monkeypatch):
+    """Pictures take most of a short `optimize`. `report` and tests marked `draws` get real ones."""
+    if request.node.get_closest_marker("draws"):
+        return
+
+    def in_passing():
+        context = click.get_current_context(silent=True)
+        return context is not None and context.info_name in ("optimize", "resume")
+
+    def blank_in_passing(name, blank):
+        draw = getattr(html, name)
+        monkeypatch.setattr(html, name, lambda *given: blank if in_passing() else draw(*given))
+
+    blank_in_passing("render", b"<svg/>")
+    blank_in_passing("_wake_panel", BLANK_WAKES)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _windio_parses_each_schema_once():
+    load = windIO.validator.load_yaml
+    once = cache(load)
+
+    def shared(path):
+        is_schema = Path(path).is_relative_to(windIO.validator.schemaPath)
+        return copy.deepcopy(once(path)) if is_schema else load(path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(windIO.validator, "load_yaml", shared)
+        yield
+
+
 @pytest.fixture(scope="module")
 def browser():
     path = os.environ.get("WINDLAYOUT_BROWSER") or shutil.which("chromium")
     if not (path := path or shutil.which("google-chrome")):
         pytest.skip("needs Chromium on PATH, or its path in WINDLAYOUT_BROWSER")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture

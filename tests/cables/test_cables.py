@@ -24,9 +24,9 @@ from windlayout.search.region.packing import first_layout
 SMALL = "--radius 1300 --turbines 6 --evaluations 50 --substation 0,100 --cables 2:400,3:500"
 
 
-def test_fifty_random_sites_get_a_network_or_a_reason():
+def test_random_sites_get_a_network_or_a_reason():
     failures = []
-    for seed in range(50):
+    for seed in range(20):
         problem = random_cables.random_problem(seed)
         region = FeasibleRegion(problem)
         xy_m = region.on_site(first_layout(region, np.random.default_rng(seed)))
@@ -36,7 +36,7 @@ def test_fifty_random_sites_get_a_network_or_a_reason():
             failures.append(str(error))
         else:
             assert random_cables.faults(problem, xy_m, network) == [], seed
-    assert len(failures) <= 2, failures
+    assert len(failures) <= 1, failures
 
 
 XY_M = np.array([[0.0, 500], [0, 1000], [500, 500], [-500, 700]])

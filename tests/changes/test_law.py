@@ -89,15 +89,15 @@ def in_folder(value, folder):
     return value.replace("@/", f"{folder}/") if isinstance(value, str) else value
 
 
-def drawn(rng):
-    """The options of a run, a change, and both together by rules that are written out here."""
+def drawn(rng, subject):
+    """The options of a run, a change to this subject and others, and both together."""
     options = dict(ALWAYS)
     for choices in SUBJECTS:
         if rng.random() < 0.5:
             options |= choices[rng.integers(len(choices))]
     change = {}
     together = dict(options)
-    for at in sorted(rng.choice(len(SUBJECTS), rng.integers(1, 4), replace=False)):
+    for at in sorted({subject, *rng.choice(len(SUBJECTS), rng.integers(3))}):
         choice = SUBJECTS[at][rng.integers(len(SUBJECTS[at]))]
         name = next(iter(choice))
         if name in options and name not in NEVER_UNSET and rng.random() < 0.35:
@@ -155,23 +155,36 @@ def test_changing_a_stored_run_is_building_both_together(seed, has_room, folders
         monkeypatch.setattr(stored_inputs, "_copied", only_those_without_readings)
     rng = np.random.default_rng([seed, has_room])
     compared = 0
-    for _ in range(5):
-        options, change, together = drawn(rng)
+    for subject in range(seed % 3, len(SUBJECTS), 3):
+        options, change, together = drawn(rng, subject)
         try:
             direct = wl.load_problem(**in_folder(together, "b"))
         except wl.InputError:
             continue  # Such as a mast's shear with a wind that has one height.
         base = stored(wl.load_problem(**in_folder(options, "a")))
-        assert_same(wl.load_problem(base=base, **in_folder(change, "b")), direct)
-        Path("a").rename("gone")
-        try:
-            assert_same(wl.load_problem(base=base, **in_folder(change, "b")), direct)
-            compared += 1
-        except FileGoneError:
-            assert not has_room
-            assert "boundary" in change
-        Path("gone").rename("a")
-    assert compared >= 2
+        change = in_folder(change, "b")
+        if not has_room:
+            assert_same(wl.load_problem(base=base, **change), direct)
+        if has_room or "boundary" not in change:
+            Path("a").rename("gone")
+            assert_same(wl.load_problem(base=base, **change), direct)
+            Path("gone").rename("a")
+        compared += 1
+    assert compared >= 5
+
+
+def test_what_was_read_around_a_site_serves_for_a_part_of_it_and_for_no_more(folders, monkeypatch):
+    monkeypatch.setattr(stored_inputs, "_copied", only_those_without_readings)
+    options = in_folder(ALWAYS | {"depth": "@/depth.asc", "exclude": ["@/pond.csv"]}, "a")
+    core = wl.load_problem(**options | {"boundary": "a/core.csv"})
+    whole = stored(wl.load_problem(**options))
+    part = stored(core)
+    shutil.rmtree("a")
+    smaller = wl.load_problem(base=whole, boundary="b/core.csv")
+    assert are_equal(smaller.site, core.site)
+    np.testing.assert_allclose(smaller.seabed.at(PLACES_M), core.seabed.at(PLACES_M))
+    with pytest.raises(FileGoneError, match=r"^a/depth\.asc: "):
+        wl.load_problem(base=part, boundary="b/land.csv")
 
 
 def test_a_changed_run_can_be_stored_sent_to_a_process_and_changed_again(folders):

@@ -22,6 +22,7 @@ from windlayout.support.resources import data_file
 SMALL = "optimize --radius 600 --turbines 4 --evaluations 200"
 
 
+@pytest.mark.draws
 def test_the_main_job(cli):
     result = cli("optimize --radius 1300 --turbines 16 --effort quick --json").json
     assert result["aep_mwh"] > 419_935.79

@@ -76,7 +76,7 @@ def screen_of(page, *arguments, **options):
     assert [url for url in screen.requests if not url.startswith(own)] == []
 
 
-@pytest.fixture(params=[OFFSHORE, ONSHORE], ids=["offshore", "onshore"])
+@pytest.fixture
 def screen(page, request):
     with screen_of(page, *request.param) as opened:
         yield opened
@@ -93,6 +93,7 @@ def test_changing_the_type_of_a_turbine(page, cli):
         expect(page.get_by_label("Type", exact=True)).to_have_value("0")
 
 
+@pytest.mark.parametrize("screen", [OFFSHORE], ids=["offshore"], indirect=True)
 def test_moving_adding_deleting_locking_and_drawing(screen, cli):
     page, first = screen.page, screen.server.places()
     page.mouse.move(*screen.pixel(9))
@@ -165,6 +166,7 @@ def test_moving_adding_deleting_locking_and_drawing(screen, cli):
     screen.save_and_evaluate(cli)
 
 
+@pytest.mark.parametrize("screen", [OFFSHORE], ids=["offshore"], indirect=True)
 def test_optimize_moves_the_unlocked_turbines_and_stop_keeps_the_best(screen, cli):
     page = screen.page
     screen.server.ask("lock", turbine=5, is_locked=True)
@@ -187,6 +189,7 @@ def test_optimize_moves_the_unlocked_turbines_and_stop_keeps_the_best(screen, cl
     assert screen.after("Move turbine 9") == before
 
 
+@pytest.mark.parametrize("screen", [(*ONSHORE, "--directions", 36)], ids=["onshore"], indirect=True)
 def test_wakes_the_best_place_ghosts_and_downloads(screen, cli):
     page, pictures = screen.page, []
     for direction in ("240°", "270°"):

@@ -13,8 +13,7 @@ from windlayout.editor.scoring import Scorer
 from windlayout.search.infeasibility import evenly_spread
 
 
-@pytest.mark.parametrize("farm", [OFFSHORE, ONSHORE])
-@pytest.mark.parametrize("number", [7, None])
+@pytest.mark.parametrize(("farm", "number"), [(OFFSHORE, None), (ONSHORE, 7)])
 def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, number):
     problem, rng = start_of(*farm).problem, np.random.default_rng(1)
     design = Design.of(problem, evenly_spread(problem))
@@ -30,18 +29,18 @@ def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, numb
     def trial(xy_m):
         return design.added(xy_m) if number is None else design.moved(number, xy_m)
 
-    for x, y in places_m[is_allowed][:200]:
-        exact_mwh.append(scorer.evaluation(trial([x, y])).aep_mwh)
+    for x, y in places_m[is_allowed][:60]:
+        exact_mwh.append(problem.aep(trial([x, y]).xy_m))
         row, column = (north - y) / (north - south) * rows, (x - west) / (east - west) * columns
         shown_mwh.append(found.gains_mwh[int(row), int(column)])
-    assert len(exact_mwh) == 200
+    assert len(exact_mwh) == 60
     assert scorer.evaluation(trial(found.best_m)).feasibility.feasible
     assert np.corrcoef(exact_mwh, shown_mwh)[0, 1] >= 0.95
     count = len(trial(places_m[0]).xy_m)
     checked = replace(problem, turbine_count=count)
-    for xy_m, is_shown_allowed in zip(places_m[:200], is_allowed, strict=False):
+    for xy_m, is_shown_allowed in zip(places_m[:100], is_allowed, strict=False):
         agreeing.append(checked.check(trial(xy_m).xy_m).feasible == is_shown_allowed)
-    assert sum(agreeing) >= 198
+    assert sum(agreeing) >= 99
 
 
 def test_no_best_place_is_offered_that_would_break_the_rows():

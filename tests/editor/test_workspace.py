@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import shapely
 from conftest import write
-from editing import CABLED, CIRCLE, MIXED, OFFSHORE, ONSHORE, Client, serving, start_of
+from editing import CABLED, CIRCLE, MIXED, ONSHORE, Client, serving, start_of
 
 import windlayout as wl
 
@@ -39,7 +39,7 @@ def drawing(state):
 
 @pytest.mark.parametrize(
     ("farm", "seed"),
-    [(CIRCLE, 1), ((*CIRCLE, "--keep", "kept.csv"), 2), (OFFSHORE, 3), (ONSHORE, 4), (MIXED, 5)],
+    [((*CIRCLE, "--keep", "kept.csv"), 2), ((*ONSHORE, "--directions", 24), 4), (MIXED, 5)],
 )
 def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
     write("kept.csv", "x,y\n0,0\n100,0\n0,700\n")

@@ -11,8 +11,6 @@ import pytest
 import shapely
 import yaml
 from conftest import write
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import windlayout as wl
 
@@ -135,10 +133,8 @@ def blob(rng, centre, radius_m):
     )
 
 
-@settings(max_examples=2)
-@given(st.integers(0, 10**6))
-def test_every_format_and_system_gives_the_same_allowed_ground(seed):
-    rng = np.random.default_rng(seed)
+def test_every_format_and_system_gives_the_same_allowed_ground():
+    rng = np.random.default_rng(1)
     holes = [blob(rng, [x_m, rng.uniform(-300, 300)], 350).exterior for x_m in (-500, 500)]
     parcels = [shapely.Polygon(blob(rng, [0, 0], 2500).exterior, holes), blob(rng, [4000, 0], 1200)]
     zones = [

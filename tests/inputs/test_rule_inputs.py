@@ -180,6 +180,7 @@ def test_bad_rules_are_refused_by_name(cli, options, cause):
     assert cause in result.err
 
 
+@pytest.mark.draws
 def test_every_rule_from_a_project_to_the_report_and_back(cli):
     write("built.csv", "x,y\n0,0\n")
     write("houses.csv", "name,x,y\n<b>Mill</b>,1400,0\nInn,-4000,0\n")

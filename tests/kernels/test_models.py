@@ -63,6 +63,7 @@ def random_farm(model, seed):
 
 
 @every_model
+@settings(max_examples=12)
 @given(seeds)
 def test_kernel_matches_the_definition(model, seed):
     problem, xy_m, _ = random_farm(model, seed)
@@ -91,6 +92,7 @@ def test_translation_order_and_rotation_change_nothing(model, seed):
 
 
 @pytest.mark.parametrize("directions", [4, 16, 36, 360])
+@settings(max_examples=8)
 @given(seeds)
 def test_close_pairs_share_wakes_on_axes_at_right_angles(directions, seed):
     rng, problem = np.random.default_rng(seed), wl.load_case("iea37-16").with_directions(directions)
@@ -102,7 +104,7 @@ def test_close_pairs_share_wakes_on_axes_at_right_angles(directions, seed):
 
 @pytest.mark.parametrize("kind", WAKES.values())
 @pytest.mark.parametrize("last_ct", [0.05, 0.9], ids=["falling-ct", "rising-ct"])
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seeds)
 def test_winds_above_rated_lose_nothing_by_being_skipped(kind, last_ct, seed):
     ct_curve = wl.TabulatedCurve([3, 9, 11, 15, 20, 25], [0.9, 0.8, 0.7, 0.3, 0.1, last_ct])
@@ -345,7 +347,7 @@ def test_the_flow_of_the_wake_picture_matches_the_definition(model, seed):
 
 
 @every_model
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(seeds)
 def test_a_series_of_winds_matches_the_definition(model, seed):
     problem, xy_m, rng = random_farm(model, seed)

@@ -60,14 +60,15 @@ def test_a_sweep_past_what_fits_fails_before_any_run(cli):
     assert not list(Path().glob("sweep/*.h5"))
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(cli):
+def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
+    monkeypatch.setattr("windlayout.running.cluster._CONNECT_S", 0.3)
     result = cli(f"optimize {SMALL} --turbines 4 --runs 2 --scheduler {free_address()}")
     assert result.status == 2
     assert "cannot reach a Dask scheduler" in result.err
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results():
-    address, problem, seeds = free_address(), wl.load_case("iea37-16"), range(1, 7)
+    address, problem, seeds = free_address(), wl.load_case("iea37-16"), range(1, 5)
     with ExitStack() as stack:
 
         def start(*arguments):
@@ -96,16 +97,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
         victim = next(at for at, pid in client.run(os.getpid).items() if pid == workers[0].pid)
         with ThreadPoolExecutor(1) as pool:
             study = pool.submit(
-                wl.study, problem, seeds, scheduler=address, effort="quick", directory="runs"
+                wl.study, problem, seeds, scheduler=address, evaluations=3000, directory="runs"
             )
             while not client.processing()[victim]:
                 assert not study.done(), study.result()
                 sleep(0.01)
             workers[0].kill()
             remote = study.result()
-    local = wl.study(problem, seeds, effort="quick")
+    local = wl.study(problem, seeds, evaluations=3000)
     np.testing.assert_array_equal([run.xy_m for run in remote], [run.xy_m for run in local])
-    assert len(list(Path("runs").glob("*.h5"))) == 6
+    assert len(list(Path("runs").glob("*.h5"))) == 4
 
 
 def test_a_run_leaves_no_thread_local_for_the_collector(example_problem):

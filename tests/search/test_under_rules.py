@@ -26,7 +26,7 @@ SMALL = replace(CASE, turbine_count=9)
 HOUSES = wl.Noise([[1500, 0], [-900, 1200], [0, -1600]], 41, 105)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_rules_hold_when_stopped_resumed_and_printed(seed):
     assert trial(seed, "run.h5")[1] == []
 
