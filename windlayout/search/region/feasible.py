@@ -217,5 +217,9 @@ def _anchors_m(polygons: BaseGeometry, edges_m: Floats) -> Floats:
     ]
     points_m = rng.uniform(boxes_m[:, :2], boxes_m[:, 2:])
     shapely.prepare(polygons)
-    inside_m = points_m[shapely.contains_xy(polygons, *points_m.T)][: ANCHORS // 2]
-    return np.vstack([inside_m, on_edge_m])
+    inside_m = points_m[:0]
+    for batch_m in np.split(points_m, 16):  # Most sites need only the first two.
+        inside_m = np.vstack([inside_m, batch_m[shapely.contains_xy(polygons, *batch_m.T)]])
+        if len(inside_m) >= ANCHORS // 2:
+            break
+    return np.vstack([inside_m[: ANCHORS // 2], on_edge_m])
