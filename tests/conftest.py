@@ -10,6 +10,7 @@ gc.set_threshold(200_000, 20, 100)
 
 import copy
 import shutil
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -88,6 +89,12 @@ def _reports_in_passing_have_blank_pictures(request, monkeypatch):
 
     blank_in_passing("render", b"<svg/>")
     blank_in_passing("_wake_panel", BLANK_WAKES)
+
+
+@pytest.fixture(autouse=True)
+def _kernels_compile_in_this_process(monkeypatch):
+    """The other core is busy. The tests that start the command itself do compile on two."""
+    monkeypatch.setattr("windlayout.search.base.compiling_aside", lambda _: nullcontext())
 
 
 @pytest.fixture(scope="session", autouse=True)

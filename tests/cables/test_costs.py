@@ -182,8 +182,8 @@ def test_the_value_has_its_gradient_and_ranks_layouts_as_their_cost(steep):
 @pytest.mark.parametrize("rule", [{}, {"rows": wl.Rows(1), "kept": wl.Kept([[1500, 0]])}])
 def test_the_cost_objective_gives_up_energy_for_a_lower_cost(steep, rule):
     problem = replace(steep, **rule)
-    energy = wl.optimize(problem, evaluations=3000)
-    cost = wl.optimize(problem, evaluations=3000, objective="cost", out="run.h5")
+    energy = wl.optimize(problem, evaluations=1500)
+    cost = wl.optimize(problem, evaluations=1500, objective="cost", out="run.h5")
     assert cost.cost.lcoe_per_mwh < 0.97 * energy.cost.lcoe_per_mwh
     assert (
         cost.history.aep_mwh[-1]

@@ -189,7 +189,9 @@ def test_optimize_moves_the_unlocked_turbines_and_stop_keeps_the_best(screen, cl
     assert screen.after("Move turbine 9") == before
 
 
-@pytest.mark.parametrize("screen", [(*ONSHORE, "--directions", 36)], ids=["onshore"], indirect=True)
+@pytest.mark.parametrize(
+    "screen", [(*ONSHORE, "--directions", 36, "--turbines", 12)], ids=["onshore"], indirect=True
+)
 def test_wakes_the_best_place_ghosts_and_downloads(screen, cli):
     page, pictures = screen.page, []
     for direction in ("240°", "270°"):

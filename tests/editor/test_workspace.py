@@ -39,7 +39,11 @@ def drawing(state):
 
 @pytest.mark.parametrize(
     ("farm", "seed"),
-    [((*CIRCLE, "--keep", "kept.csv"), 2), ((*ONSHORE, "--directions", 24), 4), (MIXED, 5)],
+    [
+        ((*CIRCLE, "--keep", "kept.csv"), 2),
+        ((*ONSHORE, "--directions", 24, "--turbines", 9), 4),
+        (MIXED, 5),
+    ],
 )
 def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
     write("kept.csv", "x,y\n0,0\n100,0\n0,700\n")

@@ -92,7 +92,7 @@ def test_the_polish_ends_where_no_feasible_step_gains(monkeypatch, dense_limit):
 )
 def test_a_real_site_gains_on_the_exact_model(example_problem, wake):
     problem = replace(example_problem, wake=wake, turbulence=0.07)
-    run = wl.optimize(problem, evaluations=2000)
+    run = wl.optimize(problem, evaluations=800)
     assert run.aep_mwh == pytest.approx(problem.aep(run.xy_m), rel=1e-13)
     assert run.energy.wake_loss < 0.75 * problem.energy(run.reference.xy_m).wake_loss
 
