@@ -4,6 +4,7 @@ A small file is kept as a copy. Of a large one, what was read from it is kept.
 """
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -15,6 +16,9 @@ from windlayout.support.notices import Notice, Notify, as_notice
 from windlayout.support.packing import Packed
 
 Answer = TypeVar("Answer")
+
+_excerpting = threading.RLock()
+"""The runs of a study share their files, and are saved from several threads."""
 
 
 class FileGoneError(InputError):
@@ -167,9 +171,10 @@ class InputFile:
 
     def readings(self) -> dict[str, list[Reading]]:
         """Those that stand in for the file, by their purpose."""
-        for purpose, excerpts in self._excerpts.items():
-            self._readings[purpose] = excerpts(self._readings[purpose][0])
-        self._excerpts.clear()
+        with _excerpting:
+            for purpose, excerpts in self._excerpts.items():
+                self._readings[purpose] = excerpts(self._readings[purpose][0])
+            self._excerpts.clear()
         return self._readings
 
     def __getstate__(self) -> dict[str, Any]:

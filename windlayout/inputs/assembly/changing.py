@@ -74,6 +74,8 @@ def _built(
 
     try:
         return build({})
+    except FileGoneError:
+        raise
     except InputError:
         for leftovers in _fallbacks(base, values, change, replaced):
             with suppress(InputError):
