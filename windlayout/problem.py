@@ -1,7 +1,6 @@
 """A layout problem: site, turbine, wind, wake model, turbine count and constraints."""
 
 import math
-import zlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
@@ -46,6 +45,7 @@ from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import worker_count
 from windlayout.support.errors import InputError, require_count, require_positive
+from windlayout.support.files import checksum
 from windlayout.support.records import APART, LABEL, are_equal
 
 if TYPE_CHECKING:
@@ -562,7 +562,7 @@ def routing_key(problem: Problem, fleet: Fleet) -> str:
         shapely.get_coordinates(cabling.obstacles).round(2),
     ]
     text = repr([None if part is None else part.tolist() for part in parts])
-    return f"{zlib.crc32(text.encode()):08x}"
+    return checksum(text.encode())
 
 
 def energy_of(problem: Problem, fleet: Fleet) -> Energy:

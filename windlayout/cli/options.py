@@ -15,6 +15,7 @@ from windlayout.support.notices import (
     CHECKED_AGAIN,
     InputWarning,
     Notice,
+    about,
     notes_and_warnings,
     on_topic,
     refuse_warnings,
@@ -146,7 +147,8 @@ def _of_file(
 
 
 def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False) -> Opened:
-    from windlayout.inputs.assembly.changing import changed, changes
+    from windlayout.inputs.assembly.changing import changed, is_changed_by
+    from windlayout.inputs.assembly.layouts import UNFINISHED_NOTE
     from windlayout.inputs.assembly.loader import notices_of, with_notices
     from windlayout.inputs.assembly.placing_layouts import carried_over
     from windlayout.problem import without_layout
@@ -154,9 +156,8 @@ def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False)
     base = run.problem
     lines = [*option_notices()]
     if not run.finished:
-        unfinished = f"{Path(path).name}: is an unfinished run; this is its best layout so far"
-        lines.append(Notice(unfinished, CHECKED_AGAIN))
-    if wants_series or changes(base, options):
+        about(path, lines.append)(Notice(UNFINISHED_NOTE, CHECKED_AGAIN))
+    if wants_series or is_changed_by(base, options):
         problem, loader = changed(base, options, lines, wants_series)
         layout = carried_over(run.layout, base, problem, options, loader.context)
         lines = loader.lines

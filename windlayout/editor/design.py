@@ -1,6 +1,5 @@
 """One state of the layout on the screen, and the edits that lead from one state to the next."""
 
-import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +16,7 @@ from windlayout.inputs.assembly.edits import edited
 from windlayout.problem import Problem, fleet_of, inputs_of, routing_key
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.files import checksum
 
 _LEAST_ZONE_M2 = 1.0
 
@@ -163,4 +163,4 @@ class Design:
 
 def key_of(zone: Exclusion) -> str:
     """Names an exclusion zone by its content, so that the name outlives the server."""
-    return f"{zlib.crc32(zone.geometry.wkb + repr((zone.buffer_m + 0.0, zone.name)).encode()):08x}"
+    return checksum(zone.geometry.wkb + repr((zone.buffer_m + 0.0, zone.name)).encode())

@@ -2,7 +2,6 @@
 
 import json
 import os
-import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from windlayout.editor.start import Start
 from windlayout.editor.stored_design import Json, network_from, zone_from
 from windlayout.known_turbines import is_elsewhere
 from windlayout.problem import Problem, fleet_of, turbines_of
+from windlayout.support.files import checksum
 
 
 class UnfitError(Exception):
@@ -30,8 +30,8 @@ def path_of(start: Start) -> Path:
     source = repr((start.problem.turbine_count, start.initial_file))
     if start.layout_file:
         source = os.path.realpath(start.layout_file)
-    key = zlib.crc32(site.outline.wkb + repr((site.crs, source)).encode())
-    return start.shelf.folder / f".{start.shelf.stem}-{key:08x}.edits"
+    key = checksum(site.outline.wkb + repr((site.crs, source)).encode())
+    return start.shelf.folder / f".{start.shelf.stem}-{key}.edits"
 
 
 def replay(lines: list[bytes], journal: Journal, start: Start, choices: TypeChoices) -> None:

@@ -6,7 +6,6 @@ edit as its difference from the design before. A killed process can spoil only t
 
 import json
 import os
-import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from windlayout.editor.choices import TypeChoices
 from windlayout.editor.design import Design
 from windlayout.editor.stored_design import Json, as_json, difference, from_json, patched
 from windlayout.support.errors import InputError
+from windlayout.support.files import checksum
 
 VERSION = 2
 _MOST_STEPS = 500
@@ -21,13 +21,13 @@ _MOST_STEPS = 500
 
 def _line(event: Json) -> bytes:
     text = json.dumps(event, separators=(",", ":")).encode()
-    return b"%08x %s\n" % (zlib.crc32(text), text)
+    return b"%s %s\n" % (checksum(text).encode(), text)
 
 
 def event_in(line: bytes) -> Json:
     """A damaged line raises ValueError."""
-    checksum, _, text = line.rstrip(b"\r\n").partition(b" ")
-    if checksum != b"%08x" % zlib.crc32(text) or not isinstance(event := json.loads(text), dict):
+    stated, _, text = line.rstrip(b"\r\n").partition(b" ")
+    if stated != checksum(text).encode() or not isinstance(event := json.loads(text), dict):
         raise ValueError("its checksum is wrong")
     return event
 

@@ -4,7 +4,6 @@ Edits that do not fit stay in their file, and a later start that they fit takes 
 """
 
 import os
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, count
@@ -19,18 +18,15 @@ from windlayout.editor.start import Start
 from windlayout.editor.stored_design import Json
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.files import checksum
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted, listed
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError)
 
 
-def _checksum(data: bytes) -> str:
-    return f"{zlib.crc32(data):08x}"
-
-
 def _places(xy_m: Floats | None) -> str:
-    return "" if xy_m is None else _checksum((xy_m.round(2) + 0.0).tobytes())
+    return "" if xy_m is None else checksum((xy_m.round(2) + 0.0).tobytes())
 
 
 def header_of(start: Start) -> Json:
@@ -45,7 +41,7 @@ def header_of(start: Start) -> Json:
         "project": owner and os.path.realpath(owner),
         "command": start.command,
         "fit": {
-            "another boundary": _checksum(site) + ((not owner and start.site_file) or ""),
+            "another boundary": checksum(site) + ((not owner and start.site_file) or ""),
             "another number of turbines": problem.turbine_count,
             "another first layout": _places(start.layout.xy_m if start.layout else None),
             "other kept turbines": _places(problem.kept.xy_m if problem.kept else None),
@@ -55,7 +51,7 @@ def header_of(start: Start) -> Json:
 
 def usual_path(start: Start) -> Path:
     header = header_of(start)
-    key = _checksum(repr((header["project"], header["fit"])).encode(errors="replace"))
+    key = checksum(repr((header["project"], header["fit"])).encode(errors="replace"))
     return start.shelf.folder / f".{start.shelf.stem}-{key}.edits"
 
 

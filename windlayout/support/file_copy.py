@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from windlayout.support import limits
 from windlayout.support.errors import InputError
-from windlayout.support.files import require_size
+from windlayout.support.files import checksum, require_size
 
 _MOST_BYTES = 2**23
 _SIDE_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".wld", ".hdr", ".aux.xml", ".msk")
@@ -78,21 +78,17 @@ def snapshot(path: str) -> tuple[str, FileCopy | None]:
         statuses = [one.stat() for one in paths]
         if sum(status.st_size for status in statuses) > _MOST_BYTES:
             stamps = [(status.st_size, status.st_mtime_ns) for status in statuses]
-            return _checksum([repr(stamps).encode(), _head(paths[0])]), None
+            return checksum(repr(stamps).encode() + _head(paths[0])), None
         root = os.path.commonpath([one.parent for one in paths])
         members = {_member_name(one.relative_to(root)): one.read_bytes() for one in paths}
     except (OSError, ValueError):
         return "", None
-    return _checksum(list(members.values())), FileCopy(members)
+    return checksum(b"".join(members.values())), FileCopy(members)
 
 
 def _member_name(path: Path) -> str:
     """A zip archive holds names as UTF-8, which a file's need not be."""
     return str(PurePosixPath(path)).encode(errors="replace").decode()
-
-
-def _checksum(parts: list[bytes]) -> str:
-    return f"{zlib.crc32(b''.join(parts)):08x}"
 
 
 def _head(path: Path, size: int = 2**16) -> bytes:

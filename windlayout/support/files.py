@@ -42,6 +42,11 @@ def naming(path: PathLike) -> Iterator[None]:
             raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
+def checksum(data: bytes) -> str:
+    """It tells a changed or damaged content from the original, and is no defence against intent."""
+    return f"{zlib.crc32(data):08x}"
+
+
 def suffix_of(path: PathLike) -> str:
     """The lower-case extension, looking through `.gz`."""
     return Path(str(path).lower().removesuffix(".gz")).suffix

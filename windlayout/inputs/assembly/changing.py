@@ -28,7 +28,8 @@ class Built(NamedTuple):
     loader: Loader
 
 
-def changes(problem: Problem, change: Values) -> bool:
+def is_changed_by(problem: Problem, change: Values) -> bool:
+    """Whether these options give or unset any input. The problem's own count is no change."""
     names = {*problem_values(change), *(name.partition(".")[0] for name in change.get(UNSET, ()))}
     if change.get("turbines") == problem.turbine_count:
         names.remove("turbines")

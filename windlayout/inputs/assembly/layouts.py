@@ -29,6 +29,8 @@ from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
 
+UNFINISHED_NOTE = "is an unfinished run; this is its best layout so far"
+
 
 def load_layout(
     path: PathLike,
@@ -154,7 +156,7 @@ def read_layout(path: PathLike, names: ColumnNames, notify: Notify) -> Points:
 def points_of_run(run: Run, notify: Notify) -> Points:
     """A run's layout for use in another problem, to which it brings its own further types."""
     if not run.finished:
-        notify("is an unfinished run; this is its best layout so far")
+        notify(UNFINISHED_NOTE)
     fleet = fleet_in(run)
     definitions = keyed(fleet.conditions.other_types)
     keys = [MAIN_TYPE, *definitions]

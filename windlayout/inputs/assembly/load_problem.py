@@ -6,7 +6,7 @@ from functools import wraps
 from inspect import signature
 from typing import ParamSpec, TypeVar
 
-from windlayout.inputs.assembly.changing import changed, changes
+from windlayout.inputs.assembly.changing import changed, is_changed_by
 from windlayout.inputs.assembly.loader import Loader, with_notices
 from windlayout.inputs.assembly.placing_layouts import with_turbines_of
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions
@@ -72,7 +72,7 @@ def load_problem(request: _Request) -> Problem:
     values = resolved({name: getattr(request, name) for name in PROBLEM}, lines.append)
     if (base := request.base) is None:
         problem = Loader(values, lines).problem()
-    elif changes(base, values):
+    elif is_changed_by(base, values):
         problem, loader = changed(base, values, lines)
         if not values.keys() & {"case", "system"}:
             problem = with_turbines_of(base, problem, values, loader.context)

@@ -18,7 +18,7 @@ ADDED = "added"
 
 _BY_ENTRY = (*TABLES, "costs")
 _ONE_WHOLE = ("wind", "substation")
-"""To give these lists again is to mean other ones, and so no cause for a warning."""
+"""These lists describe one thing, so replacing them gets a note and no warning."""
 
 
 def merged(below: Values, above: Values, notify: Notify, whose: str = "the project's") -> Values:
@@ -32,18 +32,15 @@ def merged(below: Values, above: Values, notify: Notify, whose: str = "the proje
             added |= set() if name in values else {name}
             value = (*(one for one in values.get(name, ()) if not _repeats(one, value)), *value)
         elif name == "columns":
-            value = tuple(
-                dict.fromkeys((*(c for c in values.get(name, ()) if c not in value), *value))
-            )
+            value = (*(entry for entry in values.get(name, ()) if entry not in value), *value)
         elif name == "types":
             value = _types_over(values.get(name, {}), value)
         elif name in _BY_ENTRY:
             value = values.get(name, {}) | value
-        elif name in values and name in OPTIONS and _lists_files(name):
-            added.discard(name)
-            _tell_of_dropped(name, values[name], value, notify, whose)
         else:
             added.discard(name)
+            if name in values and name in OPTIONS and _lists_files(name):
+                _tell_of_dropped(name, values[name], value, notify, whose)
         values[name] = value
     marks = {UNSET: {*below.get(UNSET, ()), *above.get(UNSET, ())}, ADDED: added}
     return values | {key: tuple(sorted(names)) for key, names in marks.items() if names}
@@ -53,18 +50,15 @@ def names_a_site(values: Values) -> bool:
     return any(option.one_of == "site" and name in values for name, option in OPTIONS.items())
 
 
-def without_marks(values: Values) -> Values:
-    return {name: value for name, value in values.items() if name not in (UNSET, ADDED)}
-
-
 def _left_of(below: Values, above: Values, notify: Notify, whose: str) -> Values:
     """Less what `above` unsets, what needs that, and the alternatives to what it gives."""
     unset = above.get(UNSET, ())
     decided = {OPTIONS[name].one_of for name in above.keys() & OPTIONS.keys()} - {None}
     values = {
         name: value
-        for name, value in without_marks(below).items()
-        if name not in unset and not (name in OPTIONS and OPTIONS[name].one_of in decided)
+        for name, value in below.items()
+        if name not in (UNSET, ADDED, *unset)
+        and not (name in OPTIONS and OPTIONS[name].one_of in decided)
     }
     gone = {name.casefold() for name in unset}
     types = {
