@@ -18,13 +18,13 @@ from windlayout.editor.rasters import Bounds
 from windlayout.evaluation import Evaluation, findings_of, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
-from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.document import facts_of
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.sections.constraints import shown_checks
 from windlayout.outputs.sections.cost import MEAN_DEPTH, cost_section
 from windlayout.outputs.sections.listing import sections_of
 from windlayout.problem import Problem, constraints_of
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 

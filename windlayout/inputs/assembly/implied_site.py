@@ -5,12 +5,12 @@ from pathlib import Path
 
 from windlayout.constraints.site import Circle, Site
 from windlayout.inputs.assembly.cases import case_with_turbines
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import read_yaml
 from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.merging import Values
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming

@@ -15,7 +15,6 @@ from windlayout.inputs.assembly.stated_types import (
     tell_of_figures,
     with_commonest_as_main,
 )
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.points.identity import locks, numbers_and_names
 from windlayout.inputs.formats.points.reader import read_points
@@ -25,6 +24,7 @@ from windlayout.inputs.formats.tables.points import Points
 from windlayout.problem import Problem, inputs_of
 from windlayout.run import Run
 from windlayout.store.run_file import is_run_file, load_run
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice

@@ -50,7 +50,6 @@ from windlayout.inputs.assembly.wind.at_hub import (
 )
 from windlayout.inputs.assembly.wind.wind_files import measured_wind
 from windlayout.inputs.assembly.wind.wind_map import scaled_by_map
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.wind.measured import MeasuredWind
@@ -61,6 +60,7 @@ from windlayout.inputs.options.record import Inputs, problem_values
 from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.known_turbines import at_places, is_elsewhere
 from windlayout.problem import Problem, is_same, with_inputs
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.input_file import InputFile, Resolved, entries_of, with_each_file

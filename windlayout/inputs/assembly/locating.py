@@ -7,8 +7,8 @@ import shapely
 
 from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE, Field
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.tables.points import Points
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Axes, Bools, Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming

@@ -20,7 +20,6 @@ from windlayout.inputs.assembly.site.exclusions import (
     ExclusionOptions,
     exclusions_from_shapes,
 )
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.points.windio_layout import windio_layout
 from windlayout.inputs.formats.rasters.points import bathymetry_of
@@ -30,6 +29,7 @@ from windlayout.inputs.formats.turbines.sheet import DataSheet
 from windlayout.inputs.formats.turbines.yaml_turbines import windio_sheet
 from windlayout.inputs.formats.windio.analysis import plant_wake
 from windlayout.inputs.formats.windio.farms import farm_layout, farm_turbines, farms_of
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile

@@ -8,12 +8,12 @@ from scipy.spatial import KDTree
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.layouts import read_layout
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.points.relevance import Use, relevant
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.store.run_file import is_run_file
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError

@@ -11,10 +11,10 @@ from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE, Field
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.rasters import gdal, netcdf, points
 from windlayout.inputs.formats.rasters.grid import MOST_NODES, Locate, RasterFile
 from windlayout.inputs.formats.source import Source, reader_of
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Axes, Floats, even_axes, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.input_file import InputFile

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from windlayout.inputs.formats import crs as systems
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError
 
 _STANDARD_AXES = {

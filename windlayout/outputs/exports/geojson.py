@@ -3,9 +3,9 @@
 import json
 
 from windlayout.evaluation import Evaluation
-from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers
 from windlayout.run import as_run
+from windlayout.support import crs as systems
 from windlayout.support.notices import Notify
 
 

@@ -8,8 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.evaluation import Evaluation, title_of
-from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import farm_layers, site_layers
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 

@@ -10,10 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.domain.network import Network, loads_of
 from windlayout.evaluation import Evaluation, fleet_in, has_other_types
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
 from windlayout.outputs.exports.tables import lock_column, name_column, type_columns
 from windlayout.problem import constraints_of
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 
 

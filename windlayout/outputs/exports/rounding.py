@@ -7,8 +7,8 @@ from windlayout.constraints.protocol import Check
 from windlayout.domain.fleet import Fleet
 from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.formats import crs as systems
 from windlayout.problem import Problem, constraints_of, fleet_of
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 
 _REACH_STEPS = 4

@@ -12,7 +12,6 @@ from windlayout.constraints.site import Site
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.evaluation import Evaluation, checks_of, fleet_in
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.layers import link_fields, loads_mva
 from windlayout.outputs.exports.rounding import printable
 from windlayout.outputs.exports.tables import (
@@ -22,6 +21,7 @@ from windlayout.outputs.exports.tables import (
     name_column,
     type_columns,
 )
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.notices import Notify
 

@@ -10,8 +10,8 @@ from typing import Any
 from windlayout.constraints.site import Site
 from windlayout.evaluation import Evaluation, fleet_in, has_other_types, title_of
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.formats import crs as systems
 from windlayout.outputs.exports.rounding import printable
+from windlayout.support import crs as systems
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 

@@ -9,11 +9,11 @@ from windlayout.domain.sun import Location
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.given import is_none
 from windlayout.inputs.options.lengths import in_diameters, length_m
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming

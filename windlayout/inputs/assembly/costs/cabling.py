@@ -19,7 +19,6 @@ from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
 from windlayout.inputs.assembly.points import load_points
 from windlayout.inputs.assembly.site.load_site import load_zones
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.points.attributes import powers_mw
 from windlayout.inputs.formats.points.reader import is_yaml_layout
@@ -28,6 +27,7 @@ from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.given import is_none
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, Ints, finite_array
 from windlayout.support.errors import InputError, require_number

@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Site
 from windlayout.inputs.assembly.site import projection
 from windlayout.inputs.assembly.site.selection import Selection, name_of
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import (
     Feature,
     Geometries,
@@ -20,6 +19,7 @@ from windlayout.inputs.formats.shapes.features import (
     unwrapped,
     valid_polygons,
 )
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import InputWarning, Notify

@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Exclusion, Site
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.site import projection
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import (
     Geometries,
     Shapes,
@@ -18,6 +17,7 @@ from windlayout.inputs.formats.shapes.features import (
     simple_parts,
     valid_polygons,
 )
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted

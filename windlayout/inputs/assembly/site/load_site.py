@@ -21,7 +21,6 @@ from windlayout.inputs.assembly.site.exclusions import (
     zones_of,
 )
 from windlayout.inputs.assembly.site.selection import Selection
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.shapes.readers import read_shapes
@@ -30,6 +29,7 @@ from windlayout.inputs.formats.source import Source
 from windlayout.inputs.options.catalog import Length
 from windlayout.inputs.options.lengths import in_diameters, length_m
 from windlayout.inputs.options.record import Inputs
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError, require_choice
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile, Question, Reading, Resolved, entries_of

@@ -9,8 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.features import Geometries, simple_parts, unwrapped
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Bools
 from windlayout.support.errors import InputError

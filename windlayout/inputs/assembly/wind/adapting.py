@@ -9,7 +9,6 @@ from windlayout.domain.conditions import DEFAULT_SHEAR
 from windlayout.domain.rose import FINE_DIRECTIONS, WindRose, sped_up
 from windlayout.domain.turbine import CubicPowerCurve, Turbine
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.tables.columns import unit_named
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.wind.measured import (
@@ -20,6 +19,7 @@ from windlayout.inputs.formats.wind.measured import (
 )
 from windlayout.inputs.options.catalog import WindOptions
 from windlayout.inputs.options.given import split_names
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_number, require_positive
 from windlayout.support.notices import InputWarning, Notify

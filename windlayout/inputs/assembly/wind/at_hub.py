@@ -15,12 +15,12 @@ from windlayout.domain.rose import WindRose, turned
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.wind import adapting, placing
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.wind.grid_nodes import sample_nodes
 from windlayout.inputs.formats.wind.measured import MeasuredWind, Turbulence
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions, WindOptions
 from windlayout.problem import Problem
+from windlayout.support import crs as systems
 from windlayout.support.errors import InputError, require_choice, require_number
 from windlayout.support.notices import InputWarning, Notify
 

@@ -10,7 +10,7 @@ from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.domain.grid import WindGrid
 from windlayout.inputs.assembly import locating
-from windlayout.inputs.formats import crs as systems
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Floats, even_axes, grid_points
 from windlayout.support.errors import InputError

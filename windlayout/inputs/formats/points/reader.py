@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.points.attributes import attribute_role
@@ -27,6 +26,7 @@ from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.windio.farms import farm_layout, farms_of
 from windlayout.support.arrays import finite_array
+from windlayout.support.crs import Frame
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted

@@ -9,7 +9,6 @@ from uuid import uuid4
 
 import numpy as np
 
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.rasters.grid import (
     Locate,
@@ -23,6 +22,7 @@ from windlayout.inputs.formats.rasters.grid import (
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import unit_named
 from windlayout.inputs.formats.wind.measured import SPEED_UNITS
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError

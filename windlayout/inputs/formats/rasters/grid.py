@@ -8,10 +8,10 @@ import numpy as np
 from scipy.spatial import KDTree, QhullError
 
 from windlayout.domain.field import Field
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.inputs.formats.tables.columns import HEIGHT_UNITS_M, unit_named
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify

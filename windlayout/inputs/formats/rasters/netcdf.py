@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from windlayout.inputs.formats import cf
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.netcdf import is_netcdf, open_netcdf
 from windlayout.inputs.formats.rasters.grid import (
@@ -23,6 +22,7 @@ from windlayout.inputs.formats.rasters.grid import (
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import by_name
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import Notify

@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats
+from windlayout.support.crs import Frame
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted

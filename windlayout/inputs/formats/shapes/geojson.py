@@ -9,12 +9,12 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from windlayout.inputs.formats.crs import LONGITUDE_LATITUDE, Frame, could_be_degrees
 from windlayout.inputs.formats.documents import expecting, parse_json
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes, unwrapped
 from windlayout.inputs.formats.source import Source
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
+from windlayout.support.crs import LONGITUDE_LATITUDE, Frame, could_be_degrees
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 

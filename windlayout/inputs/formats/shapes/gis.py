@@ -6,11 +6,11 @@ from typing import Any
 
 import shapely
 
-from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes
 from windlayout.inputs.formats.source import Source, Window, only_member
 from windlayout.inputs.formats.tables.columns import FOOT_M
 from windlayout.support import limits
+from windlayout.support.crs import Frame
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import Notify
 from windlayout.support.wording import listed

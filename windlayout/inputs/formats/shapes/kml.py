@@ -11,10 +11,10 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.inputs.formats.crs import LONGITUDE_LATITUDE, Frame
 from windlayout.inputs.formats.documents import parse_xml
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes
 from windlayout.inputs.formats.source import Source, only_member
+from windlayout.support.crs import LONGITUDE_LATITUDE, Frame
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted

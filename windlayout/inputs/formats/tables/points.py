@@ -10,7 +10,6 @@ import numpy as np
 
 from windlayout.domain import layout as layouts
 from windlayout.domain.layout import Layout
-from windlayout.inputs.formats.crs import Frame
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.angles import parse_angle
 from windlayout.inputs.formats.tables.columns import FOOT_M, Column, Vocabulary, by_name, describe
@@ -24,6 +23,7 @@ from windlayout.inputs.formats.tables.raw import CellReader, RawTable, count_num
 from windlayout.inputs.formats.tables.table import Table, no_words
 from windlayout.support import limits
 from windlayout.support.arrays import Bools, Floats
+from windlayout.support.crs import Frame
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted

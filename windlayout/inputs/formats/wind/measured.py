@@ -10,9 +10,9 @@ import numpy as np
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.production import WindSeries
 from windlayout.domain.rose import WindRose
-from windlayout.inputs.formats.crs import could_be_degrees, great_circle_m, place
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats, Ints
+from windlayout.support.crs import could_be_degrees, great_circle_m, place
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 

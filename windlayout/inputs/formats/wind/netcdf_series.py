@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from windlayout.domain.production import Times
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.cf import axis_role, axis_scale, grid_mapping, map_axes, stated_place
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.naming import ColumnNames
@@ -34,6 +33,7 @@ from windlayout.inputs.formats.wind.times import times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import is_called, is_toward, wind_role
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
+from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.inputs.formats import crs as systems
 from windlayout.inputs.formats.shapes.yaml_sites import windio_points
+from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
