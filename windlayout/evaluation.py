@@ -120,7 +120,11 @@ class Evaluation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The problem's warnings, and any about this result."""
-        return (*self.problem.warnings, *filter(None, [self.routing_failure, cost_warning(self)]))
+        return (
+            *self.problem.warnings,
+            *filter(None, [self.routing_failure]),
+            *layout_warnings(self),
+        )
 
     @property
     def _reservation(self) -> str | None:
@@ -184,10 +188,18 @@ def evaluate(problem: Problem, fleet: Fleet, network: Network | None, route: boo
     )
 
 
-def cost_warning(evaluation: Evaluation) -> str | None:
-    costs = evaluation.problem.costs
-    seabed = evaluation.problem.seabed
-    return costs.extrapolation_warning(evaluation.xy_m, seabed) if costs else None
+def layout_warnings(evaluation: Evaluation) -> list[str]:
+    """Those that depend on where the turbines stand."""
+    problem = evaluation.problem
+    xy_m = evaluation.xy_m
+    lines = [line for check in checks_of(evaluation) for line in check.warnings]
+    if problem.costs and (line := problem.costs.extrapolation_warning(xy_m, problem.seabed)):
+        lines.append(line)
+    for flag, part in (("--terrain", problem.terrain), ("--depth", problem.seabed)):
+        if part and part.fine and not part.fine.is_exact_at(xy_m, part.sampled):
+            line = "has moved or changed, so the turbines are checked on the run's coarser copy"
+            lines.append(f"the {flag} file {line}; give it again")
+    return lines
 
 
 def fleet_in(evaluation: Evaluation) -> Fleet:

@@ -213,7 +213,7 @@ class Problem:
     def _constraint_set(self) -> ConstraintSet:
         members: list[Constraint] = [Boundary()]
         if self.site.exclusions:
-            members.append(ExclusionZones())
+            members.append(ExclusionZones(self.seabed))
         spacing = Spacing(self.min_spacing_m, self.spacing_ellipse)
         members.append(MinimumSpacing(spacing, self.is_spacing_fixed))
         farm = FarmContext(self.site, self.conditions, self.min_spacing_m, self._turbines.fixed)

@@ -44,7 +44,11 @@ SUBJECTS = [
         NOISE | {"flicker_limit": "30h,30min", "flicker_reach": "8D"},
     ],
     [{"turbulence_class": "A"}, {"turbulence_class": "B"}],
-    [{"terrain": "@/terrain.asc"}, {"terrain": "@/terrain.asc", "max_slope_deg": 9}],
+    [
+        {"terrain": "@/terrain.asc"},
+        {"terrain": "@/terrain.asc", "max_slope_deg": 9},
+        {"terrain": "@/terrain.asc", "terrain_unit": "ft"},
+    ],
     [
         {"wind": ["@/mast.csv"]},
         {"wind": ["@/mast.csv"], "shear": "measured", "turbulence": "measured"},
@@ -72,7 +76,7 @@ GO_WITH = {
     "exclude": ["exclude_buffer"],
     "rows": ["lane_width", "row_tolerance"],
     "dwellings": ["sound_power", "noise_limit_db", "flicker_limit", "flicker_reach"],
-    "terrain": ["max_slope_deg"],
+    "terrain": ["max_slope_deg", "terrain_unit"],
     "substation": ["cables", "cable_exclude"],
     "depth": ["max_depth_m"],
 }

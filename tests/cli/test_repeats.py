@@ -63,6 +63,9 @@ def test_both_files_of_a_repeated_option_count(name, seed):
         x, y = rng.uniform(0, 200, 2) + [700 * at - 600, 0]
         if name == "wind":
             paths.append(series(f"{at}.csv", 10 * at, (5 + 4 * at) * rng.weibull(2, 240) + 1))
+        elif name in ("terrain", "depth"):
+            header = f"ncols 2\nnrows 2\nxllcorner {1000 * at - 1000}\nyllcorner -500\ncellsize 500"
+            paths.append(write(f"{at}.asc", f"{header}\n20 21\n22 {abs(y):.0f}\n"))
         else:
             paths.append(write(f"{at}.csv", f"x,y\n{x:.1f},{y:.1f}\n"))
     more = {

@@ -83,7 +83,8 @@ def test_the_search_keeps_off_steep_ground_and_gaps(cli, crs):
     assert ((run.xy_m - [WEST_M, SOUTH_M]).max(axis=0) < [2560, 3840]).all()
     assert cli("evaluate run.h5 --json").json["usable_area_km2"] == pytest.approx(6.6, abs=0.3)
     steep, gap = problem.check([[504_000, 5_901_000], PLACES_M[1]]).violations
-    assert steep.message.startswith("turbine 1 is 6.7° over the slope limit of 10°")
+    assert steep.amount == pytest.approx(6.7, abs=0.01)
+    assert "over the slope limit of 10°" in steep.message
     assert gap.message == "turbine 2 stands where the terrain has no data"
     assert cli("report run.h5 --figure layout --out map.png").status == 0
 

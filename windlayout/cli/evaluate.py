@@ -78,7 +78,7 @@ def command(layout: str, **given: Any) -> None:
 def _evaluated(
     path: str, options: shared.Options, is_count_given: bool, stored: "Run | None"
 ) -> "Evaluation":
-    from windlayout.evaluation import cost_warning
+    from windlayout.evaluation import layout_warnings
 
     problem, layout, network = shared.problem_of_layout(path, options, is_count_given, stored)
     with compiling_aloud():
@@ -86,5 +86,5 @@ def _evaluated(
     if evaluation.routing_failure:
         note(InputWarning(evaluation.routing_failure))
     if options.get("strict"):
-        refuse_warnings(filter(None, [cost_warning(evaluation)]))
+        refuse_warnings(layout_warnings(evaluation))
     return evaluation

@@ -28,7 +28,7 @@ def command(**given: Any) -> None:
 
     Ctrl-C saves the best layout so far, and `windlayout resume` continues.
     """
-    from windlayout.evaluation import cost_warning
+    from windlayout.evaluation import layout_warnings
     from windlayout.inputs.options.project import search_settings
     from windlayout.running.driver import start_run
     from windlayout.running.task import Task
@@ -58,4 +58,4 @@ def command(**given: Any) -> None:
     conclude(run, path, page, "json" in options)
     watch.exit_if_stopped()
     if "strict" in options:
-        refuse_warnings(filter(None, [run.coarse_rose_warning, cost_warning(run)]))
+        refuse_warnings(filter(None, [run.coarse_rose_warning, *layout_warnings(run)]))

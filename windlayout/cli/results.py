@@ -21,12 +21,12 @@ def show_evaluation(
     evaluation: "Evaluation", heading: str, as_json: bool, more: dict[str, Any]
 ) -> None:
     """`more` has further JSON keys. The terminal shows those that name a file."""
-    from windlayout.evaluation import cost_warning
+    from windlayout.evaluation import layout_warnings
     from windlayout.outputs.document import facts_of
     from windlayout.outputs.sections import listing
     from windlayout.outputs.sections.constraints import violation_lines
 
-    if warning := cost_warning(evaluation):
+    for warning in layout_warnings(evaluation):
         note(InputWarning(warning))
     if as_json:
         show_json(listing.as_json(evaluation) | more)

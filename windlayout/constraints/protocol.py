@@ -98,6 +98,8 @@ class Check:
     """Further results, by their JSON keys."""
     detail: Any = None
     """Whatever the constraint wants to keep for its facts and shapes."""
+    warnings: Sequence[str] = ()
+    """What is no violation, but could change the verdict."""
 
 
 class Assessment(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ _REPROJECTED_CLEARANCE_M = 0.05
 """An edge that is straight in one projection bends by centimetres in another."""
 _SEGMENTS_PER_QUARTER = 16
 _CIRCLE_SEGMENTS_PER_QUARTER = 128
+_MANY_VERTICES = 20_000
 _MANY_PARTS = 1000
 
 
@@ -195,12 +196,16 @@ class Site:
             return np.pi * self.boundary.radius_m**2 / 1e6
         return float(self.boundary.area) / 1e6
 
-    @property
+    @cached_property
     def usable_area_km2(self) -> float:
         """Inside the boundary and the setback, and outside the exclusions."""
-        if self.exclusions or self.setback_m:
-            return float(self.usable_ground.area) / 1e6
-        return self.area_km2
+        if not (self.exclusions or self.setback_m):
+            return self.area_km2
+        # The clearance takes seconds around the cells of a large raster, and has no area to show.
+        plain = [zone for zone in self.exclusions if not zone.buffer_m and _is_intricate(zone)]
+        others = tuple(zone for zone in self.exclusions if all(zone is not one for one in plain))
+        ground = (replace(self, exclusions=others) if plain else self).usable_ground
+        return float(reduce(shapely.difference, (z.geometry for z in plain), ground).area) / 1e6
 
     @cached_property
     def usable_ground(self) -> BaseGeometry:
@@ -245,6 +250,10 @@ def _require_geometry(what: str, geometry: BaseGeometry) -> None:
     require_number(f"a coordinate of {what}", farthest_m, high=limits.MAX_COORDINATE_M)
     if not geometry.is_valid:
         raise InputError(f"{what} is not a valid shape: {shapely.is_valid_reason(geometry)}")
+
+
+def _is_intricate(zone: Exclusion) -> bool:
+    return bool(shapely.get_num_coordinates(zone.geometry) > _MANY_VERTICES)
 
 
 def _rim(geometry: BaseGeometry) -> BaseGeometry:

@@ -3,12 +3,14 @@
 The search and every map start from the site itself, so these two need no forms and no shapes.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from windlayout.constraints.derived_zones import DEPTH_ORIGINS
 from windlayout.constraints.forms import Form
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
+from windlayout.domain.seabed import Seabed
 
 
 class Boundary(Constraint):
@@ -26,14 +28,22 @@ class Boundary(Constraint):
         return []
 
 
+@dataclass(frozen=True, eq=False)
 class ExclusionZones(Constraint):
     name = "exclusion"
+
+    seabed: Seabed | None = None
+    """Its zones are drawn generously, so the depth at the turbine has the last word."""
 
     def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         margins_m = site.exclusion_margins_m(layout.new_m)
         diameters = [zone.buffer_diameters or 0 for zone in site.exclusions]
         margins_m -= np.outer(diameters, layout.larger_rotors_m)
+        of_depth = np.array([zone.origin in DEPTH_ORIGINS for zone in site.exclusions])
+        if self.seabed and (margins_m[of_depth] < 0).any():
+            is_excused = np.outer(of_depth, self.seabed.allows(layout.new_m))
+            margins_m[is_excused] = margins_m[is_excused].clip(min=0)
         broken = [
             one
             for zone, own_m in zip(site.exclusions, margins_m, strict=True)

@@ -19,14 +19,12 @@ from windlayout.constraints.protocol import (
 from windlayout.constraints.site import Origin
 from windlayout.constraints.violation import violation
 from windlayout.domain.field import Field
-from windlayout.domain.terrain import ELEVATION, SLOPE
+from windlayout.domain.fine_cells import FineCells
+from windlayout.domain.terrain import SLOPE, elevation_and_slope
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import require_number
 from windlayout.support.facts import Fact
 from windlayout.support.records import LABEL
-
-_NUDGES_M = 1e-6 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-"""A turbine on the edge of a cell stands in whichever cell suits it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +42,22 @@ class Terrain(Constraint):
     """Elevation and slope. A turbine has the slope of the cell in which it stands."""
     max_slope_deg: float | None = None
     source: str = field(default="terrain", metadata=LABEL)
+    fine: FineCells | None = None
+    """With it, `ground` is a coarser copy, whose cells have the steepest of the slopes in them."""
 
     def __post_init__(self) -> None:
         if self.max_slope_deg is not None:
             require_number("the maximum slope in degrees", self.max_slope_deg, 0, 90)
 
+    def sampled(self, xy_m: Floats) -> Floats:
+        return elevation_and_slope(self.ground, xy_m)
+
+    def sampled_under(self, xy_m: Floats) -> Floats:
+        """The elevation and the slope at turbines, from the file's own cells."""
+        return self.fine.at(xy_m, self.sampled) if self.fine else self.sampled(xy_m)
+
     def check(self, layout: CheckedLayout) -> Check:
-        ground = self.ground
-        around_m = (layout.xy_m + _NUDGES_M[:, None]).reshape(-1, 2)
-        slopes_deg = np.where(ground.covers(around_m), ground.nearest(around_m)[:, SLOPE], np.nan)
-        slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_NUDGES_M), -1)).astype(np.float64)
-        elevations_m = np.where(np.isnan(slopes_deg), np.nan, ground.at(layout.xy_m)[:, ELEVATION])
+        elevations_m, slopes_deg = self.sampled_under(layout.xy_m).T
         new_deg = slopes_deg[layout.new]
         margin_deg = None
         broken = []
@@ -83,9 +86,9 @@ class Terrain(Constraint):
 
     @cached_property
     def _steep_area(self) -> BaseGeometry:
-        x_m, y_m, known = self.ground.cells
+        x, y, known = self.ground.cells
         is_steep = self.ground.values[..., SLOPE] > np.float64(self.max_slope_deg)
-        return cells_as_area(known & is_steep, x_m, y_m)
+        return cells_as_area(known & is_steep, x, y, self.ground)
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         limit = "" if self.max_slope_deg is None else f", slopes up to {self.max_slope_deg:g}°"

@@ -172,7 +172,7 @@ class TurbulenceClass(Constraint):
             lambda shares: added_damage(speeds_ms, ambient_ms, cts, REACH_D * shares[:, None]),
             HALF_ANGLE_DEG,
             partial(sector_shares, conditions, speeds_ms=speeds_ms),
-            conditions.grid.axes_m if conditions.grid else None,
+            conditions.grid.site_axes_m if conditions.grid else None,
         )
         return [form]
 

@@ -69,7 +69,7 @@ class Costs:
         )
 
     def _depths_m(self, xy_m: Floats, seabed: Seabed | None) -> Floats:
-        return seabed.at(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
+        return seabed.under(xy_m) if seabed else np.full(len(xy_m), self.assumed_depth_m)
 
     def size_factors(self, power_ratios: Floats) -> Floats:
         """The default foundation curve is for the main type, and grows with the rated power."""

@@ -17,6 +17,10 @@ _FEWEST_SPEEDS = 35
 _MOST_SPEEDS = 64
 _TAIL_SCALES = 2.7
 """Beyond so many times A, a Weibull with k = 2 has under a thousandth of its time."""
+HIGHEST_TOP_SCALE_MS = _MOST_SPEEDS / _TAIL_SCALES
+"""Above it, the speeds would no longer reach the strong winds of any place."""
+_TAIL_EXPONENT = 8.0
+"""A Weibull has exp(-8) of its time beyond A times the k-th root of this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class WindGrid(Field):
     def __post_init__(self) -> None:
         super().__post_init__()
         freeze_field(self, "top_scale_ms", "a wind grid's highest Weibull A", 1)
-        if self.values.shape[2:] != (3, self.sectors):
+        if self.climates.shape[2:] != (3, self.sectors):
             raise InputError("a wind grid needs a frequency, A and k for each sector")
         require_number("a wind grid's lowest value", float(self.values.min()), 0)
 
@@ -42,9 +46,29 @@ class WindGrid(Field):
     def sectors(self) -> int:
         return len(self.top_scale_ms)
 
+    @property
+    def climates(self) -> Floats:
+        """[column, row, quantity, sector], with the extremes of each quantity among them."""
+        return self.values
+
+    @cached_property
+    def highest_factor(self) -> float:
+        """The most by which any place multiplies `speeds_ms`, and at least 1."""
+        factors = self.climates[:, :, SCALE].max(axis=(0, 1)) / self.top_scale_ms
+        return max(round(float(factors.max()), 5), 1.0)
+
+    def scale_at(self, xy_m: Floats, sector: int) -> Floats:
+        """Weibull A in one sector, for more points than `at` has room for."""
+        values = self.values[:, :, SCALE, sector]
+        return Field(*self.axes_m, values, self.known, projection=self.projection).at(xy_m)
+
+    @property
+    def _tail_scales(self) -> float:
+        return _TAIL_SCALES
+
     @cached_property
     def speeds_ms(self) -> Floats:
-        count = math.ceil(_TAIL_SCALES * self.top_scale_ms.max())
+        count = math.ceil(self._tail_scales * self.top_scale_ms.max())
         return np.arange(1.0, min(max(count, _FEWEST_SPEEDS), _MOST_SPEEDS) + 1)
 
     @cached_property
@@ -92,6 +116,49 @@ class WindGrid(Field):
     def sped_up(self, factor: float) -> "WindGrid":
         climate = self.values * np.array([[1], [factor], [1]], self.values.dtype)
         return replace(self, values=climate, top_scale_ms=self.top_scale_ms * factor)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WindMap(WindGrid):
+    """One climate, whose speeds each place multiplies by `values[column, row]`.
+
+    `top_scale_ms` does not come from the map, so that no cell has a bearing on distant turbines.
+    """
+
+    climate: Floats
+    """[quantity, sector]"""
+
+    @cached_property
+    def climates(self) -> Floats:
+        return self._scaled(np.array([self.values.min(), self.values.max()]))[None]
+
+    def _scaled(self, factors: Floats, others: float = 1.0) -> Floats:
+        by_quantity = np.full((len(factors), 3, 1), others)
+        by_quantity[:, SCALE, 0] = factors
+        return np.asarray(by_quantity * self.climate)
+
+    @property
+    def _tail_scales(self) -> float:
+        lowest_shape = self.climate[SHAPE, self.climate[FREQUENCY] > 0].min()
+        return max(_TAIL_SCALES, float(_TAIL_EXPONENT ** (1 / lowest_shape)))
+
+    @cached_property
+    def cells(self) -> tuple[Floats, Floats, Bools]:
+        return Field(*self.axes_m, self.values, self.known).cells
+
+    def at(self, xy_m: Floats) -> Floats:
+        return self._scaled(super().at(xy_m))
+
+    def scale_at(self, xy_m: Floats, sector: int) -> Floats:
+        return np.asarray(super().at(xy_m) * self.climate[SCALE, sector])
+
+    def with_gradient_at(self, xy_m: Floats) -> tuple[Floats, Floats, Floats]:
+        factors, by_x, by_y = super().with_gradient_at(xy_m)
+        return self._scaled(factors), self._scaled(by_x, 0.0), self._scaled(by_y, 0.0)
+
+    def sped_up(self, factor: float) -> "WindMap":
+        climate = self._scaled(np.array([factor]))[0]
+        return replace(self, climate=climate, top_scale_ms=self.top_scale_ms * factor)
 
 
 def mean_speed_ms(climate: Floats) -> Floats:

@@ -215,7 +215,7 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
     if problem.grid:
         yield column("Wind", "m/s", 2, conditions.mean_speeds_ms(evaluation.xy_m))
     if problem.seabed:
-        yield column("Depth", "m", 1, problem.seabed.at(evaluation.xy_m))
+        yield column("Depth", "m", 1, problem.seabed.under(evaluation.xy_m))
     for check in findings_of(evaluation):
         yield from (column(*one) for one in check.constraint.turbine_columns(check))
 

@@ -130,7 +130,7 @@ class CascadeModel:
                 )
             self._uniform = _filled(self._uniform)
         else:
-            self._used = self._grid.speeds_ms >= least_ms
+            self._used = self._grid.speeds_ms * self._grid.highest_factor >= least_ms
             speeds_ms = self._grid.speeds_ms[self._used]
             direction, sector, share = (np.array(part) for part in self._grid.cases(rose))
             where = direction, sector, sector, share

@@ -122,6 +122,7 @@ _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _unchanged,
     _from_6_to_7,
     _from_7_to_8,
+    _unchanged,
 )
 FORMAT_VERSION = 1 + len(_STEPS)
 

@@ -9,12 +9,14 @@ from typing import Any, get_type_hints
 import h5py
 
 from windlayout.domain.energy import Energy
+from windlayout.domain.fine_cells import FineCells
 from windlayout.domain.layout import as_coordinates
 from windlayout.engine.settings import ReefSettings, substrate_name
 from windlayout.evaluation import Evaluation
 from windlayout.problem import inputs_of, with_inputs
 from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
+from windlayout.store.fine_cells import fine_parts, reconnect_fine_cells
 from windlayout.store.inputs import inputs_from, inputs_tree
 from windlayout.store.layout import layout_from, layout_tree
 from windlayout.store.migrations import FORMAT_VERSION, migrated
@@ -141,7 +143,12 @@ def _settings(tree: Tree) -> SearchSettings:
 def _run_tree(run: Run) -> Tree:
     """Derived figures are stored too, for programs that read the file without windlayout."""
     derived = {name: getattr(run.energy, name) for name in _DERIVED_ENERGY}
-    return {name: as_tree(getattr(run, name)) for name in _RECORDS} | {
+    records = {name: as_tree(getattr(run, name)) for name in _RECORDS}
+    for name, part in fine_parts(run.problem).items():
+        records["problem"][name]["fine"] = as_tree(
+            FineCells(run.xy_m, part.sampled_under(run.xy_m))
+        )
+    return records | {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "versions": run.versions,
@@ -159,6 +166,7 @@ def _run(tree: Tree) -> Run:
     records = {name: field_from(tree, name, hints[name]) for name in _RECORDS}
     if "inputs" in tree:
         records["problem"] = with_inputs(records["problem"], inputs_from(tree["inputs"]))
+        reconnect_fine_cells(records["problem"])
     run = Run(
         settings=_settings(tree["settings"]),
         xy_m=as_coordinates(tree["layout"]["xy_m"]),

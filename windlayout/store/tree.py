@@ -19,7 +19,7 @@ _UNITS |= {"m3": "kg/m3", "db": "dB(A)"}
 _UNITS_BY_PATH = {("power_curve", "values"): "W", ("seabed", "values"): "m"}
 _GENERATOR_KEYS = ("state", "inc")
 """The 128-bit integers of a random generator, which HDF5 can hold only as text."""
-_GUARDED_TEXTS = ("crs", "source_crs", "reef", "options", *_GENERATOR_KEYS)
+_GUARDED_TEXTS = ("crs", "source_crs", "site_crs", "reef", "options", *_GENERATOR_KEYS)
 """Texts that results depend on have a fixed length, because HDF5 checksums no other kind."""
 _TEXT = h5py.string_dtype()
 _CHUNK_BYTES = 2**20

@@ -95,14 +95,19 @@ def _transformer(source: str, target: str) -> "Transformer":
     return Transformer.from_crs(_parse(source), _parse(target), always_xy=True)
 
 
+def transform_or_inf(xy: Floats, source: str, target: str) -> Floats:
+    """A point that does not fit becomes infinite."""
+    return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
+
+
 def transform(xy: Floats, source: str, target: str, allows_strays: bool = False) -> Floats:
     """With `allows_strays`, points that do not fit become NaN, unless none does."""
     if source == target:
         return xy
     if is_geographic(source):
         require_degrees(np.median(xy, axis=0) if allows_strays else xy)
-    result = np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
-    fits = np.isfinite(result).all(axis=1)
+    result = transform_or_inf(xy, source, target)
+    fits = np.asarray(np.isfinite(result).all(axis=1))
     if not (fits.any() if allows_strays else fits.all()):
         raise InputError(f"the coordinates do not fit {describe(source)} or lie far from the site")
     return np.where(fits[:, None], result, np.nan)
@@ -114,6 +119,19 @@ def great_circle_m(lon: Floats | float, lat: Floats | float, lon_lat: Floats) ->
     ours = np.radians(lon_lat[1])
     cosine = np.sin(north) * np.sin(ours) + np.cos(north) * np.cos(ours) * np.cos(east)
     return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))) * DEGREE_M)
+
+
+def ground_lengths_m(starts: Floats, ends: Floats, crs: str | None) -> Floats:
+    """The lengths of short lines. A projection whose scale is nearly true is taken at its word."""
+    from pyproj import Geod
+
+    on_map_m = np.hypot(*(ends - starts).T) * (unit_m(crs) if crs else 1)
+    if crs is None:
+        return np.asarray(on_map_m)
+    lon_lat = [transform_or_inf(xy, crs, LONGITUDE_LATITUDE).T for xy in (starts, ends)]
+    true_m = Geod(ellps="WGS84").inv(*lon_lat[0], *lon_lat[1])[2]
+    is_distorted = np.abs(true_m / on_map_m - 1) > (0 if is_geographic(crs) else _MAX_SCALE_ERROR)
+    return np.where(is_distorted, true_m, on_map_m)
 
 
 def place(lon_lat: Floats) -> str:

@@ -66,6 +66,10 @@ class FileCopy:
         return FileCopy, (None, self.archive)
 
 
+def is_side_file(path: str) -> bool:
+    return path.lower().endswith((*_SIDE_SUFFIXES, ".ovr"))
+
+
 def snapshot(path: str) -> tuple[str, FileCopy | None]:
     """A checksum of the file and its companions, and a copy of them unless they are large.
 
@@ -100,7 +104,11 @@ def _with_companions(path: Path) -> list[Path]:
     """First the file, then those beside it that GDAL reads, and those that YAML includes."""
     names = [
         stem + spelling
-        for stem in (path.stem, path.name)
+        for stem in (
+            Path(path.stem).stem if path.suffix == ".gz" else path.stem,
+            path.stem,
+            path.name,
+        )
         for suffix in _SIDE_SUFFIXES
         for spelling in (suffix, suffix.upper())
     ]

@@ -9,15 +9,22 @@ from windlayout.constraints.derived_zones import within_depths
 from windlayout.constraints.site import Origin, Site
 from windlayout.domain.costs import Costs
 from windlayout.domain.seabed import Seabed
-from windlayout.inputs.assembly import rasters
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.plant import Plant
+from windlayout.inputs.assembly.rasters.copying import whole_copy
+from windlayout.inputs.assembly.rasters.site_raster import (
+    SiteRaster,
+    on_site,
+    own_part,
+    values_on_site,
+)
+from windlayout.inputs.assembly.rasters.tiles import RasterRequest, locator, near_site
 from windlayout.inputs.formats.rasters import points
-from windlayout.inputs.formats.rasters.grid import RasterFile, Sign
+from windlayout.inputs.formats.rasters.cells import RasterFile, Sign
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_choice
-from windlayout.support.files import PathLike, naming
-from windlayout.support.input_file import InputFile, Resolved
+from windlayout.support.files import naming
+from windlayout.support.input_file import entries_of
 from windlayout.support.notices import (
     CHECKED_AGAIN,
     InputWarning,
@@ -38,25 +45,22 @@ def load_seabed(context: LoadContext, costs: Costs | None) -> Seabed | None:
     notify = context.notify_about("depth")
     is_limited = (options.min_depth_m, options.max_depth_m) != (None, None)
     is_priced = costs is not None and len(costs.foundation_curve) > 1
-    file: object = options.depth
+    files = entries_of(options.depth)
+    part = own_part(files, "depth", context.site)
     seabed = None
-    if isinstance(file, InputFile):
-        notify = about(file.path, notify)
-        with naming(file.path):
-            raster = rasters.read_heights(file, context, notify)
-            seabed = _placed(raster, file.path, context, notify)
-    elif isinstance(file, Resolved):
-        if file.crs != context.site.crs:
-            raise InputError(
-                "the run's bathymetry is in another coordinate system; give --depth again"
-            )
-        seabed = file.part.value(Seabed)
+    if part:
+        seabed = part.value(Seabed)
+    elif files:
+        request = RasterRequest(unit=options.depth_unit, unit_flag="--depth-unit")
+        seabed = _read(SiteRaster(files, request, context), notify)
     elif plant and plant.bathymetry is not None and (is_limited or is_priced):
         seabed = _plant_seabed(plant, context, is_limited, about(plant.path, notify))
     elif plant and plant.bathymetry is not None:
         about(plant.path, notify)("its bathymetry is used only with --costs or a depth limit")
-    if options.depth_sign and (seabed is None or isinstance(file, Resolved)):
+    if options.depth_sign and (seabed is None or part):
         raise InputError("--depth-sign describes a --depth file, or a plant's bathymetry in use")
+    if options.depth_unit and (part or not files):
+        raise InputError("--depth-unit describes a --depth file")
     if seabed is None:
         if is_limited:
             raise InputError("--min-depth and --max-depth need a --depth file")
@@ -73,9 +77,10 @@ def _plant_seabed(
     """The bathymetry of a windIO plant. The user did not name it, so a warning rules it out."""
     lines: list[str] = []
     with naming(plant.path):
-        locate = rasters.locator(context, lines.append)
-        file = points.from_windio(plant.bathymetry, locate, lines.append)
-        seabed = _placed(file, plant.path, context, lines.append)
+        cells = points.from_windio(plant.bathymetry, locator(context, lines.append), lines.append)
+        raster = whole_copy(near_site(cells, RasterRequest(), context, lines.append), lines.append)
+        sign = _sign(raster, context, lines.append)
+        seabed = _seabed(raster, sign, Path(plant.path).name, context.site)
     for warning in notes_and_warnings(lines)[1]:
         why = f"its bathymetry is not used, so give --depth. It would get this warning: {warning}"
         if is_needed:
@@ -87,26 +92,47 @@ def _plant_seabed(
     return seabed
 
 
-def _placed(file: RasterFile, path: PathLike, context: LoadContext, notify: Notify) -> Seabed:
-    field = rasters.on_site(file.field, file.crs, context.site)
-    seabed = Seabed(*field.axes_m, field.values, field.known, Path(path).name)
-    return _as_depths(seabed, file.sign, context.options.depth_sign, context.site, notify)
+def _read(source: SiteRaster, notify: Notify) -> Seabed:
+    site = source.context.site
+    notify = about(source.path, notify)
+    raster = source.read(notify)
+    sign = _sign(raster, source.context, notify)
+    seabed = _seabed(raster, sign, source.name, site)
+    if raster.spread_m is None:
+        return seabed
+    fine = source.fine_cells(lambda patch, xy_m: _seabed(patch, sign, "", site).sampled(xy_m))
+    return replace(seabed, fine=fine)
 
 
-def _as_depths(seabed: Seabed, own: Sign, given: str | None, site: Site, notify: Notify) -> Seabed:
-    values = rasters.values_on_site(seabed, site)
+def _seabed(raster: RasterFile, sign: int, name: str, site: Site) -> Seabed:
+    field = on_site(raster, site)
+    return Seabed(
+        *field.axes_m,
+        values=(sign * field.values).astype(np.float32),
+        known=field.known,
+        name=name,
+        spread_m=raster.spread_m,
+        projection=field.projection,
+    )
+
+
+def _sign(raster: RasterFile, context: LoadContext, notify: Notify) -> int:
+    """The factor from the file's values to depths."""
+    field = on_site(raster, context.site)
+    values = values_on_site(field, context)
+    given = context.options.depth_sign
     if given:
         sign = _SIGNS[require_choice("depth sign", given, _SIGNS)]
         doubt = None
     else:
-        sign, doubt = _likely_sign(own, values, seabed.values[seabed.known])
+        sign, doubt = _likely_sign(raster.sign, values, field.values[field.known])
     kind = "elevations, negative under water" if sign < 0 else "depths, positive under water"
     if doubt:
         remedy = "settle that with --depth-sign depth or elevation"
         notify(InputWarning(f"{doubt}, and they are taken as {kind}; {remedy}"))
     low_m, high_m = sorted([sign * values.min(), sign * values.max()])
     notify(f"its values are taken as {kind}: the site is {low_m:z.1f} to {high_m:z.1f} m deep")
-    return replace(seabed, values=(sign * seabed.values).astype(np.float32))
+    return sign
 
 
 def _likely_sign(own: Sign, on_site: Floats, around: Floats) -> tuple[int, str | None]:

@@ -43,4 +43,7 @@ def implied_site(layout: str, points: Points, options: Values, notify: Notify) -
             xy_m = systems.transform(xy_m, source, working)
     everywhere = Circle(limits.MAX_LENGTH_M, *xy_m.mean(axis=0))
     site = Site(everywhere, crs=working, source_crs=None if source == working else source)
-    return {"boundary": Resolved(Path(layout).stem, Packed(site), working)}
+    return {
+        "boundary": Resolved(Path(layout).stem, Packed(site), working),
+        "layout_bounds_m": (*xy_m.min(axis=0).tolist(), *xy_m.max(axis=0).tolist()),
+    }

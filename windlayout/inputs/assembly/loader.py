@@ -238,7 +238,8 @@ class Loader:
     @cached_property
     def site(self) -> Site:
         site = self._given_site
-        name = self.wind.rose.name
+        wind_map = self._options.wind_map
+        name = wind_map.name if isinstance(wind_map, InputFile) else self.wind.rose.name
         with naming(name):
             site = placing.site_with_data(site, self.wind.grid, self._notify(CHECKED_AGAIN, name))
         site = site_within_depths(site, self._cost_parts["seabed"], self._notify(CHECKED_AGAIN))

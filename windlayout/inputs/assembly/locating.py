@@ -6,17 +6,21 @@ import numpy as np
 import shapely
 
 from windlayout.constraints.site import Site
-from windlayout.domain.field import NO_DATA_ON_SITE, Field
+from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.support import crs as systems
-from windlayout.support.arrays import Axes, Bools, Floats, grid_points
+from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
 
 _FAR_M = 20e3
-_NODES_AT_ONCE = 20_000
+_BEYOND_DEGREES = (400, 100)
 _UNNAMED = systems.Frame()
+
+
+class ElsewhereError(InputError):
+    """A grid does not reach the site."""
 
 
 def centre_lon_lat(site: Site) -> Floats | None:
@@ -143,6 +147,8 @@ def locate_grid(
     if site.crs is None and systems.is_geographic(own):
         raise InputError("is in degrees, but the site has no coordinate system; add --crs")
     likely = likely_systems(site, crs, systems.Frame(own), may_guess=True)
+    if not own and (np.abs(corners) > _BEYOND_DEGREES).any():
+        likely = [system for system in likely if not systems.is_geographic(system)]
     for system in likely if site.crs else [None]:
         middle = from_site(site, site.origin_m[None], system, corners[:, 0].mean())[0, 0]
         box = from_site(site, grid_points(list(box_m.T)), system, middle)
@@ -151,7 +157,7 @@ def locate_grid(
             if system and not own and system != user_crs(site):
                 notify(f"names no coordinate system, and is taken as {systems.describe(system)}")
             return system, box
-    raise InputError(NO_DATA_ON_SITE)
+    raise ElsewhereError(NO_DATA_ON_SITE)
 
 
 def from_site(site: Site, xy_m: Floats, system: str | None, middle_x: float = 0.0) -> Floats:
@@ -162,12 +168,3 @@ def from_site(site: Site, xy_m: Floats, system: str | None, middle_x: float = 0.
     if systems.is_geographic(system):
         xy = np.column_stack([middle_x + (xy[:, 0] - middle_x + 180) % 360 - 180, xy[:, 1]])
     return xy
-
-
-def resampled(field: Field, system: str | None, site: Site, axes_m: Axes) -> tuple[Floats, Bools]:
-    """A field that is in `system` at the nodes of these axes on the site, and which have data."""
-    nodes = from_site(site, grid_points(axes_m), system, field.x_m[[0, -1]].mean())
-    parts = np.array_split(nodes, 1 + len(nodes) // _NODES_AT_ONCE)
-    values = np.concatenate([field.at(part).astype(np.float32) for part in parts])
-    shape = len(axes_m[0]), len(axes_m[1])
-    return values.reshape(*shape, *values.shape[1:]), field.covers(nodes).reshape(shape)

@@ -31,18 +31,22 @@ Window = Callable[[str | None], Floats | None]
 _OPENING_BYTES = 2**14
 _BLOCK_BYTES = 2**22
 _LARGE_BYTES = 2**25
+_ONLY_RASTERS = "which only --terrain, --depth and --wind-map take"
 _SIGNATURES = {
+    rb"\s*<VRTDataset": "a virtual raster (VRT), which may link to anything; give its tiles",
+    rb"EHFA_HEADER_TAG|UHL1": "an ERDAS or DTED raster; save it as GeoTIFF",
+    rb"LASF": "a lidar point cloud; make a GeoTIFF of its ground points",
     rb"%PDF": "a PDF; copy its figures into a table",
     rb"AC10\d\d": "an AutoCAD DWG drawing; save it as DXF",
     rb"GRIB": "GRIB; download or convert it as NetCDF",
     rb"\x89PNG|\xff\xd8\xff": "an image, which is not read",
-    rb"II[*+]\x00|MM\x00[*+]": "a TIFF image or GeoTIFF raster, which only --depth takes",
+    rb"II[*+]\x00|MM\x00[*+]": f"a TIFF image or GeoTIFF raster, {_ONLY_RASTERS}",
     rb"PAR1": "Parquet; save it as CSV",
     rb"Rar!|7z\xbc\xaf": "an archive; unpack it first",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or .csv",
-    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind and --depth take",
+    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5, which only --wind, --terrain and --depth take",
     rb"\x00\x00\x27\x0a|SQLite format 3": "GIS data, which is for a site or a layout",
-    rb"(?i)ncols\s|DSAA\s|DSBB|DSRB": "a raster grid, which only --depth takes",
+    rb"(?i)ncols\s|DSAA\s|DSBB|DSRB": f"a raster grid, {_ONLY_RASTERS}",
     rb"(?i).*\s+nGridX\s": "bathymetry in MoorPy's format; save it as a table of x, y and depth",
     rb"(?s)LOCATION,.*\nDESIGN CONDITIONS,": "an EPW weather file, with a town's wind at 10 m; "
     "give a mast or a reanalysis",
@@ -55,6 +59,8 @@ _SUFFIXES = {
     ".windog": "a Windographer document; export its data as text",
     ".wwh .omwc .owc .gwc .rwc": "a WAsP workspace or climate; export it as .tab or .lib",
     ".pow": "a turbine in the .pow format; save its curve as a table of speed, power and Ct",
+    ".hgt": f"an SRTM tile, {_ONLY_RASTERS}",
+    ".bil .bip .bsq .flt .adf .dem .jp2 .ecw": "a raster that is not read; save it as GeoTIFF",
     ".map": "a WAsP map of heights or roughness, which is not read",
     ".gml .gpx .mif .dgn .qgz": "a GIS format that is not read; save it as GeoPackage or GeoJSON",
 }

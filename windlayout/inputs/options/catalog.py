@@ -185,8 +185,13 @@ class TurbulenceOptions:
 class TerrainOptions:
     GROUP = CONSTRAINTS
 
-    terrain: PathLike | None = option(Kind.PATH, "FILE")
-    """The elevation of the ground, as GeoTIFF, ESRI ASCII, NetCDF or an x-y-z table."""
+    terrain: Files | None = option(Kind.PARTS, "FILE")
+    """The elevation of the ground, as GeoTIFF, ESRI ASCII, SRTM .hgt, NetCDF or an x-y-z table.
+    Repeat it for several tiles, or write a * in the name."""
+    terrain_unit: str | None = option(
+        Kind.CHOICE, "m|ft", "what the file says", needs=("terrain",), describes="terrain"
+    )
+    """The unit of the elevations in the --terrain file."""
     max_slope_deg: float | None = option(Kind.NUMBER, "DEG", needs=("terrain",))
     """The steepest slope of the --terrain on which a turbine may stand."""
 
@@ -275,8 +280,13 @@ class CostOptions:
         Kind.PATHS, "FILE[@LENGTH]", needs=("substation", "system")
     )
     """Add exclusion zones for both cables and turbines. Repeatable."""
-    depth: PathLike | None = option(Kind.PATH, "FILE")
-    """The bathymetry, as GeoTIFF, ESRI ASCII, NetCDF, an x-y-z table or windIO."""
+    depth: Files | None = option(Kind.PARTS, "FILE")
+    """The bathymetry, as GeoTIFF, ESRI ASCII, NetCDF, an x-y-z table or windIO. Repeat it for
+    several tiles, or write a * in the name."""
+    depth_unit: str | None = option(
+        Kind.CHOICE, "m|ft", "what the file says", needs=("depth",), describes="depth"
+    )
+    """The unit of the values in the --depth file."""
     depth_sign: str | None = option(
         Kind.CHOICE, "KIND", "what the file says", needs=("depth", "system"), describes="depth"
     )

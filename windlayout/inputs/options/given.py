@@ -1,5 +1,6 @@
 """Options in their one form, whether they came as flags, as keys or as keywords."""
 
+import glob
 import os
 from collections.abc import Mapping
 from numbers import Real
@@ -13,6 +14,7 @@ from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
 from windlayout.inputs.options.turbine_types import split_at_signs, type_tables
 from windlayout.support.errors import InputError
+from windlayout.support.file_copy import is_side_file
 from windlayout.support.input_file import InputFile, entries_of
 from windlayout.support.resources import data_file
 
@@ -101,8 +103,10 @@ def _with_files(option: Option, value: Any) -> Any:
             return _turbine(value)
         case Kind.PATH:
             return _file(option, value)
-        case Kind.PATHS | Kind.PARTS:
+        case Kind.PATHS:
             return tuple(_file(option, entry) for entry in value)
+        case Kind.PARTS:
+            return tuple(_file(option, one) for entry in value for one in _matching(entry))
         case Kind.PLACES:
             return tuple(map(_numbers_or_file, value))
         case Kind.NUMBERS_OR_PATH:
@@ -110,6 +114,14 @@ def _with_files(option: Option, value: Any) -> Any:
         case Kind.TYPES:
             return {name: _type_with_files(table) for name, table in value.items()}
     return value
+
+
+def _matching(entry: Any) -> list[Any]:
+    """The files of a name with a * in it, which neither a project file nor Windows expands."""
+    if not (isinstance(entry, str) and "*" in entry) or os.path.exists(entry):
+        return [entry]
+    names = sorted(glob.glob(glob.escape(entry).replace("[*]", "*")))
+    return [name for name in names if not is_side_file(name)] or [entry]
 
 
 def _file(option: Option, entry: Any) -> InputFile:

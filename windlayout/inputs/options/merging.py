@@ -17,7 +17,7 @@ ADDED = "added"
 """The key of the lists that add to those below them."""
 
 _BY_ENTRY = (*TABLES, "costs")
-_ONE_WHOLE = ("wind", "substation")
+_ONE_WHOLE = ("wind", "substation", "terrain", "depth")
 """These lists describe one thing, so replacing them gets a note and no warning."""
 
 
@@ -30,7 +30,8 @@ def merged(below: Values, above: Values, notify: Notify, whose: str = "the proje
             continue
         if name in above.get(ADDED, ()):
             added |= set() if name in values else {name}
-            value = (*(one for one in values.get(name, ()) if not _repeats(one, value)), *value)
+            own = entries_of(values.get(name))
+            value = (*(one for one in own if not _repeats(one, value)), *value)
         elif name == "columns":
             value = (*(entry for entry in values.get(name, ()) if entry not in value), *value)
         elif name == "types":

@@ -22,6 +22,8 @@ class Inputs(ProblemOptions):
     """The exclusion zones that were removed in the editor, each as `zone_keys` gives it."""
     released_turbines: tuple[int, ...] = ()
     """The kept turbines that were unlocked in the editor, by their index among those."""
+    layout_bounds_m: tuple[float, ...] = ()
+    """Those of a layout that has no site. Rasters are read around them."""
 
 
 _KEYS = {field.name for field in fields(Inputs)} - {"project", "strict"}

@@ -63,7 +63,7 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
     if problem.kept:
         turbines["kept"] = layout.existing
     if problem.seabed:
-        turbines["depth_m"] = problem.seabed.at(evaluation.xy_m).tolist()
+        turbines["depth_m"] = problem.seabed.under(evaluation.xy_m).tolist()
     layers = [Layer("turbine", list(shapely.points(evaluation.xy_m)), turbines)]
     if network and (cabling := problem.cabling):
         links = link_fields(network, layout.labels) | {

@@ -1,5 +1,6 @@
 """YAML for other wind tools: the IEA37 submission format, and a whole windIO plant."""
 
+import math
 import re
 from copy import deepcopy
 from typing import Any
@@ -9,7 +10,7 @@ import shapely
 import yaml
 
 from windlayout.constraints.site import Circle, Site
-from windlayout.domain.grid import WindGrid
+from windlayout.domain.grid import WindGrid, WindMap
 from windlayout.domain.layout import is_anonymous
 from windlayout.domain.rose import SectorWeibulls, WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
@@ -21,7 +22,7 @@ from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
 from windlayout.inputs.formats.windio.analysis import analysis_of
 from windlayout.problem import optional_constraints
 from windlayout.support import limits
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Axes, Floats, grid_points, refined_axes
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 
@@ -116,7 +117,9 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
     }
     if flags := [flag for flag, given in left_out.items() if given]:
         notify(f"the plant leaves out {', '.join(flags)}; repeat each when you use --system")
-    resource = _gridded(problem.grid) if problem.grid else _uniform(problem.rose, notify)
+    resource = (
+        _gridded(problem.grid, problem.site) if problem.grid else _uniform(problem.rose, notify)
+    )
     resource["reference_height"] = float(problem.turbine.hub_height_m)
     if fleet_in(evaluation).is_mixed:
         resource["shear"] = {"alpha": float(problem.shear), "h_ref": resource["reference_height"]}
@@ -228,20 +231,31 @@ def _are_still_its(weibulls: SectorWeibulls, rose: WindRose) -> bool:
     return bool(np.allclose(ours, theirs, rtol=0, atol=2e-3 * theirs.max()))
 
 
-def _gridded(grid: WindGrid) -> dict[str, Any]:
+def _gridded(grid: WindGrid, site: Site) -> dict[str, Any]:
     """A node without data has no wind from any sector."""
-    if grid.values.size > _MOST_GRID_VALUES:
+    is_as_read = grid.projection is None and not isinstance(grid, WindMap)
+    axes_m = grid.axes_m if is_as_read else _axes_over(site, grid)
+    shape = len(axes_m[0]), len(axes_m[1])
+    if math.prod(shape) * 3 * grid.sectors > _MOST_GRID_VALUES:
         raise InputError(
-            f"its wind grid of {grid.known.size:,} nodes is too large for YAML; export the "
+            f"its wind grid of {math.prod(shape):,} nodes is too large for YAML; export the "
             "layout as csv, and give other tools the grid's own file"
         )
-    climate = (grid.values.astype(np.float64) * grid.known[..., None, None]).round(7)
+    nodes_m = grid_points(axes_m)
+    known = grid.known.ravel() if is_as_read else grid.covers(nodes_m)
+    climate = (grid.at(nodes_m) * known[:, None, None]).reshape(*shape, 3, -1).round(7)
     directions_deg = (grid.first_sector_deg + sector_centres_deg(grid.sectors)) % 360
-    axes = {"x": grid.x_m, "y": grid.y_m, "wind_direction": directions_deg}
+    axes = {"x": axes_m[0], "y": axes_m[1], "wind_direction": directions_deg}
     return {name: values.tolist() for name, values in axes.items()} | {
         name: {"data": climate[:, :, at].tolist(), "dims": list(axes)}
         for at, name in enumerate(QUANTITIES)
     }
+
+
+def _axes_over(site: Site, grid: WindGrid) -> Axes:
+    """windIO's grids lie along the plant's own axes."""
+    low_m, high_m = np.reshape(site.outline.bounds, (2, 2))
+    return refined_axes(grid.site_axes_m, low_m, high_m, 1, np.inf)
 
 
 def _crs(site: Site) -> dict[str, str]:

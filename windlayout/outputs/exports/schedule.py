@@ -72,7 +72,9 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
         **_cells(column for column in added if column.is_of_place),
     }
     if seabed := problem.seabed:
-        columns["depth (m)"] = _rounded(np.where(seabed.covers(xy_m), seabed.at(xy_m), np.nan), 1)
+        columns["depth (m)"] = _rounded(
+            np.where(seabed.covers(xy_m), seabed.under(xy_m), np.nan), 1
+        )
     everyone_m, everyone = conditions.everyone(xy_m)
     apart_m, nearest = (part[:, 1] for part in KDTree(everyone_m).query(xy_m, 2))
     rotors_m = np.array([*(turbine.rotor_diameter_m for turbine in everyone), 1])

@@ -11,8 +11,6 @@ from matplotlib.colors import Normalize
 from PIL import Image
 
 from windlayout.domain.energy import energy_at_stake, wind_frame
-from windlayout.domain.field import Field
-from windlayout.domain.grid import SCALE
 from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.outputs.figures import maps
 from windlayout.outputs.figures.layout_map import marker_size_pt
@@ -54,8 +52,8 @@ class WakeField:
         if (grid := self.problem.grid) is None:
             return np.ones(len(points_m))
         sector = round((direction_deg - grid.first_sector_deg) * grid.sectors / 360) % grid.sectors
-        scale_ms = Field(*grid.axes_m, grid.values[:, :, SCALE, sector], grid.known)
-        return np.asarray(scale_ms.at(points_m) / max(scale_ms.at(self.xy_m).mean(), 1e-9))
+        at_turbines_ms = grid.scale_at(self.xy_m, sector).mean()
+        return np.asarray(grid.scale_at(points_m, sector) / max(at_turbines_ms, 1e-9))
 
     @property
     def highest_share(self) -> float:

@@ -64,7 +64,7 @@ def _results(evaluation: Evaluation) -> Iterator[Fact]:
         length = f"{network.length_m / 1e3:,.2f} km"
         yield Fact("Cables", length, f"{counted(feeders, 'feeder')}, {price}")
     if problem.seabed:
-        depth_m = problem.seabed.at(evaluation.xy_m)
+        depth_m = problem.seabed.under(evaluation.xy_m)
         span = f"{depth_m.min():z.1f} to {depth_m.max():.1f} m at the turbines"
         yield Fact(MEAN_DEPTH, f"{depth_m.mean():.1f} m", span)
 
@@ -89,7 +89,7 @@ def _data(evaluation: Evaluation) -> dict[str, Any]:
         "cable_cost": network and network.cost,
         "road_length_m": cost and cost.road_length_m,
         "cost_breakdown": breakdown,
-        "depth_m": problem.seabed and problem.seabed.at(evaluation.xy_m).tolist(),
+        "depth_m": problem.seabed and problem.seabed.under(evaluation.xy_m).tolist(),
         "cable_links": links,
     }
 

@@ -7,6 +7,7 @@ A layout of the highest value has the lowest cost of energy, if money converts a
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
+from windlayout.domain.seabed import Seabed
 from windlayout.kernels.exact import Objective
 from windlayout.kernels.tree import CableEstimate
 from windlayout.problem import Problem, economics_of
@@ -65,11 +67,17 @@ class Pricing:
         )
         return CableEstimate(substations_m, float(self._mwh_per_money * self._per_tree_m))
 
+    @cached_property
+    def _seabed(self) -> Seabed | None:
+        """The search asks for too many places to read a very fine file at each."""
+        seabed = self._problem.seabed
+        return seabed and replace(seabed, fine=None)
+
     def _place_mwh(self, xy_m: Floats) -> Floats:
         problem = self._problem
         on_site_m = xy_m + self._region.origin_m
         money = self._costs.foundations(
-            on_site_m, problem.turbine.rated_power_w / 1e3, problem.seabed
+            on_site_m, problem.turbine.rated_power_w / 1e3, self._seabed
         )
         if problem.cabling:
             money += self._per_reach_m * np.hypot(

@@ -55,7 +55,7 @@ def yield_map_of(fixed: Fleet, region: FeasibleRegion) -> YieldMap:
     axes_m = (
         probe_axes_m
         if grid is None
-        else refined_axes(grid.axes_m, low_m, high_m, _NODES, _MOST_NODES)
+        else refined_axes(grid.site_axes_m, low_m, high_m, _NODES, _MOST_NODES)
     )
     points_m = grid_points(axes_m)
     yields_mwh = _lone_yields_mwh(conditions, points_m)
@@ -90,10 +90,10 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
     grid = conditions.grid
     if grid is None:
         return gross_energy_mwh(conditions, points_m)
-    shapes = grid.values[:, :, SHAPE]
+    shapes = grid.climates[:, :, SHAPE]
     low = float(shapes.min())
     span = float(np.ptp(shapes)) + 0.01
-    factors = np.linspace(0, 1, _TABLE_STEPS[0])
+    factors = np.linspace(0, grid.highest_factor, _TABLE_STEPS[0])
     steps = np.linspace(0, 1, _TABLE_STEPS[1])
     climates = np.ones((len(steps), 3, grid.sectors))
     climates[:, SHAPE] = (low + span * steps)[:, None]
@@ -102,7 +102,8 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
     yields_mwh = np.zeros(len(points_m))
     for first in range(0, len(points_m), _AT_ONCE):
         for sector, climate in enumerate(grid.at(points_m[first : first + _AT_ONCE]).T):
-            shares = [climate[SCALE] / grid.top_scale_ms[sector], (climate[SHAPE] - low) / span]
+            top_ms = grid.highest_factor * grid.top_scale_ms[sector]
+            shares = [climate[SCALE] / top_ms, (climate[SHAPE] - low) / span]
             at = shares * (np.array(_TABLE_STEPS)[:, None] - 1)
             whole_mwh = map_coordinates(tables_mwh[sector], at, order=1, mode="nearest")
             yields_mwh[first : first + _AT_ONCE] += climate[FREQUENCY] * whole_mwh

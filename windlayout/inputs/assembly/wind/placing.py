@@ -1,6 +1,6 @@
 """Laying a wind grid, which names no coordinate system, on the site."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,17 +9,15 @@ from windlayout.constraints.derived_zones import covered_area, within_wind_data
 from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.projection import Projection
 from windlayout.inputs.assembly import locating
 from windlayout.support import crs as systems
-from windlayout.support import limits
-from windlayout.support.arrays import Floats, even_axes, grid_points
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import small_share
 
-_MARGIN_M = 500.0
 _FAR_M = 20e3
-_FINE_NODES = 250_000
 
 
 def grid_system(site: Site, crs: str | None) -> str | None:
@@ -38,26 +36,17 @@ def site_box(site: Site, crs: str | None) -> Floats | None:
 
 
 def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
-    """The grid on the site's axes. Finer nodes keep ridges that resampling would flatten."""
+    """A grid whose points were in `system`, for points in the site's metres."""
     if not system or not site.crs or system == site.crs:
         return grid
-    corners = grid_points([grid.x_m[[0, -1]], grid.y_m[[0, -1]]])
-    corners_m = systems.transform(corners, system, site.crs)
-    box_m = np.array(site.outline.bounds)
-    low_m = np.maximum(corners_m.min(axis=0), box_m[:2] - _MARGIN_M)
-    high_m = np.minimum(corners_m.max(axis=0), box_m[2:] + _MARGIN_M)
-    if (low_m >= high_m).any():
+    if grid.projection and grid.projection.crs:
+        grid = replace(grid, projection=replace(grid.projection, site_crs=site.crs))
+    else:
+        turn = grid.projection.turn if grid.projection else None
+        grid = replace(grid, projection=Projection(site.crs, system, turn=turn))
+    if not covered_area(grid).envelope.intersects(site.outline):
         raise InputError("its wind grid lies outside the site")
-    cell_m = min(np.median(np.diff(a)) for a in grid.axes_m) * systems.unit_m(system)
-    area_m2 = (high_m - low_m).prod()
-    step_m = np.clip(math.sqrt(area_m2 / _FINE_NODES), cell_m / 8, cell_m)
-    step_m = max(step_m, math.sqrt(1.1 * area_m2 * grid.sectors / limits.MAX_GRID_CLIMATES))
-    axes_m = even_axes(low_m, high_m, np.ceil((high_m - low_m) / step_m) + 1)
-    climate, known = locating.resampled(grid, system, site, axes_m)
-    climate[~known] = np.nan
-    return WindGrid.of(
-        *axes_m, climate, top_scale_ms=grid.top_scale_ms, first_sector_deg=grid.first_sector_deg
-    )
+    return grid
 
 
 def site_with_data(site: Site, grid: WindGrid | None, notify: Notify) -> Site:

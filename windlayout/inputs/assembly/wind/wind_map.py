@@ -8,29 +8,40 @@ from scipy.special import gamma
 
 from windlayout.domain.energy import lone_turbine_mwh
 from windlayout.domain.field import Field
-from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid, WindMap
 from windlayout.domain.rose import SectorWeibulls, WindRose
 from windlayout.domain.turbine import Turbine
-from windlayout.inputs.assembly import rasters
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.rasters.copying import whole_copy
+from windlayout.inputs.assembly.rasters.site_raster import (
+    SiteRaster,
+    nodes_on_site,
+    on_site,
+    values_on_site,
+)
+from windlayout.inputs.assembly.rasters.tiles import RasterRequest
 from windlayout.inputs.assembly.wind.at_hub import HubWind
+from windlayout.inputs.formats.rasters.cells import Cells, RasterFile
 from windlayout.inputs.formats.rasters.gdal import read_speeds
-from windlayout.inputs.formats.rasters.grid import RasterFile
-from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.wind.binning import wind_from_weibull
-from windlayout.support.arrays import grid_points
-from windlayout.support.errors import InputError, require_number
+from windlayout.support import limits
+from windlayout.support.errors import InputError, require_count, require_number
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile
 from windlayout.support.notices import InputWarning, Notify, about, ignore_notice
+from windlayout.support.wording import counted
 
 _OTHER_LAYERS = re.compile(r"weibull|density|capacity|elevation|roughness|\brix", re.IGNORECASE)
 _POSSIBLE_MEAN_MS = (0.5, 30)
+_LEAST_SCALE_MS = 0.1
 _FAR_MEAN = 1.15
 _FAR_HEIGHT = 1.3
 _NOTABLE_MISFIT = 0.02
 _FITTED_SECTORS = 36
-_MOST_CLIMATES = 1e6
+_NEIGHBOURS_CELLS = 80
+"""So many cells beyond the site are kept, for the wind at neighbouring farms."""
+_REFERENCE_MEAN_MS = 9.0
+"""At this mean speed, the flow cases lie 1 m/s apart. At most sites they then lie closer."""
 
 
 def scaled_by_map(hub: HubWind, file: InputFile, context: LoadContext) -> HubWind:
@@ -40,17 +51,12 @@ def scaled_by_map(hub: HubWind, file: InputFile, context: LoadContext) -> HubWin
     height_m = _height_m(file)
     notify = about(file.path, context.notify_about("wind"))
     hub_m = context.turbine.hub_height_m
-
-    def read(tell: Notify) -> RasterFile:
-        return read_speeds(Source(file.readable()), rasters.locator(context, tell), tell)
-
+    source = SiteRaster([file], RasterRequest("speeds", read_speeds, _NEIGHBOURS_CELLS), context)
     with naming(file.path):
         if layer := _OTHER_LAYERS.search(file.name):
             raise InputError(f"its name says {layer[0]}; give the layer of the mean wind speed")
-        raster = file.read(context.question("speeds", RasterFile), read, notify)
-        speeds = rasters.on_site(raster.field, raster.crs, context.site)
-        mean_ms = float(rasters.values_on_site(speeds, context.site).mean())
-        require_number("its mean wind speed over the site, in m/s,", mean_ms, *_POSSIBLE_MEAN_MS)
+        speeds = _possible(on_site(source.read(notify, _copy), context.site), context, notify)
+        mean_ms = float(values_on_site(speeds, context).mean())
     if height_m is None:
         notify("gives no height, so it is taken to be at hub height; append one, such as @100")
     elif height_m != hub_m:
@@ -64,7 +70,25 @@ def scaled_by_map(hub: HubWind, file: InputFile, context: LoadContext) -> HubWin
     is_far = not 1 / _FAR_MEAN < to_hub * mean_ms / own_ms < _FAR_MEAN
     notify(InputWarning(f"{line}; check its height, and --wind-height") if is_far else line)
     weibulls = _weibulls(hub.rose, context.turbine, notify)
-    return hub._replace(grid=_grid(speeds, to_hub / own_ms, weibulls))
+    return hub._replace(grid=_grid(speeds, to_hub, own_ms, weibulls))
+
+
+def _copy(cells: Cells, notify: Notify) -> RasterFile:
+    count = math.prod(cells.shape)
+    require_count("the number of its cells about the site", count, 4, limits.MAX_GRID_CLIMATES)
+    return whole_copy(cells, notify)
+
+
+def _possible(speeds: Field, context: LoadContext, notify: Notify) -> Field:
+    """A cell whose value cannot be a mean wind speed has no data."""
+    typical_ms = float(np.median(values_on_site(speeds, context)))
+    require_number("its mean wind speed over the site, in m/s,", typical_ms, *_POSSIBLE_MEAN_MS)
+    is_bad = speeds.known & ((speeds.values <= 0) | (speeds.values > _POSSIBLE_MEAN_MS[1]))
+    if (on_site_ms := speeds.values[is_bad & nodes_on_site(speeds, context)]).size:
+        line = f"{counted(on_site_ms.size, 'cell')} on the site cannot be a mean wind speed"
+        notify(InputWarning(f"{line}, such as {on_site_ms[0]:g} m/s; mend the map if that counts"))
+    values = np.where(speeds.known & ~is_bad, speeds.values, np.nan)
+    return Field.of(*speeds.axes_m, values, projection=speeds.projection)
 
 
 def _height_m(file: InputFile) -> float | None:
@@ -108,25 +132,18 @@ def _weibulls(rose: WindRose, turbine: Turbine, notify: Notify) -> SectorWeibull
     return SectorWeibulls(*climate)
 
 
-def _grid(speeds: Field, per_ms: float, weibulls: SectorWeibulls) -> WindGrid:
-    """Its nodes lie at the centres and corners of the map's cells, unless those are very many."""
-    sectors = len(weibulls.shares)
-    parts = min(2, math.sqrt(_MOST_CLIMATES / sectors / speeds.known.size))
-    x_m, y_m = (
-        np.linspace(edges_m[0], edges_m[-1], math.ceil(parts * (len(edges_m) - 1)) + 1)
-        for edges_m in speeds.cells[:2]
-    )
-    nodes_m = grid_points([x_m, y_m])
-    inward_m = np.clip(nodes_m, [x_m[0] + 1e-3, y_m[0] + 1e-3], [x_m[-1] - 1e-3, y_m[-1] - 1e-3])
-    factors = per_ms * np.where(speeds.covers(inward_m), speeds.at(nodes_m), np.nan)
-    climate = np.empty((len(nodes_m), 3, sectors), np.float32)
-    climate[:, FREQUENCY], climate[:, SHAPE] = weibulls.shares, weibulls.shape
-    climate[:, SCALE] = np.outer(factors, weibulls.scale_ms)
-    climate[~(factors > 0)] = np.nan
-    return WindGrid.of(
-        x_m,
-        y_m,
-        climate.reshape(len(x_m), len(y_m), 3, sectors),
-        top_scale_ms=np.nanmax(climate[:, SCALE], axis=0).astype(np.float64),
+def _grid(speeds: Field, to_hub: float, own_ms: float, weibulls: SectorWeibulls) -> WindGrid:
+    """`own_ms` is the mean speed of the Weibull sectors."""
+    climate = np.empty((3, len(weibulls.shares)))
+    climate[FREQUENCY] = weibulls.shares
+    climate[SCALE] = np.maximum(weibulls.scale_ms, _LEAST_SCALE_MS) / own_ms
+    climate[SHAPE] = weibulls.shape
+    return WindMap(
+        *speeds.axes_m,
+        values=(to_hub * speeds.values).astype(np.float32),
+        known=speeds.known,
+        projection=speeds.projection,
+        climate=climate,
+        top_scale_ms=_REFERENCE_MEAN_MS * climate[SCALE],
         first_sector_deg=float(weibulls.directions_deg[0]),
     )

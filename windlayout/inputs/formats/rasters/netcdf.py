@@ -1,6 +1,8 @@
 """NetCDF grids, as from GEBCO and EMODnet. Only the part near the site is read."""
 
 import re
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,22 +10,21 @@ import numpy as np
 from windlayout.inputs.formats import cf
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.netcdf import is_netcdf, open_netcdf
-from windlayout.inputs.formats.rasters.grid import (
+from windlayout.inputs.formats.rasters.cells import (
+    Cells,
     Locate,
-    RasterFile,
     RasterReader,
     Sign,
-    blocks_of,
-    from_grid,
-    from_points,
+    cells_of,
     metres_per_unit,
-    near_site,
 )
+from windlayout.inputs.formats.rasters.gridding import from_points
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import by_name
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.support import crs as systems
 from windlayout.support import limits
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.notices import Notify
 from windlayout.support.wording import listed
@@ -32,7 +33,7 @@ _VALUES = "(water_?)?depth|elevation|bathy(metry)?|z|band1|topo|altitude|height"
 _STANDARD = re.compile(r"sea_floor_depth\w*|depth|(surface_|bedrock_)?altitude|height_above_\w+")
 
 
-def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
+def _read(source: Source, locate: Locate, notify: Notify) -> Cells:
     with open_netcdf(source.path) as dataset:
         axes = cf.axes_by_role(dataset)
         name = _variable(dataset, set(axes.values()), source.names, notify)
@@ -48,18 +49,22 @@ def _read(source: Source, locate: Locate, notify: Notify) -> RasterFile:
             crs = systems.LONGITUDE_LATITUDE
         data, x, y = dataset[name].squeeze(), *(dataset[axes[role]] for role in roles)
         unit_m = metres_per_unit(str(data.attrs.get("units", "")), name)
-        sign = _sign(data)
+        about = {"crs": crs, "sign": _sign(data), "unit": unit_m}
         x_at, y_at = (axis.values.astype(np.float64) * cf.axis_scale(axis, crs) for axis in (x, y))
         if x.ndim == y.ndim == 1 and {*data.dims} == {*x.dims, *y.dims} and x.dims != y.dims:
             x_at = np.unwrap(x_at, period=360) if "longitude" in roles else x_at
-            read = blocks_of(x_at, y_at, data.transpose(*x.dims, *y.dims))
-            x_at, y_at, values, crs = near_site(x_at, y_at, read, crs, locate, notify)
-            return from_grid(x_at, y_at, values * unit_m, crs, sign, notify)
+            read = partial(_block, source.path, name, (*x.dims, *y.dims))
+            return cells_of(x_at, y_at, read, **about)
         if not x.dims == y.dims == data.dims:
             raise InputError(f"its {name} is not one value for each {x.name} and {y.name}")
         require_count("the number of its points", data.size, 3, limits.MAX_TABLE_CELLS)
         xy = np.column_stack([x_at.ravel(), y_at.ravel()])
-        return from_points(xy, data.values.ravel() * unit_m, crs, sign, locate, notify)
+        return from_points(xy, data.values.ravel(), locate, notify, **about)
+
+
+def _block(path: Path, name: str, dims: tuple[Any, ...], columns: slice, rows: slice) -> Floats:
+    with open_netcdf(path) as dataset:
+        return np.asarray(dataset[name].squeeze().transpose(*dims)[columns, rows])
 
 
 def _variable(dataset: Any, axes: set[str], names: ColumnNames, notify: Notify) -> str | None:

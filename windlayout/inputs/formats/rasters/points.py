@@ -7,13 +7,8 @@ from typing import Any
 import numpy as np
 
 from windlayout.inputs.formats.documents import expecting, read_yaml
-from windlayout.inputs.formats.rasters.grid import (
-    Locate,
-    RasterFile,
-    RasterReader,
-    Sign,
-    from_points,
-)
+from windlayout.inputs.formats.rasters.cells import Cells, Locate, RasterReader, Sign
+from windlayout.inputs.formats.rasters.gridding import from_points
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import FOOT_M, Column
 from windlayout.inputs.formats.tables.headings import named_system
@@ -32,37 +27,37 @@ def _role(column: Column) -> str | None:
     return "depth" if _VALUES.fullmatch(column.name) else coordinate_role(column)
 
 
-def read_table(source: Source, locate: Locate, notify: Notify) -> RasterFile:
+def read_table(source: Source, locate: Locate, notify: Notify) -> Cells:
     from windlayout.inputs.formats.tables.bulk import BulkColumns  # pandas is slow to import.
 
     table = Table(read_raw_table(source, notify, opening_only=True), _role, notify)
     in_degrees = not {"x", "y"} <= table.roles.keys() and "longitude" in table.roles
     if table.roles or len(table.rows[0].cells) != 3:
         roles = ("longitude", "latitude") if in_degrees else ("x", "y")
+        if "depth" not in table.roles:
+            raise InputError(
+                f"has no column of depths or elevations ({table.found}); name it with "
+                "--columns z=HEADING"
+            )
         columns = [table.column(role) for role in (*roles, "depth")]
     else:
         notify("no header; took its columns as x, y and z")
         columns = [Column(at, "") for at in range(3)]
     bulk = BulkColumns(table, columns, [])
-    x, y, z = (bulk.numbers(column) for column in columns)
+    x, y, z = (bulk.numbers(column, decimal_mark=bulk.decimal_mark) for column in columns)
     crs = named_system(f"{columns[0].label} {columns[1].label}", in_degrees)[0]
     # As in "m below LAT".
     unit = columns[2]._replace(unit=re.split(r"[\s,]", columns[2].unit)[0])
-    return from_points(
-        np.column_stack([x, y]),
-        z * table.factor(unit, _UNITS),
-        crs,
-        Sign.named(unit.name),
-        locate,
-        notify,
-    )
+    unit_m = table.factor(unit, _UNITS) if unit.unit else None
+    xy = np.column_stack([x, y])
+    return from_points(xy, z, locate, notify, crs=crs, sign=Sign.named(unit.name), unit=unit_m)
 
 
 def bathymetry_of(site: Mapping[str, Any]) -> Any:
     return next((entry for key, entry in site.items() if key.lower() == "bathymetry"), None)
 
 
-def from_windio(entry: Any, locate: Locate, notify: Notify) -> RasterFile:
+def from_windio(entry: Any, locate: Locate, notify: Notify) -> Cells:
     """A list of points, or a grid from an included NetCDF file."""
     with expecting("windIO bathymetry"):
         places = entry.get("coordinates", entry)
@@ -81,10 +76,12 @@ def from_windio(entry: Any, locate: Locate, notify: Notify) -> RasterFile:
             xy = np.column_stack([x.ravel(), y.ravel()])
         if len(xy) != values.size:
             raise InputError(f"has {values.size:,} depths for {len(xy):,} places")
-        return from_points(xy, values.ravel(), places.get("crs"), Sign(1), locate, notify)
+        return from_points(
+            xy, values.ravel(), locate, notify, crs=places.get("crs"), sign=Sign(1), unit=1.0
+        )
 
 
-def _read_yaml(source: Source, locate: Locate, notify: Notify) -> RasterFile:
+def _read_yaml(source: Source, locate: Locate, notify: Notify) -> Cells:
     document = read_yaml(source.path)
     with expecting("windIO bathymetry"):
         entry = bathymetry_of(document.get("site", document))

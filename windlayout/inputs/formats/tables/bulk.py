@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from windlayout.inputs.formats.tables.columns import Column
-from windlayout.inputs.formats.tables.numbers import decimal_marks, parse_decimal
+from windlayout.inputs.formats.tables.numbers import decimal_marks, parse_decimal, parse_number
 from windlayout.inputs.formats.tables.raw import WHITESPACE
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.support.arrays import Floats
@@ -34,19 +34,28 @@ class BulkColumns:
             frame = _read_whole(table, table.raw.whole, numbers, texts)
         self._frame = frame
         self.rows = len(frame)
+        marks = decimal_marks(cell for column in numbers for cell in table.texts(column)[:50])
+        self.decimal_mark = marks.pop() if len(marks) == 1 else None
+        """The one that the numbers prove to be in use."""
 
     def texts(self, column: Column) -> Any:
         return self._frame[column.position].to_numpy(dtype=object, na_value="")
 
-    def numbers(self, column: Column, words: Mapping[str, float] | None = None) -> Floats:
-        """`words` are texts that stand for values."""
+    def numbers(
+        self,
+        column: Column,
+        words: Mapping[str, float] | None = None,
+        decimal_mark: str | None = None,
+    ) -> Floats:
+        """`words` are texts that stand for values. Without a `decimal_mark`, 1,234 is a decimal."""
         values = self._frame[column.position]
         if values.dtype.kind in "fiub":
             return np.asarray(values, dtype=np.float64)
 
         def read(cell: object) -> float:
             text = str(cell).strip()
-            number = (words or {}).get(text.lower(), parse_decimal(text))
+            number = parse_number(text, decimal_mark) if decimal_mark else parse_decimal(text)
+            number = (words or {}).get(text.lower(), number)
             return math.nan if number is None else number
 
         codes, distinct = pd.factorize(values)

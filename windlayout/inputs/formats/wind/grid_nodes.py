@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from windlayout.domain.grid import FREQUENCY, SCALE, WindGrid
+from windlayout.domain.grid import FREQUENCY, HIGHEST_TOP_SCALE_MS, SCALE, WindGrid
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
@@ -23,6 +23,9 @@ _AROUND_POINTS_M = 100.0
 _NODES_PER_POINT = 50
 _MEAN_OF_POINTS = 2000
 _LEAST_SCALE_MS = 0.1
+_FEW_NODES = 10
+_STRAY_RATIO = 1.5
+_STRAY_SHARE = 0.05
 
 
 def wind_from_nodes(
@@ -53,7 +56,7 @@ def sample_nodes(grid: WindGrid) -> Floats:
     """Enough of those with data to take a mean over."""
     nodes = np.argwhere(grid.known)
     nodes = np.random.default_rng(0).permutation(nodes)[:_MEAN_OF_POINTS]
-    return np.column_stack([grid.x_m[nodes[:, 0]], grid.y_m[nodes[:, 1]]])
+    return grid.to_site(np.column_stack([grid.x_m[nodes[:, 0]], grid.y_m[nodes[:, 1]]]))
 
 
 def _span(box: Floats) -> str:
@@ -96,14 +99,25 @@ def _from_lattice(
     climate = np.full((shape[0] * shape[1], 3, sectors), np.nan, np.float32)
     done = 0
     # Of the whole file, so that a layout's score does not depend on the boundary around it.
-    top_scale_ms = np.zeros(sectors, np.float32)
+    highest_ms = np.zeros((_FEW_NODES, sectors), np.float32)
     for block in map(_cleaned, climates):
         own = slice(done, done := done + len(block))
         climate[slots[own][is_near[own]]] = block[is_near[own]]
-        top_scale_ms = np.fmax(top_scale_ms, np.fmax.reduce(block[:, SCALE]).astype(np.float32))
+        scales_ms = np.vstack([highest_ms, np.nan_to_num(block[:, SCALE])], dtype=np.float32)
+        highest_ms = np.partition(scales_ms, -_FEW_NODES, axis=0)[-_FEW_NODES:]
+    top_scale_ms = _top_scale_ms(highest_ms)
     part = f", of which {shape[0]:,} × {shape[1]:,} are near the site" if not is_near.all() else ""
     notify(f"a grid of {whole} nodes{part}; wakes do not follow the terrain")
     return WindGrid.of(axes[0], axes[1], climate.reshape(*shape, 3, -1), top_scale_ms=top_scale_ms)
+
+
+def _top_scale_ms(highest_ms: Floats) -> Floats:
+    """Each sector's highest A, apart from a few stray nodes that are far above all others."""
+    usual_ms = highest_ms.min(axis=0)
+    most_ms = np.where(usual_ms > 0, _STRAY_RATIO * usual_ms, np.inf)
+    is_sound = highest_ms <= np.minimum(most_ms, HIGHEST_TOP_SCALE_MS)
+    top_ms = np.where(is_sound, highest_ms, 0).max(axis=0)
+    return np.where(top_ms > 0, top_ms, HIGHEST_TOP_SCALE_MS).astype(np.float32)
 
 
 def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
@@ -120,7 +134,7 @@ def _from_scattered(xy: Floats, climates: Climates, notify: Notify) -> WindGrid:
     axes = [np.unique(values) for values in np.vstack([xy, around]).T]
     nearest = KDTree(xy).query(grid_points(axes))[1].reshape(len(axes[0]), -1)
     climate = _cleaned(np.concatenate(list(climates))).astype(np.float32)[nearest]
-    top_scale_ms = np.fmax.reduce(climate[:, :, SCALE], axis=(0, 1))
+    top_scale_ms = np.fmax.reduce(climate[:, :, SCALE], axis=(0, 1)).clip(max=HIGHEST_TOP_SCALE_MS)
     return WindGrid.of(axes[0], axes[1], climate, top_scale_ms=top_scale_ms)
 
 
@@ -131,8 +145,10 @@ def _cleaned(block: Floats) -> Floats:
     blows = shares > 0
     is_valid = (shares >= 0) & (~blows | ((scale_ms >= 0) & (shape > 0)))
     known = is_valid.all(axis=1) & (totals[:, 0] > 0) & (scale_ms > 0).any(axis=1)
-    if ((scale_ms >= 40) | (shape >= 50))[known].any():
+    is_impossible = known & ((scale_ms >= 40) | (shape >= 50)).any(axis=1)
+    if is_impossible.sum() > _STRAY_SHARE * len(block):
         raise InputError("Weibull A must lie between 0 and 40 m/s, and k between 0 and 50")
+    known &= ~is_impossible
     climate = np.stack(
         [
             shares / np.where(totals > 0, totals, 1),
