@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pyproj import CRS
 
 import windlayout as wl
-from windlayout.inputs.formats.wind.stamps import parsed_s
+from windlayout.inputs.formats.time.stamps import parsed_s
 
 FORMATS = [
     "%Y-%m-%d %H:%M:%S",

@@ -49,7 +49,7 @@ def in_order(series: WindSeries | None, notify: Notify) -> WindSeries:
 
 def load_prices(path: PathLike, wind: WindSeries, names: ColumnNames, notify: Notify) -> Floats:
     """The mean price per MWh in each step of the wind, or NaN."""
-    from windlayout.inputs.formats.prices import read_prices  # pandas is slow to import.
+    from windlayout.inputs.formats.prices.reader import read_prices  # pandas is slow to import.
 
     notify = about(path, notify)
     with naming(path):

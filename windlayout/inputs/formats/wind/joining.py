@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from windlayout.inputs.formats.wind.coverage import times_from_seconds
 from windlayout.inputs.formats.wind.sensors import Sensor
 from windlayout.inputs.formats.wind.series import Series
-from windlayout.inputs.formats.wind.times import times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError

@@ -14,6 +14,7 @@ from windlayout.inputs.formats.netcdf import NetcdfContent, is_netcdf, open_netc
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, describe, unit_named
 from windlayout.inputs.formats.tables.renaming import renamed
+from windlayout.inputs.formats.wind.coverage import times_from_seconds
 from windlayout.inputs.formats.wind.measured import (
     ANGLE_UNITS,
     SPEED_UNITS,
@@ -29,7 +30,6 @@ from windlayout.inputs.formats.wind.sensors import (
     where_available,
 )
 from windlayout.inputs.formats.wind.series import Series, SeriesReader
-from windlayout.inputs.formats.wind.times import times_from_seconds
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import is_called, is_toward, wind_role
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind

@@ -9,9 +9,9 @@ import numpy as np
 from windlayout.domain.production import Times, WindSeries
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.inputs.formats.wind.binning import wind_from_samples
+from windlayout.inputs.formats.wind.coverage import coverage
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest, shear_exponent
 from windlayout.inputs.formats.wind.sensors import Sensor, failed_rows
-from windlayout.inputs.formats.wind.times import coverage
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, series_turbulence
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError

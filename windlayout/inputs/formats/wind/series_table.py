@@ -9,6 +9,8 @@ from windlayout.domain.production import Times
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
+from windlayout.inputs.formats.time.stamps import looks_like_time
+from windlayout.inputs.formats.wind.coverage import times_from_stamps
 from windlayout.inputs.formats.wind.dialects import CALENDAR, height_in_title_m, place_in_title
 from windlayout.inputs.formats.wind.measured import (
     ANGLE_UNITS,
@@ -24,8 +26,6 @@ from windlayout.inputs.formats.wind.sensors import (
     where_available,
 )
 from windlayout.inputs.formats.wind.series import Series
-from windlayout.inputs.formats.wind.stamps import looks_like_time
-from windlayout.inputs.formats.wind.times import times_from_stamps
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.vocabulary import COMPASS, is_toward
 from windlayout.support.arrays import Floats, Ints

@@ -8,6 +8,7 @@ import numpy as np
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.wind import binning
+from windlayout.inputs.formats.wind.coverage import times_from_stamps
 from windlayout.inputs.formats.wind.measured import (
     MeasuredWind,
     Turbulence,
@@ -16,7 +17,6 @@ from windlayout.inputs.formats.wind.measured import (
 )
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
 from windlayout.inputs.formats.wind.series import Series, wind_from_series
-from windlayout.inputs.formats.wind.times import times_from_stamps
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, as_fractions
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
 from windlayout.support.arrays import Floats, finite_array

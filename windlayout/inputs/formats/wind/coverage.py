@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from windlayout.domain.production import HOUR_S, Times
+from windlayout.inputs.formats.time.stamps import DAY_S, MONTHS, parsed_s
 from windlayout.inputs.formats.wind.measured import Coverage
-from windlayout.inputs.formats.wind.stamps import DAY_S, MONTHS, parsed_s
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted

@@ -10,8 +10,8 @@ from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column, by_name
 from windlayout.inputs.formats.tables.raw import read_raw_table
 from windlayout.inputs.formats.tables.table import Table
-from windlayout.inputs.formats.wind.stamps import looks_like_time
-from windlayout.inputs.formats.wind.times import times_from_stamps
+from windlayout.inputs.formats.time.stamps import looks_like_time
+from windlayout.inputs.formats.wind.coverage import times_from_stamps
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify

@@ -1,0 +1,1 @@
+"""Tables of electricity prices."""

@@ -1,0 +1,1 @@
+"""The one way to read time, for wind and for prices."""
