@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pyproj import CRS
 
 import windlayout as wl
-from windlayout.inputs.formats.time.stamps import parsed_s
+from windlayout.inputs.formats.time.stamps import parsed
 
 FORMATS = [
     "%Y-%m-%d %H:%M:%S",
@@ -28,6 +28,10 @@ FORMATS = [
 ]
 
 
+def parsed_s(*columns):
+    return parsed(columns).seconds
+
+
 @settings(max_examples=60)
 @given(st.sampled_from(FORMATS), st.integers(0, 10_000), st.sampled_from([10, 60, 180]))
 def test_every_stamp_is_read_exactly(pattern, first_day, step_minutes):
@@ -40,7 +44,8 @@ def test_every_stamp_is_read_exactly(pattern, first_day, step_minutes):
 
 def test_summer_time_spreadsheet_days_and_faults():
     summer = ["2021-03-28 01:00+01:00", "2021-03-28 03:00+02:00", "über", "2021-03-28 04:00+02:00"]
-    assert np.diff(parsed_s(summer)[[0, 1, 3]]).tolist() == [3600, 3600]
+    utc_s = parsed_s(summer) - parsed([summer]).offsets_s
+    assert np.diff(utc_s[[0, 1, 3]]).tolist() == [3600, 3600]
     assert np.isnan(parsed_s(summer)[2])
     assert parsed_s(["44197", "44197.25"]).tolist() == [1609459200, 1609480800]
     assert parsed_s(["1609459200", "1609459800"]).tolist() == [1609459200, 1609459800]

@@ -22,7 +22,8 @@ _OUT = {"metavar": "FILE.csv", "help": "Write the power at each time step to thi
 
 @click.command("production", cls=GroupedCommand)
 @click.argument("layout")
-@flags("prices", "export_limit", "plot", *PROBLEM, wind=_WIND, turbines=_COUNT)
+@flags("prices", "price_area", "clock", "export_limit", "plot")
+@flags(*PROBLEM, wind=_WIND, turbines=_COUNT)
 @flags("out", "force", "json", out=_OUT)
 def command(layout: str, **given: Any) -> None:
     """Compute a farm's power at each step of a wind series, and what it earns.
@@ -31,11 +32,11 @@ def command(layout: str, **given: Any) -> None:
 
     \b
     Example:
-      windlayout production run.h5 --wind mast.csv --prices spot.csv \\
-          --export-limit 300MW --out hourly.csv
+      windlayout production run.h5 --wind mast.csv --prices spot.csv --out hourly.csv
     """
     from windlayout.domain.rose import FINE_DIRECTIONS
     from windlayout.inputs.assembly.production import export_limit_mw, in_order, load_prices
+    from windlayout.inputs.formats.time.clock import Clock, given_clocks
     from windlayout.outputs.production import production_csv, production_facts
     from windlayout.running.production import production_of
     from windlayout.store.run_file import is_run_file, load_run
@@ -43,6 +44,9 @@ def command(layout: str, **given: Any) -> None:
 
     options = shared.with_files(given)
     limit_mw = export_limit_mw(given["export_limit"])
+    clocks = given_clocks(given["clock"])
+    if not given["prices"] and (given["price_area"] or clocks["prices"] != Clock()):
+        raise InputError("--price-area and --clock prices=ZONE describe a --prices file")
     options.setdefault("directions", FINE_DIRECTIONS)  # No note on a rose that plays no part.
     out = given["out"]
     plot = given["plot"]
@@ -59,7 +63,10 @@ def command(layout: str, **given: Any) -> None:
     assert loader is not None
     lines: list[str] = []
     wind = in_order(loader.wind.series, lines.append)
-    prices = given["prices"] and load_prices(given["prices"], wind, loader.names, lines.append)
+    prices = None
+    if paths := given["prices"]:
+        areas = given["price_area"]
+        prices = load_prices(paths, wind, areas, clocks["prices"], loader.names, lines.append)
     loader.names.warn_of_unused(lines.append)
     shared.tell(lines, options)
     with compiling_aloud():

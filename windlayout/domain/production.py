@@ -1,5 +1,6 @@
 """A farm's power step by step, after losses and an export limit, and what it earns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,12 +14,18 @@ HOUR_S = 3600
 
 class Times(NamedTuple):
     seconds: Floats
-    """The time of each row as it is written, in seconds since 1970."""
+    """When each row's step starts, in seconds since 1970 on a clock without summer time."""
     step_s: float
-    unread: int = 0
-    """The stamps that could not be read, and were put between those around them."""
+    unread_rows: Sequence[int] = ()
+    """Those whose stamps could not be read, and were put between those around them."""
     zone_s: float | None = None
-    """How far those times are ahead of UTC, if the file says."""
+    """How far those times are ahead of UTC, if that is known."""
+    zone_name: str = ""
+    """The zone with summer time that the file follows. Without `zone_s` they still follow it."""
+    mark: float = 0.0
+    """Where in its step each stamp lay, from 0 for the start to 1 for the end."""
+    doubt: str = ""
+    """Why the file's clock may be another."""
 
 
 class WindSeries(NamedTuple):

@@ -1,5 +1,8 @@
 """Counts and names as people read them."""
 
+import os
+import re
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,3 +31,22 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 def small_share(share: float) -> str:
     return f"{share:.1%}" if share > 1e-3 else "under 0.1%"
+
+
+def quoted(word: str) -> str:
+    """A word of a command as bash, cmd and PowerShell all take it, where there is such a form.
+
+    >>> print(quoted("run.h5"), quoted("my run.h5"), quoted("4:400,7:650"))
+    run.h5 "my run.h5" "4:400,7:650"
+    """
+    is_windows = os.name == "nt"
+    backslash = r"\\" if is_windows else ""
+    if re.fullmatch(rf"(?!@)[\w@%+=:./{backslash}-]+", word):
+        return word
+    if is_windows:
+        return '"' + re.sub(r"\\+$", r"\g<0>\g<0>", word).replace('"', '""') + '"'
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
+def command_text(words: Iterable[object]) -> str:
+    return " ".join(quoted(str(word)) for word in words)

@@ -52,6 +52,7 @@ from windlayout.inputs.assembly.wind.wind_files import measured_wind
 from windlayout.inputs.assembly.wind.wind_map import scaled_by_map
 from windlayout.inputs.formats.documents import expecting
 from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.time.clock import given_clocks
 from windlayout.inputs.formats.wind.measured import MeasuredWind
 from windlayout.inputs.formats.wind.readers import name_of
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
@@ -286,6 +287,7 @@ class Loader:
         site = self._given_site if self._is_site_given else None
         request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
             site_box=placing.site_box(site, options.crs) if site else None,
+            clock=given_clocks(options.clock)["wind"],
             wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
         )
         if options.wind or self._plant is None:

@@ -1,20 +1,24 @@
 """The wind series, the prices and the export limit of `windlayout production`."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from windlayout.domain.production import HOUR_S, Times, WindSeries
+from windlayout.domain.production import Times, WindSeries
 from windlayout.inputs.formats.naming import ColumnNames
-from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import ambiguous_mark, parse_number
+from windlayout.inputs.formats.time.clock import MARKS, Clock
+from windlayout.inputs.formats.time.zones import zone_name
+from windlayout.inputs.options.given import matching
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
-from windlayout.support.files import PathLike, naming
+from windlayout.support.files import naming
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 _MEGAWATTS = {"kw": 1e-3, "mw": 1.0, "gw": 1e3}
+_MARK_NAMES = {mark: name for name, mark in MARKS.items()}
 
 
 def export_limit_mw(text: str | None) -> float:
@@ -47,16 +51,29 @@ def in_order(series: WindSeries | None, notify: Notify) -> WindSeries:
     return WindSeries(times, series.directions_deg[order], series.speeds_ms[order])
 
 
-def load_prices(path: PathLike, wind: WindSeries, names: ColumnNames, notify: Notify) -> Floats:
+def load_prices(
+    paths: Sequence[str],
+    wind: WindSeries,
+    areas: Sequence[str],
+    clock: Clock,
+    names: ColumnNames,
+    notify: Notify,
+) -> Floats:
     """The mean price per MWh in each step of the wind, or NaN."""
-    from windlayout.inputs.formats.prices.reader import read_prices  # pandas is slow to import.
+    # pandas is slow to import.
+    from windlayout.inputs.formats.prices.parts import read_parts
+    from windlayout.inputs.formats.prices.reader import PriceRequest, read_prices
 
-    notify = about(path, notify)
-    with naming(path):
+    paths = [one for path in paths for one in matching(path)]
+    name = paths[0] + (f" and {len(paths) - 1} more" if paths[1:] else "")
+    notify = about(name, notify)
+    raw = read_parts(paths, names, notify)
+    with naming(name):
         if (times := wind.times) is None:
             raise InputError("prices are joined by time, but the wind has no dates")
-        prices, zone_s = read_prices(Source(path, names), notify)
-        shift_s = _shift_s(times, zone_s, notify)
+        request = PriceRequest(areas, clock, is_wind_zoned=times.zone_s is not None)
+        prices, own_times = read_prices(raw, request, notify)
+        shift_s = _shift_s(times, own_times, notify)
         per_mwh = prices.during(times.seconds + shift_s, times.step_s)
         has_wind = ~np.isnan(wind.speeds_ms)
         if np.isnan(per_mwh[has_wind]).all():
@@ -65,27 +82,43 @@ def load_prices(path: PathLike, wind: WindSeries, names: ColumnNames, notify: No
                 f"{_period(times.seconds[has_wind])}"
             )
     if lacking := int(np.isnan(per_mwh[has_wind]).sum()):
+        unpriced_s = times.seconds[has_wind & np.isnan(per_mwh)] + shift_s
+        is_beyond = (
+            unpriced_s[0] < prices.starts_s[0] or unpriced_s[-1] + times.step_s > prices.ends_s[-1]
+        )
+        remedy = "give longer --prices" if is_beyond else "fill the gaps in the --prices"
         share = f"{counted(lacking, 'step')} of the wind's {has_wind.sum():,}"
-        notify(InputWarning(f"has no price for {share}, which earn nothing; give longer --prices"))
+        notify(InputWarning(f"has no price for {share}, which earn nothing; {remedy}"))
     return per_mwh
 
 
-def _shift_s(wind: Times, zone_s: float | None, notify: Notify) -> float:
+def _shift_s(wind: Times, prices: Times, notify: Notify) -> float:
     """From the wind's clock to that of the prices."""
-    start = "and each stamp marks the start of its step"
-    if zone_s is None or wind.zone_s is None:
-        known_s = wind.zone_s if zone_s is None else zone_s
-        zone = "the same time zone" if known_s is None else zone_name(known_s)
-        notify(f"its times and the wind's are both taken to be in {zone}, {start}")
-        return 0.0
-    notify(
-        f"its times are in {zone_name(zone_s)} and the wind's in {zone_name(wind.zone_s)}, {start}"
-    )
-    return zone_s - wind.zone_s
+    marks = [_MARK_NAMES[times.mark] for times in (prices, wind)]
+    stamps = f"each stamp marks the {marks[0]} of its step"
+    if marks[0] != marks[1]:
+        stamps = f"its stamps mark the {marks[0]} of each step, and the wind's the {marks[1]}"
+    own, winds = _zone_text(prices), _zone_text(wind)
+    if own and winds:
+        notify(f"its times are in {own} and the wind's in {winds}; {stamps}")
+    else:
+        known_s = wind.zone_s if prices.zone_s is None else prices.zone_s
+        zone = (own or "the same time zone") if known_s is None else zone_name(known_s)
+        notify(f"its times and the wind's are both taken to be in {zone}; {stamps}")
+    for name, times in (("prices", prices), ("wind", wind)):
+        doubt = times.doubt
+        if not doubt and (own or winds) and not _zone_text(times):
+            doubt = "it names no time zone"
+        if doubt:
+            remedy = f"settle it, as in --clock {name}=UTC+1 or --clock {name}=Europe/Berlin"
+            notify(InputWarning(f"the clock of the {name} is in doubt, because {doubt}; {remedy}"))
+    return 0.0 if wind.zone_s is None or prices.zone_s is None else prices.zone_s - wind.zone_s
 
 
-def zone_name(zone_s: float) -> str:
-    return f"UTC{zone_s / HOUR_S:+g}" if zone_s else "UTC"
+def _zone_text(times: Times) -> str:
+    if times.zone_name:
+        return f"{times.zone_name} (with any summer time)"
+    return "" if times.zone_s is None else zone_name(times.zone_s)
 
 
 def _period(seconds: Floats) -> str:

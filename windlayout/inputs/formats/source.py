@@ -175,8 +175,12 @@ def only_member(source: Source, suffix: str) -> tuple[str, bytes]:
     names = [name for name in source.members if name.lower().endswith(suffix)]
     if len(names) != 1:
         raise InputError(f"must hold one {suffix} file, not {len(names)}")
+    return names[0], member_of(source, names[0])
+
+
+def member_of(source: Source, name: str) -> bytes:
     try:
-        return names[0], zipfile.ZipFile(io.BytesIO(source.data)).read(names[0])
+        return zipfile.ZipFile(io.BytesIO(source.data)).read(name)
     except Exception as error:  # Each compression method raises errors of its own.
         raise InputError(f"is a damaged or encrypted archive ({error})") from None
 

@@ -383,8 +383,17 @@ class OutputOptions:
 class ProductionOptions:
     GROUP = "Production"
 
-    prices: PathLike | None = option(Kind.PATH, "FILE", in_project=False, is_common=True)
-    """A table of times and electricity prices per MWh."""
+    prices: Files | None = option(Kind.PARTS, "FILE", in_project=False, is_common=True)
+    """A table of times and electricity prices. Repeat it for consecutive files."""
+    price_area: Sequence[str] = option(Kind.TEXTS, "NAME", in_project=False, is_common=True)
+    """The area to use, where the --prices have several. It may be a heading, or a name in the rows.
+    Repeatable."""
+    clock: Sequence[str] = option(
+        Kind.TEXTS, "SERIES=ZONE[,MARK]", in_project=False, is_common=True
+    )
+    """Say how time stamps are meant, as in wind=UTC or prices=Europe/Berlin,end. SERIES is wind or
+    prices. A ZONE such as UTC+1 has no summer time. MARK is start, middle or end, for the part of
+    its step that a stamp marks. Repeatable."""
     export_limit: str | None = option(Kind.TEXT, "POWER", in_project=False, is_common=True)
     """The most that the grid connection takes, such as 300MW. The rest is curtailed."""
     plot: PathLike | None = option(Kind.PATH, "FILE.png", in_project=False, is_common=True)

@@ -106,7 +106,7 @@ def _with_files(option: Option, value: Any) -> Any:
         case Kind.PATHS:
             return tuple(_file(option, entry) for entry in value)
         case Kind.PARTS:
-            return tuple(_file(option, one) for entry in value for one in _matching(entry))
+            return tuple(_file(option, one) for entry in value for one in matching(entry))
         case Kind.PLACES:
             return tuple(map(_numbers_or_file, value))
         case Kind.NUMBERS_OR_PATH:
@@ -116,7 +116,7 @@ def _with_files(option: Option, value: Any) -> Any:
     return value
 
 
-def _matching(entry: Any) -> list[Any]:
+def matching(entry: Any) -> list[Any]:
     """The files of a name with a * in it, which neither a project file nor Windows expands."""
     if not (isinstance(entry, str) and "*" in entry) or os.path.exists(entry):
         return [entry]

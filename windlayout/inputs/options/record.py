@@ -24,6 +24,8 @@ class Inputs(ProblemOptions):
     """The kept turbines that were unlocked in the editor, by their index among those."""
     layout_bounds_m: tuple[float, ...] = ()
     """Those of a layout that has no site. Rasters are read around them."""
+    clock: tuple[str, ...] = ()
+    """That of `windlayout production`."""
 
 
 _KEYS = {field.name for field in fields(Inputs)} - {"project", "strict"}

@@ -30,8 +30,9 @@ def measured_wind(
     box = np.zeros((2, 0)) if request.site_box is None else request.site_box
     settings = request._replace(
         hub_height_m=0, site_lon_lat=None, site_box=None, wants_turbulence=False
-    )
-    wishes = hub_m, request.wants_turbulence, wants_series
+    )[:-1]
+    # The clock has no bearing on the climate.
+    wishes = hub_m, request.wants_turbulence, wants_series and tuple(request.clock)
     question = Question(
         "wind",
         MeasuredWind,

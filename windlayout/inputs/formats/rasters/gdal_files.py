@@ -4,10 +4,8 @@ GDAL picks its driver by content, and some drivers follow links to other files a
 told the driver, and it never looks for overviews or masks, which it would open with any driver.
 """
 
-import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -18,7 +16,7 @@ from uuid import uuid4
 import numpy as np
 
 from windlayout.inputs.formats.documents import expecting
-from windlayout.inputs.formats.source import Source, only_member
+from windlayout.inputs.formats.source import Source, member_of, only_member
 from windlayout.support import limits
 from windlayout.support.errors import InputError
 from windlayout.support.files import decode, read_bytes, suffix_of
@@ -97,7 +95,7 @@ class GdalFile:
         stems = self._name, str(PurePosixPath(self._name).with_suffix(""))
         for name in (stem + spelling for stem in stems for spelling in (suffix, suffix.upper())):
             if name in self._source.members:
-                return name, zipfile.ZipFile(io.BytesIO(self._source.data)).read(name)
+                return name, member_of(self._source, name)
             path = self._source.path.parent / name
             if not self._member and path.is_file() and path.stat().st_size:
                 return name, read_bytes(path)

@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import islice, zip_longest
 from typing import NamedTuple
@@ -40,6 +41,8 @@ class RawTable(NamedTuple):
     whole: bytes | None = None
     """The file as text in one-byte units, if it is long and `rows` are only its first."""
     names: ColumnNames = ColumnNames()
+    remarks: tuple[list[str], ...] = ()
+    """The opening comments, and any rows of a title that are not among `rows`."""
 
     def transposed(self) -> "RawTable":
         columns = zip_longest(*(row.cells for row in self.rows), fillvalue="")
@@ -93,7 +96,7 @@ def read_raw_table(source: Source, notify: Notify, opening_only: bool = False) -
 def _raw_table(source: Source, notify: Notify, opening_only: bool) -> RawTable:
     data = source.data
     if source.is_workbook:
-        return RawTable(_workbook_rows(data, notify), None)
+        return RawTable(_workbook_rows(source, notify), None)
     if not opening_only or len(data) <= OPENING_BYTES:
         return split_text(decode(data))
     if 0 in data or b"\n" not in data[:OPENING_BYTES]:
@@ -107,6 +110,7 @@ def split_text(text: str) -> RawTable:
         raise _too_many_cells()
     lines = text.split("\n")
     headings = _commented_headings(lines[:_SAMPLE_LINES])
+    remarks = []
     # A comment is dropped, unless it may be the header.
     for index, line in enumerate(lines):
         if line.startswith("```"):
@@ -114,13 +118,15 @@ def split_text(text: str) -> RawTable:
         elif _COMMENT.match(line):
             is_header = index in headings or _may_be_header(lines, index)
             lines[index] = line.lstrip("# \t") if is_header else ""
+            if not is_header and index < _SAMPLE_LINES:
+                remarks.append([line.lstrip("# \t")])
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         filled = list(islice(filter(str.strip, lines), 5 * _SAMPLE_LINES))
         half = _SAMPLE_LINES // 2  # A logger's title may run to hundreds of lines.
         delimiter = _delimiter(filled[:half] + filled[half:][-half:])
-    return RawTable(_kept(_split(lines, delimiter)), delimiter)
+    return RawTable(_kept(_split(lines, delimiter)), delimiter, remarks=tuple(remarks))
 
 
 def _may_be_header(lines: list[str], index: int) -> bool:
@@ -232,27 +238,42 @@ def _holds_data(rows: list[Row]) -> bool:
     return any(count > 1 for count in counts) or sum(counts) > max(_FEW_ROWS, 0.9 * len(rows))
 
 
-def _workbook_rows(data: bytes, notify: Notify) -> list[Row]:
-    """The first sheet that holds numbers. openpyxl refuses XML entities through defusedxml."""
+def _workbook_rows(source: Source, notify: Notify) -> list[Row]:
+    name, rows = next(workbook_sheets(source.data))
+    if sum(bool(re.fullmatch(r"xl/worksheets/[^/]+xml", one)) for one in source.members) > 1:
+        notify(f"read the sheet {name!r}, the first that holds numbers")
+    return rows
+
+
+def workbook_sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
+    """Those that hold numbers, and at least one. openpyxl refuses XML entities by defusedxml."""
     import openpyxl
 
     def text(value: object) -> str:
         # An exponent keeps a stored 1.234 from being taken for a thousand and more.
         return "" if value is None else f"{value:.17e}" if isinstance(value, float) else str(value)
 
+    has_any = False
+    with _reading_workbook():
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        with _reading_workbook():
+            sheet.reset_dimensions()
+            values = enumerate(sheet.iter_rows(values_only=True), 1)
+            rows = _kept(Row(line, [text(value) for value in row]) for line, row in values)
+        if _holds_data(rows[:_SAMPLE_LINES]):
+            has_any = True
+            yield sheet.title, rows
+    if not has_any:
+        raise InputError("has no sheet with rows of numbers")
+
+
+@contextmanager
+def _reading_workbook() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                values = enumerate(sheet.iter_rows(values_only=True), 1)
-                rows = _kept(Row(line, [text(value) for value in row]) for line, row in values)
-                if _holds_data(rows[:_SAMPLE_LINES]):
-                    if len(book.worksheets) > 1:
-                        notify(f"read the sheet {sheet.title!r}, the first that holds numbers")
-                    return rows
+            yield
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its parts do.
         raise InputError(f"is not a readable .xlsx workbook ({error})") from None
-    raise InputError("has no sheet with rows of numbers")

@@ -17,7 +17,9 @@ from windlayout.support.wording import counted, listed
 
 _MOST_TITLE_ROWS = 1000
 _MOST_NUMERIC_TITLE_ROWS = 30
+_ALSO_IN_TITLES = {"time zone", "unit"}
 _UNIT_ROW_CELL = re.compile(r"[\[(].*[\])]|-|")
+_PER_ENERGY = re.compile(r"^\D*/ ?[km]wh\W*$", re.IGNORECASE)
 _FOOTER = re.compile(r"(total|sum|summe|mean|average|all)\b", re.IGNORECASE)
 
 
@@ -42,7 +44,8 @@ def _first_data_row(raw: RawTable, vocabulary: Vocabulary) -> int:
     matches = []
     numeric = []
     for at, row in enumerate(raw.rows[:_MOST_TITLE_ROWS]):
-        matches.append(len(_roles(renamed(row.cells, raw.names, vocabulary), vocabulary)))
+        roles = _roles(renamed(row.cells, raw.names, vocabulary), vocabulary)
+        matches.append(len(roles.keys() - _ALSO_IN_TITLES))
         numeric += [at] if count_numbers(row.cells) > 1 else []
         if len(numeric) > (2 if max(matches) > 2 else _MOST_NUMERIC_TITLE_ROWS):
             break
@@ -56,13 +59,15 @@ def _first_data_row(raw: RawTable, vocabulary: Vocabulary) -> int:
 def _is_unit_row(cells: list[str]) -> bool:
     if all(map(_UNIT_ROW_CELL.fullmatch, cells)):
         return True
-    return not count_numbers(cells) and any(unit_named(cell) for cell in cells if len(cell) > 1)
+    units = [cell for cell in cells if unit_named(cell) or _PER_ENERGY.search(cell)]
+    is_plain = {*cells} - {*units} <= {"", "-"} and len(units) > 1  # As in "-, m, m".
+    return not count_numbers(cells) and (is_plain or any(len(cell) > 1 for cell in units))
 
 
 def with_units(header: list[str], units: list[str]) -> list[str]:
     padded = units + [""] * len(header)
     return [
-        f"{name} [{unit.strip('[]()')}]" if unit else name
+        f"{name} [{unit.strip('[]()')}]" if unit.strip("-") else name
         for name, unit in zip(header, padded, strict=False)
     ]
 
@@ -87,6 +92,7 @@ class Table:
         has_header = first and len(raw.rows[first - 1].cells) > 1
         self.header = raw.rows[first - 1].cells if has_header else []
         self.title = "\n".join(" ".join(row.cells) for row in raw.rows[: max(first - 1, 0)])
+        self.title_rows = [*raw.remarks, *(row.cells for row in raw.rows[: max(first - 1, 0)])]
         rows = [row for row in raw.rows[first:] if row.cells != self.header]
         if self.header and rows and _is_unit_row(rows[0].cells):
             self.header = with_units(self.header, rows.pop(0).cells)
@@ -100,6 +106,8 @@ class Table:
         def any_role(column: Column) -> str | None:
             return vocabulary(column) or (others(column) if others else None)
 
+        self.own_header = self.header
+        """As the file has it, before --columns."""
         own = set(self.header)
         self.header = renamed(self.header, raw.names, any_role, notify, len(rows[0].cells))
         self.roles = _roles(self.header, vocabulary)
@@ -109,6 +117,11 @@ class Table:
     def found(self) -> str:
         """The headings, for an error message."""
         return f"found {', '.join(filter(None, self.header[:12])) or 'no header row'}"
+
+    def heading_of(self, column: Column) -> str:
+        """What --columns calls it, and then what the file does, so that no unit or zone is lost."""
+        own = self.own_header[column.position : column.position + 1]
+        return " ".join(dict.fromkeys([column.label, *own]))
 
     def column(self, role: str) -> Column:
         """The one column with this role."""

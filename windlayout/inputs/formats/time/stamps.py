@@ -5,9 +5,10 @@ stamps are then read together, as a matrix of digits.
 """
 
 import re
+from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,17 +27,46 @@ _HOUR, _LONE_CLOCK, _ZONE_S, _PLAIN, _FIELDS = 3, 6, 7, 8, 9
 """The fields of a stamp. The first three are the date as written, and then comes the time."""
 _FROM_SHEET = re.compile(r"\d+\.0|\d\.\d+e\+\d\d")
 _DATE_ORDERS = ((2, 1, 0), (2, 0, 1), (0, 1, 2))
+_MONTH_FIRST = 1
+_DATE = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?(?!\d)|\d\d?[-/.]\w{1,3}[-/.]\d\d(\d\d)?\b|"
+    r"[A-Z][a-z]{2,8} \d\d?, \d{4}|\d\d? [A-Z][a-z]{2,8} \d{4}"
+)
+_SPACED_END = re.compile(r"\s+(?:[-–]|to|bis)\s+(?=\w)|(?<=[\dZ])/(?=\d{4}-)")
+_CLOSE_END = re.compile(r"(^\d\d?(?::\d\d)?|[ T]\d\d?:\d\d)[-–](\d\d?(?::\d\d)?)$")
+
+
+class Stamps(NamedTuple):
+    seconds: Floats
+    """Since 1970 on the clock as it is written, or NaN."""
+    offsets_s: Floats | None
+    """From UTC, if the stamps give them."""
+    earliest_s: float
+    latest_s: float
+    """The range of the times of day. It may reach 24:00."""
 
 
 def looks_like_time(cell: str) -> bool:
-    return bool(re.match(r"\d{4}[-/.]\d\d?[-/.]\d\d?\b|\d\d?[-/.]\w{1,3}[-/.]\d\d(\d\d)?\b", cell))
+    return bool(_DATE.match(cell))
 
 
-def parsed_s(*columns: Any) -> Floats:
-    """Seconds since 1970, or NaN, from columns of texts that together give each row's time.
+def interval_starts(cells: Any) -> Any:
+    """A stamp may be a whole interval, such as 01:00 - 02:00 or 01-02. Its start counts."""
+    sample = cells[:: max(len(cells) // 200, 1) | 1]
+    if _SPACED_END.search(cells[len(cells) // 2]):
+        return np.array([_SPACED_END.split(cell, 1)[0] for cell in cells], object)
+    # An offset from UTC looks like an end, but has one or two values.
+    ends = [found for found in map(_CLOSE_END.search, sample) if found]
+    is_alone = all(found.start() == 0 for found in ends)
+    if 2 * len(ends) > len(sample) and (is_alone or len({found[2] for found in ends}) > 3):
+        return np.array([_CLOSE_END.sub(r"\1", cell) for cell in cells], object)
+    return cells
+
+
+def parsed(columns: Sequence[Any], is_month_first: bool = False) -> Stamps:
+    """Read columns of texts that together give each row's time.
 
     The date is read as day, month or year first: whichever fits the most rows, and most smoothly.
-    Stamps that name their time zone are all put into that of the first.
     """
     cells = [_as_typed(np.asarray(column, dtype=object)) for column in columns]
     rows = len(cells[0])
@@ -52,14 +82,24 @@ def parsed_s(*columns: Any) -> Floats:
     latest = np.nanmax(sample[_LONE_CLOCK], initial=0)
     clock_parts = 1 if latest <= 24 else 2 if latest <= 2400 else 3
 
-    def misfit(reading: int) -> tuple[int, float]:
-        seconds = _seconds(sample, reading, clock_parts)
-        return int(np.isnan(seconds).sum()), float(np.nansum(np.abs(np.diff(seconds))))
+    def misfit(reading: int) -> tuple[int, float, bool]:
+        seconds = _seconds(sample, reading, clock_parts)[0] - np.nan_to_num(sample[_ZONE_S])
+        roughness = float(np.nansum(np.abs(np.diff(seconds))))
+        return int(np.isnan(seconds).sum()), roughness, is_month_first and reading != _MONTH_FIRST
 
     reading = min(range(len(_DATE_ORDERS) + 2), key=misfit)
-    zone_s = sample[_ZONE_S, np.isfinite(_seconds(sample, reading, clock_parts)).argmax()]
     blocks = (fields_at(slice(at, at + _BLOCK_ROWS)) for at in range(0, rows, _BLOCK_ROWS))
-    return np.concatenate([_seconds(block, reading, clock_parts) + zone_s for block in blocks])
+    seconds, of_day_s, offsets_s = np.concatenate(
+        [[*_seconds(block, reading, clock_parts), block[_ZONE_S]] for block in blocks], axis=1
+    )
+    of_day_s = of_day_s[np.isfinite(seconds)]
+    is_zoned = reading > len(_DATE_ORDERS) or np.isfinite(offsets_s).any()  # Unix time is UTC.
+    return Stamps(
+        seconds=seconds,
+        offsets_s=np.nan_to_num(offsets_s) if is_zoned else None,
+        earliest_s=of_day_s.min(initial=DAY_S),
+        latest_s=of_day_s.max(initial=0),
+    )
 
 
 def _as_typed(cells: Any) -> Any:
@@ -100,7 +140,7 @@ def _read(shape: str, digits: Any) -> Floats:
         return total
 
     fields = np.zeros((_FIELDS, digits.shape[1]))
-    fields[_PLAIN] = np.nan
+    fields[[_PLAIN, _ZONE_S]] = np.nan
     if found := re.fullmatch(r"\s*(0+)(?:[.,](0*))?", shape):
         fraction = number(*found.span(2)) / 10 ** len(found[2]) if found[2] else 0
         fields[_PLAIN] = number(*found.span(1)) + fraction
@@ -126,17 +166,18 @@ def _read(shape: str, digits: Any) -> Floats:
     return fields
 
 
-def _seconds(fields: Floats, reading: int, clock_parts: int) -> Floats:
-    """The readings are the orders of a date, then a spreadsheet's days, and then Unix time.
+def _seconds(fields: Floats, reading: int, clock_parts: int) -> tuple[Floats, Floats]:
+    """Each stamp, and its time of day.
 
+    The readings are the orders of a date, then a spreadsheet's days, and then Unix time.
     A time of day that is one number has so many parts: HH, HHMM or HHMMSS.
     """
     plain = fields[_PLAIN]
     if reading == len(_DATE_ORDERS):
         in_days = ((plain - _SPREADSHEET_EPOCH_DAYS) * DAY_S).round()
-        return np.where((plain > 2e4) & (plain < 8e4), in_days, np.nan)
+        return np.where((plain > 2e4) & (plain < 8e4), in_days, np.nan), in_days % DAY_S
     if reading > len(_DATE_ORDERS):
-        return np.where((plain > 3e8) & (plain < 1.9e9), plain, np.nan)
+        return np.where((plain > 3e8) & (plain < 1.9e9), plain, np.nan), plain % DAY_S
     year, month, day = (fields[at] for at in _DATE_ORDERS[reading])
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
     valid = (np.abs(year - 2050) < 150) & (np.abs(month - 6.5) < 6) & (np.abs(day - 16) < 16)
@@ -145,6 +186,6 @@ def _seconds(fields: Floats, reading: int, clock_parts: int) -> Floats:
     hour, minute, second = clock = fields[_HOUR : _HOUR + 3].copy()
     for at in range(clock_parts) if (fields[_LONE_CLOCK] > 0).any() else ():
         clock[at] += fields[_LONE_CLOCK] // 100 ** (clock_parts - 1 - at) % 100
-    clock_s = 3600 * hour + 60 * minute + second - fields[_ZONE_S]
+    clock_s = 3600 * hour + 60 * minute + second
     seconds = starts.astype(np.float64)[months] + (day - 1) * DAY_S + clock_s
-    return np.where(valid & (hour <= 24) & (minute < 60), seconds, np.nan)
+    return np.where(valid & (hour <= 24) & (minute < 60), seconds, np.nan), clock_s

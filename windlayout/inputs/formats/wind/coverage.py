@@ -1,15 +1,11 @@
-"""The times of a series, and how much of the year its valid samples cover."""
-
-import re
-from collections.abc import Sequence
-from typing import Any
+"""How much of the year the valid samples of a series cover."""
 
 import numpy as np
 
-from windlayout.domain.production import HOUR_S, Times
-from windlayout.inputs.formats.time.stamps import DAY_S, MONTHS, parsed_s
+from windlayout.domain.production import Times
+from windlayout.inputs.formats.time.stamps import DAY_S, MONTHS
 from windlayout.inputs.formats.wind.measured import Coverage
-from windlayout.support.arrays import Bools, Floats
+from windlayout.support.arrays import Bools
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
@@ -20,75 +16,12 @@ _SEASON_SHARES = (0.18, 0.32)
 """The share of any three months. Eighteen months of data fall outside it, and thirteen do not."""
 _FEW_SAMPLES = 1000
 _NOTABLE_REPEATS = 0.01
-_EUROPEAN_ZONES_H = {"wet": 0, "cet": 1, "mez": 1, "eet": 2}
-_SUMMER_TIME = re.compile(r"(?<![a-z])([cew]est|mesz|bst)(?![a-z])", re.IGNORECASE)
-
-
-def times_from_stamps(columns: Sequence[Any], heading: str = "") -> Times | None:
-    """From columns of texts that together give each row's time, under this heading."""
-    seconds = parsed_s(*columns)
-    first = " ".join(str(column[np.isfinite(seconds).argmax()]) for column in columns)
-    zone_s = _zone_s(first, heading)
-    if (
-        zone_s is not None
-        and _SUMMER_TIME.search(heading)
-        and not re.search(r"[+-]\d\d:?\d\d$", first)
-    ):
-        seconds = _in_standard_time(seconds, zone_s)
-    return times_from_seconds(seconds, zone_s)
-
-
-def _in_standard_time(seconds: Floats, zone_s: float) -> Floats:
-    """From a European clock, which changes at 01:00 UTC on the last Sundays of March and October.
-
-    Of the hour that comes twice, the rows that come first are in summer time.
-    """
-    years = np.nan_to_num(seconds).astype("datetime64[s]").astype("datetime64[Y]")
-    start_s, end_s = (
-        np.busday_offset(years + np.timedelta64(months, "M"), -1, "forward", "Sun")
-        .astype("datetime64[s]")
-        .astype(np.float64)
-        + (HOUR_S + zone_s)
-        for months in (3, 10)
-    )
-    is_first = np.zeros(len(seconds), bool)
-    is_first[np.unique(seconds, return_index=True)[1]] = True
-    is_summer = (seconds >= start_s + HOUR_S) & (seconds < end_s + HOUR_S * is_first)
-    return np.asarray(seconds - HOUR_S * is_summer)
-
-
-def _zone_s(stamp: str, heading: str) -> float | None:
-    """
-    >>> _zone_s("2022-01-01T00:00-03:30", ""), _zone_s("1.1.22", "Time (UTC+1)")
-    (-12600.0, 3600.0)
-    """
-    offset = r"([+-])(\d\d?):?(\d\d)?"
-    for text, before in (
-        (stamp, r":\d\d(?:[.,]\d+)?\s*(?:utc|gmt)?"),
-        (heading, r"(?:utc|gmt)\s*"),
-    ):
-        if found := re.search(rf"{before}{offset}\W*$", text.lower()):
-            return float(found[1] + "60") * (60 * int(found[2]) + int(found[3] or 0))
-    if named := re.search(rf"(?<![a-z])({'|'.join(_EUROPEAN_ZONES_H)})(?![a-z])", heading.lower()):
-        return float(HOUR_S * _EUROPEAN_ZONES_H[named[1]])
-    return 0.0 if re.search(r"(\dz|utc|gmt)\b", f"{stamp} {heading}".lower()) else None
-
-
-def times_from_seconds(seconds: Floats, zone_s: float | None = None) -> Times | None:
-    """None if the rows have no usable times."""
-    known = np.isfinite(seconds)
-    steps_s = np.abs(np.diff(seconds[known]))
-    if known.mean() < 0.8 or not steps_s.any():
-        return None
-    if not known.all():
-        seconds = np.interp(np.arange(len(seconds)), np.flatnonzero(known), seconds[known])
-    return Times(seconds, float(np.median(steps_s[steps_s > 0])), int((~known).sum()), zone_s)
 
 
 def _warn_of_uneven_times(times: Times, notify: Notify) -> None:
     """All samples count alike, which is right only if each stands for the same time."""
-    if times.unread:
-        notify(f"could not read {counted(times.unread, 'time stamp')}, but used the wind there")
+    if unread := len(times.unread_rows):
+        notify(f"could not read {counted(unread, 'time stamp')}, but used the wind there")
     steps_s = np.diff(np.sort(times.seconds, kind="stable"))
     if (steps_s == 0).mean() > _NOTABLE_REPEATS:
         repeats = f"{(steps_s == 0).mean():.0%} of its times repeat, and all rows are pooled"

@@ -5,13 +5,13 @@ import re
 from windlayout.inputs.formats.tables.angles import parse_angle
 from windlayout.inputs.formats.tables.raw import RawTable, Row, count_numbers
 from windlayout.inputs.formats.tables.table import with_units
+from windlayout.inputs.formats.time.columns import CALENDAR
 
 _TITLE_HEIGHT = re.compile(
     r"(?:hub|measurement|sensor)[-_ ]height\D{0,8}?[=:]\s*(\d+(?:\.\d+)?)", re.I
 )
 
 
-CALENDAR = ("year", "month", "day", "hour", "minute")
 _SAM_NAMES = {"speed", "direction", "temperature", "pressure"}
 _ANGLE = r"""[NSEW]? ?[-+]?\d+(?:[.,]\d+)?(?:°(?: ?[\d.,]+['"′″])*)?(?: ?[NSEW]\b)?"""
 
@@ -22,7 +22,8 @@ def with_one_header(raw: RawTable) -> RawTable:
             header, first = found
             place = [Row(0, [f"latitude {lat}, longitude {lon}"]) for lat, lon in _sam_place(raw)]
             heading = Row(raw.rows[first - 1].line, header)
-            return raw._replace(rows=[*place, heading, *raw.rows[first:]])
+            remarks = (*raw.remarks, *(row.cells for row in raw.rows[: first - 1]))
+            return raw._replace(rows=[*place, heading, *raw.rows[first:]], remarks=remarks)
     return raw
 
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from windlayout.inputs.formats.wind.coverage import times_from_seconds
+from windlayout.inputs.formats.time.times import times_from_seconds
 from windlayout.inputs.formats.wind.sensors import Sensor
 from windlayout.inputs.formats.wind.series import Series
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
@@ -41,7 +41,19 @@ def joined(parts: Sequence[Series], notify: Notify) -> Series:
         )
         rows = _without_overlap(seconds, sizes, speeds, notify)
         times = times_from_seconds(seconds[rows], zone_s)
-        times = times and times._replace(unread=sum(one.unread for one in stamps))
+        doubts = [one.doubt for one in stamps if one.doubt]
+        if zones_s and zone_s is None:
+            doubts.append("only some of its files name a time zone")
+        starts = np.cumsum([0, *sizes[:-1]]).tolist()
+        unread = [
+            at + row for at, one in zip(starts, stamps, strict=True) for row in one.unread_rows
+        ]
+        times = times and times._replace(
+            unread_rows=np.flatnonzero(np.isin(rows, unread)).tolist(),
+            zone_name=stamps[0].zone_name,
+            mark=stamps[0].mark,
+            doubt=next(iter(doubts), ""),
+        )
 
     def kept(channels: list[Channel]) -> list[Channel]:
         return [channel._replace(values=channel.values[rows]) for channel in channels]

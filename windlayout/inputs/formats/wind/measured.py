@@ -11,6 +11,7 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.production import WindSeries
 from windlayout.domain.rose import WindRose
 from windlayout.inputs.formats.source import Reader, Source
+from windlayout.inputs.formats.time.clock import Clock
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.crs import could_be_degrees, great_circle_m, place
 from windlayout.support.errors import InputError
@@ -34,6 +35,7 @@ class WindRequest(NamedTuple):
     site_box: Floats | None = None
     """Its south-west and north-east corner, in the coordinates that a wind grid would have."""
     wants_turbulence: bool = False
+    clock: Clock = Clock()
 
     def off_hub_m(self, height_m: float | None) -> float:
         return math.inf if height_m is None else abs(height_m - self.hub_height_m)

@@ -14,7 +14,7 @@ from windlayout.inputs.formats.netcdf import NetcdfContent, is_netcdf, open_netc
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, describe, unit_named
 from windlayout.inputs.formats.tables.renaming import renamed
-from windlayout.inputs.formats.wind.coverage import times_from_seconds
+from windlayout.inputs.formats.time.times import on_given_clock, times_from_seconds
 from windlayout.inputs.formats.wind.measured import (
     ANGLE_UNITS,
     SPEED_UNITS,
@@ -185,7 +185,8 @@ def _series(dataset: Any, names: ColumnNames, request: WindRequest, notify: Noti
         doubt = f"its wind is at a {level!r}, which is not a height in metres"
         notify(InputWarning(f"{doubt}; give the height with --wind-height"))
     speeds = [where_available(speed, available) for speed in speeds]
-    return Series(speeds, directions, _times(dataset, time), (), deviation, bool(offered))
+    times = on_given_clock(_times(dataset, time), request.clock)
+    return Series(speeds, directions, times, (), deviation, bool(offered))
 
 
 def _is_in_metres(dataset: Any, column: Column) -> bool:

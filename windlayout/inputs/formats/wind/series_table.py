@@ -9,9 +9,9 @@ from windlayout.domain.production import Times
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
-from windlayout.inputs.formats.time.stamps import looks_like_time
-from windlayout.inputs.formats.wind.coverage import times_from_stamps
-from windlayout.inputs.formats.wind.dialects import CALENDAR, height_in_title_m, place_in_title
+from windlayout.inputs.formats.time.columns import read_times, time_columns
+from windlayout.inputs.formats.time.times import times_of
+from windlayout.inputs.formats.wind.dialects import height_in_title_m, place_in_title
 from windlayout.inputs.formats.wind.measured import (
     ANGLE_UNITS,
     SPEED_UNITS,
@@ -34,18 +34,6 @@ from windlayout.support.notices import InputWarning, Notify, ignore_notice
 
 _MOST_SENSORS = 8
 _MOST_HEIGHTS = 60
-
-
-def time_columns(table: Table) -> list[Column]:
-    """Those that together give a row's time, by their names or else by their content."""
-    roles = table.roles
-    if all(role in roles for role in CALENDAR[:3]):
-        return [roles[role][0] for role in CALENDAR if role in roles]
-    if "date" in roles:
-        return [roles[role][0] for role in ("date", "time", "hour", "minute") if role in roles]
-    dated = [at for at, cell in enumerate(table.rows[-1].cells) if looks_like_time(cell)]
-    named = roles.get("time", [])
-    return [Column(dated[0], [*table.header[dated[0] :], "time"][0])] if dated else named[:1]
 
 
 def read_series_table(table: Table, request: WindRequest, notify: Notify) -> Series:
@@ -73,7 +61,8 @@ class _SeriesTable:
                     f"has no {role} column ({table.found}); name the speed and the direction with "
                     "--wind-columns"
                 )
-        self._time = time_columns(table)
+        self._time_columns = time_columns(table)
+        self._time = self._time_columns.used
         offered = [
             (column, role == "intensity")
             for role in ("deviation", "intensity")
@@ -230,9 +219,12 @@ class _SeriesTable:
         return levels
 
     def _times(self) -> Times | None:
-        columns = [self._bulk.texts(column)[self._rows] for column in self._time]
-        heading = " ".join(column.label for column in self._time)
-        return times_from_stamps(columns, heading) if columns else None
+        if not self._time:
+            return None
+        written = read_times(
+            self._table, self._time_columns, lambda column: self._bulk.texts(column)[self._rows]
+        )
+        return times_of(written, self._request.clock)
 
 
 def _short(column: Column) -> str:

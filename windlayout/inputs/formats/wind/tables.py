@@ -7,6 +7,7 @@ from windlayout.inputs.formats.tables.columns import Column, describe
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.raw import RawTable, read_raw_table
 from windlayout.inputs.formats.tables.table import Table
+from windlayout.inputs.formats.time.columns import time_columns
 from windlayout.inputs.formats.wind.axes import span
 from windlayout.inputs.formats.wind.binning import MOST_LISTED_SPEEDS
 from windlayout.inputs.formats.wind.dialects import with_one_header
@@ -14,7 +15,7 @@ from windlayout.inputs.formats.wind.matrix import heading_of, read_matrix
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.inputs.formats.wind.rose_table import read_rose_table
 from windlayout.inputs.formats.wind.series import Series
-from windlayout.inputs.formats.wind.series_table import read_series_table, time_columns
+from windlayout.inputs.formats.wind.series_table import read_series_table
 from windlayout.inputs.formats.wind.vocabulary import is_called, is_toward, wind_role, with_chosen
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
@@ -131,7 +132,7 @@ def _keep_chosen(table: Table, request: WindRequest) -> None:
 def _is_rose(table: Table) -> bool:
     """In a series, a column named P or F is a pressure, the rain or a force."""
     roles = table.roles
-    if time_columns(table):
+    if time_columns(table).stamps:
         return False
     if roles.keys() >= _WEIBULL:
         return True

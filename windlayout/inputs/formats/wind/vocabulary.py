@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from windlayout.inputs.formats import naming
 from windlayout.inputs.formats.tables.columns import Column, Vocabulary, by_name
+from windlayout.inputs.formats.time.columns import TIME_NAMES
 from windlayout.inputs.formats.wind.measured import ANGLE_UNITS, SPEED_UNITS
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
@@ -45,14 +46,7 @@ _EXACT = by_name(
         "Weibull A": rf"{_WEIBULL}(a|c|scale|lambda|scale{_OF_WEIBULL}[ac]|[ac]scale){_OF_WEIBULL}",
         "Weibull k": rf"{_WEIBULL}(k|shape|form|shape{_OF_WEIBULL}k|kshape){_OF_WEIBULL}",
         "sector": r"(sectors?|sektor)(no|nr|number|index|id)?",
-        "time": r"(valid|local|utc|obs|start)?(date)?(and)?time(stamp)?(utc|local)?|ts|zeit|"
-        r"hhmm|hh|uhrzeit|zeitstempel",
-        "date": r"date|(mess)?datum|yyyymmdd",
-        "year": r"year|yr|yy(yy)?",
-        "month": r"month|mo",
-        "day": r"day|dy",
-        "hour": r"hour|hr",
-        "minute": r"minute|mn",
+        **TIME_NAMES,
         "height": r"(measurement|sensor|hub)?height(agl)?|h|z|level|lev|höhe",
         "longitude": r"x?(lon|long|longitude)",
         "latitude": r"x?(lat|latitude)",

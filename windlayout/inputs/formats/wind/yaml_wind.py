@@ -7,8 +7,8 @@ import numpy as np
 
 from windlayout.inputs.formats.documents import expecting, read_yaml
 from windlayout.inputs.formats.source import Source
+from windlayout.inputs.formats.time.times import WrittenTimes, times_of
 from windlayout.inputs.formats.wind import binning
-from windlayout.inputs.formats.wind.coverage import times_from_stamps
 from windlayout.inputs.formats.wind.measured import (
     MeasuredWind,
     Turbulence,
@@ -167,7 +167,7 @@ def _series(
         raise InputError(f"has {len(speeds_ms)} speeds but {len(directions_deg)} directions")
     times = None
     if isinstance(stamps, list) and len(stamps) == len(speeds_ms):
-        times = times_from_stamps([list(map(str, stamps))])
+        times = times_of(WrittenTimes([list(map(str, stamps))]), request.clock)
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
     direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, False)
     deviation = []
