@@ -192,9 +192,18 @@ def layout_warnings(evaluation: Evaluation) -> list[str]:
     """Those that depend on where the turbines stand."""
     problem = evaluation.problem
     xy_m = evaluation.xy_m
-    lines = [line for check in checks_of(evaluation) for line in check.warnings]
+    lines = [line for check in checks_of(evaluation) for line in check.constraint.warnings(check)]
     if problem.costs and (line := problem.costs.extrapolation_warning(xy_m, problem.seabed)):
         lines.append(line)
+    if problem.cabling:
+        fleet = fleet_in(evaluation)
+        apart_m = np.hypot(*(xy_m - problem.cabling.nearest(xy_m)).T)
+        for row in np.flatnonzero(apart_m < fleet.rotors_m / 2).tolist():
+            lines.append(
+                f"turbine {fleet.layout.labels[row]} stands {apart_m[row]:.0f} m from a "
+                "substation, which is under its rotor; move one of them, or give the substation "
+                "to --exclude too"
+            )
     for flag, part in (("--terrain", problem.terrain), ("--depth", problem.seabed)):
         if part and part.fine and not part.fine.is_exact_at(xy_m, part.sampled):
             line = "has moved or changed, so the turbines are checked on the run's coarser copy"

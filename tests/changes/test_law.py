@@ -41,6 +41,7 @@ SUBJECTS = [
     [
         NOISE,
         NOISE | {"dwellings": ["@/houses.csv", "@/farm.csv"], "sound_power": 104},
+        NOISE | {"dwellings_where": ["name!=Mill"]},
         NOISE | {"flicker_limit": "30h,30min", "flicker_reach": "8D"},
     ],
     [{"turbulence_class": "A"}, {"turbulence_class": "B"}],
@@ -75,7 +76,13 @@ ALWAYS = {
 GO_WITH = {
     "exclude": ["exclude_buffer"],
     "rows": ["lane_width", "row_tolerance"],
-    "dwellings": ["sound_power", "noise_limit_db", "flicker_limit", "flicker_reach"],
+    "dwellings": [
+        "sound_power",
+        "noise_limit_db",
+        "flicker_limit",
+        "flicker_reach",
+        "dwellings_where",
+    ],
     "terrain": ["max_slope_deg", "terrain_unit"],
     "substation": ["cables", "cable_exclude"],
     "depth": ["max_depth_m"],

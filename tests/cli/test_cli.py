@@ -105,8 +105,8 @@ def test_the_ranking_marks_breaches_from_a_centimetre_and_json_keeps_them_all(cl
     entries = cli("compare --case iea37-16 --json").json["rankings"][0]["entries"]
     second = next(entry for entry in entries if entry["name"].startswith("Participant 2"))
     assert (second["outside_m"], second["feasible"]) == (1.62e-5, False)
-    rows, _, notes = cli("compare --case iea37-16").out.partition("✗ marks")
-    assert (rows.count("✗"), "by 1 cm or more" in notes) == (1, True)
+    rows, _, notes = cli("compare --case iea37-16").out.partition("× marks")
+    assert (rows.count("×"), "by 1 cm or more" in notes) == (1, True)
 
 
 def test_one_turbine_on_a_fine_rose_reads_well(cli):

@@ -151,7 +151,7 @@ def test_f24_named_houses_as_an_exclusion_are_points():
     zone = f"{ONSHORE / 'houses.csv'}@1000"
     guessed = wl.load_problem(**site, exclude=zone)
     named = wl.load_problem(**site, exclude=zone, columns="zone=name")
-    assert "--columns 'zone=name'" in guessed.warnings[0]
+    assert "--columns zone=name" in guessed.warnings[0]
     assert not named.warnings
     assert len(named.site.exclusions[0].geometry.geoms) == 30
     assert guessed.site.usable_area_km2 == pytest.approx(named.site.usable_area_km2)

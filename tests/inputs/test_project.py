@@ -16,7 +16,7 @@ SMALL = "radius = 600\nturbines = 4\n"
 
 
 def test_init_gives_the_layout_of_the_same_options_on_the_command_line(cli):
-    assert "windlayout optimize --project 'my farm/farm.toml'" in cli("init", "my farm").out
+    assert 'windlayout optimize --project "my farm/farm.toml"' in cli("init", "my farm").out
     short = "--evaluations 300 --directions 12 --json"
     by_project = cli(f"optimize {short} --project", "my farm/farm.toml").json
     files = {"--boundary": "lease.geojson", "--exclude": "wrecks.shp", "--wind": "mast.tab"}

@@ -110,7 +110,7 @@ def test_dwellings_have_their_own_limits_and_names():
     ],
 )
 def test_limits_under_an_unknown_heading_are_not_passed_over_in_silence(text, doubted):
-    said = [line for line in noisy(text).warnings if "--columns 'limit=" in line]
+    said = [line for line in noisy(text).warnings if "it holds noise limits" in line]
     assert [line.split(": ")[1].split(" is ")[0] for line in said] == doubted
 
 

@@ -1,8 +1,12 @@
 import json
+import re
+import zipfile
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pyogrio
 import pytest
 import yaml
 from conftest import write
@@ -76,3 +80,35 @@ def test_an_iea37_export_says_when_the_official_calculator_cannot_read_it(case_r
     for run, collected in zip((case_run, example_run), notices, strict=True):
         wl.export(run, "iea37", collected.append)
     assert (notices[0], "official calculator" in notices[1][0]) == ([], True)
+
+
+def test_a_drawing_has_its_layers_in_metres_and_is_read_again(cli):
+    write("site.csv", "lon,lat\n8,52\n8.02,52\n8.02,52.01\n8,52.01\n")
+    write("two.csv", 'lon,lat,name\n8.005,52.005,"Süd ""1"" {x}"\n8.015,52.005,B\n')
+    run = cli("evaluate two.csv --boundary site.csv --out run.h5 --json").json
+    assert "UTM zone 32N" in cli("export run.h5 --out farm.dxf").err
+    meta, _, _, columns = pyogrio.raw.read("farm.dxf")
+    fields = dict(zip(meta["fields"], columns, strict=True))
+    assert {*fields["Layer"]} == {"turbine", "turbine label", "boundary"}
+    assert list(filter(None, fields["Text"])) == ["Süd _1_ _x_", "B"]
+    assert re.search(rb"INSUNITS\s+70\s+6\s", Path("farm.dxf").read_bytes())
+    again = cli("evaluate farm.dxf --boundary farm.dxf --crs EPSG:32632 --json").json
+    assert (again["aep_mwh"], again["feasible"]) == (pytest.approx(run["aep_mwh"], 2e-3), True)
+
+
+def test_shapefiles_are_written_together_or_not_at_all(cli, run_file):
+    write("farm-boundary.dbf", "mine")
+    assert cli("export run.h5 --out farm.shp").status == 2
+    assert not Path("farm.shp").exists()
+    assert cli("export run.h5 --out farm.shp --force").status == 0
+    np.testing.assert_array_equal(wl.load_layout("farm.shp"), wl.load_run("run.h5").xy_m)
+    assert cli("export run.h5 --out all.zip").status == 0
+    assert {"farm.shp", "farm-boundary.shx"} < {*zipfile.ZipFile("all.zip").namelist()}
+
+
+@pytest.mark.parametrize(
+    "options", ["farm.dwg", "farm.KMZ", "farm.pdf", "farm.yaml", "farm.shp --format csv"]
+)
+def test_no_text_table_is_written_under_the_name_of_another_format(cli, run_file, options):
+    assert cli(f"export run.h5 --out {options}").status == 2
+    assert not list(Path().glob("farm*"))

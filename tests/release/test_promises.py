@@ -71,6 +71,17 @@ def test_a_stored_run_can_be_changed_without_its_files():
     assert (problem.kept.names, problem.site.setback_m) == (("WEA 01",), 99)
 
 
+def test_a_stored_run_keeps_the_values_of_rasters_that_were_too_fine_to_hold():
+    run = wl.load_run(HERE / "run_files" / "v9-finished.h5")
+    assert run.feasibility.slope_deg == pytest.approx([9.728] * 4, abs=1e-3)
+    assert run.problem.seabed.under(run.xy_m) == pytest.approx(
+        [25.271, 30.956, 36.442, 41.75], abs=1e-3
+    )
+    assert not [line for line in run.warnings if "coarser copy" in line]
+    changed = wl.load_problem(base=run.problem, max_slope_deg=20)
+    assert changed.check(run.xy_m).feasible
+
+
 def test_a_stored_run_keeps_its_rules_network_and_cost():
     ruled, priced = (wl.load_run(HERE / "run_files" / f"v3-{n}finished.h5") for n in ("", "costs-"))
     assert all(

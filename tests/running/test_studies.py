@@ -55,11 +55,6 @@ def test_sweep_shows_the_gain_of_each_added_turbine(cli):
     assert Path("sweep/sweep.csv").read_text().splitlines()[2].startswith("6,")
 
 
-def test_a_sweep_past_what_fits_fails_before_any_run(cli):
-    assert cli(f"sweep {SMALL} --turbines 4:80 --out sweep").status == 2
-    assert not list(Path().glob("sweep/*.h5"))
-
-
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
     monkeypatch.setattr("windlayout.running.cluster._CONNECT_S", 0.3)
     result = cli(f"optimize {SMALL} --turbines 4 --runs 2 --scheduler {free_address()}")
@@ -120,3 +115,16 @@ def test_a_run_leaves_no_thread_local_for_the_collector(example_problem):
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
+
+
+def test_a_sweep_carries_on_past_a_count_that_does_not_fit(cli):
+    command = "sweep --radius 300 --turbines 3:15:6 --min-spacing 250 --evaluations 50 --out out"
+    found = cli(f"{command} --json").json
+    rows = [(row["turbines"], row["feasible"], row["remark"]) for row in found["results"]]
+    assert rows == [(3, True, None), (9, False, "does not fit"), (15, False, "does not fit")]
+    assert "15 turbines cannot fit" in found["results"][-1]["why"]
+    assert "1 larger count did not fit" in found["warnings"][-1]
+    assert Path("out/sweep.csv").read_text().count("does not fit") == 2
+    assert cli(command).out.count("does not fit") == 2
+    assert cli(f"{command} --strict").status == 2
+    assert cli("sweep --radius 300 --turbines 30:31").status == 2

@@ -1,6 +1,5 @@
 """`windlayout init`."""
 
-import shlex
 from pathlib import Path
 
 import click
@@ -8,6 +7,7 @@ import click
 from windlayout.cli.console import show
 from windlayout.cli.flags import flags
 from windlayout.cli.repeats import CheckedCommand
+from windlayout.support.wording import quoted
 
 _PROJECT = "farm.toml"
 _EXAMPLES = {"offshore": "example", "onshore": "example-onshore"}
@@ -39,6 +39,6 @@ def command(folder: Path, example: str, force: bool) -> None:
         require_writable(folder / source.name, force)
     for source in sources:
         write_atomically(folder / source.name, source.read_bytes(), force)
-    project = shlex.quote(str(folder / _PROJECT))
+    project = quoted(str(folder / _PROJECT))
     show(f"Wrote {folder / _PROJECT} and the example site. To design its layout:")
     show(f"  windlayout optimize --project {project}")

@@ -1,6 +1,5 @@
 """Turning a command's options into a problem."""
 
-import shlex
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,7 +19,7 @@ from windlayout.support.notices import (
     on_topic,
     refuse_warnings,
 )
-from windlayout.support.wording import counted
+from windlayout.support.wording import command_text, counted
 
 if TYPE_CHECKING:
     from windlayout.domain.layout import Layout
@@ -132,7 +131,7 @@ def _of_file(
 
     lines = [*option_notices()]
     names = ColumnNames(options.get("columns", ()))
-    points = read_layout(path, names, on_topic("initial", lines.append))
+    points = read_layout(path, names, on_topic("initial", lines.append), options.get("types", ()))
     if is_initial:
         count = options.get("turbines", None if "case" in options else len(points.xy))
     else:
@@ -203,4 +202,4 @@ def command_line(*command: str, **changed: Any) -> str:
             for entry in value if isinstance(value, tuple) else [value]:
                 text = str(entry).removesuffix(".0") if isinstance(entry, float) else str(entry)
                 words += [option.flag, text]
-    return shlex.join(words)
+    return command_text(words)

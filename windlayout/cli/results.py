@@ -1,6 +1,5 @@
 """Printing an evaluation, and ending a run."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +7,7 @@ from windlayout.cli.console import note, say, show, show_facts, show_json
 from windlayout.support.errors import InputError
 from windlayout.support.facts import Fact
 from windlayout.support.notices import InputWarning
-from windlayout.support.wording import counted
+from windlayout.support.wording import counted, quoted
 
 if TYPE_CHECKING:
     from windlayout.evaluation import Evaluation
@@ -63,6 +62,6 @@ def conclude(run: "Run", path: Path, page: Path | None, as_json: bool) -> None:
     if run.coarse_rose_warning and not as_json:
         show(run.coarse_rose_warning)
     if not run.finished:
-        resume = f"windlayout resume {shlex.quote(str(path))}"
+        resume = f"windlayout resume {quoted(str(path))}"
         say(f"Stopped, and saved the best layout so far. To continue: {resume}")
     require_routed(run, f"the layout is saved in {path}")

@@ -14,7 +14,7 @@ from windlayout.support import limits
 from windlayout.support.errors import require_count
 from windlayout.support.facts import Fact, Table
 from windlayout.support.notices import refuse_warnings
-from windlayout.support.wording import counted
+from windlayout.support.wording import counted, quoted
 
 if TYPE_CHECKING:
     from windlayout.domain.layout import Layout
@@ -65,18 +65,20 @@ def study_folder(options: shared.Options, stem: str) -> Path:
     return unused_path(stem) if "out" not in options else Path(options["out"].removesuffix(".h5"))
 
 
-def run_watched(tasks: list["Task"], folder: Path, options: shared.Options) -> list["Run"]:
-    """Every task's run, or an exit if the study was stopped."""
+def run_watched(
+    tasks: list["Task"], folder: Path, options: shared.Options, unfit: dict[int, str] | None = None
+) -> list["Run"]:
+    """Every task's run, or an exit if the study was stopped. See `run_tasks` for `unfit`."""
     from windlayout.running.study import run_tasks
 
     with Watch() as watch:
         where = options.get("workers"), options.get("scheduler")
-        runs = run_tasks(tasks, watch.hooks, folder, "force" in options, *where)
+        runs = run_tasks(tasks, watch.hooks, folder, "force" in options, *where, unfit)
     finished = [run for run in runs if run and run.finished]
-    if len(finished) < len(tasks):
+    if len(finished) + len(unfit or ()) < len(tasks):
         say(
             f"Stopped with {len(finished)} of {counted(len(tasks), 'run')} finished. To continue, "
-            f"repeat the command with --out {folder} and without --force."
+            f"repeat the command with --out {quoted(str(folder))} and without --force."
         )
         watch.exit_if_stopped()
     return finished

@@ -1,5 +1,6 @@
 """`windlayout sweep`."""
 
+import itertools
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,8 @@ from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
-from windlayout.support.notices import InputWarning
+from windlayout.support.notices import InputWarning, refuse_warnings
+from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
     from windlayout.problem import Problem
@@ -32,6 +34,7 @@ _COLUMNS = {
     "wake_loss": ("Wake loss", "z.2%"),
     "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
     **studies.COST_COLUMNS,
+    "remark": ("Remark", "s"),
 }
 
 
@@ -87,8 +90,14 @@ def command(**given: Any) -> None:
     continued = any((folder / task.file_name).exists() for task in tasks)
     for path in (table, plot):
         require_writable(path, "force" in options or continued)
-    finished = studies.run_watched(tasks, folder, options)
-    rows = _rows(groups, finished, folder)
+    unfit: dict[int, str] = {}
+    finished = studies.run_watched(tasks, folder, options, unfit)
+    if not finished:
+        raise InputError(unfit[0])
+    rows = _rows(groups, finished, unfit, folder)
+    left_out = _unfit_warnings(rows)
+    for line in left_out:
+        note(InputWarning(line))
     columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
     keys = [
         key for key in columns if key not in studies.COST_COLUMNS or any(row[key] for row in rows)
@@ -102,7 +111,8 @@ def command(**given: Any) -> None:
         files = {"table_file": str(table), "plot_file": str(plot)}
         best_count = {"best_turbines": cheapest and cheapest["turbines"]}
         best_count["best_type"] = cheapest and cheapest.get("type")
-        warnings = [line for one in problems.values() for line in one.warnings] + unfair
+        warnings = [line for one in problems.values() for line in one.warnings]
+        warnings += unfair + left_out
         notices = [line for one in problems.values() for line in one.notices]
         said = {"warnings": [*dict.fromkeys(warnings)], "notices": [*dict.fromkeys(notices)]}
         show_json({"results": rows} | best_count | files | condition_data(problem, None) | said)
@@ -117,6 +127,8 @@ def command(**given: Any) -> None:
             show_facts([Fact("Best count", lowest)])
         show_facts([Fact("Runs", str(folder)), Fact("Table", str(table)), Fact("Plot", str(plot))])
     studies.require_all_routed(finished, folder)
+    if "strict" in options:
+        refuse_warnings(left_out)
 
 
 def _problems(options: shared.Options, count: int) -> dict[str, "Problem"]:
@@ -150,26 +162,49 @@ def _unfair_to_hubs(problems: list["Problem"]) -> list[str]:
 
 
 def _rows(
-    groups: dict[tuple[str, int], list["Task"]], finished: list["Run"], folder: Path
+    groups: dict[tuple[str, int], list["Task"]],
+    finished: list["Run"],
+    unfit: dict[int, str],
+    folder: Path,
 ) -> list[dict[str, Any]]:
-    """One for each type and count, from its best seed."""
+    """One for each type and count, from its best seed. `unfit` goes by the index of a task."""
     from windlayout.run import merit
 
     runs = iter(finished)
+    indices = itertools.count()
     rows: list[dict[str, Any]] = []
     before: dict[str, Run] = {}
     for (name, count), group in groups.items():
-        pairs = [(next(runs), task) for task in group]
-        best, task = max(pairs, key=lambda pair: merit(pair[0]))
-        last, before[name] = before.get(name), best
-        gain_mwh = last and (best.aep_mwh - last.aep_mwh) / (count - len(last.xy_m))
-        row = studies.row_of(best, folder / task.file_name, "net_yield_mwh", "p75_mwh", "p90_mwh")
-        row |= {"turbines": count, "gain_per_turbine_mwh": gain_mwh}
+        causes = [unfit.get(next(indices)) for _ in group]
+        pairs = [(next(runs), task) for task, why in zip(group, causes, strict=True) if not why]
+        row: dict[str, Any] = {"feasible": False, "remark": "does not fit", "why": causes[0]}
+        if pairs:
+            best, task = max(pairs, key=lambda pair: merit(pair[0]))
+            last = before.get(name)
+            before[name] = best
+            gain_mwh = last and (best.aep_mwh - last.aep_mwh) / (count - len(last.xy_m))
+            path = folder / task.file_name
+            row = studies.row_of(best, path, "net_yield_mwh", "p75_mwh", "p90_mwh")
+            row |= {"gain_per_turbine_mwh": gain_mwh}
+            row |= studies.spread([run.aep_mwh for run, _ in pairs])
         if name:
-            turbine = best.problem.turbine
+            turbine = group[0].problem.turbine
             row |= {"type": turbine.name, "hub_height_m": float(turbine.hub_height_m)}
-        rows.append(row | studies.spread([run.aep_mwh for run, _ in pairs]))
-    return rows
+        rows.append(row | {"turbines": count})
+    blank = dict.fromkeys(key for row in rows for key in row)
+    return [blank | row for row in rows]
+
+
+def _unfit_warnings(rows: list[dict[str, Any]]) -> list[str]:
+    """One for each type, with the cause at its smallest count that does not fit."""
+    lines = []
+    for name, own in itertools.groupby(rows, lambda row: row.get("type")):
+        if causes := [row["why"] for row in own if row.get("why")]:
+            line = f"{name}: {causes[0]}" if name else causes[0]
+            if others := len(causes) - 1:
+                line += f"; {counted(others, 'larger count')} did not fit either"
+            lines.append(line)
+    return lines
 
 
 def _cheapest(rows: list[dict[str, Any]], problem: "Problem") -> dict[str, Any] | None:

@@ -25,6 +25,7 @@ from windlayout.domain.flicker import (
     DEFAULT_REACH_D,
     RECEPTOR_HEIGHT_M,
     Rotor,
+    lai_reach_m,
     layer_shares,
     minutes_by_day,
     shaded_minutes,
@@ -98,16 +99,20 @@ class Flicker(AtDwellings):
         above_m = turbine.hub_height_m - RECEPTOR_HEIGHT_M
         return Rotor(turbine.rotor_diameter_m / 2, above_m, reach_m)
 
-    def _shaded(self, fleet: Fleet, receptors_m: Floats) -> list[Ints]:
+    def _lai_rotor(self, turbine: Turbine) -> Rotor:
+        rotor = self._rotor(turbine)
+        reach_m = lai_reach_m(turbine.rotor_diameter_m, turbine.hub_height_m)
+        return rotor._replace(reach_m=max(rotor.reach_m, reach_m))
+
+    def _shaded(self, fleet: Fleet, receptors_m: Floats, as_lai: bool = False) -> list[Ints]:
         """Each receptor's minutes of shadow, from our turbines and the neighbours."""
         everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
-        return list(
-            shaded_minutes(self.location, receptors_m, everyone_m, [*map(self._rotor, types)])
-        )
+        rotors = list(map(self._lai_rotor if as_lai else self._rotor, types))
+        return list(shaded_minutes(self.location, receptors_m, everyone_m, rotors))
 
-    def _totals(self, fleet: Fleet, receptors_m: Floats) -> Floats:
+    def _totals(self, fleet: Fleet, receptors_m: Floats, as_lai: bool = False) -> Floats:
         """Hours in a year, and minutes on the worst day, by [receptor, 2]."""
-        shaded = self._shaded(fleet, receptors_m)
+        shaded = self._shaded(fleet, receptors_m, as_lai)
         totals = [(len(one) / 60, minutes_by_day(one).max()) for one in shaded]
         return np.reshape(totals, (-1, 2))
 
@@ -139,6 +144,28 @@ class Flicker(AtDwellings):
         }
         margin = 100 * float(1 - shares.max()) if np.isfinite(limits).any() else None
         return Check(self, layout, margin, found, figures, _Shadows(hours, minutes, binds, shares))
+
+    def warnings(self, check: Check) -> list[str]:
+        """The default reach is shorter than the LAI's. One that the user chose is not doubted."""
+        if self.reach_m or self.reach_diameters:
+            return []
+        fleet = check.layout.fleet
+        limits = np.column_stack([self.limits_h, self.limits_min])
+        now = np.column_stack([check.detail.hours, check.detail.minutes])
+        rows = np.flatnonzero((now <= limits).all(axis=1) & np.isfinite(limits).any(axis=1))
+        totals = self._totals(fleet, self.xy_m[rows], as_lai=True)
+        is_over = (totals > limits[rows]).any(axis=1)
+        if not is_over.any():
+            return []
+        worst = np.where(is_over, totals[:, 0], -1).argmax()
+        reach_m = round(self._lai_rotor(fleet.conditions.turbine).reach_m, -1)
+        return [
+            f"flicker: shadows count up to {DEFAULT_REACH_D:g} rotor diameters, but Germany's LAI "
+            f"guideline follows them to about {reach_m:,.0f} m, which would break the limit of "
+            f"{counted(int(is_over.sum()), 'dwelling')}: {self.label(rows[worst])} would get "
+            f"{totals[worst, 0]:.1f} h a year and {totals[worst, 1]:.0f} min a day; choose with "
+            f"--flicker-reach {reach_m:.0f} or {DEFAULT_REACH_D:g}D"
+        ]
 
     def _violation(
         self, layout: CheckedLayout, at: int, total: float, limit: float, period: int
@@ -223,8 +250,8 @@ class Flicker(AtDwellings):
             return [f"{hours[at]:.1f}", limits[0], str(minutes[at]), limits[1]]
 
         remark = (
-            "These are screening figures for the worst case of Germany's LAI guideline: no "
-            "clouds, rotors that always turn and face the sun, flat ground, and the sun above 3°. "
+            "These are screening figures for the worst case: no clouds, rotors that always turn "
+            "and face the sun, flat ground, and the sun above 3°. "
             "The map is an estimate, in which overlapping shadows count twice."
         )
         header = "h/year", "Limit", "min/day", "Limit"

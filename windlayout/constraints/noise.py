@@ -86,8 +86,7 @@ class Noise(AtDwellings):
         found = []
         margins_db = model.limits_db - levels_db
         for at in np.flatnonzero(margins_db < -1e-9).tolist():
-            nearest = np.hypot(*(layout.new_m - self.xy_m[at]).T).argmin()
-            loudest = layout.new[nearest]
+            loudest = model.loudest(layout, self.xy_m[at])
             text = (
                 f"{self.label(at)} is {format_amount(-margins_db[at], self.unit)} over its limit "
                 f"of {model.limits_db[at]:.4g} dB(A), most of all from turbine "
@@ -201,6 +200,15 @@ class NoiseModel:
         ]
         parts = [total_intensity(points_m, *source, self.noise.ground_factor) for source in sources]
         return np.asarray(np.sum(parts, axis=0))
+
+    def loudest(self, layout: CheckedLayout, point_m: Floats) -> int:
+        """The row of the new turbine that is heard most. Of each kind, that is the nearest."""
+        rows = layout.new[np.hypot(*(layout.new_m - point_m).T).argsort(kind="stable")]
+        rows = rows[np.unique(layout.fleet.kinds[rows], return_index=True)[1]]
+        if len(rows) == 1:
+            return int(rows[0])
+        heard = [self.intensity_of_all(point_m[None], layout.fleet.only([row]))[0] for row in rows]
+        return int(rows[np.argmax(heard)])
 
     def levels_db(self, fleet: Fleet) -> Floats:
         return decibels(self.intensity_of_all(self.noise.xy_m, fleet))

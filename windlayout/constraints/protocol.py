@@ -98,8 +98,6 @@ class Check:
     """Further results, by their JSON keys."""
     detail: Any = None
     """Whatever the constraint wants to keep for its facts and shapes."""
-    warnings: Sequence[str] = ()
-    """What is no violation, but could change the verdict."""
 
 
 class Assessment(NamedTuple):
@@ -160,6 +158,10 @@ class Constraint(ABC):
 
     def result_facts(self, check: Check) -> list[Fact]:
         """Give headline figures, beside the margin."""
+        return []
+
+    def warnings(self, check: Check) -> list[str]:
+        """Say what is no violation, but could change the verdict."""
         return []
 
     def assessment(self, check: Check) -> Assessment | None:

@@ -20,6 +20,10 @@ from windlayout.support.arrays import Floats, Ints
 
 RECEPTOR_HEIGHT_M = 2.0
 DEFAULT_REACH_D = 10.0
+"""As in British practice."""
+_REACH_PER_BLADE_WIDTH = 681.4
+_BLADE_WIDTH_D = 0.022
+_WIDEST_BLADE_M = 3.0
 _MOST_DECLINATION_DEG = 23.44
 
 
@@ -28,6 +32,15 @@ class Rotor(NamedTuple):
     above_m: float
     """The height of the hub above the receptors."""
     reach_m: float
+
+
+def lai_reach_m(diameter_m: float, hub_height_m: float) -> float:
+    """The reach of Germany's LAI guideline: where a blade still covers a fifth of the sun.
+
+    Turbine files do not give the blade's mean width, so it is estimated.
+    """
+    width_m = min(_BLADE_WIDTH_D * diameter_m, _WIDEST_BLADE_M)
+    return math.sqrt(max((_REACH_PER_BLADE_WIDTH * width_m) ** 2 - hub_height_m**2, 0))
 
 
 def shaded_minutes(

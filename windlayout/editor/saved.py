@@ -28,6 +28,7 @@ from windlayout.support.writing import file_stem
 
 REPORTS = ("html", "pdf")
 _SUFFIXES = {
+    "shp": "zip",
     "schedule": "csv",
     "table": "txt",
     "markdown": "md",

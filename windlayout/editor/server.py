@@ -17,6 +17,11 @@ from windlayout.support.errors import InputError, require_count
 USUAL_PORT = 8737
 _SWITCH_S = 0.001
 """How long another thread may keep a drag waiting for the interpreter."""
+_CAUSES: dict[int | None, str] = {
+    10048: "address already in use",
+    10013: "address in use or reserved",
+}
+"""The numbers are those of Windows, for which `os.strerror` has no words."""
 
 
 class Server(uvicorn.Server):
@@ -61,7 +66,7 @@ def _listening(port: int | None) -> socket.socket:
     except OSError as error:
         if port is None:
             return _listening(0)
-        cause = os.strerror(error.errno or 0).lower()
+        cause = _CAUSES.get(error.errno) or os.strerror(error.errno or 0).lower()
         raise InputError(f"cannot listen on port {port}: {cause}; --port 0 takes any") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or each answer waits 40 ms.
     return listener

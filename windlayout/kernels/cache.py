@@ -16,6 +16,8 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
+from windlayout.support.writing import probe_folder
+
 SOURCE_FOLDERS = ("kernels", "domain", "support")
 """All that kernels import from, and so all that a constant can be compiled in from."""
 
@@ -51,7 +53,7 @@ def cache_directory() -> Path | None:
     for root in _cache_roots():
         with suppress(OSError):
             (root / digest).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / digest).close()
+            probe_folder(root / digest)
             return root / digest
     return None
 

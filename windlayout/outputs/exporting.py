@@ -6,7 +6,7 @@ from typing import Any
 from windlayout.evaluation import Evaluation
 from windlayout.outputs.exports import plants, tables
 from windlayout.outputs.exports.geojson import geojson
-from windlayout.outputs.exports.geopackage import geopackage
+from windlayout.outputs.exports.gis import dxf, geopackage, shapefiles
 from windlayout.outputs.exports.kml import kml
 from windlayout.outputs.exports.schedule import schedule
 from windlayout.outputs.workbook import workbook
@@ -25,6 +25,8 @@ FORMATS: dict[str, Callable[[Evaluation, Notify], str | bytes]] = {
     "geojson": geojson,
     "kml": kml,
     "gpkg": geopackage,
+    "shp": shapefiles,
+    "dxf": dxf,
 }
 
 
@@ -34,11 +36,12 @@ def export(run: Evaluation, format: str = "table", notify: Notify = ignore_notic
     Args:
         run: A `Run`, or any other `Evaluation`.
         format: "table", "csv", "schedule", "xlsx", "markdown", "latex", "iea37", "windio",
-            "geojson", "kml" or "gpkg".
+            "geojson", "kml", "gpkg", "shp" or "dxf".
         notify: Gets each note or warning, as one line of text.
 
     Returns:
-        The text, or for "xlsx" and "gpkg" the bytes of the file.
+        The text, or for "xlsx", "gpkg" and "dxf" the bytes of the file. For "shp" they are those
+        of a zip archive of shapefiles.
 
     Raises:
         InputError: If the format is unknown, or needs a coordinate system that the site lacks.

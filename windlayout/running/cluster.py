@@ -9,10 +9,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from windlayout.run import Run
 from windlayout.running.driver import start_run
 from windlayout.running.session import Hooks
-from windlayout.running.task import Task
+from windlayout.running.task import Outcome, Task, unless_too_many
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
@@ -21,16 +20,16 @@ _CONNECT_S = 4
 _POLL_S = 0.1
 
 
-def _run_on_worker(task: Task, version: str) -> Run:
+def _run_on_worker(task: Task, version: str) -> Outcome:
     if version != __version__:
         raise InputError(f"a worker has windlayout {__version__}, and this machine {version}")
     threadpool_limits(1, "blas")  # For good: the worker's threads take turns at running tasks.
-    return start_run(task, Hooks(), workers=1)
+    return unless_too_many(lambda: start_run(task, Hooks(), workers=1))
 
 
 def on_cluster(
     tasks: Mapping[int, Task], address: str, notify: Notify, stop: threading.Event
-) -> Iterator[tuple[int, Run | None]]:
+) -> Iterator[tuple[int, Outcome]]:
     """Runs as they finish. Dask gives the run of a lost worker to another."""
     with _without_dask_logs(), _connect(address) as client:
         if not client.nthreads():
@@ -78,10 +77,10 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
-def _result(future: Any, address: str) -> Run | None:
+def _result(future: Any, address: str) -> Outcome:
     """None if the result was lost with its worker just now, and is being computed again."""
     try:
-        run: Run = future.result(timeout=5)
+        run: Outcome = future.result(timeout=5)
     except TimeoutError:
         return None
     except InputError:

@@ -14,8 +14,8 @@ from windlayout.run import Run
 from windlayout.running.cluster import on_cluster
 from windlayout.running.driver import resume, start_run
 from windlayout.running.session import Hooks, Progress, require_objective_inputs
-from windlayout.running.task import Task
-from windlayout.search.infeasibility import require_turbines_fit
+from windlayout.running.task import Outcome, Task, unless_too_many
+from windlayout.search.infeasibility import TooManyTurbinesError, require_turbines_fit
 from windlayout.search.settings import SearchSettings
 from windlayout.search.start import excusing_placed_types, start_of
 from windlayout.store.run_file import load_run
@@ -35,11 +35,14 @@ def run_tasks(
     force: bool,
     workers: int | None,
     scheduler: str | None,
+    unfit: dict[int, str] | None = None,
 ) -> list[Run | None]:
     """The tasks' runs in order, with None for those that a stop kept from starting.
 
     Each run is saved in `directory`. Runs of the same tasks that are already there are kept or
     resumed, so a study that was cut short goes on when it is started again.
+
+    With `unfit`, a task whose turbines do not fit gets None too, and the cause is put there.
     """
     require_count("the number of runs", len(tasks), 1, limits.MAX_STUDY_RUNS)
     cores = worker_count(workers)
@@ -47,12 +50,12 @@ def run_tasks(
     notify = hooks.notify
     stop = hooks.stop
     tasks = [t._replace(problem=excusing_placed_types(t.problem, t.initial, notify)) for t in tasks]
-    # Too many turbines should fail now, and not after the smaller farms are done.
-    largest = max(tasks, key=lambda task: task.problem.turbine_count)
     for task in tasks:
         require_objective_inputs(task.problem, task.settings)
-    # An initial layout may bring fixed turbines of its own.
-    require_turbines_fit(start_of(largest.problem, largest.initial).problem)
+    if unfit is None:  # Too many turbines should fail now, and not after the smaller farms.
+        largest = max(tasks, key=lambda task: task.problem.turbine_count)
+        # An initial layout may bring fixed turbines of its own.
+        require_turbines_fit(start_of(largest.problem, largest.initial).problem)
     paths = [None if directory is None else Path(directory) / task.file_name for task in tasks]
     runs = [_stored(task, path, force) for task, path in zip(tasks, paths, strict=True)]
     waiting = [at for at, run in enumerate(runs) if run is None or not run.finished]
@@ -73,7 +76,7 @@ def run_tasks(
                 )
             )
 
-    def run_here(at: int) -> Run | None:
+    def run_here(at: int) -> Outcome:
         if halt.is_set():
             return runs[at]
         task = tasks[at]
@@ -83,7 +86,7 @@ def run_tasks(
         own = Hooks(lambda update: report(at, update), notify, halt)
         if path and runs[at]:
             return resume(path, workers=threads, **vars(own))
-        return start_run(task, own, threads, path, force)
+        return unless_too_many(lambda: start_run(task, own, threads, path, force))
 
     if scheduler is None:
         results = _on_threads(run_here, waiting, cores, halt)
@@ -91,6 +94,12 @@ def run_tasks(
         results = on_cluster({at: tasks[at] for at in waiting}, scheduler, notify, halt)
     with closing(results):  # type: ignore[type-var]
         for at, run in results:
+            if isinstance(run, TooManyTurbinesError):
+                if unfit is None:
+                    raise run
+                unfit[at] = str(run)
+                shares[at] = 1.0
+                continue
             if run and scheduler is not None and (path := paths[at]):
                 with sole_writer(path):
                     run.save(path, force=force or runs[at] is not None)
@@ -119,8 +128,8 @@ def _stored(task: Task, path: Path | None, force: bool) -> Run | None:
 
 
 def _on_threads(
-    work: Callable[[int], Run | None], waiting: list[int], cores: int, halt: threading.Event
-) -> Iterator[tuple[int, Run | None]]:
+    work: Callable[[int], Outcome], waiting: list[int], cores: int, halt: threading.Event
+) -> Iterator[tuple[int, Outcome]]:
     with single_blas_thread(), ThreadPoolExecutor(cores) as pool:
         futures = {pool.submit(work, at): at for at in waiting}
         try:

@@ -1,10 +1,13 @@
 """Everything that decides one run."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from windlayout.problem import Problem
+from windlayout.run import Run
+from windlayout.search.infeasibility import TooManyTurbinesError
 from windlayout.search.settings import SearchSettings
 
 
@@ -20,3 +23,14 @@ class Task(NamedTuple):
     def file_name(self) -> str:
         start = f"{self.label}-" if self.label else ""
         return f"{start}turbines{self.problem.turbine_count}-seed{self.settings.seed}.h5"
+
+
+Outcome = Run | TooManyTurbinesError | None
+
+
+def unless_too_many(search: Callable[[], Run]) -> Run | TooManyTurbinesError:
+    """One count that does not fit need not end a whole study."""
+    try:
+        return search()
+    except TooManyTurbinesError as error:
+        return error

@@ -27,12 +27,16 @@ from windlayout.support.errors import InputError
 from windlayout.support.notices import ignore_notice
 
 
+class TooManyTurbinesError(InputError):
+    """It says which constraint binds, and how many turbines were found to fit."""
+
+
 @contextmanager
 def explaining_infeasibility(problem: Problem) -> Iterator[None]:
     try:
         yield
     except DoesNotFitError:
-        raise InputError(_explanation(problem)) from None
+        raise TooManyTurbinesError(_explanation(problem)) from None
 
 
 def evenly_spread(problem: Problem) -> Layout:

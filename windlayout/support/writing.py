@@ -4,7 +4,6 @@ import glob
 import os
 import re
 import secrets
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -39,14 +38,28 @@ def require_writable(path: PathLike, force: bool = False) -> Path:
             path.parent.mkdir(parents=True, exist_ok=True)
         except FileExistsError:
             raise InputError(f"{path}: cannot be written: {path.parent} is a file") from None
-        tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.00000000").close()
+        probe_folder(path.parent, path.name)
     return path
+
+
+def _partial(folder: Path, name: str) -> Path:
+    return folder / f".{name}.{secrets.token_hex(4)}.partial"
+
+
+def probe_folder(folder: Path, name: str = "probe") -> None:
+    """Raise OSError unless a file of this name can be written there.
+
+    On Windows, `tempfile` would try for ever in a folder that denies it (cpython#66305).
+    """
+    trial = _partial(folder, name)
+    open(trial, "xb").close()
+    trial.unlink(missing_ok=True)
 
 
 def write_atomically(path: PathLike, data: bytes, force: bool = False) -> None:
     """A crash or a full disk leaves the old file, or none; never part of the new one."""
     target = require_writable(path, force).resolve()
-    partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
+    partial = _partial(target.parent, target.name)
     with _writing(Path(path)):
         try:
             with open(partial, "xb") as file:
@@ -54,12 +67,23 @@ def write_atomically(path: PathLike, data: bytes, force: bool = False) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             if force:
-                os.replace(partial, target)
+                _replace(partial, target, path)
             else:
                 _publish_new(partial, target)
         finally:
             with suppress(OSError):
                 partial.unlink()
+
+
+def _replace(partial: Path, target: Path, path: PathLike) -> None:
+    """The folder has just taken a file, so a denial is about this one."""
+    try:
+        os.replace(partial, target)
+    except PermissionError:
+        raise InputError(
+            f"{path}: cannot be replaced, because it is read-only or open in another program, "
+            "such as Excel; close it there, or choose another name"
+        ) from None
 
 
 def _publish_new(partial: Path, target: Path) -> None:

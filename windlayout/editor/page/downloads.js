@@ -13,6 +13,8 @@ const NAMES = {
   xlsx: "Workbook (Excel)",
   geojson: "GeoJSON",
   gpkg: "GeoPackage",
+  shp: "Shapefiles (zip)",
+  dxf: "DXF",
   kml: "KML",
   windio: "windIO plant",
   iea37: "IEA37 layout",

@@ -1,6 +1,6 @@
 """A layout from any file that holds one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from windlayout.domain.fleet import is_other_hub, is_other_size
@@ -67,7 +67,8 @@ def load_layout(
         [[0.0, 0.0], [500.0, 80.0]]
     """
     names = ColumnNames(columns)
-    points = read_layout(path, names, notify)
+    types = problem.other_types if problem else ()
+    points = read_layout(path, names, notify, [one.turbine.name for one in types])
     names.warn_of_unused(notify)
     tell = about(path, notify)
     if problem is None:
@@ -144,12 +145,16 @@ def positions_on_site(path: PathLike, points: Points, problem: Problem, notify: 
     return points_on_site(path, points, problem.site, None, notify)
 
 
-def read_layout(path: PathLike, names: ColumnNames, notify: Notify) -> Points:
+def read_layout(
+    path: PathLike, names: ColumnNames, notify: Notify, type_names: Collection[str] = ()
+) -> Points:
+    """A row of one of the `type_names` is a turbine, whatever that name sounds like."""
     notify = about(path, notify)
     with naming(path):
         if is_run_file(path):
             return points_of_run(load_run(path), notify)
-        points = relevant(read_points(Source(path, names), Use.LAYOUT, notify), Use.LAYOUT, notify)
+        points = read_points(Source(path, names), Use.LAYOUT, notify)
+        points = relevant(points, Use.LAYOUT, notify, type_names)
         return points._replace(xy=as_coordinates(points.xy))
 
 

@@ -15,6 +15,7 @@ from windlayout.inputs.assembly.points import load_points, without_repeats
 from windlayout.inputs.assembly.stated_types import with_commonest_as_main
 from windlayout.inputs.assembly.suffixed_type import own_turbine, suffixed_type
 from windlayout.inputs.assembly.turbine_types import in_air
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points import attributes
 from windlayout.inputs.formats.points.identity import cell_text
 from windlayout.inputs.formats.points.relevance import Use
@@ -142,7 +143,9 @@ def _warn_of_unused_columns(
         if role == "count" and any((parse_decimal(cell) or 0) > 1 for cell in cells):
             notify(InputWarning(f"{unused}, and each row is one turbine; give a row for each"))
         elif role == "height" and np.isnan(hub_m).all():
-            remedy = f"give --columns 'hub height={column.label}', or else --columns height=none"
+            remedy = (
+                f"give {columns_flag('hub height', column.label)}, or else --columns height=none"
+            )
             notify(InputWarning(f"{unused}; {remedy}"))
         elif role in ("model", "type") and len(set(cells)) > 1:
             line = f"{unused}, and all have the Ct of {turbine.name}"

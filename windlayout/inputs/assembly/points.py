@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.layouts import read_layout
-from windlayout.inputs.formats.points.reader import read_points
+from windlayout.inputs.assembly.site.selection import Selection
+from windlayout.inputs.formats.points.reader import Choose, read_points
 from windlayout.inputs.formats.points.relevance import Use, relevant
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.points import Points
@@ -35,6 +36,8 @@ _NEAREST_OF_REGISTER = 200
 def load_points(file: InputFile, use: Use, context: LoadContext, notify: Notify) -> Points:
     """The points of a file that count for this use, in the site's metres."""
     question = context.question("points", Points)
+    if use is Use.DWELLINGS and (where := context.options.dwellings_where):
+        question = question._replace(settings=f"{question.settings} {where}")
     if not use.is_register:
         question = question._replace(scope=Scope())
     with naming(file.path):
@@ -45,29 +48,38 @@ def _points(file: InputFile, use: Use, context: LoadContext, notify: Notify) -> 
     path = file.readable()
     tell = about(path, notify)
     reach_m = WAKE_REACH_M if use is Use.NEIGHBOURS else _FAR_M
+    conditions = context.options.dwellings_where if use is Use.DWELLINGS else ()
+    where = Selection("--dwellings-where", conditions)
+    vouched = where.fields if use is Use.DWELLINGS else {*(context.options.types or ())}
     if use is Use.LAYOUT or (use is Use.NEIGHBOURS and is_run_file(path)):
-        points = read_layout(path, context.names, notify)
+        points = read_layout(path, context.names, notify, vouched)
     else:
-        points = _read_near(path, use, context, reach_m, tell)
+        choose = partial(where.chosen, otherwise="all of it counts", notify=tell) if where else None
+        points = _read_near(path, use, context, reach_m, choose, tell)
     xy_m = locating.points_on_site(
         path, points, context.site, context.options.crs, notify, reach_m, use.value, use.is_register
     )
     points = _near_site(points, xy_m, use, context, tell)
-    return points if use is Use.LAYOUT else relevant(points, use, tell)
+    return points if use is Use.LAYOUT else relevant(points, use, tell, vouched)
 
 
 def _read_near(
-    path: PathLike, use: Use, context: LoadContext, reach_m: float, notify: Notify
+    path: PathLike,
+    use: Use,
+    context: LoadContext,
+    reach_m: float,
+    choose: Choose | None,
+    notify: Notify,
 ) -> Points:
     if use.is_register:
         window = partial(locating.window, context.site, reach_m)
         try:
-            return read_points(Source(path, context.names, window), use, notify)
+            return read_points(Source(path, context.names, window), use, notify, choose)
         except InputError:
             if not Source(path).path.is_file():
                 raise
     # With nothing in the window, the whole file says how far away it is.
-    return read_points(Source(path, context.names), use, notify)
+    return read_points(Source(path, context.names), use, notify, choose)
 
 
 def _near_site(

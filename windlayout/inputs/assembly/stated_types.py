@@ -13,6 +13,7 @@ from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.inputs.assembly.cases import builtin_turbine
 from windlayout.inputs.assembly.turbine_types import in_air
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points import attributes
 from windlayout.inputs.formats.points.identity import cell_text, locks, numbers_and_names
 from windlayout.inputs.formats.points.relevance import is_plain_turbine
@@ -114,7 +115,7 @@ def own_figures(points: Points, notify: Notify) -> list[OwnFigures]:
     for role, values in columns.items():
         for heading, cells in attributes.unread_cells(points, role, values):
             unread = f"its {heading!r} has {listed(cells, 4)}, which cannot be a {role}"
-            remedy = f"mend those cells, or give --columns '{role}=none'"
+            remedy = f"mend those cells, or give {columns_flag(role, 'none')}"
             notify(InputWarning(f"{unread}, so those turbines get their type's; {remedy}"))
     rows = np.nan_to_num(np.column_stack(list(columns.values()))).tolist()
     return [OwnFigures(*(figure or None for figure in row)) for row in rows]

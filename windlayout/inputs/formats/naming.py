@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
-from windlayout.support.wording import listed
+from windlayout.support.wording import listed, quoted
 
 RoleOf = Callable[[str], str | None]
 """What a reader takes a heading to mean, if anything."""
@@ -21,6 +21,11 @@ def is_called(heading: str, name: str) -> bool:
         return "".join(text.casefold().split())
 
     return folded(name) in (folded(heading), folded(re.split(r"[\[(|]", heading)[0]))
+
+
+def columns_flag(meaning: str, name: object) -> str:
+    """For a message, as it can be typed."""
+    return f"--columns {quoted(f'{meaning}={name}')}"
 
 
 class ColumnNames:

@@ -1,5 +1,6 @@
 """Opening NetCDF files."""
 
+import mmap
 import re
 import warnings
 from collections.abc import Iterator, Mapping
@@ -26,15 +27,34 @@ def open_netcdf(path: Path) -> Iterator[Any]:
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            xarray.open_dataset(
-                path.resolve(), engine="netcdf4", decode_times=False, create_default_indexes=False
-            ) as dataset,
+            _store(path.resolve()) as store,
+            xarray.open_dataset(store, decode_times=False, create_default_indexes=False) as dataset,
         ):
             yield dataset
     except InputError:
         raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"is not a readable NetCDF file ({str(error)[:80]})") from None
+
+
+@contextmanager
+def _store(path: Path) -> Iterator[Any]:
+    """On Windows, the NetCDF library cannot open a name with an accent (netcdf4-python#941)."""
+    import netCDF4
+    from xarray.backends import NetCDF4DataStore
+
+    if str(path).isascii():
+        dataset = netCDF4.Dataset(path)
+    else:
+        # A file that is mapped is read only where it is used. The map goes with its last reference.
+        with open(path, "rb") as file:
+            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        dataset = netCDF4.Dataset("mapped.nc", memory=content)
+    try:
+        yield NetCDF4DataStore(dataset)
+    finally:
+        if dataset.isopen():
+            dataset.close()
 
 
 def _plain(values: Any) -> Any:

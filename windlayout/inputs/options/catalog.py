@@ -146,6 +146,11 @@ class DwellingOptions:
     dwellings: Files | None = option(Kind.PARTS, "FILE")
     """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
     limit give each its own. Repeatable."""
+    dwellings_where: Sequence[str] = option(
+        Kind.TEXTS, "FIELD=VALUE", needs=("dwellings",), suits=("dwellings",)
+    )
+    """Use only the matching features or rows of the --dwellings, such as building=house. You can
+    also write != and *. Repeatable."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -51,7 +51,7 @@ def _rows(ranking: list[Entry]) -> list[list[str]]:
             f"{entry.aep_mwh:,.2f}",
             f"{entry.over_baseline:+z.2%}",
             f"{entry.over_best_published_mwh:+,.2f}",
-            f"✗ {entry.breach}" if entry.breach else "",
+            f"× {entry.breach}" if entry.breach else "",
             entry.source or "yours",
         ]
         for entry in ranking
@@ -61,7 +61,7 @@ def _rows(ranking: list[Entry]) -> list[list[str]]:
 def ranking_notes(ranking: list[Entry]) -> list[str]:
     used = dict.fromkeys(entry.source for entry in ranking if entry.source)
     key = (
-        "✗ marks a layout that breaks a constraint by 1 cm or more, and by how much. "
+        "× marks a layout that breaks a constraint by 1 cm or more, and by how much. "
         "G uses gradients; GF does not."
     )
     return [key, *(f"{source}: {sources()[source]}" for source in used)]

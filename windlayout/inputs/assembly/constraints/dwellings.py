@@ -11,7 +11,7 @@ from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import require_count
+from windlayout.support.errors import InputError, require_count
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile, Resolved, entries_of
 
@@ -26,7 +26,10 @@ class Dwellings(NamedTuple):
 
 
 def load_dwellings(context: LoadContext) -> Dwellings | None:
-    if not (entries := entries_of(context.options.dwellings)):
+    entries = entries_of(context.options.dwellings)
+    if context.options.dwellings_where and not any(isinstance(e, InputFile) for e in entries):
+        raise InputError("--dwellings-where chooses among the features of a --dwellings file")
+    if not entries:
         return None
     files = [(str(entry), _points(entry, context)) for entry in entries]
     xy_m = np.vstack([points.xy for _, points in files])

@@ -1,14 +1,16 @@
 """The shadow flicker limits of the dwellings."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from windlayout.constraints.flicker import Flicker
-from windlayout.domain.sun import Location
+from windlayout.domain.sun import MINUTES_PER_DAY, Location
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.given import is_none
@@ -20,9 +22,25 @@ from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
-_UNITS = (r"h(?:(?:ou)?rs?)?|std|stunden", r"min(?:ute[sn]?|s)?")
-_PERIODS = (r"a|y(?:ea)?r?|jahr", r"d(?:ay)?|tag")
-_AMOUNT = r"(\d+(?:[.,]\d+)?)"
+_MINUTES = {r"h(?:(?:ou)?rs?)?|std|stunden": 60, r"min(?:ute[sn]?|s)?": 1}
+_YEAR, _DAY = range(2)
+_PERIODS = {
+    _YEAR: r"a|y(?:ea)?r?|jahr|annum|annual(?:ly)?|yearly|jährlich",
+    _DAY: r"d(?:ay)?|tag|daily|täglich",
+}
+_LIMIT = re.compile(
+    rf"(?P<amount>\d+(?:[.,]\d+)?) ?(?:(?P<unit>{'|'.join(_MINUTES)})"
+    rf"(?: ?(?:/|per|pro|a) ?(?P<period>{'|'.join(_PERIODS.values())}))?\b)?"
+)
+_OTHER_PERIOD = re.compile("month|week|monat|woche")
+_MAY_BE_LIMIT = re.compile("(?=.*(flicker|shadow|schatten)).*(max|permit|thresh|cap|budget|zul)")
+
+
+class _Unit(NamedTuple):
+    """A field that is None is not said."""
+
+    minutes: int | None = None
+    period: int | None = None
 
 
 def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker | None:
@@ -64,23 +82,43 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
     )
 
 
-def _limits(what: str, text: str, own_unit: int | None = None) -> Floats:
+def _unit_in(words: list[str]) -> _Unit:
+    minutes = [n for unit, n in _MINUTES.items() if any(re.fullmatch(unit, w) for w in words)]
+    periods = [n for n, period in _PERIODS.items() if any(re.fullmatch(period, w) for w in words)]
+    return _Unit(*(found[0] if len(found) == 1 else None for found in (minutes, periods)))
+
+
+def _limits(what: str, text: str, heading: str = "") -> Floats:
     """Hours a year and minutes a day, with NaN for one that the text leaves open.
 
-    >>> _limits("it", "8 h/year, 30min").tolist(), _limits("it", "12,5", 0).tolist()
-    ([8.0, 30.0], [12.5, nan])
+    Where nothing names a period, hours are those of a year and minutes those of a day.
+
+    >>> _limits("it", "8 h/year, 30min").tolist(), _limits("it", "480", "min/year").tolist()
+    ([8.0, 30.0], [8.0, nan])
     """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    stated = _unit_in(re.findall(r"[^\W\d_]+", re.sub(r"\ba (?=day)", "", spaced)))
     limits = np.full(2, np.nan)
-    rest = text.strip().lower()
-    if rest in ("none", "no limit", "inf"):
-        limits[own_unit if own_unit is not None else ...] = np.inf
+    text = text.strip()
+
+    def period_of(unit: _Unit) -> int:
+        is_as_stated = unit.period is None and stated.minutes in (None, unit.minutes)
+        named = stated.period if is_as_stated else unit.period
+        return named if named is not None else _DAY if unit.minutes == 1 else _YEAR
+
+    if text.lower() in ("none", "no limit", "inf"):
+        limits[... if stated == _Unit() else period_of(stated)] = np.inf
         return limits
-    if own_unit is not None and re.fullmatch(_AMOUNT, rest):
-        rest += ("h", "min")[own_unit]
-    for at, (unit, period) in enumerate(zip(_UNITS, _PERIODS, strict=True)):
-        if found := re.search(rf"{_AMOUNT} ?(?:{unit})(?: ?(?:/|per|a) ?(?:{period}))?\b", rest):
-            limits[at], rest = float(found[1].replace(",", ".")), rest.replace(found[0], "", 1)
-    if np.isnan(limits).all() or not re.fullmatch(r"(and|[\s,;/+])*", rest):
+    is_read = bool(re.fullmatch(r"(and|[\s,;/+])*", _LIMIT.sub("", text.lower())))
+    for found in _LIMIT.finditer(text.lower()):
+        own = _unit_in([found["unit"] or "", found["period"] or ""])
+        unit = own._replace(minutes=own.minutes or stated.minutes)
+        period = period_of(unit)
+        is_read &= bool(unit.minutes) and bool(np.isnan(limits[period]))
+        minutes = float(found["amount"].replace(",", ".")) * (unit.minutes or 0)
+        limits[period] = round(minutes / (60 if period == _YEAR else 1), 9)
+    is_read &= not limits[_DAY] > MINUTES_PER_DAY
+    if not is_read or np.isnan(limits).all() or _OTHER_PERIOD.search(spaced):
         raise InputError(
             f"{what} must be hours a year, minutes a day or both, such as 30h,30min, "
             f"not {text!r:.40}"
@@ -94,15 +132,18 @@ def _own_limits(path: PathLike, points: Points, notify: Notify) -> Floats:
     used = []
     for column, cells in columns_of(points, "flicker limit"):
         used.append(repr(column.label))
-        words = [*column.words, *re.findall("[a-z]+", column.unit)]
-        named = [at for at, unit in enumerate(_UNITS) if any(re.fullmatch(unit, w) for w in words)]
         for row, cell in enumerate(cells):
             if cell.strip(" -").lower() not in ("", "na", "n/a", "nan", "null"):
                 with naming(path):
                     what = f"the {column.label} of dwelling {row + 1}"
-                    own = _limits(what, cell, named[0] if len(named) == 1 else None)
+                    own = _limits(what, cell, column.label)
                 limits[row] = np.fmin(limits[row], own)
     if count := int((~np.isnan(limits)).any(axis=1).sum()):
         took = f"took the flicker limit of {counted(count, 'dwelling')} from {' and '.join(used)}"
         about(path, notify)(took)
+    for column, cells in () if used else points.attributes:
+        if _MAY_BE_LIMIT.search(column.name) and any(cells):
+            remedy = f"give {columns_flag('flicker limit', column.label)}"
+            unused = f"{column.label!r} is not used; if it holds flicker limits, {remedy}"
+            about(path, notify)(InputWarning(unused))
     return limits

@@ -9,6 +9,7 @@ from windlayout.constraints.noise import Noise
 from windlayout.domain.noise import RECEIVER_HEIGHT_M
 from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of, lengths_m
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
@@ -67,11 +68,11 @@ def _read(path: PathLike, points: Points, notify: Notify) -> Floats:
     for column, cells in points.attributes if np.isnan(limits_db).all() else ():
         if _could_be_limits(column, cells):
             which = repr(column.label) if column.label else f"column {column.position + 1}"
-            remedy = f"give --columns 'limit={column.label or column.position + 1}'"
+            remedy = f"give {columns_flag('limit', column.label or column.position + 1)}"
             notify(InputWarning(f"{which} is not used; if it holds noise limits, {remedy}"))
     if (np.abs(lengths_m(points, "receptor height") - RECEIVER_HEIGHT_M) > 0.1).any():
         height = f"its receptor heights are not used, and all are {RECEIVER_HEIGHT_M:g} m"
-        notify(InputWarning(f"{height}; --columns 'receptor height=none' accepts that"))
+        notify(InputWarning(f"{height}; {columns_flag('receptor height', 'none')} accepts that"))
     return limits_db
 
 

@@ -62,7 +62,9 @@ def site_from_shapes(
     if systems.is_geographic(source) and systems.could_be_degrees(vertices) and width > _WIDEST_DEG:
         raise InputError(f"spans {width:.0f}°; choose the site's features with --boundary-where")
 
-    area = _joined(valid_polygons(areas[: len(outlines)], notify), allowed, notify)
+    if not len(valid := valid_polygons(areas[: len(outlines)], notify)):
+        raise InputError("its outline encloses no area")
+    area = _joined(valid, allowed, notify)
     if len(areas) > len(outlines):
         area -= shapely.union_all(valid_polygons(areas[len(outlines) :], notify))
     if not area.area:

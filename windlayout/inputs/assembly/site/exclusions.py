@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Exclusion, Site
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.site import projection
+from windlayout.inputs.assembly.site.selection import name_of
 from windlayout.inputs.formats.shapes.features import (
     Geometries,
     Shapes,
@@ -82,6 +83,7 @@ def shapes_near(
     if site.crs and systems.is_geographic(source):
         systems.require_degrees(shapely.get_coordinates(parts))
     thin_m = exclusion_options.thin.metres
+    _warn_of_faults(shapes, source, site, thin_m + NEAR_M, notify)
     points, lines, polygons = by_dimension(parts)
     enclosed = polygons[:0]
     if exclusion_options.closed_lines != "lines":
@@ -109,6 +111,25 @@ def shapes_near(
         point_count=len(points),
         is_plausible=bool(has_near or len(projection.near_site(parts, source, site, _PLAUSIBLE_M))),
     )
+
+
+def _warn_of_faults(
+    shapes: Shapes, source: str | None, site: Site, reach_m: float, notify: Notify
+) -> None:
+    """What is left of a shape says where it was. One of which nothing is left may be anywhere."""
+    faults = []
+    for feature in shapes.features:
+        if feature.fault or feature.geometry is None or feature.geometry.is_empty:
+            parts = projection.in_units_of(simple_parts([feature.geometry]), shapes.frame, source)
+            if not len(parts) or len(projection.near_site(parts, source, site, reach_m)):
+                faults.append(feature.fault or f"{name_of(feature) or 'one'} has no geometry")
+    if faults:
+        notify(
+            InputWarning(
+                f"{counted(len(faults), 'shape')} cannot be read in full ({faults[0]}), so ground "
+                "that should be excluded may be allowed; mend the file, or take a larger extract"
+            )
+        )
 
 
 def zones_of(

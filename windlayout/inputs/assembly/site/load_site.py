@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import shapely
@@ -147,6 +148,10 @@ def _read_boundary(
     def read(tell: Notify) -> _Boundary:
         shapes = read_shapes(Source(file.readable(), names), tell)
         kept, out = _divided(shapes, excluding, has_other_files=bool(options.exclude))
+        for fault in [feature.fault for feature in kept.features if feature.fault][:1]:
+            tell(
+                InputWarning(f"{fault}; look at the site with `windlayout inspect --out map.html`")
+            )
         site = site_from_shapes(kept, exclusion_options.crs, tell, where)
         if is_listed or not out.features:
             return _Boundary(site, None)
@@ -195,8 +200,11 @@ def _read_exclusions(
     buffer_m = exclusion_options.thin.metres
 
     def read(tell: Notify) -> NearShapes:
-        shapes = read_shapes(Source(file.readable(), names), tell, read_exclusion_table)
-        shapes = _selected(shapes, where, tell) if where else shapes
+        source = Source(file.readable(), names)
+        shapes = read_shapes(source, tell, read_exclusion_table, allows_faults=True)
+        if where:
+            is_chosen = where.chosen(shapes.features, "all of it is excluded", tell)
+            shapes = shapes._replace(features=list(compress(shapes.features, is_chosen)))
         return shapes_near(site, shapes, exclusion_options, tell)
 
     def with_margin(reading: Reading) -> list[Reading]:
@@ -211,16 +219,3 @@ def _read_exclusions(
     with naming(file.path):
         near = file.read(question, read, notify, with_margin)
         return zones_of(site, near, file.name, exclusion_options, notify)
-
-
-def _selected(shapes: Shapes, where: Selection, notify: Notify) -> Shapes:
-    """A file of which nothing is chosen counts whole, or a typo would allow its area."""
-    features = shapes.features
-    if not where.applies_to(features):
-        notify(f"{where.mismatch(features)}, so all of it is excluded")
-        return shapes
-    if not (chosen := list(filter(where.matches, features))):
-        notify(InputWarning(f"{where.mismatch(features)}, so all of it is excluded"))
-        return shapes
-    notify(f"--exclude-where chose {len(chosen):,} of its {counted(len(features), 'feature')}")
-    return shapes._replace(features=chosen)

@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 
 from windlayout.inputs.formats.shapes.features import Feature
 from windlayout.support.errors import InputError
-from windlayout.support.wording import listed
+from windlayout.support.notices import InputWarning, Notify
+from windlayout.support.wording import counted, listed
 
 
 def _text(value: object) -> str:
@@ -49,6 +50,21 @@ class Selection:
             )
             for (field, wanted), patterns in self._patterns.items()
         )
+
+    @property
+    def fields(self) -> set[str]:
+        return {field for field, _ in self._patterns}
+
+    def chosen(self, features: Sequence[Feature], otherwise: str, notify: Notify) -> list[bool]:
+        """A file of which nothing is chosen counts whole, or a typo would lift its limits."""
+        if not self.applies_to(features):
+            notify(f"{self.mismatch(features)}, so {otherwise}")
+            return [True] * len(features)
+        if not any(is_chosen := list(map(self.matches, features))):
+            notify(InputWarning(f"{self.mismatch(features)}, so {otherwise}"))
+            return [True] * len(features)
+        notify(f"{self.flag} chose {sum(is_chosen):,} of its {counted(len(features), 'feature')}")
+        return is_chosen
 
     def mismatch(self, features: Sequence[Feature]) -> str:
         """Why nothing was chosen, with what there is to choose from."""

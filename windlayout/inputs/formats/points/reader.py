@@ -1,8 +1,8 @@
 """The one reader of points with attributes: layouts, neighbours, dwellings and substations."""
 
 import re
-from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Mapping, Sequence
+from itertools import compress, zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from windlayout.inputs.formats.points.attributes import attribute_role
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.points.windio_layout import windio_layout
 from windlayout.inputs.formats.shapes.features import (
+    Feature,
     Geometries,
     Shapes,
     simple_parts,
@@ -26,29 +27,44 @@ from windlayout.inputs.formats.tables.renaming import LEFT_OUT, renamed
 from windlayout.inputs.formats.tables.table import Table
 from windlayout.inputs.formats.windio.farms import farm_layout, farms_of
 from windlayout.support.arrays import finite_array
-from windlayout.support.crs import Frame
+from windlayout.support.crs import Frame, unit_m
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.wording import counted
+
+_LARGEST_BUILDING_M = 300
 
 
 def is_yaml_layout(source: Source) -> bool:
     return source.is_yaml("definitions", "wind_farm", "layouts")
 
 
-def read_points(source: Source, use: Use, notify: Notify) -> Points:
-    """All the points of a file, with their attributes. `relevant` says which of them count."""
+Choose = Callable[[Sequence[Feature]], list[bool]]
+
+
+def read_points(source: Source, use: Use, notify: Notify, choose: Choose | None = None) -> Points:
+    """The points of a file, with their attributes. `relevant` says which of them count."""
     if use in (Use.LAYOUT, Use.NEIGHBOURS) and is_yaml_layout(source):
         return _yaml_layout(read_yaml(source.path), notify)
     if is_table(source):
         skip = Skip.FAULTY if use.is_register else Skip.EMPTY
         points, table = read_point_table(source, notify, attribute_role, skip)
-        return points._replace(attributes=_table_attributes(table))
+        points = points._replace(attributes=_table_attributes(table))
+        return points.only(np.array(choose(_as_features(points)))) if choose else points
     shapes = read_shapes(source, notify, allows_faults=use.is_register)
+    if choose:
+        shapes = shapes._replace(features=list(compress(shapes.features, choose(shapes.features))))
     parts, fields = _point_features(shapes, use, notify)
     xy = shapely.get_coordinates(shapely.centroid(parts))
     attributes = _feature_attributes(fields, source.names, notify)
     return Points(xy, shapes.frame, attributes=attributes, beyond=shapes.beyond)
+
+
+def _as_features(points: Points) -> list[Feature]:
+    return [
+        Feature(None, {column.label: cells[row] for column, cells in points.attributes})
+        for row in range(len(points.xy))
+    ]
 
 
 def _point_features(
@@ -57,7 +73,8 @@ def _point_features(
     """A turbine is a point, and a building may be an outline too."""
     each = [simple_parts([feature.geometry]) for feature in shapes.features]
     if missing := sum(not len(parts) for parts in each):
-        cause = f" ({shapes.faults[0]})" if shapes.faults else ""
+        faults = [feature.fault for feature in shapes.features if feature.fault]
+        cause = f" ({faults[0]})" if faults else ""
         skipped = f"left out {counted(missing, 'feature')} without a position{cause}"
         notify(InputWarning(f"{skipped}; mend the file if they count"))
     parts = np.concatenate(each)
@@ -75,6 +92,15 @@ def _point_features(
         notify(f"left out {counted(others, 'other shape')}")
     if outlines := np.count_nonzero(dimensions[chosen]):
         notify(f"took the centre of {counted(int(outlines), 'outline')}")
+    low, high = np.hsplit(shapely.bounds(parts[chosen]), 2)
+    sizes_m = (high - low).max(axis=1) * (unit_m(shapes.frame.crs) if shapes.frame.crs else 1)
+    if use is Use.DWELLINGS and (large := int((sizes_m > _LARGEST_BUILDING_M).sum())):
+        notify(
+            InputWarning(
+                f"took the centre of {counted(large, 'outline')} over {_LARGEST_BUILDING_M} m wide "
+                "as a dwelling; choose the buildings with --dwellings-where"
+            )
+        )
     return parts[chosen], [shapes.features[at].fields for at in owners[chosen]]
 
 

@@ -1,7 +1,7 @@
 """Which of a file's points count, by their status and their kind."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date, timedelta
 from enum import Enum
 
@@ -13,7 +13,7 @@ from windlayout.inputs.formats.tables.points import Points
 from windlayout.support.arrays import Bools
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
-from windlayout.support.wording import counted, listed
+from windlayout.support.wording import counted, listed, quoted
 
 
 class Use(Enum):
@@ -69,8 +69,15 @@ _says_other_thing = _holding(
     "dwelling|house|receptor|building|wreck|cable|boundary|exclusion"
 )
 _says_no_dwelling = _holding(
-    "barn|shed|garage|stable|industr|ruin|scheune|stall(?![a-z])|turbine|wtg|sub.?station|mast$"
+    "barn|shed|garage|stable|industr|ruin|scheune|stall(?![a-z])|turbine|wtg|sub.?station|mast$|"
+    "(carport|silo|greenhouse|hangar|cowshed|warehouse|farm_auxiliary|roof|tree|bus.?stop|"
+    "pylon|farmland|forest|meadow|road|lake)$"
 )
+_is_map_key = re.compile(
+    "highway|railway|waterway|aeroway|natural|landuse|leisure|power|barrier|boundary|manmade|"
+    "amenity|historic|publictransport"
+).fullmatch
+"""OpenStreetMap's keys for what is no building, unless it has that key too."""
 _is_named_structure = re.compile(
     rf"(.*[\s_-])?(?P<what>{_SUBSTATION}|{_MAST})[\s_-]*(\d\d?|[a-z]|north|south|east|west)?"
 ).fullmatch
@@ -116,15 +123,19 @@ def _where(cells: list[str], test: Test) -> Bools:
     return np.array([passes[cell] for cell in cells], dtype=bool)
 
 
-def relevant(points: Points, use: Use, notify: Notify) -> Points:
-    """The points that stand, and are of the kind asked for. Any doubt gets a warning."""
+def relevant(points: Points, use: Use, notify: Notify, vouched: Collection[str] = ()) -> Points:
+    """The points that stand, and are of the kind asked for. Any doubt gets a warning.
+
+    `vouched` has what the user has named: turbine types, or the fields that chose the dwellings.
+    """
     sieve = _Sieve(points, use, notify)
+    vouched = {name.casefold() for name in vouched}
     if use is Use.SUBSTATIONS:
         sieve.keep_substations()
     elif use is Use.DWELLINGS:
-        sieve.doubt(("kind", "type"), _says_no_dwelling, "may be no dwelling")
+        sieve.doubt_dwellings(vouched)
     else:
-        sieve.keep_turbines()
+        sieve.keep_turbines(vouched)
     sieve.keep_standing()
     if use is not Use.NEIGHBOURS and not sieve.kept.any():
         raise InputError(f"by their status, none of its {use.value}s stands; see --columns")
@@ -151,10 +162,40 @@ class _Sieve:
         self.doubt(("dismantled",), _is_undated, "may not stand")
         self.doubt((None, "name", "type", "kind"), _has_ended, "may not stand")
 
-    def keep_turbines(self) -> None:
-        self._drop(("kind", "type", "model"), _is_other_kind, unless_all=True)
+    def doubt_dwellings(self, chosen_by: Collection[str]) -> None:
+        """They are kept, because to drop a dwelling lifts a limit."""
+        columns = self._points.attributes
+        is_map = any(re.fullmatch("osm(way)?id|building", column.name) for column, _ in columns)
+        is_map |= sum(bool(_is_map_key(column.name)) for column, _ in columns) > 1
+        is_building = np.zeros_like(self.kept)
+        for column, cells in columns:
+            if column.name in ("building", "addrhousenumber"):
+                is_building |= _where(cells, lambda cell: cell not in ("", "no"))
+        is_told = np.zeros_like(self.kept)
+        found = []
+        for column, cells in columns:
+            is_kind = attribute_role(column) in ("kind", "type") or column.name == "fclass"
+            if column.label.casefold() in chosen_by or not (is_kind or _is_map_key(column.name)):
+                continue
+            is_other = _where(cells, _says_no_dwelling)
+            if is_map and _is_map_key(column.name):
+                is_other = _where(cells, bool) & ~is_building
+            if (is_other := is_other & ~is_told).any():
+                found.append(_these(column, cells, is_other))
+                is_told |= is_other
+        if found:
+            these = ", and ".join(found[:3]) + (", among others" if found[3:] else "")
+            example = "building=*" if is_map else "FIELD=VALUE"
+            remedy = f"choose the dwellings, as in --dwellings-where {quoted(example)}"
+            self._notify(InputWarning(f"kept {these}, which may be no dwelling; {remedy}"))
+
+    def keep_turbines(self, type_names: Collection[str]) -> None:
+        def is_other_kind(kind: str) -> bool:
+            return kind not in type_names and _is_other_kind(kind)
+
+        self._drop(("kind", "type", "model"), is_other_kind, unless_all=True)
         self._drop(("name", "number"), _is_named_structure, unless_all=True)
-        self.doubt(("kind", "type", "model"), _is_other_kind, "may be no turbine")
+        self.doubt(("kind", "type", "model"), is_other_kind, "may be no turbine")
         self.doubt((None, "name", "number"), _says_structure, "may be no turbine", unless_all=True)
         for column, cells in columns_of(self._points, "kind"):
             if (is_turbine := _where(cells, _says_turbine)).any():

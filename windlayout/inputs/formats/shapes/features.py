@@ -1,6 +1,6 @@
 """Shapes as a file gives them, and their repair."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -12,7 +12,6 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.inputs.formats.source import Reader, Source
 from windlayout.support.arrays import Floats
 from windlayout.support.crs import Frame
-from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
 
@@ -20,13 +19,13 @@ Geometries = NDArray[np.object_]
 _WIDEST_STRADDLE_DEG = 40
 _CLOSING_GAP = 0.005
 """A share of a line's length: a ring drawn by hand seldom ends exactly where it began."""
-_FLAT_SHARE = 0.01
-"""A few flat polygons among thousands are slivers."""
 
 
 class Feature(NamedTuple):
     geometry: BaseGeometry | None
     fields: Mapping[str, object] = MappingProxyType({})
+    fault: str = ""
+    """Why its geometry is missing, or is only a part of the true one."""
 
 
 class Shapes(NamedTuple):
@@ -36,8 +35,6 @@ class Shapes(NamedTuple):
     """Whether the format defines how a long edge runs. GeoJSON does."""
     rings_are_areas: bool = False
     """Whether a closed line is the format's way to draw an area, as in CAD."""
-    faults: Sequence[str] = ()
-    """What is wrong with the features whose geometry could not be read."""
     beyond: int = 0
     """How many more features the file holds, outside the window that was asked for."""
 
@@ -89,7 +86,7 @@ def enclosed_by(lines: Geometries) -> tuple[Geometries, Geometries]:
 
 
 def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
-    """Self-crossing outlines are split where they cross. Flat ones are refused, unless rare."""
+    """Self-crossing outlines are split where they cross. Flat ones are left out."""
     broken = np.flatnonzero(~shapely.is_valid(polygons))
     if not len(broken):
         return polygons
@@ -98,11 +95,14 @@ def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
         polygons[broken], method="structure", keep_collapsed=False
     )
     flat = shapely.is_empty(repaired)
-    shown = polygons[flat.argmax() if flat.any() else broken[0]]
-    reason = shapely.is_valid_reason(shown).replace("[", " at (").replace("]", ")").lower()
-    if flat.mean() > _FLAT_SHARE:
-        raise InputError(f"an outline encloses no area: {reason}")
-    notify(f"repaired {counted(len(broken), 'outline')}, with {reason}")
+    if flat.any():
+        what = f"{counted(int(flat.sum()), 'outline')} that enclose no area"
+        what = "an outline that encloses no area" if flat.sum() == 1 else what
+        remedy = "mend the file if that ground counts"
+        notify(InputWarning(f"left out {what} ({_fault(polygons[flat.argmax()])}); {remedy}"))
+    if not len(broken := broken[~flat[broken]]):
+        return repaired[~flat]
+    notify(f"repaired {counted(len(broken), 'outline')}, with {_fault(polygons[broken[0]])}")
     # Lobes that turn opposite ways cancel in the first area, and the largest alone is the second.
     largest = [shapely.area(shapely.get_parts(one)).max(initial=0) for one in repaired[broken]]
     after = shapely.area(repaired[broken]).sum()
@@ -115,6 +115,10 @@ def valid_polygons(polygons: Geometries, notify: Notify) -> Geometries:
             )
         )
     return repaired[~flat]
+
+
+def _fault(polygon: BaseGeometry) -> str:
+    return str(shapely.is_valid_reason(polygon)).replace("[", " at (").replace("]", ")").lower()
 
 
 def unwrapped(parts: Geometries) -> Geometries:

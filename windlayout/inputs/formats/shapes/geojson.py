@@ -27,7 +27,6 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source, notify: Notify) -> Shapes:
     box = None
     beyond = 0
-    faults: list[str] = []
     if source.window and source.data.count(b'"Feature"') > limits.MAX_UNCUT_FEATURES:
         box = source.window(LONGITUDE_LATITUDE)
 
@@ -43,8 +42,8 @@ def _read(source: Source, notify: Notify) -> Shapes:
         if "spatialReference" in document or document["type"] == "Topology":
             raise InputError("is Esri JSON or TopoJSON; export it as GeoJSON")
         entries = enumerate(_entries(document), 1)
-        features = [_feature(at, *entry, faults.append) for at, entry in entries]
-        shapes = Shapes(features, faults=faults, beyond=beyond)
+        features = [_feature(at, *entry) for at, entry in entries]
+        shapes = Shapes(features, beyond=beyond)
         if document.get("crs"):
             frame = Frame(str(document["crs"]["properties"]["name"]))
             return shapes._replace(frame=frame, straight_in_degrees=True)
@@ -85,7 +84,7 @@ def _entries(node: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
         )
 
 
-def _feature(number: int, geometry: Any, fields: dict[str, Any], complain: Notify) -> Feature:
+def _feature(number: int, geometry: Any, fields: dict[str, Any]) -> Feature:
     try:
         return Feature(shape(geometry) if geometry else None, fields)
     except (TypeError, ValueError, ShapelyError) as error:
@@ -98,8 +97,7 @@ def _feature(number: int, geometry: Any, fields: dict[str, Any], complain: Notif
             else f"its geometry is not valid GeoJSON ({error!s:.80})"
         )
         name = f" ({fields['name']!s:.40})" if "name" in fields else ""
-        complain(f"feature {number}{name}: {cause}")
-        return Feature(None, fields)
+        return Feature(None, fields, f"feature {number}{name}: {cause}")
 
 
 READER = ShapeReader(_recognises, _read)

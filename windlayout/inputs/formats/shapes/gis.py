@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes
+from windlayout.inputs.formats.shapes.osm import with_cut_outlines_marked
 from windlayout.inputs.formats.source import Source, Window, only_member
 from windlayout.inputs.formats.tables.columns import FOOT_M
 from windlayout.support import limits
@@ -54,6 +55,8 @@ def _read(source: Source, notify: Notify) -> Shapes:
     # The default index needs rising identifiers, which files from an editor do not have.
     options = {"USE_CUSTOM_INDEXING": "NO"} if kind in (".osm", ".pbf") else {}
     shapes = _read_layers(str(path), source.window, notify, **options)
+    if kind == ".osm":
+        return shapes._replace(features=with_cut_outlines_marked(shapes.features, source))
     return _from_cad_drawing(shapes, source, notify) if kind == ".dxf" else shapes
 
 

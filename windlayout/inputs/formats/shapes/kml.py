@@ -56,8 +56,9 @@ def _features(container: Element, layer: str) -> Iterator[Feature]:
             try:
                 geometry = shapely.GeometryCollection(list(_geometries(child)))
             except (ValueError, shapely.errors.ShapelyError):
-                raise InputError(f"the placemark {name!r} has unreadable coordinates") from None
-            yield Feature(geometry, texts)
+                yield Feature(None, texts, f"the placemark {name!r} has unreadable coordinates")
+            else:
+                yield Feature(geometry, texts)
 
 
 def _geometries(parent: Element) -> Iterator[BaseGeometry]:

@@ -27,8 +27,9 @@ def read_shapes(
     allows_faults: bool = False,
 ) -> Shapes:
     shapes = (reader_of(source, READERS) or read_table)(source, notify)
-    if shapes.faults and (not allows_faults or 2 * len(shapes.faults) > len(shapes.features)):
-        raise InputError(shapes.faults[0])
+    faults = [one.fault for one in shapes.features if one.fault and one.geometry is None]
+    if faults and (not allows_faults or 2 * len(faults) > len(shapes.features)):
+        raise InputError(faults[0])
     vertices = shapely.get_coordinates([feature.geometry for feature in shapes.features])
     if not len(vertices):
         raise InputError("holds no shapes")

@@ -9,6 +9,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.shapes.features import Feature, Shapes
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, by_name, describe
@@ -46,9 +47,7 @@ def read_exclusion_table(source: Source, notify: Notify) -> Shapes:
         if not is_name or re.fullmatch(_VERTICES, column.name):
             continue
         has_name = f"each row has its own {column.label!r}"
-        as_points, as_corners = (
-            f"--columns '{role}={column.label}'" for role in ("zone", "corner")
-        )
+        as_points, as_corners = (columns_flag(role, column.label) for role in ("zone", "corner"))
         if not shapely.is_valid(shapes.parts).all():
             taken = f"{has_name}, and they make no simple outline, so they are separate points"
             notify(InputWarning(f"{taken}; confirm it with {as_points}, or give {as_corners}"))

@@ -1,5 +1,7 @@
 """A table's headings as --columns has them."""
 
+import re
+
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.tables.columns import Vocabulary, describe, unit_named
 from windlayout.inputs.formats.tables.headings import system_words, without_system
@@ -7,6 +9,10 @@ from windlayout.support.notices import Notify
 
 LEFT_OUT = "(left out)"
 """The heading of a column that no reader is to use."""
+_TIME_UNITS = re.compile(
+    r"(?<![a-z])(?:h|hours?|hrs|std|stunden|min|minute[sn]|a|years?|yr|jahr|d|day|tag)(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 def renamed(
@@ -39,6 +45,8 @@ def _heading(meaning: str, own: str) -> str:
     old = describe(0, without_system(own))
     height = [f"{old.height_m:g}m"] if old.height_m and old.words and not new.height_m else []
     unit = [f"[{old.unit}]"] if unit_named(old.unit) and not new.unit else []
+    if not unit and not new.unit and (times := _TIME_UNITS.findall(own)) and "limit" in meaning:
+        unit = [f"[{'/'.join(times)}]"]
     return " ".join(
         [meaning, *height, *([] if system_words(meaning) else system_words(own)), *unit]
     )

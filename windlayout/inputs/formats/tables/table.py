@@ -1,11 +1,11 @@
 """The one tolerant table reader: finds the header, and gives columns by role, in SI units."""
 
 import re
-import shlex
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.tables.columns import Column, Vocabulary, describe, unit_named
 from windlayout.inputs.formats.tables.numbers import parse_number
 from windlayout.inputs.formats.tables.raw import CellReader, RawTable, Row, count_numbers
@@ -60,8 +60,8 @@ def _is_unit_row(cells: list[str]) -> bool:
     if all(map(_UNIT_ROW_CELL.fullmatch, cells)):
         return True
     units = [cell for cell in cells if unit_named(cell) or _PER_ENERGY.search(cell)]
-    is_plain = {*cells} - {*units} <= {"", "-"} and len(units) > 1  # As in "-, m, m".
-    return not count_numbers(cells) and (is_plain or any(len(cell) > 1 for cell in units))
+    is_plain = {*cells} - {*units} <= {"", "-"} and len(cells) > 1  # As in "-, -, m".
+    return not count_numbers(cells) and any(is_plain or len(cell) > 1 for cell in units)
 
 
 def with_units(header: list[str], units: list[str]) -> list[str]:
@@ -126,9 +126,9 @@ class Table:
     def column(self, role: str) -> Column:
         """The one column with this role."""
         if role not in self.roles:
-            remedy = f"name it with --columns {shlex.quote(f'{role}=HEADING')}"
+            remedy = f"name it with {columns_flag(role, 'HEADING')}"
             if not self.header:
-                remedy = f"add one, or number the columns, as in --columns '{role}=1,...'"
+                remedy = f"add one, or number the columns, as in {columns_flag(role, '1,...')}"
             raise InputError(f"has no {role} column ({self.found}); {remedy}")
         columns = self.roles[role]
         if len(columns) > 1:

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, by_name, describe
 from windlayout.inputs.formats.tables.numbers import parse_decimal
@@ -112,7 +113,7 @@ def _warn_of_unread_ct(table: Table, speeds_ms: Floats, notify: Notify) -> None:
             and not _role(column)
             and (is_like_ct or (is_named and 0 < values.max() < 2))
         ):
-            remedy = f"if it is Ct, give --columns 'ct={column.label or column.position + 1}'"
+            remedy = f"if it is Ct, give {columns_flag('ct', column.label or column.position + 1)}"
             notify(InputWarning(f"its column {column.label!r} is not used; {remedy}"))
         elif is_named and values.max() >= 2:
             remedy = "add a column Ct, as a fraction"

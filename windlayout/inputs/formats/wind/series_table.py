@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windlayout.domain.production import Times
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.table import Table
@@ -195,7 +196,9 @@ class _SeriesTable:
             return {}
         if re.search("lev", column.name) and column.unit != "m" and len(distinct) > 1:
             taken = f"its {column.label!r} is taken as metres, which is wrong for a model's levels"
-            self._notify(InputWarning(f"{taken}; --columns 'height={column.label}' confirms it"))
+            self._notify(
+                InputWarning(f"{taken}; {columns_flag('height', column.label)} confirms it")
+            )
         if len(distinct) == 1:
             is_named = "height" in column.name  # A lone z or level may be the ground's.
             return {float(distinct[0]): self._rows} if is_named else {}

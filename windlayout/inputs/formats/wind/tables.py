@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, describe
 from windlayout.inputs.formats.tables.numbers import parse_decimal
@@ -47,7 +48,7 @@ def _warn_of_toward(table: Table, notify: Notify) -> None:
     for column in table.roles.get("direction", [])[:1]:
         if not is_toward(column.label) and "from" not in column.words:
             doubt = "the lines above its table speak of where the wind goes"
-            remedy = f"give --columns 'direction to={column.label}', or 'direction from=...'"
+            remedy = f'give {columns_flag("direction to", column.label)}, or "direction from=..."'
             notify(InputWarning(f"{doubt}, but it is read as where it comes from; {remedy}"))
 
 
