@@ -9,9 +9,11 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray
+from click.utils import _expand_args
 from conftest import write
 
 import windlayout as wl
+from windlayout.cli import _with_patterns_bound
 from windlayout.editor.server import _listening
 from windlayout.support import wording, writing
 
@@ -79,3 +81,10 @@ def test_a_busy_port_is_called_so(monkeypatch):
 def test_a_ranking_fits_the_code_page_of_redirected_output(cli):
     text = cli("compare --case iea37-16").out.replace("─", "-")  # rich draws its rule in ASCII.
     assert "× 3.52 m".encode("cp1252") in text.encode("cp1252")
+
+
+def test_a_pattern_stays_with_its_option_where_click_expands_them():
+    write("a.tif", "1")
+    write("b.tif", "2")
+    words = _expand_args(_with_patterns_bound(["--terrain", "*.tif", "--force", "a*"]))
+    assert words == ["--terrain=*.tif", "--force", "a.tif"]

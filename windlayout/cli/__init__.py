@@ -9,6 +9,8 @@ from importlib import import_module
 import click
 
 from windlayout.cli.console import say
+from windlayout.inputs.options.catalog import FLAGS
+from windlayout.inputs.options.declaration import Kind
 from windlayout.support.errors import InputError
 from windlayout.support.version import __version__
 
@@ -37,11 +39,24 @@ for _name in _COMMANDS.split():
     windlayout.add_command(import_module(f"windlayout.cli.{_name}").command)
 
 
+def _with_patterns_bound(words: list[str]) -> list[str]:
+    """On Windows, click would expand an option's * into words that then belong to nothing."""
+    takes_value = {option.flag for option in FLAGS.values() if option.kind is not Kind.SWITCH}
+    bound: list[str] = []
+    for word in words:
+        if "*" in word and bound and bound[-1] in takes_value:
+            bound[-1] += f"={os.path.expanduser(word)}"
+        else:
+            bound.append(word)
+    return bound
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input of any kind ends in one line and exit status 2."""
     if arguments is None:  # The process is ours. Collecting among all its modules costs a second.
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
+        sys.argv[1:] = _with_patterns_bound(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A legacy console must not fail on a degree sign.
