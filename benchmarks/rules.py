@@ -117,7 +117,7 @@ def suitability() -> str:
     with tempfile.TemporaryDirectory() as name:
         folder = shutil.copytree(HILLS, Path(name) / "hills")
         project, path = folder / "farm.toml", folder / "run.h5"
-        keys = r"(?m)^(terrain|max-slope|turbulence-class|flicker-limit) =.*"
+        keys = r"(?m)^(terrain|max-slope|turbulence-class|flicker-limit|flicker-reach) =.*"
         project.write_text(re.sub(keys, "", project.read_text()))
         for rule in FURTHER_RULES:
             options = f"--project {project} {rule.format(folder=folder)}"

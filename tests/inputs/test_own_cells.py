@@ -175,6 +175,20 @@ def test_tiles_give_what_the_whole_gives():
         load(terrain="tile*")
 
 
+def test_a_large_set_of_tiles_is_read_from_its_folder_and_not_copied(monkeypatch):
+    monkeypatch.setattr("windlayout.support.file_copy._MOST_BYTES_TOGETHER", 1000)
+    whole = transform_of("the site's system")
+    for at, half in enumerate(np.vsplit(200 * hills(9), 2)):
+        geotiff(f"half{at}.tif", half, whole @ Affine.translation(0, at * SIDE / 2))
+    load(600, terrain="half*.tif", turbines=1).evaluate([CENTRE_M]).save("run.h5")
+    base = wl.load_run("run.h5").problem
+    assert wl.load_problem(base=base, boundary=square(3000)).check([CENTRE_M + 2900]).feasible
+    os.remove("half1.tif")
+    assert wl.load_problem(base=base, max_slope_deg=80).check([CENTRE_M]).feasible
+    with pytest.raises(wl.InputError, match=r"half1\.tif: this change needs more of it"):
+        wl.load_problem(base=base, boundary=square(3000))
+
+
 def test_tiles_in_two_systems_and_a_gap_between_them():
     def plane(form, columns):
         column, row = np.meshgrid(columns, np.arange(SIDE))

@@ -268,6 +268,7 @@ def plain_prices(heading="time,price", zone="UTC", cell="{}", day=DAYS[4]):
     [
         ({"zone": "Asia/Kolkata"}, "names no time zone", "UTC+5:30"),
         ({"heading": "time (CET),price", "zone": "Etc/GMT-1"}, "summer time", "CET"),
+        ({"heading": "time (MEZ),price", "zone": "Etc/GMT-1", "day": DAYS[1]}, "summer", "UTC+1"),
         ({"heading": "time (XYZT),price"}, "'XYZT' is not known", "utc"),
         ({"zone": "Europe/Paris", "day": DAYS[0]}, "follows summer time", "europe/paris"),
     ],
@@ -293,6 +294,11 @@ def test_a_loggers_stamps_may_mark_the_end(cli):
     ("form", "options", "factor"),
     [
         ({"cell": "{} €"}, "", 1),
+        ({"heading": "A 3 kWh meter\ntime (UTC),price"}, "", 1),
+        ({"heading": "time (UTC+0),price,Updated (UTC)", "cell": "{},2024-01-01 12:00"}, "", 1),
+        ({"heading": "time (UTC),Price (¢/K Wh)"}, "", 10),
+        ({"heading": "time (UTC),Price[Currency/MWh]"}, "", 1),
+        ({"heading": ",price"}, "--clock prices=UTC", 1),
         ({"cell": "{} ct/kWh"}, "", 10),
         ({"heading": "time (UTC),price\n,EUR/kWh"}, "", 1000),
         ({"heading": "Prices in c/kWh\ntime (UTC),price"}, "", 10),
@@ -311,6 +317,8 @@ def test_the_unit_may_stand_anywhere(cli, form, options, factor):
     ("heading", "options", "cause"),
     [
         ("time,price (groats/kWh)", "", "is not known; give the unit"),
+        ("time,price (cents)", "", "is not known; give the unit"),
+        ("time,price (EUR/GJ)", "", "is not known; give the unit"),
         ("time,price", "--price-area DK1", "has no price area 'DK1'"),
         ("time,price", "--clock UTC", "must be like wind=UTC"),
         ("time,price", "--clock prices=Mars/Olympus", "is no time zone"),

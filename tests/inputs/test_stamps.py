@@ -48,6 +48,7 @@ def test_summer_time_spreadsheet_days_and_faults():
     assert np.diff(utc_s[[0, 1, 3]]).tolist() == [3600, 3600]
     assert np.isnan(parsed_s(summer)[2])
     assert parsed_s(["44197", "44197.25"]).tolist() == [1609459200, 1609480800]
+    assert parsed_s(["1609459200000", "1609459800000"]).tolist() == [1609459200, 1609459800]
     assert parsed_s(["1609459200", "1609459800"]).tolist() == [1609459200, 1609459800]
 
 

@@ -5,15 +5,18 @@ import os
 import re
 import zipfile
 import zlib
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from windlayout.support import limits
 from windlayout.support.errors import InputError
 from windlayout.support.files import checksum, require_size
 
 _MOST_BYTES = 2**23
+_MOST_BYTES_TOGETHER = 2**25
 _SIDE_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".wld", ".hdr", ".aux.xml", ".msk")
 _INCLUDE = re.compile(rb"""!include\s+(?:"([^"\n]+)"|'([^'\n]+)'|([^\n#,}\]]+))""")
 _FIXED_DATE = (1980, 1, 1, 0, 0, 0)
@@ -66,11 +69,17 @@ class FileCopy:
         return FileCopy, (None, self.archive)
 
 
+def are_worth_copying(paths: Sequence[Any]) -> bool:
+    """Tiles are small, but a folder of them is not."""
+    files = [path for path in paths if isinstance(path, str) and os.path.isfile(path)]
+    return sum(map(os.path.getsize, files)) <= _MOST_BYTES_TOGETHER
+
+
 def is_side_file(path: str) -> bool:
     return path.lower().endswith((*_SIDE_SUFFIXES, ".ovr"))
 
 
-def snapshot(path: str) -> tuple[str, FileCopy | None]:
+def snapshot(path: str, may_copy: bool = True) -> tuple[str, FileCopy | None]:
     """A checksum of the file and its companions, and a copy of them unless they are large.
 
     A pipe, or a file that cannot be read, has neither.
@@ -80,7 +89,7 @@ def snapshot(path: str) -> tuple[str, FileCopy | None]:
             return "", None
         paths = _with_companions(Path(os.path.abspath(path)))
         statuses = [one.stat() for one in paths]
-        if sum(status.st_size for status in statuses) > _MOST_BYTES:
+        if not may_copy or sum(status.st_size for status in statuses) > _MOST_BYTES:
             stamps = [(status.st_size, status.st_mtime_ns) for status in statuses]
             return checksum(repr(stamps).encode() + _head(paths[0])), None
         root = os.path.commonpath([one.parent for one in paths])

@@ -97,8 +97,8 @@ class InputFile:
     _excerpts: dict[str, Excerpts] = field(default_factory=dict)
 
     @classmethod
-    def at(cls, path: str, suffixes: tuple[Any, ...] = ()) -> "InputFile":
-        checksum, copy = snapshot(path)
+    def at(cls, path: str, suffixes: tuple[Any, ...] = (), may_copy: bool = True) -> "InputFile":
+        checksum, copy = snapshot(path, may_copy)
         return cls(path, suffixes, os.path.abspath(path), checksum, copy, is_fresh=True)
 
     def __str__(self) -> str:
@@ -128,7 +128,8 @@ class InputFile:
             return self.path
         if self.copy:
             return _Elsewhere(str(self.copy.unpacked), self.path)
-        if self.checksum and snapshot(self.location)[0] == self.checksum:
+        checksums = (snapshot(self.location, may_copy)[0] for may_copy in (False, True))
+        if self.checksum and self.checksum in checksums:
             return _Elsewhere(self.location, self.path)
         raise FileGoneError(self.path)
 

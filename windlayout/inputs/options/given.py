@@ -14,7 +14,7 @@ from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
 from windlayout.inputs.options.turbine_types import split_at_signs, type_tables
 from windlayout.support.errors import InputError
-from windlayout.support.file_copy import is_side_file
+from windlayout.support.file_copy import are_worth_copying, is_side_file
 from windlayout.support.input_file import InputFile, entries_of
 from windlayout.support.resources import data_file
 
@@ -106,7 +106,9 @@ def _with_files(option: Option, value: Any) -> Any:
         case Kind.PATHS:
             return tuple(_file(option, entry) for entry in value)
         case Kind.PARTS:
-            return tuple(_file(option, one) for entry in value for one in matching(entry))
+            entries = [one for entry in value for one in matching(entry)]
+            may_copy = are_worth_copying(entries)
+            return tuple(_file(option, entry, may_copy) for entry in entries)
         case Kind.PLACES:
             return tuple(map(_numbers_or_file, value))
         case Kind.NUMBERS_OR_PATH:
@@ -124,13 +126,13 @@ def matching(entry: Any) -> list[Any]:
     return [name for name in names if not is_side_file(name)] or [entry]
 
 
-def _file(option: Option, entry: Any) -> InputFile:
+def _file(option: Option, entry: Any, may_copy: bool = True) -> InputFile:
     if not isinstance(entry, str):
         raise InputError(f"{option.flag} takes the name of a file, not {entry!r:.60}")
     path, *suffixes = split_at_signs(entry) if "@" in option.metavar else [entry]
     if "@TURBINE" in option.metavar:
         return InputFile.at(path, _with_turbine_file(suffixes))
-    return InputFile.at(path, tuple(suffixes))
+    return InputFile.at(path, tuple(suffixes), may_copy)
 
 
 def _with_turbine_file(suffixes: list[str]) -> tuple[Any, ...]:

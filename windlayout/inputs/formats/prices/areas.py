@@ -21,7 +21,11 @@ Labels = Mapping[Column, Any]
 def called(name: str, texts: Sequence[str]) -> list[str]:
     """Those that are this name, or else those that have it as a word, as BZN|DK1 has DK1."""
     word = re.compile(rf"(?<![^\W_]){re.escape(name.strip())}(?![^\W_])", re.IGNORECASE)
-    return [text for text in texts if is_called(text, name)] or list(filter(word.search, texts))
+    return [text for text in texts if is_called(text, name)] or [
+        text
+        for text in texts
+        if word.search(text) or word.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", text))
+    ]
 
 
 def rows_of_area(name: str, labels: Labels) -> tuple[Bools, str] | None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from windlayout.domain.production import HOUR_S, Prices, Times
 from windlayout.inputs.formats.prices import areas
-from windlayout.inputs.formats.prices.units import MONEY, prices_per_mwh
+from windlayout.inputs.formats.prices.amounts import MONEY
+from windlayout.inputs.formats.prices.units import prices_per_mwh
 from windlayout.inputs.formats.tables.bulk import BulkColumns
 from windlayout.inputs.formats.tables.columns import Column, by_name, describe
 from windlayout.inputs.formats.tables.raw import RawTable
@@ -21,6 +22,7 @@ from windlayout.inputs.formats.time.columns import (
     read_times,
     time_columns,
 )
+from windlayout.inputs.formats.time.stamps import looks_like_time
 from windlayout.inputs.formats.time.times import WrittenTimes, step_lengths_s, times_of
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
@@ -36,7 +38,7 @@ _BY_NAME = by_name(
         "price": f".*({_PRICE}).*",
     }
 )
-_ANY_TIME = re.compile(r"time|hour|zeit|start|stamp|date|datum|mtu|fecha|hora|heure|dato|aika")
+_ANY_TIME = re.compile(r"time|unix|hour|zeit|start|stamp|date|datum|mtu|fecha|hora|heure|dato|aika")
 _NO_PRICE = re.compile(
     r"\b(version|area|type|flag|id|code|name|status|source|rank|level|quality|volume|index no|"
     r"loss(es)?|congestion|components?|cap|floor)\b|\b(price|bidding) zone\b|\bzone$"
@@ -82,17 +84,17 @@ def read_prices(raw: RawTable, request: PriceRequest, notify: Notify) -> tuple[P
     areas.require_one_area(labels, list(map(bulk.texts, timing.used)), rows)
 
     units = "/".join(bulk.texts(one)[rows.argmax()] for one in table.roles.get("unit", []))
-    descriptions = [table.heading_of(price), units, *map(" ".join, table.title_rows)]
-    per_mwh, reading = prices_per_mwh(bulk.texts(price)[rows], descriptions, notify)
+    title = list(map(" ".join, table.title_rows))
+    unit_labels = table.heading_of(price), units
+    per_mwh, reading = prices_per_mwh(bulk.texts(price)[rows], unit_labels, title, notify)
     heading = [*table.own_header, *[""] * width][price.position] or f"column {price.position + 1}"
     if np.isnan(per_mwh).all():
         raise InputError(f"its column {heading!r} holds no numbers")
     notify(f"the prices are those of {heading!r}{area}, {reading}")
     written = read_times(table, timing, lambda column: bulk.texts(column)[rows])
     times = _times(written, request, np.isfinite(per_mwh), timing.stamps[0], notify)
-    return _by_step(
-        np.delete(times.seconds, times.unread_rows), np.delete(per_mwh, times.unread_rows), notify
-    ), times
+    starts_s, per_mwh = np.delete([times.seconds, per_mwh], times.unread_rows, axis=1)
+    return _by_step(starts_s, per_mwh, notify), times
 
 
 def _table(raw: RawTable, names: Sequence[str], notify: Notify) -> Table:
@@ -101,6 +103,9 @@ def _table(raw: RawTable, names: Sequence[str], notify: Notify) -> Table:
         is_area = any(areas.called(name, [column.label]) for name in names)
         return _role(column) or ("price" if is_area and len(column.words) < 3 else None)
 
+    if raw.rows[1:] and not raw.rows[0].cells[0] and looks_like_time(raw.rows[1].cells[0]):
+        header = raw.rows[0]  # pandas gives its index no heading.
+        raw = raw._replace(rows=[header._replace(cells=["time", *header.cells[1:]]), *raw.rows[1:]])
     try:
         return Table(raw, role, notify)
     except InputError as error:

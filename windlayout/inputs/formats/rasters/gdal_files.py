@@ -65,6 +65,7 @@ class GdalFile:
 
     def __init__(self, source: Source) -> None:
         self._source = source
+        self._path = source.path.absolute()  # It may be read again from another folder.
         self._member = b""
         self._name = source.path.name.removesuffix(".gz").removesuffix(".GZ")
         if suffix := next(filter(source.holds, _ZIPPED), None):
@@ -76,7 +77,7 @@ class GdalFile:
 
     @cached_property
     def is_in_memory(self) -> bool:
-        path = self._source.path
+        path = self._path
         if self._member or not path.is_file() or path.suffix.lower() == ".gz":
             return True
         is_small = path.stat().st_size <= limits.MAX_FILE_BYTES
@@ -96,7 +97,7 @@ class GdalFile:
         for name in (stem + spelling for stem in stems for spelling in (suffix, suffix.upper())):
             if name in self._source.members:
                 return name, member_of(self._source, name)
-            path = self._source.path.parent / name
+            path = self._path.parent / name
             if not self._member and path.is_file() and path.stat().st_size:
                 return name, read_bytes(path)
         return None
@@ -138,8 +139,7 @@ class GdalFile:
         import rasterio
 
         if not self.is_in_memory:
-            path = self._source.path.resolve()
-            return stack.enter_context(rasterio.open(path, driver=self.driver))
+            return stack.enter_context(rasterio.open(self._path.resolve(), driver=self.driver))
         folder = str(uuid4())
         name = self._plain_name()
         for suffix in side_suffixes:

@@ -53,7 +53,7 @@ def _read(source: Source, locate: Locate, notify: Notify) -> Cells:
         x_at, y_at = (axis.values.astype(np.float64) * cf.axis_scale(axis, crs) for axis in (x, y))
         if x.ndim == y.ndim == 1 and {*data.dims} == {*x.dims, *y.dims} and x.dims != y.dims:
             x_at = np.unwrap(x_at, period=360) if "longitude" in roles else x_at
-            read = partial(_block, source.path, name, (*x.dims, *y.dims))
+            read = partial(_block, source.path.absolute(), name, (*x.dims, *y.dims))
             return cells_of(x_at, y_at, read, **about)
         if not x.dims == y.dims == data.dims:
             raise InputError(f"its {name} is not one value for each {x.name} and {y.name}")

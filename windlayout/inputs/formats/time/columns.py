@@ -12,6 +12,7 @@ from windlayout.inputs.formats.time.times import WrittenTimes
 
 CALENDAR = ("year", "month", "day", "hour", "minute")
 _CLOCK = re.compile(r"\d\d?(:\d\d){1,2}( ?[-–].*)?|\d\d\s?[-–]\s?\d\d")
+_OF_THE_RECORD = re.compile("update|publi|creat|modif|issue")
 _ZONE = "(utc|gmt|local|ces?t|mez)?"
 _SIDE = "(start(ing)?|begin(ning)?|end(ing)?|from|to|von|bis)?"
 _OF_MARKET = "(delivery|settlement|trading|operating|opr|market)?"
@@ -47,17 +48,17 @@ def time_columns(table: Table) -> TimeColumns:
     period, zone = (next(iter(roles.get(role, [])), None) for role in ("period", "time zone"))
     if all(role in roles for role in CALENDAR[:3]):
         return TimeColumns([roles[role][0] for role in CALENDAR if role in roles], period, zone)
-    sample = [table.rows[at].cells for at in (0, len(table.rows) // 2, -1)]
+    sample = [row.cells for row in (*table.rows[:3], *table.rows[-2:])]
 
     def cells(column: Column) -> list[str]:
-        return [
-            row[column.position] for row in sample if row[column.position : column.position + 1]
-        ]
+        return [row[column.position] for row in sample if column.position < len(row)]
 
-    def preference(column: Column) -> tuple[bool, bool, bool]:
+    def preference(column: Column) -> tuple[bool, ...]:
+        label = column.label.lower()
         is_named = any(column in roles.get(role, []) for role in table.named_roles)
-        is_utc = re.search(r"(utc|gmt)(?! ?[+-])", column.label.lower())
-        return not is_named, mark_in(column.label) == 1, not is_utc
+        is_utc = re.search(r"(utc|gmt)(?! ?[+-])", label)
+        is_of_record = bool(_OF_THE_RECORD.search(label))
+        return not is_named, is_of_record, mark_in(column.label) == 1, not is_utc
 
     headings = [*table.header, *["time"] * max(map(len, sample))]
     named = [column for role in ("date", "time", "hour") for column in roles.get(role, [])]
@@ -86,9 +87,8 @@ def time_columns(table: Table) -> TimeColumns:
 
 def _has_time_of_day(cell: str) -> bool:
     """A spreadsheet gives a date with midnight."""
-    return bool(re.search(r"\d:\d\d|\d[T ]\d\d?$|\dT\d", cell)) and not re.search(
-        r"[T ]00:00(:00)?$", cell
-    )
+    is_midnight = re.search(r"[T ]00:00(:00)?$", cell)
+    return bool(re.search(r"\d:\d\d|\d[T ]\d\d?$|\dT\d", cell)) and not is_midnight
 
 
 def read_times(table: Table, columns: TimeColumns, texts: Callable[[Column], Any]) -> WrittenTimes:

@@ -177,6 +177,7 @@ def _seconds(fields: Floats, reading: int, clock_parts: int) -> tuple[Floats, Fl
         in_days = ((plain - _SPREADSHEET_EPOCH_DAYS) * DAY_S).round()
         return np.where((plain > 2e4) & (plain < 8e4), in_days, np.nan), in_days % DAY_S
     if reading > len(_DATE_ORDERS):
+        plain = np.where(plain > 3e11, plain / 1e3, plain)  # In milliseconds.
         return np.where((plain > 3e8) & (plain < 1.9e9), plain, np.nan), plain % DAY_S
     year, month, day = (fields[at] for at in _DATE_ORDERS[reading])
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))

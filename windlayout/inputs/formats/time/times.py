@@ -13,6 +13,7 @@ from windlayout.inputs.formats.time.zones import Zone, ZoneHistory, zone_of_valu
 from windlayout.support.arrays import Bools, Floats
 
 _LEAST_READ = 0.8
+_SAMPLE = 2000
 _NUMBERED = re.compile(r"\s*(?:HE?|Hour)? ?(\d{1,3})(?:\.0+(?:e\+00)?)? ?[*ABX]?\s*", re.IGNORECASE)
 _NAMED_ZONE = re.compile(r"[\dM] \(?((?![AP]M)[A-Z]{3,4})\)?$|\d(Z)$")
 _PERIODS_A_DAY = (24, 48, 96, 288)
@@ -46,12 +47,12 @@ def times_of(
     written: WrittenTimes,
     given: Clock,
     uses_likely_zone: bool = False,
-    counts: Any = True,
+    has_value: Any = True,
 ) -> Times | None:
     """None if the rows have no usable times. The `given` clock overrules the file's.
 
     A zone that is only likely is used with `uses_likely_zone`, or if the stamps bear it out.
-    `counts` marks the rows that have a value.
+    A market may list the hour that spring skips, so only rows that `has_value` marks are evidence.
     """
     wall = _wall(written)
     is_read = np.isfinite(wall.seconds)
@@ -70,8 +71,8 @@ def times_of(
         zone = float(wall.offsets_s[is_read.argmax()])
         seconds = seconds - wall.offsets_s + zone
     elif zone is None:
-        clock = clock._replace(zone=_zone_of_rows(written, clock.zone))
-        telling = is_read & counts & ~_is_numbered_through(wall)
+        clock = _with_zone_column(written)
+        telling = is_read & has_value & ~_is_numbered_through(wall)
         zone, doubt = _zone(clock, seconds[telling], uses_likely_zone)
     zone_s = zone
     if isinstance(zone, str):
@@ -142,16 +143,14 @@ def _wall(written: WrittenTimes) -> _Wall:
     if numbered := _numbered(columns, written):
         return numbered._replace(offsets_s=_offsets_s(written, columns[-1]))
     stamps = parsed(columns, written.clock.is_month_first)
-    offsets_s = (
-        stamps.offsets_s if stamps.offsets_s is not None else _offsets_s(written, columns[-1])
-    )
+    offsets_s = stamps.offsets_s
+    if offsets_s is None:
+        offsets_s = _offsets_s(written, columns[-1])
     label_s = 0.0
-    if stamps.latest_s >= DAY_S and stamps.earliest_s > 0:
-        label_s = (
-            HOUR_S
-            if stamps.latest_s > DAY_S
-            else _step_s(stamps.seconds[~np.isnan(stamps.seconds)])
-        )
+    if stamps.earliest_s > 0 and stamps.latest_s == DAY_S:
+        label_s = _step_s(stamps.seconds[~np.isnan(stamps.seconds)])
+    elif stamps.earliest_s > 0 and stamps.latest_s > DAY_S:  # Minutes within hours from 1 to 24.
+        label_s = HOUR_S
     return _Wall(stamps.seconds, offsets_s, label_s)
 
 
@@ -209,10 +208,13 @@ def _zone_cells(written: WrittenTimes, stamps: Any) -> tuple[str, Any] | None:
     """A column of zones, or the names with which the stamps end."""
     if written.zones or not _NAMED_ZONE.search(stamps[0]):
         return written.zones
-    if stamps[0].endswith("Z") and stamps[-1].endswith("Z"):
-        return "", ["Z"]
-    found = map(_NAMED_ZONE.search, stamps)
-    return "", [one[1] or one[2] if one else "" for one in found]
+
+    def name_in(stamp: str) -> str:
+        found = _NAMED_ZONE.search(stamp)
+        return found[1] or found[2] if found else ""
+
+    sampled = {name_in(stamp) for stamp in (*stamps[:: 1 + len(stamps) // _SAMPLE], stamps[-1])}
+    return "", list(sampled) if len(sampled) == 1 else list(map(name_in, stamps))
 
 
 def _offsets_s(written: WrittenTimes, stamps: Any) -> Floats | None:
@@ -226,12 +228,15 @@ def _offsets_s(written: WrittenTimes, stamps: Any) -> Floats | None:
     return np.broadcast_to(_each(cells, named.get), len(stamps))
 
 
-def _zone_of_rows(written: WrittenTimes, otherwise: Zone | None) -> Zone | None:
+def _with_zone_column(written: WrittenTimes) -> Clock:
     if written.zones is None:
-        return otherwise
+        return written.clock
     heading, cells = written.zones
-    zones = {zone_of_value(cell, heading) for cell in set(cells) if cell}
-    return zones.pop() if len(zones) == 1 and None not in zones else otherwise
+    zones = {cell: zone_of_value(cell, heading) for cell in sorted(set(cells)) if cell}
+    if len(zones) == 1 and None not in zones.values():
+        return written.clock._replace(zone=next(iter(zones.values())))
+    doubt = f"its column {heading!r} names no one known time zone" if zones else written.clock.doubt
+    return written.clock._replace(doubt=doubt)
 
 
 def _zone(clock: Clock, written_s: Floats, uses_likely_zone: bool) -> tuple[Zone | None, str]:
@@ -240,16 +245,15 @@ def _zone(clock: Clock, written_s: Floats, uses_likely_zone: bool) -> tuple[Zone
         return clock.zone, clock.doubt
     if isinstance(clock.zone, str):
         if ZoneHistory(clock.zone, written_s).is_followed_by(written_s) is False:
-            return (
-                clock.zone,
-                f"it names {clock.zone}, but does not skip the hour that spring takes",
-            )
+            return clock.zone, f"it names {clock.zone}, but does not skip an hour in spring"
         return clock.zone, ""
     if clock.likely_zone:
         history = ZoneHistory(clock.likely_zone, written_s)
         is_followed = history.is_followed_by(written_s)
         if is_followed is False or not history.is_summer(written_s).any():
             return history.standard_s, ""
+        if not (is_followed or clock.market) and history.meets_repeated_hour(written_s):
+            return history.standard_s, "it does not say if it follows summer time"
         if uses_likely_zone or (is_followed and not clock.market):
             is_sure = is_followed or clock.market
             return clock.likely_zone, "" if is_sure else "it does not say if it follows summer time"

@@ -18,6 +18,7 @@ Zone = float | str
 _DAY_S = 24 * HOUR_S
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MOST_HOURS = 14
+_NEAR_S = 6 * HOUR_S
 _OFFSET = r"([+-]) ?(\d\d?)(?::?([0-5]\d)|[.,](\d+))?(?!\d)"
 _IANA = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/[\w/+-]+",
@@ -25,6 +26,7 @@ _IANA = re.compile(
 )
 _IN_ANY_CASE = ("UTC", "GMT", "CET", "CEST", "MEZ", "MESZ", "EET", "EEST")
 """The other abbreviations are also words, or parts of words."""
+_AS_A_ZONE = r"(?= ?(prevailing |standard |daylight )?(time|date|hour)|\s*[\])]|\s*$)"
 _IN_WORDS = {
     "central european summer": "CEST",
     "central european": "CET",
@@ -43,7 +45,7 @@ _IN_WORDS = {
 def _abbreviations(text: str) -> list[str]:
     names = data_file("clocks")
     for phrase, name in _IN_WORDS.items():
-        text = re.sub(rf"(?<![a-z]){phrase}(?![a-z])(?! (austr|afri|asia))", name, text, flags=re.I)
+        text = re.sub(rf"(?<![a-z]){phrase}{_AS_A_ZONE}", name, text, flags=re.IGNORECASE)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
     spaced = re.sub(r"(?i)(?<=time|date|hour)(?=utc|gmt)", " ", spaced)
     words = [w.upper() if w.upper() in _IN_ANY_CASE else w for w in re.findall("[A-Za-z]+", spaced)]
@@ -158,6 +160,9 @@ class ZoneHistory:
 
     def is_followed_by(self, written_s: Floats) -> bool | None:
         """Whether these stamps skip and repeat the hours that the clock does, if they meet any."""
+        edges_s = np.add.outer(self._changes_s + self.standard_s, [-_NEAR_S, _NEAR_S]).ravel()
+        if len(written_s := written_s[edges_s.searchsorted(written_s) % 2 == 1]) < 2:
+            return None
         before_s, after_s = self._readings_s(written_s)
         if (before_s < after_s).any():
             return False
@@ -170,6 +175,10 @@ class ZoneHistory:
         is_spanned = (ordered_s[0] < skipped_s) & (skipped_s < ordered_s[-1])
         step_s = np.median(np.diff(ordered_s)) if len(ordered_s) > 1 else 0
         return True if (is_spanned & (gaps_s == HOUR_S + step_s)).any() else None
+
+    def meets_repeated_hour(self, written_s: Floats) -> bool:
+        before_s, after_s = self._readings_s(written_s)
+        return bool((before_s > after_s).any())
 
     def is_summer(self, written_s: Floats) -> Bools:
         return np.asarray(self._readings_s(written_s)[0] != self.standard_s)
