@@ -19,6 +19,7 @@ import shapely
 from common import ROOT, section, write_page
 from pyogrio.raw import write as write_gis
 from rasterio.transform import from_origin
+from scipy.ndimage import gaussian_filter
 
 sys.path.insert(0, str(ROOT / "tests"))
 import hills
@@ -239,7 +240,38 @@ def national_files(folder: Path) -> str:
     return section("National files", method, ("File", "Size (MB)", "Added (s)", "Added (MB)"), rows)
 
 
+def terrain(folder: Path) -> str:
+    rng = np.random.default_rng(0)
+    hills_m = [
+        cells * size_m * gaussian_filter(rng.normal(size=(1000, 1000)), cells)
+        for cells, size_m in ((2, 5), (8, 60), (30, 250))
+    ]
+    site = folder / "hills.csv"
+    site.write_text("x,y\n492500,5787500\n517500,5787500\n517500,5812500\n492500,5812500\n")
+    layout = folder / "layout.csv"
+    places = (f"{503_000 + 800 * x},{5_799_000 + 700 * y}\n" for x, y in np.ndindex(4, 4))
+    layout.write_text("x,y\n" + "".join(places))
+    job = ["-m", "windlayout", "evaluate", str(layout), "--boundary", str(site)]
+    job += ["--crs", "EPSG:32632"]
+    rows = [["None", f"{run(*job)[0]:.1f}"]]
+    path = folder / "hills.tif"
+    for crs, transform in (
+        ("EPSG:32632", from_origin(490_000, 5_815_000, 30, 30)),
+        ("EPSG:4326", from_origin(8.85, 52.49, 0.00044, 0.00027)),
+    ):
+        profile = {"width": 1000, "height": 1000, "count": 1, "dtype": "float32"}
+        with rasterio.open(path, "w", "GTiff", crs=crs, transform=transform, **profile) as file:
+            file.write(np.float32(600 + sum(hills_m)), 1)
+        rows.append([crs, f"{run(*job, '--terrain', str(path), '--max-slope', '6')[0]:.1f}"])
+    method = (
+        "`evaluate` with `--max-slope 6` on a site of 625 km² in EPSG:32632, of which two fifths "
+        f"are too steep; the whole process, and the fastest of {REPEATS}."
+    )
+    return section("Terrain of a million cells", method, ("Terrain", "Seconds"), rows)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        sections = [part(Path(name)) for part in (series, buildings, wind_grid, national_files)]
+        parts = series, buildings, wind_grid, national_files, terrain
+        sections = [part(Path(name)) for part in parts]
     write_page("inputs", "Large inputs", sections, "pandas")
