@@ -5,7 +5,6 @@ import socket
 import tempfile
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 import pytest
 import xarray
@@ -15,26 +14,20 @@ from conftest import write
 import windlayout as wl
 from windlayout.cli import _with_patterns_bound
 from windlayout.editor.server import _listening
+from windlayout.inputs.formats.netcdf import _store
 from windlayout.support import wording, writing
 
 
-def test_a_netcdf_file_with_an_accent_is_never_opened_by_its_name(monkeypatch):
+def test_a_netcdf_file_with_an_accent_is_never_opened_by_its_name():
     Path("Parc éolien").mkdir()
     axis_m = np.arange(-1000.0, 1001, 100)
     depths = xarray.Dataset({"depth": (("y", "x"), 30 + np.add.outer(0 * axis_m, axis_m / 100))})
     depths.assign_coords(x=axis_m, y=axis_m).to_netcdf("depth.nc")
     os.rename("depth.nc", "Parc éolien/depth.nc")
-    opened = []
-
-    class Dataset(netCDF4.Dataset):
-        def __init__(self, name, **options):
-            opened.append(str(name))
-            super().__init__(name, **options)
-
-    monkeypatch.setattr(netCDF4, "Dataset", Dataset)
     problem = wl.load_problem(radius_m=900, turbines=1, depth="Parc éolien/depth.nc")
     assert problem.seabed.at(np.array([[250.0, 0]])) == pytest.approx([32.5])
-    assert {name.isascii() for name in opened} == {True}
+    with _store(Path("Parc éolien/depth.nc")) as store:
+        assert store.ds.filepath().isascii()
 
 
 def test_a_windows_path_is_quoted_only_where_it_must_be(monkeypatch):
