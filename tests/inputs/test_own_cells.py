@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import pickle
 import shutil
 import zipfile
 from pathlib import Path
@@ -155,6 +156,14 @@ def test_a_moved_turbine_gets_a_warning_if_the_fine_file_is_gone(coarse):
     os.remove("dem.tif")
     (warning,) = wl.load_run("run.h5").problem.evaluate([CENTRE_M + 9]).warnings
     assert "--terrain file has moved or changed" in warning
+    wl.load_run("run.h5").problem.evaluate([CENTRE_M + 9]).save("moved.h5")
+    assert wl.load_run("moved.h5").warnings == (warning,)
+
+
+def test_a_run_from_another_machine_is_exact_once_it_is_saved_beside_the_file(coarse):
+    problem = load(terrain=geotiff("dem.tif", 100 * hills(5), transform_of("rotated")), turbines=1)
+    pickle.loads(pickle.dumps(problem)).evaluate([CENTRE_M]).save("run.h5")
+    assert wl.load_run("run.h5").feasibility.slope_deg == problem.check([CENTRE_M]).slope_deg
 
 
 def test_tiles_give_what_the_whole_gives():

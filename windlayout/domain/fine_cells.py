@@ -55,4 +55,4 @@ class FineCells:
 
     def __getstate__(self) -> dict[str, Any]:
         """Another machine does not have the file."""
-        return vars(self) | {"read": None}
+        return vars(self) | {"read": None, "_remembered": {}}

@@ -9,14 +9,13 @@ from typing import Any, get_type_hints
 import h5py
 
 from windlayout.domain.energy import Energy
-from windlayout.domain.fine_cells import FineCells
 from windlayout.domain.layout import as_coordinates
 from windlayout.engine.settings import ReefSettings, substrate_name
 from windlayout.evaluation import Evaluation
 from windlayout.problem import inputs_of, with_inputs
 from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
-from windlayout.store.fine_cells import fine_parts, reconnect_fine_cells
+from windlayout.store.fine_cells import reconnect_fine_cells, store_values_at_turbines
 from windlayout.store.inputs import inputs_from, inputs_tree
 from windlayout.store.layout import layout_from, layout_tree
 from windlayout.store.migrations import FORMAT_VERSION, migrated
@@ -144,10 +143,7 @@ def _run_tree(run: Run) -> Tree:
     """Derived figures are stored too, for programs that read the file without windlayout."""
     derived = {name: getattr(run.energy, name) for name in _DERIVED_ENERGY}
     records = {name: as_tree(getattr(run, name)) for name in _RECORDS}
-    for name, part in fine_parts(run.problem).items():
-        records["problem"][name]["fine"] = as_tree(
-            FineCells(run.xy_m, part.sampled_under(run.xy_m))
-        )
+    store_values_at_turbines(run.problem, run.xy_m, records["problem"])
     return records | {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
