@@ -126,6 +126,11 @@ class Evaluation:
             *layout_warnings(self),
         )
 
+    @cached_property
+    def _layout_warnings(self) -> tuple[str, ...]:
+        """One of them counts a year of shadows again, and several outputs ask for them."""
+        return tuple(_find_layout_warnings(self))
+
     @property
     def _reservation(self) -> str | None:
         """Why this layout must not be taken for a finished design."""
@@ -188,8 +193,12 @@ def evaluate(problem: Problem, fleet: Fleet, network: Network | None, route: boo
     )
 
 
-def layout_warnings(evaluation: Evaluation) -> list[str]:
+def layout_warnings(evaluation: Evaluation) -> tuple[str, ...]:
     """Those that depend on where the turbines stand."""
+    return evaluation._layout_warnings
+
+
+def _find_layout_warnings(evaluation: Evaluation) -> list[str]:
     problem = evaluation.problem
     xy_m = evaluation.xy_m
     lines = [line for check in checks_of(evaluation) for line in check.constraint.warnings(check)]

@@ -25,6 +25,8 @@ DEPTH_ORIGINS = (Origin.NO_DEPTH_DATA, Origin.DRY_LAND, Origin.DEPTH_LIMIT)
 
 def cells_as_area(chosen: Bools, x: Floats, y: Floats, field: Field) -> BaseGeometry:
     """`chosen[column, row]` has the cells between these edges, which are on the field's axes."""
+    if not chosen.any():
+        return shapely.Polygon()
     if chosen.all():
         return _on_site(shapely.box(x[0], y[0], x[-1], y[-1]), field)
     from rasterio import Affine
@@ -34,8 +36,6 @@ def cells_as_area(chosen: Bools, x: Floats, y: Floats, field: Field) -> BaseGeom
     from_one = Affine.translation(1, 1)  # GDAL warns of a raster that lies nowhere.
     outlines = [shape["coordinates"] for shape, _ in shapes(cells, cells, transform=from_one)]
     rings = [ring for outline in outlines for ring in outline]
-    if not rings:
-        return shapely.Polygon()
     column, row = np.array([corner for ring in rings for corner in ring], np.int64).T - 1
     starts = [np.cumsum([0, *map(len, parts)]) for parts in (rings, outlines, [outlines])]
     corners = np.column_stack([x[column], y[row]])
@@ -46,8 +46,7 @@ def cells_as_area(chosen: Bools, x: Floats, y: Floats, field: Field) -> BaseGeom
 def _on_site(area: BaseGeometry, field: Field) -> BaseGeometry:
     if field.projection is None:
         return area
-    crs = field.projection.crs
-    longest = _STRAIGHT_M / (systems.unit_m(crs) if crs else 1)
+    longest = _STRAIGHT_M / systems.unit_m(field.projection.crs)
     longest = max(longest, area.envelope.length / _MOST_RIM_POINTS)
     return shapely.transform(shapely.segmentize(area, longest), field.to_site)
 

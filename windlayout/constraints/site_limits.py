@@ -33,7 +33,7 @@ class ExclusionZones(Constraint):
     name = "exclusion"
 
     seabed: Seabed | None = None
-    """Its zones are drawn generously, so the depth at the turbine has the last word."""
+    """Its zones are a little too large, so a turbine at an allowed depth does not break them."""
 
     def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site

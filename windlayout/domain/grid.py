@@ -13,6 +13,8 @@ from windlayout.support.arrays import Bools, Floats, Ints, freeze_field
 from windlayout.support.errors import InputError, require_number
 
 FREQUENCY, SCALE, SHAPE = range(3)
+LEAST_SCALE_MS = 0.1
+"""The Weibull A of a sector without wind."""
 _FEWEST_SPEEDS = 35
 _MOST_SPEEDS = 64
 _TAIL_SCALES = 2.7

@@ -24,7 +24,7 @@ class Projection:
     def to_axes(self, xy_m: Floats) -> Floats:
         xy = self._transformed(xy_m, self.site_crs, self.crs)
         if systems.is_geographic(self.crs):
-            xy = np.column_stack([self._near_middle(xy[:, 0]), xy[:, 1]])
+            xy = np.column_stack([systems.near_meridian(xy[:, 0], self.middle_x), xy[:, 1]])
         return xy if self.turn is None else xy @ self.turn.T
 
     def to_site(self, at: Floats) -> Floats:
@@ -35,9 +35,6 @@ class Projection:
     def _roughly_to_site(self, at: Floats) -> Floats:
         xy = at if self.turn is None else at @ np.linalg.inv(self.turn).T
         return self._transformed(xy, self.crs, self.site_crs)
-
-    def _near_middle(self, longitudes: Floats) -> Floats:
-        return np.asarray(longitudes - 360 * ((longitudes - self.middle_x) / 360).round())
 
     @staticmethod
     def _transformed(xy: Floats, source: str | None, target: str | None) -> Floats:

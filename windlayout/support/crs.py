@@ -69,14 +69,21 @@ def is_geographic(text: str | None) -> bool:
     return text is not None and bool(_parse(text).is_geographic)
 
 
-def unit_m(text: str) -> float:
-    """The length of a unit of the system; for degrees, along a meridian."""
+def unit_m(text: str | None) -> float:
+    """The length of a unit of the system; for degrees, along a meridian. None is plain metres."""
+    if not text:
+        return 1.0
     return DEGREE_M if is_geographic(text) else _parse(text).axis_info[0].unit_conversion_factor
 
 
 def describe(text: str) -> str:
     name = _parse(text).name
     return text if name == "unknown" else name if len(text) > 20 else f"{name} ({text})"
+
+
+def near_meridian(longitudes: Floats, middle_deg: float) -> Floats:
+    """The same longitudes within 180° of this one, as for a grid from 0 to 360."""
+    return np.asarray(longitudes - 360 * ((longitudes - middle_deg) / 360).round())
 
 
 def could_be_degrees(xy: Floats) -> bool:
@@ -125,7 +132,7 @@ def ground_lengths_m(starts: Floats, ends: Floats, crs: str | None) -> Floats:
     """The lengths of short lines. A projection whose scale is nearly true is taken at its word."""
     from pyproj import Geod
 
-    on_map_m = np.hypot(*(ends - starts).T) * (unit_m(crs) if crs else 1)
+    on_map_m = np.hypot(*(ends - starts).T) * unit_m(crs)
     if crs is None:
         return np.asarray(on_map_m)
     lon_lat = [transform_or_inf(xy, crs, LONGITUDE_LATITUDE).T for xy in (starts, ends)]

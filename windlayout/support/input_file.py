@@ -3,6 +3,7 @@
 A small file is kept as a copy. Of a large one, what was read from it is kept.
 """
 
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -221,3 +222,8 @@ def files_in(value: Any) -> list[InputFile]:
     entries = value.values() if isinstance(value, dict) else value
     is_nested = isinstance(value, dict | tuple)
     return [file for entry in entries for file in files_in(entry)] if is_nested else []
+
+
+def reading_holder(files: Sequence[InputFile]) -> InputFile:
+    """The file that keeps what was read from all of these: the largest is the last to be copied."""
+    return max(files, key=lambda file: file.copy.size_bytes if file.copy else math.inf)

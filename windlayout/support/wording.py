@@ -24,6 +24,22 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if shown[most:] else "")
 
 
+def first_and_more(first: str, count: int) -> str:
+    """
+    >>> first_and_more("a.csv", 1), first_and_more("a.csv", 3)
+    ('a.csv', 'a.csv and 2 more')
+    """
+    return f"{first} and {count - 1:,} more" if count > 1 else first
+
+
+def split_camel_case(text: str) -> str:
+    """
+    >>> split_camel_case("HourUTC"), split_camel_case("DAMPrice")
+    ('Hour UTC', 'DAM Price')
+    """
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
+
+
 def nearest(word: str, known: Iterable[str]) -> str:
     """The one of `known` that `word` most looks like."""
     return get_close_matches(word.lower(), list(known), n=1, cutoff=0)[0]

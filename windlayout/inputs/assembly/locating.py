@@ -166,5 +166,5 @@ def from_site(site: Site, xy_m: Floats, system: str | None, middle_x: float = 0.
         return xy_m
     xy = systems.transform(xy_m, site.crs, system)
     if systems.is_geographic(system):
-        xy = np.column_stack([middle_x + (xy[:, 0] - middle_x + 180) % 360 - 180, xy[:, 1]])
+        xy = np.column_stack([systems.near_meridian(xy[:, 0], middle_x), xy[:, 1]])
     return xy

@@ -15,7 +15,7 @@ from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.files import naming
 from windlayout.support.notices import InputWarning, Notify, about
-from windlayout.support.wording import counted
+from windlayout.support.wording import counted, first_and_more
 
 _MEGAWATTS = {"kw": 1e-3, "mw": 1.0, "gw": 1e3}
 _MARK_NAMES = {mark: name for name, mark in MARKS.items()}
@@ -65,7 +65,7 @@ def load_prices(
     from windlayout.inputs.formats.prices.reader import PriceRequest, read_prices
 
     paths = [one for path in paths for one in matching(path)]
-    name = paths[0] + (f" and {len(paths) - 1} more" if paths[1:] else "")
+    name = first_and_more(paths[0], len(paths))
     notify = about(name, notify)
     raw = read_parts(paths, names, notify)
     with naming(name):

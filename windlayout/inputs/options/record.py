@@ -25,7 +25,7 @@ class Inputs(ProblemOptions):
     layout_bounds_m: tuple[float, ...] = ()
     """Those of a layout that has no site. Rasters are read around them."""
     clock: tuple[str, ...] = ()
-    """That of `windlayout production`."""
+    """The --clock of `windlayout production`, which the wind's reader needs."""
 
 
 _KEYS = {field.name for field in fields(Inputs)} - {"project", "strict"}

@@ -100,7 +100,7 @@ def dxf(evaluation: Evaluation, notify: Notify) -> bytes:
         crs = locating.utm_zone(centre)
     if crs:
         notify(f"a DXF file does not name its coordinate system, which is {systems.describe(crs)}")
-    unit_m = systems.unit_m(crs) if crs else 1.0
+    unit_m = systems.unit_m(crs)
     layers = _layers(evaluation, crs)
     entities = [
         (part, layer.kind, "")

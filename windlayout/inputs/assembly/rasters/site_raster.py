@@ -22,9 +22,10 @@ from windlayout.inputs.formats.rasters.cells import Cells, RasterFile
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
-from windlayout.support.input_file import InputFile, Resolved, Scope
+from windlayout.support.input_file import InputFile, Resolved, Scope, reading_holder
 from windlayout.support.notices import Notify, ignore_notice
 from windlayout.support.packing import Packed
+from windlayout.support.wording import first_and_more
 
 _PATCH_CELLS = 4
 """On each side of a turbine: enough for the slopes around it, and for filling gaps in those."""
@@ -46,8 +47,7 @@ class SiteRaster:
     @property
     def path(self) -> str:
         """What messages call it."""
-        first = self.files[0].path
-        return f"{first} and {len(self.files) - 1:,} more" if self.files[1:] else first
+        return first_and_more(self.files[0].path, len(self.files))
 
     @property
     def name(self) -> str:
@@ -70,10 +70,8 @@ class SiteRaster:
             self._cells = tiles.cells_of_files(self.files, self.request, context, tell)
             return copied(self._cells, tell)
 
-        # The largest file is the last to be copied, so it holds the reading of all.
-        largest = max(self.files, key=lambda file: file.copy.size_bytes if file.copy else np.inf)
         try:
-            return largest.read(question, read, notify)
+            return reading_holder(self.files).read(question, read, notify)
         except InputError as error:
             with nullcontext() if error._path else naming(self.path):
                 raise

@@ -26,5 +26,5 @@ def cell_sizes_m(axes: Axes, crs: str | None, turn: Floats | None) -> Floats:
 
 
 def slopes_deg(heights_m: Floats, axes: Axes, crs: str | None, turn: Floats | None) -> Floats:
-    """They are the ones that a GIS shows."""
+    """The slope of each cell, as a GIS shows it."""
     return slope_deg(horn_gradient(heights_m, *cell_sizes_m(axes, crs, turn)))

@@ -122,8 +122,7 @@ def _unit(cells: Cells, request: RasterRequest, notify: Notify) -> float:
         if cells.unit and abs(cells.unit / given - 1) > 1e-3:
             notify(InputWarning(f"{request.unit_flag} overrules the unit that it names itself"))
         return given
-    is_projected = cells.crs and not systems.is_geographic(cells.crs)
-    if cells.unit or not (is_projected and abs(systems.unit_m(cells.crs or "") - FOOT_M) < 1e-3):
+    if cells.unit or abs(systems.unit_m(cells.crs) - FOOT_M) > 1e-3:
         return cells.unit or 1.0
     notify(
         InputWarning(

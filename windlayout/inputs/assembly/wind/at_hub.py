@@ -55,7 +55,7 @@ def wind_at_hub(
         system = placing.grid_system(site, options.crs)
         is_guess = system not in locating.likely_systems(site, options.crs)
         if system and system != site.crs:
-            line = f"is taken to be in {systems.describe(system)}, and is read in that system"
+            line = f"is taken to be in {systems.describe(system)}"
             notify(InputWarning(f"{line}; --crs names its system") if is_guess else line)
         grid = placing.on_site(grid, system, site)
     series = wind.series and wind.series._replace(speeds_ms=factor * wind.series.speeds_ms)

@@ -13,7 +13,7 @@ from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
 from windlayout.inputs.formats.wind.readers import climate_of, read_wind
 from windlayout.inputs.formats.wind.series import Series, hub_spans_m
 from windlayout.support.errors import InputError
-from windlayout.support.input_file import InputFile, Question, Reading, Scope
+from windlayout.support.input_file import InputFile, Question, Reading, Scope, reading_holder
 from windlayout.support.notices import Notify, as_notice, ignore_notice
 from windlayout.support.packing import Packed
 
@@ -28,10 +28,11 @@ def measured_wind(
 ) -> MeasuredWind:
     hub_m = request.hub_height_m
     box = np.zeros((2, 0)) if request.site_box is None else request.site_box
+    # Stored runs name their readings by these fields. The clock is the last, and is left out,
+    # because it has no bearing on the climate.
     settings = request._replace(
         hub_height_m=0, site_lon_lat=None, site_box=None, wants_turbulence=False
     )[:-1]
-    # The clock has no bearing on the climate.
     wishes = hub_m, request.wants_turbulence, wants_series and tuple(request.clock)
     question = Question(
         "wind",
@@ -41,9 +42,7 @@ def measured_wind(
         scope=Scope([hub_m, *box[0].tolist()], [hub_m, *box[1].tolist()]),
     )
     reader = _Reader(files, names, request, wants_series)
-    # The largest file is the last to be copied, so it holds the readings of all.
-    largest = max(files, key=lambda file: file.copy.size_bytes if file.copy else np.inf)
-    wind = largest.read(question, reader.read, notify, reader.excerpts)
+    wind = reading_holder(files).read(question, reader.read, notify, reader.excerpts)
     return wind if request.wants_turbulence else wind._replace(turbulence=None)
 
 

@@ -8,7 +8,7 @@ from scipy.special import gamma
 
 from windlayout.domain.energy import lone_turbine_mwh
 from windlayout.domain.field import Field
-from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid, WindMap
+from windlayout.domain.grid import FREQUENCY, LEAST_SCALE_MS, SCALE, SHAPE, WindGrid, WindMap
 from windlayout.domain.rose import SectorWeibulls, WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly.context import LoadContext
@@ -33,7 +33,6 @@ from windlayout.support.wording import counted
 
 _OTHER_LAYERS = re.compile(r"weibull|density|capacity|elevation|roughness|\brix", re.IGNORECASE)
 _POSSIBLE_MEAN_MS = (0.5, 30)
-_LEAST_SCALE_MS = 0.1
 _FAR_MEAN = 1.15
 _FAR_HEIGHT = 1.3
 _NOTABLE_MISFIT = 0.02
@@ -136,7 +135,7 @@ def _grid(speeds: Field, to_hub: float, own_ms: float, weibulls: SectorWeibulls)
     """`own_ms` is the mean speed of the Weibull sectors."""
     climate = np.empty((3, len(weibulls.shares)))
     climate[FREQUENCY] = weibulls.shares
-    climate[SCALE] = np.maximum(weibulls.scale_ms, _LEAST_SCALE_MS) / own_ms
+    climate[SCALE] = np.maximum(weibulls.scale_ms, LEAST_SCALE_MS) / own_ms
     climate[SHAPE] = weibulls.shape
     return WindMap(
         *speeds.axes_m,

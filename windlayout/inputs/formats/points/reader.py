@@ -92,9 +92,7 @@ def _point_features(
         notify(f"left out {counted(others, 'other shape')}")
     if outlines := np.count_nonzero(dimensions[chosen]):
         notify(f"took the centre of {counted(int(outlines), 'outline')}")
-    low, high = np.hsplit(shapely.bounds(parts[chosen]), 2)
-    sizes_m = (high - low).max(axis=1) * (unit_m(shapes.frame.crs) if shapes.frame.crs else 1)
-    if use is Use.DWELLINGS and (large := int((sizes_m > _LARGEST_BUILDING_M).sum())):
+    if use is Use.DWELLINGS and (large := _larger_than_buildings(parts[chosen], shapes.frame)):
         notify(
             InputWarning(
                 f"took the centre of {counted(large, 'outline')} over {_LARGEST_BUILDING_M} m wide "
@@ -102,6 +100,11 @@ def _point_features(
             )
         )
     return parts[chosen], [shapes.features[at].fields for at in owners[chosen]]
+
+
+def _larger_than_buildings(parts: Geometries, frame: Frame) -> int:
+    low, high = np.hsplit(shapely.bounds(parts), 2)
+    return int(((high - low).max(axis=1) * unit_m(frame.crs) > _LARGEST_BUILDING_M).sum())
 
 
 def _yaml_layout(document: dict[str, Any], notify: Notify) -> Points:

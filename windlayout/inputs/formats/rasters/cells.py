@@ -82,13 +82,17 @@ class Cells(NamedTuple):
         """In SI units, and without the values that only mark a gap."""
 
         def read(columns: slice, rows: slice) -> Floats:
-            values = np.asarray(self.read(columns, rows), np.float64)
-            is_known = np.abs(values) < _NO_DATA / unit
-            if unit < 1:
-                is_known &= ~np.isin(np.abs(values), _GAP_MARKS)
-            return np.where(is_known, values * unit, np.nan)
+            return without_gap_marks(np.asarray(self.read(columns, rows), np.float64), unit) * unit
 
         return self._replace(read=read, unit=1.0)
+
+
+def without_gap_marks(values: Floats, unit: float) -> Floats:
+    """NaN for the values that only mark a gap. In feet, some of those could pass for heights."""
+    is_known = np.abs(values) < _NO_DATA / unit
+    if unit < 1:
+        is_known &= ~np.isin(np.abs(values), _GAP_MARKS)
+    return np.where(is_known, values, np.nan)
 
 
 def _shifted(span: slice, by: int) -> slice:

@@ -57,7 +57,7 @@ def _cells(file: GdalFile, raster: Any, notify: Notify, is_speed: bool) -> Cells
     read: ReadBlock = partial(
         _block, file, _Band(raster.scales[0], raster.offsets[0], raster.nodata)
     )
-    if file.is_in_memory:
+    if file.is_in_memory and file.driver == "AAIGrid":
         read = _read_once(file, read, raster.width, raster.height)
     x, y, turn = _axes(raster)
     is_on_map = crs and (crs.is_geographic or crs.is_projected)
@@ -106,7 +106,7 @@ def _read_once(file: GdalFile, read: ReadBlock, width: int, height: int) -> Read
         file.require_whole()
         return read(slice(0, width), slice(0, height))
 
-    return (lambda columns, rows: whole()[columns, rows]) if file.driver == "AAIGrid" else read
+    return lambda columns, rows: whole()[columns, rows]
 
 
 def _system_beside(file: GdalFile, notify: Notify) -> Any:

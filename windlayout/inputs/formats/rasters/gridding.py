@@ -6,14 +6,19 @@ import numpy as np
 from scipy.spatial import KDTree, QhullError
 
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
-from windlayout.inputs.formats.rasters.cells import Cells, Locate, cells_of, corners
+from windlayout.inputs.formats.rasters.cells import (
+    Cells,
+    Locate,
+    cells_of,
+    corners,
+    without_gap_marks,
+)
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted
 
-_NO_DATA = (9999, 99999)
 _MOST_SCATTERED = 200_000
 _FEWEST_NODES = 400
 """Along the longer side of the points' extent."""
@@ -29,14 +34,11 @@ def from_points(xy: Floats, values: Floats, locate: Locate, notify: Notify, **ab
     if is_placed.sum() < 3:
         raise InputError("needs at least three points with coordinates")
     xy = xy[is_placed]
-    is_known = (np.abs(values) * (about.get("unit") or 1) < _NO_DATA[0]) & ~np.isin(
-        np.abs(values), _NO_DATA
-    )
-    values = np.where(is_known, values, np.nan)[is_placed]
+    values = without_gap_marks(values, about.get("unit") or 1.0)[is_placed]
     about["crs"], box = locate(corners(*xy.T), about.get("crs"))
     in_degrees = systems.is_geographic(about["crs"])
     if in_degrees:  # The site may lie across the seam.
-        xy[:, 0] -= 360 * ((xy[:, 0] - box[:, 0].mean()) / 360).round()
+        xy[:, 0] = systems.near_meridian(xy[:, 0], box[:, 0].mean())
     # Any few points lie on some sparse grid.
     if axes := grid_axes(xy, 5 if len(xy) > 25 else 1, even=False):
         grid = np.full(list(map(len, axes)), np.nan)
@@ -64,9 +66,10 @@ def _gridded(
     origin = xy.min(axis=0)
     xy = xy - origin
     box = (box - origin).clip(0, xy.max(axis=0))
-    size = np.ptp(box, axis=0).max()
-    chosen = np.flatnonzero(((xy >= box[0] - size) & (xy <= box[1] + size)).all(axis=1))
-    chosen = np.arange(len(xy)) if len(xy) <= _MOST_SCATTERED else chosen
+    chosen = np.arange(len(xy))
+    if len(chosen) > _MOST_SCATTERED:
+        size = np.ptp(box, axis=0).max()
+        chosen = np.flatnonzero(((xy >= box[0] - size) & (xy <= box[1] + size)).all(axis=1))
     if len(chosen) > _MOST_SCATTERED:
         chosen = np.random.default_rng(0).permutation(chosen)[:_MOST_SCATTERED]
     notify(f"interpolated between {counted(len(chosen), 'scattered point')}")

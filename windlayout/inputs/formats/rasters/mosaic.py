@@ -66,7 +66,7 @@ def mosaic(tiles: Sequence[Cells], notify: Notify) -> Cells:
 
 def _cell_area_m2(tile: Cells) -> float:
     """It is rounded, so that the first of several equal tiles is the finest."""
-    return float(f"{tile.steps.prod() * (systems.unit_m(tile.crs) if tile.crs else 1) ** 2:.3g}")
+    return float(f"{tile.steps.prod() * systems.unit_m(tile.crs) ** 2:.3g}")
 
 
 def _between(source: Cells, target: Cells) -> Projection:

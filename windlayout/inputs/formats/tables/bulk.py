@@ -26,17 +26,17 @@ class BulkColumns:
         table.require_aligned()
         numbers = list(numbers)
         texts = list(texts)
+        marks = decimal_marks(cell for column in numbers for cell in table.texts(column)[:50])
+        self.decimal_mark = marks.pop() if len(marks) == 1 else None
+        """The one that the numbers prove to be in use."""
         if table.raw.whole is None:
             frame = pd.DataFrame(
                 {c.position: table.texts(c) for c in numbers + texts}, dtype=object
             )
         else:
-            frame = _read_whole(table, table.raw.whole, numbers, texts)
+            frame = _read_whole(table, table.raw.whole, numbers, texts, self.decimal_mark)
         self._frame = frame
         self.rows = len(frame)
-        marks = decimal_marks(cell for column in numbers for cell in table.texts(column)[:50])
-        self.decimal_mark = marks.pop() if len(marks) == 1 else None
-        """The one that the numbers prove to be in use."""
 
     def texts(self, column: Column) -> Any:
         return self._frame[column.position].to_numpy(dtype=object, na_value="")
@@ -62,12 +62,13 @@ class BulkColumns:
         return np.array([*map(read, distinct), math.nan])[codes]
 
 
-def _read_whole(table: Table, data: bytes, numbers: list[Column], texts: list[Column]) -> Any:
+def _read_whole(
+    table: Table, data: bytes, numbers: list[Column], texts: list[Column], decimal_mark: str | None
+) -> Any:
     stream = io.BytesIO(data)
     positions = sorted({c.position for c in numbers + texts})
     for line_end in islice(re.finditer(rb"\r\n?|\n", data), table.rows[0].line - 1):
         stream.seek(line_end.end())
-    marks = decimal_marks(cell for column in numbers for cell in table.texts(column)[:50])
     delimiter = table.raw.delimiter
     width = max(positions[-1] + 1, len(table.rows[0].cells))
     try:
@@ -75,7 +76,7 @@ def _read_whole(table: Table, data: bytes, numbers: list[Column], texts: list[Co
             frame = pd.read_csv(
                 stream,
                 sep=r"\s+" if delimiter == WHITESPACE else delimiter,
-                decimal="," if marks == {","} and delimiter != "," else ".",
+                decimal="," if decimal_mark == "," and delimiter != "," else ".",
                 names=range(width),
                 usecols=positions,
                 index_col=False,

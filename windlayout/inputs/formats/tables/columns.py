@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from windlayout.support.wording import split_camel_case
+
 FOOT_M = 0.3048
 HEIGHT_UNITS_M = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": FOOT_M, "us ft": FOOT_M}
 """For heights, depths and rotors, on which the two kinds of foot do not differ notably."""
@@ -104,6 +106,6 @@ def describe(position: int, label: str) -> Column:
     text = " ".join([text, *filter(_STATISTIC.fullmatch, remarks)])
     others = [remark.lower() for remark in remarks if not _STATISTIC.fullmatch(remark)]
     unit = next(filter(None, map(unit_named, reversed(others))), others[-1] if others else "")
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
+    spaced = split_camel_case(text)
     words = tuple(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
     return Column(position, label, words, unit, height_m or None)

@@ -9,6 +9,7 @@ from windlayout.inputs.formats.tables.raw import count_numbers
 from windlayout.inputs.formats.time.zones import Zone, summer_twin, zone_in, zone_of_value
 from windlayout.support.errors import InputError
 from windlayout.support.resources import data_file
+from windlayout.support.wording import split_camel_case
 
 MARKS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 SERIES = ("wind", "prices")
@@ -75,7 +76,7 @@ def _given_zone(word: str) -> Zone:
 
 
 def words_of(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", heading).lower()
+    spaced = split_camel_case(heading).lower()
     spaced = re.sub(r"(hour|interval|period|time|date)(?=end|start|begin)", r"\1 ", spaced)
     spaced = re.sub(r"\b(end|start)(?=time|date)", r"\1 ", spaced)
     return " ".join(re.findall("[a-z]+", spaced))

@@ -9,13 +9,14 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from windlayout.domain.production import HOUR_S
+from windlayout.inputs.formats.time.stamps import DAY_S
 from windlayout.support.arrays import Bools, Floats
 from windlayout.support.resources import data_file
+from windlayout.support.wording import split_camel_case
 
 Zone = float | str
 """Seconds ahead of UTC all year, or the IANA name of a zone that may have summer time."""
 
-_DAY_S = 24 * HOUR_S
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MOST_HOURS = 14
 _NEAR_S = 6 * HOUR_S
@@ -46,7 +47,7 @@ def _abbreviations(text: str) -> list[str]:
     names = data_file("clocks")
     for phrase, name in _IN_WORDS.items():
         text = re.sub(rf"(?<![a-z]){phrase}{_AS_A_ZONE}", name, text, flags=re.IGNORECASE)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
+    spaced = split_camel_case(text)
     spaced = re.sub(r"(?i)(?<=time|date|hour)(?=utc|gmt)", " ", spaced)
     words = [w.upper() if w.upper() in _IN_ANY_CASE else w for w in re.findall("[A-Za-z]+", spaced)]
     return [word for word in words if word in names["zones"] or word in names["summer"]]
@@ -123,13 +124,13 @@ class ZoneHistory:
 
     def __init__(self, name: str, written_s: Floats) -> None:
         self._zone = ZoneInfo(name)
-        first_s, last_s = np.nanmin(written_s) - 2 * _DAY_S, np.nanmax(written_s) + 2 * _DAY_S
-        days_s = np.arange(first_s // _DAY_S, last_s // _DAY_S + 2) * _DAY_S
+        first_s, last_s = np.nanmin(written_s) - 2 * DAY_S, np.nanmax(written_s) + 2 * DAY_S
+        days_s = np.arange(first_s // DAY_S, last_s // DAY_S + 2) * DAY_S
         offsets_s = self._offsets_s(days_s.tolist())
         changes = np.flatnonzero(np.diff(offsets_s))
         self._changes_s = np.array([self._change_s(days_s[at]) for at in changes])
         self._offsets = offsets_s[[0, *(changes + 1)]]
-        seasons_s = days_s[0] + _DAY_S * np.array([0, 122, 244])
+        seasons_s = days_s[0] + DAY_S * np.array([0, 122, 244])
         self.standard_s = float(self._offsets_s(seasons_s.tolist()).min())
 
     def _offsets_s(self, instants_s: Sequence[float]) -> Floats:

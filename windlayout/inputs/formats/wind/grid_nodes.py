@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from windlayout.domain.grid import FREQUENCY, HIGHEST_TOP_SCALE_MS, SCALE, WindGrid
+from windlayout.domain.grid import FREQUENCY, HIGHEST_TOP_SCALE_MS, LEAST_SCALE_MS, SCALE, WindGrid
 from windlayout.inputs.formats.lattice import grid_axes, nearest_nodes
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.measured import MeasuredWind, WindRequest
@@ -22,7 +22,6 @@ _MARGIN_M = 1000.0
 _AROUND_POINTS_M = 100.0
 _NODES_PER_POINT = 50
 _MEAN_OF_POINTS = 2000
-_LEAST_SCALE_MS = 0.1
 _FEW_NODES = 10
 _STRAY_RATIO = 1.5
 _STRAY_SHARE = 0.05
@@ -152,7 +151,7 @@ def _cleaned(block: Floats) -> Floats:
     climate = np.stack(
         [
             shares / np.where(totals > 0, totals, 1),
-            np.fmax(scale_ms, _LEAST_SCALE_MS),
+            np.fmax(scale_ms, LEAST_SCALE_MS),
             np.where(shape > 0, shape, 2),
         ],
         axis=1,

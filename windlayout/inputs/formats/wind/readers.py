@@ -14,6 +14,7 @@ from windlayout.inputs.formats.wind.series import Series, wind_from_series
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import Notify, about
+from windlayout.support.wording import first_and_more
 
 READERS: tuple[Reader[Any], ...] = (
     netcdf_series.READER,
@@ -54,7 +55,7 @@ def climate_of(
 
 
 def name_of(paths: Sequence[PathLike]) -> str:
-    return Path(paths[0]).name + (f" and {len(paths) - 1} more" if paths[1:] else "")
+    return first_and_more(Path(paths[0]).name, len(paths))
 
 
 def _read(
