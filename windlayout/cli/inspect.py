@@ -69,7 +69,7 @@ def _inspected(options: shared.Options) -> "Inspection":
         raise InputError("give a site, a --wind file or a --turbine-type to inspect")
     loader = Loader(options, option_notices())
     is_whole = bool(options.keys() & {"case", "system"}) or (
-        loader.has_site and "turbines" in options
+        loader.has_site and bool(options.keys() & {"turbines", "capacity"})
     )
     turbine = loader.turbine
     site = loader.site if gives("Site") or loader.has_site else None

@@ -133,7 +133,8 @@ def _of_file(
     names = ColumnNames(options.get("columns", ()))
     points = read_layout(path, names, on_topic("initial", lines.append), options.get("types", ()))
     if is_initial:
-        count = options.get("turbines", None if "case" in options else len(points.xy))
+        is_counted = options.keys() & {"case", "capacity"}
+        count = options.get("turbines", None if is_counted else len(points.xy))
     else:
         count = _own_count(path, len(points.xy), options, is_count_given)
         if not names_a_site(options):

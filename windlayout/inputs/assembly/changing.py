@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+from windlayout.inputs.assembly.capacity import follows_capacity
 from windlayout.inputs.assembly.cases import DEFAULT_TURBINE
 from windlayout.inputs.assembly.loader import Loader, notices_of, with_notices
 from windlayout.inputs.assembly.older_inputs import inputs_from_parts, warn_of_what_stayed
@@ -60,6 +61,12 @@ def _built(
 ) -> Built:
     lines = [*lines]
     values = _merged(inputs, change, lines)
+    if (
+        "capacity" in values
+        and "turbines" not in change
+        and follows_capacity(base, values["capacity"])
+    ):
+        values.pop("turbines", None)
     replaced = _replaced(inputs, values, change)
     lines[:0] = _standing_notices(base, values, replaced | problem_values(change).keys())
 

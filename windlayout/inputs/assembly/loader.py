@@ -17,6 +17,7 @@ from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import WAKES, Wake
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
+from windlayout.inputs.assembly.capacity import count_within
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
 from windlayout.inputs.assembly.constraints import geometry
 from windlayout.inputs.assembly.constraints.kept import load_kept, warn_of_kept
@@ -76,6 +77,7 @@ from windlayout.support.notices import (
     on_topic,
 )
 from windlayout.support.resources import data_file
+from windlayout.support.wording import counted
 
 
 def notices_of(problem: Problem) -> list[Notice]:
@@ -368,13 +370,28 @@ class Loader:
         return start.name if start else Path(self._wind_file or "wind farm").stem
 
     def _count(self) -> int:
-        if self._options.turbines is not None:
-            return self._options.turbines
+        options = self._options
+        if options.capacity is not None:
+            return self._count_under(options.capacity)
+        if options.turbines is not None:
+            return options.turbines
         if self._plant:
             return len(self._plant.layout)
         if self._case:
             return self._case.turbine_count
-        raise InputError("say how many turbines to place, with --turbines")
+        raise InputError("say how many turbines to place, with --turbines or --capacity")
+
+    def _count_under(self, capacity: str) -> int:
+        """Beside a capacity, a count can only be that of a layout, which stays."""
+        most = count_within(capacity, self.turbine, [t.turbine for t in self._kept_and_types[1]])
+        count = self._options.turbines or most
+        if count > most:
+            line = f"a --capacity of {capacity} allows {most} of these turbines, and not {count}"
+            self._notify(CHECKED_AGAIN)(InputWarning(line))
+        elif self._options.turbines is None:
+            line = f"a capacity of {capacity} gives {counted(count, 'turbine')}"
+            self._notify(CHECKED_AGAIN)(line)
+        return count
 
     @cached_property
     def wake(self) -> Wake:

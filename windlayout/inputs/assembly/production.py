@@ -1,34 +1,26 @@
 """The wind series, the prices and the export limit of `windlayout production`."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from windlayout.domain.production import Times, WindSeries
 from windlayout.inputs.formats.naming import ColumnNames
-from windlayout.inputs.formats.tables.numbers import ambiguous_mark, parse_number
 from windlayout.inputs.formats.time.clock import MARKS, Clock
 from windlayout.inputs.formats.time.zones import zone_name
 from windlayout.inputs.options.given import matching
+from windlayout.inputs.options.powers import power_mw
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, require_positive
+from windlayout.support.errors import InputError
 from windlayout.support.files import naming
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted, first_and_more
 
-_MEGAWATTS = {"kw": 1e-3, "mw": 1.0, "gw": 1e3}
 _MARK_NAMES = {mark: name for name, mark in MARKS.items()}
 
 
 def export_limit_mw(text: str | None) -> float:
-    if text is None:
-        return np.inf
-    found = re.fullmatch(r"(.*?)\s*([kmg]w)", text.strip().lower())
-    number = parse_number(found[1]) if found and ambiguous_mark(found[1]) != "," else None
-    if found is None or number is None:
-        raise InputError(f"--export-limit must be a power such as 300MW, not {text!r:.40}")
-    return require_positive("the export limit", number * _MEGAWATTS[found[2]])
+    return np.inf if text is None else power_mw("--export-limit", text)
 
 
 def in_order(series: WindSeries | None, notify: Notify) -> WindSeries:

@@ -3,19 +3,24 @@
 from dataclasses import replace
 from typing import Any
 
+from windlayout.domain.generic_turbine import generic_turbine
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.inputs.assembly.cases import DEFAULT_TURBINE, builtin_turbine
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.inputs.formats.turbines import wtg, yaml_turbines
-from windlayout.inputs.formats.turbines.curve_table import read_curve_table
-from windlayout.inputs.formats.turbines.sheet import TurbineRequest, refuse_curve_options
+from windlayout.inputs.formats.turbines.curve_table import rated_power_w, read_curve_table
+from windlayout.inputs.formats.turbines.sheet import (
+    TurbineRequest,
+    refuse_curve_options,
+    require_plausible_size,
+)
 from windlayout.inputs.options.catalog import TurbineOptions
-from windlayout.support.errors import InputError
+from windlayout.inputs.options.turbine_types import GENERIC, builtin_names
+from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile, Resolved
 from windlayout.support.notices import Notify, about, on_topic
-from windlayout.support.resources import data_file
 
 READERS = (wtg.READER, yaml_turbines.READER)
 
@@ -42,7 +47,7 @@ def _as_made(
     options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
 ) -> Turbine:
     name: object = options.turbine_type
-    builtins = data_file("turbines")
+    builtins = builtin_names()
     request = TurbineRequest(*(getattr(options, name) for name in TurbineRequest._fields))
     if name is None:
         turbine = start or builtin_turbine(DEFAULT_TURBINE)
@@ -54,6 +59,8 @@ def _as_made(
             notify = about(name.path, notify)
             sheet = (reader_of(source, READERS) or read_curve_table)(source, request, notify)
             return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
+    elif str(name).lower() == GENERIC:
+        return _generic(options, notify)
     elif str(name).lower() in builtins:
         turbine = builtin_turbine(str(name).lower())
     else:
@@ -64,3 +71,22 @@ def _as_made(
     sizes = {"rotor_diameter_m": options.rotor_diameter_m, "hub_height_m": options.hub_height_m}
     given: Any = {field: size_m for field, size_m in sizes.items() if size_m is not None}
     return replace(turbine, **given)
+
+
+def _generic(options: TurbineOptions, notify: Notify) -> Turbine:
+    refuse_curve_options(TurbineRequest(turbine_mode=options.turbine_mode))
+    power = options.rated_power
+    diameter_m = options.rotor_diameter_m
+    hub_m = options.hub_height_m
+    if power is None or diameter_m is None or hub_m is None:
+        given = {"--rated-power": power, "--rotor-diameter": diameter_m, "--hub-height": hub_m}
+        missing = " and ".join(flag for flag, value in given.items() if value is None)
+        raise InputError(f"a generic turbine needs its {missing}")
+    rated_w = rated_power_w(power)
+    diameter_m = require_number("the rotor diameter in m", diameter_m, 0.1, 1000)
+    require_plausible_size(rated_w, diameter_m, "check --rated-power and --rotor-diameter")
+    notify(
+        "the generic turbine's power and thrust curves are estimates; its gross energy may be 8% "
+        "off that of a real turbine of this size"
+    )
+    return generic_turbine(rated_w, diameter_m, hub_m)

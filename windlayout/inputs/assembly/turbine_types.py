@@ -8,7 +8,7 @@ from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.turbines.sheet import MissingSizeError
 from windlayout.inputs.options.catalog import TurbineOptions
-from windlayout.inputs.options.turbine_types import type_tables
+from windlayout.inputs.options.turbine_types import GENERIC, type_tables
 from windlayout.support.errors import InputError, require_positive
 from windlayout.support.notices import Notify
 from windlayout.support.records import are_equal
@@ -30,6 +30,12 @@ def load_named_types(
             rated_power=table.get("rated_power"),
             air_density_kg_m3=options.air_density_kg_m3,
         )
+        is_generic = str(table["turbine"]).lower() == GENERIC
+        if is_generic and (asked.rated_power is None or len(sizes_m) < 2):
+            raise InputError(
+                f"the generic type {name} needs its rated-power, rotor-diameter and hub-height, "
+                f"under [types.{name}] in a project file"
+            )
         try:
             turbine = load_turbine(replace(asked, **sizes_m), None, names, notify)  # type: ignore[arg-type]
         except MissingSizeError:

@@ -78,20 +78,23 @@ class SiteOptions:
 class TurbineOptions:
     GROUP = "Turbine"
 
-    turbines: int | None = option(Kind.COUNT, "N", is_common=True)
+    turbines: int | None = option(Kind.COUNT, "N", one_of="count", is_common=True)
     """The number of turbines."""
+    capacity: str | None = option(Kind.TEXT, "POWER", one_of="count")
+    """Place as many turbines as stay within this rated power together, such as 1GW."""
     min_spacing: Length | None = option(Kind.LENGTH, "LENGTH", "2D", is_common=True)
     """The minimum distance between turbines. Two lengths, such as 5Dx3D, make an ellipse."""
     turbine_type: PathLike | None = option(Kind.PATH, "NAME|FILE", "iea37-3.35mw", is_common=True)
     """The turbine, with its power and thrust curves. Give a WAsP .wtg, FLORIS or windIO file, a
-    table, the built-in iea37-10mw, or a name from --types."""
+    table, the built-in iea37-10mw, or a name from --types. The word generic estimates both curves
+    from --rated-power and --rotor-diameter."""
     types: Sequence[str] | Mapping[str, Any] = option(Kind.TYPES, "NAME=TURBINE")
     """Name a turbine type, which a layout's type column can then choose. Append @HEIGHT for its
     hub, then @DIAMETER for its rotor, and @105dB for its sound power. Repeatable."""
     turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first", **_OF_TURBINE)
     """The operating mode, where the turbine file has several."""
     rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER", **_OF_TURBINE)
-    """The rated power for a normalized power curve, such as 4200kW or 4.2MW."""
+    """The rated power of a generic turbine or a normalized power curve, such as 4200kW or 4.2MW."""
     rotor_diameter_m: float | None = option(
         Kind.NUMBER, "M", "the turbine's", describes="turbine_type"
     )

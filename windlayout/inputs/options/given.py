@@ -12,11 +12,10 @@ from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import OPTIONS, PROBLEM
 from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
-from windlayout.inputs.options.turbine_types import split_at_signs, type_tables
+from windlayout.inputs.options.turbine_types import builtin_names, split_at_signs, type_tables
 from windlayout.support.errors import InputError
 from windlayout.support.file_copy import are_worth_copying, is_side_file
 from windlayout.support.input_file import InputFile, entries_of
-from windlayout.support.resources import data_file
 
 _NONE_IS_A_VALUE = ("cables", "flicker_limit")
 """Here it also overrules a plant's cables, and leaves the dwellings their own flicker limits."""
@@ -68,9 +67,10 @@ def normalized(layer: Mapping[str, Any]) -> Values:
             value = _lower(value)
         if not (option and option.kind.repeats and not value):
             values[name] = value
-    sites = [o.flag for name, o in PROBLEM.items() if o.one_of == "site" and name in values]
-    if len(sites) > 1:
-        raise InputError(f"{' and '.join(sites)} each give a site; use one of them")
+    for what in ("site", "count"):
+        flags = [o.flag for name, o in PROBLEM.items() if o.one_of == what and name in values]
+        if len(flags) > 1:
+            raise InputError(f"{' and '.join(flags)} each give a {what}; use one of them")
     marks = {UNSET: tuple(unset), ADDED: tuple(n for n in added if n not in ("types", "columns"))}
     return _with_tables(values) | {key: names for key, names in marks.items() if names}
 
@@ -146,7 +146,7 @@ def _with_turbine_file(suffixes: list[str]) -> tuple[Any, ...]:
 
 def _turbine(given: Any) -> Any:
     """Any other text may be the name of a type."""
-    is_text = isinstance(given, str) and given.lower() not in data_file("turbines")
+    is_text = isinstance(given, str) and given.lower() not in builtin_names()
     return InputFile.at(given) if is_text and os.path.exists(given) else given
 
 

@@ -12,12 +12,11 @@ from windlayout.inputs.options.catalog import OPTIONS, SEARCH, TABLES
 from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.given import adds, is_none, normalized
 from windlayout.inputs.options.merging import ADDED, UNSET, Values, merged
-from windlayout.inputs.options.turbine_types import type_tables
+from windlayout.inputs.options.turbine_types import builtin_names, type_tables
 from windlayout.search.settings import SearchSettings
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming, read_text
 from windlayout.support.notices import Notify
-from windlayout.support.resources import data_file
 from windlayout.support.wording import nearest
 
 _MAX_BYTES = 2**20
@@ -204,6 +203,6 @@ def _each_beside(folder: Path, entry: str) -> str:
 def _beside(folder: Path, name: str) -> str:
     if re.search(r"[\x00-\x1f]", name):
         raise InputError(f"a backslash in {name!r} is read as an escape; {_BACKSLASH}")
-    if name.lower() in data_file("turbines") or is_none(name):
+    if name.lower() in builtin_names() or is_none(name):
         return name
     return str(folder / os.path.expanduser(name))

@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
 from windlayout.support.errors import InputError
 from windlayout.support.input_file import InputFile
+from windlayout.support.resources import data_file
 from windlayout.support.wording import listed
+
+GENERIC = "generic"
+
+
+def builtin_names() -> list[str]:
+    return [*data_file("turbines"), GENERIC]
 
 
 class Suffixes(NamedTuple):

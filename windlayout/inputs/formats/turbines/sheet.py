@@ -58,13 +58,11 @@ class DataSheet(NamedTuple):
             density_kg_m3 = STANDARD_AIR_KG_M3
         curves = self.power_curve, self.ct_curve
         turbine = Turbine(self.name, diameter_m, height_m, *curves, density_kg_m3)
-        w_per_m2 = turbine.rated_power_w / (math.pi * diameter_m**2 / 4)
-        if not _PLAUSIBLE_W_PER_M2[0] < w_per_m2 < _PLAUSIBLE_W_PER_M2[1]:
-            raise InputError(
-                f"{turbine.rated_power_w / 1e3:g} kW from a {diameter_m:g} m rotor is "
-                f"{w_per_m2:.3g} W/m², which no turbine has; check the units of power and "
-                "diameter, or give --rated-power if the curve is normalized"
-            )
+        remedy = (
+            "check the units of power and diameter, or give --rated-power if the curve is "
+            "normalized"
+        )
+        require_plausible_size(turbine.rated_power_w, diameter_m, remedy)
         if isinstance(self.power_curve, TabulatedCurve):
             last_ms = self.power_curve.speeds_ms[-1]
             values = self.power_curve.values
@@ -78,9 +76,18 @@ class DataSheet(NamedTuple):
 TurbineReader = Reader[Callable[[Source, TurbineRequest, Notify], DataSheet]]
 
 
+def require_plausible_size(rated_power_w: float, diameter_m: float, remedy: str) -> None:
+    w_per_m2 = rated_power_w / (math.pi * diameter_m**2 / 4)
+    if not _PLAUSIBLE_W_PER_M2[0] < w_per_m2 < _PLAUSIBLE_W_PER_M2[1]:
+        raise InputError(
+            f"{rated_power_w / 1e3:g} kW from a {diameter_m:g} m rotor is {w_per_m2:.3g} W/m², "
+            f"which no turbine has; {remedy}"
+        )
+
+
 def refuse_curve_options(request: TurbineRequest, has_modes: bool = False) -> None:
     if request.rated_power is not None:
-        raise InputError("--rated-power is for a table with a normalized power curve")
+        raise InputError("--rated-power is for a generic turbine, or for a normalized power curve")
     if request.turbine_mode is not None and not has_modes:
         raise InputError("--turbine-mode is for a .wtg file or a table with several power curves")
 
