@@ -85,6 +85,7 @@ class Run(Evaluation):
         extended: Whether it was resumed beyond its settings, so that a repeat may differ.
         free: With rows, the best layout that a shorter search found without them.
         layout: The turbines with their numbers, names, types and locks, as a `Layout`.
+        origin: How the layout was made, in a sentence, if this run did not search for it.
 
     Example:
         >>> import windlayout as wl
@@ -110,6 +111,7 @@ class Run(Evaluation):
     network: Network | None = None
     routing_failure: str | None = None
     layout: Layout = None  # type: ignore[assignment]
+    origin: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "layout", layout_at(self.problem, self.xy_m, self.layout))
@@ -163,7 +165,7 @@ def search_of(evaluation: Evaluation) -> Run | None:
     return evaluation if isinstance(evaluation, Run) and len(evaluation.history.seconds) else None
 
 
-def as_run(evaluation: Evaluation, command: str | None = None) -> Run:
+def as_run(evaluation: Evaluation, command: str | None = None, origin: str | None = None) -> Run:
     """A run file holds a layout that was only scored as a finished run with an empty history."""
     if isinstance(evaluation, Run):
         return evaluation
@@ -181,6 +183,7 @@ def as_run(evaluation: Evaluation, command: str | None = None) -> Run:
         finished=True,
         versions=software_versions(),
         command=command,
+        origin=origin,
         network=evaluation.network,
         routing_failure=evaluation.routing_failure,
     )

@@ -117,7 +117,7 @@ def test_one_turbine_on_a_fine_rose_reads_well(cli):
     ]
     texts = [result.out for result in results] + [Path("a.html").read_text("utf-8")]
     for text in texts:
-        assert re.search(r"Net AEP\D+6,724 MWh", text)
+        assert re.search(r"AEP after wakes\D+6,724 MWh", text)
         assert not re.search(r"1 turbines|-0\.0+%|fine rose|\w\(s\)", text)
 
 

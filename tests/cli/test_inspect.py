@@ -54,7 +54,7 @@ def test_a_warning_stands_apart_everywhere(cli):
     assert result.json["usable_area_km2"] == pytest.approx(3.14159 * 0.36)
     assert warning in wl.load_run("a.h5").problem.warnings
     page = Path("a.html").read_text("utf-8")
-    assert page.index("is stuck") < page.index("Net AEP")
+    assert page.index("is stuck") < page.index("AEP after wakes")
     assert f"Warning: {warning}" in cli("evaluate a.h5").err
     assert cli("evaluate a.h5 --strict --json --wind", EXAMPLE / "mast.tab").json["warnings"] == []
 

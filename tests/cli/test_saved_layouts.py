@@ -33,7 +33,9 @@ def test_the_saved_run_gives_the_same_figures(cli, saved):
 def test_an_infeasible_layout_says_so_at_the_top_of_its_report(cli, saved):
     assert cli("report theirs.h5").status == 0
     page = Path("theirs.html").read_text("utf-8")
-    assert page.index("<h1>") < page.index("This layout is infeasible") < page.index("Net AEP")
+    assert (
+        page.index("<h1>") < page.index("This layout is infeasible") < page.index("AEP after wakes")
+    )
     assert "windlayout evaluate theirs.csv --radius 600" in page
     assert "Convergence" not in page
     assert "no figure 'convergence'" in cli("report theirs.h5 --figure convergence").err

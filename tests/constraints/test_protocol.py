@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.text import Text
+from pypdf import PdfReader
 from random_rules import printed_m
 
 import windlayout as wl
@@ -53,17 +52,8 @@ def run():
     return wl.optimize(PROBLEM, evaluations=1000)
 
 
-@pytest.fixture
-def pdf_text(monkeypatch):
-    """Every text on the pages that are written to a PDF."""
-    texts, save = [], PdfPages.savefig
-
-    def record(pdf, page, **options):
-        texts.extend(text.get_text() for text in page.findobj(Text))
-        save(pdf, page, **options)
-
-    monkeypatch.setattr(PdfPages, "savefig", record)
-    return texts
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
 
 
 @pytest.mark.parametrize(
@@ -89,16 +79,16 @@ def test_it_is_stored_resumed_and_shown_in_json(cli, run):
     assert re.search("all met .*radio link", cli("evaluate run.h5").out)
 
 
-def test_it_is_shown_in_html_and_pdf_and_on_the_map(run, pdf_text):
+def test_it_is_shown_in_html_and_pdf_and_on_the_map(run):
     wl.write_report(run, "page.html")
     wl.write_report(run, "pages.pdf")
-    for text in (Path("page.html").read_text("utf-8"), " ".join(pdf_text)):
+    for text in (Path("page.html").read_text("utf-8"), pdf_text("pages.pdf")):
         assert "turbines keep 500 m from it" in text
         assert "constraints were checked: boundary, spacing, radio link" in text
-    assert "link corridor" in pdf_text
+    assert "link corridor" in run._repr_svg_()
 
 
-def test_a_violation_is_explained_everywhere(cli, pdf_text):
+def test_a_violation_is_explained_everywhere(cli):
     evaluation = PROBLEM.evaluate([[0, 900], [0, 350]])
     (broken,) = evaluation.feasibility.violations
     assert (broken.constraint, broken.turbines) == ("radio link", (2,))
@@ -107,7 +97,7 @@ def test_a_violation_is_explained_everywhere(cli, pdf_text):
     assert broken.message in json.dumps(cli("evaluate run.h5 --json").json["violations"])
     assert (cli("report run.h5").status, cli("report run.h5 --out run.pdf").status) == (0, 0)
     assert broken.message in Path("run.html").read_text("utf-8")
-    assert broken.message in " ".join(pdf_text)
+    assert broken.message in pdf_text("run.pdf")
 
 
 def test_it_is_named_when_the_turbines_do_not_fit():

@@ -193,7 +193,7 @@ def test_the_schedule_has_its_columns_and_no_formula(whole):
             "longitude": 9,
             "mean speed (m/s)": 7.98,
             "gross AEP (MWh)": whole.energy.gross_mwh / 2,
-            "net AEP (MWh)": whole.energy.per_turbine_mwh[0],
+            "AEP after wakes (MWh)": whole.energy.per_turbine_mwh[0],
             "wake loss (%)": round(100 * whole.energy.per_turbine_wake_loss[0], 2),
             "nearest turbine (D)": 4,
             "turbulence ratio": round(whole.feasibility.turbulence_ratio[0], 3),

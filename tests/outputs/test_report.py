@@ -1,16 +1,17 @@
+import re
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import FIGURES
+from conftest import EXAMPLE, FIGURES
+from pypdf import PdfReader
 
 import windlayout as wl
 from windlayout.outputs.figures.catalog import pictures
 from windlayout.outputs.figures.maps import map_window
 from windlayout.outputs.figures.wake_field import WakeField
-from windlayout.outputs.report.sheets import Sheets
-from windlayout.support.facts import Table
 
 HOSTILE = "</script><script>window.hacked=1</script> =1+1 $\\frac{$ 風 &_%"
 
@@ -70,11 +71,11 @@ def test_hostile_names_stay_text(case_run, example_run, name):
     wl.write_report(runs, name)
     data = Path(name).read_bytes()
     if name.endswith("pdf"):
-        assert data.startswith(b"%PDF")
+        assert "<script>window.hacked=1</script> =1+1" in " ".join(pdf_texts(name))
     else:
         assert b"<script>window" not in data
         assert b"&lt;script&gt;window" in data
-        assert b"a different problem" in data
+        assert b"What differs" in data
 
 
 @pytest.mark.parametrize("figure", FIGURES)
@@ -111,9 +112,28 @@ def test_the_drawn_wake_matches_the_model_in_any_wind(case_run, direction_deg):
     assert share_at(-650) == 1
 
 
-def test_a_bold_cell_stays_in_its_column_of_a_full_pdf_table():
-    rows = [("Net AEP", "424,131.95 MWh", "on 16 wind directions"), ("Rank", "1", "word " * 40)]
-    sheets = Sheets()
-    sheets.table(Table((), rows, bold_rows=[0]), 8.5)
-    boxes = {text.get_text(): text.get_window_extent() for text in sheets.pages[0].texts}
-    assert boxes["424,131.95 MWh"].x1 < boxes["on 16 wind directions"].x0
+def pdf_texts(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def test_the_first_page_is_for_a_client():
+    onshore = EXAMPLE.with_name("example-onshore") / "farm.toml"
+    given = {"turbulence_class": "none", "flicker_limit": "none", "noise_limit_db": "none"}
+    problem = wl.load_problem(project=onshore, turbines=4, directions=36, **given)
+    (warning,) = [line for line in problem.warnings if "--noise-limit" in line]
+    wl.write_report(wl.optimize(problem, evaluations=50), "report.pdf")
+    first, *others = pdf_texts("report.pdf")
+    assert f"Report of {date.today().day} {date.today():%B %Y}" in first
+    assert "search placed the turbines for the most energy" in first
+    assert warning.partition(";")[0] in first
+    assert "Wake loss range" in first
+    assert not re.search(r"--|niayifar|turbopark|ceps|offshore|seed|\bnet\b|gain", first, re.I)
+    body, _, appendix = " ".join(others).partition("Appendix A")
+    assert "--" not in body
+    assert warning in appendix
+
+
+def test_a_layout_that_is_scored_again_says_where_it_came_from(cli, run_file):
+    cli(f"evaluate {run_file} --hub-height 120 --out taller.h5")
+    cli("evaluate taller.h5 --out again.h5")
+    assert wl.load_run("again.h5").origin.startswith("An earlier search placed")

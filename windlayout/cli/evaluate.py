@@ -9,11 +9,15 @@ from windlayout.cli.console import compiling_aloud, note, show, show_table
 from windlayout.cli.flags import GroupedCommand, flags
 from windlayout.cli.results import require_routed, show_evaluation
 from windlayout.inputs.options.catalog import PROBLEM
+from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, refuse_warnings
 from windlayout.support.wording import counted
 
 if TYPE_CHECKING:
+    from windlayout.domain.layout import Layout
+    from windlayout.domain.network import Network
     from windlayout.evaluation import Evaluation
+    from windlayout.problem import Problem
     from windlayout.run import Run
 
 _COUNT = {"help": "The number of turbines that the layout must have.", "is_common": False}
@@ -22,13 +26,14 @@ _OUT = {"help": "Save the layout as a run file, for `report` and `export`."}
 
 
 @click.command("evaluate", cls=GroupedCommand)
-@click.argument("layout")
+@click.argument("layout", required=False)
 @flags(*PROBLEM, "out", "force", "json", turbines=_COUNT, wake=_WAKE, out=_OUT)
-def command(layout: str, **given: Any) -> None:
+def command(layout: str | None, **given: Any) -> None:
     """Score any layout and check its constraints.
 
     LAYOUT is a run file, a table of coordinates, IEA37 or windIO YAML, or a GIS file of points. A
-    run file or a windIO plant brings its own inputs, and options change those.
+    run file or a windIO plant brings its own inputs, and options change those. Without LAYOUT, it
+    scores the one that the editor saved with the --project.
 
     \b
     Examples:
@@ -45,11 +50,17 @@ def command(layout: str, **given: Any) -> None:
     every_model = str(given["wake"]).lower() == "all"
     out = given["out"]
     options = shared.with_files(given | {"wake": None} if every_model else given)
+    path = layout or options.get("layout")
+    if path is None:
+        raise InputError("give a LAYOUT, or a --project that the editor has saved with its layout")
     if out is not None:
         shared.require_run_file_name(out)
         require_writable(out, given["force"])
-    stored = load_run(layout) if is_run_file(layout) else None
-    evaluation = _evaluated(layout, options, given["turbines"] is not None, stored)
+    stored = load_run(path) if is_run_file(path) else None
+    opened = shared.problem_of_layout(
+        path, options, given["turbines"] is not None, stored, not layout
+    )
+    evaluation = _evaluated(*opened, options)
     problem = evaluation.problem
     more: dict[str, Any] = {}
     if "case" in options and not matching_case(problem):
@@ -58,7 +69,8 @@ def command(layout: str, **given: Any) -> None:
         more["finished"] = stored.finished
     if out is not None:
         with sole_writer(out):
-            as_run(evaluation, shared.command_line("evaluate", layout)).save(
+            line = shared.command_line("evaluate", *filter(None, [layout]))
+            as_run(evaluation, line, _origin(stored) if stored else None).save(
                 out, force=given["force"]
             )
         more["run_file"] = out
@@ -67,7 +79,7 @@ def command(layout: str, **given: Any) -> None:
     if every_model:
         scores = under_each_model(evaluation, reference)
         more["models"] = [score.json() for score in scores]
-    heading = f"{layout}: {counted(len(evaluation.xy_m), 'turbine')}"
+    heading = f"{path}: {counted(len(evaluation.xy_m), 'turbine')}"
     show_evaluation(evaluation, heading, given["json"], more)
     if every_model and not given["json"]:
         show()
@@ -76,11 +88,10 @@ def command(layout: str, **given: Any) -> None:
 
 
 def _evaluated(
-    path: str, options: shared.Options, is_count_given: bool, stored: "Run | None"
+    problem: "Problem", layout: "Layout", network: "Network | None", options: shared.Options
 ) -> "Evaluation":
     from windlayout.evaluation import layout_warnings
 
-    problem, layout, network = shared.problem_of_layout(path, options, is_count_given, stored)
     with compiling_aloud():
         evaluation = problem.evaluate(layout, network)
     if evaluation.routing_failure:
@@ -88,3 +99,11 @@ def _evaluated(
     if options.get("strict"):
         refuse_warnings(layout_warnings(evaluation))
     return evaluation
+
+
+def _origin(stored: "Run") -> str | None:
+    from windlayout.run import search_of
+
+    if search_of(stored):
+        return "An earlier search placed the turbines, perhaps for other inputs than these."
+    return stored.origin

@@ -159,7 +159,7 @@ def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False)
         about(path, lines.append)(Notice(UNFINISHED_NOTE, CHECKED_AGAIN))
     if wants_series or is_changed_by(base, options):
         problem, loader = changed(base, options, lines, wants_series)
-        layout = carried_over(run.layout, base, problem, options, loader.context)
+        layout = carried_over(run.layout, base.site.crs, problem, options, loader.context)
         lines = loader.lines
     else:
         problem = base
@@ -170,14 +170,35 @@ def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False)
     return Opened(with_notices(without_layout(problem), lines), layout, loader)
 
 
+def _of_project(path: str, run: "Run", options: Options, is_count_given: bool) -> Opened:
+    """The run gives only its layout, since the project may have dropped some of its inputs."""
+    from windlayout.inputs.assembly.loader import Loader, with_notices
+    from windlayout.inputs.assembly.placing_layouts import carried_over
+    from windlayout.problem import without_layout
+
+    count = _own_count(path, len(run.xy_m), options, is_count_given)
+    loader = Loader(options | {"turbines": count}, option_notices())
+    problem = without_layout(loader.problem())
+    layout = carried_over(run.layout, run.problem.site.crs, problem, options, loader.context)
+    tell(loader.lines, options)
+    return Opened(with_notices(problem, loader.lines), layout, loader)
+
+
 def problem_of_layout(
-    path: str, options: Options, is_count_given: bool, stored: "Run | None"
+    path: str,
+    options: Options,
+    is_count_given: bool,
+    stored: "Run | None",
+    is_of_project: bool = False,
 ) -> tuple["Problem", "Layout", "Network | None"]:
     """A layout with its problem, and with a run's cables if they still apply."""
     from windlayout.evaluation import fleet_in
     from windlayout.problem import fleet_of, routing_key
 
-    problem, layout, _ = opened_layout(path, options, is_count_given, stored)
+    if stored and is_of_project:
+        problem, layout, _ = _of_project(path, stored, options, is_count_given)
+    else:
+        problem, layout, _ = opened_layout(path, options, is_count_given, stored)
     if stored is None or not stored.network or not stored.network.starts_at(layout.xy_m):
         return problem, layout, None
     then = routing_key(stored.problem, fleet_in(stored))

@@ -10,7 +10,7 @@ from windlayout.cli.flags import flags
 from windlayout.cli.paths import unused_path
 from windlayout.cli.repeats import CheckedCommand
 
-_OUT = "The file to write: .html, .pdf, .png or .svg.  [default: RUN.html]"
+_OUT = "The file to write: .html, .pdf, .xlsx, .png or .svg.  [default: RUN.html]"
 _FIGURES = (
     "layout, wake, rose, power, convergence, substrates, yield, waterfall, noise, flicker, "
     "flicker-calendar or turbulence"
@@ -33,14 +33,15 @@ def may_replace_page(path: Path) -> bool:
 @click.option("--direction", type=float, metavar="DEG", help="The wake figure's wind direction.")
 @flags("force")
 def command(paths: tuple[Path, ...], out: Path | None, figure: str | None, **others: Any) -> None:
-    """Write a run's report, or compare several runs side by side.
+    """Write a run's report, or compare several runs in one table.
 
     \b
     Examples:
       windlayout report run.h5 --out report.pdf
       windlayout report run.h5 --figure wake --direction 225 --out wake.png
-      windlayout report first.h5 second.h5 --out both.html
+      windlayout report first.h5 second.h5 --out both.xlsx
     """
+    from windlayout.outputs.overview import scenario_labels
     from windlayout.outputs.report.writer import write_report
     from windlayout.store.run_file import load_run
 
@@ -59,5 +60,6 @@ def command(paths: tuple[Path, ...], out: Path | None, figure: str | None, **oth
         force = force or may_replace_page(out)
     stems = [path.stem for path in paths]
     labels = stems if len(set(stems)) == len(stems) else list(map(str, paths))
+    labels = (runs[1:] and scenario_labels(runs)) or labels
     write_report(runs, out, figure=figure, direction_deg=direction_deg, labels=labels, force=force)
     show(str(out))

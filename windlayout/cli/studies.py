@@ -48,12 +48,13 @@ def seeded_tasks(
     count = require_count(
         "the number of runs", 1 if runs is None else runs, 1, limits.MAX_STUDY_RUNS
     )
+    changed |= {"turbines": problem.turbine_count, "capacity": None}
     return [
         Task(
             problem,
             replace(settings, seed=seed),
             initial,
-            shared.command_line("optimize", turbines=problem.turbine_count, seed=seed, **changed),
+            shared.command_line("optimize", seed=seed, **changed),
             label,
         )
         for seed in range(settings.seed, settings.seed + count)

@@ -12,6 +12,7 @@ from windlayout.cli import options as shared
 from windlayout.cli import studies
 from windlayout.cli.console import note, show, show_facts, show_json
 from windlayout.cli.flags import GroupedCommand, flags
+from windlayout.cli.scenarios import sweep_scenarios
 from windlayout.inputs.options.catalog import PROBLEM, SEARCH
 from windlayout.inputs.options.declaration import Kind
 from windlayout.support import limits
@@ -39,7 +40,7 @@ _COLUMNS = {
 
 
 _GRIDS = (".wrg", ".rsf")
-_COUNTS = "The range of turbine counts, with both ends included. Required."
+_COUNTS = "The range of turbine counts, with both ends included."
 _OUT = "The folder for the runs, the table and the plot. By default it is a new one in reports/."
 
 
@@ -48,37 +49,46 @@ _OUT = "The folder for the runs, the table and the plot. By default it is a new 
 @flags(*SEARCH, "settings", "workers", "runs", "scheduler")
 @flags("out", "force", "json", out={"metavar": "FOLDER", "help": _OUT})
 def command(**given: Any) -> None:
-    """Optimize a range of turbine counts, and show what each added turbine brings.
+    """Optimize a range of turbine counts, or each scenario of a project, and tabulate them.
 
     \b
-    Example:
+    Examples:
       windlayout sweep --radius 1300 --turbines 12:24 --effort quick
+      windlayout sweep --project farm.toml
 
     The default site is that of iea37-16. With --runs, each count shows its best seed. With --costs,
     it names the count with the lowest cost of energy. With --types, it compares those types at
-    each count.
+    each count, or under one --capacity.
     """
     from windlayout.inputs.options.merging import names_a_site
-    from windlayout.inputs.options.project import search_settings
+    from windlayout.inputs.options.project import read_project, search_settings
     from windlayout.outputs.exports.tables import csv_text
     from windlayout.outputs.figures.catalog import render_sweep
     from windlayout.outputs.sections.energy import condition_data
     from windlayout.support.writing import file_stem, require_writable, write_atomically
 
-    counts = _counts(given["turbines"] or "")
+    counts = None if given["turbines"] is None else _counts(given["turbines"])
+    if counts is None and given["project"] and (names := read_project(given["project"]).scenarios):
+        sweep_scenarios(given, list(names))
+        return
     options = shared.with_files(given)
+    if counts is None and "capacity" not in options:
+        raise InputError(
+            "give --turbines as a rising range such as 12:24, or a --capacity, or a --project "
+            "that has [scenarios.NAME] tables"
+        )
     settings = search_settings(options)
     has_grid = any(str(path).lower().endswith(_GRIDS) for path in options.get("wind", ()))
     if not (names_a_site(options) or has_grid):
         note("no site given: using the 1,300 m circle of iea37-16")
         options["radius_m"] = click.get_current_context().params["radius_m"] = 1300.0
-    problems = _problems(options, counts[-1])
+    problems = _problems(options, counts[-1] if counts else None)
     shared.tell(unfair := _unfair_to_hubs(list(problems.values())), options)
     problem = next(iter(problems.values()))
     groups = {}
     for at, (name, own) in enumerate(problems.items(), 1):
         label, chosen = (f"{at}-{file_stem(name)}", {"turbine_type": name}) if name else ("", {})
-        for count in counts:
+        for count in counts or [own.turbine_count]:
             sized = replace(own, turbine_count=count)
             runs = options.get("runs")
             groups[name, count] = studies.seeded_tasks(sized, settings, None, runs, label, **chosen)
@@ -131,7 +141,7 @@ def command(**given: Any) -> None:
         refuse_warnings(left_out)
 
 
-def _problems(options: shared.Options, count: int) -> dict[str, "Problem"]:
+def _problems(options: shared.Options, count: int | None) -> dict[str, "Problem"]:
     """One for each of the --types, with the wind at its own hub. Without any, the name is empty."""
     if "types" not in options:
         return {"": shared.build_problem(options, count)}

@@ -122,9 +122,16 @@ class Noise(AtDwellings):
         ]
 
     def result_facts(self, check: Check) -> list[Fact]:
-        binds = self._where_reached(check.detail < BINDING_DB)
-        loudest = f"{max(check.figures['noise_db']):.1f} dB(A)"
-        return [Fact("Loudest dwelling", loudest, f"a screening figure; {binds}")]
+        """The loudest dwelling may have a higher limit than those that bind."""
+        at = int(np.argmax(check.figures["noise_db"]))
+        limit_db = self.limits_db[at]
+        own = f"whose limit is {limit_db:g}" if limit_db < np.inf else "which has no limit"
+        remark = f"a screening figure at {self.label(at)}, {own}"
+        binds = check.detail < BINDING_DB
+        binds[at] = False
+        if binds.any():
+            remark += f"; elsewhere, {self._where_reached(binds)}"
+        return [Fact("Loudest dwelling", f"{check.figures['noise_db'][at]:.1f} dB(A)", remark)]
 
     def assessment(self, check: Check) -> Assessment:
         model = check.layout.farm.cached(NoiseModel, self)

@@ -185,7 +185,7 @@ class TurbulenceClass(Constraint):
         remark = f"a screening figure; the worst is turbine {check.layout.labels[worst]}"
         if self.letter is None:
             value = "above class A+" if needed == _SPECIAL_CLASS else f"needs class {needed}"
-            return [Fact("Turbulence", value, f"{remark}; see --turbulence-class")]
+            return [Fact("Turbulence", value, remark)]
         ratio = reference / REFERENCE_INTENSITY[self.letter]
         return [Fact("Turbulence", f"{ratio:.1%} of class {self.letter}", remark)]
 

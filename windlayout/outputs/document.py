@@ -1,6 +1,8 @@
 """The parts of a report, as plain data. The HTML page and the PDF each know how to show them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from string import ascii_uppercase
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -60,6 +62,8 @@ class Section(NamedTuple):
     """Its part of a report. That can be slow to build, so it is built only when asked for."""
     facts: Sequence[Fact] = ()
     data: Mapping[str, Any] = MappingProxyType({})
+    is_appendix: bool = False
+    """Whether it is for the engineer, and not the client. Only such a section may name a flag."""
 
 
 class Document(NamedTuple):
@@ -67,7 +71,25 @@ class Document(NamedTuple):
     preface: Sequence[Text]
     sections: Sequence[Section]
     lead: Picture | None = None
-    """Stands at the top, beside the facts of all sections."""
+    """Stands at the top, beside the facts of all sections but the appendix."""
+    is_landscape: bool = False
+
+    @property
+    def headline_facts(self) -> list[Fact]:
+        return facts_of(section for section in self.sections if not section.is_appendix)
+
+    def chapters(self) -> Iterator[tuple[str, list[Block]]]:
+        """The title and the blocks of each section that has any. The appendix comes last."""
+        letters = iter(ascii_uppercase)
+        for section in sorted(self.sections, key=lambda section: section.is_appendix):
+            if blocks := list(section.body()):
+                start = f"Appendix {next(letters)}: " if section.is_appendix else ""
+                yield start + section.title, blocks
+
+
+def today() -> str:
+    now = date.today()
+    return f"{now.day} {now:%B %Y}"
 
 
 def facts_of(sections: Iterable[Section]) -> list[Fact]:

@@ -1,4 +1,4 @@
-"""The schedule as an Excel workbook, with the assumptions behind it."""
+"""The schedule, or a table of runs, as an Excel workbook with the assumptions behind it."""
 
 import io
 from collections.abc import Sequence
@@ -11,13 +11,14 @@ from windlayout.evaluation import Evaluation, title_of
 from windlayout.outputs.document import facts_of
 from windlayout.outputs.exports.schedule import cable_columns, receptor_columns, turbine_columns
 from windlayout.outputs.exports.tables import UNPRINTABLE, Columns
+from windlayout.outputs.overview import overview_columns, overview_remark, overview_rows
 from windlayout.outputs.sections.closing import model_limits
 from windlayout.outputs.sections.inputs import input_facts
-from windlayout.outputs.sections.listing import sections_of, warning_texts
+from windlayout.outputs.sections.listing import infeasibility, missing_cables, sections_of
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
 
-_MOST_LETTERS = 100
+_MOST_LETTERS = 80
 _LINE_POINTS = 14
 
 
@@ -25,7 +26,8 @@ def _assumption_columns(evaluation: Evaluation) -> Columns:
     problem = evaluation.problem
     facts = [*facts_of(sections_of(evaluation)), *input_facts(problem)]
     rows = [("Farm", title_of(evaluation)), ("Software", f"windlayout {__version__}")]
-    rows += [("Warning", one.text) for one in warning_texts(evaluation)]
+    warnings = filter(None, [infeasibility(evaluation), missing_cables(evaluation)])
+    rows += [("Warning", warning) for warning in (*warnings, *evaluation.warnings)]
     rows += [(label, f"{value} ({remark})" if remark else value) for label, value, remark in facts]
     rows += [("Assumed", notice) for notice in problem.notices]
     rows += [("Limit of the model", line) for line in model_limits(evaluation)]
@@ -33,16 +35,38 @@ def _assumption_columns(evaluation: Evaluation) -> Columns:
 
 
 def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
+    return _book(
+        {
+            "Turbines": turbine_columns(evaluation),
+            "Receptors": receptor_columns(evaluation),
+            "Cables": cable_columns(evaluation),
+            "Assumptions": _assumption_columns(evaluation),
+        }
+    )
+
+
+def overview_workbook(evaluations: Sequence[Evaluation], labels: Sequence[str]) -> bytes:
+    """The table of runs, and on a second sheet what stands behind each row."""
+    rows = overview_rows(evaluations, labels)
+    notes: dict[str, list[Any]] = {
+        "name": [""],
+        "item": ["Table"],
+        "value": [overview_remark(rows)],
+    }
+    for evaluation, label in zip(evaluations, labels, strict=True):
+        own = _assumption_columns(evaluation)
+        notes["name"] += [label] * len(own["item"])
+        notes["item"] += own["item"]
+        notes["value"] += own["value"]
+    return _book({"Comparison": overview_columns(rows), "Assumptions": dict(notes)})
+
+
+def _book(sheets: dict[str, Columns]) -> bytes:
     from openpyxl import Workbook
 
     book = Workbook()
     book.remove(book.active)
-    for title, columns in (
-        ("Turbines", turbine_columns(evaluation)),
-        ("Receptors", receptor_columns(evaluation)),
-        ("Cables", cable_columns(evaluation)),
-        ("Assumptions", _assumption_columns(evaluation)),
-    ):
+    for title, columns in sheets.items():
         if not columns:
             continue
         sheet = book.create_sheet(title)

@@ -123,6 +123,7 @@ _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _from_6_to_7,
     _from_7_to_8,
     _unchanged,
+    _unchanged,
 )
 FORMAT_VERSION = 1 + len(_STEPS)
 

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from windlayout.support import limits
+from windlayout.support.confinement import TEMPORARY_PREFIX, OutsideError, require_inside
 from windlayout.support.errors import InputError
 from windlayout.support.files import checksum, require_size
 
@@ -51,7 +52,7 @@ class FileCopy:
     @cached_property
     def _folder(self) -> TemporaryDirectory[str]:
         """It is removed together with this object."""
-        return TemporaryDirectory(prefix="windlayout-", ignore_cleanup_errors=True)
+        return TemporaryDirectory(prefix=TEMPORARY_PREFIX, ignore_cleanup_errors=True)
 
     @cached_property
     def unpacked(self) -> Path:
@@ -84,6 +85,7 @@ def snapshot(path: str, may_copy: bool = True) -> tuple[str, FileCopy | None]:
 
     A pipe, or a file that cannot be read, has neither.
     """
+    require_inside(path)
     try:
         if not os.path.isfile(path):
             return "", None
@@ -94,6 +96,8 @@ def snapshot(path: str, may_copy: bool = True) -> tuple[str, FileCopy | None]:
             return checksum(repr(stamps).encode() + _head(paths[0])), None
         root = os.path.commonpath([one.parent for one in paths])
         members = {_member_name(one.relative_to(root)): one.read_bytes() for one in paths}
+    except OutsideError:
+        raise
     except (OSError, ValueError):
         return "", None
     return checksum(b"".join(members.values())), FileCopy(members)
@@ -126,12 +130,20 @@ def _with_companions(path: Path) -> list[Path]:
     for one in paths:
         if len(paths) <= limits.MAX_INCLUDES:
             paths += [child for child in dict.fromkeys(_included(one)) if child not in paths]
-    return list(dict.fromkeys([*paths, *filter(os.path.isfile, beside)]))
+    for side_file in filter(os.path.isfile, beside):
+        require_inside(side_file)
+        paths.append(side_file)
+    return list(dict.fromkeys(paths))
 
 
 def _included(path: Path) -> list[Path]:
     if path.stat().st_size > _MOST_BYTES:
         return []
     names = (os.fsdecode(b"".join(found).strip()) for found in _INCLUDE.findall(path.read_bytes()))
-    children = (os.path.normpath(path.parent / name) for name in names if not os.path.isabs(name))
-    return [Path(child) for child in children if os.path.isfile(child)]
+    children = []
+    for name in names:
+        child = os.path.normpath(path.parent / name)
+        require_inside(child)
+        if os.path.isfile(child) and not os.path.isabs(name):
+            children.append(Path(child))
+    return children

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
+from windlayout.support.confinement import may_read
 from windlayout.support.errors import InputError
 from windlayout.support.file_copy import FileCopy, snapshot
 from windlayout.support.files import PathLike
@@ -130,7 +131,7 @@ class InputFile:
         if self.copy:
             return _Elsewhere(str(self.copy.unpacked), self.path)
         checksums = (snapshot(self.location, may_copy)[0] for may_copy in (False, True))
-        if self.checksum and self.checksum in checksums:
+        if self.checksum and may_read(self.location) and self.checksum in checksums:
             return _Elsewhere(self.location, self.path)
         raise FileGoneError(self.path)
 

@@ -103,9 +103,9 @@ def _merged(inputs: Values, change: Values, lines: list[str]) -> Values:
         values |= {name: one for name, one in own.items() if name not in change.get(UNSET, ())}
     if "types" in change and not inputs.keys() & {"types", "turbine_type", "case", "system"}:
         values.setdefault("turbine_type", DEFAULT_TURBINE)
-    if _is_anew("keep", change):
+    if _is_anew("keep", change) and "released_turbines" not in change:
         values.pop("released_turbines", None)
-    if lifted := values.pop("lifted_zones", ()):
+    if "lifted_zones" not in change and (lifted := values.pop("lifted_zones", ())):
         given = {
             entry.name for name in ("exclude", "boundary") for entry in entries_of(change.get(name))
         }

@@ -160,7 +160,8 @@ class Loader:
         title = self.title
         if title in data_file("cases")["cases"] and not is_same(problem, load_case(title)):
             title += "-modified"
-        problem = with_notices(replace(problem, name=options.name or title), self.lines)
+        name = " – ".join(filter(None, [options.name or title, options.scenario]))
+        problem = with_notices(replace(problem, name=name), self.lines)
         return with_inputs(problem, with_each_file(self._values, InputFile.fork, is_fresh=False))
 
     @cached_property

@@ -44,10 +44,10 @@ def layout_of_points(
 
 
 def carried_over(
-    layout: Layout, base: Problem, problem: Problem, change: Values, context: LoadContext
+    layout: Layout, crs: str | None, problem: Problem, change: Values, context: LoadContext
 ) -> Layout:
-    """A layout of the base problem in the changed one, whose types it then has."""
-    layout = replace(layout, xy_m=context.on_site(layout.xy_m, base.site.crs))
+    """A layout in the metres of `crs` as one of the changed problem, whose types it then has."""
+    layout = replace(layout, xy_m=context.on_site(layout.xy_m, crs))
     if problem.kept and len(layout) >= len(problem.kept.xy_m):
         # The new problem says anew what it said of its kept turbines.
         rows, off_m = problem.kept.located(layout.xy_m)
@@ -74,7 +74,7 @@ def with_turbines_of(
         problem = without_layout(problem)
         own = turbines_of(problem)
         placed = layouts.only(fixed, range(kept_count, len(fixed)))
-        placed = carried_over(placed, base, replace(problem, kept=None), change, context)
+        placed = carried_over(placed, base.site.crs, replace(problem, kept=None), change, context)
         placed = layouts.only(placed, np.flatnonzero(is_elsewhere(placed.xy_m, own.fixed.xy_m)))
         fleet = own.catalogue.fleet(layouts.joined(own.fixed.layout, placed))
         types = placed_types(problem.other_types, fleet)

@@ -12,6 +12,7 @@ import yaml
 
 from windlayout.inputs.formats.netcdf import NetcdfContent
 from windlayout.support import limits
+from windlayout.support.confinement import require_inside
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, decode, naming, read_text, require_size
 
@@ -51,6 +52,7 @@ class _YamlReader:
             if self._includes > limits.MAX_INCLUDES or not isinstance(node.value, str):
                 raise InputError(f"needs at most {limits.MAX_INCLUDES} includes, each a file name")
             child = path.parent / node.value
+            require_inside(child)
             before = self._values
             with naming(child):
                 if child.suffix.lower() == ".nc":

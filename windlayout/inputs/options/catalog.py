@@ -25,11 +25,13 @@ class ProjectOptions:
     project: PathLike | None = option(Kind.PATH, "FILE.toml", in_project=False, is_common=True)
     """Read these options from a project file. `windlayout init` writes one. Options on the command
     line override it."""
-    name: str | None = option(Kind.TEXT, "TEXT")
+    scenario: str | None = option(Kind.TEXT, "NAME", in_project=False)
+    """Apply the table [scenarios.NAME] of the project file."""
+    name: str | None = option(Kind.TEXT, "TEXT", label="Farm name", is_leading=True)
     """The farm's name in reports."""
-    strict: bool | None = option(Kind.SWITCH, "")
+    strict: bool | None = option(Kind.SWITCH, "", label="Refuse warnings")
     """Treat any warning as an error."""
-    columns: Sequence[str] = option(Kind.TEXTS, "WHAT=HEADING,...")
+    columns: Sequence[str] = option(Kind.TEXTS, "WHAT=HEADING,...", label="Table columns")
     """Say what a table's columns hold, where their headings are not understood, as in
     x=Ost,y=Nord. A HEADING may be a column's number, or none to leave a column out. Repeatable."""
 
@@ -38,27 +40,51 @@ class ProjectOptions:
 class SiteOptions:
     GROUP = "Site"
 
-    case: str | None = option(Kind.CHOICE, "NAME", one_of="site", is_common=True)
+    case: str | None = option(
+        Kind.CHOICE,
+        "NAME",
+        one_of="site",
+        is_common=True,
+        label="IEA37 benchmark",
+        choices=("iea37-16", "iea37-36", "iea37-64", "iea37-cs3", "iea37-cs4"),
+    )
     """Use an IEA Wind Task 37 benchmark, such as iea37-16. The others are iea37-36, iea37-64,
     iea37-cs3 and iea37-cs4."""
-    radius_m: float | None = option(Kind.NUMBER, "M", one_of="site", is_common=True)
+    radius_m: float | None = option(
+        Kind.NUMBER, "M", one_of="site", is_common=True, label="Radius of a circular site"
+    )
     """Use a circular site of this radius in metres."""
-    boundary: PathLike | None = option(Kind.PATH, "FILE", one_of="site", is_common=True)
+    boundary: PathLike | None = option(
+        Kind.PATH, "FILE", one_of="site", is_common=True, takes_drawing=True, is_leading=True
+    )
     """Read the site boundary from a GIS file or a table. It takes GeoJSON, shapefile, GeoPackage,
     KML and DXF."""
     boundary_where: Sequence[str] = option(
-        Kind.TEXTS, "FIELD=VALUE", needs=("boundary",), suits=("boundary",)
+        Kind.TEXTS,
+        "FIELD=VALUE",
+        needs=("boundary",),
+        suits=("boundary",),
+        label="Boundary features",
     )
     """Use only the matching features of the boundary file. You can also write != and *.
     Repeatable."""
-    system: PathLike | None = option(Kind.PATH, "FILE", one_of="site")
+    system: PathLike | None = option(Kind.PATH, "FILE", one_of="site", label="windIO plant")
     """Read the site, the wind and the turbine from a windIO plant."""
-    exclude: Sequence[PathLike] = option(Kind.PATHS, "FILE[@LENGTH]", is_common=True)
+    exclude: Sequence[PathLike] = option(
+        Kind.PATHS,
+        "FILE[@LENGTH]",
+        is_common=True,
+        label="Exclusion zones",
+        takes_drawing=True,
+        is_leading=True,
+    )
     """Add exclusion zones, with an optional buffer. Repeatable."""
-    exclude_where: Sequence[str] = option(Kind.TEXTS, "FIELD=VALUE", suits=("boundary", "exclude"))
+    exclude_where: Sequence[str] = option(
+        Kind.TEXTS, "FIELD=VALUE", suits=("boundary", "exclude"), label="Excluded features"
+    )
     """Exclude only the matching features of the --exclude files and the boundary file.
     Repeatable."""
-    closed_lines: str | None = option(Kind.CHOICE, "KIND", "areas")
+    closed_lines: str | None = option(Kind.CHOICE, "KIND", "areas", choices=("areas", "lines"))
     """Treat closed lines in exclusion files as areas, or as lines."""
     exclude_buffer: Length | None = option(
         Kind.LENGTH,
@@ -66,11 +92,14 @@ class SiteOptions:
         "1D",
         needs=("exclude", "exclude_where", "cable_exclude"),
         suits=("exclude",),
+        label="Buffer of points and lines",
     )
     """The buffer around excluded points and lines."""
-    setback: Length | None = option(Kind.LENGTH, "LENGTH", "0")
+    setback: Length | None = option(Kind.LENGTH, "LENGTH", "0", is_leading=True)
     """The minimum distance from a turbine to the boundary."""
-    crs: str | None = option(Kind.TEXT, "CRS", suits=("boundary", "system"))
+    crs: str | None = option(
+        Kind.TEXT, "CRS", suits=("boundary", "system"), label="Coordinate system", is_leading=True
+    )
     """The coordinate reference system of files that name none, such as EPSG:32631."""
 
 
@@ -78,28 +107,50 @@ class SiteOptions:
 class TurbineOptions:
     GROUP = "Turbine"
 
-    turbines: int | None = option(Kind.COUNT, "N", one_of="count", is_common=True)
+    turbines: int | None = option(
+        Kind.COUNT, "N", one_of="count", is_common=True, label="Number of turbines", is_leading=True
+    )
     """The number of turbines."""
-    capacity: str | None = option(Kind.TEXT, "POWER", one_of="count")
+    capacity: str | None = option(
+        Kind.TEXT, "POWER", one_of="count", label="Farm capacity", is_leading=True
+    )
     """Place as many turbines as stay within this rated power together, such as 1GW."""
-    min_spacing: Length | None = option(Kind.LENGTH, "LENGTH", "2D", is_common=True)
+    min_spacing: Length | None = option(
+        Kind.LENGTH, "LENGTH", "2D", is_common=True, label="Minimum spacing", is_leading=True
+    )
     """The minimum distance between turbines. Two lengths, such as 5Dx3D, make an ellipse."""
-    turbine_type: PathLike | None = option(Kind.PATH, "NAME|FILE", "iea37-3.35mw", is_common=True)
+    turbine_type: PathLike | None = option(
+        Kind.PATH,
+        "NAME|FILE",
+        "iea37-3.35mw",
+        is_common=True,
+        label="Turbine",
+        choices=("generic", "iea37-3.35mw", "iea37-10mw"),
+        is_leading=True,
+    )
     """The turbine, with its power and thrust curves. Give a WAsP .wtg, FLORIS or windIO file, a
     table, the built-in iea37-10mw, or a name from --types. The word generic estimates both curves
     from --rated-power and --rotor-diameter."""
-    types: Sequence[str] | Mapping[str, Any] = option(Kind.TYPES, "NAME=TURBINE")
+    types: Sequence[str] | Mapping[str, Any] = option(
+        Kind.TYPES, "NAME=TURBINE", label="Further turbine types"
+    )
     """Name a turbine type, which a layout's type column can then choose. Append @HEIGHT for its
     hub, then @DIAMETER for its rotor, and @105dB for its sound power. Repeatable."""
-    turbine_mode: str | int | None = option(Kind.TEXT, "NAME|N", "the first", **_OF_TURBINE)
+    turbine_mode: str | int | None = option(
+        Kind.TEXT, "NAME|N", "the first", **_OF_TURBINE, label="Operating mode"
+    )
     """The operating mode, where the turbine file has several."""
-    rated_power: float | str | None = option(Kind.NUMBER_OR_TEXT, "POWER", **_OF_TURBINE)
+    rated_power: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "POWER", **_OF_TURBINE, is_leading=True
+    )
     """The rated power of a generic turbine or a normalized power curve, such as 4200kW or 4.2MW."""
     rotor_diameter_m: float | None = option(
-        Kind.NUMBER, "M", "the turbine's", describes="turbine_type"
+        Kind.NUMBER, "M", "the turbine's", describes="turbine_type", is_leading=True
     )
     """The rotor diameter in metres."""
-    hub_height_m: float | None = option(Kind.NUMBER, "M", "the turbine's", describes="turbine_type")
+    hub_height_m: float | None = option(
+        Kind.NUMBER, "M", "the turbine's", describes="turbine_type", is_leading=True
+    )
     """The hub height in metres."""
     air_density_kg_m3: float | None = option(Kind.NUMBER, "KG/M3", "that of the turbine's curves")
     """The air density at the site, in kg/m³."""
@@ -123,7 +174,7 @@ class SpacingOptions:
 class KeptOptions:
     GROUP = CONSTRAINTS
 
-    keep: Files | None = option(Kind.PARTS, "LAYOUT[@TURBINE]")
+    keep: Files | None = option(Kind.PARTS, "LAYOUT[@TURBINE]", label="Existing turbines")
     """Keep these turbines where they are. They count toward --turbines. Name their type and append
     their sizes as for --neighbours. Repeatable."""
 
@@ -132,7 +183,7 @@ class KeptOptions:
 class RowOptions:
     GROUP = CONSTRAINTS
 
-    rows: int | None = option(Kind.COUNT, "1|2", is_common=True)
+    rows: int | None = option(Kind.COUNT, "1|2", is_common=True, choices=("1", "2"))
     """Align the turbines: 1 for parallel rows, 2 for a regular grid."""
     row_direction_deg: float | None = option(Kind.NUMBER, "DEG", needs=("rows",))
     """The compass bearing of the rows. By default it is optimized."""
@@ -146,11 +197,15 @@ class RowOptions:
 class DwellingOptions:
     GROUP = CONSTRAINTS
 
-    dwellings: Files | None = option(Kind.PARTS, "FILE")
+    dwellings: Files | None = option(Kind.PARTS, "FILE", takes_drawing=True, is_leading=True)
     """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
     limit give each its own. Repeatable."""
     dwellings_where: Sequence[str] = option(
-        Kind.TEXTS, "FIELD=VALUE", needs=("dwellings",), suits=("dwellings",)
+        Kind.TEXTS,
+        "FIELD=VALUE",
+        needs=("dwellings",),
+        suits=("dwellings",),
+        label="Dwelling features",
     )
     """Use only the matching features or rows of the --dwellings, such as building=house. You can
     also write != and *. Repeatable."""
@@ -160,10 +215,14 @@ class DwellingOptions:
 class NoiseOptions:
     GROUP = CONSTRAINTS
 
-    noise_limit_db: float | None = option(Kind.NUMBER, "DB", needs=("dwellings",))
+    noise_limit_db: float | None = option(Kind.NUMBER, "DB", needs=("dwellings",), is_leading=True)
     """The noise limit in dB(A), for dwellings without their own."""
     sound_power: float | PathLike | Sequence[float] | None = option(
-        Kind.NUMBERS_OR_PATH, "DB|FILE", needs=("dwellings",), describes="turbine_type"
+        Kind.NUMBERS_OR_PATH,
+        "DB|FILE",
+        needs=("dwellings",),
+        describes="turbine_type",
+        is_leading=True,
     )
     """The sound power level of one turbine in dB(A), as a total or as octave bands."""
     ground_factor: float | None = option(Kind.NUMBER, "G", "0.5", needs=("dwellings",))
@@ -174,7 +233,9 @@ class NoiseOptions:
 class FlickerOptions:
     GROUP = CONSTRAINTS
 
-    flicker_limit: str | None = option(Kind.TEXT, "30h,30min", needs=("dwellings",))
+    flicker_limit: str | None = option(
+        Kind.TEXT, "30h,30min", needs=("dwellings",), is_leading=True
+    )
     """Limit the shadow flicker at the --dwellings: hours a year, minutes a day, or both."""
     flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D", needs=("flicker_limit",))
     """How far from a turbine its shadow counts."""
@@ -184,7 +245,9 @@ class FlickerOptions:
 class TurbulenceOptions:
     GROUP = CONSTRAINTS
 
-    turbulence_class: str | None = option(Kind.CHOICE, "A+|A|B|C")
+    turbulence_class: str | None = option(
+        Kind.CHOICE, "A+|A|B|C", choices=("A+", "A", "B", "C"), is_leading=True
+    )
     """Keep each turbine's effective turbulence intensity within this class of IEC 61400-1. The word
     none lifts the limit."""
 
@@ -193,14 +256,21 @@ class TurbulenceOptions:
 class TerrainOptions:
     GROUP = CONSTRAINTS
 
-    terrain: Files | None = option(Kind.PARTS, "FILE")
+    terrain: Files | None = option(Kind.PARTS, "FILE", is_leading=True)
     """The elevation of the ground, as GeoTIFF, ESRI ASCII, SRTM .hgt, NetCDF or an x-y-z table.
     Repeat it for several tiles, or write a * in the name."""
     terrain_unit: str | None = option(
-        Kind.CHOICE, "m|ft", "what the file says", needs=("terrain",), describes="terrain"
+        Kind.CHOICE,
+        "m|ft",
+        "what the file says",
+        needs=("terrain",),
+        describes="terrain",
+        choices=("m", "ft"),
     )
     """The unit of the elevations in the --terrain file."""
-    max_slope_deg: float | None = option(Kind.NUMBER, "DEG", needs=("terrain",))
+    max_slope_deg: float | None = option(
+        Kind.NUMBER, "DEG", needs=("terrain",), label="Maximum slope", is_leading=True
+    )
     """The steepest slope of the --terrain on which a turbine may stand."""
 
 
@@ -208,7 +278,9 @@ class TerrainOptions:
 class WindOptions:
     GROUP = "Wind"
 
-    wind: Files | None = option(Kind.PARTS, "FILE", "the IEA37 rose", is_common=True)
+    wind: Files | None = option(
+        Kind.PARTS, "FILE", "the IEA37 rose", is_common=True, label="Wind data", is_leading=True
+    )
     """The wind climate, as a rose, a time series or a grid. It takes WAsP .tab, .lib, .wrg and .rsf
     files, tables, mast exports and NetCDF. Repeat it for the consecutive files of one series."""
     wind_map: PathLike | None = option(
@@ -224,19 +296,35 @@ class WindOptions:
     """The units of the wind file. Speeds are m/s, km/h, knots, mph or a factor to m/s. Directions
     are deg or rad."""
     wind_north: str | None = option(
-        Kind.CHOICE, "NORTH", "grid for windIO and .wrg, else true", **_OF_WIND
+        Kind.CHOICE,
+        "NORTH",
+        "grid for windIO and .wrg, else true",
+        **_OF_WIND,
+        label="North of the wind data",
+        choices=("true", "grid"),
     )
     """Whether directions are measured from true north or from grid north."""
-    wind_height_m: float | None = option(Kind.NUMBER, "M", "the file's", **_OF_WIND)
+    wind_height_m: float | None = option(
+        Kind.NUMBER, "M", "the file's", **_OF_WIND, label="Height of the wind data", is_leading=True
+    )
     """The height of the wind data in metres."""
-    shear: float | str | None = option(Kind.NUMBER_OR_TEXT, "ALPHA", "0.14", suits=("wind",))
+    shear: float | str | None = option(
+        Kind.NUMBER_OR_TEXT,
+        "ALPHA",
+        "0.14",
+        suits=("wind",),
+        label="Shear exponent",
+        is_leading=True,
+    )
     """The wind shear exponent, which takes the wind to hub height. The word measured takes it from
     a mast with several heights."""
-    roughness_m: float | None = option(Kind.NUMBER, "M", **_OF_WIND)
+    roughness_m: float | None = option(Kind.NUMBER, "M", **_OF_WIND, label="Roughness length")
     """The site's roughness length in metres, for a .lib file: 0 at sea, 0.03 on farmland."""
     calms: float | str | None = option(Kind.NUMBER_OR_TEXT, "SHARE", **_OF_WIND)
     """The share of the year that a rose leaves out as calm, such as 0 or 6%."""
-    directions: int | None = option(Kind.COUNT, "N", "360 for your own wind")
+    directions: int | None = option(
+        Kind.COUNT, "N", "360 for your own wind", label="Direction bins"
+    )
     """The number of wind direction bins."""
 
 
@@ -244,11 +332,19 @@ class WindOptions:
 class WakeOptions:
     GROUP = "Wakes"
 
-    wake: str | None = option(Kind.CHOICE, "MODEL")
+    wake: str | None = option(
+        Kind.CHOICE,
+        "MODEL",
+        label="Wake model",
+        choices=("niayifar", "turbopark", "park2", "jensen", "bastankhah", "iea37"),
+        is_leading=True,
+    )
     """The wake model: iea37, bastankhah, jensen, park2, niayifar or turbopark. If the turbine has a
     thrust curve, the default is niayifar with --turbulence and bastankhah without. Otherwise it is
     iea37."""
-    turbulence: float | str | None = option(Kind.NUMBER_OR_TEXT, "I", is_common=True)
+    turbulence: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "I", is_common=True, label="Turbulence intensity", is_leading=True
+    )
     """The ambient turbulence intensity, such as 7%. The word measured takes it from the --wind
     file."""
     wake_expansion: float | None = option(
@@ -257,10 +353,17 @@ class WakeOptions:
     """The wake expansion rate. By default it is 0.0324555, but 0.05 for jensen, 0.06 for park2, and
     0.04 for turbopark, where it is the parameter A."""
     wake_ceps: float | None = option(
-        Kind.NUMBER, "C", "0.2", suits=("wake", "turbine_type"), describes="wake"
+        Kind.NUMBER,
+        "C",
+        "0.2",
+        suits=("wake", "turbine_type"),
+        describes="wake",
+        label="Initial wake width factor",
     )
     """The initial wake width factor of bastankhah and niayifar."""
-    neighbours: Sequence[PathLike] = option(Kind.PATHS, "FILE[@TURBINE]")
+    neighbours: Sequence[PathLike] = option(
+        Kind.PATHS, "FILE[@TURBINE]", label="Neighbouring farms", is_leading=True
+    )
     """Add the turbines of neighbouring farms. They are of your own type unless you name one. Append
     @HEIGHT for their hub height, and @105dB for their sound power. Repeatable."""
 
@@ -269,7 +372,9 @@ class WakeOptions:
 class LossOptions:
     GROUP = "Losses"
 
-    losses: float | str | Mapping[str, float | str] | None = option(Kind.SHARES, "SHARE")
+    losses: float | str | Mapping[str, float | str] | None = option(
+        Kind.SHARES, "SHARE", label="Other losses", is_leading=True
+    )
     """All losses other than wakes, such as 10%. A project file can list them under [losses]."""
 
 
@@ -277,33 +382,58 @@ class LossOptions:
 class CostOptions:
     GROUP = "Cables, depth and cost"
 
-    substation: Sequence[Any] | PathLike = option(Kind.PLACES, "FILE|X,Y")
+    substation: Sequence[Any] | PathLike = option(Kind.PLACES, "FILE|X,Y", is_leading=True)
     """Route the array cables to this substation. Repeatable."""
     cables: str | None = option(
-        Kind.CABLES, "N:PRICE,...", needs=("substation", "system"), describes="turbine_type"
+        Kind.CABLES,
+        "N:PRICE,...",
+        needs=("substation", "system"),
+        describes="turbine_type",
+        label="Cable types",
     )
     """The cable types, each as the turbines it carries and its price per metre: 3:440,5:525,7:655.
     A rating such as 51MVA:458 also works. The word none turns routing off."""
     cable_exclude: Sequence[PathLike] = option(
-        Kind.PATHS, "FILE[@LENGTH]", needs=("substation", "system")
+        Kind.PATHS,
+        "FILE[@LENGTH]",
+        needs=("substation", "system"),
+        label="Exclusion zones for cables",
+        takes_drawing=True,
     )
     """Add exclusion zones for both cables and turbines. Repeatable."""
-    depth: Files | None = option(Kind.PARTS, "FILE")
+    depth: Files | None = option(Kind.PARTS, "FILE", label="Water depth", is_leading=True)
     """The bathymetry, as GeoTIFF, ESRI ASCII, NetCDF, an x-y-z table or windIO. Repeat it for
     several tiles, or write a * in the name."""
     depth_unit: str | None = option(
-        Kind.CHOICE, "m|ft", "what the file says", needs=("depth",), describes="depth"
+        Kind.CHOICE,
+        "m|ft",
+        "what the file says",
+        needs=("depth",),
+        describes="depth",
+        choices=("m", "ft"),
     )
     """The unit of the values in the --depth file."""
     depth_sign: str | None = option(
-        Kind.CHOICE, "KIND", "what the file says", needs=("depth", "system"), describes="depth"
+        Kind.CHOICE,
+        "KIND",
+        "what the file says",
+        needs=("depth", "system"),
+        describes="depth",
+        label="Sign of the depths",
+        choices=("depth", "elevation"),
     )
     """What its values are: depth if they are positive under water, or elevation if negative."""
-    min_depth_m: float | None = option(Kind.NUMBER, "M", needs=("depth", "system"))
+    min_depth_m: float | None = option(
+        Kind.NUMBER, "M", needs=("depth", "system"), label="Minimum depth"
+    )
     """The minimum water depth in metres."""
-    max_depth_m: float | None = option(Kind.NUMBER, "M", needs=("depth", "system"))
+    max_depth_m: float | None = option(
+        Kind.NUMBER, "M", needs=("depth", "system"), label="Maximum depth"
+    )
     """The maximum water depth in metres."""
-    costs: str | Mapping[str, Any] | None = option(Kind.FIGURES, "NAME")
+    costs: str | Mapping[str, Any] | None = option(
+        Kind.FIGURES, "NAME", label="Cost model", choices=("offshore", "onshore"), is_leading=True
+    )
     """Compute the levelized cost of energy (LCOE), from the offshore or the onshore defaults. A
     project file can replace figures under [costs]."""
 
@@ -409,6 +539,20 @@ class ProductionOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DesignOptions:
+    """Keys that the editor writes into a project file. They are no flags."""
+
+    GROUP = "Map"
+
+    layout: PathLike | None = option(Kind.PATH, "LAYOUT")
+    """The layout that `edit` opens and `evaluate` scores. No search starts from it."""
+    layers: Sequence[PathLike] = option(
+        Kind.PATHS, "FILE", label="Reference layers", is_leading=True
+    )
+    """Show any GIS file on the map, such as parcels or tracks. It changes no result."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class EditorOptions:
     GROUP = "Editor"
 
@@ -424,6 +568,9 @@ class EditorOptions:
 PROBLEM = declared(*reversed(ProblemOptions.__bases__))
 SEARCH = declared(SearchOptions)
 OPTIONS = PROBLEM | SEARCH | declared(RunOptions, OutputOptions)
+KEYS = OPTIONS | declared(DesignOptions)
 FLAGS = OPTIONS | declared(ProductionOptions, EditorOptions)
 TABLES = ("reef", "uncertainty")
 """The tables of a project file, for what does not fit a flag."""
+EDITS = ("lifted_zones", "released_turbines")
+"""The keys under which the editor lists what it has taken out of the user's files."""

@@ -13,6 +13,8 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+_UNITS = {"m": "m", "s": "s", "w": "W", "db": "dB(A)", "deg": "°", "kg_m3": "kg/m³"}
+
 
 class Kind(Enum):
     """What an option takes, in the words of an error message."""
@@ -57,6 +59,14 @@ class Option(NamedTuple):
     """When one of these changes on a run, it goes if it cannot be used with the new value."""
     describes: str | None = None
     """When this one changes on a run, it stays with a warning."""
+    label: str = ""
+    """What the editor and a report call it, if not the words of its key."""
+    choices: tuple[str, ...] = ()
+    """What the editor offers. The code that uses the option checks its value."""
+    is_leading: bool = False
+    """Whether the editor shows it before it is asked for more."""
+    takes_drawing: bool = False
+    """Whether a project file can give a shape in place of a file."""
     help: str = ""
     keyword: str = ""
     group: str = ""
@@ -65,6 +75,14 @@ class Option(NamedTuple):
     def key(self) -> str:
         """Its key in a project file: the keyword without its unit."""
         return re.sub(r"_(m|s|w|db|deg|kg_m3)$", "", self.keyword).replace("_", "-")
+
+    @property
+    def title(self) -> str:
+        return self.label or self.key.replace("-", " ").capitalize()
+
+    @property
+    def unit(self) -> str:
+        return _UNITS.get(self.keyword[len(self.key) + 1 :], "")
 
     @property
     def flag(self) -> str:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from windlayout.inputs.formats.tables.numbers import numbers_in
-from windlayout.inputs.options.catalog import OPTIONS, PROBLEM
+from windlayout.inputs.options.catalog import KEYS, PROBLEM
 from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
 from windlayout.inputs.options.turbine_types import builtin_names, split_at_signs, type_tables
 from windlayout.support.errors import InputError
 from windlayout.support.file_copy import are_worth_copying, is_side_file
-from windlayout.support.input_file import InputFile, entries_of
+from windlayout.support.input_file import InputFile, Resolved, entries_of
 
 _NONE_IS_A_VALUE = ("cables", "flicker_limit")
 """Here it also overrules a plant's cables, and leaves the dwellings their own flicker limits."""
@@ -43,7 +43,7 @@ def normalized(layer: Mapping[str, Any]) -> Values:
     unset: list[str] = []
     added: list[str] = []
     for name, value in layer.items():
-        option = OPTIONS.get(name)
+        option = KEYS.get(name)
         value = _plain(value)
         if value is None or value == ():
             continue
@@ -126,7 +126,9 @@ def matching(entry: Any) -> list[Any]:
     return [name for name in names if not is_side_file(name)] or [entry]
 
 
-def _file(option: Option, entry: Any, may_copy: bool = True) -> InputFile:
+def _file(option: Option, entry: Any, may_copy: bool = True) -> InputFile | Resolved:
+    if isinstance(entry, Resolved):
+        return entry
     if not isinstance(entry, str):
         raise InputError(f"{option.flag} takes the name of a file, not {entry!r:.60}")
     path, *suffixes = split_at_signs(entry) if "@" in option.metavar else [entry]

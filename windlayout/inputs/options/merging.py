@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from windlayout.inputs.options.catalog import OPTIONS, TABLES
+from windlayout.inputs.options.catalog import KEYS, TABLES
 from windlayout.inputs.options.declaration import Kind
 from windlayout.support.input_file import InputFile, Resolved, entries_of
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify
@@ -40,7 +40,7 @@ def merged(below: Values, above: Values, notify: Notify, whose: str = "the proje
             value = values.get(name, {}) | value
         else:
             added.discard(name)
-            if name in values and name in OPTIONS and _lists_files(name):
+            if name in values and name in KEYS and _lists_files(name):
                 _tell_of_dropped(name, values[name], value, notify, whose)
         values[name] = value
     marks = {UNSET: {*below.get(UNSET, ()), *above.get(UNSET, ())}, ADDED: added}
@@ -48,29 +48,29 @@ def merged(below: Values, above: Values, notify: Notify, whose: str = "the proje
 
 
 def names_a_site(values: Values) -> bool:
-    return any(option.one_of == "site" and name in values for name, option in OPTIONS.items())
+    return any(option.one_of == "site" and name in values for name, option in KEYS.items())
 
 
 def _left_of(below: Values, above: Values, notify: Notify, whose: str) -> Values:
     """Less what `above` unsets, what needs that, and the alternatives to what it gives."""
     unset = above.get(UNSET, ())
-    decided = {OPTIONS[name].one_of for name in above.keys() & OPTIONS.keys()} - {None}
+    decided = {KEYS[name].one_of for name in above.keys() & KEYS.keys()} - {None}
     values = {
         name: value
         for name, value in below.items()
         if name not in (UNSET, ADDED, *unset)
-        and not (name in OPTIONS and OPTIONS[name].one_of in decided)
+        and not (name in KEYS and KEYS[name].one_of in decided)
     }
     gone = {name.casefold() for name in unset}
     types = {
         n: t for n, t in values.pop("types", {}).items() if f"types.{n}".casefold() not in gone
     }
     values |= {"types": types} if types else {}
-    for name, option in OPTIONS.items():  # An option is declared after those that it needs.
+    for name, option in KEYS.items():  # An option is declared after those that it needs.
         lacks_all = not any(needed in values or needed in above for needed in option.needs)
         if name in values and lacks_all and gone & {*option.needs}:
             gone.add(name)
-            line = f"{whose} {option.flag} is dropped with {OPTIONS[option.needs[0]].flag}"
+            line = f"{whose} {option.flag} is dropped with {KEYS[option.needs[0]].flag}"
             kind = InputWarning if _lists_files(name) else Notice
             notify(kind(line, CHECKED_AGAIN))
             del values[name]
@@ -78,7 +78,7 @@ def _left_of(below: Values, above: Values, notify: Notify, whose: str) -> Values
 
 
 def _lists_files(name: str) -> bool:
-    return OPTIONS[name].kind in (Kind.PATHS, Kind.PARTS, Kind.PLACES)
+    return KEYS[name].kind in (Kind.PATHS, Kind.PARTS, Kind.PLACES)
 
 
 def _types_over(below: Values, above: Values) -> Values:
@@ -96,15 +96,16 @@ def _repeats(entry: Any, others: tuple[Any, ...]) -> bool:
 
 def _tell_of_dropped(name: str, before: Any, now: Any, notify: Notify, whose: str) -> None:
     given = [entry for entry in entries_of(now) if isinstance(entry, InputFile)]
+    names = {entry.name for entry in entries_of(now) if isinstance(entry, InputFile | Resolved)}
     dropped = [
         entry.name
         for entry in entries_of(before)
         if (isinstance(entry, InputFile) and not any(map(entry.is_same_file, given)))
-        or (isinstance(entry, Resolved) and all(entry.name != file.name for file in given))
+        or (isinstance(entry, Resolved) and entry.name not in names)
     ]
     if not dropped:
         return
-    flag = OPTIONS[name].flag
+    flag = KEYS[name].flag
     line = f"{flag} replaces {whose} own, which leaves out {listed(dropped, 20)}"
     if name in _ONE_WHOLE:
         notify(Notice(line, CHECKED_AGAIN))

@@ -81,7 +81,7 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
     columns |= {
         "mean speed (m/s)": _rounded(conditions.mean_speeds_ms(xy_m), 2),
         "gross AEP (MWh)": _rounded(energy.per_turbine_gross_mwh, 1),
-        "net AEP (MWh)": _rounded(energy.per_turbine_mwh, 1),
+        "AEP after wakes (MWh)": _rounded(energy.per_turbine_mwh, 1),
         "wake loss (%)": _rounded(100 * energy.per_turbine_wake_loss, 2),
         "nearest turbine (D)": _rounded(
             apart_m / np.maximum(rotors_m[: len(xy_m)], rotors_m[nearest]), 2

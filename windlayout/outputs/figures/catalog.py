@@ -77,7 +77,7 @@ def map_figure(window: Window, is_wide: bool) -> tuple[Figure, Axes]:
     return figure, figure.add_axes(tuple(box))
 
 
-def render(picture: Picture, kind: str) -> bytes:
+def render(picture: Picture, kind: str, **options: Any) -> bytes:
     with styled():
         if picture.window:
             figure, axes = map_figure(picture.window, picture.is_wide)
@@ -88,7 +88,7 @@ def render(picture: Picture, kind: str) -> bytes:
             # A layout engine would measure everything three times, and that is most of the cost.
             figure.tight_layout(pad=0.4)
             figure.set_layout_engine(None)
-        return figure_bytes(figure, kind)
+        return figure_bytes(figure, kind, **options)
 
 
 def render_figure(

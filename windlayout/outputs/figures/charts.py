@@ -200,7 +200,7 @@ def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
         lost_gwh = level_gwh * share
         level_gwh -= lost_gwh
         bars.append((name, level_gwh, lost_gwh, ORANGE, f"{-share:z.2%}".replace("-", "−")))
-    name = "net yield" if evaluation.problem.losses else "net AEP"
+    name = "net yield" if evaluation.problem.losses else "after wakes"
     ends = [(name, net.p50_mwh, BLUE), ("P75", net.p75_mwh, SKY), ("P90", net.p90_mwh, SKY)]
     levels_gwh = [(name, mwh / 1e3, colour) for name, mwh, colour in ends if mwh is not None]
     bars += [(name, 0.0, gwh, colour, f"{gwh:,.{digits}f}") for name, gwh, colour in levels_gwh]
@@ -214,7 +214,7 @@ def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
     lowest_gwh = levels_gwh[-1][1]
     span_gwh = max(top_gwh - lowest_gwh, 0.01 * top_gwh)
     axes.set_ylim(max(0, lowest_gwh - 0.5 * span_gwh), top_gwh + 0.2 * span_gwh)
-    axes.set(ylabel="GWh a year (axis cut)", title="From gross to net")
+    axes.set(ylabel="GWh a year (axis cut)", title=f"From gross to {name}")
 
 
 def draw_sweep(
@@ -235,7 +235,7 @@ def draw_sweep(
     for axes, (key, factor, title) in zip(panels, series, strict=False):
         for name, own in types.items():
             values = [np.nan if row[key] is None else row[key] * factor for row in own]
-            axes.plot(counts, values, "o-", label=f" {name!s:.24}")
+            axes.plot([row["turbines"] for row in own], values, "o-", label=f" {name!s:.24}")
         if key == "aep_mwh" and None not in types:
             axes.legend()
         axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - pad, counts[-1] + pad))

@@ -35,7 +35,6 @@ _STYLE: Any = {
     "xtick.color": MUTED,
     "ytick.color": MUTED,
     "svg.hashsalt": "windlayout",
-    "pdf.fonttype": 42,
 }
 _lock = threading.RLock()
 
@@ -48,8 +47,8 @@ def styled() -> Iterator[None]:
         yield
 
 
-def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:
+def figure_bytes(figure: Figure, kind: str, dpi: int = 150, **options: Any) -> bytes:
     buffer = io.BytesIO()
     undated = {"Date": None} if kind == "svg" else None
-    figure.savefig(buffer, format=kind, dpi=150, metadata=undated, **options)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated, **options)
     return buffer.getvalue()

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from windlayout.outputs.document import Document, WakeViewer, facts_of
+from windlayout.outputs.document import Document, WakeViewer
 from windlayout.outputs.figures.catalog import map_figure, render
 from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.outputs.figures.wake_field import WakeField
@@ -37,9 +37,7 @@ def html_page(document: Document) -> bytes:
         "wake_panel": _wake_panel,
     }
     page = environment.get_template("page.html")
-    return page.render(document=document, facts=facts_of(document.sections)).encode(
-        "utf-8", "replace"
-    )
+    return page.render(document=document, facts=document.headline_facts).encode("utf-8", "replace")
 
 
 def _picture_uri(draw: Callable[[str], bytes]) -> str:

@@ -1,101 +1,97 @@
-"""A document as a PDF. matplotlib draws it, so no browser is needed."""
+"""A document as a PDF. ReportLab lays out the pages, so no browser is needed."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
-from matplotlib.backends.backend_pdf import PdfPages
+from reportlab import platypus
+from reportlab.lib.pagesizes import A4, landscape
 
-from windlayout.outputs.document import (
-    Block,
-    Document,
-    LongTable,
-    Picture,
-    Text,
-    WakeViewer,
-    facts_of,
-)
-from windlayout.outputs.figures.catalog import map_aspect
-from windlayout.outputs.figures.style import VERMILION, styled
-from windlayout.outputs.report.sheets import TEXT_WIDTH_IN, Sheets
+from windlayout.outputs.document import Block, Document, LongTable, Picture, Text, WakeViewer, today
+from windlayout.outputs.figures.style import MUTED
+from windlayout.outputs.report import pdf_parts as parts
 from windlayout.support.facts import Table
 
-_TEXT_STYLES: dict[str, dict[str, Any]] = {
-    "small": {"size_pt": 7.5},
-    "code": {"size_pt": 8, "family": "monospace"},
-    "warning": {"color": VERMILION},
-    "alert": {"size_pt": 10, "color": VERMILION, "weight": "bold"},
-}
-_CHART_IN = 2.6
-_MAP_IN = 4.8
-_LEAD_MAP_IN = 6.3
+_MARGIN_PT = 42
+_FRAME_PADDING_PT = 6
+_PICTURE_PT = 340
+_CHART_PT = 190
+_LEAD_PT = (520, 230)
+"""The most and the least height of the first page's map."""
+_SIDE_BY_SIDE = 2
+_KEPT_TOGETHER = 12
+"""A table of so few rows is not split between pages."""
 
 
 def pdf_pages(document: Document) -> bytes:
-    with styled():
-        sheets = Sheets()
-        buffer = io.BytesIO()
-        sheets.heading(document.title, 18)
-        _show(sheets, list(document.preface))
-        if document.lead:
-            sheets.table(Table((), facts_of(document.sections), bold_rows=[0]), 8.5)
-            sheets.pictures([document.lead], _height_in(document.lead, _LEAD_MAP_IN))
-        for section in document.sections:
-            if blocks := list(_flattened(section.body())):
-                sheets.heading(section.title, keep_in=_start_in(blocks))
-                _show(sheets, blocks)
-        with PdfPages(buffer, metadata={"Title": document.title, "CreationDate": None}) as pdf:
-            for page in sheets.pages:
-                pdf.savefig(page, dpi=200)
-        return buffer.getvalue()
+    parts.register_fonts()
+    size_pt = landscape(A4) if document.is_landscape else A4
+    width_pt = size_pt[0] - 2 * (_MARGIN_PT + _FRAME_PADDING_PT)
+    story: list[Any] = [parts.paragraph(document.title, "title")]
+    story += _flowing(document.preface, width_pt)
+    if document.lead:
+        story.append(parts.facts(document.headline_facts, width_pt))
+        story += [parts.Drawing(document.lead, *_LEAD_PT), platypus.PageBreak()]
+    for title, blocks in document.chapters():
+        story += [parts.paragraph(title, "chapter", keepWithNext=True), *_flowing(blocks, width_pt)]
 
+    def footer(canvas: Any, _: object) -> None:
+        canvas.setFont(parts.PLAIN_FONT, 7)
+        canvas.setFillColor(MUTED)
+        left_pt = _MARGIN_PT + _FRAME_PADDING_PT
+        canvas.drawString(left_pt, 24, f"{' '.join(document.title.split()):.70} · {today()}")
+        canvas.drawRightString(size_pt[0] - left_pt, 24, str(canvas.getPageNumber()))
 
-def _flattened(blocks: Iterable[Block]) -> Iterator[Block]:
-    for block in blocks:
-        if isinstance(block, list):
-            yield from _flattened(block)
-        else:
-            yield block.picture if isinstance(block, WakeViewer) else block
-
-
-def _height_in(block: Block, most_in: float = _MAP_IN) -> float:
-    if not isinstance(block, Picture):
-        return 1.0
-    if block.window is None:
-        return _CHART_IN
-    return min(most_in, (TEXT_WIDTH_IN - 1.35) * map_aspect(block.window) + 0.85)
-
-
-def _start_in(blocks: list[Block]) -> float:
-    """How much of a page these need to begin, so that no heading is left at the foot of one."""
-    is_heading = isinstance(blocks[0], Text) and blocks[0].style == "heading"
-    return 0.45 + _start_in(blocks[1:]) if is_heading else _height_in(blocks[0])
+    margins = {f"{side}Margin": _MARGIN_PT for side in ("left", "right", "top", "bottom")}
+    pages = platypus.SimpleDocTemplate(
+        buffer := io.BytesIO(), pagesize=size_pt, title=document.title, author="", **margins
+    )
+    pages.build(story, onFirstPage=footer, onLaterPages=footer)
+    return buffer.getvalue()
 
 
 def _is_narrow(block: Block) -> bool:
+    """Whether it is a chart, or a map under its own heading. Two of those stand side by side."""
+    if isinstance(block, list):
+        is_headed = bool(block) and isinstance(block[0], Text)
+        return is_headed and any(isinstance(part, Picture) for part in block)
     return isinstance(block, Picture) and not (block.window or block.is_wide)
 
 
-def _show(sheets: Sheets, blocks: list[Any]) -> None:
+def _flowing(blocks: Sequence[Block], width_pt: float) -> Iterator[Any]:
+    for is_narrow, group in groupby(blocks, _is_narrow):
+        if not is_narrow:
+            yield from (part for block in group for part in _shown(block, width_pt))
+            continue
+        own_pt = width_pt / _SIDE_BY_SIDE
+        cells = [list(_shown(block, own_pt)) for block in group]
+        for first in range(0, len(cells), _SIDE_BY_SIDE):
+            row = cells[first : first + _SIDE_BY_SIDE]
+            style = [("VALIGN", (0, 0), (-1, -1), "TOP")]
+            yield platypus.Table([row], [own_pt] * len(row), style=style)
+
+
+def _shown(block: Block, width_pt: float) -> Iterator[Any]:
     """Downloads have no place in print."""
-    while blocks:
-        match block := blocks.pop(0):
-            case Text(text, "heading"):
-                sheets.heading(text, 10, _start_in(blocks))
-            case Text(text, style):
-                sheets.text(
-                    f"• {text}" if style == "bullet" else text, **_TEXT_STYLES.get(style, {})
-                )
-            case Table():
-                sheets.table(block, 7.5)
-            case LongTable(Table(header, rows)):
-                triples = [
-                    sum(((" ", *row) for row in rows[at : at + 3]), ())
-                    for at in range(0, len(rows), 3)
-                ]
-                sheets.table(Table([" ", *header] * 3, triples, range(99)), 5.8)
-            case Picture():
-                beside = (
-                    [blocks.pop(0)] if blocks and all(map(_is_narrow, (block, blocks[0]))) else []
-                )
-                sheets.pictures([block, *beside], _height_in(block))
+    match block:
+        case Text(text, style):
+            yield parts.paragraph(text, style, keepWithNext=style == "heading")
+        case Table():
+            table = [parts.table(block, width_pt)] if block.rows else []
+            remark = [parts.paragraph(block.remark, "small")] if block.remark else []
+            for part in table:
+                part.keepWithNext = len(block.rows) <= _KEPT_TOGETHER and bool(remark)
+            yield from (*table, *remark)
+        case LongTable(Table(header, rows)):
+            height = -(-len(rows) // _SIDE_BY_SIDE)
+            filled = [*rows, [""] * len(header)]
+            pairs = [[*filled[at], "", *filled[at + height]] for at in range(height)]
+            yield parts.table(Table([*header, "", *header], pairs, range(99)), width_pt, 6.5)
+        case WakeViewer(_, picture):
+            yield parts.Drawing(picture, _PICTURE_PT)
+        case Picture():
+            yield parts.Drawing(block, _PICTURE_PT if block.window else _CHART_PT)
+        case list():
+            for part in block:
+                yield from _shown(part, width_pt)

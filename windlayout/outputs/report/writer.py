@@ -8,6 +8,7 @@ from windlayout.outputs.figures.catalog import render_figure
 from windlayout.outputs.report.html import html_page
 from windlayout.outputs.sections.comparison import comparison_of
 from windlayout.outputs.sections.listing import report_of
+from windlayout.outputs.workbook import overview_workbook
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import PathLike
 from windlayout.support.writing import require_writable, write_atomically
@@ -26,7 +27,8 @@ def write_report(
 
     Args:
         runs: A `Run` or any other `Evaluation`. Several are compared side by side.
-        path: A name that ends in .html or .pdf for a report, or in .png or .svg for a figure.
+        path: A name that ends in .html or .pdf for a report, in .xlsx for the table of runs as a
+            workbook, or in .png or .svg for a figure.
         figure: "layout" (the default), "wake", "rose", "power", "convergence", "substrates",
             "yield", "waterfall", "noise", "flicker", "flicker-calendar" or "turbulence".
         direction_deg: The wind direction for the wake figure, in degrees clockwise from north.
@@ -43,8 +45,8 @@ def write_report(
     """
     listed = [runs] if isinstance(runs, Evaluation) else list(runs)
     kind = Path(path).suffix.lower().lstrip(".")
-    if kind not in ("html", "htm", "pdf", "png", "svg"):
-        raise InputError(f"{path}: a report's name must end in .html, .pdf, .png or .svg")
+    if kind not in ("html", "htm", "pdf", "xlsx", "png", "svg"):
+        raise InputError(f"{path}: a report's name must end in .html, .pdf, .xlsx, .png or .svg")
     is_picture = kind in ("png", "svg")
     if not listed or (is_picture and len(listed) > 1):
         raise InputError("a figure shows one run, and a report at least one")
@@ -60,6 +62,8 @@ def write_report(
     require_writable(path, force)
     if is_picture:
         data = render_figure(listed[0], figure or "layout", kind, direction_deg)
+    elif kind == "xlsx":
+        data = overview_workbook(listed, labels)
     else:
         write = html_page
         if kind == "pdf":

@@ -12,6 +12,8 @@ from windlayout.run import search_of
 from windlayout.support.facts import Table
 from windlayout.support.notices import ignore_notice
 
+LIMITS = "Limits of the model"
+
 
 def coordinates_section(evaluation: Evaluation) -> Section:
     site = evaluation.problem.site
@@ -41,12 +43,8 @@ def coordinates_section(evaluation: Evaluation) -> Section:
     return Section("Coordinates", body)
 
 
-def limits_section(*evaluations: Evaluation) -> Section:
-    def body() -> list[Text]:
-        lines = dict.fromkeys(line for one in evaluations for line in model_limits(one))
-        return [Text(line, "bullet") for line in lines]
-
-    return Section("Limits of the model", body)
+def limits_section(evaluation: Evaluation) -> Section:
+    return Section(LIMITS, lambda: [Text(line, "bullet") for line in model_limits(evaluation)])
 
 
 def model_limits(evaluation: Evaluation) -> Iterator[str]:

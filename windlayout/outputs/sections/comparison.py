@@ -1,71 +1,84 @@
 """Several layouts side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from windlayout.evaluation import Evaluation
-from windlayout.outputs.document import Block, Document, Download, Picture, Section, Text, facts_of
+from windlayout.outputs.document import (
+    Block,
+    Document,
+    Download,
+    Picture,
+    Section,
+    Text,
+    facts_table,
+    today,
+)
 from windlayout.outputs.exports.tables import csv as csv_table
 from windlayout.outputs.figures.charts import draw_convergence
-from windlayout.outputs.sections.closing import limits_section
+from windlayout.outputs.overview import overview_rows, overview_table
+from windlayout.outputs.sections.closing import LIMITS, model_limits
 from windlayout.outputs.sections.energy import figures
 from windlayout.outputs.sections.inputs import input_facts
-from windlayout.outputs.sections.listing import sections_of, warning_texts
-from windlayout.outputs.sections.search import reproduction, settings_fact
+from windlayout.outputs.sections.listing import warning_texts
+from windlayout.outputs.sections.search import origin_of, reproduction
 from windlayout.problem import is_same
 from windlayout.run import search_of
-from windlayout.support.facts import Table
 from windlayout.support.notices import ignore_notice
-
-_RUNS_PER_TABLE = 4
 
 
 def comparison_of(evaluations: Sequence[Evaluation], labels: Sequence[str]) -> Document:
+    """The table comes first, so that no number of warnings can push it off its page."""
     pairs = list(zip(evaluations, labels, strict=True))
-    columns = [_column(one, evaluations[0]) for one in evaluations]
-    names = dict.fromkeys(name for column in sorted(columns, key=len)[::-1] for name in column)
-    tables = [
-        Table(
-            ("", *labels[first : first + _RUNS_PER_TABLE]),
-            [
-                (n, *(c.get(n, "–") for c in columns[first : first + _RUNS_PER_TABLE]))
-                for n in names
-            ],
-            bold_rows=[0],
-        )
-        for first in range(0, len(pairs), _RUNS_PER_TABLE)
-    ]
-    searched = {label: run for one, label in pairs if (run := search_of(one))}
-    draw = partial(draw_convergence, runs=list(searched.values()), labels=list(searched))
-    convergence = [Picture("Convergence of each run", draw, is_wide=True)] if searched else []
+    table = overview_table(overview_rows(evaluations, labels))
     sections = [
-        Section("Results and inputs", lambda: tables),
+        Section("Results", lambda: [table]),
+        Section("Warnings", lambda: _each_once(pairs, warning_texts)),
         Section("Layouts", lambda: [_layout(*pair, at) for at, pair in enumerate(pairs, 1)]),
-        Section("The searches", lambda: convergence),
-        limits_section(*evaluations),
+        Section(LIMITS, lambda: _each_once(pairs, _limits)),
+        Section(
+            f"Inputs of {labels[0]}",
+            lambda: [facts_table(input_facts(evaluations[0].problem))],
+            is_appendix=True,
+        ),
+        Section("How the layouts were made", partial(_origins, pairs), is_appendix=True),
     ]
-    warnings = [text for one, label in pairs for text in warning_texts(one, f"{label}: ")]
-    return Document(f"{len(pairs)} runs compared", warnings, sections)
+    farms = {one.problem.name.partition(" – ")[0] for one in evaluations}
+    title = f"{len(pairs)} layouts compared"
+    title = f"{farms.pop()}: {title}" if len(farms) == 1 else title
+    return Document(title, [Text(today(), "small")], sections, is_landscape=True)
 
 
-def _column(evaluation: Evaluation, first: Evaluation) -> dict[str, str]:
-    aep, *others = facts_of(sections_of(evaluation))
-    difference = f"{evaluation.aep_mwh - first.aep_mwh:+z,.0f} MWh"
-    if not is_same(evaluation.problem, first.problem):
-        difference += " (a different problem)"
-    column = {
-        "AEP after wakes": aep.value,
-        "Against the first": "–" if evaluation is first else difference,
-    }
-    if run := search_of(evaluation):
-        others.append(settings_fact(run))
-    for label, value, remark in (*others, *input_facts(evaluation.problem)):
-        column[label] = f"{value} ({remark})" if remark else value
-    return column
+def _limits(evaluation: Evaluation) -> list[Text]:
+    return [Text(line, "bullet") for line in model_limits(evaluation)]
+
+
+def _each_once(
+    pairs: Sequence[tuple[Evaluation, str]], texts_of: Callable[[Evaluation], list[Text]]
+) -> list[Text]:
+    """A text names the layouts that it holds for, unless it holds for all."""
+    owners: dict[Text, list[str]] = {}
+    for evaluation, label in pairs:
+        for text in texts_of(evaluation):
+            owners.setdefault(text, []).append(label)
+    return [
+        text if len(own) == len(pairs) else text._replace(text=f"{', '.join(own)}: {text.text}")
+        for text, own in owners.items()
+    ]
 
 
 def _layout(evaluation: Evaluation, label: str, number: int) -> Block:
     table = csv_table(evaluation, ignore_notice)
     csv = Download("Download CSV", f"layout-{number}.csv", "text/csv", table)
-    command = [Text(reproduction(run), "code")] if (run := search_of(evaluation)) else []
-    return [Text(label, "heading"), *figures(evaluation, "layout"), *command, csv]
+    return [Text(label, "heading"), *figures(evaluation, "layout"), csv]
+
+
+def _origins(pairs: Sequence[tuple[Evaluation, str]]) -> Iterator[Block]:
+    searched = {label: run for one, label in pairs if (run := search_of(one))}
+    for evaluation, label in pairs:
+        yield Text(f"{label}: {origin_of(evaluation)}")
+        if run := searched.get(label):
+            yield Text(reproduction(run), "code")
+    if searched and all(is_same(run.problem, pairs[0][0].problem) for run in searched.values()):
+        draw = partial(draw_convergence, runs=list(searched.values()), labels=list(searched))
+        yield Picture("Convergence of each run", draw, is_wide=True)

@@ -18,7 +18,7 @@ from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
 
 MEAN_DEPTH = "Mean depth"
-_ABOUT_DEFAULTS = "Defaults are for screening, in dollars of 2023 and 2024. [costs] replaces them."
+_ABOUT_DEFAULTS = "Defaults are for screening, in dollars of 2023 and 2024."
 _FIGURES = {
     "turbine_per_kw": ("Turbine", "/kW"),
     "other_per_kw": ("Other capital", "/kW"),
@@ -156,5 +156,6 @@ def cost_inputs(problem: Problem) -> Iterator[Fact]:
             stations += f", for at most {', '.join(map(str, most))} turbines"
         yield Fact("Cable types", f"for {'/m, '.join(types)}/m; {stations}")
     if costs := problem.costs:
-        own = f", with {counted(len(costs.given), 'figure')} replaced" if costs.given else ""
+        replaced = len({*costs.given} - {"losses"})
+        own = f", with {counted(replaced, 'figure')} replaced" if replaced else ""
         yield Fact("Costs", f"the {costs.preset} defaults{own}")

@@ -67,11 +67,10 @@ def _type_table(evaluation: Evaluation) -> Table:
 
 
 def _energy_facts(evaluation: Evaluation) -> list[Fact]:
-    """With other losses, "net" is kept for the figure after all of them."""
+    """The word "net" is kept for the figure after all losses."""
     problem = evaluation.problem
     energy = evaluation.energy
     net = evaluation.net_yield
-    label = "AEP after wakes" if problem.losses else "Net AEP"
     aep = f"{energy.aep_mwh:,.{2 if matching_case(problem) else 0}f} MWh"
     lost = f"{energy.gross_mwh - energy.aep_mwh:z,.0f} MWh a year"
     if problem.neighbours:
@@ -79,7 +78,7 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
             f"{energy.internal_wake_loss:z.2%} internal, {energy.external_wake_loss:z.2%} external"
         )
     facts = [
-        Fact(label, aep, f"on {counted(len(energy.net_mwh), 'wind direction')}"),
+        Fact("AEP after wakes", aep, f"on {counted(len(energy.net_mwh), 'wind direction')}"),
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
         Fact("Wake loss", f"{energy.wake_loss:z.2%}", lost),
     ]
@@ -93,7 +92,7 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
     if net.uncertainty is not None:
         sigma = f"P75 {net.p75_mwh:,.0f} MWh; standard deviation {net.uncertainty:.1%}"
         facts.append(Fact("P90", f"{net.p90_mwh:,.0f} MWh", sigma))
-    capacity = f"of {energy.capacity_mw:,.1f} MW{', after wakes' if problem.losses else ''}"
+    capacity = f"of {energy.capacity_mw:,.1f} MW, after wakes"
     facts.append(Fact("Capacity factor", f"{energy.capacity_factor:.1%}", capacity))
     if not problem.rose.is_fine:
         fine = f"{evaluation.fine_aep_mwh:,.0f} MWh"

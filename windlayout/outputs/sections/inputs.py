@@ -23,12 +23,15 @@ def inputs_section(evaluation: Evaluation) -> Section:
 
     def body() -> Iterator[Block]:
         yield facts_table(input_facts(problem))
+        if evaluation.warnings:
+            yield Text("Warnings", "heading")
+        yield from (Text(warning, "bullet") for warning in evaluation.warnings)
         if problem.notices:
-            yield Text("Assumptions made in reading them", "heading")
+            yield Text("Assumptions made in reading the inputs", "heading")
         yield from (Text(notice, "bullet") for notice in problem.notices)
 
     data = {"warnings": evaluation.warnings, "notices": problem.notices}
-    return Section("Inputs", body, data=data)
+    return Section("Inputs", body, data=data, is_appendix=True)
 
 
 def input_facts(problem: Problem) -> list[Fact]:

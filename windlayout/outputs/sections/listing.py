@@ -4,15 +4,16 @@ from typing import Any
 
 from windlayout.domain.turbine_type import label_of
 from windlayout.evaluation import Evaluation, type_counts
-from windlayout.outputs.document import Document, Section, Text
+from windlayout.inputs.options.plain_words import without_advice
+from windlayout.outputs.document import Document, Section, Text, today
 from windlayout.outputs.sections.closing import coordinates_section, limits_section
 from windlayout.outputs.sections.constraints import constraints_section
 from windlayout.outputs.sections.cost import cost_section
 from windlayout.outputs.sections.energy import energy_section, figures, wind_section
 from windlayout.outputs.sections.inputs import inputs_section
 from windlayout.outputs.sections.ranking import ranking_section
-from windlayout.outputs.sections.search import search_section
-from windlayout.outputs.sections.wake_models import wake_range_section
+from windlayout.outputs.sections.search import origin_of, search_section
+from windlayout.outputs.sections.wake_models import wake_models_section, wake_range_section
 from windlayout.support.wording import counted
 
 SECTIONS = (
@@ -24,6 +25,7 @@ SECTIONS = (
     search_section,
     ranking_section,
     inputs_section,
+    wake_models_section,
     coordinates_section,
     limits_section,
 )
@@ -39,24 +41,37 @@ def as_json(evaluation: Evaluation) -> dict[str, Any]:
     return {key: value for one in sections_of(evaluation) for key, value in one.data.items()}
 
 
-def warning_texts(evaluation: Evaluation, label: str = "") -> list[Text]:
-    texts = [Text(label + warning, "warning") for warning in evaluation.warnings]
-    if broken := evaluation.feasibility.violations:
-        count = f"It has {counted(len(broken), 'violation')}"
-        texts.insert(
-            0,
-            Text(
-                f"{label}This layout is infeasible. {count}, such as: {broken[0].message}.",
-                "alert",
-            ),
-        )
+def infeasibility(evaluation: Evaluation) -> str | None:
+    if not (broken := evaluation.feasibility.violations):
+        return None
+    count = counted(len(broken), "violation")
+    return f"This layout is infeasible. It has {count}, such as: {broken[0].message}."
+
+
+def missing_cables(evaluation: Evaluation) -> str | None:
+    problem = evaluation.problem
+    if not problem.cabling or evaluation.network or evaluation.routing_failure:
+        return None
+    left_out = "they and the cost of energy are" if problem.costs else "they are"
+    return f"The cables are not routed for this layout, so {left_out} left out."
+
+
+def warning_texts(evaluation: Evaluation) -> list[Text]:
+    """For the client. The appendix has each warning whole, with the option that settles it."""
+    lines = [*map(without_advice, evaluation.warnings), missing_cables(evaluation)]
+    texts = [Text(line, "warning") for line in dict.fromkeys(lines) if line]
+    if alert := infeasibility(evaluation):
+        texts.insert(0, Text(alert, "alert"))
     return texts
 
 
 def report_of(evaluation: Evaluation) -> Document:
-    problem = evaluation.problem
     counts = type_counts(evaluation)
-    parts = [f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items()]
-    farm = ", ".join([*parts, f"{problem.wake.title} wakes"])
-    preface = [Text(f"Wind farm layout of {farm}", "small"), *warning_texts(evaluation)]
-    return Document(problem.name, preface, sections_of(evaluation), *figures(evaluation, "layout"))
+    farm = ", ".join(f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items())
+    preface = [
+        Text(f"Wind farm layout of {farm}. Report of {today()}.", "small"),
+        Text(origin_of(evaluation), "small"),
+        *warning_texts(evaluation),
+    ]
+    (lead,) = figures(evaluation, "layout")
+    return Document(evaluation.problem.name, preface, sections_of(evaluation), lead)

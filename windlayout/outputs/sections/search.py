@@ -12,12 +12,12 @@ from windlayout.support.wording import counted
 
 def search_section(evaluation: Evaluation) -> Section:
     if (run := search_of(evaluation)) is None:
-        return Section("Origin", lambda: _origin(evaluation))
+        return Section("The command", lambda: _command(evaluation), is_appendix=True)
 
     def body() -> Iterator[Block]:
         yield from figures(run, "convergence", "substrates")
         software = ", ".join(map(" ".join, sorted(run.versions.items(), reverse=True)))
-        yield facts_table([settings_fact(run), Fact("Software", software)])
+        yield facts_table([*facts, settings_fact(run), Fact("Software", software)])
         yield Text("To reproduce this run", "heading")
         yield from (Text(reproduction(run), "code"), Text(_reproduction_remark(run), "small"))
 
@@ -30,13 +30,21 @@ def search_section(evaluation: Evaluation) -> Section:
     }
     data |= {"seed": run.settings.seed, "objective": run.settings.objective}
     data["free_aep_mwh"] = run.free and run.free.aep_mwh
-    return Section(
-        "The search", body, [Fact("Gain", f"{run.gain:+z.2%}", over), *row_cost_facts(run)], data
-    )
+    facts = [Fact("Gain", f"{run.gain:+z.2%}", over), *row_cost_facts(run)]
+    return Section("The search", body, facts, data, is_appendix=True)
 
 
-def _origin(evaluation: Evaluation) -> Iterator[Text]:
-    yield Text("This layout was scored as it was given. windlayout did not design it.")
+def origin_of(evaluation: Evaluation) -> str:
+    """How the layout was made, in a sentence for the client."""
+    if run := search_of(evaluation):
+        aim = "lowest cost of energy" if run.settings.objective == "cost" else "most energy"
+        start = ", starting from a given layout" if run.reference.is_initial else ""
+        return f"windlayout's search placed the turbines for the {aim}{start}."
+    origin = evaluation.origin if isinstance(evaluation, Run) else None
+    return origin or "The layout was given to windlayout, which scored it as it stands."
+
+
+def _command(evaluation: Evaluation) -> Iterator[Text]:
     if isinstance(evaluation, Run) and evaluation.command:
         yield Text(evaluation.command, "code")
 
