@@ -39,7 +39,7 @@ def test_d15_cables_for_another_substation_are_not_current():
 
 def test_d16_a_type_goes_by_its_name(cli):
     with serving(*MIXED) as editor:
-        editor.ask("retype", turbine=2, kind=1)
+        editor.ask("retype", turbines=[2], kind=1)
     kept = journals()
     with serving(*MIXED[:6], *MIXED[8:]) as editor:
         assert "the turbine type 'big'" in message(editor)
@@ -61,7 +61,7 @@ def test_d16_a_type_goes_by_its_name(cli):
 def test_edits_that_do_not_fit_are_set_aside_until_they_do(other, cause):
     write("kept.csv", "x,y\n0,0\n")
     with serving(*CIRCLE) as editor:
-        editor.ask("move", turbine=2, xy=[10, 20])
+        editor.ask("move", turbines=[2], xy=[10, 20])
     kept = journals()
     with serving(*other) as editor:
         assert f"were made with {cause}, so they are set aside" in message(editor)
@@ -79,10 +79,10 @@ def test_d19_a_copy_of_a_project_leaves_the_originals_edits_alone():
     write("first/farm.toml", "radius = 1300\nturbines = 9\n")
     shutil.copytree("first", "second")
     with serving("--project", "first/farm.toml") as editor:
-        editor.ask("delete", turbine=3)
+        editor.ask("delete", turbines=[3])
     with serving("--project", "second/farm.toml") as editor:
         assert 3 in editor.places()
-        editor.ask("delete", turbine=4)
+        editor.ask("delete", turbines=[4])
         editor.save()
     with serving("--project", "first/farm.toml") as editor:
         assert {3, 4} & editor.places().keys() == {4}
@@ -91,7 +91,7 @@ def test_d19_a_copy_of_a_project_leaves_the_originals_edits_alone():
 def test_d20_a_damaged_journal_is_kept_and_its_sound_edits_go_on():
     with serving(*CIRCLE) as editor:
         for number in (1, 2, 3):
-            editor.ask("move", turbine=number, xy=[111 * number, 20])
+            editor.ask("move", turbines=[number], xy=[111 * number, 20])
     ((name, content),) = journals().items()
     damaged = content.replace(b"222", b"229")
     write(f"reports/{name}", damaged)
@@ -106,10 +106,12 @@ def test_d20_a_damaged_journal_is_kept_and_its_sound_edits_go_on():
 def test_d22_an_edit_does_not_repeat_the_zones():
     with serving(*CIRCLE) as editor:
         for at in range(5):
-            editor.ask("draw-zone", corners=[[x + at, y + y * y % 7] for x, y in SQUARE * 20])
+            editor.ask(
+                "draw", kind="zone", corners=[[x + at, y + y * y % 7] for x, y in SQUARE * 20]
+            )
         (before,) = journals().values()
         for at in range(20):
-            editor.ask("move", turbine=2, xy=[at, 900])
+            editor.ask("move", turbines=[2], xy=[at, 900])
         (after,) = journals().values()
     assert 0 < len(after) - len(before) < 20 * 200
 
@@ -123,11 +125,11 @@ def test_d23_on_a_full_disk_the_editor_starts_and_says_why_an_edit_fails(monkeyp
         disk.setattr(journal, "open", full, raising=False)
         with serving(*CIRCLE) as editor:
             before = editor.places()
-            status, answer = editor.attempt("move", turbine=2, xy=[10, 20])
+            status, answer = editor.attempt("move", turbines=[2], xy=[10, 20])
             assert (status, os.strerror(errno.ENOSPC) in answer["error"]) == (400, True)
             assert editor.places() == before
             disk.undo()
-            editor.ask("move", turbine=3, xy=[10, 20])
+            editor.ask("move", turbines=[3], xy=[10, 20])
     with serving(*CIRCLE) as editor:
         assert editor.places() == before | {3: [10, 20]}
 
@@ -135,7 +137,7 @@ def test_d23_on_a_full_disk_the_editor_starts_and_says_why_an_edit_fails(monkeyp
 def test_a_number_is_never_given_out_twice():
     with serving(*CIRCLE) as editor:
         editor.ask("add", xy=[10, 20])
-        editor.ask("delete", turbine=10)
+        editor.ask("delete", turbines=[10])
         path = editor.save()
     with serving(path) as editor:
         editor.ask("add", xy=[10, 20])
@@ -149,9 +151,9 @@ def test_zones_and_unlocked_turbines_outlive_a_change_to_the_saved_run():
     arguments = [*CIRCLE, "--keep", "kept.csv", "--exclude", "nests.csv", "--exclude", "pond.csv"]
     for number in (1, 2):
         with serving(*arguments) as editor:
-            editor.ask("lock", turbine=number, is_locked=False)
-            editor.ask("remove-zone", key=editor.ask("state")["zones"][0])
-            editor.ask("draw-zone", corners=[[x * number, y] for x, y in SQUARE])
+            editor.ask("lock", turbines=[number], is_locked=False)
+            editor.ask("remove-zone", key=editor.ask("scene")["zones"][0])
+            editor.ask("draw", kind="zone", corners=[[x * number, y] for x, y in SQUARE])
             arguments = [editor.save()]
         saved = wl.load_run(arguments[0]).problem
         problem = wl.load_problem(base=saved, turbine_type="iea37-10mw", radius_m=1400)
@@ -172,6 +174,6 @@ def test_the_unsaved_edits_of_release_d90e400_open(cli):
         assert (state["is_continued"], state["redo"]) == (True, "Add turbine 10")
         assert (editor.places()[1], 3 in editor.places()) == ([10, 20], False)
         assert [one["number"] for one in state["turbines"] if one["is_locked"]] == [4]
-        assert len(state["zones"]) == 1
+        assert len(editor.ask("scene")["zones"]) == 1
     with serving(*MIXED) as editor:
         assert type_names(cli, editor)[:3] == ["small", "big", "small"]

@@ -1,16 +1,12 @@
 """The server's figures are those of `evaluate`, and nothing that a user has done is lost."""
 
-import json
-import subprocess
-import sys
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 from conftest import write
-from editing import CABLED, CIRCLE, MIXED, ONSHORE, Client, serving, start_of
+from editing import CABLED, CIRCLE, MIXED, process_until_killed, serving
 
 import windlayout as wl
 
@@ -34,66 +30,18 @@ def assert_is_as_evaluated(editor, cli):
 
 
 def drawing(state):
-    return state["turbines"], state["zones"]
-
-
-@pytest.mark.parametrize(
-    ("farm", "seed"),
-    [
-        ((*CIRCLE, "--keep", "kept.csv"), 2),
-        ((*ONSHORE, "--directions", 24, "--turbines", 9), 4),
-        (MIXED, 5),
-    ],
-)
-def test_random_edits_undos_and_restarts_agree_with_evaluate(farm, seed, cli):
-    write("kept.csv", "x,y\n0,0\n100,0\n0,700\n")
-    rng, start, violations, done = np.random.default_rng(seed), start_of(*farm), 0, set()
-    bounds = np.reshape(start.problem.site.outline.bounds, (2, 2))
-    with ExitStack() as running:
-        editor = running.enter_context(serving(start=start))
-        history, at = [drawing(editor.settled())], 0
-        for step in range(1, 61):
-            turbines, zones = history[at]
-            one, xy = turbines[rng.integers(len(turbines))], rng.uniform(*bounds).tolist()
-            edits = [
-                *[("move", {"turbine": one["number"], "xy": xy})] * 3,
-                ("add", {"xy": xy}),
-                ("delete", {"turbine": one["number"]}),
-                ("lock", {"turbine": one["number"], "is_locked": not one["is_locked"]}),
-                ("draw-zone", {"corners": square(*xy, 400)}),
-                ("remove-zone", {"key": zones[rng.integers(len(zones))] if zones else ""}),
-                *[("undo", {}), ("redo", {})] * 2,
-                *[("retype", {"turbine": one["number"], "kind": step % 3})] * 3 * (farm is MIXED),
-            ]
-            route, asked = edits[rng.integers(len(edits))]
-            status, _ = editor.attempt(route, **asked)
-            assert status in (200, 400)
-            if status == 200:
-                done.add(route)
-                at += -1 if route == "undo" else 1
-                if route not in ("undo", "redo"):
-                    history[at:] = [drawing(editor.ask("state"))]
-            if step % 20 == 15 and not editor.ask("state")["is_saved"]:
-                running.close()
-                editor = running.enter_context(serving(start=start))
-                done.add("restart")
-            assert drawing(editor.ask("state")) == history[at]
-            if step % 20 == 0:
-                violations += assert_is_as_evaluated(editor, cli)["violation_count"]
-    assert violations
-    assert {"move", "delete", "draw-zone", "undo", "restart"} <= done
-    assert ("retype" in done) == (farm is MIXED)
+    return state["turbines"], state["stage"]
 
 
 def test_a_turbine_of_another_type_keeps_it_in_a_drag_a_search_and_a_saved_run(cli):
     with serving(*MIXED) as editor:
         before = editor.settled()["results"]
-        assert editor.attempt("retype", turbine=2, kind=3)[0] == 400
-        editor.ask("retype", turbine=2, kind=1)
+        assert editor.attempt("retype", turbines=[2], kind=3)[0] == 400
+        editor.ask("retype", turbines=[2], kind=1)
         changed = editor.settled()["results"]
         assert changed["capacity_mw"] == pytest.approx(before["capacity_mw"] + 10 - 3.35)
-        gain_mwh = editor.ask("estimate", turbine=2, xy=[300, 400])["gain_mwh"]
-        editor.ask("move", turbine=2, xy=[300, 400])
+        gain_mwh = editor.ask("estimate", turbines=[2], xy=[300, 400])["gain_mwh"]
+        editor.ask("move", turbines=[2], xy=[300, 400])
         moved = editor.settled()["results"]
         assert moved["aep_mwh"] == pytest.approx(changed["aep_mwh"] + gain_mwh)
         editor.ask("optimize", **QUICK)
@@ -105,21 +53,11 @@ def test_a_turbine_of_another_type_keeps_it_in_a_drag_a_search_and_a_saved_run(c
     assert [name == "big" for name in saved["turbine_types"]] == [n == 2 for n in range(1, 10)]
 
 
-@contextmanager
-def process_until_killed():
-    line = [sys.executable, "-m", "windlayout", "edit", "--no-browser", "--port", "0"]
-    with subprocess.Popen([*line, *map(str, CIRCLE)], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield Client(server.stdout.readline().strip())
-        finally:
-            server.kill()
-
-
 def test_a_killed_server_loses_nothing_even_with_half_a_line_written():
-    with process_until_killed() as editor:
+    with process_until_killed(*CIRCLE) as editor:
         editor.settled()
-        editor.ask("move", turbine=2, xy=[10, 20])
-        editor.ask("delete", turbine=3)
+        editor.ask("move", turbines=[2], xy=[10, 20])
+        editor.ask("delete", turbines=[3])
         before = editor.ask("undo")
     (journal,) = Path("reports").glob(".*.edits")
     write(journal, journal.read_bytes() + b'{"design": {"xy_m": [[1')
@@ -140,8 +78,8 @@ def test_runs_are_saved_beside_the_opened_one_which_never_changes(case_run, cli)
     content = Path("mine/farm.h5").read_bytes()
     with serving("mine/farm.h5") as editor:
         assert editor.settled()["results"]["aep_mwh"] == case_run.aep_mwh
-        editor.ask("delete", turbine=2)
-        editor.ask("draw-zone", corners=square(*editor.places()[9], 50))
+        editor.ask("delete", turbines=[2])
+        editor.ask("draw", kind="zone", corners=square(*editor.places()[9], 50))
         assert Path(editor.save()) == Path("mine/farm-edit-1.h5")
     assert Path("mine/farm.h5").read_bytes() == content
     saved = "mine/farm-edit-1.h5"
@@ -152,20 +90,20 @@ def test_runs_are_saved_beside_the_opened_one_which_never_changes(case_run, cli)
         assert cli(line).status == 0, line
     assert cli(f"optimize --initial {saved} --evaluations 50 --json").json["feasible"]
     with serving("mine/farm.h5") as editor:
-        assert [one["name"] for one in editor.settled()["saved"]] == ["As opened", Path(saved).name]
+        assert [row["name"] for row in editor.ask("comparison")["rows"]] == ["", Path(saved).name]
         state = editor.ask("restore", name=Path(saved).name)
-        assert (len(state["turbines"]), len(state["zones"])) == (15, 1)
+        assert (len(state["turbines"]), len(editor.ask("scene")["zones"])) == (15, 1)
         assert Path(editor.save()).name == "farm-edit-2.h5"
 
 
 def test_a_search_repairs_the_layout_and_leaves_locked_turbines(cli):
     with serving(*CIRCLE) as editor:
-        editor.ask("delete", turbine=1)
-        editor.ask("move", turbine=4, xy=[100, 50])
-        editor.ask("lock", turbine=4, is_locked=True)
-        editor.ask("move", turbine=5, xy=[100, 50])
-        editor.ask("move", turbine=6, xy=[4000, 0])
-        editor.ask("draw-zone", corners=square(*editor.places()[7], 300))
+        editor.ask("delete", turbines=[1])
+        editor.ask("move", turbines=[4], xy=[100, 50])
+        editor.ask("lock", turbines=[4], is_locked=True)
+        editor.ask("move", turbines=[5], xy=[100, 50])
+        editor.ask("move", turbines=[6], xy=[4000, 0])
+        editor.ask("draw", kind="zone", corners=square(*editor.places()[7], 300))
         before = editor.settled()
         assert before["results"]["violation_count"] >= 3
         editor.ask("optimize", **QUICK)
@@ -176,7 +114,7 @@ def test_a_search_repairs_the_layout_and_leaves_locked_turbines(cli):
 
 def test_a_failed_search_leaves_the_layout_and_says_why():
     with serving(*CIRCLE) as editor:
-        editor.ask("draw-zone", corners=square(0, 100, 1350))
+        editor.ask("draw", kind="zone", corners=square(0, 100, 1350))
         before = editor.settled()
         editor.ask("optimize", **QUICK)
         after = editor.settled()
@@ -189,11 +127,11 @@ def test_a_failed_routing_leaves_the_layout_and_names_the_turbine():
     write("reef.csv", "x,y\n-100,-100\n100,-100\n100,100\n-100,100\n")
     cables = ("--substation", "0,900", "--cables", "5:300", "--cable-exclude", "reef.csv")
     with serving(*CIRCLE, *cables) as editor:
-        editor.ask("delete", turbine=1)
+        editor.ask("delete", turbines=[1])
         for number, xy in editor.places().items():
             if max(map(abs, xy)) < 150:
-                editor.ask("move", turbine=number, xy=[300, 300])
-        before = editor.ask("move", turbine=9, xy=[0, 0])
+                editor.ask("move", turbines=[number], xy=[300, 300])
+        before = editor.ask("move", turbines=[9], xy=[0, 0])
         editor.ask("route")
         after = editor.settled()
     assert drawing(after) == drawing(before)
@@ -207,7 +145,7 @@ def test_routed_cables_are_saved_until_they_are_out_of_date():
         results = editor.settled()["results"]
         lcoe = wl.load_run(editor.save()).cost.lcoe_per_mwh
         assert results["costs"][0]["value"] == f"{lcoe:.2f} $/MWh"
-        editor.ask("delete", turbine=1)
+        editor.ask("delete", turbines=[1])
         stale = editor.settled()["results"]
         assert stale["are_cables_stale"]
         assert stale["cables"] == results["cables"]
@@ -226,9 +164,9 @@ def test_turbines_that_do_not_fit_can_still_be_thinned_out():
 def test_an_estimate_has_the_violations_of_the_move_and_changes_nothing():
     with serving(*CIRCLE) as editor:
         before, to = editor.settled(), np.add(editor.places()[1], [0, -200]).tolist()
-        estimate = editor.ask("estimate", turbine=5, xy=to)
-        assert editor.ask("state")["revision"] == before["revision"]
-        editor.ask("move", turbine=5, xy=to)
+        estimate = editor.ask("estimate", turbines=[5], xy=to)
+        assert drawing(editor.ask("state")) == drawing(before)
+        editor.ask("move", turbines=[5], xy=to)
         results = editor.settled()["results"]
     assert estimate["violations"] == results["violations"] != []
     gain_mwh = results["aep_mwh"] - before["results"]["aep_mwh"]
@@ -237,8 +175,8 @@ def test_an_estimate_has_the_violations_of_the_move_and_changes_nothing():
 
 def test_the_page_says_when_kernels_compile(monkeypatch, tmp_path):
     monkeypatch.setenv("WINDLAYOUT_CACHE_DIR", str(tmp_path / "empty"))
-    with process_until_killed() as editor:
-        assert json.loads(editor.request("GET", "/api/scene")[1])["area"]
+    with process_until_killed(*CIRCLE) as editor:
+        assert editor.ask("scene")["area"]
         while not (state := editor.ask("state", after=None))["status"]:
             assert not state["is_ready"]
             editor.ask("state", after=state["revision"])

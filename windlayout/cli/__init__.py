@@ -29,9 +29,8 @@ def windlayout() -> None:
       windlayout optimize --radius 1300 --turbines 16
 
     \b
-    Or, for a real site:
-      windlayout init demo
-      windlayout edit --project demo/farm.toml
+    Or, for your own site:
+      windlayout edit
     """
 
 

@@ -41,8 +41,8 @@ def command(paths: tuple[Path, ...], out: Path | None, figure: str | None, **oth
       windlayout report run.h5 --figure wake --direction 225 --out wake.png
       windlayout report first.h5 second.h5 --out both.xlsx
     """
-    from windlayout.outputs.overview import scenario_labels
     from windlayout.outputs.report.writer import write_report
+    from windlayout.outputs.sections.overview import scenario_labels
     from windlayout.store.run_file import load_run
 
     runs = list(map(load_run, paths))

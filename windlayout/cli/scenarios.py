@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def sweep_scenarios(given: dict[str, Any], names: list[str]) -> None:
     from windlayout.outputs.exports.tables import csv_text
-    from windlayout.outputs.overview import (
+    from windlayout.outputs.sections.overview import (
         empty_row,
         overview_columns,
         overview_rows,
@@ -82,7 +82,7 @@ def _tasks(
     """The project itself comes first, unless it leaves its site or its count to the scenarios."""
     from windlayout.inputs.options.merging import names_a_site
     from windlayout.inputs.options.project import search_settings
-    from windlayout.outputs.overview import BASE, base_name
+    from windlayout.outputs.sections.overview import BASE, base_name
     from windlayout.support.writing import file_stem
 
     chosen: dict[str, str | None] = {name: name for name in names}

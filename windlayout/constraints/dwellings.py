@@ -1,6 +1,8 @@
 """What the constraints at dwellings share: their names, their table and their map symbols."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +16,14 @@ from windlayout.support.facts import Table
 
 _LISTED = 20
 _NAMED = 3
+
+
+class Exposure(NamedTuple):
+    """What one dwelling gets, against its limit."""
+
+    text: str
+    is_at_limit: bool
+    is_over: bool
 
 
 class AtDwellings(Constraint):
@@ -38,6 +48,10 @@ class AtDwellings(Constraint):
     def label(self, dwelling: int) -> str:
         """What messages call the dwelling in this row."""
         return f"dwelling {self._numbered(dwelling)}"
+
+    @abstractmethod
+    def exposures(self, check: Check) -> list[Exposure]:
+        """Give one for each dwelling."""
 
     def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
         """Give the columns that the constraint adds to the workbook's table of dwellings."""

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import map_coordinates, maximum_filter1d
 
-from windlayout.constraints.dwellings import AtDwellings, span_of
+from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of
 from windlayout.constraints.forms import DirectionalLoad, Form
 from windlayout.constraints.protocol import (
     Assessment,
@@ -143,7 +143,9 @@ class Flicker(AtDwellings):
             "flicker_minutes": tuple(minutes.tolist()),
         }
         margin = 100 * float(1 - shares.max()) if np.isfinite(limits).any() else None
-        return Check(self, layout, margin, found, figures, _Shadows(hours, minutes, binds, shares))
+        detail = _Shadows(hours, minutes, binds, shares)
+        places_m = self.xy_m[np.argwhere(totals > limits)[:, 0]]
+        return Check(self, layout, margin, found, figures, detail, places_m)
 
     def warnings(self, check: Check) -> list[str]:
         """The default reach is shorter than the LAI's. One that the user chose is not doubted."""
@@ -282,6 +284,21 @@ class Flicker(AtDwellings):
                     column = np.interp(distance_m[near], table.distances_m, range(_MAP_TABLE[1]))
                     hours[near] += map_coordinates(table.hours, [row, column], order=1)
         return hours
+
+    def exposures(self, check: Check) -> list[Exposure]:
+        def against(amount: str, limit: float) -> str:
+            return f"{amount}, limit {limit:g}" if limit < np.inf else amount
+
+        hours, minutes, binds, shares = check.detail
+        return [
+            Exposure(
+                f"{against(f'{hours[at]:.1f} h a year', self.limits_h[at])}; "
+                f"{against(f'{minutes[at]} min a day', self.limits_min[at])}",
+                bool(binds[at]),
+                bool(shares[at] > 1 and hours[at]),
+            )
+            for at in range(len(self.xy_m))
+        ]
 
     def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
         return [

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windlayout.constraints.dwellings import AtDwellings, span_of
+from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of
 from windlayout.constraints.forms import Form, ReceptorLoad
 from windlayout.constraints.protocol import (
     Assessment,
@@ -32,6 +32,7 @@ from windlayout.support.facts import Fact
 from windlayout.support.records import LABEL
 from windlayout.support.wording import counted
 
+_TOLERANCE_DB = 1e-9
 BINDING_DB = 0.05
 """A dwelling this near its limit is said to bind."""
 UNHEARD_DB = 10
@@ -85,7 +86,8 @@ class Noise(AtDwellings):
         levels_db = model.levels_db(layout.fleet)
         found = []
         margins_db = model.limits_db - levels_db
-        for at in np.flatnonzero(margins_db < -1e-9).tolist():
+        over = np.flatnonzero(margins_db < -_TOLERANCE_DB)
+        for at in over.tolist():
             loudest = model.loudest(layout, self.xy_m[at])
             text = (
                 f"{self.label(at)} is {format_amount(-margins_db[at], self.unit)} over its limit "
@@ -97,7 +99,7 @@ class Noise(AtDwellings):
             )
         margin_db = float(margins_db.min()) if np.isfinite(margins_db).any() else None
         figures = {"noise_margin_db": margin_db, "noise_db": tuple(levels_db.tolist())}
-        return Check(self, layout, margin_db, found, figures, margins_db)
+        return Check(self, layout, margin_db, found, figures, margins_db, self.xy_m[over])
 
     def search_forms(self, farm: FarmContext) -> list[Form]:
         model = farm.cached(NoiseModel, self)
@@ -157,6 +159,18 @@ class Noise(AtDwellings):
             margins_db,
         )
         return Assessment("Noise at the dwellings", table, contours)
+
+    def exposures(self, check: Check) -> list[Exposure]:
+        columns = check.figures["noise_db"], self.limits_db.tolist(), check.detail.tolist()
+        return [
+            Exposure(
+                f"{level_db:.1f} dB(A), "
+                + (f"limit {limit_db:g}" if limit_db < np.inf else "no limit"),
+                margin_db < BINDING_DB,
+                margin_db < -_TOLERANCE_DB,
+            )
+            for level_db, limit_db, margin_db in zip(*columns, strict=True)
+        ]
 
     def dwelling_columns(self, check: Check) -> list[ScheduleColumn]:
         return [

@@ -98,6 +98,8 @@ class Check:
     """Further results, by their JSON keys."""
     detail: Any = None
     """Whatever the constraint wants to keep for its facts and shapes."""
+    places_m: Floats | None = None
+    """Where each violation is felt, if that is not at its turbines."""
 
 
 class Assessment(NamedTuple):

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from windlayout.support.errors import InputError
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+COOKIE = "windlayout"
 _NO_TOKEN = "Open the address that `windlayout edit` printed, with its token."
 
 
@@ -23,12 +24,17 @@ def tile_origin(template: str) -> str:
 
 
 class Guard:
-    """Other sites can make a browser send requests here, and can point their names at this host."""
+    """Other sites can make a browser send requests here, and can point their names at this host.
 
-    def __init__(self, app: ASGIApp, token: str, port: int, tiles: str | None) -> None:
+    A browser sends a cookie to every port of a host. So the token only buys a cookie for one
+    random path, which no other server knows, and the editor lies under that path.
+    """
+
+    def __init__(self, app: ASGIApp, token: str, root: str, port: int, tiles: str | None) -> None:
         self._app = app
         self._token = token
-        self._cookie = f"windlayout-{port}"  # A browser shares its cookies among all ports.
+        self._root = root
+        self._pass = secrets.token_urlsafe(24)
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         pictures = " ".join(map(tile_origin, filter(None, [OPENSTREETMAP, tiles])))
         self._headers = {
@@ -46,20 +52,21 @@ class Guard:
         host = request.headers.get("host")
         origin = request.headers.get("origin")
         is_own = host in self._hosts and origin in (None, f"http://{host}")
-        is_in_address = self._is_token(request.query_params.get("token"))
-        has_token = is_in_address or self._is_token(request.cookies.get(self._cookie))
+        is_in_address = _is_secret(request.query_params.get("token"), self._token)
+        has_token = is_in_address or _is_secret(request.cookies.get(COOKIE), self._pass)
 
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers.update(self._headers)
                 if is_own and is_in_address:
-                    cookie = f"{self._cookie}={self._token}; HttpOnly; SameSite=Strict; Path=/"
+                    cookie = f"{COOKIE}={self._pass}; HttpOnly; SameSite=Strict; Path={self._root}"
                     headers.append("Set-Cookie", cookie)
             await send(message)
 
         app = self._app if is_own and has_token else PlainTextResponse(_NO_TOKEN, 403)
         await app(scope, receive, with_headers)
 
-    def _is_token(self, given: str | None) -> bool:
-        return secrets.compare_digest((given or "").encode(errors="replace"), self._token.encode())
+
+def _is_secret(given: str | None, secret: str) -> bool:
+    return secrets.compare_digest((given or "").encode(errors="replace"), secret.encode())

@@ -1,187 +1,256 @@
-"""What the page can ask for. Each function takes the workspace and the request's JSON."""
+"""The requests that change a project. Each function takes the workspace and the request's JSON."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from windlayout.editor import rasters, views
-from windlayout.editor.design import key_of
-from windlayout.editor.views import Json
+from windlayout.constraints.kept import SAME_PLACE_M
+from windlayout.constraints.site import Origin
+from windlayout.editor import asked, fields, input_edits, shapes
+from windlayout.editor.changes import Change
+from windlayout.editor.draft import BASE, Draft
+from windlayout.editor.stored_design import Json
+from windlayout.editor.tables import entries_in, with_value
 from windlayout.editor.workspace import Workspace
-from windlayout.inputs.assembly import locating
+from windlayout.inputs.options.catalog import PROBLEM
+from windlayout.inputs.options.project import Table
 from windlayout.search.settings import EFFORTS
-from windlayout.support import limits
-from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError, require_choice
+from windlayout.support.errors import InputError, require_choice, require_number
 
-_WAIT_S = 0.8
-_MOST_CORNERS = 2000
-
-
-def _field(request: Json, name: str, *kinds: type) -> Any:
-    if type(value := request.get(name)) not in kinds:
-        raise InputError(f"the request needs {name}, of type {kinds[0].__name__}")
-    return value
-
-
-def _pair(value: Any) -> Floats:
-    if (
-        type(value) is not list
-        or len(value) != 2
-        or any(type(v) not in (int, float) for v in value)
-    ):
-        raise InputError("a place is a pair of numbers")
-    most_m = limits.MAX_COORDINATE_M
-    if not all(abs(number) <= most_m for number in value):
-        raise InputError(f"coordinates must lie within {most_m:,.0f}")
-    return np.array(value, dtype=np.float64)
-
-
-def _near_site(workspace: Workspace, xy_m: Floats) -> Floats:
-    if np.hypot(*(xy_m - workspace.start.problem.site.origin_m)) > limits.MAX_LENGTH_M:
-        raise InputError("that place is over 1,000 km from the site; check the order of x and y")
-    return xy_m
-
-
-def _place(workspace: Workspace, request: Json) -> Floats:
-    """In the site's metres as `xy`, or in the user's own coordinates as `user_xy`."""
-    if "user_xy" not in request:
-        return _near_site(workspace, _pair(request.get("xy")))
-    site = workspace.start.problem.site
-    return _near_site(workspace, locating.to_site(site, _pair(request["user_xy"])[None])[0])
-
-
-def _turbine(request: Json, may_be_new: bool = False) -> Any:
-    return _field(request, "turbine", int, *[type(None)] * may_be_new)
+# Turbines
 
 
 def _move(workspace: Workspace, request: Json) -> None:
-    workspace.edit(lambda design: design.moved(_turbine(request), _place(workspace, request)))
+    to_m = asked.place(workspace.stage.site, request)
+    workspace.edit(lambda design: design.moved(asked.turbines(request), to_m))
 
 
 def _add(workspace: Workspace, request: Json) -> None:
-    workspace.edit(lambda design: design.added(_place(workspace, request)))
+    workspace.edit(lambda design: design.added(asked.place(workspace.stage.site, request)))
 
 
 def _delete(workspace: Workspace, request: Json) -> None:
-    workspace.edit(lambda design: design.deleted(_turbine(request)))
+    workspace.edit(lambda design: design.deleted(asked.turbines(request)))
+
+
+def _rename(workspace: Workspace, request: Json) -> None:
+    number = asked.field(request, "turbine", int)
+    workspace.edit(lambda design: design.renamed(number, asked.text(request, "name")))
+
+
+def _released(workspace: Workspace, numbers: list[int]) -> Table | None:
+    """The options, if some of these turbines were kept and are now to be free."""
+    stage, design = workspace.designed()
+    rows = [row for row in map(design.row_of, numbers) if design.layout.existing[row]]
+    if not (rows and (kept := stage.whole.kept)):
+        return None
+    apart_m = np.linalg.norm(kept.xy_m[:, None] - design.xy_m[rows], axis=2).min(axis=1)
+    return shapes.with_released(stage.table, np.flatnonzero(apart_m <= SAME_PLACE_M).tolist())
 
 
 def _lock(workspace: Workspace, request: Json) -> None:
-    is_locked = _field(request, "is_locked", bool)
-    workspace.edit(
-        lambda design: design.with_lock(_turbine(request), is_locked, workspace.start.problem)
-    )
+    numbers = asked.turbines(request)
+    is_locked = asked.field(request, "is_locked", bool)
+    table = None if is_locked else _released(workspace, numbers)
+    workspace.edit(lambda design: design.with_lock(numbers, is_locked), table)
 
 
 def _retype(workspace: Workspace, request: Json) -> None:
-    if not 0 <= (kind := _field(request, "kind", int)) < len(workspace.types.listed):
+    stage, design = workspace.designed()
+    types = stage.types(design)
+    if not 0 <= (kind := asked.field(request, "kind", int)) < len(types.listed):
         raise InputError("there is no such turbine type")
-    number = _turbine(request)
-    workspace.edit(
-        lambda design: design.with_type(number, kind, workspace.types, workspace.start.problem)
-    )
+    numbers = asked.turbines(request)
+    workspace.edit(lambda own: own.with_type(numbers, kind, types), _released(workspace, numbers))
 
 
-def _draw_zone(workspace: Workspace, request: Json) -> None:
-    if not 3 <= len(corners := _field(request, "corners", list)) <= _MOST_CORNERS:
-        raise InputError(f"an exclusion zone needs 3 to {_MOST_CORNERS:,} corners")
-    corners_m = np.array([_near_site(workspace, _pair(corner)) for corner in corners])
-    workspace.edit(lambda design: design.with_zone(corners_m, workspace.start.problem))
+# Inputs
+
+
+def _set(workspace: Workspace, request: Json) -> None:
+    key = asked.text(request, "key")
+    workspace.change(input_edits.typed(workspace.stage.table, key, asked.text(request, "text")))
+
+
+def _set_entry(workspace: Workspace, request: Json) -> None:
+    key = asked.text(request, "key")
+    suffix = None if request.get("suffix") is None else asked.text(request, "suffix")
+    entry = asked.text(request, "entry")
+    workspace.change(input_edits.entry_changed(workspace.stage.table, key, entry, suffix))
+
+
+def _inherit(workspace: Workspace, request: Json) -> None:
+    """Give a scenario's field the value that the project has."""
+    key = asked.text(request, "key")
+    option = input_edits.field_named(workspace.stage.table, key)
+    value = fields.value_at(workspace.shown.draft.table(BASE), key)
+    label = f"Reset {option.title.lower()}"
+    workspace.change(Change(key, label, lambda table, _: fields.with_value_at(table, key, value)))
+
+
+def _locate(workspace: Workspace, request: Json) -> None:
+    longitude, latitude = asked.pair(request.get("lon_lat")).tolist()
+    require_number("the latitude", latitude, -80, 84)
+    require_number("the longitude", longitude, -180, 180)
+    workspace.locate(np.array([longitude, latitude]))
+
+
+# Shapes
+
+
+def _replace(workspace: Workspace, key: str, label: str, old: Any, new: Any) -> None:
+    change = Change(key, label, lambda table, _: shapes.with_entry(table, key, old, new), label)
+    workspace.change(change)
+
+
+def _draw(workspace: Workspace, request: Json) -> None:
+    stage = workspace.stage
+    kind = require_choice("shape", asked.text(request, "kind"), [*shapes.KINDS, "substation"])
+    corners_m = asked.corners(stage.site, request)
+    if kind != "boundary" and stage.problem is None:
+        raise InputError("give the site's boundary first")
+    if kind == "substation":
+        place = shapes.place_text(stage.site, corners_m[0])
+        _replace(workspace, "substation", "Place a substation", None, place)
+        return
+    drawn = shapes.new_shape(kind, corners_m, stage.table, stage.site)
+    design = workspace.shown.design
+
+    def apply(table: Table, _: object) -> Table:
+        table = shapes.with_entry(table, drawn.key, None, drawn.entry)
+        if design and not table.keys() & {"turbines", "capacity", "case", "system"}:
+            table = table | {"turbines": len(design.layout)}  # A case or a plant gave the count.
+        return table
+
+    workspace.change(Change(drawn.key, f"Draw {drawn.name}", apply, f"Draw {drawn.name}"))
+
+
+def _reshape(workspace: Workspace, request: Json) -> None:
+    stage = workspace.stage
+    drawn = shapes.found(stage.table, asked.text(request, "id"))
+    entry = shapes.reshaped(drawn, asked.corners(stage.site, request), stage.site)
+    _replace(workspace, drawn.key, f"Reshape {drawn.name}", drawn.entry, entry)
+
+
+def _describe(workspace: Workspace, request: Json) -> None:
+    """Give a shape its name, and its buffer or its noise limit."""
+    stage = workspace.stage
+    drawn = shapes.found(stage.table, asked.text(request, "id"))
+    name = fields.typed_value("name", PROBLEM["name"], asked.text(request, "name")) or drawn.name
+    if name in shapes.names_in(stage.table, stage.site) - {drawn.name}:
+        raise InputError(f"another shape is called {name}")
+    entry = {k: v for k, v in drawn.entry.items() if k not in ("buffer", "limit")} | {"name": name}
+    key, like = ("limit", "noise_limit_db") if drawn.key == "dwellings" else ("buffer", "setback")
+    figure = fields.typed_value(key, PROBLEM[like], asked.text(request, "figure"))
+    entry |= {key: figure} if figure else {}
+    _replace(workspace, drawn.key, f"Change {drawn.name}", drawn.entry, entry)
+
+
+def _remove_shape(workspace: Workspace, request: Json) -> None:
+    drawn = shapes.found(workspace.stage.table, asked.text(request, "id"))
+    _replace(workspace, drawn.key, f"Remove {drawn.name}", drawn.entry, None)
 
 
 def _remove_zone(workspace: Workspace, request: Json) -> None:
-    key = _field(request, "key", str)
-    workspace.edit(lambda design: design.without_zone(key, workspace.start.problem))
+    site = workspace.stage.site
+    key = asked.text(request, "key")
+    zones = [z for z in site.exclusions if shapes.zone_id(z) == key and z.origin is Origin.USER]
+    if not zones:
+        raise InputError("there is no such exclusion zone to remove")
+    label = f"Remove {zones[0].name}"
+    workspace.change(
+        Change("exclude", label, lambda t, _: shapes.without_zones(t, site, zones), label)
+    )
+
+
+def _move_substation(workspace: Workspace, request: Json) -> None:
+    """Without a place it is removed. Those from a file become places in the project."""
+    stage = workspace.stage
+    cabling = stage.problem.cabling if stage.problem else None
+    if not cabling or not 0 <= (index := asked.field(request, "index", int)) < len(
+        cabling.substations_m
+    ):
+        raise InputError("there is no such substation")
+    if cabling.substation_capacities is not None:
+        raise InputError("these substations have capacities, so move them in their own file")
+    places = entries_in(stage.table.get("substation"))
+    if len(places) != len(cabling.substations_m):
+        places = [shapes.place_text(stage.site, xy_m) for xy_m in cabling.substations_m]
+    is_moved = request.get("xy") is not None
+    moved = [shapes.place_text(stage.site, asked.place(stage.site, request))] if is_moved else []
+    places[index : index + 1] = moved
+    label = f"{'Move' if is_moved else 'Remove'} the substation"
+    workspace.change(
+        Change("substation", label, lambda t, _: with_value(t, "substation", places or None), label)
+    )
+
+
+# Scenarios
+
+
+def _scenario_name(request: Json) -> str:
+    return " ".join(asked.text(request, "name").split())
+
+
+def _add_scenario(workspace: Workspace, request: Json) -> None:
+    name = _scenario_name(request)
+    workspace.rearrange(
+        lambda draft, shown: draft.with_copy(shown, name), name, f"Add scenario {name}"
+    )
+
+
+def _rename_scenario(workspace: Workspace, request: Json) -> None:
+    name = _scenario_name(request)
+    workspace.rearrange(lambda draft, shown: draft.renamed(shown, name), name, "Rename scenario")
+
+
+def _delete_scenario(workspace: Workspace, request: Json) -> None:
+    name = asked.text(request, "name")
+
+    def without(draft: Draft, _: str) -> Draft:
+        return draft.without(name)
+
+    shown = workspace.shown.scenario
+    workspace.rearrange(without, BASE if shown == name else shown, f"Delete scenario {name}")
 
 
 def _optimize(workspace: Workspace, request: Json) -> None:
-    effort = require_choice("effort", _field(request, "effort", str), EFFORTS)
-    workspace.optimize(effort, _field(request, "objective", str))
+    effort = require_choice("effort", asked.text(request, "effort"), EFFORTS)
+    workspace.optimize(effort, asked.text(request, "objective"))
 
 
 COMMANDS: dict[str, Callable[[Workspace, Json], None]] = {
     "move": _move,
     "add": _add,
     "delete": _delete,
+    "rename": _rename,
     "lock": _lock,
     "retype": _retype,
-    "draw-zone": _draw_zone,
+    "set": _set,
+    "set-entry": _set_entry,
+    "inherit": _inherit,
+    "dismiss": lambda workspace, request: workspace.dismiss(asked.text(request, "key")),
+    "locate": _locate,
+    "draw": _draw,
+    "reshape": _reshape,
+    "describe": _describe,
+    "remove-shape": _remove_shape,
     "remove-zone": _remove_zone,
+    "move-substation": _move_substation,
+    "show-scenario": lambda workspace, request: workspace.show(asked.text(request, "name")),
+    "add-scenario": _add_scenario,
+    "rename-scenario": _rename_scenario,
+    "delete-scenario": _delete_scenario,
     "undo": lambda workspace, _: workspace.step(-1),
     "redo": lambda workspace, _: workspace.step(1),
-    "restore": lambda workspace, request: workspace.restore(_field(request, "name", str)),
+    "restore": lambda workspace, request: workspace.restore(asked.text(request, "name")),
+    "afresh": lambda workspace, _: workspace.start_afresh(),
     "continue": lambda workspace, _: workspace.carry_on(),
     "save": lambda workspace, _: workspace.save(),
+    "save-project": lambda workspace, _: workspace.save_project(),
     "optimize": _optimize,
     "route": lambda workspace, _: workspace.route(),
     "stop": lambda workspace, _: workspace.stop(),
 }
-"""These change the state, and are answered with the new one."""
-
-
-def _zone(workspace: Workspace, request: Json) -> Json:
-    key = _field(request, "key", str)
-    problem = workspace.start.problem
-    zones = problem.site.exclusions
-    if key not in map(key_of, zones):
-        zones = workspace.design.drawn
-    for zone in zones:
-        if key_of(zone) == key:
-            return views.zone(zone)
-    raise InputError("there is no such exclusion zone")
-
-
-def _estimate(workspace: Workspace, request: Json) -> Json:
-    """The gain and the violations with one turbine at a place. Nothing is changed."""
-    design = workspace.design
-    number = _turbine(request, may_be_new=True)
-    to_m = _place(workspace, request)
-    trial = design.placed(number, to_m)
-    if workspace.scorer.fleet(design).is_mixed:  # The surrogate knows only the main type.
-        before_mwh = workspace.scorer.evaluation(design).aep_mwh
-        gain_mwh = workspace.scorer.problem(design).aep(trial.layout) - before_mwh
-    else:
-        gain_mwh = float(workspace.placer.gains_mwh(design, number, to_m[None])[0])
-    return {"gain_mwh": gain_mwh} | views.violations(workspace.scorer.violations(design, trial))
-
-
-def _placement(workspace: Workspace, request: Json) -> Json:
-    design = workspace.design
-    number = _turbine(request, may_be_new=True)
-    found = workspace.placer.map(workspace.scorer, design, number)
-    shown = views.placement(found, workspace.area.bounds, design.called(number) if number else None)
-    if workspace.scorer.fleet(design).is_mixed:
-        shown["caption"] = f"As if all were of the main type. {shown['caption']}"
-    return shown
-
-
-def _layer(workspace: Workspace, request: Json) -> Json:
-    name = _field(request, "name", str)
-    layers = rasters.input_layers(workspace.start.problem)
-    if name not in layers:
-        layers = rasters.contour_layers(workspace.scorer.evaluation(workspace.design))
-    if name not in layers:
-        raise InputError("there is no such layer")
-    return layers[name](workspace.view)
-
-
-def _wakes(workspace: Workspace, request: Json) -> Json:
-    if not 0 <= (direction_deg := _field(request, "direction_deg", float, int)) <= 360:
-        raise InputError("a wind direction is from 0 to 360")
-    return rasters.wake_raster(workspace.scorer.evaluation(workspace.design), float(direction_deg))
-
-
-def _state(workspace: Workspace, request: Json) -> Json:
-    return workspace.state(_field(request, "after", int, type(None)), _WAIT_S)
-
-
-QUERIES: dict[str, Callable[[Workspace, Json], Json]] = {
-    "state": _state,
-    "zone": _zone,
-    "estimate": _estimate,
-    "placement": _placement,
-    "layer": _layer,
-    "wakes": _wakes,
-}
+"""Each is answered with the new state."""

@@ -2,89 +2,118 @@
 
 import json
 import secrets
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, JSONResponse, Response
-from starlette.routing import Route
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.routing import Mount, Route
 from starlette.types import ASGIApp
 from xstatic.pkg import leaflet
 
-from windlayout.editor import views
+from windlayout.editor import asked, input_edits, uploads
 from windlayout.editor.access import OPENSTREETMAP, Guard
-from windlayout.editor.api import COMMANDS, QUERIES
-from windlayout.editor.saved import download
+from windlayout.editor.api import COMMANDS
+from windlayout.editor.changes import RefusedError
+from windlayout.editor.desk import Desk
+from windlayout.editor.queries import QUERIES, download
+from windlayout.editor.stored_design import Json
+from windlayout.editor.uploads import Upload
 from windlayout.editor.workspace import BusyError, Workspace
 from windlayout.inputs.formats.documents import parse_json
-from windlayout.outputs.exporting import FORMATS
+from windlayout.inputs.options.plain_words import with_field_names
 from windlayout.support.errors import InputError
 
 _MOST_REQUEST_BYTES = 2**18
-_STALE = "This page is from an earlier start of the editor, and can change nothing. Reload it."
-_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
+_STALE = "Another tab has opened another project, so this page can change nothing. Reload it."
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 """Windows takes its own from the registry, where a script may be plain text."""
-_FILES = {f"/{path.name}": path for path in (Path(__file__).parent / "page").iterdir()}
-_FILES |= {
-    f"/leaflet/{n}": Path(leaflet.BASE_DIR, n) for n in ("leaflet-src.esm.js", "leaflet.css")
+_PAGE = Path(__file__).parent / "page"
+_FILES = {path.name: path for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
+_FILES["leaflet.js"] = Path(leaflet.BASE_DIR, "leaflet-src.esm.js")
+_FILES["leaflet.css"] = Path(leaflet.BASE_DIR, "leaflet.css")
+DESK_COMMANDS: dict[str, Callable[[Desk, Json], None]] = {
+    "new": lambda desk, _: desk.create(),
+    "open": lambda desk, request: desk.open(asked.text(request, "path")),
+    "example": lambda desk, request: desk.open_example(asked.text(request, "name")),
+    "leave": lambda desk, _: desk.leave(),
 }
-_FILES["/"] = _FILES["/index.html"]
 
 
-def create_app(workspace: Workspace, token: str, port: int, tiles: str | None = None) -> ASGIApp:
-    session = secrets.token_hex(8)
+def create_app(desk: Desk, token: str, port: int, tiles: str | None = None) -> ASGIApp:
+    root = f"/{secrets.token_hex(12)}/"
+
+    def page(request: Request) -> Response:
+        name = "index.html" if desk.workspace else "start.html"
+        return HTMLResponse((_PAGE / name).read_text("utf-8").replace('="./', f'="{root}'))
 
     def file(request: Request) -> Response:
-        path = _FILES[request.url.path]
-        return FileResponse(path, media_type=_MEDIA_TYPES.get(path.suffix))
+        if (path := _FILES.get(request.path_params["name"])) is None:
+            raise HTTPException(404)
+        return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix])
 
-    def scene(request: Request) -> Response:
-        start = workspace.start
-        settings = start.settings
-        found = views.scene(start.problem, workspace.types, workspace.area, workspace.view)
-        found["session"] = session
-        found |= {"effort": settings.effort or "quick", "objective": settings.objective}
-        found |= {"tiles": tiles, "openstreetmap": OPENSTREETMAP, "formats": list(FORMATS)}
-        return JSONResponse(found)
+    def hello(request: Request) -> Response:
+        found = {"session": desk.session, "tiles": tiles, "openstreetmap": OPENSTREETMAP}
+        listing = {} if desk.workspace else desk.listing()
+        return JSONResponse(found | listing | {"most_bytes": uploads.MOST_BYTES})
 
-    def answer(name: str, asked: dict[str, Any]) -> Response:
+    def answer(name: str, request: Request, given: Json) -> Response:
+        if name in DESK_COMMANDS:
+            _require_session(request, desk)
+            DESK_COMMANDS[name](desk, given)
+            return JSONResponse({})
+        workspace = _workspace(request, desk)
         if name == "download":
-            return _download(workspace, asked)
+            return _attachment(workspace, given)
         if name in QUERIES:
-            return JSONResponse(QUERIES[name](workspace, asked))
-        COMMANDS[name](workspace, asked)
+            return JSONResponse(QUERIES[name](workspace, given))
+        COMMANDS[name](workspace, given)
         return JSONResponse(workspace.state())
 
     async def call(request: Request) -> Response:
-        name = request.url.path.removeprefix("/api/")
-        asked = await _json(request)
-        _require_own_page(request, session, is_command=name in COMMANDS)
-        return await run_in_threadpool(answer, name, asked)
+        name = request.path_params["name"]
+        if name not in (*DESK_COMMANDS, *COMMANDS, *QUERIES, "download"):
+            raise HTTPException(404)
+        return await run_in_threadpool(answer, name, request, await _json(request))
 
-    routes = [Route(name, file) for name in _FILES]
-    routes += [
-        Route(f"/api/{n}", call, methods=["POST"]) for n in (*COMMANDS, *QUERIES, "download")
+    async def upload(request: Request) -> Response:
+        workspace = _workspace(request, desk)
+        key, received = await _received(request)
+        await run_in_threadpool(_attach, workspace, key, received)
+        return JSONResponse(workspace.state())
+
+    inner = [
+        Route("/", page),
+        Route("/api/hello", hello),
+        Route("/api/upload", upload, methods=["POST"]),
+        Route("/api/{name}", call, methods=["POST"]),
+        Route("/{name}", file),
     ]
     app = Starlette(
-        routes=[Route("/api/scene", scene), *routes],
+        routes=[Route("/", page), Mount(root.rstrip("/"), routes=inner)],
         exception_handlers=dict.fromkeys([InputError, HTTPException, ClientDisconnect], _refusal),
     )
-    return Guard(app, token, port, tiles)
+    return Guard(app, token, root, port, tiles)
 
 
-def _require_own_page(request: Request, session: str, is_command: bool) -> None:
-    """Tabs share their cookies, so one from an earlier start on this port has the token too."""
-    is_from_browser = "sec-fetch-mode" in request.headers
-    given = request.headers.get("x-session")
-    if given != session and (given is not None or (is_from_browser and is_command)):
+def _require_session(request: Request, desk: Desk) -> None:
+    if request.headers.get("x-session") != desk.session:
         raise HTTPException(410, _STALE)
 
 
-async def _json(request: Request) -> dict[str, Any]:
+def _workspace(request: Request, desk: Desk) -> Workspace:
+    workspace = desk.workspace
+    _require_session(request, desk)
+    if workspace is None:
+        raise BusyError("no project is open")
+    return workspace
+
+
+async def _json(request: Request) -> Json:
     body = b""
     async for chunk in request.stream():
         if len(body := body + chunk) > _MOST_REQUEST_BYTES:
@@ -92,21 +121,53 @@ async def _json(request: Request) -> dict[str, Any]:
     # A form on another site cannot send this type without asking first.
     if request.headers.get("content-type", "").partition(";")[0] != "application/json":
         raise HTTPException(415, "the request must be JSON")
-    if not isinstance(asked := parse_json(body), dict):
+    if not isinstance(given := parse_json(body), dict):
         raise InputError("the request must be a JSON object")
-    return asked
+    return given
+
+
+async def _received(request: Request) -> tuple[str, Upload]:
+    """The body is a line of JSON, with the field and each file's name and size, then the files."""
+    stated = request.headers.get("content-length", "")
+    if not stated.isdecimal() or int(stated) > uploads.MOST_BYTES + _MOST_REQUEST_BYTES:
+        raise HTTPException(413, str(uploads.too_large()))
+    chunks = request.stream()
+    rest = b""
+    while (
+        b"\n" not in rest and len(rest) < _MOST_REQUEST_BYTES and (more := await anext(chunks, b""))
+    ):
+        rest += more
+    line, _, rest = rest.partition(b"\n")
+    if not isinstance(about := parse_json(line), dict):
+        raise InputError("an upload starts with a JSON object")
+    upload = Upload()
+    for entry in asked.field(about, "files", list):
+        if not isinstance(entry, dict) or (left := asked.field(entry, "size", int)) < 0:
+            raise InputError("each file of an upload has a name and a size")
+        upload.count(left)
+        with upload.create(asked.field(entry, "name", str)) as file:
+            while left:
+                if not (rest := rest or await anext(chunks, b"")):
+                    raise InputError("the upload was cut short")
+                written = file.write(rest[:left])
+                rest = rest[written:]
+                left -= written
+    return asked.text(about, "key"), upload
+
+
+def _attach(workspace: Workspace, key: str, upload: Upload) -> None:
+    workspace.change(input_edits.attached(workspace.stage.table, key, upload, workspace.project))
 
 
 def _refusal(request: Request, error: Exception) -> Response:
     status = getattr(error, "status_code", 409 if isinstance(error, BusyError) else 400)
-    text = json.dumps({"error": getattr(error, "detail", str(error))})
-    return Response(text, status, media_type="application/json")
+    text = with_field_names(getattr(error, "detail", str(error)))
+    refusal = {"error": text, "is_in_form": isinstance(error, RefusedError)}
+    return Response(json.dumps(refusal), status, media_type="application/json")
 
 
-def _download(workspace: Workspace, asked: dict[str, Any]) -> Response:
-    evaluation = workspace.scorer.evaluation(workspace.design)
-    notes: list[str] = []
-    suffix, content = download(evaluation, str(asked.get("format")), notes.append)
-    about = {"name": f"{workspace.start.shelf.stem}.{suffix}", "notes": notes}
+def _attachment(workspace: Workspace, request: Json) -> Response:
+    name, content, notes, reservations = download(workspace, request)
+    about = {"name": name, "notes": notes, "reservations": reservations}
     headers = {"Content-Disposition": "attachment", "X-Download": quote(json.dumps(about))}
     return Response(content, headers=headers, media_type="application/octet-stream")

@@ -1,5 +1,6 @@
 """The types that a turbine can be given in the editor."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,9 +19,9 @@ class Choice(NamedTuple):
 
 
 class TypeChoices:
-    """The problem's types, the main one first, and any more that the opened layout has."""
+    """The problem's types, the main one first, and any more that these layouts have."""
 
-    def __init__(self, problem: Problem, opened: Layout | None) -> None:
+    def __init__(self, problem: Problem, layouts: Sequence[Layout] = ()) -> None:
         known = turbines_of(problem)
         self._catalogue = known.catalogue
         self.listed = [Choice(MAIN_TYPE, OwnFigures(), known.catalogue.main)]
@@ -31,10 +32,10 @@ class TypeChoices:
             if len(one.xy_m) or known.catalogue.named(key) is not one
         }
         """The types that no option names, and that a layout must therefore hold itself."""
-        if opened:
-            self.definitions |= opened.definitions
-            types = known.catalogue.fleet(opened).types
-            for own in dict.fromkeys(map(Choice, opened.types, opened.figures, types)):
+        for layout in (one for one in layouts if not self.lacking(one)):
+            self.definitions |= layout.definitions
+            types = known.catalogue.fleet(layout).types
+            for own in dict.fromkeys(map(Choice, layout.types, layout.figures, types)):
                 if self._index(own.type) is None:
                     self.listed.append(own)
         self._known_index = lru_cache(256)(self._index)
@@ -55,7 +56,7 @@ class TypeChoices:
 
     def lacking(self, layout: Layout) -> set[str]:
         """The types of a layout that are not to be had."""
-        names = set(layout.types) - self.definitions.keys()
+        names = set(layout.types) - layout.definitions.keys()
         return {name for name in names if self._catalogue.named(name) is None}
 
     def given(self, layout: Layout, row: int, index: int) -> Layout:

@@ -4,18 +4,26 @@ import json
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from windlayout.domain import layout as layouts
+from windlayout.constraints.site import Exclusion
 from windlayout.domain.layout import Layout
 from windlayout.domain.network import Network
 from windlayout.domain.turbine_type import is_like
+from windlayout.editor import shapes
 from windlayout.editor.choices import TypeChoices
-from windlayout.editor.design import Design
+from windlayout.editor.design import Design, Origin
+from windlayout.editor.draft import BASE, Draft
 from windlayout.editor.journal import Journal
-from windlayout.editor.start import Start
-from windlayout.editor.stored_design import Json, network_from, zone_from
+from windlayout.editor.project import Project
+from windlayout.editor.shapes import zone_id
+from windlayout.editor.stored_design import Json, network_from
+from windlayout.editor.tables import entries_in
+from windlayout.inputs.options.drawn import zone_table
+from windlayout.inputs.options.project import Table
 from windlayout.known_turbines import is_elsewhere
 from windlayout.problem import Problem, fleet_of, turbines_of
 from windlayout.support.files import checksum
@@ -25,26 +33,59 @@ class UnfitError(Exception):
     """Its text says what the edits were made with, and this start lacks."""
 
 
+class Start(NamedTuple):
+    """What an editor of that version knew of a project."""
+
+    project: Project
+    draft: Draft
+    problem: Problem
+    layout: Layout | None
+
+
 def path_of(start: Start) -> Path:
     site = start.problem.site
-    source = repr((start.problem.turbine_count, start.initial_file))
-    if start.layout_file:
-        source = os.path.realpath(start.layout_file)
+    project = start.project
+    initial = start.draft.options.get("initial")
+    source = repr((start.problem.turbine_count, initial and str(project.folder / initial)))
+    if project.layout_file:
+        source = os.path.realpath(project.layout_file)
     key = checksum(site.outline.wkb + repr((site.crs, source)).encode())
-    return start.shelf.folder / f".{start.shelf.stem}-{key}.edits"
+    return project.shelf.folder / f".{project.shelf.stem}-{key}.edits"
 
 
-def replay(lines: list[bytes], journal: Journal, start: Start, choices: TypeChoices) -> None:
+def replay(lines: list[bytes], journal: Journal, start: Start) -> None:
+    choices = TypeChoices(start.problem, list(filter(None, [start.layout])))
     named = None
     for line in lines:
         event = json.loads(line)
         if "design" in event:
             named = named or _first_layout(event["design"], start)
-            journal.push(_design(event["design"], named, start.problem, choices), is_deferred=True)
+            design = _design(event["design"], named, start.problem, choices)
+            options = _options(event["design"], design, start)
+            draft = replace(start.draft, options=options, label=event["design"]["label"])
+            journal.push(draft.with_design(BASE, design), is_deferred=True)
+            if len(journal.drafts) == 1:
+                journal.mark_saved(is_deferred=True)
         elif "step" in event:
             journal.step(event["step"], is_deferred=True)
         elif event["saved"]:
             journal.mark_saved(is_deferred=True)
+
+
+def _options(plain: Json, design: Design, start: Start) -> Table:
+    """That version held drawn and removed zones, and unlocked turbines, beside the options."""
+    problem = start.problem
+    table = start.draft.options
+    removed = [zone for zone in problem.site.exclusions if zone_id(zone) in plain["removed"]]
+    table = shapes.without_zones(table, problem.site, removed)
+    for name, buffer_m, wkb in plain["drawn"]:
+        zone = zone_table(Exclusion(shapely.from_wkb(wkb), buffer_m, name), problem.site.crs)
+        table = table | {"exclude": [*entries_in(table.get("exclude")), zone]}
+    if problem.kept:
+        still_m = design.xy_m[np.flatnonzero(design.layout.existing)]
+        gone = np.flatnonzero(is_elsewhere(problem.kept.xy_m, still_m)).tolist()
+        table = shapes.with_released(table, gone)
+    return table
 
 
 def _first_layout(plain: Json, start: Start) -> tuple[list[int], Layout]:
@@ -85,20 +126,11 @@ def _design(
         if kind > len(others):
             raise UnfitError("more turbine types")
         layout = choices.given(layout, numbers.index(number), others[kind - 1])
-    released: list[int] = []
-    if problem.kept:
-        still_m = layouts.only(layout, np.flatnonzero(layout.existing)).xy_m
-        released = np.flatnonzero(is_elsewhere(problem.kept.xy_m, still_m)).tolist()
-    design = Design(
-        layout=layout,
-        released=frozenset(released),
-        drawn=tuple(zone_from(*entry) for entry in plain["drawn"]),
-        removed=frozenset(plain["removed"]),
-        label=plain["label"],
-    )
+    origin = Origin("The layout was made in the editor.")
+    design = Design(layout, problem.site.crs, problem.turbine_count, origin=origin)
     network = network_from(plain["network"])
     if network and _has_these_cables(problem, network):
-        return design.routed(network, replace(problem, kept=design.kept(problem)))
+        return design.routed(network, replace(problem, kept=None))
     return replace(design, network=network, routing_key="unknown")
 
 

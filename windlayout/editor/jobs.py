@@ -1,14 +1,17 @@
 """Work that takes seconds: a search or a routing. It leaves its first design as it was."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from windlayout.constraints.kept import Kept
-from windlayout.editor.design import Design
+from windlayout.editor.design import Design, Origin
 from windlayout.editor.scoring import Scorer
+from windlayout.outputs.sections.cost import currency
+from windlayout.run import Run
 from windlayout.search.settings import SearchSettings
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -52,7 +55,7 @@ def optimized(job: Job, design: Design, scorer: Scorer, settings: SearchSettings
     problem = scorer.problem(design)
     fleet = scorer.fleet(design)
     if problem.site.is_everywhere:
-        raise InputError("a search needs a site; start the editor with --boundary or --radius")
+        raise InputError("a search needs a site; give a --boundary, or draw one")
     if len(staying := fleet.fixed_rows) == len(design.layout):
         other = f", or of another type than {problem.turbine.name}" if fleet.is_mixed else ""
         raise InputError(f"all turbines are locked{other}")
@@ -67,18 +70,57 @@ def optimized(job: Job, design: Design, scorer: Scorer, settings: SearchSettings
     kept = Kept(design.xy_m[staying]) if len(staying) else None
     task = Task(replace(problem, kept=kept), settings, design.layout)
     run = start_run(task, Hooks(on_progress, stop=job.stop, show_layout=show_layout), None)
-    found = replace(
-        design, layout=replace(run.layout, existing=fleet.layout.existing), label="Optimize"
+    layout = replace(run.layout, existing=fleet.layout.existing)
+    found = replace(design, layout=layout, label="Optimize").routed(run.network, problem)
+    remarks = [run.routing_failure or _remaining_faults(found, scorer)]
+    if problem.cabling and not (run.network or run.routing_failure):  # It was stopped.
+        try:
+            found = replace(routed(found, scorer), label="Optimize")
+        except InputError as error:
+            remarks.append(str(error))
+    if np.array_equal(run.xy_m, design.xy_m):
+        job.remark = remarks[0] or "the search found no better layout"
+        is_the_same = scorer.current_network(design) or not scorer.current_network(found)
+        return design if is_the_same else found
+    if settings.objective == "cost":
+        remarks.append(_change_of_cost(design, found, scorer))
+    job.remark = "; ".join(filter(None, remarks))
+    return _with_origin(found, run, scorer)
+
+
+def _with_origin(found: Design, run: Run, scorer: Scorer) -> Design:
+    origin = Origin.of(run)
+    origin = origin._replace(caution=origin.caution or found.origin.caution)
+    if not run.finished:
+        text = f"{origin.text} It was stopped before its end."
+        return replace(found, origin=origin._replace(text=text), run=None)
+    own = replace(run, problem=scorer.problem(found), layout=found.layout)
+    return replace(found, origin=origin, run=own)
+
+
+def _remaining_faults(design: Design, scorer: Scorer) -> str:
+    violations = scorer.problem(design).check(design.layout).violations
+    if not violations:
+        return ""
+    at_fault = {number for violation in violations for number in violation.turbines}
+    if any(map(design.is_locked, at_fault)):
+        return "the locked turbines still break a constraint; unlock them to repair that"
+    if at_fault:
+        return "a search moves only the main type, and others break a constraint; move them by hand"
+    return f"a constraint is still broken: {violations[0].message}"
+
+
+def _change_of_cost(before: Design, after: Design, scorer: Scorer) -> str:
+    if scorer.base.cabling and not scorer.current_network(before):
+        with suppress(InputError):
+            before = routed(before, scorer)
+    then, now = (scorer.evaluation(design).cost for design in (before, after))
+    if not (then and now):
+        return ""
+    unit = f"{currency(scorer.base)}/MWh"
+    return (
+        f"the cost of energy went from {then.lcoe_per_mwh:,.2f} to {now.lcoe_per_mwh:,.2f} {unit}"
     )
-    if run.routing_failure:
-        job.remark = run.routing_failure
-    elif not problem.check(found.layout).feasible:
-        job.remark = "the locked turbines still break a constraint; unlock them to repair that"
-    elif np.array_equal(run.xy_m, design.xy_m):
-        job.remark = "the search found no better layout"
-        if scorer.current_network(design) or run.network is None:
-            return design
-    return found.routed(run.network, problem)
 
 
 def routed(design: Design, scorer: Scorer) -> Design:

@@ -1,37 +1,30 @@
 """What the farm would gain with one turbine at another place, on the search's surrogate model."""
 
 import threading
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from contourpy import contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.check import ConstraintSet
-from windlayout.constraints.forms import Form, Load
-from windlayout.constraints.kept import Kept
 from windlayout.constraints.site import Site
 from windlayout.editor.design import Design
+from windlayout.editor.forbidden import forbidden_areas
 from windlayout.editor.rasters import pixel_centres_m
 from windlayout.editor.scoring import Scorer
 from windlayout.kernels.anneal import lift_turbine, try_places
 from windlayout.kernels.axes import new_farm
 from windlayout.kernels.surrogate import Surrogate
-from windlayout.known_turbines import placed_types
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.search.region.loads import LoadModel
-from windlayout.support.arrays import Bools, Floats, even_axes, grid_points
+from windlayout.support.arrays import Bools, Floats
 
 _PAIRS_PER_MAP = 1.5e6
 _MAP_PIXELS = (2_500, 40_000)
 _TRIED_AS_BEST = 6
 _FAR_M = 1e4
-_LOAD_NODES = 160
 
 
 class _Lifted:
@@ -58,9 +51,11 @@ class PlacementMap(NamedTuple):
     """By row from the north, and by column."""
     is_in_site: Bools
     is_allowed: Bools
-    forbidden: BaseGeometry
+    forbidden: dict[str, BaseGeometry]
+    """By the first constraint that forbids each place."""
     best_m: Floats | None
-    """The allowed place with the highest gain."""
+    """The allowed place with the highest gain, unless the turbine `is_at_best` already."""
+    is_at_best: bool
 
 
 class Placer:
@@ -106,63 +101,34 @@ class Placer:
         places_m = pixel_centres_m(self._area.bounds, pixels)
         gains_mwh = self.gains_mwh(design, number, places_m.reshape(-1, 2))
         gains_mwh = gains_mwh.reshape(places_m.shape[:2])
-        forbidden = _forbidden(scorer, design, number, self._area)
-        allowed = self._area - forbidden
+        forbidden, allowed = forbidden_areas(scorer, design, number, self._area)
         shapely.prepare(allowed)
         is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
         ranked_m = places_m[is_allowed][np.argsort(-gains_mwh[is_allowed])[:_TRIED_AS_BEST]]
         is_locked = number is not None and design.is_locked(number)
         best_m = None if is_locked else _first_feasible(scorer, design, number, ranked_m)
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
-        return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m)
+        violations = scorer.evaluation(design).feasibility.violations
+        is_at_best = False
+        if number and not is_locked and not any(number in one.turbines for one in violations):
+            is_at_best = best_m is None or self.gains_mwh(design, number, best_m[None])[0] <= 0
+        best_m = None if is_at_best else best_m
+        return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m, bool(is_at_best))
+
+    def prepare(self, scorer: Scorer, design: Design) -> None:
+        forbidden_areas(scorer, design, None, self._area)
 
 
 def _first_feasible(
     scorer: Scorer, design: Design, number: int | None, places_m: Floats
 ) -> Floats | None:
     """The hatching is only close to the constraints, and some of them, such as rows, have none."""
-    before = scorer.problem(design).check(design.layout).violations
+    before = scorer.evaluation(design).feasibility.violations
     others = sum(number not in violation.turbines for violation in before)
     for place_m in places_m:
-        trial = design.placed(number, place_m)
+        trial = design.placed([number] if number else [], place_m)
         own = number or trial.layout.numbers[-1]
-        after = scorer.problem(trial).check(trial.layout).violations
+        after = scorer.problem(design).check(trial.layout).violations
         if len(after) <= others and not any(own in violation.turbines for violation in after):
             return np.asarray(place_m)
     return None
-
-
-def _forbidden(
-    scorer: Scorer, design: Design, number: int | None, area: BaseGeometry
-) -> BaseGeometry:
-    """The part of the area in which the constraints forbid this turbine, given all the others."""
-    fleet = scorer.fleet(design)
-    is_other = np.not_equal(design.layout.numbers, number or 0)
-    # The forms take every turbine that is not kept to be of the main type.
-    is_standing = is_other & np.logical_or(fleet.layout.existing, fleet.kinds > 0)
-    standing = fleet.only(np.flatnonzero(is_standing))
-    problem = scorer.problem(design)
-    if is_standing.any() or problem.kept or fleet.is_mixed:
-        kept = Kept(standing.xy_m) if is_standing.any() else None
-        problem = replace(problem, kept=kept, other_types=placed_types((), standing))
-    new_m = design.xy_m[is_other & ~is_standing]
-    standing_m = np.vstack([standing.xy_m, problem.conditions.neighbours_m])
-    standing_m = standing_m[shapely.dwithin(area.envelope, shapely.points(standing_m), _FAR_M)]
-    areas = [form.forbidden_area(new_m, standing_m) for form in constraints_of(problem).forms(Form)]
-    if not problem.site.is_everywhere:
-        areas.append(area - problem.site.usable_ground)
-    if constraints_of(problem).forms(Load):
-        areas.append(_overloaded(constraints_of(problem), new_m, area))
-    return shapely.union_all(areas) & area
-
-
-def _overloaded(constraints: ConstraintSet, new_m: Floats, area: BaseGeometry) -> BaseGeometry:
-    """Where one more turbine would break a limit on a load, or add notably to a broken one."""
-    low_m, high_m = np.reshape(area.bounds, (2, 2))
-    axes_m = even_axes(low_m, high_m, np.full(2, _LOAD_NODES))
-    loads = LoadModel(constraints, area, np.zeros(2), len(new_m) + 1)
-    levels = loads.with_one_more(np.ascontiguousarray(new_m), grid_points(axes_m))
-    contours = contour_generator(*axes_m, np.log(levels + 0.1).reshape(_LOAD_NODES, -1).T)
-    outlines = zip(*contours.filled(np.log(1.1), np.inf), strict=True)
-    rings = [np.split(points_m, starts[1:-1]) for points_m, starts in outlines]
-    return shapely.union_all([shapely.Polygon(own[0], own[1:]).buffer(0) for own in rings])

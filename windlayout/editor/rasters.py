@@ -2,11 +2,13 @@
 
 import base64
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+from contourpy import contour_generator
 
 from windlayout.constraints.shapes import Contours
 from windlayout.constraints.terrain import Terrain
@@ -28,6 +30,8 @@ LOSS_TO_GAIN = ("#e08a1e", "#fbe3bd", "#fcfcfa", "#b5dfd2", "#009e73")
 """Pale versions of the report's colours, so that turbines and outlines stay legible on them."""
 
 _PIXELS = 60_000
+_LINE_PIXELS = 16_000
+_MOST_LIMITS = 3
 
 
 def pixel_centres_m(bounds: Bounds, pixels: int) -> Floats:
@@ -115,6 +119,22 @@ def contour_layers(evaluation: Evaluation) -> dict[str, Callable[[Bounds], dict[
         for name, assessment in assessed
         if assessment and assessment.contours
     }
+
+
+def limit_lines(evaluation: Evaluation, bounds: Bounds) -> list[dict[str, Any]]:
+    """The lines on which a dwelling would be at its limit."""
+    places_m = pixel_centres_m(bounds, _LINE_PIXELS)[::-1]
+    lines = []
+    for check in checks_of(evaluation):
+        if (assessment := check.constraint.assessment(check)) and (contours := assessment.contours):
+            values = contours.value_at(places_m.reshape(-1, 2)).reshape(places_m.shape[:2])
+            generator = contour_generator(places_m[0, :, 0], places_m[:, 0, 1], values)
+            limits = Counter(limit for limit in contours.limits.tolist() if limit < np.inf)
+            for limit, _ in sorted(limits.most_common(_MOST_LIMITS)):
+                parts = [np.asarray(part).round(1).tolist() for part in generator.lines(limit)]
+                label = f"{limit:g} {contours.unit}"
+                lines.append({"name": check.constraint.name, "label": label, "parts": parts})
+    return lines
 
 
 def wake_raster(evaluation: Evaluation, direction_deg: float) -> dict[str, Any]:

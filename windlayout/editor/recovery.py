@@ -6,21 +6,24 @@ Edits that do not fit stay in their file, and a later start that they fit takes 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, count
 from pathlib import Path
 
 import shapely
 
 from windlayout.editor import first_journal
+from windlayout.editor.building import Stages
 from windlayout.editor.choices import TypeChoices
+from windlayout.editor.draft import BASE, Draft
 from windlayout.editor.journal import VERSION, Journal, event_in
-from windlayout.editor.start import Start
+from windlayout.editor.project import Project
 from windlayout.editor.stored_design import Json
+from windlayout.inputs.options.project import ProjectTables
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import checksum
 from windlayout.support.notices import Notify
 from windlayout.support.wording import counted, listed
+from windlayout.support.writing import free_path
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError)
 
@@ -29,137 +32,160 @@ def _places(xy_m: Floats | None) -> str:
     return "" if xy_m is None else checksum((xy_m.round(2) + 0.0).tobytes())
 
 
-def header_of(start: Start) -> Json:
+def header_of(stages: Stages, draft: Draft) -> Json:
     """`fit` has the inputs that edits depend on, under the words that name them in a message.
 
     Edits outlive any other change, such as one of the wind or the turbine.
     """
-    problem = start.problem
-    owner = start.project_file or start.layout_file
-    site = problem.site.outline.wkb + repr(problem.site.crs).encode()
+    project = stages.project
+    problem = stages.of(draft, BASE).problem
+    design = draft.designs.get(BASE)
+    owner = project.file or project.layout_file
+    site = problem.site.outline.wkb + repr(problem.site.crs).encode() if problem else b""
+    site_file = "" if owner else str(draft.options.get("boundary") or draft.options.get("system"))
     return {
         "project": owner and os.path.realpath(owner),
-        "command": start.command,
+        "is_new": bool(project.file and not project.file.exists()),
+        "command": project.command,
+        "tables": draft.tables._asdict(),
         "fit": {
-            "another boundary": checksum(site) + ((not owner and start.site_file) or ""),
-            "another number of turbines": problem.turbine_count,
-            "another first layout": _places(start.layout.xy_m if start.layout else None),
-            "other kept turbines": _places(problem.kept.xy_m if problem.kept else None),
+            "another boundary": checksum(site) + site_file,
+            "another number of turbines": problem and problem.turbine_count,
+            "another first layout": _places(design.xy_m if design else None),
+            "other kept turbines": _places(problem.kept.xy_m if problem and problem.kept else None),
         },
     }
 
 
-def usual_path(start: Start) -> Path:
-    header = header_of(start)
+def usual_path(project: Project, header: Json) -> Path:
     key = checksum(repr((header["project"], header["fit"])).encode(errors="replace"))
-    return start.shelf.folder / f".{start.shelf.stem}-{key}.edits"
+    return project.shelf.folder / f".{project.shelf.stem}-{key}.edits"
 
 
-def _free_path(wanted: Path) -> Path:
-    paths = chain([wanted], (wanted.with_stem(f"{wanted.stem}-{n}") for n in count(2)))
-    return next(path for path in paths if not os.path.lexists(path))
-
-
-def _is_same_project(theirs: str | None, ours: str | None) -> bool:
+def _is_same_project(theirs: Json, ours: Json) -> bool:
     """A project that was moved is the same one, and a copy of it is not."""
-    if theirs == ours or not (theirs and ours):
-        return theirs == ours
-    return Path(theirs).name == Path(ours).name and not os.path.exists(theirs)
+    then = theirs.get("project")
+    now = ours["project"]
+    if then == now or not (then and now) or theirs.get("is_new") or ours["is_new"]:
+        return bool(then == now)
+    return Path(then).name == Path(now).name and not os.path.exists(then)
+
+
+def journal_files(folder: Path) -> Iterator[tuple[Path, list[bytes]]]:
+    """The newest first, each with its whole lines."""
+    found = []
+    for path in folder.glob(".*.edits"):
+        with suppress(OSError):
+            lines = path.read_bytes().splitlines(keepends=True)
+            if lines := lines if b"".join(lines[-1:]).endswith(b"\n") else lines[:-1]:
+                found.append((path.stat().st_mtime, path, lines))
+    for _, path, lines in sorted(found, reverse=True):
+        yield path, lines
+
+
+def replayed(path: Path, lines: list[bytes]) -> tuple[Journal, bool]:
+    """The events up to the first damaged one, and whether those are all."""
+    journal = Journal(path, event_in(lines[0]))
+    if journal.headers[0].get("version") != VERSION:
+        return journal, True
+    try:
+        for line in lines[1:]:
+            journal.replay(line)
+    except _DAMAGE:
+        return journal, False
+    return journal, True
 
 
 class Recovery:
     """`notify` is told of every edit that is not taken up."""
 
-    def __init__(self, start: Start, choices: TypeChoices, notify: Notify) -> None:
-        self._start = start
-        self._choices = choices
+    def __init__(self, stages: Stages, opened: Draft, notify: Notify) -> None:
+        self._stages = stages
+        self._opened = opened
         self._notify = notify
-        self._header = header_of(start)
-        self._usual_path = usual_path(start)
+        self._header = header_of(stages, opened)
+        self.usual_path = usual_path(stages.project, self._header)
+        problem = stages.of(opened, BASE).problem
+        design = opened.designs.get(BASE)
+        layout = design.layout if design else None
+        self._start = (
+            first_journal.Start(stages.project, opened, problem, layout) if problem else None
+        )
 
     def journal(self) -> Journal:
-        """The newest one that fits and has unsaved edits, or else an empty one."""
+        """The newest one that fits and has unsaved edits, or else one of the opened project."""
         found = None
-        for path, lines in self._files():
-            if lines[0].startswith(b"{") or path == first_journal.path_of(self._start):
+        first_path = self._start and first_journal.path_of(self._start)
+        for path, lines in journal_files(self.usual_path.parent):
+            if lines[0].startswith(b"{") or path == first_path:
                 journal = self._of_first_version(path, lines, is_wanted=found is None)
             else:
                 journal = self._of_this_version(path, lines, is_wanted=found is None)
             found = found or journal
-        return found or self._empty()
+        if found is None:
+            found = self._empty()
+            found.push(self._opened, is_deferred=True)
+            found.mark_saved(is_deferred=True)
+        return found
 
     def _empty(self) -> Journal:
-        return Journal(_free_path(self._usual_path), self._header)
-
-    def _files(self) -> Iterator[tuple[Path, list[bytes]]]:
-        """The newest first, each with its whole lines."""
-        found = []
-        for path in self._start.shelf.folder.glob(".*.edits"):
-            with suppress(OSError):
-                lines = path.read_bytes().splitlines(keepends=True)
-                if lines := lines if b"".join(lines[-1:]).endswith(b"\n") else lines[:-1]:
-                    found.append((path.stat().st_mtime, path, lines))
-        for _, path, lines in sorted(found, reverse=True):
-            yield path, lines
+        return Journal(free_path(self.usual_path), self._header)
 
     def _of_this_version(self, path: Path, lines: list[bytes], is_wanted: bool) -> Journal | None:
         try:
-            header = event_in(lines[0])
+            stored, is_whole = replayed(path, lines)
         except ValueError:
-            if path.name.startswith(self._usual_path.stem):
+            if path.name.startswith(self.usual_path.stem):
                 self._keep_damaged(path, self._empty())
             return None
-        if not _is_same_project(header.get("project"), self._header["project"]):
+        headers = [one for one in stored.headers if _is_same_project(one, self._header)]
+        if not headers:
             return None
-        if header.get("version") != VERSION:
-            self._set_aside(path, "a later windlayout")
+        if stored.headers[0].get("version") != VERSION:
+            self._set_aside(path, "another version of windlayout")
             return None
-        journal = Journal(path, header)
-        whole = self._replayed(journal, lines)
-        if whole == len(lines) and not journal.has_unsaved_edits:
+        if is_whole and stored.is_saved:
             return None
-        changed = [
-            what for what, own in self._header["fit"].items() if header["fit"].get(what) != own
-        ]
-        if lacking := {n for one in journal.designs for n in self._choices.lacking(one.layout)}:
-            changed.append(f"the turbine type {listed(sorted(lacking))}")
-        if changed:
-            self._set_aside(path, changed[0], header["command"])
+        header = next((one for one in headers[::-1] if not self._misfits(one)), headers[-1])
+        then = ProjectTables(**header["tables"])
+        journal = stored.restated(
+            free_path(self.usual_path), self._header, lambda one: one.rebased(then, self._opened)
+        )
+        if misfits := self._misfits(header) or self._lacking_types(journal):
+            self._set_aside(path, misfits[0], header["command"])
             return None
         if not is_wanted:
             self._notify(f"older unsaved edits are in {path}, and come back once these are saved")
             return None
-        if whole == len(lines):
-            journal.continue_file(sum(map(len, lines)))
-            return journal
-        journal = self._empty()
-        self._replayed(journal, lines)
-        return self._keep_damaged(path, journal)
+        return self._in_place_of(path, journal) if is_whole else self._keep_damaged(path, journal)
 
-    def _replayed(self, journal: Journal, lines: list[bytes]) -> int:
-        """Replay the events up to the first damaged one, and count the sound lines."""
-        for at, line in enumerate(lines[1:], 1):
-            try:
-                journal.replay(line, self._choices)
-            except _DAMAGE:
-                return at
-        return len(lines)
+    def _misfits(self, header: Json) -> list[str]:
+        return [what for what, own in self._header["fit"].items() if header["fit"].get(what) != own]
+
+    def _lacking_types(self, journal: Journal) -> list[str]:
+        if not journal.drafts:
+            return []
+        design = journal.current.designs.get(BASE)
+        problem = self._stages.of(journal.current, BASE).problem
+        lacking = TypeChoices(problem).lacking(design.layout) if design and problem else set()
+        return [f"the turbine type {listed(sorted(lacking))}"] if lacking else []
 
     def _of_first_version(self, path: Path, lines: list[bytes], is_wanted: bool) -> Journal | None:
-        if path != first_journal.path_of(self._start):
-            if path.name.startswith(f".{self._start.shelf.stem}-"):
+        if self._start is None or path != first_journal.path_of(self._start):
+            if path.name.startswith(f".{self._stages.project.shelf.stem}-"):
                 self._set_aside(path, "another boundary, layout or number of turbines")
             return None
         journal = self._empty()
         try:
-            first_journal.replay(lines, journal, self._start, self._choices)
+            first_journal.replay(lines, journal, self._start)
         except first_journal.UnfitError as error:
             self._set_aside(path, str(error))
             return None
         except _DAMAGE:
             return self._keep_damaged(path, journal) if is_wanted else None
-        if not (is_wanted and journal.has_unsaved_edits):
-            return None
+        return self._in_place_of(path, journal) if is_wanted and not journal.is_saved else None
+
+    def _in_place_of(self, path: Path, journal: Journal) -> Journal:
         with suppress(InputError, OSError):  # On a full disk, the old file stays.
             journal.flush()
             path.unlink()
@@ -176,12 +202,12 @@ class Recovery:
     def _keep_damaged(self, path: Path, sound: Journal) -> Journal | None:
         """The edits before the damage go on in a new journal."""
         with suppress(InputError, OSError):
-            if sound.has_unsaved_edits:
+            if not sound.is_saved:
                 sound.flush()
-            path = path.rename(_free_path(path.with_suffix(".damaged")))
-        edits = counted(len(sound.designs) - 1, "edit") if sound.has_unsaved_edits else "no edit"
+            path = path.rename(free_path(path.with_suffix(".damaged")))
+        edits = "no edit" if sound.is_saved else counted(len(sound.drafts) - 1, "edit")
         self._notify(
             f"the file of unsaved edits is damaged, and is set aside as {path}; {edits} could be "
             "recovered, and any later ones are missing"
         )
-        return sound if sound.has_unsaved_edits else None
+        return None if sound.is_saved else sound

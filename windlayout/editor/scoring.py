@@ -7,9 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from windlayout.constraints.check import ConstraintSet, feasibility_of
-from windlayout.constraints.site import Exclusion, Site
-from windlayout.constraints.violation import Violation
+from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.protocol import Check
 from windlayout.domain.fleet import Fleet
 from windlayout.domain.layout import Layout, states_types
 from windlayout.domain.network import Network
@@ -20,8 +19,6 @@ from windlayout.problem import (
     constraints_of,
     fleet_of,
     routing_key,
-    turbines_of,
-    with_inputs,
     with_layout,
     without_layout,
 )
@@ -38,24 +35,11 @@ class Scorer:
         self.problem = lru_cache(64)(self._problem)
         self.fleet = lru_cache(64)(self._fleet)
         self.evaluation = lru_cache(64)(self._evaluation)
-        self._site = lru_cache(8)(self._site_with)
         self._routed = lru_cache(4)(self._routed_for)
         self._slow_checks = Counter[str]()
 
-    def _site_with(self, zones: tuple[Exclusion, ...], names: tuple[str, ...]) -> Site:
-        """Zones are equal whatever their names, so the names are part of the cache's key."""
-        return replace(self.base.site, exclusions=zones)
-
     def _problem(self, design: Design) -> Problem:
-        zones = design.zones(self.base)
-        fleet = turbines_of(self.base).catalogue.fleet(design.layout)
-        problem = with_layout(
-            self.base,
-            fleet,
-            site=self._site(zones, tuple(zone.name for zone in zones)),
-            kept=design.kept(self.base),
-        )
-        return with_inputs(problem, design.inputs(self.base))
+        return with_layout(self.base, fleet_of(self.base, design.layout))
 
     def _fleet(self, design: Design) -> Fleet:
         return fleet_of(self.problem(design), design.layout)
@@ -91,17 +75,17 @@ class Scorer:
         layout = replace(typed, xy_m=xy_m) if typed else Layout(xy_m)
         return without_layout(replace(self.base, kept=None)).evaluate(layout, network)
 
-    def violations(self, design: Design, trial: Design) -> tuple[Violation, ...]:
-        """Those of a trial that differs from the design in one turbine.
+    def checks(self, design: Design, trial: Design, is_hasty: bool = True) -> list[Check]:
+        """Those of a trial that differs from the design in a few turbines.
 
-        A constraint that is slow to check keeps its violations until the move is made.
+        If it `is_hasty`, a constraint that is slow to check keeps its present violations.
         """
         problem = self.problem(design)
         constraints = constraints_of(problem)
         fleet = fleet_of(problem, trial.layout)
         checks = []
         for at, member in enumerate(constraints.members):
-            if self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
+            if is_hasty and self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
                 checks.append(checks_of(self.evaluation(design))[at])
                 continue
             started = time.thread_time()
@@ -109,4 +93,4 @@ class Scorer:
             checks.append(alone.checks(fleet)[0])
             is_slow = time.thread_time() - started > _QUICK_CHECK_S
             self._slow_checks[member.name] = self._slow_checks[member.name] + 1 if is_slow else 0
-        return feasibility_of(checks).violations
+        return checks

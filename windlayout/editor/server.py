@@ -10,8 +10,8 @@ from contextlib import contextmanager
 import uvicorn
 
 from windlayout.editor.app import create_app
-from windlayout.editor.start import Start
-from windlayout.editor.workspace import Workspace
+from windlayout.editor.desk import Desk
+from windlayout.editor.opening import Opened
 from windlayout.support.errors import InputError, require_count
 
 USUAL_PORT = 8737
@@ -36,13 +36,18 @@ class Server(uvicorn.Server):
 
 
 @contextmanager
-def editor_server(start: Start, port: int | None, tiles: str | None = None) -> Iterator[Server]:
-    """Without a `port` it takes the usual one, or any other if that is in use."""
+def editor_server(
+    first: Opened | None, port: int | None, tiles: str | None = None
+) -> Iterator[Server]:
+    """Without a project it shows the start page.
+
+    Without a `port` it takes the usual one, or any other if that is in use.
+    """
     sys.setswitchinterval(_SWITCH_S)
-    with _listening(port) as listener, Workspace(start) as workspace:
+    with _listening(port) as listener, Desk(first) as desk:
         token = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
-        app = create_app(workspace, token, port, tiles)
+        app = create_app(desk, token, port, tiles)
         config = uvicorn.Config(
             app,
             lifespan="off",
@@ -54,7 +59,7 @@ def editor_server(start: Start, port: int | None, tiles: str | None = None) -> I
         )
         server = Server(config)
         server.address = f"http://127.0.0.1:{port}/?token={token}"
-        server.warnings = workspace.warnings
+        server.warnings = desk.workspace.warnings if desk.workspace else []
         server._socket = listener
         yield server
 

@@ -1,17 +1,19 @@
-"""A design as JSON, and the difference between two, for the journal."""
+"""A draft as JSON, and the difference between two, for the journal."""
 
+import base64
+import json
 from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import shapely
 
-from windlayout.constraints.site import Exclusion
 from windlayout.domain.layout import Layout, OwnFigures
 from windlayout.domain.network import Network
-from windlayout.editor.choices import TypeChoices
-from windlayout.editor.design import Design, key_of
+from windlayout.domain.turbine_type import TurbineType
+from windlayout.editor.design import Design, Origin
+from windlayout.editor.draft import Draft
+from windlayout.support.packing import Packed
 
 Json = dict[str, Any]
 
@@ -19,19 +21,42 @@ _NETWORK = [entry.name for entry in fields(Network)]
 
 
 @lru_cache(4)
-def as_json(design: Design) -> Json:
-    """Types are stored by name. Turbines and zones have keys, so that a change to one is small."""
+def as_json(draft: Draft) -> Json:
+    """Options go as texts, so that a difference replaces them whole and keeps their order."""
+    return {
+        "label": draft.label,
+        "scenario": draft.scenario,
+        "scenario_before": draft.scenario_before,
+        "options": json.dumps(draft.options, default=str),
+        "scenarios": json.dumps(draft.scenarios, default=str),
+        "designs": {name: _design_json(design) for name, design in draft.designs.items()},
+    }
+
+
+def content_of(draft: Draft) -> str:
+    """The same for two drafts that would be saved alike, however they came about."""
+    plain = as_json(draft)
+    designs = {
+        name: [own["numbers"], own["turbines"], own.get("network")]
+        for name, own in plain["designs"].items()
+    }
+    return json.dumps([draft.options, draft.scenarios, designs], sort_keys=True, default=str)
+
+
+@lru_cache(64)
+def _design_json(design: Design) -> Json:
+    """Turbines have keys, so that a change to one is small."""
     layout = design.layout
     columns = layout.names, layout.types, layout.locked, layout.existing, layout.figures
     rows = zip(layout.numbers, layout.xy_m.tolist(), *columns, strict=True)
     plain = {
-        "label": design.label,
         "numbers": list(layout.numbers),
         "last_number": layout.last_number,
         "turbines": {str(number): [*cells, list(own)] for number, *cells, own in rows},
-        "released": sorted(design.released),
-        "drawn": {key_of(z): [z.name, z.buffer_m, z.geometry.wkb_hex] for z in design.drawn},
-        "removed": sorted(design.removed),
+        "definitions": {name: _packed(one) for name, one in layout.definitions.items()},
+        "crs": design.crs or "",
+        "count": design.count,
+        "origin": list(design.origin),
     }
     if network := design.network:
         plain["network"] = {name: getattr(network, name).tolist() for name in _NETWORK}
@@ -39,7 +64,29 @@ def as_json(design: Design) -> Json:
     return plain
 
 
-def from_json(plain: Json, choices: TypeChoices) -> Design:
+@lru_cache(256)
+def _packed(turbine_type: TurbineType) -> str:
+    return base64.b64encode(Packed(turbine_type).data).decode()
+
+
+@lru_cache(256)
+def _unpacked(text: str) -> TurbineType:
+    found: TurbineType = Packed(data=base64.b64decode(text)).value(TurbineType)
+    return found
+
+
+def from_json(plain: Json) -> Draft:
+    return Draft(
+        options=json.loads(plain["options"]),
+        scenarios=json.loads(plain["scenarios"]),
+        designs={name: _design(own) for name, own in plain["designs"].items()},
+        scenario=plain["scenario"],
+        scenario_before=plain["scenario_before"],
+        label=plain["label"],
+    )
+
+
+def _design(plain: Json) -> Design:
     rows = (plain["turbines"][str(number)] for number in plain["numbers"])
     xy_m, names, types, locked, existing, figures = zip(*rows, strict=True)
     layout = Layout(
@@ -50,23 +97,17 @@ def from_json(plain: Json, choices: TypeChoices) -> Design:
         locked=locked,
         existing=existing,
         figures=[OwnFigures(*own) for own in figures],
-        definitions=choices.definitions,
+        definitions={name: _unpacked(text) for name, text in plain["definitions"].items()},
         last_number=plain["last_number"],
     )
     return Design(
         layout=layout,
-        released=frozenset(plain["released"]),
-        drawn=tuple(zone_from(*entry) for entry in plain["drawn"].values()),
-        removed=frozenset(plain["removed"]),
+        crs=plain["crs"] or None,
+        count=plain["count"],
         network=network_from(plain.get("network")),
         routing_key=plain.get("routing_key", ""),
-        label=plain["label"],
+        origin=Origin(*plain["origin"]),
     )
-
-
-@lru_cache(256)
-def zone_from(name: str, buffer_m: float, wkb: str) -> Exclusion:
-    return Exclusion(shapely.from_wkb(wkb), buffer_m, name)
 
 
 def network_from(plain: Json | None) -> Network | None:

@@ -7,17 +7,22 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.constraints.check import feasibility_of
+from windlayout.constraints.dwellings import AtDwellings
+from windlayout.constraints.protocol import Check
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
-from windlayout.constraints.violation import Violation
 from windlayout.domain.layout import short_labels
-from windlayout.editor import rasters
-from windlayout.editor.choices import TypeChoices
-from windlayout.editor.design import Design, key_of
+from windlayout.domain.losses import after_losses_mwh
+from windlayout.editor import rasters, saved, shapes
+from windlayout.editor.design import Design
 from windlayout.editor.rasters import Bounds
-from windlayout.evaluation import Evaluation, findings_of, fleet_in
+from windlayout.editor.stage import Stage
+from windlayout.editor.stored_design import Json
+from windlayout.evaluation import Evaluation, checks_of, findings_of, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
+from windlayout.inputs.options.plain_words import with_field_names, without_advice
 from windlayout.outputs.document import facts_of
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.sections.constraints import shown_checks
@@ -31,9 +36,9 @@ from windlayout.support.errors import InputError
 if TYPE_CHECKING:
     from windlayout.editor.placement import PlacementMap
 
-Json = dict[str, Any]
-
+_OF_THE_LAYOUT = (Symbol.RING, Symbol.LINE, Symbol.LINK)
 _MOST_POINTS = 2000
+_MOST_CORNERS = 500
 _MOST_VIOLATIONS = 200
 _ROSE_SECTORS = 36
 _DETAIL = 1 / 20_000
@@ -42,37 +47,79 @@ _MERCATOR = "EPSG:3857"
 _MERCATOR_WIDTH_M = 40_075_016.686
 
 
-def scene(problem: Problem, types: TypeChoices, area: BaseGeometry, view: Bounds) -> Json:
-    """All that no edit changes."""
-    site = problem.site
-    rose = problem.rose
-    system = locating.user_crs(problem.site)
-    if len(rose.directions_deg) > _ROSE_SECTORS:
-        rose = rose.resampled(_ROSE_SECTORS)
-    substations_m = problem.cabling.substations_m if problem.cabling else np.empty((0, 2))
+def scene(stage: Stage, fallback_name: str) -> Json:
+    """All that depends on the inputs alone."""
+    site = stage.site
+    problem = stage.problem
+    system = locating.user_crs(site)
     inside_setback = site.outline.buffer(-site.setback_m) if site.setback_m else shapely.Polygon()
     in_degrees = systems.is_geographic(system)
     unit = "ft" if system and systems.unit_m(system) < 0.5 else "m"
+    view = stage.view
+    inspection = stage.inspection
+    rose = inspection.rose if inspection else None
+    if rose and len(rose.directions_deg) > _ROSE_SECTORS:
+        rose = rose.resampled(_ROSE_SECTORS)
     return {
-        "name": problem.name,
-        "subtitle": f"{problem.turbine.name}, {problem.wake.title} wakes",
+        "stage": stage.key,
+        "name": str(stage.table.get("name") or fallback_name),
+        "subtitle": f"{problem.turbine.name}, {problem.wake.title} wakes" if problem else "",
+        "error": with_field_names(stage.error),
         "view": view,
-        "types": types.labels,
-        "area": rings(area),
-        "has_site": not site.is_everywhere,
+        "area": rings(stage.area),
+        "has_site": bool(problem) and not site.is_everywhere,
         "setback": rings(inside_setback),
-        "neighbours": _nearest(problem.conditions.neighbours_m, site),
-        "substations": substations_m.tolist(),
-        "rose": np.column_stack([rose.directions_deg, rose.direction_frequency]).tolist(),
-        "layers": list(rasters.input_layers(problem)),
-        "has_costs": problem.costs is not None,
+        "zones": list(map(shapes.zone_id, site.exclusions)),
+        "drawn": [] if stage.error else [_drawn(one, site) for one in shapes.drawn_in(stage.table)],
+        "references": stage.references,
+        "rose": rose and np.column_stack([rose.directions_deg, rose.direction_frequency]).tolist(),
+        "rotor_m": inspection and inspection.turbine.rotor_diameter_m,
         "coordinates": coordinate_system(site),
+        "crs": site.crs,
         "unit": "°" if in_degrees else unit,
         "to_user": _fitted(
             lambda xy_m: locating.to_user(site, xy_m), view, 360 if in_degrees else None
         ),
         "to_mercator": _to_mercator(site, view),
-        "notices": problem.notices,
+        "effort": stage.settings.effort or "quick",
+        "objective": stage.settings.objective,
+        "formats": saved.formats_for(site),
+    } | _of_problem(problem)
+
+
+def _of_problem(problem: Problem | None) -> Json:
+    if problem is None:
+        lists = "neighbours", "substations", "dwellings", "layers", "shapes"
+        return {"has_costs": False, **{name: [] for name in lists}}
+    constraints = constraints_of(problem)
+    drawn = (one.map_shapes(constraints.farm, None) for one in constraints.members)
+    areas = [shape for own in drawn for shape in own if shape.symbol is Symbol.AREA]
+    limited = next((one for one in constraints.members if isinstance(one, AtDwellings)), None)
+    return {
+        "neighbours": _nearest(problem.conditions.neighbours_m, problem.site),
+        "substations": problem.cabling.substations_m.tolist() if problem.cabling else [],
+        "dwellings": list(_unchecked(limited, problem.site).values()) if limited else [],
+        "layers": list(rasters.input_layers(problem)),
+        "has_costs": problem.costs is not None,
+        "shapes": list(_shapes(areas)),
+    }
+
+
+def _drawn(drawn: shapes.Drawn, site: Site) -> Json:
+    """Only a shape of one piece, without holes, has corners to move."""
+    geometry = drawn.geometry_m(site)
+    is_area = geometry.area > 0
+    is_simple = shapely.get_num_geometries(geometry) == 1
+    is_simple &= not (is_area and shapely.get_num_interior_rings(shapely.get_parts(geometry)[0]))
+    corners = shapely.get_coordinates(geometry).tolist()
+    is_movable = is_simple and len(corners) <= _MOST_CORNERS
+    return {
+        "id": drawn.id,
+        "key": drawn.key,
+        "name": drawn.name,
+        "figure": str(drawn.entry.get("buffer", drawn.entry.get("limit", ""))),
+        "is_area": is_area,
+        "corners": (corners[:-1] if is_area else corners) if is_movable else [],
     }
 
 
@@ -125,20 +172,24 @@ def rings(area: BaseGeometry) -> list[Any]:
 
 def zone(exclusion: Exclusion) -> Json:
     return {
-        "key": key_of(exclusion),
+        "key": shapes.zone_id(exclusion),
         "name": exclusion.name,
+        "origin": exclusion.origin.value,
         "area_km2": exclusion.area.area / 1e6,
         "is_removable": exclusion.origin is Origin.USER,
         "rings": rings(exclusion.area),
     }
 
 
-def turbines(design: Design, site: Site, types: TypeChoices) -> list[Json]:
+def turbines(stage: Stage, design: Design | None) -> Json:
+    if design is None:
+        return {"turbines": [], "types": []}
     layout = design.layout
-    user_xy = locating.to_user(site, layout.xy_m)
+    user_xy = locating.to_user(stage.site, layout.xy_m)
+    types = stage.types(design)
     kinds = types.indices(layout)
     tags = short_labels(layout)
-    return [
+    listed = [
         {
             "number": number,
             "name": layout.labels[row],
@@ -150,15 +201,27 @@ def turbines(design: Design, site: Site, types: TypeChoices) -> list[Json]:
         }
         for row, number in enumerate(layout.numbers)
     ]
+    return {"turbines": listed, "types": types.labels}
 
 
-def violations(found: Sequence[Violation]) -> Json:
-    listed = [{"message": v.message, "turbines": v.turbines} for v in found[:_MOST_VIOLATIONS]]
+def violations(checks: Sequence[Check]) -> Json:
+    found = feasibility_of(checks).violations
+    places = {
+        id(violation): place
+        for check in checks
+        if check.places_m is not None
+        for violation, place in zip(check.violations, check.places_m.tolist(), strict=False)
+    }
+    listed = [
+        {"message": one.message, "turbines": one.turbines, "place": places.get(id(one))}
+        for one in found[:_MOST_VIOLATIONS]
+    ]
     return {"violations": listed, "violation_count": len(found)}
 
 
-def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
-    """`as_routed` gives the cables and the cost, if those of this layout are not known."""
+def results(stage: Stage, design: Design) -> Json:
+    evaluation = stage.scorer.evaluation(design)
+    as_routed = stage.scorer.as_routed(design)
     problem = evaluation.problem
     energy = evaluation.energy
     checks = shown_checks(evaluation)
@@ -170,33 +233,74 @@ def results(evaluation: Evaluation, as_routed: Evaluation | None) -> Json:
         for fact in cost_section(priced).facts
         if fact.label != MEAN_DEPTH and (fact.label not in own or not as_routed)
     ]
-    assessments = (check.constraint.assessment(check) for check in findings_of(evaluation))
-    return violations(evaluation.feasibility.violations) | {
+    drawn = (check.constraint.map_shapes(farm, check) for check in checks)
+    moving = [shape for own in drawn for shape in own if shape.symbol in _OF_THE_LAYOUT]
+    return violations(checks_of(evaluation)) | {
         "aep_mwh": evaluation.aep_mwh,
+        "net_mwh": after_losses_mwh(evaluation.aep_mwh, problem.losses) if problem.losses else None,
+        "lcoe": evaluation.cost and evaluation.cost.lcoe_per_mwh,
         "decimals": 2 if matching_case(problem) else 0,
         "wake_loss": energy.wake_loss,
         "capacity_mw": energy.capacity_mw,
         "costs": costs,
         "checked": [check.constraint.name for check in checks],
+        "caution": without_advice(saved.caution(design, evaluation)),
+        "per_turbine": list(_columns(evaluation)),
+        "layers": list(rasters.contour_layers(evaluation)),
+        "shapes": list(_shapes(moving)),
+        "dwellings": _dwellings(checks, problem.site),
+        "cables": priced.network
+        and [path_m.round(2).tolist() for path_m in priced.network.paths_m],
+        "cable_types": priced.network and priced.network.cable.tolist(),
+        "are_cables_stale": as_routed is not None,
+    }
+
+
+def earlier_figures(before: Evaluation | None) -> Json:
+    cost = before.cost if before else None
+    return {"before_mwh": before and before.aep_mwh, "before_lcoe": cost and cost.lcoe_per_mwh}
+
+
+def details(evaluation: Evaluation, caution: str) -> Json:
+    """The report's other figures, which take too long to follow every move."""
+    assessments = (check.constraint.assessment(check) for check in findings_of(evaluation))
+    warnings = filter(None, [*evaluation.warnings, caution])
+    return {
         "facts": [fact._asdict() for fact in facts_of(sections_of(evaluation, is_quick=True))],
         "tables": [
             {"title": one.title, "header": one.table.header, "rows": one.table.rows}
             for one in assessments
             if one
         ],
-        "warnings": evaluation.warnings,
-        "per_turbine": list(_columns(evaluation)),
-        "layers": list(rasters.contour_layers(evaluation)),
-        "shapes": [
-            shape
-            for check in checks
-            for shape in _shapes(check.constraint.map_shapes(farm, check), problem.site)
-        ],
-        "cables": priced.network
-        and [path_m.round(2).tolist() for path_m in priced.network.paths_m],
-        "cable_types": priced.network and priced.network.cable.tolist(),
-        "are_cables_stale": as_routed is not None,
+        "warnings": list(map(with_field_names, warnings)),
     }
+
+
+def _unchecked(dwellings: AtDwellings, site: Site) -> dict[int, Json]:
+    """The nearest of them, by their rows."""
+    rows = np.hypot(*(dwellings.xy_m - site.origin_m).T).argsort()[:_MOST_POINTS].tolist()
+    return {
+        at: {
+            "xy": dwellings.xy_m[at].round(2).tolist(),
+            "label": dwellings.label(at),
+            "name": dwellings.names[at] if dwellings.names else "",
+            "limits": [],
+        }
+        for at in rows
+    }
+
+
+def _dwellings(checks: Sequence[Check], site: Site) -> list[Json]:
+    found: dict[str, Json] = {}
+    for check in checks:
+        if isinstance(own := check.constraint, AtDwellings):
+            exposures = own.exposures(check)
+            for at, blank in _unchecked(own, site).items():
+                text, is_at_limit, is_over = exposures[at]
+                state = "over" if is_over else "at" if is_at_limit else "under"
+                limit = {"name": own.name, "text": text, "state": state}
+                found.setdefault(blank["label"], blank)["limits"].append(limit)
+    return list(found.values())
 
 
 def _columns(evaluation: Evaluation) -> Iterable[Json]:
@@ -220,24 +324,19 @@ def _columns(evaluation: Evaluation) -> Iterable[Json]:
         yield from (column(*one) for one in check.constraint.turbine_columns(check))
 
 
-def _shapes(shapes: Iterable[MapShape], site: Site) -> Iterable[Json]:
-    shapes = list(shapes)
-    if sum(shape.symbol is Symbol.RING for shape in shapes) > 1:
-        return  # The page can only give every turbine the same ring.
-    for label, symbol, geometry, spacing in shapes:
-        if symbol is Symbol.FIXED_TURBINE:  # Its marker already shows it as locked.
-            continue
+def _shapes(drawn: Sequence[MapShape]) -> Iterable[Json]:
+    for label, symbol, geometry, spacing in drawn:
+        centres = None
         if spacing:  # One outline, which the page puts around each turbine as it moves.
             label = "spacing rings"
             outline = spacing.zone(np.zeros((1, 2))).area
             parts = [(shapely.get_coordinates(outline) / 2).round(1).tolist()]
+            centres = shapely.get_coordinates(geometry).tolist()
         elif symbol is Symbol.AREA:
             parts = rings(geometry)
-        elif symbol in (Symbol.LINE, Symbol.LINK):
-            parts = [shapely.get_coordinates(line).tolist() for line in shapely.get_parts(geometry)]
         else:
-            parts = [_nearest(shapely.get_coordinates(geometry), site)]
-        yield {"label": label, "symbol": symbol.name.lower(), "parts": parts}
+            parts = [shapely.get_coordinates(line).tolist() for line in shapely.get_parts(geometry)]
+        yield {"label": label, "symbol": symbol.name.lower(), "parts": parts, "centres": centres}
 
 
 def placement(found: "PlacementMap", bounds: Bounds, called: str | None) -> Json:
@@ -256,10 +355,14 @@ def placement(found: "PlacementMap", bounds: Bounds, called: str | None) -> Json
     low, high = min(low, middle - least), max(high, middle + least)
     stops = [low, (low + middle) / 2, middle, (middle + high) / 2, high]
     what = called or "a new turbine"
-    star = "" if found.best_m is None else "Click the star for the best place."
+    caption = "No place is allowed." if found.best_m is None else "The star is the best place."
+    if found.is_at_best:
+        caption = "It stands at its best place."
     label = f"Estimated gain with {what} here"
     return rasters.raster(label, "MWh", gains_mwh, bounds, rasters.LOSS_TO_GAIN, stops) | {
-        "caption": f"Hatched: forbidden. {star}",
-        "forbidden": rings(found.forbidden),
+        "caption": caption,
+        "forbidden": [
+            {"label": name, "rings": rings(area)} for name, area in found.forbidden.items()
+        ],
         "best": None if found.best_m is None else found.best_m.tolist(),
     }

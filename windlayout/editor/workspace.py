@@ -1,41 +1,38 @@
-"""The editor's state. Every tab shows this one, and every request goes through it."""
+"""One open project. Every tab shows this one, and every edit goes through it."""
 
-import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
-
-from windlayout.domain import layout as layouts
-from windlayout.domain.layout import Layout
-from windlayout.editor import jobs, rasters, views
-from windlayout.editor.choices import TypeChoices
-from windlayout.editor.design import Design, key_of
+from windlayout.editor import comparing, fitting, form, jobs, saved, views
+from windlayout.editor.changes import Change, Changes, RefusedError, remarks_on
+from windlayout.editor.design import Design
+from windlayout.editor.draft import BASE, Draft
 from windlayout.editor.jobs import Job
-from windlayout.editor.recovery import Recovery, usual_path
-from windlayout.editor.saved import SavedLayout, saved_layout
+from windlayout.editor.opening import Opened
+from windlayout.editor.project import Project
+from windlayout.editor.project_file import ProjectFile
+from windlayout.editor.recovery import Recovery, header_of, usual_path
 from windlayout.editor.scoring import Scorer
-from windlayout.editor.start import Start
-from windlayout.editor.views import Json
-from windlayout.problem import Problem, turbines_of
+from windlayout.editor.shown import Display, Shown
+from windlayout.editor.stage import Stage
+from windlayout.editor.stored_design import Json
+from windlayout.editor.tables import table_of
+from windlayout.inputs.assembly import locating
+from windlayout.inputs.options.project import Table
+from windlayout.problem import inputs_of
+from windlayout.run import Run
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.wording import command_text
 from windlayout.support.writing import sole_writer
 
-if TYPE_CHECKING:
-    from windlayout.editor.placement import Placer
-
-AS_OPENED = "As opened"
 _COMPILING = "Compiling the numerical code for this processor. Later starts skip this."
-_AROUND_LAYOUT_D = 15
-_VIEW_MARGIN = 0.2
-_PAGE_LOAD_S = 1.0
 _OTHER_CABLES = "the cables were routed with another substation or other cables; route them again"
+_OPEN_ELSEWHERE = "this farm is open in another editor"
+_ELSEWHERE_M = 20e3
 
 
 class BusyError(InputError):
@@ -43,283 +40,391 @@ class BusyError(InputError):
 
 
 class Workspace(ExitStack):
-    """Edits return at once. A thread scores the latest design, and another runs any job."""
+    """An edit returns once it is in the journal. Its figures, and any job, follow on threads."""
 
-    def __init__(self, start: Start) -> None:
+    def __init__(self, opened: Opened) -> None:
         super().__init__()
-        self.start = start
-        self.scorer = Scorer(start.problem)
-        self.types = TypeChoices(start.problem, start.layout)
-        self.area = _area_of(start.problem, start.layout.xy_m if start.layout else None)
-        low_m, high_m = np.reshape(self.area.bounds, (2, 2))
-        margin_m = _VIEW_MARGIN * (high_m - low_m).max()
-        self.view: rasters.Bounds = (*(low_m - margin_m).tolist(), *(high_m + margin_m).tolist())
-        self.enter_context(sole_writer(usual_path(start), "this farm is open in another editor"))
+        self.stages, self._opened = opened
         self.warnings: list[str] = []
-        self._journal = Recovery(start, self.types, self.warnings.append).journal()
+        recovery = Recovery(self.stages, self._opened, self.warnings.append)
+        self.enter_context(sole_writer(recovery.usual_path, _OPEN_ELSEWHERE))
+        self._journal = recovery.journal()
         self.callback(self._journal.close)
-        continued = self._journal.current
-        self._is_continued = continued is not None
-        if continued and continued.network and not self.scorer.has_usable_cables(continued):
-            self.warnings.append(_OTHER_CABLES)
-        self._changed = threading.Condition()
-        self._revision = 0
-        self._is_open = True
-        self._results: tuple[Design, Json] | None = None
-        self._saved: dict[str, SavedLayout] = {}
-        self._opened: Design | None = None
-        self._placer: Placer | None = None
+        self._is_continued = not self._journal.is_saved
+        self._file = ProjectFile(self.project.file)
+        self._in_file = self._opened.tables
+        self._changes = Changes()
+        self._remarks: dict[str, str] = {}
+        self._one_edit = threading.RLock()
         self._job: Job | None = None
         self._job_thread: threading.Thread | None = None
-        self._is_seen = threading.Event()
-        self._has_kernels = threading.Event()
         self._searches = 0
-        self._is_compiling = False
-        self._message: Json = {"id": 0, "text": "", "is_error": False}
+        draft = self._journal.current
+        shown = self._shown(draft, draft.scenario, self._journal.previous)
+        design = shown.design if self._is_continued else None
+        if design and design.network and not shown.stage.scorer.has_usable_cables(design):
+            self.warnings.append(_OTHER_CABLES)
+        self._display = Display(self.stages, shown)
         if self.warnings:
-            self._say("\n".join(f"Warning: {line}" for line in self.warnings), is_error=True)
-        if start.layout is not None:
-            self._open(Design.of(start.problem, start.layout, start.network))
-        threading.Thread(target=self._keep_scoring, daemon=True).start()
+            self._display.message |= {"text": "\n".join(self.warnings), "is_error": True}
         self.callback(self._shut_down)
 
     # What the page reads
 
     @property
-    def design(self) -> Design:
-        self._has_kernels.wait()  # Two threads must not import numba at once.
-        if (design := self._journal.current) is None:
-            raise BusyError("the first layout is not ready yet")
-        return design
+    def project(self) -> Project:
+        return self.stages.project
 
     @property
-    def placer(self) -> "Placer":
-        if self._placer is None:
-            raise BusyError("the numerical code is not ready yet")
-        return self._placer
+    def shown(self) -> Shown:
+        return self._display.shown
+
+    @property
+    def stage(self) -> Stage:
+        return self.shown.stage
+
+    def designed(self) -> tuple[Stage, Design]:
+        self._display.has_kernels.wait()  # Two threads must not import numba at once.
+        shown = self.shown
+        if shown.design is None:
+            is_coming = shown.stage.is_whole
+            raise BusyError(
+                "the layout is not ready yet" if is_coming else "the project is unfinished"
+            )
+        return shown.stage, shown.design
 
     def state(self, after: int | None = None, wait_s: float = 0.0) -> Json:
         """A caller who has revision `after` waits for the next while work is in hand."""
-        self._is_seen.set()
-        with self._changed:
-            if after == self._revision and self._is_working:
-                self._changed.wait(min(wait_s, 0.1) if self._job else wait_s)
-            live: Json = {"revision": self._revision, "is_working": self._is_working}
+        display = self._display
+        display.is_seen.set()
+        with display.changed:
+            if after == display.revision and self._is_working:
+                display.changed.wait(min(wait_s, 0.1) if self._job else wait_s)
+            live: Json = {"revision": display.revision, "is_working": self._is_working}
             live |= {"job": self._job and self._job.as_json()}
-            return live if after == self._revision else live | self._whole_state()
+            return live if after == display.revision else live | self._whole_state()
 
     @property
     def _is_working(self) -> bool:
-        return bool(self._job) or not self._is_scored or self._placer is None
-
-    @property
-    def _is_scored(self) -> bool:
-        return self._results is not None and self._results[0] is self._journal.current
+        return bool(self._job) or not (self._display.is_scored and self._display.is_ready)
 
     def _whole_state(self) -> Json:
+        display = self._display
         journal = self._journal
-        base = self.start.problem
-        design = journal.current
-        before = journal.previous
-        after = journal.next
-        return {
-            "turbines": views.turbines(design, base.site, self.types) if design else [],
-            "zones": list(map(key_of, design.zones(base) if design else base.site.exclusions)),
-            "results": self._results[1] if self._results and self._is_scored else None,
-            "undo": design.label if design and before else None,
-            "redo": after and after.label,
-            "is_saved": journal.is_saved or design is self._opened,
+        draft, scenario, stage, design, _ = display.shown
+        base = draft.table(BASE) if scenario else None
+        count = len(design.layout) if design else None
+        return views.turbines(stage, design) | {
+            "stage": stage.key,
+            "form": form.form(stage, base, count, self._changes.waiting, self._remarks),
+            "needs": form.needs(stage),
+            "scenario": scenario,
+            "scenarios": [[name, draft.title(name)] for name in draft.names],
+            "results": display.results,
+            "is_scored": display.is_scored,
+            "undo": draft.label if journal.previous else None,
+            "redo": journal.next and journal.next.label,
+            "is_saved": journal.is_saved,
             "is_continued": self._is_continued,
-            "is_ready": self._placer is not None,
-            "status": _COMPILING if self._is_compiling else "",
-            "message": self._message,
-            "saved": [one.summary for one in self._saved.values()],
+            "is_ready": display.is_ready,
+            "status": _COMPILING if display.is_compiling else "",
+            "message": display.message,
         }
 
-    # What the page does
+    def entries(self, with_runs: bool) -> list[comparing.Entry]:
+        self._display.has_kernels.wait()
+        entries = comparing.scenario_entries(self.stages, self.shown.draft)
+        return entries + (comparing.run_entries(self._saved_runs()) if with_runs else [])
 
-    def edit(self, change: Callable[[Design], Design]) -> None:
-        with self._editing():
-            self._journal.push(change(self._latest))
+    def run(self) -> Run:
+        stage, design = self.designed()
+        return saved.run_of(design, stage.scorer.evaluation(design), self.project.command)
 
     @property
-    def _latest(self) -> Design:
-        """The design, knowing the numbers that undone edits and saved layouts have given out."""
-        design = self.design
-        saved = (one.design.layout.last_number for one in self._saved.values())
-        last = max(self._journal.last_number, *saved, 0)
-        if last <= design.layout.last_number:
-            return design
-        return replace(design, layout=replace(design.layout, last_number=last))
+    def file_stem(self) -> str:
+        """What the files of the shown scenario are named after."""
+        shown = self.shown
+        named = None if self.project.layout_file else shown.draft.options.get("name")
+        return " ".join(filter(None, [str(named or self.project.shelf.stem), shown.scenario]))
+
+    def _saved_runs(self) -> list[Path]:
+        with self.project.confinement.applied():
+            return self.project.shelf.runs([str(self.shown.draft.options.get("name", ""))])
+
+    # Edits
+
+    def edit(self, change: Callable[[Design], Design], table: Table | None = None) -> None:
+        """Change the layout, and with a `table` the inputs too."""
+        with self._editing():
+            _, design = self.designed()
+            shown = self.shown
+            last = max(self._journal.last_number, design.layout.last_number)
+            if last > design.layout.last_number:  # Undone edits have given out numbers too.
+                design = replace(design, layout=replace(design.layout, last_number=last))
+            self._push_design(shown, change(design), table)
+
+    def _push_design(self, shown: Shown, design: Design, table: Table | None = None) -> None:
+        draft = shown.draft.with_design(shown.scenario, design)
+        if table is None:
+            shown.stage.fitted[design] = design
+        else:
+            draft = draft.with_table(shown.scenario, table)
+        self._push(draft, shown.scenario, design.label)
+
+    def change(self, change: Change) -> None:
+        """Change the inputs, or leave the change waiting beside its field."""
+        with self._editing():
+            before = self.stage.table
+            try:
+                self._changes.make(change, before, self.project, self._take_table)
+            except RefusedError:
+                with self._display.changing():
+                    self._display.say("")
+                raise
+            with self._display.changing():
+                self._remarks.pop(change.key, None)
+                remarks = remarks_on(before, self.stage.table)
+                self._remarks |= remarks
+                if remarks:
+                    self._display.say(". ".join(remarks.values()), is_error=True)
+
+    def dismiss(self, key: str) -> None:
+        with self._one_edit, self._display.changing():
+            self._changes.waiting.pop(key, None)
+            self._remarks.pop(key, None)
+
+    def _take_table(self, table: Table, group: list[Change]) -> None:
+        shown = self.shown
+        keys = {change.key for change in group}
+        draft = shown.draft.with_table(shown.scenario, table)
+        design = shown.design
+        if design and "turbines" in keys and table.get("turbines") != len(design.layout):
+            design = replace(design, count=0)  # Turbines may have been added or deleted.
+        if draft is shown.draft and design is shown.design:
+            return
+        stage = self.stages.of(draft, shown.scenario)
+        is_removal = table.keys() < shown.stage.table.keys()
+        # A project that cannot be built may have several faults, and must be mended one by one.
+        if stage.error and not (
+            shown.stage.error and (is_removal or stage.error == shown.stage.error)
+        ):
+            raise InputError(stage.error)
+        draft = draft.with_design(shown.scenario, design)
+        if design and stage.is_whole and stage.area is not shown.stage.area:
+            own = fitting.fitted(stage, design)
+            if own and locating.outside_m(stage.site, own.xy_m).min() > _ELSEWHERE_M:
+                origin = design.origin._replace(spread_for="another site")
+                draft = draft.with_design(shown.scenario, replace(design, origin=origin))
+        self._push(draft, shown.scenario, group[-1].label)
 
     def step(self, by: int) -> None:
         with self._editing():
-            self._journal.step(by)
+            journal = self._journal
+            undone = journal.current
+            journal.step(by)
+            scenario = undone.scenario_before if by < 0 else journal.current.scenario
+            self._show(self._shown(journal.current, scenario, journal.previous))
+            self._forget_refusals()
+
+    def show(self, scenario: str) -> None:
+        with self._editing():
+            shown = self.shown
+            if scenario not in shown.draft.names:
+                raise InputError("there is no such scenario")
+            self._forget_refusals()
+            self._show(self._shown(shown.draft, scenario, None))
+
+    def rearrange(self, change: Callable[[Draft, str], Draft], scenario: str, label: str) -> None:
+        """Add, rename or remove a scenario, and then show this one."""
+        with self._editing():
+            shown = self.shown
+            draft = shown.draft
+            if shown.scenario in draft.designs or scenario not in draft.names:
+                draft = draft.with_design(shown.scenario, shown.design)
+            self._forget_refusals()
+            self._push(change(draft, shown.scenario), scenario, label, is_lenient=True)
+
+    def locate(self, lon_lat: Floats) -> None:
+        """Put the map of a project that has no site at a place on the earth."""
+        with self._editing():
+            self.stages.lon_lat = lon_lat
+            self._show(self._shown(self.shown.draft, self.shown.scenario, None))
+
+    def start_afresh(self) -> None:
+        with self._editing():
+            self._forget_refusals()
+            self._push(self._opened, BASE, "Start afresh", is_lenient=True)
 
     def restore(self, name: str) -> None:
+        """Go on from a saved run, with its inputs if their files are still there."""
         with self._editing():
-            found = self._opened if name == AS_OPENED else self._saved.get(name, [None])[0]
-            if found is None:
-                raise InputError("there is no such saved layout")
-            self._journal.push(replace(found, label=f"Restore {name}"))
+            entries = comparing.run_entries([p for p in self._saved_runs() if p.name == name])
+            if not (entries and isinstance(run := entries[0].run, Run)):
+                raise InputError("there is no such saved run")
+            shown = self.shown
+            draft = shown.draft.with_design(shown.scenario, Design.of_run(run))
+            table = self._table_of(run, draft)
+            self._forget_refusals()
+            self._push(
+                draft.with_table(shown.scenario, table or shown.stage.table),
+                shown.scenario,
+                f"Restore {name}",
+            )
+            if table:
+                self._mark_run_saved()
+            else:
+                with self._display.changing():
+                    self._display.say(
+                        f"only the layout of {name} is restored, since its files have moved"
+                    )
+
+    def _table_of(self, run: Run, draft: Draft) -> Table | None:
+        if (inputs := inputs_of(run.problem)) is None:
+            return None
+        shown = self.shown
+        own = shown.stage.table
+        theirs = table_of(inputs, self.project.folder)
+        if "capacity" in theirs:
+            del theirs["turbines"]
+        ours = (
+            table_of(inputs_of(shown.stage.problem) or {}, self.project.folder)
+            if shown.stage.problem
+            else {}
+        )
+        kept = {key: value for key, value in own.items() if ours.get(key) == theirs.get(key)}
+        table = kept | {key: value for key, value in theirs.items() if value != ours.get(key)}
+        is_sound = not self.stages.of(draft.with_table(shown.scenario, table), shown.scenario).error
+        return table if is_sound else None
 
     def carry_on(self) -> None:
         """The user takes up the edits of an earlier start."""
-        with self._changing():
+        with self._display.changing():
             self._is_continued = False
 
+    # Saving
+
     def save(self) -> None:
-        design = self.design
-        shelf = self.start.shelf
-        evaluation = self.scorer.evaluation(design)
-        with self._changing():
-            path = shelf.save(evaluation, self.start.command)
-            self._saved[path.name] = saved_layout(path.name, design, evaluation)
-            self._say(f"Saved {path}")
-            if design is self._journal.current:
+        with self._one_edit:
+            run = self.run()
+            path = self.project.shelf.save(run, self.file_stem)
+            self._mark_run_saved()
+            with self._display.changing():
+                self._say_saved(path, saved.reservations(run))
+
+    def _mark_run_saved(self) -> None:
+        """A run holds one layout and its inputs, but it does not update a project file."""
+        draft = self._journal.current
+        is_all = not draft.scenarios and (self._file.path is None or draft.tables == self._in_file)
+        with self._display.changing():
+            if is_all:
                 self._journal.mark_saved()
+
+    def save_project(self) -> None:
+        with self._one_edit:
+            project = self.project
+            draft = self._journal.current
+            runs = {one.name: one.run for one in self.entries(False) if isinstance(one.run, Run)}
+            with project.confinement.applied():
+                path, written, remark = self._file.save(project, draft, runs, project.shelf.stem)
+            command = command_text(["windlayout", "edit", "--project", path])
+            self.stages.project = replace(project, file=path, command=command)
+            for name, run in runs.items():
+                written = written.with_design(name, Design.of_run(run))
+            header = header_of(self.stages, written)
+            with suppress(InputError):  # It is ours already, unless the project has changed much.
+                self.enter_context(sole_writer(usual_path(self.project, header)))
+            self._in_file = draft.tables
+            with self._display.changing():
+                self._journal.mark_saved(header)
+                own = runs.get(self.shown.scenario)
+                self._say_saved(
+                    path, [*filter(None, [remark]), *(saved.reservations(own) if own else ())]
+                )
+
+    def _say_saved(self, path: Path, reservations: list[str]) -> None:
+        self._display.say("\n".join([f"Saved {path}", *reservations]), is_error=bool(reservations))
+
+    # Jobs
 
     def optimize(self, effort: str, objective: str) -> None:
         """Each search has the next seed, so that a second one tries something else."""
-        own = self.start.settings
+        own = self.stage.settings
         seed = own.seed + self._searches
         settings = replace(own, seed=seed, effort=effort, evaluations=None, objective=objective)
         job = Job("Optimizing", can_stop=True)
-        self._run(job, lambda design, scorer: jobs.optimized(job, design, scorer, settings))
+        self._start(job, lambda design, scorer: jobs.optimized(job, design, scorer, settings))
         self._searches += 1
 
     def route(self) -> None:
-        self._run(Job("Routing cables", can_stop=False), jobs.routed)
+        self._start(Job("Routing cables", can_stop=False), jobs.routed)
 
     def stop(self) -> None:
         if job := self._job:
             job.stop.set()
 
-    # The threads
-
-    @contextmanager
-    def _changing(self) -> Iterator[None]:
-        with self._changed:
-            yield
-            self._revision += 1
-            self._changed.notify_all()
-
-    @contextmanager
-    def _editing(self) -> Iterator[None]:
-        with self._changing():
-            if self._job:
-                raise BusyError(f"wait until {self._job.title.lower()} has ended")
-            yield
-            self._is_continued = False
-
-    def _say(self, text: str, is_error: bool = False) -> None:
-        self._message = {"id": self._revision + 1, "text": text, "is_error": is_error}
-
-    @contextmanager
-    def _reporting(self, failure: str) -> Iterator[None]:
-        """A thread has no caller, so the page is told why it compiles or fails."""
-        from windlayout.kernels.jit import announcing_compilation
-
-        def on_compiling() -> None:
-            with self._changing():
-                self._is_compiling = True
-
-        try:
-            with announcing_compilation(on_compiling):
-                yield
-        except Exception as error:
-            if not isinstance(error, InputError):
-                logging.exception(failure)
-            with self._changing():
-                self._say(f"{failure}: {error}", is_error=True)
-        finally:
-            if self._is_compiling:
-                with self._changing():
-                    self._is_compiling = False
-
-    def _run(self, job: Job, work: Callable[[Design, Scorer], Design]) -> None:
-        def run(design: Design) -> None:
-            with self._reporting(f"{job.title} failed, and the layout is unchanged"):
-                result = work(design, self.scorer)
-                with self._changing():
+    def _start(self, job: Job, work: Callable[[Design, Scorer], Design]) -> None:
+        def run(shown: Shown, design: Design) -> None:
+            with self._display.reporting(f"{job.title} failed, and the layout is unchanged"):
+                result = work(design, shown.stage.scorer)
+                with self._one_edit:
                     if result is not design:
-                        self._journal.push(result)
-                    self._say(job.remark)
-            with self._changing():
+                        self._push_design(shown, result)
+                with self._display.changing():
+                    self._display.say(job.remark)
+            with self._display.changing():
                 self._job = None
 
         with self._editing():
-            self._job_thread = threading.Thread(target=run, args=[self.design], daemon=True)
-            self._job = job
+            _, design = self.designed()
+            self._job_thread = threading.Thread(target=run, args=[self.shown, design], daemon=True)
+            with self._display.changing():
+                self._display.say("")
+                self._job = job
             self._job_thread.start()
 
-    def _open(self, design: Design) -> None:
-        with self._changing():
-            self._opened = design
-            if self._journal.current is None:
-                self._journal.push(design, is_deferred=True)
+    # What all edits share
 
-    def _keep_scoring(self) -> None:
-        """The map does not wait for the kernels, which are slow to import."""
-        self._is_seen.wait(_PAGE_LOAD_S)
-        try:
-            from windlayout.editor.placement import Placer
-            from windlayout.search.infeasibility import evenly_spread
-        finally:
-            self._has_kernels.set()
-        problem = self.start.problem
-        if self._opened is None:
-            with self._reporting("The turbines could not be spread evenly"):
-                self._open(Design.of(problem, evenly_spread(problem)))
-        if self._opened is None:  # The user can still repair a crowded layout, or thin it out.
-            self._open(Design.of(problem, _scattered(problem, self.area)))
-        with self._reporting("The editor could not get ready"):
-            self._score()
-            placer = Placer(problem, self.area)
-            with self._changing():
-                self._placer = placer
-            self._list_saved()
-        while self._is_open:
-            with self._changed:
-                self._changed.wait_for(lambda: not (self._is_open and self._is_scored))
-            self._score()
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        with self._one_edit:
+            if self._job:
+                raise BusyError(f"wait until {self._job.title.lower()} has ended")
+            yield
 
-    def _score(self) -> None:
-        design = self.design
-        before = self._journal.previous
-        scorer = self.scorer
-        results: Json = {}
-        with self._reporting("The layout could not be scored"):
-            results = views.results(scorer.evaluation(design), scorer.as_routed(design))
-            results["before_mwh"] = before and scorer.evaluation(before).aep_mwh
-        with self._changing():
-            self._results = design, results
+    def _shown(
+        self, draft: Draft, scenario: str, before: Draft | None, is_lenient: bool = True
+    ) -> Shown:
+        """If it `is_lenient`, a layout that does not fit is left for the scoring to report."""
+        scenario = scenario if scenario in draft.names else BASE
+        stage = self.stages.of(draft, scenario)
+        design = None
+        with suppress(InputError) if is_lenient else nullcontext():
+            design = fitting.fitted(stage, draft.design(scenario)) if stage.is_whole else None
+        return Shown(draft, scenario, stage, design, before)
 
-    def _list_saved(self) -> None:
-        assert self._opened
-        layouts = [saved_layout(AS_OPENED, self._opened, self.scorer.evaluation(self._opened))]
-        layouts += self.start.shelf.earlier(self.start.problem)
-        with self._changing():
-            self._saved = {one.summary["name"]: one for one in layouts} | self._saved
+    def _push(self, draft: Draft, scenario: str, label: str, is_lenient: bool = False) -> None:
+        draft = replace(draft, scenario=scenario, scenario_before=self.shown.scenario, label=label)
+        shown = self._shown(draft, scenario, self._journal.current, is_lenient)
+        if shown.stage.error and not (is_lenient or self.stage.error):
+            raise InputError(shown.stage.error)
+        with self._display.changed:
+            self._journal.push(draft)
+            self._show(shown)
+
+    def _show(self, shown: Shown) -> None:
+        with self._display.changing():
+            self._display.shown = shown
+            self._display.say("")
+            self._is_continued = False
+
+    def _forget_refusals(self) -> None:
+        with self._display.changing():
+            self._changes.waiting.clear()
+            self._remarks.clear()
 
     def _shut_down(self) -> None:
         """A search in hand keeps its best layout, for the next start."""
         self.stop()
         if self._job_thread:
             self._job_thread.join(10)
-        with self._changing():
-            self._is_open = False
-
-
-def _area_of(problem: Problem, xy_m: Floats | None) -> BaseGeometry:
-    if not problem.site.is_everywhere or xy_m is None:
-        return problem.site.outline
-    around_m = _AROUND_LAYOUT_D * problem.turbine.rotor_diameter_m
-    return shapely.box(*(xy_m.min(axis=0) - around_m), *(xy_m.max(axis=0) + around_m))
-
-
-def _scattered(problem: Problem, area: BaseGeometry) -> Layout:
-    fixed = turbines_of(problem).fixed.layout
-    count = max(problem.turbine_count - len(fixed), 0)
-    xy_m = np.random.default_rng(0).uniform(area.bounds[:2], area.bounds[2:], (count, 2))
-    return layouts.joined(fixed, Layout(xy_m))
+        self._display.close()

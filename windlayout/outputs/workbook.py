@@ -11,10 +11,10 @@ from windlayout.evaluation import Evaluation, title_of
 from windlayout.outputs.document import facts_of
 from windlayout.outputs.exports.schedule import cable_columns, receptor_columns, turbine_columns
 from windlayout.outputs.exports.tables import UNPRINTABLE, Columns
-from windlayout.outputs.overview import overview_columns, overview_remark, overview_rows
 from windlayout.outputs.sections.closing import model_limits
 from windlayout.outputs.sections.inputs import input_facts
 from windlayout.outputs.sections.listing import infeasibility, missing_cables, sections_of
+from windlayout.outputs.sections.overview import overview_columns, overview_remark, overview_rows
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
 

@@ -36,7 +36,7 @@ class Confinement:
     @contextmanager
     def applied(self, is_learning: bool = False) -> Iterator[None]:
         """While it is learning, every file may be read, and stays allowed afterwards."""
-        token = _current.set((self, is_learning))
+        token = _current.set((self, is_learning or _current.get() == (self, True)))
         try:
             yield
         finally:

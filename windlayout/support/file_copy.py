@@ -89,7 +89,7 @@ def snapshot(path: str, may_copy: bool = True) -> tuple[str, FileCopy | None]:
     try:
         if not os.path.isfile(path):
             return "", None
-        paths = _with_companions(Path(os.path.abspath(path)))
+        paths = with_companions(Path(os.path.abspath(path)))
         statuses = [one.stat() for one in paths]
         if not may_copy or sum(status.st_size for status in statuses) > _MOST_BYTES:
             stamps = [(status.st_size, status.st_mtime_ns) for status in statuses]
@@ -113,7 +113,7 @@ def _head(path: Path, size: int = 2**16) -> bytes:
         return file.read(size)
 
 
-def _with_companions(path: Path) -> list[Path]:
+def with_companions(path: Path) -> list[Path]:
     """First the file, then those beside it that GDAL reads, and those that YAML includes."""
     names = [
         stem + spelling

@@ -6,6 +6,7 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 
 from windlayout.support.errors import InputError
@@ -117,6 +118,12 @@ def sole_writer(path: PathLike, when_taken: str = "") -> Iterator[None]:
         with suppress(OSError):
             os.unlink(lock.lock_file)
         lock.release()
+
+
+def free_path(wanted: Path) -> Path:
+    """That path, or else the first free one with a number after its stem."""
+    paths = chain([wanted], (wanted.with_stem(f"{wanted.stem}-{n}") for n in count(2)))
+    return next(path for path in paths if not os.path.lexists(path))
 
 
 def file_stem(name: str) -> str:

@@ -1,8 +1,17 @@
 /** The top of the panel: the AEP, the costs and the constraints. */
 
-import { byId, capitalized, counted, element, formatted, setText, whenChanged } from "./dom.js";
+import {
+  byId,
+  capitalized,
+  counted,
+  element,
+  formatted,
+  link,
+  setText,
+  whenChanged,
+} from "./dom.js";
 
-/** @import {Fact, Results, Saved, Verdict} from "./types.js" */
+/** @import {Fact, Need, Results, Verdict, Violation} from "./types.js" */
 
 /**
  * @typedef {object} Headline
@@ -16,7 +25,7 @@ import { byId, capitalized, counted, element, formatted, setText, whenChanged } 
  * @param {number} aepMwh
  * @param {number | null | undefined} referenceMwh
  */
-export function difference(aepMwh, referenceMwh, prefix = "") {
+function difference(aepMwh, referenceMwh, prefix = "") {
   if (!referenceMwh) return element("dd", {}, "–");
   const gainMwh = aepMwh - referenceMwh;
   const className = Math.abs(gainMwh) < 0.5 ? "" : gainMwh > 0 ? "gain" : "loss";
@@ -27,7 +36,7 @@ export function difference(aepMwh, referenceMwh, prefix = "") {
 /**
  * @param {Headline} headline
  * @param {Results} results The last exact ones.
- * @param {Saved | undefined} reference
+ * @param {{title: string, aepMwh: number | null}} reference
  * @param {number} turbines
  */
 export function showHeadline({ aepMwh, beforeMwh, change, badge }, results, reference, turbines) {
@@ -35,27 +44,78 @@ export function showHeadline({ aepMwh, beforeMwh, change, badge }, results, refe
   setText("aep", `${about}${formatted(aepMwh, about ? 0 : results.decimals)} MWh`);
   setText("badge", badge);
   const older = { className: badge ? "stale" : "" };
-  const since =
-    reference && !reference.name.endsWith(".h5") ? "Since opening" : `Since ${reference?.name}`;
+  const { net_mwh: netMwh } = results;
+  /** @type {[string, HTMLElement][]} */
+  const rows = [
+    [change, difference(aepMwh, beforeMwh, about)],
+    [reference.title, difference(aepMwh, reference.aepMwh, about)],
+    [
+      `${counted(turbines, "turbine")}, ${formatted(results.capacity_mw, 1)} MW`,
+      element("dd", older, `wake loss ${formatted(100 * results.wake_loss, 2)}%`),
+    ],
+  ];
+  if (netMwh)
+    rows.push(["Net, after all losses", element("dd", older, `${formatted(netMwh)} MWh`)]);
   byId("figures").replaceChildren(
-    element("dt", {}, change),
-    difference(aepMwh, beforeMwh, about),
-    element("dt", {}, reference ? since : "Since opening"),
-    difference(aepMwh, reference?.aep_mwh, about),
-    element("dt", {}, "Wake loss"),
-    element("dd", older, `${formatted(100 * results.wake_loss, 2)}%`),
-    element("dt", {}, counted(turbines, "turbine")),
-    element("dd", {}, `${formatted(results.capacity_mw, 1)} MW`),
+    ...rows.map(([title, figure]) => element("div", {}, element("dt", { title }, title), figure)),
   );
+  byId("caution").hidden = !results.caution;
+  setText("caution", results.caution);
 }
 
+export function showNoFigures() {
+  setText("aep", "–");
+  setText("badge", "");
+  byId("figures").replaceChildren();
+  byId("caution").hidden = true;
+}
+
+/**
+ * @param {(key: string) => void} reveal
+ */
+export const needsShower = (reveal) =>
+  whenChanged((/** @type {Need[]} */ needs, /** @type {string} */ error) => {
+    byId("needs").hidden = !needs.length && !error;
+    const isUnfinished = needs.some((need) => need.is_required);
+    const title = isUnfinished ? "This project still needs" : "Benchmark data stand in for";
+    const items = needs.map(({ key, text }) =>
+      element(
+        "li",
+        {},
+        link(text, () => reveal(key)),
+      ),
+    );
+    const fault = [
+      element("h2", {}, "These inputs cannot be used"),
+      element("p", {}, capitalized(error)),
+    ];
+    byId("needs").replaceChildren(
+      ...(error ? fault : [element("h2", {}, title), element("ul", {}, ...items)]),
+    );
+  });
+
 export const showCosts = whenChanged(
-  (/** @type {Fact[]} */ facts, /** @type {boolean} */ isMoving) => {
+  (
+    /** @type {Fact[]} */ facts,
+    /** @type {boolean} */ isMoving,
+    /** @type {number | null} */ lcoeChange,
+  ) => {
     const rows = facts.flatMap(({ label, value, remark, is_stale: isStale }) => {
-      const isOld = isStale || isMoving;
-      const properties = { className: isOld ? "stale" : "", title: remark };
-      return [element("dt", {}, label), element("dd", properties, value)];
+      const properties = { className: isStale || isMoving ? "stale" : "", title: remark };
+      return [
+        element("dt", { title: label }, label.replace("Cost of energy", "LCOE")),
+        element("dd", properties, value),
+      ];
     });
+    if (lcoeChange && !isMoving) {
+      const className = lcoeChange < 0 ? "gain" : "loss";
+      rows.splice(
+        2,
+        0,
+        element("dt", {}, "Its change"),
+        element("dd", { className }, formatted(lcoeChange, 2, true)),
+      );
+    }
     const missing = [
       element("dt", {}, "Cables"),
       element("dd", { className: "stale" }, "not routed"),
@@ -66,22 +126,31 @@ export const showCosts = whenChanged(
   },
 );
 
-export const showVerdict = whenChanged(
-  (/** @type {Verdict} */ verdict, /** @type {string[]} */ checked) => {
-    const count = verdict.violation_count;
-    setText("verdict-title", `Constraints: ${count ? `${formatted(count)} broken` : "all met"}`);
-    byId("verdict-title").className = count ? "broken" : "gain";
-    setText("checked", count ? "" : `Checked: ${checked.join(", ")}.`);
-    const items = verdict.violations.map(({ message, turbines }) => {
-      const item = element("li", {}, message);
-      item.dataset.turbine = String(turbines[0] ?? "");
-      return item;
-    });
-    const more = count - items.length;
-    if (more) items.push(element("li", {}, `and ${formatted(more)} more`));
-    byId("violations").replaceChildren(...items);
-  },
-);
+/** @param {(violation: Violation) => void} pointTo */
+export const verdictShower = (pointTo) =>
+  whenChanged(
+    (
+      /** @type {Verdict | null} */ verdict,
+      /** @type {string[]} */ checked,
+      /** @type {string} */ unknown,
+    ) => {
+      const count = verdict?.violation_count ?? 0;
+      const result = count ? `${formatted(count)} broken` : "all met";
+      setText("verdict-title", `Constraints: ${verdict ? result : unknown}`);
+      byId("verdict-title").className = !verdict ? "muted" : count ? "broken" : "gain";
+      setText("checked", verdict && !count ? `Checked: ${checked.join(", ")}.` : "");
+      const items = (verdict?.violations ?? []).map((one) =>
+        element(
+          "li",
+          {},
+          link(one.message, () => pointTo(one)),
+        ),
+      );
+      const more = count - items.length;
+      if (more) items.push(element("li", {}, `and ${formatted(more)} more`));
+      byId("violations").replaceChildren(...items);
+    },
+  );
 
 /**
  * @param {string} text

@@ -1,6 +1,6 @@
 /** The map is drawn in the site's own metres, so it is to scale, with north up. */
 
-import * as L from "/leaflet/leaflet-src.esm.js";
+import * as L from "./leaflet.js";
 
 /** @import {Bounds, Point, Polynomial} from "./types.js" */
 
@@ -47,4 +47,22 @@ export function projected({ centre, scale, terms }, [x, y]) {
   const sum = (column) =>
     terms.reduce((all, term) => all + term[column] * u ** term[0] * v ** term[1], 0);
   return [sum(2), sum(3)];
+}
+
+/**
+ * By the even-odd rule, as the map fills them.
+ * @param {Point[][]} rings
+ * @param {Point} point
+ */
+export function encloses(rings, [x, y]) {
+  let isInside = false;
+  for (const ring of rings) {
+    ring.slice(1).forEach(([east, north], at) => {
+      const [west, south] = ring[at];
+      const crosses = north > y !== south > y;
+      if (crosses && x < west + ((y - south) * (east - west)) / (north - south))
+        isInside = !isInside;
+    });
+  }
+  return isInside;
 }

@@ -1,6 +1,6 @@
 /** The turbines on the map. */
 
-import * as L from "/leaflet/leaflet-src.esm.js";
+import * as L from "./leaflet.js";
 import { element } from "./dom.js";
 import { onMap, onSite } from "./geometry.js";
 
@@ -8,7 +8,8 @@ import { onMap, onSite } from "./geometry.js";
 
 /**
  * @typedef {object} Handlers
- * @property {(number: number) => void} select
+ * @property {(number: number, isAdded: boolean) => void} select
+ * @property {(number: number) => void} grab
  * @property {(number: number, xy: Point) => void} preview
  * @property {() => void} drop
  */
@@ -18,6 +19,8 @@ const SIZE_PX = { least: 9, legible: 15, most: 24 };
 export class Markers {
   /** @type {Map<number, L.Marker>} */
   #markers = new Map();
+  /** @type {L.Marker | null} */
+  #dragged = null;
 
   /**
    * @param {L.Map} map
@@ -35,7 +38,7 @@ export class Markers {
 
   /**
    * @param {Turbine[]} turbines
-   * @param {number | null} held The turbine that the user is moving, which stays where it is.
+   * @param {number[]} held The turbines that the user is moving, which stay where they are.
    * @param {boolean} canDrag
    */
   show(turbines, held, canDrag) {
@@ -49,27 +52,29 @@ export class Markers {
     for (const { number, name, tag, xy, is_locked: isLocked, kind } of turbines) {
       const marker = this.#markers.get(number) ?? this.#add(number, xy);
       showName(marker, number, name, tag);
-      if (number !== held && !marker.getLatLng().equals(onMap(xy))) marker.setLatLng(onMap(xy));
+      if (!held.includes(number) && !marker.getLatLng().equals(onMap(xy)))
+        marker.setLatLng(onMap(xy));
       marker.dragging?.[canDrag && !isLocked ? "enable" : "disable"]();
       marker.getElement()?.classList.toggle("is-locked", isLocked);
       marker.getElement()?.classList.toggle("is-other-type", kind > 0);
     }
-    if (hasNewCount) this.#measure(turbines);
+    if (hasNewCount && turbines.length) this.#measure(turbines);
   }
 
   /**
    * @param {Violation[]} violations
-   * @param {number | null} selected
+   * @param {number[]} selected
    */
   mark(violations, selected) {
     const broken = new Set(violations.flatMap((violation) => violation.turbines));
     for (const [number, marker] of this.#markers) {
       marker.getElement()?.classList.toggle("is-broken", broken.has(number));
-      marker.getElement()?.classList.toggle("is-selected", number === selected);
+      marker.getElement()?.classList.toggle("is-selected", selected.includes(number));
     }
-    const ends = violations.map(({ turbines }) =>
-      turbines.flatMap((n) => this.#markers.get(n)?.getLatLng() ?? []),
-    );
+    const ends = violations.map(({ turbines, place }) => [
+      ...turbines.flatMap((n) => this.#markers.get(n)?.getLatLng() ?? []),
+      ...(place ? [onMap(place)] : []),
+    ]);
     this.conflicts.setLatLngs(ends.filter((pair) => pair.length === 2));
   }
 
@@ -78,22 +83,29 @@ export class Markers {
     return [...this.#markers.values()].map((marker) => onSite(marker.getLatLng()));
   }
 
-  /**
-   * @param {number} number
-   * @param {Point} step
-   * @returns {Point}
-   */
-  nudge(number, [east, north]) {
-    const marker = /** @type {L.Marker} */ (this.#markers.get(number));
-    const [x, y] = onSite(marker.getLatLng());
-    marker.setLatLng(onMap([x + east, y + north]));
-    return [x + east, y + north];
+  /** @param {number} number */
+  placeOf(number) {
+    return onSite(/** @type {L.Marker} */ (this.#markers.get(number)).getLatLng());
   }
 
-  /** @param {number} number */
-  bringIntoView(number) {
+  /**
+   * @param {number} number
+   * @param {Point} xy
+   */
+  put(number, xy) {
     const marker = this.#markers.get(number);
-    if (marker) this.map.panInside(marker.getLatLng(), { padding: [30, 30] });
+    if (marker && marker !== this.#dragged) marker.setLatLng(onMap(xy));
+  }
+
+  /** The next `show` makes the marker draggable again. */
+  letGo() {
+    this.#dragged?.dragging?.disable();
+    this.#dragged = null;
+  }
+
+  /** @param {Point[]} places */
+  bringIntoView(places) {
+    for (const xy of places) this.map.panInside(onMap(xy), { padding: [50, 70], animate: false });
   }
 
   /**
@@ -109,12 +121,21 @@ export class Markers {
       autoPanOnFocus: false,
     }).addTo(this.map);
     const node = /** @type {HTMLElement} */ (marker.getElement());
-    node.onkeydown = (event) => {
-      if (event.key === "Enter" || event.key === " ") this.handlers.select(number);
-    };
-    marker.on("click dragstart", () => this.handlers.select(number));
+    // The keys act on the selection, so that must be what the keyboard's focus shows.
+    node.onkeyup = ({ key }) =>
+      ["Tab", "Enter", " "].includes(key) && this.handlers.select(number, false);
+    marker.on("click", ({ originalEvent: { shiftKey, ctrlKey, metaKey } }) => {
+      this.handlers.select(number, shiftKey || ctrlKey || metaKey);
+    });
+    marker.on("dragstart", () => {
+      this.#dragged = marker;
+      this.handlers.grab(number);
+    });
     marker.on("drag", () => this.handlers.preview(number, onSite(marker.getLatLng())));
-    marker.on("dragend", () => this.handlers.drop());
+    marker.on("dragend", () => {
+      this.#dragged = null;
+      this.handlers.drop();
+    });
     this.#markers.set(number, marker);
     return marker;
   }
@@ -152,7 +173,8 @@ export class Markers {
 function showName(marker, number, name, tag) {
   const node = /** @type {HTMLElement} */ (marker.getElement());
   const label = `Turbine ${name}`;
-  if (node.ariaLabel === label) return;
+  if (node.ariaLabel === label && node.dataset.tag === tag) return;
+  node.dataset.tag = tag;
   const fits = name === String(number) && name.length <= 3;
   node.ariaLabel = label;
   node.replaceChildren(element("span", {}, fits ? name : ""));

@@ -1,21 +1,9 @@
 /** The wind rose, on which the user picks the direction of the wakes. */
 
-import { byId, formatted, setText } from "./dom.js";
+import { byId, formatted, setText, svg, whenChanged } from "./dom.js";
 
 const RADIUS = 92;
 const HINT = "Pick a direction to see its wakes";
-
-/**
- * @param {string} tag
- * @param {Record<string, string | number>} attributes
- * @param {(Node | string)[]} children
- */
-function svg(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
-  made.append(...children);
-  return made;
-}
 
 /**
  * @param {number} bearingDeg
@@ -30,12 +18,18 @@ export class Rose {
   /** @type {number | null} */
   directionDeg = null;
 
-  /**
-   * @param {[number, number][]} sectors
-   * @param {() => void} onChange
-   */
-  constructor(sectors, onChange) {
+  /** @type {{deg: number, button: SVGElement}[]} */
+  buttons = [];
+
+  /** @param {() => void} onChange */
+  constructor(onChange) {
     this.onChange = onChange;
+  }
+
+  show = whenChanged((/** @type {[number, number][] | null} */ sectors) => {
+    byId("rose").hidden = !sectors;
+    if (!sectors?.some(([deg]) => deg === this.directionDeg)) this.directionDeg = null;
+    if (!sectors) return;
     const most = Math.max(...sectors.map(([, frequency]) => frequency));
     const halfDeg = Math.min(180 / sectors.length, 22.5);
     this.buttons = sectors.map(([deg, frequency], index) => {
@@ -66,9 +60,13 @@ export class Rose {
       return svg("text", { x, y }, letter);
     });
     const circles = [0.5, 1].map((share) => svg("circle", { r: share * RADIUS }));
-    byId("rose-svg").append(...circles, ...letters, ...this.buttons.map(({ button }) => button));
+    byId("rose-svg").replaceChildren(
+      ...circles,
+      ...letters,
+      ...this.buttons.map(({ button }) => button),
+    );
     this.#mark();
-  }
+  });
 
   /** @param {number | null} directionDeg */
   pick(directionDeg) {

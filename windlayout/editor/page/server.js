@@ -7,31 +7,53 @@ const LOST =
   "The editor's server does not answer. Your edits are kept: start it again, and open the " +
   "address that it prints.";
 
+const EARLIER =
+  "This page is from an earlier start of the editor, and can change nothing. Open the address " +
+  "that the editor has printed.";
+
 let session = "";
 
-/**
- * A server that was started later then refuses this page, which shows another farm than its own.
- * @param {string} id
- */
-export function joinSession(id) {
-  session = id;
+/** The server refused a request. */
+export class Refusal extends Error {
+  /** Whether the form shows it beside its field. */
+  isInForm = false;
+}
+
+/** The server then refuses this page if another tab opens another project. */
+export async function join() {
+  // The cookie has the key now, and a screenshot or a shared address should not.
+  history.replaceState(null, "", new URL("./", import.meta.url));
+  const hello = await ask("hello");
+  session = hello.session;
+  return hello;
 }
 
 /**
  * @param {string} name
- * @param {object} [request]
+ * @param {object} [request] JSON, or a Blob.
  */
 export async function fetched(name, request) {
-  const headers = { "Content-Type": "application/json", "X-Session": session };
-  const post = { method: "POST", headers };
-  const options = request && { ...post, body: JSON.stringify(request) };
-  const response = await fetch(`/api/${name}`, options).catch(() => null);
-  if (!response || response.status === 403) throw new Error(LOST);
+  const isBlob = request instanceof Blob;
+  const type = isBlob ? "application/octet-stream" : "application/json";
+  const post = { method: "POST", headers: { "Content-Type": type, "X-Session": session } };
+  const options = request && { ...post, body: isBlob ? request : JSON.stringify(request) };
+  const response = await fetch(new URL(`api/${name}`, import.meta.url), options).catch(() => null);
+  if (!response || response.status === 403) throw new Refusal(response ? EARLIER : LOST);
   if (response.ok) return response;
   const refusal = await response
     .json()
     .catch(() => ({ error: "the server failed; see its terminal" }));
-  throw new Error(refusal.error);
+  throw Object.assign(new Refusal(refusal.error), { isInForm: Boolean(refusal.is_in_form) });
+}
+
+/**
+ * The body of an upload.
+ * @param {string} key
+ * @param {File[]} files
+ */
+export function packed(key, files) {
+  const about = { key, files: files.map(({ name, size }) => ({ name, size })) };
+  return new Blob([`${JSON.stringify(about)}\n`, ...files]);
 }
 
 /**
@@ -84,18 +106,17 @@ export class Latest {
 export class Link {
   /** @type {State | null} */
   #state = null;
-  #queue = Promise.resolve(true);
+  /** @type {Promise<Refusal | null>} */
+  #queue = Promise.resolve(null);
   #pending = 0;
   #wake = () => {};
 
   /**
    * @param {(state: State) => void} onState
-   * @param {(text: string) => void} onError
    * @param {(text: string) => void} onConnection Gets why it is lost, or nothing once it is back.
    */
-  constructor(onState, onError, onConnection) {
+  constructor(onState, onConnection) {
     this.onState = onState;
-    this.onError = onError;
     this.onConnection = onConnection;
   }
 
@@ -105,18 +126,23 @@ export class Link {
   }
 
   /**
-   * Commands are sent in order. The result says whether this one was carried out.
+   * Commands are sent in order. The result is the refusal, if there is one.
    * @param {string} name
    * @param {object} [request]
    */
   command(name, request = {}) {
     this.#pending += 1;
     this.#queue = this.#queue.then(async () => {
-      const answer = await ask(name, request).catch((error) => this.onError(error.message));
+      /** @type {Refusal | null} */
+      let refusal = null;
+      const answer = await ask(name, request).catch((error) => {
+        refusal = error;
+        return ask("state", { after: null }).catch(() => null);
+      });
       this.#pending -= 1;
       this.#take(answer ?? this.#state);
       this.#wake();
-      return Boolean(answer);
+      return refusal;
     });
     return this.#queue;
   }
@@ -147,5 +173,44 @@ export class Link {
     }
     // A state from before an edit would make the turbine jump back for a moment.
     if (this.#state && !this.#pending) this.onState(this.#state);
+  }
+}
+
+/** An answer that is fetched again when what it shows has changed. The old one stays meanwhile. */
+export class Wanted {
+  /** @type {any} */
+  answer = null;
+  isCurrent = true;
+  #latest = new Latest();
+  #subject = "";
+  #version = "";
+
+  /**
+   * @param {string} name
+   * @param {() => void} onArrival
+   */
+  constructor(name, onArrival) {
+    this.name = name;
+    this.onArrival = onArrival;
+  }
+
+  /**
+   * @param {object | null} request
+   * @param {string} version
+   */
+  want(request, version) {
+    const subject = JSON.stringify(request);
+    if (subject === this.#subject && version === this.#version) return;
+    if (subject !== this.#subject) this.answer = null;
+    this.#subject = subject;
+    this.#version = version;
+    this.#latest.cancel();
+    this.isCurrent = !request;
+    if (!request) return;
+    this.#latest.ask(this.name, request, (answer) => {
+      this.answer = answer;
+      this.isCurrent = true;
+      this.onArrival();
+    });
   }
 }

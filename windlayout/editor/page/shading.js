@@ -1,8 +1,9 @@
 /** The one raster that shades the map at a time, with its legend. */
 
-import * as L from "/leaflet/leaflet-src.esm.js";
+import * as L from "./leaflet.js";
 import { byId, element, formatted, setText } from "./dom.js";
-import { allOnMap, boundsOnMap, onMap } from "./geometry.js";
+import { allOnMap, boundsOnMap, encloses, onMap } from "./geometry.js";
+import { areaStyle, swatch } from "./patterns.js";
 
 /** @import {Point, Raster} from "./types.js" */
 
@@ -14,14 +15,15 @@ export class Shading {
   /** @type {Raster | null} */
   #hatched = null;
 
+  /** @type {Point[][]} A placement map is cut to it. */
+  area = [];
+
   /**
    * @param {L.Map} map
-   * @param {Point[][]} area A placement map is cut to it.
    * @param {(best: Point) => void} onStar
    */
-  constructor(map, area, onStar) {
+  constructor(map, onStar) {
     this.onStar = onStar;
-    this.area = area;
     this.picture = L.layerGroup().addTo(map);
     this.hatching = L.layerGroup().addTo(map);
   }
@@ -48,16 +50,37 @@ export class Shading {
     if (placement === this.#hatched) return;
     this.#hatched = placement;
     this.hatching.clearLayers();
-    if (!placement?.forbidden) return;
-    const style = { color: "#5b6775", weight: 0.6, fillColor: "url(#forbidden)", fillOpacity: 1 };
-    const passive = { interactive: false, pane: "site" };
-    L.polygon(allOnMap(placement.forbidden), { ...style, ...passive }).addTo(this.hatching);
-    const { best } = placement;
+    const areas = placement?.forbidden ?? [];
+    const kinds = areas.map(({ label }) =>
+      element("span", {}, swatch(label), label === "site" ? "setback, zones" : label),
+    );
+    byId("legend-kinds").replaceChildren(...(kinds.length ? ["Forbidden:", ...kinds] : []));
+    for (const { label, rings } of areas) {
+      const passive = { interactive: false, pane: "site" };
+      L.polygon(allOnMap(rings), { ...areaStyle(label, 0.6), ...passive }).addTo(this.hatching);
+    }
+    const best = placement?.best;
     if (!best) return;
-    const icon = L.divIcon({ className: "symbol best", iconSize: [16, 16] });
-    const title = "Move it to the best allowed place";
-    const star = L.marker(onMap(best), { icon, title, zIndexOffset: -1e4 });
-    star.on("click", () => this.onStar(best)).addTo(this.hatching);
+    // It is wider than a turbine, so that it shows from under the selected one too.
+    const icon = L.divIcon({
+      className: "best",
+      html: element("span", { ariaHidden: "true" }, "★"),
+      iconSize: [36, 36],
+    });
+    const star = L.marker(onMap(best), { icon, zIndexOffset: 5e4 }).addTo(this.hatching);
+    star.on("click", () => this.onStar(best));
+    const node = /** @type {HTMLElement} */ (star.getElement());
+    node.ariaLabel = node.title = "Move it to the best allowed place";
+    node.onkeydown = (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.stopPropagation();
+      this.onStar(best);
+    };
+  }
+
+  /** @param {Point} point */
+  isForbidden(point) {
+    return Boolean(this.#hatched?.forbidden?.some(({ rings }) => encloses(rings, point)));
   }
 
   /** @param {Point} point */

@@ -1,51 +1,55 @@
-/** The map with everything on it but the turbines and the shading, and the list of its layers. */
+/** The map, with all that the user cannot drag. */
 
-import * as L from "/leaflet/leaflet-src.esm.js";
-import { byId, capitalized, element, setText, whenChanged } from "./dom.js";
-import { allOnMap, alongRing, boundsOnMap, onMap } from "./geometry.js";
-import { Tiles } from "./tiles.js";
+import * as L from "./leaflet.js";
+import { byId, element, whenChanged } from "./dom.js";
+import { allOnMap, alongRing, onMap } from "./geometry.js";
+import { LayerList } from "./layer-list.js";
+import { areaStyle, lookOf, swatch } from "./patterns.js";
 
-/** @import {Point, Scene, Shape, Zone} from "./types.js" */
+/** @import {Hello, LimitLine, Point, Scene, Shape, Zone} from "./types.js" */
 
 const INK = "#1c2733";
 const MUTED = "#5b6775";
-const VERMILION = "#d55e00";
-const [MARGIN_PX, NOTICE_PX, LEGEND_PX, FIT_STEPS] = [24, 34, 62, 4];
+const MARGIN_PX = 22;
+const TOOLS_PX = 40;
+const FIT_STEPS = 6;
+/** The size of the legend, which comes and goes. */
+const LEGEND_PX = { width: 520, height: 116 };
 const PASSIVE = { interactive: false };
+const RINGS = "spacing rings";
+export const LIMITS = "limits at dwellings, as lines";
 
 /** @type {Record<string, L.PathOptions>} */
 const STYLES = {
-  area: { color: "#cc79a7", weight: 1, fillColor: "url(#excluded)", fillOpacity: 1 },
   line: { color: "#56b4e9", weight: 1 },
   link: { color: "#d55e00", weight: 2, dashArray: "2 5" },
   ring: { color: MUTED, weight: 0.7, fill: false },
 };
+const DASHES = ["7 4", "2 4", "9 3 2 3"];
 
 // Leaflet drops corners that are within a pixel of a line, and a circle would show facets.
 L.Polyline.mergeOptions({ smoothFactor: 0.55 });
 
 export class SiteMap {
-  /** @type {Map<string, L.LayerGroup>} */
-  #layers = new Map();
-  /** @type {Set<string>} */
-  #shapeLabels = new Set();
-  /** @type {Shape | undefined} */
-  #ring;
+  /** @type {Scene | null} */
+  #scene = null;
+  /** @type {Record<"scene" | "results" | "references", Set<string>>} */
+  #labels = { scene: new Set(), results: new Set(), references: new Set() };
+  /** @type {Shape[]} */
+  #rings = [];
   /** @type {Point[]} */
   #turbines = [];
-  /** @type {L.LatLngBounds | undefined} */
-  #fitted;
+  #isUnmoved = true;
 
   /**
-   * @param {Scene} scene
-   * @param {(key: string) => void} onZone
+   * @param {Hello} hello
+   * @param {{zone: (zone: Zone) => void, boundary: () => void, layers: () => void}} handlers
    */
-  constructor(scene, onZone) {
-    this.scene = scene;
-    this.onZone = onZone;
+  constructor(hello, handlers) {
+    this.handlers = handlers;
     const options = {
       crs: L.CRS.Simple,
-      minZoom: -14,
+      minZoom: -12,
       maxZoom: 2,
       zoomSnap: 0,
       wheelPxPerZoomLevel: 90,
@@ -54,122 +58,196 @@ export class SiteMap {
       attributionControl: false,
       zoomControl: false,
       doubleClickZoom: false,
+      boxZoom: false,
       keyboard: false,
+      trackResize: false,
     };
-    const map = (this.map = L.map("map", { ...options, ...off }));
+    const map = (this.map = L.map("map", { ...options, ...off }).setView([0, 0], -4));
     ["ground", "shading", "site"].forEach((pane, at) => {
       map.createPane(pane).style.zIndex = String(300 + 10 * at);
     });
-    this.fit();
-    map.setMinZoom(map.getZoom() - 3);
-    this.#addControls();
-    const area = allOnMap(scene.area);
-    this.ground = L.polygon(area, {
+    this.ground = L.polygon([], {
       ...PASSIVE,
       pane: "ground",
       stroke: false,
       fillColor: "#fff",
-      fillOpacity: 1,
-    });
-    if (scene.has_site) {
-      this.ground.addTo(map);
-      L.polygon(area, { ...PASSIVE, color: INK, weight: 1.5, fill: false }).addTo(map);
-    }
-    L.polyline(allOnMap(scene.setback), {
-      ...PASSIVE,
-      color: MUTED,
-      weight: 1,
-      dashArray: "5 4",
     }).addTo(map);
-    if (scene.neighbours.length) this.#addPoints("neighbours", "neighbour", scene.neighbours);
-    if (scene.substations.length)
-      this.#addPoints("substations", "substation", scene.substations, 16);
+    this.setback = L.polyline([], { ...PASSIVE, color: MUTED, weight: 1, dashArray: "5 4" }).addTo(
+      map,
+    );
+    this.outline = L.polygon([], { ...PASSIVE, color: INK, weight: 1.5, fill: false }).addTo(map);
+    // The outline is too thin to click on.
+    this.rim = L.polygon([], {
+      opacity: 0,
+      weight: 12,
+      fill: false,
+      bubblingMouseEvents: false,
+    }).addTo(map);
+    this.rim.on("click", () => handlers.boundary());
     this.ghost = L.layerGroup().addTo(map);
-    this.#addBackgrounds();
-    this.fit();
+    this.layers = new LayerList(map, hello, () => {
+      this.ground.setStyle({ fillOpacity: this.layers?.hasBackground ? 0.25 : 1 });
+      this.showRings(this.#turbines);
+      handlers.layers();
+    });
+    this.#addControls();
+  }
+
+  /** @param {Scene} scene */
+  show(scene) {
+    const before = this.#scene;
+    this.#scene = scene;
+    const area = scene.has_site ? allOnMap(scene.area) : [];
+    this.ground.setLatLngs(area);
+    this.outline.setLatLngs(area);
+    this.rim.setLatLngs(scene.drawn.some(({ key }) => key === "boundary") ? area : []);
+    this.setback.setLatLngs(allOnMap(scene.setback));
+    this.#showNeighbours(scene.neighbours);
+    this.#showAreas(scene.shapes);
+    this.#showReferences(scene.references);
+    if (JSON.stringify([scene.view, scene.crs]) === JSON.stringify([before?.view, before?.crs]))
+      return;
+    this.layers.locate(scene);
+    // A boundary that was drawn or reshaped is in view already.
+    const [low, high] = [0, 2].map((at) => onMap([scene.view[at], scene.view[at + 1]]));
+    const isInView = this.map.getBounds().intersects(L.latLngBounds(low, high));
+    const isReshaped = before?.has_site && scene.drawn.some(({ key }) => key === "boundary");
+    if (!(isReshaped && isInView && scene.crs === before.crs)) this.fit();
   }
 
   /** Show the whole site, as large as it can be with no card over its outline. */
   fit() {
     const { map } = this;
-    const origin = byId("map").getBoundingClientRect();
-    const [layers, rose] = ["layers", "rose"].map((id) => byId(id).getBoundingClientRect());
-    const outline = this.scene.area.flatMap(alongRing).map(onMap);
-    const bounds = L.latLngBounds(outline);
+    if (!this.#scene) return;
+    const outline = this.#scene.area.flatMap(alongRing).map(onMap);
+    const size = map.getSize();
+    const rose = byId("rose").getBoundingClientRect();
     const isHidden = (/** @type {L.LatLng} */ place) => {
-      const { x, y } = map.latLngToContainerPoint(place).add([origin.left, origin.top]);
-      const apart = ({ left, top, right, bottom } = layers) =>
-        Math.max(left - x, x - right, top - y, y - bottom);
-      return Math.min(apart(layers), apart(rose)) < MARGIN_PX / 2;
+      const { x, y } = map.latLngToContainerPoint(place);
+      const isUnderLegend = x < LEGEND_PX.width && y > size.y - LEGEND_PX.height;
+      return isUnderLegend || (x > size.x - rose.width - 14 && y > size.y - rose.height - 34);
     };
     for (let step = 0; step <= FIT_STEPS; step++) {
-      const [left, right] = [layers, rose].map(({ width }) => ((width + 10) * step) / FIT_STEPS);
-      for (const [west, east] of [
-        [left, 0],
-        [0, right],
-        [left, right],
-      ]) {
-        map.fitBounds(bounds, {
-          paddingTopLeft: [MARGIN_PX + west, MARGIN_PX + NOTICE_PX],
-          paddingBottomRight: [MARGIN_PX + east, MARGIN_PX + LEGEND_PX],
-          animate: false,
-        });
-        this.#fitted = map.getBounds();
-        if (!outline.some(isHidden)) return;
-      }
+      map.fitBounds(L.latLngBounds(outline), {
+        paddingTopLeft: [MARGIN_PX, MARGIN_PX + TOOLS_PX],
+        paddingBottomRight: [
+          MARGIN_PX,
+          2 * MARGIN_PX +
+            Math.min(Math.max(LEGEND_PX.height, rose.height) - 8, size.y / 4) * (step / FIT_STEPS),
+        ],
+        animate: false,
+      });
+      if (!outline.some(isHidden)) break;
     }
-  }
-
-  /** Fit again as the list of layers grows, unless the user has moved the map. */
-  #refit() {
-    const isUnmoved = this.#fitted?.equals(this.map.getBounds(), 2 / 2 ** this.map.getZoom());
-    if (isUnmoved) this.fit();
+    this.#isUnmoved = true;
   }
 
   showZones = whenChanged((/** @type {Zone[]} */ zones, /** @type {string | null} */ selected) => {
-    if (!zones.length && !this.#layers.has("exclusions")) return;
-    const layer = this.#layer("exclusions", "area").clearLayers();
-    for (const { key, name, rings } of zones) {
-      const isSelected = key === selected;
-      const style = {
-        ...STYLES.area,
-        color: isSelected ? INK : VERMILION,
-        weight: isSelected ? 2.5 : 1,
-      };
-      L.polygon(allOnMap(rings), { ...style, bubblingMouseEvents: false })
-        .bindTooltip(element("span", {}, name), { sticky: true })
-        .on("click", () => this.onZone(key))
-        .addTo(layer);
+    /** @type {[string, string, boolean][]} */
+    const kinds = [
+      ["exclusion zones", "exclusion", true],
+      ["ruled out by the data", "derived", false],
+    ];
+    for (const [label, kind, isOwn] of kinds) {
+      const own = zones.filter((zone) => (zone.origin === "user") === isOwn);
+      const layer = this.layers.fresh(label, swatch(kind), own.length > 0);
+      for (const zone of own) {
+        const emphasis = zone.key === selected ? { color: INK, weight: 2.5 } : {};
+        L.polygon(allOnMap(zone.rings), {
+          ...areaStyle(kind),
+          ...emphasis,
+          bubblingMouseEvents: false,
+        })
+          .bindTooltip(element("span", {}, zone.name), { sticky: true })
+          .on("click", () => this.handlers.zone(zone))
+          .addTo(layer);
+      }
     }
   });
 
-  /** What the constraints draw. The page knows only their symbols. */
+  #showAreas = whenChanged((/** @type {Shape[]} */ shapes) => {
+    this.layers.drop(this.#labels.scene);
+    for (const { label, parts } of shapes) {
+      this.#labels.scene.add(label);
+      L.polygon(allOnMap(parts), areaStyle("ground", 0.7))
+        .bindTooltip(element("span", {}, label), { sticky: true })
+        .addTo(this.layers.fresh(label, swatch("ground")));
+    }
+  });
+
+  #showNeighbours = whenChanged((/** @type {Point[]} */ places) => {
+    const layer = this.layers.fresh("neighbours", "neighbour", places.length > 0);
+    const icon = L.divIcon({ className: "symbol neighbour", iconSize: [12, 12] });
+    const options = { icon, ...PASSIVE, keyboard: false, zIndexOffset: -1e4 };
+    for (const xy of places) L.marker(onMap(xy), options).addTo(layer);
+  });
+
+  #showReferences = whenChanged((/** @type {Scene["references"]} */ references) => {
+    this.layers.drop(this.#labels.references);
+    const style = { ...PASSIVE, pane: "site", color: "#6b5b3e", weight: 0.8 };
+    for (const { name, lines, points } of references) {
+      this.#labels.references.add(name);
+      const layer = this.layers
+        .fresh(name, "reference")
+        .addLayer(L.polyline(allOnMap(lines), style));
+      for (const xy of points) L.circleMarker(onMap(xy), { ...style, radius: 2.5 }).addTo(layer);
+    }
+  });
+
+  /** What the constraints draw for a layout. The page knows only their symbols. */
   showShapes = whenChanged((/** @type {Shape[]} */ shapes) => {
-    for (const label of this.#shapeLabels) this.#layers.get(label)?.clearLayers();
-    for (const shape of shapes) {
-      const { label, symbol, parts } = shape;
-      const layer = this.#layer(label, symbol, symbol !== "ring");
-      this.#shapeLabels.add(label);
-      if (symbol === "ring") this.#ring = shape;
-      else if (symbol in STYLES) {
-        const [places, style] = [allOnMap(parts), { ...STYLES[symbol], ...PASSIVE }];
-        layer.addLayer(symbol === "area" ? L.polygon(places, style) : L.polyline(places, style));
-      } else if (!layer.getLayers().length) this.#addPoints(label, symbol, parts.flat());
+    this.layers.drop(this.#labels.results);
+    this.#rings = shapes.filter(({ symbol }) => symbol === "ring");
+    for (const { label, symbol, parts } of shapes) {
+      this.#labels.results.add(label);
+      const layer = this.layers.fresh(label, symbol, true, symbol !== "ring");
+      if (symbol !== "ring")
+        L.polyline(allOnMap(parts), { ...STYLES[symbol], ...PASSIVE }).addTo(layer);
     }
     this.showRings(this.#turbines);
   });
 
-  /** @param {Point[]} turbines */
+  /**
+   * Rings of one size follow a drag. Those of several sizes wait for its end.
+   * @param {Point[]} turbines
+   */
   showRings(turbines) {
     this.#turbines = turbines;
-    const layer = this.#ring && this.#layers.get(this.#ring.label);
-    if (!this.#ring || !layer || !this.map.hasLayer(layer)) return;
-    const [outline] = this.#ring.parts;
-    const rings = turbines.map(([x, y]) =>
-      outline.map(([east, north]) => onMap([x + east, y + north])),
+    if (!this.layers?.isShown(RINGS)) return;
+    const rings = this.#rings.flatMap(({ parts: [outline], centres }) =>
+      ((this.#rings.length > 1 && centres) || turbines).map(([x, y]) =>
+        outline.map(([east, north]) => onMap([x + east, y + north])),
+      ),
     );
-    L.polyline(rings, { ...STYLES.ring, ...PASSIVE }).addTo(layer.clearLayers());
+    L.polyline(rings, { ...STYLES.ring, ...PASSIVE }).addTo(this.layers.fresh(RINGS, "ring"));
   }
+
+  showLimits = whenChanged((/** @type {LimitLine[]} */ lines, /** @type {boolean} */ isUsed) => {
+    const layer = this.layers.fresh(LIMITS, "limit", isUsed);
+    const names = [...new Set(lines.map(({ name }) => name))];
+    lines.forEach(({ name, label, parts }, at) => {
+      const dashArray = DASHES[names.indexOf(name) % DASHES.length];
+      const style = {
+        ...PASSIVE,
+        pane: "site",
+        color: lookOf(name).colour,
+        weight: 1.1,
+        opacity: 0.7,
+        dashArray,
+      };
+      L.polyline(allOnMap(parts), style).addTo(layer);
+      const longest = parts.toSorted((a, b) => b.length - a.length)[0];
+      if (!longest) return;
+      const icon = L.divIcon({
+        className: "limit-label",
+        html: element("span", {}, `${name} ${label}`),
+      });
+      const place = longest[Math.floor((longest.length * (at + 0.5)) / lines.length)];
+      L.marker(onMap(place), { icon, ...PASSIVE, keyboard: false, zIndexOffset: -2e4 }).addTo(
+        layer,
+      );
+    });
+  });
 
   showCables = whenChanged(
     (
@@ -177,8 +255,7 @@ export class SiteMap {
       /** @type {number[] | null} */ types,
       /** @type {boolean} */ areStale,
     ) => {
-      if (!paths && !this.#layers.has("cables")) return;
-      const layer = this.#layer("cables", "cable").clearLayers();
+      const layer = this.layers.fresh("cables", "cable", Boolean(paths));
       for (const type of new Set(types)) {
         const own = (paths ?? []).filter((_, link) => types?.[link] === type);
         const style = areStale
@@ -203,40 +280,15 @@ export class SiteMap {
       L.circleMarker(onMap(xy), { ...style, ...PASSIVE, className: "ghost" }).addTo(this.ghost);
   });
 
-  /**
-   * A layer gets its checkbox when it is first asked for.
-   * @param {string} label
-   * @param {string} symbol
-   */
-  #layer(label, symbol, isShown = true) {
-    const known = this.#layers.get(label);
-    if (known) return known;
-    const layer = L.layerGroup();
-    const box = element("input", { type: "checkbox", checked: isShown });
-    box.onchange = () => {
-      this.map[box.checked ? "addLayer" : "removeLayer"](layer);
-      this.showRings(this.#turbines);
-    };
-    const sample = element("span", { className: `symbol ${symbol}` });
-    byId("overlays").append(element("label", {}, box, sample, capitalized(label)));
-    this.#layers.set(label, isShown ? layer.addTo(this.map) : layer);
-    return layer;
-  }
-
-  /**
-   * @param {string} label
-   * @param {string} symbol
-   * @param {Point[]} places
-   */
-  #addPoints(label, symbol, places, size = 12) {
-    const icon = L.divIcon({ className: `symbol ${symbol}`, iconSize: [size, size] });
-    const options = { icon, ...PASSIVE, keyboard: false, zIndexOffset: -1e4 };
-    for (const xy of places) L.marker(onMap(xy), options).addTo(this.#layer(label, symbol));
-  }
-
   #addControls() {
-    new ResizeObserver(() => this.#refit()).observe(byId("layers"));
-    const zoom = L.control.zoom({ position: "topright" }).addTo(this.map);
+    const { map } = this;
+    map.on("movestart", () => (this.#isUnmoved = false));
+    new ResizeObserver(() => {
+      const wasUnmoved = this.#isUnmoved;
+      map.invalidateSize({ animate: false });
+      if (wasUnmoved) this.fit();
+    }).observe(byId("map"));
+    const zoom = L.control.zoom({ position: "topright" }).addTo(map);
     const whole = element("a", {
       href: "#",
       role: "button",
@@ -249,36 +301,6 @@ export class SiteMap {
       this.fit();
     };
     zoom.getContainer()?.append(whole);
-    L.control.scale({ imperial: false, maxWidth: 160 }).addTo(this.map);
-  }
-
-  /** Tile requests tell their server where the site is, so only --tiles switches any on. */
-  #addBackgrounds() {
-    const { to_mercator: toMercator, tiles, openstreetmap, view, coordinates } = this.scene;
-    setText("credit", coordinates);
-    if (!toMercator) return;
-    /** @type {Set<string>} */
-    const shown = new Set();
-    for (const [label, template] of [
-      ["Background map", tiles],
-      ["OpenStreetMap", openstreetmap],
-    ]) {
-      if (!label || !template) continue;
-      const layer = new Tiles(template, toMercator, boundsOnMap(view).pad(0.5));
-      const box = element("input", { type: "checkbox", checked: template === tiles });
-      const apply = () => {
-        this.map[box.checked ? "addLayer" : "removeLayer"](layer);
-        shown[box.checked ? "add" : "delete"](template);
-        this.ground.setStyle({ fillOpacity: shown.size ? 0.25 : 1 });
-        setText(
-          "credit",
-          shown.has(openstreetmap) ? `${coordinates} · © OpenStreetMap contributors` : coordinates,
-        );
-      };
-      box.onchange = apply;
-      apply();
-      const title = `This tells ${new URL(template).host} where your site is`;
-      byId("backgrounds").append(element("label", { title }, box, label));
-    }
+    L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
   }
 }

@@ -1,6 +1,6 @@
 /** A background map of XYZ tiles, redrawn from Web Mercator onto the site's metres. */
 
-import * as L from "/leaflet/leaflet-src.esm.js";
+import * as L from "./leaflet.js";
 import { element } from "./dom.js";
 import { onSite, projected } from "./geometry.js";
 

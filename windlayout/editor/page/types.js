@@ -1,14 +1,23 @@
-/** The shapes of the server's answers, as `views.py` and `workspace.py` make them. */
+/** The shapes of the server's answers, as `views.py`, `form.py` and `workspace.py` make them. */
 
 /** @typedef {[number, number]} Point East and north, in the site's metres. */
 /** @typedef {[number, number, number, number]} Bounds West, south, east and north. */
 /** @typedef {{centre: Point, scale: number, terms: number[][]}} Polynomial */
 /** @typedef {{label: string, value: string, remark: string, is_stale?: boolean}} Fact */
-/** @typedef {{message: string, turbines: number[]}} Violation */
+/** @typedef {{message: string, turbines: number[], place: Point | null}} Violation */
 /** @typedef {{violations: Violation[], violation_count: number}} Verdict */
 /** @typedef {Verdict & {gain_mwh: number}} Estimate */
-/** @typedef {{label: string, symbol: string, parts: Point[][]}} Shape */
-/** @typedef {{key: string, name: string, area_km2: number, is_removable: boolean, rings: Point[][]}} Zone */
+/** @typedef {{label: string, symbol: string, parts: Point[][], centres: Point[] | null}} Shape */
+/** @typedef {{key: string, name: string, origin: string, area_km2: number, is_removable: boolean, rings: Point[][]}} Zone */
+/** @typedef {{id: string, key: string, name: string, figure: string, is_area: boolean, corners: Point[]}} Drawn */
+/** @typedef {{name: string, text: string, state: "under" | "at" | "over"}} Limit */
+/** @typedef {{xy: Point, label: string, name: string, limits: Limit[]}} Dwelling */
+/** @typedef {{name: string, label: string, parts: Point[][]}} LimitLine */
+/** @typedef {{key: string, text: string, is_required: boolean}} Need */
+/** @typedef {{session: string, tiles: string | null, openstreetmap: string, most_bytes: number}} Hello */
+/** @typedef {{facts: Fact[], tables: {title: string, header: string[], rows: string[][]}[], warnings: string[]}} Details */
+/** @typedef {{kind: string, name: string, cells: string[], xy: Point[] | null, aep_mwh: number | null}} Row */
+/** @typedef {{header: string[], numeric: number[], remark: string, rows: Row[]}} Comparison */
 
 /**
  * @typedef {object} Turbine
@@ -23,61 +32,76 @@
 
 /**
  * @typedef {object} Scene
- * @property {string} session Tells this start of the server from any other.
+ * @property {string} stage Stands for the inputs.
  * @property {string} name
  * @property {string} subtitle
+ * @property {string} error Why the inputs give no problem.
  * @property {Bounds} view
- * @property {string[]} types The turbine types, by their `kind`.
  * @property {Point[][]} area
  * @property {boolean} has_site
  * @property {Point[][]} setback
+ * @property {string[]} zones
+ * @property {Drawn[]} drawn
+ * @property {Shape[]} shapes
+ * @property {{name: string, lines: Point[][], points: Point[]}[]} references
  * @property {Point[]} neighbours
  * @property {Point[]} substations
- * @property {[number, number][]} rose Each direction in degrees, and its frequency.
+ * @property {Dwelling[]} dwellings
+ * @property {[number, number][] | null} rose Each direction in degrees, and its frequency.
+ * @property {number | null} rotor_m
  * @property {string[]} layers
  * @property {boolean} has_costs
  * @property {string} coordinates
+ * @property {string | null} crs
  * @property {string} unit
  * @property {Polynomial} to_user
  * @property {Polynomial | null} to_mercator
- * @property {string[]} notices
  * @property {string} effort
  * @property {string} objective
- * @property {string | null} tiles
- * @property {string} openstreetmap
  * @property {string[]} formats
  */
 
 /**
+ * @typedef {object} Field
+ * @property {string} key
+ * @property {string} label
+ * @property {string} unit
+ * @property {string} help
+ * @property {string} placeholder
+ * @property {"text" | "choice" | "switch" | null} control
+ * @property {string[]} choices
+ * @property {string} value
+ * @property {boolean} takes_files
+ * @property {{id: string, name: string, suffix: string, hint: string}[]} entries
+ * @property {boolean} is_leading
+ * @property {boolean} [is_changed] Whether the scenario has its own value.
+ * @property {{text: string, is_warning: boolean}[]} messages
+ * @property {{text: string, error: string}} [refused]
+ */
+/** @typedef {{title: string, fields: Field[], facts: Fact[]}} Group */
+
+/**
  * @typedef {object} Figures
  * @property {number} aep_mwh
+ * @property {number | null} net_mwh
+ * @property {number | null} lcoe
  * @property {number | null} before_mwh The AEP before the last edit.
+ * @property {number | null} before_lcoe
  * @property {number} decimals
  * @property {number} wake_loss
  * @property {number} capacity_mw
  * @property {Fact[]} costs
- * @property {Fact[]} facts
  * @property {string[]} checked
- * @property {{title: string, header: string[], rows: string[][]}[]} tables
- * @property {string[]} warnings
+ * @property {string} caution
  * @property {{label: string, unit: string, decimals: number, values: (number | null)[]}[]} per_turbine
  * @property {string[]} layers
  * @property {Shape[]} shapes
+ * @property {Dwelling[]} dwellings
  * @property {Point[][] | null} cables
  * @property {number[] | null} cable_types
  * @property {boolean} are_cables_stale
  */
 /** @typedef {Figures & Verdict} Results */
-
-/**
- * @typedef {object} Saved
- * @property {string} name
- * @property {Point[]} xy
- * @property {number} aep_mwh
- * @property {number} wake_loss
- * @property {string | null} lcoe
- * @property {number} violation_count
- */
 
 /**
  * @typedef {object} Job
@@ -95,7 +119,13 @@
  * @property {boolean} is_working
  * @property {Job | null} job
  * @property {Turbine[]} turbines
- * @property {string[]} zones
+ * @property {string[]} types The turbine types, by their `kind`.
+ * @property {string} stage
+ * @property {Group[]} form
+ * @property {Need[]} needs
+ * @property {string} scenario
+ * @property {[string, string][]} scenarios Each one's name, and what it is called.
+ * @property {boolean} is_scored
  * @property {Results | null} results Null until the layout is scored.
  * @property {string | null} undo
  * @property {string | null} redo
@@ -104,7 +134,6 @@
  * @property {boolean} is_ready
  * @property {string} status
  * @property {{id: number, text: string, is_error: boolean}} message
- * @property {Saved[]} saved
  */
 
 /**
@@ -117,7 +146,7 @@
  * @property {string[]} colours
  * @property {number[]} stops
  * @property {string} [caption]
- * @property {Point[][]} [forbidden]
+ * @property {{label: string, rings: Point[][]}[]} [forbidden]
  * @property {Point | null} [best]
  */
 

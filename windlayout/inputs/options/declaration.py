@@ -74,7 +74,7 @@ class Option(NamedTuple):
     @property
     def key(self) -> str:
         """Its key in a project file: the keyword without its unit."""
-        return re.sub(r"_(m|s|w|db|deg|kg_m3)$", "", self.keyword).replace("_", "-")
+        return _key_of(self.keyword)
 
     @property
     def title(self) -> str:
@@ -87,6 +87,11 @@ class Option(NamedTuple):
     @property
     def flag(self) -> str:
         return f"--{self.key}"
+
+
+@cache
+def _key_of(keyword: str) -> str:
+    return re.sub(rf"_({'|'.join(_UNITS)})$", "", keyword).replace("_", "-")
 
 
 def option(kind: Kind, metavar: str, default: str = "", **others: Any) -> Any:

@@ -17,7 +17,7 @@ from windlayout.support.errors import InputError
 from windlayout.support.file_copy import are_worth_copying, is_side_file
 from windlayout.support.input_file import InputFile, Resolved, entries_of
 
-_NONE_IS_A_VALUE = ("cables", "flicker_limit")
+NONE_IS_A_VALUE = ("cables", "flicker_limit")
 """Here it also overrules a plant's cables, and leaves the dwellings their own flicker limits."""
 
 
@@ -47,7 +47,7 @@ def normalized(layer: Mapping[str, Any]) -> Values:
         value = _plain(value)
         if value is None or value == ():
             continue
-        if is_none(value) and name not in _NONE_IS_A_VALUE:
+        if is_none(value) and name not in NONE_IS_A_VALUE:
             unset.append(name)
             continue
         if option and option.kind.repeats and not isinstance(value, dict):

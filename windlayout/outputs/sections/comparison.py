@@ -16,11 +16,11 @@ from windlayout.outputs.document import (
 )
 from windlayout.outputs.exports.tables import csv as csv_table
 from windlayout.outputs.figures.charts import draw_convergence
-from windlayout.outputs.overview import overview_rows, overview_table
 from windlayout.outputs.sections.closing import LIMITS, model_limits
 from windlayout.outputs.sections.energy import figures
 from windlayout.outputs.sections.inputs import input_facts
 from windlayout.outputs.sections.listing import warning_texts
+from windlayout.outputs.sections.overview import overview_rows, overview_table
 from windlayout.outputs.sections.search import origin_of, reproduction
 from windlayout.problem import is_same
 from windlayout.run import search_of

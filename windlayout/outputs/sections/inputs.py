@@ -49,13 +49,17 @@ def input_facts(problem: Problem) -> list[Fact]:
 
 def further_facts(problem: Problem) -> list[Fact]:
     """The inputs beyond the site, the turbine and the wind."""
-    constraints = constraints_of(problem)
-    rules = [fact for one in constraints.members for fact in one.input_facts(constraints.farm)]
     types = [
         Fact("Other type", f"{len(one.xy_m)} × {turbine_text(one.turbine)}")
         for one in problem.other_types
     ]
-    return [*types, *rules, *_condition_facts(problem), *cost_inputs(problem)]
+    conditions = *wake_facts(problem), *loss_facts(problem)
+    return [*types, *constraint_facts(problem), *conditions, *cost_inputs(problem)]
+
+
+def constraint_facts(problem: Problem) -> list[Fact]:
+    constraints = constraints_of(problem)
+    return [fact for one in constraints.members for fact in one.input_facts(constraints.farm)]
 
 
 def boundary_text(site: Site) -> str:
@@ -104,8 +108,7 @@ def usable_area_fact(site: Site) -> Fact:
     return Fact("Usable area", f"{site.usable_area_km2:,.2f} km²", whole)
 
 
-def _condition_facts(problem: Problem) -> list[Fact]:
-    """The inputs beside site, turbine and rose, where they are given."""
+def wake_facts(problem: Problem) -> list[Fact]:
     facts = []
     groups = problem.neighbours
     if problem.turbulence:
@@ -120,6 +123,11 @@ def _condition_facts(problem: Problem) -> list[Fact]:
         text = f"{len(neighbours_m):,} of {', '.join(kinds)}, hubs at {hubs} m"
         text += "" if problem.site.is_everywhere else f"; the nearest {nearest}"
         facts.append(Fact("Neighbours", text))
+    return facts
+
+
+def loss_facts(problem: Problem) -> list[Fact]:
+    facts = []
     for label, shares in (("Losses", problem.losses), ("Uncertainty", problem.uncertainty)):
         if shares:
             facts.append(Fact(label, ", ".join(f"{k} {100 * v:.3g}%" for k, v in shares.items())))

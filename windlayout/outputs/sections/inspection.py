@@ -46,29 +46,43 @@ class Inspection(NamedTuple):
         return constraints_of(self.problem).site if self.problem else self.site
 
     def facts(self) -> Iterator[Fact]:
-        if self.site:
-            yield from inputs.site_input_facts(self.site)
-            yield inputs.usable_area_fact(self._usable or self.site)
+        yield from self.site_facts()
+        yield from self.turbine_facts()
         if self.wake:
-            thrust = f"{'with' if self.turbine.ct_curve else 'without'} a thrust curve"
-            yield Fact("Turbine", inputs.turbine_text(self.turbine), thrust)
             yield Fact("Wake model", self.wake.title)
-        where = ", on average over the site" if self.grid else ""
-        if rose := self.rose:
-            direction_deg, share = _prevailing(rose)
-            yield Fact("Wind", inputs.rose_text(rose, self.grid))
-            yield inputs.mean_speed_fact(rose, self.turbine.hub_height_m, rose.mean_speed_ms, where)
-            often = f"±15°, {share:.0%} of the time"
-            yield Fact("Prevailing wind", f"from {direction_deg:g}°", often)
-        if self.measured:
-            yield from _measurement_facts(self.measured)
+        yield from self.wind_facts()
         if self.problem:
             yield from inputs.further_facts(self.problem)
         elif self.turbulence:
             yield Fact("Turbulence intensity", f"{self.turbulence:.1%}")
-        if rose and self.wake:
-            lone_mwh = lone_turbine_mwh(self.turbine, rose)
-            yield Fact("Gross AEP", f"{lone_mwh:,.0f} MWh", f"of one turbine{where}")
+        if self.rose and self.wake:
+            lone_mwh = lone_turbine_mwh(self.turbine, self.rose)
+            yield Fact("Gross AEP", f"{lone_mwh:,.0f} MWh", f"of one turbine{self._where}")
+
+    @property
+    def _where(self) -> str:
+        return ", on average over the site" if self.grid else ""
+
+    def site_facts(self) -> Iterator[Fact]:
+        if self.site:
+            yield from inputs.site_input_facts(self.site)
+            yield inputs.usable_area_fact(self._usable or self.site)
+
+    def turbine_facts(self) -> Iterator[Fact]:
+        if self.wake:
+            thrust = f"{'with' if self.turbine.ct_curve else 'without'} a thrust curve"
+            yield Fact("Turbine", inputs.turbine_text(self.turbine), thrust)
+
+    def wind_facts(self) -> Iterator[Fact]:
+        if rose := self.rose:
+            direction_deg, share = _prevailing(rose)
+            hub_m = self.turbine.hub_height_m
+            yield Fact("Wind", inputs.rose_text(rose, self.grid))
+            yield inputs.mean_speed_fact(rose, hub_m, rose.mean_speed_ms, self._where)
+            often = f"±15°, {share:.0%} of the time"
+            yield Fact("Prevailing wind", f"from {direction_deg:g}°", often)
+        if self.measured:
+            yield from _measurement_facts(self.measured)
 
     def document(self) -> Document:
         preface = [Text("What windlayout understood of the inputs", "small")]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from windlayout.evaluation import Evaluation
-from windlayout.outputs.differences import differences
 from windlayout.outputs.exports.tables import Columns
+from windlayout.outputs.sections.differences import differences
 from windlayout.problem import inputs_of
 from windlayout.run import Run
 from windlayout.support.facts import Table

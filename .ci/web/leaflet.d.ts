@@ -1,0 +1,2 @@
+// The server gives the page Leaflet under this name.
+export * from "leaflet";
