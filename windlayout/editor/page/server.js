@@ -37,7 +37,9 @@ export async function fetched(name, request) {
   const type = isBlob ? "application/octet-stream" : "application/json";
   const post = { method: "POST", headers: { "Content-Type": type, "X-Session": session } };
   const options = request && { ...post, body: isBlob ? request : JSON.stringify(request) };
-  const response = await fetch(new URL(`api/${name}`, import.meta.url), options).catch(() => null);
+  const response = await fetch(new URL(`api/${name}`, import.meta.url).href, options).catch(
+    () => null,
+  );
   if (!response || response.status === 403) throw new Refusal(response ? EARLIER : LOST);
   if (response.ok) return response;
   const refusal = await response
