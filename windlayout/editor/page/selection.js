@@ -71,9 +71,8 @@ export class SelectionCard {
     for (const id of ["x", "y", "delete"])
       control(id).disabled = !canEdit || turbines.some((one) => one.is_locked);
     this.#showTypes(state.types);
-    control("type").value = turbines.every(({ kind }) => kind === first.kind)
-      ? String(first.kind)
-      : "";
+    const type = turbines.every(({ kind }) => kind === first.kind) ? String(first.kind) : "";
+    if (control("type").value !== type) control("type").value = type;
     const place = held ? projected(scene.to_user, held.xy) : first.user_xy;
     ["x", "y"].forEach((id, axis) =>
       showValue(control(id), place[axis].toFixed(scene.unit === "°" ? 6 : 1)),
