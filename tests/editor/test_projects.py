@@ -309,3 +309,23 @@ def test_a_site_is_drawn_at_a_real_place_or_over_a_reference_layer(cli):
         site = wl.load_problem(project="new-farm/farm.toml").site
     assert site.area_km2 == pytest.approx(shapely.Polygon(layer["lines"][0]).area / 1e6, rel=1e-4)
     assert (site.source_crs, len(site.exclusions)) == ("EPSG:4326", 1)
+
+
+def test_a_size_that_is_typed_for_a_waiting_file_is_not_called_the_former_turbines():
+    with serving(*CIRCLE) as editor:
+        editor.upload("turbine-type", EXAMPLE / "turbine.wtg")
+        curve = b"speed,power (kW),ct\n3,0,0.8\n8,2000,0.8\n12,5000,0.5\n25,5000,0.1\n"
+        assert editor.upload("turbine-type", ("curve.csv", curve))[0] == 400
+        editor.set(rotor_diameter=150)
+        editor.set(hub_height=120)
+        assert editor.settled()["results"]["capacity_mw"] == 45
+        assert editor.fields()["rotor-diameter"]["messages"] == []
+
+
+def test_a_turbine_over_a_substation_is_warned_of_with_the_figures():
+    with serving(*CIRCLE) as editor:
+        x, y = editor.settled()["turbines"][0]["user_xy"]
+        editor.set(costs="onshore", substation=f"{x + 10:.1f} {y:.1f}")
+        (warning,) = editor.settled()["results"]["warnings"]
+    assert "10 m from a substation" in warning
+    assert "--" not in warning

@@ -59,7 +59,8 @@ class AtDwellings(Constraint):
 
     def _numbered(self, dwelling: int) -> str:
         name = self.names[dwelling] if self.names else ""
-        return f"{dwelling + 1} ({name})" if name else str(dwelling + 1)
+        says_more = name.lower() not in ("", f"dwelling {dwelling + 1}")
+        return f"{dwelling + 1} ({name})" if says_more else str(dwelling + 1)
 
     def _where_reached(self, binds: Bools) -> str:
         binding = np.flatnonzero(binds).tolist()

@@ -19,6 +19,7 @@ from windlayout.support.errors import InputError
 
 _MOST_TOGETHER = 5
 """Every subset of so many waiting changes may be tried."""
+_DROP_TOGETHER = "; drop it here together with the file that names it"
 
 
 class RefusedError(InputError):
@@ -37,6 +38,8 @@ class Change:
     upload: Upload | None = None
     is_typed: bool = False
     error: str = ""
+    before: Table = field(default_factory=dict)
+    """The inputs when it was made. What has been given since may have been meant for it."""
 
     @property
     def subjects(self) -> set[str]:
@@ -51,21 +54,24 @@ Attempt = Callable[[Table, list[Change]], None]
 class Changes:
     waiting: dict[str, Change] = field(default_factory=dict)
 
-    def make(self, change: Change, table: Table, project: Project, attempt: Attempt) -> None:
+    def make(self, change: Change, table: Table, project: Project, attempt: Attempt) -> Table:
+        """Return the inputs from before the earliest of the changes that were taken up."""
         self.waiting.pop(change.key, None)
+        change.before = table
         for group in self._groups(change):
             try:
                 self._attempt(group, table, project, attempt)
             except InputError as error:
                 cause = _without_folders(str(error), project)
                 if len(group) == 1:
-                    change.error = cause
+                    is_missing = change.upload and cause.endswith(": no such file")
+                    change.error = cause + (_DROP_TOGETHER if is_missing else "")
                 elif len(group) == 2 and change.key in keys_named_in(group[0].error):
                     group[0].error = cause  # It has got one of the things that it lacked.
                 continue
             for one in group:
                 self.waiting.pop(one.key, None)
-            return
+            return group[0].before
         self.waiting[change.key] = change
         raise RefusedError(change.error)
 

@@ -19,7 +19,7 @@ from windlayout.editor.design import Design
 from windlayout.editor.rasters import Bounds
 from windlayout.editor.stage import Stage
 from windlayout.editor.stored_design import Json
-from windlayout.evaluation import Evaluation, checks_of, findings_of, fleet_in
+from windlayout.evaluation import Evaluation, checks_of, findings_of, fleet_in, layout_warnings
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.options.plain_words import with_field_names, without_advice
@@ -245,6 +245,7 @@ def results(stage: Stage, design: Design) -> Json:
         "costs": costs,
         "checked": [check.constraint.name for check in checks],
         "caution": without_advice(saved.caution(design, evaluation)),
+        "warnings": list(map(with_field_names, layout_warnings(evaluation))),
         "per_turbine": list(_columns(evaluation)),
         "layers": list(rasters.contour_layers(evaluation)),
         "shapes": list(_shapes(moving)),

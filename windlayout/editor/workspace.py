@@ -174,9 +174,10 @@ class Workspace(ExitStack):
     def change(self, change: Change) -> None:
         """Change the inputs, or leave the change waiting beside its field."""
         with self._editing():
-            before = self.stage.table
             try:
-                self._changes.make(change, before, self.project, self._take_table)
+                before = self._changes.make(
+                    change, self.stage.table, self.project, self._take_table
+                )
             except RefusedError:
                 with self._display.changing():
                     self._display.say("")

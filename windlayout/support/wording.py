@@ -66,3 +66,14 @@ def quoted(word: str) -> str:
 
 def command_text(words: Iterable[object]) -> str:
     return " ".join(quoted(str(word)) for word in words)
+
+
+def as_sentence(message: str) -> str:
+    """A file's name keeps its small letter.
+
+    >>> as_sentence("costs: cables are left out"), as_sentence("mast.tab: is old.")
+    ('Costs: cables are left out.', 'mast.tab: is old.')
+    """
+    is_word = message.partition(" ")[0].rstrip(":,").isalpha()
+    start = message[0].upper() if is_word else message[0]
+    return f"{start}{message[1:].removesuffix('.')}."

@@ -450,6 +450,7 @@ export class Editor {
     this.#showVerdict(
       known,
       results?.checked ?? [],
+      results?.warnings ?? [],
       job ? "checked when the search ends" : "not checked yet",
     );
     const isStale = Boolean(results) && !estimate && !job && !state.results;

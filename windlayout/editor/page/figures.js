@@ -132,6 +132,7 @@ export const verdictShower = (pointTo) =>
     (
       /** @type {Verdict | null} */ verdict,
       /** @type {string[]} */ checked,
+      /** @type {string[]} */ warnings,
       /** @type {string} */ unknown,
     ) => {
       const count = verdict?.violation_count ?? 0;
@@ -139,6 +140,9 @@ export const verdictShower = (pointTo) =>
       setText("verdict-title", `Constraints: ${verdict ? result : unknown}`);
       byId("verdict-title").className = !verdict ? "muted" : count ? "broken" : "gain";
       setText("checked", verdict && !count ? `Checked: ${checked.join(", ")}.` : "");
+      // Violations need the room. The Details tab always has the warnings.
+      byId("layout-warnings").hidden = !verdict || count > 0 || !warnings.length;
+      setText("layout-warnings", warnings.map((text) => `Warning: ${text}`).join("\n"));
       const items = (verdict?.violations ?? []).map((one) =>
         element(
           "li",

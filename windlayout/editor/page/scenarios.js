@@ -123,6 +123,7 @@ export class Scenarios {
         element("thead", {}, element("tr", {}, ...headings)),
         element("tbody", {}, ...rows),
       ];
+      byId("comparison").style.setProperty("--columns", String(headings.length - 2));
       byId("comparison").replaceChildren(
         element("table", {}, ...parts),
         element("p", { className: "muted" }, table.remark),

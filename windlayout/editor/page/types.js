@@ -92,6 +92,7 @@
  * @property {number} capacity_mw
  * @property {Fact[]} costs
  * @property {string[]} checked
+ * @property {string[]} warnings Those that depend on where the turbines stand.
  * @property {string} caution
  * @property {{label: string, unit: string, decimals: number, values: (number | null)[]}[]} per_turbine
  * @property {string[]} layers

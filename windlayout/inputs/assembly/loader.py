@@ -390,7 +390,7 @@ class Loader:
             line = f"a --capacity of {capacity} allows {most} of these turbines, and not {count}"
             self._notify(CHECKED_AGAIN)(InputWarning(line))
         elif self._options.turbines is None:
-            line = f"a capacity of {capacity} gives {counted(count, 'turbine')}"
+            line = f"a --capacity of {capacity} gives {counted(count, 'turbine')}"
             self._notify(CHECKED_AGAIN)(line)
         return count
 

@@ -19,6 +19,7 @@ _PICTURE_PT = 340
 _CHART_PT = 190
 _LEAD_PT = (520, 230)
 """The most and the least height of the first page's map."""
+_NARROWEST_PT = 230
 _SIDE_BY_SIDE = 2
 _KEPT_TOGETHER = 12
 """A table of so few rows is not split between pages."""
@@ -52,7 +53,7 @@ def pdf_pages(document: Document) -> bytes:
 
 
 def _is_narrow(block: Block) -> bool:
-    """Whether it is a chart, or a map under its own heading. Two of those stand side by side."""
+    """Whether it is a chart, or a map under its own heading. Those stand side by side."""
     if isinstance(block, list):
         is_headed = bool(block) and isinstance(block[0], Text)
         return is_headed and any(isinstance(part, Picture) for part in block)
@@ -64,10 +65,13 @@ def _flowing(blocks: Sequence[Block], width_pt: float) -> Iterator[Any]:
         if not is_narrow:
             yield from (part for block in group for part in _shown(block, width_pt))
             continue
-        own_pt = width_pt / _SIDE_BY_SIDE
-        cells = [list(_shown(block, own_pt)) for block in group]
-        for first in range(0, len(cells), _SIDE_BY_SIDE):
-            row = cells[first : first + _SIDE_BY_SIDE]
+        narrow = list(group)
+        is_crowded = len(narrow) not in (1, 2, 4) and width_pt > 3 * _NARROWEST_PT
+        across = 3 if is_crowded else _SIDE_BY_SIDE
+        own_pt = width_pt / across
+        cells = [list(_shown(block, own_pt)) for block in narrow]
+        for first in range(0, len(cells), across):
+            row = cells[first : first + across]
             style = [("VALIGN", (0, 0), (-1, -1), "TOP")]
             yield platypus.Table([row], [own_pt] * len(row), style=style)
 

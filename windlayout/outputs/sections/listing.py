@@ -14,7 +14,7 @@ from windlayout.outputs.sections.inputs import inputs_section
 from windlayout.outputs.sections.ranking import ranking_section
 from windlayout.outputs.sections.search import origin_of, search_section
 from windlayout.outputs.sections.wake_models import wake_models_section, wake_range_section
-from windlayout.support.wording import counted
+from windlayout.support.wording import as_sentence, counted
 
 SECTIONS = (
     energy_section,
@@ -59,7 +59,7 @@ def missing_cables(evaluation: Evaluation) -> str | None:
 def warning_texts(evaluation: Evaluation) -> list[Text]:
     """For the client. The appendix has each warning whole, with the option that settles it."""
     lines = [*map(without_advice, evaluation.warnings), missing_cables(evaluation)]
-    texts = [Text(line, "warning") for line in dict.fromkeys(lines) if line]
+    texts = [Text(as_sentence(line), "warning") for line in dict.fromkeys(lines) if line]
     if alert := infeasibility(evaluation):
         texts.insert(0, Text(alert, "alert"))
     return texts

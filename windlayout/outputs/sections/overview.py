@@ -147,4 +147,5 @@ def overview_remark(rows: Sequence[Row]) -> str:
         parts.append("The net energy exceeds P90 with a probability of 90%.")
     if any(row["lcoe_per_mwh"] for row in rows):
         parts.append("LCOE is the levelized cost of energy.")
+        parts.append("Turbines are priced per kW, whatever their tower and rotor.")
     return " ".join(parts)
