@@ -106,9 +106,10 @@ class Placer:
         is_allowed = shapely.contains_xy(allowed, places_m[..., 0], places_m[..., 1])
         ranked_m = places_m[is_allowed][np.argsort(-gains_mwh[is_allowed])[:_TRIED_AS_BEST]]
         is_locked = number is not None and design.is_locked(number)
-        best_m = None if is_locked else _first_feasible(scorer, design, number, ranked_m)
+        violations = scorer.violations(design)
+        others = sum(number not in violation.turbines for violation in violations)
+        best_m = None if is_locked else _first_feasible(scorer, design, number, ranked_m, others)
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
-        violations = scorer.evaluation(design).feasibility.violations
         is_at_best = False
         if number and not is_locked and not any(number in one.turbines for one in violations):
             is_at_best = best_m is None or self.gains_mwh(design, number, best_m[None])[0] <= 0
@@ -120,11 +121,12 @@ class Placer:
 
 
 def _first_feasible(
-    scorer: Scorer, design: Design, number: int | None, places_m: Floats
+    scorer: Scorer, design: Design, number: int | None, places_m: Floats, others: int
 ) -> Floats | None:
-    """The hatching is only close to the constraints, and some of them, such as rows, have none."""
-    before = scorer.evaluation(design).feasibility.violations
-    others = sum(number not in violation.turbines for violation in before)
+    """The hatching is only close to the constraints, and some of them, such as rows, have none.
+
+    `others` counts the violations that the turbine has no part in.
+    """
     for place_m in places_m:
         trial = design.placed([number] if number else [], place_m)
         own = number or trial.layout.numbers[-1]

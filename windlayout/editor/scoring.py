@@ -2,13 +2,16 @@
 
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.protocol import Check
+from windlayout.constraints.violation import Violation
 from windlayout.domain.fleet import Fleet
 from windlayout.domain.layout import Layout, states_types
 from windlayout.domain.network import Network
@@ -36,6 +39,7 @@ class Scorer:
         self.fleet = lru_cache(64)(self._fleet)
         self.evaluation = lru_cache(64)(self._evaluation)
         self._routed = lru_cache(4)(self._routed_for)
+        self._evaluated = WeakValueDictionary[Design, Evaluation]()
         self._slow_checks = Counter[str]()
 
     def _problem(self, design: Design) -> Problem:
@@ -57,7 +61,15 @@ class Scorer:
 
     def _evaluation(self, design: Design) -> Evaluation:
         network = self.current_network(design)
-        return self.problem(design).evaluate(design.layout, network, route=False)
+        evaluation = self.problem(design).evaluate(design.layout, network, route=False)
+        self._evaluated[design] = evaluation
+        return evaluation
+
+    def violations(self, design: Design) -> Sequence[Violation]:
+        """Without the AEP, which another thread may be computing."""
+        if evaluation := self._evaluated.get(design):
+            return evaluation.feasibility.violations
+        return self.problem(design).check(design.layout).violations
 
     def as_routed(self, design: Design) -> Evaluation | None:
         """The layout for which cables that are now out of date were routed."""

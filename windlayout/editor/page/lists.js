@@ -3,6 +3,7 @@
 import { byId, element, formatted, link, whenChanged } from "./dom.js";
 
 /** @import {Details, Results, Turbine, Zone} from "./types.js" */
+/** @typedef {{number: number, name: string, isLocked: boolean, type: string}} Listed */
 
 /** The panel has room for so many columns of figures. The user chooses the last. */
 const COLUMNS = 3;
@@ -11,10 +12,13 @@ export class TurbineTable {
   #sortedBy = 0;
   #last = COLUMNS - 1;
   #redraw = () => {};
+  #head = element("tr");
+  #body = element("tbody");
 
   /** @param {(number: number, isAdded: boolean) => void} select */
   constructor(select) {
     this.select = select;
+    byId("turbines").append(element("table", {}, element("thead", {}, this.#head), this.#body));
   }
 
   /**
@@ -45,7 +49,7 @@ export class TurbineTable {
 
   #draw = whenChanged(
     (
-      /** @type {{number: number, name: string, isLocked: boolean, type: string}[]} */ turbines,
+      /** @type {Listed[]} */ turbines,
       /** @type {boolean} */ hasTypes,
       /** @type {Results["per_turbine"]} */ all,
       /** @type {number} */ sortedBy,
@@ -67,31 +71,17 @@ export class TurbineTable {
       const order = [...turbines.keys()].sort(
         (a, b) => ((keys[a] ?? 0) - (keys[b] ?? 0)) * (sortedBy < 0 ? -1 : 1),
       );
-      const focused = document.activeElement?.closest("tr")?.dataset.turbine;
-      const rows = order.map((at) => {
-        const { number, name, isLocked, type } = turbines[at];
-        const row = element(
-          "tr",
-          {
-            onclick: ({ shiftKey, ctrlKey, metaKey }) =>
-              this.select(number, shiftKey || ctrlKey || metaKey),
-          },
-          element(
-            "td",
-            { title: name },
-            element(
-              "button",
-              { className: "link", ariaLabel: `Row of ${name}` },
-              `${name}${isLocked ? " locked" : ""}`,
-            ),
-          ),
-          ...(hasTypes ? [element("td", { className: "text", title: type }, type)] : []),
-          ...columns.map(({ values, decimals }) =>
-            element("td", {}, formatted(values[at], decimals)),
-          ),
-        );
-        row.dataset.turbine = String(number);
-        return row;
+      this.#drawRows(
+        order.map((at) => turbines[at]),
+        hasTypes,
+        columns.length,
+      );
+      order.forEach((at, row) => {
+        const cells = [...this.#body.rows[row].cells].slice(-columns.length);
+        columns.forEach(({ values, decimals }, column) => {
+          const text = formatted(values[at], decimals);
+          if (cells[column].textContent !== text) cells[column].textContent = text;
+        });
       });
       const first = [
         element(
@@ -101,10 +91,35 @@ export class TurbineTable {
         ),
         ...(hasTypes ? [element("th", { className: "text" }, "Type")] : []),
       ];
-      const head = element("thead", {}, element("tr", {}, ...first, ...headings));
-      byId("turbines").replaceChildren(
-        ...(rows.length ? [element("table", {}, head, element("tbody", {}, ...rows))] : []),
-      );
+      this.#head.replaceChildren(...(turbines.length ? [...first, ...headings] : []));
+    },
+  );
+
+  /** The rows stay while only their figures change, since building hundreds delays the AEP. */
+  #drawRows = whenChanged(
+    (
+      /** @type {Listed[]} */ turbines,
+      /** @type {boolean} */ hasTypes,
+      /** @type {number} */ figures,
+    ) => {
+      const focused = document.activeElement?.closest("tr")?.dataset.turbine;
+      const rows = turbines.map(({ number, name, isLocked, type }) => {
+        const label = `${name}${isLocked ? " locked" : ""}`;
+        const button = element("button", { className: "link", ariaLabel: `Row of ${name}` }, label);
+        const row = element(
+          "tr",
+          {
+            onclick: ({ shiftKey, ctrlKey, metaKey }) =>
+              this.select(number, shiftKey || ctrlKey || metaKey),
+          },
+          element("td", { title: name }, button),
+          ...(hasTypes ? [element("td", { className: "text", title: type }, type)] : []),
+          ...Array.from({ length: figures }, () => element("td")),
+        );
+        row.dataset.turbine = String(number);
+        return row;
+      });
+      this.#body.replaceChildren(...rows);
       rows
         .find((row) => row.dataset.turbine === focused)
         ?.querySelector("button")

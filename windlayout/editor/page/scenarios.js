@@ -35,7 +35,7 @@ export class Scenarios {
   show(state, canEdit) {
     this.#state = state;
     this.#showChoices(state.scenarios);
-    control("scenario").value = state.scenario;
+    if (control("scenario").value !== state.scenario) control("scenario").value = state.scenario;
     for (const id of ["scenario", "add-scenario"]) control(id).disabled = !canEdit;
     for (const id of ["rename-scenario", "delete-scenario"])
       control(id).disabled = !canEdit || !state.scenario;
