@@ -97,6 +97,11 @@ def _kernels_compile_in_this_process(monkeypatch):
     monkeypatch.setattr("windlayout.search.base.compiling_aside", lambda _: nullcontext())
 
 
+@pytest.fixture(autouse=True)
+def _the_router_searches_briefly(monkeypatch):
+    monkeypatch.setattr("windlayout.cables.router._SECONDS", (0.02, 0.2))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _windio_parses_each_schema_once():
     load = windIO.validator.load_yaml

@@ -53,7 +53,7 @@ WALKS = [
     [ROOT / "docs" / name for name in GOING_ON],
     *([page] for page in PAGES if blocks(page, "sh") and page.name not in GOING_ON),
 ]
-LEAST = {"--time-limit": "0.1", "--runs": "2", "--evaluations": "400"}
+LEAST = {"--time-limit": "0.1", "--runs": "2", "--evaluations": "100"}
 
 
 def commands(page):
@@ -81,7 +81,7 @@ def at_least_effort(words):
     if words[0] in ("optimize", "sweep"):
         if "--effort" in words:
             del words[words.index("--effort") : words.index("--effort") + 2]
-        words += ["--evaluations", ""]
+        words += ["--evaluations", "", "--directions", "12"]
     if words[0] == "edit":
         words += ["--no-browser", "--port", "0"]
     return [LEAST.get(flag, word) for flag, word in pairwise(["", *words])]

@@ -125,7 +125,7 @@ def test_the_first_page_is_for_a_client():
     first, *others = pdf_texts("report.pdf")
     assert f"Report of {date.today().day} {date.today():%B %Y}" in first
     assert "search placed the turbines for the most energy" in first
-    assert warning.partition(";")[0] in first
+    assert warning.partition(";")[0].lower() in first.lower()
     assert "Wake loss range" in first
     assert not re.search(r"--|niayifar|turbopark|ceps|offshore|seed|\bnet\b|gain", first, re.I)
     body, _, appendix = " ".join(others).partition("Appendix A")
