@@ -1,6 +1,8 @@
 """Where the constraints forbid one turbine, given all the others."""
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -55,7 +57,9 @@ def forbidden_areas(
         areas = [form.forbidden_area(new_m, standing_m) for form in forms]
         if spacing and any(isinstance(form, Load) for form in forms):
             members = tuple(dict.fromkeys([*alone.members, *spacing.members]))
-            areas.append(_overloaded(replace(alone, members=members), new_m, area))
+            key = (scorer, member.name, own, tuple(standing.types), standing.xy_m.tobytes())
+            tables = _Tables(key, area, len(new_m) + 1, replace(alone, members=members))
+            areas.append(_overloaded(_loads(tables), new_m, area))
         if all(isinstance(form, ForbiddenArea) for form in forms):
             fixed += areas
         else:
@@ -106,11 +110,25 @@ def _scaled(site: Site, scale: float) -> Site:
     return replace(site, exclusions=tuple(zones), setback_m=setback_m)
 
 
-def _overloaded(constraints: ConstraintSet, new_m: Floats, area: BaseGeometry) -> BaseGeometry:
+@dataclass(frozen=True)
+class _Tables:
+    """What the look-up tables of a load depend on. A moved turbine is not among that."""
+
+    key: Hashable
+    area: BaseGeometry
+    turbines: int
+    constraints: ConstraintSet = field(compare=False)
+
+
+@lru_cache(6)
+def _loads(tables: _Tables) -> LoadModel:
+    return LoadModel(tables.constraints, tables.area, np.zeros(2), tables.turbines)
+
+
+def _overloaded(loads: LoadModel, new_m: Floats, area: BaseGeometry) -> BaseGeometry:
     """Where one more turbine would break a limit on a load, or add notably to a broken one."""
     low_m, high_m = np.reshape(area.bounds, (2, 2))
     axes_m = even_axes(low_m, high_m, np.full(2, _LOAD_NODES))
-    loads = LoadModel(constraints, area, np.zeros(2), len(new_m) + 1)
     levels = loads.with_one_more(np.ascontiguousarray(new_m), grid_points(axes_m))
     contours = contour_generator(*axes_m, np.log(levels + 0.1).reshape(_LOAD_NODES, -1).T)
     outlines = zip(*contours.filled(np.log(1.1), np.inf), strict=True)

@@ -117,7 +117,7 @@ class Placer:
         return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m, bool(is_at_best))
 
     def prepare(self, scorer: Scorer, design: Design) -> None:
-        forbidden_areas(scorer, design, None, self._area)
+        forbidden_areas(scorer, design, design.layout.numbers[0], self._area)
 
 
 def _first_feasible(

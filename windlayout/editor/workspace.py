@@ -286,7 +286,7 @@ class Workspace(ExitStack):
         own = shown.stage.table
         theirs = table_of(inputs, self.project.folder)
         if "capacity" in theirs:
-            del theirs["turbines"]
+            theirs.pop("turbines", None)
         ours = (
             table_of(inputs_of(shown.stage.problem) or {}, self.project.folder)
             if shown.stage.problem
