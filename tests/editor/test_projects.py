@@ -329,3 +329,9 @@ def test_a_turbine_over_a_substation_is_warned_of_with_the_figures():
         (warning,) = editor.settled()["results"]["warnings"]
     assert "10 m from a substation" in warning
     assert "--" not in warning
+
+
+def test_an_option_of_zero_on_the_command_line_counts():
+    with serving(*CIRCLE, "--min-spacing", "4Dx2D", "--spacing-direction", 0) as editor:
+        assert editor.fields()["spacing-direction"]["value"] == "0"
+        assert wl.load_run(editor.save()).problem.spacing_ellipse.direction_deg == 0

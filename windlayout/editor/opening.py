@@ -113,11 +113,10 @@ def _without_layout(table: Table) -> Table:
 
 def _with_flags(base: Table, values: Values, flags: dict[str, Any], folder: Path) -> Table:
     """A key that no flag has touched stays as the user wrote it."""
-    given = [name for name, value in flags.items() if value not in (None, (), False)]
     before = table_of(resolved({"project": flags.get("project")}, ignore_notice), folder)
     after = table_of(values, folder)
     table = {key: value for key, value in base.items() if key in after or key not in before}
-    return _without_layout(table) | {key: after[key] for key in map(key_of, given) if key in after}
+    return _without_layout(table) | {key: after[key] for key in map(key_of, flags) if key in after}
 
 
 def _count(path: str, count: int, flags: dict[str, Any]) -> int:
