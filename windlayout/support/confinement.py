@@ -4,16 +4,16 @@ The commands read whatever their user names. Only the editor confines its readin
 """
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from weakref import WeakValueDictionary
 
 from windlayout.support.errors import InputError
 
-TEMPORARY_PREFIX = "windlayout-"
-"""That of the folders into which a run's own copies of its files are unpacked."""
+_own_folders: WeakValueDictionary[Path, TemporaryDirectory[str]] = WeakValueDictionary()
 
 
 class OutsideError(InputError):
@@ -29,8 +29,7 @@ class Confinement:
 
     def allows(self, path: str | os.PathLike[str]) -> bool:
         real = Path(os.path.realpath(path))
-        temporary = os.path.join(os.path.realpath(tempfile.gettempdir()), TEMPORARY_PREFIX)
-        is_own_copy = str(real).startswith(temporary)
+        is_own_copy = any(folder in _own_folders for folder in real.parents)
         return is_own_copy or real in self._files or any(map(real.is_relative_to, self._folders))
 
     @contextmanager
@@ -44,6 +43,13 @@ class Confinement:
 
 
 _current: ContextVar[tuple[Confinement, bool] | None] = ContextVar("confinement", default=None)
+
+
+def own_temporary_folder() -> TemporaryDirectory[str]:
+    """A new folder that may be read under any confinement, for as long as the result lives."""
+    folder = TemporaryDirectory(prefix="windlayout-", ignore_cleanup_errors=True)
+    _own_folders[Path(os.path.realpath(folder.name))] = folder
+    return folder
 
 
 def may_read(path: str | os.PathLike[str]) -> bool:

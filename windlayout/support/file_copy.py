@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from windlayout.support import limits
-from windlayout.support.confinement import TEMPORARY_PREFIX, OutsideError, require_inside
+from windlayout.support.confinement import OutsideError, own_temporary_folder, require_inside
 from windlayout.support.errors import InputError
 from windlayout.support.files import checksum, require_size
 
@@ -52,7 +52,7 @@ class FileCopy:
     @cached_property
     def _folder(self) -> TemporaryDirectory[str]:
         """It is removed together with this object."""
-        return TemporaryDirectory(prefix=TEMPORARY_PREFIX, ignore_cleanup_errors=True)
+        return own_temporary_folder()
 
     @cached_property
     def unpacked(self) -> Path:
