@@ -505,6 +505,12 @@ def inputs_of(problem: Problem) -> dict[str, Any] | None:
     return inputs.options | renamed | {"turbines": problem.turbine_count}
 
 
+def farm_name(problem: Problem) -> str:
+    """The problem's name without that of its scenario."""
+    scenario = (inputs_of(problem) or {}).get("scenario")
+    return problem.name.removesuffix(f" – {scenario}") if scenario else problem.name
+
+
 def with_inputs(problem: Problem, options: dict[str, Any] | None) -> Problem:
     """Tell a new problem which options build it."""
     decided = (f.name for f in fields(problem) if not f.metadata and f.name != "turbine_count")

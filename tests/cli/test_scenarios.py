@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 import windlayout as wl
+from windlayout.problem import farm_name
 
 PROJECT = """
 name = "North"
@@ -150,3 +151,9 @@ def test_a_bad_project_is_explained(cli, text, words, cause):
     write("farm.toml", f"radius = 900\nturbines = 3\n{text}")
     result = cli(f"sweep --project farm.toml {words}")
     assert (result.status, cause in result.err) == (2, True), result.err
+
+
+def test_a_dash_in_a_farms_name_is_not_taken_for_a_scenario():
+    write("farm.toml", PROJECT.replace('"North"', '"North – phase 2"'))
+    problems = [wl.load_problem(project="farm.toml", scenario=name) for name in (None, "Small")]
+    assert [farm_name(problem) for problem in problems] == ["North – phase 2"] * 2

@@ -24,13 +24,14 @@ def sweep_scenarios(given: dict[str, Any], names: list[str]) -> None:
         overview_rows,
         overview_table,
     )
+    from windlayout.problem import farm_name
     from windlayout.run import merit
     from windlayout.support.writing import require_writable, write_atomically
 
     options = shared.with_files(given)
     groups = _tasks(given, options, names)
     tasks = [task for group in groups.values() for task in group]
-    farm = tasks[0].problem.name.partition(" – ")[0]
+    farm = farm_name(tasks[0].problem)
     folder = studies.study_folder(options, f"{farm}-scenarios")
     table = folder / "sweep.csv"
     is_continued = any((folder / task.file_name).exists() for task in tasks)
@@ -80,14 +81,13 @@ def _tasks(
     given: dict[str, Any], base: shared.Options, names: list[str]
 ) -> dict[str, list["Task"]]:
     """The project itself comes first, unless it leaves its site or its count to the scenarios."""
-    from windlayout.inputs.options.merging import names_a_site
+    from windlayout.inputs.options.merging import gives_a_count, names_a_site
     from windlayout.inputs.options.project import search_settings
     from windlayout.outputs.sections.overview import BASE, base_name
     from windlayout.support.writing import file_stem
 
     chosen: dict[str, str | None] = {name: name for name in names}
-    has_count = base.keys() & {"turbines", "capacity", "case", "system"}
-    is_whole = has_count and (names_a_site(base) or "wind" in base)
+    is_whole = gives_a_count(base) and (names_a_site(base) or "wind" in base)
     if "scenario" in base:
         chosen = {base["scenario"]: base["scenario"]}
     elif is_whole and base_name(names) == BASE:

@@ -14,6 +14,7 @@ from windlayout.editor.stored_design import Json
 from windlayout.editor.tables import entries_in, with_value
 from windlayout.editor.workspace import Workspace
 from windlayout.inputs.options.catalog import PROBLEM
+from windlayout.inputs.options.merging import gives_a_count
 from windlayout.inputs.options.project import Table
 from windlayout.search.settings import EFFORTS
 from windlayout.support.errors import InputError, require_choice, require_number
@@ -119,7 +120,7 @@ def _draw(workspace: Workspace, request: Json) -> None:
 
     def apply(table: Table, _: object) -> Table:
         table = shapes.with_entry(table, drawn.key, None, drawn.entry)
-        if design and not table.keys() & {"turbines", "capacity", "case", "system"}:
+        if design and not gives_a_count(table):
             table = table | {"turbines": len(design.layout)}  # A case or a plant gave the count.
         return table
 

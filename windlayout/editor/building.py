@@ -16,7 +16,7 @@ from windlayout.editor.stage import Stage, area_of
 from windlayout.inputs.assembly.changing import changed
 from windlayout.inputs.assembly.loader import Loader, notices_of
 from windlayout.inputs.formats.shapes.features import Shapes
-from windlayout.inputs.options.merging import UNSET, Values, names_a_site
+from windlayout.inputs.options.merging import UNSET, Values, gives_a_count, names_a_site
 from windlayout.inputs.options.project import Table, keyword_of, layered, search_settings, values_of
 from windlayout.inputs.options.record import problem_values
 from windlayout.outputs.sections.inspection import Inspection
@@ -30,7 +30,6 @@ from windlayout.support.input_file import InputFile, files_in, with_each_file
 from windlayout.support.notices import Notice, as_notice, refuse_warnings
 
 _MOST_STAGES = 16
-_GIVE_A_COUNT = {"turbines", "capacity", "case", "system"}
 
 
 class Stages:
@@ -161,7 +160,7 @@ def _with_held(value: Any, run: OpenedRun) -> Any:
 
 def _as_far_as_given(loader: Loader, values: Values) -> tuple[Problem | None, list[str]]:
     """The problem if there is a site, and the keys that it still needs."""
-    needs = [] if values.keys() & _GIVE_A_COUNT else ["turbines"]
+    needs = [] if gives_a_count(values) else ["turbines"]
     if not loader.has_site:
         return None, ["boundary", *needs]
     stand_in_count = len(loader.kept.xy_m) if loader.kept else 1

@@ -80,13 +80,13 @@ def _for_type(problem: Problem, own: TurbineType, standing: Fleet) -> Problem:
     noise = problem.noise
     types = list(standing.types)
     if noise and own.sound_power_db is not None:
-        heard = {
+        with_sound_power = {
             one: one
             if one.sound_power_db is not None
             else replace(one, sound_power_db=noise.sound_power_db)
             for one in types
         }
-        types = [heard[one] for one in types]
+        types = [with_sound_power[one] for one in types]
         noise = replace(noise, sound_power_db=own.sound_power_db)
     return replace(
         problem,

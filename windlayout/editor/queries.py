@@ -48,7 +48,7 @@ def _why(workspace: Workspace, request: Json) -> Json:
     trial = trial.placed(numbers, asked.place(stage.site, request))
     number = numbers[0] if numbers else trial.layout.numbers[-1]
     known = {one.message for one in stage.scorer.evaluation(design).feasibility.violations}
-    checks = stage.scorer.checks(design, trial, is_hasty=False)
+    checks = stage.scorer.checks(design, trial, skips_slow=False)
     reasons = []
     for check in checks:
         own = [v for v in check.violations if number in v.turbines or v.message not in known]

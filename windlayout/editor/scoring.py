@@ -87,17 +87,17 @@ class Scorer:
         layout = replace(typed, xy_m=xy_m) if typed else Layout(xy_m)
         return without_layout(replace(self.base, kept=None)).evaluate(layout, network)
 
-    def checks(self, design: Design, trial: Design, is_hasty: bool = True) -> list[Check]:
+    def checks(self, design: Design, trial: Design, skips_slow: bool = True) -> list[Check]:
         """Those of a trial that differs from the design in a few turbines.
 
-        If it `is_hasty`, a constraint that is slow to check keeps its present violations.
+        If it `skips_slow`, a constraint that is slow to check keeps its present violations.
         """
         problem = self.problem(design)
         constraints = constraints_of(problem)
         fleet = fleet_of(problem, trial.layout)
         checks = []
         for at, member in enumerate(constraints.members):
-            if is_hasty and self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
+            if skips_slow and self._slow_checks[member.name] >= _SLOW_IN_A_ROW:
                 checks.append(checks_of(self.evaluation(design))[at])
                 continue
             started = time.thread_time()

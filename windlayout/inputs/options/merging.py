@@ -51,6 +51,11 @@ def names_a_site(values: Values) -> bool:
     return any(option.one_of == "site" and name in values for name, option in KEYS.items())
 
 
+def gives_a_count(values: Values) -> bool:
+    """Whether the options say how many turbines there are."""
+    return bool(values.keys() & {"turbines", "capacity", "case", "system"})
+
+
 def _left_of(below: Values, above: Values, notify: Notify, whose: str) -> Values:
     """Less what `above` unsets, what needs that, and the alternatives to what it gives."""
     unset = above.get(UNSET, ())

@@ -22,7 +22,7 @@ from windlayout.outputs.sections.inputs import input_facts
 from windlayout.outputs.sections.listing import warning_texts
 from windlayout.outputs.sections.overview import overview_rows, overview_table
 from windlayout.outputs.sections.search import origin_of, reproduction
-from windlayout.problem import is_same
+from windlayout.problem import farm_name, is_same
 from windlayout.run import search_of
 from windlayout.support.notices import ignore_notice
 
@@ -43,7 +43,7 @@ def comparison_of(evaluations: Sequence[Evaluation], labels: Sequence[str]) -> D
         ),
         Section("How the layouts were made", partial(_origins, pairs), is_appendix=True),
     ]
-    farms = {one.problem.name.partition(" – ")[0] for one in evaluations}
+    farms = {farm_name(one.problem) for one in evaluations}
     title = f"{len(pairs)} layouts compared"
     title = f"{farms.pop()}: {title}" if len(farms) == 1 else title
     return Document(title, [Text(today(), "small")], sections, is_landscape=True)
