@@ -15,6 +15,7 @@ from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import series, sweep
 from windlayout.kernels.curves import (
     Pieces,
+    curve_table,
     falling_ct_ms,
     first_power_ms,
     idle_ms,
@@ -32,9 +33,9 @@ from windlayout.support.cores import worker_count
 _VECTORS_AT_ONCE = 200
 _HEADROOM = 1.05
 """Speeds up to so many times rated always get wakes: few directions could skip them."""
-_PARTS, _LEAST_SHARED_WORK = 16, 2e7
-"""From so many pairs times flow cases (about 10 ms), threads share the directions in so many parts.
-The parts are the same for any number of threads, so that rounding is too."""
+_LEAST_SHARED_WORK = 2e7
+"""From so many pairs times flow cases (about 10 ms), threads share the directions."""
+_PARTS_PER_THREAD = 4
 
 
 class _StrongWinds(NamedTuple):
@@ -91,8 +92,9 @@ class CascadeModel:
         curves = pieces(
             [(kind.power_curve, kind.ct_curve or IEA37_THRUST_COEFFICIENT) for kind in types]
         )
+        self._curves = curves
         fleet = Fleet(
-            curves,
+            curve_table(curves, np.float64),
             np.array([turbine.rotor_diameter_m for turbine in types], np.float64),
             np.array([turbine.hub_height_m for turbine in types], np.float64),
             np.array(
@@ -122,7 +124,7 @@ class CascadeModel:
             speeds_ms, direction = rose.speeds_ms[self._used], np.arange(len(rose.frequency))
             where = direction, np.zeros_like(direction), direction, np.ones(len(direction))
             self._uniform = MWH_PER_WATT_YEAR * rose.frequency[:, None, self._used]
-            if not ours[1:] and (strong := _strong_winds(fleet.curves, speeds_ms, self._uniform)):
+            if not ours[1:] and (strong := _strong_winds(curves, speeds_ms, self._uniform)):
                 self._strong = strong
                 speeds_ms, self._uniform = (
                     speeds_ms[strong.others],
@@ -144,13 +146,15 @@ class CascadeModel:
         self._directions, self._conditions = len(rose.directions_deg), conditions
 
     def samples(self, count: int) -> list["CascadeModel"]:
-        """Cheap models of every `count`-th direction, on fewer speeds, with rough wakes.
+        """Cheap models of every `count`-th direction, on fewer speeds, with rough wakes in float32.
 
         Their gradients average to nearly the exact one. Their energies mean nothing.
         """
         conditions, rough = self._conditions, copy(self)
         model = cascade_of(conditions.wake, float(conditions.turbulence or 0), is_rough=True)
-        rough._model, rough._strong, cases = (model, self._model[1]), None, self._cases
+        rough._model = model, self._model[1]._replace(curves=curve_table(self._curves, np.float32))
+        rough._strong = None
+        cases = self._cases
         if self._grid is None:
             rose = conditions.rose
             speeds_ms, frequency = fewer_speeds(
@@ -158,6 +162,7 @@ class CascadeModel:
             )
             cases = cases._replace(speeds_ms=_filled(speeds_ms, "edge"))
             rough._uniform = _filled(MWH_PER_WATT_YEAR * frequency[:, None])
+        cases = cases._replace(speeds_ms=cases.speeds_ms.astype(np.float32))
         samples = [copy(rough) for _ in range(count)]
         for first, sample in enumerate(samples):
             sample._cases = _selected_cases(
@@ -196,7 +201,9 @@ class CascadeModel:
         def cases_below_plateau(cases: FlowCases, mwh_per_watt: Floats) -> Bools:
             is_below_plateau = np.zeros(len(cases.east), bool)
             if len(cases.speeds_ms) and len(cases.east):
-                memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms))
+                dtype = cases.speeds_ms.dtype.type
+                memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms), dtype)
+                mwh_per_watt = mwh_per_watt.astype(dtype, copy=False)
                 own = inflow._replace(mwh_per_watt=mwh_per_watt, is_below_plateau=is_below_plateau)
                 kernel(*self._model, cases, own, memory, *results)
             return is_below_plateau
@@ -252,16 +259,16 @@ class CascadeModel:
         def run(part: FlowCases) -> None:
             self._run(sweep.evaluate, part, inflow, net_mwh)
 
-        if len(inflow.kinds) ** 2 * len(cases.east) * len(cases.speeds_ms) < _LEAST_SHARED_WORK:
+        threads = worker_count(workers)
+        work = len(inflow.kinds) ** 2 * len(cases.east) * len(cases.speeds_ms)
+        if threads == 1 or work < _LEAST_SHARED_WORK:
             run(cases)
         else:
-            part_of = cases.direction * _PARTS // self._directions
-            with ThreadPoolExecutor(worker_count(workers)) as pool:
-                list(
-                    pool.map(
-                        run, (_selected_cases(cases, part_of == part) for part in range(_PARTS))
-                    )
-                )
+            count = _PARTS_PER_THREAD * threads
+            part_of = cases.direction * count // self._directions
+            parts = [_selected_cases(cases, part_of == part) for part in range(count)]
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(run, parts))
         return net_mwh
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:

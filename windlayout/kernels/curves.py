@@ -1,5 +1,6 @@
 """Power and Ct curves, compiled: one table of pieces for each turbine type."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,25 +8,21 @@ import numpy as np
 
 from windlayout.domain.turbine import CubicPowerCurve, TabulatedCurve
 from windlayout.kernels.jit import helper
-from windlayout.kernels.lanes import gather_columns
+from windlayout.kernels.lanes import gather_columns, lane_of, with_lane
 from windlayout.kernels.memory import aligned
-from windlayout.kernels.simd import Vector
+from windlayout.kernels.simd import LANES, Vector, bits, maximum, minimum, where, zeros
 from windlayout.support.arrays import Bools, Floats, Ints
 
-_CELLS_PER_MS = 16
+_CELLS_PER_MS = 128
 _LEAST_MS = -1e9
 """Wakes that add up linearly can leave a speed below zero."""
 
 Curve = CubicPowerCurve | TabulatedCurve | float
 
 
-class Pieces(NamedTuple):
-    """A row holds a piece's first speed, and then in powers of the speed past that: the power's
-    four coefficients and Ct's two. `cell_piece` is where to start looking."""
-
-    rows: Floats
-    """[type, piece, 8]"""
-    cell_piece: Ints
+Pieces = Floats
+"""[type, piece, 7]: a piece's first speed, and then in powers of the speed past that, the power's
+four coefficients and Ct's two. Each type ends in at least one row of infinities."""
 
 
 def _knots_and_rows(curve: Curve) -> tuple[Floats, Any]:
@@ -60,23 +57,20 @@ def pieces(types: Sequence[tuple[Curve, Curve]]) -> Pieces:
         np.unique(np.concatenate([[_LEAST_MS], *(_knots_and_rows(c)[0] for c in both)]))
         for both in types
     ]
-    last_ms = max(starts_ms[-1] for starts_ms in starts)
-    cells_ms = np.arange(int(last_ms * _CELLS_PER_MS) + 2) / _CELLS_PER_MS
-    rows = aligned((len(types), max(map(len, starts)) + 1, 8), np.float64, np.inf)
+    rows = np.full((len(types), max(map(len, starts)) + 1, 7), np.inf)
     for kind, ((power, ct), starts_ms) in enumerate(zip(types, starts, strict=True)):
         columns = [starts_ms, _cut_at(power, starts_ms), _cut_at(ct, starts_ms)[:, :2]]
-        rows[kind, : len(starts_ms), :7] = np.column_stack(columns)
-    cells_ms[0] = _LEAST_MS
-    return Pieces(rows, np.array([at.searchsorted(cells_ms, "right") - 1 for at in starts]))
+        rows[kind, : len(starts_ms)] = np.column_stack(columns)
+    return rows
 
 
 def first_power_ms(curves: Pieces, kind: int) -> float:
     """The speed below which a type yields nothing."""
-    return float(curves.rows[kind, curves.rows[kind, :, 1:5].any(axis=1).argmax(), 0])
+    return float(curves[kind, curves[kind, :, 1:5].any(axis=1).argmax(), 0])
 
 
 def _rows_of(curves: Pieces, kind: int) -> Floats:
-    return np.asarray(curves.rows[kind][np.isfinite(curves.rows[kind, :, 0])])
+    return np.asarray(curves[kind][np.isfinite(curves[kind, :, 0])])
 
 
 def idle_ms(curves: Pieces, kind: int) -> float:
@@ -109,20 +103,78 @@ def plateau_ms(curves: Pieces) -> tuple[float, float, float]:
     return float(starts_ms[first]), float(starts_ms[first + holds[first:].argmin()]), float(rated_w)
 
 
-@helper
-def find_piece(curves: Pieces, kind: int, speed_ms: float) -> int:
-    row, last = np.uint32(kind), curves.cell_piece.shape[1] - 1
-    cell = int(speed_ms * _CELLS_PER_MS) if speed_ms > 0.0 else 0
-    piece = np.uint32(curves.cell_piece[row, np.uint32(cell if cell < last else last)])
-    while speed_ms >= curves.rows[row, piece + np.uint32(1), 0]:
-        piece = np.uint32(piece + 1)
-    return int(piece)
+class CurveTable(NamedTuple):
+    """The same curves, laid out for the look-up of a vector of speeds.
+
+    A power curve is a straight line in each piece, plus a cubic within one range of speeds.
+    """
+
+    lines: Floats
+    """[type, piece, 4]: the power at zero speed and its slope, and the same for Ct."""
+    starts_ms: Floats
+    """[type, piece]"""
+    cell_piece: Ints
+    """[type, cell]. A cell in which a piece starts has the last row of `lines`, which is NaN."""
+    every_piece: Ints
+    cubics: Floats
+    """[type, 3]: the first and last speed of the range, and the factor on the cube."""
+
+
+def curve_table(curves: Pieces, dtype: type) -> CurveTable:
+    starts_ms = curves[:, :, 0]
+    is_piece = np.isfinite(starts_ms)
+    lines = aligned((*starts_ms.shape, 4), dtype, np.nan)
+    start_ms, power_w, slope, _, cube, ct, ct_slope = curves[is_piece].T
+    lines[is_piece] = np.column_stack(
+        [
+            np.where(cube == 0, power_w - slope * start_ms, 0),
+            np.where(cube == 0, slope, 0),
+            ct - ct_slope * start_ms,
+            ct_slope,
+        ]
+    )
+    edges_ms = np.arange(int(start_ms.max() * _CELLS_PER_MS) + 3) / _CELLS_PER_MS
+    edges_ms[0] = _LEAST_MS
+    cell_piece = np.empty((len(curves), len(edges_ms) - 1), np.uint32)
+    cubics = np.zeros((len(curves), 3))
+    for kind, own_ms in enumerate(starts_ms):
+        first = own_ms.searchsorted(edges_ms[:-1], "right") - 1
+        last = own_ms.searchsorted(edges_ms[1:], "left") - 1
+        cell_piece[kind] = np.where(first == last, first, len(own_ms) - 1)
+        if len(ramp := np.flatnonzero(is_piece[kind] & (curves[kind, :, 4] != 0))):
+            cubics[kind] = own_ms[ramp[0]], own_ms[ramp[-1] + 1], curves[kind, ramp[0], 4]
+    every_piece = np.arange(starts_ms.shape[1], dtype=np.uint32)
+    return CurveTable(lines, np.ascontiguousarray(starts_ms), cell_piece, every_piece, cubics)
 
 
 @helper
-def look_up(curves: Pieces, kind: int, found: Ints, speeds_ms: Vector) -> tuple[Vector, ...]:
-    """The power and its slope, and Ct and its slope, on the first eight pieces in `found`."""
-    row = gather_columns(curves.rows[kind], found)
-    x = speeds_ms - row[0]
-    power_w = row[1] + x * (row[2] + x * (row[3] + x * row[4]))
-    return power_w, row[2] + x * (2.0 * row[3] + 3.0 * x * row[4]), row[5] + x * row[6], row[6]
+def _searched_pieces(starts_ms: Floats, speeds_ms: Vector) -> Vector:
+    found = zeros(speeds_ms)
+    for lane in range(LANES):
+        low, high = 0, len(starts_ms) - 1
+        while high - low > 1:
+            middle = (low + high) >> 1
+            is_reached = lane_of(speeds_ms, lane) >= starts_ms[middle]
+            low, high = (middle, high) if is_reached else (low, middle)
+        found = with_lane(found, lane, low)
+    return found
+
+
+@helper
+def look_up(table: CurveTable, kind: int, speeds_ms: Vector) -> tuple[Vector, ...]:
+    """The power and its slope, and Ct and its slope."""
+    row = np.uint32(kind)
+    cells = minimum(maximum(speeds_ms * _CELLS_PER_MS, 0.0), table.cell_piece.shape[1] - 1.0)
+    lines = table.lines[row]
+    power_w, slope, ct, ct_slope = gather_columns(lines, table.cell_piece[row], cells)
+    if bits(ct_slope < math.inf) != (1 << LANES) - 1:
+        found = _searched_pieces(table.starts_ms[row], speeds_ms)
+        power_w, slope, ct, ct_slope = gather_columns(lines, table.every_piece, found)
+    power_w = power_w + slope * speeds_ms
+    factor = table.cubics[row, 2]
+    if factor:
+        past_ms = maximum(speeds_ms - table.cubics[row, 0], 0.0)
+        square = where(speeds_ms < table.cubics[row, 1], factor * past_ms * past_ms, 0.0)
+        power_w = power_w + square * past_ms
+        slope = slope + 3.0 * square
+    return power_w, slope, ct + ct_slope * speeds_ms, ct_slope

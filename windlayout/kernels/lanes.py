@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.types.containers import BaseTuple, UniTuple
@@ -160,32 +159,68 @@ def gather_pairs(_: Any, table: Any, index: Any, rows: Any) -> Any:
 
 
 @intrinsic
-def gather_columns(_: Any, table: Any, rows: Any) -> Any:
-    """The eight columns of `table[rows[:8]]`: whole rows load faster than single numbers."""
+def gather_columns(_: Any, table: Any, row_numbers: Any, places: Any) -> Any:
+    """The four columns of `table[row_numbers[int(places)]]`, as vectors.
+
+    Pairs of numbers load faster than single ones.
+    """
     kind = VectorType(table.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector, number = context.get_value_type(kind), context.get_value_type(rows.dtype)
-        indices = context.make_array(rows)(context, builder, values[1]).data
-        start = context.make_array(table)(context, builder, values[0]).data
-        start, parts = builder.bitcast(start, vector.as_pointer()), []
+        pair = context.get_value_type(VectorType(table.dtype, 2))
+        number = context.get_value_type(row_numbers.dtype)
+        word = ir.IntType(64)
+        pairs = context.make_array(table)(context, builder, values[0]).data
+        pairs = builder.bitcast(pairs, pair.as_pointer())
+        numbers = context.make_array(row_numbers)(context, builder, values[1]).data
+        whole = builder.fptosi(values[2], ir.VectorType(INT32, LANES))
+        rows = []
         for lane in map(INT32, range(LANES)):
-            row = builder.load(builder.gep(indices, [lane], source_etype=number), typ=number)
-            parts.append(
-                builder.load(builder.gep(start, [row], source_etype=vector), align=4, typ=vector)
-            )
-        lane = np.arange(LANES)
-        for bit in (1, 2, 4):  # Each round swaps one bit of the row's number with the lane's.
-            low = np.where(lane & bit, LANES + lane - bit, lane)
-            parts = [
-                builder.shuffle_vector(
-                    parts[k & ~bit], parts[k | bit], lane_order((low + (k & bit)).tolist())
-                )
-                for k in range(LANES)
-            ]
-        return context.make_tuple(builder, signature.return_type, parts)
+            place = builder.zext(builder.extract_element(whole, lane), word)
+            row = builder.load(builder.gep(numbers, [place], source_etype=number), typ=number)
+            rows.append(builder.shl(builder.zext(row, word), word(1)))
+        columns = []
+        for half in map(word, range(2)):
+            pointers = [builder.gep(pairs, [builder.add(r, half)], source_etype=pair) for r in rows]
+            loaded = [builder.load(pointer, align=4, typ=pair) for pointer in pointers]
+            even = _concatenated(builder, loaded[::2])
+            odd = _concatenated(builder, loaded[1::2])
+            for member in range(2):
+                order = [lane - lane % 2 + member + LANES * (lane % 2) for lane in range(LANES)]
+                columns.append(builder.shuffle_vector(even, odd, lane_order(order)))
+        return context.make_tuple(builder, signature.return_type, columns)
 
-    return UniTuple(kind, LANES)(table, rows), emit
+    return UniTuple(kind, 4)(table, row_numbers, places), emit
+
+
+@intrinsic
+def pair_of(_: Any, first: Any, second: Any) -> Any:
+    """Two numbers as one short vector."""
+    kind = VectorType(types.float64, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        both = as_vector(context, builder, values[0], first, kind)
+        return builder.insert_element(both, values[1], INT32(1))
+
+    return kind(first, types.float64), emit
+
+
+@intrinsic
+def lane_of(_: Any, vector: Any, lane: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(*values)
+
+    return vector.dtype(vector, lane), emit
+
+
+@intrinsic
+def with_lane(_: Any, vector: Any, lane: Any, value: Any) -> Any:
+    """A copy of a vector, with another value in one lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.insert_element(values[0], values[2], values[1])
+
+    return vector(vector, lane, vector.dtype), emit
 
 
 def padded(count: int) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from windlayout.kernels.curves import find_piece, look_up
+from windlayout.kernels.curves import look_up
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load, store
 from windlayout.kernels.simd import LANES, maximum, sqrt, where, zeros
@@ -104,10 +104,7 @@ def evaluate(
             store(places_m, (rank, 1, 0), xy_m[turbine, 0] * north - xy_m[turbine, 1] * east)
             summed, added = _gathered(model, sweep, places_m, rank)
             waked_ms = model.superposition.waked(load(own, (2, 0)) * factor, summed)[0]
-            store(power_w, (vector, 0), waked_ms)  # Only to read it lane by lane.
-            for lane in range(LANES):
-                sweep.pieces[lane] = find_piece(fleet.curves, kind, power_w[vector, lane])
-            found = look_up(fleet.curves, kind, sweep.pieces, waked_ms)
+            found = look_up(fleet.curves, kind, waked_ms)
             if turbine < ours:
                 farm_w += found[0]
             store_flow(sweep, rank, waked_ms, added, found[2])

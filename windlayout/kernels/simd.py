@@ -8,8 +8,8 @@ lanes at a time, and may be joined into wider ones in between.
 
 import math
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -185,21 +185,48 @@ def largest(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def split_exponent(_: Any, vector: Any) -> Any:
-    """Split a positive float64 into m between sqrt(1/2) and sqrt(2), and the whole e in m 2^e."""
+    """Split a positive number into m between sqrt(1/2) and sqrt(2), and the whole e in m 2^e."""
+    number = np.dtype(vector.dtype.name)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def constant(number: int) -> Any:
-            return ir.Constant(words.type, [number] * vector.lanes)
+        def constant(whole: int) -> Any:
+            return ir.Constant(words.type, [whole] * vector.lanes)
 
-        words = builder.bitcast(values[0], ir.VectorType(ir.IntType(64), vector.lanes))
-        lowest = constant(int(np.sqrt(0.5).view(np.int64)))
-        exponent = builder.ashr(builder.sub(words, lowest), constant(52))
-        mantissa = builder.sub(words, builder.shl(exponent, constant(52)))
+        word = ir.IntType(8 * number.itemsize)
+        words = builder.bitcast(values[0], ir.VectorType(word, vector.lanes))
+        lowest = constant(int(np.sqrt(0.5).astype(number).view(f"i{number.itemsize}")))
+        mantissa_bits = constant(np.finfo(number).nmant)
+        exponent = builder.ashr(builder.sub(words, lowest), mantissa_bits)
+        mantissa = builder.sub(words, builder.shl(exponent, mantissa_bits))
         narrow = builder.trunc(exponent, ir.VectorType(INT32, vector.lanes))
         parts = builder.bitcast(mantissa, values[0].type), builder.sitofp(narrow, values[0].type)
         return context.make_tuple(builder, signature.return_type, parts)
 
     return UniTuple(vector, 2)(vector), emit
+
+
+def _emit_polynomial(builder: Any, coefficients: Sequence[float], x: Any) -> Any:
+    """Even and odd powers apart: half the latency of Horner's scheme, for one more product."""
+    square = builder.fmul(x, x)
+
+    def in_squares(terms: Sequence[float]) -> Any:
+        constant = ir.Constant(x.type, [float(terms[0])] * x.type.count)
+        if len(terms) == 1:
+            return constant
+        return _add(builder, constant, builder.fmul(in_squares(terms[1:]), square, flags=_FUSED))
+
+    odd = builder.fmul(in_squares(coefficients[1::2]), x, flags=_FUSED)
+    return _add(builder, in_squares(coefficients[::2]), odd)
+
+
+def polynomial(double: Sequence[float], single: Sequence[float]) -> Callable[[Vector], Vector]:
+    """A function of vectors, with coefficients for each precision from the lowest power up."""
+
+    def typed(_: Any, vector: Any) -> Any:
+        terms = double if vector.dtype == types.float64 else single
+        return vector(vector), lambda _c, builder, _s, xs: _emit_polynomial(builder, terms, xs[0])
+
+    return cast(Callable[[Vector], Vector], intrinsic(typed))
 
 
 @intrinsic
@@ -224,17 +251,7 @@ def exp2(_: Any, vector: Any) -> Any:
         rounder = constant(1.5 * 2**mantissa_bits)
         shifted = builder.fadd(power, rounder)
         rest = builder.fsub(power, builder.fsub(shifted, rounder))
-        square = builder.fmul(rest, rest)
-
-        def in_squares(terms: list[float]) -> Any:
-            higher = (
-                builder.fmul(in_squares(terms[1:]), square, flags=_FUSED) if terms[1:] else None
-            )
-            return _add(builder, constant(terms[0]), higher) if higher else constant(terms[0])
-
-        # Even and odd powers apart: half the latency of Horner's scheme, for one more product.
-        odd = builder.fmul(in_squares(coefficients[1::2]), rest, flags=_FUSED)
-        value = _add(builder, in_squares(coefficients[::2]), odd)
+        value = _emit_polynomial(builder, coefficients, rest)
         integers = ir.VectorType(ir.IntType(width), vector.lanes)
         exponent = builder.shl(
             builder.bitcast(shifted, integers),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windlayout.kernels.curves import Pieces, find_piece, look_up
+from windlayout.kernels.curves import CurveTable, look_up
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load, padded, store
 from windlayout.kernels.memory import aligned, append_lanes
@@ -34,12 +34,14 @@ _BY = 5
 _SUM, _ADDED, _WAKED, _CT, _CT_SLOPE, _POWER, _POWER_SLOPE, _BY_SUM, _BY_ADDED = range(10, 19)
 _ADDED_BY = 19
 """The rank of the source that adds the most turbulence."""
+_ROUNDING_M = 0.1
+"""Covers the rounding of `Sweep.cones`."""
 
 
 class Fleet(NamedTuple):
     """The turbine types. The first is our main one."""
 
-    curves: Pieces
+    curves: CurveTable
     diameters_m: Floats
     hubs_m: Floats
     plateau_start_ms: Floats
@@ -92,17 +94,19 @@ class Sweep(NamedTuple):
     radius_m: Floats
     reach_slope: Floats
     reach_m: Floats
+    cones: Floats
+    """[(across, slope, intercept), rank] in float32: the reach of each wake as a straight line in
+    the distance along the wind. An intercept of minus infinity leaves a wake out."""
     sources: Ints
-    pieces: Ints
-    """By speed."""
     state: Floats
 
 
-def new_sweep(turbines: int, speeds: int) -> Sweep:
+def new_sweep(turbines: int, speeds: int, dtype: type = np.float64) -> Sweep:
     room = padded(turbines) + LANES
-    state = aligned((turbines, _ADDED_BY + 1, speeds), np.float64)
-    lists = np.zeros(room, np.int32), np.zeros(speeds, np.int32)
-    return Sweep._make([np.arange(turbines), *np.zeros((6, room)), *lists, state])
+    state = aligned((turbines, _ADDED_BY + 1, speeds), dtype)
+    cones = aligned((3, room), np.float32)
+    sources = np.zeros(room, np.int32)
+    return Sweep._make([np.arange(turbines), *np.zeros((6, room)), cones, sources, state])
 
 
 def last_flow(sweep: Sweep) -> tuple[Floats, Floats]:
@@ -113,32 +117,64 @@ def last_flow(sweep: Sweep) -> tuple[Floats, Floats]:
 
 @helper
 def sort_downwind(xy_m: Floats, east: float, north: float, sweep: Sweep) -> None:
-    """Insertion sort, because the last direction's order is nearly right."""
+    """Insertion sort, because the last direction's order is nearly right.
+
+    Turbines abreast go by their numbers, so that no result depends on the direction before.
+    """
     order, along_m = sweep.order, sweep.along_m
     for rank in range(len(xy_m)):
-        turbine = order[rank]
+        slot = np.uint32(rank)
+        turbine = np.uint32(order[slot])
         key_m = xy_m[turbine, 0] * east + xy_m[turbine, 1] * north
-        slot = rank
-        while slot > 0 and along_m[slot - 1] > key_m:
-            along_m[slot], order[slot] = along_m[slot - 1], order[slot - 1]
-            slot -= 1
+        while slot > 0:
+            before = np.uint32(slot - 1)
+            if along_m[before] < key_m or (along_m[before] == key_m and order[before] < turbine):
+                break
+            along_m[slot], order[slot] = along_m[before], order[before]
+            slot = before
         along_m[slot], order[slot] = key_m, turbine
     for rank in range(len(xy_m)):
-        sweep.across_m[rank] = xy_m[order[rank], 0] * north - xy_m[order[rank], 1] * east
+        turbine = np.uint32(order[np.uint32(rank)])
+        across_m = xy_m[turbine, 0] * north - xy_m[turbine, 1] * east
+        sweep.across_m[np.uint32(rank)] = across_m
+        sweep.cones[0, np.uint32(rank)] = across_m
+    for first in range(0, len(xy_m), LANES):
+        store(sweep.cones, (2, first), -math.inf)
+
+
+@helper
+def _listed_sources(model: Cascade, sweep: Sweep, rank: int) -> int:
+    """Those in `cones`, which must end before the last rank, and that last one."""
+    own = np.uint32(rank)
+    along_m, across_m = sweep.along_m[own], sweep.across_m[own]
+    rotor_m = model.rotor_share * sweep.radius_m[own]
+    count = 0
+    for first in range(0, rank - 1, LANES):
+        aside_m = absolute(load(sweep.cones, (0, first)) - across_m) - rotor_m
+        reach_m = load(sweep.cones, (1, first)) * along_m + load(sweep.cones, (2, first))
+        count = append_lanes(sweep.sources, count, first, bits(aside_m < reach_m))
+    if rank:
+        last = np.uint32(rank - 1)
+        reach_m = sweep.reach_slope[last] * (along_m - sweep.along_m[last]) + sweep.reach_m[last]
+        if abs(across_m - sweep.across_m[last]) - rotor_m < reach_m:
+            sweep.sources[np.uint32(count)] = last
+            count += 1
+    return count
 
 
 @helper
 def list_sources(model: Cascade, sweep: Sweep, rank: int) -> int:
-    own_along_m, own_across_m = sweep.along_m[rank], sweep.across_m[rank]
-    count, rotor_m = 0, model.rotor_share * sweep.radius_m[rank]
-    for first in range(0, rank, LANES):
-        along_m = own_along_m - load(sweep.along_m, first)
-        aside_m = absolute(own_across_m - load(sweep.across_m, first)) - rotor_m
-        reach_m = load(sweep.reach_slope, first) * along_m + load(sweep.reach_m, first)
-        chosen = bits(aside_m < reach_m) & bits(along_m > 0.0)
-        if rank - first < LANES:
-            chosen &= (1 << (rank - first)) - 1
-        count = append_lanes(sweep.sources, count, first, chosen)
+    """List the earlier ranks whose wakes may reach this one. Call it for each rank in turn.
+
+    A wake joins `cones` one rank late. The processor can then start on a turbine before it has
+    finished the last, which is seldom among its sources.
+    """
+    count = _listed_sources(model, sweep, rank)
+    if rank:
+        last = np.uint32(rank - 1)
+        slope = sweep.reach_slope[last]
+        sweep.cones[1, last] = slope
+        sweep.cones[2, last] = sweep.reach_m[last] - slope * sweep.along_m[last] + _ROUNDING_M
     return count
 
 
@@ -201,6 +237,8 @@ def _gather_wakes(model: Cascade, sweep: Sweep, rank: int) -> None:
     for entry in range(list_sources(model, sweep, rank) - 1, -1, -1):
         source: Any = np.uint32(sweep.sources[np.uint32(entry)])
         pair = _pair(sweep, rank, source, 0)[0]
+        if pair[0] <= 0.0:
+            continue
         geometry, images = model.wake.pair_geometry(pair), _images(model, sweep, rank, source)
         image_m = _pair(sweep, rank, source, images - 1)[0][1]
         for first in range(0, state.shape[2], LANES):
@@ -258,26 +296,21 @@ def _sweep_downwind(
     sort_downwind(inflow.xy_m, cases.east[case], cases.north[case], sweep)
     state, ours, passed, rank = sweep.state, net.shape[1], 0, 0
     while passed < ours:
-        turbine = sweep.order[rank]
-        kind, factor = inflow.kinds[turbine], inflow.factors[cases.sector[case], turbine]
+        turbine = np.uint32(sweep.order[np.uint32(rank)])
+        kind: Any = np.uint32(inflow.kinds[turbine])
+        factor = inflow.factors[np.uint32(cases.sector[case]), turbine]
         sweep.hub_m[rank], sweep.radius_m[rank] = fleet.hubs_m[kind], 0.5 * fleet.diameters_m[kind]
         _gather_wakes(model, sweep, rank)
-        for first in range(0, state.shape[2], LANES):
-            free_ms, summed = (
-                load(cases.speeds_ms, first) * factor,
-                load(state, (rank, _SUM, first)),
-            )
-            store(state, (rank, _WAKED, first), model.superposition.waked(free_ms, summed)[0])
-        own = state[rank]
-        for speed in range(len(cases.speeds_ms)):
-            at = np.uint32(speed)
-            sweep.pieces[at] = find_piece(fleet.curves, kind, own[_WAKED, at])
+        own = state[np.uint32(rank)]
         weights = inflow.mwh_per_watt[
-            cases.row[case], min(turbine, inflow.mwh_per_watt.shape[1] - 1)
+            np.uint32(cases.row[case]), np.uint32(min(turbine, inflow.mwh_per_watt.shape[1] - 1))
         ]
         energy_mwh = zeros(state)
         for first in range(0, state.shape[2], LANES):
-            found = look_up(fleet.curves, kind, sweep.pieces[first:], load(own, (_WAKED, first)))
+            free_ms = load(cases.speeds_ms, first) * factor
+            waked_ms = model.superposition.waked(free_ms, load(own, (_SUM, first)))[0]
+            found = look_up(fleet.curves, kind, waked_ms)
+            store(own, (_WAKED, first), waked_ms)
             store(own, (_POWER, first), found[0])
             store(own, (_POWER_SLOPE, first), found[1] * load(weights, first))
             store(own, (_CT, first), found[2])
@@ -383,8 +416,11 @@ def _sweep_upwind(
             out.by_factors[sector, turbine] += by_factor
             for speed in range(len(cases.speeds_ms)):
                 out.by_mwh_per_watt[sector, turbine, speed] += share * state[rank, _POWER, speed]
-        for entry in range(list_sources(model, sweep, rank)):
+        sweep.cones[2, max(rank - 1, 0)] = -math.inf
+        for entry in range(_listed_sources(model, sweep, rank)):
             source: Any = np.uint32(sweep.sources[entry])
+            if sweep.along_m[source] >= sweep.along_m[rank]:
+                continue
             for image in range(_images(model, sweep, rank, source)):
                 pair, offset_by_across = _pair(sweep, rank, source, image)
                 by_along, by_offset = _ungather_wake(model, sweep, rank, source, pair)

@@ -31,7 +31,9 @@ from windlayout.kernels.wakes.superposition import CompiledSuperposition
 from windlayout.kernels.wakes.top_hat import TopHatCascade
 from windlayout.kernels.wakes.turbulence import CrespoHernandez, NoTurbulence
 
-_ROUGH_SIGMAS, _ROUGH_TERM = 3.0, 1e-2
+_ROUGH_HUB = AtHub(sigmas=3.5)
+_ROUGH_DISC = OverRotor(sigmas=3.0, least_term=1e-2, largest_offset=45.0, largest_disc=20.0)
+"""Its limits keep the series within the range of float32."""
 
 
 class Cascade(NamedTuple):
@@ -47,8 +49,8 @@ class Cascade(NamedTuple):
 
 def cascade_of(wake: Wake, ambient: float, is_rough: bool = False) -> Cascade:
     """A rough one ignores the faint edges of Gaussian wakes. Only gradients may come from it."""
-    hub = AtHub(_ROUGH_SIGMAS + 0.5) if is_rough else AtHub()
-    disc = OverRotor(_ROUGH_SIGMAS, _ROUGH_TERM) if is_rough else OverRotor()
+    hub = _ROUGH_HUB if is_rough else AtHub()
+    disc = _ROUGH_DISC if is_rough else OverRotor()
     form: GaussianCascade | TopHatCascade
     added_turbulence: NoTurbulence | CrespoHernandez = NoTurbulence()
     match wake:

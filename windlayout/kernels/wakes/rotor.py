@@ -11,9 +11,6 @@ from windlayout.kernels.functions import arccos, exp_negative
 from windlayout.kernels.jit import helper, method
 from windlayout.kernels.simd import Vector, bits, maximum, minimum, sqrt, zeros
 
-_LARGEST_OFFSET, _LARGEST_DISC = 290.0, 120.0
-"""Within the range of `exp_negative`. Only a small turbine that touches a large one comes near."""
-
 
 @helper
 def covered_share(
@@ -48,6 +45,9 @@ class OverRotor(NamedTuple):
     """From the rotor's edge, at which the wake is stronger than anywhere else on it."""
     least_term: float = 1e-9
     """The series ends at a term this small. The rest is under a tenth of that term."""
+    largest_offset: float = 290.0
+    largest_disc: float = 120.0
+    """Within the range of `exp_negative`. Only a small turbine beside a large one comes near."""
 
     @method
     def rotor_mean(self, offset: Vector, disc: Vector) -> tuple[Vector, Vector, Vector]:
@@ -56,7 +56,8 @@ class OverRotor(NamedTuple):
         That is the non-central chi-square distribution with its two series interchanged, so that it
         converges by the disc alone: in about ten terms.
         """
-        offset, disc = minimum(offset, _LARGEST_OFFSET), minimum(disc, _LARGEST_DISC)
+        offset = minimum(offset, self.largest_offset)
+        disc = minimum(disc, self.largest_disc)
         one = zeros(offset) + 1.0
         of_disc, of_offset, partial = one, one, one
         mean, diagonal, bessel = one, one, one

@@ -3,7 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+from windlayout.kernels.functions import arccos
 from windlayout.kernels.jit import method
+from windlayout.kernels.lanes import lane_of, pair_of
 from windlayout.kernels.simd import Vector, maximum, sqrt, where, zeros
 from windlayout.kernels.wakes.gaussian import Terms
 from windlayout.kernels.wakes.rotor import covered_share
@@ -41,8 +43,8 @@ class TopHatCascade(NamedTuple):
         elif apart_m > wake_m - rotor_m:
             to_chord_m = (apart_m * apart_m + wake_m * wake_m - rotor_m * rotor_m) / (2 * apart_m)
             half_chord_m = math.sqrt(abs(wake_m * wake_m - to_chord_m * to_chord_m))
-            wake_angle = math.atan2(half_chord_m, to_chord_m)
-            rotor_angle = math.atan2(half_chord_m, apart_m - to_chord_m)
+            angles = arccos(pair_of(to_chord_m, apart_m - to_chord_m) / pair_of(wake_m, rotor_m))
+            wake_angle, rotor_angle = lane_of(angles, 0), lane_of(angles, 1)
             sectors_m2 = wake_m * wake_m * wake_angle + rotor_m * rotor_m * rotor_angle
             covered = (sectors_m2 - apart_m * half_chord_m) / disc_m2
             by_wake = 2.0 * wake_m * wake_angle / disc_m2
