@@ -19,9 +19,9 @@ from scipy.stats import mannwhitneyu
 import windlayout
 from windlayout.outputs.figures.style import figure_bytes, styled
 from windlayout.running import session
-from windlayout.search.local.annealing import Start
-from windlayout.search.population.memetic import MemeticSearch
+from windlayout.search.default import MemeticSearch
 from windlayout.search.population.state import Batch, Founders
+from windlayout.search.trials import Start
 from windlayout.support.cores import worker_count
 
 SEEDS = range(1, 7)

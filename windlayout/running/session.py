@@ -20,14 +20,14 @@ from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.task import Task
 from windlayout.search.base import Search
+from windlayout.search.default import MemeticSearch
 from windlayout.search.local.pricing import Pricing
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.population.memetic import MemeticSearch
 from windlayout.search.population.paper import PaperSearch
 from windlayout.search.population.space import matched
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout, in_reading_order
-from windlayout.search.rows.search import RowSearch
+from windlayout.search.rows.family import RowSearch
 from windlayout.search.scheduling.budget import Budget
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings

@@ -8,13 +8,13 @@ random start, with its ascent.
 import numpy as np
 
 from windlayout.search.local.ascent import Ascent
-from windlayout.search.polish.polisher import solver_work
-from windlayout.search.population.plan import (
+from windlayout.search.plan import (
     MOST_GRADIENTS,
     WORK_PER_CORE_SECOND,
     Plan,
     PolishSize,
 )
+from windlayout.search.polish.polisher import solver_work
 from windlayout.search.settings import EFFORTS, SearchSettings
 
 _TRIAL_SWEEPS = 150

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from windlayout.search.local.annealing import Annealing
 from windlayout.search.polish.polisher import Polishing
-from windlayout.search.population.breeding import FIRST_WALK
 from windlayout.search.population.epochs import Epochs
+from windlayout.search.population.free import FIRST_WALK
 from windlayout.search.population.lattices import Screening
 from windlayout.search.population.space import ScoredLayouts
+from windlayout.search.trials import Annealing
 from windlayout.support.arrays import Floats, Ints
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from windlayout.engine.space import Box
-from windlayout.search.local.annealing import Annealing
 from windlayout.search.polish.polisher import Polishing
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.space import LayoutSpace
 from windlayout.search.rows.patterns import GENES
 from windlayout.search.scheduling.jobs import Jobs
+from windlayout.search.trials import Annealing
 from windlayout.support.arrays import Bools, Floats, Ints
 
 

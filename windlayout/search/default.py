@@ -9,17 +9,17 @@ import numpy as np
 
 from windlayout.engine.reef import NO_SUBSTRATE, Reef
 from windlayout.search.base import Search
-from windlayout.search.local.annealing import Annealing, Start
 from windlayout.search.local.search import FREEZING, WARM
+from windlayout.search.plan import MOST_GRADIENTS, Plan
 from windlayout.search.polish.polisher import Polisher, Polishing
-from windlayout.search.population import breeding
+from windlayout.search.population import free as breeding
 from windlayout.search.population.ascent_plan import AscentPlan
 from windlayout.search.population.epochs import Epochs
 from windlayout.search.population.lattices import LatticeSearch, Screening
-from windlayout.search.population.plan import MOST_GRADIENTS, Plan
 from windlayout.search.population.space import LayoutSpace, ScoredLayouts
 from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
 from windlayout.search.scheduling.jobs import Jobs
+from windlayout.search.trials import Annealing, Start
 from windlayout.support.arrays import Floats
 
 _REUNION_PROGRESS = 0.85

@@ -8,12 +8,11 @@ import numpy as np
 
 from windlayout.engine.reef import Reef
 from windlayout.search.base import Search
-from windlayout.search.local.annealing import Annealing, Start
+from windlayout.search.default import MemeticSearch
 from windlayout.search.local.search import FREEZING, MELTING, WARM, LocalSearch
+from windlayout.search.plan import Plan
 from windlayout.search.polish.polisher import Polisher, Polishing
 from windlayout.search.population.epochs import Epochs
-from windlayout.search.population.memetic import MemeticSearch
-from windlayout.search.population.plan import Plan
 from windlayout.search.population.space import LayoutSpace
 from windlayout.search.rows.packing import OnRows, passes, widest_rows
 from windlayout.search.rows.patterns import DIRECTION, LOG_LANE, Patterns
@@ -29,6 +28,7 @@ from windlayout.search.rows.state import (
 )
 from windlayout.search.rows.tracks import Tracks
 from windlayout.search.scheduling.jobs import Jobs, Outcome
+from windlayout.search.trials import Annealing, Start
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.records import Tree
 

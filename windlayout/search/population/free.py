@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from windlayout.engine.reef import Larvae
-from windlayout.search.local.annealing import Start
 from windlayout.search.local.search import FREEZING, MELTING, WARM
 from windlayout.search.region.feasible import FeasibleRegion
+from windlayout.search.trials import Start
 from windlayout.support.arrays import Floats
 
 _LOCAL_LARVA_SHARE = 0.6
