@@ -38,12 +38,15 @@ FIGURES = [
     "substrates",
     "noise",
 ]
-BLANK_WAKES = {
-    "frame": "",
-    "box": [0, 0, 0, 0],
-    "prevailing": 0,
-    "views": [{"degrees": 0, "label": "", "caption": "", "image": ""}],
-}
+BLANK_WAKES = html._Drawing(
+    [],
+    lambda: {
+        "frame": "",
+        "box": [0, 0, 0, 0],
+        "prevailing": 0,
+        "views": [{"degrees": 0, "label": "", "caption": "", "image": ""}],
+    },
+)
 
 settings.register_profile(
     "seeded",

@@ -12,6 +12,7 @@ from windlayout.cli.console import say
 from windlayout.inputs.options.catalog import FLAGS
 from windlayout.inputs.options.declaration import Kind
 from windlayout.support.errors import InputError
+from windlayout.support.forks import allow_forks
 from windlayout.support.version import __version__
 
 _COMMANDS = "init inspect optimize edit evaluate export production compare report resume sweep"
@@ -55,6 +56,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # The process is ours. Collecting among all its modules costs a second.
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
+        allow_forks()
         sys.argv[1:] = _with_patterns_bound(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from windlayout.domain.sun import (
     sun_path,
 )
 from windlayout.support.arrays import Floats, Ints
+from windlayout.support.cores import worker_count
 
 RECEPTOR_HEIGHT_M = 2.0
 DEFAULT_REACH_D = 10.0
@@ -103,9 +106,9 @@ def shadow_table(location: Location, rotor: Rotor, shape: tuple[int, int, int]) 
     bearings, distances, layers = shape
     radius_m = rotor.radius_m
     distances_m = np.geomspace(radius_m, rotor.reach_m + radius_m, distances) - radius_m
-    minutes = np.empty(shape, np.float32)
-    for layer, declination in enumerate(_declinations_rad(layers)):
-        minutes[..., layer] = _one_day(location, declination, rotor, distances_m, bearings)
+    one_day = partial(_one_day, location, rotor=rotor, distances_m=distances_m, bearings=bearings)
+    with ThreadPoolExecutor(worker_count(None)) as pool:
+        minutes = np.stack(list(pool.map(one_day, _declinations_rad(layers))), 2, dtype=np.float32)
     days = layer_shares(location, layers).sum(axis=0)
     return ShadowTable(minutes, minutes @ (days / 60).astype(np.float32), distances_m)
 

@@ -10,6 +10,7 @@ from scipy.special import chndtr
 from windlayout.support.arrays import Floats
 
 Size = Floats | float
+_LEAST_EXPONENT = -40.0
 
 
 class Superposition(Enum):
@@ -109,7 +110,8 @@ def centre_deficit(ct: Size, sigma_m: Floats, diameter_m: float) -> Floats:
 def gaussian_mean(sigma_m: Floats, offset_m: Floats, rotor_m: Size = 0.0) -> Floats:
     """The mean of exp(-r^2 / 2 sigma^2) over a disc, by the non-central chi-square distribution."""
     if not np.any(rotor_m):
-        return np.asarray(np.exp(-(offset_m**2) / (2 * sigma_m**2)))
+        # Processors are slow to work with numbers that underflow.
+        return np.asarray(np.exp(np.maximum(offset_m**2 * (-0.5 / sigma_m**2), _LEAST_EXPONENT)))
     disc = (rotor_m / sigma_m) ** 2
     # Far out the mean is nothing, and the distribution function is slow to say so.
     offset = np.minimum(np.abs(offset_m), rotor_m + 12 * sigma_m) / sigma_m

@@ -1,0 +1,80 @@
+"""Running jobs side by side that hold the GIL, such as drawing, in forks of this process."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from typing import BinaryIO, TypeVar
+
+from windlayout.support.cores import worker_count
+
+Result = TypeVar("Result")
+
+_MOST_JOBS = 256
+"""A job's ticket is one byte."""
+_MOST_FORKS = 3
+_is_allowed = False
+
+
+def allow_forks() -> None:
+    """Only the command does. Another program may hold things that do not survive a fork."""
+    global _is_allowed
+    _is_allowed = sys.platform == "linux"
+
+
+def side_by_side(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    """The results in order. The jobs must change nothing, since a fork's changes are lost."""
+    done: dict[int, Result] = {}
+    forks = min(worker_count(None) - 1, len(jobs) - 1, _MOST_FORKS)
+    if _is_allowed and forks > 0 and threading.active_count() == 1:
+        done = _shared(jobs[:_MOST_JOBS], forks)
+    # What failed in a fork is done again here, and so raises its error where it can be seen.
+    return [done[at] if at in done else job() for at, job in enumerate(jobs)]
+
+
+def _shared(jobs: Sequence[Callable[[], Result]], forks: int) -> dict[int, Result]:
+    """Each process takes tickets from one pipe until there are none left."""
+    with ExitStack() as stack:
+        tickets, issuing = os.pipe()
+        stack.callback(os.close, tickets)
+        os.write(issuing, bytes(range(len(jobs))))
+        os.close(issuing)
+
+        def work() -> dict[int, Result]:
+            return {at: jobs[at]() for (at,) in iter(lambda: os.read(tickets, 1), b"")}
+
+        answers = []
+        with suppress(OSError):  # The system may be out of processes.
+            for _ in range(forks):
+                answers.append(_forked(work, stack))
+        done = work()
+        for answer in answers:
+            with suppress(EOFError, pickle.UnpicklingError):
+                done |= pickle.load(answer)
+        return done
+
+
+def _forked(work: Callable[[], object], stack: ExitStack) -> BinaryIO:
+    """The pipe on which a new fork sends its result. The fork ends with the stack at the latest."""
+    reading, writing = os.pipe()
+    answer = stack.enter_context(os.fdopen(reading, "rb"))
+    with os.fdopen(writing, "wb") as sending:
+        process = os.fork()
+        if not process:
+            try:
+                answer.close()
+                pickle.dump(work(), sending)
+                sending.flush()
+            finally:
+                os._exit(0)
+    stack.callback(_end, process)
+    return answer
+
+
+def _end(process: int) -> None:
+    with suppress(ProcessLookupError, ChildProcessError):  # If the system has reaped it already.
+        os.kill(process, signal.SIGKILL)
+        os.waitpid(process, 0)
