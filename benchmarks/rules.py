@@ -19,9 +19,11 @@ from common import RESULTS, ROOT, in_checkout, measure, section, write_page
 import windlayout as wl
 
 sys.path.insert(0, str(ROOT / "tests"))
-from random_rules import trial
+from random_rules import slack_trial, trial
 
-SITES, BUFFER_STEP_M = 1000, 25
+SITES = 300
+TIGHT_SITES = 200
+BUFFER_STEP_M = 25
 HILLS = ROOT / "data" / "example-onshore"
 FURTHER_RULES = (
     "",
@@ -161,6 +163,22 @@ def random_sites() -> str:
     )
 
 
+def tight_sites() -> str:
+    with ProcessPoolExecutor() as pool:
+        pairs = list(pool.map(slack_trial, range(TIGHT_SITES), chunksize=5))
+    changes = [f"seed {at}: {pair[1]}" for at, pair in enumerate(pairs) if pair[0] != pair[1]]
+    counted = sum("largest count" in without for without, _ in pairs)
+    return section(
+        "Slack limits",
+        "Sites of the same kind, with thrice the spacing, that are asked for 40 turbines. Each is "
+        "tried again with limits that no layout comes near: an exclusion zone outside the site, "
+        "and whichever it lacks of noise, flicker and slope. The error names a count and a cause. "
+        f"Errors that changed: {'; '.join(changes) or 'none'}.",
+        ["Sites", "Errors that name a count", "Errors that changed"],
+        [[str(TIGHT_SITES), str(counted), str(len(changes))]],
+    )
+
+
 if __name__ == "__main__":
-    sites = random_sites()
-    write_page("rules", "Rules", [rows(Path(sys.argv[1])), noise(), suitability(), sites])
+    sites = [random_sites(), tight_sites()]
+    write_page("rules", "Rules", [rows(Path(sys.argv[1])), noise(), suitability(), *sites])

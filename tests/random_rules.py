@@ -17,6 +17,7 @@ from windlayout.constraints.terrain import Terrain
 from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.field import Field
 from windlayout.domain.sun import Location
+from windlayout.search.infeasibility import require_turbines_fit
 
 CASE = wl.load_case("iea37-16")
 CORNERS = 1e-9 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
@@ -278,3 +279,40 @@ def trial(seed, path):
         runs = stopped_and_resumed(problem, seed, path)
     found = [fault for run in runs for fault in faults(problem, run.xy_m)]
     return ending, found + [f"printed: {f}" for f in faults(problem, printed_m(runs[1]), 0.05001)]
+
+
+def tight_problem(seed):
+    """One whose spacing leaves room for a dozen turbines or so, and which asks for more."""
+    problem = replace(random_problem(seed), spacing_ellipse=None, turbine_count=40)
+    return replace(problem, min_spacing_m=3 * problem.min_spacing_m)
+
+
+def slack_limits(problem, seed):
+    """Limits that no layout on the site comes near, of the kinds that the problem lacks."""
+    rng = np.random.default_rng(seed)
+    centre = problem.site.origin_m
+    houses_m = centre + rng.uniform(-2500, 2500, (6, 2))
+    axes_m = (at_m + np.arange(-60, 60) * 100.0 for at_m in centre)
+    ground = Field.of(*axes_m, np.dstack([np.zeros((120, 120)), rng.uniform(0, 5, (120, 120))]))
+    far_zone = wl.Exclusion(shapely.Point(centre + 9000), 100)
+    limits = {
+        "noise": wl.Noise(houses_m, 75, 105),
+        "flicker": Flicker(houses_m, np.full(6, 4000.0), np.full(6, np.inf), LOCATIONS[0], None),
+        "terrain": Terrain(ground, 30),
+    }
+    limits = {name: limit for name, limit in limits.items() if getattr(problem, name) is None}
+    return limits | {"site": replace(problem.site, exclusions=(*problem.site.exclusions, far_zone))}
+
+
+def refusal(problem):
+    try:
+        require_turbines_fit(problem)
+    except wl.InputError as error:
+        return str(error)
+    return "they fit"
+
+
+def slack_trial(seed):
+    """What is said of a tight site, without slack limits and with them."""
+    problem = tight_problem(seed)
+    return refusal(problem), refusal(replace(problem, **slack_limits(problem, seed)))

@@ -47,9 +47,9 @@ def test_the_placement_map_follows_the_exact_change_at_allowed_places(farm, numb
     assert np.corrcoef(exact_mwh, shown_mwh)[0, 1] >= 0.95
     count = len(trial(places_m[0]).xy_m)
     checked = replace(problem, turbine_count=count)
-    for xy_m, is_shown_allowed in zip(places_m[:100], is_allowed, strict=False):
+    for xy_m, is_shown_allowed in zip(places_m[:300], is_allowed, strict=False):
         agreeing.append(checked.check(trial(xy_m).xy_m).feasible == is_shown_allowed)
-    assert sum(agreeing) >= 99
+    assert np.mean(agreeing) >= 0.99
 
 
 def test_no_best_place_is_offered_that_would_break_the_rows():

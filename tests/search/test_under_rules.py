@@ -7,7 +7,16 @@ from threading import Event
 import numpy as np
 import pytest
 import shapely
-from random_rules import LOCATIONS, faults, random_problem, trial, unit
+from random_rules import (
+    LOCATIONS,
+    faults,
+    random_problem,
+    refusal,
+    slack_limits,
+    slack_trial,
+    trial,
+    unit,
+)
 
 import windlayout as wl
 from windlayout.constraints.flicker import Flicker
@@ -89,7 +98,7 @@ def test_limits_give_more_energy_than_a_buffer_that_meets_them():
         if problem.check(rival.xy_m).feasible:
             break
     assert 400 < buffer_m < 1450
-    assert wl.optimize(problem, evaluations=1000).aep_mwh > rival.aep_mwh
+    assert wl.optimize(problem, effort="quick").aep_mwh > rival.aep_mwh
 
 
 def test_new_turbines_avoid_the_wakes_of_kept_ones(case_run):
@@ -161,3 +170,17 @@ def test_without_room_it_names_the_rule_and_a_count_that_can_be_had(rule, cause)
     most = int(re.search(r"count found is (\d+)", str(refusal.value))[1])
     run = wl.optimize(replace(problem, turbine_count=most), seed=7, evaluations=10)
     assert 4 < len(run.xy_m) < 25
+
+
+@pytest.mark.parametrize("seed", [2, 5])
+def test_slack_limits_change_neither_the_largest_count_nor_the_blame(seed):
+    without, with_slack = slack_trial(seed)
+    assert "the largest count found" in without
+    assert with_slack == without
+
+
+def test_the_limit_that_binds_is_blamed_beside_a_slack_one():
+    tight = replace(CASE, turbine_count=40, noise=HOUSES)
+    message = refusal(tight)
+    assert "noise" in message
+    assert refusal(replace(tight, **slack_limits(tight, 1))) == message

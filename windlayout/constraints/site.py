@@ -223,7 +223,9 @@ class Site:
         else:
             ground = _offset(self.boundary, -inset_m, clearance_m / 2)
         for zone in self.exclusions:
-            ground -= _offset(zone.geometry, zone.buffer_m + clearance_m, clearance_m / 2)
+            area = _offset(zone.geometry, zone.buffer_m + clearance_m, clearance_m / 2)
+            if ground.intersects(area):  # Or it would still reorder the vertices, and any packing.
+                ground -= area
         return ground
 
 

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.protocol import Constraint
 from windlayout.constraints.rows import Alignment
 from windlayout.domain.layout import Layout
 from windlayout.problem import Problem, constraints_of, optional_constraints
+from windlayout.search.region.binding import packed_under_binding
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.region.packing import (
     capacity,
@@ -63,24 +65,27 @@ def require_turbines_fit(problem: Problem) -> None:
             first_layout(region, np.random.default_rng(0))
 
 
-def _fullest_m(problem: Problem, constraints: ConstraintSet) -> Floats:
-    """The largest layout that can be found, kept turbines included."""
+def _fullest(problem: Problem, constraints: ConstraintSet) -> tuple[Floats, tuple[Constraint, ...]]:
+    """The largest layout that can be found, kept turbines included, and what may limit it."""
     try:
         region = FeasibleRegion(problem, constraints=constraints)
     except DoesNotFitError:
-        return constraints.kept.with_new(np.empty((0, 2))) if constraints.kept else np.empty((0, 2))
-    xy_m = fullest_layout(region)
+        none_m = np.empty((0, 2))
+        suspects = tuple(optional_constraints(problem))
+        return constraints.kept.with_new(none_m) if constraints.kept else none_m, suspects
+    packing = packed_under_binding(region, fullest_layout)
     if constraints.forms(Alignment):
-        patterns = Patterns(region)
-        xy_m = fullest_rows(patterns, Tracks(patterns)).xy_m[: len(xy_m)]
-    return region.on_site(xy_m)
+        # A search on rows starts from a free layout, so both must be found.
+        on_rows = packed_under_binding(region, fullest_rows)
+        return region.on_site(on_rows.xy_m[: len(packing.xy_m)]), on_rows.binding + packing.binding
+    return region.on_site(packing.xy_m), packing.binding
 
 
 def _placeable_count(problem: Problem, found: int, kept: int) -> int:
     """The packing's course depends a little on the count asked for, so ask for the count found."""
     while kept < found < problem.turbine_count:
         problem = replace(problem, turbine_count=found)
-        found = len(_fullest_m(problem, constraints_of(problem)))
+        found = len(_fullest(problem, constraints_of(problem))[0])
     return found
 
 
@@ -90,7 +95,7 @@ def _explanation(problem: Problem) -> str:
     count = problem.turbine_count
     optional = [one for one in optional_constraints(problem) if one is not constraints.kept]
     basic = constraints.without(*optional)
-    xy_m = _fullest_m(problem, constraints)
+    xy_m, suspects = _fullest(problem, constraints)
     most = kept = len(constraints.farm.kept_m)
     with suppress(DoesNotFitError):
         most += capacity(FeasibleRegion(problem, constraints=basic))
@@ -106,7 +111,8 @@ def _explanation(problem: Problem) -> str:
     )
     best = len(xy_m) + len(xy_m) // 50
     for one in optional:
-        if (freed := len(_fullest_m(problem, constraints.without(one)))) > best:
+        is_suspect = any(one is suspect for suspect in suspects)
+        if is_suspect and (freed := len(_fullest(problem, constraints.without(one))[0])) > best:
             best = freed
             binding = one.why_binding(checks.get(one.name))
             binding = f"before that, {binding}" if count > most else binding

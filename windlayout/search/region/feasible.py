@@ -2,6 +2,8 @@
 
 import math
 from copy import copy
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,13 @@ from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.check import ConstraintSet
 from windlayout.constraints.forms import DirectionalLoad, Load, TurbineLoad
-from windlayout.constraints.site import CLEARANCE_M, Circle, require_area
+from windlayout.constraints.site import CLEARANCE_M, Circle, Site, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
 from windlayout.kernels.loads.repair import repair_loads
 from windlayout.kernels.loads.rows import Loads
 from windlayout.kernels.placing import first_fit
 from windlayout.kernels.region import CompiledRegion, random_state, repair
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem, constraints_of, optional_constraints
 from windlayout.search.region.edges import box_tree, edges_of, side_raster
 from windlayout.search.region.load_tables import overloaded_by_one
 from windlayout.search.region.loads import LoadModel
@@ -47,6 +49,13 @@ class FeasibleRegion:
         self, problem: Problem, objective: str = "energy", constraints: ConstraintSet | None = None
     ) -> None:
         self.constraints = constraints = constraints or constraints_of(problem)
+        self.under = partial(FeasibleRegion, problem, objective)
+        """The same problem's region under other constraints."""
+        self.optional = [
+            one
+            for one in optional_constraints(problem)
+            if one is not constraints.kept and any(one is own for own in constraints.members)
+        ]
         self.spacing = constraints.spacing
         kept_m = constraints.farm.kept_m
         self.turbines = problem.turbine_count - len(kept_m)
@@ -74,7 +83,7 @@ class FeasibleRegion:
         radius_m = math.inf
         if polygons.intersects(overloaded := overloaded_by_one(self.loads.by_distance)):
             polygons -= overloaded
-        elif isinstance(site.boundary, Circle) and not site.exclusions:
+        elif isinstance(site.boundary, Circle) and _is_whole(site):
             radius_m = site.boundary.radius_m - site.setback_m - CLEARANCE_M
         self._lay_out(polygons, radius_m)
 
@@ -125,6 +134,11 @@ class FeasibleRegion:
     def load_memory(self) -> Loads | None:
         """What the kernels need to keep to the loads, if there are any."""
         return self.loads.memory() if self.loads else None
+
+    def holds(self, xy_m: Floats) -> bool:
+        """Whether the search can start from this layout as it stands."""
+        repaired_m = xy_m.copy()
+        return self.repair(repaired_m, 0) and np.allclose(repaired_m, xy_m, 0, CLEARANCE_M / 10)
 
     def confirms(self, xy_m: Floats) -> bool:
         """Check exactly the constraints whose tables can, rarely, err on the wrong side."""
@@ -197,6 +211,11 @@ class FeasibleRegion:
         """Turbines at random, not yet spaced."""
         anchors_m = self.compiled.anchors_m
         return anchors_m[rng.integers(len(anchors_m), size=self.turbines)]
+
+
+def _is_whole(site: Site) -> bool:
+    """Whether its exclusion zones take nothing from it."""
+    return bool(site.usable_ground == replace(site, exclusions=()).usable_ground)
 
 
 def pushing_rounds(turbines: int, most: int = 200) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.search.region.binding import packed_under_binding
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion, pushing_rounds
 from windlayout.support.arrays import Floats
 
@@ -26,13 +27,13 @@ def first_layout(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
             xy_m[: len(packed_m)] = packed_m
         if region.repair(xy_m, int(rng.integers(2**63)), rounds) and region.confirms(xy_m):
             return xy_m
-    if len(xy_m := fullest_layout(region)) < region.turbines:
+    if len(xy_m := packed_under_binding(region, fullest_layout).xy_m) < region.turbines:
         raise DoesNotFitError("no way to fit them was found")
     return xy_m
 
 
-def fullest_layout(region: FeasibleRegion) -> Floats:
-    """A layout that is grown until it has the region's count or takes no more.
+def fullest_layout(region: FeasibleRegion) -> tuple[Floats, Floats]:
+    """No pattern, and a layout that is grown until it has the region's count or takes no more.
 
     It depends on no seed, so a count that it reaches can always be had.
     """
@@ -53,7 +54,7 @@ def fullest_layout(region: FeasibleRegion) -> Floats:
         else:
             wasted += rounds * len(more_m) ** 2
             step, failures = max(1, step // 2), failures + (step == 1)
-    return xy_m[: region.turbines]
+    return np.empty(0), xy_m[: region.turbines]
 
 
 def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:

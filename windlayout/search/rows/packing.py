@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.search.region.binding import packed_under_binding
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
@@ -36,9 +37,10 @@ def widest_rows(patterns: Patterns, tracks: Tracks, even_m: Floats) -> OnRows:
             xy_m = tracks.snapped(pattern, even_m, 0)
             if pattern is not None and xy_m is not None and passes(region, xy_m):
                 return OnRows(pattern, xy_m)
-    if len((fullest := fullest_rows(patterns, tracks)).xy_m) < region.turbines:
+    fullest = packed_under_binding(region, fullest_rows)
+    if len(fullest.xy_m) < region.turbines:
         raise DoesNotFitError("no rows were found that hold them")
-    return fullest
+    return OnRows(fullest.pattern, fullest.xy_m)
 
 
 def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
@@ -48,10 +50,11 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
     yield least_m
 
 
-def fullest_rows(patterns: Patterns, tracks: Tracks) -> OnRows:
+def fullest_rows(region: FeasibleRegion) -> OnRows:
     """The fullest layout on rows. It depends on no seed."""
     rng = np.random.default_rng(0)
-    region = patterns.region
+    patterns = Patterns(region)
+    tracks = Tracks(patterns)
     low_m = patterns.least_lane_m
     spacing = region.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
