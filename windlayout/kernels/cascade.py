@@ -1,15 +1,18 @@
 """Any problem's conditions as the arrays of `sweep`, and its results back."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
+from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.energy import MWH_PER_WATT_YEAR
-from windlayout.domain.grid import FREQUENCY, SCALE, SHAPE, WindGrid
+from windlayout.domain.grid import SCALE
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT
 from windlayout.domain.wakes import Iea37Wake
 from windlayout.kernels import series, sweep
@@ -22,7 +25,9 @@ from windlayout.kernels.curves import (
     pieces,
     plateau_ms,
 )
+from windlayout.kernels.grid_wind import GridWind, LocalWind
 from windlayout.kernels.lanes import padded
+from windlayout.kernels.memory import PerThread
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.speeds import fewer_speeds
 from windlayout.kernels.sweep import Fleet, FlowCases, Gradients, Inflow
@@ -36,6 +41,7 @@ _HEADROOM = 1.05
 _LEAST_SHARED_WORK = 2e7
 """From so many pairs times flow cases (about 10 ms), threads share the directions."""
 _PARTS_PER_THREAD = 4
+_SAMPLED_GRID_SPEEDS = 16
 
 
 class _StrongWinds(NamedTuple):
@@ -86,7 +92,9 @@ class CascadeModel:
 
     def __init__(self, conditions: Conditions, origin_m: Floats, as_probes: bool = False) -> None:
         """With `as_probes` our turbines cast no wakes, so that each yields what it would alone."""
-        rose, self._grid, self._origin_m = conditions.rose, conditions.grid, origin_m
+        rose = conditions.rose
+        grid = conditions.grid
+        self._origin_m = origin_m
         ours = conditions.own_types
         types = [*ours, *(group.turbine for group in conditions.neighbours)]
         curves = pieces(
@@ -114,7 +122,8 @@ class CascadeModel:
         direction: Ints
         where: tuple[Ints, Ints, Ints, Floats]
         self._strong: _StrongWinds | None = None
-        if self._grid is None:
+        self._wind: GridWind | None = None
+        if grid is None:
             self._used = rose.frequency.any(axis=0) & (rose.speeds_ms >= least_ms)
             if not isinstance(conditions.wake, Iea37Wake):  # Idle rotors cast no wakes.
                 self._used &= rose.speeds_ms < max(
@@ -132,18 +141,25 @@ class CascadeModel:
                 )
             self._uniform = _filled(self._uniform)
         else:
-            self._used = self._grid.speeds_ms * self._grid.highest_factor >= least_ms
-            speeds_ms = self._grid.speeds_ms[self._used]
-            direction, sector, share = (np.array(part) for part in self._grid.cases(rose))
+            used = np.flatnonzero(grid.speeds_ms * grid.highest_factor >= least_ms)
+            self._wind = GridWind(grid, used)
+            speeds_ms = grid.speeds_ms[used]
+            direction, sector, share = (np.array(part) for part in grid.cases(rose))
             where = direction, sector, sector, share
-            their_ms = self._grid.at(conditions.neighbours_m)[:, SCALE]
-            self._their_factors = self._their_factors * (their_ms / self._grid.top_scale_ms).T
+            their_ms = grid.at(conditions.neighbours_m)[:, SCALE]
+            self._their_factors = self._their_factors * (their_ms / grid.top_scale_ms).T
         angles = np.radians(rose.directions_deg[direction])
         self._cases = FlowCases._make(
             [-np.sin(angles), -np.cos(angles), *where, _filled(speeds_ms, "edge")]
         )
         self._model = cascade_of(conditions.wake, float(conditions.turbulence or 0)), fleet
         self._directions, self._conditions = len(rose.directions_deg), conditions
+        self._memory = self._new_memory()
+
+    def _new_memory(self) -> PerThread[sweep.Sweep]:
+        speeds_ms = self._cases.speeds_ms
+        dtype = speeds_ms.dtype.type
+        return PerThread(partial(sweep.new_sweep, speeds=len(speeds_ms), dtype=dtype))
 
     def samples(self, count: int) -> list["CascadeModel"]:
         """Cheap models of every `count`-th direction, on fewer speeds, with rough wakes in float32.
@@ -154,21 +170,41 @@ class CascadeModel:
         model = cascade_of(conditions.wake, float(conditions.turbulence or 0), is_rough=True)
         rough._model = model, self._model[1]._replace(curves=curve_table(self._curves, np.float32))
         rough._strong = None
-        cases = self._cases
-        if self._grid is None:
-            rose = conditions.rose
-            speeds_ms, frequency = fewer_speeds(
-                conditions.turbine, rose.speeds_ms[self._used], rose.frequency[:, self._used], LANES
-            )
-            cases = cases._replace(speeds_ms=_filled(speeds_ms, "edge"))
-            rough._uniform = _filled(MWH_PER_WATT_YEAR * frequency[:, None])
-        cases = cases._replace(speeds_ms=cases.speeds_ms.astype(np.float32))
-        samples = [copy(rough) for _ in range(count)]
-        for first, sample in enumerate(samples):
-            sample._cases = _selected_cases(
-                cases._replace(share=count * cases.share), np.s_[first::count]
-            )
+        by_speeds = rough._on_fewer_speeds()
+        memory = by_speeds[0]._new_memory()
+        samples = []
+        for first, whole in product(range(count), by_speeds):
+            sample = copy(whole)
+            cases = whole._cases._replace(share=count * whole._cases.share)
+            sample._cases = _selected_cases(cases, np.s_[first::count])
+            sample._memory = memory
+            samples.append(sample)
         return samples
+
+    def _on_fewer_speeds(self) -> list["CascadeModel"]:
+        """In even wind, one vector of speeds stands for all. On a grid, the speeds take turns."""
+
+        def on(speeds_ms: Floats, lanes: int) -> "CascadeModel":
+            other = copy(self)
+            speeds_ms = np.pad(speeds_ms, (0, lanes - len(speeds_ms)), "edge")
+            other._cases = self._cases._replace(speeds_ms=speeds_ms.astype(np.float32))
+            return other
+
+        if (wind := self._wind) is None:
+            rose = self._conditions.rose
+            used = rose.speeds_ms[self._used], rose.frequency[:, self._used]
+            speeds_ms, frequency = fewer_speeds(self._conditions.turbine, *used, LANES)
+            model = on(speeds_ms, padded(len(speeds_ms)))
+            model._uniform = _filled(MWH_PER_WATT_YEAR * frequency[:, None]).astype(np.float32)
+            return [model]
+        turns = max(1, math.ceil(len(wind.speeds) / _SAMPLED_GRID_SPEEDS))
+        lanes = padded(math.ceil(len(wind.speeds) / turns))
+        models = []
+        for turn in range(turns):
+            speeds = wind.speeds[turn::turns]
+            models.append(on(wind.grid.speeds_ms[speeds], lanes))
+            models[-1]._wind = GridWind(wind.grid, speeds, turns, lanes)
+        return models
 
     def gradient_work(self, ours: int) -> float:
         """The rough cost of a sample's gradient, in the units of the search's `STAGE_WORK`."""
@@ -176,18 +212,16 @@ class CascadeModel:
         vectors = len(cases.east) * len(cases.speeds_ms) / LANES * self._model[0].images
         return vectors * (turbines + ours) / 2 * (36 + 0.6 * turbines)
 
-    def _inflow(self, xy_m: Floats) -> Inflow:
-        if self._grid is None:
-            factors, mwh_per_watt = np.ones((len(xy_m), 1)), self._uniform
-        else:
-            factors, shares = self._grid.flow(self._grid.at(xy_m + self._origin_m))
-            mwh_per_watt = _filled(MWH_PER_WATT_YEAR * shares.transpose(1, 0, 2)[..., self._used])
+    def _inflow(self, xy_m: Floats, wind: LocalWind | None = None) -> Inflow:
+        if self._wind and not wind:
+            wind = self._wind.at(self._wind.grid.at(xy_m + self._origin_m))
+        factors, mwh_per_watt = wind[:2] if wind else (np.ones((1, len(xy_m))), self._uniform)
         kinds = self._conditions.kinds_of(xy_m)
         return Inflow(
-            np.vstack([xy_m, self._their_m]),
+            np.concatenate([xy_m, self._their_m]),
             np.concatenate([kinds, self._their_kinds]),
             np.ascontiguousarray(
-                np.hstack([factors.T * self._own_factors[kinds], self._their_factors])
+                np.concatenate([factors * self._own_factors[kinds], self._their_factors], axis=1)
             ),
             mwh_per_watt,
             np.empty(0, bool),
@@ -202,7 +236,10 @@ class CascadeModel:
             is_below_plateau = np.zeros(len(cases.east), bool)
             if len(cases.speeds_ms) and len(cases.east):
                 dtype = cases.speeds_ms.dtype.type
-                memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms), dtype)
+                if cases.speeds_ms is self._cases.speeds_ms:
+                    memory = self._memory.sized(len(inflow.kinds))
+                else:
+                    memory = sweep.new_sweep(len(inflow.kinds), len(cases.speeds_ms), dtype)
                 mwh_per_watt = mwh_per_watt.astype(dtype, copy=False)
                 own = inflow._replace(mwh_per_watt=mwh_per_watt, is_below_plateau=is_below_plateau)
                 kernel(*self._model, cases, own, memory, *results)
@@ -272,25 +309,17 @@ class CascadeModel:
         return net_mwh
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
-        inflow = self._inflow(xy_m)
-        shape = (0, 0, 0) if self._grid is None else inflow.mwh_per_watt.shape
+        wind = None
+        if self._wind:
+            climate, *climate_slopes = self._wind.grid.with_gradient_at(xy_m + self._origin_m)
+            wind = self._wind.at(climate)
+        inflow = self._inflow(xy_m, wind)
+        shape = inflow.mwh_per_watt.shape if wind else (0, 0, 0)
         gradients = Gradients(np.zeros(xy_m.shape), np.zeros(shape[:2]), np.zeros(shape))
         net_mwh = np.zeros((self._directions, len(xy_m)))
         self._run(sweep.differentiate, self._cases, inflow, net_mwh, gradients)
-        gradients.by_factors[:] *= self._own_factors[inflow.kinds[: shape[1]]]
-        through_wind = 0.0 if self._grid is None else self._through(self._grid, xy_m, gradients)
-        return float(net_mwh.sum()), gradients.by_xy + through_wind
-
-    def _through(self, grid: WindGrid, xy_m: Floats, gradients: Gradients) -> Floats:
-        """The part of the gradient that comes from moving into other wind."""
-        climate, climate_by_x, climate_by_y = grid.with_gradient_at(xy_m + self._origin_m)
-        by_shares = np.zeros((len(xy_m), grid.sectors, len(grid.speeds_ms)))
-        by_weights = gradients.by_mwh_per_watt.transpose(1, 0, 2)[..., : self._used.sum()]
-        by_shares[..., self._used] = MWH_PER_WATT_YEAR * by_weights
-        exponent = np.exp(climate[:, SHAPE, :, None] * grid.log_edges)
-        exceeded, by_climate = np.exp(-exponent), np.empty_like(climate)
-        by_climate[:, FREQUENCY] = -(by_shares * np.diff(exceeded)).sum(axis=2)
-        by_climate[:, SCALE] = gradients.by_factors.T / grid.top_scale_ms
-        shares_by_shape = np.diff(exceeded * exponent * grid.log_edges)
-        by_climate[:, SHAPE] = climate[:, FREQUENCY] * (by_shares * shares_by_shape).sum(axis=2)
-        return np.einsum("tqs,atqs->ta", by_climate, [climate_by_x, climate_by_y])
+        if wind:  # Part of the gradient comes from moving into other wind.
+            by_factors = gradients.by_factors * self._own_factors[inflow.kinds[: len(xy_m)]]
+            by_climate = wind.by_climate(by_factors, gradients.by_mwh_per_watt)
+            gradients.by_xy[:] += np.einsum("qst,atqs->ta", by_climate, climate_slopes)
+        return float(net_mwh.sum()), gradients.by_xy

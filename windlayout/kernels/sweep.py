@@ -407,7 +407,10 @@ def _sweep_upwind(
         for row in range(_BY, 2 * _BY):
             for first in range(0, state.shape[2], LANES):
                 store(state, (rank, row, first), 0.0)
-    for rank in range(ranks - 1, -1, -1):
+    first_ours = 0  # Nothing that we move bears on the neighbours upwind of it.
+    while sweep.order[first_ours] >= len(out.by_xy):
+        first_ours += 1
+    for rank in range(ranks - 1, first_ours - 1, -1):
         turbine, sector = sweep.order[rank], cases.sector[case]
         share = cases.share[case] if turbine < len(out.by_xy) else 0.0
         factor = inflow.factors[sector, turbine]

@@ -89,15 +89,11 @@ class LoadModel:
 
     def highest(self, xy_m: Floats, above: float, most: int) -> Ints:
         """The rows with the highest loads above a level."""
-        levels = self.levels(xy_m)
-        return np.argsort(-levels, kind="stable")[: min(np.count_nonzero(levels > above), most)]
+        return _highest(self.levels(xy_m), above, most)
 
     def levels_and_slopes(self, xy_m: Floats, chosen: Ints) -> tuple[Floats, Floats]:
         """The loads of these rows, and their derivatives by [row, coordinate]."""
-        loads = self.measured(xy_m)
-        slopes = np.zeros((len(chosen), *xy_m.shape))
-        rows.measure_slopes(loads, xy_m, chosen, slopes)
-        return loads.levels[0, chosen], slopes.reshape(len(chosen), xy_m.size)
+        return _levels_and_slopes(self.measured(xy_m), xy_m, chosen)
 
     def with_one_more(self, xy_m: Floats, places_m: Floats) -> Floats:
         """The highest load that one more turbine would cause at each place."""
@@ -107,12 +103,23 @@ class LoadModel:
 
     def relieving_step_m(self, xy_m: Floats) -> Floats | None:
         """The shortest move that ends all overloads to first order; None without any."""
-        if not len(over := self.highest(xy_m, 1, _MOST_RELIEVED)):
+        loads = self.measured(xy_m)
+        if not len(over := _highest(loads.levels[0], 1, _MOST_RELIEVED)):
             return None
-        levels, slopes = self.levels_and_slopes(xy_m, over)
+        levels, slopes = _levels_and_slopes(loads, xy_m, over)
         # The dual of a least-distance problem. The ridge copes with receptors that stand together.
         norms = np.maximum(np.linalg.norm(slopes, axis=1), 1e-6)
         slopes /= norms[:, None]
         root = np.linalg.cholesky(slopes @ slopes.T + 1e-4 * np.eye(len(over)))
         forces = nnls(root.T, np.linalg.solve(root, (levels - _RELIEVED_LOAD) / norms))[0]
         return np.asarray(-(forces @ slopes).reshape(-1, 2))
+
+
+def _highest(levels: Floats, above: float, most: int) -> Ints:
+    return np.argsort(-levels, kind="stable")[: min(np.count_nonzero(levels > above), most)]
+
+
+def _levels_and_slopes(loads: Loads, xy_m: Floats, chosen: Ints) -> tuple[Floats, Floats]:
+    slopes = np.zeros((len(chosen), *xy_m.shape))
+    rows.measure_slopes(loads, xy_m, chosen, slopes)
+    return loads.levels[0, chosen], slopes.reshape(len(chosen), xy_m.size)
