@@ -51,7 +51,9 @@ def measure(
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
     wall_s = time.monotonic() - started
-    result = {key: json.loads(output)[key] for key in ("aep_mwh", "fine_aep_mwh", "feasible")}
+    facts = json.loads(output)
+    result = {key: facts[key] for key in ("aep_mwh", "fine_aep_mwh", "feasible")}
+    result["lcoe_per_mwh"] = facts.get("lcoe_per_mwh")
     return result | {"seed": seed, "wall_s": wall_s, "peak_mb": usage.ru_maxrss / 1024}
 
 

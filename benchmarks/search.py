@@ -2,12 +2,11 @@
 
     python benchmarks/search.py [NAME ...]
 
-All of it takes about 35 minutes. Named rows are measured afresh and the others kept.
+All of it takes about 8 minutes. Named rows are measured afresh and the others kept.
 """
 
 import compileall
 import json
-import math
 import statistics
 import sys
 import tempfile
@@ -34,9 +33,7 @@ ROWS = {
     "iea37-16-paper": ("--case iea37-16 --method paper --effort thorough", 10),
     "iea37-16-fine": ("--case iea37-16 --directions 360", 1),
     "iea37-36-fine": ("--case iea37-36 --directions 360", 1),
-    "circle-640": ("--radius 9500 --turbines 640 --time-limit 120", 1),
-    "iea37-64-600s": ("--case iea37-64 --time-limit 600", 1),
-    "iea37-cs4-600s": ("--case iea37-cs4 --time-limit 600", 1),
+    "circle-640": ("--radius 9500 --turbines 640 --time-limit 60", 1),
 }
 """Options, and the number of seeds."""
 
@@ -48,8 +45,6 @@ def measure_row(name: str, folder: Path) -> list[dict[str, Any]]:
     results = [measure(options, seed, folder / f"{name}-{seed}.h5") for seed in range(1, seeds + 1)]
     best = max(results, key=lambda result: result["aep_mwh"])
     run = windlayout.load_run(folder / f"{name}-{best['seed']}.h5")
-    lattice_mwh = run._checkpoint["state"].get("lattice_mwh", math.nan)
-    best["lattice_mwh"] = None if math.isnan(lattice_mwh) else lattice_mwh
     (RESULTS / "layouts").mkdir(exist_ok=True)
     (RESULTS / "layouts" / f"{name}.csv").write_text(windlayout.export(run, "csv"))
     windlayout.write_report(run, RESULTS / "layouts" / f"{name}.png", force=True)
@@ -64,7 +59,6 @@ def table_row(name: str, results: list[dict[str, Any]]) -> list[str]:
         f"{best['aep_mwh']:,.2f}",
         f"{min(result['aep_mwh'] for result in results):,.2f}",
         f"{best['fine_aep_mwh']:,.0f}",
-        f"{best['lattice_mwh']:,.0f}" if best["lattice_mwh"] else "",
         "yes" if all(result["feasible"] for result in results) else "NO",
         f"{statistics.mean(result['wall_s'] for result in results):.1f}",
         f"{max(result['wall_s'] for result in results):.1f}",
@@ -85,7 +79,6 @@ def main() -> None:
         print(table_row(name, fresh), flush=True)
     header = ["Layout", "Seeds", "Best (MWh)", "Worst (MWh)", "Best on 360 directions"]
     header += [
-        "Best seed lattice",
         "Feasible",
         "Mean (s)",
         "Longest (s)",

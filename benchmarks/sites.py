@@ -25,23 +25,24 @@ _CLUSTER = _LARGE + " --neighbours {shared}/samples/large/neighbours400.csv"
 _EXAMPLE = "--project data/example/farm.toml"
 _PLANT = "--system {shared}/reference/iea-740-10/ROWP_Regular_System.yaml --cables none"
 _HILLS = "--wind {shared}/samples/grids/parque_ficticio_70m.wrg --hub-height 70 --turbines 12"
-_FIRST_RUN, _TIME_LIMITED = "main job, empty cache", "277 turbines, --time-limit 300"
-_NOT_COMPARED = (_TIME_LIMITED, "onshore example")
-"""Older releases lack some of that example's constraints."""
+_COSTS = "--substation data/example/substation.csv --depth data/example/depth.asc --costs offshore"
+_FIRST_RUN = "main job, empty cache"
 JOBS = {
-    _FIRST_RUN: ("--radius 1300 --turbines 16", 3),
-    "28 turbines": (_SMALL, 2),
-    "offshore example": (_EXAMPLE, 2),
-    "offshore example, turbopark": (_EXAMPLE + " --wake turbopark", 1),
-    "onshore example": ("--project data/example-onshore/farm.toml", 1),
-    "Parque Ficticio, park2": (_HILLS + " --turbine-type data/example/turbine.wtg --wake park2", 1),
-    "740-10 plant": (_PLANT + " --wake niayifar --turbulence 6%", 1),
+    _FIRST_RUN: ("--radius 1300 --turbines 16", 1),
+    "main job": ("--radius 1300 --turbines 16", 10),
+    "offshore example": (_EXAMPLE, 3),
+    "onshore example": ("--project data/example-onshore/farm.toml", 3),
+    "offshore example, for cost": (f"{_EXAMPLE} {_COSTS} --objective cost", 3),
+    "offshore example, --rows 2": (_EXAMPLE + " --rows 2", 3),
     "277 turbines": (_LARGE, 1),
     "277 beside 400 neighbours": (_CLUSTER, 1),
-    _TIME_LIMITED: (_LARGE + " --time-limit 300", 1),
+    "28 turbines": (_SMALL, 2),
+    "offshore example, turbopark": (_EXAMPLE + " --wake turbopark", 1),
+    "Parque Ficticio, park2": (_HILLS + " --turbine-type data/example/turbine.wtg --wake park2", 2),
+    "740-10 plant": (_PLANT + " --wake niayifar --turbulence 6%", 1),
 }
 """Options, and the number of seeds."""
-CASES = {f"iea37-{name}": (f"--case iea37-{name}", 1) for name in ("16", "36", "64", "cs3", "cs4")}
+CASES = {f"iea37-{name}": (f"--case iea37-{name}", 1) for name in ("36", "64", "cs3", "cs4")}
 
 _ONE_AEP = """
 import sys, timeit, windlayout
@@ -60,18 +61,17 @@ def measure_job(name: str, shared: Path, clones: list[Path], folder: Path) -> li
     options, path = options.format(shared=shared), folder / "run.h5"
     results: list[Results] = [[] for _ in clones]
     if name != _FIRST_RUN:
-        few = f"{options} --evaluations 1 --directions 24"
+        few = f"{options} --evaluations 1" + " --directions 24" * ("277" in name)
         for clone in clones:  # Compile what the job needs.
-            measure(options if name in CASES else few, 1, path, in_checkout(clone))
+            measure(few, 1, path, in_checkout(clone))
     for seed in range(1, seeds + 1):
         for clone, own in zip(clones, results, strict=True):
             cache = Path(tempfile.mkdtemp(dir=folder)) if name == _FIRST_RUN else None
             own.append(measure(options, seed, path, in_checkout(clone, cache)))
     if "neighbours" in options:
-        for clone, own in zip(clones, results, strict=True):
-            command = [sys.executable, "-c", _ONE_AEP, str(path)]
-            seconds = subprocess.check_output(command, env=in_checkout(clone)).split()
-            own[0]["one_aep_s"] = list(map(float, seconds))
+        command = [sys.executable, "-c", _ONE_AEP, str(path)]
+        seconds = subprocess.check_output(command, env=in_checkout(ROOT)).split()
+        results[0][0]["one_aep_s"] = list(map(float, seconds))
     return results
 
 
@@ -81,12 +81,11 @@ def mean(results: Results, key: str) -> float:
 
 def print_comparison(name: str, ours: Results, theirs: Results) -> None:
     seconds = mean(ours, "wall_s"), mean(theirs, "wall_s")
-    pairs = [(a["aep_mwh"], b["aep_mwh"]) for a, b in zip(ours, theirs, strict=True)]
-    energies = "; ".join(f"{a:,.0f} against {b:,.0f} MWh ({a / b - 1:+.4%})" for a, b in pairs)
+    key = "lcoe_per_mwh" if ours[0].get("lcoe_per_mwh") else "aep_mwh"
+    values = mean(ours, key), mean(theirs, key)
     print(f"{name}: {seconds[0]:.1f} against {seconds[1]:.1f} s ({seconds[0] / seconds[1]:.2f})")
-    print(
-        f"    {energies}", ours[0].get("one_aep_s", ""), theirs[0].get("one_aep_s", ""), flush=True
-    )
+    change = values[0] / values[1] - 1
+    print(f"    {key}: {values[0]:,.3f} against {values[1]:,.3f} ({change:+.4%})", flush=True)
 
 
 def table(measured: dict[str, Results]) -> str:
@@ -127,8 +126,7 @@ def main() -> None:
         compileall.compile_dir(clone / "windlayout", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for name in given.names or (JOBS | CASES if given.against else JOBS):
-            taking_part = clones[:1] if name in _NOT_COMPARED else clones
-            ours, *others = measure_job(name, given.shared.resolve(), taking_part, Path(folder))
+            ours, *others = measure_job(name, given.shared.resolve(), clones, Path(folder))
             for theirs in others:
                 print_comparison(name, ours, theirs)
             if name in JOBS:

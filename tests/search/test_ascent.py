@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from conftest import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
 
 import windlayout as wl
 from windlayout.kernels.speeds import fewer_speeds
 from windlayout.running import session
 from windlayout.search.local.ascent import Ascent
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.polish.polisher import Polishing
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
 from windlayout.search.scheduling import workers
@@ -41,8 +42,9 @@ def site(request):
 
 def ascended(local, xy_m, steps, seed):
     ascent = Ascent(steps)
-    for stage in range(ascent.stages(local)):
-        xy_m = ascent.stage(local, xy_m, stage, seed + stage)
+    stages = ascent.stages(local)
+    for stage in range(stages):
+        xy_m = ascent.stage(local, xy_m, stage, seed + stage, stages)
     return xy_m
 
 
@@ -89,11 +91,39 @@ def test_an_ascent_slides_along_the_noise_limits(onshore):
     local = LocalSearch(onshore, FeasibleRegion(onshore), may_ascend=True)
     rng = np.random.default_rng(1)
     xy_m = first_layout(local.region, rng)
-    cooling = local.cooling(0.3, 1e-3, local.survey(xy_m, rng)[1], 0.2)
+    cooling = local.cooling(0.3, 1e-3, local.survey(xy_m, rng), 0.2)
     local.cool(xy_m, local.everyone, cooling, 100 * len(xy_m), 1)
     end_m = ascended(local, xy_m, 60, 1)
     assert 0 < onshore.check(local.region.on_site(end_m)).noise_margin_db < 0.01
     assert np.diff(local.exact.aep_mwh(np.array([xy_m, end_m])))[0] > 0
+
+
+def test_a_row_that_is_packed_tight_does_not_hold_up_the_other_turbines(offshore):
+    """Every step presses its turbines together, and parting them takes more than one nudge."""
+    spacing_m = offshore.min_spacing_m + 0.05
+    strip = shapely.box(0, 0, 29 * spacing_m + 0.1, 0.1)
+    site = wl.Site(strip | shapely.box(0, 3000, 4000, 7000))
+    problem = replace(offshore, site=site, turbine_count=34)
+    local = LocalSearch(problem, FeasibleRegion(problem), may_ascend=True)
+    row_m = np.column_stack([0.05 + spacing_m * np.arange(30), np.full(30, 0.05)])
+    huddle_m = 2000 + 1.1 * spacing_m * np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) + [0, 3000]
+    start_m = np.vstack([row_m, huddle_m])
+    assert problem.check(start_m).feasible
+    end_m = local.region.on_site(ascended(local, local.region.off_site(start_m), 60, 1))
+    assert problem.check(end_m).feasible
+    assert pdist(end_m[30:]).min() > 1.3 * spacing_m
+
+
+@settings(max_examples=5)
+@given(seeds)
+def test_a_relaxation_gains_on_the_surrogate_and_breaks_no_constraint(site, seed):
+    problem, local = site
+    rng = np.random.default_rng(seed)
+    xy_m = first_layout(local.region, rng)
+    start_mwh = local.loss_mwh(xy_m)
+    loss_mwh = local.relax(xy_m, 30, local.survey(xy_m, rng), seed)
+    assert loss_mwh == local.loss_mwh(xy_m) < start_mwh
+    assert problem.check(local.region.on_site(xy_m)).feasible
 
 
 def test_a_lone_turbine_in_uniform_wind_has_no_gradient_to_follow(offshore):
@@ -102,7 +132,7 @@ def test_a_lone_turbine_in_uniform_wind_has_no_gradient_to_follow(offshore):
 
 
 def test_workers_and_stops_do_not_change_an_ascending_search(offshore, monkeypatch):
-    whole = wl.optimize(offshore, evaluations=200, workers=1)
+    whole = wl.optimize(offshore, evaluations=400, workers=1)
     assert whole.aep_mwh == pytest.approx(whole.history.aep_mwh[-1], rel=1e-12)
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
     monkeypatch.setattr(workers, "_CALLBACK_INTERVAL_S", 0.002)
@@ -112,10 +142,9 @@ def test_workers_and_stops_do_not_change_an_ascending_search(offshore, monkeypat
         stop.clear()
         return {"progress": lambda now: activity in now.activity and stop.set(), "stop": stop}
 
-    run = wl.optimize(offshore, evaluations=200, workers=3, out="run.h5", **stop_during("gener"))
-    batches.append(run._checkpoint["state"]["batch"]["annealing"])
-    run = wl.resume("run.h5", **stop_during("polish"))
-    batches.append(run._checkpoint["state"]["batch"])
-    assert batches[1]["kind"] == Polishing.__name__
-    assert all(batch["ascent"]["steps"] > 0 for batch in batches)
+    run = wl.optimize(offshore, evaluations=400, workers=3, out="run.h5", **stop_during("gener"))
+    batches.append(run._checkpoint["state"])
+    batches.append(wl.resume("run.h5", **stop_during("polish"))._checkpoint["state"])
+    assert [batch["stage"] for batch in batches] == ["generation", "polish"]
+    assert all(batch["trials"]["ending"]["ascent_steps"] > 0 for batch in batches)
     np.testing.assert_array_equal(wl.resume("run.h5").xy_m, whole.xy_m)

@@ -1,18 +1,24 @@
-"""When a search ends by itself."""
+"""How a search divides its budget, and when it ends by itself."""
 
 import math
 import threading
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import windlayout as wl
 from windlayout.running import session
-from windlayout.search.population.epochs import Epochs
+from windlayout.search.corals import Corals
+from windlayout.search.default import DefaultSearch
+from windlayout.search.population.origins import Origins
 from windlayout.search.scheduling import workers
 from windlayout.search.settings import EFFORTS
+from windlayout.search.tuning import Tuning
 
 SMALL = wl.load_problem(radius_m=800, turbines=7)
+PLAN = SimpleNamespace(tuning=Tuning())
 
 
 def share_spent(run):
@@ -20,25 +26,28 @@ def share_spent(run):
     return budget["spent"] / budget["planned"]
 
 
-def test_normal_effort_ends_early_on_the_result_of_its_whole_budget():
-    early = wl.optimize(SMALL, workers=1)
-    evaluations = round(early._checkpoint["budget"]["planned"] / 100)
-    whole = wl.optimize(SMALL, evaluations=evaluations)
-    assert share_spent(early) < 0.5 < 1 <= share_spent(whole)
-    assert early.aep_mwh == pytest.approx(whole.aep_mwh, rel=1e-6)
-    np.testing.assert_array_equal(wl.optimize(SMALL, workers=3).xy_m, early.xy_m)
-
-
-def test_thorough_effort_and_a_time_limit_go_on(monkeypatch):
+def test_only_normal_effort_ends_when_its_one_epoch_has_stalled(monkeypatch):
+    tuning = replace(Tuning(), trials=30, founders=(6, 30), patience=1)
+    monkeypatch.setattr(DefaultSearch, "tuning", tuning)
     monkeypatch.setitem(EFFORTS, "thorough", 1.0)
-    pair = wl.load_problem(radius_m=200, turbines=3, directions=72)
-    assert share_spent(wl.optimize(pair)) < 0.5
-    assert wl.optimize(pair, time_limit_s=0.5)._checkpoint["budget"]["work_limit"] == math.inf
-    assert share_spent(wl.optimize(pair, effort="thorough")) >= 1
+    trio = wl.load_problem(radius_m=200, turbines=3, directions=72)
+    early = wl.optimize(trio)
+    whole = wl.optimize(trio, effort="thorough")
+    assert early.history.generation[-1] == 1 < whole.history.generation[-1]
+    assert share_spent(early) < 0.8 < share_spent(whole)
+    assert early.aep_mwh == pytest.approx(whole.aep_mwh, rel=1e-6)
+    assert wl.optimize(trio, time_limit_s=0.3)._checkpoint["budget"]["work_limit"] == math.inf
+
+
+def test_a_thin_budget_goes_to_founders_and_the_polish():
+    run = wl.optimize(wl.load_case("iea37-36"), evaluations=2000)
+    assert run.history.generation[-1] == 0
+    assert 0.7 < share_spent(run) < 1.5
 
 
 def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
-    whole, stop = wl.optimize(SMALL), threading.Event()
+    whole = wl.optimize(SMALL)
+    stop = threading.Event()
     monkeypatch.setattr(session, "_PROGRESS_S", 0)
     monkeypatch.setattr(workers, "_CALLBACK_INTERVAL_S", 0.002)
 
@@ -46,35 +55,30 @@ def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
         if state.fraction > 0.6 * share_spent(whole):
             stop.set()
 
-    assert not wl.optimize(SMALL, out="run.h5", progress=progress, stop=stop).finished
+    stopped = wl.optimize(SMALL, out="run.h5", progress=progress, stop=stop)
+    assert not stopped.finished
+    assert stopped._checkpoint["state"]["epochs"] > 1
     np.testing.assert_array_equal(wl.resume("run.h5").xy_m, whole.xy_m)
-    longer = wl.resume("run.h5", time_limit_s=0.3)
+    longer = wl.resume("run.h5", time_limit_s=0.5)
     assert longer.history.generation[-1] > whole.history.generation[-1]
 
 
-def test_only_an_independent_epoch_confirms_the_best():
-    for is_lattice_dominated in (False, True):
-        epochs = Epochs(is_lattice_dominated=is_lattice_dominated)
-        assert not epochs.agrees(100, 1)
-        epochs.close(100, 1, 1)
-        assert [epochs.agrees(loss, 1) for loss in (98, 100.5, 102)] == [
-            False,
-            not is_lattice_dominated,
-            False,
-        ]
+@pytest.mark.parametrize(
+    ("lattice_mwh", "taking_turns"),
+    [(0, [False, True, True]), (90, [True, True, False]), (200, [True, False, False])],
+)
+def test_the_kind_of_founder_that_trails_far_is_given_up(lattice_mwh, taking_turns):
+    """The origins are random starts, lattices and shifted lattices."""
+    origins = Origins(temperature_scale_mwh=10)
+    genes = np.array([[0.0], [1.0]])
+    origins.note_founders(Corals(genes, np.zeros((2, 1, 2)), np.array([100, lattice_mwh])), PLAN)
+    assert np.isfinite(origins.turns).tolist() == taking_turns
 
 
-def test_after_a_disagreement_it_takes_three_epochs_to_confirm():
-    epochs, verdicts = Epochs(), []
-    for loss_mwh in (100, 130, 100, 90, 90, 90):
-        verdicts.append(epochs.confirms(loss_mwh, 1))
-        epochs.close(loss_mwh, 1, 1)
-    assert verdicts == [False] * 5 + [True]
-
-
-def test_three_epochs_in_a_row_without_a_gain_are_in_vain():
-    epochs, verdicts = Epochs(), []
-    for loss_mwh in (100, 120, 99.5, 90, 95, 89.5, 200):
-        epochs.close(loss_mwh, 1, 1)
-        verdicts.append(epochs.have_stopped_gaining)
-    assert verdicts == [False] * 6 + [True]
+def test_an_origin_that_finds_nothing_new_waits_longer():
+    origins = Origins(temperature_scale_mwh=10, latest=1)
+    turns = []
+    for loss_mwh in (100, 90, 100.01):
+        origins.note_result(loss_mwh, PLAN)
+        turns.append(origins.turns[1])
+    assert turns == [1, 2, 4]

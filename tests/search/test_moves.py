@@ -16,6 +16,7 @@ from windlayout.search.local.transplants import transplanted
 from windlayout.search.population import lattices
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout
+from windlayout.search.tuning import Tuning
 
 CASE_4 = wl.load_case("iea37-cs4")
 seeds = st.integers(0, 2**32)
@@ -58,7 +59,7 @@ def test_transplants_move_turbines_to_the_parcel_that_has_room():
     region = FeasibleRegion(problem)
     local = LocalSearch(problem, region)
     start_m = np.column_stack([np.linspace(1, 2999, 10), np.full(10, 0.5)]) - region.origin_m
-    xy_m = transplanted(local, start_m, 40, 200.0, seed=1) + region.origin_m
+    xy_m = transplanted(local, Tuning(), start_m, 40, 200.0, seed=1) + region.origin_m
     assert (xy_m[:, 1] > 4500).sum() == 5
     assert problem.check(xy_m).feasible
 
@@ -69,7 +70,7 @@ def test_a_walk_of_transplants_stays_feasible_and_never_loses(seed):
     problem = wl.load_problem(radius_m=rng.uniform(450, 1500), turbines=int(rng.integers(1, 10)))
     region = FeasibleRegion(problem)
     start_m = first_layout(region, rng)
-    xy_m = transplanted(LocalSearch(problem, region), start_m, 3, 3000.0, seed)
+    xy_m = transplanted(LocalSearch(problem, region), Tuning(), start_m, 3, 3000.0, seed)
     assert problem.check(xy_m).feasible
     assert problem.aep(xy_m) >= problem.aep(start_m) * (1 - 1e-5)
 
@@ -85,18 +86,20 @@ def points_m(genes, reach):
 @given(seeds)
 def test_a_lattice_in_its_shortest_steps_is_the_same_lattice(seed):
     genes = np.random.default_rng(seed).uniform([0, -1, -1, 0, 0, 5], [7, 2, 1, 1, 1, 7], (1, 6))
-    along, across, origin = lattices._basis(genes[0])
+    along, across = lattices._shortest_steps(genes[0])
     assert abs(along) <= abs(across) <= min(abs(across - along), abs(across + along))
-    again = lattices._genes(*np.array([[along], [across], [origin]]))
-    assert cdist(points_m(again[0], 2), points_m(genes[0], 30)).min(axis=1).max() < 1e-6
-    assert again[0, -1] == pytest.approx(genes[0, -1])
+    assert (along.conjugate() * across).imag == pytest.approx(np.exp(2 * genes[0, -1]))
+    steps_m = np.array([[along.real, along.imag], [across.real, across.imag]])
+    stepped_m = points_m(genes[0], 0) + steps_m
+    assert cdist(stepped_m, points_m(genes[0], 30)).min(axis=1).max() < 1e-6
 
 
-def test_a_round_site_offers_each_orientation_best_first():
+def test_a_round_site_turns_a_layout_to_its_best_orientation():
     problem = wl.load_case("iea37-16")
     region = FeasibleRegion(problem)
     xy_m = first_layout(region, np.random.default_rng(1))
-    turned_m = LocalSearch(problem, region).turned_m(xy_m)
-    assert len(turned_m) == 32
-    assert all(problem.check(layout_m).feasible for layout_m in turned_m)
-    assert (np.diff(problem.aep(turned_m)) < 1).all()
+    local = LocalSearch(problem, region)
+    all_m = xy_m @ local._turns
+    assert len(all_m) == 32
+    assert all(problem.check(layout_m).feasible for layout_m in all_m)
+    assert problem.aep(local.turned_m(xy_m)) == pytest.approx(problem.aep(all_m).max(), abs=1)

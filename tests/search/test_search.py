@@ -8,8 +8,10 @@ import windlayout as wl
 from windlayout.engine.settings import METRICS, VARIANTS
 from windlayout.engine.substrates import SUBSTRATES
 from windlayout.inputs.assembly.cases import matching_case
+from windlayout.search.corals import Corals
+from windlayout.search.default import DefaultSearch
 from windlayout.search.polish import polisher
-from windlayout.search.population.space import LayoutSpace, ScoredLayouts
+from windlayout.search.population.space import LayoutSpace
 
 CASE = wl.load_case("iea37-16")
 
@@ -19,6 +21,26 @@ def test_a_quick_search_beats_the_paper(case_run):
     assert case_run.feasibility.boundary_margin_m > 0
     assert (np.diff(case_run.history.aep_mwh) >= 0).all()
     assert case_run.history.aep_mwh[-1] == pytest.approx(case_run.aep_mwh, rel=1e-12)
+
+
+def test_the_larvae_gain_what_founders_and_transplants_do_not(monkeypatch):
+    problem = wl.load_problem(radius_m=1500, turbines=22, directions=48)
+
+    def mean_mwh():
+        runs = (wl.optimize(problem, evaluations=300_000, seed=seed) for seed in (1, 2, 3))
+        return np.mean([run.aep_mwh for run in runs])
+
+    bred_mwh = mean_mwh()
+    finish = DefaultSearch._ranked
+
+    def without_larvae(search, trials):
+        corals = finish(search, trials)
+        if search.state.stage == "generation":
+            corals.loss_mwh[trials.transplants == 0] = np.inf
+        return corals
+
+    monkeypatch.setattr(DefaultSearch, "_ranked", without_larvae)
+    assert bred_mwh > 1.001 * mean_mwh()
 
 
 @pytest.mark.parametrize("method", ["default", "paper"])
@@ -126,9 +148,8 @@ def test_mates_are_matched_as_sets(turbines):
     np.testing.assert_array_equal(
         space.align(parent_m.reshape(1, -1), mate)[0], parent_m.ravel() + 0.5
     )
-    pool = ScoredLayouts(
-        np.array([parent_m, mate.reshape(-1, 2), parent_m[:, ::-1]]), np.array([2.0, 1, 3])
-    )
+    layouts_m = np.array([parent_m, mate.reshape(-1, 2), parent_m[:, ::-1]])
+    pool = Corals(np.zeros((3, 0)), layouts_m, np.array([2.0, 1, 3]))
     assert pool.distinct(space, 3).loss_mwh.tolist() == [1, 3]
 
 

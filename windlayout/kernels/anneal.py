@@ -114,6 +114,12 @@ def anneal(
 
 
 @kernel
+def score_layouts(model: Surrogate, farm: Farm, layouts_m: Floats, losses_mwh: Floats) -> None:
+    for layout in range(len(layouts_m)):
+        losses_mwh[layout] = reset_farm(model, farm, layouts_m[layout])
+
+
+@kernel
 def probe_moves(
     model: Surrogate,
     region: CompiledRegion,

@@ -87,7 +87,7 @@ def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
         aligned((room,), np.int32),
         aligned((room,), np.int32),
         aligned((2 * room * LANES,), dtype),
-        np.empty((5, turbines)),
+        np.empty((6, turbines)),
     )
 
 

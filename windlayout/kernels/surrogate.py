@@ -29,6 +29,8 @@ _POLYNOMIAL_RANGE = 0.55
 _MISFIT, _SMOOTHING_MISFIT = 1e-3, 0.03
 """Allowed of a polynomial."""
 _TYPICAL_DISTANCE_D = 7.0
+_ASIDE_M, _BEYOND_M = 1.0, 8.0
+"""The steps of the finite differences, across the wind and along it."""
 _LANE_STARTS = (np.arange(LANES) * _STEPS).astype(np.float32)
 
 _ALONG, _ACROSS, _SUMS, _LOSSES = 0, 1, 2, 4
@@ -226,6 +228,63 @@ def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
                 store(rows, (_LOSSES + side, own), parted(loss_mwh)[side])
             total_mwh += total(loss_mwh)
     return total_mwh + tree_mwh(model.cable_estimate, farm)
+
+
+@helper
+def _replace_sums_by_slopes(model: Surrogate, farm: Farm, block: int) -> None:
+    rows = farm.rows[block]
+    for own in range(0, LANES * farm.turbines, LANES):
+        sums = load(rows, (_SUMS, own)), load(rows, (_SUMS + 1, own))
+        steps = sums[0] * 0.02 + 1e-8, sums[1] * 0.02 + 1e-8
+        more_mwh = parted(_own_loss_mwh(model, block, sums[0] + steps[0], sums[1] + steps[1]))
+        for side in range(2):
+            rise_mwh = more_mwh[side] - load(rows, (_LOSSES + side, own))
+            store(rows, (_SUMS + side, own), rise_mwh / steps[side])
+
+
+@helper
+def wake_slopes(model: Surrogate, farm: Farm, slopes: Floats) -> None:
+    """Fill `slopes[turbine, x or y]` with the wake loss's derivatives, in MWh/m.
+
+    It needs `reset_farm` first, and spoils the farm: `_SUMS` then holds the derivatives by the
+    sums, and `_LOSSES` those along and across the wind. Finite differences suit every shape.
+    """
+    axes = model.axes
+    for turbine in range(farm.turbines):
+        slopes[turbine, 0], slopes[turbine, 1] = 0.0, 0.0
+    for block in range(len(axes.east)):
+        _replace_sums_by_slopes(model, farm, block)
+        rows = farm.rows[block]
+        for turbine in range(farm.turbines):
+            frame = _frame(rows, turbine)
+            own = (LANES * turbine, LANES * turbine, LANES * turbine, LANES * turbine)
+            own_along, own_across = zeros(frame[0]), zeros(frame[0])
+            count = list_neighbours(axes, farm, block, turbine, turbine, False)
+            for entry in range(0, count, _GROUP):
+                group = _group_at(farm, entry)
+                along_m = _load(rows, _ALONG, group) - frame[0]
+                across_m = _load(rows, _ACROSS, group) - frame[1]
+                if_behind = _load(rows, _SUMS, group) + _load(rows, _SUMS + 1, own)
+                if_ahead = _load(rows, _SUMS + 1, group) + _load(rows, _SUMS, own)
+                by_term = where(along_m > 0.0, if_behind, where(along_m < 0.0, if_ahead, 0.0))
+                left = model.shape.term(absolute(along_m), across_m - _ASIDE_M)
+                right = model.shape.term(absolute(along_m), across_m + _ASIDE_M)
+                beyond = model.shape.term(absolute(along_m) + _BEYOND_M, across_m + _ASIDE_M)
+                by_distance = by_term * (beyond - right) * (1 / _BEYOND_M)
+                by_along = where(along_m > 0.0, by_distance, 0.0 - by_distance)
+                by_across = by_term * (right - left) * (0.5 / _ASIDE_M)
+                _store(rows, _LOSSES, group, _load(rows, _LOSSES, group) + by_along)
+                _store(rows, _LOSSES + 1, group, _load(rows, _LOSSES + 1, group) + by_across)
+                own_along = own_along - by_along
+                own_across = own_across - by_across
+            store(rows, (_LOSSES, own[0]), _folded(own_along))
+            store(rows, (_LOSSES + 1, own[0]), _folded(own_across))
+        east, north = load(axes.east, (block, 0)), load(axes.north, (block, 0))
+        for turbine in range(farm.turbines):
+            along = load(rows, (_LOSSES, LANES * turbine))
+            across = load(rows, (_LOSSES + 1, LANES * turbine))
+            slopes[turbine, 0] += total(along * east + across * north)
+            slopes[turbine, 1] += total(along * north - across * east)
 
 
 @helper

@@ -14,7 +14,7 @@ from windlayout.support.arrays import Floats
 WINDOW = 96
 _FAR_M = 1e7
 """To the root, where there is no substation."""
-_X, _Y, _LENGTH, _PARENT, _BOTTLENECK = range(5)
+_X, _Y, _LENGTH, _TURBINE, _PARENT, _BOTTLENECK = range(6)
 """The rows of `Farm.tree`. Its columns are the spanned turbines, each after its parent, and then
 the others. The last column's `_PARENT` says how many are spanned."""
 
@@ -78,8 +78,35 @@ def tree_mwh(cable_estimate: CableEstimate | None, farm: Farm) -> float:
         return 0.0
     for at in range(farm.turbines):
         farm.tree[_X, at], farm.tree[_Y, at] = farm.x_m[at], farm.y_m[at]
+        farm.tree[_TURBINE, at] = at
     length_m = _span(cable_estimate, farm.tree, farm.turbines, farm.turbines)
     return cable_estimate.mwh_per_m * (length_m - _FAR_M * (len(cable_estimate.substations_m) == 0))
+
+
+@helper
+def add_tree_slopes(cable_estimate: CableEstimate | None, farm: Farm, slopes: Floats) -> None:
+    """Add the derivatives of `tree_mwh`, which must come first, to `slopes[turbine, x or y]`."""
+    if cable_estimate is None:
+        return
+    tree, roots_m = farm.tree, cable_estimate.substations_m
+    for at in range(farm.turbines):
+        x_m, y_m = tree[_X, at], tree[_Y, at]
+        parent = int(tree[_PARENT, at])
+        dx_m, dy_m = 0.0, 0.0
+        if parent >= 0:
+            dx_m, dy_m = x_m - tree[_X, parent], y_m - tree[_Y, parent]
+        for root in range(len(roots_m) if parent < 0 else 0):
+            if (
+                math.hypot(x_m - roots_m[root, 0], y_m - roots_m[root, 1])
+                < tree[_LENGTH, at] + 1e-3
+            ):
+                dx_m, dy_m = x_m - roots_m[root, 0], y_m - roots_m[root, 1]
+        pull = cable_estimate.mwh_per_m / max(tree[_LENGTH, at], 1e-9)
+        slopes[int(tree[_TURBINE, at]), 0] += pull * dx_m
+        slopes[int(tree[_TURBINE, at]), 1] += pull * dy_m
+        if parent >= 0:
+            slopes[int(tree[_TURBINE, parent]), 0] -= pull * dx_m
+            slopes[int(tree[_TURBINE, parent]), 1] -= pull * dy_m
 
 
 @helper

@@ -10,7 +10,7 @@ from windlayout.problem import economics_of
 from windlayout.search.start import Start
 from windlayout.support.arrays import Floats
 
-_TRIAL_EFFORT = 0.4
+_TRIAL_EFFORT = 0.2
 
 
 class Routed(NamedTuple):

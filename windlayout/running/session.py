@@ -20,14 +20,13 @@ from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
 from windlayout.running.task import Task
 from windlayout.search.base import Search
-from windlayout.search.default import MemeticSearch
+from windlayout.search.default import DefaultSearch
 from windlayout.search.local.pricing import Pricing
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.population.paper import PaperSearch
 from windlayout.search.population.space import matched
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.search.region.packing import first_layout, in_reading_order
-from windlayout.search.rows.family import RowSearch
 from windlayout.search.scheduling.budget import Budget
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.search.settings import SearchSettings
@@ -38,10 +37,12 @@ from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify, ignore_notice
 from windlayout.support.records import Tree
 
-SEARCHES: dict[str, type[Search[Any]]] = {"default": MemeticSearch, "paper": PaperSearch}
+SEARCHES: dict[str, type[Search[Any]]] = {"default": DefaultSearch, "paper": PaperSearch}
 """The search for each method. `benchmarks/ablation.py` puts its own in."""
 CHECKPOINT_S = 5.0
 _PROGRESS_S = 0.1
+_SCORING_SHARE = 0.03
+"""Of the time, for scoring the layouts of checkpoints."""
 
 
 class Progress(NamedTuple):
@@ -74,7 +75,7 @@ def _search(
     is_on_rows = bool(constraints_of(problem).forms(Alignment))
     if is_on_rows and settings.method == "paper":
         raise InputError("the paper's method cannot align turbines; leave out --method or --rows")
-    kind = RowSearch if is_on_rows else SEARCHES[settings.method]
+    kind = SEARCHES[settings.method]
     region = FeasibleRegion(problem, settings.objective)
     pricing = Pricing(problem, region) if settings.objective == "cost" else None
     local = LocalSearch(problem, region, pricing, kind.MAY_ASCEND)
@@ -114,7 +115,7 @@ class Session(ExitStack):
             self.search.warm_up()
             self.push(guard.pop_all())
         self._budget.start()
-        self._next_save = self._next_progress = self._next_layout = 0.0
+        self._next_save = self._next_scoring = self._next_progress = self._next_layout = 0.0
         self._extended = False
         self._energies: dict[bytes, Energy] = {}
         self._reference: Reference
@@ -137,8 +138,7 @@ class Session(ExitStack):
         if initial_m is None:
             first_m = first_layout(region, self.search.rng)
             even_m = self.search.even_m()
-            reference_m = region.on_site(even_m)
-            self.search.offer(even_m)
+            reference_m = region.on_site(in_reading_order(even_m, self._problem.min_spacing_m))
         else:
             if violations := self._violations(initial_m):
                 self._hooks.notify(f"the initial layout is repaired first: {violations[0].message}")
@@ -147,7 +147,12 @@ class Session(ExitStack):
             first_m = self._feasible_start_m(initial_m)
             reference_m = initial_m
         reference = self._start.at(reference_m)
-        aep_mwh = self._problem.aep(reference.layout)
+        self._energies = {reference_m.tobytes(): energy_of(self._problem, reference)}
+        aep_mwh = self._energies[reference_m.tobytes()].aep_mwh
+        if initial_m is None:
+            self.search.offer(
+                even_m, aep_mwh if self.search.settings.objective == "energy" else None
+            )
         fine_mwh = fine_aep_mwh(self._problem, reference, aep_mwh)
         self._reference = Reference(initial_m is not None, reference_m, aep_mwh, fine_mwh)
         self.search.begin(first_m, initial_m is not None)
@@ -201,7 +206,7 @@ class Session(ExitStack):
                 self._on_checkpoint()
                 self.search.step()
             result = self._result()
-        run = self._snapshot(result)
+        run = self._snapshot(result or Routed(self._ranked_m()[0]), result is not None)
         if self._file:
             self._file.save_final(run)
         if run.routing_failure:
@@ -235,7 +240,16 @@ class Session(ExitStack):
             raise _Stopped
         if self._file and time.monotonic() >= self._next_save:
             self._next_save = time.monotonic() + CHECKPOINT_S
-            self._file.save_checkpoint(self._snapshot())
+            self._file.save_checkpoint(self._snapshot(self._layout_to_save()))
+
+    def _layout_to_save(self) -> Routed:
+        """Scoring a large farm is dear, so its saved layout may lag behind the saved search."""
+        started = time.monotonic()
+        if self._standing and started < self._next_scoring and not self.search.finished:
+            return Routed(self._standing.xy_m)
+        xy_m = self._ranked_m()[0]
+        self._next_scoring = started + (time.monotonic() - started) / _SCORING_SHARE
+        return Routed(xy_m)
 
     def _numbered(self, xy_m: Floats) -> Floats:
         """Number the turbines like the nearest of the user's layout, or from the north-west."""
@@ -272,12 +286,12 @@ class Session(ExitStack):
 
         return sorted(feasible.values(), key=value_mwh, reverse=True)
 
-    def _snapshot(self, result: Routed | None = None) -> Run:
-        """The run as it stands, or with its `result`. This changes nothing that the search does."""
+    def _snapshot(self, result: Routed, is_finished: bool = False) -> Run:
+        """The run as it stands, with this layout. This changes nothing that the search does."""
         search = self.search
         problem = self._problem
         checkpoint: Tree = search.checkpoint() | {"budget": self._budget.state()}
-        xy_m, network, failure = result or Routed(self._ranked_m()[0])
+        xy_m, network, failure = result
         fleet = self._start.at(xy_m)
         energy = self._energy(xy_m)
         if self._standing and np.array_equal(xy_m, self._standing.xy_m):
@@ -300,7 +314,7 @@ class Session(ExitStack):
             reference=self._reference,
             history=History(rows[:, 0], rows[:, 1], rows[:, 2], names, rows[:, 3:]),
             seconds=self._budget.seconds,
-            finished=result is not None,
+            finished=is_finished,
             versions=software_versions(),
             command=self._command,
             extended=self._extended,

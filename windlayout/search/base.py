@@ -89,10 +89,6 @@ class Search(ABC, Generic[State]):
         """A word or two for a progress bar."""
 
     @property
-    def revision(self) -> int:
-        return self.REVISION
-
-    @property
     def may_end_early(self) -> bool:
         """False if the user has asked for a certain amount of work or time."""
         is_normal = self.settings.effort in (None, "normal") and self.settings.evaluations is None
@@ -171,7 +167,7 @@ class Search(ABC, Generic[State]):
         with self.worker_pool.recording:
             state = as_tree(self.state)
         return {
-            "revision": self.revision,
+            "revision": self.REVISION,
             "state": state,
             "reef": self.reef.state(),
             "reef_size": self.reef.settings.size,
@@ -182,7 +178,7 @@ class Search(ABC, Generic[State]):
         }
 
     def can_restore(self, checkpoint: Tree) -> bool:
-        return bool(checkpoint["revision"] == self.revision)
+        return bool(checkpoint["revision"] == self.REVISION)
 
     def restore(self, checkpoint: Tree) -> None:
         self.state = from_tree(self.STATE, checkpoint["state"])

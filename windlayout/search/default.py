@@ -1,398 +1,346 @@
-"""The default search: DPCRO-SL over annealed layouts, in the six steps of docs/search.md."""
+"""The default search: DPCRO-SL over trials, for free layouts and for rows. See docs/search.md."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
+from windlayout.constraints.rows import Alignment
 from windlayout.engine.reef import NO_SUBSTRATE, Reef
 from windlayout.search.base import Search
-from windlayout.search.local.search import FREEZING, WARM
-from windlayout.search.plan import MOST_GRADIENTS, Plan
-from windlayout.search.polish.polisher import Polisher, Polishing
-from windlayout.search.population import free as breeding
-from windlayout.search.population.ascent_plan import AscentPlan
-from windlayout.search.population.epochs import Epochs
-from windlayout.search.population.lattices import LatticeSearch, Screening
-from windlayout.search.population.space import LayoutSpace, ScoredLayouts
-from windlayout.search.population.state import Batch, Founders, Larvae, MemeticState
-from windlayout.search.scheduling.jobs import Jobs
-from windlayout.search.trials import Annealing, Start
-from windlayout.support.arrays import Floats
+from windlayout.search.corals import Corals
+from windlayout.search.family import Family, Start
+from windlayout.search.plan import Plan
+from windlayout.search.polish.polisher import Polisher
+from windlayout.search.population.free import NO_LATTICE, FreeLayouts
+from windlayout.search.population.origins import Origins
+from windlayout.search.rows.family import RowLayouts
+from windlayout.search.rows.packing import passes
+from windlayout.search.trials import Ending, TrialRunner, Trials
+from windlayout.search.tuning import Tuning
+from windlayout.support.arrays import Floats, Ints
+from windlayout.support.records import Tree
 
-_REUNION_PROGRESS = 0.85
-_HOT_TRIAL = 2.2 * FREEZING
-"""After the first epoch: some lattices shine only once their edge has been rebuilt."""
-_FOUNDING_HEAT = 4 * FREEZING
-"""A random layout is melted already, and takes its shape a little below this."""
-_NOTABLE_GAIN = 0.02
-"""As a share of the temperature scale. A smaller gain is the randomness of quenching."""
-_WORTHWHILE_GAIN, _AGREEMENT = 1e-5, 1e-4
-"""As shares of the gross energy, where the search may end early."""
-_LAST_STRETCH = 1.25
-"""A factor on the work so far, once epochs have stopped gaining."""
-_LEADERS = 4
-_DOMINANT_LATTICE_LEAD = 2.0
-"""The best lattice's lead over the best random founder, in temperature scales."""
-_MOST_LATTICE_SWEEPS = 10_000
-"""The cap on one epoch's lattices. Many short epochs try more lattices than a few long ones."""
-_LATTICE_DOMINATED_BUDGET = 0.75
-"""A share of the normal budget, since a lattice-dominated farm needs no random epochs."""
-_PERTURBED_SHARE = 0.5
-"""A share of the work of an epoch's lattices."""
+TEMPLATE, FOUNDERS, GENERATION, POLISH = "template", "founders", "generation", "polish"
+_ACTIVITIES = {TEMPLATE: "searching without rows", FOUNDERS: "annealing", POLISH: "polishing"}
 _PARALLEL_EFFICIENCY = 0.8
 """Workers wait for each other at the end of every batch."""
-_ACTIVITIES: dict[type, str] = {
-    Screening: "screening lattices",
-    Founders: "annealing",
-    Polishing: "polishing",
-}
 
 
-class MemeticSearch(Search[MemeticState]):
-    """Each call of `step` finishes the batch in hand, and sets up the next."""
+@dataclass
+class State:
+    temperature_scale_mwh: float
+    origins: Origins
+    users_m: Floats | None
+    """The user's layout, until it has become a founder."""
+    stage: str = FOUNDERS
+    trials: Trials | None = None
+    """The work in hand."""
+    tags: Ints = field(default_factory=lambda: np.arange(0))
+    """The substrate of each larva among the trials. A walk comes before them."""
+    transplants: int = 0
+    """The length of the next walk."""
+    epochs: int = 0
+    has_merged: bool = False
+    stalled: int = 0
+    """Generations since the last notable gain."""
+    archive: Corals | None = None
+    """The best distinct corals of all epochs, best first."""
+    template_m: Floats | None = None
 
+
+class DefaultSearch(Search[State]):
+    """Each call of `step` finishes the trials in hand, and starts the next stage."""
+
+    REVISION = 3
+    STATE = State
     MAY_ASCEND = True
-    STATE = MemeticState
+    tuning = Tuning()
 
     def _prepare(self) -> None:
-        turbines = self.region.turbines
-        diameter_m = self.local.diameter_m
-        low_m, high_m = np.reshape(self.region.polygons.bounds, (2, 2))
-        self._space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m)
-        self._strict_space = LayoutSpace(low_m, high_m, turbines, 0.75 * diameter_m, is_strict=True)
-        self._lattices = LatticeSearch(self.local)
-        self._polisher = Polisher(self.local, self.worker_pool, self.budget.out_of_time)
-        self._plan_class = AscentPlan if self.local.ascends else Plan
-        self._archive_size = max(16, min(160, 20_000 // turbines))
+        self._free = FreeLayouts(self.local, self.tuning)
+        self._rows = None
+        if self.region.constraints.forms(Alignment):
+            self._rows = RowLayouts(self.local, self.tuning, self._free.space)
+        self._family: Family = self._rows or self._free
+        self._finishing: Family = self._rows.within_tolerance() if self._rows else self._free
+        self._polisher = Polisher(self.worker_pool, self.budget.out_of_time)
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
         self._measure_scales(first_m, is_users)
         self.reef = self.new_reef(self._plan.reef_size)
-        self.offer(first_m)
+        if is_users:
+            self.offer(first_m)
+        if self._rows:
+            self.offer(self._rows.widest.xy_m)
+            self._start_template(first_m)
+        else:
+            self._start_founders()
         self.log()
-        self.state.batch = self._start_epoch()
 
     def step(self) -> None:
-        match batch := self.state.batch:
-            case Screening():
-                self.state.batch = self._founders(self._screen(batch))
-                return
-            case Founders():
-                self._found(self._anneal(batch.annealing), batch.lattices)
-                self.state.batch = self._next_batch()
-            case Larvae():
-                self._settle(self._anneal(batch.annealing), batch)
-                self.state.batch = self._next_batch()
-            case Polishing():
-                self._polish(batch)
-                self.finished = True
+        stage = self.state.stage
+        corals = self._finish_trials()
+        if stage == TEMPLATE:
+            self._keep_template(corals)
+            self._start_founders()
+            return
+        if stage == FOUNDERS:
+            self._settle_founders(corals)
+        elif stage == GENERATION:
+            self._settle_larvae(corals)
+        self.finished = stage == POLISH
+        if not self.finished:
+            self._start_next_stage()
         self.log()
+
+    def _start_next_stage(self) -> None:
+        state = self.state
+        tuning = self.tuning
+        plan = self._plan
+        assert state.archive
+        work_left = self._work_left
+        is_wake_free = abs(state.archive.loss_mwh[0]) < 1e-9 * self.local.lone_mwh
+        merging_work = tuning.merging_share * plan.work
+        if work_left < plan.generation_work / 2 or self.budget.time_to_polish() or is_wake_free:
+            self._start_polish()
+        elif state.epochs > 1 and work_left < merging_work and not state.has_merged:
+            self._merge_epochs()
+        elif state.stalled < tuning.patience:
+            self._start_generation()
+        elif work_left > merging_work + plan.founding_work:
+            self._start_founders()
+        elif self.may_end_early and (state.epochs == 1 or state.has_merged):
+            self._start_polish()
+        else:
+            self._merge_epochs()
 
     # 1. Scales
 
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
-        budget = self.budget
         local = self.local
-        descent_mwh, temperature_scale_mwh = local.survey(first_m, self.rng)
-        temperature_scale_mwh *= self._plan_class.HEAT
-        lattices_lead = self._lattices.applies and self._lattices.pilot_loss_mwh() < descent_mwh
-        archive = ScoredLayouts.empty(self.region.turbines)
-        starts_m = first_m[None] if is_users else archive.layouts_m
-        self.state = MemeticState(
-            temperature_scale_mwh, lattices_lead, starts_m, archive, archive, Epochs(), np.empty(0)
-        )
+        scale_mwh = local.survey(first_m, self.rng)
+        self.state = State(scale_mwh, Origins(scale_mwh), first_m if is_users else None)
         if self.settings.counts_work:
-            budget.allow(self._plan.work_limit(self.settings))
+            self.budget.allow(self._plan.work_limit(self.settings))
         cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
-        budget.fit_to_clock(
-            lambda: cores * local.work_per_second(first_m, temperature_scale_mwh),
+        self.budget.fit_to_clock(
+            lambda: cores * local.work_per_second(first_m, scale_mwh),
             lambda: self._plan.polish_work,
         )
 
     @property
     def _plan(self) -> Plan:
-        return self._plan_class(self.local, self.budget.planned, self.state.lattices_lead)
+        return Plan(self.local, self.tuning, self._rows is not None, self.budget.planned)
 
-    def _sweeps_left(self) -> float:
-        return self._plan.sweeps * max(1 - self.budget.progress, 0.01)
+    @property
+    def _work_left(self) -> float:
+        """Before the polish. Under a time limit alone, the clock keeps its own reserve for that."""
+        reserve = self._plan.polish_work if math.isfinite(self.budget.work_limit) else 0
+        return self.budget.planned * (1 - self.budget.progress) - reserve
 
-    # 2. Founders
+    # 2. On rows, a template without them
 
-    def _start_epoch(self) -> Batch:
-        sizes = self._plan
-        epoch = self.state.epochs.number
-        kind = self.state.epochs.kind
-        sweeps = sizes.lattice_sweeps(epoch, self._sweeps_left())
-        if self.state.epochs.is_lattice_dominated:
-            sweeps = min(sweeps, _MOST_LATTICE_SWEEPS)
-        if kind == "random" or not (self._lattices.applies and sizes.tries_lattices):
-            return self._founders([])
-        if kind == "perturbed":
-            count = max(
-                2, int(_PERTURBED_SHARE * sweeps / (sizes.larva_sweeps + sizes.ending_sweeps))
-            )
-            return self._founders(
-                self._lattices.perturbed(self.state.lattice_genes, epoch, count, self.rng)
-            )
-        screening = sweeps * sizes.screening_share(epoch)
-        trial = sizes.lattice_trial_sweeps(epoch) + sizes.ending_sweeps
-        jobs = max(2, int((sweeps - screening) / trial))
-        return self._lattices.screening(jobs, screening * sizes.sweep_work, self.rng)
+    def _start_template(self, first_m: Floats) -> None:
+        work = self.tuning.template_share * self.budget.planned
+        starts = self.state.origins.founders(self._free, self._plan, work, first_m, self.rng)
+        self._start(TEMPLATE, starts)
 
-    def _screen(self, batch: Screening) -> list[Floats]:
-        self.worker_pool.run(
-            batch.jobs, partial(self._lattices.stage, batch), self.budget.time_to_polish
-        )
-        self.budget.spent += batch.work
-        lattices_m = self._lattices.cut(batch)
-        if lattices_m and self.state.epochs.number == 0:
-            self.state.lattice_genes = batch.jobs.values[batch.jobs.loss_mwh.argmin()]
-            self.state.lattice_mwh = self.exact_mwh(lattices_m[0])
-            self.offer(lattices_m[0], self.state.lattice_mwh)
-        return lattices_m
+    def _keep_template(self, corals: Corals) -> None:
+        assert self._rows
+        self.state.template_m = corals.layouts_m[corals.loss_mwh.argmin()].copy()
+        self._rows.template_m = self.state.template_m
 
-    def _founders(self, lattices_m: list[Floats]) -> Founders:
+    # 3. Founders
+
+    def _start_founders(self) -> None:
         state = self.state
-        sizes = self._plan
-        epoch = self.state.epochs.number
-        sweeps = sizes.annealing_sweeps(epoch, self._sweeps_left())
-        count = 0
-        if not (lattices_m and state.epochs.is_lattice_dominated):
-            count = self._random_starts(bool(lattices_m), sweeps)
-        sweeps /= max(count, 1)
-        trial = _HOT_TRIAL if epoch else WARM, sizes.lattice_trial_sweeps(epoch)
-        if state.epochs.kind == "perturbed":
-            trial = WARM, sizes.larva_sweeps
-        starts = [Start(xy_m, *trial) for xy_m in lattices_m]
-        starts += [
-            Start(self._random_layout(), _FOUNDING_HEAT, sweeps, is_random=True)
-            for _ in range(count)
-        ]
-        starts += [
-            Start(m, heat, sweeps / 2) for m in state.starts_m for heat in (FREEZING / 20, WARM)
-        ]
-        state.starts_m = state.starts_m[:0]
-        return Founders(self._annealing(starts, may_turn=True), len(lattices_m))
+        plan = self._plan
+        tuning = self.tuning
+        if self._rows:
+            count = plan.count(plan.founding_work, tuning.row_screening_sweeps + tuning.row_sweeps)
+            starts = [self._rows.founder(plan.length)] * count
+        else:
+            if state.epochs:
+                state.origins.note_result(self.reef.best_fitness, plan)
+            work = plan.founding_work
+            starts = state.origins.founders(self._free, plan, work, self.best_m, self.rng)
+        if state.users_m is not None:
+            starts += self._users_founders(state.users_m)
+            state.users_m = None
+        state.epochs += 1
+        state.has_merged = False
+        self._start(FOUNDERS, starts)
 
-    def _random_starts(self, with_lattices: bool, sweeps: float) -> int:
-        usual = math.ceil(self.reef.settings.founders / (2 if with_lattices else 1))
-        return self._plan.random_starts(usual, sweeps)
+    def _users_founders(self, xy_m: Floats) -> list[Start]:
+        """Their layout as it is, and a little loosened."""
+        genes = NO_LATTICE
+        if self._rows:
+            pattern, xy_m = self._rows.nearest(xy_m) or self._rows.widest
+            genes = pattern.ravel()
+        sweeps = self._plan.length * self.tuning.founder_sweeps
+        return [Start(genes, xy_m), Start(genes, xy_m, self.tuning.frozen_heat, sweeps)]
 
-    def _random_layout(self) -> Floats:
-        """On a crowded site a scatter cannot be spaced out, and the best layout stands in."""
-        xy_m = self.region.scatter(self.rng)
-        return xy_m if self.region.repair(xy_m, int(self.rng.integers(2**63))) else self.best_m
+    def _settle_founders(self, corals: Corals) -> None:
+        if not self._rows:
+            self.state.origins.note_founders(corals, self._plan)
+        self._found_reef(corals)
 
-    def _found(self, annealed: ScoredLayouts, lattices: int) -> None:
-        """The best unseen lattices fill the slots that the other founders leave."""
-        state = self.state
-        size = self.reef.settings.size
-        others = annealed.rows(slice(lattices, None)).distinct(self._space, size)
-        room = max(1, self.reef.settings.founders - len(others.loss_mwh))
-        unseen = annealed.rows(slice(lattices)).distinct(self._space, room, avoiding=state.archive)
-        fresh = others.joined(unseen)
-        founders = (fresh if len(fresh.loss_mwh) else annealed).distinct(self._space, size)
-        self.reef.found(founders.vectors, founders.loss_mwh)
-        state.archive = state.archive.joined(unseen)
-        if state.epochs.number == 0 and lattices and len(others.loss_mwh):
-            behind_mwh = (
-                annealed.loss_mwh[:lattices].min()
-                + _DOMINANT_LATTICE_LEAD * state.temperature_scale_mwh
-            )
-            state.epochs.is_lattice_dominated = bool(others.loss_mwh.min() > behind_mwh)
-            if state.epochs.is_lattice_dominated and self.may_end_early:
-                self.budget.work_limit *= _LATTICE_DOMINATED_BUDGET
+    def _found_reef(self, corals: Corals) -> None:
+        founders = corals.distinct(self._free.space, self.reef.settings.founders)
+        self.reef.found(self._family.vectors(founders), founders.loss_mwh)
+        self.state.stalled = 0
+        self.state.transplants = self.tuning.transplants[1] // 2
 
-    # 3. Local search
-
-    def _annealing(self, starts: list[Start], may_turn: bool) -> Annealing:
-        sizes = self._plan
-        scale_mwh = self.state.temperature_scale_mwh
-        return Annealing.of(
-            starts, self.rng, may_turn, sizes.quench_sweeps, scale_mwh, sizes.ascent
-        )
-
-    def _anneal(self, batch: Annealing) -> ScoredLayouts:
-        self.worker_pool.run(
-            batch.jobs, partial(batch.stage, self.local), self.budget.time_to_polish
-        )
-        self.budget.spent += batch.work(self.local)
-        annealed = ScoredLayouts(batch.jobs.values, batch.jobs.loss_mwh)
-        is_exact = batch.jobs.finished & self.local.ranks_exactly
-        if is_exact.any():
-            best = np.where(is_exact, annealed.loss_mwh, np.inf).argmin()
-            self.offer(annealed.layouts_m[best], self.local.gross_mwh - annealed.loss_mwh[best])
-        if annealed.loss_mwh[best := annealed.loss_mwh.argmin()] < self.state.lowest_loss_mwh:
-            self.state.lowest_loss_mwh = float(annealed.loss_mwh[best])
-            if not is_exact[best]:
-                self.offer(annealed.layouts_m[best])
-        leaders = self.state.leaders
-        last_mwh = leaders.loss_mwh[-1] if len(leaders.loss_mwh) == _LEADERS else math.inf
-        if (leading := annealed.loss_mwh < last_mwh).any():
-            leaders = leaders.joined(annealed.rows(leading))
-            self.state.leaders = leaders.distinct(self._strict_space, _LEADERS)
-        return annealed
-
-    # 4. The reef
+    # 4. Generations
 
     def new_reef(self, size: int) -> Reef:
-        return Reef(self._space, self.settings.reef_settings(size=size), self.rng)
+        return Reef(self._family.space, self.settings.reef_settings(size=size), self.rng)
 
-    def _spawn(self) -> Batch:
+    def _start_generation(self) -> None:
+        plan = self._plan
         larvae = self.reef.ask(self.budget.progress)
-        transplants = self._plan.transplants(self.state.walk_share, self._sweeps_left())
-        # The longest jobs go first, so that the workers end together.
-        buds = breeding.bud_starts(self._corals().layouts_m, transplants)
-        others = breeding.larva_starts(larvae, self.region, self._plan.larva_sweeps, self.rng)
-        is_last_chance = self.state.epochs.stalled == self._patience - 2
-        best_m = self._corals().layouts_m[0]
-        turned = breeding.turned_starts(self.local.turned_m(best_m)) if is_last_chance else []
-        tags = np.pad(larvae.tags, (len(buds), len(turned)), constant_values=NO_SUBSTRATE)
-        return Larvae(self._annealing([*buds, *others, *turned], may_turn=False), tags, len(buds))
+        self.state.tags = larvae.tags
+        starts = self._family.larvae(larvae, plan.larva_length, self.rng)
+        transplants = math.ceil(min(plan.length, 1) * self.state.transplants)
+        if transplants and not self._rows:
+            best_m = self.reef.corals[self.reef.ranking()[0]].reshape(-1, 2)
+            # The longest job goes first, so that the workers end together.
+            starts.insert(0, Start(NO_LATTICE, best_m, transplants=transplants))
+        self._start(GENERATION, starts)
 
-    def _settle(self, annealed: ScoredLayouts, larvae: Larvae) -> None:
+    def _settle_larvae(self, corals: Corals) -> None:
         state = self.state
-        before = self._corals()
-        diameter_m = self.local.diameter_m
-        buds = [
-            bud
-            for bud in range(larvae.buds)
-            if breeding.has_moved(annealed.layouts_m[bud], before.layouts_m[bud], diameter_m)
-        ]
-        new = [*buds, *range(larvae.buds, len(larvae.tags))]
-        self.reef.tell(annealed.vectors[new], larvae.tags[new], annealed.loss_mwh[new])
-        notable_mwh = state.epochs.notable_mwh(self.reef.best_fitness, self._notable_mwh)
-        state.epochs.count_generation(self.reef.best_fitness < before.loss_mwh[0] - notable_mwh)
-        has_helped = (annealed.loss_mwh[buds] < before.loss_mwh[buds] - notable_mwh).any()
-        state.walk_share = breeding.next_walk(state.walk_share, bool(has_helped))
-
-    def _corals(self) -> ScoredLayouts:
-        slots = self.reef.ranking()
-        layouts_m = self.reef.corals[slots].reshape(-1, self.region.turbines, 2)
-        return ScoredLayouts(layouts_m, self.reef.fitness[slots])
-
-    # 5. Epochs
-
-    def _next_batch(self) -> Batch:
-        state = self.state
-        epochs = self.state.epochs
-        progress = self.budget.progress
-        wake_free = abs(state.lowest_loss_mwh) < 1e-9 * self.local.lone_mwh
-        if progress >= 1 or self.budget.time_to_polish() or wake_free:
-            return self._finalists()
-        if not state.reunited:
-            if progress >= _REUNION_PROGRESS:
-                self._reunite()
-            elif self._is_confirmed():
-                self.budget.work_limit = self.budget.spent
-                return self._finalists()
-            elif epochs.stalled >= self._patience:
-                return self._next_epoch()
-        return self._spawn()
-
-    @property
-    def _patience(self) -> int:
-        return Plan.patience(self.region.turbines, self.state.epochs.fruitful)
-
-    def _next_epoch(self) -> Batch:
-        state = self.state
-        state.epochs.close(self.reef.best_fitness, self._notable_mwh, self._agreement_mwh)
-        if self.may_end_early and state.epochs.have_stopped_gaining:
-            # No epoch has confirmed the best, so it is bred once more.
-            self.budget.work_limit = min(self.budget.work_limit, _LAST_STRETCH * self.budget.spent)
-            self._reunite()
-            return self._spawn()
-        kept = state.archive.joined(self._corals().distinct(self._space, 3))
-        state.archive = kept.distinct(self._space, self._archive_size)
-        state.walk_share = breeding.FIRST_WALK
-        return self._start_epoch()
-
-    def _is_confirmed(self) -> bool:
-        agrees = self.state.epochs.confirms(self.reef.best_fitness, self._agreement_mwh)
-        return agrees and self.may_end_early and self._plan.may_confirm
-
-    @property
-    def _agreement_mwh(self) -> float:
-        return max(self._notable_mwh, _AGREEMENT * self.local.gross_mwh)
-
-    @property
-    def _notable_mwh(self) -> float:
-        worthwhile_mwh = self.may_end_early * _WORTHWHILE_GAIN * self.local.gross_mwh
-        return max(_NOTABLE_GAIN * self.state.temperature_scale_mwh, worthwhile_mwh)
-
-    def _reunite(self) -> None:
-        """The last epoch breeds the best of all before."""
-        self.state.reunited = True
-        if self.state.epochs.number:
-            everyone = self._corals().joined(self.state.archive)
-            elite = everyone.distinct(self._space, self.reef.settings.size)
-            self.reef.found(elite.vectors, elite.loss_mwh)
-
-    # 6. Polish
-
-    def _finalists(self) -> Polishing:
-        work = min(self.budget.planned, self.budget.work_limit)
-        count, evaluations, ascent = replace(self._plan, work=work).polish
-        if self.settings.objective == "cost":  # Routing tells apart what the estimate cannot.
-            count = max(count, _LEADERS)
-        if math.isinf(self.budget.work_limit):  # The deadline will end it.
-            evaluations = MOST_GRADIENTS
-        # The best on the exact model goes first, whatever the surrogate thinks of it.
-        best = ScoredLayouts(self.best_m[None], np.array([-np.inf]))
-        if self.local.is_approximate or self.settings.objective == "cost":
-            # Far from their optima, unlike layouts are the better bet.
-            space = self._space
-            others = self._corals().joined(self.state.archive)
-        else:
-            space = self._strict_space
-            others = self.state.leaders
-        jobs = Jobs.starting_at(best.joined(others).distinct(space, count).layouts_m, self.rng)
-        return Polishing(jobs, evaluations, self.state.temperature_scale_mwh, ascent)
-
-    def _polish(self, batch: Polishing) -> None:
-        self.worker_pool.run(
-            batch.jobs, partial(self._polisher.stage, batch), self.budget.out_of_time
+        tuning = self.tuning
+        notable_mwh = max(
+            tuning.notable_gain * self.local.gross_mwh,
+            tuning.notable_heat * state.temperature_scale_mwh,
         )
-        jobs = batch.jobs
-        for xy_m, loss_mwh, is_known in zip(jobs.values, jobs.loss_mwh, jobs.finished, strict=True):
-            self.offer(xy_m, -float(loss_mwh) if is_known else None)
+        aim_mwh = self.reef.best_fitness - notable_mwh
+        walks = len(corals) - len(state.tags)
+        tags = np.pad(state.tags, (walks, 0), constant_values=NO_SUBSTRATE)
+        self.reef.tell(self._family.vectors(corals), tags, corals.loss_mwh)
+        state.stalled = 0 if corals.loss_mwh.min() < aim_mwh else state.stalled + 1
+        shortest, longest = tuning.transplants
+        has_walk_gained = walks and corals.loss_mwh[0] < aim_mwh
+        state.transplants = longest if has_walk_gained else max(shortest, state.transplants // 2)
+
+    def _merge_epochs(self) -> None:
+        """Breed on from the best corals of all epochs."""
+        assert self.state.archive
+        self.state.has_merged = True
+        self._found_reef(self.state.archive)
+        self._start_generation()
+
+    # 5. Polish
+
+    def _start_polish(self) -> None:
+        assert self.state.archive
+        tuning = self.tuning
+        count = tuning.finalists_by_cost if self.settings.objective == "cost" else tuning.finalists
+        finalists = self.state.archive.rows(slice(count))
+        ending = self._plan.polish(self._finishing, len(finalists))
+        sweeps = 0.0
+        if self._finishing is not self._family:  # The turbines have yet to use the rows' tolerance.
+            sweeps = self._plan.length * tuning.founder_sweeps
+            ending = ending._replace(relaxation_steps=tuning.relaxation_steps)
+        pairs = zip(finalists.genes, finalists.layouts_m, strict=True)
+        self._start(POLISH, [Start(*pair, tuning.frozen_heat, sweeps) for pair in pairs], ending)
+
+    # Trials
+
+    def _family_of(self, stage: str) -> Family:
+        return {TEMPLATE: self._free, POLISH: self._finishing}.get(stage, self._family)
+
+    def _start(self, stage: str, starts: list[Start], ending: Ending | None = None) -> None:
+        self.state.stage = stage
+        ending = ending or self._plan.ending(self._family_of(stage))
+        self.state.trials = Trials.of(starts, ending, self.rng)
+
+    def _finish_trials(self) -> Corals:
+        """Run the trials in hand, and keep the best of them."""
+        state = self.state
+        trials = state.trials
+        assert trials
+        family = self._family_of(state.stage)
+        runner = TrialRunner(family, self.tuning, self._polisher, state.temperature_scale_mwh)
+        overdue = self.budget.out_of_time if state.stage == POLISH else self.budget.time_to_polish
+        self.worker_pool.run(trials.jobs, partial(runner.stage, trials), overdue)
+        self.budget.spent += runner.work(trials)
+        corals = self._ranked(trials)
+        if state.stage != TEMPLATE:
+            self._offer_best(family, corals)
+            state.archive = corals.joined(state.archive).distinct(
+                self._free.space, self.reef.settings.size
+            )
+        return corals
+
+    def _ranked(self, trials: Trials) -> Corals:
+        """Where the clock has cut trials short, only the best of those gets an exact loss."""
+        corals = trials.corals()
+        loss_mwh = np.where(trials.jobs.finished, corals.loss_mwh, np.inf)
+        if len(unfinished := np.flatnonzero(~trials.jobs.finished)):
+            best = unfinished[corals.loss_mwh[unfinished].argmin()]
+            loss_mwh[best] = self.local.exact_loss_mwh(corals.layouts_m[best])
+        return replace(corals, loss_mwh=loss_mwh)
+
+    def _offer_best(self, family: Family, corals: Corals) -> None:
+        """The exact checks may refuse a layout, or mend it at some cost."""
+        for row in np.argsort(corals.loss_mwh, kind="stable").tolist():
+            genes, xy_m, loss_mwh = corals.coral(row)
+            if (value_mwh := self.local.gross_mwh - loss_mwh) <= self.best_mwh:
+                return
+            if (safe_m := family.local_for(genes).region.confirmed(xy_m)) is not None:
+                self.offer(safe_m, value_mwh if safe_m is xy_m else None)
 
     # For whatever runs the search
 
-    @property
-    def revision(self) -> int:
-        return self._plan_class.REVISION
+    def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
+        if not self._rows or passes(self.region, xy_m):
+            super().offer(xy_m, aep_mwh)
 
     @property
     def activity(self) -> str:
-        return _ACTIVITIES.get(type(self.state.batch), f"generation {self.reef.generation}")
+        return _ACTIVITIES.get(self.state.stage, f"generation {self.reef.generation}")
 
     def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
-        return [*super().first_calls(xy_m), self._lattices.warm_up]
+        calls = super().first_calls(xy_m)
+        calls.append(partial(self.local.warm_up_relaxation, xy_m))
+        if self.local.is_coarse:
+            calls.append(self._free.lattices.warm_up)
+        if self._rows:
+            calls.append(self._rows.warm_up)
+        return calls
+
+    def restore(self, checkpoint: Tree) -> None:
+        super().restore(checkpoint)
+        if self._rows and self.state.template_m is not None:
+            self._rows.template_m = self.state.template_m
 
     def reopen(self) -> None:
-        if isinstance(self.state.batch, Polishing):
+        if self.state.stage == POLISH and self.state.archive:
             self.finished = False
-            self.state.reunited = False
-            self.state.epochs.stalled = 0
-            self.state.batch = self._spawn() if self.reef.occupied.any() else self._start_epoch()
+            self._merge_epochs()
+
+    def even_m(self) -> Floats:
+        return self._rows.widest.xy_m if self._rows else super().even_m()
+
+    def free_m(self) -> Floats | None:
+        """A layout on rows is one of the free layouts too."""
+        template_m = self.state.template_m
+        return None if template_m is None else max(template_m, self.best_m, key=self.exact_mwh)
 
     def finalists_m(self) -> list[Floats]:
-        batch = self.state.batch
-        return list(batch.jobs.values) if isinstance(batch, Polishing) else []
+        trials = self.state.trials
+        return list(trials.corals().layouts_m) if trials and self.state.stage == POLISH else []
 
     def best_in_hand_m(self) -> Floats | None:
-        match batch := self.state.batch:
-            case Founders() | Larvae():
-                jobs = batch.annealing.jobs
-            case Polishing():
-                jobs = batch.jobs
-            case _:
-                return None
+        """Before the first founders are done, the best layout is only an even spread."""
+        trials = self.state.trials
+        if trials is None or self.state.archive or self.state.stage == TEMPLATE:
+            return None
         with self.worker_pool.recording:
-            best = jobs.loss_mwh.argmin()
-            is_better = jobs.loss_mwh[best] < self.state.lowest_loss_mwh
-            return jobs.values[best].copy() if is_better else None
+            _, xy_m, loss_mwh = trials.corals().coral(int(trials.jobs.loss_mwh.argmin()))
+            return xy_m.copy() if math.isfinite(loss_mwh) else None

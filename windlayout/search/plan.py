@@ -1,156 +1,151 @@
-"""How the default search divides its budget. A *sweep* lifts every turbine once."""
+"""How the default search divides its budget."""
 
-import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from functools import cached_property
 
-from windlayout.search.local.ascent import Ascent
+import numpy as np
+
+from windlayout.search.family import Family
 from windlayout.search.local.search import LocalSearch
-from windlayout.search.polish.polisher import solver_work
+from windlayout.search.polish.polisher import gradient_work
 from windlayout.search.settings import EFFORTS, SearchSettings
-
-WORK_PER_CORE_SECOND = 7.5e7
-"""The speed of a slow core. It turns no budget into time; it only names their sizes."""
-
-_POLISH_SHARE = 0.08
-_APPROXIMATE_POLISH_SHARE = 0.16
-_GRADIENT_COST = 2.5
-"""The cost of one gradient, in evaluations of the exact model."""
-MOST_GRADIENTS = 600
-
-_NORMAL_SWEEPS = 80_000
-_NORMAL_WORK_RANGE = (0.5 * WORK_PER_CORE_SECOND, 110 * WORK_PER_CORE_SECOND)
-_THINNED_CAP = 0.85
-"""What a thinned rose saves goes mostly to more moves, and partly to an earlier answer."""
-_SMALL_FARM_WORK_PER_TURBINE = 0.5 * WORK_PER_CORE_SECOND
-
-
-class PolishSize(NamedTuple):
-    layouts: int
-    gradients: int
-    """The exact gradients that each layout may have."""
-    ascent: Ascent | None = None
+from windlayout.search.trials import OVERHEAD_WORK, Ending
+from windlayout.search.tuning import Tuning
 
 
 @dataclass(frozen=True)
 class Plan:
     """The sizes of a search that may spend `work` in all."""
 
-    HEAT: ClassVar[float] = 1.0
-    """A factor on the temperature scale."""
-    REVISION: ClassVar[int] = 2
-    """Each kind of plan gives a search's stored state another meaning."""
-
     local: LocalSearch
+    tuning: Tuning
+    is_on_rows: bool
     work: float
-    lattices_lead: bool = True
-    """Whether a pilot sample of lattices beat a short descent. If not, they get less."""
 
     def work_limit(self, settings: SearchSettings) -> float:
         """The work that the user's effort or count of evaluations stands for."""
-        local = self.local
         if settings.evaluations is not None:
-            return settings.evaluations * local.exact_work
-        small_farm = _SMALL_FARM_WORK_PER_TURBINE * local.region.turbines
-        normal = max(_NORMAL_SWEEPS * local.region.turbines * local.lift_work, small_farm)
-        low, high = _NORMAL_WORK_RANGE
-        high *= _THINNED_CAP if local.is_thinned else 1
-        return EFFORTS[settings.effort or "normal"] * min(max(normal, low), high)
+            return settings.evaluations * self.local.exact_work
+        return EFFORTS[settings.effort or "normal"] * self._normal_work
+
+    @cached_property
+    def _normal_work(self) -> float:
+        tuning = self.tuning
+        trials = tuning.trials
+        most_work = tuning.most_work
+        if self.local.ascends:
+            trials = tuning.ascending_row_trials if self.is_on_rows else tuning.ascending_trials
+            most_work = tuning.most_ascending_work
+        large_work = min(tuning.large_farm_trials * self._whole_work, 3 * most_work)
+        return min(trials * self._whole_work, max(most_work, large_work))
+
+    @cached_property
+    def _whole_work(self) -> float:
+        """That of a random start at the usual length, with all of its ending."""
+        ending_work = self._ending_work(self._ascent_steps)
+        return self._usual_length(ending_work) * self._annealing_work + ending_work
+
+    def _usual_length(self, ending_work: float) -> float:
+        """Where it is dear to end a trial, only a well annealed layout is worth that."""
+        return max(1, self.tuning.annealing_per_ending * ending_work / self._annealing_work)
 
     @property
-    def sweep_work(self) -> float:
-        return self.local.region.turbines * self.local.lift_work
+    def _annealing_work(self) -> float:
+        return self.tuning.founder_sweeps * self.local.sweep_work
 
     @property
-    def sweeps(self) -> float:
-        return self.work / self.sweep_work
+    def _ascent_steps(self) -> int:
+        """A longer row of turbines takes more steps to settle."""
+        fewest, most = self.tuning.ascent_steps
+        return min(max(self.local.region.turbines, fewest), most) * self.local.ascends
+
+    def _ending_work(self, ascent_steps: int) -> float:
+        local = self.local
+        work = self.tuning.relaxation_steps * local.relaxation_work + local.turning_work
+        return work + ascent_steps * local.sample_work + local.exact_work + OVERHEAD_WORK
 
     @property
-    def gradient_work(self) -> float:
-        return _GRADIENT_COST * self.local.exact_work + solver_work(self.local.region.turbines)
+    def is_thin(self) -> bool:
+        """Whether the budget is too small for a reef. Then only the finalists ascend."""
+        return self.work < self.tuning.reef_trials * self._whole_work
+
+    def ending(self, family: Family) -> Ending:
+        if family.is_discrete:
+            return Ending(0, 0)
+        return Ending(self.tuning.relaxation_steps, self._trial_steps)
 
     @property
-    def polish(self) -> PolishSize:
-        share = _APPROXIMATE_POLISH_SHARE if self.local.is_approximate else _POLISH_SHARE
-        gradients = share * self.work / self.gradient_work
-        layouts = 4 if gradients > 1200 else 2
-        # The polish then gains more than the finalists differ, so more of them get their turn.
-        if self.local.is_approximate:
-            layouts = 2 * int(min(4, max(1, gradients / 400)))
-        return PolishSize(layouts, int(min(MOST_GRADIENTS, max(8, gradients / layouts))))
+    def _trial_steps(self) -> int:
+        return 0 if self.is_thin else self._ascent_steps
+
+    @cached_property
+    def length(self) -> float:
+        """A factor on the sweeps of every trial. A large budget gives both more and longer ones."""
+        tuning = self.tuning
+        ending_work = self._ending_work(self._trial_steps)
+        if self.is_thin:
+            each_work = self.founding_work / tuning.founders[0]
+            return max(each_work - ending_work, each_work / 2) / self._annealing_work
+        return self._lengthening * self._usual_length(ending_work)
 
     @property
-    def polish_work(self) -> float:
-        layouts, gradients, ascent = self.polish
-        ascent_work = ascent.work(self.local) + self.local.exact_work if ascent else 0
-        return layouts * (gradients * self.gradient_work + ascent_work)
+    def _lengthening(self) -> float:
+        return float(max(1, self.work / self._normal_work) ** self.tuning.lengthening)
+
+    @cached_property
+    def larva_length(self) -> float:
+        """The same for larvae, whose short annealing a dear ending outweighs sooner."""
+        if self.is_thin or self.is_on_rows:
+            return self.length
+        annealing_work = self.tuning.larva_sweeps * self.local.sweep_work
+        wanted_work = self.tuning.larva_annealing_per_ending * self._ending_work(self._trial_steps)
+        return self._lengthening * max(1, wanted_work / annealing_work)
+
+    def trial_work(self, sweeps: float) -> float:
+        """That of a trial with so many sweeps of screening and annealing at the usual length."""
+        return self.length * sweeps * self.local.sweep_work + self._ending_work(self._trial_steps)
 
     @property
-    def may_confirm(self) -> bool:
-        """Whether epochs that agree may end the search.
+    def founding_work(self) -> float:
+        """That of one epoch's founders."""
+        tuning = self.tuning
+        if self.is_thin:
+            return (self.work - self.polish_work) * (
+                tuning.founding_share if self.is_on_rows else 1
+            )
+        most_work = tuning.founders[1] * self.trial_work(tuning.founder_sweeps)
+        return min(tuning.founding_share * self.work, most_work)
 
-        Layouts that an approximate surrogate finds equal may end far apart once polished.
-        """
-        return not self.local.is_approximate
+    def count(self, work: float, sweeps: float) -> int:
+        """How many trials this work holds. Two cores share an even number."""
+        return 2 * max(round(work / self.trial_work(sweeps) / 2), work > 0)
 
     @property
-    def ascent(self) -> Ascent | None:
-        """What every annealed layout ends with."""
-        return None
-
-    @property
-    def ending_sweeps(self) -> float:
-        """What every annealed layout costs after its cooling."""
-        return self.quench_sweeps
+    def _larva_work(self) -> float:
+        return self.trial_work(self.tuning.larva_sweeps * self.larva_length / self.length)
 
     @property
     def reef_size(self) -> int:
-        """A budget too thin to go round is better spent on few corals."""
-        return int(min(16, max(3, self.sweeps / 800)))
+        """A small budget is better spent on few corals."""
+        larvae = self.work / self._larva_work
+        return int(np.clip(larvae / self.tuning.generations, *self.tuning.corals))
 
     @property
-    def quench_sweeps(self) -> float:
-        return min(8.0, max(0.25, self.sweeps / 1000))
+    def generation_work(self) -> float:
+        return self.reef_size * self._larva_work
 
     @property
-    def larva_sweeps(self) -> float:
-        return min(40.0, max(1.0, self.sweeps / 80))
+    def polish_work(self) -> float:
+        """Finalists that have not ascended yet get twice as much."""
+        return self.tuning.polish_share * self.work * (1 + (self.is_thin and self.local.ascends))
 
-    def transplants(self, walk_share: float, left: float) -> int:
-        """The length of a walk that has this share of the longest."""
-        return round(walk_share * 4 * self.larva_sweeps)
-
-    @property
-    def tries_lattices(self) -> bool:
-        return True
-
-    def lattice_sweeps(self, epoch: int, left: float) -> float:
-        """The sweeps for screening lattices and trying the best."""
-        share = 0.06 if epoch else 0.02
-        sweeps = min(0.3 * left, max(5000, share * self.sweeps))
-        return sweeps if self.lattices_lead else sweeps / 5
-
-    @staticmethod
-    def screening_share(epoch: int) -> float:
-        """The first epoch looks for the best lattices as cut; later ones try a wider choice."""
-        return 0.08 if epoch else 0.5
-
-    def lattice_trial_sweeps(self, epoch: int) -> float:
-        return self.larva_sweeps * (2 if epoch else 0.5)
-
-    def annealing_sweeps(self, epoch: int, left: float) -> float:
-        """The sweeps for all of an epoch's random starts. Later epochs cool more slowly."""
-        least = 0 if self.lattices_lead else 3000
-        return min(0.3 * left, max(least, 0.04 * self.sweeps * math.sqrt(1 + epoch)))
-
-    def random_starts(self, usual: int, sweeps: float) -> int:
-        """Among how many random starts an epoch shares these sweeps."""
-        return usual
-
-    @staticmethod
-    def patience(turbines: int, fruitful: int) -> int:
-        """Generations without a gain before a reef is given up.
-
-        More for a large farm, which has more patches, and the more generations have been fruitful.
-        """
-        return min(3 + turbines // 16 + fruitful, 8 + turbines // 4)
+    def polish(self, family: Family, finalists: int) -> Ending:
+        """A longer ascent where the search ascends. Then a solver, if that gets enough steps."""
+        local = self.local
+        fewest, most = self.tuning.polish_steps
+        work = self.polish_work / finalists
+        gradients = int(min(work / gradient_work(local), most)) * family.has_area
+        if not local.ascends:
+            return Ending(0, 0, max(gradients, fewest * family.has_area))
+        steps = 0 if family.is_discrete else int(np.clip(work / local.sample_work, fewest, most))
+        return Ending(0, steps, gradients if gradients >= 3 * fewest else 0)

@@ -27,7 +27,7 @@ METHOD_REEFS: dict[str, dict[str, Any]] = {
         "tau": 0.5,
         "floor": 0.05,
         "update_period": 4,
-        "crossover_rate": 0.6,
+        "crossover_rate": 0.2,
         "firefly_alpha": 0.005,
         "cauchy_scale": 0.05,
     },

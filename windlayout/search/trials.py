@@ -1,138 +1,201 @@
-"""A batch of layouts to improve, and the stages in which each is."""
+"""The one kind of work in the default search. A *trial* takes a start to a local optimum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.search.corals import Coral, Corals
+from windlayout.search.family import Family, Start
 from windlayout.search.local.ascent import Ascent
-from windlayout.search.local.search import FREEZING, STAGE_WORK, WARM, LocalSearch
-from windlayout.search.local.transplants import transplant_lifts, transplanted
+from windlayout.search.local.search import STAGE_WORK, LocalSearch
+from windlayout.search.local.transplants import transplant_work, transplanted
+from windlayout.search.polish.polisher import GRADIENTS_PER_ROUND, Polisher, gradient_work
 from windlayout.search.scheduling.jobs import Jobs, Outcome
+from windlayout.search.tuning import Tuning
 from windlayout.support.arrays import Bools, Floats, Ints
 
-_QUENCHED = 3e-4
-_JUMP_SHARE = 0.2
-_QUENCH_JUMP_SHARE = 0.03
-_RANDOM_JUMP_SHARE = 0.5
-"""A random layout has no order that jumps could spoil."""
-_JOB_OVERHEAD_WORK = 5e4
+OVERHEAD_WORK = 5e4
 """Matching, repairing and settling one larva."""
 
 
-class Start(NamedTuple):
-    """One job of an `Annealing`. A *sweep* lifts each movable turbine once."""
+class Ending(NamedTuple):
+    """The steps that all trials of a batch end with."""
 
-    xy_m: Floats
-    heat: float
-    sweeps: float
-    movable: Bools | bool = True
-    transplants: int = 0
-    is_random: bool = False
+    relaxation_steps: int
+    ascent_steps: int
+    gradients: int = 0
+    """Those of the exact model, for a solver."""
 
 
 @dataclass(frozen=True)
-class Annealing:
-    """Jobs whose values are layouts.
-
-    A job cools its `movable` turbines from its `heats` to freezing in `lifts`, and then quenches
-    all turbines in `quench_lifts`, so that layouts are compared near their optima. In between,
-    one that `may_turn` takes its best orientation. Then come its `transplants`, and last
-    the `ascent`.
-    """
+class Trials:
+    """A batch. A job's values are a coral's genes and layout. The arrays are as in `Start`."""
 
     jobs: Jobs
+    screening_work: Floats
     heats: Floats
-    lifts: Ints
+    sweeps: Floats
     movable: Bools
     transplants: Ints
-    are_random: Bools
-    may_turn: bool
-    quench_lifts: int
-    temperature_scale_mwh: float
-    ascent: Ascent | None = None
+    are_new: Bools
+    ending: Ending
 
     @classmethod
-    def of(
-        cls,
-        starts: Sequence[Start],
-        rng: np.random.Generator,
-        may_turn: bool,
-        quench_sweeps: float,
-        temperature_scale_mwh: float,
-        ascent: Ascent | None = None,
-    ) -> "Annealing":
+    def of(cls, starts: Sequence[Start], ending: Ending, rng: np.random.Generator) -> "Trials":
         turbines = len(starts[0].xy_m)
-        full = [
-            start._replace(movable=np.broadcast_to(start.movable, turbines)) for start in starts
+        return cls(
+            Jobs.starting_at(np.array([np.append(one.genes, one.xy_m) for one in starts]), rng),
+            screening_work=np.array([one.screening_work for one in starts], np.float64),
+            heats=np.array([one.heat for one in starts], np.float64),
+            sweeps=np.array([one.sweeps for one in starts], np.float64),
+            movable=np.array([np.broadcast_to(one.movable, turbines) for one in starts]),
+            transplants=np.array([one.transplants for one in starts]),
+            are_new=np.array([one.is_new for one in starts]),
+            ending=ending,
+        )
+
+    def coral(self, job: int) -> Coral:
+        values = self.jobs.values[job]
+        genes = len(values) - 2 * self.movable.shape[1]
+        return Coral(values[:genes], values[genes:].reshape(-1, 2), float(self.jobs.loss_mwh[job]))
+
+    def corals(self) -> Corals:
+        """Until a job is finished, its loss is the surrogate's."""
+        genes, layouts_m = np.hsplit(self.jobs.values, [-2 * self.movable.shape[1]])
+        return Corals(genes, layouts_m.reshape(len(genes), -1, 2), self.jobs.loss_mwh)
+
+
+class _Piece(NamedTuple):
+    """A part of a trial that takes at most a fraction of a second."""
+
+    work: float
+    run: Callable[[Coral, int], Coral]
+    """Its second argument is a seed."""
+
+
+@dataclass(frozen=True)
+class TrialRunner:
+    """Cuts each trial into stages. Safe to share among threads."""
+
+    family: Family
+    tuning: Tuning
+    polisher: Polisher
+    temperature_scale_mwh: float
+
+    def work(self, trials: Trials) -> float:
+        jobs = range(len(trials.heats))
+        return sum(piece.work for job in jobs for piece in self._pieces(trials, job))
+
+    def stage(self, trials: Trials, job: int) -> Outcome:
+        pieces = self._pieces(trials, job)
+        before = [
+            work // STAGE_WORK for work in accumulate((one.work for one in pieces), initial=0.0)
         ]
-        layouts_m, heats, sweeps, movable, transplants, are_random = map(
-            np.array, zip(*full, strict=True)
+        stages = [list(own) for _, own in groupby(range(len(pieces)), before.__getitem__)]
+        stage = int(trials.jobs.stages[job])
+        coral = trials.coral(job)
+        seed = trials.jobs.stage_seed(job)
+        for at in stages[stage]:
+            coral = pieces[at].run(coral._replace(xy_m=coral.xy_m.copy()), seed ^ at)
+        return Outcome(np.append(coral.genes, coral.xy_m), coral.loss_mwh, stage + 1 == len(stages))
+
+    def _pieces(self, trials: Trials, job: int) -> list[_Piece]:
+        """A trial from start to end. Most leave some of these parts out."""
+        local = self.family.local
+        is_new = bool(trials.are_new[job])
+        movable = np.flatnonzero(trials.movable[job])
+        lifts = math.ceil(trials.sweeps[job] * len(movable))
+        transplants = int(trials.transplants[job])
+        relaxation_steps, ascent_steps, gradients = trials.ending
+        ascent = Ascent(ascent_steps)
+        rounds = math.ceil(gradients / GRADIENTS_PER_ROUND)
+
+        screen = partial(self._screen, is_new, trials.screening_work[job])
+        anneal = partial(self._anneal, float(trials.heats[job]), movable, lifts)
+        relax = partial(self._relax, relaxation_steps)
+        walk = partial(self._walk, transplants)
+        solve = partial(self._solve, gradients)
+        relaxation_work = relaxation_steps * local.relaxation_work + local.turning_work
+        walk_work = transplants * transplant_work(local, self.tuning)
+        return [
+            *self._cut(screen, trials.screening_work[job]),
+            *self._cut(anneal, lifts * local.lift_work),
+            *self._cut(relax, relaxation_work, most=relaxation_steps // 10),
+            *self._cut(walk, walk_work, most=transplants),
+            *self._cut(partial(self._ascend, ascent), ascent.work(local), ascent.stages(local)),
+            *self._cut(solve, gradients * gradient_work(local), rounds, least=rounds),
+            _Piece(local.exact_work + self.family.coral_work + OVERHEAD_WORK, self._rank),
+        ]
+
+    def _cut(
+        self,
+        run: Callable[[int, int, Coral, int], Coral],
+        work: float,
+        most: float = math.inf,
+        least: int = 0,
+    ) -> list[_Piece]:
+        """`run` is told which part it is, and of how many."""
+        piece_work = max(STAGE_WORK, 4 * self.family.local.evaluation_work)
+        if not work:
+            return []
+        parts = int(max(min(math.ceil(work / piece_work), max(most, 1)), least))
+        return [_Piece(work / parts, partial(run, part, parts)) for part in range(parts)]
+
+    def _local(self, coral: Coral) -> LocalSearch:
+        return self.family.local_for(coral.genes)
+
+    def _screen(
+        self, is_new: bool, work: float, part: int, parts: int, coral: Coral, seed: int
+    ) -> Coral:
+        rng = np.random.default_rng(seed)
+        return self.family.screened(coral, is_new, work / parts, rng)
+
+    def _anneal(
+        self,
+        heat: float,
+        movable: Ints,
+        lifts: int,
+        part: int,
+        parts: int,
+        coral: Coral,
+        seed: int,
+    ) -> Coral:
+        local = self._local(coral)
+        tuning = self.tuning
+        cooled = max(tuning.cooled_share, min(1, tuning.frozen_heat / heat))
+        heats = [heat * cooled ** (end / parts) for end in (part, part + 1)]
+        scale_mwh = self.temperature_scale_mwh * (1 if local.is_coarse else tuning.fine_rose_heat)
+        cooling = local.cooling(heats[0], heats[1], scale_mwh, tuning.jumps)
+        return coral._replace(
+            loss_mwh=local.cool(coral.xy_m, movable, cooling, lifts // parts, seed)
         )
-        lifts = np.ceil(sweeps * movable.sum(axis=1)).astype(np.int64)
-        jobs = Jobs.starting_at(layouts_m, rng)
-        quench_lifts = math.ceil(quench_sweeps * turbines)
-        per_job = heats, lifts, movable, transplants, are_random
-        return cls(jobs, *per_job, may_turn, quench_lifts, temperature_scale_mwh, ascent)
 
-    def work(self, local: LocalSearch) -> float:
-        lifts = self.lifts + self.quench_lifts
-        lifts = lifts + self.transplants * transplant_lifts(local)
-        overhead = _JOB_OVERHEAD_WORK + local.ranks_exactly * local.exact_work
-        overhead += self.ascent.work(local) if self.ascent else 0
-        return float((lifts * local.lift_work + overhead).sum())
+    def _relax(self, steps: int, part: int, parts: int, coral: Coral, seed: int) -> Coral:
+        local = self._local(coral)
+        xy_m = coral.xy_m if part else local.turned_m(coral.xy_m)
+        loss_mwh = local.relax(xy_m, steps // parts, self.temperature_scale_mwh, seed)
+        return Coral(coral.genes, xy_m, loss_mwh)
 
-    def stage(self, local: LocalSearch, job: int) -> Outcome:
-        """The next stretch of a job."""
-        stage = int(self.jobs.stages[job])
-        xy_m = self.jobs.values[job].copy()
-        transplants = int(self.transplants[job])
-        heat = float(self.heats[job])
-        hot = _stages(local, self.lifts[job])
-        cold = _stages(local, self.quench_lifts)
-        last = min(transplants, _stages(local, transplants * transplant_lifts(local)))
-        seed = self.jobs.stage_seed(job)
+    def _walk(self, transplants: int, part: int, parts: int, coral: Coral, seed: int) -> Coral:
+        local = self._local(coral)
+        count = math.ceil(transplants / parts)
+        xy_m = transplanted(local, self.tuning, coral.xy_m, count, self.temperature_scale_mwh, seed)
+        return Coral(coral.genes, xy_m, local.loss_mwh(xy_m))
 
-        def cool(
-            movable: Ints,
-            heats: tuple[float, float],
-            jumps: float,
-            lifts: int,
-            part: int,
-            parts: int,
-        ) -> float:
-            start, end = (heats[0] * (heats[1] / heats[0]) ** (k / parts) for k in (part, part + 1))
-            cooling = local.cooling(start, end, self.temperature_scale_mwh, jumps)
-            return local.cool(xy_m, movable, cooling, lifts // parts, seed)
+    def _ascend(self, ascent: Ascent, part: int, parts: int, coral: Coral, seed: int) -> Coral:
+        return coral._replace(xy_m=ascent.stage(self._local(coral), coral.xy_m, part, seed, parts))
 
-        if stage < hot:
-            jumps, end = (
-                (_RANDOM_JUMP_SHARE, WARM) if self.are_random[job] else (_JUMP_SHARE, FREEZING)
-            )
-            movable = np.flatnonzero(self.movable[job])
-            heats = (heat, min(heat, end))
-            loss_mwh = cool(movable, heats, jumps, int(self.lifts[job]), stage, hot)
-        elif stage < hot + cold:
-            if stage == hot and self.may_turn:
-                xy_m = local.turned_m(xy_m)[0]
-            heats = min(heat, FREEZING / 2), _QUENCHED
-            loss_mwh = cool(
-                local.everyone, heats, _QUENCH_JUMP_SHARE, self.quench_lifts, stage - hot, cold
-            )
-        elif self.ascent and stage >= hot + cold + last:
-            xy_m = self.ascent.stage(local, xy_m, stage - hot - cold - last, seed)
-            loss_mwh = float(self.jobs.loss_mwh[job])
-        else:
-            count = math.ceil(transplants / last)
-            xy_m = transplanted(local, xy_m, count, self.temperature_scale_mwh, seed)
-            loss_mwh = local.loss_mwh(xy_m)
-        finished = stage + 1 == hot + cold + last + (
-            self.ascent.stages(local) if self.ascent else 0
-        )
-        return Outcome(xy_m, local.ranked_mwh(xy_m, loss_mwh) if finished else loss_mwh, finished)
+    def _solve(self, gradients: int, part: int, parts: int, coral: Coral, seed: int) -> Coral:
+        allowed = math.ceil(gradients / parts)
+        # A solver that has stalled at a kink gets past it with shorter first steps.
+        scale_mwh = self.temperature_scale_mwh * 4**part
+        xy_m = self.polisher.polished(self._local(coral), coral.xy_m, allowed, scale_mwh)
+        return coral._replace(xy_m=xy_m)
 
-
-def _stages(local: LocalSearch, lifts: float) -> int:
-    return math.ceil(lifts * local.lift_work / max(STAGE_WORK, 4 * local.evaluation_work))
+    def _rank(self, coral: Coral, seed: int) -> Coral:
+        return coral._replace(loss_mwh=self.family.local.exact_loss_mwh(coral.xy_m))

@@ -9,19 +9,20 @@ from functools import partial
 import numpy as np
 
 from windlayout.domain.conditions import MAX_TURBULENCE, Conditions
-from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves
+from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves, score_layouts
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.kernels.exact import Objective, exact_model, relative_cost, with_kept
 from windlayout.kernels.field import NO_FIELD, compiled_field
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
+from windlayout.kernels.relax import SCRATCH_ROWS, relax
 from windlayout.kernels.simd import LANES
-from windlayout.kernels.surrogate import build_surrogate, reset_farm
+from windlayout.kernels.surrogate import build_surrogate
 from windlayout.kernels.tree import WINDOW
 from windlayout.problem import Problem
 from windlayout.search.local.pricing import NetOfCosts, Pricing
-from windlayout.search.local.thinning import thinned
+from windlayout.search.local.thinning import is_coarse, thinned
 from windlayout.search.local.yield_map import yield_map_of
 from windlayout.search.region.feasible import FeasibleRegion
 from windlayout.support.arrays import Floats, Ints
@@ -40,13 +41,12 @@ _STEP_WORK = 1.5e4
 _DEEP_ADDED_TURBULENCE, _HALF_DEEP_TURBINES = 0.07, 100
 """Fitted to the layouts that result: the value in an endless farm, and the size that gets half."""
 
-# Heats, as shares of the temperature scale. Layouts melt near the first and freeze near the last.
-MELTING = 0.25
-FREEZING = 0.04
-WARM = 1.25 * FREEZING
-"""Warm enough to loosen a lattice's edge, and too cool to melt it."""
 _STEP_D = 2.0
 """The Cauchy scale in rotor diameters, times the root of the temperature's share."""
+_RELAXATION_RATE = 0.12
+"""As a multiple of the squared rotor diameter over the temperature scale."""
+_RELAXATION_MOVES = 1.2
+"""What one step costs, in moves for each turbine."""
 
 
 class LocalSearch:
@@ -63,20 +63,22 @@ class LocalSearch:
         fixed = region.constraints.farm.fixed
         conditions = fixed.conditions
         yield_map = yield_map_of(fixed, region)
-        self.is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
-        """Whether the surrogate errs by more than good layouts differ, and cannot rank them."""
-        self.ascends = may_ascend and self.is_approximate
-        """Whether layouts end with an `Ascent`, so that the surrogate may be rougher still."""
+        is_approximate = bool(yield_map.loss_mwh) or conditions.wake.needs_turbulence
+        self.ascends = may_ascend and is_approximate
+        """Whether layouts end with an ascent, since the surrogate errs by more than they differ."""
         typical = yield_map.conditions
         if self.ascends:
             typical = _in_typical_turbulence(typical, problem.turbine_count)
         searched = thinned(typical, region.extent_m, is_rough=self.ascends)
-        self.is_thinned = searched is not typical
+        self.is_coarse = is_coarse(conditions)
+        """Whether rows of turbines can slip between the directions of the rose."""
+        self.is_smooth = searched is not typical
+        """Whether the wakes are wide enough to merge across the directions of the rose."""
         # Among fewer directions, a layout could be fitted to the kinks of each.
         place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
         saturates = self.ascends and conditions.wake.adds_turbulence
-        model = build_surrogate(searched, place_field, self.is_thinned, saturates)
+        model = build_surrogate(searched, place_field, self.is_smooth, saturates)
         is_main = fixed.kinds == 0
         self.model = model._replace(
             kept_m=region.kept_m[is_main],
@@ -92,7 +94,6 @@ class LocalSearch:
         """The exact model of the objective: the energy, or its value net of costs."""
         self._turbines = turbines = region.turbines + len(self.model.kept_m)
         """Those in the surrogate, which has the other types in its yield map."""
-        self.ranks_exactly = self.is_approximate or self.is_thinned or pricing is not None
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
         self.everyone = np.arange(region.turbines)
         self.lone_mwh = yield_map.best_mwh
@@ -104,7 +105,7 @@ class LocalSearch:
         self._farms = PerThread(partial(new_farm, self.model.axes))
         self.move_work = self._move_work(self.model.axes.band, not len(self.model.polynomial))
         full_move_work = self.move_work
-        if self.is_thinned:
+        if self.is_smooth:
             reach = self.model.shape.reach(exact=False)
             axes = fold_directions(conditions.rose.directions_deg, reach, np.float32)[0]
             full_move_work = self._move_work(axes.band, is_tabulated=True)
@@ -134,6 +135,15 @@ class LocalSearch:
     def lift_work(self) -> float:
         return (TRIES_PER_LIFT + 2) * self.move_work
 
+    @property
+    def sweep_work(self) -> float:
+        return self.region.turbines * self.lift_work
+
+    @property
+    def relaxation_work(self) -> float:
+        """That of one step."""
+        return self._turbines * (_RELAXATION_MOVES * self.move_work + self.region.loads.move_work)
+
     def on(self, region: FeasibleRegion, least_step_m: float = 0.0) -> "LocalSearch":
         """The same search on a part of its region."""
         other = copy(self)
@@ -150,10 +160,21 @@ class LocalSearch:
         movable = np.arange(len(xy_m))
         anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_moves(self.model, compiled, farm, xy_m, movable[:1], xy_m, np.zeros(1))
-        reset_farm(self.model, farm, xy_m)
+        score_layouts(self.model, farm, xy_m[None], np.empty(1))
+
+    def warm_up_relaxation(self, xy_m: Floats) -> None:
+        small = copy(self)
+        small._turbines = len(xy_m) + len(self.model.kept_m)
+        small.relax(xy_m.copy(), 0, 1.0, 0)
 
     def loss_mwh(self, xy_m: Floats) -> float:
-        return reset_farm(self.model, self.farm, xy_m)
+        return float(self._losses_mwh(xy_m[None])[0])
+
+    def _losses_mwh(self, layouts_m: Floats) -> Floats:
+        """The last layout stays in this thread's farm."""
+        losses_mwh = np.empty(len(layouts_m))
+        score_layouts(self.model, self.farm, layouts_m, losses_mwh)
+        return losses_mwh
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
         """Anneal in place; return the wake loss."""
@@ -173,43 +194,63 @@ class LocalSearch:
             first * temperature_scale_mwh, last * temperature_scale_mwh, first_m, last_m, jumps
         )
 
-    def survey(self, xy_m: Floats, rng: np.random.Generator) -> tuple[float, float]:
-        """The wake loss after a short greedy descent, and the temperature scale there.
+    def survey(self, xy_m: Floats, rng: np.random.Generator) -> float:
+        """The temperature scale, measured after a short greedy descent.
 
-        That scale is what a step of one rotor diameter typically costs, in MWh. It sets every
+        It is what a step of one rotor diameter typically costs, in MWh. It sets every
         temperature: fine roses are ten times smoother than coarse ones.
         """
         settled_m = xy_m.copy()
         greedy = Cooling(1e-9, 1e-9, self.diameter_m, self.diameter_m / 10, 0.1)
-        lifts = min(30 * len(xy_m), int(2 * STAGE_WORK / self.lift_work))
-        loss_mwh = self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
-        angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / self.lift_work, 50, 2000)))
+        lifts = min(30 * len(xy_m), int(STAGE_WORK / 2 / self.lift_work))
+        self.cool(settled_m, self.everyone, greedy, lifts, int(rng.integers(2**63)))
+        angles = rng.uniform(0, 2 * np.pi, int(np.clip(STAGE_WORK / 4 / self.lift_work, 50, 1000)))
         steps_m = self.diameter_m * np.column_stack([np.cos(angles), np.sin(angles)])
         turbines = np.arange(len(angles)) % len(xy_m)
         changes_mwh = self.probe_mwh(settled_m, turbines, settled_m[turbines] + steps_m)
-        return loss_mwh, max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
+        return max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
-    def ranked_mwh(self, xy_m: Floats, loss_mwh: float) -> float:
-        """The loss to compare layouts by, given the surrogate's."""
-        if not self.ranks_exactly:
-            return loss_mwh
+    def relax(self, xy_m: Floats, steps: int, temperature_scale_mwh: float, seed: int) -> float:
+        """Descend the surrogate's gradient in place; return the wake loss."""
+        return relax(
+            self.model,
+            self.region.compiled,
+            self.farm,
+            self.region.load_memory(),
+            xy_m,
+            np.zeros((SCRATCH_ROWS, self._turbines, 2)),
+            steps,
+            _RELAXATION_RATE * self.diameter_m**2 / temperature_scale_mwh,
+            self.diameter_m / 2,
+            random_state(seed),
+        )
+
+    def exact_loss_mwh(self, xy_m: Floats) -> float:
+        """The loss that layouts are compared by."""
         return self.gross_mwh - float(self.exact.aep_mwh(xy_m[None])[0])
 
     def probe_mwh(self, xy_m: Floats, turbines: Ints, to_m: Floats) -> Floats:
         """What it would cost to move each of these turbines alone."""
         changes_mwh = np.empty(len(turbines))
-        reset_farm(self.model, self.farm, xy_m)
+        self.loss_mwh(xy_m)
         probe_moves(self.model, self.region.compiled, self.farm, xy_m, turbines, to_m, changes_mwh)
         return changes_mwh
 
-    def turned_m(self, xy_m: Floats) -> list[Floats]:
-        """The layout in each way that it fits the site, best first."""
-        return sorted((xy_m @ turn for turn in self._turns), key=self.loss_mwh) or [xy_m]
+    def turned_m(self, xy_m: Floats) -> Floats:
+        """The layout in the best of the ways in which it fits the site."""
+        if not len(self._turns):
+            return xy_m
+        turned_m = xy_m @ self._turns
+        return np.asarray(turned_m[self._losses_mwh(turned_m).argmin()])
+
+    @property
+    def turning_work(self) -> float:
+        return len(self._turns) * self.evaluation_work
 
     def work_per_second(self, xy_m: Floats, temperature_scale_mwh: float) -> float:
         """The speed of one thread, to size a search that has a time limit."""
         lifts = max(1, int(STAGE_WORK / 8 / self.lift_work))
-        cooling = self.cooling(WARM, WARM, temperature_scale_mwh, 0.1)
+        cooling = self.cooling(0.05, 0.05, temperature_scale_mwh, 0.1)
         started = time.perf_counter()
         self.cool(xy_m.copy(), self.everyone, cooling, lifts, 0)
         return (lifts * self.lift_work + 2 * self.evaluation_work) / (time.perf_counter() - started)

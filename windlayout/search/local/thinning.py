@@ -16,6 +16,7 @@ _ROUGH_STEP_SIGMAS = 2.5
 """And this far apart, to 9%. That is enough to find a layout's pattern, but not its details."""
 _TYPICAL_CT = 0.75
 _MOST_UNEVENNESS = 0.1
+_COARSE_DIRECTIONS = 40
 
 
 def thinned(conditions: Conditions, extent_m: float, is_rough: bool = False) -> Conditions:
@@ -38,6 +39,14 @@ def thinned(conditions: Conditions, extent_m: float, is_rough: bool = False) -> 
             rose = replace(rose, directions_deg=rose.directions_deg[::stride], frequency=frequency)
             return replace(conditions, rose=rose)
     return conditions
+
+
+def is_coarse(conditions: Conditions) -> bool:
+    """Whether the wind comes from few directions, each counted by its share of the energy."""
+    by_direction = conditions.rose.frequency @ conditions.turbine.power_curve(
+        conditions.rose.speeds_ms
+    )
+    return bool(by_direction.sum() ** 2 < _COARSE_DIRECTIONS * np.square(by_direction).sum())
 
 
 def _blurred(rose: WindRose, stride: int) -> WindRose:

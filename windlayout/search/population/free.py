@@ -1,54 +1,80 @@
-"""How the default search treats a generation's larvae and buds before they compete."""
-
-import math
-from collections.abc import Iterator
+"""The family of free layouts: founded at random or from lattices, and bred patch by patch."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from windlayout.engine.reef import Larvae
-from windlayout.search.local.search import FREEZING, MELTING, WARM
-from windlayout.search.region.feasible import FeasibleRegion
-from windlayout.search.trials import Start
+from windlayout.kernels.lattice import GENES
+from windlayout.search.corals import Coral, Corals
+from windlayout.search.family import Family, Start, drawn_heat
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.population.lattices import Lattices
+from windlayout.search.population.space import LayoutSpace
+from windlayout.search.tuning import Tuning
 from windlayout.support.arrays import Floats
 
-_LOCAL_LARVA_SHARE = 0.6
-"""The share of larvae that reheat only the changed patch, which is far cheaper than all."""
-_BUDS = 2
-_TURNS = 12
-FIRST_WALK, _LEAST_WALK = 1 / 8, 1 / 64
-"""Lengths of walks of transplants, as shares of the longest walk."""
+NO_LATTICE = np.zeros(len(GENES))
+_SAME_PLACE_D = 0.75
 
 
-def larva_starts(
-    larvae: Larvae, region: FeasibleRegion, sweeps: float, rng: np.random.Generator
-) -> Iterator[Start]:
-    for vector, parent in zip(larvae.vectors, larvae.parents, strict=True):
-        xy_m = vector.reshape(-1, 2)
-        parent_m = parent.reshape(-1, 2)
-        changed = (xy_m != parent_m).any(axis=1)
-        is_local = rng.random() < _LOCAL_LARVA_SHARE and changed.any()
-        is_feasible = region.repair(xy_m, int(rng.integers(2**63)))
-        heat = math.exp(rng.uniform(math.log(WARM), math.log(MELTING)))
-        yield Start(xy_m if is_feasible else parent_m, heat, sweeps, changed if is_local else True)
+class FreeLayouts(Family):
+    space: LayoutSpace
 
+    def __init__(self, local: LocalSearch, tuning: Tuning) -> None:
+        region = local.region
+        low_m, high_m = np.reshape(region.polygons.bounds, (2, 2))
+        self.local = local
+        self.space = LayoutSpace(low_m, high_m, region.turbines, _SAME_PLACE_D * local.diameter_m)
+        self.lattices = Lattices(local)
+        self._tuning = tuning
 
-def bud_starts(corals_m: Floats, transplants: int) -> list[Start]:
-    """The best corals, each on a walk of transplants."""
-    buds_m = corals_m[: _BUDS if transplants else 0]
-    return [Start(xy_m, FREEZING / 20, 0.0, transplants=transplants) for xy_m in buds_m]
+    def vectors(self, corals: Corals) -> Floats:
+        return corals.layouts_m.reshape(len(corals), -1)
 
+    def random_start(self, feasible_m: Floats, length: float, rng: np.random.Generator) -> Start:
+        """On a crowded site a scatter cannot be spaced out, and the feasible layout stands in."""
+        xy_m = self.local.region.scatter(rng)
+        if not self.local.region.repair(xy_m, int(rng.integers(2**63))):
+            xy_m = feasible_m
+        sweeps = length * self._tuning.founder_sweeps
+        return Start(
+            NO_LATTICE, xy_m, drawn_heat(self._tuning.founder_heats, rng), sweeps, is_new=True
+        )
 
-def turned_starts(turned_m: list[Floats]) -> list[Start]:
-    """A layout has settled into its own orientation, so another may win once it has settled too."""
-    return [Start(xy_m, FREEZING / 4, 0.0) for xy_m in turned_m[1 : 1 + _TURNS]]
+    def lattice_start(self, feasible_m: Floats, length: float, rng: np.random.Generator) -> Start:
+        """A lattice to be found by screening."""
+        tuning = self._tuning
+        annealing = drawn_heat(tuning.lattice_heats, rng), length * tuning.lattice_sweeps
+        work = length * tuning.screening_sweeps * self.local.sweep_work
+        return Start(NO_LATTICE, feasible_m, *annealing, screening_work=work, is_new=True)
 
+    def shifted_start(
+        self, genes: Floats, halves: tuple[int, int], length: float, rng: np.random.Generator
+    ) -> Start | None:
+        if (copy := self.lattices.shifted(genes, halves, rng)) is None:
+            return None
+        heat = drawn_heat(self._tuning.lattice_heats, rng)
+        return Start(copy.genes, copy.xy_m, heat, length * self._tuning.lattice_sweeps)
 
-def has_moved(bud_m: Floats, parent_m: Floats, diameter_m: float) -> bool:
-    """A bud that has only cooled on would outshine better larvae, which have cooled less."""
-    return bool(cdist(bud_m, parent_m).min(axis=1).max() > diameter_m)
+    def screened(
+        self,
+        coral: Coral,
+        is_new: bool,
+        work: float,
+        rng: np.random.Generator,
+    ) -> Coral:
+        return self.lattices.screened(coral, work, rng)
 
-
-def next_walk(share: float, has_helped: bool) -> float:
-    """Walks take most of the work where they gain, and next to none where they do not."""
-    return min(1.0, max(share * (4 if has_helped else 0.5), _LEAST_WALK))
+    def larvae(self, larvae: Larvae, length: float, rng: np.random.Generator) -> list[Start]:
+        tuning = self._tuning
+        starts = []
+        for vector, parent in zip(larvae.vectors, larvae.parents, strict=True):
+            xy_m = vector.reshape(-1, 2)
+            parent_m = parent.reshape(-1, 2)
+            changed = (xy_m != parent_m).any(axis=1).argmax()
+            nearness = np.hypot(*(parent_m - parent_m[changed]).T).argsort().argsort()
+            if not self.local.region.repair(xy_m, int(rng.integers(2**63))):
+                xy_m = parent_m
+            heat = drawn_heat(tuning.larva_heats, rng)
+            sweeps = length * tuning.larva_sweeps
+            starts.append(Start(NO_LATTICE, xy_m, heat, sweeps, nearness < tuning.reheated))
+        return starts

@@ -2,40 +2,23 @@
 
 import cmath
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from windlayout.kernels import lattice
-from windlayout.search.local.search import STAGE_WORK, LocalSearch
-from windlayout.search.scheduling.jobs import Jobs, Outcome
+from windlayout.search.corals import Coral
+from windlayout.search.local.search import LocalSearch
 from windlayout.support.arrays import Floats
 
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE = 0.4
-_CLIMBING_ROUNDS = 8
-_PERTURBED_SHIFT = 0.1
-_PERTURBED_STRETCH = (0.0, 0.12)
-_NARROW_PERTURBATION = 0.3
+_CLIMBING_STEPS = 8
+_MOST_STRETCH = 0.12
+_SHIFT_SPREAD = 0.07
 
 
-@dataclass(frozen=True)
-class Screening:
-    """Jobs whose values are a lattice's genes."""
-
-    jobs: Jobs
-    work: float
-    rounds: int
-    """The rounds of screening, and as many again of climbing."""
-    screened: int
-    """Lattices in a round of screening."""
-    climbed: int
-    """Lattices in each step of a round of climbing."""
-
-
-class LatticeSearch:
-    """Each job screens random lattices, then climbs from its best by ever smaller changes."""
+class Lattices:
+    """Safe to share among threads."""
 
     def __init__(self, local: LocalSearch) -> None:
         self._local = local
@@ -43,89 +26,49 @@ class LatticeSearch:
         points = math.pi * (region.extent_m / region.pitch_m + 0.6) ** 2
         self.applies = region.turbines > 1 and points < _MAX_POINTS_PER_TURBINE * region.turbines
         """False on scattered slivers of land, where nearly all lattice points fall outside."""
-        self.work = local.evaluation_work + points * region.projection_work
-        """The work of scoring one lattice."""
-
-    def screening(self, jobs: int, work: float, rng: np.random.Generator) -> Screening:
-        each = work / jobs / self.work
-        rounds = max(1, math.ceil(work / jobs / STAGE_WORK))
-        return Screening(
-            Jobs.starting_at(np.zeros((jobs, len(lattice.GENES))), rng),
-            work=work,
-            rounds=rounds,
-            screened=math.ceil((1 - _CLIMBING_SHARE) * each / rounds),
-            climbed=math.ceil(_CLIMBING_SHARE * each / rounds / _CLIMBING_ROUNDS),
-        )
-
-    def stage(self, batch: Screening, job: int) -> Outcome:
-        rng = np.random.default_rng(batch.jobs.stage_seed(job))
-        best = batch.jobs.values[job]
-        best_mwh = float(batch.jobs.loss_mwh[job])
-        stage = int(batch.jobs.stages[job])
-        rounds = batch.rounds
-
-        def consider(genes: Floats) -> None:
-            nonlocal best, best_mwh
-            loss_mwh = self._score(genes)[0]
-            if loss_mwh.min() < best_mwh:
-                best = genes[loss_mwh.argmin()]
-                best_mwh = float(loss_mwh.min())
-
-        if stage < rounds:
-            consider(self._random_genes(rng, batch.screened))
-        elif math.isfinite(best_mwh):
-            for step in range(_CLIMBING_ROUNDS):
-                scale = 0.1 ** ((stage - rounds + step / _CLIMBING_ROUNDS) / rounds)
-                consider(self._nearby_genes(rng, best, batch.climbed, scale))
-        return Outcome(best, best_mwh, stage + 1 == 2 * rounds)
-
-    def pilot_loss_mwh(self) -> float:
-        """The lowest wake loss among a moment's worth of random lattices."""
-        count = int(np.clip(2 * STAGE_WORK / self.work, 10, 3000))
-        return float(self._score(self._random_genes(np.random.default_rng(0), count))[0].min())
+        self._work = local.evaluation_work + points * region.projection_work
 
     def warm_up(self) -> None:
         self._score(np.empty((0, len(lattice.GENES))))
 
-    def cut(self, batch: Screening) -> list[Floats]:
-        """The layouts of the lattices that were found, best first."""
-        order = np.argsort(batch.jobs.loss_mwh, kind="stable")
-        found = order[np.isfinite(batch.jobs.loss_mwh[order])]
-        return self._within_load_limits(
-            [self._score(genes[None])[1] for genes in batch.jobs.values[found]]
-        )
+    def screened(self, best: Coral, work: float, rng: np.random.Generator) -> Coral:
+        """Draw random lattices, and then climb from the best by ever smaller changes."""
+        count = work / self._work
+        drawn = self._random_genes(rng, math.ceil((1 - _CLIMBING_SHARE) * count))
+        best = self._best_of(best, drawn)
+        climbed = math.ceil(_CLIMBING_SHARE * count / _CLIMBING_STEPS)
+        for step in range(_CLIMBING_STEPS if math.isfinite(best.loss_mwh) else 0):
+            scale = 0.1 ** (step / _CLIMBING_STEPS)
+            best = self._best_of(best, self._nearby_genes(rng, best.genes, climbed, scale))
+        return best
 
-    def _within_load_limits(self, layouts_m: list[Floats]) -> list[Floats]:
-        """Repair the loads on receptors, which are ignored when a lattice is cut."""
-        return [xy_m for xy_m in layouts_m if self._local.region.repair_loads(xy_m, 0)]
+    def _best_of(self, best: Coral, genes: Floats) -> Coral:
+        loss_mwh = self._score(genes)[0]
+        if loss_mwh.min() >= best.loss_mwh:
+            return best
+        return self.cut(genes[loss_mwh.argmin()]) or best
 
-    def perturbed(
-        self, genes: Floats, turn: int, count: int, rng: np.random.Generator
-    ) -> list[Floats]:
-        """That lattice shifted by about half a cell, in one of three ways by `turn`, and looser.
+    def cut(self, genes: Floats) -> Coral | None:
+        """The lattice's layout, if it can be made feasible."""
+        loss_mwh, xy_m = self._score(genes[None])
+        is_feasible = math.isfinite(loss_mwh[0]) and self._local.region.repair_loads(xy_m, 0)
+        return Coral(genes, xy_m, float(loss_mwh[0])) if is_feasible else None
 
-        As cut these lose, since the rim must take the turbines left over. Annealed they may win.
+    def shifted(
+        self, genes: Floats, halves: tuple[int, int], rng: np.random.Generator
+    ) -> Coral | None:
+        """That lattice a little wider, and about so many half cells off the middle of the site.
+
+        As cut it loses, since the rim must take the turbines left over. Bred on, it may win.
         """
-        along, across, origin = _basis(genes)
-        changes = np.hstack(
-            [
-                rng.normal(0, _PERTURBED_SHIFT, (count, 2)),
-                rng.uniform(*_PERTURBED_STRETCH, (count, 2)),
-            ]
-        )
-        if turn > 3:  # From a wide choice the same lattices would win each time.
-            changes = changes[0] + _NARROW_PERTURBATION * (changes - changes.mean(axis=0))
-        halves = np.array(divmod(turn % 3 + 1, 2)) / 2 + changes[:, :2]
-        stretches = np.exp(changes[:, 2:])
-        shifts = np.linalg.solve(
-            [[along.real, across.real], [along.imag, across.imag]], [origin.real, origin.imag]
-        )
-        cells = stretches * [along, across]
-        origins = (((shifts + halves + 0.5) % 1 - 0.5) * cells).sum(axis=1)
-        cuts = [self._score(row[None]) for row in _genes(cells[:, 0], cells[:, 1], origins)]
-        return self._within_load_limits(
-            [xy_m for loss_mwh, xy_m in cuts if np.isfinite(loss_mwh[0])]
-        )
+        along, across = _shortest_steps(genes)
+        along, across = np.exp(rng.uniform(0, _MOST_STRETCH, 2)) * [along, across]
+        shear = (across / along).real
+        aspect = (across / along).imag
+        ahead, aside = rng.normal(np.divide(halves, 2), _SHIFT_SPREAD)
+        shape = np.angle(along), np.log(aspect), shear
+        log_pitch = np.log(abs(along) * aspect**0.5)
+        return self.cut(np.array([*shape, ahead + shear * aside, aside, log_pitch]))
 
     def _random_genes(self, rng: np.random.Generator, count: int) -> Floats:
         pitch = math.log(self._local.region.pitch_m)
@@ -161,25 +104,13 @@ class LatticeSearch:
         return loss_mwh, xy_m
 
 
-def _basis(genes: Floats) -> tuple[complex, complex, complex]:
-    """A lattice's two shortest steps and one of its points, as x + iy in m."""
-    angle, log_aspect, shear, shift_along, shift_across, log_pitch = genes.tolist()
+def _shortest_steps(genes: Floats) -> tuple[complex, complex]:
+    """A lattice's two shortest steps, as x + iy in m."""
+    angle, log_aspect, shear, _, _, log_pitch = genes.tolist()
     along = cmath.rect(math.exp(log_pitch - log_aspect / 2), angle)
-    aside = 1j * math.exp(log_aspect) * along
-    origin = shift_along * along + shift_across * aside
-    across = shear * along + aside
+    across = (shear + 1j * math.exp(log_aspect)) * along
     while True:  # Gauss's reduction.
         across -= round((across / along).real) * along
         if abs(across) >= abs(along):
-            return along, across if (across / along).imag > 0 else -across, origin
+            return along, across if (across / along).imag > 0 else -across
         along, across = across, along
-
-
-def _genes(along: Any, across: Any, origin: Any) -> Floats:
-    """The reverse of `_basis`, for arrays."""
-    aspect = (across / along).imag
-    place = origin / along
-    shape = [np.angle(along), np.log(aspect), (across / along).real]
-    return np.column_stack(
-        [*shape, place.real, place.imag / aspect, np.log(abs(along) * aspect**0.5)]
-    )

@@ -1,8 +1,5 @@
 """Layouts as the engine's vectors: (x1, y1, x2, y2, ...), in which the order means nothing."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
@@ -13,6 +10,8 @@ from windlayout.support.arrays import Bools, Floats
 
 _LARGEST_PATCH = 48
 _LARGEST_EXACT_MATCH = 300
+_LARGEST_DIRECT_MATCH = 100
+"""Up to so many turbines, measuring all distances is faster than building a tree."""
 _TWIN_SHARE, _TWIN_TURBINES = 0.1, 12
 """Layouts are twins if no more than so many of their turbines stand elsewhere."""
 
@@ -24,19 +23,11 @@ class LayoutSpace(Box):
     parent in one patch of neighbouring turbines, so the rest of a good layout survives.
     """
 
-    def __init__(
-        self,
-        low_m: Floats,
-        high_m: Floats,
-        turbines: int,
-        same_place_m: float,
-        is_strict: bool = False,
-    ) -> None:
-        """In a strict space, layouts are twins only if every turbine is in the same place."""
+    def __init__(self, low_m: Floats, high_m: Floats, turbines: int, same_place_m: float) -> None:
         super().__init__(np.tile(low_m, turbines), np.tile(high_m, turbines))
         self._turbines = turbines
         self._same_place_m = same_place_m
-        self._strays = 0 if is_strict else min(_TWIN_SHARE * turbines, _TWIN_TURBINES)
+        self._strays = min(_TWIN_SHARE * turbines, _TWIN_TURBINES)
 
     def align(self, parents: Floats, mates: Floats) -> Floats:
         pairs = zip(self._places(parents), self._places(mates), strict=True)
@@ -63,50 +54,17 @@ class LayoutSpace(Box):
         slots = np.flatnonzero(occupied)
         if not len(slots):
             return None
-        apart_m = KDTree(larva.reshape(-1, 2)).query(self._places(corals[slots]))[0]
-        elsewhere = (apart_m > self._same_place_m).sum(axis=1)
+        places_m = larva.reshape(-1, 2)
+        others_m = corals[slots].reshape(-1, 2)
+        if self._turbines > _LARGEST_DIRECT_MATCH:
+            apart_m = KDTree(places_m).query(others_m)[0]
+        else:
+            apart_m = cdist(places_m, others_m).min(axis=0)
+        elsewhere = (apart_m > self._same_place_m).reshape(len(slots), -1).sum(axis=1)
         return int(slots[elsewhere.argmin()]) if elsewhere.min() <= self._strays else None
 
     def _places(self, vectors: Floats) -> Floats:
         return vectors.reshape(len(vectors), self._turbines, 2)
-
-
-@dataclass(frozen=True, eq=False)
-class ScoredLayouts:
-    """Layouts, with their wake losses."""
-
-    layouts_m: Floats
-    loss_mwh: Floats
-
-    @classmethod
-    def empty(cls, turbines: int) -> "ScoredLayouts":
-        return cls(np.empty((0, turbines, 2)), np.empty(0))
-
-    @property
-    def vectors(self) -> Floats:
-        return self.layouts_m.reshape(-1, 2 * self.layouts_m.shape[1])
-
-    def rows(self, chosen: Any) -> "ScoredLayouts":
-        return ScoredLayouts(self.layouts_m[chosen], self.loss_mwh[chosen])
-
-    def joined(self, other: "ScoredLayouts") -> "ScoredLayouts":
-        layouts_m = np.concatenate([self.layouts_m, other.layouts_m])
-        return ScoredLayouts(layouts_m, np.concatenate([self.loss_mwh, other.loss_mwh]))
-
-    def distinct(
-        self, space: LayoutSpace, most: int, avoiding: "ScoredLayouts | None" = None
-    ) -> "ScoredLayouts":
-        """Best first, leaving out each twin of a better layout or of one in `avoiding`."""
-        known = (self if avoiding is None else self.joined(avoiding)).vectors
-        taken = np.arange(len(known)) >= len(self.loss_mwh)
-        kept: list[int] = []
-        for row in np.argsort(self.loss_mwh, kind="stable").tolist():
-            if len(kept) == most:
-                break
-            if space.twin(known[row], known, taken) is None:
-                kept.append(row)
-                taken[row] = True
-        return self.rows(kept)
 
 
 def matched(parent_m: Floats, mate_m: Floats) -> Floats:

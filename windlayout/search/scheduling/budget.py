@@ -41,10 +41,6 @@ class Budget:
         """Plan for this much work, and stop after it."""
         self.planned = self.work_limit = work
 
-    def part(self, share: float) -> "Budget":
-        """The budget of a search that comes first, with this share of the work and the time."""
-        return _Part(self, share)
-
     def fit_to_clock(
         self, work_per_second: Callable[[], float], polish_work: Callable[[], float]
     ) -> None:
@@ -82,25 +78,3 @@ class Budget:
             self.work_limit = math.inf
         else:
             self.spent = math.floor(state["spent"] / state["work_limit"] * self.work_limit)
-
-
-class _Part(Budget):
-    """Runs on the clock of the whole, and ends when that does."""
-
-    def __init__(self, whole: Budget, share: float) -> None:
-        super().__init__(share * whole.deadline_s)
-        self._whole = whole
-        self._share = share
-
-    @property
-    def seconds(self) -> float:
-        return self._whole.seconds
-
-    def allow(self, work: float) -> None:
-        super().allow(self._share * work)
-
-    def out_of_time(self) -> bool:
-        return super().out_of_time() or self._whole.time_to_polish()
-
-    def time_to_polish(self) -> bool:
-        return super().time_to_polish() or self._whole.time_to_polish()
