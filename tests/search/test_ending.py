@@ -81,4 +81,4 @@ def test_an_origin_that_finds_nothing_new_waits_longer():
     for loss_mwh in (100, 90, 100.01):
         origins.note_result(loss_mwh, PLAN)
         turns.append(origins.turns[1])
-    assert turns == [1, 2, 4]
+    assert turns == [1, 2, 6]

@@ -112,7 +112,7 @@ class TrialRunner:
         lifts = math.ceil(trials.sweeps[job] * len(movable))
         transplants = int(trials.transplants[job])
         relaxation_steps, ascent_steps, gradients = trials.ending
-        ascent = Ascent(ascent_steps)
+        ascent = Ascent(ascent_steps, self.polisher.worker_pool.abandon_if_halting)
         rounds = math.ceil(gradients / GRADIENTS_PER_ROUND)
 
         screen = partial(self._screen, is_new, trials.screening_work[job])

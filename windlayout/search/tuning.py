@@ -11,13 +11,16 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     # The budget at normal effort, in trials from a random start
-    trials: int = 310
-    most_work: float = 3.2e9
+    trials: int = 150
+    coarse_rose_trials: int = 310
+    coarse_rose_trials_per_turbine: int = 8
+    """A coarse rose has far more local optima. It gets the larger of these two."""
+    most_work: float = 3.9e9
     ascending_trials: int = 34
     """Where each trial ends with an ascent, it is dearer, and far fewer reach the best layout."""
     ascending_row_trials: int = 55
     most_ascending_work: float = 2.2e9
-    large_farm_trials: int = 4
+    large_farm_trials: float = 3.7
     """A farm gets so many even beyond the most work, up to three times that work."""
     reef_trials: int = 10
     """A budget of fewer is *thin*: it all goes to founders and the polish."""

@@ -5,6 +5,7 @@ al. 2023, doi:10.5194/wes-8-1235-2023, showed that this suits large farms.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,10 +19,12 @@ _FIRST_STEP_D, _LAST_STEPS_D = 0.6, 2.5
 """The first step in rotor diameters; and the last, times the number of steps."""
 _CAREFUL_STEP_D = 0.12
 """The first step among narrow or sharp wakes, or loads with steps. A longer one jumps over them."""
-_MOMENTUM = 0.75
+_MOMENTUM = 0.75, 0.9
+_MOMENTUM_STEPS = 40, 120
+"""A longer ascent can average over more samples, and so follow a long, shallow valley."""
 _FORGETTING = 0.05
 """How fast the running mean square of the gradient, which sets its scale, forgets."""
-_LEAST_STAGE_STEPS = 20
+_LEAST_STAGE_STEPS = 40
 """A stage starts from rest, so shorter ones would waste their steps."""
 _LAST_NUDGES = 20
 _GOLDEN_SHARE = (math.sqrt(5) - 1) / 2
@@ -32,6 +35,8 @@ class Ascent:
     """A schedule of ever shorter steps."""
 
     steps: int
+    before_step: Callable[[], None] = lambda: None
+    """It may raise, to abandon a long stage."""
 
     def work(self, local: LocalSearch) -> float:
         return self.steps * local.sample_work
@@ -52,14 +57,16 @@ class Ascent:
         first_d = _FIRST_STEP_D if is_smooth else _CAREFUL_STEP_D
         last_d = min(_LAST_STEPS_D / self.steps, first_d / 10)
         lengths_m = local.diameter_m * np.geomspace(first_d, last_d, self.steps)
+        momentum = np.interp(self.steps, _MOMENTUM_STEPS, _MOMENTUM)
         xy_m = start_m.copy()
         spaced_m = start_m
         velocity = np.zeros_like(start_m)
         mean_square = 0.0
         steps = np.array_split(np.arange(self.steps), stages)[stage].tolist()
         for count, step in enumerate(steps, 1):
+            self.before_step()
             gradient = samples[order[step % len(order)]].aep_and_gradient(xy_m)[1]
-            velocity += (1 - _MOMENTUM) * (gradient - velocity)
+            velocity += (1 - momentum) * (gradient - velocity)
             mean_square += max(_FORGETTING, 1 / count) * (np.square(gradient).mean() - mean_square)
             if not mean_square > 0:
                 break

@@ -8,7 +8,6 @@ from scipy.optimize import Bounds, minimize
 
 from windlayout.search.local.search import LocalSearch
 from windlayout.search.polish.margins import TRUST_D, ActiveConstraints
-from windlayout.search.scheduling.jobs import Abandoned
 from windlayout.search.scheduling.workers import WorkerPool
 from windlayout.support.arrays import Floats
 
@@ -36,7 +35,7 @@ class _OutOfEvaluations(Exception):  # noqa: N818 - not an error
 
 class Polisher:
     def __init__(self, worker_pool: WorkerPool, overdue: Callable[[], bool]) -> None:
-        self._worker_pool = worker_pool
+        self.worker_pool = worker_pool
         self._overdue = overdue
 
     def polished(
@@ -71,8 +70,7 @@ class Polisher:
 
         def objective(steps: Floats) -> tuple[float, Floats]:
             nonlocal used, best_mwh
-            if self._worker_pool.halting.is_set():
-                raise Abandoned
+            self.worker_pool.abandon_if_halting()
             if used >= allowed or self._overdue():
                 raise _OutOfEvaluations
             used += 1

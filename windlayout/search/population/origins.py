@@ -79,8 +79,12 @@ class Origins:
                 self.turns[_LATTICES] = np.inf
 
     def note_result(self, loss_mwh: float, plan: Plan) -> None:
-        """An epoch that only finds again what is known counts as two turns."""
+        """An epoch that only finds again what is known doubles its origin's turns.
+
+        Shifts are spared, since the next shift is another one.
+        """
         same_mwh = plan.tuning.same_heat * self.temperature_scale_mwh
         is_known = (np.abs(self.results_mwh - loss_mwh) < same_mwh).any()
-        self.turns[self.latest or _AT_RANDOM] += 1 + is_known
+        origin = self.latest or _AT_RANDOM
+        self.turns[origin] = (self.turns[origin] + 1) * (1 + (is_known and origin != _SHIFTS))
         self.results_mwh = np.append(self.results_mwh, loss_mwh)

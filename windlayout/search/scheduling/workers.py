@@ -28,6 +28,11 @@ class WorkerPool:
     def close(self) -> None:
         self._pool.shutdown()
 
+    def abandon_if_halting(self) -> None:
+        """For a long stage to call now and then. It will be run again from its start."""
+        if self.halting.is_set():
+            raise Abandoned
+
     def run(self, jobs: Jobs, stage: Callable[[int], Outcome], overdue: Callable[[], bool]) -> None:
         """Advance every job until it is finished, or until `overdue`."""
         waiting = iter(np.flatnonzero(~jobs.finished).tolist())
