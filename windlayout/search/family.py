@@ -25,7 +25,7 @@ class Start(NamedTuple):
     """For a choice among lattices or patterns, which then replaces the start."""
     transplants: int = 0
     is_new: bool = False
-    """Whether it owes nothing to an earlier layout."""
+    """On rows, whether the screening draws new patterns, or only improves this one."""
 
 
 def drawn_heat(heats: tuple[float, float], rng: np.random.Generator) -> float:

@@ -74,7 +74,6 @@ class LocalSearch:
         """Whether rows of turbines can slip between the directions of the rose."""
         self.is_smooth = searched is not typical
         """Whether the wakes are wide enough to merge across the directions of the rose."""
-        # Among fewer directions, a layout could be fitted to the kinks of each.
         place_mwh = pricing.added_to(yield_map.loss_mwh) if pricing else yield_map.loss_mwh
         place_field = compiled_field(place_mwh, region.origin_m) if place_mwh else NO_FIELD
         saturates = self.ascends and conditions.wake.adds_turbulence

@@ -36,16 +36,14 @@ class FreeLayouts(Family):
         if not self.local.region.repair(xy_m, int(rng.integers(2**63))):
             xy_m = feasible_m
         sweeps = length * self._tuning.founder_sweeps
-        return Start(
-            NO_LATTICE, xy_m, drawn_heat(self._tuning.founder_heats, rng), sweeps, is_new=True
-        )
+        return Start(NO_LATTICE, xy_m, drawn_heat(self._tuning.founder_heats, rng), sweeps)
 
     def lattice_start(self, feasible_m: Floats, length: float, rng: np.random.Generator) -> Start:
         """A lattice to be found by screening."""
         tuning = self._tuning
         annealing = drawn_heat(tuning.lattice_heats, rng), length * tuning.lattice_sweeps
         work = length * tuning.screening_sweeps * self.local.sweep_work
-        return Start(NO_LATTICE, feasible_m, *annealing, screening_work=work, is_new=True)
+        return Start(NO_LATTICE, feasible_m, *annealing, screening_work=work)
 
     def shifted_start(
         self, genes: Floats, halves: tuple[int, int], length: float, rng: np.random.Generator
