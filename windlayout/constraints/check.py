@@ -1,6 +1,6 @@
 """All the constraints of one problem, and the check that decides whether a layout is feasible."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -99,8 +99,7 @@ class ConstraintSet:
         return ConstraintSet(replace(self.farm, fixed=self.farm.fixed.only([])), others)
 
     def without(self, *dropped: Constraint) -> "ConstraintSet":
-        others = (one for one in self.members if all(one is not gone for gone in dropped))
-        return replace(self, members=tuple(others))
+        return replace(self, members=tuple(besides(self.members, dropped)))
 
     @cached_property
     def _forms(self) -> list[Sequence[Form]]:
@@ -139,3 +138,15 @@ def _searched_fleet(kept_and_count: tuple[Kept | None, int], farm: FarmContext) 
     slots = kept.slots(count) if kept else np.empty(0, np.int64)
     rows = np.concatenate([slots, np.delete(np.arange(count), slots)])
     return Catalogue(farm.conditions).fleet(layouts.only(layout, rows.argsort()))
+
+
+def among(constraints: Iterable[Constraint], others: Iterable[Constraint]) -> list[Constraint]:
+    """Those that are in `others`. They go by identity, since a user's may hold arrays."""
+    wanted = set(map(id, others))
+    return [one for one in constraints if id(one) in wanted]
+
+
+def besides(constraints: Iterable[Constraint], others: Iterable[Constraint]) -> list[Constraint]:
+    """Those that are not in `others`."""
+    unwanted = set(map(id, others))
+    return [one for one in constraints if id(one) not in unwanted]

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.check import ConstraintSet, among
 from windlayout.constraints.protocol import Constraint
 from windlayout.constraints.rows import Alignment
 from windlayout.domain.layout import Layout
-from windlayout.problem import Problem, constraints_of, optional_constraints
+from windlayout.problem import Problem, constraints_of
 from windlayout.search.region.binding import packed_under_binding
-from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
+from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion, optional_among
 from windlayout.search.region.packing import (
     capacity,
     even_layout,
@@ -71,7 +71,7 @@ def _fullest(problem: Problem, constraints: ConstraintSet) -> tuple[Floats, tupl
         region = FeasibleRegion(problem, constraints=constraints)
     except DoesNotFitError:
         none_m = np.empty((0, 2))
-        suspects = tuple(optional_constraints(problem))
+        suspects = tuple(optional_among(problem, constraints))
         return constraints.kept.with_new(none_m) if constraints.kept else none_m, suspects
     packing = packed_under_binding(region, fullest_layout)
     if constraints.forms(Alignment):
@@ -93,7 +93,7 @@ def _explanation(problem: Problem) -> str:
     """The constraint that binds is the one without which the most turbines fit."""
     constraints = constraints_of(problem)
     count = problem.turbine_count
-    optional = [one for one in optional_constraints(problem) if one is not constraints.kept]
+    optional = optional_among(problem, constraints)
     basic = constraints.without(*optional)
     xy_m, suspects = _fullest(problem, constraints)
     most = kept = len(constraints.farm.kept_m)
@@ -110,9 +110,8 @@ def _explanation(problem: Problem) -> str:
         else {}
     )
     best = len(xy_m) + len(xy_m) // 50
-    for one in optional:
-        is_suspect = any(one is suspect for suspect in suspects)
-        if is_suspect and (freed := len(_fullest(problem, constraints.without(one))[0])) > best:
+    for one in among(optional, suspects):
+        if (freed := len(_fullest(problem, constraints.without(one))[0])) > best:
             best = freed
             binding = one.why_binding(checks.get(one.name))
             binding = f"before that, {binding}" if count > most else binding

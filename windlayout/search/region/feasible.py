@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.check import ConstraintSet, among
 from windlayout.constraints.forms import DirectionalLoad, Load, TurbineLoad
+from windlayout.constraints.protocol import Constraint
 from windlayout.constraints.site import CLEARANCE_M, Circle, Site, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
 from windlayout.kernels.loads.repair import repair_loads
@@ -39,6 +40,12 @@ class DoesNotFitError(InputError):
     """Says only that the turbines were not fitted. `search.infeasibility` finds out why."""
 
 
+def optional_among(problem: Problem, constraints: ConstraintSet) -> list[Constraint]:
+    """Those that a packing can do without: all but the site, the spacing and the kept turbines."""
+    optional = among(optional_constraints(problem), constraints.members)
+    return [one for one in optional if one is not constraints.kept]
+
+
 class FeasibleRegion:
     """Where a problem's turbines may stand, with the ways to put them there.
 
@@ -51,11 +58,7 @@ class FeasibleRegion:
         self.constraints = constraints = constraints or constraints_of(problem)
         self.under = partial(FeasibleRegion, problem, objective)
         """The same problem's region under other constraints."""
-        self.optional = [
-            one
-            for one in optional_constraints(problem)
-            if one is not constraints.kept and any(one is own for own in constraints.members)
-        ]
+        self.optional = optional_among(problem, constraints)
         self.spacing = constraints.spacing
         kept_m = constraints.farm.kept_m
         self.turbines = problem.turbine_count - len(kept_m)

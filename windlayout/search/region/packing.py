@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.search.region.binding import packed_under_binding
+from windlayout.search.region.binding import Packing, packed_under_binding
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion, pushing_rounds
 from windlayout.support.arrays import Floats
 
@@ -32,8 +32,8 @@ def first_layout(region: FeasibleRegion, rng: np.random.Generator) -> Floats:
     return xy_m
 
 
-def fullest_layout(region: FeasibleRegion) -> tuple[Floats, Floats]:
-    """No pattern, and a layout that is grown until it has the region's count or takes no more.
+def fullest_layout(region: FeasibleRegion) -> Packing:
+    """A layout that is grown until it has the region's count or takes no more.
 
     It depends on no seed, so a count that it reaches can always be had.
     """
@@ -54,7 +54,7 @@ def fullest_layout(region: FeasibleRegion) -> tuple[Floats, Floats]:
         else:
             wasted += rounds * len(more_m) ** 2
             step, failures = max(1, step // 2), failures + (step == 1)
-    return np.empty(0), xy_m[: region.turbines]
+    return Packing(xy_m[: region.turbines])
 
 
 def _close_packing(region: FeasibleRegion, rng: np.random.Generator) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.search.region.binding import packed_under_binding
+from windlayout.search.region.binding import Packing, packed_under_binding
 from windlayout.search.region.feasible import DoesNotFitError, FeasibleRegion
 from windlayout.search.rows.patterns import Patterns
 from windlayout.search.rows.tracks import Tracks
@@ -50,7 +50,7 @@ def _narrowing_m(lane_m: float, least_m: float) -> Iterator[float]:
     yield least_m
 
 
-def fullest_rows(region: FeasibleRegion) -> OnRows:
+def fullest_rows(region: FeasibleRegion) -> Packing:
     """The fullest layout on rows. It depends on no seed."""
     rng = np.random.default_rng(0)
     patterns = Patterns(region)
@@ -58,7 +58,7 @@ def fullest_rows(region: FeasibleRegion) -> OnRows:
     low_m = patterns.least_lane_m
     spacing = region.spacing
     even_m = max(low_m, (spacing.least_m * spacing.longest_m) ** 0.5)
-    best = OnRows(np.empty(0), np.empty((0, 2)))
+    best = Packing(np.empty((0, 2)))
     work = 0
     for attempt in range(_PATTERNS[1]):
         if len(best.xy_m) == region.turbines or (work > _PAIR_CHECKS and attempt > _PATTERNS[0]):
@@ -69,5 +69,5 @@ def fullest_rows(region: FeasibleRegion) -> OnRows:
             xy_m = on_rows.filled(places_m)
             work += len(places_m) * (100 + len(xy_m) + round(300 * region.loads.move_work))
             if len(xy_m) > len(best.xy_m) and passes(region, xy_m):
-                best = OnRows(pattern, xy_m)
+                best = Packing(xy_m, pattern)
     return best
