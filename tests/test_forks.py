@@ -40,3 +40,17 @@ def test_the_jobs_of_a_fork_that_dies_are_done_again():
 
 def test_an_error_is_raised_once_and_in_the_first_process():
     assert run("1 / (number - 7)").stderr.count("ZeroDivisionError") == 1
+
+
+def test_a_job_runs_its_own_jobs_in_turn():
+    inner = "side_by_side([lambda: time.sleep(0.002) or os.getpid()] * 3)"
+    assert run(f"assert number > 9 or set({inner}) == {{os.getpid()}}").stdout == "True True\n"
+
+
+def test_the_callback_runs_only_in_the_first_process_and_can_end_all():
+    script = START.format(fault="pass", allow="allow_forks()").replace(
+        "range(300)])", "range(300)], lambda: print(os.getpid() == home, flush=True) or 1 / 0)"
+    )
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ended.stdout == "True\n"
+    assert "ZeroDivisionError" in ended.stderr

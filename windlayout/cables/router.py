@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -19,6 +20,7 @@ from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
+from windlayout.support.forks import side_by_side
 
 INSTALL = 'routing cables needs OptiWindNet; in a clone of windlayout, pip install ".[cables]"'
 _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
@@ -67,15 +69,22 @@ def route(
     capacities = np.unique(cabling.capacities.clip(largest, cabling.total_load(len(xy_m)))).tolist()
     found: dict[int, Network] = {}
     failure = RoutingError()
+
+    def attempt(capacity: int, searching_s: float) -> Network | RoutingError:
+        try:
+            return _shortest(xy_m, cabling, site, capacity, searching_s, seed, labels)
+        except RoutingError as error:
+            return error
+
     for share, margin in _ROUNDS if seconds else _ROUNDS[:1]:
         if seconds and share < 1 and len(capacities) == 1:
             continue
-        for capacity in capacities:
-            try:
-                network = _shortest(xy_m, cabling, site, capacity, share * seconds, seed, labels)
-                found[capacity] = min(network, found.get(capacity, network), key=_cost)
-            except RoutingError as error:
-                failure = error
+        jobs = [partial(attempt, capacity, share * seconds) for capacity in capacities]
+        for capacity, outcome in zip(capacities, side_by_side(jobs), strict=True):
+            if isinstance(outcome, RoutingError):
+                failure = outcome
+            else:
+                found[capacity] = min(outcome, found.get(capacity, outcome), key=_cost)
         if found:
             most = (1 + margin) * min(map(_cost, found.values()))
             capacities = [one for one, network in found.items() if network.cost <= most]

@@ -93,8 +93,11 @@ def compiling_aloud() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """A live bar on a terminal, and nothing elsewhere."""
+def progress_bar(ticks: bool = True) -> Iterator[Callable[[float, str], None]]:
+    """A live bar on a terminal, and nothing elsewhere.
+
+    If its clock `ticks` between updates it needs a thread, and the process then cannot fork.
+    """
     if not sys.stderr.isatty():
         yield lambda fraction, text: None
         return
@@ -104,10 +107,17 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
     columns = (progress.BarColumn(24), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
     text = progress.TextColumn("{task.description}", markup=False)
     with progress.Progress(
-        *columns, text, console=Console(stderr=True), transient=True, redirect_stdout=False
+        *columns,
+        text,
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        auto_refresh=ticks,
     ) as bar:
         task = bar.add_task("starting", total=1)
-        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
+        yield lambda fraction, text: bar.update(
+            task, completed=fraction, description=text, refresh=not ticks
+        )
 
 
 class Watch(ExitStack):
@@ -118,7 +128,7 @@ class Watch(ExitStack):
         self.signal_number = 0
         self.searching = False
         self.enter_context(compiling_aloud())
-        self._update = self.enter_context(progress_bar())
+        self._update = self.enter_context(progress_bar(ticks=False))
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 self.callback(signal.signal, number, signal.signal(number, self._on_signal))

@@ -100,7 +100,7 @@ def relax(
         last_mwh = loss_mwh
         rate *= _FASTER if has_gained else _SLOWER
         wake_slopes(model, farm, scratch[_SLOPES])
-        add_tree_slopes(model.cable_estimate, farm, scratch[_SLOPES])
+        add_tree_slopes(model.cable_estimate, farm.tree, scratch[_SLOPES])
         _aim(model, own, rate, _MOMENTUM if has_gained and step else 0.0, longest_m)
         _copy(now_m, scratch[_BEFORE])
         if repair(region, aim_m, _PUSHING_ROUNDS, state) and loads is None:

@@ -227,7 +227,7 @@ def reset_farm(model: Surrogate, farm: Farm, xy_m: Floats) -> float:
             for side in range(2):
                 store(rows, (_LOSSES + side, own), parted(loss_mwh)[side])
             total_mwh += total(loss_mwh)
-    return total_mwh + tree_mwh(model.cable_estimate, farm)
+    return total_mwh + tree_mwh(model.cable_estimate, farm.x_m, farm.y_m, farm.tree)
 
 
 @helper

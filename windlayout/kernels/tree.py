@@ -7,6 +7,8 @@ Where the estimate is None, numba compiles none of this.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.jit import helper
 from windlayout.support.arrays import Floats
@@ -17,6 +19,10 @@ _FAR_M = 1e7
 _X, _Y, _LENGTH, _TURBINE, _PARENT, _BOTTLENECK = range(6)
 """The rows of `Farm.tree`. Its columns are the spanned turbines, each after its parent, and then
 the others. The last column's `_PARENT` says how many are spanned."""
+
+
+def new_tree(turbines: int) -> Floats:
+    return np.empty((_BOTTLENECK + 1, turbines))
 
 
 class CableEstimate(NamedTuple):
@@ -72,24 +78,26 @@ def _span(cable_estimate: CableEstimate, tree: Floats, count: int, end: int) -> 
 
 
 @helper
-def tree_mwh(cable_estimate: CableEstimate | None, farm: Farm) -> float:
+def tree_mwh(cable_estimate: CableEstimate | None, x_m: Floats, y_m: Floats, tree: Floats) -> float:
     """The cost of the whole farm's spanning tree, in MWh."""
     if cable_estimate is None:
         return 0.0
-    for at in range(farm.turbines):
-        farm.tree[_X, at], farm.tree[_Y, at] = farm.x_m[at], farm.y_m[at]
-        farm.tree[_TURBINE, at] = at
-    length_m = _span(cable_estimate, farm.tree, farm.turbines, farm.turbines)
+    turbines = tree.shape[1]
+    for at in range(turbines):
+        tree[_X, at] = x_m[at]
+        tree[_Y, at] = y_m[at]
+        tree[_TURBINE, at] = at
+    length_m = _span(cable_estimate, tree, turbines, turbines)
     return cable_estimate.mwh_per_m * (length_m - _FAR_M * (len(cable_estimate.substations_m) == 0))
 
 
 @helper
-def add_tree_slopes(cable_estimate: CableEstimate | None, farm: Farm, slopes: Floats) -> None:
+def add_tree_slopes(cable_estimate: CableEstimate | None, tree: Floats, slopes: Floats) -> None:
     """Add the derivatives of `tree_mwh`, which must come first, to `slopes[turbine, x or y]`."""
     if cable_estimate is None:
         return
-    tree, roots_m = farm.tree, cable_estimate.substations_m
-    for at in range(farm.turbines):
+    roots_m = cable_estimate.substations_m
+    for at in range(tree.shape[1]):
         x_m, y_m = tree[_X, at], tree[_Y, at]
         parent = int(tree[_PARENT, at])
         dx_m, dy_m = 0.0, 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from windlayout.cables.router import RoutingError
@@ -9,6 +10,7 @@ from windlayout.domain.network import Network
 from windlayout.problem import economics_of
 from windlayout.search.start import Start
 from windlayout.support.arrays import Floats
+from windlayout.support.forks import side_by_side
 
 _TRIAL_EFFORT = 0.2
 
@@ -33,7 +35,6 @@ def routed(
     economics = economics_of(problem)
 
     def attempt(xy_m: Floats, effort: float, seed: int) -> Routed:
-        checkpoint_callback()
         try:
             return Routed(xy_m, economics.network(start.at(xy_m), effort, seed))
         except RoutingError as error:
@@ -45,7 +46,10 @@ def routed(
         fleet = start.at(one.xy_m)
         return economics.cost(fleet, problem.aep(fleet.layout), one.network.cost).lcoe_per_mwh
 
+    checkpoint_callback()
     if len(layouts_m) == 1:
         return min([attempt(layouts_m[0], 1.0, 1), *known], key=price)
-    best = min([*(attempt(xy_m, _TRIAL_EFFORT, 2) for xy_m in layouts_m), *known], key=price)
+    trials = [partial(attempt, xy_m, _TRIAL_EFFORT, 2) for xy_m in layouts_m]
+    best = min([*side_by_side(trials, checkpoint_callback), *known], key=price)
+    checkpoint_callback()
     return min(best, attempt(best.xy_m, 1.0, 1), key=price) if best.network else best

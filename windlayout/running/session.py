@@ -217,6 +217,7 @@ class Session(ExitStack):
         layouts_m = self._ranked_m()
         if self._problem.cabling is None:
             return Routed(layouts_m[0])
+        self.search.worker_pool.close()  # Routing forks, which no process with threads may do.
         # Whatever the router does, the layout is saved first.
         self._next_save = self._next_progress = 0.0
         if self.search.settings.objective == "cost":

@@ -1,4 +1,4 @@
-"""Running jobs side by side that hold the GIL, such as drawing, in forks of this process."""
+"""Running jobs that hold the GIL, such as drawing and routing, side by side in forks."""
 
 import os
 import pickle
@@ -25,26 +25,43 @@ def allow_forks() -> None:
     _is_allowed = sys.platform == "linux"
 
 
-def side_by_side(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-    """The results in order. The jobs must change nothing, since a fork's changes are lost."""
+def side_by_side(
+    jobs: Sequence[Callable[[], Result]], before_own: Callable[[], None] = lambda: None
+) -> list[Result]:
+    """The results in order. The jobs must change nothing, since a fork's changes are lost.
+
+    `before_own` is called before each job that this process does itself. It may raise to end all.
+    """
+    global _is_allowed
+    own_process = os.getpid()
+
+    def result_of(at: int) -> Result:
+        if os.getpid() == own_process:
+            before_own()
+        return jobs[at]()
+
     done: dict[int, Result] = {}
     forks = min(worker_count(None) - 1, len(jobs) - 1, _MOST_FORKS)
     if _is_allowed and forks > 0 and threading.active_count() == 1:
-        done = _shared(jobs[:_MOST_JOBS], forks)
+        _is_allowed = False  # Every core is taken, so the jobs' own jobs run in turn.
+        try:
+            done = _shared(result_of, min(len(jobs), _MOST_JOBS), forks)
+        finally:
+            _is_allowed = True
     # What failed in a fork is done again here, and so raises its error where it can be seen.
-    return [done[at] if at in done else job() for at, job in enumerate(jobs)]
+    return [done[at] if at in done else result_of(at) for at in range(len(jobs))]
 
 
-def _shared(jobs: Sequence[Callable[[], Result]], forks: int) -> dict[int, Result]:
+def _shared(result_of: Callable[[int], Result], jobs: int, forks: int) -> dict[int, Result]:
     """Each process takes tickets from one pipe until there are none left."""
     with ExitStack() as stack:
         tickets, issuing = os.pipe()
         stack.callback(os.close, tickets)
-        os.write(issuing, bytes(range(len(jobs))))
+        os.write(issuing, bytes(range(jobs)))
         os.close(issuing)
 
         def work() -> dict[int, Result]:
-            return {at: jobs[at]() for (at,) in iter(lambda: os.read(tickets, 1), b"")}
+            return {at: result_of(at) for (at,) in iter(lambda: os.read(tickets, 1), b"")}
 
         answers = []
         with suppress(OSError):  # The system may be out of processes.

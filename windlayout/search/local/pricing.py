@@ -7,7 +7,7 @@ A layout of the highest value has the lowest cost of energy, if money converts a
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,18 +18,19 @@ from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
-from windlayout.domain.seabed import Seabed
 from windlayout.kernels.exact import Objective
-from windlayout.kernels.tree import CableEstimate
+from windlayout.kernels.field import compiled_field
+from windlayout.kernels.prices import price_mwh
+from windlayout.kernels.tree import CableEstimate, new_tree
 from windlayout.problem import Problem, economics_of
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
 from windlayout.support.arrays import Floats, even_axes, grid_points
+from windlayout.support.forks import side_by_side
 
 _SAMPLES = 16
 _SAMPLED_TURBINES = 120
 _NODES = 250_000
-_STEP_M = 0.01
 
 
 class Pricing:
@@ -54,10 +55,12 @@ class Pricing:
         cost = economics_of(problem).cost(region.constraints.searched(even_m), aep_mwh, cable_cost)
         yearly = max(cost.lcoe_per_mwh * cost.net_yield_mwh, 1e-9)
         self._mwh_per_money = self._costs.fixed_charge_rate * aep_mwh / yearly
+        self._place_mwh = self._place_field()
+        self._compiled_places = compiled_field(self._place_mwh, region.origin_m)
         self._even_mwh = 0.0
         self._even_mwh = self.extra_mwh(even_m - region.origin_m)[0]
 
-    @property
+    @cached_property
     def cable_estimate(self) -> CableEstimate | None:
         if not self._per_tree_m:
             return None
@@ -67,50 +70,37 @@ class Pricing:
         )
         return CableEstimate(substations_m, float(self._mwh_per_money * self._per_tree_m))
 
-    @cached_property
-    def _seabed(self) -> Seabed | None:
-        """The search asks for too many places to read a very fine file at each."""
-        seabed = self._problem.seabed
-        return seabed and replace(seabed, fine=None)
-
-    def _place_mwh(self, xy_m: Floats) -> Floats:
+    def _place_field(self) -> Field:
+        """What a turbine costs at each place, beyond the cheapest."""
         problem = self._problem
-        on_site_m = xy_m + self._region.origin_m
-        money = self._costs.foundations(
-            on_site_m, problem.turbine.rated_power_w / 1e3, self._seabed
-        )
-        if problem.cabling:
-            money += self._per_reach_m * np.hypot(
-                *(on_site_m - problem.cabling.nearest(on_site_m)).T
-            )
-        return self._mwh_per_money * money
-
-    def added_to(self, energy_loss_mwh: Field | None) -> Field:
-        """What each place loses in energy, plus what it costs."""
-        origin_m = self._region.origin_m
-        low_m, high_m = np.reshape(self._region.polygons.bounds, (2, 2)) + origin_m
+        low_m, high_m = np.reshape(self._region.polygons.bounds, (2, 2)) + self._region.origin_m
         step_m = math.sqrt((high_m - low_m).prod() / _NODES)
         axes_m = even_axes(low_m, high_m, np.clip((high_m - low_m) / step_m, 2, 2000))
         points_m = grid_points(axes_m)
-        loss_mwh = self._place_mwh(points_m - origin_m)
-        if energy_loss_mwh:
-            loss_mwh += energy_loss_mwh.at(points_m)
-        return Field.of(*axes_m, (loss_mwh - loss_mwh.min()).reshape(len(axes_m[0]), -1))
+        # These are too many places to read a very fine file at each.
+        seabed = problem.seabed and replace(problem.seabed, fine=None)
+        money = self._costs.foundations(points_m, problem.turbine.rated_power_w / 1e3, seabed)
+        if problem.cabling:
+            money += self._per_reach_m * np.hypot(*(points_m - problem.cabling.nearest(points_m)).T)
+        place_mwh = self._mwh_per_money * (money - money.min())
+        return Field.of(*axes_m, place_mwh.reshape(len(axes_m[0]), -1))
+
+    def added_to(self, energy_loss_mwh: Field | None) -> Field:
+        """What each place loses in energy, plus what it costs."""
+        places = self._place_mwh
+        if not energy_loss_mwh:
+            return places
+        lost_mwh = energy_loss_mwh.at(grid_points(places.axes_m)).reshape(places.values.shape)
+        loss_mwh = places.values + lost_mwh
+        return replace(places, values=loss_mwh - loss_mwh.min())
 
     def extra_mwh(self, xy_m: Floats) -> tuple[float, Floats]:
         """What a layout costs more than the even one, and the derivative by each coordinate."""
-        steps_m = _STEP_M * np.array([[0, 0], [1, 0], [0, 1]])
-        here, *ahead = self._place_mwh((xy_m + steps_m[:, None]).reshape(-1, 2)).reshape(3, -1)
-        slopes = (np.array(ahead) - here).T / _STEP_M
-        cabling = self._problem.cabling
-        origin_m = self._region.origin_m
-        per_m = self._mwh_per_money * self._per_tree_m
-        roots_m = cabling.nearest(xy_m + origin_m) - origin_m if cabling else xy_m
-        parents, lengths_m = spanning_tree(xy_m, np.hypot(*(xy_m - roots_m).T) if cabling else None)
-        ends_m = np.where(parents[:, None] < 0, roots_m, xy_m[parents])
-        pulls = per_m * (xy_m - ends_m) / np.maximum(lengths_m, 1e-9)[:, None]
-        np.subtract.at(slopes, parents[parents >= 0], pulls[parents >= 0])
-        return float(here.sum() + per_m * lengths_m.sum()) - self._even_mwh, slopes + pulls
+        xy_m = np.ascontiguousarray(xy_m)
+        slopes = np.empty_like(xy_m)
+        tree = new_tree(len(xy_m))
+        whole_mwh = price_mwh(self._compiled_places, self.cable_estimate, xy_m, tree, slopes)
+        return whole_mwh - self._even_mwh, slopes
 
 
 class NetOfCosts(NamedTuple):
@@ -142,8 +132,7 @@ def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> 
     anchors_m = region.compiled.anchors_m + region.origin_m
     reaches_m = np.hypot(*(anchors_m - cabling.nearest(anchors_m)).T)
     on_rim = (np.arange(len(anchors_m)) >= len(anchors_m) - ANCHORS // 2)[::8]
-    lengths_m = []
-    costs = []
+    layouts_m = []
     for sample in range(_SAMPLES):
         weights = np.exp(
             rng.uniform(-3, 1) * reaches_m[::8] / reaches_m.max() + rng.uniform(-3, 3) * on_rim
@@ -153,12 +142,19 @@ def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> 
         region.changed(spacing_m=max(region.compiled.spacing_m, 0.4 * region.pitch_m)).repair(
             spaced_m, sample, 20
         )
-        xy_m = (
+        layouts_m.append(
             spaced_m + region.origin_m if sample else even_m[rng.permutation(len(even_m))[:count]]
         )
+
+    def cost_of(xy_m: Floats) -> float:
         with suppress(RoutingError):
-            costs.append(route(xy_m, unhindered, anywhere, effort=0).cost)
-            lengths_m.append(_lengths_m(cabling, xy_m))
-    if not costs:
+            return route(xy_m, unhindered, anywhere, effort=0).cost
+        return math.nan
+
+    # The first routing loads the router, which the forks then need not do.
+    first_cost = cost_of(layouts_m[0])
+    costs = np.array([first_cost, *side_by_side([partial(cost_of, m) for m in layouts_m[1:]])])
+    if not (is_routed := np.isfinite(costs)).any():
         return np.array([cabling.prices_per_m.mean(), 0.0])
-    return np.asarray(nnls(np.array(lengths_m), np.array(costs))[0])
+    lengths_m = np.array([_lengths_m(cabling, xy_m) for xy_m in layouts_m])
+    return np.asarray(nnls(lengths_m[is_routed], costs[is_routed])[0])

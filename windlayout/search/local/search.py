@@ -37,7 +37,7 @@ _MOST_TURNS = 36
 _SAMPLED = 36
 """The directions in a sample of the flow cases."""
 _STEP_WORK = 1.5e4
-"""What a step of the ascent costs in Python. Grids, receptors and prices each add to it."""
+"""What a step of the ascent costs in Python. Grids and receptors each add to it."""
 _DEEP_ADDED_TURBULENCE, _HALF_DEEP_TURBINES = 0.07, 100
 """Fitted to the layouts that result: the value in an endless farm, and the size that gets half."""
 
@@ -120,7 +120,7 @@ class LocalSearch:
         if self.ascends and isinstance(exact, CascadeModel):
             samples = exact.samples(max(1, len(conditions.rose.directions_deg) // _SAMPLED))
             self.samples = list(map(objective_of, samples))
-            extras = bool(conditions.grid) + bool(region.loads) + (pricing is not None)
+            extras = bool(conditions.grid) + bool(region.loads)
             self.sample_work = samples[0].gradient_work(problem.turbine_count) + _STEP_WORK * (
                 1 + 3 * extras
             )
