@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.ndimage import map_coordinates, maximum_filter1d
 
 from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of
 from windlayout.constraints.forms import DirectionalLoad, Form
@@ -282,7 +282,9 @@ class Flicker(AtDwellings):
                     )
                     row = np.abs((bearing_deg + 180) % 360 - 180) / 180 * (len(table.hours) - 1)
                     column = np.interp(distance_m[near], table.distances_m, range(_MAP_TABLE[1]))
-                    hours[near] += map_coordinates(table.hours, [row, column], order=1)
+                    hours[near] += scipy.ndimage.map_coordinates(
+                        table.hours, [row, column], order=1
+                    )
         return hours
 
     def exposures(self, check: Check) -> list[Exposure]:
@@ -324,7 +326,7 @@ def _search_table(location: Location, rotor: Rotor) -> Floats:
     shadows = shadow_table(location, rotor, _SEARCH_TABLE)
     # A day between two layers may be worse than both. And a spell of shadow can hold one more
     # counted minute than its length, so each spell is charged one, and the limit gets one.
-    daily = maximum_filter1d(shadows.minutes, 3, axis=2)
+    daily = scipy.ndimage.maximum_filter1d(shadows.minutes, 3, axis=2)
     return np.dstack([_over_chords(shadows.hours), daily + np.minimum(daily, 1)])
 
 

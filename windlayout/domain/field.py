@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+import scipy
 
 from windlayout.domain.projection import Projection
 from windlayout.support.arrays import Axes, Bools, Floats, even_axes, freeze_field, grid_points
@@ -44,7 +44,9 @@ class Field:
         if not known.any():
             raise InputError(NO_DATA_ON_SITE)
         if not known.all():
-            nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+            nearest = scipy.ndimage.distance_transform_edt(
+                ~known, return_distances=False, return_indices=True
+            )
             values[~known] = values[tuple(nearest[:, ~known])]
         return cls(x_m, y_m, values, known, **others)
 

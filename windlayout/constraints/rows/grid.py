@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy
 from scipy.optimize import minimize
 
 from windlayout.constraints.rows.fit import RowFit, across, direction_of, folded
@@ -102,7 +102,7 @@ def _peaks(points_m: Floats, lane_m: float) -> Floats:
         np.sqrt(squares) <= 1 / finest_m + 1 / (_STEPS_PER_PEAK * spans_m.min())
     )
     heights = np.abs(sums) * within / len(sample_m)
-    peaks = np.flatnonzero(within & (heights >= maximum_filter(heights, 3)))
+    peaks = np.flatnonzero(within & (heights >= scipy.ndimage.maximum_filter(heights, 3)))
     peaks = peaks[np.argsort(-heights.flat[peaks], kind="stable")]
     clear = min(np.count_nonzero(heights.flat[peaks] > _CLEAR_PEAK), _MOST_CLEAR_PEAKS)
     peaks = peaks[: max(clear, _OTHER_PEAKS)]

@@ -95,13 +95,16 @@ class WakeField:
             source = ct, turbine.rotor_diameter_m, 0.0, turbulence
             columns = slice(grid_m.searchsorted(along_m, "right"), None)
             behind_m = grid_m[columns] - along_m
-            aside_m = grid_m[:, None] - across_m
+            aside_m = grid_m - across_m
             if not len(behind_m):
                 continue
-            probed_m = np.append(behind_m[:: len(behind_m) // 6 + 1], behind_m[-1])
-            visible = wake.deficit(probed_m, aside_m, *source).max(axis=1) > _FAINT_DEFICIT
-            rows = np.flatnonzero(visible)
-            offset_m = np.hypot(aside_m[rows], turbine.hub_height_m - problem.turbine.hub_height_m)
+            probed_m = np.append(behind_m[:: len(behind_m) // 6 + 1], behind_m[-1])[:, None]
+            strongest = wake.deficit(probed_m, aside_m, *source).max(axis=0)
+            if not len(visible := np.flatnonzero(strongest > _FAINT_DEFICIT)):
+                continue
+            rows = slice(visible[0], visible[-1] + 1)
+            above_m = turbine.hub_height_m - problem.turbine.hub_height_m
+            offset_m = np.hypot(aside_m[rows, None], above_m)
             speeds = self._conditions.speed_factor(turbine), waked_ms / max(free_ms, 1e-9), 1.0
             terms[rows, columns] += superposition.term(
                 wake.deficit(behind_m, offset_m, *source), *speeds

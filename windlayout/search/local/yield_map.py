@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import map_coordinates
+import scipy
 
 from windlayout.domain.conditions import Conditions, Neighbours
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh
@@ -66,7 +66,9 @@ def yield_map_of(fixed: Fleet, region: FeasibleRegion) -> YieldMap:
         # `Field.at` would round differently, and so change the layout that a seed gives.
         shape = np.array([len(axis_m) for axis_m in probe_axes_m])
         at = (points_m - low_m) / (high_m - low_m) * (shape - 1)
-        yields_mwh -= map_coordinates(lost_mwh.reshape(shape), at.T, order=1, mode="nearest")
+        yields_mwh -= scipy.ndimage.map_coordinates(
+            lost_mwh.reshape(shape), at.T, order=1, mode="nearest"
+        )
     loss_mwh = Field.of(*axes_m, (yields_mwh.max() - yields_mwh).reshape(len(axes_m[0]), -1))
     if grid is not None:
         allowed_m = region.compiled.anchors_m[::4] + region.origin_m
@@ -105,7 +107,9 @@ def _lone_yields_mwh(conditions: Conditions, points_m: Floats) -> Floats:
             top_ms = grid.highest_factor * grid.top_scale_ms[sector]
             shares = [climate[SCALE] / top_ms, (climate[SHAPE] - low) / span]
             at = shares * (np.array(_TABLE_STEPS)[:, None] - 1)
-            whole_mwh = map_coordinates(tables_mwh[sector], at, order=1, mode="nearest")
+            whole_mwh = scipy.ndimage.map_coordinates(
+                tables_mwh[sector], at, order=1, mode="nearest"
+            )
             yields_mwh[first : first + _AT_ONCE] += climate[FREQUENCY] * whole_mwh
     return yields_mwh
 

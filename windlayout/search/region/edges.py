@@ -1,8 +1,8 @@
 """The edges of the feasible region, indexed for `kernels.region.CompiledRegion`."""
 
 import numpy as np
+import scipy
 import shapely
-from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.kernels.region import CompiledRegion
@@ -72,6 +72,8 @@ def edges_near(compiled: CompiledRegion, point_m: Floats, reach_m: float) -> Flo
 
 def side_raster(polygons: BaseGeometry, edges_m: Floats) -> tuple[Ints, tuple[float, float, float]]:
     """The `cells` and `raster_m` of a `CompiledRegion`, which keep its inside test short."""
+    if not len(edges_m):  # A circle needs none.
+        return np.empty((0, 0), np.int32), (0.0, 0.0, 1.0)
     low_m, high_m = np.reshape(polygons.bounds, (2, 2))
     side_m = float((high_m - low_m).max() / np.clip(4 * len(edges_m) ** 0.5, *_CELLS_ACROSS))
     low_m = low_m - 3 * side_m
@@ -83,7 +85,7 @@ def side_raster(polygons: BaseGeometry, edges_m: Floats) -> tuple[Ints, tuple[fl
     points_m = edges_m[edge, :2] + shares[:, None] * edges_m[edge, 2:4]
     near = np.zeros((rows, columns), dtype=bool)
     near[*((points_m - low_m) / side_m).astype(np.int64).T[::-1]] = True
-    patches, count = ndimage.label(~ndimage.maximum_filter(near, 3))
+    patches, count = scipy.ndimage.label(~scipy.ndimage.maximum_filter(near, 3))
     sample = np.zeros(count + 1, dtype=np.int64)
     sample[patches.ravel()] = np.arange(patches.size)
     centres_m = low_m + (np.column_stack(np.divmod(sample, columns)[::-1]) + 0.5) * side_m
