@@ -3,7 +3,6 @@
 import math
 import threading
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from windlayout.search.settings import EFFORTS
 from windlayout.search.tuning import Tuning
 
 SMALL = wl.load_problem(radius_m=800, turbines=7)
-PLAN = SimpleNamespace(tuning=Tuning())
 
 
 def share_spent(run):
@@ -69,16 +67,33 @@ def test_a_stop_does_not_change_where_a_search_ends(monkeypatch):
 )
 def test_the_kind_of_founder_that_trails_far_is_given_up(lattice_mwh, taking_turns):
     """The origins are random starts, lattices and shifted lattices."""
-    origins = Origins(temperature_scale_mwh=10)
+    origins = Origins()
     genes = np.array([[0.0], [1.0]])
-    origins.note_founders(Corals(genes, np.zeros((2, 1, 2)), np.array([100, lattice_mwh])), PLAN)
+    origins.note_founders(Corals(genes, np.zeros((2, 1, 2)), np.array([100, lattice_mwh])), 50)
     assert np.isfinite(origins.turns).tolist() == taking_turns
 
 
 def test_an_origin_that_finds_nothing_new_waits_longer():
-    origins = Origins(temperature_scale_mwh=10, latest=1)
+    origins = Origins(latest=1)
     turns = []
     for loss_mwh in (100, 90, 100.01):
-        origins.note_result(loss_mwh, PLAN)
+        origins.note_result(loss_mwh, same_mwh=0.1)
         turns.append(origins.turns[1])
     assert turns == [1, 2, 6]
+
+
+@pytest.mark.parametrize(
+    ("origin", "losses_mwh", "is_confirmed"),
+    [(0, (100, 90, 90.01), True), (0, (100, 90, 100), False), (1, (100, 90, 90), False)],
+)
+def test_only_random_starts_confirm_and_only_the_best_result(origin, losses_mwh, is_confirmed):
+    origins = Origins(latest=origin)
+    verdicts = [origins.note_result(loss_mwh, same_mwh=0.1) for loss_mwh in losses_mwh]
+    assert verdicts == [False, False, is_confirmed]
+
+
+def test_normal_effort_ends_once_its_best_layout_is_confirmed():
+    run = wl.optimize(SMALL)
+    results_mwh = np.sort(run._checkpoint["state"]["origins"]["results_mwh"])
+    assert share_spent(run) < 0.7
+    assert results_mwh[1] == pytest.approx(results_mwh[0], rel=1e-2)

@@ -32,9 +32,9 @@ _PARALLEL_EFFICIENCY = 0.8
 @dataclass
 class State:
     temperature_scale_mwh: float
-    origins: Origins
     users_m: Floats | None
     """The user's layout, until it has become a founder."""
+    origins: Origins = field(default_factory=Origins)
     stage: str = FOUNDERS
     trials: Trials | None = None
     """The work in hand."""
@@ -43,7 +43,6 @@ class State:
     transplants: int = 0
     """The length of the next walk."""
     epochs: int = 0
-    has_merged: bool = False
     stalled: int = 0
     """Generations since the last notable gain."""
     archive: Corals | None = None
@@ -54,7 +53,7 @@ class State:
 class DefaultSearch(Search[State]):
     """Each call of `step` finishes the trials in hand, and starts the next stage."""
 
-    REVISION = 3
+    REVISION = 4
     STATE = State
     MAY_ASCEND = True
     tuning = Tuning()
@@ -74,7 +73,8 @@ class DefaultSearch(Search[State]):
         if is_users:
             self.offer(first_m)
         if self._rows:
-            self.offer(self._rows.widest.xy_m)
+            if is_users:  # Theirs may be off the rows. Otherwise the even layout has been offered.
+                self.offer(self._rows.widest.xy_m)
             self._start_template(first_m)
         else:
             self._start_founders()
@@ -98,31 +98,33 @@ class DefaultSearch(Search[State]):
 
     def _start_next_stage(self) -> None:
         state = self.state
-        tuning = self.tuning
-        plan = self._plan
         assert state.archive
-        work_left = self._work_left
         is_wake_free = abs(state.archive.loss_mwh[0]) < 1e-9 * self.local.lone_mwh
-        merging_work = tuning.merging_share * plan.work
-        if work_left < plan.generation_work / 2 or self.budget.time_to_polish() or is_wake_free:
+        is_spent = self._work_left < self._plan.generation_work / 2 or self.budget.time_to_polish()
+        if is_spent or is_wake_free:
             self._start_polish()
-        elif state.epochs > 1 and work_left < merging_work and not state.has_merged:
-            self._merge_epochs()
-        elif state.stalled < tuning.patience:
+        elif state.stalled < self.tuning.patience:
             self._start_generation()
-        elif work_left > merging_work + plan.founding_work:
-            self._start_founders()
-        elif self.may_end_early and (state.epochs == 1 or state.has_merged):
-            self._start_polish()
         else:
-            self._merge_epochs()
+            self._end_epoch()
+
+    def _end_epoch(self) -> None:
+        same_mwh = self.tuning.same_heat * self.state.temperature_scale_mwh
+        is_confirmed = self.state.origins.note_result(self.reef.best_fitness, same_mwh)
+        holds_an_epoch = self._work_left > self._plan.founding_work
+        if self.may_end_early and (is_confirmed or not holds_an_epoch):
+            self._start_polish()
+        elif holds_an_epoch:
+            self._start_founders()
+        else:
+            self._breed_from_archive()
 
     # 1. Scales
 
     def _measure_scales(self, first_m: Floats, is_users: bool) -> None:
         local = self.local
         scale_mwh = local.survey(first_m, self.rng)
-        self.state = State(scale_mwh, Origins(scale_mwh), first_m if is_users else None)
+        self.state = State(scale_mwh, first_m if is_users else None)
         if self.settings.counts_work:
             self.budget.allow(self._plan.work_limit(self.settings))
         cores = _PARALLEL_EFFICIENCY * self.worker_pool.workers
@@ -161,17 +163,14 @@ class DefaultSearch(Search[State]):
         tuning = self.tuning
         if self._rows:
             count = plan.count(plan.founding_work, tuning.row_screening_sweeps + tuning.row_sweeps)
-            starts = [self._rows.founder(plan.length)] * count
+            starts = [self._rows.founder(plan.founder_length)] * count
         else:
-            if state.epochs:
-                state.origins.note_result(self.reef.best_fitness, plan)
             work = plan.founding_work
             starts = state.origins.founders(self._free, plan, work, self.best_m, self.rng)
         if state.users_m is not None:
             starts += self._users_founders(state.users_m)
             state.users_m = None
         state.epochs += 1
-        state.has_merged = False
         self._start(FOUNDERS, starts)
 
     def _users_founders(self, xy_m: Floats) -> list[Start]:
@@ -180,12 +179,13 @@ class DefaultSearch(Search[State]):
         if self._rows:
             pattern, xy_m = self._rows.nearest(xy_m) or self._rows.widest
             genes = pattern.ravel()
-        sweeps = self._plan.length * self.tuning.founder_sweeps
+        sweeps = self._plan.founder_length * self.tuning.founder_sweeps
         return [Start(genes, xy_m), Start(genes, xy_m, self.tuning.frozen_heat, sweeps)]
 
     def _settle_founders(self, corals: Corals) -> None:
         if not self._rows:
-            self.state.origins.note_founders(corals, self._plan)
+            far_mwh = self.tuning.trailing_heat * self.state.temperature_scale_mwh
+            self.state.origins.note_founders(corals, far_mwh)
         self._found_reef(corals)
 
     def _found_reef(self, corals: Corals) -> None:
@@ -204,7 +204,7 @@ class DefaultSearch(Search[State]):
         larvae = self.reef.ask(self.budget.progress)
         self.state.tags = larvae.tags
         starts = self._family.larvae(larvae, plan.larva_length, self.rng)
-        transplants = math.ceil(min(plan.length, 1) * self.state.transplants)
+        transplants = math.ceil(min(plan.founder_length, 1) * self.state.transplants)
         if transplants and not self._rows:
             best_m = self.reef.corals[self.reef.ranking()[0]].reshape(-1, 2)
             # The longest job goes first, so that the workers end together.
@@ -227,10 +227,9 @@ class DefaultSearch(Search[State]):
         has_walk_gained = walks and corals.loss_mwh[0] < aim_mwh
         state.transplants = longest if has_walk_gained else max(shortest, state.transplants // 2)
 
-    def _merge_epochs(self) -> None:
-        """Breed on from the best corals of all epochs."""
+    def _breed_from_archive(self) -> None:
+        """A budget that must be used up, and holds no new epoch, goes to the best corals so far."""
         assert self.state.archive
-        self.state.has_merged = True
         self._found_reef(self.state.archive)
         self._start_generation()
 
@@ -244,7 +243,7 @@ class DefaultSearch(Search[State]):
         ending = self._plan.polish(self._finishing, len(finalists))
         sweeps = 0.0
         if self._finishing is not self._family:  # The turbines have yet to use the rows' tolerance.
-            sweeps = self._plan.length * tuning.founder_sweeps
+            sweeps = self._plan.founder_length * tuning.founder_sweeps
             ending = ending._replace(relaxation_steps=tuning.relaxation_steps)
         pairs = zip(finalists.genes, finalists.layouts_m, strict=True)
         self._start(POLISH, [Start(*pair, tuning.frozen_heat, sweeps) for pair in pairs], ending)
@@ -322,7 +321,7 @@ class DefaultSearch(Search[State]):
     def reopen(self) -> None:
         if self.state.stage == POLISH and self.state.archive:
             self.finished = False
-            self._merge_epochs()
+            self._breed_from_archive()
 
     def even_m(self) -> Floats:
         return self._rows.widest.xy_m if self._rows else super().even_m()

@@ -44,17 +44,10 @@ class Plan:
 
     @cached_property
     def _whole_work(self) -> float:
-        """That of a random start at the usual length, with all of its ending."""
+        """That of a random start at normal effort, with all of its ending."""
         ending_work = self._ending_work(self._ascent_steps)
-        return self._usual_length(ending_work) * self._annealing_work + ending_work
-
-    def _usual_length(self, ending_work: float) -> float:
-        """Where it is dear to end a trial, only a well annealed layout is worth that."""
-        return max(1, self.tuning.annealing_per_ending * ending_work / self._annealing_work)
-
-    @property
-    def _annealing_work(self) -> float:
-        return self.tuning.founder_sweeps * self.local.sweep_work
+        annealing_work = self.tuning.founder_sweeps * self.local.sweep_work
+        return max(annealing_work, self.tuning.annealing_per_ending * ending_work) + ending_work
 
     @property
     def _ascent_steps(self) -> int:
@@ -82,31 +75,32 @@ class Plan:
         return 0 if self.is_thin else self._ascent_steps
 
     @cached_property
-    def length(self) -> float:
-        """A factor on the sweeps of every trial. A large budget gives both more and longer ones."""
-        tuning = self.tuning
-        ending_work = self._ending_work(self._trial_steps)
-        if self.is_thin:
-            each_work = self.founding_work / tuning.founders[0]
-            return max(each_work - ending_work, each_work / 2) / self._annealing_work
-        return self._lengthening * self._usual_length(ending_work)
-
-    @property
-    def _lengthening(self) -> float:
-        return float(max(1, self.work / self._normal_work) ** self.tuning.lengthening)
+    def founder_length(self) -> float:
+        """A factor on the sweeps of every founder."""
+        return self._length(self.tuning.founder_sweeps, self.tuning.annealing_per_ending)
 
     @cached_property
     def larva_length(self) -> float:
-        """The same for larvae, whose short annealing a dear ending outweighs sooner."""
         if self.is_thin or self.is_on_rows:
-            return self.length
-        annealing_work = self.tuning.larva_sweeps * self.local.sweep_work
-        wanted_work = self.tuning.larva_annealing_per_ending * self._ending_work(self._trial_steps)
-        return self._lengthening * max(1, wanted_work / annealing_work)
+            return self.founder_length
+        return self._length(self.tuning.larva_sweeps, self.tuning.larva_annealing_per_ending)
 
-    def trial_work(self, sweeps: float) -> float:
-        """That of a trial with so many sweeps of screening and annealing at the usual length."""
-        return self.length * sweeps * self.local.sweep_work + self._ending_work(self._trial_steps)
+    def _length(self, sweeps: float, annealing_per_ending: float) -> float:
+        """Where it is dear to end a trial, only a well annealed layout is worth that.
+
+        A large budget gives both more trials and longer ones.
+        """
+        ending_work = self._ending_work(self._trial_steps)
+        annealing_work = sweeps * self.local.sweep_work
+        if self.is_thin:
+            each_work = self.founding_work / self.tuning.founders[0]
+            return max(each_work - ending_work, each_work / 2) / annealing_work
+        lengthening = max(1, self.work / self._normal_work) ** self.tuning.lengthening
+        return float(lengthening * max(1, annealing_per_ending * ending_work / annealing_work))
+
+    def _trial_work(self, sweeps: float) -> float:
+        """That of a trial with so many sweeps of screening and annealing."""
+        return sweeps * self.local.sweep_work + self._ending_work(self._trial_steps)
 
     @property
     def founding_work(self) -> float:
@@ -116,16 +110,19 @@ class Plan:
             return (self.work - self.polish_work) * (
                 tuning.founding_share if self.is_on_rows else 1
             )
-        most_work = tuning.founders[1] * self.trial_work(tuning.founder_sweeps)
+        most_work = tuning.founders[1] * self._trial_work(
+            self.founder_length * tuning.founder_sweeps
+        )
         return min(tuning.founding_share * self.work, most_work)
 
     def count(self, work: float, sweeps: float) -> int:
-        """How many trials this work holds. Two cores share an even number."""
-        return 2 * max(round(work / self.trial_work(sweeps) / 2), work > 0)
+        """How many founders of so many sweeps this work holds. Two cores share an even number."""
+        each_work = self._trial_work(self.founder_length * sweeps)
+        return 2 * max(round(work / each_work / 2), work > 0)
 
     @property
     def _larva_work(self) -> float:
-        return self.trial_work(self.tuning.larva_sweeps * self.larva_length / self.length)
+        return self._trial_work(self.larva_length * self.tuning.larva_sweeps)
 
     @property
     def reef_size(self) -> int:
@@ -139,8 +136,9 @@ class Plan:
 
     @property
     def polish_work(self) -> float:
-        """Finalists that have not ascended yet get twice as much."""
-        return self.tuning.polish_share * self.work * (1 + (self.is_thin and self.local.ascends))
+        is_first_ascent = self.is_thin and self.local.ascends
+        tuning = self.tuning
+        return self.work * (tuning.first_ascent_share if is_first_ascent else tuning.polish_share)
 
     def polish(self, family: Family, finalists: int) -> Ending:
         """A longer ascent where the search ascends. Then a solver, if that gets enough steps."""

@@ -20,7 +20,7 @@ class Tuning:
     """Where each trial ends with an ascent, it is dearer, and far fewer reach the best layout."""
     ascending_row_trials: int = 55
     most_ascending_work: float = 2.2e9
-    large_farm_trials: float = 3.7
+    large_farm_trials: float = 3.0
     """A farm gets so many even beyond the most work, up to three times that work."""
     reef_trials: int = 10
     """A budget of fewer is *thin*: it all goes to founders and the polish."""
@@ -42,7 +42,7 @@ class Tuning:
     # Founders
     founding_share: float = 0.4
     """The most of the budget that one epoch's founders take."""
-    founders: tuple[int, int] = (6, 12)
+    founders: tuple[int, int] = (4, 12)
     """The number of random starts in a thin budget, and the most in any epoch."""
     founder_sweeps: float = 100
     founder_heats: tuple[float, float] = (0.13, 0.35)
@@ -77,14 +77,14 @@ class Tuning:
     notable_gain: float = 1e-5
     notable_heat: float = 0.03
     """A notable gain exceeds both that share of the gross energy and this heat."""
-    merging_share: float = 0.12
-    """Of the budget, for breeding the best corals of all epochs together."""
 
     # The polish
     finalists: int = 2
     finalists_by_cost: int = 4
     """Routing tells apart what the estimate of the cables cannot."""
     polish_share: float = 0.15
+    first_ascent_share: float = 0.4
+    """That of the polish where the finalists have not ascended yet."""
     polish_steps: tuple[int, int] = (8, 600)
 
     # Rows

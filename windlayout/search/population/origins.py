@@ -22,7 +22,6 @@ _HALF_CELLS = (1, 1), (1, 0), (0, 1), (0, 0)
 
 @dataclass
 class Origins:
-    temperature_scale_mwh: float
     turns: Floats = field(default_factory=lambda: np.array([0, 0, np.inf]))
     """The next epoch goes to the origin that has had the fewest. Infinity rules one out."""
     latest: int | None = None
@@ -40,11 +39,11 @@ class Origins:
 
         def at_random(work: float) -> list[Start]:
             count = plan.count(work, tuning.founder_sweeps)
-            return [free.random_start(best_m, plan.length, rng) for _ in range(count)]
+            return [free.random_start(best_m, plan.founder_length, rng) for _ in range(count)]
 
         def lattices(work: float) -> list[Start]:
             count = plan.count(work, tuning.screening_sweeps + tuning.lattice_sweeps)
-            return [free.lattice_start(best_m, plan.length, rng) for _ in range(count)]
+            return [free.lattice_start(best_m, plan.founder_length, rng) for _ in range(count)]
 
         def shifted(work: float) -> list[Start]:
             assert self.lattice
@@ -52,10 +51,12 @@ class Origins:
             halves = _HALF_CELLS[self.shifts % len(_HALF_CELLS)]
             self.shifts += 1
             count = plan.count(work, tuning.lattice_sweeps)
-            starts = (free.shifted_start(genes, halves, plan.length, rng) for _ in range(count))
+            starts = (
+                free.shifted_start(genes, halves, plan.founder_length, rng) for _ in range(count)
+            )
             return [start for start in starts if start] or lattices(work)
 
-        if not (free.local.is_coarse and free.lattices.applies and tuning.lattice_sweeps):
+        if not (free.local.is_coarse and free.lattices.applies):
             return at_random(work)
         if self.latest is None:
             self.latest = _LATTICES
@@ -63,7 +64,7 @@ class Origins:
         self.latest = int(self.turns.argmin())
         return (at_random, lattices, shifted)[self.latest](work)
 
-    def note_founders(self, founders: Corals, plan: Plan) -> None:
+    def note_founders(self, founders: Corals, far_mwh: float) -> None:
         """Give up the kind that trails far behind at first. Shifts then replace random starts."""
         is_lattice = founders.genes.any(axis=1)
         if not is_lattice.any():
@@ -72,19 +73,19 @@ class Origins:
         self.lattice = lattices.rows([lattices.loss_mwh.argmin()])
         if not is_lattice.all() and not len(self.results_mwh):
             lead_mwh = float(founders.loss_mwh[~is_lattice].min()) - float(lattices.loss_mwh.min())
-            far_mwh = plan.tuning.trailing_heat * self.temperature_scale_mwh
             if lead_mwh > far_mwh:
                 self.turns = np.array([np.inf, 0, 0])
             elif lead_mwh < -far_mwh:
                 self.turns[_LATTICES] = np.inf
 
-    def note_result(self, loss_mwh: float, plan: Plan) -> None:
-        """An epoch that only finds again what is known doubles its origin's turns.
+    def note_result(self, loss_mwh: float, same_mwh: float) -> bool:
+        """Whether random starts have confirmed the best result, by finding it again.
 
-        Shifts are spared, since the next shift is another one.
+        Lattices confirm nothing, since the same one wins again and again. An epoch that only finds
+        what is known doubles its origin's turns. Shifts are spared, since the next is another one.
         """
-        same_mwh = plan.tuning.same_heat * self.temperature_scale_mwh
-        is_known = (np.abs(self.results_mwh - loss_mwh) < same_mwh).any()
+        is_known = bool((np.abs(self.results_mwh - loss_mwh) < same_mwh).any())
         origin = self.latest or _AT_RANDOM
         self.turns[origin] = (self.turns[origin] + 1) * (1 + (is_known and origin != _SHIFTS))
         self.results_mwh = np.append(self.results_mwh, loss_mwh)
+        return is_known and origin == _AT_RANDOM and loss_mwh < self.results_mwh.min() + same_mwh
