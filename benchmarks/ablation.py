@@ -1,4 +1,4 @@
-"""What each mechanism of the default search adds: the same work without it, over four seeds.
+"""What each mechanism of the default search adds: the same work without it.
 
 python benchmarks/ablation.py
 """
@@ -19,7 +19,9 @@ from windlayout.search.plan import Plan
 from windlayout.search.tuning import Tuning
 from windlayout.support.cores import worker_count
 
-SEEDS = range(1, 5)
+SEEDS = 4
+_MORE_SEEDS = {"iea37-16": 30}
+"""It is quick, and a mechanism shows there only in how seldom a seed misses the best layout."""
 _OFFSHORE = ROOT / "data/example/farm.toml"
 SITES = {
     "offshore": {"project": _OFFSHORE},
@@ -27,7 +29,7 @@ SITES = {
     "rows": {"project": _OFFSHORE, "rows": 2},
 }
 CASES = ("iea37-16", "iea37-64", "iea37-cs4", *SITES)
-_SHORTENED = {"iea37-64": 0.5, "iea37-cs4": 0.3}
+_SHORTENED = {"iea37-cs4": 0.3}
 """Their shares of the normal budget."""
 
 
@@ -42,9 +44,10 @@ class Variant(DefaultSearch):
         self.budget.allow(self.share * default.work_limit(self.settings))
 
 
-class WithoutMerging(Variant):
-    def _merge_epochs(self) -> None:
-        self._start_polish()
+class WithoutLattices(Variant):
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._free.lattices.applies = False
 
 
 class WithoutTurns(Variant):
@@ -56,12 +59,12 @@ class WithoutTurns(Variant):
 _CIRCLES = "iea37-16", "iea37-64"
 WITHOUT = {
     "nothing": (Variant, {}, CASES),
-    "the reef": (WithoutMerging, {"patience": 0, "merging_share": 0}, CASES),
+    "the reef": (Variant, {"patience": 0}, CASES),
     "transplants": (Variant, {"transplants": (0, 0)}, ("iea37-cs4", "offshore", "onshore")),
-    "merging epochs": (WithoutMerging, {"merging_share": 0}, _CIRCLES),
-    "lattices": (Variant, {"lattice_sweeps": 0}, _CIRCLES),
+    "lattices": (WithoutLattices, {}, _CIRCLES),
     "shifted lattices": (Variant, {"trailing_heat": math.inf}, ("iea37-64",)),
     "turns": (WithoutTurns, {}, _CIRCLES),
+    "turned larvae": (Variant, {"turned_share": 0}, ("iea37-64",)),
     "relaxation": (Variant, {"relaxation_steps": 0}, ("iea37-16", "iea37-cs4", "offshore")),
     "each trial's ascent": (Variant, {"ascent_steps": (0, 0)}, ("offshore", "onshore")),
     "climbing grids": (Variant, {"grid_climbing_sweeps": 0}, ("rows",)),
@@ -86,12 +89,17 @@ def aep_mwh(job: tuple[str, str, int]) -> float:
 def cell(values: list[float] | None, default: list[float]) -> str:
     if values is None:
         return ""
-    error_mwh = math.sqrt((np.var(values, ddof=1) + np.var(default, ddof=1)) / len(SEEDS))
+    error_mwh = math.sqrt((np.var(values, ddof=1) + np.var(default, ddof=1)) / len(values))
     return f"{np.mean(values) - np.mean(default):+z,.0f} ± {error_mwh:,.0f}"
 
 
 def main() -> None:
-    jobs = [(name, case, seed) for name in WITHOUT for case in WITHOUT[name][2] for seed in SEEDS]
+    jobs = [
+        (name, case, seed)
+        for name in WITHOUT
+        for case in WITHOUT[name][2]
+        for seed in range(1, _MORE_SEEDS.get(case, SEEDS) + 1)
+    ]
     results: dict[str, dict[str, list[float]]] = {}
     with ProcessPoolExecutor(worker_count(None)) as pool:
         for (name, case, _), value in zip(jobs, pool.map(aep_mwh, jobs), strict=True):
@@ -102,9 +110,9 @@ def main() -> None:
     for name, found in results.items():
         rows.append([f"Without {name}", *(cell(found.get(at), default[at]) for at in CASES)])
     method = (
-        "The first row is the mean AEP in MWh over seeds 1 to 4. The others are the change in that "
-        "mean, with its standard error. Each search gets the work of normal effort, but only half "
-        "of it on `iea37-64` and 30% on `iea37-cs4`. The last three columns are the two examples "
+        "The first row is the mean AEP in MWh over seeds 1 to 4, or to 30 on `iea37-16`. The "
+        "others are the change in that mean, with its standard error. Each search gets the work of "
+        "normal effort, but only 30% of it on `iea37-cs4`. The last three columns are the examples "
         "under `niayifar`, and the offshore one with `--rows 2`. The onshore one has noise, "
         "flicker and turbulence limits. A blank was not tried."
     )

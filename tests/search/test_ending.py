@@ -6,12 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import windlayout as wl
+from windlayout.engine.reef import NO_SUBSTRATE, Larvae
 from windlayout.running import session
 from windlayout.search.corals import Corals
 from windlayout.search.default import DefaultSearch
+from windlayout.search.local.search import LocalSearch
+from windlayout.search.population.free import FreeLayouts
 from windlayout.search.population.origins import Origins
+from windlayout.search.region.feasible import FeasibleRegion
+from windlayout.search.region.packing import first_layout
 from windlayout.search.scheduling import workers
 from windlayout.search.settings import EFFORTS
 from windlayout.search.tuning import Tuning
@@ -97,3 +103,19 @@ def test_normal_effort_ends_once_its_best_layout_is_confirmed():
     results_mwh = np.sort(run._checkpoint["state"]["origins"]["results_mwh"])
     assert share_spent(run) < 0.7
     assert results_mwh[1] == pytest.approx(results_mwh[0], rel=1e-2)
+
+
+def test_a_turned_larva_is_its_parent_in_another_orientation_and_credits_no_substrate():
+    problem = wl.load_case("iea37-16")
+    region = FeasibleRegion(problem)
+    free = FreeLayouts(LocalSearch(problem, region), Tuning())
+    rng = np.random.default_rng(1)
+    parent_m = first_layout(region, rng)
+    parents = np.tile(parent_m.ravel(), (20, 1))
+    larvae = free.partly_turned(Larvae(0 * parents, np.zeros(20, int), parents), rng)
+    is_turned = larvae.tags == NO_SUBSTRATE
+    assert 0 < is_turned.sum() < 20
+    assert not larvae.vectors[~is_turned].any()
+    for xy_m in larvae.vectors[is_turned].reshape(-1, 16, 2):
+        np.testing.assert_allclose(pdist(xy_m), pdist(parent_m))
+        assert not np.allclose(xy_m, free.local.turned_m(parent_m))

@@ -202,6 +202,8 @@ class DefaultSearch(Search[State]):
     def _start_generation(self) -> None:
         plan = self._plan
         larvae = self.reef.ask(self.budget.progress)
+        if self.state.origins.is_shifting:
+            larvae = self._free.partly_turned(larvae, self.rng)
         self.state.tags = larvae.tags
         starts = self._family.larvae(larvae, plan.larva_length, self.rng)
         transplants = math.ceil(min(plan.founder_length, 1) * self.state.transplants)

@@ -31,10 +31,7 @@ class Plan:
     @cached_property
     def _normal_work(self) -> float:
         tuning = self.tuning
-        trials = tuning.trials
-        if self.local.is_coarse:
-            by_size = tuning.coarse_rose_trials_per_turbine * self.local.region.turbines
-            trials = max(tuning.coarse_rose_trials, by_size)
+        trials = tuning.coarse_rose_trials if self.local.is_coarse else tuning.trials
         most_work = tuning.most_work
         if self.local.ascends:
             trials = tuning.ascending_row_trials if self.is_on_rows else tuning.ascending_trials

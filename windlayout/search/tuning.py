@@ -12,9 +12,8 @@ from dataclasses import dataclass
 class Tuning:
     # The budget at normal effort, in trials from a random start
     trials: int = 150
-    coarse_rose_trials: int = 310
-    coarse_rose_trials_per_turbine: int = 8
-    """A coarse rose has far more local optima. It gets the larger of these two."""
+    coarse_rose_trials: int = 300
+    """A coarse rose has far more local optima."""
     most_work: float = 3.9e9
     ascending_trials: int = 34
     """Where each trial ends with an ascent, it is dearer, and far fewer reach the best layout."""
@@ -48,9 +47,9 @@ class Tuning:
     founder_heats: tuple[float, float] = (0.13, 0.35)
     annealing_per_ending: float = 2.0
     """A founder anneals for at least so many times the work that ending its trial takes."""
-    lattice_heats: tuple[float, float] = (0.05, 0.1)
+    lattice_heats: tuple[float, float] = (0.08, 0.14)
     """Warm enough to loosen a lattice's edge, and too cool to melt it."""
-    lattice_sweeps: float = 15
+    lattice_sweeps: float = 30
     screening_sweeps: float = 30
     """The work of choosing one lattice."""
     trailing_heat: float = 5.0
@@ -65,6 +64,9 @@ class Tuning:
     larva_sweeps: float = 20
     larva_heats: tuple[float, float] = (0.07, 0.16)
     larva_annealing_per_ending: float = 0.8
+    turned_share: float = 0.5
+    turned_ranks: int = 10
+    """That share of a shifted lattice's larvae tries one of so many next best orientations."""
     reheated: int = 90
     """In a larger farm, a larva reheats only so many turbines about its changed patch."""
     transplants: tuple[int, int] = (16, 64)

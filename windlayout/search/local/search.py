@@ -235,12 +235,17 @@ class LocalSearch:
         probe_moves(self.model, self.region.compiled, self.farm, xy_m, turbines, to_m, changes_mwh)
         return changes_mwh
 
-    def turned_m(self, xy_m: Floats) -> Floats:
-        """The layout in the best of the ways in which it fits the site."""
-        if not len(self._turns):
+    @property
+    def can_turn(self) -> bool:
+        return bool(len(self._turns))
+
+    def turned_m(self, xy_m: Floats, rank: int = 0) -> Floats:
+        """The layout in the best of the ways in which it fits the site, or in a lesser one."""
+        if not self.can_turn:
             return xy_m
         turned_m = xy_m @ self._turns
-        return np.asarray(turned_m[self._losses_mwh(turned_m).argmin()])
+        ranking = self._losses_mwh(turned_m).argsort(kind="stable")
+        return np.asarray(turned_m[ranking[rank % len(ranking)]])
 
     @property
     def turning_work(self) -> float:

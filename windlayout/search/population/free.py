@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windlayout.engine.reef import Larvae
+from windlayout.engine.reef import NO_SUBSTRATE, Larvae
 from windlayout.kernels.lattice import GENES
 from windlayout.search.corals import Coral, Corals
 from windlayout.search.family import Family, Start, drawn_heat
@@ -61,6 +61,20 @@ class FreeLayouts(Family):
         rng: np.random.Generator,
     ) -> Coral:
         return self.lattices.screened(coral, work, rng)
+
+    def partly_turned(self, larvae: Larvae, rng: np.random.Generator) -> Larvae:
+        """On a round site, some larvae give way to their parents in a next best orientation.
+
+        A layout is fitted to the orientation that it has, so a better one shows only after a trial.
+        """
+        if not self.local.can_turn:
+            return larvae
+        is_turned = rng.random(len(larvae.tags)) < self._tuning.turned_share
+        vectors = larvae.vectors.copy()
+        for row in np.flatnonzero(is_turned):
+            rank = int(rng.integers(1, self._tuning.turned_ranks))
+            vectors[row] = self.local.turned_m(larvae.parents[row].reshape(-1, 2), rank).ravel()
+        return larvae._replace(vectors=vectors, tags=np.where(is_turned, NO_SUBSTRATE, larvae.tags))
 
     def larvae(self, larvae: Larvae, length: float, rng: np.random.Generator) -> list[Start]:
         tuning = self._tuning

@@ -13,7 +13,7 @@ from windlayout.support.arrays import Floats
 _MAX_POINTS_PER_TURBINE = 300
 _CLIMBING_SHARE = 0.4
 _CLIMBING_STEPS = 8
-_MOST_STRETCH = 0.12
+_MOST_STRETCH = 0.15
 _SHIFT_SPREAD = 0.07
 
 

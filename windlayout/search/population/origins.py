@@ -16,7 +16,7 @@ from windlayout.search.population.free import FreeLayouts
 from windlayout.support.arrays import Floats
 
 _AT_RANDOM, _LATTICES, _SHIFTS = range(3)
-_HALF_CELLS = (1, 1), (1, 0), (0, 1), (0, 0)
+_HALF_CELLS = (1, 1), (1, 0), (0, 1)
 """The shifts, in turn. A lattice is symmetric about these points, as many sites are."""
 
 
@@ -30,6 +30,10 @@ class Origins:
     """The best founder that was a lattice."""
     results_mwh: Floats = field(default_factory=lambda: np.empty(0))
     """The best loss of each past epoch."""
+
+    @property
+    def is_shifting(self) -> bool:
+        return self.latest == _SHIFTS
 
     def founders(
         self, free: FreeLayouts, plan: Plan, work: float, best_m: Floats, rng: np.random.Generator
