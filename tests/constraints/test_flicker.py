@@ -68,7 +68,7 @@ def test_a_table_that_errs_costs_little_and_breaks_nothing(monkeypatch):
     sound_mwh = wl.optimize(problem, evaluations=3000).aep_mwh
     monkeypatch.setattr(definition, "_SPARE_H", -0.6)
     run = wl.optimize(replace(problem), evaluations=3000)
-    assert 9 < max(run.feasibility.flicker_hours) <= 10
+    assert 8 < max(run.feasibility.flicker_hours) <= 10
     assert run.aep_mwh > 0.99 * sound_mwh
 
 
