@@ -21,7 +21,7 @@ import windlayout as wl
 sys.path.insert(0, str(ROOT / "tests"))
 from random_rules import slack_trial, trial
 
-SITES = 1000
+SITES = 200
 TIGHT_SITES = 200
 BUFFER_STEP_M = 25
 HILLS = ROOT / "data" / "example-onshore"
