@@ -64,11 +64,12 @@ def test_the_search_goes_up_to_the_limits(method):
 
 
 def test_a_table_that_errs_costs_little_and_breaks_nothing(monkeypatch):
-    problem = replace(FARM, flicker=replace(HOUSES, limits_h=10, limits_min=np.inf))
+    houses = replace(HOUSES, limits_h=10, limits_min=np.inf)
+    problem = replace(FARM, turbine_count=12, flicker=houses)
     sound_mwh = wl.optimize(problem, evaluations=3000).aep_mwh
     monkeypatch.setattr(definition, "_SPARE_H", -0.6)
     run = wl.optimize(replace(problem), evaluations=3000)
-    assert 8 < max(run.feasibility.flicker_hours) <= 10
+    assert 9 < max(run.feasibility.flicker_hours) <= 10
     assert run.aep_mwh > 0.99 * sound_mwh
 
 

@@ -44,8 +44,8 @@ def test_only_normal_effort_ends_when_its_one_epoch_has_stalled(monkeypatch):
 
 
 def test_a_thin_budget_goes_to_founders_and_the_polish():
-    run = wl.optimize(wl.load_case("iea37-36"), evaluations=2000)
-    assert run.history.generation[-1] <= 1  # With what whole founders leave over.
+    run = wl.optimize(wl.load_case("iea37-36"), evaluations=2500)
+    assert run.history.generation[-1] == 0
     assert 0.7 < share_spent(run) < 1.5
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy
+import scipy  # It loads ndimage at first use, which keeps start-up short.
 import shapely
 
 from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of

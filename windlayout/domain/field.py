@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import scipy
+import scipy  # It loads ndimage at first use, which keeps start-up short.
 
 from windlayout.domain.projection import Projection
 from windlayout.support.arrays import Axes, Bools, Floats, even_axes, freeze_field, grid_points

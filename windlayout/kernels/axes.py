@@ -42,6 +42,7 @@ class Farm(NamedTuple):
 
 
 _FIELDS = 6
+TREE_ROWS = 6
 
 
 def fold_directions(
@@ -76,6 +77,11 @@ def fold_directions(
     return axes, (axis // width, turns // arms, axis % width + turns % arms * width)
 
 
+def new_tree(turbines: int) -> Floats:
+    """The working memory of `kernels.tree`."""
+    return np.empty((TREE_ROWS, turbines))
+
+
 def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
     """With rows for so many blocks at a time, by default for all."""
     dtype, room = axes.east.dtype.type, padded(turbines) + LANES
@@ -87,7 +93,7 @@ def new_farm(axes: Axes, turbines: int, blocks: int | None = None) -> Farm:
         aligned((room,), np.int32),
         aligned((room,), np.int32),
         aligned((2 * room * LANES,), dtype),
-        np.empty((6, turbines)),
+        new_tree(turbines),
     )
 
 

@@ -7,22 +7,16 @@ Where the estimate is None, numba compiles none of this.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from windlayout.kernels.axes import Farm
+from windlayout.kernels.axes import TREE_ROWS, Farm
 from windlayout.kernels.jit import helper
 from windlayout.support.arrays import Floats
 
 WINDOW = 96
 _FAR_M = 1e7
 """To the root, where there is no substation."""
-_X, _Y, _LENGTH, _TURBINE, _PARENT, _BOTTLENECK = range(6)
+_X, _Y, _LENGTH, _TURBINE, _PARENT, _BOTTLENECK = range(TREE_ROWS)
 """The rows of `Farm.tree`. Its columns are the spanned turbines, each after its parent, and then
 the others. The last column's `_PARENT` says how many are spanned."""
-
-
-def new_tree(turbines: int) -> Floats:
-    return np.empty((_BOTTLENECK + 1, turbines))
 
 
 class CableEstimate(NamedTuple):

@@ -17,6 +17,8 @@ _MOST_JOBS = 256
 """A job's ticket is one byte."""
 _MOST_FORKS = 3
 _is_allowed = False
+_are_cores_taken = False
+"""While jobs run side by side, their own jobs run in turn."""
 
 
 def allow_forks() -> None:
@@ -32,7 +34,7 @@ def side_by_side(
 
     `before_own` is called before each job that this process does itself. It may raise to end all.
     """
-    global _is_allowed
+    global _are_cores_taken
     own_process = os.getpid()
 
     def result_of(at: int) -> Result:
@@ -42,12 +44,12 @@ def side_by_side(
 
     done: dict[int, Result] = {}
     forks = min(worker_count(None) - 1, len(jobs) - 1, _MOST_FORKS)
-    if _is_allowed and forks > 0 and threading.active_count() == 1:
-        _is_allowed = False  # Every core is taken, so the jobs' own jobs run in turn.
+    if _is_allowed and not _are_cores_taken and forks > 0 and threading.active_count() == 1:
+        _are_cores_taken = True
         try:
             done = _shared(result_of, min(len(jobs), _MOST_JOBS), forks)
         finally:
-            _is_allowed = True
+            _are_cores_taken = False
     # What failed in a fork is done again here, and so raises its error where it can be seen.
     return [done[at] if at in done else result_of(at) for at in range(len(jobs))]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-import scipy
+import scipy  # It loads ndimage at first use, which keeps start-up short.
 from scipy.optimize import minimize
 
 from windlayout.constraints.rows.fit import RowFit, across, direction_of, folded

@@ -18,10 +18,11 @@ from windlayout.cables.router import RoutingError, route
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.field import Field
 from windlayout.domain.network import spanning_tree
+from windlayout.kernels.axes import new_tree
 from windlayout.kernels.exact import Objective
 from windlayout.kernels.field import compiled_field
 from windlayout.kernels.prices import price_mwh
-from windlayout.kernels.tree import CableEstimate, new_tree
+from windlayout.kernels.tree import CableEstimate
 from windlayout.problem import Problem, economics_of
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import scipy
+import scipy  # It loads ndimage at first use, which keeps start-up short.
 
 from windlayout.domain.conditions import Conditions, Neighbours
 from windlayout.domain.energy import MWH_PER_WATT_YEAR, gross_energy_mwh, lone_turbine_mwh

@@ -1,7 +1,7 @@
 """The edges of the feasible region, indexed for `kernels.region.CompiledRegion`."""
 
 import numpy as np
-import scipy
+import scipy  # It loads ndimage at first use, which keeps start-up short.
 import shapely
 from shapely.geometry.base import BaseGeometry
 
