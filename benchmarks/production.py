@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 import windlayout as wl
 from windlayout.domain.production import WindSeries
 from windlayout.domain.wakes import Wake
+from windlayout.problem import fleet_of
 from windlayout.running.production import production_of
 from windlayout.support.arrays import Floats
 from windlayout.support.cores import using_workers
@@ -48,7 +49,7 @@ def against_pywake(wake: Wake) -> list[str]:
     wind = wind._replace(speeds_ms=np.minimum(wind.speeds_ms, 24.9))
 
     def ours() -> Floats:
-        return production_of(problem, xy_m, wind).waked_mw
+        return production_of(problem, fleet_of(problem, xy_m), wind).waked_mw
 
     def theirs() -> Floats:
         flow = model(*xy_m.T, wd=wind.directions_deg, ws=wind.speeds_ms, TI=TURBULENCE, time=True)

@@ -259,12 +259,17 @@ def stopped_and_resumed(problem, seed, path):
     return wl.optimize(problem, **search, stop=stop, progress=lambda _: stop.set()), wl.resume(path)
 
 
-def trial(seed, path):
+def _faults_of(problem, runs, seed):
+    found = [fault for run in runs for fault in faults(problem, run.xy_m)]
+    return found + [f"printed: {f}" for f in faults(problem, printed_m(runs[1]), 0.05001)]
+
+
+def trial(seed, path, problem_of=random_problem, faults_of=_faults_of):
     """How it ended, and the faults of each layout that it gave.
 
     A refusal must name a count that can be had, and that count is then tried.
     """
-    problem, ending = random_problem(seed), "placed"
+    problem, ending = problem_of(seed), "placed"
     try:
         runs = stopped_and_resumed(problem, seed, path)
     except wl.InputError as error:
@@ -277,8 +282,7 @@ def trial(seed, path):
             return "refused", []
         problem, ending = replace(problem, turbine_count=most), "placed the largest count"
         runs = stopped_and_resumed(problem, seed, path)
-    found = [fault for run in runs for fault in faults(problem, run.xy_m)]
-    return ending, found + [f"printed: {f}" for f in faults(problem, printed_m(runs[1]), 0.05001)]
+    return ending, faults_of(problem, runs, seed)
 
 
 def tight_problem(seed):

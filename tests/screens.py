@@ -66,6 +66,8 @@ class Screen:
         def use(field):
             if field.locator("select").count():
                 field.locator("select").select_option(text)
+            elif text is True:
+                field.locator("input[type=checkbox]").check()
             else:
                 field.locator("input[type=text][name]").fill(str(text))
                 self.page.keyboard.press("Enter")

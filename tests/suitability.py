@@ -45,28 +45,38 @@ def turbulence_ratios(problem, xy_m, speeds_ms, weights):
 
 @cache
 def sunlit_minutes(location):
-    """The day, the direction that shadows point in as a complex number, and their length."""
+    """The minute, the direction that shadows point in as a complex number, and their length."""
     minutes = np.arange(365 * 1440)
     seconds = 60 * minutes + 30 - 240 * location.longitude_deg
     times = pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(seconds, "s")
     sun = ephemeris(times, location.latitude_deg, location.longitude_deg)
     sun, minutes = sun[is_up := (sun.apparent_elevation > 3).to_numpy()], minutes[is_up]
     away = -1j * np.exp(-1j * np.radians(sun.azimuth.to_numpy() + location.north_deg))
-    return minutes // 1440, away, 1 / np.tan(np.radians(sun.apparent_elevation.to_numpy()))
+    return minutes, away, 1 / np.tan(np.radians(sun.apparent_elevation.to_numpy()))
 
 
-def flicker_totals(problem, xy_m):
+def stopped_minutes(stops, turbines):
+    """By [turbine, minute of the year]."""
+    is_stopped = np.zeros((turbines, 365 * 1440), bool)
+    for row, first, length in zip(stops.rows, stops.first_minutes, stops.lengths_min, strict=True):
+        is_stopped[row, first : first + length] = True
+    return is_stopped
+
+
+def flicker_totals(problem, xy_m, is_stopped=()):
     """Hours a year and the most minutes a day. A rotor's shadow is an ellipse on the ground."""
     flicker, totals = problem.flicker, []
-    day, away, stretch = sunlit_minutes(flicker.location)
+    minutes, away, stretch = sunlit_minutes(flicker.location)
+    day = minutes // 1440
     sources = all_turbines(problem, xy_m)
     for house_m in flicker.xy_m:
         is_shaded = np.zeros(len(day), bool)
-        for source_m, turbine in sources:
+        for row, (source_m, turbine) in enumerate(sources):
             way_m, diameter_m = complex(*(house_m - source_m)), turbine.rotor_diameter_m
             if abs(way_m) <= (flicker.reach_m or 10 * diameter_m):
                 seen_m = way_m * away.conj()
                 off_m = seen_m.real / stretch - (turbine.hub_height_m - 2)
-                is_shaded |= off_m**2 + seen_m.imag**2 <= diameter_m**2 / 4
+                turns = ~is_stopped[row, minutes] if row < len(is_stopped) else True
+                is_shaded |= turns & (off_m**2 + seen_m.imag**2 <= diameter_m**2 / 4)
         totals.append((is_shaded.sum() / 60, np.bincount(day[is_shaded], minlength=1).max()))
     return np.array(totals)

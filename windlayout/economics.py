@@ -1,6 +1,6 @@
 """From a layout's energy to its net yield, its cables and its cost."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
 from windlayout.constraints.site import Site
+from windlayout.curtailment.farm import Curtailment
 from windlayout.domain import losses as yields
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.costs import CostOfEnergy, Costs, cost_of_energy
@@ -30,20 +31,35 @@ class Economics:
     seabed: Seabed | None
     cabling: Cabling | None
     costs: Costs | None
+    export_limit_mw: float | None
+    curtailment: Curtailment
 
-    def net_yield(
-        self, conditions: Conditions, aep_mwh: float, aep_in: Callable[[Conditions], float]
-    ) -> yields.NetYield:
-        """The net yield of a layout whose AEP is known. `aep_in` gives it in another wind."""
-        p50_mwh = yields.after_losses_mwh(aep_mwh, self.losses)
+    def net_mwh(self, fleet: Fleet, aep_mwh: float) -> float:
+        """From the fleet's AEP, after the other losses and then the export limit."""
+        net_mwh = yields.after_losses_mwh(aep_mwh, self.losses)
+        if self.export_limit_mw is None:
+            return net_mwh
+        share_left = yields.after_losses_mwh(1.0, self.losses)
+        above_mwh = self.curtailment.above_limit_mwh(fleet, self.export_limit_mw / share_left)
+        return max(net_mwh - share_left * above_mwh, 0.0)
+
+    def net_yield(self, fleet: Fleet, aep_mwh: float) -> yields.NetYield:
+        """The net yield of a fleet whose AEP is known."""
+        p50_mwh = self.net_mwh(fleet, aep_mwh)
         if not self.uncertainty:
             return yields.NetYield(p50_mwh)
-        higher_mwh = aep_in(_sped_up(conditions, 1 + _SENSITIVITY_STEP))
-        lower_mwh = aep_in(_sped_up(conditions, 1 - _SENSITIVITY_STEP))
+        higher_mwh, lower_mwh = (
+            self._net_in_wind_mwh(fleet, 1 + step)
+            for step in (_SENSITIVITY_STEP, -_SENSITIVITY_STEP)
+        )
         sensitivity = (
-            (higher_mwh - lower_mwh) / (2 * _SENSITIVITY_STEP * aep_mwh) if aep_mwh else 0.0
+            (higher_mwh - lower_mwh) / (2 * _SENSITIVITY_STEP * p50_mwh) if p50_mwh else 0.0
         )
         return yields.with_uncertainty(p50_mwh, self.uncertainty, sensitivity)
+
+    def _net_in_wind_mwh(self, fleet: Fleet, factor: float) -> float:
+        fleet = replace(fleet, conditions=_sped_up(fleet.conditions, factor))
+        return self.net_mwh(fleet, self.curtailment.aep_mwh(fleet))
 
     def cabling_for(self, fleet: Fleet) -> Cabling:
         """The cables, with their capacities for the rated powers of these turbines."""
@@ -56,10 +72,9 @@ class Economics:
         cabling = self.cabling_for(fleet)
         return route(fleet.xy_m, cabling, self.site, effort, seed, fleet.layout.labels)
 
-    def cost(self, fleet: Fleet, aep_mwh: float, cable_cost: float) -> CostOfEnergy:
+    def cost(self, fleet: Fleet, net_mwh: float, cable_cost: float) -> CostOfEnergy:
         if self.costs is None:
             raise InputError("the cost of energy needs --costs offshore or onshore")
-        net_mwh = yields.after_losses_mwh(aep_mwh, self.losses)
         return cost_of_energy(
             self.costs, fleet.xy_m, fleet.conditions, self.seabed, cable_cost, net_mwh
         )

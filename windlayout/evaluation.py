@@ -13,8 +13,8 @@ from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
 from windlayout.domain.fleet import Fleet
-from windlayout.domain.layout import Layout
-from windlayout.domain.losses import NetYield
+from windlayout.domain.layout import Layout, fixes_modes
+from windlayout.domain.losses import NetYield, after_losses_mwh
 from windlayout.domain.network import Network
 from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.domain.turbine import Turbine
@@ -22,10 +22,11 @@ from windlayout.problem import (
     Problem,
     aep_in,
     constraints_of,
+    curtailment_of,
     economics_of,
     energy_of,
     fleet_of,
-    net_yield,
+    operated,
     with_layout,
 )
 from windlayout.support.arrays import Floats
@@ -39,7 +40,7 @@ class Evaluation:
     """A layout with its exact energy, constraint checks, cables and cost.
 
     Get one from `Problem.evaluate`. Each argument below is an attribute, and so are `aep_mwh`,
-    `net_yield`, `feasibility`, `cost` and `warnings`.
+    `net_yield`, `curtailment_mwh`, `feasibility`, `cost` and `warnings`.
 
     Args:
         problem: The problem.
@@ -79,17 +80,29 @@ class Evaluation:
 
     @cached_property
     def _fleet(self) -> Fleet:
-        return fleet_of(self.problem, self.layout)
+        return operated(self.problem, fleet_of(self.problem, self.layout), self.energy)
 
     @property
     def aep_mwh(self) -> float:
-        """The annual energy production after wakes, in MWh."""
+        """The annual energy production after wakes, noise modes and flicker stops, in MWh."""
         return self.energy.aep_mwh
 
     @cached_property
     def net_yield(self) -> NetYield:
         """The energy after all losses, with P75 and P90 if the problem has an uncertainty."""
-        return net_yield(self.problem, self._fleet, self.aep_mwh)
+        return economics_of(self.problem).net_yield(self._fleet, self.aep_mwh)
+
+    @property
+    def curtailment_mwh(self) -> dict[str, float]:
+        """What is lost in a year to "noise" modes, "flicker" stops and the "grid"'s limit."""
+        own = self.energy.curtailed
+        before_mwh = after_losses_mwh(self.aep_mwh, self.problem.losses)
+        is_limited = self.problem.export_limit_mw is not None
+        return {
+            "noise": float(own.noise_mwh.sum()) if own else 0.0,
+            "flicker": float(own.flicker_mwh.sum()) if own else 0.0,
+            "grid": before_mwh - self.net_yield.p50_mwh if is_limited else 0.0,
+        }
 
     @cached_property
     def cost(self) -> CostOfEnergy | None:
@@ -98,9 +111,9 @@ class Evaluation:
         network = self.network
         if problem.costs is None or (problem.cabling and network is None):
             return None
-        return economics_of(problem).cost(
-            self._fleet, self.aep_mwh, network.cost if network else 0.0
-        )
+        economics = economics_of(problem)
+        net_mwh = economics.net_mwh(self._fleet, self.aep_mwh)
+        return economics.cost(self._fleet, net_mwh, network.cost if network else 0.0)
 
     @cached_property
     def _checks(self) -> list[Check]:
@@ -186,7 +199,7 @@ def evaluate(problem: Problem, fleet: Fleet, network: Network | None, route: boo
         problem=with_layout(problem, fleet),
         xy_m=fleet.xy_m.copy(),
         energy=energy,
-        fine_aep_mwh=fine_aep_mwh(problem, fleet, energy.aep_mwh),
+        fine_aep_mwh=fine_aep_mwh(problem, fleet, energy),
         network=network,
         routing_failure=failure,
         layout=fleet.layout,
@@ -202,6 +215,11 @@ def _find_layout_warnings(evaluation: Evaluation) -> list[str]:
     problem = evaluation.problem
     xy_m = evaluation.xy_m
     lines = [line for check in checks_of(evaluation) for line in check.constraint.warnings(check)]
+    if fixes_modes(evaluation.layout) and not curtailment_of(problem).modes:
+        lines.append(
+            "the layout's day and night modes are not used, and all turbines run at full power; "
+            "give --modes and --dwellings"
+        )
     if problem.costs and (line := problem.costs.extrapolation_warning(xy_m, problem.seabed)):
         lines.append(line)
     if problem.cabling:
@@ -235,12 +253,12 @@ def title_of(evaluation: Evaluation) -> str:
     return f"{name} ({reservation})" if reservation else name
 
 
-def fine_aep_mwh(problem: Problem, fleet: Fleet, aep_mwh: float) -> float:
-    """The AEP on 360 directions of a layout whose AEP on the problem's own rose is known."""
+def fine_aep_mwh(problem: Problem, fleet: Fleet, energy: Energy) -> float:
+    """The AEP on 360 directions of a layout whose energy on the problem's own rose is known."""
     if problem.rose.is_fine:
-        return aep_mwh
-    fine = replace(fleet.conditions, rose=problem.rose.resampled(FINE_DIRECTIONS))
-    return aep_in(problem, fleet.xy_m, fine)
+        return energy.aep_mwh
+    fine = problem.rose.resampled(FINE_DIRECTIONS)
+    return aep_in(problem, operated(problem, fleet, energy), rose=fine)
 
 
 def findings_of(evaluation: Evaluation) -> list[Check]:

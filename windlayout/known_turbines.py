@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from windlayout.constraints.kept import SAME_PLACE_M, Kept
+from windlayout.constraints.kept import SAME_PLACE_M, Kept, layout_of
 from windlayout.domain import layout as layouts
 from windlayout.domain.fleet import Catalogue, Fleet
 from windlayout.domain.layout import Layout, OwnFigures, as_coordinates, layout_in, with_cells
@@ -46,10 +46,7 @@ class KnownTurbines:
     @cached_property
     def fixed(self) -> Fleet:
         """The kept turbines, and then any others whose type has a place."""
-        layout = Layout(np.empty((0, 2)))
-        if kept := self.kept:
-            existing = kept.existing or (True,) * len(kept.xy_m)
-            layout = Layout(kept.xy_m, kept.numbers, kept.names, existing=existing)
+        layout = layout_of(self.kept) if self.kept else Layout(np.empty((0, 2)))
         places_m = np.vstack([layout.xy_m[:0], *(one.xy_m for one in self.catalogue.others)])
         layout = layouts.joined(layout, Layout(places_m[is_elsewhere(places_m, layout.xy_m)]))
         return self.catalogue.fleet(self._typed(layout, self._keys_at(layout.xy_m)))
@@ -108,10 +105,14 @@ class KnownTurbines:
         layout = self._typed(
             layout, {row: own.types[at] for at, row in row_of.items() if own.types[at]}
         )
-        names = {row: layout.names[row] or own.names[at] for at, row in row_of.items()}
+        for column in ("names", "day_modes", "night_modes"):
+            given = getattr(layout, column)
+            known = getattr(own, column)
+            cells = {row: known[at] for at, row in row_of.items() if known[at] and not given[row]}
+            layout = with_cells(layout, column, cells)
         existing = np.zeros(len(layout), bool)
         existing[rows] = (off_m <= SAME_PLACE_M) & own.existing[: len(rows)]
-        return replace(with_cells(layout, "names", names), existing=existing.tolist())
+        return replace(layout, existing=existing.tolist())
 
     def _require_placed_types(self, layout: Layout) -> None:
         """A turbine that has left its place would silently turn into one of the main type."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ from windlayout.constraints.site_limits import Boundary, ExclusionZones
 from windlayout.constraints.spacing import Ellipse, Spacing
 from windlayout.constraints.terrain import Terrain
 from windlayout.constraints.turbulence import TurbulenceClass
+from windlayout.curtailment.farm import Curtailment
+from windlayout.curtailment.operated import periods, running_mwh
 from windlayout.domain import losses as yields
 from windlayout.domain.ambient import MeasuredTurbulence
 from windlayout.domain.conditions import DEFAULT_SHEAR, Conditions, Neighbours
@@ -54,8 +56,9 @@ if TYPE_CHECKING:
 
 _PAIR_BINS_PER_THREAD = 500_000
 """About a millisecond of work: less does not pay for starting a thread."""
-_REBUILT = ("_model", "_mixed_models", "_constraint_set")
+_REBUILT = ("_model", "_mixed_models", "_constraint_set", "_curtailment", "_economics")
 _MOST_MIXED_MODELS = 16
+_MOST_CURTAILED_ENERGIES = 32
 
 
 class _Inputs(NamedTuple):
@@ -115,6 +118,7 @@ class Problem:
         is_spacing_fixed: Whether `min_spacing_m` holds for every pair. By default it is for the
             main type, and follows the larger rotor of a pair.
         inputs: Internal. The options and files from which `load_problem` built the problem.
+        export_limit_mw: The most power that the grid connection takes, in MW.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -158,6 +162,7 @@ class Problem:
     other_types: tuple[TurbineType, ...] = ()
     is_spacing_fixed: bool = False
     inputs: _Inputs | None = field(default=None, repr=False, metadata=APART)
+    export_limit_mw: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "other_types", tuple(self.other_types))
@@ -171,6 +176,11 @@ class Problem:
         yields.require_shares(self.losses, self.uncertainty)
         require_count("the number of turbines", self.turbine_count, 1, limits.MAX_TURBINES)
         require_positive("the minimum spacing", self.min_spacing_m, limits.MAX_LENGTH_M)
+        if self.export_limit_mw is not None:
+            require_positive("the export limit in MW", self.export_limit_mw)
+        modes = self.noise and self.noise.modes
+        if modes and modes.main and not modes.of(TurbineType(self.turbine)):
+            raise InputError(f"the noise modes are for another turbine than {self.turbine.name}")
         if self.spacing_ellipse and self.spacing_ellipse.long_m < self.min_spacing_m:
             raise InputError("the spacing's long half-axis is shorter than the minimum spacing")
         if self.kept and len(self.kept.xy_m) > self.turbine_count:
@@ -228,10 +238,16 @@ class Problem:
             seabed=self.seabed,
             cabling=self.cabling,
             costs=self.costs,
+            export_limit_mw=self.export_limit_mw,
+            curtailment=self._curtailment,
         )
 
+    @cached_property
+    def _curtailment(self) -> Curtailment:
+        return Curtailment(self._constraint_set.farm, self.noise, self.flicker)
+
     def aep(self, xy_m: ArrayLike, *, workers: int | None = None) -> Any:
-        """Compute the annual energy production (AEP) after wakes.
+        """Compute the annual energy production (AEP) after wakes, noise modes and flicker stops.
 
         Args:
             xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2), or a batch of shape
@@ -247,9 +263,11 @@ class Problem:
             >>> round(wl.load_case("iea37-16").aep([[0, 0], [650, 0]]))
             52334
         """
-        if self._has_placed_types or type(xy_m) is not np.ndarray:
-            if _is_batch_of_layouts(xy_m, self._has_placed_types):
+        if self._depends_on_places or type(xy_m) is not np.ndarray:
+            if _is_batch_of_layouts(xy_m, self._depends_on_places):
                 return np.array([self.aep(one, workers=workers) for one in xy_m])  # type: ignore[union-attr]
+            if self._curtailment:
+                return self.energy(xy_m).aep_mwh
             if (model := self._model_of(xy_m)) is not self._model:
                 return float(model.net_mwh(self._centred(xy_m), workers).sum())
         layouts_m = self._centred(xy_m, batch=True)
@@ -266,7 +284,7 @@ class Problem:
             return np.concatenate(list(parts))
 
     def aep_gradient(self, xy_m: ArrayLike) -> Floats:
-        """Compute the analytic gradient of the AEP.
+        """Compute the analytic gradient of the AEP. Noise modes and flicker stops stay as they are.
 
         Args:
             xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
@@ -279,7 +297,15 @@ class Problem:
             >>> wl.load_case("iea37-16").aep_gradient([[0, 0], [650, 0]]).shape
             (2, 2)
         """
-        return self._model_of(xy_m).aep_and_gradient(self._centred(xy_m))[1]
+        if not self._curtailment:
+            return self._model_of(xy_m).aep_and_gradient(self._centred(xy_m))[1]
+        fleet = operated(self, fleet_of(self, xy_m))
+        gradient = np.zeros_like(fleet.xy_m)
+        for share, (rows, own) in periods(fleet, self._curtailment.modes):
+            if len(rows):
+                own_m = self._centred(own.xy_m)
+                gradient[rows] += share * self._model_for(own).aep_and_gradient(own_m)[1]
+        return gradient
 
     def energy(self, xy_m: ArrayLike) -> Energy:
         """Compute the AEP by direction and by turbine.
@@ -299,7 +325,7 @@ class Problem:
         return energy_of(self, fleet_of(self, xy_m))
 
     def net_yield(self, xy_m: ArrayLike) -> yields.NetYield:
-        """Compute the energy after wakes and all other losses.
+        """Compute the energy after wakes, curtailment and all other losses.
 
         Args:
             xy_m: A `Layout`, or coordinates in metres, of shape (turbines, 2).
@@ -313,7 +339,7 @@ class Problem:
             >>> round(problem.net_yield([[0, 0]]).p50_mwh)
             26411
         """
-        return net_yield(self, fleet_of(self, xy_m), self.aep(xy_m))
+        return self._economics.net_yield(operated(self, fleet_of(self, xy_m)), self.aep(xy_m))
 
     def check(self, xy_m: ArrayLike) -> Feasibility:
         """Check a layout against every constraint.
@@ -329,7 +355,7 @@ class Problem:
             >>> wl.load_case("iea37-16").check([[1400, 0]]).violations[0].message
             'turbine 1 is 100.0 m outside the boundary'
         """
-        return feasibility_of(self._constraint_set.checks(fleet_of(self, xy_m)))
+        return feasibility_of(self._constraint_set.checks(operated(self, fleet_of(self, xy_m))))
 
     def route(self, xy_m: ArrayLike) -> Network:
         """Route the array cables. The router has a time limit, so a repeat may differ.
@@ -372,7 +398,7 @@ class Problem:
         """
         network = self.route(xy_m) if self.cabling and network is None else network
         cable_cost = network.cost if network else 0.0
-        return self._economics.cost(fleet_of(self, xy_m), self.aep(xy_m), cable_cost)
+        return cost_of(self, fleet_of(self, xy_m), cable_cost)
 
     def evaluate(
         self, xy_m: ArrayLike, network: Network | None = None, *, route: bool = True
@@ -437,6 +463,15 @@ class Problem:
         return self._turbines.has_placed_types
 
     @cached_property
+    def _depends_on_places(self) -> bool:
+        """Whether bare coordinates may stand for other turbines than main ones at full power."""
+        return self._has_placed_types or bool(self._curtailment)
+
+    @cached_property
+    def _curtailed_energies(self) -> dict[object, Energy]:
+        return {}
+
+    @cached_property
     def _is_pairwise(self) -> bool:
         from windlayout.kernels.exact import is_pairwise
 
@@ -468,11 +503,11 @@ class Problem:
         return model
 
 
-def _is_batch_of_layouts(given: Any, has_placed_types: bool) -> bool:
-    """Whether it is a batch in which each layout may have its own types."""
+def _is_batch_of_layouts(given: Any, depends_on_places: bool) -> bool:
+    """Whether it is a batch in which each layout may have its own types or modes."""
     if isinstance(given, list | tuple) and any(map(layout_in, given)):
         return True
-    return has_placed_types and as_coordinates(given, batch=True).ndim == 3
+    return depends_on_places and as_coordinates(given, batch=True).ndim == 3
 
 
 def optional_constraints(problem: Problem) -> list[Constraint]:
@@ -487,6 +522,10 @@ def constraints_of(problem: Problem) -> ConstraintSet:
 
 def economics_of(problem: Problem) -> Economics:
     return problem._economics
+
+
+def curtailment_of(problem: Problem) -> Curtailment:
+    return problem._curtailment
 
 
 def turbines_of(problem: Problem) -> KnownTurbines:
@@ -572,12 +611,35 @@ def routing_key(problem: Problem, fleet: Fleet) -> str:
 
 
 def energy_of(problem: Problem, fleet: Fleet) -> Energy:
+    """With the best modes and stops. Choosing them is dear, so the latest are remembered."""
+    if not problem._curtailment:
+        return full_energy_of(problem, fleet)
+    if (energy := problem._curtailed_energies.get(_energy_key(fleet))) is None:
+        energy = problem._curtailment.applied(fleet, full_energy_of(problem, fleet))
+        remember_energy(problem, fleet, energy)
+    return energy
+
+
+def remember_energy(problem: Problem, fleet: Fleet, energy: Energy) -> None:
+    known = problem._curtailed_energies
+    if len(known) > _MOST_CURTAILED_ENERGIES:
+        known.clear()
+    known[_energy_key(fleet)] = energy
+
+
+def _energy_key(fleet: Fleet) -> object:
+    return fleet.xy_m.tobytes(), *fleet.types, fleet.layout.day_modes, fleet.layout.night_modes
+
+
+def full_energy_of(problem: Problem, fleet: Fleet) -> Energy:
+    """With every turbine always at full power."""
     conditions = fleet.conditions
     xy_m = fleet.xy_m
     gross_mwh = gross_energy_mwh(conditions, xy_m)
     alone_mwh = None
     if problem.neighbours:
-        alone_mwh = aep_in(problem, xy_m, replace(conditions, neighbours=()))
+        alone = replace(fleet, conditions=replace(conditions, neighbours=()))
+        alone_mwh = float(running_mwh(alone, problem.site.origin_m).sum())
     return Energy(
         problem._model_for(fleet).net_mwh(problem._centred(xy_m), None),
         math.fsum(gross_mwh),
@@ -587,16 +649,24 @@ def energy_of(problem: Problem, fleet: Fleet) -> Energy:
     )
 
 
-def aep_in(problem: Problem, xy_m: Floats, conditions: Conditions) -> float:
-    """A layout's AEP on the problem's site, in other conditions than the problem's."""
-    model = _exact_model(conditions, problem.site.origin_m)
-    return float(model.net_mwh(problem._centred(xy_m), None).sum())
+def operated(problem: Problem, fleet: Fleet, energy: Energy | None = None) -> Fleet:
+    """The fleet with its modes and stops: those of its energy if that is known, or the best."""
+    if not problem._curtailment:
+        return fleet
+    curtailed = (energy or energy_of(problem, fleet)).curtailed
+    return replace(fleet, operation=curtailed.operation if curtailed else None)
 
 
-def net_yield(problem: Problem, fleet: Fleet, aep_mwh: float) -> yields.NetYield:
-    """The net yield of a layout whose AEP is already known."""
-    in_other_wind = partial(aep_in, problem, fleet.xy_m)
-    return problem._economics.net_yield(fleet.conditions, aep_mwh, in_other_wind)
+def aep_in(problem: Problem, fleet: Fleet, **changed: Any) -> float:
+    """A fleet's AEP with other values for these fields of its conditions. Its operation stays."""
+    conditions = replace(fleet.conditions, **changed)
+    return problem._curtailment.aep_mwh(replace(fleet, conditions=conditions))
+
+
+def cost_of(problem: Problem, fleet: Fleet, cable_cost: float) -> CostOfEnergy:
+    economics = problem._economics
+    net_mwh = economics.net_mwh(operated(problem, fleet), problem.aep(fleet.layout))
+    return economics.cost(fleet, net_mwh, cable_cost)
 
 
 def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
@@ -608,6 +678,7 @@ def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
 def is_same(problem: Problem, other: Problem) -> bool:
     """Whether two problems give every layout the same AEP and the same verdict."""
     unused = {"losses", "uncertainty", "seabed", "cabling", "costs", "crs", "source_crs"}
+    unused.add("export_limit_mw")
     unused.add("air_density_kg_m3")  # The curves already follow it.
     if not problem.turbulence_class:
         unused.add("measured_turbulence")

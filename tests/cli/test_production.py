@@ -62,6 +62,8 @@ def test_a_long_series_agrees_with_pywake_and_with_its_rose(cli, shared):
     assert found["waked_mwh"] / hours == pytest.approx(12.308355, abs=1e-5)
     assert found["exported_mwh"] / hours == pytest.approx(11.058447, abs=1e-5)
     assert cli(f"evaluate {options}").json["aep_mwh"] / 8760 == pytest.approx(12.308355, 2e-3)
+    limited = cli(f"evaluate {options} --export-limit 24MW").json
+    assert limited["net_yield_mwh"] / 8760 == pytest.approx(11.052, abs=5e-4)
 
 
 def test_shear_north_neighbours_and_types_apply_as_to_a_rose(cli):

@@ -16,6 +16,7 @@ from windlayout.support.records import are_equal
 FILE_KINDS = (Kind.PATH, Kind.PATHS, Kind.PARTS, Kind.PLACES, Kind.NUMBERS_OR_PATH)
 SINGLE = [o.flag for o in OPTIONS.values() if o.kind in FILE_KINDS and not o.kind.repeats]
 SEVERAL = [name for name, o in OPTIONS.items() if o.kind in FILE_KINDS and o.kind.repeats]
+SEVERAL.remove("modes")  # Neither of its two files is whole, as `test_mode_files` shows.
 
 
 @pytest.mark.parametrize("flag", SINGLE)

@@ -43,10 +43,14 @@ STEPS = {
         "hub-height": 110,
         "turbulence-class": "A",
         "dwellings": ["houses.csv"],
-        "noise-limit": 41,
+        "noise-limit": 45,
+        "night-limit": 41,
         "sound-power": ["sound.csv"],
+        "modes": ["modes.csv"],
         "flicker-limit": "30h,30min",
         "flicker-reach": "10D",
+        "flicker-stop": True,
+        "sunshine": "40%",
         "wind": ["hills.wrg"],
         "turbulence": "12%",
         "neighbours": ["neighbours.csv"],
@@ -72,6 +76,10 @@ def test_an_example_is_built_from_an_empty_folder(page, cli, folder):
                 screen.type(key, given)
         expect(page.locator(".refusal, #needs:visible")).to_have_count(0)
         screen.expect_exact(screen.server.settled()["results"])
+        tags = [one["tag"] for one in screen.server.settled()["results"]["night_modes"]]
+        assert any(tags) == (folder == HILLS)
+        curtailed = page.locator('.turbine[data-mode]:not([data-mode=""])')
+        expect(curtailed).to_have_count(sum(map(bool, tags)))
         screen.drag(screen.pixel(9), screen.pixel(10) + [12, 0])
         screen.after("Move turbine 9")
         project = screen.saved("Save project")

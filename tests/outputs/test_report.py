@@ -119,6 +119,7 @@ def pdf_texts(path):
 def test_the_first_page_is_for_a_client():
     onshore = EXAMPLE.with_name("example-onshore") / "farm.toml"
     given = {"turbulence_class": "none", "flicker_limit": "none", "noise_limit_db": "none"}
+    given["night_limit_db"] = "none"
     problem = wl.load_problem(project=onshore, turbines=4, directions=36, **given)
     (warning,) = [line for line in problem.warnings if "--noise-limit" in line]
     wl.write_report(wl.optimize(problem, evaluations=50), "report.pdf")

@@ -30,7 +30,8 @@ def offshore():
 
 @pytest.fixture(scope="module")
 def onshore():
-    problem = wl.load_problem(project=ROOT / "data/example-onshore/farm.toml", directions=72)
+    project = ROOT / "data/example-onshore/farm.toml"
+    problem = wl.load_problem(project=project, directions=72, modes="none")
     return replace(problem, flicker=None, turbulence_class=None)
 
 

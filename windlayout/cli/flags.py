@@ -91,4 +91,8 @@ def _flag(option: Option) -> Callable[[Any], Any]:
         takes = {"metavar": option.metavar, "multiple": option.kind.repeats}
     if number := _NUMBERS.get(option.kind):
         takes["type"] = _NumberOrNone(number) if option.in_project else number
-    return click.option(option.flag, option.keyword, cls=_Flag, option=option, **takes)
+    declaration = option.flag
+    if option.has_off_flag:
+        declaration += f"/--no-{option.key}"
+        takes["default"] = None
+    return click.option(declaration, option.keyword, cls=_Flag, option=option, **takes)

@@ -33,10 +33,14 @@ Options = dict[str, Any]
 
 
 def with_files(flags: Options) -> Options:
-    """The flags over their settings and project files. A switch that is off was not given."""
+    """The flags over their settings and project files.
+
+    A switch that is off was not given, unless it has a flag that turns it off.
+    """
     from windlayout.inputs.options.project import resolved
 
     given = {name: None if value is False else value for name, value in flags.items()}
+    given |= {n: "none" for n, one in PROBLEM.items() if one.has_off_flag and flags.get(n) is False}
     return resolved(given, option_notices().append)
 
 
@@ -151,7 +155,7 @@ def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False)
     from windlayout.inputs.assembly.layouts import UNFINISHED_NOTE
     from windlayout.inputs.assembly.loader import notices_of, with_notices
     from windlayout.inputs.assembly.placing_layouts import carried_over
-    from windlayout.problem import without_layout
+    from windlayout.problem import fleet_of, remember_energy, without_layout
 
     base = run.problem
     lines = [*option_notices()]
@@ -167,7 +171,10 @@ def _of_run(path: str, run: "Run", options: Options, wants_series: bool = False)
         layout = run.layout
         lines = [*notices_of(base), *lines]
     tell(lines, options, known=base.notices)
-    return Opened(with_notices(without_layout(problem), lines), layout, loader)
+    problem = with_notices(without_layout(problem), lines)
+    if run.energy.curtailed and loader is None:  # A run keeps its modes and stops.
+        remember_energy(problem, fleet_of(problem, layout), run.energy)
+    return Opened(problem, layout, loader)
 
 
 def _of_project(path: str, run: "Run", options: Options, is_count_given: bool) -> Opened:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,6 +15,11 @@ from windlayout.support.facts import Fact
 from windlayout.support.notices import notes_and_warnings
 from windlayout.support.wording import counted
 
+if TYPE_CHECKING:
+    from windlayout.domain.energy import Energy
+    from windlayout.problem import Problem
+    from windlayout.run import Run
+
 _WIND = {"help": "The wind as a time series. Repeat it for consecutive files.", "default": ""}
 _COUNT = {"help": "The number of turbines that the layout must have.", "is_common": False}
 _OUT = {"metavar": "FILE.csv", "help": "Write the power at each time step to this table."}
@@ -22,8 +27,8 @@ _OUT = {"metavar": "FILE.csv", "help": "Write the power at each time step to thi
 
 @click.command("production", cls=GroupedCommand)
 @click.argument("layout")
-@flags("prices", "price_area", "clock", "export_limit", "plot")
-@flags(*PROBLEM, wind=_WIND, turbines=_COUNT)
+@flags("prices", "price_area", "clock", "plot")
+@flags(*PROBLEM, wind=_WIND, turbines=_COUNT, export_limit={"is_common": True})
 @flags("out", "force", "json", out=_OUT)
 def command(layout: str, **given: Any) -> None:
     """Compute a farm's power at each step of a wind series, and what it earns.
@@ -35,15 +40,16 @@ def command(layout: str, **given: Any) -> None:
       windlayout production run.h5 --wind mast.csv --prices spot.csv --out hourly.csv
     """
     from windlayout.domain.rose import FINE_DIRECTIONS
-    from windlayout.inputs.assembly.production import export_limit_mw, in_order, load_prices
+    from windlayout.inputs.assembly.locating import centre_lon_lat
+    from windlayout.inputs.assembly.production import in_order, load_prices, site_times
     from windlayout.inputs.formats.time.clock import Clock, given_clocks
     from windlayout.outputs.production import production_csv, production_facts
+    from windlayout.problem import curtailment_of, fleet_of, operated
     from windlayout.running.production import production_of
     from windlayout.store.run_file import is_run_file, load_run
     from windlayout.support.writing import require_writable, write_atomically
 
     options = shared.with_files(given)
-    limit_mw = export_limit_mw(given["export_limit"])
     clocks = given_clocks(given["clock"])
     if not given["prices"] and (given["price_area"] or clocks["prices"] != Clock()):
         raise InputError("--price-area and --clock prices=ZONE describe a --prices file")
@@ -67,11 +73,20 @@ def command(layout: str, **given: Any) -> None:
     if paths := given["prices"]:
         areas = given["price_area"]
         prices = load_prices(paths, wind, areas, clocks["prices"], loader.names, lines.append)
+    times = None
+    if curtailment_of(problem):
+        centre = centre_lon_lat(problem.site)
+        longitude_deg = None if centre is None else float(centre[0])
+        times = site_times(wind.times, clocks["site"], longitude_deg, lines.append)
+    elif clocks["site"] != Clock():
+        lines.append("--clock site=ZONE has no effect without --modes or --flicker-stop")
     loader.names.warn_of_unused(lines.append)
     shared.tell(lines, options)
     with compiling_aloud():
-        production = production_of(problem, turbines, wind, loader.wind.series_mean_ms)
-    production = replace(production, limit_mw=limit_mw, prices_per_mwh=prices)
+        fleet = fleet_of(problem, turbines)
+        fleet = operated(problem, fleet, _own_energy(stored, problem))
+        production = production_of(problem, fleet, wind, loader.wind.series_mean_ms, times)
+    production = replace(production, prices_per_mwh=prices)
     if out is not None:
         write_atomically(out, production_csv(production), force)
     if plot is not None:
@@ -85,9 +100,20 @@ def command(layout: str, **given: Any) -> None:
             "steps": len(wind.speeds_ms),
             "step_h": production.step_h,
             "wake": problem.wake.name,
+            "curtailment_mwh": production.curtailment_mwh,
         }
         show_json(production.totals() | steps | {"table_file": out, "plot_file": plot} | said)
         return
     show(f"{layout}: {counted(len(turbines), 'turbine')}, {problem.wake.name} wakes")
     files = [Fact(label, path) for label, path in (("Table", out), ("Plot", plot)) if path]
     show_facts([*production_facts(production), *files])
+
+
+def _own_energy(stored: "Run | None", problem: "Problem") -> "Energy | None":
+    """A run keeps its modes and stops in another wind, but not under other limits or turbines."""
+    from windlayout.support.records import are_equal
+
+    parts = "noise", "flicker", "turbine", "other_types", "neighbours", "kept"
+    if stored and all(are_equal(getattr(stored.problem, n), getattr(problem, n)) for n in parts):
+        return stored.energy
+    return None

@@ -18,7 +18,10 @@ class CheckedCommand(click.Command):
         rest = super().parse_args(ctx, args)
         flags = [flag for flag in self.params if isinstance(flag, click.Option)]
         twins = [
-            click.Option(f.opts, multiple=not f.is_flag, is_flag=f.is_flag or None) for f in flags
+            click.Option(
+                f.opts + f.secondary_opts, multiple=not f.is_flag, is_flag=f.is_flag or None
+            )
+            for f in flags
         ]
         lenient = click.Command(None, params=list(twins), add_help_option=False)
         values = lenient.make_context(None, given, allow_extra_args=True).params

@@ -66,7 +66,9 @@ def sweep_scenarios(given: dict[str, Any], names: list[str]) -> None:
         said = {"warnings": [*warnings, *left_out], "notices": [*notices]}
         show_json({"results": [blank | one for one in results], "table_file": str(table)} | said)
     else:
-        show_table(overview_table([*rows.values()]), optional=(4, 6, 1))
+        overview = overview_table([*rows.values()])
+        aep = next(at for at, title in enumerate(overview.header) if title.startswith("AEP"))
+        show_table(overview, optional=(4, aep, 1))
         show()
         report = command_text(["windlayout", "report", *paths.values(), "--out", "scenarios.pdf"])
         show_facts(

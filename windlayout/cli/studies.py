@@ -103,7 +103,7 @@ def row_of(run: "Run", path: Path, *more: str) -> dict[str, Any]:
 
     data = as_json(run)
     keys = "aep_mwh", "fine_aep_mwh", "wake_loss", "feasible", "cable_cost", *COST_COLUMNS, *more
-    return {key: data[key] for key in keys} | {"run_file": str(path)}
+    return {key: data[key] for key in (*keys, "curtailment_mwh")} | {"run_file": str(path)}
 
 
 def require_all_routed(runs: list["Run"], folder: Path) -> None:

@@ -34,6 +34,9 @@ _COLUMNS = {
     "fine_aep_mwh": ("On a fine rose", ",.0f"),
     "wake_loss": ("Wake loss", "z.2%"),
     "gain_per_turbine_mwh": ("Gain per added turbine", ",.0f"),
+    "grid_curtailment_mwh": ("Above the limit", ",.0f"),
+    "net_yield_mwh": ("Net yield", ",.0f"),
+    "net_gain_per_turbine_mwh": ("Net gain", ",.0f"),
     **studies.COST_COLUMNS,
     "remark": ("Remark", "s"),
 }
@@ -58,7 +61,7 @@ def command(**given: Any) -> None:
 
     The default site is that of iea37-16. With --runs, each count shows its best seed. With --costs,
     it names the count with the lowest cost of energy. With --types, it compares those types at
-    each count, or under one --capacity.
+    each count, or under one --capacity. With --export-limit, it shows how far overplanting pays.
     """
     from windlayout.inputs.options.merging import names_a_site
     from windlayout.inputs.options.project import read_project, search_settings
@@ -109,6 +112,8 @@ def command(**given: Any) -> None:
     for line in left_out:
         note(InputWarning(line))
     columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
+    if problem.export_limit_mw is None:
+        del columns["net_yield_mwh"]
     keys = [
         key for key in columns if key not in studies.COST_COLUMNS or any(row[key] for row in rows)
     ]
@@ -196,6 +201,8 @@ def _rows(
             path = folder / task.file_name
             row = studies.row_of(best, path, "net_yield_mwh", "p75_mwh", "p90_mwh")
             row |= {"gain_per_turbine_mwh": gain_mwh}
+            if best.problem.export_limit_mw is not None:
+                row |= _overplanting(best, last)
             row |= studies.spread([run.aep_mwh for run, _ in pairs])
         if name:
             turbine = group[0].problem.turbine
@@ -203,6 +210,18 @@ def _rows(
         rows.append(row | {"turbines": count})
     blank = dict.fromkeys(key for row in rows for key in row)
     return [blank | row for row in rows]
+
+
+def _overplanting(run: "Run", last: "Run | None") -> dict[str, float | None]:
+    """`last` is the run of the next smaller count."""
+    gain_mwh = None
+    if last:
+        added = len(run.xy_m) - len(last.xy_m)
+        gain_mwh = (run.net_yield.p50_mwh - last.net_yield.p50_mwh) / added
+    return {
+        "grid_curtailment_mwh": run.curtailment_mwh["grid"],
+        "net_gain_per_turbine_mwh": gain_mwh,
+    }
 
 
 def _unfit_warnings(rows: list[dict[str, Any]]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from windlayout.constraints.forms import ForbiddenArea, Form, PairDistance
+from windlayout.constraints.forms import Curtailable, ForbiddenArea, Form, Load, PairDistance
 from windlayout.constraints.kept import Kept
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.site import Site
@@ -17,6 +17,7 @@ from windlayout.domain import layout as layouts
 from windlayout.domain.fleet import Catalogue, Fleet
 from windlayout.domain.layout import Layout
 from windlayout.support.arrays import Floats
+from windlayout.support.errors import InputError
 
 SomeForm = TypeVar("SomeForm", bound=Form)
 
@@ -117,6 +118,12 @@ class ConstraintSet:
 
     def forms(self, kind: type[SomeForm]) -> list[SomeForm]:
         return [form for forms in self._forms for form in forms if isinstance(form, kind)]
+
+    def require_headroom(self, loads: Iterable[Load] = ()) -> None:
+        """Refuse a limit that neither curtailment nor a new layout could meet."""
+        for load in (*loads, *(form.load for form in self.forms(Curtailable))):
+            for place in np.argwhere(load.headroom <= 0)[:1, 0].tolist():
+                raise InputError(load.why_no_headroom(place))
 
     @cached_property
     def site(self) -> Site:

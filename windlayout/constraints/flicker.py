@@ -1,7 +1,7 @@
 """Limits on the shadow flicker at dwellings."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -10,13 +10,14 @@ import scipy  # It loads ndimage at first use, which keeps start-up short.
 import shapely
 
 from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of
-from windlayout.constraints.forms import DirectionalLoad, Form
+from windlayout.constraints.forms import DirectionalLoad, Form, StoppableLoad
 from windlayout.constraints.protocol import (
     Assessment,
     Check,
     CheckedLayout,
     FarmContext,
     ScheduleColumn,
+    TurbineColumn,
 )
 from windlayout.constraints.shapes import Calendar, Contours, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
@@ -30,7 +31,10 @@ from windlayout.domain.flicker import (
     minutes_by_day,
     shaded_minutes,
     shadow_table,
+    shadows_on,
 )
+from windlayout.domain.flicker_stops import chosen_stops
+from windlayout.domain.operation import Operation, Stops
 from windlayout.domain.sun import DAYS, Location
 from windlayout.domain.turbine import Turbine
 from windlayout.support.arrays import Bools, Floats, Ints
@@ -80,6 +84,8 @@ class Flicker(AtDwellings):
     names: tuple[str, ...] = field(default=(), metadata=LABEL)
     reach_diameters: float | None = None
     """If it is given, it holds for each rotor, and `reach_m` is that of the main type."""
+    sunshine: float | None = None
+    """If it is given, turbines stop to meet the limits, and lose this share of those minutes."""
 
     def __post_init__(self) -> None:
         self._freeze_dwellings("limits_h", "limits_min")
@@ -91,6 +97,20 @@ class Flicker(AtDwellings):
                 require_number(f"a flicker limit in {unit}", limit, 0, most)
         if self.reach_m is not None:
             require_number("the flicker reach in metres", self.reach_m, 50, 5000)
+        if self.sunshine is not None:
+            require_number("the share of sunshine", self.sunshine, 0, 1)
+
+    @property
+    def may_stop(self) -> bool:
+        return self.sunshine is not None
+
+    def stops_for(self, fleet: Fleet, yields_mwh: Floats) -> Stops:
+        """The calendar holds for a more precise model of the sun too."""
+        everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
+        rotors = list(map(self._rotor, types))
+        rows = np.flatnonzero(np.isfinite(np.minimum(self.limits_h, self.limits_min)))
+        shadows = shadows_on(self.location, self.xy_m[rows], everyone_m, rotors, is_cautious=True)
+        return chosen_stops(list(shadows), self.limits_h[rows], self.limits_min[rows], yields_mwh)
 
     def _rotor(self, turbine: Turbine) -> Rotor:
         reach_m = (self.reach_diameters or DEFAULT_REACH_D) * turbine.rotor_diameter_m
@@ -106,9 +126,12 @@ class Flicker(AtDwellings):
 
     def _shaded(self, fleet: Fleet, receptors_m: Floats, as_lai: bool = False) -> list[Ints]:
         """Each receptor's minutes of shadow, from our turbines and the neighbours."""
+        stops = fleet.operation.stops if fleet.operation else None
+        if self.may_stop and stops is None:  # Any shadow of ours could be stopped.
+            fleet = fleet.only([])
         everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
         rotors = list(map(self._lai_rotor if as_lai else self._rotor, types))
-        return list(shaded_minutes(self.location, receptors_m, everyone_m, rotors))
+        return list(shaded_minutes(self.location, receptors_m, everyone_m, rotors, stops))
 
     def _totals(self, fleet: Fleet, receptors_m: Floats, as_lai: bool = False) -> Floats:
         """Hours in a year, and minutes on the worst day, by [receptor, 2]."""
@@ -178,6 +201,7 @@ class Flicker(AtDwellings):
             len(next(shaded_minutes(self.location, self.xy_m[[at]], xy_m[None], [rotor])))
             for xy_m, rotor in zip(layout.new_m, rotors, strict=True)
         ]
+        own = [0] if self.may_stop else own
         row = layout.new[np.argmax(own)]
         unit, when = (("h", "a year"), ("min", "a day"))[period]
         source = (
@@ -204,7 +228,7 @@ class Flicker(AtDwellings):
         if not len(rows):
             return []
         is_in_layer = layer_shares(self.location, _SEARCH_TABLE[2]) > 0
-        shaded = self._shaded(farm.fixed, self.xy_m[rows])
+        shaded = self._shaded(replace(farm.fixed, operation=Operation()), self.xy_m[rows])
         limits = self._limits(farm.existing, rows)
         left_h = limits[:, :1] - [[len(one) / 60] for one in shaded]
         by_day = np.reshape([minutes_by_day(one) for one in shaded], (-1, DAYS))
@@ -212,6 +236,8 @@ class Flicker(AtDwellings):
         is_full = (left_h < 2 * _SPARE_H) | (left_min < 1)
         headroom = np.hstack([left_h - _SPARE_H, np.where(is_full, 0, left_min + 1 - _SPARE_MIN)])
         is_over = (left_h < 0) | (left_min < 0).any(axis=1, keepdims=True)
+        if self.may_stop:  # Then only the neighbours can use up a limit.
+            is_over = (self._totals(farm.fixed, self.xy_m[rows]) > limits).any(1, keepdims=True)
 
         def why_no_headroom(at: int) -> str:
             hours, minutes = self._totals(farm.fixed.only([]), self.xy_m[rows[[at]]])[0]
@@ -224,7 +250,11 @@ class Flicker(AtDwellings):
         headroom = np.where(is_over, -1, np.maximum(headroom, _NEXT_TO_NOTHING))
         table = partial(_search_table, self.location, rotor)
         sizes = self.location.north_deg, rotor.reach_m, rotor.radius_m
-        return [DirectionalLoad(self.xy_m[rows], headroom, why_no_headroom, table, *sizes)]
+        load = DirectionalLoad(self.xy_m[rows], headroom, why_no_headroom, table, *sizes)
+        if self.sunshine is None:
+            return [load]
+        days = layer_shares(self.location, _SEARCH_TABLE[2]).sum(axis=0)
+        return [StoppableLoad(load, np.append(1, days / 60), self.sunshine)]
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         spans = span_of(self.limits_h, "hours a year"), span_of(self.limits_min, "minutes a day")
@@ -233,7 +263,10 @@ class Flicker(AtDwellings):
         if self.reach_m and not self.reach_diameters:
             reach = f"{self.reach_m:,g} m"
         dwellings = counted(len(self.xy_m), "dwelling")
-        return [Fact("Flicker limits", f"{dwellings}, {limits}; shadows reach {reach}")]
+        facts = [Fact("Flicker limits", f"{dwellings}, {limits}; shadows reach {reach}")]
+        if self.sunshine is not None:
+            facts.append(Fact("Flicker stops", f"with sunshine in {self.sunshine:.0%} of them"))
+        return facts
 
     def result_facts(self, check: Check) -> list[Fact]:
         hours, minutes, binds, _ = check.detail
@@ -256,6 +289,8 @@ class Flicker(AtDwellings):
             "and face the sun, flat ground, and the sun above 3°. "
             "The map is an estimate, in which overlapping shadows count twice."
         )
+        if self.may_stop:
+            remark += " The table and the calendar are after the stops, and the map is before them."
         header = "h/year", "Limit", "min/day", "Limit"
         table = self._table(fleet.xy_m, order, binds, header, cells, remark)
         hours_at = partial(self._estimated_hours, fleet)
@@ -309,6 +344,13 @@ class Flicker(AtDwellings):
             ScheduleColumn("flicker (min/day)", None, check.figures["flicker_minutes"]),
             ScheduleColumn("flicker limit (min/day)", 1, self.limits_min),
         ]
+
+    def turbine_columns(self, check: Check) -> list[TurbineColumn]:
+        fleet = check.layout.fleet
+        if not (self.may_stop and fleet.operation):
+            return []
+        hours = fleet.operation.stops.hours(len(fleet.xy_m))
+        return [TurbineColumn("Flicker stops", "h a year", 1, hours)]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:
         return self._shapes(check.detail.binds if check else None, Symbol.SHADED_RECEPTOR)

@@ -14,6 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Exclusion
 from windlayout.constraints.spacing import Spacing
 from windlayout.domain.effective_turbulence import SectorShares
+from windlayout.domain.fleet import Fleet
+from windlayout.domain.mode_table import ModeTable
 from windlayout.support.arrays import Axes, Floats, Ints
 
 
@@ -65,6 +67,8 @@ class ReceptorLoad(Load):
 
     load_at: Callable[[Floats], Floats]
     """The load from one turbine, by its horizontal distance in metres."""
+    factors: Floats | None = None
+    """On that load, by [receptor, new turbine], where the turbines run in certain modes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,3 +107,35 @@ class TurbineLoad(Load):
     shares_at: Callable[[Floats], SectorShares]
     grid_axes_m: Axes | None
     """The nodes between which those shares vary smoothly. None where they are the same all over."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curtailable(Form):
+    """A load that curtailment keeps within its headroom, so that it has a price and is no wall."""
+
+    load: Load
+
+
+@dataclass(frozen=True, eq=False)
+class StoppableLoad(Curtailable):
+    """Stops take away what exceeds the headroom. A problem may have one form of this kind."""
+
+    load: DirectionalLoad
+    hours_per_unit: Floats
+    """By case: the hours of stops that a unit of excess needs. The first case is the whole year,
+    and the others are parts of it, so only the larger of their two demands counts."""
+    sunshine: float
+
+
+@dataclass(frozen=True, eq=False)
+class QuietableLoad(Curtailable):
+    """Turbines run in modes with less load. A problem may have one form of this kind.
+
+    The load is that of a new turbine at full power. Its headroom is by [receptor, period], and is
+    what the neighbours leave, since the kept turbines may have modes too.
+    """
+
+    load: ReceptorLoad
+    modes: ModeTable
+    loads_of: Callable[[Fleet, Ints], Floats]
+    """A fleet's loads on some of the receptors, by [turbine, setting, receptor]."""

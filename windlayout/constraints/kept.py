@@ -1,7 +1,7 @@
 """Our own turbines that do not move."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from windlayout.constraints.forms import Form
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.violation import format_amount, violation
+from windlayout.domain.layout import Layout, fixes_modes, only
 from windlayout.support.arrays import Floats, Ints, freeze_points
 from windlayout.support.errors import InputError, require_count
 from windlayout.support.facts import Fact
@@ -30,6 +31,8 @@ class Kept(Constraint):
         numbers: Their numbers in the layout. By default they are numbered from 1.
         names: Their names, if they have any.
         existing: Internal. For a search, which of them are built and not merely locked.
+        day_modes: Internal. The noise mode that each must run in by day, as in `Layout`.
+        night_modes: Internal. The same for the night.
 
     Raises:
         InputError: If a value is out of range, or an array has the wrong shape.
@@ -49,6 +52,8 @@ class Kept(Constraint):
     numbers: tuple[int, ...] = ()
     names: tuple[str, ...] = field(default=(), metadata=LABEL)
     existing: tuple[bool, ...] | None = None
+    day_modes: tuple[str, ...] | None = None
+    night_modes: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         count = len(freeze_points(self, "xy_m", "kept turbines"))
@@ -120,4 +125,23 @@ def kept_without(kept: Kept, dropped: Collection[int]) -> Kept | None:
     if len(rows) in (0, len(kept.xy_m)):
         return kept if rows else None
     numbers = tuple(kept.numbers[row] if kept.numbers else row + 1 for row in rows)
-    return Kept(kept.xy_m[rows], numbers, tuple(kept.names[row] for row in rows if kept.names))
+    left = Kept(kept.xy_m[rows], numbers, tuple(kept.names[row] for row in rows if kept.names))
+    return with_modes_of(only(layout_of(kept), rows), left)
+
+
+def layout_of(kept: Kept) -> Layout:
+    return Layout(
+        kept.xy_m,
+        kept.numbers,
+        kept.names,
+        existing=kept.existing or (True,) * len(kept.xy_m),
+        day_modes=kept.day_modes or (),
+        night_modes=kept.night_modes or (),
+    )
+
+
+def with_modes_of(layout: Layout, kept: Kept) -> Kept:
+    """The layout has the same turbines in the same order."""
+    if not fixes_modes(layout):
+        return kept
+    return replace(kept, day_modes=(*layout.day_modes,), night_modes=(*layout.night_modes,))

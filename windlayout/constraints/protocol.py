@@ -148,7 +148,10 @@ class Constraint(ABC):
 
     @abstractmethod
     def check(self, layout: CheckedLayout) -> Check:
-        """Check a layout exactly. This alone decides what is feasible."""
+        """Check a layout exactly. This alone decides what is feasible.
+
+        A fleet that has no operation yet passes if any curtailment would let it.
+        """
 
     @abstractmethod
     def search_forms(self, farm: FarmContext) -> Sequence[Form]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windlayout.domain.conditions import Conditions
+from windlayout.domain.operation import Operation
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import Turbine
 from windlayout.support.arrays import Floats
@@ -15,15 +16,27 @@ MWH_PER_WATT_YEAR = HOURS_PER_YEAR / 1e6
 
 
 @dataclass(frozen=True, eq=False)
+class Curtailed:
+    """How a farm is run to keep within its limits, and what that costs each turbine."""
+
+    operation: Operation
+    noise_mwh: Floats
+    """Negative for a turbine that gains more from weaker wakes than it loses."""
+    flicker_mwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Energy:
     """A layout's annual energy. `net_mwh` has one row per direction, one column per turbine."""
 
     net_mwh: Floats
+    """After wakes, noise modes and flicker stops."""
     gross_mwh: float
     capacity_mw: float
     per_turbine_gross_mwh: Floats
     alone_mwh: float | None = None
-    """The AEP without the neighbours, if there are any."""
+    """The AEP at full power without the neighbours, if there are any."""
+    curtailed: Curtailed | None = None
 
     @property
     def aep_mwh(self) -> float:
@@ -38,23 +51,35 @@ class Energy:
         return np.asarray(self.net_mwh.sum(axis=0))
 
     @property
+    def per_turbine_curtailed_mwh(self) -> Floats:
+        """What noise modes and flicker stops take."""
+        own = self.curtailed
+        return own.noise_mwh + own.flicker_mwh if own else np.zeros(self.net_mwh.shape[1])
+
+    @property
+    def waked_mwh(self) -> float:
+        """The AEP at full power."""
+        return self.aep_mwh + float(self.per_turbine_curtailed_mwh.sum())
+
+    @property
     def wake_loss(self) -> float:
         """Share of the gross energy that wakes take."""
-        return 1 - self.aep_mwh / self.gross_mwh
+        return 1 - self.waked_mwh / self.gross_mwh
 
     @property
     def internal_wake_loss(self) -> float:
         """Share of the gross energy that the farm's own wakes take."""
-        return 1 - (self.alone_mwh or self.aep_mwh) / self.gross_mwh
+        return 1 - (self.alone_mwh or self.waked_mwh) / self.gross_mwh
 
     @property
     def external_wake_loss(self) -> float:
         """Share of the rest that the neighbours take."""
-        return 1 - self.aep_mwh / self.alone_mwh if self.alone_mwh else 0.0
+        return 1 - self.waked_mwh / self.alone_mwh if self.alone_mwh else 0.0
 
     @property
     def per_turbine_wake_loss(self) -> Floats:
-        return 1 - self.per_turbine_mwh / np.maximum(self.per_turbine_gross_mwh, 1e-300)
+        waked_mwh = self.per_turbine_mwh + self.per_turbine_curtailed_mwh
+        return 1 - waked_mwh / np.maximum(self.per_turbine_gross_mwh, 1e-300)
 
     @property
     def capacity_factor(self) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from windlayout.domain import layout as layouts
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.layout import MAIN_TYPE, Layout, OwnFigures
+from windlayout.domain.operation import Operation
 from windlayout.domain.turbine import Turbine, resized
 from windlayout.domain.turbine_type import TurbineType, is_like
 from windlayout.support import limits
@@ -33,6 +34,8 @@ class Fleet:
     """One for each turbine, under its own name even if it is the main type in all else."""
     conditions: Conditions
     """What the energy of just this layout depends on."""
+    operation: Operation | None = None
+    """Its modes and stops, where the problem curtails and they have been chosen."""
 
     @property
     def xy_m(self) -> Floats:
@@ -70,7 +73,7 @@ class Fleet:
 
     def at(self, xy_m: Floats) -> "Fleet":
         """The same turbines in other places."""
-        return replace(self, layout=replace(self.layout, xy_m=xy_m))
+        return replace(self, layout=replace(self.layout, xy_m=xy_m), operation=None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.operation import Stops
 from windlayout.domain.sun import (
     DAYS,
+    ERROR_DEG,
     LOWEST_ELEVATION_DEG,
     MINUTES_PER_DAY,
     Location,
@@ -28,6 +30,7 @@ _REACH_PER_BLADE_WIDTH = 681.4
 _BLADE_WIDTH_D = 0.022
 _WIDEST_BLADE_M = 3.0
 _MOST_DECLINATION_DEG = 23.44
+_MOST_SLANT = 10.0
 
 
 class Rotor(NamedTuple):
@@ -46,20 +49,56 @@ def lai_reach_m(diameter_m: float, hub_height_m: float) -> float:
     return math.sqrt(max((_REACH_PER_BLADE_WIDTH * width_m) ** 2 - hub_height_m**2, 0))
 
 
-def shaded_minutes(
-    location: Location, receptors_m: Floats, xy_m: Floats, rotors: Sequence[Rotor]
-) -> Iterator[Ints]:
-    """For each receptor, the minutes of the year in which any rotor hides the sun's centre."""
+class Shadows(NamedTuple):
+    """The minutes in which each turbine hides the sun's centre from one receptor."""
+
+    sources: Ints
+    minutes: Ints
+
+
+def shadows_on(
+    location: Location,
+    receptors_m: Floats,
+    xy_m: Floats,
+    rotors: Sequence[Rotor],
+    is_cautious: bool = False,
+) -> Iterator[Shadows]:
+    """If it `is_cautious`, a minute also counts where a slightly other sun would be hidden."""
     sun = sun_path(location)
     reaches_m = np.array([rotor.reach_m for rotor in rotors])
     for receptor_m in receptors_m:
         offsets_m = xy_m - receptor_m
-        near = np.flatnonzero(np.hypot(*offsets_m.T) <= reaches_m).tolist()
-        parts = [one for at in near for one in _behind(sun, offsets_m[at], rotors[at])]
-        yield np.unique(np.concatenate([sun.minute[:0], *parts]))
+        distances_m = np.hypot(*offsets_m.T)
+        near = np.flatnonzero(distances_m <= reaches_m)
+        parts = []
+        for at in near.tolist():
+            rotor = rotors[at]
+            if is_cautious:
+                # The line of sight meets the rotor's plane at a slant, which magnifies its error.
+                path_m = math.hypot(distances_m[at], rotor.above_m + rotor.radius_m)
+                slant = min(path_m / max(distances_m[at], 1.0), _MOST_SLANT)
+                error_m = math.radians(ERROR_DEG) * path_m * slant
+                rotor = rotor._replace(radius_m=rotor.radius_m + error_m)
+            places = np.concatenate([near[:0], *_behind(sun, offsets_m[at], rotor)])
+            parts.append(sun.minute[places if is_cautious else places[sun.is_up[places]]])
+        sources = np.repeat(near, [len(part) for part in parts])
+        yield Shadows(sources, np.concatenate([sun.minute[:0], *parts]))
+
+
+def shaded_minutes(
+    location: Location,
+    receptors_m: Floats,
+    xy_m: Floats,
+    rotors: Sequence[Rotor],
+    stops: Stops | None = None,
+) -> Iterator[Ints]:
+    """For each receptor, the minutes of the year in which a turning rotor hides the sun."""
+    for own in shadows_on(location, receptors_m, xy_m, rotors):
+        yield np.unique(own.minutes[~stops.holds(*own)] if stops else own.minutes)
 
 
 def _behind(sun: SunPath, offset_m: Floats, rotor: Rotor) -> Iterator[Ints]:
+    """The places on the sun's path that the rotor hides."""
     east_m, north_m = offset_m.tolist()
     half_rad = math.asin(rotor.radius_m / max(math.hypot(east_m, north_m), rotor.radius_m))
     for turn in (-1, 0, 1):
@@ -69,7 +108,7 @@ def _behind(sun: SunPath, offset_m: Floats, rotor: Rotor) -> Iterator[Ints]:
             east, north = sun.east[first:end], sun.north[first:end]
             up_m = (east_m * east + north_m * north) * sun.slope[first:end] - rotor.above_m
             aside_m = east_m * north - north_m * east
-            yield sun.minute[first:end][aside_m**2 + up_m**2 <= rotor.radius_m**2]
+            yield first + np.flatnonzero(aside_m**2 + up_m**2 <= rotor.radius_m**2)
 
 
 def minutes_by_day(minutes: Ints) -> Ints:

@@ -36,6 +36,8 @@ _BLANKS: dict[str, Any] = {
     "locked": False,
     "existing": False,
     "figures": OwnFigures(),
+    "day_modes": "",
+    "night_modes": "",
 }
 """The columns beside the positions and the numbers, each with what an empty cell holds."""
 
@@ -60,6 +62,9 @@ class Layout:
         figures: Internal. The hub heights and other figures that a file gives single turbines.
         definitions: Internal. The types that the layout's own file defines, by name.
         last_number: Internal. The highest number that the farm has ever given out.
+        day_modes: The noise mode that each turbine must run in by day, as a permit fixes it, or
+            "stopped". An empty name leaves the choice to windlayout.
+        night_modes: The same for the night.
 
     Raises:
         InputError: If a column has the wrong length, or if two turbines share a number.
@@ -80,6 +85,8 @@ class Layout:
     figures: Sequence[OwnFigures] = ()
     definitions: Mapping[str, TurbineType] = field(default_factory=dict)
     last_number: int = 0
+    day_modes: Sequence[str] = ()
+    night_modes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         xy_m = float_array("turbine coordinates", self.xy_m)
@@ -230,6 +237,16 @@ def _starts(label: str) -> list[str]:
 
 def states_types(layout: Layout) -> bool:
     return any(layout.types) or any(map(any, layout.figures))
+
+
+def fixes_modes(layout: Layout) -> bool:
+    return any(layout.day_modes) or any(layout.night_modes)
+
+
+def with_free_modes(layout: Layout, rows: Iterable[int]) -> Layout:
+    """A fixed mode is for one type in one place, so it goes when either changes."""
+    free = dict.fromkeys(rows, "") if fixes_modes(layout) else {}
+    return with_cells(with_cells(layout, "day_modes", free), "night_modes", free)
 
 
 def only(layout: Layout, rows: Sequence[int] | Ints) -> Layout:

@@ -55,17 +55,22 @@ def _end_region_db(distance_m: Floats, height_m: float, ground_factor: float) ->
     return np.asarray(ground_factor * dip_db - 1.5)
 
 
-def received_intensity(
-    distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
-) -> Floats:
-    """The intensity of one turbine at these horizontal distances."""
+def attenuation_db(distance_m: Floats, hub_m: float, ground_factor: float) -> Floats:
+    """What each octave band loses on its way over these horizontal distances."""
     path_m = np.maximum(np.hypot(distance_m, hub_m - RECEIVER_HEIGHT_M), 1.0)[..., None]
     middle = np.maximum(0, 1 - 30 * (hub_m + RECEIVER_HEIGHT_M) / np.maximum(distance_m, 1.0))
     hardness = np.array([1.0] + [1 - ground_factor] * (len(BANDS_HZ) - 1))
     ground_db = -3 * middle[..., None] * hardness
     for height_m in (hub_m, RECEIVER_HEIGHT_M):
         ground_db += _end_region_db(distance_m, height_m, ground_factor)
-    lost_db = 20 * np.log10(path_m) + 11 + _ABSORPTION_DB_M * path_m + ground_db
+    return np.asarray(20 * np.log10(path_m) + 11 + _ABSORPTION_DB_M * path_m + ground_db)
+
+
+def received_intensity(
+    distance_m: Floats, bands_db: Floats, hub_m: float, ground_factor: float
+) -> Floats:
+    """The intensity of one turbine at these horizontal distances."""
+    lost_db = attenuation_db(distance_m, hub_m, ground_factor)
     return np.asarray(intensity(bands_db - lost_db).sum(axis=-1))
 
 

@@ -1,7 +1,7 @@
 """A farm's power step by step, after losses and an export limit, and what it earns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,14 @@ class WindSeries(NamedTuple):
     speeds_ms: Floats
 
 
+class SiteTimes(NamedTuple):
+    """When each step starts, in seconds since 1970."""
+
+    local_s: Floats
+    """On the site's own clock, with any summer time."""
+    utc_s: Floats
+
+
 class Prices(NamedTuple):
     """Each holds from its start to its end. They are in order, and do not overlap."""
 
@@ -68,6 +76,8 @@ class Production:
     """After the losses other than wakes."""
     limit_mw: float = np.inf
     prices_per_mwh: Floats | None = None
+    lost_mw: Mapping[str, Floats] = field(default_factory=dict)
+    """What "noise" modes and "flicker" stops take after wakes, where the farm has them."""
 
     @property
     def step_h(self) -> float:
@@ -75,7 +85,7 @@ class Production:
 
     @cached_property
     def net_mw(self) -> Floats:
-        return self.share_left * self.waked_mw
+        return self.share_left * (self.waked_mw - sum(self.lost_mw.values()))
 
     @cached_property
     def exported_mw(self) -> Floats:
@@ -89,6 +99,12 @@ class Production:
     def revenues(self) -> Floats | None:
         prices = self.prices_per_mwh
         return None if prices is None else self.exported_mw * prices * self.step_h
+
+    @property
+    def curtailment_mwh(self) -> dict[str, float]:
+        lost_mw = {**self.lost_mw, "grid": self.curtailed_mw}
+        none = {"noise": 0.0, "flicker": 0.0}
+        return none | {name: float(np.nansum(mw) * self.step_h) for name, mw in lost_mw.items()}
 
     def totals(self) -> dict[str, float | None]:
         """Gaps add nothing. Figures of money are for the steps that have a wind and a price."""

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints
 
 DAYS = 365
 MINUTES_PER_DAY = 1440
 LOWEST_ELEVATION_DEG = 3.0
 """A lower sun is too hazy to cast a shadow."""
+ERROR_DEG = 0.025
+"""A precise ephemeris puts the sun within this angle of where it stands here."""
+YEAR_START = np.datetime64("2025-01-01T00:00")
 _START_DAYS = 9131.5
-"""From the epoch J2000 to the start of 2025."""
+"""From the epoch J2000 to that."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Location:
     latitude_deg: float
     north_deg: float = 0.0
     """Where true north points in the site's metres, clockwise."""
+
+    @property
+    def solar_ahead_min(self) -> float:
+        """How far mean solar time is ahead of UTC."""
+        return MINUTES_PER_DAY * self.longitude_deg / 360
 
 
 class SunPath(NamedTuple):
@@ -35,6 +43,8 @@ class SunPath(NamedTuple):
     """The tangent of the elevation."""
     minute: Ints
     """Counted from the start of the year, in mean solar time."""
+    is_up: Bools
+    """False for the few minutes in which it is too low, but by less than `ERROR_DEG`."""
 
 
 def _declination_and_hour_angle_rad(longitude_deg: float, days: Floats) -> tuple[Floats, Floats]:
@@ -77,9 +87,11 @@ def sun_path(location: Location) -> SunPath:
         np.interp(days, known, declination),
         np.interp(days, known, np.unwrap(hour_angle)) + 2 * np.pi * days,
     )
-    up = np.flatnonzero(elevation > np.radians(LOWEST_ELEVATION_DEG))
+    up = np.flatnonzero(elevation > np.radians(LOWEST_ELEVATION_DEG - ERROR_DEG))
     azimuth = (azimuth[up] + np.radians(location.north_deg) + np.pi) % (2 * np.pi) - np.pi
     order = azimuth.argsort()
     azimuth = azimuth[order]
     up = up[order]
-    return SunPath(azimuth, np.sin(azimuth), np.cos(azimuth), np.tan(elevation[up]), minute[up])
+    is_up = elevation[up] > np.radians(LOWEST_ELEVATION_DEG)
+    slope = np.tan(elevation[up])
+    return SunPath(azimuth, np.sin(azimuth), np.cos(azimuth), slope, minute[up], is_up)

@@ -6,6 +6,7 @@ from itertools import chain, count
 
 import numpy as np
 
+from windlayout.domain.modes import Mode
 from windlayout.domain.noise import octave_bands_db
 from windlayout.domain.turbine import Turbine
 from windlayout.support.arrays import Floats, float_array, freeze_points
@@ -27,6 +28,7 @@ class TurbineType:
         sound_power_db: The sound power level of one in dB(A): a total, or eight octave bands. By
             default it is that of the main type.
         cost_per_kw: The price of the turbine with its tower. By default it is the main type's.
+        modes: Internal. Its noise modes, from `load_problem`.
 
     Raises:
         InputError: If a value is out of range, or an array has the wrong shape.
@@ -44,6 +46,7 @@ class TurbineType:
     xy_m: Floats = field(default_factory=lambda: np.empty((0, 2)))
     sound_power_db: Floats | None = None
     cost_per_kw: float | None = None
+    modes: tuple[Mode, ...] | None = None
 
     def __post_init__(self) -> None:
         if float_array("the places of a turbine type", self.xy_m).size:

@@ -105,7 +105,8 @@ class Design:
         rows = self._unlocked_rows(numbers)
         xy_m = self.xy_m.copy()
         xy_m[rows] = to_m + (xy_m[rows] - xy_m[rows[0]])
-        return self._by_hand(replace(self.layout, xy_m=xy_m), f"Move {self.called(*numbers)}")
+        layout = layouts.with_free_modes(replace(self.layout, xy_m=xy_m), rows)
+        return self._by_hand(layout, f"Move {self.called(*numbers)}")
 
     def added(self, at_m: Floats) -> "Design":
         layout = layouts.joined(self.layout, Layout(np.array([at_m])))
@@ -139,6 +140,7 @@ class Design:
         locks = {self.row_of(number): self.is_locked(number) for number in numbers}
         layout = with_cells(self.layout, "locked", locks)
         layout = with_cells(layout, "existing", dict.fromkeys(locks, False))
+        layout = layouts.with_free_modes(layout, locks)
         for row in locks:
             layout = choices.given(layout, row, index)
         label = f"Change the type of {self.called(*numbers)}"

@@ -48,6 +48,7 @@ _OF_A_TYPE = {
     "hub-height": "hub_height_m",
     "sound-power": "sound_power",
     "turbine-mode": "turbine_mode",
+    "modes": "modes",
 }
 """The keys of a type, and the options that say the same of the main turbine."""
 

@@ -116,7 +116,9 @@ def _help(option: Option) -> str:
         return "Type a name to add a copy of the main turbine, and then change its fields below."
     sentences = (one.removesuffix(".") for one in option.help.split(". "))
     kept = [
-        one for one in sentences if one and not one.startswith(("Repeat", "Append", "A project"))
+        one
+        for one in sentences
+        if one and not one.startswith(("Repeat", "Append", "A project", "--no-"))
     ]
     several = ["Separate several with a semicolon"] if option.kind is Kind.TEXTS else []
     return with_field_names("".join(f"{one}. " for one in kept + several).strip())

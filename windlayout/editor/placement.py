@@ -1,7 +1,7 @@
 """What the farm would gain with one turbine at another place, on the search's surrogate model."""
 
 import threading
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
+from windlayout.editor.curtailing import MoveCosts
 from windlayout.editor.design import Design
 from windlayout.editor.forbidden import forbidden_areas
 from windlayout.editor.rasters import pixel_centres_m
@@ -82,6 +83,7 @@ class Placer:
         self._origin_m = local.region.origin_m
         self._area = area
         self._lifted = lru_cache(4)(self._lift)
+        self.costs = lru_cache(4)(partial(MoveCosts, area=area))
         _Lifted(self._model, np.zeros((1, 2)), 0).losses_mwh(np.zeros((1, 2)))  # To compile it.
 
     def _lift(self, design: Design, number: int | None) -> _Lifted:
@@ -91,6 +93,7 @@ class Placer:
         return _Lifted(self._model, xy_m, design.row_of(number))
 
     def gains_mwh(self, design: Design, number: int | None, places_m: Floats) -> Floats:
+        """At full power."""
         lifted = self._lifted(design, number)
         before_mwh = self._lone_mwh if number is None else lifted.own_loss_mwh
         return np.asarray(before_mwh - lifted.losses_mwh(places_m - self._origin_m))
@@ -100,6 +103,8 @@ class Placer:
         pixels = int(np.clip(_PAIRS_PER_MAP / len(design.layout), *_MAP_PIXELS))
         places_m = pixel_centres_m(self._area.bounds, pixels)
         gains_mwh = self.gains_mwh(design, number, places_m.reshape(-1, 2))
+        costs = self.costs(scorer, design, number)
+        gains_mwh -= costs.over_area_mwh(places_m.reshape(-1, 2))
         gains_mwh = gains_mwh.reshape(places_m.shape[:2])
         forbidden, allowed = forbidden_areas(scorer, design, number, self._area)
         shapely.prepare(allowed)
@@ -112,12 +117,15 @@ class Placer:
         is_in_site = shapely.contains_xy(self._area, places_m[..., 0], places_m[..., 1])
         is_at_best = False
         if number and not is_locked and not any(number in one.turbines for one in violations):
-            is_at_best = best_m is None or self.gains_mwh(design, number, best_m[None])[0] <= 0
+            is_at_best = best_m is None or (
+                self.gains_mwh(design, number, best_m[None])[0] <= costs.at_mwh(best_m)
+            )
         best_m = None if is_at_best else best_m
         return PlacementMap(gains_mwh, is_in_site, is_allowed, forbidden, best_m, bool(is_at_best))
 
     def prepare(self, scorer: Scorer, design: Design) -> None:
         forbidden_areas(scorer, design, design.layout.numbers[0], self._area)
+        self.costs(scorer, design, design.layout.numbers[0]).over_area_mwh(design.xy_m)
 
 
 def _first_feasible(
@@ -130,7 +138,7 @@ def _first_feasible(
     for place_m in places_m:
         trial = design.placed([number] if number else [], place_m)
         own = number or trial.layout.numbers[-1]
-        after = scorer.problem(design).check(trial.layout).violations
+        after = scorer.trial_violations(design, trial)
         if len(after) <= others and not any(own in violation.turbines for violation in after):
             return np.asarray(place_m)
     return None

@@ -27,17 +27,24 @@ def _zone(workspace: Workspace, request: Json) -> Json:
 
 
 def _estimate(workspace: Workspace, request: Json) -> Json:
-    """The gain and the violations with some turbines at a place. Nothing is changed."""
+    """The gain, what curtailment takes of it, and the violations, with turbines at a place."""
     stage, design = workspace.designed()
     scorer = stage.scorer
     numbers = asked.turbines(request, may_be_new=True)
     to_m = asked.place(stage.site, request)
     trial = design.placed(numbers, to_m)
     if numbers[1:] or scorer.fleet(design).is_mixed:  # The surrogate moves one of the main type.
-        gain_mwh = scorer.problem(design).aep(trial.layout) - scorer.evaluation(design).aep_mwh
+        before = scorer.evaluation(design).energy
+        after = scorer.problem(design).energy(trial.layout) if before.curtailed else None
+        aep_mwh = after.aep_mwh if after else scorer.problem(design).aep(trial.layout)
+        gain_mwh = aep_mwh - before.aep_mwh
+        cost_mwh = after.waked_mwh - before.waked_mwh - gain_mwh if after else 0.0
     else:
-        gain_mwh = float(stage.placer.gains_mwh(design, next(iter(numbers), None), to_m[None])[0])
-    return {"gain_mwh": gain_mwh} | views.violations(scorer.checks(design, trial))
+        number = next(iter(numbers), None)
+        cost_mwh = stage.placer.costs(scorer, design, number).at_mwh(to_m)
+        gain_mwh = float(stage.placer.gains_mwh(design, number, to_m[None])[0]) - cost_mwh
+    figures = {"gain_mwh": gain_mwh, "curtailment_mwh": cost_mwh}
+    return figures | views.violations(scorer.checks(design, trial))
 
 
 def _why(workspace: Workspace, request: Json) -> Json:

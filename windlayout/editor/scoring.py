@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from windlayout.constraints.check import ConstraintSet
+from windlayout.constraints.check import ConstraintSet, feasibility_of
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.violation import Violation
 from windlayout.domain.fleet import Fleet
@@ -69,7 +69,13 @@ class Scorer:
         """Without the AEP, which another thread may be computing."""
         if evaluation := self._evaluated.get(design):
             return evaluation.feasibility.violations
-        return self.problem(design).check(design.layout).violations
+        return self.trial_violations(design, design)
+
+    def trial_violations(self, design: Design, trial: Design) -> Sequence[Violation]:
+        """No modes or stops are chosen for it, since only the limit of curtailment matters."""
+        problem = self.problem(design)
+        checks = constraints_of(problem).checks(fleet_of(problem, trial.layout))
+        return feasibility_of(checks).violations
 
     def as_routed(self, design: Design) -> Evaluation | None:
         """The layout for which cables that are now out of date were routed."""

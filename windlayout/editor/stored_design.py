@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.domain.layout import Layout, OwnFigures
+from windlayout.domain.layout import Layout, OwnFigures, fixes_modes
 from windlayout.domain.network import Network
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.editor.design import Design, Origin
@@ -37,7 +37,7 @@ def content_of(draft: Draft) -> str:
     """The same for two drafts that would be saved alike, however they came about."""
     plain = as_json(draft)
     designs = {
-        name: [own["numbers"], own["turbines"], own.get("network")]
+        name: [own["numbers"], own["turbines"], own.get("network"), *own.get("modes", ())]
         for name, own in plain["designs"].items()
     }
     return json.dumps([draft.options, draft.scenarios, designs], sort_keys=True, default=str)
@@ -58,6 +58,8 @@ def _design_json(design: Design) -> Json:
         "count": design.count,
         "origin": list(design.origin),
     }
+    if fixes_modes(layout):
+        plain["modes"] = [list(layout.day_modes), list(layout.night_modes)]
     if network := design.network:
         plain["network"] = {name: getattr(network, name).tolist() for name in _NETWORK}
         plain["routing_key"] = design.routing_key
@@ -89,6 +91,7 @@ def from_json(plain: Json) -> Draft:
 def _design(plain: Json) -> Design:
     rows = (plain["turbines"][str(number)] for number in plain["numbers"])
     xy_m, names, types, locked, existing, figures = zip(*rows, strict=True)
+    day_modes, night_modes = plain.get("modes", ((), ()))
     layout = Layout(
         xy_m=np.array(xy_m),
         numbers=plain["numbers"],
@@ -99,6 +102,8 @@ def _design(plain: Json) -> Design:
         figures=[OwnFigures(*own) for own in figures],
         definitions={name: _unpacked(text) for name, text in plain["definitions"].items()},
         last_number=plain["last_number"],
+        day_modes=day_modes,
+        night_modes=night_modes,
     )
     return Design(
         layout=layout,

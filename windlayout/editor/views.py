@@ -1,5 +1,6 @@
 """The problem and its results as plain data for the page. Coordinates are the site's metres."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,8 @@ from windlayout.constraints.protocol import Check
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
 from windlayout.domain.layout import short_labels
-from windlayout.domain.losses import after_losses_mwh
+from windlayout.domain.mode_table import STOPPED
+from windlayout.domain.operation import NIGHT
 from windlayout.editor import rasters, saved, shapes
 from windlayout.editor.design import Design
 from windlayout.editor.rasters import Bounds
@@ -23,12 +25,13 @@ from windlayout.evaluation import Evaluation, checks_of, findings_of, fleet_in, 
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.options.plain_words import with_field_names, without_advice
+from windlayout.outputs.curtailment import curtailed_rows, has_net_losses
 from windlayout.outputs.document import facts_of
 from windlayout.outputs.exports.tables import coordinate_system
 from windlayout.outputs.sections.constraints import shown_checks
 from windlayout.outputs.sections.cost import MEAN_DEPTH, cost_section
 from windlayout.outputs.sections.listing import sections_of
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem, constraints_of, economics_of
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -235,9 +238,12 @@ def results(stage: Stage, design: Design) -> Json:
     ]
     drawn = (check.constraint.map_shapes(farm, check) for check in checks)
     moving = [shape for own in drawn for shape in own if shape.symbol in _OF_THE_LAYOUT]
+    net_mwh = economics_of(problem).net_mwh(fleet_in(evaluation), evaluation.aep_mwh)
     return violations(checks_of(evaluation)) | {
         "aep_mwh": evaluation.aep_mwh,
-        "net_mwh": after_losses_mwh(evaluation.aep_mwh, problem.losses) if problem.losses else None,
+        "net_mwh": net_mwh if has_net_losses(problem) else None,
+        "curtailed_mwh": energy.waked_mwh - energy.aep_mwh if energy.curtailed else None,
+        "night_modes": _night_modes(evaluation),
         "lcoe": evaluation.cost and evaluation.cost.lcoe_per_mwh,
         "decimals": 2 if matching_case(problem) else 0,
         "wake_loss": energy.wake_loss,
@@ -255,6 +261,29 @@ def results(stage: Stage, design: Design) -> Json:
         "cable_types": priced.network and priced.network.cable.tolist(),
         "are_cables_stale": as_routed is not None,
     }
+
+
+def _night_modes(evaluation: Evaluation) -> list[Json]:
+    """`tag` is for the map, and is empty at full power."""
+    operation = fleet_in(evaluation).operation
+    if not (operation and operation.night_modes):
+        return []
+    curtailed = curtailed_rows(evaluation, NIGHT)
+    modes = zip(evaluation.layout.numbers, operation.day_modes, operation.night_modes, strict=True)
+    return [
+        {"number": number, "day": day, "night": night, "tag": _tag(night) * (row in curtailed)}
+        for row, (number, day, night) in enumerate(modes)
+    ]
+
+
+def _tag(mode: str) -> str:
+    """
+    >>> _tag("Mode 3"), _tag("NRO 102"), _tag("stopped")
+    ('M3', 'NRO102', 'off')
+    """
+    return (
+        "off" if mode == STOPPED else re.sub(r"(?i)^mode\W*(?=\d)", "M", mode).replace(" ", "")[:8]
+    )
 
 
 def earlier_figures(before: Evaluation | None) -> Json:

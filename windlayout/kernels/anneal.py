@@ -6,6 +6,8 @@ from typing import NamedTuple
 from windlayout.kernels.axes import Farm, among
 from windlayout.kernels.jit import helper, kernel
 from windlayout.kernels.lanes import load
+from windlayout.kernels.loads import curtailing
+from windlayout.kernels.loads.curtailing import CurtailmentCosts
 from windlayout.kernels.loads.rows import Loads, add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, count_too_close, project, uniform
 from windlayout.kernels.simd import LANES, bits
@@ -14,6 +16,8 @@ from windlayout.support.arrays import Floats, Ints
 
 TRIES_PER_LIFT = 12
 """Lifting a turbine and setting it down cost a move each, so several tries share them."""
+_HOPELESS_RISE = 12.0
+"""In temperatures."""
 _SWEEPS_PER_RESET = 32
 """Sums in float32 drift as terms come and go."""
 
@@ -63,23 +67,28 @@ def anneal(
     region: CompiledRegion,
     farm: Farm,
     loads: Loads | None,
+    costs: CurtailmentCosts | None,
     xy_m: Floats,
     movable: Ints,
     cooling: Cooling,
     lifts: int,
     state: Ints,
 ) -> float:
-    """Improve a feasible layout in place by moving `movable`; return its wake loss in MWh."""
+    """Improve a feasible layout in place by moving `movable`; return its loss in MWh."""
     anchors_m, widest_m = region.anchors_m, region.spacing_m * region.stretch
     temperature_mwh, step_m = cooling.first_mwh, cooling.first_step_m
     cool = math.exp(math.log(cooling.last_mwh / cooling.first_mwh) / lifts)
     shorten = math.exp(math.log(cooling.last_step_m / cooling.first_step_m) / lifts)
     turn = int(uniform(state) * len(movable))
     total_mwh = 0.0
+    curtailed_mwh = 0.0
     for lift in range(lifts + 1):
         # Every call in the source is compiled anew, so this one also serves for the result.
         if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0 or lift == lifts:
             total_mwh = reset_farm(model, farm, xy_m)
+        # Once in a sweep, so that the turbines that do not move choose their modes too.
+        if costs is not None and (lift % len(xy_m) == 0 or lift == lifts):
+            curtailed_mwh = curtailing.place_all(costs, xy_m, lift % lifts == 0)
         if lift == lifts:
             break
         if lift % (_SWEEPS_PER_RESET * farm.turbines) == 0:
@@ -89,6 +98,9 @@ def anneal(
         x_m, y_m = xy_m[turbine, 0], xy_m[turbine, 1]
         loss_mwh = commit_turbine(model, farm, turbine, x_m, y_m, -1.0)
         add_loads(loads, turbine, x_m, y_m, -1.0)
+        if costs is not None:
+            curtailing.lift(costs, turbine, x_m, y_m)
+            loss_mwh += curtailing.cost_at(costs, turbine, x_m, y_m, False)
         for _ in range(TRIES_PER_LIFT):
             from_x, from_y = x_m, y_m
             if uniform(state) < cooling.jump_share:
@@ -101,16 +113,22 @@ def anneal(
             ):
                 continue
             new_mwh = try_turbine(model, farm, turbine, new_x, new_y)
+            if costs is not None and new_mwh - loss_mwh < _HOPELESS_RISE * temperature_mwh:
+                new_mwh += curtailing.cost_at(costs, turbine, new_x, new_y, False)
             rise = (new_mwh - loss_mwh) / temperature_mwh
-            is_accepted = rise <= 0.0 or (rise < 12.0 and uniform(state) < math.exp(-rise))
+            is_accepted = rise <= 0.0 or (
+                rise < _HOPELESS_RISE and uniform(state) < math.exp(-rise)
+            )
             if is_accepted and not would_overload(loads, turbine, new_x, new_y):
                 x_m, y_m, loss_mwh = new_x, new_y, new_mwh
         commit_turbine(model, farm, turbine, x_m, y_m, 1.0)
         add_loads(loads, turbine, x_m, y_m, 1.0)
+        if costs is not None:
+            curtailing.cost_at(costs, turbine, x_m, y_m, True)
         xy_m[turbine, 0], xy_m[turbine, 1] = x_m, y_m
         temperature_mwh *= cool
         step_m *= shorten
-    return total_mwh
+    return total_mwh + curtailed_mwh
 
 
 @kernel

@@ -9,6 +9,7 @@ import math
 from windlayout.kernels.axes import Farm
 from windlayout.kernels.field import value_at
 from windlayout.kernels.jit import helper, kernel
+from windlayout.kernels.loads.curtailing import CurtailmentCosts, add_cost_slopes, place_all
 from windlayout.kernels.loads.rows import Loads, add_loads, reset_loads, would_overload
 from windlayout.kernels.region import CompiledRegion, count_too_close, repair
 from windlayout.kernels.surrogate import Surrogate, reset_farm, wake_slopes
@@ -70,6 +71,7 @@ def relax(
     region: CompiledRegion,
     farm: Farm,
     loads: Loads | None,
+    costs: CurtailmentCosts | None,
     xy_m: Floats,
     scratch: Floats,
     steps: int,
@@ -77,7 +79,7 @@ def relax(
     longest_m: float,
     state: Ints,
 ) -> float:
-    """Improve a feasible layout in place; return its wake loss in MWh.
+    """Improve a feasible layout in place; return its loss in MWh.
 
     `rate` is the first step's length for each MWh/m of slope. `scratch` is [row, turbine, 2], for
     all of the farm's turbines.
@@ -91,6 +93,8 @@ def relax(
     last_mwh = math.inf
     for step in range(steps + 1):
         loss_mwh = reset_farm(model, farm, now_m)
+        if costs is not None:
+            loss_mwh += place_all(costs, now_m, step == 0)
         if loss_mwh < best_mwh:
             best_mwh = loss_mwh
             _copy(now_m, xy_m)
@@ -101,6 +105,8 @@ def relax(
         rate *= _FASTER if has_gained else _SLOWER
         wake_slopes(model, farm, scratch[_SLOPES])
         add_tree_slopes(model.cable_estimate, farm.tree, scratch[_SLOPES])
+        if costs is not None:
+            add_cost_slopes(costs, now_m, scratch[_SLOPES])
         _aim(model, own, rate, _MOMENTUM if has_gained and step else 0.0, longest_m)
         _copy(now_m, scratch[_BEFORE])
         if repair(region, aim_m, _PUSHING_ROUNDS, state) and loads is None:

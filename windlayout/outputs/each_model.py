@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from windlayout.domain.wakes import WAKES, Iea37Wake, Wake
-from windlayout.evaluation import Evaluation
+from windlayout.evaluation import Evaluation, fleet_in
 from windlayout.inputs.assembly.cases import matching_case
-from windlayout.problem import Problem
+from windlayout.problem import Problem, aep_in, operated
 from windlayout.run import Reference, search_of
 from windlayout.support.cores import worker_count
 from windlayout.support.facts import Table
@@ -37,29 +37,32 @@ class ModelScore(NamedTuple):
 
 @lru_cache(4)
 def _known_mwh(evaluation: Evaluation) -> dict[str, float]:
-    """The AEP under each model that it has been scored with, since two sections need them."""
-    return {evaluation.problem.wake.name: evaluation.aep_mwh}
+    """The AEP at full power under each model so far, since two sections need them."""
+    return {evaluation.problem.wake.name: evaluation.energy.waked_mwh}
 
 
 def under_models(
     evaluation: Evaluation, reference: Reference | None, kinds: Iterable[type[Wake]]
 ) -> list[ModelScore]:
-    """The problem's own model keeps its parameters, and the others have their defaults."""
+    """The problem's own model keeps its parameters, and the others have their defaults.
+
+    Each layout keeps the modes and the stops that it has under the problem's own.
+    """
     problem = evaluation.problem
     known_mwh = _known_mwh(evaluation)
+    fleet = fleet_in(evaluation)
+    other = operated(problem, fleet.at(reference.xy_m)) if reference else None
 
     def score(kind: type[Wake]) -> ModelScore:
         wake = problem.wake if type(problem.wake) is kind else kind()
         turbulence = (problem.turbulence or ASSUMED_TURBULENCE) if wake.needs_turbulence else None
-        model = replace(problem, wake=wake, turbulence=turbulence or problem.turbulence)
+        aep_of = partial(aep_in, problem, wake=wake, turbulence=turbulence or problem.turbulence)
         if wake.name not in known_mwh:
-            known_mwh[wake.name] = model.aep(evaluation.layout)
-        aep_mwh = known_mwh[wake.name]
-        reference_mwh = None
-        if reference:
-            reference_mwh = model.aep(replace(evaluation.layout, xy_m=reference.xy_m))
-        loss = 1 - aep_mwh / evaluation.energy.gross_mwh
-        return ModelScore(wake, turbulence, aep_mwh, loss, reference_mwh)
+            known_mwh[wake.name] = aep_of(replace(fleet, operation=None))
+        waked_mwh = known_mwh[wake.name]
+        aep_mwh = aep_of(fleet) if fleet.operation else waked_mwh
+        loss = 1 - waked_mwh / evaluation.energy.gross_mwh
+        return ModelScore(wake, turbulence, aep_mwh, loss, aep_of(other) if other else None)
 
     with ThreadPoolExecutor(worker_count(None)) as pool:
         return list(pool.map(score, kinds))

@@ -30,7 +30,9 @@ def production_csv(production: Production) -> bytes:
     times = production.wind.times
     columns = {"speed_ms": wind.speeds_ms.round(3)}
     columns["direction_deg"] = (wind.directions_deg + 0 * wind.speeds_ms).round(2)
-    for name in ("gross_mw", "waked_mw", "net_mw", "curtailed_mw", "exported_mw"):
+    columns |= {name: getattr(production, name).round(6) for name in ("gross_mw", "waked_mw")}
+    columns |= {f"{name}_loss_mw": mw.round(6) + 0.0 for name, mw in production.lost_mw.items()}
+    for name in ("net_mw", "curtailed_mw", "exported_mw"):
         columns[name] = getattr(production, name).round(6)
     if (revenues := production.revenues) is not None and production.prices_per_mwh is not None:
         columns |= {"price": production.prices_per_mwh, "revenue": revenues.round(4) + 0.0}
@@ -48,6 +50,7 @@ def production_csv(production: Production) -> bytes:
 
 def production_facts(production: Production) -> list[Fact]:
     totals = production.totals()
+    totals |= {f"{name}_mwh": mwh for name, mwh in production.curtailment_mwh.items()}
     steps = len(production.waked_mw)
     gaps = int(np.isnan(production.waked_mw).sum())
     hours = (steps - gaps) * production.step_h
@@ -58,6 +61,8 @@ def production_facts(production: Production) -> list[Fact]:
     step = f"of {60 * production.step_h:g} min; {counted(gaps, 'gap')}; {hours:,.0f} hours of data"
     facts = [Fact("Steps", f"{steps:,}", step), energy("Gross", "gross", "without wakes")]
     facts.append(energy("After wakes", "waked"))
+    for name, label in (("noise", "Lost to noise modes"), ("flicker", "Lost to flicker stops")):
+        facts += [energy(label, name)] if name in production.lost_mw else []
     if production.share_left < 1:
         facts.append(energy("Net", "net", f"after {1 - production.share_left:.1%} of other losses"))
     if np.isfinite(production.limit_mw):

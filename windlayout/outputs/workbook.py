@@ -9,7 +9,12 @@ import numpy as np
 
 from windlayout.evaluation import Evaluation, title_of
 from windlayout.outputs.document import facts_of
-from windlayout.outputs.exports.schedule import cable_columns, receptor_columns, turbine_columns
+from windlayout.outputs.exports.schedule import (
+    cable_columns,
+    receptor_columns,
+    stop_columns,
+    turbine_columns,
+)
 from windlayout.outputs.exports.tables import UNPRINTABLE, Columns
 from windlayout.outputs.sections.closing import model_limits
 from windlayout.outputs.sections.inputs import input_facts
@@ -39,6 +44,7 @@ def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
         {
             "Turbines": turbine_columns(evaluation),
             "Receptors": receptor_columns(evaluation),
+            "Flicker stops": stop_columns(evaluation),
             "Cables": cable_columns(evaluation),
             "Assumptions": _assumption_columns(evaluation),
         }

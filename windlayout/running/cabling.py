@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from windlayout.cables.router import RoutingError
 from windlayout.domain.network import Network
-from windlayout.problem import economics_of
+from windlayout.problem import cost_of, economics_of
 from windlayout.search.start import Start
 from windlayout.support.arrays import Floats
 from windlayout.support.forks import side_by_side
@@ -43,8 +43,7 @@ def routed(
     def price(one: Routed) -> float:
         if one.network is None or problem.costs is None:
             return one.network.cost if one.network else math.inf
-        fleet = start.at(one.xy_m)
-        return economics.cost(fleet, problem.aep(fleet.layout), one.network.cost).lcoe_per_mwh
+        return cost_of(problem, start.at(one.xy_m), one.network.cost).lcoe_per_mwh
 
     checkpoint_callback()
     if len(layouts_m) == 1:

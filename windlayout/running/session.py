@@ -10,11 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windlayout.cables.router import require_router
+from windlayout.constraints.check import feasibility_of
 from windlayout.constraints.rows import Alignment
 from windlayout.constraints.violation import Violation
 from windlayout.domain.energy import Energy
 from windlayout.evaluation import fine_aep_mwh
-from windlayout.problem import Problem, constraints_of, energy_of, with_layout
+from windlayout.problem import (
+    Problem,
+    constraints_of,
+    curtailment_of,
+    energy_of,
+    fleet_of,
+    with_layout,
+)
 from windlayout.run import FreeLayout, History, Reference, Run, software_versions
 from windlayout.running.cabling import Routed, routed
 from windlayout.running.checkpoints import RunFile
@@ -75,6 +83,10 @@ def _search(
     is_on_rows = bool(constraints_of(problem).forms(Alignment))
     if is_on_rows and settings.method == "paper":
         raise InputError("the paper's method cannot align turbines; leave out --method or --rows")
+    if curtailment_of(problem) and settings.method == "paper":
+        raise InputError(
+            "the paper's method cannot curtail; leave out --method, or --modes and --flicker-stop"
+        )
     kind = SEARCHES[settings.method]
     region = FeasibleRegion(problem, settings.objective)
     pricing = Pricing(problem, region) if settings.objective == "cost" else None
@@ -127,7 +139,8 @@ class Session(ExitStack):
         """The layout that a run had before it was given more time, with its network."""
 
     def _violations(self, xy_m: Floats) -> tuple[Violation, ...]:
-        return self._problem.check(self._start.at(xy_m).layout).violations
+        fleet = fleet_of(self._problem, self._start.at(xy_m).layout)
+        return feasibility_of(constraints_of(self._problem).checks(fleet)).violations
 
     def _energy(self, xy_m: Floats) -> Energy:
         return self._energies.get(xy_m.tobytes()) or energy_of(self._problem, self._start.at(xy_m))
@@ -147,13 +160,14 @@ class Session(ExitStack):
             first_m = self._feasible_start_m(initial_m)
             reference_m = initial_m
         reference = self._start.at(reference_m)
-        self._energies = {reference_m.tobytes(): energy_of(self._problem, reference)}
-        aep_mwh = self._energies[reference_m.tobytes()].aep_mwh
+        energy = energy_of(self._problem, reference)
+        self._energies = {reference_m.tobytes(): energy}
+        aep_mwh = energy.aep_mwh
         if initial_m is None:
             self.search.offer(
                 even_m, aep_mwh if self.search.settings.objective == "energy" else None
             )
-        fine_mwh = fine_aep_mwh(self._problem, reference, aep_mwh)
+        fine_mwh = fine_aep_mwh(self._problem, reference, energy)
         self._reference = Reference(initial_m is not None, reference_m, aep_mwh, fine_mwh)
         self.search.begin(first_m, initial_m is not None)
 
@@ -298,7 +312,7 @@ class Session(ExitStack):
         if self._standing and np.array_equal(xy_m, self._standing.xy_m):
             fine_mwh = self._standing.fine_aep_mwh
         else:
-            fine_mwh = fine_aep_mwh(problem, fleet, energy.aep_mwh)
+            fine_mwh = fine_aep_mwh(problem, fleet, energy)
         rows = checkpoint["history"]
         names = search.reef.settings.substrate_names
         free = None

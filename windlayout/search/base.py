@@ -108,16 +108,12 @@ class Search(ABC, Generic[State]):
     def first_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
         """A quick call of each kernel beyond the annealing, on a layout of a turbine or two."""
         model = self.local.samples[0] if self.local.ascends else self.model
-        load_calls: list[Callable[[], object]] = [
-            partial(self.region.loads.levels, xy_m),
-            partial(self.region.loads.levels_and_slopes, xy_m, np.arange(0)),
-            partial(self.region.repair_loads, xy_m[:1].copy(), 0),
-        ]
+        has_loads = self.region.loads or self.local.curtailing.has_modes
         return [
             partial(model.aep_and_gradient, xy_m),
             partial(model.aep_mwh, xy_m[None]),
             partial(self.region.repair, xy_m[:1].copy(), 0, rounds=0),
-            *(load_calls if self.region.loads else []),
+            *(self.region.load_calls(xy_m) if has_loads else []),
         ]
 
     def even_m(self) -> Floats:
@@ -137,7 +133,7 @@ class Search(ABC, Generic[State]):
         return None
 
     def exact_mwh(self, xy_m: Floats) -> float:
-        return float(self.model.aep_mwh(np.ascontiguousarray(xy_m)[None])[0])
+        return self.local.value_mwh(xy_m)
 
     def offer(self, xy_m: Floats, aep_mwh: float | None = None) -> None:
         """Keep a feasible layout if it is the best so far, on the exact model."""
@@ -152,7 +148,7 @@ class Search(ABC, Generic[State]):
         self.best_mwh = value_mwh
         self.best_aep_mwh = value_mwh
         if self.model is not self.local.energy:
-            self.best_aep_mwh = float(self.local.energy.aep_mwh(xy_m[None])[0])
+            self.best_aep_mwh = self.local.aep_mwh(xy_m)
 
     def log(self) -> None:
         row = [self.budget.seconds, self.reef.generation, self.best_aep_mwh]

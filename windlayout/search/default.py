@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import product, starmap
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from windlayout.engine.reef import NO_SUBSTRATE, Reef
 from windlayout.search.base import Search
 from windlayout.search.corals import Corals
 from windlayout.search.family import Family, Start
+from windlayout.search.in_modes import InModes
 from windlayout.search.plan import Plan
 from windlayout.search.polish.polisher import Polisher
 from windlayout.search.population.free import NO_LATTICE, FreeLayouts
@@ -65,6 +67,9 @@ class DefaultSearch(Search[State]):
             self._rows = RowLayouts(self.local, self.tuning, self._free.space)
         self._family: Family = self._rows or self._free
         self._finishing: Family = self._rows.within_tolerance() if self._rows else self._free
+        self._gains_tolerance = self._finishing is not self._family
+        if self.local.curtailing.has_modes and not self._finishing.is_discrete:
+            self._finishing = InModes(self._finishing)
         self._polisher = Polisher(self.worker_pool, self.budget.out_of_time)
 
     def begin(self, first_m: Floats, is_users: bool) -> None:
@@ -244,11 +249,14 @@ class DefaultSearch(Search[State]):
         finalists = self.state.archive.rows(slice(count))
         ending = self._plan.polish(self._finishing, len(finalists))
         sweeps = 0.0
-        if self._finishing is not self._family:  # The turbines have yet to use the rows' tolerance.
+        if self._gains_tolerance:  # The turbines have yet to leave their rows' lines.
             sweeps = self._plan.founder_length * tuning.founder_sweeps
             ending = ending._replace(relaxation_steps=tuning.relaxation_steps)
         pairs = zip(finalists.genes, finalists.layouts_m, strict=True)
-        self._start(POLISH, [Start(*pair, tuning.frozen_heat, sweeps) for pair in pairs], ending)
+        starts = [Start(*pair, tuning.frozen_heat, sweeps) for pair in pairs]
+        if isinstance(self._finishing, InModes):
+            starts = list(starmap(self._finishing.start, product(starts, tuning.loosenings_db)))
+        self._start(POLISH, starts, ending)
 
     # Trials
 
@@ -273,8 +281,10 @@ class DefaultSearch(Search[State]):
         corals = self._ranked(trials)
         if state.stage != TEMPLATE:
             self._offer_best(family, corals)
-            state.archive = corals.joined(state.archive).distinct(
-                self._free.space, self.reef.settings.size
+            state.archive = (
+                family.plain(corals)
+                .joined(state.archive)
+                .distinct(self._free.space, self.reef.settings.size)
             )
         return corals
 
@@ -289,12 +299,31 @@ class DefaultSearch(Search[State]):
 
     def _offer_best(self, family: Family, corals: Corals) -> None:
         """The exact checks may refuse a layout, or mend it at some cost."""
+        if self.local.is_curtailed:
+            self._offer_promising(family, corals)
+            return
         for row in np.argsort(corals.loss_mwh, kind="stable").tolist():
             genes, xy_m, loss_mwh = corals.coral(row)
             if (value_mwh := self.local.gross_mwh - loss_mwh) <= self.best_mwh:
                 return
             if (safe_m := family.local_for(genes).region.confirmed(xy_m)) is not None:
                 self.offer(safe_m, value_mwh if safe_m is xy_m else None)
+
+    def _offer_promising(self, family: Family, corals: Corals) -> None:
+        """With curtailment a loss is an estimate, and the true one is dear to find.
+
+        So only a new best coral is offered, and after the polish, each finalist.
+        """
+        state = self.state
+        is_polished = state.stage == POLISH
+        best_mwh = state.archive.loss_mwh[0] if state.archive and not is_polished else np.inf
+        order = np.argsort(corals.loss_mwh, kind="stable")
+        for row in order[corals.loss_mwh[order] < best_mwh].tolist():
+            genes, xy_m, _ = corals.coral(row)
+            if (safe_m := family.local_for(genes).region.confirmed(xy_m)) is not None:
+                self.offer(safe_m)
+                if not is_polished:
+                    return
 
     # For whatever runs the search
 

@@ -64,6 +64,10 @@ class Family(ABC):
     ) -> Coral:
         """The best after one more part of a screening."""
 
+    def plain(self, corals: Corals) -> Corals:
+        """With the genes that the reef and the archive hold."""
+        return corals
+
     def local_for(self, genes: Floats) -> LocalSearch:
         """The local search where a coral's turbines may stand."""
         return self.local

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windlayout.constraints.check import feasibility_of
-from windlayout.constraints.kept import SAME_PLACE_M, Kept
+from windlayout.constraints.kept import SAME_PLACE_M, Kept, with_modes_of
 from windlayout.constraints.rows import Alignment
 from windlayout.domain import layout as layouts
 from windlayout.domain.fleet import Fleet
@@ -42,6 +42,7 @@ def excusing_placed_types(problem: Problem, initial: ArrayLike | None, notify: N
     if all(fixed.layout.existing) or (given and layouts.states_types(given)):
         return problem
     kept = Kept(fixed.xy_m, (*fixed.layout.numbers,), (*fixed.layout.names,))
+    kept = with_modes_of(fixed.layout, kept)
     if not problem.kept or not problem.kept.numbers:
         kept = replace(kept, numbers=())
     excusing = replace(problem, kept=kept)
@@ -122,13 +123,14 @@ def _held(problem: Problem, fleet: Fleet, initial_m: Floats | None) -> Start:
     moving = np.delete(np.arange(len(fleet.xy_m)), rows).tolist()
     layout = layouts.with_cells(fleet.layout, "types", dict.fromkeys(moving, MAIN_TYPE))
     layout = layouts.with_cells(layout, "figures", dict.fromkeys(moving, OwnFigures()))
-    fleet = turbines_of(problem).catalogue.fleet(layout)
+    fleet = turbines_of(problem).catalogue.fleet(layouts.with_free_modes(layout, moving))
     if not len(rows):
         if turbines_of(problem).has_placed_types:
             problem = replace(problem, other_types=placed_types(problem.other_types, fleet))
         return Start(problem, fleet, initial_m)
     fixed = fleet.only(rows)
     kept = Kept(fixed.xy_m, (*(rows + 1),), (*fixed.layout.labels,), (*fixed.layout.existing,))
+    kept = with_modes_of(fixed.layout, kept)
     held = replace(problem, kept=kept, other_types=placed_types((), fixed), turbine_numbers=None)
     if not all(fixed.layout.existing) and (fault := _fault(held, fixed)):
         raise InputError(

@@ -8,7 +8,7 @@ from windlayout.domain.layout import Layout, OwnFigures
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.support.records import Tree, as_tree, field_from
 
-_COLUMNS = ("names", "types", "locked", "existing")
+_COLUMNS = ("names", "types", "locked", "existing", "day_modes", "night_modes")
 
 
 def layout_tree(layout: Layout) -> Tree:

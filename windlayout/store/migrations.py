@@ -124,6 +124,7 @@ _STEPS: tuple[Callable[[Tree], Tree], ...] = (
     _from_7_to_8,
     _unchanged,
     _unchanged,
+    _unchanged,
 )
 FORMAT_VERSION = 1 + len(_STEPS)
 

@@ -11,8 +11,8 @@ import h5py
 from windlayout.domain.energy import Energy
 from windlayout.domain.layout import as_coordinates
 from windlayout.engine.settings import ReefSettings, substrate_name
-from windlayout.evaluation import Evaluation
-from windlayout.problem import inputs_of, with_inputs
+from windlayout.evaluation import Evaluation, fleet_in
+from windlayout.problem import inputs_of, remember_energy, with_inputs
 from windlayout.run import Run, as_run
 from windlayout.search.settings import SearchSettings
 from windlayout.store.fine_cells import reconnect_fine_cells, store_values_at_turbines
@@ -176,4 +176,6 @@ def _run(tree: Tree) -> Run:
     )
     if run.energy.net_mwh.shape != (len(run.problem.rose.directions_deg), len(run.xy_m)):
         raise ValueError("its layout and its energies do not match")
+    if run.energy.curtailed:  # Another release or processor might choose other modes.
+        remember_energy(run.problem, fleet_in(run), run.energy)
     return run

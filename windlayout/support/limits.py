@@ -4,6 +4,7 @@ MAX_TURBINES = 5_000
 MAX_NUMBER = 2**53
 """The highest number of a turbine, which JSON still holds exactly."""
 MAX_TURBINE_TYPES = 200
+MAX_MODES = 50
 MAX_DWELLINGS = 20_000
 MAX_DIRECTIONS = 3_600
 MAX_SPEEDS = 1_000

@@ -443,6 +443,7 @@ export class Editor {
     const job = state.job?.aep_mwh ? state.job : null;
     const verdict = estimate ?? (job ? null : results);
     this.markers.mark(verdict?.violations ?? [], this.selected.turbines ?? []);
+    this.markers.showModes(job ? [] : (results?.night_modes ?? []));
     const known = verdict && {
       violations: verdict.violations,
       violation_count: verdict.violation_count,
@@ -473,6 +474,7 @@ export class Editor {
         beforeMwh: estimate.fromMwh,
         change,
         badge: "estimate",
+        curtailmentMwh: estimate.curtailment_mwh,
       };
     } else if (job?.aep_mwh) {
       headline = {

@@ -19,6 +19,7 @@ import {
  * @property {number | null} beforeMwh
  * @property {string} change What happened since `beforeMwh`.
  * @property {"" | "estimate" | "best so far"} badge
+ * @property {number} [curtailmentMwh] How much more would be curtailed after the change.
  */
 
 /**
@@ -39,12 +40,13 @@ function difference(aepMwh, referenceMwh, prefix = "") {
  * @param {{title: string, aepMwh: number | null}} reference
  * @param {number} turbines
  */
-export function showHeadline({ aepMwh, beforeMwh, change, badge }, results, reference, turbines) {
+export function showHeadline(headline, results, reference, turbines) {
+  const { aepMwh, beforeMwh, change, badge, curtailmentMwh } = headline;
   const about = badge === "estimate" ? "≈ " : "";
   setText("aep", `${about}${formatted(aepMwh, about ? 0 : results.decimals)} MWh`);
   setText("badge", badge);
   const older = { className: badge ? "stale" : "" };
-  const { net_mwh: netMwh } = results;
+  const { net_mwh: netMwh, curtailed_mwh: curtailedMwh } = results;
   /** @type {[string, HTMLElement][]} */
   const rows = [
     [change, difference(aepMwh, beforeMwh, about)],
@@ -54,6 +56,14 @@ export function showHeadline({ aepMwh, beforeMwh, change, badge }, results, refe
       element("dd", older, `wake loss ${formatted(100 * results.wake_loss, 2)}%`),
     ],
   ];
+  setText("aep-title", `AEP after wakes${curtailedMwh === null ? "" : " and curtailment"}`);
+  if (curtailedMwh !== null && curtailmentMwh !== undefined) {
+    const className = Math.abs(curtailmentMwh) < 0.5 ? "" : curtailmentMwh > 0 ? "loss" : "gain";
+    const more = `${about}${formatted(curtailmentMwh, 0, true)} MWh`;
+    rows.push(["Change in curtailment", element("dd", { className }, more)]);
+  } else if (curtailedMwh !== null) {
+    rows.push(["Lost to curtailment", element("dd", older, `${formatted(curtailedMwh)} MWh`)]);
+  }
   if (netMwh)
     rows.push(["Net, after all losses", element("dd", older, `${formatted(netMwh)} MWh`)]);
   byId("figures").replaceChildren(

@@ -4,7 +4,7 @@ import * as L from "./leaflet.js";
 import { element } from "./dom.js";
 import { onMap, onSite } from "./geometry.js";
 
-/** @import {Point, Turbine, Violation} from "./types.js" */
+/** @import {Modes, Point, Turbine, Violation} from "./types.js" */
 
 /**
  * @typedef {object} Handlers
@@ -76,6 +76,16 @@ export class Markers {
       ...(place ? [onMap(place)] : []),
     ]);
     this.conflicts.setLatLngs(ends.filter((pair) => pair.length === 2));
+  }
+
+  /** @param {Modes[]} modes */
+  showModes(modes) {
+    const tags = new Map(modes.map(({ number, tag }) => [number, tag]));
+    for (const [number, marker] of this.#markers) {
+      const { dataset } = /** @type {HTMLElement} */ (marker.getElement());
+      const tag = tags.get(number) ?? "";
+      if (dataset.mode !== tag) dataset.mode = tag;
+    }
   }
 
   /** @returns {Point[]} */

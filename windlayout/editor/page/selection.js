@@ -89,6 +89,11 @@ export class SelectionCard {
           : rows.reduce((all, row) => all + (values[row] ?? 0), 0);
         return `${label} ${formatted(sum, decimals)}${"%°".includes(unit) ? "" : " "}${unit}`;
       });
+    const modes = state.results?.night_modes.find(({ number }) => number === first.number);
+    if (modes && isSingle) {
+      figures.splice(1, 0, `Night: ${modes.night}`);
+      figures.push(`Day: ${modes.day}`);
+    }
     setText("turbine-figures", figures.slice(0, 2).join(" · "));
     byId("turbine-figures").title = figures.join("\n");
   }

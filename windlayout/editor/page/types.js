@@ -6,7 +6,15 @@
 /** @typedef {{label: string, value: string, remark: string, is_stale?: boolean}} Fact */
 /** @typedef {{message: string, turbines: number[], place: Point | null}} Violation */
 /** @typedef {{violations: Violation[], violation_count: number}} Verdict */
-/** @typedef {Verdict & {gain_mwh: number}} Estimate */
+/** @typedef {Verdict & {gain_mwh: number, curtailment_mwh: number}} Estimate */
+
+/**
+ * @typedef {object} Modes
+ * @property {number} number
+ * @property {string} day
+ * @property {string} night
+ * @property {string} tag The night mode for the map. It is empty at full power.
+ */
 /** @typedef {{label: string, symbol: string, parts: Point[][], centres: Point[] | null}} Shape */
 /** @typedef {{key: string, name: string, origin: string, area_km2: number, is_removable: boolean, rings: Point[][]}} Zone */
 /** @typedef {{id: string, key: string, name: string, figure: string, is_area: boolean, corners: Point[]}} Drawn */
@@ -84,6 +92,8 @@
  * @typedef {object} Figures
  * @property {number} aep_mwh
  * @property {number | null} net_mwh
+ * @property {number | null} curtailed_mwh What noise modes and flicker stops take.
+ * @property {Modes[]} night_modes
  * @property {number | null} lcoe
  * @property {number | null} before_mwh The AEP before the last edit.
  * @property {number | null} before_lcoe

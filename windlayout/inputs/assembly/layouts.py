@@ -16,7 +16,7 @@ from windlayout.inputs.assembly.stated_types import (
     with_commonest_as_main,
 )
 from windlayout.inputs.formats.naming import ColumnNames
-from windlayout.inputs.formats.points.identity import locks, numbers_and_names
+from windlayout.inputs.formats.points.identity import fixed_modes, locks, numbers_and_names
 from windlayout.inputs.formats.points.reader import read_points
 from windlayout.inputs.formats.points.relevance import Use, relevant
 from windlayout.inputs.formats.source import Source
@@ -88,7 +88,8 @@ def _untyped(points: Points, notify: Notify) -> Layout:
     """Without a problem, only a file that defines its types can give any."""
     if points.layout:
         return with_commonest_as_main(points.layout)
-    return Layout(points.xy, *numbers_and_names(points, notify), locked=locks(points))
+    identity = numbers_and_names(points, notify)
+    return Layout(points.xy, *identity, locked=locks(points), **fixed_modes(points, notify))
 
 
 def typed_layout(

@@ -58,10 +58,11 @@ from windlayout.inputs.formats.wind.measured import MeasuredWind
 from windlayout.inputs.formats.wind.readers import name_of
 from windlayout.inputs.formats.wind.yaml_wind import windio_wind
 from windlayout.inputs.options.merging import Values, names_a_site
+from windlayout.inputs.options.powers import power_mw
 from windlayout.inputs.options.record import Inputs, problem_values
 from windlayout.inputs.options.shares import read_uncertainty
 from windlayout.known_turbines import at_places, is_elsewhere
-from windlayout.problem import Problem, is_same, with_inputs
+from windlayout.problem import Problem, constraints_of, curtailment_of, is_same, with_inputs
 from windlayout.support import crs as systems
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
@@ -133,6 +134,7 @@ class Loader:
         site = self.site
         spacing = geometry.load_spacing(self.context, self.wind.rose)
         uncertainty = read_uncertainty(options.uncertainty or {}, self._notify("uncertainty"))
+        limit = options.export_limit
         problem = Problem(
             site=site,
             turbine=turbine,
@@ -150,9 +152,12 @@ class Loader:
             measured_turbulence=self._measured_turbulence,
             other_types=self._other_types,
             is_spacing_fixed=geometry.is_spacing_fixed(self.context),
+            export_limit_mw=None if limit is None else power_mw("--export-limit", limit),
             **load_constraints(self.context),
             **self._cost_parts,
         )
+        if curtailment_of(problem):
+            constraints_of(problem).require_headroom()
         warn_of_kept(problem, self._notify(CHECKED_AGAIN))
         warn_of_noise(problem, self._notify(CHECKED_AGAIN))
         if not self._wants_series:  # Its caller has yet to read the prices.

@@ -17,10 +17,10 @@ from windlayout.inputs.assembly.suffixed_type import own_turbine, suffixed_type
 from windlayout.inputs.assembly.turbine_types import in_air
 from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points import attributes
-from windlayout.inputs.formats.points.identity import cell_text
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.formats.tables.texts import cell_text
 from windlayout.inputs.options.turbine_types import understood
 from windlayout.support import limits
 from windlayout.support.arrays import Floats

@@ -121,6 +121,11 @@ def _dwellings(problem: Problem) -> Values:
         values["noise_limit_db"] = float(usual) if usual else None
         values["sound_power"] = tuple(noise.sound_power_db.tolist())
         values["ground_factor"] = noise.ground_factor
+        if modes := noise.modes:
+            night_db = modes.night_limits_db.tolist()
+            columns["night limit"] = ["" if np.isinf(one) else repr(one) for one in night_db]
+            values["night"] = str(modes.night)
+            values["modes"] = modes.main and (resolved("the noise modes", modes.main, problem),)
     if flicker and len(flicker.xy_m) == len(either.xy_m):
         pairs = list(zip(flicker.limits_h.tolist(), flicker.limits_min.tolist(), strict=True))
         texts = [_flicker_limit(*pair) for pair in pairs]
@@ -128,6 +133,8 @@ def _dwellings(problem: Problem) -> Values:
         columns["flicker limit"] = ["" if own == usual else own for own in texts]
         values["flicker_limit"] = usual
         values["flicker_reach"] = _length(flicker.reach_m, flicker.reach_diameters)
+        if flicker.sunshine is not None:
+            values |= {"flicker_stop": True, "sunshine": flicker.sunshine}
     stated = [(label, cells) for label, cells in columns.items() if any(cells)]
     attributes = [(describe(at, label), cells) for at, (label, cells) in enumerate(stated)]
     points = Points(either.xy_m, attributes=attributes)
@@ -183,6 +190,8 @@ def _cables(problem: Problem) -> Values:
 def _economics(problem: Problem) -> Values:
     costs = problem.costs
     values: Values = {"uncertainty": as_given(problem.uncertainty)}
+    if problem.export_limit_mw:
+        values["export_limit"] = f"{problem.export_limit_mw!r}MW"
     if costs is None or "losses" in costs.given:
         values["losses"] = as_given(problem.losses)
     if costs:
@@ -248,6 +257,7 @@ def _stayed(
     if "shear" in change and has_parts("wind"):
         yield "", "the wind at the main type's hub"
     has_own = "noise_limit_db" in change and after.noise and len(set(after.noise.limits_db)) > 1
+    has_own = has_own or bool("night_limit_db" in change and after.noise and after.noise.modes)
     if "flicker_limit" in change and (flicker := after.flicker):
         has_own = has_own or len({*zip(flicker.limits_h, flicker.limits_min, strict=True)}) > 1
     if has_own and has_parts("dwellings"):

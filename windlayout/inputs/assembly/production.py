@@ -1,15 +1,14 @@
-"""The wind series, the prices and the export limit of `windlayout production`."""
+"""The wind series, the prices and the clock of `windlayout production`."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from windlayout.domain.production import Times, WindSeries
+from windlayout.domain.production import HOUR_S, SiteTimes, Times, WindSeries
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.time.clock import MARKS, Clock
-from windlayout.inputs.formats.time.zones import zone_name
+from windlayout.inputs.formats.time.zones import ZoneHistory, zone_name
 from windlayout.inputs.options.given import matching
-from windlayout.inputs.options.powers import power_mw
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.files import naming
@@ -17,10 +16,6 @@ from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted, first_and_more
 
 _MARK_NAMES = {mark: name for name, mark in MARKS.items()}
-
-
-def export_limit_mw(text: str | None) -> float:
-    return np.inf if text is None else power_mw("--export-limit", text)
 
 
 def in_order(series: WindSeries | None, notify: Notify) -> WindSeries:
@@ -41,6 +36,34 @@ def in_order(series: WindSeries | None, notify: Notify) -> WindSeries:
         notify(InputWarning(f"{overlap}, and all count in full; give --wind each time once"))
     times = times._replace(seconds=times.seconds[order])
     return WindSeries(times, series.directions_deg[order], series.speeds_ms[order])
+
+
+def site_times(
+    times: Times | None, clock: Clock, longitude_deg: float | None, notify: Notify
+) -> SiteTimes | None:
+    """For modes and stops. The site keeps the wind's clock, unless that is UTC or unknown."""
+    if times is None:
+        notify("the wind has no dates, so each hour gets the year's share of modes and stops")
+        return None
+    solar_s = HOUR_S * float(round((longitude_deg or 0) / 15))
+    zone = (times.zone_name or times.zone_s or None) if clock.zone is None else clock.zone
+    remedy = "give the site's own, as in --clock site=Europe/Berlin"
+    if zone is None and times.zone_s is None:
+        line = "the wind names no time zone, so modes and stops take its times as the site's"
+        notify(InputWarning(f"{line}, and as {zone_name(solar_s)}; {remedy}"))
+    elif zone is None:
+        source = "" if longitude_deg is None else ", as its longitude suggests"
+        notify(InputWarning(f"the site's clock is taken as {zone_name(solar_s)}{source}; {remedy}"))
+    else:
+        notify(f"modes and stops follow the site's clock in {zone_name(zone)}")
+    zone = solar_s if zone is None else zone
+    own = (times.zone_name or zone) if times.zone_s is None else times.zone_s
+    if isinstance(own, str):
+        utc_s = ZoneHistory(own, times.seconds).in_utc(times.seconds)
+    else:
+        utc_s = times.seconds - own
+    local_s = ZoneHistory(zone, utc_s).on_clock(utc_s) if isinstance(zone, str) else utc_s + zone
+    return SiteTimes(local_s, utc_s)
 
 
 def load_prices(

@@ -15,9 +15,14 @@ from windlayout.inputs.assembly.cases import builtin_turbine
 from windlayout.inputs.assembly.turbine_types import in_air
 from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points import attributes
-from windlayout.inputs.formats.points.identity import cell_text, locks, numbers_and_names
+from windlayout.inputs.formats.points.identity import (
+    fixed_modes,
+    locks,
+    numbers_and_names,
+)
 from windlayout.inputs.formats.points.relevance import is_plain_turbine
 from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.formats.tables.texts import cell_text
 from windlayout.support import limits
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
@@ -62,6 +67,7 @@ def stated_layout(points: Points, known: KnownTypes, notify: Notify) -> Layout:
         locked=locks(points),
         figures=figures,
         definitions=definitions,
+        **fixed_modes(points, notify),
     )
 
 

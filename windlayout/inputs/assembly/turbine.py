@@ -11,6 +11,7 @@ from windlayout.inputs.formats.source import Source, reader_of
 from windlayout.inputs.formats.turbines import wtg, yaml_turbines
 from windlayout.inputs.formats.turbines.curve_table import rated_power_w, read_curve_table
 from windlayout.inputs.formats.turbines.sheet import (
+    DataSheet,
     TurbineRequest,
     refuse_curve_options,
     require_plausible_size,
@@ -43,6 +44,10 @@ def load_turbine(
     return turbine.in_air(site_kg_m3)
 
 
+def read_sheet(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
+    return (reader_of(source, READERS) or read_curve_table)(source, request, notify)
+
+
 def _as_made(
     options: TurbineOptions, start: Turbine | None, names: ColumnNames | None, notify: Notify
 ) -> Turbine:
@@ -57,7 +62,7 @@ def _as_made(
         with naming(name.path):
             source = Source(name.readable(), names)
             notify = about(name.path, notify)
-            sheet = (reader_of(source, READERS) or read_curve_table)(source, request, notify)
+            sheet = read_sheet(source, request, notify)
             return sheet.turbine(options.rotor_diameter_m, options.hub_height_m, notify)
     elif str(name).lower() == GENERIC:
         return _generic(options, notify)

@@ -23,6 +23,11 @@ def is_called(heading: str, name: str) -> bool:
     return folded(name) in (folded(heading), folded(re.split(r"[\[(|]", heading)[0]))
 
 
+def is_covered(role: str | None, by: str | None) -> bool:
+    """To choose the limit is to choose it for the night too."""
+    return role is not None and by in (role, role.removeprefix("night "))
+
+
 def columns_flag(meaning: str, name: object) -> str:
     """For a message, as it can be typed."""
     return f"--columns {quoted(f'{meaning}={name}')}"
@@ -55,7 +60,7 @@ class ColumnNames:
                 if role is None:
                     continue
                 if pair[1].lower() == "none":
-                    found |= {at: pair for at, its in enumerate(own) if its == role}
+                    found |= {at: pair for at, its in enumerate(own) if is_covered(its, role)}
                 elif pair[1].isdecimal() and is_numbered:
                     found[int(pair[1]) - 1] = pair
                 else:

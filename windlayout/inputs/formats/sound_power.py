@@ -32,7 +32,7 @@ def load_sound_power(given: Any, notify: Notify) -> Floats:
         of_file = about(given.path, notify)
         with naming(given.path):
             table = read_raw_table(Source(given.readable()), of_file)
-            return _spectrum_db(_from_table(table, of_file), notify)
+            return _spectrum_db(loudest_levels_db(table, of_file), notify)
     levels_db: Any = numbers_in(given) if isinstance(given, str) else given
     return _spectrum_db(finite_array("the sound power", levels_db).ravel(), notify)
 
@@ -66,7 +66,7 @@ def _third(cell: str) -> int | None:
     return round(thirds) if abs(thirds - round(thirds)) < 0.1 else None
 
 
-def _from_table(raw: RawTable, notify: Notify) -> Floats:
+def loudest_levels_db(raw: RawTable, notify: Notify) -> Floats:
     """Bands may run along a row or down a column. Of several spectra the loudest counts."""
     text = " ".join(cell for row in raw.rows for cell in row.cells).lower()
     if len(bare_db := numbers_in(text)) in (1, len(BANDS_HZ)):
@@ -87,11 +87,19 @@ def _from_table(raw: RawTable, notify: Notify) -> Floats:
     return loudest_db
 
 
+def has_bands(headings: list[str]) -> bool:
+    return {*map(_third, headings)} >= {*_THIRDS[1::3].tolist()}
+
+
+def is_unweighted(heading: str) -> bool:
+    return bool(_UNWEIGHTED.search(heading.lower()))
+
+
 def _spectra_db(raw: RawTable, notify: Notify) -> list[Floats]:
     for at, row in enumerate(raw.rows[:100]):
-        places = {_third(cell): place for place, cell in enumerate(row.cells)}
-        if not places.keys() >= {*_THIRDS[1::3].tolist()}:
+        if not has_bands(row.cells):
             continue
+        places = {_third(cell): place for place, cell in enumerate(row.cells)}
         is_fine = len(places.keys() & {*_THIRDS.tolist()}) > 2 * len(BANDS_HZ)
         used = [places.get(third) for third in (_THIRDS if is_fine else _THIRDS[1::3]).tolist()]
         spectra_db = []

@@ -198,8 +198,8 @@ class DwellingOptions:
     GROUP = CONSTRAINTS
 
     dwellings: Files | None = option(Kind.PARTS, "FILE", takes_drawing=True, is_leading=True)
-    """Limit the noise or the shadow flicker at these receptors. Fields named limit and flicker
-    limit give each its own. Repeatable."""
+    """Limit the noise or the shadow flicker at these receptors. Fields named limit, night limit
+    and flicker limit give each its own. Repeatable."""
     dwellings_where: Sequence[str] = option(
         Kind.TEXTS,
         "FIELD=VALUE",
@@ -227,6 +227,19 @@ class NoiseOptions:
     """The sound power level of one turbine in dB(A), as a total or as octave bands."""
     ground_factor: float | None = option(Kind.NUMBER, "G", "0.5", needs=("dwellings",))
     """The ground factor of ISO 9613-2, from 0 for hard ground to 1 for porous."""
+    modes: Files | None = option(
+        Kind.PARTS, "FILE", needs=("dwellings",), describes="turbine_type", label="Noise modes"
+    )
+    """Meet the noise limits by running turbines in these quieter modes. Give a table of mode, wind
+    speed, power, Ct and sound power. Repeat it for a .wtg file and a table of its sound powers."""
+    night_limit_db: float | None = option(
+        Kind.NUMBER, "DB", needs=("dwellings",), label="Noise limit at night"
+    )
+    """A further noise limit in dB(A) for the night, for dwellings without their own."""
+    night: str | None = option(
+        Kind.TEXT, "START-END", "22-6", needs=("dwellings",), label="Hours of the night"
+    )
+    """The hours of the night on the local clock, such as 23-7 or 22:30-6."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,6 +252,15 @@ class FlickerOptions:
     """Limit the shadow flicker at the --dwellings: hours a year, minutes a day, or both."""
     flicker_reach: Length | None = option(Kind.LENGTH, "LENGTH", "10D", needs=("flicker_limit",))
     """How far from a turbine its shadow counts."""
+    flicker_stop: bool | None = option(
+        Kind.SWITCH, "", needs=("flicker_limit",), label="Stop turbines for flicker"
+    )
+    """Meet the flicker limits by stopping turbines for some minutes, where that costs less than
+    moving them. --no-flicker-stop overrides a project or a run."""
+    sunshine: float | str | None = option(
+        Kind.NUMBER_OR_TEXT, "SHARE", "100%", needs=("flicker_stop",)
+    )
+    """The share of those minutes in which the sun shines, so that the turbine really stops."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -376,6 +398,8 @@ class LossOptions:
         Kind.SHARES, "SHARE", label="Other losses", is_leading=True
     )
     """All losses other than wakes, such as 10%. A project file can list them under [losses]."""
+    export_limit: str | None = option(Kind.TEXT, "POWER")
+    """The most that the grid connection takes, such as 300MW. The rest is curtailed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -530,10 +554,8 @@ class ProductionOptions:
         Kind.TEXTS, "SERIES=ZONE[,MARK]", in_project=False, is_common=True
     )
     """Say how time stamps are meant, as in wind=UTC or prices=Europe/Berlin,end. SERIES is wind or
-    prices. A ZONE such as UTC+1 has no summer time. MARK is start, middle or end, for the part of
-    its step that a stamp marks. Repeatable."""
-    export_limit: str | None = option(Kind.TEXT, "POWER", in_project=False, is_common=True)
-    """The most that the grid connection takes, such as 300MW. The rest is curtailed."""
+    prices, or site for the clock of the night modes. A ZONE such as UTC+1 has no summer time. MARK
+    is start, middle or end, for the part of its step that a stamp marks. Repeatable."""
     plot: PathLike | None = option(Kind.PATH, "FILE.png", in_project=False, is_common=True)
     """Plot the months, the hours of the day and the duration curve, as PNG or SVG."""
 

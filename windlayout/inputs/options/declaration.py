@@ -88,6 +88,11 @@ class Option(NamedTuple):
     def flag(self) -> str:
         return f"--{self.key}"
 
+    @property
+    def has_off_flag(self) -> bool:
+        """A switch that changes the problem may be on in a project or a run."""
+        return self.kind is Kind.SWITCH and bool(self.needs)
+
 
 @cache
 def _key_of(keyword: str) -> str:

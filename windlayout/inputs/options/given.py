@@ -12,7 +12,12 @@ from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import KEYS, PROBLEM
 from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
-from windlayout.inputs.options.turbine_types import builtin_names, split_at_signs, type_tables
+from windlayout.inputs.options.turbine_types import (
+    builtin_names,
+    mode_files,
+    split_at_signs,
+    type_tables,
+)
 from windlayout.support.errors import InputError
 from windlayout.support.file_copy import are_worth_copying, is_side_file
 from windlayout.support.input_file import InputFile, Resolved, entries_of
@@ -159,6 +164,8 @@ def _numbers_or_file(given: Any) -> Any:
 
 def _type_with_files(table: Values) -> Values:
     power = _numbers_or_file(table.get("sound_power"))
+    if files := mode_files(table):
+        table = table | {"modes": tuple(InputFile.at(f) if type(f) is str else f for f in files)}
     return table | {"turbine": _turbine(table["turbine"]), "sound_power": power}
 
 

@@ -14,7 +14,7 @@ from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.drawn import drawn_part
 from windlayout.inputs.options.given import adds, is_none, normalized
 from windlayout.inputs.options.merging import ADDED, UNSET, Values, merged
-from windlayout.inputs.options.turbine_types import builtin_names, type_tables
+from windlayout.inputs.options.turbine_types import builtin_names, mode_files, type_tables
 from windlayout.search.settings import SearchSettings
 from windlayout.support.confinement import require_inside
 from windlayout.support.errors import InputError
@@ -276,6 +276,8 @@ def _types(value: Any, folder: Path) -> dict[str, Values]:
         table["turbine"] = _beside(folder, table["turbine"])
         if isinstance(power := table.get("sound_power"), str) and not numbers_in(power):
             table["sound_power"] = _beside(folder, power)
+        if files := mode_files(table):
+            table["modes"] = tuple(_beside(folder, one) for one in files)
     return tables
 
 

@@ -65,6 +65,17 @@ def read_uncertainty(given: Mapping[str, object], notify: Notify) -> dict[str, f
     return shares_of(named, "uncertainty of the", notify)
 
 
+def read_sunshine(given: object) -> float:
+    """A bare number above 1 is a percentage."""
+    if given is None:
+        return 1.0
+    number, has_sign = _number("--sunshine", given)
+    share = number / 100 if has_sign or number > 1 else number
+    if not 0 < share <= 1:
+        raise InputError(f"--sunshine must be a share such as 35%, up to 100%, not {given!r:.40}")
+    return share
+
+
 def as_given(shares: Mapping[str, float]) -> dict[str, float | str]:
     """Fractions in a form that `shares_of` gives back."""
     return {

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from windlayout.inputs.formats.tables.numbers import DECIBELS, parse_decibels, parse_decimal
 from windlayout.support.errors import InputError
-from windlayout.support.input_file import InputFile
+from windlayout.support.input_file import InputFile, entries_of
 from windlayout.support.resources import data_file
 from windlayout.support.wording import listed
 
@@ -55,6 +55,7 @@ TYPE_KEYS = (
     "turbine_mode",
     "rated_power",
     "turbine_per_kw",
+    "modes",
 )
 
 
@@ -90,4 +91,11 @@ def _table(name: str, entry: Any) -> dict[str, Any]:
     if table.keys() - {*TYPE_KEYS} or not isinstance(table.get("turbine"), str | InputFile):
         keys = ", ".join(key.replace("_", "-") for key in TYPE_KEYS[1:])
         raise InputError(f"type {name} needs turbine, and may have {keys}; it has {listed(entry)}")
+    if not all(isinstance(one, str | os.PathLike | InputFile) for one in mode_files(table)):
+        raise InputError(f"the modes of type {name} must be a file name in quotes, or a list")
     return table
+
+
+def mode_files(table: Mapping[str, Any]) -> tuple[Any, ...]:
+    given = table.get("modes")
+    return tuple(given) if isinstance(given, list) else entries_of(given)

@@ -1,7 +1,7 @@
 """Loads on receptors that depend on bearing and distance, such as shadow flicker."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,10 @@ def is_within_reach(part: BearingTable, receptor: int, x_m: float, y_m: float) -
 
 
 @helper
-def worst_case(part: BearingTable, receptor: int, x_m: float, y_m: float, sign: float) -> float:
-    """The receptor's load with one more turbine. A sign of 1 or -1 also changes the sums."""
+def cell_of(
+    part: BearingTable, receptor: int, x_m: float, y_m: float
+) -> tuple[int, int, float, float, float]:
+    """A turbine's row and column in the table, how far beyond each it is, and its load's weight."""
     table, row, column, around, away, weight = part.table, 0, 0, 0.0, 0.0, 0.0
     if is_within_reach(part, receptor, x_m, y_m):
         dx_m, dy_m = x_m - part.receptors_m[receptor, 0], y_m - part.receptors_m[receptor, 1]
@@ -52,18 +54,40 @@ def worst_case(part: BearingTable, receptor: int, x_m: float, y_m: float, sign: 
         around, away = around - row, away - column
         if part.is_loaded[row, column]:
             weight = min(1.0, (part.reach_m + FADE_M - distance_m) / (FADE_M - _PRINTING_M))
-    if sign != 0.0 and weight == 0.0:
+    return row, column, around, away, weight
+
+
+@helper
+def sums_with(
+    part: BearingTable,
+    receptor: int,
+    case: int,
+    cell: tuple[int, int, float, float, float],
+    sign: float,
+) -> Any:
+    """A vector of the receptor's sums with one more turbine. A sign of 1 or -1 also stores it."""
+    row, column, around, away, weight = cell
+    table = part.table
+    summed = load(part.sums, (receptor, case))
+    if weight != 0.0:
+        near, far = load(table, (row, column, case)), load(table, (row, column + 1, case))
+        near += (load(table, (row + 1, column, case)) - near) * around
+        far += (load(table, (row + 1, column + 1, case)) - far) * around
+        summed += (near + (far - near) * away) * (weight * (sign if sign else 1.0))
+        if sign != 0.0:
+            # Rounding must leave nothing behind, since a headroom can be next to none.
+            store(part.sums, (receptor, case), where(summed > 1e-4, summed, 0.0))
+    return summed
+
+
+@helper
+def worst_case(part: BearingTable, receptor: int, x_m: float, y_m: float, sign: float) -> float:
+    """The receptor's load with one more turbine. A sign of 1 or -1 also changes the sums."""
+    cell = cell_of(part, receptor, x_m, y_m)
+    if sign != 0.0 and cell[4] == 0.0:
         return 0.0
-    worst, weight = zeros(table), weight * (sign if sign else 1.0)
-    for case in range(0, table.shape[2], LANES):
-        summed = load(part.sums, (receptor, case))
-        if weight != 0.0:
-            near, far = load(table, (row, column, case)), load(table, (row, column + 1, case))
-            near += (load(table, (row + 1, column, case)) - near) * around
-            far += (load(table, (row + 1, column + 1, case)) - far) * around
-            summed += (near + (far - near) * away) * weight
-            if sign != 0.0:
-                # Rounding must leave nothing behind, since a headroom can be next to none.
-                store(part.sums, (receptor, case), where(summed > 1e-4, summed, 0.0))
+    worst = zeros(part.table)
+    for case in range(0, part.table.shape[2], LANES):
+        summed = sums_with(part, receptor, case, cell, sign)
         worst = maximum(worst, summed * load(part.per_headroom, (receptor, case)))
     return largest(worst)

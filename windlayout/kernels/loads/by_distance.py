@@ -16,6 +16,8 @@ class ReceptorTable(NamedTuple):
     """Rows of x, y, one over the headroom, and where its table starts in `by_distance`."""
     by_distance: Floats
     """Tables of one turbine's load, at even steps of distance / (distance + HALFWAY_M) up to 1."""
+    factors: Floats = np.empty((0, 0))
+    """On each turbine's load, by [receptor, turbine]."""
     sums: Floats = np.empty(0)
     """Working memory, by receptor."""
 

@@ -54,10 +54,16 @@ def reaches(loads: Loads, row: int, turbine: int, x_m: float, y_m: float) -> boo
 
 
 @helper
+def _heard(loads: Loads, row: int, turbine: int, x_m: float, y_m: float) -> float:
+    table = loads.by_distance
+    return float(table.factors[row, max(turbine, 0)] * load_at(table, row, x_m, y_m))
+
+
+@helper
 def load_with(loads: Loads, row: int, turbine: int, x_m: float, y_m: float) -> float:
     """A row's load if the lifted turbine stood at (x, y). A turbine of -1 is none."""
     if row < len(loads.by_distance.sums):
-        return float(loads.by_distance.sums[row] + load_at(loads.by_distance, row, x_m, y_m))
+        return float(loads.by_distance.sums[row] + _heard(loads, row, turbine, x_m, y_m))
     row -= len(loads.by_distance.sums)
     if row < len(loads.by_bearing.sums):
         return worst_case(loads.by_bearing, row, x_m, y_m, 0.0)
@@ -76,7 +82,7 @@ def add_loads(loads: Loads | None, turbine: int, x_m: float, y_m: float, sign: f
     if loads is None:
         return
     for row in range(len(loads.by_distance.sums)):
-        loads.by_distance.sums[row] += sign * load_at(loads.by_distance, row, x_m, y_m)
+        loads.by_distance.sums[row] += sign * _heard(loads, row, turbine, x_m, y_m)
     for row in range(len(loads.by_bearing.sums)):
         worst_case(loads.by_bearing, row, x_m, y_m, sign)
     placed_m = loads.on_turbines.placed_m

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.domain.network import Network, loads_of
 from windlayout.evaluation import Evaluation, fleet_in, has_other_types
 from windlayout.inputs.formats.shapes.features import by_dimension, simple_parts, unwrapped
-from windlayout.outputs.exports.tables import lock_column, name_column, type_columns
+from windlayout.outputs.exports.tables import lock_column, mode_columns, name_column, type_columns
 from windlayout.problem import constraints_of
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
@@ -60,6 +60,7 @@ def farm_layers(evaluation: Evaluation) -> list[Layer]:
     if has_other_types(evaluation):
         turbines |= {_field_name(key): cells for key, cells in type_columns(evaluation).items()}
     turbines |= lock_column(evaluation)
+    turbines |= {_field_name(key): cells for key, cells in mode_columns(evaluation).items()}
     if problem.kept:
         turbines["kept"] = layout.existing
     if problem.seabed:

@@ -1,5 +1,7 @@
 """Rounding a layout for print without breaking a constraint."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from windlayout.constraints.forms import ForbiddenArea, PairDistance
@@ -49,6 +51,7 @@ def _feasible_rounding(
 
     def broken_checks() -> list[Check]:
         moved = fleet_of(problem, fleet.at(xy_m).layout)
+        moved = replace(moved, operation=fleet.operation)
         return [check for check in constraints.checks(moved) if check.violations]
 
     rng = np.random.default_rng(0)

@@ -1,4 +1,4 @@
-"""The tables that a project hands on: turbines, receptors and cables."""
+"""The tables that a project hands on: turbines, receptors, flicker stops and cables."""
 
 import re
 from collections.abc import Iterable
@@ -10,6 +10,7 @@ from windlayout.constraints.dwellings import AtDwellings
 from windlayout.constraints.protocol import ScheduleColumn
 from windlayout.constraints.site import Site
 from windlayout.domain.losses import after_losses_mwh
+from windlayout.domain.sun import YEAR_START
 from windlayout.evaluation import Evaluation, checks_of, fleet_in
 from windlayout.inputs.assembly import locating
 from windlayout.outputs.exports.layers import link_fields, loads_mva
@@ -18,9 +19,11 @@ from windlayout.outputs.exports.tables import (
     Columns,
     csv_text,
     lock_column,
+    mode_columns,
     name_column,
     type_columns,
 )
+from windlayout.problem import curtailment_of
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.notices import Notify
@@ -81,17 +84,40 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
     columns |= {
         "mean speed (m/s)": _rounded(conditions.mean_speeds_ms(xy_m), 2),
         "gross AEP (MWh)": _rounded(energy.per_turbine_gross_mwh, 1),
-        "AEP after wakes (MWh)": _rounded(energy.per_turbine_mwh, 1),
+        "AEP after wakes (MWh)": _rounded(
+            energy.per_turbine_mwh + energy.per_turbine_curtailed_mwh, 1
+        ),
         "wake loss (%)": _rounded(100 * energy.per_turbine_wake_loss, 2),
         "nearest turbine (D)": _rounded(
             apart_m / np.maximum(rotors_m[: len(xy_m)], rotors_m[nearest]), 2
         ),
     }
-    if problem.losses:
+    columns |= _curtailment_columns(evaluation)
+    if problem.losses or problem.export_limit_mw:
         after_mwh = after_losses_mwh(1, problem.losses) * energy.per_turbine_mwh
+        if problem.export_limit_mw:  # The turbines share that loss by their yields.
+            cut_mwh = evaluation.curtailment_mwh["grid"] * after_mwh / max(after_mwh.sum(), 1e-9)
+            columns["lost to export limit (MWh)"] = _rounded(cut_mwh, 1)
+            after_mwh -= cut_mwh
         columns["after all losses (MWh)"] = _rounded(after_mwh, 1)
     columns |= _cells(column for column in added if not column.is_of_place)
     return columns | lock_column(evaluation)
+
+
+def _curtailment_columns(evaluation: Evaluation) -> Columns:
+    """When the schedule is read as a layout, its modes are fixed."""
+    if (curtailed := evaluation.energy.curtailed) is None:
+        return mode_columns(evaluation)
+    operation = curtailed.operation
+    columns: Columns = {}
+    if operation.day_modes:
+        columns["day mode"] = operation.day_modes
+        columns["night mode"] = operation.night_modes
+        columns["lost to noise (MWh)"] = _rounded(curtailed.noise_mwh, 1)
+    if curtailment_of(evaluation.problem).sunshine is not None:
+        columns["flicker stops (h/year)"] = _rounded(operation.stops.hours(len(evaluation.xy_m)), 1)
+        columns["lost to flicker (MWh)"] = _rounded(curtailed.flicker_mwh, 1)
+    return columns | {"AEP after curtailment (MWh)": _rounded(evaluation.energy.per_turbine_mwh, 1)}
 
 
 def _cells(columns: Iterable[ScheduleColumn]) -> Columns:
@@ -122,6 +148,27 @@ def receptor_columns(evaluation: Evaluation) -> Columns:
         if np.array_equal(constraint.xy_m, dwellings.xy_m):
             columns |= _cells(constraint.dwelling_columns(check))
     return columns
+
+
+def stop_columns(evaluation: Evaluation) -> Columns:
+    """The calendar, in whole minutes of UTC that cover each stop. Every year has the same."""
+    flicker = evaluation.problem.flicker
+    curtailed = evaluation.energy.curtailed
+    if not (flicker and curtailed and len((stops := curtailed.operation.stops).rows)):
+        return {}
+    order = np.lexsort((stops.rows, stops.first_minutes))
+    starts = stops.first_minutes[order] - flicker.location.solar_ahead_min
+    ends = np.ceil(starts + stops.lengths_min[order]).astype(np.int64)
+    starts = np.floor(starts).astype(np.int64)
+    start_texts, end_texts = (np.datetime_as_string(YEAR_START + own) for own in (starts, ends))
+    return {
+        "turbine": [evaluation.layout.labels[row] for row in stops.rows[order]],
+        "month": [int(text[5:7]) for text in start_texts],
+        "day": [int(text[8:10]) for text in start_texts],
+        "from (UTC)": [str(text[11:]) for text in start_texts],
+        "until (UTC)": [str(text[11:]) for text in end_texts],
+        "minutes": (ends - starts).tolist(),
+    }
 
 
 def cable_columns(evaluation: Evaluation) -> Columns:

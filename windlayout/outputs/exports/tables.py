@@ -88,6 +88,12 @@ def lock_column(evaluation: Evaluation) -> Columns:
     return {"locked": ["yes" if one else "no" for one in locked]} if any(locked) else {}
 
 
+def mode_columns(evaluation: Evaluation) -> Columns:
+    """The modes that the layout fixes."""
+    columns = {"day mode": evaluation.layout.day_modes, "night mode": evaluation.layout.night_modes}
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
 def _blocks(evaluation: Evaluation) -> list[list[list[str]]]:
     """The paper's table has only numbers, so that it can be read again by its spaces."""
     numbered = zip(evaluation.layout.numbers, printed_rows(evaluation), strict=True)
@@ -128,7 +134,7 @@ def csv(evaluation: Evaluation, notify: Notify) -> str:
         columns |= names | types | lock_column(evaluation)
     elif fleet_in(evaluation).is_mixed:
         notify(InputWarning("this table has no turbine types; --format schedule has them"))
-    return csv_text(columns)
+    return csv_text(columns | mode_columns(evaluation))
 
 
 def _as_markdown(text: str) -> str:

@@ -12,15 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from windlayout.domain.energy import Energy
 from windlayout.domain.layout import is_anonymous, short_labels
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import IEA37_THRUST_COEFFICIENT, CubicPowerCurve, Turbine
 from windlayout.domain.wakes import Iea37Wake, Wake
 from windlayout.evaluation import Evaluation
+from windlayout.outputs.curtailment import curtailment_shares, has_net_losses
 from windlayout.outputs.document import Picture
 from windlayout.outputs.figures.style import BLUE, MUTED, ORANGE, SKY, VERMILION
-from windlayout.problem import Problem
 from windlayout.run import Run
 from windlayout.support.arrays import Floats
 
@@ -28,6 +27,7 @@ _SPEED_CLASSES_MS = (0, 4, 8, 12, 16, np.inf)
 _ARC_STEP = np.radians(4)
 _MOST_PETALS = 36
 _MOST_POINTS = 400
+_CURTAILMENTS = {"noise": "noise modes", "flicker": "flicker stops", "grid": "export limit"}
 _MOST_NAMED_BARS = 40
 _LETTERS_ALONG_AXIS = 70
 
@@ -164,9 +164,16 @@ def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
     gross_gwh = evaluation.energy.per_turbine_gross_mwh[order] / 1e3
     # Steps with gaps between them: one path, where a large farm would have thousands of bars.
     edges = (np.arange(1, count + 1)[:, None] + [-0.4, 0.4]).ravel()
-    net, gross = (np.column_stack([gwh, 0 * gwh]).ravel()[:-1] for gwh in (net_gwh, gross_gwh))
-    axes.stairs(net, edges, fill=True, color=BLUE, lw=0, label="after wakes")
-    axes.stairs(gross, edges, baseline=net, fill=True, color=ORANGE, lw=0, label="lost to wakes")
+    waked_gwh = net_gwh + evaluation.energy.per_turbine_curtailed_mwh[order].clip(0) / 1e3
+    net, waked, gross = (
+        np.column_stack([gwh, 0 * gwh]).ravel()[:-1] for gwh in (net_gwh, waked_gwh, gross_gwh)
+    )
+    is_curtailed = evaluation.energy.curtailed is not None
+    stairs = partial(axes.stairs, edges=edges, fill=True, lw=0)
+    stairs(net, color=BLUE, label="AEP" if is_curtailed else "after wakes")
+    if is_curtailed:
+        stairs(waked, baseline=net, color=VERMILION, label="curtailed")
+    stairs(gross, baseline=waked, color=ORANGE, label="lost to wakes")
     axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
     if not is_anonymous(layout):
         labels = np.array(short_labels(layout))[order]
@@ -176,18 +183,22 @@ def draw_yield(axes: Axes, evaluation: Evaluation) -> None:
     axes.set(
         xlabel="Turbine", ylabel="AEP (GWh)", xlim=(0.4, count + 0.6), title="Yield per turbine"
     )
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
 
 
-def _loss_steps(problem: Problem, energy: Energy) -> list[tuple[str, float]]:
+def _loss_steps(evaluation: Evaluation) -> list[tuple[str, float]]:
     """Each loss, as a share of what those before it leave."""
+    problem = evaluation.problem
+    energy = evaluation.energy
     wakes = [("wakes", energy.wake_loss)]
     if problem.neighbours:
         wakes = [
             ("own wakes", energy.internal_wake_loss),
             ("neighbours' wakes", energy.external_wake_loss),
         ]
-    return [*wakes, *problem.losses.items()]
+    curtailed = {_CURTAILMENTS[name]: s for name, s in curtailment_shares(evaluation).items()}
+    last = [curtailed.popitem()] if problem.export_limit_mw else []
+    return [*wakes, *curtailed.items(), *problem.losses.items(), *last]
 
 
 def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
@@ -196,11 +207,12 @@ def draw_waterfall(axes: Axes, evaluation: Evaluation) -> None:
     net = evaluation.net_yield
     digits = max(0, 3 - int(math.log10(max(level_gwh, 1))))
     bars = [("gross", 0.0, level_gwh, BLUE, f"{level_gwh:,.{digits}f}")]
-    for name, share in _loss_steps(evaluation.problem, evaluation.energy):
+    for name, share in _loss_steps(evaluation):
         lost_gwh = level_gwh * share
         level_gwh -= lost_gwh
         bars.append((name, level_gwh, lost_gwh, ORANGE, f"{-share:z.2%}".replace("-", "−")))
-    name = "net yield" if evaluation.problem.losses else "after wakes"
+    name = "AEP" if evaluation.energy.curtailed else "after wakes"
+    name = "net yield" if has_net_losses(evaluation.problem) else name
     ends = [(name, net.p50_mwh, BLUE), ("P75", net.p75_mwh, SKY), ("P90", net.p90_mwh, SKY)]
     levels_gwh = [(name, mwh / 1e3, colour) for name, mwh, colour in ends if mwh is not None]
     bars += [(name, 0.0, gwh, colour, f"{gwh:,.{digits}f}") for name, gwh, colour in levels_gwh]
@@ -226,17 +238,23 @@ def draw_sweep(
         name: [r for r in rows if r.get("type") == name] for name in (r.get("type") for r in rows)
     }
     pad = max(0.5, 0.05 * (counts[-1] - counts[0]))
-    series = (
+    series = [
         ("aep_mwh", 1e-3, "AEP (GWh)"),
         ("wake_loss", 100, "Wake loss (%)"),
         ("gain_per_turbine_mwh", 1e-3, "Gain per added turbine (GWh)"),
         ("lcoe_per_mwh", 1, f"Cost of energy ({currency}/MWh)"),
-    )
+    ]
+    if "grid_curtailment_mwh" in rows[0]:
+        series[:3] = [
+            ("net_yield_mwh", 1e-3, "Net yield (GWh)"),
+            ("grid_curtailment_mwh", 1e-3, "Lost to the export limit (GWh)"),
+            ("net_gain_per_turbine_mwh", 1e-3, "Net gain per added turbine (GWh)"),
+        ]
     for axes, (key, factor, title) in zip(panels, series, strict=False):
         for name, own in types.items():
             values = [np.nan if row[key] is None else row[key] * factor for row in own]
             axes.plot([row["turbines"] for row in own], values, "o-", label=f" {name!s:.24}")
-        if key == "aep_mwh" and None not in types:
+        if axes is panels[0] and None not in types:
             axes.legend()
         axes.set(title=title, xlabel="Turbines", xlim=(counts[0] - pad, counts[-1] + pad))
         axes.set_xticks(counts[:: 1 + (len(counts) - 1) // 7])

@@ -8,6 +8,7 @@ from windlayout.outputs.exports.geojson import geojson
 from windlayout.outputs.exports.schedule import schedule
 from windlayout.outputs.exports.tables import coordinate_system, csv, printed_rows
 from windlayout.outputs.sections.constraints import shown_checks
+from windlayout.problem import curtailment_of
 from windlayout.run import search_of
 from windlayout.support.facts import Table
 from windlayout.support.notices import ignore_notice
@@ -50,10 +51,21 @@ def limits_section(evaluation: Evaluation) -> Section:
 def model_limits(evaluation: Evaluation) -> Iterator[str]:
     problem = evaluation.problem
     constraints = [c.constraint for c in shown_checks(evaluation)]
+    curtailment = curtailment_of(problem)
+    is_curtailed = curtailment or problem.export_limit_mw
     if problem.losses:
-        yield "Losses other than wakes are the figures given, and are the same for every layout."
+        modelled = "wakes and curtailment" if is_curtailed else "wakes"
+        same = "are the figures given, and are the same for every layout"
+        yield f"Losses other than {modelled} {same}."
+    elif is_curtailed:
+        yield "Only wakes and curtailment count. Availability, electrical and blockage do not."
     else:
         yield "Only wake losses count. Availability, electrical, curtailment and blockage do not."
+    if curtailment.modes:
+        yield "The night has the same wind as the day, and a mode holds in every wind."
+    if curtailment.sunshine is not None:
+        sun = f"the sun shines in {curtailment.sunshine:.0%} of those minutes"
+        yield f"A flicker stop costs the turbine's mean power, and {sun}."
     if problem.grid:
         yield "The wind at each place comes from the grid, but wakes do not follow the terrain."
     else:

@@ -62,7 +62,7 @@ def constraints_section(evaluation: Evaluation) -> Section:
     facts = [fact for check in findings for fact in check.constraint.result_facts(check)]
     data = {"feasible": feasibility.feasible} | asdict(replace(feasibility, figures={}))
     del data["figures"]
-    data["lowest_turbulence_class"] = None
+    data |= dict.fromkeys(("lowest_turbulence_class", "night_noise_db"))
     data |= {name: value for check in findings for name, value in check.figures.items()}
     if evaluation.problem.site.is_everywhere:
         data["boundary_margin_m"] = None

@@ -9,9 +9,10 @@ from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.domain.turbine_type import label_of
 from windlayout.evaluation import Evaluation, has_other_types, turbine_types, type_counts
 from windlayout.inputs.assembly.cases import matching_case
+from windlayout.outputs.curtailment import after_what, has_net_losses
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
 from windlayout.outputs.sections.inputs import mean_speed_fact, usable_area_fact
-from windlayout.problem import Problem, constraints_of
+from windlayout.problem import Problem, constraints_of, curtailment_of
 from windlayout.support.arrays import Floats
 from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
@@ -32,7 +33,8 @@ def energy_section(evaluation: Evaluation) -> Section:
 
     def body() -> Iterator[Block]:
         yield from figures(evaluation, "yield")
-        if problem.losses or problem.uncertainty or problem.neighbours:
+        has_more_losses = has_net_losses(problem) or curtailment_of(problem) or problem.neighbours
+        if has_more_losses or problem.uncertainty:
             yield from figures(evaluation, "waterfall")
         if has_other_types(evaluation):
             yield from (Text("By turbine type", "heading"), _type_table(evaluation))
@@ -61,8 +63,9 @@ def _type_table(evaluation: Evaluation) -> Table:
         net_mwh, gross_mwh = (
             mwh[is_own].sum() for mwh in (energy.per_turbine_mwh, energy.per_turbine_gross_mwh)
         )
+        waked_mwh = net_mwh + energy.per_turbine_curtailed_mwh[is_own].sum()
         figures = f"{turbine.hub_height_m:g}", str(count), f"{net_mwh:,.0f}"
-        rows.append([turbine.name, *figures, f"{1 - net_mwh / max(gross_mwh, 1e-9):z.2%}"])
+        rows.append([turbine.name, *figures, f"{1 - waked_mwh / max(gross_mwh, 1e-9):z.2%}"])
     return Table(("Type", "Hub (m)", "Turbines", "AEP (MWh)", "Wake loss"), rows, range(1, 5))
 
 
@@ -72,13 +75,17 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
     energy = evaluation.energy
     net = evaluation.net_yield
     aep = f"{energy.aep_mwh:,.{2 if matching_case(problem) else 0}f} MWh"
-    lost = f"{energy.gross_mwh - energy.aep_mwh:z,.0f} MWh a year"
+    lost = f"{energy.gross_mwh - energy.waked_mwh:z,.0f} MWh a year"
     if problem.neighbours:
         lost = (
             f"{energy.internal_wake_loss:z.2%} internal, {energy.external_wake_loss:z.2%} external"
         )
+    rose = f"on {counted(len(energy.net_mwh), 'wind direction')}"
+    headline = Fact("AEP after wakes", aep, rose)
+    if curtailment_of(problem):
+        headline = Fact("AEP after curtailment", aep, f"and after wakes, {rose}")
     facts = [
-        Fact("AEP after wakes", aep, f"on {counted(len(energy.net_mwh), 'wind direction')}"),
+        headline,
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),
         Fact("Wake loss", f"{energy.wake_loss:z.2%}", lost),
     ]
@@ -86,13 +93,15 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
         counts = type_counts(evaluation)
         parts = [f"{count} × {label_of(turbine, counts)}" for turbine, count in counts.items()]
         facts.append(Fact("Turbine types", str(len(counts)), ", ".join(parts)))
-    if problem.losses:
-        others = f"after {1 - after_losses_mwh(1, problem.losses):z.1%} of other losses"
-        facts.append(Fact("Net yield", f"{net.p50_mwh:,.0f} MWh", others))
+    if has_net_losses(problem):
+        others = f"{1 - after_losses_mwh(1, problem.losses):z.1%} of other losses"
+        losses = problem.losses and others, problem.export_limit_mw and "the export limit"
+        after = " and ".join(map(str, filter(None, losses)))
+        facts.append(Fact("Net yield", f"{net.p50_mwh:,.0f} MWh", f"after {after}"))
     if net.uncertainty is not None:
         sigma = f"P75 {net.p75_mwh:,.0f} MWh; standard deviation {net.uncertainty:.1%}"
         facts.append(Fact("P90", f"{net.p90_mwh:,.0f} MWh", sigma))
-    capacity = f"of {energy.capacity_mw:,.1f} MW, after wakes"
+    capacity = f"of {energy.capacity_mw:,.1f} MW, after {after_what(problem)}"
     facts.append(Fact("Capacity factor", f"{energy.capacity_factor:.1%}", capacity))
     if not problem.rose.is_fine:
         fine = f"{evaluation.fine_aep_mwh:,.0f} MWh"

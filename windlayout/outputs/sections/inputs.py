@@ -131,6 +131,8 @@ def loss_facts(problem: Problem) -> list[Fact]:
     for label, shares in (("Losses", problem.losses), ("Uncertainty", problem.uncertainty)):
         if shares:
             facts.append(Fact(label, ", ".join(f"{k} {100 * v:.3g}%" for k, v in shares.items())))
+    if problem.export_limit_mw is not None:
+        facts.append(Fact("Export limit", f"{problem.export_limit_mw:,g} MW"))
     return facts
 
 

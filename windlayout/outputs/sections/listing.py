@@ -9,6 +9,7 @@ from windlayout.outputs.document import Document, Section, Text, today
 from windlayout.outputs.sections.closing import coordinates_section, limits_section
 from windlayout.outputs.sections.constraints import constraints_section
 from windlayout.outputs.sections.cost import cost_section
+from windlayout.outputs.sections.curtailment import curtailment_section
 from windlayout.outputs.sections.energy import energy_section, figures, wind_section
 from windlayout.outputs.sections.inputs import inputs_section
 from windlayout.outputs.sections.ranking import ranking_section
@@ -19,6 +20,7 @@ from windlayout.support.wording import as_sentence, counted
 SECTIONS = (
     energy_section,
     wake_range_section,
+    curtailment_section,
     constraints_section,
     cost_section,
     wind_section,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from windlayout.evaluation import Evaluation
+from windlayout.outputs.curtailment import curtailment_shares
 from windlayout.outputs.exports.tables import Columns
 from windlayout.outputs.sections.differences import differences
 from windlayout.problem import inputs_of
@@ -34,7 +35,10 @@ COLUMNS = {
     "capacity_mw": Column("Capacity (MW)", 1),
     "gross_aep_mwh": Column("Gross energy (MWh)", 0),
     "wake_loss": Column("Wake loss (%)", 2, 100),
+    "noise_loss": Column("Noise modes (%)", 2, 100),
+    "flicker_loss": Column("Flicker stops (%)", 2, 100),
     "aep_mwh": Column("AEP after wakes (MWh)", 0),
+    "grid_loss": Column("Export limit (%)", 2, 100),
     "net_yield_mwh": Column("Net energy (MWh)", 0),
     "p90_mwh": Column("P90 (MWh)", 0),
     "capital": Column("Capital (million {})", 1, 1e-6),
@@ -79,7 +83,8 @@ def _figures(evaluation: Evaluation) -> Row:
     costs = evaluation.problem.costs
     if costs and cost is None:
         verdict += ", cables not routed"
-    return {
+    shares = curtailment_shares(evaluation)
+    return {f"{name}_loss": shares.get(name) for name in evaluation.curtailment_mwh} | {
         "turbines": len(evaluation.xy_m),
         "capacity_mw": energy.capacity_mw,
         "gross_aep_mwh": energy.gross_mwh,
@@ -104,6 +109,8 @@ def _shown(rows: Sequence[Row]) -> dict[str, Column]:
         for key, column in COLUMNS.items()
         if any(row[key] not in (None, "") for row in rows)
     }
+    if shown.keys() & {"noise_loss", "flicker_loss"}:
+        shown["aep_mwh"] = Column("AEP after curtailment (MWh)", 0)
     return {
         key: column for key, column in shown.items() if key != "currency" or currencies - {unit}
     }
@@ -143,6 +150,10 @@ def overview_remark(rows: Sequence[Row]) -> str:
         parts.append("Each row names the inputs in which it differs from the first.")
     if any(row.get("has_losses") is False for row in rows):
         parts.append("Where no losses other than wakes are given, the net energy leaves them out.")
+    if any(
+        row[f"{name}_loss"] is not None for row in rows for name in ("noise", "flicker", "grid")
+    ):
+        parts.append("Each loss is a share of what those before it leave.")
     if any(row["p90_mwh"] for row in rows):
         parts.append("The net energy exceeds P90 with a probability of 90%.")
     if any(row["lcoe_per_mwh"] for row in rows):

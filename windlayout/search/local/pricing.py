@@ -23,7 +23,8 @@ from windlayout.kernels.exact import Objective
 from windlayout.kernels.field import compiled_field
 from windlayout.kernels.prices import price_mwh
 from windlayout.kernels.tree import CableEstimate
-from windlayout.problem import Problem, economics_of
+from windlayout.problem import Problem, cost_of
+from windlayout.search.local.curtailing import CurtailmentEstimate
 from windlayout.search.region.feasible import ANCHORS, FeasibleRegion
 from windlayout.search.region.packing import even_layout
 from windlayout.support.arrays import Floats, even_axes, grid_points
@@ -53,7 +54,7 @@ class Pricing:
             self._per_reach_m = prices[1]
             cable_cost = float(prices @ _lengths_m(problem.cabling, even_m))
         aep_mwh = problem.aep(even_m)
-        cost = economics_of(problem).cost(region.constraints.searched(even_m), aep_mwh, cable_cost)
+        cost = cost_of(problem, region.constraints.searched(even_m), cable_cost)
         yearly = max(cost.lcoe_per_mwh * cost.net_yield_mwh, 1e-9)
         self._mwh_per_money = self._costs.fixed_charge_rate * aep_mwh / yearly
         self._place_mwh = self._place_field()
@@ -103,15 +104,18 @@ class Pricing:
         whole_mwh = price_mwh(self._compiled_places, self.cable_estimate, xy_m, tree, slopes)
         return whole_mwh - self._even_mwh, slopes
 
+    def mwh(self, xy_m: Floats) -> float:
+        return self.extra_mwh(xy_m)[0]
+
 
 class NetOfCosts(NamedTuple):
     """Gives a layout's value where the farm's model gives its AEP."""
 
     farm: Objective
-    pricing: Pricing
+    pricing: Pricing | CurtailmentEstimate
 
     def aep_mwh(self, layouts_m: Floats) -> Floats:
-        return self.farm.aep_mwh(layouts_m) - [self.pricing.extra_mwh(m)[0] for m in layouts_m]
+        return self.farm.aep_mwh(layouts_m) - list(map(self.pricing.mwh, layouts_m))
 
     def aep_and_gradient(self, xy_m: Floats) -> tuple[float, Floats]:
         aep_mwh, gradient = self.farm.aep_and_gradient(xy_m)
@@ -147,14 +151,14 @@ def _fitted_prices(cabling: Cabling, region: FeasibleRegion, even_m: Floats) -> 
             spaced_m + region.origin_m if sample else even_m[rng.permutation(len(even_m))[:count]]
         )
 
-    def cost_of(xy_m: Floats) -> float:
+    def routed_cost(xy_m: Floats) -> float:
         with suppress(RoutingError):
             return route(xy_m, unhindered, anywhere, effort=0).cost
         return math.nan
 
     # The first routing loads the router, which the forks then need not do.
-    first_cost = cost_of(layouts_m[0])
-    costs = np.array([first_cost, *side_by_side([partial(cost_of, m) for m in layouts_m[1:]])])
+    first_cost = routed_cost(layouts_m[0])
+    costs = np.array([first_cost, *side_by_side([partial(routed_cost, m) for m in layouts_m[1:]])])
     if not (is_routed := np.isfinite(costs)).any():
         return np.array([cabling.prices_per_m.mean(), 0.0])
     lengths_m = np.array([_lengths_m(cabling, xy_m) for xy_m in layouts_m])

@@ -8,19 +8,25 @@ from functools import partial
 
 import numpy as np
 
+from windlayout.constraints.forms import ReceptorLoad
+from windlayout.curtailment.mode_choice import ModeChoice
+from windlayout.curtailment.operated import running_mwh
 from windlayout.domain.conditions import MAX_TURBULENCE, Conditions
+from windlayout.domain.fleet import Fleet
 from windlayout.kernels.anneal import TRIES_PER_LIFT, Cooling, anneal, probe_moves, score_layouts
 from windlayout.kernels.axes import Farm, fold_directions, new_farm
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.kernels.exact import Objective, exact_model, relative_cost, with_kept
 from windlayout.kernels.field import NO_FIELD, compiled_field
+from windlayout.kernels.loads.curtailing import CurtailmentCosts
 from windlayout.kernels.memory import PerThread
 from windlayout.kernels.region import random_state
 from windlayout.kernels.relax import SCRATCH_ROWS, relax
 from windlayout.kernels.simd import LANES
 from windlayout.kernels.surrogate import build_surrogate
 from windlayout.kernels.tree import WINDOW
-from windlayout.problem import Problem
+from windlayout.problem import Problem, curtailment_of, energy_of
+from windlayout.search.local.curtailing import CurtailmentEstimate
 from windlayout.search.local.pricing import NetOfCosts, Pricing
 from windlayout.search.local.thinning import is_coarse, thinned
 from windlayout.search.local.yield_map import yield_map_of
@@ -47,6 +53,8 @@ _RELAXATION_RATE = 0.12
 """As a multiple of the squared rotor diameter over the temperature scale."""
 _RELAXATION_MOVES = 1.2
 """What one step costs, in moves for each turbine."""
+_CURTAILING_MOVES = 6
+"""What the slopes of the curtailment add to that."""
 
 
 class LocalSearch:
@@ -87,10 +95,16 @@ class LocalSearch:
         def objective_of(farm: Objective) -> Objective:
             return with_kept(NetOfCosts(farm, pricing) if pricing else farm, region.kept_m)
 
+        self._problem = problem
+        self._pricing = pricing
+        self.is_curtailed = bool(curtailment_of(problem))
+        self.curtailing = CurtailmentEstimate(
+            region.constraints, region.polygons, region.origin_m, region.turbines, typical.rose
+        )
         exact = exact_model(conditions, region.origin_m)
         self.energy = with_kept(exact, region.kept_m)
-        self.exact = objective_of(exact) if pricing else self.energy
-        """The exact model of the objective: the energy, or its value net of costs."""
+        """At full power."""
+        self._uncurtailed = objective_of(exact) if pricing else self.energy
         self._turbines = turbines = region.turbines + len(self.model.kept_m)
         """Those in the surrogate, which has the other types in its yield map."""
         self.diameter_m = float(problem.turbine.rotor_diameter_m)
@@ -114,16 +128,61 @@ class LocalSearch:
         cost *= (problem.turbine_count / turbines) ** 2
         self.exact_work = cost * self.evaluation_work
         """The rough cost of one evaluation of the exact model."""
-        self.samples: list[Objective] = []
-        """Cheap models whose gradients average to that of `exact`, if the search ascends."""
+        self._uncurtailed_samples: list[Objective] = []
         self.sample_work = 0.0
         if self.ascends and isinstance(exact, CascadeModel):
             samples = exact.samples(max(1, len(conditions.rose.directions_deg) // _SAMPLED))
-            self.samples = list(map(objective_of, samples))
+            self._uncurtailed_samples = list(map(objective_of, samples))
             extras = bool(conditions.grid) + bool(region.loads)
+            extras += bool(self.curtailing)
             self.sample_work = samples[0].gradient_work(problem.turbine_count) + _STEP_WORK * (
                 1 + 3 * extras
             )
+
+    def _curtailed(self, objective: Objective) -> Objective:
+        return NetOfCosts(objective, self.curtailing) if self.curtailing else objective
+
+    @property
+    def exact(self) -> Objective:
+        """The energy or its value net of costs, on the exact model. Curtailment is estimated."""
+        return self._curtailed(self._uncurtailed)
+
+    @property
+    def samples(self) -> list[Objective]:
+        """Cheap models whose gradients average to that of `exact`, if the search ascends."""
+        return list(map(self._curtailed, self._uncurtailed_samples))
+
+    def aep_mwh(self, xy_m: Floats) -> float:
+        """The AEP that a layout is reported with."""
+        if self.is_curtailed:
+            return energy_of(self._problem, self._fleet(xy_m)).aep_mwh
+        return float(self.energy.aep_mwh(xy_m[None])[0])
+
+    def value_mwh(self, xy_m: Floats) -> float:
+        """By the objective, with the modes and the stops that the layout is reported with."""
+        if not self.is_curtailed:
+            return float(self.exact.aep_mwh(np.ascontiguousarray(xy_m)[None])[0])
+        whole_m = np.vstack([xy_m, self.region.kept_m])
+        return self.aep_mwh(xy_m) - (self._pricing.mwh(whole_m) if self._pricing else 0.0)
+
+    def _fleet(self, xy_m: Floats) -> Fleet:
+        return self.region.constraints.searched(self.region.on_site(xy_m))
+
+    def mode_choices(self, xy_m: Floats) -> list[ModeChoice]:
+        """For the whole farm, in each period."""
+        fleet = self._fleet(xy_m)
+        full_mwh = running_mwh(fleet, self.region.origin_m).sum(axis=0)
+        return curtailment_of(self._problem).choices(fleet, full_mwh)
+
+    def in_modes(self, loads: list[ReceptorLoad]) -> "LocalSearch":
+        """The same search with noise as a wall, for turbines in certain modes."""
+        other = self.on(self.region.with_loads(loads), self._least_step_m)
+        other.curtailing = self.curtailing.of_stops()
+        return other
+
+    @property
+    def _costs(self) -> CurtailmentCosts | None:
+        return self.curtailing.memory() if self.curtailing else None
 
     @property
     def farm(self) -> Farm:
@@ -141,7 +200,8 @@ class LocalSearch:
     @property
     def relaxation_work(self) -> float:
         """That of one step."""
-        return self._turbines * (_RELAXATION_MOVES * self.move_work + self.region.loads.move_work)
+        loads_work = self.region.loads.move_work + _CURTAILING_MOVES * self.curtailing.move_work
+        return self._turbines * (_RELAXATION_MOVES * self.move_work + loads_work)
 
     def on(self, region: FeasibleRegion, least_step_m: float = 0.0) -> "LocalSearch":
         """The same search on a part of its region."""
@@ -154,10 +214,10 @@ class LocalSearch:
         """Compile the kernels, on a layout of a turbine or two."""
         farm = new_farm(self.model.axes, len(xy_m) + len(self.model.kept_m))
         compiled = self.region.compiled
-        loads = self.region.load_memory()
+        memory = farm, self.region.load_memory(), self._costs
         cooling = Cooling(1.0, 1.0, 1.0, 1.0, 0.0)
         movable = np.arange(len(xy_m))
-        anneal(self.model, compiled, farm, loads, xy_m.copy(), movable, cooling, 1, random_state(0))
+        anneal(self.model, compiled, *memory, xy_m.copy(), movable, cooling, 1, random_state(0))
         probe_moves(self.model, compiled, farm, xy_m, movable[:1], xy_m, np.zeros(1))
         score_layouts(self.model, farm, xy_m[None], np.empty(1))
 
@@ -173,15 +233,17 @@ class LocalSearch:
         """The last layout stays in this thread's farm."""
         losses_mwh = np.empty(len(layouts_m))
         score_layouts(self.model, self.farm, layouts_m, losses_mwh)
+        if self.curtailing:
+            losses_mwh += list(map(self.curtailing.mwh, layouts_m))
         return losses_mwh
 
     def cool(self, xy_m: Floats, movable: Ints, cooling: Cooling, lifts: int, seed: int) -> float:
-        """Anneal in place; return the wake loss."""
+        """Anneal in place; return the loss."""
         compiled = self.region.compiled
-        loads = self.region.load_memory()
+        memory = self.farm, self.region.load_memory(), self._costs
         state = random_state(seed)
         lifts = max(1, lifts)
-        return anneal(self.model, compiled, self.farm, loads, xy_m, movable, cooling, lifts, state)
+        return anneal(self.model, compiled, *memory, xy_m, movable, cooling, lifts, state)
 
     def cooling(
         self, first: float, last: float, temperature_scale_mwh: float, jumps: float
@@ -210,12 +272,13 @@ class LocalSearch:
         return max(float(np.median(np.abs(changes_mwh))), 1e-6 * self.lone_mwh)
 
     def relax(self, xy_m: Floats, steps: int, temperature_scale_mwh: float, seed: int) -> float:
-        """Descend the surrogate's gradient in place; return the wake loss."""
+        """Descend the surrogate's gradient in place; return the loss."""
         return relax(
             self.model,
             self.region.compiled,
             self.farm,
             self.region.load_memory(),
+            self._costs,
             xy_m,
             np.zeros((SCRATCH_ROWS, self._turbines, 2)),
             steps,
@@ -269,7 +332,7 @@ class LocalSearch:
         blocks = (across_m * band[:, 2] < along_m * band[:, 3] + band[:, 4]).sum(axis=1).mean()
         turbines = self._turbines
         fixed = _MOVE_OVERHEAD + self.region.projection_work
-        fixed += self.region.loads.move_work
+        fixed += self.region.loads.move_work + self.curtailing.move_work
         if self.model.cable_estimate:
             fixed += _TREE_WORK * min(turbines, WINDOW) * (1 + turbines / 50)
         per_pair = 1.45 if is_tabulated else 1.0

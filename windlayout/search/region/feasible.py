@@ -1,6 +1,7 @@
 """The feasible region as the search sees it: about a local origin, and slightly shrunk."""
 
 import math
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.check import ConstraintSet, among
-from windlayout.constraints.forms import DirectionalLoad, Load, TurbineLoad
+from windlayout.constraints.forms import DirectionalLoad, Load, ReceptorLoad, TurbineLoad
 from windlayout.constraints.protocol import Constraint
 from windlayout.constraints.site import CLEARANCE_M, Circle, Site, require_area
 from windlayout.constraints.spacing import Spacing, clear_of
@@ -78,9 +79,7 @@ class FeasibleRegion:
             require_area(problem.site.usable_ground)
             raise DoesNotFitError("the constraints and the existing turbines leave no area")
         polygons = shapely.transform(site.usable_ground, lambda xy_m: xy_m - self.origin_m)
-        for form in constraints.forms(Load):
-            for place in np.argwhere(form.headroom <= 0)[:1, 0].tolist():
-                raise InputError(form.why_no_headroom(place))
+        constraints.require_headroom(constraints.forms(Load))
         self.loads = LoadModel(constraints, polygons, self.origin_m, self.turbines)
         self._estimated = constraints.giving(DirectionalLoad, TurbineLoad)
         radius_m = math.inf
@@ -117,6 +116,13 @@ class FeasibleRegion:
         polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
         part._lay_out(polygons, math.inf)
         return part
+
+    def with_loads(self, further: Sequence[ReceptorLoad]) -> "FeasibleRegion":
+        other = copy(self)
+        other.loads = LoadModel(
+            self.constraints, self.polygons, self.origin_m, self.turbines, further
+        )
+        return other
 
     def changed(self, **fields: Any) -> "FeasibleRegion":
         """A copy with other values for these fields of its compiled form."""
@@ -200,6 +206,16 @@ class FeasibleRegion:
         moves = len(xy_m) * max(8, min(2 * rounds, affordable))
         loads = self.loads.measured(xy_m)
         return repair_loads(self.compiled, loads, xy_m, moves, random_state(seed))
+
+    def load_calls(self, xy_m: Floats) -> list[Callable[[], object]]:
+        """A quick call of each kernel of the loads, on a layout of a turbine or two."""
+
+        def repair_none() -> None:
+            loads = self.loads.measured(xy_m)
+            repair_loads(self.compiled, loads, xy_m.copy(), 0, random_state(0))
+
+        slopes = partial(self.loads.levels_and_slopes, xy_m, np.arange(0))
+        return [partial(self.loads.levels, xy_m), slopes, repair_none]
 
     def filled(self, places_m: Floats) -> Floats:
         """As many of the places as the constraints allow, those with the least load first."""

@@ -29,9 +29,22 @@ def _per_headroom(form: Load) -> Floats:
     return 1 / (_TRUSTED * np.maximum(form.headroom, 1e-30 + 0.01 * np.abs(form.headroom)))
 
 
-def _whole_vectors(by_case: Floats, dtype: type = np.float64) -> Floats:
+def whole_vectors(by_case: Floats, dtype: type = np.float64) -> Floats:
     widths = [(0, 0)] * (by_case.ndim - 1) + [(0, padded(by_case.shape[-1]) - by_case.shape[-1])]
     return np.ascontiguousarray(np.pad(by_case, widths) if widths[-1][1] else by_case, dtype)
+
+
+def by_distance_of(form: ReceptorLoad) -> Floats:
+    return np.append(form.load_at(_DISTANCES_M), 0.0)
+
+
+def highest_loads(
+    form: ReceptorLoad, area: BaseGeometry, origin_m: Floats, turbines: int
+) -> Floats:
+    """No layout in `area` gives a receptor more."""
+    nearest_m = shapely.distance(area.convex_hull, shapely.points(form.xy_m - origin_m))
+    from_there_on = np.maximum.accumulate(by_distance_of(form)[::-1])[::-1]
+    return np.asarray(turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1])
 
 
 def receptor_table(
@@ -40,17 +53,17 @@ def receptor_table(
     """Leave out the receptors that no layout in `area` could overload."""
     receptors = [np.empty((0, 4))]
     tables = [np.empty(0)]
+    factors = [np.empty((0, turbines))]
     for index, form in enumerate(forms):
-        by_distance = np.append(form.load_at(_DISTANCES_M), 0.0)
-        xy_m = form.xy_m - origin_m
-        nearest_m = shapely.distance(area.convex_hull, shapely.points(xy_m))
-        from_there_on = np.maximum.accumulate(by_distance[::-1])[::-1]
-        highest = turbines * from_there_on[_DISTANCES_M.searchsorted(nearest_m, "right") - 1]
-        starts = np.full(len(xy_m), index * len(by_distance))
-        rows = np.column_stack([xy_m, _per_headroom(form), starts])
-        receptors.append(rows[highest > 0.9 * form.headroom])
-        tables.append(by_distance)
-    return ReceptorTable(np.ascontiguousarray(np.vstack(receptors)), np.concatenate(tables))
+        tables.append(by_distance_of(form))
+        counts = highest_loads(form, area, origin_m, turbines) > 0.9 * form.headroom
+        starts = np.full(len(counts), index * len(tables[-1]))
+        rows = np.column_stack([form.xy_m - origin_m, _per_headroom(form), starts])
+        receptors.append(rows[counts])
+        own = 1.0 if form.factors is None else form.factors[counts]
+        factors.append(np.broadcast_to(own, (counts.sum(), turbines)))
+    rows = np.ascontiguousarray(np.vstack(receptors))
+    return ReceptorTable(rows, np.concatenate(tables), np.vstack(factors))
 
 
 def overloaded_by_one(table: ReceptorTable) -> BaseGeometry:
@@ -75,8 +88,8 @@ def bearing_table(forms: Sequence[DirectionalLoad], origin_m: Floats) -> Bearing
     at_node = np.asarray((table := form.table()).any(axis=2))
     return BearingTable(
         form.xy_m - origin_m,
-        _whole_vectors(_per_headroom(form), np.float32),
-        _whole_vectors(table, np.float32),
+        whole_vectors(_per_headroom(form), np.float32),
+        whole_vectors(table, np.float32),
         at_node[1:, 1:] | at_node[1:, :-1] | at_node[:-1, 1:] | at_node[:-1, :-1],
         math.radians((form.axis_deg + 180) % 360 - 180),
         float(form.reach_m),
@@ -126,14 +139,14 @@ def wake_table(
     counts = shapely.dwithin(area.envelope, shapely.points(standing_m), widest_m)
     counts |= (cdist(standing_m, standing_m[:kept]) < widest_m).any(axis=1)
     return WakeTable(
-        _whole_vectors(by_distance[..., cases]),
+        whole_vectors(by_distance[..., cases]),
         _WAKE_STEPS / form.reaches_m,
         widest_m,
-        _whole_vectors(shares.cumulative[..., cases].reshape(*map(len, axes_m), sectors + 1, -1)),
+        whole_vectors(shares.cumulative[..., cases].reshape(*map(len, axes_m), sectors + 1, -1)),
         raster_m,
         shares.first_edge_deg * sectors / 360,
         2 * form.half_angle_deg * sectors / 360,
-        _whole_vectors(per_headroom[:, cases]),
+        whole_vectors(per_headroom[:, cases]),
         form.kinds[counts],
         standing_m[counts],
     )

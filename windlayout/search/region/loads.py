@@ -1,5 +1,6 @@
 """The loads that a problem's constraints limit, as the search measures and relieves them."""
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -17,7 +18,7 @@ from windlayout.support.arrays import Floats, Ints
 
 _RELIEVED_LOAD = 1 - 1e-4
 _MOST_RELIEVED = 30
-_RECEPTOR_WORK, _BEARING_WORK, _WAKE_WORK = 0.1, 0.4, 0.5
+RECEPTOR_WORK, BEARING_WORK, _WAKE_WORK = 0.1, 0.4, 0.5
 """What a row adds to a move, in the units of `local.STAGE_WORK`. The last is by wake."""
 
 
@@ -28,11 +29,17 @@ class LoadModel:
     """
 
     def __init__(
-        self, constraints: ConstraintSet, area: BaseGeometry, origin_m: Floats, turbines: int
+        self,
+        constraints: ConstraintSet,
+        area: BaseGeometry,
+        origin_m: Floats,
+        turbines: int,
+        further: Sequence[ReceptorLoad] = (),
     ) -> None:
         forms = constraints.forms
+        receptor_loads = [*forms(ReceptorLoad), *further]
         self._turbines = turbines
-        self.by_distance = load_tables.receptor_table(forms(ReceptorLoad), area, origin_m, turbines)
+        self.by_distance = load_tables.receptor_table(receptor_loads, area, origin_m, turbines)
         self._by_bearing = load_tables.bearing_table(forms(DirectionalLoad), origin_m)
         self._on_turbines = wakes = load_tables.wake_table(
             forms(TurbineLoad), area, origin_m, constraints.spacing.least_m
@@ -42,7 +49,7 @@ class LoadModel:
         """Whether some loads end abruptly at a reach."""
         receptors = len(self.by_distance.receptors), len(self._by_bearing.receptors_m)
         sources = min(turbines, turbines * np.pi * wakes.widest_m**2 / area.envelope.area)
-        self.move_work = _RECEPTOR_WORK * receptors[0] + _BEARING_WORK * receptors[1]
+        self.move_work = RECEPTOR_WORK * receptors[0] + BEARING_WORK * receptors[1]
         self.move_work += _WAKE_WORK * sources * (sources + turbines / 20)
 
     def __bool__(self) -> bool:
@@ -63,7 +70,9 @@ class LoadModel:
         return self._memory.sized(max(turbines, self._turbines))
 
     def _new_memory(self, turbines: int) -> Loads:
-        by_distance = self.by_distance._replace(sums=np.zeros(len(self.by_distance.receptors)))
+        more = (0, 0), (0, turbines - self._turbines)
+        factors = np.ascontiguousarray(np.pad(self.by_distance.factors, more, constant_values=1))
+        by_distance = self.by_distance._replace(factors=factors, sums=np.zeros(len(factors)))
         by_bearing = self._by_bearing._replace(sums=np.zeros_like(self._by_bearing.per_headroom))
         if (wakes := self._on_turbines).widest_m:
             wakes = wakes._replace(

@@ -15,6 +15,7 @@ from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.given import is_none
 from windlayout.inputs.options.lengths import in_diameters, length_m
+from windlayout.inputs.options.shares import read_sunshine
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
@@ -48,14 +49,19 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
     notify = context.notify_about("dwellings")
     files = dwellings.files if dwellings else ()
     has_own = any(columns_of(points, "flicker limit") for _, points in files)
+    if options.sunshine is not None and options.flicker_stop is None:
+        raise InputError("--sunshine needs --flicker-stop")
     if (given := options.flicker_limit) is None:
+        if options.flicker_stop:
+            raise InputError("--flicker-stop needs a --flicker-limit, such as 30h,30min")
         if options.flicker_reach is not None:
             raise InputError("--flicker-reach needs a --flicker-limit, such as 30h,30min")
         if has_own:
             line = "the dwellings' own flicker limits are not checked; add --flicker-limit for that"
             notify(InputWarning(line, "flicker_limit"))
         return None
-    has_noise = options.sound_power is not None or context.main_type.sound_power_db is not None
+    sounds = options.sound_power, options.modes, context.main_type.sound_power_db
+    has_noise = any(one is not None for one in sounds)
     if is_none(given) and not has_own and (has_noise or dwellings is None):
         return None
     if dwellings is None:
@@ -79,6 +85,7 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
         reach_m=None if reach is None else length_m("--flicker-reach", reach, diameter_m),
         names=dwellings.names,
         reach_diameters=in_diameters(reach),
+        sunshine=read_sunshine(options.sunshine) if options.flicker_stop else None,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import reduce
 
 from windlayout.constraints.check import feasibility_of
-from windlayout.constraints.kept import Kept, kept_without
+from windlayout.constraints.kept import Kept, kept_without, with_modes_of
 from windlayout.domain import layout as layouts
 from windlayout.domain.fleet import with_figures
 from windlayout.domain.layout import MAIN_TYPE, Layout
@@ -21,7 +21,7 @@ from windlayout.inputs.assembly.stated_types import (
 )
 from windlayout.inputs.assembly.suffixed_type import suffixed_type
 from windlayout.inputs.assembly.turbine_types import beside_main
-from windlayout.inputs.formats.points.identity import numbers_and_names
+from windlayout.inputs.formats.points.identity import fixed_modes, numbers_and_names
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.turbine_types import understood
@@ -60,7 +60,7 @@ def load_kept(context: LoadContext) -> tuple[Kept | None, Typed]:
     numbers = () if layouts.is_anonymous(layout) else tuple(layout.numbers)
     released = context.options.released_turbines
     left = [one for row, one in enumerate(types) if row not in released]
-    return kept_without(Kept(layout.xy_m, numbers, names), released), left
+    return kept_without(with_modes_of(layout, Kept(layout.xy_m, numbers, names)), released), left
 
 
 def _of_part(resolved: Resolved, context: LoadContext) -> tuple[Layout, Typed]:
@@ -84,7 +84,8 @@ def _typed(
         points = points._replace(layout=with_commonest_as_main(points.layout))
     if given.turbine and not points.layout:
         identity = numbers_and_names(points, notify)
-        layout = Layout(points.xy, *identity, figures=own_figures(points, notify))
+        figures = own_figures(points, notify)
+        layout = Layout(points.xy, *identity, figures=figures, **fixed_modes(points, notify))
     else:
         layout = stated_layout(points, known, notify)
     if given.turbine:
@@ -93,9 +94,9 @@ def _typed(
     layout = replace(layout, figures=[own._replace(**sizes_m) for own in layout.figures])
     tell_of_figures(layout, known._replace(main=usual.turbine), notify)
     types = []
-    for row, (name, figures) in enumerate(zip(layout.types, layout.figures, strict=True)):
+    for row, (name, stated) in enumerate(zip(layout.types, layout.figures, strict=True)):
         own = known.of_turbine(layout, row) or usual
-        types.append(beside_main(with_figures(own, figures, name == MAIN_TYPE), context.main_type))
+        types.append(beside_main(with_figures(own, stated, name == MAIN_TYPE), context.main_type))
     return layout, types
 
 

@@ -6,23 +6,32 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from windlayout.constraints.noise import Noise
+from windlayout.domain.mode_table import ModeTable
+from windlayout.domain.modes import Mode, Night
 from windlayout.domain.noise import RECEIVER_HEIGHT_M
+from windlayout.domain.operation import DAY
 from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.modes import ModeOwner, load_modes
 from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of, lengths_m
 from windlayout.inputs.formats.sound_power import load_sound_power
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.numbers import parse_decibels
 from windlayout.inputs.formats.tables.points import Points, coordinate_role
+from windlayout.inputs.options.night import night_of
+from windlayout.inputs.options.turbine_types import type_tables
 from windlayout.problem import Problem
 from windlayout.support.arrays import Floats
-from windlayout.support.errors import InputError
+from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import PathLike, naming
+from windlayout.support.input_file import entries_of
 from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 _OTHER = re.compile(r"^(z|no|nr|number)$|id$|height|elev|alti|höhe|flicker|shadow|schatten")
+_ROLES = {"limit": "noise limit", "night limit": "night's noise limit"}
+"""The columns of a dwelling's own limits by period, and what notes call them."""
 _USUAL_LIMITS_DB = (25, 65)
 _EARSHOT_M = 3000
 
@@ -31,40 +40,75 @@ def load_noise(context: LoadContext, dwellings: Dwellings | None) -> Noise | Non
     options = context.options
     notify = context.notify_about("dwellings")
     given = options.noise_limit_db, options.sound_power, options.ground_factor
-    is_asked_for = any(value is not None for value in given)
+    of_night = options.modes, options.night_limit_db, options.night
+    is_asked_for = any(value is not None for value in (*given, *of_night))
     if dwellings is None:
+        if any(value is not None for value in of_night):
+            raise InputError("--modes, --night-limit and --night need --dwellings")
         if is_asked_for:
             raise InputError("--noise-limit, --sound-power and --ground-factor need --dwellings")
         return None
-    if (bands_db := context.main_type.sound_power_db) is not None:
-        if options.sound_power is not None:
-            notify(
-                f"type {context.turbine.name} has its own sound power, so --sound-power is not used"
+    bands_db, modes = _main_sound(context)
+    if bands_db is None:
+        if options.flicker_limit is None or is_asked_for:
+            other = "" if is_asked_for else ", or a --flicker-limit"
+            raise InputError(
+                f"--dwellings needs the turbine's --sound-power, such as 105 for dB(A){other}"
             )
-    elif options.sound_power is not None:
-        bands_db = load_sound_power(options.sound_power, context.notify_about("sound_power"))
-    elif options.flicker_limit is not None and not is_asked_for:
-        if any(columns_of(points, "limit") for _, points in dwellings.files):
+        if any(columns_of(points, *_ROLES) for _, points in dwellings.files):
             line = "noise: the dwellings' own limits are not checked; add --sound-power for that"
             notify(InputWarning(line, "sound_power"))
         return None
-    else:
-        other = "" if is_asked_for else ", or a --flicker-limit"
-        raise InputError(
-            f"--dwellings needs the turbine's --sound-power, such as 105 for dB(A){other}"
-        )
-    own_db = np.concatenate([_read(path, points, notify) for path, points in dwellings.files])
-    usual_db = np.inf if options.noise_limit_db is None else options.noise_limit_db
-    limits_db = np.where(np.isnan(own_db), usual_db, own_db)
+    own_db = np.hstack([_read(path, points, notify) for path, points in dwellings.files])
     ground = Noise.ground_factor if options.ground_factor is None else options.ground_factor
+    night = Night() if options.night is None else night_of(options.night)
+    usual_db = [_limit_db(options.noise_limit_db), _limit_db(options.night_limit_db)]
+    day_db, night_db = np.where(np.isnan(own_db), np.c_[usual_db], own_db)
+    if modes or any(one.modes for one in context.types):
+        table = ModeTable(modes, np.minimum(day_db, night_db), night)
+        return Noise(dwellings.xy_m, day_db, bands_db, ground, dwellings.names, table)
+    # A dwelling that has only a night limit of its own has that at all hours.
+    limits_db = np.minimum(np.where(np.isnan(own_db[DAY]), np.inf, day_db), night_db)
+    limits_db = np.where(np.isnan(own_db).all(axis=0), min(usual_db), limits_db)
+    if apart := int(np.count_nonzero((night_db < day_db) & np.isfinite(day_db))):
+        line = f"noise: the night's limit is the lower one at {counted(apart, 'dwelling')}"
+        remedy = "give --modes, so that turbines can run more quietly at night"
+        notify(InputWarning(f"{line}, and it is kept at all hours; {remedy}", "modes"))
+    elif options.night is not None:
+        notify("--night has no effect without --modes")
     return Noise(dwellings.xy_m, limits_db, bands_db, ground, dwellings.names)
 
 
+def _limit_db(given: float | None) -> float:
+    return np.inf if given is None else require_number("a noise limit in dB(A)", given, 1, 120)
+
+
+def _main_sound(context: LoadContext) -> tuple[Floats | None, tuple[Mode, ...]]:
+    """The main type's sound power, and its modes."""
+    options = context.options
+    main = context.main_type
+    notify = context.notify_about("dwellings")
+    files = entries_of(options.modes)
+    bands_db = main.sound_power_db
+    if bands_db is not None and options.sound_power is not None:
+        notify(f"type {main.turbine.name} has its own sound power, so --sound-power is not used")
+    elif options.sound_power is not None:
+        bands_db = load_sound_power(options.sound_power, context.notify_about("sound_power"))
+    if main.modes and files:
+        notify(f"type {main.turbine.name} has its own modes, so --modes is not used")
+    if main.modes or not files:
+        return bands_db, main.modes or ()
+    table = type_tables(options.types).get(main.turbine.name)
+    owner = ModeOwner(main.turbine, table["turbine"] if table else options.turbine_type, bands_db)
+    modes = load_modes(files, owner, context.names, context.notify_about("modes"))
+    return modes[0].sound_power_db, modes
+
+
 def _read(path: PathLike, points: Points, notify: Notify) -> Floats:
-    """The limits of one file's dwellings."""
+    """The limits of one file's dwellings, by [period, dwelling]."""
     notify = about(path, notify)
     with naming(path):
-        limits_db = _own_limits_db(points, notify)
+        limits_db = np.array([_own_limits_db(points, role, notify) for role in _ROLES])
     for column, cells in points.attributes if np.isnan(limits_db).all() else ():
         if _could_be_limits(column, cells):
             which = repr(column.label) if column.label else f"column {column.position + 1}"
@@ -76,11 +120,11 @@ def _read(path: PathLike, points: Points, notify: Notify) -> Floats:
     return limits_db
 
 
-def _own_limits_db(points: Points, notify: Notify) -> Floats:
-    """NaN where there is none. Of several, as for day and night, the lowest counts."""
+def _own_limits_db(points: Points, role: str, notify: Notify) -> Floats:
+    """NaN where there is none. Of several, as for the day and the evening, the lowest counts."""
     limits_db = np.full(len(points.xy), np.nan)
     used = []
-    for column, cells in columns_of(points, "limit"):
+    for column, cells in columns_of(points, role):
         used.append(repr(column.label))
         for at, cell in enumerate(cells):
             if cell.strip(" -").lower() in ("", "0", "na", "n/a", "nan", "null", "none"):
@@ -92,7 +136,7 @@ def _own_limits_db(points: Points, notify: Notify) -> Floats:
             limits_db[at] = np.fmin(limits_db[at], limit_db)
     if own := np.count_nonzero(~np.isnan(limits_db)):
         source = f"the lowest of {' and '.join(used)}" if used[1:] else used[0]
-        notify(f"took the noise limit of {counted(int(own), 'dwelling')} from {source}")
+        notify(f"took the {_ROLES[role]} of {counted(int(own), 'dwelling')} from {source}")
     return limits_db
 
 
@@ -108,7 +152,10 @@ def _could_be_limits(column: Column, cells: list[str]) -> bool:
 def warn_of_noise(problem: Problem, notify: Notify) -> None:
     if (noise := problem.noise) is None:
         return
-    if unlimited := int(np.isinf(noise.limits_db).sum()):
+    lowest_db = noise.modes.night_limits_db if noise.modes else noise.limits_db
+    if noise.modes:
+        notify("noise modes: the night is taken to have the same wind as the day")
+    if unlimited := int(np.isinf(lowest_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
         notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
     for other in problem.other_types:

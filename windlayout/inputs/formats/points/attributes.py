@@ -12,11 +12,17 @@ from windlayout.support.arrays import Floats
 
 _OF = "(wind)?(turbine|turb|wtg|wea|wt|t)?"
 _HEIGHT = "(height|hgt|ht|h|h(ö|oe|o)he|h(ø|ö|o)jde?|hoogte)"
+_NIGHT = "night|nacht|nuit|noche|notte|natt"
 _GONE = "decom|dismant|demoli|remov|retire|stilll?eg|r(ü|ue)ckbau|abbau|afmeld|nedtag|nedmont"
 
 attribute_role = by_name(
     {
         "flicker limit": r"(?=.*(flicker|shadow|schatten)).*(limit|allow|grenzw|richtw).*",
+        "night limit": rf"(?!.*(speed|height|weight))(?=.*({_NIGHT}))"
+        rf"(.*(limit|grenzwert|richtwert).*|irw.*|(max|noise)?({_NIGHT})(time)?dba?)|irwn",
+        "night mode": rf"(?=.*({_NIGHT})).*(mode|modus)(?!l).*",
+        "day mode": r"(?=.*(day|tag|jour)).*(mode|modus)(?!l).*",
+        "mode": r"(noise|sound|operati(ng|on|onal)|betriebs)?(mode|modus)",
         "limit": r"(?!.*(speed|height|weight)).*(limit|grenzwert|richtwert).*|irw.*|"
         r"(max|noise)?dba?",
         "dismantled": rf"(?!.*(vor(ü|ue)berg|temporar|cost)).*({_GONE}).*|dyear|end(date|year)",

@@ -1,28 +1,24 @@
-"""The numbers, names and locks that a file gives its turbines."""
+"""The numbers, names, locks and modes that a file gives its turbines."""
 
 import re
 from collections import Counter
+from typing import Any
 
+from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.columns import Column
 from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.formats.tables.texts import cell_text
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
-from windlayout.support.wording import listed
+from windlayout.support.wording import counted, listed
 
 _NUMBER = re.compile(r"([1-9][0-9]{0,14})(?:[.,]0{1,2})?")
 """A spreadsheet may save a whole number as 1.0 or 1,00."""
 _NUMBER_IN_NAME = re.compile(r"\D*([0-9]{1,9})")
-_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _MOST_LETTERS = 80
 _YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "locked")
 _NO = ("", "-", "no", "n", "false", "0", "nein", "falsch", "non")
-
-
-def cell_text(cell: str) -> str:
-    """Less the apostrophes that keep a spreadsheet from taking the text for a formula."""
-    text = re.sub(r"(^|;)'(?=[\s\"]*[=+\-@])", r"\1", cell)
-    return " ".join(_CONTROL.sub(" ", text).split())
 
 
 def numbers_and_names(points: Points, notify: Notify) -> tuple[list[int], list[str]]:
@@ -99,3 +95,22 @@ def locks(points: Points) -> list[bool]:
             )
         return [word in _YES for word in words]
     return []
+
+
+def fixed_modes(points: Points, notify: Notify) -> dict[str, Any]:
+    """As arguments of `Layout`. An empty cell leaves the choice open."""
+    found = {}
+    for period in ("day", "night"):
+        columns = columns_of(points, f"{period} mode")
+        if columns[1:]:
+            headings = " and ".join(repr(column.label) for column, _ in columns)
+            raise InputError(f"has more than one {period} mode, {headings}; --columns chooses one")
+        for column, cells in columns:
+            names = ["" if cell.strip() == "-" else cell_text(cell) for cell in cells]
+            fixed = counted(sum(map(bool, names)), "turbine")
+            notify(f"its {column.label!r} fixes the {period} mode of {fixed}")
+            found[f"{period}_modes"] = names
+    for column, _ in () if found else columns_of(points, "mode"):
+        remedy = f"if it holds noise modes, give {columns_flag('night mode', column.label)}"
+        notify(f"its {column.label!r} is not used; {remedy}")
+    return found

@@ -2,7 +2,7 @@
 
 import re
 
-from windlayout.inputs.formats.naming import ColumnNames
+from windlayout.inputs.formats.naming import ColumnNames, is_covered
 from windlayout.inputs.formats.tables.columns import Vocabulary, describe, unit_named
 from windlayout.inputs.formats.tables.headings import system_words, without_system
 from windlayout.support.notices import Notify
@@ -31,7 +31,10 @@ def renamed(
         return headings
     taken = {role_of(meaning) for meaning, _ in pairs.values()}
     padded = headings + [""] * (width - len(headings))
-    result = [LEFT_OUT if role_of(heading) in taken else heading for heading in padded]
+    result = [
+        LEFT_OUT if any(is_covered(role_of(heading), role) for role in taken) else heading
+        for heading in padded
+    ]
     for at, pair in pairs.items():
         result[at] = LEFT_OUT if pair[1].lower() == "none" else _heading(pair[0], padded[at])
         if notify:

@@ -12,7 +12,7 @@ from windlayout.support.resources import data_file
 from windlayout.support.wording import split_camel_case
 
 MARKS = {"start": 0.0, "middle": 0.5, "end": 1.0}
-SERIES = ("wind", "prices")
+SERIES = ("wind", "prices", "site")
 
 _END = re.compile(r"\b(end|ending|ende|bis|until|to|he|fin)\b")
 _START = re.compile(r"\b(start|starting|begin\w*|anfang|von|from|hb)\b")

@@ -159,6 +159,10 @@ class ZoneHistory:
         after_s[first] = before_s[first]
         return np.asarray(written_s - after_s)
 
+    def on_clock(self, utc_s: Floats) -> Floats:
+        """The reverse of `in_utc`."""
+        return np.asarray(utc_s + self._offsets[self._changes_s.searchsorted(utc_s, "right")])
+
     def is_followed_by(self, written_s: Floats) -> bool | None:
         """Whether these stamps skip and repeat the hours that the clock does, if they meet any."""
         edges_s = np.add.outer(self._changes_s + self.standard_s, [-_NEAR_S, _NEAR_S]).ravel()

@@ -10,21 +10,26 @@ from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.columns import Column, by_name, describe
 from windlayout.inputs.formats.tables.numbers import parse_decimal
-from windlayout.inputs.formats.tables.raw import read_raw_table
+from windlayout.inputs.formats.tables.raw import Row, read_raw_table
 from windlayout.inputs.formats.tables.renaming import LEFT_OUT
 from windlayout.inputs.formats.tables.table import Table
-from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
+from windlayout.inputs.formats.tables.texts import cell_text
+from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant, modes_beside
 from windlayout.inputs.formats.turbines.sheet import DataSheet, TurbineRequest, curve
 from windlayout.inputs.formats.wind.measured import SPEED_UNITS
 from windlayout.inputs.formats.wind.vocabulary import SPEED_NAMES
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_positive
+from windlayout.support.files import naming
 from windlayout.support.notices import InputWarning, Notify
 
 _NORMALIZED = "(normali[sz]ed|norm|relative|rel)"
 _POWER = r"(electric(al)?|net|active)?(p|pwr|power(output)?|output|leistung|puissance)"
 _ROLES = by_name(
     {
+        "mode": r"(noise|sound|operati(ng|on|onal)|betriebs)?(mode|modus)(name|id|no|nr|number)?",
+        "sound power": r"(max)?(lwa?|swl|sound(power)?(level)?|noise(level)?|dba?|"
+        r"schallleistung(spegel)?)(max|total)?(db|dba)?",
         "speed": SPEED_NAMES,
         "power": rf"{_NORMALIZED}?{_POWER}{_NORMALIZED}?|kw|mw",
         "Ct": r"(rotor)?(ct|thrustco(ef|eff|efficients?)|co(ef|eff|efficient)(of)?thrust|"
@@ -53,20 +58,59 @@ def _bare(column: Column) -> Column:
     return describe(column.position, re.sub(r"kg/m\^?[3³]", "", label))
 
 
-def _role(column: Column) -> str | None:
+def mode_in(column: Column) -> str:
+    found = _MODE.search(column.label)
+    return found[0] if found and _ROLES(column) is None else ""
+
+
+def rows_by_mode(table: Table) -> dict[str, list[Row]]:
+    """A mode may be named only in its first row, as where cells were merged."""
+    found: dict[str, list[Row]] = {}
+    spelled: dict[str, str] = {}
+    name = ""
+    for row, cell in zip(table.rows, table.texts(table.column("mode")), strict=True):
+        if table.raw.delimiter is None and (number := parse_decimal(cell)) is not None:
+            cell = f"{number:g}"  # A workbook's numbers have an exponent.
+        if not (name := cell_text(cell) or name):
+            raise InputError(f"line {row.line} names no mode")
+        found.setdefault(spelled.setdefault(name.casefold(), name), []).append(row)
+    return found
+
+
+def curve_role(column: Column) -> str | None:
     """A heading that is only a density or a mode stands over power."""
+    if (role := _ROLES(column)) in ("mode", "sound power"):
+        return role
     bare = _bare(column)
     is_variant = _density_kg_m3(column) or _MODE.search(column.label)
     return _ROLES(bare) if bare.name or not is_variant else "power"
 
 
 def read_curve_table(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
-    table = Table(read_raw_table(source, notify), _role, notify)
+    table = Table(read_raw_table(source, notify), curve_role, notify)
+    if "mode" not in table.roles:
+        return _sheet(source.path.stem, table, request, notify)
+    table.require_aligned()
+    sheets = {}
+    said: dict[str, list[str]] = {}
+    for name, rows in rows_by_mode(table).items():
+        table.rows = rows
+        with naming(f"its mode {name!r:.40}"):
+            own = request._replace(turbine_mode=None)
+            sheets[name] = _sheet(source.path.stem, table, own, said.setdefault(name, []).append)
+    variants = [Variant(name, STANDARD_AIR_KG_M3, one.power_curve) for name, one in sheets.items()]
+    name = variants[chosen_variant(variants, request, notify)].mode
+    for line in said[name]:
+        notify(line)
+    return sheets[name]._replace(modes=list(sheets))
+
+
+def _sheet(name: str, table: Table, request: TurbineRequest, notify: Notify) -> DataSheet:
     speeds_ms = table.numbers(table.column("speed"), SPEED_UNITS)
     columns = table.roles.get("power") or [table.column("power")]
     variants = [
         Variant(
-            mode[0] if (mode := _MODE.search(column.label)) else "",
+            mode_in(column),
             _density_kg_m3(column) or STANDARD_AIR_KG_M3,
             curve(speeds_ms, table.numbers(column)),
         )
@@ -75,13 +119,14 @@ def read_curve_table(source: Source, request: TurbineRequest, notify: Notify) ->
     if len({variant[:2] for variant in variants}) < len(variants):
         table.column("power")
     chosen = chosen_variant(variants, request, notify)
-    power = variants[chosen].power
+    power = curve(speeds_ms, table.numbers(columns[chosen]))
     unit_w = _unit_w(_bare(columns[chosen]), table.title, power.values.max(), request, notify)
     return DataSheet(
-        source.path.stem,
+        name,
         TabulatedCurve(power.speeds_ms, power.values * unit_w),
         _ct_curve(table, speeds_ms, columns[chosen], notify),
         air_density_kg_m3=variants[chosen].density_kg_m3,
+        modes=modes_beside(variants, chosen),
     )
 
 
@@ -110,7 +155,7 @@ def _warn_of_unread_ct(table: Table, speeds_ms: Floats, notify: Notify) -> None:
         is_named = re.search(r"thrust|schub", column.name) or "ct" in column.words
         if (
             column.label != LEFT_OUT
-            and not _role(column)
+            and not curve_role(column)
             and (is_like_ct or (is_named and 0 < values.max() < 2))
         ):
             remedy = f"if it is Ct, give {columns_flag('ct', column.label or column.position + 1)}"

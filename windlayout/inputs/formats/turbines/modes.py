@@ -1,12 +1,13 @@
 """Choosing among a turbine's power curves, by operating mode and by air density."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
+from windlayout.domain.turbine import STANDARD_AIR_KG_M3, CubicPowerCurve, TabulatedCurve
 from windlayout.inputs.formats.turbines.sheet import TurbineRequest
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError
 from windlayout.support.notices import InputWarning, Notify
 
@@ -17,7 +18,17 @@ _TYPICAL_WIND = _SPEEDS_MS * np.exp(-((_SPEEDS_MS / 9) ** 2))
 class Variant(NamedTuple):
     mode: str
     density_kg_m3: float
-    power: TabulatedCurve
+    power: CubicPowerCurve | TabulatedCurve
+
+
+def modes_beside(variants: Sequence[Variant], chosen: int) -> list[str]:
+    """The names of all modes in the same air, as --turbine-mode numbers them."""
+    return [one.mode for one in variants if one.density_kg_m3 == variants[chosen].density_kg_m3]
+
+
+def typical_yield(power: Callable[[Floats], Floats]) -> float:
+    """It ranks power curves, and has no unit."""
+    return float(power(_SPEEDS_MS) @ _TYPICAL_WIND)
 
 
 def chosen_variant(variants: Sequence[Variant], request: TurbineRequest, notify: Notify) -> int:
@@ -45,7 +56,7 @@ def chosen_variant(variants: Sequence[Variant], request: TurbineRequest, notify:
     used = variants[chosen]
     if len({variant.density_kg_m3 for variant in variants}) > 1:
         notify(f"of its {len(variants)} curves, used one for air of {used.density_kg_m3:g} kg/m³")
-    yields = [variants[at].power(_SPEEDS_MS) @ _TYPICAL_WIND for at in modes]
+    yields = [typical_yield(variants[at].power) for at in modes]
     if mode is None and max(yields) > 1.005 * yields[0]:
         less = f"used its first mode, {used.mode!r}, which yields less than another"
         notify(InputWarning(f"{less}; --turbine-mode chooses from {offered}"))

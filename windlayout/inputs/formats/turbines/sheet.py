@@ -1,7 +1,7 @@
 """What a turbine file says, which may be less than a whole turbine."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +42,8 @@ class DataSheet(NamedTuple):
     rotor_diameter_m: float | None = None
     hub_height_m: float | None = None
     air_density_kg_m3: float = STANDARD_AIR_KG_M3
+    modes: Sequence[str] = ()
+    """What the file calls all its modes, of which this is one."""
 
     def turbine(
         self, rotor_diameter_m: float | None, hub_height_m: float | None, notify: Notify

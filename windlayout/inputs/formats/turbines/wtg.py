@@ -8,7 +8,7 @@ from windlayout.domain.turbine import STANDARD_AIR_KG_M3, TabulatedCurve
 from windlayout.inputs.formats.documents import parse_xml
 from windlayout.inputs.formats.source import Source
 from windlayout.inputs.formats.tables.numbers import parse_decimal
-from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant
+from windlayout.inputs.formats.turbines.modes import Variant, chosen_variant, modes_beside
 from windlayout.inputs.formats.turbines.sheet import (
     DataSheet,
     TurbineReader,
@@ -37,7 +37,7 @@ def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
     ]
     chosen = chosen_variant(variants, request, notify)
     table = tables[chosen]
-    power = variants[chosen].power
+    power = _curve(table, "PowerOutput")
     thrust = _curve(table, "ThrustCoEfficient")
 
     strategy = table.find("{*}StartStopStrategy")
@@ -61,6 +61,7 @@ def _read(source: Source, request: TurbineRequest, notify: Notify) -> DataSheet:
         _attribute(root, "RotorDiameter", 0.0) or None,
         None if height is None else parse_decimal(height.text or ""),
         variants[chosen].density_kg_m3,
+        modes_beside(variants, chosen),
     )
 
 

@@ -1,0 +1,1 @@
+"""A layout as it is run: in noise modes, with flicker stops, and under an export limit."""
