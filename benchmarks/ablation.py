@@ -23,9 +23,10 @@ SEEDS = 4
 _MORE_SEEDS = {"iea37-16": 30}
 """It is quick, and a mechanism shows there only in how seldom a seed misses the best layout."""
 _OFFSHORE = ROOT / "data/example/farm.toml"
+_ONSHORE = ROOT / "data/example-onshore/farm.toml"
 SITES = {
     "offshore": {"project": _OFFSHORE},
-    "onshore": {"project": ROOT / "data/example-onshore/farm.toml"},
+    "onshore": {"project": _ONSHORE, "modes": "none", "flicker_stop": "none"},
     "rows": {"project": _OFFSHORE, "rows": 2},
 }
 CASES = ("iea37-16", "iea37-64", "iea37-cs4", *SITES)

@@ -89,7 +89,8 @@ def plain(seed: int) -> wl.Problem:
 
 
 def noise() -> str:
-    table, whole = [], wl.load_problem(project=HILLS / "farm.toml")
+    table = []
+    whole = wl.load_problem(project=HILLS / "farm.toml", modes="none", flicker_stop="none")
     wl.write_report(wl.optimize(whole), RESULTS / "layouts" / "onshore.png", force=True)
     hills = replace(whole, terrain=None, flicker=None, turbulence_class=None)
     for name, problem in (("The example on land, under noise alone", hills), ("A plain", plain(1))):
@@ -119,7 +120,7 @@ def suitability() -> str:
     with tempfile.TemporaryDirectory() as name:
         folder = shutil.copytree(HILLS, Path(name) / "hills")
         project, path = folder / "farm.toml", folder / "run.h5"
-        keys = r"(?m)^(terrain|max-slope|turbulence-class|flicker-limit|flicker-reach) =.*"
+        keys = r"(?m)^(terrain|max-slope|turbulence-class|flicker-\w+|sunshine|modes) =.*"
         project.write_text(re.sub(keys, "", project.read_text()))
         for rule in FURTHER_RULES:
             options = f"--project {project} {rule.format(folder=folder)}"

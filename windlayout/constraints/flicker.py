@@ -290,7 +290,7 @@ class Flicker(AtDwellings):
             "The map is an estimate, in which overlapping shadows count twice."
         )
         if self.may_stop:
-            remark += " The table and the calendar are after the stops, and the map is before them."
+            remark += " The table is after the stops, and the map is before them."
         header = "h/year", "Limit", "min/day", "Limit"
         table = self._table(fleet.xy_m, order, binds, header, cells, remark)
         hours_at = partial(self._estimated_hours, fleet)
@@ -299,7 +299,10 @@ class Flicker(AtDwellings):
             "Shadow flicker, hours a year", "h", hours_at, bands, self.limits_h, self.xy_m, -shares
         )
         (shaded,) = self._shaded(fleet, self.xy_m[order[:1]])
-        calendar = Calendar(f"Flicker at {self.label(order[0])}", shaded) if len(shaded) else None
+        (unstopped,) = self._shaded(replace(fleet, operation=Operation()), self.xy_m[order[:1]])
+        prevented = np.setdiff1d(unstopped, shaded) if self.may_stop else None
+        title = f"Flicker at {self.label(order[0])}"
+        calendar = Calendar(title, shaded, prevented) if len(unstopped) else None
         return Assessment("Shadow flicker at the dwellings", table, contours, calendar)
 
     def _estimated_hours(self, fleet: Fleet, points_m: Floats) -> Floats:

@@ -64,3 +64,5 @@ class Calendar(NamedTuple):
     title: str
     minutes: Ints
     """Counted from the start of the year, in mean solar time."""
+    prevented: Ints | None = None
+    """The minutes in which it would happen, but for a stop."""

@@ -61,7 +61,7 @@ def production_facts(production: Production) -> list[Fact]:
     step = f"of {60 * production.step_h:g} min; {counted(gaps, 'gap')}; {hours:,.0f} hours of data"
     facts = [Fact("Steps", f"{steps:,}", step), energy("Gross", "gross", "without wakes")]
     facts.append(energy("After wakes", "waked"))
-    for name, label in (("noise", "Lost to noise modes"), ("flicker", "Lost to flicker stops")):
+    for name, label in (("noise", "Lost to noise"), ("flicker", "Lost to flicker")):
         facts += [energy(label, name)] if name in production.lost_mw else []
     if production.share_left < 1:
         facts.append(energy("Net", "net", f"after {1 - production.share_left:.1%} of other losses"))

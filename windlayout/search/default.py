@@ -255,7 +255,9 @@ class DefaultSearch(Search[State]):
         pairs = zip(finalists.genes, finalists.layouts_m, strict=True)
         starts = [Start(*pair, tuning.frozen_heat, sweeps) for pair in pairs]
         if isinstance(self._finishing, InModes):
-            starts = list(starmap(self._finishing.start, product(starts, tuning.loosenings_db)))
+            first_db, *others_db = tuning.loosenings_db
+            tries = [*product(starts, [first_db]), *product(starts[:1], others_db)]
+            starts = list(starmap(self._finishing.start, tries))
         self._start(POLISH, starts, ending)
 
     # Trials

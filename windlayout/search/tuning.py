@@ -88,8 +88,9 @@ class Tuning:
     first_ascent_share: float = 0.4
     """That of the polish where the finalists have not ascended yet."""
     polish_steps: tuple[int, int] = (8, 600)
-    loosenings_db: tuple[float, ...] = (0.0, 0.3)
-    """Each finalist is polished in the noise modes that suit limits so much looser."""
+    loosenings_db: tuple[float, ...] = (0.3, 0.0, 1.0)
+    """The best finalist is polished in the noise modes that suit limits looser by each of these,
+    and the other finalists by the first."""
 
     # Rows
     template_share: float = 0.15

@@ -20,7 +20,7 @@ from windlayout.inputs.assembly.cases import matching_case
 from windlayout.inputs.formats.wind.binning import sector_centres_deg, wind_from_weibull
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES
 from windlayout.inputs.formats.windio.analysis import analysis_of
-from windlayout.problem import optional_constraints
+from windlayout.problem import curtailment_of, optional_constraints
 from windlayout.support import limits
 from windlayout.support.arrays import Axes, Floats, grid_points, refined_axes
 from windlayout.support.errors import InputError
@@ -111,6 +111,9 @@ def windio(evaluation: Evaluation, notify: Notify) -> str:
         "--neighbours": problem.neighbours,
         "--losses": problem.losses,
         **{one.flag or one.name: True for one in optional_constraints(problem)},
+        "--modes": curtailment_of(problem).modes,
+        "--flicker-stop": curtailment_of(problem).sunshine is not None,
+        "--export-limit": problem.export_limit_mw,
         "--depth": problem.seabed,
         "--cable-exclude": problem.cabling and problem.cabling.exclusions,
         "--costs": problem.costs,

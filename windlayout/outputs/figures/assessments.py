@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
 
 from windlayout.constraints.protocol import Assessment, Check
 from windlayout.constraints.shapes import Calendar, Curves
@@ -41,15 +42,18 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
 
 
 def _draw_calendar(axes: Axes, times: Calendar) -> None:
-    is_set = np.zeros((MINUTES_PER_DAY, DAYS), bool)
-    is_set[times.minutes % MINUTES_PER_DAY, times.minutes // MINUTES_PER_DAY] = True
-    colours = ListedColormap(["none", VERMILION])
-    hours = times.minutes % MINUTES_PER_DAY / 60
+    kinds = np.zeros(DAYS * MINUTES_PER_DAY, np.uint8)
+    kinds[times.minutes] = 1
+    if times.prevented is not None:
+        kinds[times.prevented] = 2
+        keys = {"shadow": VERMILION, "turbine stopped": BLUE}
+        axes.legend(handles=[Patch(color=colour, label=label) for label, colour in keys.items()])
+    hours = np.flatnonzero(kinds) % MINUTES_PER_DAY / 60
     axes.imshow(
-        is_set,
-        colours,
+        kinds.reshape(DAYS, MINUTES_PER_DAY).T,
+        ListedColormap(["none", VERMILION, BLUE]),
         vmin=0,
-        vmax=1,
+        vmax=2,
         origin="lower",
         aspect="auto",
         extent=(0, DAYS, 0, 24),

@@ -42,13 +42,17 @@ def _facts(evaluation: Evaluation, data: dict[str, Any]) -> Iterator[Fact]:
     if "noise" in shares:
         day, night = (len(curtailed_rows(evaluation, period)) for period in (DAY, NIGHT))
         curtailed = f"{counted(night, 'turbine')} curtailed at night, and {day or 'none'} by day"
-        yield fact("Loss to noise modes", "noise", curtailed)
+        yield fact("Lost to noise", "noise", curtailed)
     if "flicker" in shares:
         hours = data["flicker_stop_hours"]
-        stopped = f"{counted(sum(map(bool, hours)), 'turbine')} for {sum(hours):,.0f} hours in all"
-        yield fact("Loss to flicker stops", "flicker", stopped)
+        turbines = counted(sum(map(bool, hours)), "turbine")
+        yield fact(
+            "Lost to flicker", "flicker", f"{turbines} stopped, for {sum(hours):,.0f} h in all"
+        )
     if "grid" in shares:
-        yield fact("Loss to export limit", "grid", f"above {data['export_limit_mw']:,g} MW")
+        yield fact(
+            "Lost to the grid", "grid", f"above the export limit of {data['export_limit_mw']:,g} MW"
+        )
 
 
 def _table(evaluation: Evaluation, data: dict[str, Any]) -> Table:
@@ -61,6 +65,7 @@ def _table(evaluation: Evaluation, data: dict[str, Any]) -> Table:
     if data["day_modes"]:
         columns |= {"By day": data["day_modes"], "At night": data["night_modes"]}
         columns["Lost to modes (MWh)"] = [f"{mwh:z,.0f}" for mwh in curtailed.noise_mwh]
+        remark += " A turbine can gain from the weaker wakes of others."
     if data["flicker_stop_hours"]:
         columns["Stops (h a year)"] = [f"{hours:.1f}" for hours in data["flicker_stop_hours"]]
         columns["Lost to stops (MWh)"] = [f"{mwh:,.0f}" for mwh in curtailed.flicker_mwh]

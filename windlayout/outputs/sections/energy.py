@@ -83,7 +83,7 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
     rose = f"on {counted(len(energy.net_mwh), 'wind direction')}"
     headline = Fact("AEP after wakes", aep, rose)
     if curtailment_of(problem):
-        headline = Fact("AEP after curtailment", aep, f"and after wakes, {rose}")
+        headline = Fact("AEP", aep, f"after wakes and curtailment, {rose}")
     facts = [
         headline,
         Fact("Gross AEP", f"{energy.gross_mwh:,.0f} MWh", "without wakes"),

@@ -11,7 +11,7 @@ from windlayout.constraints.forms import QuietableLoad, StoppableLoad
 from windlayout.domain.energy import HOURS_PER_YEAR, lone_turbine_mwh
 from windlayout.domain.fleet import Catalogue, Fleet
 from windlayout.domain.layout import Layout
-from windlayout.domain.mode_table import in_mode
+from windlayout.domain.mode_table import STOP, in_mode
 from windlayout.domain.operation import DAY, NIGHT
 from windlayout.domain.rose import WindRose
 from windlayout.kernels.loads.by_distance import ReceptorTable
@@ -43,8 +43,10 @@ class CurtailmentEstimate:
         origin_m: Floats,
         turbines: int,
         rose: WindRose,
+        stop_weight: float = 1.0,
     ) -> None:
-        """`rose` is the wind of a typical turbine."""
+        """`rose` is the wind of a typical turbine. A stop for noise counts `stop_weight` times."""
+        self._stop_weight = stop_weight
         self._constraints = constraints
         self._area = area
         self._origin_m = origin_m
@@ -153,6 +155,7 @@ class CurtailmentEstimate:
                 lone_turbine_mwh(t.turbine, self._rose, factor) for t in types
             ]
             yields_mwh *= _AFTER_WAKES * form.modes.period_shares[period]
+            yields_mwh[STOP] = (1 - self._stop_weight) * yields_mwh[0]
             ladders.append(_ladder(loads[row, is_allowed] / loads[row, 0], yields_mwh[is_allowed]))
         return ladders
 

@@ -47,6 +47,9 @@ _STEP_WORK = 1.5e4
 _DEEP_ADDED_TURBULENCE, _HALF_DEEP_TURBINES = 0.07, 100
 """Fitted to the layouts that result: the value in an endless farm, and the size that gets half."""
 
+_STOP_WEIGHT = 2.0
+"""The estimate lets a turbine stop in part. In truth, a small overload then costs a whole stop."""
+
 _STEP_D = 2.0
 """The Cauchy scale in rotor diameters, times the root of the temperature's share."""
 _RELAXATION_RATE = 0.12
@@ -99,7 +102,12 @@ class LocalSearch:
         self._pricing = pricing
         self.is_curtailed = bool(curtailment_of(problem))
         self.curtailing = CurtailmentEstimate(
-            region.constraints, region.polygons, region.origin_m, region.turbines, typical.rose
+            region.constraints,
+            region.polygons,
+            region.origin_m,
+            region.turbines,
+            typical.rose,
+            _STOP_WEIGHT,
         )
         exact = exact_model(conditions, region.origin_m)
         self.energy = with_kept(exact, region.kept_m)

@@ -42,7 +42,7 @@ def read_mode_sounds(source: Source, notify: Notify) -> ModeSounds:
         powers = table.roles.get("power", [])
         columns = [*table.roles.get("sound power", []), *(c for c in powers if _is_sound(table, c))]
         found = {mode_in(c): _loudest_db(c, table.rows) for c in columns if mode_in(c)}
-        has_curves = any(column not in columns for column in powers)
+        has_curves = any(mode_in(column) for column in powers if column not in columns)
     if not (found or has_curves):
         raise InputError(
             f"has no noise modes ({table.found}); it needs the columns mode and sound power, and "
