@@ -65,6 +65,7 @@ def load_noise(context: LoadContext, dwellings: Dwellings | None) -> Noise | Non
     usual_db = [_limit_db(options.noise_limit_db), _limit_db(options.night_limit_db)]
     day_db, night_db = np.where(np.isnan(own_db), np.c_[usual_db], own_db)
     if modes or any(one.modes for one in context.types):
+        context.notify_about("modes")("the night is taken to have the same wind as the day")
         table = ModeTable(modes, np.minimum(day_db, night_db), night)
         return Noise(dwellings.xy_m, day_db, bands_db, ground, dwellings.names, table)
     # A dwelling that has only a night limit of its own has that at all hours.
@@ -153,8 +154,6 @@ def warn_of_noise(problem: Problem, notify: Notify) -> None:
     if (noise := problem.noise) is None:
         return
     lowest_db = noise.modes.night_limits_db if noise.modes else noise.limits_db
-    if noise.modes:
-        notify("noise modes: the night is taken to have the same wind as the day")
     if unlimited := int(np.isinf(lowest_db).sum()):
         without = f"there is no limit for {counted(unlimited, 'dwelling')}"
         notify(InputWarning(f"noise: {without}, so only the level is given; add --noise-limit"))
