@@ -35,6 +35,7 @@ from windlayout.domain.energy import Energy, gross_energy_mwh, lone_turbine_mwh
 from windlayout.domain.fleet import Catalogue, Fleet
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.layout import Layout, as_coordinates, is_anonymous, layout_in, states_types
+from windlayout.domain.length import SizedLength
 from windlayout.domain.network import Network
 from windlayout.domain.rose import WindRose
 from windlayout.domain.seabed import Seabed
@@ -119,6 +120,7 @@ class Problem:
             main type, and follows the larger rotor of a pair.
         inputs: Internal. The options and files from which `load_problem` built the problem.
         export_limit_mw: The most power that the grid connection takes, in MW.
+        spacing_lengths: Internal. The spacing as it was given, if in tip heights or as a sum.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -163,6 +165,7 @@ class Problem:
     is_spacing_fixed: bool = False
     inputs: _Inputs | None = field(default=None, repr=False, metadata=APART)
     export_limit_mw: float | None = None
+    spacing_lengths: tuple[SizedLength, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "other_types", tuple(self.other_types))
@@ -224,8 +227,7 @@ class Problem:
         members: list[Constraint] = [Boundary()]
         if self.site.exclusions:
             members.append(ExclusionZones(self.seabed))
-        spacing = Spacing(self.min_spacing_m, self.spacing_ellipse)
-        members.append(MinimumSpacing(spacing, self.is_spacing_fixed))
+        members.append(minimum_spacing(self))
         farm = FarmContext(self.site, self.conditions, self.min_spacing_m, self._turbines.fixed)
         return ConstraintSet(farm, (*members, *optional_constraints(self)))
 
@@ -516,6 +518,11 @@ def optional_constraints(problem: Problem) -> list[Constraint]:
     return [one for one in (*values, *problem.constraints) if isinstance(one, Constraint)]
 
 
+def minimum_spacing(problem: Problem) -> MinimumSpacing:
+    spacing = Spacing(problem.min_spacing_m, problem.spacing_ellipse)
+    return MinimumSpacing(spacing, problem.is_spacing_fixed, problem.spacing_lengths)
+
+
 def constraints_of(problem: Problem) -> ConstraintSet:
     return problem._constraint_set
 
@@ -688,7 +695,9 @@ def is_same(problem: Problem, other: Problem) -> bool:
     if not has_other_hubs:
         unused.add("shear")
     if not (problem._has_placed_types or other._has_placed_types):
-        unused |= {"other_types", "is_spacing_fixed", "setback_diameters", "buffer_diameters"}
+        unused |= {"other_types", "is_spacing_fixed", "spacing_lengths"}
+        unused |= {"setback_diameters", "setback_tip_heights", "setback_plus_m"}
+        unused |= {"buffer_diameters", "buffer_tip_heights", "buffer_plus_m"}
     if not (problem.wake.needs_turbulence or has_other_hubs or optional_constraints(problem)):
         unused.add("hub_height_m")
     return are_equal(problem, other, unused)

@@ -11,7 +11,7 @@ from windlayout.inputs.options.catalog import FLAGS
 from windlayout.inputs.options.declaration import Kind, Option
 
 _NUMBERS: dict[Kind, click.ParamType] = {Kind.COUNT: click.INT, Kind.NUMBER: click.FLOAT}
-_LENGTH = "A LENGTH is in metres (260) or in rotor diameters (2D)."
+_LENGTH = "A LENGTH is in metres (260), rotor diameters (2D) or tip heights (1.1H), or is a sum."
 _CHANGING = "The word none unsets an option of a project or a run, and +FILE adds to its list."
 
 

@@ -34,6 +34,7 @@ from windlayout.domain.flicker import (
     shadows_on,
 )
 from windlayout.domain.flicker_stops import chosen_stops
+from windlayout.domain.length import SizedLength
 from windlayout.domain.operation import Operation, Stops
 from windlayout.domain.sun import DAYS, Location
 from windlayout.domain.turbine import Turbine
@@ -86,6 +87,9 @@ class Flicker(AtDwellings):
     """If it is given, it holds for each rotor, and `reach_m` is that of the main type."""
     sunshine: float | None = None
     """If it is given, turbines stop to meet the limits, and lose this share of those minutes."""
+    reach_tip_heights: float | None = None
+    reach_plus_m: float | None = None
+    """These two add to `reach_diameters`."""
 
     def __post_init__(self) -> None:
         self._freeze_dwellings("limits_h", "limits_min")
@@ -101,6 +105,16 @@ class Flicker(AtDwellings):
             require_number("the share of sunshine", self.sunshine, 0, 1)
 
     @property
+    def given_reach(self) -> SizedLength:
+        """Zero if none was given."""
+        terms = self.reach_plus_m, self.reach_diameters, self.reach_tip_heights
+        return SizedLength.stored(self.reach_m, *terms)
+
+    @property
+    def _reach(self) -> SizedLength:
+        return self.given_reach if any(self.given_reach) else SizedLength(diameters=DEFAULT_REACH_D)
+
+    @property
     def may_stop(self) -> bool:
         return self.sunshine is not None
 
@@ -113,11 +127,8 @@ class Flicker(AtDwellings):
         return chosen_stops(list(shadows), self.limits_h[rows], self.limits_min[rows], yields_mwh)
 
     def _rotor(self, turbine: Turbine) -> Rotor:
-        reach_m = (self.reach_diameters or DEFAULT_REACH_D) * turbine.rotor_diameter_m
-        if self.reach_m and not self.reach_diameters:
-            reach_m = self.reach_m
         above_m = turbine.hub_height_m - RECEPTOR_HEIGHT_M
-        return Rotor(turbine.rotor_diameter_m / 2, above_m, reach_m)
+        return Rotor(turbine.rotor_diameter_m / 2, above_m, self._reach.of(turbine))
 
     def _lai_rotor(self, turbine: Turbine) -> Rotor:
         rotor = self._rotor(turbine)
@@ -172,7 +183,7 @@ class Flicker(AtDwellings):
 
     def warnings(self, check: Check) -> list[str]:
         """The default reach is shorter than the LAI's. One that the user chose is not doubted."""
-        if self.reach_m or self.reach_diameters:
+        if any(self.given_reach):
             return []
         fleet = check.layout.fleet
         limits = np.column_stack([self.limits_h, self.limits_min])
@@ -259,9 +270,7 @@ class Flicker(AtDwellings):
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         spans = span_of(self.limits_h, "hours a year"), span_of(self.limits_min, "minutes a day")
         limits = " and ".join(filter(None, spans)) or "no limit"
-        reach = f"{self.reach_diameters or DEFAULT_REACH_D:g} rotor diameters"
-        if self.reach_m and not self.reach_diameters:
-            reach = f"{self.reach_m:,g} m"
+        reach = self._reach.in_words
         dwellings = counted(len(self.xy_m), "dwelling")
         facts = [Fact("Flicker limits", f"{dwellings}, {limits}; shadows reach {reach}")]
         if self.sunshine is not None:

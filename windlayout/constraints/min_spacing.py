@@ -12,6 +12,8 @@ from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.spacing import Spacing
 from windlayout.constraints.violation import TOLERANCE_M
 from windlayout.domain.fleet import Fleet
+from windlayout.domain.length import SizedLength
+from windlayout.domain.turbine import Turbine
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.facts import Fact
 
@@ -24,15 +26,25 @@ _NEAREST = 8
 class MinimumSpacing(Constraint):
     name = "spacing"
     spacing: Spacing
-    """That of the main type. Unless it `is_fixed`, it follows the larger rotor of a pair."""
+    """That of the main type. Unless it `is_fixed`, it follows the larger turbine of a pair."""
     is_fixed: bool = False
+    lengths: tuple[SizedLength, ...] | None = None
+    """Its axes, if it does not simply follow the rotor."""
+
+    def scale(self, turbine: Turbine, main: Turbine) -> float:
+        """A type's spacing over the main type's. An ellipse keeps its shape."""
+        if self.is_fixed:
+            return 1.0
+        lengths = self.lengths or [SizedLength(diameters=1.0)]
+        return max(length.of(turbine) / length.of(main) for length in lengths)
 
     def _by_size(self, fleet: Fleet, rows: Ints | None = None) -> dict[float, Ints]:
-        """These rows of a layout, by their rotor over the main type's."""
+        """These rows of a layout, by their `scale`."""
         rows = np.arange(len(fleet.xy_m)) if rows is None else rows
         if self.is_fixed or not fleet.is_mixed:
             return {1.0: rows} if len(rows) else {}
-        scales = fleet.rotors_m[rows] / fleet.conditions.turbine.rotor_diameter_m
+        main = fleet.conditions.turbine
+        scales = np.array([self.scale(fleet.types[row].turbine, main) for row in rows.tolist()])
         return {scale: rows[scales == scale] for scale in np.unique(scales).tolist()}
 
     def check(self, layout: CheckedLayout) -> Check:
@@ -88,7 +100,7 @@ class MinimumSpacing(Constraint):
         if spacing.ellipse:
             text += f", longest along {spacing.ellipse.direction_deg:g}°"
         if farm.fixed.is_mixed and not self.is_fixed:
-            text += "; it follows the larger rotor of each pair"
+            text += "; it follows the larger turbine of each pair"
         return [Fact("Minimum spacing", text)]
 
     def map_shapes(self, farm: FarmContext, check: Check | None) -> list[MapShape]:

@@ -14,6 +14,7 @@ from windlayout.constraints.site import Site
 from windlayout.constraints.violation import TOLERANCE_M, Violation, format_amount, violation
 from windlayout.domain.conditions import Conditions
 from windlayout.domain.fleet import Fleet
+from windlayout.domain.length import SizedLength
 from windlayout.support.arrays import Floats, Ints
 from windlayout.support.facts import Fact, Table
 
@@ -77,12 +78,12 @@ class CheckedLayout(NamedTuple):
     def existing_rows(self) -> Ints:
         return np.delete(np.arange(len(self.xy_m)), self.new)
 
-    @property
-    def larger_rotors_m(self) -> Floats:
-        """By how much each new turbine's rotor diameter exceeds the main type's."""
-        if not self.fleet.is_mixed:
+    def more_than_main_m(self, length: SizedLength) -> Floats:
+        """By how much this length of each new turbine exceeds that of the main type."""
+        if not (self.fleet.is_mixed and length.follows_size):
             return np.zeros(len(self.new))
-        return self.fleet.rotors_m[self.new] - self.farm.conditions.turbine.rotor_diameter_m
+        own_m = np.array([length.of(self.fleet.types[row].turbine) for row in self.new])
+        return own_m - length.of(self.farm.conditions.turbine)
 
 
 @dataclass(frozen=True, eq=False)

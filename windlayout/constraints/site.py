@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.domain.length import SizedLength
 from windlayout.support import limits
 from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_count, require_number, require_positive
@@ -81,6 +82,8 @@ class Exclusion:
         origin: Leave this out. It marks the zones that windlayout derives from other inputs.
         buffer_diameters: The buffer in rotor diameters, if it follows each turbine's own rotor.
             `buffer_m` is then that of the main type.
+        buffer_tip_heights: The same in tip heights. It adds to `buffer_diameters`.
+        buffer_plus_m: The metres that add to those two.
 
     Raises:
         InputError: If the geometry is empty or invalid, or if it needs a buffer.
@@ -98,6 +101,8 @@ class Exclusion:
     name: str = field(default="exclusion", metadata=LABEL)
     origin: Origin = Origin.USER
     buffer_diameters: float | None = None
+    buffer_tip_heights: float | None = None
+    buffer_plus_m: float | None = None
 
     def __post_init__(self) -> None:
         _require_geometry(f"the exclusion {self.name!r}", self.geometry)
@@ -128,6 +133,8 @@ class Site:
         source_crs: The system in which to export coordinates, if that is not `crs`.
         setback_diameters: The setback in rotor diameters, if it follows each turbine's own rotor.
             `setback_m` is then that of the main type.
+        setback_tip_heights: The same in tip heights. It adds to `setback_diameters`.
+        setback_plus_m: The metres that add to those two.
 
     Raises:
         InputError: If the boundary is not a valid shape.
@@ -146,6 +153,8 @@ class Site:
     crs: str | None = None
     source_crs: str | None = None
     setback_diameters: float | None = None
+    setback_tip_heights: float | None = None
+    setback_plus_m: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "exclusions", tuple(self.exclusions))
@@ -227,6 +236,35 @@ class Site:
             if ground.intersects(area):  # Or it would still reorder the vertices, and any packing.
                 ground -= area
         return ground
+
+
+def buffer_of(zone: Exclusion) -> SizedLength:
+    terms = zone.buffer_plus_m, zone.buffer_diameters, zone.buffer_tip_heights
+    return SizedLength.stored(zone.buffer_m, *terms)
+
+
+def setback_of(site: Site) -> SizedLength:
+    terms = site.setback_plus_m, site.setback_diameters, site.setback_tip_heights
+    return SizedLength.stored(site.setback_m, *terms)
+
+
+def buffered_zone(
+    geometry: BaseGeometry, buffer: SizedLength, main_m: float, name: str
+) -> Exclusion:
+    """`main_m` is the buffer of the main type."""
+    plus_m, diameters, tip_heights = buffer.terms
+    return Exclusion(geometry, main_m, name, Origin.USER, diameters, tip_heights, plus_m)
+
+
+def with_setback(site: Site, setback: SizedLength, main_m: float) -> Site:
+    plus_m, diameters, tip_heights = setback.terms
+    return replace(
+        site,
+        setback_m=main_m,
+        setback_diameters=diameters,
+        setback_tip_heights=tip_heights,
+        setback_plus_m=plus_m,
+    )
 
 
 def with_derived_zones(site: Site, zones: Iterable[Exclusion], *origins: Origin) -> Site:

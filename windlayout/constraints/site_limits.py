@@ -10,6 +10,7 @@ import numpy as np
 from windlayout.constraints.derived_zones import DEPTH_ORIGINS
 from windlayout.constraints.forms import Form
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
+from windlayout.constraints.site import buffer_of, setback_of
 from windlayout.domain.seabed import Seabed
 
 
@@ -20,7 +21,7 @@ class Boundary(Constraint):
         site = layout.farm.site
         text = "beyond the setback line" if site.setback_m else "outside the boundary"
         margins_m = site.boundary_margins_m(layout.new_m)
-        margins_m -= (site.setback_diameters or 0) * layout.larger_rotors_m
+        margins_m -= layout.more_than_main_m(setback_of(site))
         found = self.check_each(layout, margins_m, text)
         return replace(found, figures={"boundary_margin_m": found.margin})
 
@@ -38,8 +39,7 @@ class ExclusionZones(Constraint):
     def check(self, layout: CheckedLayout) -> Check:
         site = layout.farm.site
         margins_m = site.exclusion_margins_m(layout.new_m)
-        diameters = [zone.buffer_diameters or 0 for zone in site.exclusions]
-        margins_m -= np.outer(diameters, layout.larger_rotors_m)
+        margins_m -= [layout.more_than_main_m(buffer_of(zone)) for zone in site.exclusions]
         of_depth = np.array([zone.origin in DEPTH_ORIGINS for zone in site.exclusions])
         if self.seabed and (margins_m[of_depth] < 0).any():
             is_excused = np.outer(of_depth, self.seabed.allows(layout.new_m))

@@ -128,7 +128,7 @@ def _placeholder(option: Option) -> str:
     hints = {
         Kind.PLACES: "x y",
         Kind.TYPES: "name",
-        Kind.LENGTH: "260 or 2D",
+        Kind.LENGTH: "260, 2D or 1.1H",
         Kind.NUMBERS_OR_PATH: "dB(A)",
     }
     return hints.get(option.kind, "")

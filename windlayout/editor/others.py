@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.constraints.kept import Kept, with_modes_of
-from windlayout.constraints.site import Site
+from windlayout.constraints.site import Site, buffer_of, setback_of
 from windlayout.domain.fleet import Fleet
+from windlayout.domain.length import SizedLength
+from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType, is_like
 from windlayout.editor.design import Design
 from windlayout.editor.scoring import Scorer
 from windlayout.known_turbines import at_places
-from windlayout.problem import Problem, turbines_of
+from windlayout.problem import Problem, minimum_spacing, turbines_of
 from windlayout.support.arrays import Floats
 
 
@@ -47,9 +49,8 @@ def others_of(scorer: Scorer, design: Design, number: int | None) -> Others:
 
 
 def _for_type(problem: Problem, own: TurbineType, standing: Fleet) -> Problem:
-    """The problem whose main type is this one, with every length that follows the rotor scaled."""
-    scale = own.turbine.rotor_diameter_m / problem.turbine.rotor_diameter_m
-    spacing_scale = 1.0 if problem.is_spacing_fixed else scale
+    """The problem whose main type is this one, with the lengths that follow its size."""
+    spacing_scale = minimum_spacing(problem).scale(own.turbine, problem.turbine)
     ellipse = problem.spacing_ellipse
     noise = problem.noise
     types = list(standing.types)
@@ -70,7 +71,7 @@ def _for_type(problem: Problem, own: TurbineType, standing: Fleet) -> Problem:
         problem,
         turbine=own.turbine,
         turbine_count=len(types) + 1,
-        site=problem.site if scale == 1 else _scaled(problem.site, scale),
+        site=_site_for(problem.site, own.turbine, problem.turbine),
         min_spacing_m=problem.min_spacing_m * spacing_scale,
         spacing_ellipse=ellipse and replace(ellipse, long_m=ellipse.long_m * spacing_scale),
         noise=noise,
@@ -79,10 +80,13 @@ def _for_type(problem: Problem, own: TurbineType, standing: Fleet) -> Problem:
     )
 
 
-def _scaled(site: Site, scale: float) -> Site:
-    zones = [
-        replace(zone, buffer_m=zone.buffer_m * scale) if zone.buffer_diameters else zone
-        for zone in site.exclusions
-    ]
-    setback_m = site.setback_m * (scale if site.setback_diameters else 1)
-    return replace(site, exclusions=tuple(zones), setback_m=setback_m)
+def _site_for(site: Site, own: Turbine, main: Turbine) -> Site:
+    def more_m(length: SizedLength) -> float:
+        return length.of(own) - length.of(main)
+
+    if not any(map(more_m, [setback_of(site), *map(buffer_of, site.exclusions)])):
+        return site
+    zones = [replace(z, buffer_m=z.buffer_m + more_m(buffer_of(z))) for z in site.exclusions]
+    return replace(
+        site, exclusions=tuple(zones), setback_m=site.setback_m + more_m(setback_of(site))
+    )

@@ -152,6 +152,7 @@ class Loader:
             measured_turbulence=self._measured_turbulence,
             other_types=self._other_types,
             is_spacing_fixed=geometry.is_spacing_fixed(self.context),
+            spacing_lengths=geometry.spacing_lengths(self.context),
             export_limit_mw=None if limit is None else power_mw("--export-limit", limit),
             **load_constraints(self.context),
             **self._cost_parts,
@@ -241,8 +242,7 @@ class Loader:
         if not self._is_site_given and (wind := self.measured_wind) and wind.grid:
             self._notify("boundary")("no site given: using the whole area of the wind grid")
             site = Site(covered_area(wind.grid), crs=options.crs and systems.canonical(options.crs))
-        diameter_m = self.turbine.rotor_diameter_m
-        return load_site(options, site, diameter_m, self.names, self.lines.append)
+        return load_site(options, site, self.turbine, self.names, self.lines.append)
 
     @cached_property
     def site(self) -> Site:

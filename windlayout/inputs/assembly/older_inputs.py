@@ -11,15 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from windlayout.constraints.site import Exclusion, Origin
+from windlayout.constraints.site import Exclusion, Origin, buffer_of, setback_of, with_setback
 from windlayout.domain import layout as layouts
 from windlayout.domain.conditions import DEFAULT_SHEAR
+from windlayout.domain.length import SizedLength
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3
 from windlayout.inputs.assembly.costs.figures import FIGURES
 from windlayout.inputs.assembly.wake import default_wake
 from windlayout.inputs.assembly.wind.at_hub import fixed_wind_of
 from windlayout.inputs.formats.tables.columns import describe
 from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.options.lengths import as_option
 from windlayout.inputs.options.merging import Values
 from windlayout.inputs.options.shares import as_given
 from windlayout.problem import Problem, turbines_of
@@ -50,16 +52,12 @@ def inputs_from_parts(problem: Problem, change: Values) -> Values:
     return {name: value for name, value in values.items() if value not in (None, (), {})}
 
 
-def _length(metres: float | None, diameters: float | None) -> float | str | None:
-    return f"{diameters!r}D" if diameters else metres or None
-
-
 def _site(problem: Problem) -> Values:
     site = problem.site
-    bare = replace(site, exclusions=(), setback_m=0.0, setback_diameters=None)
+    bare = with_setback(replace(site, exclusions=()), SizedLength(), 0.0)
     return {
         "boundary": resolved(problem.name, bare, problem),
-        "setback": _length(site.setback_m, site.setback_diameters),
+        "setback": as_option(setback_of(site)),
         "exclude": resolved_zones(site.exclusions, problem),
     }
 
@@ -95,6 +93,8 @@ def _spacing(problem: Problem) -> Values:
     axes = [f"{float(axis_m / diameter_m)!r}D" for axis_m in axes_m]
     if problem.is_spacing_fixed:
         axes = [f"{float(axis_m)!r}m" for axis_m in axes_m]
+    elif problem.spacing_lengths:
+        axes = list(map(str, problem.spacing_lengths))
     values: Values = {"min_spacing": "x".join(axes)}
     if ellipse and ellipse.long_m > problem.min_spacing_m:
         values["spacing_direction_deg"] = ellipse.direction_deg
@@ -132,7 +132,7 @@ def _dwellings(problem: Problem) -> Values:
         usual = _commonest(texts) if len({*map(tuple, np.isinf(pairs))}) == 1 else "none"
         columns["flicker limit"] = ["" if own == usual else own for own in texts]
         values["flicker_limit"] = usual
-        values["flicker_reach"] = _length(flicker.reach_m, flicker.reach_diameters)
+        values["flicker_reach"] = as_option(flicker.given_reach)
         if flicker.sunshine is not None:
             values |= {"flicker_stop": True, "sunshine": flicker.sunshine}
     stated = [(label, cells) for label, cells in columns.items() if any(cells)]
@@ -238,7 +238,7 @@ def _stayed(
             if isinstance(values.get(name), float | int):
                 yield name, f"{what} of {values[name]:g} m"
         if has_parts("exclude") and any(
-            z.buffer_m and not z.buffer_diameters for z in site.exclusions
+            z.buffer_m and not buffer_of(z).follows_size for z in site.exclusions
         ):
             yield "", "the buffers of the exclusion zones"
     if "turbine_type" in change:

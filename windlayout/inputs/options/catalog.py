@@ -8,7 +8,7 @@ from windlayout.inputs.options.declaration import Kind, declared, option
 from windlayout.support.files import PathLike
 
 Length = float | str
-"""Metres, or a text such as "4D" for rotor diameters."""
+"""Metres, or a text such as "4D" for rotor diameters, "1.1H" for tip heights, or "0.5D+20"."""
 Files = PathLike | Sequence[PathLike]
 
 CASES = "iea37-16, iea37-36, iea37-64, iea37-cs3 or iea37-cs4"

@@ -21,7 +21,7 @@ class Kind(Enum):
 
     COUNT = "a whole number"
     NUMBER = "a number"
-    LENGTH = 'metres or rotor diameters, such as 260 or "2D"'
+    LENGTH = 'metres or rotor diameters or tip heights, such as 260, "2D" or "1.1H"'
     NUMBER_OR_TEXT = "a number, or a text in quotes"
     NUMBERS_OR_PATH = "numbers, or a file name in quotes"
     PLACES = "a file name in quotes, or a pair of numbers, or a list of either"

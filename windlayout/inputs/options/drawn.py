@@ -9,10 +9,10 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import Circle, Exclusion, Site
+from windlayout.constraints.site import Circle, Exclusion, Site, buffer_of, buffered_zone
 from windlayout.inputs.formats.tables.columns import describe
 from windlayout.inputs.formats.tables.points import Points
-from windlayout.inputs.options.lengths import in_diameters, length_m
+from windlayout.inputs.options.lengths import as_option, sized_length
 from windlayout.support import crs as systems
 from windlayout.support import limits
 from windlayout.support.errors import InputError, require_number
@@ -39,10 +39,9 @@ def drawn_part(keyword: str, table: Mapping[str, Any]) -> Resolved:
         return Resolved(name, Packed(site), site.crs)
     if keyword == "dwellings":
         return Resolved(name, Packed(_dwelling(geometry, name, table.get("limit"))), crs)
-    buffer = table.get("buffer", 0)
-    # A buffer in diameters gets its metres once the turbine is known.
-    buffer_m = length_m(f"the buffer of {name}", buffer, 1.0)
-    zone = Exclusion(geometry, buffer_m, name, buffer_diameters=in_diameters(buffer))
+    buffer = sized_length(f"the buffer of {name}", table.get("buffer", 0))
+    # A buffer that follows the turbine gets its true metres once the turbine is known.
+    zone = buffered_zone(geometry, buffer, sum(buffer), name)
     return Resolved(name, Packed(zone), crs)
 
 
@@ -96,7 +95,7 @@ def site_shape_table(geometry: BaseGeometry, name: str, site: Site) -> dict[str,
 
 
 def zone_table(zone: Exclusion, crs: str | None) -> dict[str, Any]:
-    buffer = f"{zone.buffer_diameters!r}D" if zone.buffer_diameters else zone.buffer_m
+    buffer = as_option(buffer_of(zone))
     return shape_table(zone.geometry, zone.name, crs) | ({"buffer": buffer} if buffer else {})
 
 

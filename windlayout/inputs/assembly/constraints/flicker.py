@@ -14,7 +14,7 @@ from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.inputs.options.given import is_none
-from windlayout.inputs.options.lengths import in_diameters, length_m
+from windlayout.inputs.options.lengths import sized_length
 from windlayout.inputs.options.shares import read_sunshine
 from windlayout.support import crs as systems
 from windlayout.support.arrays import Floats
@@ -74,17 +74,19 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
     usual = _limits("--flicker-limit", str(given))
     limits = np.vstack([_own_limits(path, points, notify) for path, points in files])
     limits = np.nan_to_num(np.where(np.isnan(limits), usual, limits), nan=np.inf, posinf=np.inf)
-    reach = options.flicker_reach
-    diameter_m = context.turbine.rotor_diameter_m
+    reach = sized_length("--flicker-reach", options.flicker_reach or 0)
+    plus_m, diameters, tip_heights = reach.terms
     north_deg = systems.true_north_deg(str(context.site.crs), centre)
     return Flicker(
         xy_m=dwellings.xy_m,
         limits_h=limits[:, 0],
         limits_min=limits[:, 1],
         location=Location(float(centre[0]), float(centre[1]), north_deg),
-        reach_m=None if reach is None else length_m("--flicker-reach", reach, diameter_m),
+        reach_m=None if options.flicker_reach is None else reach.of(context.turbine),
         names=dwellings.names,
-        reach_diameters=in_diameters(reach),
+        reach_diameters=diameters,
+        reach_tip_heights=tip_heights,
+        reach_plus_m=plus_m,
         sunshine=read_sunshine(options.sunshine) if options.flicker_stop else None,
     )
 

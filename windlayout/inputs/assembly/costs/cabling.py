@@ -205,8 +205,7 @@ def _zones(context: LoadContext, places_m: Floats, notify: Notify) -> tuple[Excl
     hull = shapely.GeometryCollection([site.outline, shapely.MultiPoint(places_m)]).convex_hull
     frame = replace(site, boundary=site.boundary if site.is_everywhere else hull, exclusions=())
     asked = replace(options, exclude=options.cable_exclude, exclude_where=())
-    diameter_m = context.turbine.rotor_diameter_m
-    return tuple(load_zones(asked, frame, diameter_m, context.names, notify))
+    return tuple(load_zones(asked, frame, context.turbine, context.names, notify))
 
 
 def site_within_reach(site: Site, cabling: Cabling | None) -> Site:

@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windlayout.constraints.site import Exclusion, Site
+from windlayout.constraints.site import Exclusion, Site, buffered_zone
+from windlayout.domain.length import SizedLength
+from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.site import projection
 from windlayout.inputs.assembly.site.selection import name_of
@@ -32,7 +34,11 @@ _LONGEST_CHORD_M = 500e3
 class Buffer(NamedTuple):
     metres: float
     """For the main type of turbine."""
-    diameters: float | None = None
+    length: SizedLength = SizedLength()
+
+    @classmethod
+    def of(cls, length: SizedLength, main: Turbine) -> "Buffer":
+        return cls(length.of(main), length)
 
 
 class ExclusionOptions(NamedTuple):
@@ -136,7 +142,7 @@ def zones_of(
     site: Site, near: NearShapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
 ) -> list[Exclusion]:
     def zone(geometry: BaseGeometry, buffer: Buffer) -> Exclusion:
-        return Exclusion(geometry, buffer.metres, name, buffer_diameters=buffer.diameters)
+        return buffered_zone(geometry, buffer.length, buffer.metres, name)
 
     zones = []
     if not near.areas.is_empty:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import shapely
 
-from windlayout.constraints.site import Circle, Exclusion, Site
+from windlayout.constraints.site import Circle, Exclusion, Site, buffer_of, with_setback
+from windlayout.domain.turbine import Turbine
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.questions import about_site, site_scope
 from windlayout.inputs.assembly.site.boundary import site_from_shapes
@@ -27,8 +28,7 @@ from windlayout.inputs.formats.shapes.features import Shapes
 from windlayout.inputs.formats.shapes.readers import read_shapes
 from windlayout.inputs.formats.shapes.vertices import read_exclusion_table
 from windlayout.inputs.formats.source import Source
-from windlayout.inputs.options.catalog import Length
-from windlayout.inputs.options.lengths import in_diameters, length_m
+from windlayout.inputs.options.lengths import sized_length
 from windlayout.inputs.options.record import Inputs
 from windlayout.support import crs as systems
 from windlayout.support.errors import InputError, require_choice
@@ -44,7 +44,7 @@ class _Boundary(NamedTuple):
 
 
 def load_site(
-    options: Inputs, start: Site | None, diameter_m: float, names: ColumnNames, notify: Notify
+    options: Inputs, start: Site | None, turbine: Turbine, names: ColumnNames, notify: Notify
 ) -> Site:
     """`start` is the site of a case or a plant. Its exclusion zones hold on any boundary."""
     is_from_file = isinstance(options.boundary, InputFile)
@@ -52,7 +52,7 @@ def load_site(
         options.boundary_where or (options.exclude_where and not options.exclude)
     ):
         raise InputError("--boundary-where and --exclude-where choose features of a GIS file")
-    exclusion_options = _exclusion_options(options, diameter_m)
+    exclusion_options = _exclusion_options(options, turbine)
     if isinstance(options.boundary, InputFile):
         tell = on_topic("boundary", notify)
         site = _read_boundary(options.boundary, options, exclusion_options, names, tell)
@@ -69,11 +69,11 @@ def load_site(
             "--crs needs a --boundary or --system file; a circle or case has plain metres"
         )
     if options.setback is not None:
-        setback_m = length_m("the setback", options.setback, diameter_m)
-        site = replace(site, setback_m=setback_m, setback_diameters=in_diameters(options.setback))
+        setback = sized_length("the setback", options.setback)
+        site = with_setback(site, setback, setback.of(turbine))
     zones = [_moved(zone, start.crs, site) for zone in start.exclusions] if start else []
     zones += site.exclusions
-    zones += load_zones(options, site, diameter_m, names, on_topic("exclude", notify))
+    zones += load_zones(options, site, turbine, names, on_topic("exclude", notify))
     keys = zone_keys(zones)
     left = (zone for zone, key in zip(zones, keys, strict=True) if key not in options.lifted_zones)
     return replace(site, exclusions=tuple(left))
@@ -90,38 +90,32 @@ def zone_keys(zones: Sequence[Exclusion]) -> list[tuple[str, int, int]]:
     return keys
 
 
-def _buffer(what: str, length: Length, diameter_m: float) -> Buffer:
-    return Buffer(length_m(what, length, diameter_m), in_diameters(length))
-
-
-def _exclusion_options(options: Inputs, diameter_m: float) -> ExclusionOptions:
+def _exclusion_options(options: Inputs, turbine: Turbine) -> ExclusionOptions:
     if options.closed_lines is not None:
         require_choice("kind of closed line", options.closed_lines, ("areas", "lines"))
     length = "1D" if options.exclude_buffer is None else options.exclude_buffer
     return ExclusionOptions(
-        thin_buffer=_buffer("the exclusion buffer", length, diameter_m),
+        thin_buffer=Buffer.of(sized_length("the exclusion buffer", length), turbine),
         closed_lines=options.closed_lines,
         crs=None if options.crs is None else systems.canonical(options.crs),
     )
 
 
 def load_zones(
-    options: Inputs, site: Site, diameter_m: float, names: ColumnNames, notify: Notify
+    options: Inputs, site: Site, turbine: Turbine, names: ColumnNames, notify: Notify
 ) -> list[Exclusion]:
     """Those of --exclude."""
-    usual = _exclusion_options(options, diameter_m)
+    usual = _exclusion_options(options, turbine)
     zones = []
     for entry in entries_of(options.exclude):
         if isinstance(entry, Resolved):
             zone = _moved(entry.part.value(Exclusion), entry.crs, site)
-            if zone.buffer_diameters:
-                zone = replace(zone, buffer_m=zone.buffer_diameters * diameter_m)
-            zones.append(zone)
+            zones.append(replace(zone, buffer_m=buffer_of(zone).of(turbine)))
             continue
         own = usual
         if entry.suffixes:
-            what = f"the buffer of {entry.path}"
-            own = usual._replace(buffer=_buffer(what, "@".join(entry.suffixes), diameter_m))
+            buffer = sized_length(f"the buffer of {entry.path}", "@".join(entry.suffixes))
+            own = usual._replace(buffer=Buffer.of(buffer, turbine))
         zones += _read_exclusions(site, entry, options.exclude_where, own, names, notify)
     return zones
 
