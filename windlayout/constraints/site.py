@@ -72,6 +72,19 @@ class Origin(StrEnum):
 
 
 @dataclass(frozen=True)
+class Features:
+    """The shapes from which a zone was joined, and what its file calls each."""
+
+    shapes: BaseGeometry
+    """A collection."""
+    names: tuple[str, ...]
+
+    def nearest(self, xy_m: Floats) -> str:
+        apart_m = shapely.distance(shapely.get_parts(self.shapes), shapely.Point(xy_m))
+        return self.names[int(apart_m.argmin())]
+
+
+@dataclass(frozen=True)
 class Exclusion:
     """An exclusion zone: points, lines or polygons that turbines must keep away from.
 
@@ -84,6 +97,7 @@ class Exclusion:
             `buffer_m` is then that of the main type.
         buffer_tip_heights: The same in tip heights. It adds to `buffer_diameters`.
         buffer_plus_m: The metres that add to those two.
+        features: Internal. Its shapes by name, for the messages of violations.
 
     Raises:
         InputError: If the geometry is empty or invalid, or if it needs a buffer.
@@ -103,6 +117,7 @@ class Exclusion:
     buffer_diameters: float | None = None
     buffer_tip_heights: float | None = None
     buffer_plus_m: float | None = None
+    features: Features | None = field(default=None, repr=False, compare=False, metadata=LABEL)
 
     def __post_init__(self) -> None:
         _require_geometry(f"the exclusion {self.name!r}", self.geometry)

@@ -11,6 +11,7 @@ from windlayout.constraints.derived_zones import DEPTH_ORIGINS
 from windlayout.constraints.forms import Form
 from windlayout.constraints.protocol import Check, CheckedLayout, Constraint, FarmContext
 from windlayout.constraints.site import buffer_of, setback_of
+from windlayout.constraints.violation import TOLERANCE_M
 from windlayout.domain.seabed import Seabed
 
 
@@ -44,13 +45,13 @@ class ExclusionZones(Constraint):
         if self.seabed and (margins_m[of_depth] < 0).any():
             is_excused = np.outer(of_depth, self.seabed.allows(layout.new_m))
             margins_m[is_excused] = margins_m[is_excused].clip(min=0)
-        broken = [
-            one
-            for zone, own_m in zip(site.exclusions, margins_m, strict=True)
-            for one in self.check_each(
-                layout, own_m, f"inside the exclusion {zone.name}"
-            ).violations
-        ]
+        broken = []
+        for row, at in np.argwhere(margins_m < -TOLERANCE_M).tolist():
+            zone = site.exclusions[row]
+            text = f"inside the exclusion {zone.name}"
+            if zone.features:
+                text += f", at {zone.features.nearest(layout.new_m[at])}"
+            broken.append(self.violation_by(layout, [at], -margins_m[row, at], text))
         margin_m = float(margins_m.min())
         return Check(self, layout, margin_m, broken, {"exclusion_margin_m": margin_m})
 

@@ -12,12 +12,13 @@ from windlayout.inputs.assembly.cases import DEFAULT_TURBINE
 from windlayout.inputs.formats.tables.numbers import ambiguous_mark, numbers_in, parse_number
 from windlayout.inputs.options import catalog
 from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.exclusion_rules import rule_name, rule_table
 from windlayout.inputs.options.given import is_none
 from windlayout.inputs.options.project import Table
 from windlayout.inputs.options.turbine_types import type_tables
 from windlayout.support.errors import InputError
 
-FILES = (Kind.PATH, Kind.PATHS, Kind.PARTS, Kind.NUMBERS_OR_PATH, Kind.PLACES)
+FILES = (Kind.PATH, Kind.PATHS, Kind.PARTS, Kind.NUMBERS_OR_PATH, Kind.PLACES, Kind.RULES)
 _MAY_BE_NUMBERS = (Kind.LENGTH, Kind.NUMBER_OR_TEXT, Kind.SHARES, Kind.NUMBERS_OR_PATH)
 _MOST_LETTERS = 2000
 _USUAL_LOSSES = ("availability", "electrical", "turbine-performance", "environmental", "other")
@@ -51,6 +52,12 @@ _OF_A_TYPE = {
     "modes": "modes",
 }
 """The keys of a type, and the options that say the same of the main turbine."""
+_OF_A_RULE = {
+    "name": (Kind.TEXT, "What maps and violations call the rule."),
+    "layer": (Kind.TEXT, "Use only this layer of the file."),
+    "where": (Kind.TEXTS, "Use only the matching features, such as kind=road."),
+    "buffer": (Kind.LENGTH, "A length, or the name of a field that gives each feature its own."),
+}
 
 
 def fields_of(table: Table) -> dict[str, Option]:
@@ -79,6 +86,12 @@ def _entry_fields(key: str, table: Table) -> dict[str, Option]:
         return losses | {
             f"uncertainty.{n}": field(Kind.SHARES, *t) for n, t in _UNCERTAINTIES.items()
         }
+    if key == "exclusions":
+        return {
+            f"{key}.{at}.{inner}": field(kind, f"Rule {at + 1}: {inner}", text)
+            for at in range(len(entries_in(table.get(key))))
+            for inner, (kind, text) in _OF_A_RULE.items()
+        }
     if key != "types":
         return {}
     fields = {}
@@ -94,7 +107,11 @@ def _entry_fields(key: str, table: Table) -> dict[str, Option]:
 def _path(key: str) -> list[str]:
     """A type's name may hold a dot."""
     top, _, rest = key.partition(".")
-    return [top, *(rest.rsplit(".", 1) if top == "types" else [rest])] if rest else [top]
+    return (
+        [top, *(rest.rsplit(".", 1) if top in ("types", "exclusions") else [rest])]
+        if rest
+        else [top]
+    )
 
 
 def _type_table(name: str, entry: Any) -> Table:
@@ -102,9 +119,17 @@ def _type_table(name: str, entry: Any) -> Table:
     return {key.replace("_", "-"): value for key, value in table.items() if value is not None}
 
 
+def rules_in(table: Table) -> list[Table]:
+    """The exclusion rules, each with its keys in their usual spelling."""
+    rules = map(rule_table, entries_in(table.get("exclusions")))
+    return [{k: list(v) if k == "where" else v for k, v in rule.items()} for rule in rules]
+
+
 def value_at(table: Table, key: str) -> Any:
     top, *inner = _path(key)
     value = table.get(top)
+    if top == "exclusions" and inner:
+        return dict(enumerate(rules_in(table))).get(int(inner[0]), {}).get(inner[1])
     if top == "costs":
         return as_entries(top, value).get(inner[0] if inner else "preset")
     if not inner:
@@ -115,6 +140,8 @@ def value_at(table: Table, key: str) -> Any:
 
 def with_value_at(table: Table, key: str, value: Any) -> Table:
     top, *inner = _path(key)
+    if top == "exclusions" and inner:
+        return _with_rule_value(table, int(inner[0]), inner[1], value)
     entries = as_entries(top, table.get(top))
     if top == "costs" and not inner and value is not None:
         inner = ["preset"]
@@ -129,6 +156,24 @@ def with_value_at(table: Table, key: str, value: Any) -> Table:
     return with_value(
         table, top, entries["preset"] if entries.keys() == {"preset"} else entries or None
     )
+
+
+def _with_rule_value(table: Table, at: int, key: str, value: Any) -> Table:
+    rules = entries_in(table.get("exclusions"))
+    if at >= len(rules):
+        raise InputError("there is no such rule")
+    rules[at] = {k: v for k, v in (rules_in(table)[at] | {key: value}).items() if v is not None}
+    return with_value(table, "exclusions", rules)
+
+
+def with_new_rule(table: Table, name: str) -> Table:
+    """It starts as a copy of the last one, since several rules often share a file."""
+    if not (rules := rules_in(table)):
+        raise InputError("give the first rule its file")
+    if name in map(rule_name, rules):
+        raise InputError(f"there is already a rule named {name}")
+    own = entries_in(table["exclusions"])
+    return with_value(table, "exclusions", [*own, rules[-1] | {"name": name}])
 
 
 def with_new_type(table: Table, name: str) -> Table:
@@ -203,6 +248,8 @@ def listed_entries(option: Option, value: Any, names: Collection[str]) -> list[A
     """The files, shapes, places and types that a field lists. `names` are what it can choose."""
     if option.kind is Kind.TYPES:
         return list(as_entries("types", value))
+    if option.kind is Kind.RULES:
+        return [str(at) for at in range(len(entries_in(value)))]
     if option.kind not in FILES:
         return []
     if option.kind is Kind.NUMBERS_OR_PATH:

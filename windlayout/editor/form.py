@@ -12,6 +12,7 @@ from windlayout.editor.stored_design import Json
 from windlayout.editor.tables import as_entries
 from windlayout.inputs.options import catalog
 from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.exclusion_rules import rule_name
 from windlayout.inputs.options.plain_words import keys_named_in, with_field_names
 from windlayout.inputs.options.project import Table, key_of
 from windlayout.outputs.sections import inputs
@@ -76,6 +77,10 @@ def _field(key: str, option: Option, table: Table) -> Json:
     if key == "turbine-type":
         choices += as_entries("types", table.get("types"))
     entries = fields.listed_entries(option, value, [choice.lower() for choice in choices])
+    names = entries if option.kind is Kind.TYPES else list(map(entry_name, entries))
+    if option.kind is Kind.RULES:
+        rules = enumerate(fields.rules_in(table), 1)
+        names = [f"{at}. {rule_name(rule)} ({entry_name(rule['file'])})" for at, rule in rules]
     text = "" if entries else fields.text_of(value, option.kind)
     text = next((choice for choice in choices if choice.lower() == text.lower()), text)
     control: str | None = "text"
@@ -83,7 +88,7 @@ def _field(key: str, option: Option, table: Table) -> Json:
         control = "switch"
     elif choices:
         control = "choice"
-    elif takes_files and "|" not in option.metavar:
+    elif takes_files and "|" not in option.metavar and option.kind is not Kind.RULES:
         control = None
     hint = next((text for word, text in _SUFFIX_HINTS.items() if f"@{word}" in option.metavar), "")
     return {
@@ -99,11 +104,11 @@ def _field(key: str, option: Option, table: Table) -> Json:
         "entries": [
             {
                 "id": entry_id(entry),
-                "name": entry if option.kind is Kind.TYPES else entry_name(entry),
+                "name": name,
                 "suffix": entry_suffix(entry),
                 "hint": hint if isinstance(entry, str) else "",
             }
-            for entry in entries
+            for entry, name in zip(entries, names, strict=True)
         ],
         "is_leading": option.is_leading,
     }
@@ -114,6 +119,8 @@ def _help(option: Option) -> str:
     """Without the sentences on how to write it on a command line."""
     if option.kind is Kind.TYPES:
         return "Type a name to add a copy of the main turbine, and then change its fields below."
+    if option.kind is Kind.RULES:
+        return "Give a file, or type a name to copy the last rule. Then change its fields below."
     sentences = (one.removesuffix(".") for one in option.help.split(". "))
     kept = [
         one
@@ -127,7 +134,9 @@ def _help(option: Option) -> str:
 def _placeholder(option: Option) -> str:
     hints = {
         Kind.PLACES: "x y",
+        Kind.PLACE: "x y",
         Kind.TYPES: "name",
+        Kind.RULES: "name of a further rule",
         Kind.LENGTH: "260, 2D or 1.1H",
         Kind.NUMBERS_OR_PATH: "dB(A)",
     }

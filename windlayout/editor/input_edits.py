@@ -9,11 +9,16 @@ from windlayout.editor.project import Project
 from windlayout.editor.tables import entries_in, relative
 from windlayout.editor.uploads import Upload
 from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.exclusion_rules import rule_name
 from windlayout.inputs.options.project import Table
 from windlayout.support.errors import InputError
 from windlayout.support.wording import listed
 
-_OUTDATED_BY = {"exclude": "lifted-zones", "keep": "released-turbines"}
+_OUTDATED_BY = {
+    "exclude": "lifted-zones",
+    "exclusions": "lifted-zones",
+    "keep": "released-turbines",
+}
 _ONE_WHOLE = ("wind", "terrain", "depth")
 """The files of these lists are parts of one thing, so new ones replace them."""
 
@@ -38,6 +43,8 @@ def typed(table: Table, key: str, text: str) -> Change:
         value = fields.typed_value(key, option, text)
         if option.kind is Kind.TYPES:
             return fields.with_new_type(table, value) if value else table
+        if option.kind is Kind.RULES:
+            return fields.with_new_rule(table, value) if value else table
         if option.kind is Kind.PLACES:
             value = [*entries_in(table.get(key)), *filter(None, [value])] or None
         return fields.with_value_at(table, key, value)
@@ -57,6 +64,9 @@ def attached(table: Table, key: str, upload: Upload, project: Project) -> Change
 
     def apply(table: Table, folder: Path) -> Table:
         paths = [relative(folder / path, project.folder) for path in main]
+        if option.kind is Kind.RULES:
+            rules = [*entries_in(table.get(key)), *({"file": path} for path in paths)]
+            return fields.with_value_at(table, key, rules)
         if option.kind.repeats and key not in _ONE_WHOLE:
             names = {path.name for path in main}
             own = entries_in(table.get(key))
@@ -81,6 +91,10 @@ def entry_changed(table: Table, key: str, name: str, suffix: str | None) -> Chan
         if option.kind is Kind.TYPES:
             return fields.with_value_at(table, f"types.{name}", None)
         own = entries_in(fields.value_at(table, key))
+        if option.kind is Kind.RULES:
+            gone = {rule_name(r) for at, r in enumerate(fields.rules_in(table)) if str(at) == name}
+            left = [rule for at, rule in enumerate(own) if str(at) != name]
+            return fields.with_value_at(_without_outdated(table, key, gone), key, left or None)
         if not (chosen := [entry for entry in own if entry_id(entry) == name]):
             raise InputError("there is no such entry")
         if suffix is None:

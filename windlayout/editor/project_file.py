@@ -181,8 +181,12 @@ def _update(part: Any, table: Table) -> None:
     for key, value in sorted(table.items(), key=_place):
         spelling = spellings.get(key, key)
         old = part.get(spelling)
-        if isinstance(old, TomlTable) and _is_heading(key, value):
+        if isinstance(old, TomlTable) and isinstance(value, dict) and _is_heading(key, value):
             _update_entries(old, value)
+        elif isinstance(old, AoT) and _is_heading(key, value) and len(old) <= len(value):
+            for own, table in zip(old, value, strict=False):
+                _update_entries(own, table)
+            old.extend(map(tomlkit.item, value[len(old) :]))
         elif _plain(old) != value:
             if isinstance(old, TomlTable | AoT) != _is_heading(key, value) and old is not None:
                 del part[spelling]  # A key and a heading stand in different parts of the file.
@@ -225,6 +229,8 @@ def _place(pair: tuple[str, Any]) -> tuple[bool, int]:
 
 
 def _is_heading(key: str, value: Any) -> bool:
+    if key == "exclusions" and isinstance(value, list):
+        return bool(value) and all(isinstance(rule, dict) for rule in value)
     return isinstance(value, dict) and key != "boundary"
 
 

@@ -12,6 +12,7 @@ from windlayout.inputs.assembly.loader import Loader, notices_of, with_notices
 from windlayout.inputs.assembly.older_inputs import inputs_from_parts, warn_of_what_stayed
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.options.catalog import PROBLEM
+from windlayout.inputs.options.exclusion_rules import rule_name
 from windlayout.inputs.options.merging import ADDED, UNSET, Values, merged, names_a_site
 from windlayout.inputs.options.record import problem_values
 from windlayout.inputs.options.shares import as_given
@@ -109,6 +110,7 @@ def _merged(inputs: Values, change: Values, lines: list[str]) -> Values:
         given = {
             entry.name for name in ("exclude", "boundary") for entry in entries_of(change.get(name))
         }
+        given |= set(map(rule_name, change.get("exclusions", ())))
         values["lifted_zones"] = tuple(key for key in lifted if key[0] not in given)
     return values
 

@@ -234,8 +234,8 @@ class Loader:
     @cached_property
     def _given_site(self) -> Site:
         options = self._options
-        has_shapes = options.exclude or options.exclude_where or options.cable_exclude
-        if options.exclude_buffer is not None and not has_shapes:
+        shapes = options.exclude, options.exclusions, options.exclude_where, options.cable_exclude
+        if options.exclude_buffer is not None and not any(shapes):
             raise InputError("--exclude-buffer needs an --exclude file")
         start = self._plant or self._case
         site = start.site if start else None

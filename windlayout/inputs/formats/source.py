@@ -69,14 +69,20 @@ _SUFFIXES = {
 class Source:
     """Read once, so that a pipe works too. A large file is read only as far as it is asked for.
 
-    With a `window`, the reader of a very large file may leave out the points beyond it.
+    With a `window`, the reader of a very large file may leave out the points beyond it. With a
+    `layer`, it may leave out the others.
     """
 
     def __init__(
-        self, path: PathLike, names: ColumnNames | None = None, window: Window | None = None
+        self,
+        path: PathLike,
+        names: ColumnNames | None = None,
+        window: Window | None = None,
+        layer: str = "",
     ) -> None:
         self.names = names or ColumnNames()
         self.window = window
+        self.layer = layer
         self.path = Path(path)
         self.suffix = suffix_of(path)
         self._is_large = self.path.is_file() and (

@@ -84,13 +84,18 @@ class SiteOptions:
     )
     """Exclude only the matching features of the --exclude files and the boundary file.
     Repeatable."""
+    exclusions: Sequence[str | Mapping[str, Any]] = option(
+        Kind.RULES, "KEY=VALUE;...", label="Exclusion rules", is_leading=True
+    )
+    """Add a rule with its own features and buffer, as "file=plan.gpkg;layer=roads;buffer=1.1H". The
+    other keys are where and name. A project file has these as [[exclusions]] tables. Repeatable."""
     closed_lines: str | None = option(Kind.CHOICE, "KIND", "areas", choices=("areas", "lines"))
     """Treat closed lines in exclusion files as areas, or as lines."""
     exclude_buffer: Length | None = option(
         Kind.LENGTH,
         "LENGTH",
         "1D",
-        needs=("exclude", "exclude_where", "cable_exclude"),
+        needs=("exclude", "exclusions", "exclude_where", "cable_exclude"),
         suits=("exclude",),
         label="Buffer of points and lines",
     )

@@ -36,11 +36,13 @@ class Kind(Enum):
     PATHS = "a list of file names in quotes"
     PARTS = "a file name in quotes, or a list of them"
     TYPES = "a table for each name, such as [types.V90]"
+    RULES = "tables, each under the heading [[exclusions]]"
+    PLACE = "a pair of numbers"
     SWITCH = "true or false"
 
     @property
     def repeats(self) -> bool:
-        return self in (Kind.PATHS, Kind.PARTS, Kind.TEXTS, Kind.PLACES, Kind.TYPES)
+        return self in (Kind.PATHS, Kind.PARTS, Kind.TEXTS, Kind.PLACES, Kind.TYPES, Kind.RULES)
 
 
 class Option(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import KEYS, PROBLEM
 from windlayout.inputs.options.declaration import Kind, Option
+from windlayout.inputs.options.exclusion_rules import rule_table
 from windlayout.inputs.options.merging import ADDED, UNSET, Values
 from windlayout.inputs.options.turbine_types import (
     builtin_names,
@@ -118,6 +119,9 @@ def _with_files(option: Option, value: Any) -> Any:
             return tuple(map(_numbers_or_file, value))
         case Kind.NUMBERS_OR_PATH:
             return _numbers_or_file(value)
+        case Kind.RULES:
+            rules = map(rule_table, entries_of(value))
+            return tuple(rule | {"file": _file(option, rule["file"])} for rule in rules)
         case Kind.TYPES:
             return {name: _type_with_files(table) for name, table in value.items()}
     return value

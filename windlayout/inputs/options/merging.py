@@ -4,6 +4,7 @@ from typing import Any
 
 from windlayout.inputs.options.catalog import KEYS, TABLES
 from windlayout.inputs.options.declaration import Kind
+from windlayout.inputs.options.exclusion_rules import rule_name
 from windlayout.support.input_file import InputFile, Resolved, entries_of
 from windlayout.support.notices import CHECKED_AGAIN, InputWarning, Notice, Notify
 from windlayout.support.wording import listed
@@ -42,6 +43,8 @@ def merged(below: Values, above: Values, notify: Notify, whose: str = "the proje
             added.discard(name)
             if name in values and name in KEYS and _lists_files(name):
                 _tell_of_dropped(name, values[name], value, notify, whose)
+            if name == "exclusions":
+                _tell_of_dropped_rules(values.get(name, ()), value, notify, whose)
         values[name] = value
     marks = {UNSET: {*below.get(UNSET, ()), *above.get(UNSET, ())}, ADDED: added}
     return values | {key: tuple(sorted(names)) for key, names in marks.items() if names}
@@ -93,6 +96,8 @@ def _types_over(below: Values, above: Values) -> Values:
 
 
 def _repeats(entry: Any, others: tuple[Any, ...]) -> bool:
+    if isinstance(entry, dict):
+        return rule_name(entry) in map(rule_name, others)
     if not isinstance(entry, InputFile):
         return entry in others
     suffixes = list(map(str, entry.suffixes))
@@ -117,3 +122,9 @@ def _tell_of_dropped(name: str, before: Any, now: Any, notify: Notify, whose: st
     else:
         remedy = f"write {flag} +FILE to add a file, or add {flag} none to drop those on purpose"
         notify(InputWarning(f"{line}; {remedy}", CHECKED_AGAIN))
+
+
+def _tell_of_dropped_rules(before: Any, now: Any, notify: Notify, whose: str) -> None:
+    if dropped := [rule_name(rule) for rule in before if not _repeats(rule, now)]:
+        line = f"these [[exclusions]] replace {whose} own, which leaves out {listed(dropped, 20)}"
+        notify(InputWarning(line, CHECKED_AGAIN))

@@ -12,6 +12,7 @@ from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.options.catalog import EDITS, KEYS, SEARCH, TABLES
 from windlayout.inputs.options.declaration import Kind, Option
 from windlayout.inputs.options.drawn import drawn_part
+from windlayout.inputs.options.exclusion_rules import rule_table
 from windlayout.inputs.options.given import adds, is_none, normalized
 from windlayout.inputs.options.merging import ADDED, UNSET, Values, merged
 from windlayout.inputs.options.turbine_types import builtin_names, mode_files, type_tables
@@ -66,6 +67,8 @@ def resolved(options: Mapping[str, Any], notify: Notify) -> Values:
         below = _of_project(given)
     elif "scenario" in given:
         raise InputError("--scenario needs a --project")
+    if "exclusions" in given:
+        given[ADDED] = (*given.get(ADDED, ()), "exclusions")
     if zones := [name for name in _ADD_ON_RUNS if name in given]:
         # These flags replace a project's list, but add to that of a run.
         given[ADDED] = (*given.get(ADDED, ()), *(n for n in zones if n not in below))
@@ -227,6 +230,11 @@ def _value(option: Option, value: Any, folder: Path) -> Any:
     """The value as the command line would give it."""
     if option.kind is Kind.TYPES:
         return _types(value, folder)
+    if option.kind is Kind.RULES:
+        rules = map(rule_table, value if isinstance(value, list) else [value])
+        return tuple(rule | {"file": _beside(folder, rule["file"])} for rule in rules)
+    if option.kind is Kind.PLACE and isinstance(value, list):
+        value = " ".join(map(str, value))
     if option.kind is Kind.CABLES and isinstance(value, dict | list):
         return _cables_text(value)
     if option.kind is Kind.PLACES and isinstance(value, list):

@@ -141,6 +141,14 @@ def _warn_of_faults(
 def zones_of(
     site: Site, near: NearShapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
 ) -> list[Exclusion]:
+    zones = buffered_zones(near, name, exclusion_options, notify)
+    tell_if_outside(site, zones, near.is_plausible, notify)
+    return zones
+
+
+def buffered_zones(
+    near: NearShapes, name: str, exclusion_options: ExclusionOptions, notify: Notify
+) -> list[Exclusion]:
     def zone(geometry: BaseGeometry, buffer: Buffer) -> Exclusion:
         return buffered_zone(geometry, buffer.length, buffer.metres, name)
 
@@ -155,14 +163,17 @@ def zones_of(
         if not geometry.is_empty:
             zones.append(zone(geometry, thin))
             notify(f"a buffer of {thin.metres:g} m is excluded around its {counted(count, noun)}")
+    return zones
+
+
+def tell_if_outside(site: Site, zones: list[Exclusion], is_plausible: bool, notify: Notify) -> None:
     if not any(shapely.dwithin(site.outline, one.geometry, one.buffer_m) for one in zones):
         notify("lies wholly outside the site and excludes nothing")
-        if not near.is_plausible:
+        if not is_plausible:
             far = f"none of it is within {_PLAUSIBLE_M / 1e3:g} km of the site"
             notify(
                 InputWarning(f"{far}; check its coordinate system and the order of x and y (--crs)")
             )
-    return zones
 
 
 def _near_in_metres(

@@ -22,6 +22,7 @@ from windlayout.inputs.assembly.site.exclusions import (
     shapes_near,
     zones_of,
 )
+from windlayout.inputs.assembly.site.rules import zones_of_rule
 from windlayout.inputs.assembly.site.selection import Selection
 from windlayout.inputs.formats.naming import ColumnNames
 from windlayout.inputs.formats.shapes.features import Shapes
@@ -74,6 +75,9 @@ def load_site(
     zones = [_moved(zone, start.crs, site) for zone in start.exclusions] if start else []
     zones += site.exclusions
     zones += load_zones(options, site, turbine, names, on_topic("exclude", notify))
+    for rule in options.exclusions:
+        tell = on_topic("exclusions", notify)
+        zones += zones_of_rule(rule, site, turbine, exclusion_options, names, tell)
     keys = zone_keys(zones)
     left = (zone for zone, key in zip(zones, keys, strict=True) if key not in options.lifted_zones)
     return replace(site, exclusions=tuple(left))
@@ -124,7 +128,7 @@ def _moved(zone: Exclusion, crs: str | None, site: Site) -> Exclusion:
     if crs == site.crs:
         return zone
     geometry = shapely.transform(zone.geometry, partial(locating.to_site, site, crs=crs))
-    return replace(zone, geometry=shapely.make_valid(geometry, method="structure"))
+    return replace(zone, geometry=shapely.make_valid(geometry, method="structure"), features=None)
 
 
 def _read_boundary(

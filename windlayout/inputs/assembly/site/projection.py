@@ -9,10 +9,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.site import Site
-from windlayout.inputs.formats.shapes.features import Geometries, simple_parts, unwrapped
+from windlayout.inputs.formats.shapes.features import Geometries, indexed_parts, unwrapped
 from windlayout.support import crs as systems
 from windlayout.support import limits
-from windlayout.support.arrays import Bools
+from windlayout.support.arrays import Bools, Ints
 from windlayout.support.errors import InputError
 
 _STEP_DEG = 0.005
@@ -45,7 +45,13 @@ def _step(source: str) -> float:
 
 
 def near_site(parts: Geometries, source: str | None, site: Site, reach_m: float) -> Geometries:
-    """What lies within a box about the site, cut in the file's own system.
+    return indexed_near_site(parts, source, site, reach_m)[0]
+
+
+def indexed_near_site(
+    parts: Geometries, source: str | None, site: Site, reach_m: float
+) -> tuple[Geometries, Ints]:
+    """What lies within a box about the site, cut in the file's own system, and from which part.
 
     A projection that suits the site folds the far side of the world over it.
     """
@@ -56,7 +62,7 @@ def near_site(parts: Geometries, source: str | None, site: Site, reach_m: float)
     try:
         rim = systems.transform(rim_m, site.crs, source)
     except InputError:
-        return parts[:0]
+        return parts[:0], np.empty(0, np.int64)
     if not systems.is_geographic(source):
         return _cut(parts, shapely.envelope(shapely.MultiPoint(rim)))
     window = shapely.envelope(unwrapped(np.array([shapely.MultiPoint(rim)]))[0])
@@ -64,13 +70,16 @@ def near_site(parts: Geometries, source: str | None, site: Site, reach_m: float)
     for at in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):
         parts[at] = unwrapped(parts[at : at + 1])[0]
     turned = [shapely.transform(window, lambda xy, t=turn: xy + [t, 0]) for turn in (0, -360, 360)]
-    return np.concatenate([_cut(parts, box) for box in turned])
+    pieces, origins = zip(*(_cut(parts, box) for box in turned), strict=True)
+    return np.concatenate(pieces), np.concatenate(origins)
 
 
-def _cut(parts: Geometries, box: BaseGeometry) -> Geometries:
+def _cut(parts: Geometries, box: BaseGeometry) -> tuple[Geometries, Ints]:
     west, south, east, north = box.bounds
     bounds = shapely.bounds(parts)
     touching = (bounds[:, 2:] >= [west, south]).all(1) & (bounds[:, :2] <= [east, north]).all(1)
     within = (bounds[:, :2] >= [west, south]).all(1) & (bounds[:, 2:] <= [east, north]).all(1)
     crossing = shapely.make_valid(parts[touching & ~within], method="structure")
-    return np.concatenate([parts[within], simple_parts(shapely.intersection(crossing, box))])
+    pieces, origins = indexed_parts(shapely.intersection(crossing, box))
+    origins = np.append(np.flatnonzero(within), np.flatnonzero(touching & ~within)[origins])
+    return np.concatenate([parts[within], pieces]), origins

@@ -15,6 +15,10 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).removesuffix(".0" if is_whole else "").strip()
 
 
+def field_text(feature: Feature, field: str) -> str:
+    return next(filter(None, _values(feature, field.casefold())), "")
+
+
 def _values(feature: Feature, field: str) -> list[str]:
     return [_text(value) for name, value in feature.fields.items() if name.casefold() == field]
 

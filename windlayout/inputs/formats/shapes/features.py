@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.inputs.formats.source import Reader, Source
-from windlayout.support.arrays import Floats
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.crs import Frame
 from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted
@@ -37,6 +37,8 @@ class Shapes(NamedTuple):
     """Whether a closed line is the format's way to draw an area, as in CAD."""
     beyond: int = 0
     """How many more features the file holds, outside the window that was asked for."""
+    is_one_layer: bool = False
+    """Whether the reader has found the layer that was asked for, and read only that."""
 
     @classmethod
     def of(cls, geometries: Iterable[BaseGeometry], crs: str | None = None) -> "Shapes":
@@ -52,10 +54,17 @@ ShapeReader = Reader[Callable[[Source, Notify], Shapes]]
 
 def simple_parts(geometries: Any) -> Geometries:
     """Single points, lines and polygons, in two dimensions."""
-    parts = shapely.get_parts(geometries)
+    return indexed_parts(geometries)[0]
+
+
+def indexed_parts(geometries: Any) -> tuple[Geometries, Ints]:
+    """`simple_parts`, and the index of the geometry that each is from."""
+    parts, origins = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
-    return np.asarray(shapely.force_2d(parts[~shapely.is_empty(parts)]))
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        origins = origins[inner]
+    is_real = ~shapely.is_empty(parts)
+    return np.asarray(shapely.force_2d(parts[is_real])), origins[is_real]
 
 
 def by_dimension(parts: Geometries) -> tuple[Geometries, Geometries, Geometries]:

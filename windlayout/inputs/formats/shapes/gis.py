@@ -8,7 +8,7 @@ import shapely
 
 from windlayout.inputs.formats.shapes.features import Feature, ShapeReader, Shapes
 from windlayout.inputs.formats.shapes.osm import with_cut_outlines_marked
-from windlayout.inputs.formats.source import Source, Window, only_member
+from windlayout.inputs.formats.source import Source, only_member
 from windlayout.inputs.formats.tables.columns import FOOT_M
 from windlayout.support import limits
 from windlayout.support.crs import Frame
@@ -49,12 +49,12 @@ def _read(source: Source, notify: Notify) -> Shapes:
         name, member = only_member(source, ".shp")
         if not re.match(_SIGNATURES[".shp"], member):
             raise InputError(f"its {name} is not a shapefile")
-        return _read_layers(f"/vsizip/{{{path}}}/{name}", source.window, notify)
+        return _read_layers(f"/vsizip/{{{path}}}/{name}", source, notify)
     if kind == ".shp" and not any(path.with_suffix(s).exists() for s in (".shx", ".SHX")):
         raise InputError("its .shx file is missing; a shapefile needs it beside the .shp")
     # The default index needs rising identifiers, which files from an editor do not have.
     options = {"USE_CUSTOM_INDEXING": "NO"} if kind in (".osm", ".pbf") else {}
-    shapes = _read_layers(str(path), source.window, notify, **options)
+    shapes = _read_layers(str(path), source, notify, **options)
     if kind == ".osm":
         return shapes._replace(features=with_cut_outlines_marked(shapes.features, source))
     return _from_cad_drawing(shapes, source, notify) if kind == ".dxf" else shapes
@@ -84,23 +84,24 @@ def _fields(names: Any, row: Any) -> dict[str, object]:
     return fields | dict(tags)
 
 
-def _read_layers(source: str, window: Window | None, notify: Notify, **options: str) -> Shapes:
+def _read_layers(path: str, source: Source, notify: Notify, **options: str) -> Shapes:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
     features: list[Feature] = []
     systems: dict[str, str | None] = {}
     beyond = 0
+    window = source.window
     try:
         with warnings.catch_warnings(action="ignore"):
-            for layer, kind in pyogrio.list_layers(source):
-                if kind is None:
-                    continue
-                info = pyogrio.read_info(source, layer=layer, **options) if window else {}
+            layers = [layer for layer, kind in pyogrio.list_layers(path) if kind is not None]
+            wanted = [layer for layer in layers if layer.casefold() == source.layer.casefold()]
+            for layer in wanted or layers:
+                info = pyogrio.read_info(path, layer=layer, **options) if window else {}
                 is_large = info.get("features", 0) > limits.MAX_UNCUT_FEATURES
                 box = window(info["crs"]) if window and is_large else None
                 meta, _, wkb, columns = pyogrio.raw.read(
-                    source,
+                    path,
                     layer=layer,
                     force_2d=True,
                     bbox=None if box is None else tuple(box.ravel()),
@@ -116,12 +117,13 @@ def _read_layers(source: str, window: Window | None, notify: Notify, **options: 
     except (DataSourceError, DataLayerError, UnicodeError, shapely.errors.ShapelyError) as error:
         raise InputError(f"cannot be read as GIS data: {str(error).splitlines()[0]:.160}") from None
     if len(set(systems.values())) > 1:
-        raise InputError("its layers are in different coordinate systems; keep one layer")
+        remedy = f"choose one of {listed(systems)}" if source.layer else "keep one layer"
+        raise InputError(f"its layers are in different coordinate systems; {remedy}")
     if len(systems) > 1:
         notify(f"has the layers {listed(systems)}")
     crs = next(iter(systems.values()), None)
     frame = Frame(None if crs and "undefined" in crs[:40].lower() else crs)
-    return Shapes(features, frame, beyond=beyond)
+    return Shapes(features, frame, beyond=beyond, is_one_layer=bool(wanted))
 
 
 READER = ShapeReader(_recognises, _read)
