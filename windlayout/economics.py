@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from windlayout.cables import own_land
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.router import route
 from windlayout.constraints.site import Site
@@ -70,7 +71,16 @@ class Economics:
 
     def network(self, fleet: Fleet, effort: float = 1.0, seed: int = 1) -> Network:
         cabling = self.cabling_for(fleet)
-        return route(fleet.xy_m, cabling, self.site, effort, seed, fleet.layout.labels)
+        labels = fleet.layout.labels
+        return route(fleet.xy_m, cabling, self.site, effort, seed, labels, self._is_on_land)
+
+    @property
+    def _is_on_land(self) -> bool:
+        return not (self.seabed or (self.costs and self.costs.preset == "offshore"))
+
+    def off_site_m(self, network: Network) -> float:
+        tolerance_m = own_land.ON_LAND_M if self._is_on_land else own_land.AT_SEA_M
+        return own_land.off_site_m(network, self.site, tolerance_m)
 
     def cost(self, fleet: Fleet, net_mwh: float, cable_cost: float) -> CostOfEnergy:
         if self.costs is None:

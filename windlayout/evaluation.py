@@ -231,6 +231,12 @@ def _find_layout_warnings(evaluation: Evaluation) -> list[str]:
                 "substation, which is under its rotor; move one of them, or give the substation "
                 "to --exclude too"
             )
+    network = evaluation.network
+    if network and (outside_m := economics_of(problem).off_site_m(network)) >= 1:
+        lines.append(
+            f"{outside_m:,.0f} m of the {network.length_m:,.0f} m of cable run outside the site, "
+            "and need a right of way"
+        )
     for flag, part in (("--terrain", problem.terrain), ("--depth", problem.seabed)):
         if part and part.fine and not part.fine.is_exact_at(xy_m, part.sampled):
             line = "has moved or changed, so the turbines are checked on the run's coarser copy"

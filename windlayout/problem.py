@@ -37,6 +37,7 @@ from windlayout.domain.grid import WindGrid
 from windlayout.domain.layout import Layout, as_coordinates, is_anonymous, layout_in, states_types
 from windlayout.domain.length import SizedLength
 from windlayout.domain.network import Network
+from windlayout.domain.parcels import Parcels
 from windlayout.domain.rose import WindRose
 from windlayout.domain.seabed import Seabed
 from windlayout.domain.turbine import Turbine
@@ -121,6 +122,7 @@ class Problem:
         inputs: Internal. The options and files from which `load_problem` built the problem.
         export_limit_mw: The most power that the grid connection takes, in MW.
         spacing_lengths: Internal. The spacing as it was given, if in tip heights or as a sum.
+        parcels: The parcels of land with their owners, from `load_problem`.
 
     Raises:
         InputError: If a value is out of range, or if the turbine makes no energy in this wind.
@@ -166,6 +168,7 @@ class Problem:
     inputs: _Inputs | None = field(default=None, repr=False, metadata=APART)
     export_limit_mw: float | None = None
     spacing_lengths: tuple[SizedLength, ...] | None = None
+    parcels: Parcels | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "other_types", tuple(self.other_types))
@@ -685,7 +688,7 @@ def _exact_model(conditions: Conditions, origin_m: Floats) -> "ExactModel":
 def is_same(problem: Problem, other: Problem) -> bool:
     """Whether two problems give every layout the same AEP and the same verdict."""
     unused = {"losses", "uncertainty", "seabed", "cabling", "costs", "crs", "source_crs"}
-    unused.add("export_limit_mw")
+    unused |= {"export_limit_mw", "parcels"}
     unused.add("air_density_kg_m3")  # The curves already follow it.
     if not problem.turbulence_class:
         unused.add("measured_turbulence")

@@ -25,7 +25,7 @@ def test_the_example_is_understood_without_a_warning(cli):
     ("flag", "path", "part", "shown"),
     [
         ("--wind", STUCK, "wind", "speed 'Spd80m', direction 'Dir78m'"),
-        ("--boundary", EXAMPLE / "lease.geojson", "site", "2 parcels with 1 hole"),
+        ("--boundary", EXAMPLE / "lease.geojson", "site", "2 polygons with 1 hole"),
         ("--turbine-type", EXAMPLE / "turbine.wtg", "turbine", "rotor 112 m"),
     ],
 )

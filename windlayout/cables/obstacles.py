@@ -28,12 +28,9 @@ _SIMPLER = (
 )
 
 
-def routing_areas(
-    site: Site, obstacles: BaseGeometry, nodes_m: Floats
-) -> Iterator[shapely.Polygon]:
-    """Each holds all the nodes, and none of the obstacles."""
+def usual_borders(site: Site, obstacles: BaseGeometry, nodes_m: Floats) -> list[BaseGeometry]:
+    """The site without its holes, and then ever more room."""
     nodes = shapely.MultiPoint(nodes_m)
-    seen = []
     borders = [nodes.convex_hull.buffer(LEEWAY_M, quad_segs=2)]
     if not isinstance(site.boundary, Circle) or not obstacles.is_empty:
         shells = [shapely.Polygon(part.exterior) for part in shapely.get_parts(site.outline)]
@@ -42,6 +39,15 @@ def routing_areas(
         borders = [
             _wrapped(_BORDER_M)(area) for area in (outline, hull) if not site.is_everywhere
         ] + borders
+    return borders
+
+
+def routing_areas(
+    borders: list[BaseGeometry], obstacles: BaseGeometry, nodes_m: Floats
+) -> Iterator[shapely.Polygon]:
+    """Each holds all the nodes, and none of the obstacles."""
+    nodes = shapely.MultiPoint(nodes_m)
+    seen = []
     for border in borders:
         near = shapely.get_parts(obstacles & border.buffer(100))
         for simpler in _SIMPLER:

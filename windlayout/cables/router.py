@@ -4,17 +4,19 @@ import logging
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
-from windlayout.cables.obstacles import routing_areas
+from windlayout.cables.obstacles import routing_areas, usual_borders
+from windlayout.cables.own_land import ON_LAND_M, off_site_m, own_land
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
@@ -28,6 +30,8 @@ _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
 _ROUNDS = ((0.0, 0.12), (0.15, 0.015), (1.0, 0.0))
 """A share of that time, and how much dearer than the best a capacity may be and stay in."""
 _ATTEMPTS_TO_BETTER = 3
+_OFF_SITE_WEIGHT = 10
+"""On land, a metre outside the site counts as so many inside it."""
 _one_at_a_time = threading.Lock()
 
 
@@ -51,17 +55,43 @@ def route(
     effort: float = 1.0,
     seed: int = 1,
     labels: Sequence[str] | None = None,
+    is_on_land: bool = False,
+) -> Network:
+    """The cheapest network, or on land one that leaves the site less, if that is worth its cost.
+
+    Errors call the turbines by their `labels`.
+    """
+    require_router()
+    labels = labels or [str(row + 1) for row in range(len(xy_m))]
+    _require_reachable(xy_m, cabling, labels)
+    nodes_m = views(xy_m, cabling.substations_m)[0].nodes_m
+    within = partial(_cheapest, xy_m, cabling, effort=effort, seed=seed, labels=labels)
+    found = [within(usual_borders(site, cabling.obstacles, nodes_m))]
+    if not (is_on_land and off_site_m(found[0], site, ON_LAND_M)):
+        return found[0]
+
+    def weighted_m(network: Network) -> float:
+        return network.length_m + (_OFF_SITE_WEIGHT - 1) * off_site_m(network, site, ON_LAND_M)
+
+    with suppress(RoutingError):
+        found.append(within([own_land(site, nodes_m)]))
+    return min(found, key=weighted_m)
+
+
+def _cheapest(
+    xy_m: Floats,
+    cabling: Cabling,
+    borders: list[BaseGeometry],
+    effort: float,
+    seed: int,
+    labels: Sequence[str],
 ) -> Network:
     """The cheapest network that Esau and Williams's method and a hybrid genetic search find.
 
     Both seek the shortest network for one capacity, which may need a dear cable. So each type's
     capacity is tried, and the promising ones get more time. The genetic search stops on time, so
-    only an `effort` of 0, which leaves it out, always repeats. Errors call the turbines by their
-    `labels`.
+    only an `effort` of 0, which leaves it out, always repeats.
     """
-    require_router()
-    labels = labels or [str(row + 1) for row in range(len(xy_m))]
-    _require_reachable(xy_m, cabling, labels)
     largest = 1 if cabling.sizes is None else cabling.sizes.max()
     if largest > cabling.capacities[-1]:
         raise RoutingError("found no cable network: no cable carries the largest turbine")
@@ -72,7 +102,7 @@ def route(
 
     def attempt(capacity: int, searching_s: float) -> Network | RoutingError:
         try:
-            return _shortest(xy_m, cabling, site, capacity, searching_s, seed, labels)
+            return _shortest(xy_m, cabling, borders, capacity, searching_s, seed, labels)
         except RoutingError as error:
             return error
 
@@ -100,7 +130,7 @@ def _cost(network: Network) -> float:
 def _shortest(
     xy_m: Floats,
     cabling: Cabling,
-    site: Site,
+    borders: list[BaseGeometry],
     capacity: int,
     seconds: float,
     seed: int,
@@ -112,7 +142,7 @@ def _shortest(
     shown = views(xy_m, cabling.substations_m)
     found = []
     cause = "the --cable-exclude areas cut a turbine off from the others"
-    areas_tried = routing_areas(site, cabling.obstacles, shown[0].nodes_m)
+    areas_tried = routing_areas(borders, cabling.obstacles, shown[0].nodes_m)
     for area, view in ((area, view) for area in areas_tried for view in shown):
         for searching_s in dict.fromkeys([0.0, seconds]):
             try:

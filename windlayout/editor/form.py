@@ -25,6 +25,7 @@ _GROUPS = ("Project", "Site", "Turbine", "Wind", "Wakes", catalog.CONSTRAINTS)
 _SUFFIX_HINTS = {
     "LENGTH": "buffer",
     "HEIGHT": "height",
+    "LAYER": "layer",
     "TURBINE": "type, hub, 105dB",
 }
 _NEEDS = {"boundary": "a site boundary", "turbines": "the number of turbines, or a capacity"}

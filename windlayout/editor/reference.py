@@ -9,7 +9,7 @@ import shapely
 from windlayout.constraints.site import Circle, Site
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.site import projection
-from windlayout.inputs.formats.shapes.features import Shapes, by_dimension, simple_parts
+from windlayout.inputs.formats.shapes.features import Geometries, Shapes, by_dimension, simple_parts
 from windlayout.inputs.formats.shapes.readers import read_shapes
 from windlayout.inputs.formats.shapes.vertices import read_exclusion_table
 from windlayout.inputs.formats.source import Source
@@ -65,12 +65,17 @@ def on_map(path: str, shapes: Shapes, site: Site, crs: str | None) -> dict[str, 
             raise InputError("none of it is near the site; check its coordinate system (--crs)")
         if source and site.crs and source != site.crs:
             parts = simple_parts(projection.straight_on_ground(parts, source, site.crs))
+    return layer_of(Path(path).name, parts, site)
+
+
+def layer_of(name: str, parts: Geometries, site: Site) -> dict[str, Any]:
+    """Lines and points in the site's metres, as the page draws them."""
     parts = parts[shapely.distance(shapely.Point(site.origin_m), parts).argsort()]
     points, lines, _ = by_dimension(shapely.simplify(parts, 0.5, preserve_topology=False))
     shown = lines[shapely.get_num_coordinates(lines).cumsum() <= _MOST_VERTICES]
     is_cut = len(shown) < len(lines) or len(points) > _MOST_POINTS
     return {
-        "name": Path(path).name + (" (nearest part)" if is_cut else ""),
+        "name": name + (" (nearest part)" if is_cut else ""),
         "lines": [shapely.get_coordinates(line).round(1).tolist() for line in shown],
         "points": shapely.get_coordinates(points[:_MOST_POINTS]).round(1).tolist(),
     }

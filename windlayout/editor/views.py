@@ -19,6 +19,7 @@ from windlayout.domain.operation import NIGHT
 from windlayout.editor import rasters, saved, shapes
 from windlayout.editor.design import Design
 from windlayout.editor.rasters import Bounds
+from windlayout.editor.reference import layer_of
 from windlayout.editor.stage import Stage
 from windlayout.editor.stored_design import Json
 from windlayout.evaluation import Evaluation, checks_of, findings_of, fleet_in, layout_warnings
@@ -74,7 +75,7 @@ def scene(stage: Stage, fallback_name: str) -> Json:
         "setback": rings(inside_setback),
         "zones": list(map(shapes.zone_id, site.exclusions)),
         "drawn": [] if stage.error else [_drawn(one, site) for one in shapes.drawn_in(stage.table)],
-        "references": stage.references,
+        "references": [*stage.references, *_landmarks(problem)],
         "rose": rose and np.column_stack([rose.directions_deg, rose.direction_frequency]).tolist(),
         "rotor_m": inspection and inspection.turbine.rotor_diameter_m,
         "coordinates": coordinate_system(site),
@@ -106,6 +107,11 @@ def _of_problem(problem: Problem | None) -> Json:
         "has_costs": problem.costs is not None,
         "shapes": list(_shapes(areas)),
     }
+
+
+def _landmarks(problem: Problem | None) -> Iterable[Json]:
+    if problem and problem.parcels:
+        yield layer_of("parcels", problem.parcels.borders, problem.site)
 
 
 def _drawn(drawn: shapes.Drawn, site: Site) -> Json:

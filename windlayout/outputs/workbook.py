@@ -1,30 +1,25 @@
 """The schedule, or a table of runs, as an Excel workbook with the assumptions behind it."""
 
-import io
 from collections.abc import Sequence
-from textwrap import wrap
 from typing import Any
-
-import numpy as np
 
 from windlayout.evaluation import Evaluation, title_of
 from windlayout.outputs.document import facts_of
+from windlayout.outputs.exports import land
 from windlayout.outputs.exports.schedule import (
     cable_columns,
     receptor_columns,
     stop_columns,
     turbine_columns,
 )
-from windlayout.outputs.exports.tables import UNPRINTABLE, Columns
+from windlayout.outputs.exports.sheets import Part, book_bytes
+from windlayout.outputs.exports.tables import Columns
 from windlayout.outputs.sections.closing import model_limits
 from windlayout.outputs.sections.inputs import input_facts
 from windlayout.outputs.sections.listing import infeasibility, missing_cables, sections_of
 from windlayout.outputs.sections.overview import overview_columns, overview_remark, overview_rows
 from windlayout.support.notices import Notify
 from windlayout.support.version import __version__
-
-_MOST_LETTERS = 80
-_LINE_POINTS = 14
 
 
 def _assumption_columns(evaluation: Evaluation) -> Columns:
@@ -40,15 +35,23 @@ def _assumption_columns(evaluation: Evaluation) -> Columns:
 
 
 def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
-    return _book(
+    return book_bytes(
         {
-            "Turbines": turbine_columns(evaluation),
-            "Receptors": receptor_columns(evaluation),
-            "Flicker stops": stop_columns(evaluation),
-            "Cables": cable_columns(evaluation),
-            "Assumptions": _assumption_columns(evaluation),
+            "Turbines": [Part(turbine_columns(evaluation))],
+            "Receptors": [Part(receptor_columns(evaluation))],
+            "Flicker stops": [Part(stop_columns(evaluation))],
+            "Cables": [Part(cable_columns(evaluation))],
+            "Land": _land(evaluation),
+            "Assumptions": [Part(_assumption_columns(evaluation))],
         }
     )
+
+
+def _land(evaluation: Evaluation) -> list[Part]:
+    if (parcels := evaluation.problem.parcels) is None:
+        return []
+    by_parcel, by_owner = land.land_tables(evaluation, parcels)
+    return [Part(by_parcel), Part(by_owner, "Totals by owner", [land.REMARK])]
 
 
 def overview_workbook(evaluations: Sequence[Evaluation], labels: Sequence[str]) -> bytes:
@@ -64,52 +67,6 @@ def overview_workbook(evaluations: Sequence[Evaluation], labels: Sequence[str]) 
         notes["name"] += [label] * len(own["item"])
         notes["item"] += own["item"]
         notes["value"] += own["value"]
-    return _book({"Comparison": overview_columns(rows), "Assumptions": dict(notes)})
-
-
-def _book(sheets: dict[str, Columns]) -> bytes:
-    from openpyxl import Workbook
-
-    book = Workbook()
-    book.remove(book.active)
-    for title, columns in sheets.items():
-        if not columns:
-            continue
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "B2"
-        sheet.page_setup.orientation = "landscape"
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True
-        sheet.page_setup.fitToHeight = 0
-        for column, (heading, values) in enumerate(columns.items(), 1):
-            _write_column(sheet, column, heading, values)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
-
-
-def _write_column(sheet: Any, column: int, heading: str, values: Sequence[Any]) -> None:
-    """Rows get their heights here, since not every program fits them to wrapped text."""
-    from openpyxl.styles import Alignment, Font
-
-    number_format = f"0.{'0' * max(map(_decimals, values))}".rstrip(".")
-    letters = min(max(len(str(value)) for value in (*heading.split(), *values)), _MOST_LETTERS)
-    side = "left" if any(isinstance(value, str) for value in values) else "right"
-    for row, value in enumerate([heading, *values], 1):
-        is_text = isinstance(value, str)
-        cell = sheet.cell(row, column, UNPRINTABLE.sub(" ", value) if is_text else value)
-        cell.alignment = Alignment(
-            side, "bottom" if row == 1 else "top", wrap_text=is_text, indent=int(side == "left")
-        )
-        cell.font = Font("Arial", 10, bold=row == 1)
-        if is_text:
-            cell.data_type = "s"
-            size = sheet.row_dimensions[row]
-            size.height = max(size.height or 0, _LINE_POINTS * len(wrap(value, letters + 2) or " "))
-        else:
-            cell.number_format = number_format
-    sheet.column_dimensions[cell.column_letter].width = letters + 4
-
-
-def _decimals(value: Any) -> int:
-    if not isinstance(value, float):
-        return 0
-    return len(np.format_float_positional(value, trim=".").partition(".")[2])
+    return book_bytes(
+        {"Comparison": [Part(overview_columns(rows))], "Assumptions": [Part(dict(notes))]}
+    )

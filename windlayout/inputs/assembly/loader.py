@@ -27,6 +27,7 @@ from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.cabling import load_cabling, site_within_reach
 from windlayout.inputs.assembly.costs.figures import load_losses_and_costs
 from windlayout.inputs.assembly.neighbours import load_neighbours
+from windlayout.inputs.assembly.parcels import load_parcels
 from windlayout.inputs.assembly.plant import read_system
 from windlayout.inputs.assembly.site.load_site import load_site
 from windlayout.inputs.assembly.stated_types import with_commonest_as_main
@@ -154,6 +155,7 @@ class Loader:
             is_spacing_fixed=geometry.is_spacing_fixed(self.context),
             spacing_lengths=geometry.spacing_lengths(self.context),
             export_limit_mw=None if limit is None else power_mw("--export-limit", limit),
+            parcels=load_parcels(self.context),
             **load_constraints(self.context),
             **self._cost_parts,
         )

@@ -59,6 +59,7 @@ def _site(problem: Problem) -> Values:
         "boundary": resolved(problem.name, bare, problem),
         "setback": as_option(setback_of(site)),
         "exclude": resolved_zones(site.exclusions, problem),
+        "parcels": problem.parcels and resolved(problem.parcels.source, problem.parcels, problem),
     }
 
 

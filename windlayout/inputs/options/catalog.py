@@ -102,6 +102,9 @@ class SiteOptions:
     """The buffer around excluded points and lines."""
     setback: Length | None = option(Kind.LENGTH, "LENGTH", "0", is_leading=True)
     """The minimum distance from a turbine to the boundary."""
+    parcels: PathLike | None = option(Kind.PATH, "FILE[@LAYER]", label="Land parcels")
+    """Read parcels with their names and owners from a GIS file, for the workbook's land schedule.
+    They do not limit the site."""
     crs: str | None = option(
         Kind.TEXT, "CRS", suits=("boundary", "system"), label="Coordinate system", is_leading=True
     )
@@ -576,7 +579,7 @@ class DesignOptions:
     layers: Sequence[PathLike] = option(
         Kind.PATHS, "FILE", label="Reference layers", is_leading=True
     )
-    """Show any GIS file on the map, such as parcels or tracks. It changes no result."""
+    """Show any GIS file on the map, such as woods or tracks. It changes no result."""
 
 
 @dataclass(frozen=True, kw_only=True)

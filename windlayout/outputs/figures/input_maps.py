@@ -22,6 +22,7 @@ def allowed_area(site: Site, problem: Problem | None) -> Picture:
         maps.draw_site(axes, site, window)
         if problem:
             maps.draw_relief(axes, problem.terrain)
+            maps.draw_parcels(axes, problem.parcels)
             constraints = constraints_of(problem)
             for constraint in constraints.members:
                 maps.draw_shapes(axes, constraint.map_shapes(constraints.farm, None), 4)

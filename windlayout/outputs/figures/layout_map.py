@@ -87,6 +87,7 @@ def draw_layout(axes: Axes, evaluation: Evaluation) -> None:
         maps.draw_field(axes, field, window, _LOWER_BAR)
     maps.draw_site(axes, problem.site, window, filled=not field)
     maps.draw_relief(axes, problem.terrain)
+    maps.draw_parcels(axes, problem.parcels)
     size_pt = marker_size_pt(axes, xy_m)
     if problem.cabling:
         if evaluation.network:

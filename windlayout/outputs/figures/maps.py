@@ -19,6 +19,7 @@ from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Site
 from windlayout.constraints.terrain import Terrain
 from windlayout.domain.grid import WindGrid, mean_speed_ms
+from windlayout.domain.parcels import Parcels
 from windlayout.domain.seabed import Seabed
 from windlayout.domain.terrain import FLAT_SHADE, hill_shade
 from windlayout.outputs.document import Window
@@ -46,6 +47,8 @@ _LINES: dict[Symbol, dict[str, Any]] = {
     Symbol.LINK: {"colors": VERMILION, "linewidths": 1.3},
 }
 _LONE_TURBINE_M = 2000.0
+_PARCEL_COLOUR = "#6b5b3e"
+_MANY_PARCELS = 1000
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
@@ -153,6 +156,18 @@ def draw_relief(axes: Axes, terrain: Terrain | None) -> None:
         light = np.nan_to_num(shade - FLAT_SHADE)  # Flat ground keeps the colour beneath it.
         shadow = np.dstack([*[light > 0] * 3, 0.6 * np.abs(light)])
         axes.imshow(shadow, extent=(west, east, south, north), zorder=1.5, interpolation="none")
+
+
+def draw_parcels(axes: Axes, parcels: Parcels | None) -> None:
+    """Those within the map, which must already have its limits."""
+    if parcels:
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        rings = parcels.borders
+        rings = rings[shapely.intersects(rings, shapely.box(west, south, east, north))]
+        is_crowded = len(rings) > _MANY_PARCELS
+        style = {"fc": "none", "ec": _PARCEL_COLOUR, "lw": 0.15 if is_crowded else 0.35}
+        areas = shapely.GeometryCollection(list(shapely.polygons(rings)))
+        add_area(axes, areas, **style, zorder=1.6, label="parcel")
 
 
 def draw_points(axes: Axes, xy_m: Floats, size_pt: float, label: str, marker: Marker) -> None:

@@ -54,7 +54,20 @@ def further_facts(problem: Problem) -> list[Fact]:
         for one in problem.other_types
     ]
     conditions = *wake_facts(problem), *loss_facts(problem)
-    return [*types, *constraint_facts(problem), *conditions, *cost_inputs(problem)]
+    return [
+        *parcel_facts(problem),
+        *types,
+        *constraint_facts(problem),
+        *conditions,
+        *cost_inputs(problem),
+    ]
+
+
+def parcel_facts(problem: Problem) -> list[Fact]:
+    if (parcels := problem.parcels) is None:
+        return []
+    owners = counted(len(set(parcels.owners) - {""}), "owner")
+    return [Fact("Parcels", f"{parcels.source}: {len(parcels.names):,} about the site, {owners}")]
 
 
 def constraint_facts(problem: Problem) -> list[Fact]:
@@ -68,7 +81,7 @@ def boundary_text(site: Site) -> str:
     if isinstance(site.boundary, Circle):
         parts = [f"circle of radius {site.boundary.radius_m:,g} m"]
     else:
-        parts = [counted(int(shapely.get_num_geometries(site.boundary)), "parcel")]
+        parts = [counted(int(shapely.get_num_geometries(site.boundary)), "polygon")]
         if holes := shapely.get_num_interior_rings(shapely.get_parts(site.boundary)).sum():
             parts[0] += f" with {counted(int(holes), 'hole')}"
     parts.append(f"{site.area_km2:,.2f} km²")

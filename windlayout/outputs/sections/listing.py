@@ -12,6 +12,7 @@ from windlayout.outputs.sections.cost import cost_section
 from windlayout.outputs.sections.curtailment import curtailment_section
 from windlayout.outputs.sections.energy import energy_section, figures, wind_section
 from windlayout.outputs.sections.inputs import inputs_section
+from windlayout.outputs.sections.land import land_section
 from windlayout.outputs.sections.ranking import ranking_section
 from windlayout.outputs.sections.search import origin_of, search_section
 from windlayout.outputs.sections.wake_models import wake_models_section, wake_range_section
@@ -23,6 +24,7 @@ SECTIONS = (
     curtailment_section,
     constraints_section,
     cost_section,
+    land_section,
     wind_section,
     search_section,
     ranking_section,
