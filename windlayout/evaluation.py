@@ -13,6 +13,7 @@ from windlayout.constraints.turbulence import TurbulenceClass
 from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
 from windlayout.domain.fleet import Fleet
+from windlayout.domain.hill_wind import RUGGED, HillWind
 from windlayout.domain.layout import Layout, fixes_modes
 from windlayout.domain.losses import NetYield, after_losses_mwh
 from windlayout.domain.network import Network
@@ -144,6 +145,11 @@ class Evaluation:
         """One of them counts a year of shadows again, and several outputs ask for them."""
         return tuple(_find_layout_warnings(self))
 
+    @cached_property
+    def _ruggedness(self) -> Floats | None:
+        grid = self.problem.grid
+        return grid.ruggedness_at(self.xy_m) if isinstance(grid, HillWind) else None
+
     @property
     def _reservation(self) -> str | None:
         """Why this layout must not be taken for a finished design."""
@@ -241,7 +247,34 @@ def _find_layout_warnings(evaluation: Evaluation) -> list[str]:
         if part and part.fine and not part.fine.is_exact_at(xy_m, part.sampled):
             line = "has moved or changed, so the turbines are checked on the run's coarser copy"
             lines.append(f"the {flag} file {line}; give it again")
-    return lines
+    return [*lines, *_ruggedness_warnings(evaluation)]
+
+
+def ruggedness_of(evaluation: Evaluation) -> Floats | None:
+    """The ruggedness index at each turbine, where the flow model gives the wind."""
+    return evaluation._ruggedness
+
+
+def _ruggedness_warnings(evaluation: Evaluation) -> list[str]:
+    """Two indices cannot differ by more than the limit unless one of them is above it."""
+    grid = evaluation.problem.grid
+    indices = ruggedness_of(evaluation)
+    if indices is None or not isinstance(grid, HillWind):
+        return []
+    if max(grid.mast_ruggedness, indices.max()) <= RUGGED:
+        return []
+    line = (
+        f"the terrain is too steep for the linear flow model, with a ruggedness index of "
+        f"{grid.mast_ruggedness:.1%} at the mast and up to {indices.max():.1%} at the turbines, so "
+        "lee slopes get too much wind"
+    )
+    apart = np.abs(indices - grid.mast_ruggedness)
+    if apart.max() > RUGGED:
+        label = evaluation.layout.labels[int(apart.argmax())]
+        line += (
+            f"; that of turbine {label} differs from the mast's by {100 * apart.max():.0f} points"
+        )
+    return [line]
 
 
 def fleet_in(evaluation: Evaluation) -> Fleet:

@@ -1,6 +1,6 @@
 """A quantity that varies over the site, such as the wind climate or the water depth."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -78,6 +78,16 @@ class Field:
 
     def _on_axes(self, xy_m: Floats) -> Floats:
         return self.projection.to_axes(xy_m) if self.projection else xy_m
+
+    def cropped(self, box_m: Floats, stride: int = 1) -> Self:
+        """The nodes that span a box on its axes."""
+        spans = []
+        for axis_m, (low_m, high_m) in zip(self.axes_m, box_m.T, strict=True):
+            first = int(np.clip(axis_m.searchsorted(low_m) - 1, 0, len(axis_m) - 1 - stride))
+            spans.append(slice(first, max(axis_m.searchsorted(high_m), first + 1) + stride, stride))
+        x_m, y_m = (axis_m[span] for axis_m, span in zip(self.axes_m, spans, strict=True))
+        values, known = (part[*spans].copy() for part in (self.values, self.known))
+        return replace(self, x_m=x_m, y_m=y_m, values=values, known=known)
 
     def nearest(self, xy_m: Floats) -> Floats:
         """The value at the node nearest to each point, as a GIS reads a raster."""

@@ -42,7 +42,7 @@ class WindGrid(Field):
         freeze_field(self, "top_scale_ms", "a wind grid's highest Weibull A", 1)
         if self.climates.shape[2:] != (3, self.sectors):
             raise InputError("a wind grid needs a frequency, A and k for each sector")
-        require_number("a wind grid's lowest value", float(self.values.min()), 0)
+        require_number("a wind grid's lowest value", float(self.climates.min()), 0)
 
     @property
     def sectors(self) -> int:
@@ -129,14 +129,22 @@ class WindMap(WindGrid):
 
     climate: Floats
     """[quantity, sector]"""
+    mast_m: Floats | None = None
+    """Where the climate was measured, on the grid's own axes, if the speeds are relative to it."""
 
     @cached_property
     def climates(self) -> Floats:
-        return self._scaled(np.array([self.values.min(), self.values.max()]))[None]
+        return self._scaled(np.array([[self.values.min()], [self.values.max()]]))[None]
+
+    @property
+    def mast_on_site_m(self) -> Floats:
+        """One point, or none."""
+        return np.empty((0, 2)) if self.mast_m is None else self.to_site(self.mast_m[None])
 
     def _scaled(self, factors: Floats, others: float = 1.0) -> Floats:
-        by_quantity = np.full((len(factors), 3, 1), others)
-        by_quantity[:, SCALE, 0] = factors
+        """`factors` are by [point, sector], or the same for all sectors."""
+        by_quantity = np.full((len(factors), 3, factors.shape[1]), others)
+        by_quantity[:, SCALE] = factors
         return np.asarray(by_quantity * self.climate)
 
     @property
@@ -149,17 +157,17 @@ class WindMap(WindGrid):
         return Field(*self.axes_m, self.values, self.known).cells
 
     def at(self, xy_m: Floats) -> Floats:
-        return self._scaled(super().at(xy_m))
+        return self._scaled(super().at(xy_m)[:, None])
 
     def scale_at(self, xy_m: Floats, sector: int) -> Floats:
         return np.asarray(super().at(xy_m) * self.climate[SCALE, sector])
 
     def with_gradient_at(self, xy_m: Floats) -> tuple[Floats, Floats, Floats]:
-        factors, by_x, by_y = super().with_gradient_at(xy_m)
+        factors, by_x, by_y = (part[:, None] for part in super().with_gradient_at(xy_m))
         return self._scaled(factors), self._scaled(by_x, 0.0), self._scaled(by_y, 0.0)
 
     def sped_up(self, factor: float) -> "WindMap":
-        climate = self._scaled(np.array([factor]))[0]
+        climate = self._scaled(np.array([[factor]]))[0]
         return replace(self, climate=climate, top_scale_ms=self.top_scale_ms * factor)
 
 

@@ -13,6 +13,7 @@ from windlayout.constraints.dwellings import AtDwellings
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Exclusion, Origin, Site
+from windlayout.domain.grid import WindMap
 from windlayout.domain.layout import short_labels
 from windlayout.domain.mode_table import STOPPED
 from windlayout.domain.operation import NIGHT
@@ -112,6 +113,8 @@ def _of_problem(problem: Problem | None) -> Json:
 def _landmarks(problem: Problem | None) -> Iterable[Json]:
     if problem and problem.parcels:
         yield layer_of("parcels", problem.parcels.borders, problem.site)
+    if problem and isinstance(problem.grid, WindMap) and len(mast_m := problem.grid.mast_on_site_m):
+        yield layer_of("mast", shapely.points(mast_m), problem.site)
 
 
 def _drawn(drawn: shapes.Drawn, site: Site) -> Json:

@@ -1,11 +1,13 @@
 """A finished layout's power in each step of a wind series, from the exact model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windlayout.domain.fleet import Fleet
 from windlayout.domain.grid import mean_speed_ms
+from windlayout.domain.hill_wind import HillWind
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.mode_table import Running
 from windlayout.domain.modes import Night
@@ -14,7 +16,7 @@ from windlayout.domain.production import HOUR_S, Production, SiteTimes, WindSeri
 from windlayout.domain.sun import MINUTES_PER_DAY, YEAR_START, Location
 from windlayout.kernels.cascade import CascadeModel
 from windlayout.problem import Problem, curtailment_of
-from windlayout.support.arrays import Bools, Floats
+from windlayout.support.arrays import Bools, Floats, Ints
 
 _VALUES_AT_ONCE = 1_000_000
 _SOLAR_YEAR_DAYS = 365.2422
@@ -27,7 +29,8 @@ def production_of(
     mean_ms: float = 1.0,
     times: SiteTimes | None = None,
 ) -> Production:
-    """On a wind map, each place has the series' speeds times its own mean over `mean_ms`.
+    """On a wind map, each place has the series' speeds times its own mean over `mean_ms`. Over
+    hills it has the factor of each step's sector.
 
     The fleet's modes and stops apply by the `times`. Without any, each step has the year's share.
     """
@@ -49,39 +52,51 @@ class _Series:
     wind: WindSeries
     mean_ms: float
 
-    def _speed_ups(self, fleet: Fleet) -> Floats:
+    def _by_sector(self, fleet: Fleet, is_wanted: Bools) -> Iterator[tuple[Ints, Floats]]:
+        """The wanted steps that have a wind, in groups with the same factors on its speed."""
         everyone_m = fleet.conditions.everyone(fleet.xy_m)[0]
-        if grid := self.problem.grid:
-            return np.asarray(mean_speed_ms(grid.at(everyone_m)) / self.mean_ms)
-        return np.ones(len(everyone_m))
+        steps = np.flatnonzero(is_wanted & ~np.isnan(self.wind.speeds_ms))
+        grid = self.problem.grid
+        if not (len(steps) and len(fleet.xy_m)):
+            return
+        if isinstance(grid, HillWind):
+            turns = (self.wind.directions_deg[steps] - grid.first_sector_deg) / 360
+            sectors = np.floor(turns * grid.sectors + 0.5) % grid.sectors
+            for sector, factors in enumerate(grid.factors_at(everyone_m).T):
+                if (sectors == sector).any():
+                    yield steps[sectors == sector], factors
+        elif grid:
+            yield steps, mean_speed_ms(grid.at(everyone_m)) / self.mean_ms
+        else:
+            yield steps, np.ones(len(everyone_m))
 
     def gross_mw(self, fleet: Fleet) -> Floats:
         xy_m = fleet.xy_m
-        speed_ups = self._speed_ups(fleet)[: len(xy_m)]
-        is_gap = np.isnan(self.wind.speeds_ms)
-        speeds_ms, slots = np.unique(np.nan_to_num(self.wind.speeds_ms), return_inverse=True)
-        gross_w = [
-            fleet.conditions.power_w(xy_m, np.outer(speed_ups, part), is_free=True).sum(axis=0)
-            for part in np.array_split(speeds_ms, 1 + len(speeds_ms) * len(xy_m) // _VALUES_AT_ONCE)
-        ]
-        return np.where(is_gap, np.nan, np.concatenate(gross_w)[slots] / 1e6)
+        power_mw = 0 * self.wind.speeds_ms
+        for steps, factors in self._by_sector(fleet, np.ones(len(power_mw), bool)):
+            speeds_ms, slots = np.unique(self.wind.speeds_ms[steps], return_inverse=True)
+            parts_ms = np.array_split(speeds_ms, 1 + len(speeds_ms) * len(xy_m) // _VALUES_AT_ONCE)
+            own_ms = (np.outer(factors[: len(xy_m)], part_ms) for part_ms in parts_ms)
+            gross_w = [
+                fleet.conditions.power_w(xy_m, ms, is_free=True).sum(axis=0) for ms in own_ms
+            ]
+            power_mw[steps] = np.concatenate(gross_w)[slots] / 1e6
+        return power_mw
 
     def waked_mw(self, fleet: Fleet, is_wanted: Bools) -> Floats:
         """Zero in the steps that are not wanted."""
         wind = self.wind
         power_mw = 0 * wind.speeds_ms
-        steps = np.flatnonzero(is_wanted & ~np.isnan(wind.speeds_ms))
-        if not (len(steps) and len(fleet.xy_m)):
+        if not (groups := list(self._by_sector(fleet, is_wanted))):
             return power_mw
-        # A logger rounds its values, so a long series repeats many of its winds.
-        winds = wind.directions_deg[steps] + 1j * wind.speeds_ms[steps]
-        winds, slots = np.unique(winds, return_inverse=True)
         origin_m = self.problem.site.origin_m
         model = CascadeModel(replace(fleet.conditions, grid=None), origin_m)
-        own_m = fleet.xy_m - origin_m
-        power_mw[steps] = model.series_mw(own_m, winds.real, winds.imag, self._speed_ups(fleet))[
-            slots
-        ]
+        for steps, factors in groups:
+            # A logger rounds its values, so a long series repeats many of its winds.
+            winds = wind.directions_deg[steps] + 1j * wind.speeds_ms[steps]
+            winds, slots = np.unique(winds, return_inverse=True)
+            own_mw = model.series_mw(fleet.xy_m - origin_m, winds.real, winds.imag, factors)
+            power_mw[steps] = own_mw[slots]
         return power_mw
 
 

@@ -16,6 +16,7 @@ from windlayout.domain.fleet import type_named
 from windlayout.domain.turbine import Turbine
 from windlayout.domain.turbine_type import TurbineType
 from windlayout.domain.wakes import WAKES, Wake
+from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.bathymetry import load_seabed, site_within_depths
 from windlayout.inputs.assembly.capacity import count_within
 from windlayout.inputs.assembly.cases import DEFAULT_WIND_NOTE, load_case
@@ -48,8 +49,10 @@ from windlayout.inputs.assembly.wind.at_hub import (
     fixed_wind_of,
     on_other_site,
     onto_site,
+    turn_onto_site_deg,
     wind_at_hub,
 )
+from windlayout.inputs.assembly.wind.hills import over_hills
 from windlayout.inputs.assembly.wind.wind_files import measured_wind
 from windlayout.inputs.assembly.wind.wind_map import scaled_by_map
 from windlayout.inputs.formats.documents import expecting
@@ -298,6 +301,7 @@ class Loader:
         request = adapting.wind_request(options, self.turbine.hub_height_m, site)._replace(
             site_box=placing.site_box(site, options.crs) if site else None,
             clock=given_clocks(options.clock)["wind"],
+            has_flow_model=options.mast is not None and options.wind_map is None,
             wants_turbulence=asks_for_measured(options) or self._takes_plants_turbulence,
         )
         if options.wind or self._plant is None:
@@ -325,13 +329,35 @@ class Loader:
         site = self._given_site if self.has_site else None
         with naming(self._wind_file):
             hub = wind_at_hub(wind, options, self.turbine, site, notify)
-        if isinstance(options.wind_map, InputFile):
-            if site is None:
-                raise InputError("--wind-map needs a site, such as a --boundary")
-            hub = scaled_by_map(hub, options.wind_map, self.context)
+        turn_deg = 0.0
+        if site:
+            has_grid = bool(hub.grid or options.wind_map)
+            turn_deg = turn_onto_site_deg(wind.north, has_grid, options, site, notify)
+        hub = self._varied_over_site(hub, turn_deg)
         rose = adapting.at_resolution(hub.rose, options.directions, self._notify("directions"))
         hub = hub._replace(rose=rose)
-        return onto_site(hub, wind.north, options, site, notify) if site else hub
+        return onto_site(hub, turn_deg, site) if site else hub
+
+    def _varied_over_site(self, hub: HubWind, turn_deg: float) -> HubWind:
+        options = self._options
+        notify = self._notify("mast")
+        if options.mast is None and options.wind_map is None:
+            if options.terrain and not hub.grid:
+                line = "the hills of the --terrain are not used for the wind"
+                self._notify(CHECKED_AGAIN)(f"{line}; give the place of its measurement as --mast")
+            return hub
+        if not self.has_site:
+            flag = "--wind-map" if options.wind_map else "--mast"
+            raise InputError(f"{flag} needs a site, such as a --boundary")
+        mast_m = None
+        if options.mast is not None:
+            site = self._given_site
+            mast_m = locating.place_on_site("mast", options.mast, site, options.crs, notify)
+        if isinstance(options.wind_map, InputFile):
+            if options.terrain and mast_m is not None:
+                notify("the --wind-map holds the hills already, so the flow model is not used")
+            return scaled_by_map(hub, options.wind_map, mast_m, self.context)
+        return hub if mast_m is None else over_hills(hub, mast_m, turn_deg, self.context)
 
     def _wind_without_file(self) -> HubWind:
         options = self._options

@@ -1,15 +1,17 @@
 """Which coordinate system a file is in, and moving its coordinates onto the site."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import shapely
 
 from windlayout.constraints.site import Site
 from windlayout.domain.field import NO_DATA_ON_SITE
+from windlayout.inputs.formats.tables.numbers import numbers_in
 from windlayout.inputs.formats.tables.points import Points
 from windlayout.support import crs as systems
-from windlayout.support.arrays import Floats, grid_points
+from windlayout.support.arrays import Floats, finite_array, grid_points
 from windlayout.support.errors import InputError
 from windlayout.support.files import PathLike, naming
 from windlayout.support.notices import InputWarning, Notify, about
@@ -111,6 +113,20 @@ def points_on_site(
     advice = "check its coordinate system and the order of x and y (--crs)"
     about(path, notify)(InputWarning(f"{far}; {advice}"))
     return xy_m
+
+
+def place_on_site(noun: str, given: Any, site: Site, crs: str | None, notify: Notify) -> Floats:
+    """The X,Y of the option of this name. It may also be a longitude and a latitude."""
+    flag = f"--{noun}"
+    xy = finite_array(flag, numbers_in(given) if isinstance(given, str) else given)
+    if xy.shape != (2,):
+        raise InputError(f"a place for {flag} is one pair X,Y, and not {given!r:.60}")
+    points = Points(xy[None])
+    if user_crs(site) and systems.could_be_degrees(xy):
+        points = points._replace(
+            degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
+        )
+    return np.asarray(points_on_site(flag, points, site, crs, notify, noun=noun)[0])
 
 
 def outside_m(site: Site, xy_m: Floats, reach_m: float = np.inf) -> Floats:

@@ -318,6 +318,17 @@ class WindOptions:
     )
     """Scale the --wind from place to place by this raster of mean wind speed, such as one from the
     Global Wind Atlas."""
+    mast: str | Sequence[float] | None = option(
+        Kind.PLACE,
+        "X,Y",
+        needs=("terrain", "wind_map"),
+        suits=("wind",),
+        describes="wind",
+        label="Place of the mast",
+        is_leading=True,
+    )
+    """Where the --wind was measured. A flow model then takes it over the hills of the --terrain, or
+    a --wind-map gives only the change from there."""
     wind_columns: str | Sequence[str] | None = option(
         Kind.NAMES, "SPEED,DIRECTION", "those nearest the hub", **_OF_WIND
     )
@@ -349,7 +360,8 @@ class WindOptions:
     """The wind shear exponent, which takes the wind to hub height. The word measured takes it from
     a mast with several heights."""
     roughness_m: float | None = option(Kind.NUMBER, "M", **_OF_WIND, label="Roughness length")
-    """The site's roughness length in metres, for a .lib file: 0 at sea, 0.03 on farmland."""
+    """The site's roughness length in metres, for a .lib file or the flow model: 0 at sea, 0.03 on
+    farmland."""
     calms: float | str | None = option(Kind.NUMBER_OR_TEXT, "SHARE", **_OF_WIND)
     """The share of the year that a rose leaves out as calm, such as 0 or 6%."""
     directions: int | None = option(

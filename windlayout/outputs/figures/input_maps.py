@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from windlayout.constraints.site import Site
-from windlayout.domain.grid import WindGrid
+from windlayout.domain.grid import WindGrid, WindMap
 from windlayout.domain.seabed import Seabed
 from windlayout.outputs.document import Picture
 from windlayout.outputs.figures import maps
@@ -47,6 +47,8 @@ def gridded(site: Site, field: WindGrid | Seabed, description: str) -> Picture:
     def draw(axes: Axes) -> None:
         maps.draw_field(axes, field, window, maps.BAR_BOX)
         maps.draw_site(axes, site, window, filled=False)
+        if isinstance(field, WindMap) and len(field.mast_on_site_m):
+            maps.draw_legend(axes)
 
     return Picture(description, draw, window)
 

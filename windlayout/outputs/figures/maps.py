@@ -18,7 +18,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.shapes import MapShape, Symbol
 from windlayout.constraints.site import Site
 from windlayout.constraints.terrain import Terrain
-from windlayout.domain.grid import WindGrid, mean_speed_ms
+from windlayout.domain.grid import WindGrid, WindMap, mean_speed_ms
 from windlayout.domain.parcels import Parcels
 from windlayout.domain.seabed import Seabed
 from windlayout.domain.terrain import FLAT_SHADE, hill_shade
@@ -35,6 +35,7 @@ Marker = tuple[Any, str, float]
 TURBINE: Marker = ("o", BLUE, 1.0)
 NEIGHBOUR: Marker = ("^", MUTED, 0.9)
 SUBSTATION: Marker = ("D", VERMILION, 1.0)
+_MAST: Marker = ("*", INK, 1.2)
 _SYMBOLS: dict[Symbol, Marker] = {
     Symbol.FIXED_TURBINE: ("s", INK, 1.15),
     Symbol.RECEPTOR: (_HOUSE, PURPLE, 0.85),
@@ -144,6 +145,8 @@ def draw_field(axes: Axes, field: WindGrid | Seabed, window: Window, bar_box: Wi
     image = axes.imshow(values, colours, extent=window, zorder=0, interpolation="bilinear")
     label = "Mean wind (m/s)" if isinstance(field, WindGrid) else "Depth (m)"
     axes.figure.colorbar(image, cax=axes.inset_axes(bar_box)).set_label(label)
+    if isinstance(field, WindMap):
+        draw_points(axes, field.mast_on_site_m, 8, "mast", _MAST)
 
 
 def draw_relief(axes: Axes, terrain: Terrain | None) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from windlayout.domain.hill_wind import HillWind
 from windlayout.evaluation import Evaluation, findings_of
 from windlayout.outputs.document import Block, Download, LongTable, Section, Text
 from windlayout.outputs.exports.geojson import geojson
@@ -66,7 +67,13 @@ def model_limits(evaluation: Evaluation) -> Iterator[str]:
     if curtailment.sunshine is not None:
         sun = f"the sun shines in {curtailment.sunshine:.0%} of those minutes"
         yield f"A flicker stop costs the turbine's mean power, and {sun}."
-    if problem.grid:
+    if isinstance(problem.grid, HillWind):
+        yield (
+            "The wind at each place is a screening figure from a linear flow model. It leaves out "
+            "flow separation, woods, changes of roughness, stability and the turning of the wind. "
+            "Wakes do not follow the terrain."
+        )
+    elif problem.grid:
         yield "The wind at each place comes from the grid, but wakes do not follow the terrain."
     else:
         yield "The wind is the same over the whole site, as if the terrain were flat."

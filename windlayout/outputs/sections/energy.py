@@ -4,10 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from windlayout.domain.grid import mean_speed_ms
+from windlayout.domain.hill_wind import HillWind
 from windlayout.domain.losses import after_losses_mwh
 from windlayout.domain.rose import FINE_DIRECTIONS
 from windlayout.domain.turbine_type import label_of
-from windlayout.evaluation import Evaluation, has_other_types, turbine_types, type_counts
+from windlayout.evaluation import (
+    Evaluation,
+    has_other_types,
+    ruggedness_of,
+    turbine_types,
+    type_counts,
+)
 from windlayout.inputs.assembly.cases import matching_case
 from windlayout.outputs.curtailment import after_what, has_net_losses
 from windlayout.outputs.document import Block, Picture, Section, Text, WakeViewer
@@ -111,6 +118,7 @@ def _energy_facts(evaluation: Evaluation) -> list[Fact]:
 
 def wind_section(evaluation: Evaluation) -> Section:
     problem = evaluation.problem
+    grid = problem.grid
 
     def body() -> Iterator[Block]:
         from windlayout.outputs.figures.charts import power_picture
@@ -127,6 +135,14 @@ def wind_section(evaluation: Evaluation) -> Section:
     hub_m = problem.turbine.hub_height_m
     where = ", over the turbines" if problem.grid else ""
     facts = [mean_speed_fact(problem.rose, hub_m, data["mean_speed_ms"], where)]
+    data |= {"mast_rix": None, "turbine_rix": None}
+    if isinstance(grid, HillWind) and (indices := ruggedness_of(evaluation)) is not None:
+        data |= {"mast_rix": grid.mast_ruggedness, "turbine_rix": indices.tolist()}
+        change = data["mean_speed_ms"] / float(mean_speed_ms(grid.climate)) - 1
+        remark = "in mean speed from the mast to the turbines; a screening figure"
+        facts.append(Fact("Effect of the hills", f"{change:+z.1%}", remark))
+        remark = f"at the mast, and {indices.min():.1%} to {indices.max():.1%} at the turbines"
+        facts.append(Fact("Ruggedness index", f"{grid.mast_ruggedness:.1%}", remark))
     if not problem.site.is_everywhere:
         facts.append(usable_area_fact(constraints_of(problem).site))
     return Section("Wakes and wind", body, facts, data)

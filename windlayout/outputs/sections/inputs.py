@@ -7,6 +7,7 @@ import shapely
 
 from windlayout.constraints.site import Circle, Site
 from windlayout.domain.grid import WindGrid
+from windlayout.domain.hill_wind import HillWind
 from windlayout.domain.rose import WindRose
 from windlayout.domain.turbine import STANDARD_AIR_KG_M3, Turbine
 from windlayout.evaluation import Evaluation
@@ -113,6 +114,8 @@ def rose_text(rose: WindRose, grid: WindGrid | None) -> str:
     if grid is None:
         return f"{rose.name}: {directions} × {counted(len(rose.speeds_ms), 'speed')}"
     nodes = f"a grid of {len(grid.x_m):,} × {len(grid.y_m):,} nodes"
+    if isinstance(grid, HillWind):
+        nodes = f"taken from the mast over the hills, whose RIX is {grid.mast_ruggedness:.1%} there"
     return f"{rose.name}: {nodes}, {counted(grid.sectors, 'sector')} on {directions}"
 
 

@@ -16,7 +16,7 @@ from windlayout.inputs.assembly.rasters.site_raster import (
     own_part,
     values_on_site,
 )
-from windlayout.inputs.assembly.rasters.slopes import cell_sizes_m, slopes_deg
+from windlayout.inputs.assembly.rasters.slopes import middle_cell_m, slopes_deg
 from windlayout.inputs.assembly.rasters.tiles import RasterRequest
 from windlayout.inputs.formats.rasters.cells import RasterFile
 from windlayout.support.errors import InputError
@@ -63,8 +63,7 @@ def _read(source: SiteRaster) -> Terrain:
     ground = _ground(raster, site)
     elevations_m, slopes = values_on_site(ground, context)[:, [ELEVATION, SLOPE]].T
     heights = f"{elevations_m.min():z,.0f} to {elevations_m.max():z,.0f} m high"
-    middle = tuple(axis[len(axis) // 2 - 1 :][:2] for axis in ground.axes_m)
-    cell_m = cell_sizes_m((middle[0], middle[1]), raster.crs, raster.turn)[:, 0, 0]
+    cell_m = middle_cell_m(ground.axes_m, raster.crs, raster.turn)
     is_copy = raster.steepest_deg is not None
     cells = "its own cells" if is_copy else f"cells of {cell_m[0]:.3g} × {cell_m[1]:.3g} m"
     notify(f"the site is {heights}, with slopes of up to {slopes.max():.1f}° on {cells}")

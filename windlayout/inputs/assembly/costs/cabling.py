@@ -15,7 +15,6 @@ from windlayout.domain.costs import Costs
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.context import LoadContext
 from windlayout.inputs.assembly.costs.figures import default
-from windlayout.inputs.assembly.locating import points_on_site
 from windlayout.inputs.assembly.plant_cables import Electrical, substations_of
 from windlayout.inputs.assembly.points import load_points
 from windlayout.inputs.assembly.site.load_site import load_zones
@@ -24,12 +23,10 @@ from windlayout.inputs.formats.points.attributes import powers_mw
 from windlayout.inputs.formats.points.reader import is_yaml_layout
 from windlayout.inputs.formats.points.relevance import Use
 from windlayout.inputs.formats.source import Source
-from windlayout.inputs.formats.tables.numbers import numbers_in, parse_number
-from windlayout.inputs.formats.tables.points import Points
+from windlayout.inputs.formats.tables.numbers import parse_number
 from windlayout.inputs.options.given import is_none
-from windlayout.support import crs as systems
 from windlayout.support import limits
-from windlayout.support.arrays import Floats, Ints, finite_array
+from windlayout.support.arrays import Floats, Ints
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.files import naming
 from windlayout.support.input_file import InputFile, Resolved, Scope, entries_of
@@ -121,16 +118,7 @@ def _stations(entry: Any, context: LoadContext, notify: Notify) -> Floats:
         question = context.question("substations", np.ndarray)._replace(scope=Scope())
         with naming(entry.path):
             return entry.read(question, partial(_of_file, entry, context), notify)
-    xy = finite_array("--substation", numbers_in(entry) if isinstance(entry, str) else entry)
-    if xy.shape != (2,):
-        raise InputError(f"--substation takes a file or one pair X,Y, and not {entry!r:.60}")
-    points = Points(xy[None])
-    if locating.user_crs(site) and systems.could_be_degrees(xy):
-        points = points._replace(
-            degrees=Points(xy[None], systems.Frame(systems.LONGITUDE_LATITUDE))
-        )
-    xy_m = points_on_site("--substation", points, site, crs, notify, noun="substation")
-    return np.append(xy_m, np.nan)[None]
+    return np.append(locating.place_on_site("substation", entry, site, crs, notify), np.nan)[None]
 
 
 def _loads(capacities_mw: Floats, rated_mw: float, notify: Notify) -> Ints | None:

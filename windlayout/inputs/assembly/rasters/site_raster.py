@@ -65,6 +65,9 @@ class SiteRaster:
         )
         if context.site.is_everywhere and context.options.layout_bounds_m:
             question = question._replace(scope=Scope(*tiles.box_m(context).tolist()))
+        if (box_m := self.request.box_m) is not None:
+            circumstances = f"{question.circumstances} {box_m.tolist()}"
+            question = question._replace(circumstances=circumstances, scope=Scope(*box_m.tolist()))
 
         def read(tell: Notify) -> RasterFile:
             self._cells = tiles.cells_of_files(self.files, self.request, context, tell)

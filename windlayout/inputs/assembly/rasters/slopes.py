@@ -28,3 +28,9 @@ def cell_sizes_m(axes: Axes, crs: str | None, turn: Floats | None) -> Floats:
 def slopes_deg(heights_m: Floats, axes: Axes, crs: str | None, turn: Floats | None) -> Floats:
     """The slope of each cell, as a GIS shows it."""
     return slope_deg(horn_gradient(heights_m, *cell_sizes_m(axes, crs, turn)))
+
+
+def middle_cell_m(axes: Axes, crs: str | None, turn: Floats | None) -> Floats:
+    """The true width and height of the cell in the middle."""
+    x, y = (axis[len(axis) // 2 - 1 :][:2] for axis in axes)
+    return cell_sizes_m((x, y), crs, turn)[:, 0, 0]

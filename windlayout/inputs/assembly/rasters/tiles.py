@@ -43,6 +43,8 @@ class RasterRequest(NamedTuple):
     unit: str | None = None
     unit_flag: str = ""
     """The option that gave `unit`."""
+    box_m: Floats | None = None
+    """The area to read, if not that of the site."""
 
 
 def box_m(context: LoadContext) -> Floats:
@@ -59,8 +61,19 @@ def box_m(context: LoadContext) -> Floats:
     return np.asarray(bounds_m + np.outer([-1, 1], [margin_m] * 2))
 
 
-def locator(context: LoadContext, notify: Notify) -> Locate:
-    return partial(locating.locate_grid, context.site, context.options.crs, box_m(context), notify)
+def locator(context: LoadContext, notify: Notify, own_box_m: Floats | None = None) -> Locate:
+    wanted_m = box_m(context) if own_box_m is None else own_box_m
+    return partial(locating.locate_grid, context.site, context.options.crs, wanted_m, notify)
+
+
+def box_with(context: LoadContext, points_m: Floats, margin_m: float = 0.0) -> Floats:
+    """`box_m`, or more where the site and these points need it to have this margin."""
+    inner_m = box_m(context)
+    core_m = (
+        inner_m if context.site.is_everywhere else np.reshape(context.site.outline.bounds, (2, 2))
+    )
+    core_m = np.vstack([core_m, points_m])
+    return corners(*np.vstack([inner_m, core_m - margin_m, core_m + margin_m]).T)
 
 
 def cells_of_files(
@@ -74,7 +87,8 @@ def cells_of_files(
         try:
             with naming(file.path):
                 source = Source(file.readable(), context.names)
-                cells = request.reader(source, locator(context, lines.append), lines.append)
+                locate = locator(context, lines.append, request.box_m)
+                cells = request.reader(source, locate, lines.append)
                 tiles.append(_named(near_site(cells, request, context, lines.append), file))
         except locating.ElsewhereError as error:
             elsewhere.append(error)
@@ -100,7 +114,7 @@ def near_site(cells: Cells, request: RasterRequest, context: LoadContext, notify
     turn = np.eye(2) if cells.turn is None else cells.turn
     reach = corners(cells.x, cells.y) + np.outer([-2, 2], cells.steps)
     reach = _turned(reach, np.linalg.inv(turn))
-    crs, box = locator(context, notify)(reach, cells.crs)
+    crs, box = locator(context, notify, request.box_m)(reach, cells.crs)
     cells = cells._replace(crs=crs)
     cells = cells.in_unit(_unit(cells, request, notify))
     spare = max(request.spare_cells, _SPARE_WITHOUT_SITE if context.site.is_everywhere else 0)

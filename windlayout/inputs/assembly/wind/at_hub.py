@@ -91,11 +91,11 @@ def _typical(
     return turbulence
 
 
-def onto_site(
-    hub: HubWind, north: str, options: ProblemOptions, site: Site, notify: Notify
-) -> HubWind:
+def turn_onto_site_deg(
+    north: str, has_grid: bool, options: ProblemOptions, site: Site, notify: Notify
+) -> float:
     north = options.wind_north or north
-    system = placing.grid_system(site, options.crs) if hub.grid else locating.user_crs(site)
+    system = placing.grid_system(site, options.crs) if has_grid else locating.user_crs(site)
     turn_deg = adapting.north_on_site_deg(site, system if north == "grid" else None)
     if turn_deg:
         notify(
@@ -104,10 +104,10 @@ def onto_site(
         )
     elif site.crs is None and north == "true" and abs(site.origin_m).max() > _MAP_COORDINATE_M:
         notify("the site's y axis is taken as true north; with --crs the wind is turned to it")
-    return _turned(hub, turn_deg, site)
+    return turn_deg
 
 
-def _turned(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
+def onto_site(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
     """The rose of a grid becomes that of the area inside the boundary."""
     rose = turned(hub.rose, turn_deg)
     if series := hub.series:
@@ -159,5 +159,5 @@ def on_other_site(
     if crs and site.crs and site.crs != crs:
         turn_deg = adapting.north_on_site_deg(site) - wind.north_deg
         grid = hub.grid and placing.on_site(hub.grid, crs, site)
-        hub = _turned(hub._replace(grid=grid), turn_deg, site)
+        hub = onto_site(hub._replace(grid=grid), turn_deg, site)
     return hub

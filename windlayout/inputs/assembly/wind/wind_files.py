@@ -28,11 +28,11 @@ def measured_wind(
 ) -> MeasuredWind:
     hub_m = request.hub_height_m
     box = np.zeros((2, 0)) if request.site_box is None else request.site_box
-    # Stored runs name their readings by these fields. The clock is the last, and is left out,
-    # because it has no bearing on the climate.
+    # Stored runs name their readings by these fields. The last two are left out, because they
+    # have no bearing on the climate.
     settings = request._replace(
         hub_height_m=0, site_lon_lat=None, site_box=None, wants_turbulence=False
-    )[:-1]
+    )[:-2]
     wishes = hub_m, request.wants_turbulence, wants_series and tuple(request.clock)
     question = Question(
         "wind",

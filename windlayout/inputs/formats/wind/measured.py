@@ -36,6 +36,8 @@ class WindRequest(NamedTuple):
     """Its south-west and north-east corner, in the coordinates that a wind grid would have."""
     wants_turbulence: bool = False
     clock: Clock = Clock()
+    has_flow_model: bool = False
+    """If so, a roughness is of use with any file."""
 
     def off_hub_m(self, height_m: float | None) -> float:
         return math.inf if height_m is None else abs(height_m - self.hub_height_m)

@@ -64,8 +64,9 @@ def _read(
     with naming(path):
         source = Source(path, names)
         read = reader_of(source, READERS)
-        if request.roughness_m is not None and read is not atlas.READER.read:
-            raise InputError("is not a .lib wind atlas, which is what --roughness is for")
+        takes_roughness = request.has_flow_model or read is atlas.READER.read
+        if request.roughness_m is not None and not takes_roughness:
+            raise InputError("is not a .lib wind atlas, so --roughness needs a --mast")
         if read is None:
             # It brings in pandas, which takes longer than most wind files do.
             from windlayout.inputs.formats.wind.tables import read_wind_table
