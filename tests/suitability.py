@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from pvlib.solarposition import ephemeris
+from scipy.interpolate import RegularGridInterpolator
 
 CLASSES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 DIRECTIONS_DEG = np.arange(0.025, 360, 0.05)
@@ -22,6 +23,26 @@ def all_turbines(problem, xy_m):
     return ours + [(m, group.turbine) for group in problem.neighbours for m in group.xy_m]
 
 
+def value_at(field, place_m):
+    within_m = [
+        np.clip(at_m, *axis_m[[0, -1]]) for at_m, axis_m in zip(place_m, field.axes_m, strict=True)
+    ]
+    return RegularGridInterpolator(field.axes_m, field.values.astype(float))(within_m)[0]
+
+
+def ambient_ms(problem, place_m, speeds_ms):
+    """By [direction, speed]. Where it varies, it must be given at 15 m/s alone."""
+    normal_ms = 0.75 * speeds_ms + 5.6
+    measured = problem.measured_turbulence
+    if not (measured and measured.varies):
+        return problem.turbulence * normal_ms
+    count = len(measured.sector_mean)
+    sectors = ((DIRECTIONS_DEG - measured.first_sector_deg) * count / 360).round().astype(int)
+    at_15_ms = 15 * (measured.sector_mean + 1.28 * measured.sector_deviation)[:, 0]
+    at_15_ms *= value_at(measured.by_place, place_m) if measured.by_place else 1
+    return np.outer(at_15_ms[sectors % count], normal_ms / 16.85)
+
+
 def turbulence_ratios(problem, xy_m, speeds_ms, weights):
     """`weights[direction, speed]` are for `DIRECTIONS_DEG`, and need not sum to one."""
     sources = all_turbines(problem, xy_m)
@@ -37,7 +58,7 @@ def turbulence_ratios(problem, xy_m, speeds_ms, weights):
                 root = np.sqrt(np.maximum(turbine.thrust_coefficient(speeds_ms), 1e-30))
                 wake_ms = speeds_ms / (1.5 + 0.8 * abs(way) / root)
                 added_ms[is_waked] = np.maximum(added_ms[is_waked], wake_ms)
-        damage = ((problem.turbulence * normal_ms) ** 2 + added_ms**2) ** 5
+        damage = (ambient_ms(problem, own_m, speeds_ms) ** 2 + added_ms**2) ** 5
         own = np.broadcast_to(weights(own_m) if callable(weights) else weights, damage.shape)
         ratios.append((np.average(damage, 0, own) ** 0.1 / normal_ms).max())
     return np.array(ratios) / CLASSES[problem.turbulence_class.letter]
@@ -76,6 +97,8 @@ def flicker_totals(problem, xy_m, is_stopped=()):
             if abs(way_m) <= (flicker.reach_m or 10 * diameter_m):
                 seen_m = way_m * away.conj()
                 off_m = seen_m.real / stretch - (turbine.hub_height_m - 2)
+                if flicker.ground:
+                    off_m -= value_at(flicker.ground, source_m) - value_at(flicker.ground, house_m)
                 turns = ~is_stopped[row, minutes] if row < len(is_stopped) else True
                 is_shaded |= turns & (off_m**2 + seen_m.imag**2 <= diameter_m**2 / 4)
         totals.append((is_shaded.sum() / 60, np.bincount(day[is_shaded], minlength=1).max()))

@@ -3,7 +3,7 @@
 import numpy as np
 import rasterio
 from conftest import write
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 from windlayout.support import crs as systems
 
@@ -27,7 +27,7 @@ def write_terrain(height_m=bell_m, half_m=10_000, cell_m=50, path="terrain.tif")
     axis_m = np.arange(-half_m, half_m + 1, cell_m, dtype=float)
     corner_m = CENTRE_M + [axis_m[0] - cell_m / 2, axis_m[-1] + cell_m / 2]
     values = height_m(*np.meshgrid(axis_m, axis_m[::-1]))
-    return write_tiff(path, values, from_origin(*corner_m, cell_m, cell_m), CRS)
+    return write_tiff(path, values, Affine(cell_m, 0, corner_m[0], 0, -cell_m, corner_m[1]), CRS)
 
 
 def write_terrain_in_degrees(height_m=bell_m):
@@ -35,7 +35,7 @@ def write_terrain_in_degrees(height_m=bell_m):
     lon, lat = np.meshgrid(np.arange(8.85, 9.15, step), np.arange(52.45, 52.25, -step))
     xy_m = systems.transform(np.column_stack([lon.ravel(), lat.ravel()]), "EPSG:4326", CRS)
     values = height_m(*(xy_m - CENTRE_M).T).reshape(lon.shape)
-    transform = from_origin(8.85 - step / 2, 52.45 + step / 2, step, step)
+    transform = Affine(step, 0, 8.85 - step / 2, 0, -step, 52.45 + step / 2)
     return write_tiff("degrees.tif", values, transform, "EPSG:4326")
 
 

@@ -10,6 +10,7 @@ from windlayout.cables.router import RoutingError
 from windlayout.constraints.check import Feasibility, feasibility_of
 from windlayout.constraints.protocol import Check
 from windlayout.constraints.turbulence import TurbulenceClass
+from windlayout.constraints.turbulence_corrections import correction_warnings
 from windlayout.domain.costs import CostOfEnergy
 from windlayout.domain.energy import Energy
 from windlayout.domain.fleet import Fleet
@@ -221,6 +222,9 @@ def _find_layout_warnings(evaluation: Evaluation) -> list[str]:
     problem = evaluation.problem
     xy_m = evaluation.xy_m
     lines = [line for check in checks_of(evaluation) for line in check.constraint.warnings(check)]
+    for check in checks_of(evaluation):
+        if isinstance(check.constraint, TurbulenceClass) and check.constraint.letter:
+            lines += correction_warnings(check, problem.terrain.ground if problem.terrain else None)
     if fixes_modes(evaluation.layout) and not curtailment_of(problem).modes:
         lines.append(
             "the layout's day and night modes are not used, and all turbines run at full power; "

@@ -1,15 +1,17 @@
 """Limits on the shadow flicker at dwellings."""
 
-from collections import defaultdict
+import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # It loads ndimage at first use, which keeps start-up short.
 import shapely
+from scipy.spatial import KDTree
 
+from windlayout.constraints import flicker_tables
 from windlayout.constraints.dwellings import AtDwellings, Exposure, span_of
+from windlayout.constraints.flicker_tables import LAYERS
 from windlayout.constraints.forms import DirectionalLoad, Form, StoppableLoad
 from windlayout.constraints.protocol import (
     Assessment,
@@ -21,6 +23,7 @@ from windlayout.constraints.protocol import (
 )
 from windlayout.constraints.shapes import Calendar, Contours, MapShape, Symbol
 from windlayout.constraints.violation import Violation, format_amount, violation
+from windlayout.domain.field import Field
 from windlayout.domain.fleet import Fleet
 from windlayout.domain.flicker import (
     DEFAULT_REACH_D,
@@ -30,7 +33,6 @@ from windlayout.domain.flicker import (
     layer_shares,
     minutes_by_day,
     shaded_minutes,
-    shadow_table,
     shadows_on,
 )
 from windlayout.domain.flicker_stops import chosen_stops
@@ -38,22 +40,18 @@ from windlayout.domain.length import SizedLength
 from windlayout.domain.operation import Operation, Stops
 from windlayout.domain.sun import DAYS, Location
 from windlayout.domain.turbine import Turbine
-from windlayout.support.arrays import Bools, Floats, Ints
+from windlayout.support.arrays import Bools, Floats, Ints, grid_points
 from windlayout.support.errors import require_number
 from windlayout.support.facts import Fact
 from windlayout.support.records import LABEL
 from windlayout.support.wording import counted
 
-_SEARCH_TABLE, _MAP_TABLE = (361, 129, 95), (181, 49, 33)
-"""Bearings, distances and layers. With the year's hours, the search's fill twelve vectors."""
 _SPARE_H, _SPARE_MIN = 0.35, 0.25
 """The search stays this far below each limit, to cover the look-up table's error."""
 _NEXT_TO_NOTHING = 1e-3
 _BINDING_H = 1.0
 _BINDING_MIN = 1
-
-
-_map_table = lru_cache(16)(shadow_table)
+_MOST_SAMPLED = 40_000
 
 
 class _Shadows(NamedTuple):
@@ -90,6 +88,8 @@ class Flicker(AtDwellings):
     reach_tip_heights: float | None = None
     reach_plus_m: float | None = None
     """These two add to `reach_diameters`."""
+    ground: Field | None = None
+    """The elevation under the turbines and the dwellings. Without it the ground is flat."""
 
     def __post_init__(self) -> None:
         self._freeze_dwellings("limits_h", "limits_min")
@@ -123,8 +123,13 @@ class Flicker(AtDwellings):
         everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
         rotors = list(map(self._rotor, types))
         rows = np.flatnonzero(np.isfinite(np.minimum(self.limits_h, self.limits_min)))
-        shadows = shadows_on(self.location, self.xy_m[rows], everyone_m, rotors, is_cautious=True)
+        places_m = self._on_ground(self.xy_m[rows]), self._on_ground(everyone_m)
+        shadows = shadows_on(self.location, *places_m, rotors, is_cautious=True)
         return chosen_stops(list(shadows), self.limits_h[rows], self.limits_min[rows], yields_mwh)
+
+    def _on_ground(self, xy_m: Floats) -> Floats:
+        """These places, with their elevations as a third column."""
+        return np.column_stack([xy_m, self.ground.at(xy_m) if self.ground else np.zeros(len(xy_m))])
 
     def _rotor(self, turbine: Turbine) -> Rotor:
         above_m = turbine.hub_height_m - RECEPTOR_HEIGHT_M
@@ -142,7 +147,8 @@ class Flicker(AtDwellings):
             fleet = fleet.only([])
         everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
         rotors = list(map(self._lai_rotor if as_lai else self._rotor, types))
-        return list(shaded_minutes(self.location, receptors_m, everyone_m, rotors, stops))
+        places_m = self._on_ground(receptors_m), self._on_ground(everyone_m)
+        return list(shaded_minutes(self.location, *places_m, rotors, stops))
 
     def _totals(self, fleet: Fleet, receptors_m: Floats, as_lai: bool = False) -> Floats:
         """Hours in a year, and minutes on the worst day, by [receptor, 2]."""
@@ -208,9 +214,10 @@ class Flicker(AtDwellings):
     ) -> Violation:
         """Blame the new turbine that casts the most shadow on the dwelling."""
         rotors = [self._rotor(layout.fleet.types[row].turbine) for row in layout.new]
+        dwelling_m = self._on_ground(self.xy_m[[at]])
         own = [
-            len(next(shaded_minutes(self.location, self.xy_m[[at]], xy_m[None], [rotor])))
-            for xy_m, rotor in zip(layout.new_m, rotors, strict=True)
+            len(next(shaded_minutes(self.location, dwelling_m, place_m[None], [rotor])))
+            for place_m, rotor in zip(self._on_ground(layout.new_m), rotors, strict=True)
         ]
         own = [0] if self.may_stop else own
         row = layout.new[np.argmax(own)]
@@ -238,7 +245,7 @@ class Flicker(AtDwellings):
         rows = np.flatnonzero(is_near & np.isfinite(np.minimum(self.limits_h, self.limits_min)))
         if not len(rows):
             return []
-        is_in_layer = layer_shares(self.location, _SEARCH_TABLE[2]) > 0
+        is_in_layer = layer_shares(self.location, LAYERS) > 0
         shaded = self._shaded(replace(farm.fixed, operation=Operation()), self.xy_m[rows])
         limits = self._limits(farm.existing, rows)
         left_h = limits[:, :1] - [[len(one) / 60] for one in shaded]
@@ -259,13 +266,35 @@ class Flicker(AtDwellings):
             )
 
         headroom = np.where(is_over, -1, np.maximum(headroom, _NEXT_TO_NOTHING))
-        table = partial(_search_table, self.location, rotor)
+        levels_m = flicker_tables.levels_m(rotor, *self._rises_m(farm, rows, rotor.reach_m))
+        table = partial(flicker_tables.search_table, self.location, rotor, levels_m)
         sizes = self.location.north_deg, rotor.reach_m, rotor.radius_m
-        load = DirectionalLoad(self.xy_m[rows], headroom, why_no_headroom, table, *sizes)
+        load = DirectionalLoad(
+            self.xy_m[rows], headroom, why_no_headroom, table, *sizes, self.ground, levels_m
+        )
         if self.sunshine is None:
             return [load]
-        days = layer_shares(self.location, _SEARCH_TABLE[2]).sum(axis=0)
+        days = layer_shares(self.location, LAYERS).sum(axis=0)
         return [StoppableLoad(load, np.append(1, days / 60), self.sunshine)]
+
+    def _rises_m(self, farm: FarmContext, rows: Ints, reach_m: float) -> tuple[float, float]:
+        """The least and the most by which a tower in reach can stand above one of these."""
+        if self.ground is None:
+            return 0.0, 0.0
+        outline = farm.site.outline
+        stride = 1 + math.isqrt(self.ground.known.size // _MOST_SAMPLED)
+        nodes_m = grid_points([axis_m[::stride] for axis_m in self.ground.axes_m])
+        rim_m = shapely.get_coordinates(shapely.segmentize(outline, outline.length / 1000))
+        places_m = np.vstack([nodes_m[shapely.contains_xy(outline, *nodes_m.T)], rim_m])
+        towers_m = self.ground.at(places_m)
+        nearby = KDTree(places_m).query_ball_point(self.xy_m[rows], reach_m)
+        rises_m = [
+            extreme(towers_m[near]) - own_m
+            for near, own_m in zip(nearby, self.ground.at(self.xy_m[rows]), strict=True)
+            for extreme in (np.min, np.max)
+            if near
+        ]
+        return float(min(rises_m, default=0)), float(max(rises_m, default=0))
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         spans = span_of(self.limits_h, "hours a year"), span_of(self.limits_min, "minutes a day")
@@ -293,9 +322,10 @@ class Flicker(AtDwellings):
             ]
             return [f"{hours[at]:.1f}", limits[0], str(minutes[at]), limits[1]]
 
+        ground = "hills that cast no shadow of their own" if self.ground else "flat ground"
         remark = (
             "These are screening figures for the worst case: no clouds, rotors that always turn "
-            "and face the sun, flat ground, and the sun above 3°. "
+            f"and face the sun, {ground}, and the sun above 3°. "
             "The map is an estimate, in which overlapping shadows count twice."
         )
         if self.may_stop:
@@ -315,24 +345,10 @@ class Flicker(AtDwellings):
         return Assessment("Shadow flicker at the dwellings", table, contours, calendar)
 
     def _estimated_hours(self, fleet: Fleet, points_m: Floats) -> Floats:
-        hours = np.zeros(len(points_m))
-        by_rotor = defaultdict(list)
-        for source_m, turbine in zip(*fleet.conditions.everyone(fleet.xy_m), strict=True):
-            by_rotor[self._rotor(turbine)].append(source_m)
-        for rotor, sources_m in by_rotor.items():
-            for source_m in sources_m:
-                distance_m = np.hypot(*(offsets_m := source_m - points_m).T)
-                if (near := distance_m <= rotor.reach_m).any():
-                    table = _map_table(self.location, rotor, _MAP_TABLE)
-                    bearing_deg = (
-                        np.degrees(np.arctan2(*offsets_m[near].T)) - self.location.north_deg
-                    )
-                    row = np.abs((bearing_deg + 180) % 360 - 180) / 180 * (len(table.hours) - 1)
-                    column = np.interp(distance_m[near], table.distances_m, range(_MAP_TABLE[1]))
-                    hours[near] += scipy.ndimage.map_coordinates(
-                        table.hours, [row, column], order=1
-                    )
-        return hours
+        everyone_m, types = fleet.conditions.everyone(fleet.xy_m)
+        rotors = list(map(self._rotor, types))
+        sources_m, points_m = self._on_ground(everyone_m), self._on_ground(points_m)
+        return flicker_tables.estimated_hours(self.location, sources_m, rotors, points_m)
 
     def exposures(self, check: Check) -> list[Exposure]:
         def against(amount: str, limit: float) -> str:
@@ -373,20 +389,3 @@ class Flicker(AtDwellings):
 
     def when_kept_break_it(self, farm: FarmContext) -> str:
         return "so there the new ones must not make it worse"
-
-
-@lru_cache(2)
-def _search_table(location: Location, rotor: Rotor) -> Floats:
-    shadows = shadow_table(location, rotor, _SEARCH_TABLE)
-    # A day between two layers may be worse than both. And a spell of shadow can hold one more
-    # counted minute than its length, so each spell is charged one, and the limit gets one.
-    daily = scipy.ndimage.maximum_filter1d(shadows.minutes, 3, axis=2)
-    return np.dstack([_over_chords(shadows.hours), daily + np.minimum(daily, 1)])
-
-
-def _over_chords(table: Floats) -> Floats:
-    """Raise a table where it curves downward, since interpolation would pass beneath it there."""
-    bends = [np.diff(np.pad(table, 1, "edge"), 2, axis) for axis in (0, 1)]
-    return np.asarray(
-        table - (np.minimum(bends[0][:, 1:-1], 0) + np.minimum(bends[1][1:-1], 0)) / 4
-    )

@@ -4,7 +4,7 @@ The search starts from the site, with its setback and exclusion zones. `rows.Ali
 more form.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from windlayout.constraints.site import Exclusion
 from windlayout.constraints.spacing import Spacing
 from windlayout.domain.effective_turbulence import SectorShares
+from windlayout.domain.field import Field
 from windlayout.domain.fleet import Fleet
 from windlayout.domain.mode_table import ModeTable
 from windlayout.support.arrays import Axes, Floats, Ints
@@ -79,12 +80,15 @@ class DirectionalLoad(Load):
     """
 
     table: Callable[[], Floats]
-    """Builds [bearing, distance, case], as seen from the receptor. It is the same on both sides of
-    the axis, and its bearings run evenly from that axis to the opposite one."""
+    """Builds [level, bearing, distance, case], as seen from the receptor. It is the same on both
+    sides of the axis, and its bearings run evenly from that axis to the opposite one."""
     axis_deg: float
     reach_m: float
     core_m: float
     """The distances rise from zero to the reach, in even steps of log(distance + core)."""
+    ground: Field | None = None
+    levels_m: Sequence[float] = (0.0,)
+    """Even steps of the `ground` at the turbine, less that at the receptor."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +106,14 @@ class TurbineLoad(Load):
     reaches_m: Floats
     """By type."""
     load_at: Callable[[Floats], Floats]
-    """[type, distance, case] at these shares of the reach, if the wind always came from there."""
+    """[type, distance, term and case] at these shares of the reach, if the wind always came from
+    there. A load is the sum of its terms, each times its own share of the wind."""
     half_angle_deg: float
     shares_at: Callable[[Floats], SectorShares]
     grid_axes_m: Axes | None
     """The nodes between which those shares vary smoothly. None where they are the same all over."""
+    base_at: Callable[[Floats], Floats] | None = None
+    """[place, case]: what the place itself adds to the load of a new turbine."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,9 +34,7 @@ class Terrain(Constraint):
     name = "terrain"
     unit = "°"
     flag = "--terrain"
-    caveat = (
-        "The terrain only limits where turbines stand. Wakes, noise and flicker assume flat ground."
-    )
+    caveat = "Wakes and noise assume flat ground."
 
     ground: Field
     """Elevation and slope. A turbine has the slope of the cell in which it stands."""
@@ -92,9 +90,7 @@ class Terrain(Constraint):
 
     def input_facts(self, farm: FarmContext) -> list[Fact]:
         limit = "" if self.max_slope_deg is None else f", slopes up to {self.max_slope_deg:g}°"
-        return [
-            Fact("Terrain", f"{self.source}{limit}; wakes, noise and flicker assume flat ground")
-        ]
+        return [Fact("Terrain", f"{self.source}{limit}; wakes and noise assume flat ground")]
 
     def result_facts(self, check: Check) -> list[Fact]:
         elevations_m, slopes_deg = check.detail

@@ -26,15 +26,17 @@ from windlayout.domain.effective_turbulence import (
     REACH_D,
     REFERENCE_INTENSITY,
     WOEHLER_EXPONENT,
+    EffectiveTurbulence,
     added_damage,
+    ambient_shares,
     ambient_sigma_ms,
     effective_turbulence,
     operating_speeds_ms,
-    sector_shares,
     speed_limits_ms,
+    varies_by_sector,
 )
 from windlayout.domain.fleet import Fleet
-from windlayout.support.arrays import Floats, Ints
+from windlayout.support.arrays import Axes, Floats, Ints, grid_points, refined_axes
 from windlayout.support.errors import require_choice
 from windlayout.support.facts import Fact, Table
 from windlayout.support.wording import counted
@@ -45,6 +47,7 @@ _BINDING_RATIO = 0.995
 _ROUNDING = 1e-9
 _LISTED_TURBINES = 20
 _SPECIAL_CLASS = "S"
+_SAMPLED_PLACES = 400
 
 
 class _Turbulence(NamedTuple):
@@ -56,12 +59,15 @@ class _Turbulence(NamedTuple):
     equivalent_references: Floats
     worst_sigma_ms: Floats
     """The worst turbine's, at every operating speed."""
+    by_speed: EffectiveTurbulence
+    """At the operating speeds of all the types."""
 
 
 def _turbulence_of(fleet: Fleet) -> _Turbulence:
     xy_m = fleet.xy_m
     speeds_ms, is_running, is_checked = operating_speeds_ms(fleet.turbines)
-    sigma_ms, frequency, sources = effective_turbulence(fleet.conditions, xy_m, speeds_ms)
+    by_speed = effective_turbulence(fleet.conditions, xy_m, speeds_ms)
+    sigma_ms, frequency, sources, *_ = by_speed
     unit_ms = normal_sigma_ms(1, speeds_ms)
     worst = np.arange(len(xy_m)), (is_checked * sigma_ms / unit_ms).argmax(axis=1)
     damage, allowed = (
@@ -71,7 +77,9 @@ def _turbulence_of(fleet: Fleet) -> _Turbulence:
     references = (sigma_ms / unit_ms)[worst]
     equivalent = (damage / allowed) ** (1 / WOEHLER_EXPONENT)
     worst_ms = sigma_ms[references.argmax(), is_running[references.argmax()]]
-    return _Turbulence(references, speeds_ms[worst[1]], sources[worst], equivalent, worst_ms)
+    return _Turbulence(
+        references, speeds_ms[worst[1]], sources[worst], equivalent, worst_ms, by_speed
+    )
 
 
 def _lowest_class(reference: float) -> str:
@@ -144,10 +152,15 @@ class TurbulenceClass(Constraint):
         speeds_ms, _, is_checked = operating_speeds_ms([*farm.fixed.turbines, conditions.turbine])
         speeds_ms = speeds_ms[is_checked.any(axis=0)]
         is_checked = is_checked[:, is_checked.any(axis=0)]
-        ambient_ms = ambient_sigma_ms(conditions, speeds_ms)
+        axes_m = _axes_m(conditions)
+        damage_at = partial(_ambient_damage, conditions, speeds_ms)
+        least = damage_at(_places_on_site_m(farm, axes_m)).min(axis=0)
+        ambient_ms = least ** (1 / WOEHLER_EXPONENT)
         unit_ms = normal_sigma_ms(1, speeds_ms)
         limits = np.append(self._allowed_references(farm.fixed), limit + _ROUNDING / 2)
-        headroom = np.outer(limits, unit_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
+        headroom = np.outer(limits, unit_ms) ** WOEHLER_EXPONENT
+        headroom[:-1] -= damage_at(farm.kept_m)
+        headroom[-1] -= least
         headroom[~is_checked] = np.inf
         standing_m, standing = farm.fixed.conditions.everyone(farm.kept_m)
         types = list(dict.fromkeys([conditions.turbine, *standing]))
@@ -169,10 +182,11 @@ class TurbulenceClass(Constraint):
             why_no_headroom,
             np.array([types.index(turbine) for turbine in standing], np.int64),
             REACH_D * np.array([turbine.rotor_diameter_m for turbine in types]),
-            lambda shares: added_damage(speeds_ms, ambient_ms, cts, REACH_D * shares[:, None]),
+            lambda shares: added_damage(conditions, speeds_ms, cts, REACH_D * shares[:, None]),
             HALF_ANGLE_DEG,
-            partial(sector_shares, conditions, speeds_ms=speeds_ms),
-            conditions.grid.site_axes_m if conditions.grid else None,
+            lambda xy_m: ambient_shares(conditions, xy_m, speeds_ms)[0],
+            axes_m,
+            (lambda xy_m: damage_at(xy_m) - least) if varies_by_sector(conditions) else None,
         )
         return [form]
 
@@ -258,6 +272,30 @@ class TurbulenceClass(Constraint):
         return f"so the new ones may add at most {_KEPT_ALLOWANCE - 1:.0%} to theirs"
 
 
+def _axes_m(conditions: Conditions) -> Axes | None:
+    """The nodes between which the wind or its turbulence varies, if either does."""
+    measured = conditions.turbulence_by_speed
+    field = conditions.grid or (measured and measured.by_place)
+    return field.site_axes_m if field else None
+
+
+def _ambient_damage(conditions: Conditions, speeds_ms: Floats, xy_m: Floats) -> Floats:
+    """By [place, speed]. One row stands for all where they are the same."""
+    if not (varies_by_sector(conditions) and len(xy_m)):
+        return ambient_sigma_ms(conditions, speeds_ms)[None] ** WOEHLER_EXPONENT
+    return ambient_shares(conditions, xy_m, speeds_ms)[1]
+
+
+def _places_on_site_m(farm: FarmContext, axes_m: Axes | None) -> Floats:
+    outline = farm.site.outline
+    inner_m = shapely.get_coordinates(outline.representative_point())
+    if not (axes_m and varies_by_sector(farm.conditions)):
+        return inner_m
+    low_m, high_m = np.reshape(outline.bounds, (2, 2))
+    nodes_m = grid_points(refined_axes(axes_m, low_m, high_m, _SAMPLED_PLACES, _SAMPLED_PLACES))
+    return np.vstack([inner_m, nodes_m[shapely.intersects_xy(outline, *nodes_m.T)]])
+
+
 def _source_text(layout: CheckedLayout, source: int) -> str | None:
     if source < 0:
         return None
@@ -267,8 +305,12 @@ def _source_text(layout: CheckedLayout, source: int) -> str | None:
 def _assumptions(conditions: Conditions) -> str:
     _, first_ms, last_ms = speed_limits_ms(conditions.turbine)
     ambient = f"the ambient {conditions.turbulence or 0:.1%} is taken to hold at 15 m/s"
-    if conditions.turbulence_by_speed:
-        ambient = "the ambient turbulence is as measured at each speed"
+    if measured := conditions.turbulence_by_speed:
+        has_sectors = measured.sector_mean is not None and len(measured.sector_mean) > 1
+        further = ["direction"] * has_sectors + ["place"] * bool(measured.by_place)
+        ambient = (
+            f"the ambient turbulence is as measured at each {' and '.join(['speed', *further])}"
+        )
     others = " for the main type" if conditions.other_types else ""
     if any(turbine.ct_curve is None for turbine in conditions.own_types):
         ambient += "; without a thrust curve, Ct is 8/9 even in strong wind, which overstates it"
@@ -276,11 +318,11 @@ def _assumptions(conditions: Conditions) -> str:
 
 
 def _curves(check: Check, worst: int) -> Curves:
-    conditions = check.layout.farm.conditions
-    speeds_ms = operating_speeds_ms([check.layout.fleet.turbines[worst]])[0]
+    speeds_ms, is_running, _ = operating_speeds_ms(check.layout.fleet.turbines)
+    speeds_ms = speeds_ms[is_running[worst]]
     results_ms = {
         f"turbine {check.layout.labels[worst]}": check.detail.worst_sigma_ms,
-        "ambient": ambient_sigma_ms(conditions, speeds_ms),
+        "ambient": check.detail.by_speed.ambient_ms[worst, is_running[worst]],
     }
     return Curves(
         "Effective turbulence at the worst turbine",

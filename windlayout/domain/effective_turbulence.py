@@ -23,6 +23,8 @@ WOEHLER_EXPONENT = 10
 HALF_ANGLE_DEG = 10.8
 REACH_D = 10.0
 _IRREGULAR_SECTORS = 1440
+_FINE_SECTORS = 360
+_TERMS = WOEHLER_EXPONENT // 2
 
 
 class SectorShares(NamedTuple):
@@ -30,19 +32,21 @@ class SectorShares(NamedTuple):
 
     first_edge_deg: float
     cumulative: Floats
-    """[place, edge, speed], rising from 0 to 1. In uniform wind there is one place."""
+    """[place, edge, term and speed], rising from 0. In uniform wind there is one place.
+
+    The last term rises to 1. Any before it weigh each sector by its ambient turbulence."""
     speed_frequency: Floats
     """[place, speed]"""
 
     def below(self, place: int, bearings_deg: Floats) -> Floats:
-        """The share up to each of these [source, speed] bearings, with 1 for each whole turn."""
+        """The share up to these bearings by [source, term and speed], over whole turns too."""
         cumulative = self.cumulative[min(place, len(self.cumulative) - 1)]
         sectors = len(cumulative) - 1
         speeds = np.arange(cumulative.shape[1])
         position = (bearings_deg - self.first_edge_deg) * (sectors / 360)
         turns, edge = np.divmod(np.floor(position).astype(np.int64), sectors)
         low, high = cumulative[edge, speeds], cumulative[edge + 1, speeds]
-        return np.asarray(turns + low + position % 1 * (high - low))
+        return np.asarray(turns * cumulative[-1] + low + position % 1 * (high - low))
 
 
 class EffectiveTurbulence(NamedTuple):
@@ -52,6 +56,10 @@ class EffectiveTurbulence(NamedTuple):
     """[turbine, speed], or one row for all."""
     main_source: Ints
     """[turbine, speed]: whose wake does the most damage, as in `Conditions.everyone`, or -1."""
+    ambient_ms: Floats
+    """[turbine, speed]: the same without any wake."""
+    waked_share: Floats
+    """[turbine, speed]: how much of the wind comes through a wake."""
 
 
 @lru_cache(64)
@@ -86,15 +94,59 @@ def ambient_sigma_ms(conditions: Conditions, speeds_ms: Floats) -> Floats:
     return normal_sigma_ms(conditions.turbulence or 0.0, speeds_ms)
 
 
-def added_damage(speeds_ms: Floats, ambient_ms: Floats, ct: Floats, distance_d: Floats) -> Floats:
-    """What a wake adds at this many rotor diameters, while the wind comes from its source."""
+def varies_by_sector(conditions: Conditions) -> bool:
+    """Whether the ambient turbulence depends on the direction or the place."""
+    measured = conditions.turbulence_by_speed
+    return bool(measured and measured.varies)
+
+
+def added_damage(
+    conditions: Conditions, speeds_ms: Floats, ct: Floats, distance_d: Floats
+) -> Floats:
+    """What a wake adds at this many rotor diameters, by [..., term and speed].
+
+    That is (ambient² + added²)⁵ - ambient¹⁰. Where the ambient varies, it is multiplied out into
+    five terms, whose powers of the ambient are in the `ambient_shares`.
+    """
     added_ms = speeds_ms * np.sqrt(ct) / (1.5 * np.sqrt(ct) + 0.8 * np.maximum(distance_d, 1e-9))
+    if varies_by_sector(conditions):
+        terms = [math.comb(_TERMS, n) * added_ms ** (2 * n) for n in range(1, _TERMS + 1)]
+        return np.concatenate(terms, axis=-1)
+    ambient_ms = ambient_sigma_ms(conditions, speeds_ms)
     return np.asarray(
         np.hypot(ambient_ms, added_ms) ** WOEHLER_EXPONENT - ambient_ms**WOEHLER_EXPONENT
     )
 
 
-def sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> SectorShares:
+def ambient_shares(
+    conditions: Conditions, xy_m: Floats, speeds_ms: Floats
+) -> tuple[SectorShares, Floats]:
+    """The shares for the terms of `added_damage`, and the ambient damage by [place, speed]."""
+    shares = _sector_shares(conditions, xy_m, speeds_ms)
+    measured = conditions.turbulence_by_speed
+    if not (measured and measured.varies):
+        return shares, ambient_sigma_ms(conditions, speeds_ms)[None] ** WOEHLER_EXPONENT
+    sigma_ms = measured.sector_sigma_ms(xy_m, speeds_ms)
+    own = sigma_ms.shape[1]
+    own_edge_deg = (measured.first_sector_deg or 0) - 180 / own
+    weights = np.diff(shares.cumulative, axis=1)
+    count = weights.shape[1]
+    apart = (own_edge_deg - shares.first_edge_deg) * count / 360
+    if own > 1 and (count % own or abs(apart - round(apart)) > 1e-6):
+        parts = math.ceil(_FINE_SECTORS / count)
+        weights = weights.repeat(parts, axis=1) / parts
+        count *= parts
+    # Each of the wind's sectors lies in one of the turbulence's, or across the edge to the next.
+    starts = (shares.first_edge_deg - own_edge_deg) * own / 360 + np.arange(count) * own / count
+    beyond = np.maximum(starts % 1 + own / count - 1, 0)[:, None] * count / own
+    first, second = ((np.floor(starts).astype(np.int64) + step) % own for step in (0, 1))
+    powers = (sigma_ms ** (2 * n) for n in range(_TERMS, -1, -1))
+    terms = [weights * (one[:, first] * (1 - beyond) + one[:, second] * beyond) for one in powers]
+    cumulative = np.pad(np.concatenate(terms[1:], axis=2).cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+    return shares._replace(cumulative=cumulative), terms[0].sum(axis=1)
+
+
+def _sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> SectorShares:
     if grid := conditions.grid:
         share, scale_ms, shape = grid.at(xy_m).transpose(1, 0, 2)[..., None]
         scale_ms = np.maximum(scale_ms, 1e-3)
@@ -129,22 +181,29 @@ def effective_turbulence(
     diameters_m = np.array([turbine.rotor_diameter_m for turbine in types])
     cts = {turbine: turbine.thrust_coefficient(speeds_ms) for turbine in set(types)}
     ct = np.array([cts[t] for t in types])
-    ambient_ms = ambient_sigma_ms(conditions, speeds_ms)
-    shares = sector_shares(conditions, xy_m, speeds_ms)
-    damage = np.tile(ambient_ms**WOEHLER_EXPONENT, (len(xy_m), 1))
+    shares, ambient = ambient_shares(conditions, xy_m, speeds_ms)
+    ambient = np.broadcast_to(ambient, (len(xy_m), len(speeds_ms)))
+    damage = ambient.copy()
+    waked_share = np.zeros(damage.shape)
     main_source = np.full(damage.shape, -1)
     nearby = KDTree(everyone_m).query_ball_point(xy_m, REACH_D * diameters_m.max())
     for turbine, near in enumerate(map(np.array, nearby)):
         east_m, north_m = (everyone_m[near] - xy_m[turbine]).T
         distance_d = np.hypot(east_m, north_m) / diameters_m[near]
         if (counts := (distance_d < REACH_D) & (near != turbine)).any():
-            added = added_damage(speeds_ms, ambient_ms, ct[near[counts]], distance_d[counts, None])
-            from_deg, to_deg = _strongest_arcs_deg(np.arctan2(east_m, north_m)[counts], added)
-            added *= np.maximum(shares.below(turbine, to_deg) - shares.below(turbine, from_deg), 0)
+            terms = added_damage(conditions, speeds_ms, ct[near[counts]], distance_d[counts, None])
+            terms = terms.reshape(len(terms), -1, len(speeds_ms))
+            arcs_deg = _strongest_arcs_deg(np.arctan2(east_m, north_m)[counts], terms[:, -1])
+            before, after = (shares.below(turbine, np.tile(a, terms.shape[1])) for a in arcs_deg)
+            within = np.maximum(after - before, 0).reshape(terms.shape)
+            added = (terms * within).sum(axis=1)
+            waked_share[turbine] = within[:, -1].sum(axis=0)
             damage[turbine] += added.sum(axis=0)
             main_source[turbine] = near[counts][added.argmax(axis=0)]
-    sigma_ms = damage ** (1 / WOEHLER_EXPONENT)
-    return EffectiveTurbulence(sigma_ms, shares.speed_frequency, main_source)
+    sigma_ms, ambient_ms = (one ** (1 / WOEHLER_EXPONENT) for one in (damage, ambient))
+    return EffectiveTurbulence(
+        sigma_ms, shares.speed_frequency, main_source, ambient_ms, waked_share
+    )
 
 
 def _strongest_arcs_deg(bearings_rad: Floats, added: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Worst-case shadow flicker on flat ground: no clouds, and every rotor turned to the sun."""
+"""Worst-case shadow flicker: no clouds, and every rotor turned to the sun."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ _MOST_SLANT = 10.0
 class Rotor(NamedTuple):
     radius_m: float
     above_m: float
-    """The height of the hub above the receptors."""
+    """The height of the hub above a receptor that stands on the same level as the tower."""
     reach_m: float
 
 
@@ -63,23 +63,26 @@ def shadows_on(
     rotors: Sequence[Rotor],
     is_cautious: bool = False,
 ) -> Iterator[Shadows]:
-    """If it `is_cautious`, a minute also counts where a slightly other sun would be hidden."""
+    """Each place is an x, a y and the elevation of the ground.
+
+    If it `is_cautious`, a minute also counts where a slightly other sun would be hidden.
+    """
     sun = sun_path(location)
     reaches_m = np.array([rotor.reach_m for rotor in rotors])
     for receptor_m in receptors_m:
         offsets_m = xy_m - receptor_m
-        distances_m = np.hypot(*offsets_m.T)
+        distances_m = np.hypot(offsets_m[:, 0], offsets_m[:, 1])
         near = np.flatnonzero(distances_m <= reaches_m)
         parts = []
         for at in near.tolist():
-            rotor = rotors[at]
+            rotor = rotors[at]._replace(above_m=rotors[at].above_m + offsets_m[at, 2])
             if is_cautious:
                 # The line of sight meets the rotor's plane at a slant, which magnifies its error.
-                path_m = math.hypot(distances_m[at], rotor.above_m + rotor.radius_m)
+                path_m = math.hypot(distances_m[at], abs(rotor.above_m) + rotor.radius_m)
                 slant = min(path_m / max(distances_m[at], 1.0), _MOST_SLANT)
                 error_m = math.radians(ERROR_DEG) * path_m * slant
                 rotor = rotor._replace(radius_m=rotor.radius_m + error_m)
-            places = np.concatenate([near[:0], *_behind(sun, offsets_m[at], rotor)])
+            places = np.concatenate([near[:0], *_behind(sun, offsets_m[at, :2], rotor)])
             parts.append(sun.minute[places if is_cautious else places[sun.is_up[places]]])
         sources = np.repeat(near, [len(part) for part in parts])
         yield Shadows(sources, np.concatenate([sun.minute[:0], *parts]))

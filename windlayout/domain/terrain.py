@@ -53,3 +53,16 @@ def elevation_and_slope(ground: Field, xy_m: Floats) -> Floats:
     slopes_deg = np.fmin.reduce(slopes_deg.reshape(len(_AROUND), -1)).astype(np.float64)
     elevations_m = np.where(np.isnan(slopes_deg), np.nan, ground.at(xy_m)[:, ELEVATION])
     return np.column_stack([elevations_m, slopes_deg])
+
+
+def fitted_slope_deg(ground: Field, xy_m: Floats, radii_m: Floats) -> Floats:
+    """The slope of the plane that best fits the known ground within a radius of each point."""
+    offsets = grid_points([np.linspace(-1, 1, 11)] * 2)
+    offsets = offsets[np.hypot(*offsets.T) <= 1]
+    around_m = (xy_m[:, None] + radii_m[:, None, None] * offsets).reshape(-1, 2)
+    heights_m = ground.at(around_m)[:, ELEVATION].reshape(len(xy_m), -1, 1)
+    is_known = ground.covers(around_m).reshape(heights_m.shape)
+    planes = (
+        np.linalg.pinv(is_known * np.column_stack([offsets, np.ones(len(offsets))])) @ heights_m
+    )
+    return np.where(is_known.mean(axis=(1, 2)) > 0.2, slope_deg(planes[:, :2, 0].T / radii_m), 0)

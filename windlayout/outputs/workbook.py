@@ -13,6 +13,7 @@ from windlayout.outputs.exports.schedule import (
     turbine_columns,
 )
 from windlayout.outputs.exports.sheets import Part, book_bytes
+from windlayout.outputs.exports.site_conditions import site_conditions
 from windlayout.outputs.exports.tables import Columns
 from windlayout.outputs.sections.closing import model_limits
 from windlayout.outputs.sections.inputs import input_facts
@@ -42,6 +43,7 @@ def workbook(evaluation: Evaluation, notify: Notify) -> bytes:
             "Flicker stops": [Part(stop_columns(evaluation))],
             "Cables": [Part(cable_columns(evaluation))],
             "Land": _land(evaluation),
+            "Site conditions": site_conditions(evaluation),
             "Assumptions": [Part(_assumption_columns(evaluation))],
         }
     )

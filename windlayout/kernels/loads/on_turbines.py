@@ -19,12 +19,12 @@ class WakeTable(NamedTuple):
     """See `forms.TurbineLoad`. Cases are padded to whole vectors, and angles are in sectors."""
 
     by_distance: Floats
-    """[kind, step, case]"""
+    """[kind, step, term and case]"""
     steps_per_m: Floats
     """By kind."""
     widest_m: float
     cumulative: Floats
-    """[column, row, edge, case], on a raster. Uniform wind has one node."""
+    """[column, row, edge, term and case], on a raster. Uniform wind has one node."""
     raster_m: tuple[float, float, float, float]
     """Its south-west node, and its nodes per metre along x and y."""
     first_edge: float
@@ -32,6 +32,9 @@ class WakeTable(NamedTuple):
     """The width of a wake."""
     per_headroom: Floats
     """[turbine, case], for the new turbines and then the kept ones."""
+    base: Floats
+    """[column, row, case]: the load of a new turbine without any wake."""
+    kept: int
     kinds: Ints
     placed_m: Floats
     """Working memory: where those turbines and then the neighbours stand."""
@@ -92,7 +95,8 @@ def _share_below(cumulative: Floats, column: int, row: int, bearing: float, case
     bearing -= turns * sectors
     edge = min(int(bearing), sectors - 1)
     low = load(cumulative, (column, row, edge, case))
-    return low + (load(cumulative, (column, row, edge + 1, case)) - low) * (bearing - edge) + turns
+    within = low + (load(cumulative, (column, row, edge + 1, case)) - low) * (bearing - edge)
+    return within + load(cumulative, (column, row, sectors, case)) * turns
 
 
 @helper
@@ -110,21 +114,29 @@ def wake_load(part: WakeTable, turbine: int) -> float:
         )
         nodes = 4
     worst = zeros(cumulative)
-    for case in range(0, cumulative.shape[3], LANES):
+    cases = part.per_headroom.shape[1]
+    is_new = turbine < len(part.per_headroom) - part.kept
+    for case in range(0, cases, LANES):
         summed = zeros(cumulative)
+        for node in range(nodes if is_new else 0):
+            weight = (east if node & 1 else 1.0 - east) * (north if node & 2 else 1.0 - north)
+            summed += load(part.base, (column + (node & 1), row + (node >> 1), case)) * weight
         for source in range(count):
             first, last = sources[source, _FROM], sources[source, _TO]
             if last <= first:
                 continue
-            share = zeros(cumulative)
-            for node in range(nodes):
-                weight = (east if node & 1 else 1.0 - east) * (north if node & 2 else 1.0 - north)
-                at_column, at_row = column + (node & 1), row + (node >> 1)
-                upper = _share_below(cumulative, at_column, at_row, last, case)
-                share += (upper - _share_below(cumulative, at_column, at_row, first, case)) * weight
             kind, step = int(sources[source, _KIND]), int(sources[source, _STEP])
-            near = load(part.by_distance, (kind, step, case))
-            far = load(part.by_distance, (kind, step + 1, case))
-            summed += (near + (far - near) * (sources[source, _STEP] - step)) * share
+            for term in range(case, cumulative.shape[3], cases):
+                share = zeros(cumulative)
+                for node in range(nodes):
+                    weight = east if node & 1 else 1.0 - east
+                    weight *= north if node & 2 else 1.0 - north
+                    at_column, at_row = column + (node & 1), row + (node >> 1)
+                    upper = _share_below(cumulative, at_column, at_row, last, term)
+                    lower = _share_below(cumulative, at_column, at_row, first, term)
+                    share += (upper - lower) * weight
+                near = load(part.by_distance, (kind, step, term))
+                far = load(part.by_distance, (kind, step + 1, term))
+                summed += (near + (far - near) * (sources[source, _STEP] - step)) * share
         worst = maximum(worst, summed * load(part.per_headroom, (turbine, case)))
     return largest(worst)

@@ -31,7 +31,7 @@ from windlayout.support.notices import Notify
 _DEGREE_DECIMALS = 7
 
 
-def _rounded(values: Iterable[float | None], decimals: int) -> list[float | None]:
+def rounded(values: Iterable[float | None], decimals: int) -> list[float | None]:
     return [
         None if v is None or not np.isfinite(v) else round(float(v), decimals) + 0.0 for v in values
     ]
@@ -49,13 +49,13 @@ def _places(site: Site, xy: Floats, decimals: int) -> Columns:
     crs = _utm_for_degrees(site) or locating.user_crs(site)
     system = f" ({crs})" if crs and re.fullmatch(r"EPSG:\d+", crs) else ""
     columns: Columns = {
-        f"easting{system}": _rounded(xy[:, 0], decimals),
-        f"northing{system}": _rounded(xy[:, 1], decimals),
+        f"easting{system}": rounded(xy[:, 0], decimals),
+        f"northing{system}": rounded(xy[:, 1], decimals),
     }
     if crs:
         lon, lat = systems.transform(xy, crs, systems.LONGITUDE_LATITUDE).T
         decimals = max(_DEGREE_DECIMALS, decimals)
-        columns |= {"latitude": _rounded(lat, decimals), "longitude": _rounded(lon, decimals)}
+        columns |= {"latitude": rounded(lat, decimals), "longitude": rounded(lon, decimals)}
     return columns
 
 
@@ -75,20 +75,18 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
         **_cells(column for column in added if column.is_of_place),
     }
     if seabed := problem.seabed:
-        columns["depth (m)"] = _rounded(
-            np.where(seabed.covers(xy_m), seabed.under(xy_m), np.nan), 1
-        )
+        columns["depth (m)"] = rounded(np.where(seabed.covers(xy_m), seabed.under(xy_m), np.nan), 1)
     everyone_m, everyone = conditions.everyone(xy_m)
     apart_m, nearest = (part[:, 1] for part in KDTree(everyone_m).query(xy_m, 2))
     rotors_m = np.array([*(turbine.rotor_diameter_m for turbine in everyone), 1])
     columns |= {
-        "mean speed (m/s)": _rounded(conditions.mean_speeds_ms(xy_m), 2),
-        "gross AEP (MWh)": _rounded(energy.per_turbine_gross_mwh, 1),
-        "AEP after wakes (MWh)": _rounded(
+        "mean speed (m/s)": rounded(conditions.mean_speeds_ms(xy_m), 2),
+        "gross AEP (MWh)": rounded(energy.per_turbine_gross_mwh, 1),
+        "AEP after wakes (MWh)": rounded(
             energy.per_turbine_mwh + energy.per_turbine_curtailed_mwh, 1
         ),
-        "wake loss (%)": _rounded(100 * energy.per_turbine_wake_loss, 2),
-        "nearest turbine (D)": _rounded(
+        "wake loss (%)": rounded(100 * energy.per_turbine_wake_loss, 2),
+        "nearest turbine (D)": rounded(
             apart_m / np.maximum(rotors_m[: len(xy_m)], rotors_m[nearest]), 2
         ),
     }
@@ -97,9 +95,9 @@ def turbine_columns(evaluation: Evaluation) -> Columns:
         after_mwh = after_losses_mwh(1, problem.losses) * energy.per_turbine_mwh
         if problem.export_limit_mw:  # The turbines share that loss by their yields.
             cut_mwh = evaluation.curtailment_mwh["grid"] * after_mwh / max(after_mwh.sum(), 1e-9)
-            columns["lost to export limit (MWh)"] = _rounded(cut_mwh, 1)
+            columns["lost to export limit (MWh)"] = rounded(cut_mwh, 1)
             after_mwh -= cut_mwh
-        columns["after all losses (MWh)"] = _rounded(after_mwh, 1)
+        columns["after all losses (MWh)"] = rounded(after_mwh, 1)
     columns |= _cells(column for column in added if not column.is_of_place)
     return columns | lock_column(evaluation)
 
@@ -113,16 +111,16 @@ def _curtailment_columns(evaluation: Evaluation) -> Columns:
     if operation.day_modes:
         columns["day mode"] = operation.day_modes
         columns["night mode"] = operation.night_modes
-        columns["lost to noise (MWh)"] = _rounded(curtailed.noise_mwh, 1)
+        columns["lost to noise (MWh)"] = rounded(curtailed.noise_mwh, 1)
     if curtailment_of(evaluation.problem).sunshine is not None:
-        columns["flicker stops (h/year)"] = _rounded(operation.stops.hours(len(evaluation.xy_m)), 1)
-        columns["lost to flicker (MWh)"] = _rounded(curtailed.flicker_mwh, 1)
-    return columns | {"AEP after curtailment (MWh)": _rounded(evaluation.energy.per_turbine_mwh, 1)}
+        columns["flicker stops (h/year)"] = rounded(operation.stops.hours(len(evaluation.xy_m)), 1)
+        columns["lost to flicker (MWh)"] = rounded(curtailed.flicker_mwh, 1)
+    return columns | {"AEP after curtailment (MWh)": rounded(evaluation.energy.per_turbine_mwh, 1)}
 
 
 def _cells(columns: Iterable[ScheduleColumn]) -> Columns:
     return {
-        heading: list(values) if decimals is None else _rounded(values, decimals)
+        heading: list(values) if decimals is None else rounded(values, decimals)
         for heading, decimals, values, _ in columns
     }
 
@@ -143,7 +141,7 @@ def receptor_columns(evaluation: Evaluation) -> Columns:
         "name": dwellings.names or [None] * len(xy),
     }
     columns |= _places(problem.site, xy, 1)
-    columns["nearest turbine (m)"] = _rounded(KDTree(evaluation.xy_m).query(dwellings.xy_m)[0], 0)
+    columns["nearest turbine (m)"] = rounded(KDTree(evaluation.xy_m).query(dwellings.xy_m)[0], 0)
     for constraint, check in limits:
         if np.array_equal(constraint.xy_m, dwellings.xy_m):
             columns |= _cells(constraint.dwelling_columns(check))
@@ -182,11 +180,11 @@ def cable_columns(evaluation: Evaluation) -> Columns:
         "from": links["from"],
         "to": links["to"],
         "turbines carried": links["load"],
-        "load (MVA)": _rounded(loads_mva(evaluation, network), 2),
-        "cable rating (MVA)": _rounded(ratings_mva[network.cable], 2),
-        "length (m)": _rounded(network.lengths_m, 1),
+        "load (MVA)": rounded(loads_mva(evaluation, network), 2),
+        "cable rating (MVA)": rounded(ratings_mva[network.cable], 2),
+        "length (m)": rounded(network.lengths_m, 1),
         "price per metre": network.price_per_m.tolist(),
-        "cost": _rounded(network.lengths_m * network.price_per_m, 0),
+        "cost": rounded(network.lengths_m * network.price_per_m, 0),
     }
 
 

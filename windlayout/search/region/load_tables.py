@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,6 +10,7 @@ from scipy.spatial.distance import cdist
 from shapely.geometry.base import BaseGeometry
 
 from windlayout.constraints.forms import DirectionalLoad, Load, ReceptorLoad, TurbineLoad
+from windlayout.kernels.field import compiled_field
 from windlayout.kernels.lanes import padded
 from windlayout.kernels.loads.by_bearing import BearingTable
 from windlayout.kernels.loads.by_distance import HALFWAY_M, STEPS, ReceptorTable
@@ -83,10 +85,10 @@ def overloaded_by_one(table: ReceptorTable) -> BaseGeometry:
 def bearing_table(forms: Sequence[DirectionalLoad], origin_m: Floats) -> BearingTable:
     if not forms:
         none = np.empty((0, 0), np.float32)
-        return BearingTable(np.empty((0, 2)), none, none[None], none > 0, 0.0, 1.0, 1.0)
+        return BearingTable(np.empty((0, 2)), none, none[None, None], none > 0, 0.0, 1.0, 1.0)
     (form,) = forms
-    at_node = np.asarray((table := form.table()).any(axis=2))
-    return BearingTable(
+    at_node = np.asarray((table := form.table()).any(axis=(0, 3)))
+    flat = BearingTable(
         form.xy_m - origin_m,
         whole_vectors(_per_headroom(form), np.float32),
         whole_vectors(table, np.float32),
@@ -95,6 +97,12 @@ def bearing_table(forms: Sequence[DirectionalLoad], origin_m: Floats) -> Bearing
         float(form.reach_m),
         float(form.core_m),
     )
+    if form.ground is None or len(form.levels_m) == 1:
+        return flat
+    step_m = form.levels_m[1] - form.levels_m[0]
+    steps = replace(form.ground, values=np.ascontiguousarray(form.ground.values, float) / step_m)
+    first_levels = (form.ground.at(form.xy_m) + form.levels_m[0]) / step_m
+    return flat._replace(ground=compiled_field(steps, origin_m), first_levels=first_levels)
 
 
 def wake_table(
@@ -105,22 +113,22 @@ def wake_table(
         none = np.empty((0, 0))
         raster_m = (0.0, 0.0, 1.0, 1.0)
         kinds = np.empty(0, np.int64)
-        return WakeTable(
-            none[None], np.empty(0), 0.0, none[None, None], raster_m, 0.0, 0.0, none, kinds, none
-        )
+        wind = none[None, None], raster_m, 0.0, 0.0
+        return WakeTable(none[None], np.empty(0), 0.0, *wind, none, none[None], 0, kinds, none)
     (form,) = forms
     steps = np.arange(_WAKE_STEPS + _FADING_STEPS + 2)
     kept = len(form.headroom) - 1
     fade = np.minimum(1, (steps[-1] - steps) / _FADING_STEPS)[:, None]
     by_distance = fade * form.load_at(np.minimum(steps / _WAKE_STEPS, 1))
     per_headroom = _per_headroom(form)
+    terms = by_distance.shape[-1] // per_headroom.shape[1]
     standing_m = form.xy_m - origin_m
     widest_m = float(form.reaches_m.max() * steps[-1] / _WAKE_STEPS)
     box_m = np.vstack([np.reshape(area.bounds, (2, 2)), standing_m[:kept]]) + origin_m
     axes_m = (origin_m[:1], origin_m[1:])
     raster_m = (0.0, 0.0, 1.0, 1.0)
     if form.grid_axes_m:
-        nodes = _SHARE_ENTRIES / form.shares_at(origin_m[None]).cumulative.size
+        nodes = _SHARE_ENTRIES * math.sqrt(terms) / form.shares_at(origin_m[None]).cumulative.size
         axes_m = refined_axes(form.grid_axes_m, box_m.min(axis=0), box_m.max(axis=0), nodes, nodes)
         per_headroom = per_headroom / _TRUSTED_ON_GRID
         west_m, south_m = (
@@ -134,19 +142,31 @@ def wake_table(
         )
     shares = form.shares_at(grid_points(axes_m))
     possible = by_distance[:, min(int(_WAKE_STEPS * spacing_m / widest_m), _WAKE_STEPS) : -1]
-    cases = _deciding_cases(possible, np.diff(shares.cumulative, axis=1), per_headroom)
+    base = np.zeros((len(shares.cumulative), per_headroom.shape[1]))
+    if form.base_at:
+        base += form.base_at(grid_points(axes_m))
+        cases = list(range(per_headroom.shape[1]))
+    else:
+        cases = _deciding_cases(possible, np.diff(shares.cumulative, axis=1), per_headroom)
+
+    def chosen(by_term: Floats) -> Floats:
+        by_case = by_term.reshape(*by_term.shape[:-1], terms, -1)[..., cases]
+        return whole_vectors(by_case).reshape(*by_term.shape[:-1], -1)
+
     sectors = shares.cumulative.shape[1] - 1
     counts = shapely.dwithin(area.envelope, shapely.points(standing_m), widest_m)
     counts |= (cdist(standing_m, standing_m[:kept]) < widest_m).any(axis=1)
     return WakeTable(
-        whole_vectors(by_distance[..., cases]),
+        chosen(by_distance),
         _WAKE_STEPS / form.reaches_m,
         widest_m,
-        whole_vectors(shares.cumulative[..., cases].reshape(*map(len, axes_m), sectors + 1, -1)),
+        chosen(shares.cumulative).reshape(*map(len, axes_m), sectors + 1, -1),
         raster_m,
         shares.first_edge_deg * sectors / 360,
         2 * form.half_angle_deg * sectors / 360,
         whole_vectors(per_headroom[:, cases]),
+        whole_vectors(base[:, cases]).reshape(*map(len, axes_m), -1),
+        kept,
         form.kinds[counts],
         standing_m[counts],
     )

@@ -1,15 +1,20 @@
 """The shadow flicker limits of the dwellings."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from windlayout.constraints.flicker import Flicker
+from windlayout.domain.flicker import DEFAULT_REACH_D, lai_reach_m
 from windlayout.domain.sun import MINUTES_PER_DAY, Location
 from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.constraints.dwellings import Dwellings
 from windlayout.inputs.assembly.context import LoadContext
+from windlayout.inputs.assembly.rasters import tiles
+from windlayout.inputs.assembly.rasters.relief import has_relief, load_relief
 from windlayout.inputs.formats.naming import columns_flag
 from windlayout.inputs.formats.points.attributes import columns_of
 from windlayout.inputs.formats.tables.points import Points
@@ -24,6 +29,7 @@ from windlayout.support.notices import InputWarning, Notify, about
 from windlayout.support.wording import counted
 
 _MINUTES = {r"h(?:(?:ou)?rs?)?|std|stunden": 60, r"min(?:ute[sn]?|s)?": 1}
+_FAR_BEYOND_M = 1000.0
 _YEAR, _DAY = range(2)
 _PERIODS = {
     _YEAR: r"a|y(?:ea)?r?|jahr|annum|annual(?:ly)?|yearly|jährlich",
@@ -77,7 +83,7 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
     reach = sized_length("--flicker-reach", options.flicker_reach or 0)
     plus_m, diameters, tip_heights = reach.terms
     north_deg = systems.true_north_deg(str(context.site.crs), centre)
-    return Flicker(
+    flicker = Flicker(
         xy_m=dwellings.xy_m,
         limits_h=limits[:, 0],
         limits_min=limits[:, 1],
@@ -89,6 +95,36 @@ def load_flicker(context: LoadContext, dwellings: Dwellings | None) -> Flicker |
         reach_plus_m=plus_m,
         sunshine=read_sunshine(options.sunshine) if options.flicker_stop else None,
     )
+    return _over_hills(flicker, context) if options.terrain else flicker
+
+
+def _over_hills(flicker: Flicker, context: LoadContext) -> Flicker:
+    """The ground is read as far as the dwellings in reach, and the neighbours that shade those."""
+    notify = context.notify_about("flicker_limit")
+    if not has_relief(context):
+        line = "flicker: the run does not hold the hills around the site, so the ground is flat"
+        notify(InputWarning(f"{line}; give --terrain again"))
+        return flicker
+    diameter_m = context.turbine.rotor_diameter_m
+    usual_m = max(DEFAULT_REACH_D * diameter_m, lai_reach_m(diameter_m, 0))
+    reach_m = flicker.reach_m or usual_m
+    box_m = tiles.box_with(context, np.empty((0, 2)), 2 * reach_m)
+    relief = load_relief(context, "shadows", box_m, notify)
+    site = (
+        shapely.box(*tiles.box_m(context).ravel())
+        if context.site.is_everywhere
+        else context.site.outline
+    )
+    points = shapely.points(flicker.xy_m)
+    beyond_m = shapely.distance(relief.extent, points) * shapely.dwithin(site, points, reach_m)
+    if count := np.count_nonzero(beyond_m):
+        line = f"flicker: the terrain ends up to {beyond_m.max():,.0f} m short of "
+        line += (
+            f"{counted(int(count), 'dwelling')}, and the elevation at its edge stands for theirs"
+        )
+        is_far = beyond_m.max() > _FAR_BEYOND_M
+        notify(InputWarning(f"{line}; give a larger --terrain") if is_far else line)
+    return replace(flicker, ground=relief.ground)
 
 
 def _unit_in(words: list[str]) -> _Unit:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from windlayout.constraints.site import Site
-from windlayout.domain.ambient import MeasuredTurbulence
+from windlayout.domain.ambient import MeasuredTurbulence, normal_deviation
 from windlayout.domain.energy import energy_at_stake
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.production import WindSeries
@@ -17,15 +17,17 @@ from windlayout.inputs.assembly import locating
 from windlayout.inputs.assembly.wind import adapting, placing
 from windlayout.inputs.formats.tables.numbers import parse_decimal
 from windlayout.inputs.formats.wind.grid_nodes import sample_nodes
-from windlayout.inputs.formats.wind.measured import MeasuredWind, Turbulence
+from windlayout.inputs.formats.wind.measured import FEWEST_SAMPLES, MeasuredWind, Turbulence
 from windlayout.inputs.options.catalog import PROBLEM, ProblemOptions, WindOptions
 from windlayout.problem import Problem
 from windlayout.support import crs as systems
+from windlayout.support.arrays import Floats
 from windlayout.support.errors import InputError, require_choice, require_number
 from windlayout.support.notices import InputWarning, Notify
 
 _MAP_COORDINATE_M = 1e5
-_FEWEST_SAMPLES = 10
+_REFERENCE_SPEED_MS = 15.0
+"""An intensity that is given for no speed is taken to hold at this one."""
 
 
 class HubWind(NamedTuple):
@@ -63,21 +65,39 @@ def wind_at_hub(
     if wind.turbulence is None:
         return hub
     typical = _typical(wind.turbulence, factor, turbine, rose, notify)
-    return hub._replace(
-        turbulence=typical, measured_turbulence=_by_speed(wind.turbulence, factor, typical)
-    )
+    measured = _measured(wind.turbulence, factor, typical)
+    if measured and measured.by_place and site is not None:
+        by_place = placing.on_site(measured.by_place, placing.grid_system(site, options.crs), site)
+        measured = replace(measured, by_place=by_place)
+    return hub._replace(turbulence=typical, measured_turbulence=measured)
 
 
-def _by_speed(measured: Turbulence, factor: float, typical: float) -> MeasuredTurbulence | None:
+def _measured(given: Turbulence, factor: float, typical: float) -> MeasuredTurbulence | None:
     """The intensity is taken to be the same at the hub. Speeds with few samples are left out."""
-    used = np.isfinite(measured.intensity) & (measured.speeds_ms > 0)
-    if measured.samples is not None:
-        used &= measured.samples >= _FEWEST_SAMPLES
-    if used.sum() < 2:
+    used = np.isfinite(given.intensity) & (given.speeds_ms > 0)
+    if given.samples is not None:
+        used &= given.samples >= FEWEST_SAMPLES
+    speeds_ms = factor * given.speeds_ms
+    if given.samples is None and given.sector_intensity is not None and len(used) == 1:
+        used = np.ones(1, bool)
+        speeds_ms = np.array([_REFERENCE_SPEED_MS])
+        given = given._replace(sector_deviation=normal_deviation(given.sector_intensity))
+    elif used.sum() < 2:
         return None
-    deviation = None if measured.deviation is None else measured.deviation[used]
-    speeds_ms = factor * measured.speeds_ms[used]
-    return MeasuredTurbulence(typical, speeds_ms, measured.intensity[used], deviation)
+
+    def of_used(values: Floats | None) -> Floats | None:
+        return None if values is None else values[..., used]
+
+    return MeasuredTurbulence(
+        typical,
+        speeds_ms[used],
+        given.intensity[used],
+        of_used(given.deviation),
+        of_used(given.sector_intensity),
+        of_used(given.sector_deviation),
+        given.first_sector_deg,
+        given.by_place,
+    )
 
 
 def _typical(
@@ -114,6 +134,9 @@ def onto_site(hub: HubWind, turn_deg: float, site: Site) -> HubWind:
         hub = hub._replace(
             series=series._replace(directions_deg=(series.directions_deg + turn_deg) % 360)
         )
+    if (measured := hub.measured_turbulence) and measured.varies:
+        first_deg = (measured.first_sector_deg or 0) + turn_deg
+        hub = hub._replace(measured_turbulence=replace(measured, first_sector_deg=first_deg))
     if hub.grid is None:
         return hub._replace(rose=rose)
     grid = replace(hub.grid, first_sector_deg=hub.grid.first_sector_deg + turn_deg)
@@ -159,5 +182,7 @@ def on_other_site(
     if crs and site.crs and site.crs != crs:
         turn_deg = adapting.north_on_site_deg(site) - wind.north_deg
         grid = hub.grid and placing.on_site(hub.grid, crs, site)
-        hub = onto_site(hub._replace(grid=grid), turn_deg, site)
+        if (measured := hub.measured_turbulence) and measured.by_place:
+            measured = replace(measured, by_place=placing.on_site(measured.by_place, crs, site))
+        hub = onto_site(hub._replace(grid=grid, measured_turbulence=measured), turn_deg, site)
     return hub

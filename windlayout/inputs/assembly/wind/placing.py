@@ -1,13 +1,14 @@
 """Laying a wind grid, which names no coordinate system, on the site."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
 from windlayout.constraints.derived_zones import covered_area, within_wind_data
 from windlayout.constraints.site import Site
-from windlayout.domain.field import NO_DATA_ON_SITE
+from windlayout.domain.field import NO_DATA_ON_SITE, Field
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.projection import Projection
 from windlayout.inputs.assembly import locating
@@ -18,6 +19,7 @@ from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import small_share
 
 _FAR_M = 20e3
+SomeField = TypeVar("SomeField", bound=Field)
 
 
 def grid_system(site: Site, crs: str | None) -> str | None:
@@ -35,7 +37,7 @@ def site_box(site: Site, crs: str | None) -> Floats | None:
     return np.array([rim.min(axis=0), rim.max(axis=0)])
 
 
-def on_site(grid: WindGrid, system: str | None, site: Site) -> WindGrid:
+def on_site(grid: SomeField, system: str | None, site: Site) -> SomeField:
     """A grid whose points were in `system`, for points in the site's metres."""
     if not system or not site.crs or system == site.crs:
         return grid

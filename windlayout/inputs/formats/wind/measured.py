@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout.domain.field import Field
 from windlayout.domain.grid import WindGrid
 from windlayout.domain.production import WindSeries
 from windlayout.domain.rose import WindRose
@@ -20,6 +21,8 @@ from windlayout.support.notices import InputWarning, Notify, ignore_notice
 SPEED_UNITS = {"": 1.0, "m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
 ANGLE_UNITS = {"": 1.0, "deg": 1.0, "rad": 180 / math.pi}
 _FAR_M = 100e3
+FEWEST_SAMPLES = 10
+"""For the turbulence of a bin to count."""
 
 
 class WindRequest(NamedTuple):
@@ -107,6 +110,12 @@ class Turbulence(NamedTuple):
     deviation: Floats | None = None
     """The standard deviation of the intensity, where it comes from a series."""
     samples: Ints | None = None
+    sector_intensity: Floats | None = None
+    sector_deviation: Floats | None = None
+    """These two are by [sector, speed], in equal sectors."""
+    first_sector_deg: float | None = None
+    by_place: Field | None = None
+    """Factors on the intensity by [column, row, sector], in the file's coordinates."""
 
 
 class MeasuredWind(NamedTuple):

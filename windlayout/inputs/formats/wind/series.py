@@ -91,7 +91,9 @@ def wind_from_series(series: Series, request: WindRequest, notify: Notify) -> Me
         measured_shear=_measured_shear(speed, anemometers),
         columns={"speed": speed.sensor.label, "direction": direction.sensor.label},
         coverage=coverage(times, valid | calm, notify),
-        turbulence=series_turbulence(speed.sensor, valid, deviation) if deviation else None,
+        turbulence=series_turbulence(speed.sensor, directions_deg, valid, deviation)
+        if deviation
+        else None,
     )
 
 

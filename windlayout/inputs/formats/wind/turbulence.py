@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.inputs.formats.wind.measured import Turbulence
+from windlayout.inputs.formats.wind.measured import FEWEST_SAMPLES, Turbulence
 from windlayout.inputs.formats.wind.sensors import Sensor
-from windlayout.support.arrays import Bools, Floats
+from windlayout.support.arrays import Bools, Floats, Ints
 from windlayout.support.errors import InputError
 from windlayout.support.wording import listed
 
 _STATISTIC = r"std(dev)?|stdev|standard.?deviation|sd|sigma|avg|average|mean|[\W_]"
 _LEAST_SPEED_MS = 2.0
 _MOST_INTENSITY = 1.0
+_SECTORS = 12
 
 
 class SpeedDeviation(NamedTuple):
@@ -32,7 +33,9 @@ def as_fractions(intensity: Floats) -> Floats:
     return intensity / 100 if len(known) and np.median(known) > 1 else intensity
 
 
-def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[SpeedDeviation]) -> Turbulence:
+def series_turbulence(
+    speed: Sensor, directions_deg: Floats, valid: Bools, offered: Sequence[SpeedDeviation]
+) -> Turbulence:
     deviation = _of_sensor(speed, offered)
     used = valid & (speed.values >= _LEAST_SPEED_MS)
     values = deviation.values[used]
@@ -42,10 +45,29 @@ def series_turbulence(speed: Sensor, valid: Bools, offered: Sequence[SpeedDeviat
     if is_real.sum() < 0.1 * max(len(is_real), 1):
         raise InputError(f"{deviation.label!r} has too few valid values for --turbulence measured")
     bins_ms, bins = np.unique(speeds_ms[is_real].round(), return_inverse=True)
-    samples = np.bincount(bins)
-    means = np.bincount(bins, intensity[is_real]) / samples
-    spread = np.bincount(bins, (intensity[is_real] - means[bins]) ** 2) / np.maximum(samples - 1, 1)
-    return Turbulence(repr(deviation.label), bins_ms, means, np.sqrt(spread), samples)
+    samples, means, deviations = _statistics(bins, intensity[is_real], len(bins_ms))
+    sectors = np.floor(directions_deg[used][is_real] * _SECTORS / 360 + 0.5) % _SECTORS
+    cells = sectors.astype(np.int64) * len(bins_ms) + bins
+    by_sector = _statistics(cells, intensity[is_real], _SECTORS * len(bins_ms))
+    own_samples, own_means, own_deviations = (part.reshape(_SECTORS, -1) for part in by_sector)
+    is_known = own_samples >= FEWEST_SAMPLES
+    return Turbulence(
+        repr(deviation.label),
+        bins_ms,
+        means,
+        deviations,
+        samples,
+        sector_intensity=np.where(is_known, own_means, means),
+        sector_deviation=np.where(is_known, own_deviations, deviations),
+    )
+
+
+def _statistics(bins: Ints, values: Floats, count: int) -> tuple[Ints, Floats, Floats]:
+    """The number, the mean and the standard deviation of the values in each bin."""
+    samples = np.bincount(bins, minlength=count)
+    means = np.bincount(bins, values, count) / np.maximum(samples, 1)
+    spread = np.bincount(bins, (values - means[bins]) ** 2, count) / np.maximum(samples - 1, 1)
+    return samples, means, np.sqrt(spread)
 
 
 def _of_sensor(speed: Sensor, offered: Sequence[SpeedDeviation]) -> SpeedDeviation:

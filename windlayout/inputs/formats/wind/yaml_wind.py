@@ -11,14 +11,14 @@ from windlayout.inputs.formats.time.times import WrittenTimes, times_of
 from windlayout.inputs.formats.wind import binning
 from windlayout.inputs.formats.wind.measured import (
     MeasuredWind,
-    Turbulence,
     WindReader,
     WindRequest,
 )
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
 from windlayout.inputs.formats.wind.series import Series, wind_from_series
-from windlayout.inputs.formats.wind.turbulence import SpeedDeviation, as_fractions
+from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
 from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
+from windlayout.inputs.formats.wind.windio_turbulence import INTENSITY, windio_turbulence
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number
 from windlayout.support.notices import InputWarning, Notify
@@ -27,8 +27,7 @@ _DIRECTION = "wind_direction"
 _SPEED = "wind_speed"
 _PLACES = {"x", "y", "wind_turbine"}
 _USED = {_DIRECTION, _SPEED, "probability", "sector_probability", "weibull_a", "weibull_k"}
-_INTENSITY = "turbulence_intensity"
-_ALSO_READ = {*_PLACES, _INTENSITY, "time", "height", "reference_height", "shear"}
+_ALSO_READ = {*_PLACES, INTENSITY, "time", "height", "reference_height", "shear"}
 
 
 def _read(source: Source, request: WindRequest, notify: Notify) -> MeasuredWind:
@@ -90,9 +89,9 @@ def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notif
         alpha = float(finite_array("shear exponents", alpha["data"]).mean())
     if height_m is not None:
         height_m = require_number("the reference height", height_m)
-    if request.wants_turbulence and _INTENSITY in resource and wind.turbulence is None:
-        wind = wind._replace(turbulence=_turbulence(resource))
-    has_turbulence = _INTENSITY in resource
+    if request.wants_turbulence and INTENSITY in resource and wind.turbulence is None:
+        wind = wind._replace(turbulence=windio_turbulence(resource, request))
+    has_turbulence = INTENSITY in resource
     return wind._replace(
         height_m=height_m, shear=alpha, north="grid", has_turbulence=has_turbulence
     )
@@ -143,21 +142,6 @@ def _by_sector(frequency: Floats, shares: Floats, notify: Notify) -> Floats:
     return frequency
 
 
-def _turbulence(resource: Mapping[str, Any]) -> Turbulence:
-    """The mean over all but the speed, with directions by how often they occur."""
-    values = as_fractions(values_of(resource, _INTENSITY))
-    dims = _dims(resource, _INTENSITY)
-    if _DIRECTION in dims and _dims(resource, "sector_probability") == [_DIRECTION]:
-        shares = values_of(resource, "sector_probability")
-        values = np.average(values, dims.index(_DIRECTION), shares, keepdims=True)
-    if _SPEED not in dims:
-        return Turbulence(_INTENSITY, np.zeros(1), np.array([np.nanmean(values)]))
-    speeds_ms = values_of(resource, _SPEED).ravel()
-    by_speed = np.moveaxis(values, dims.index(_SPEED), 0).reshape(len(speeds_ms), -1)
-    order = speeds_ms.argsort()
-    return Turbulence(_INTENSITY, speeds_ms[order], np.nanmean(by_speed, axis=1)[order])
-
-
 def _series(
     resource: Mapping[str, Any], directions_deg: Floats, request: WindRequest, notify: Notify
 ) -> MeasuredWind:
@@ -171,8 +155,8 @@ def _series(
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
     direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, False)
     deviation = []
-    if request.wants_turbulence and _dims(resource, _INTENSITY) == ["time"]:
-        deviation = [SpeedDeviation(_INTENSITY, None, values_of(resource, _INTENSITY), True)]
+    if request.wants_turbulence and _dims(resource, INTENSITY) == ["time"]:
+        deviation = [SpeedDeviation(INTENSITY, None, values_of(resource, INTENSITY), True)]
     return wind_from_series(Series([speed], [direction], times, (), deviation), request, notify)
 
 
