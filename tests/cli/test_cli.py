@@ -164,7 +164,7 @@ def test_report_redraws_only_its_own_page(cli, run_file):
         ("optimize --radius 900 --case iea37-16", "each give a site"),
         ("optimize --case iea37-17", "unknown case"),
         (f"{SMALL} --min-spacing 0", "spacing must be above zero"),
-        (f"{SMALL} --min-spacing nanD", "such as 260 or 2D"),
+        (f"{SMALL} --min-spacing nanD", "such as 260, 2D, 1.1H"),
         (f"{SMALL} --time-limit nan", "finite"),
         (f"{SMALL} --time-limit -1", "above zero"),
         (f"{SMALL} --seed -1", "seed"),

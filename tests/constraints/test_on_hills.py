@@ -93,7 +93,7 @@ def test_both_agree_with_brute_force(seed):
     weights = CASE.rose.frequency[(DIRECTIONS_DEG / 22.5).round().astype(int) % 16]
     ratios = turbulence_ratios(problem, xy_m, np.arange(6.0, 26), weights)
     assert found.turbulence_ratio == pytest.approx(ratios, rel=1e-3)
-    assert found.flicker_hours == pytest.approx(flicker_totals(problem, xy_m)[:, 0], abs=0.15)
+    assert found.flicker_hours == pytest.approx(flicker_totals(problem, xy_m)[:, 0], 1e-3, 0.1)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -134,12 +134,12 @@ def test_what_no_layout_could_mend_is_refused_before_the_search(cli):
 
 
 def test_a_mast_gives_the_mean_and_the_deviation_by_speed(cli):
-    speeds_ms = np.repeat(np.arange(3, 17), 200)
+    speeds_ms = np.repeat(np.arange(3, 17), 240)
     sigma_ms = np.where(speeds_ms == 12, 1.5, 0.08 * speeds_ms) + np.resize(
         [-0.1, 0.1], len(speeds_ms)
     )
     rows = (
-        f"{u},{7 * at % 360},{sd:.4f}"
+        f"{u},{at // 2 * 30 % 360},{sd:.4f}"
         for at, (u, sd) in enumerate(zip(speeds_ms, sigma_ms, strict=True))
     )
     write("mast.csv", "speed,direction,speed std\n" + "\n".join(rows))
@@ -147,7 +147,7 @@ def test_a_mast_gives_the_mean_and_the_deviation_by_speed(cli):
     line = (
         "evaluate one.csv --wind mast.csv --turbulence measured --turbulence-class b --out run.h5"
     )
-    expected = (1.5 + 1.28 * 0.1 * (200 / 199) ** 0.5) / (0.14 * (0.75 * 12 + 5.6))
+    expected = (1.5 + 1.28 * 0.1 * (20 / 19) ** 0.5) / (0.14 * (0.75 * 12 + 5.6))
     assert cli(f"{line} --json").json["turbulence_ratio"] == pytest.approx([expected])
     assert cli("evaluate run.h5 --json").json["turbulence_ratio"] == pytest.approx([expected])
     assert cli("evaluate run.h5 --turbulence 7% --json").json["turbulence_ratio"] == pytest.approx(

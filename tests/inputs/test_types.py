@@ -203,12 +203,12 @@ def test_the_schedule_has_its_columns_and_no_formula(whole):
     assert second["easting (EPSG:25832)"] == "500600.0"
 
 
-def test_the_workbook_has_four_sheets_and_no_formula(cli, whole):
+def test_the_workbook_has_its_sheets_and_no_formula(cli, whole):
     whole.save("run.h5")
     assert cli("export run.h5 --format xlsx").status == 2
     assert cli("export run.h5 --out farm.xlsx").status == 0
     book = openpyxl.load_workbook("farm.xlsx")
-    assert book.sheetnames == ["Turbines", "Receptors", "Cables", "Assumptions"]
+    assert book.sheetnames == ["Turbines", "Receptors", "Cables", "Site conditions", "Assumptions"]
     assert (book["Turbines"]["B2"].value, book["Receptors"]["B2"].value) == (FORMULA, "=1+1")
     assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n"}
     assert sorted(row[3] for row in list(book["Cables"].values)[1:]) == [5, 10]

@@ -167,7 +167,7 @@ class TurbulenceClass(Constraint):
         cts = np.array([[turbine.thrust_coefficient(speeds_ms)] for turbine in types])
 
         def why_no_headroom(_: int) -> str:
-            at = (is_checked[-1] * ambient_ms / unit_ms).argmax()
+            at = (is_checked[-1] * ambient_ms / unit_ms).round(12).argmax()
             needed = _lowest_class(ambient_ms[at] / unit_ms[at])
             remedy = "no class fits" if needed == _SPECIAL_CLASS else f"it needs class {needed}"
             return (
