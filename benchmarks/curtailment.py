@@ -2,7 +2,7 @@
 
     python benchmarks/curtailment.py SHARED
 
-SHARED is the folder that docs/architecture.md describes. It needs the `test` extra.
+SHARED is the folder that tests/README.md describes. It needs the `test` extra.
 """
 
 import statistics

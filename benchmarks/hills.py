@@ -74,7 +74,9 @@ def askervein(folder: Path) -> list[list[str]]:
 
 def kohala(folder: Path) -> list[list[str]]:
     reference = folder / "kohala_turbines_100m.rsf"
-    xy_m = np.array([[line[10:20], line[20:30]] for line in reference.open() if line.strip()], float)
+    xy_m = np.array(
+        [[line[10:20], line[20:30]] for line in reference.open() if line.strip()], float
+    )
     site = {"boundary": _boundary(xy_m), "crs": "EPSG:32605", "turbines": 1, "hub_height_m": 100}
     mast = {"wind": folder / "kohala_mast_100m.wrg"}
     hills = mast | {"terrain": folder / "kohala_dem.tif", "mast": (199_186, 2_242_285)}
@@ -94,8 +96,8 @@ def accuracy(shared: Path) -> str:
     return section(
         "The flow model",
         "Each figure is a root mean square error. Askervein has the speed-ups that were measured "
-        "10 m above a hill of 116 m, in run TU03-B (Taylor and Teunissen, 1987). Kohala has another "
-        "program's mean speeds at 100 m on a gentle coastal slope, from DNV's WindFarmer examples. "
+        "10 m above a hill of 116 m, in run TU03-B (Taylor and Teunissen, 1987). Kohala has "
+        "another program's mean speeds at 100 m on a gentle coastal slope, from DNV's WindFarmer examples. "
         "In Askervein's lee the flow separates, and the model is no better than flat wind. It is "
         "worse at Kohala, by an offset that we cannot explain. Nothing is fitted.",
         ["Data", "Places", "Flat wind", "The model"],
@@ -107,7 +109,10 @@ def _runs(name: str, options: str, path: Path) -> list[str]:
     measure(f"{options} --evaluations 1", 1, path, in_checkout(ROOT))
     results = [measure(options, 1, path, in_checkout(ROOT)) for _ in range(REPEATS)]
     medians = (statistics.median(one[key] for one in results) for key in ("wall_s", "peak_mb"))
-    return [name, *(f"{median:,.{decimals}f}" for median, decimals in zip(medians, (1, 0), strict=True))]
+    return [
+        name,
+        *(f"{median:,.{decimals}f}" for median, decimals in zip(medians, (1, 0), strict=True)),
+    ]
 
 
 def _rolling_m(x_m: np.ndarray, _: np.ndarray) -> np.ndarray:
@@ -118,7 +123,9 @@ def _rolling_m(x_m: np.ndarray, _: np.ndarray) -> np.ndarray:
 def cost_of_hills() -> str:
     here = Path.cwd()
     terrain = f"--terrain {here / terrains.write_terrain(_rolling_m, cell_m=30)}"
-    terrains.write_terrain(lambda x_m, y_m: 7 + _rolling_m(x_m, y_m) / 400, cell_m=250, path="speeds.tif")
+    terrains.write_terrain(
+        lambda x_m, y_m: 7 + _rolling_m(x_m, y_m) / 400, cell_m=250, path="speeds.tif"
+    )
     table = []
     for half_m, count in ((2000, 20), (5000, 40)):
         terrains.farm_options(half_m)
@@ -127,7 +134,13 @@ def cost_of_hills() -> str:
         farm += f" --turbine-type {ROOT / 'data/example/turbine.wtg'}"
         size = f"{count} turbines on {half_m / 500:g} × {half_m / 500:g} km"
         table.append(_runs(f"{size}, flat", farm, here / "run.h5"))
-        table.append(_runs("With the terrain and a mast", f"{farm} {terrain} --mast 500000,5800000", here / "run.h5"))
+        table.append(
+            _runs(
+                "With the terrain and a mast",
+                f"{farm} {terrain} --mast 500000,5800000",
+                here / "run.h5",
+            )
+        )
     return section(
         "What the hills add to a run",
         f"Whole `windlayout optimize` commands with their reports, as the median of {REPEATS}. The "
@@ -154,7 +167,9 @@ def cost_of_parcels() -> str:
     table = []
     for name, own in (("No parcels", ""), ("5,000 parcels", f"--parcels {here / 'parcels.gpkg'}")):
         row = _runs(name, f"{farm} {own}", here / "run.h5")
-        table.append([*row, f"{statistics.median(_export_s(here / 'run.h5') for _ in range(REPEATS)):.1f}"])
+        table.append(
+            [*row, f"{statistics.median(_export_s(here / 'run.h5') for _ in range(REPEATS)):.1f}"]
+        )
     run = wl.load_run("run.h5")
     header, *rows = list(load_workbook("land.xlsx")["Land"].values)[: 1 + len(shapes)]
     sheet = dict(zip(header, zip(*rows, strict=True), strict=True))
@@ -162,9 +177,13 @@ def cost_of_parcels() -> str:
     wanted = {
         "turbines": sum(shapely.contains_xy(shapes, *xy_m) for xy_m in run.xy_m),
         "oversail (m²)": shapely.area(shapes & discs),
-        "cable (m)": sum(shapely.length(shapes & shapely.LineString(m)) for m in run.network.paths_m),
+        "cable (m)": sum(
+            shapely.length(shapes & shapely.LineString(m)) for m in run.network.paths_m
+        ),
     }
-    apart = ", ".join(f"{np.abs(sheet[key] - own).max():.2g} in {key}" for key, own in wanted.items())
+    apart = ", ".join(
+        f"{np.abs(sheet[key] - own).max():.2g} in {key}" for key, own in wanted.items()
+    )
     return section(
         "What the parcels add to a run",
         f"Twenty turbines with cables, as above. The land sheet's largest differences from shapely "
@@ -189,8 +208,8 @@ def random_sites() -> str:
         "Random sites",
         f"{SITES} sites with three types of turbine, whose setback, buffers and spacing are sums "
         "of tip heights, diameters and metres. The table counts as many of the "
-        "[random sites](rules.md#random-sites), with flicker over hills or a turbulence that varies "
-        "by direction and place. `tests/random_land.py` checks both kinds apart from the product. "
+        "[random sites](rules.md#random-sites), with flicker over hills or a turbulence that "
+        "varies by direction and place. `tests/random_land.py` checks both kinds apart from the product. "
         f"Faults: {'; '.join(faults) or 'none'}.",
         ["Ending", "Sites"],
         [[ending, str(count)] for ending, count in Counter(e for e, _ in results).most_common()],

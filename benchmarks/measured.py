@@ -2,7 +2,7 @@
 
     python benchmarks/measured.py SHARED
 
-SHARED is the folder that docs/architecture.md describes.
+SHARED is the folder that tests/README.md describes.
 """
 
 import sys

@@ -2,7 +2,7 @@
 
     python benchmarks/sites.py SHARED [NAME ...] [--against CLONE]
 
-SHARED is the folder that docs/architecture.md describes. Named rows are measured afresh and the
+SHARED is the folder that tests/README.md describes. Named rows are measured afresh and the
 others kept. With --against, another clone runs each job in turn with this one, and so do the IEA37
 cases. That comparison is printed, and not kept.
 """

@@ -5,6 +5,10 @@ direction fold into one curve of energy lost against deficit. For a constant Ct 
 model but for rounding. For a Ct curve it is an approximation, and the search ends on the exact one.
 What a turbine loses by its place alone, to poor wind or to neighbours, comes from a raster.
 Where cost counts it is in MWh too: in that raster, and as the length of a spanning tree.
+
+With Gaussian wakes and a fine, smooth rose, the surrogate uses fewer directions and smooths its
+curves. The step between directions is at most 1.6 standard deviations of the narrowest wake, which
+is typically 3°. This makes a move about three times as fast.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,26 @@
-"""Bringing the tree of an older run file up to the present format, one version at a time."""
+"""Bringing the tree of an older run file up to the present format, one version at a time.
+
+What each version adds to the one before:
+
+- 2: Warnings, turbulence, shear, air density, a grid, neighbours, losses and uncertainty.
+- 3: The constraints, bathymetry, cables, costs and `/free`.
+- 4: `/problem` follows the Python classes, and this file lists the renamed parts. A run may have no
+  search.
+- 5: Weibull sectors, the substations' capacities and turbine numbers.
+- 6: Terrain, flicker and turbulence classes.
+- 7: Further turbine types.
+- 8: `/inputs`, and the columns of `/layout` beside `xy_m`.
+- 9: `projection`, wind maps and `fine`.
+- 10: `origin`, and a scenario, a capacity and drawn shapes among the inputs.
+- 11: Noise modes, flicker stops, the export limit, tip heights, parcels, wind over hills, and
+  turbulence by direction and place.
+
+To change the search's state or its meaning, raise `REVISION` in that search's class. To change
+anything else in the file, add a step here. Then add a finished and an unfinished file of the new
+version, each with its CSV export, to tests/release/run_files, where the files never change. That
+also holds for a record that `/inputs` keeps as a reading or a finished part. The stored files of
+version 8 have both kinds, and a test changes those runs.
+"""
 
 import re
 from collections.abc import Callable

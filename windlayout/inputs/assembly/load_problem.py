@@ -49,8 +49,9 @@ def load_problem(request: _Request) -> Problem:
     """Build a problem from files and values, as the command line does.
 
     Each keyword is the option of the same name. A name ends in its unit. A length without one is
-    either metres or a text such as "4D", for rotor diameters. The IEA37 turbine and wind are
-    the defaults. The text "none" unsets an option of `project` or `base`, and "+FILE" adds to
+    either metres or a text such as "4D" or "1.1H", for rotor diameters or tip heights. The IEA37
+    turbine and wind are the defaults.
+    The text "none" unsets an option of `project` or `base`, and "+FILE" adds to
     one of their lists.
 
     Args:

@@ -2,6 +2,18 @@
 
 Each step takes its gradient from a sample of the flow cases, and the samples take turns. Quick et
 al. 2023, doi:10.5194/wes-8-1235-2023, showed that this suits large farms.
+
+A sample has about 36 wind directions. Without a wind grid, eight speeds stand for all. They are
+weighted to lose the same power to a wake as all the speeds do. On a wind grid, the speeds take
+turns too. A sample also ignores the faint edges of Gaussian wakes. Steps have momentum, and shrink
+from 0.6 rotor diameters to a tenth of that or less. Among narrow or sharp wakes, and under flicker
+or turbulence limits, they start at 0.12. After each step, the turbines move back inside the
+constraints by the shortest way.
+
+The ascent settles the details, so the surrogate can use directions up to 2.5 standard deviations
+apart. Under `niayifar`, the surrogate's turbulence rises with the size of the farm, as wake-added
+turbulence does. Its deep wakes also level off, since a waked turbine casts a weaker wake. An ascent
+is dear, so the annealing before it is longer.
 """
 
 import math

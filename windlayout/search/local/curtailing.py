@@ -1,4 +1,10 @@
-"""The search's estimate of what noise modes and flicker stops take from a layout."""
+"""The search's estimate of what noise modes and flicker stops take from a layout.
+
+During the search, a turbine may run anywhere between two modes, and each dwelling has a price for
+sound that rises with its overload. A place is worth the best yield over the modes, less the price
+of its sound and of the stops that it needs. The polish then gives each finalist real modes, and
+moves its turbines until they use up the limits.
+"""
 
 from copy import copy
 

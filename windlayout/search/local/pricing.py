@@ -2,6 +2,10 @@
 
 A layout of the highest value has the lowest cost of energy, if money converts at that cost
 (Dinkelbach, 1967). An even layout's is near enough, since the error is of second order.
+
+The cable estimate is a times the length of the minimum spanning tree + b times the sum of the
+turbines' distances to a substation. Each run fits a and b to 16 quick routings without obstacles. A
+move updates the tree in O(n) time. It looks at the nearest 96 turbines.
 """
 
 import math
