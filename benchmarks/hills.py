@@ -97,9 +97,9 @@ def accuracy(shared: Path) -> str:
         "The flow model",
         "Each figure is a root mean square error. Askervein has the speed-ups that were measured "
         "10 m above a hill of 116 m, in run TU03-B (Taylor and Teunissen, 1987). Kohala has "
-        "another program's mean speeds at 100 m on a gentle coastal slope, from DNV's WindFarmer examples. "
-        "In Askervein's lee the flow separates, and the model is no better than flat wind. It is "
-        "worse at Kohala, by an offset that we cannot explain. Nothing is fitted.",
+        "another program's mean speeds at 100 m on a gentle coastal slope, from DNV's WindFarmer "
+        "examples. In Askervein's lee the flow separates, and the model is no better than flat "
+        "wind. It is worse at Kohala, by an offset that we cannot explain. Nothing is fitted.",
         ["Data", "Places", "Flat wind", "The model"],
         [*askervein(folder), *kohala(folder)],
     )
@@ -207,9 +207,9 @@ def random_sites() -> str:
     return section(
         "Random sites",
         f"{SITES} sites with three types of turbine, whose setback, buffers and spacing are sums "
-        "of tip heights, diameters and metres. The table counts as many of the "
-        "[random sites](rules.md#random-sites), with flicker over hills or a turbulence that "
-        "varies by direction and place. `tests/random_land.py` checks both kinds apart from the product. "
+        "of tip heights, diameters and metres. The table counts as many of the [random "
+        "sites](rules.md#random-sites), with flicker over hills or a turbulence that varies by "
+        "direction and place. `tests/random_land.py` checks both kinds apart from the product. "
         f"Faults: {'; '.join(faults) or 'none'}.",
         ["Ending", "Sites"],
         [[ending, str(count)] for ending, count in Counter(e for e, _ in results).most_common()],

@@ -101,6 +101,25 @@ def test_cables_keep_to_the_own_land_and_the_rest_gets_a_warning(lease, station_
     assert [line.split()[0] for line in warned] == [f"{sum(outside_m):.0f}"] * bool(least_m)
 
 
+def test_among_many_holes_the_links_take_detours():
+    shapes = patchwork(16, 10, 3100, 2000)[0]
+    is_leased = np.random.default_rng(3).random(len(shapes)) < 0.75
+    is_leased[shapely.STRtree(shapes).query(shapely.points(XY_M), "intersects")[1]] = True
+    land = shapely.union_all(shapes[is_leased])
+    lease = shapely.transform(land, lambda xy: xy - CORNER_M)
+    problem = farm(lease, **cables_to(1500, 330))
+    at_sea = replace(problem, costs=wl.load_problem(base=problem, costs="offshore").costs)
+    straight_m, detoured_m = (
+        sum(
+            (shapely.LineString(path_m) - land.buffer(1)).length
+            for path_m in one.route(XY_M).paths_m
+        )
+        for one in (at_sea, problem)
+    )
+    assert straight_m > 1000
+    assert detoured_m < 0.1 * straight_m
+
+
 def test_at_sea_cables_take_the_short_way_with_a_warning():
     problem = farm(HOLE, **cables_to(1500, 100), costs="offshore")
     assert any("outside the site" in line for line in problem.evaluate(XY_M).warnings)

@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windlayout.cables import own_land
 from windlayout.cables.cabling import Cabling
 from windlayout.cables.check import faults
 from windlayout.cables.obstacles import routing_areas, usual_borders
-from windlayout.cables.own_land import ON_LAND_M, off_site_m, own_land
 from windlayout.cables.views import View, views
 from windlayout.constraints.site import Site
 from windlayout.domain.network import Network
@@ -30,8 +30,6 @@ _PAIRS_PER_SECOND, _SECONDS = 2000, (0.02, 4.0)
 _ROUNDS = ((0.0, 0.12), (0.15, 0.015), (1.0, 0.0))
 """A share of that time, and how much dearer than the best a capacity may be and stay in."""
 _ATTEMPTS_TO_BETTER = 3
-_OFF_SITE_WEIGHT = 10
-"""On land, a metre outside the site counts as so many inside it."""
 _one_at_a_time = threading.Lock()
 
 
@@ -67,15 +65,13 @@ def route(
     nodes_m = views(xy_m, cabling.substations_m)[0].nodes_m
     within = partial(_cheapest, xy_m, cabling, effort=effort, seed=seed, labels=labels)
     found = [within(usual_borders(site, cabling.obstacles, nodes_m))]
-    if not (is_on_land and off_site_m(found[0], site, ON_LAND_M)):
+    if not (is_on_land and own_land.off_site_m(found[0], site, own_land.ON_LAND_M)):
         return found[0]
-
-    def weighted_m(network: Network) -> float:
-        return network.length_m + (_OFF_SITE_WEIGHT - 1) * off_site_m(network, site, ON_LAND_M)
-
-    with suppress(RoutingError):
-        found.append(within([own_land(site, nodes_m)]))
-    return min(found, key=weighted_m)
+    land = own_land.own_land(site, nodes_m)
+    found.append(own_land.with_detours(found[0], cabling, site, land, labels))
+    with suppress(RoutingError):  # It finds better links, but often fails among many holes.
+        found.append(within([land]))
+    return min(found, key=partial(own_land.weighted_m, site=site))
 
 
 def _cheapest(

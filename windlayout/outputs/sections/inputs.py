@@ -115,7 +115,7 @@ def rose_text(rose: WindRose, grid: WindGrid | None) -> str:
         return f"{rose.name}: {directions} × {counted(len(rose.speeds_ms), 'speed')}"
     nodes = f"a grid of {len(grid.x_m):,} × {len(grid.y_m):,} nodes"
     if isinstance(grid, HillWind):
-        nodes = f"taken from the mast over the hills, whose RIX is {grid.mast_ruggedness:.1%} there"
+        nodes = f"modelled over the hills from a mast with a RIX of {grid.mast_ruggedness:.1%}"
     return f"{rose.name}: {nodes}, {counted(grid.sectors, 'sector')} on {directions}"
 
 

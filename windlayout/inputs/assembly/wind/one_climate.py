@@ -56,7 +56,7 @@ def _fitted(rose: WindRose, flag: str, turbine: Turbine, notify: Notify) -> Sect
     climate = own.directions_deg, own.shares, own.scale_ms, own.shape
     fitted = wind_from_weibull(*climate, ignore_notice, calms).rose
     change = lone_turbine_mwh(turbine, fitted) / max(lone_turbine_mwh(turbine, rose), 1e-9) - 1
-    line = f"Weibull sectors were fitted to the rose, which changes its energy by {change:+.1%}"
+    line = f"Weibull sectors were fitted to the rose, which changes its energy by {change:+z.1%}"
     is_notable = abs(change) > _NOTABLE_MISFIT
     notify(
         InputWarning(f"{line}; give --wind as Weibull sectors to choose them")
