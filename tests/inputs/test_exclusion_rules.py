@@ -134,3 +134,8 @@ def test_the_form_adds_changes_and_removes_rules_and_keeps_the_comments():
         "Main roads",
         "Tracks",
     ]
+
+
+def test_an_accent_matches_however_it_is_written():
+    write_layer("woods.gpkg", "woods", on_map([shapely.box(0, 0, 9, 9)]), kind=["Bu\u0308sche"])
+    assert project("", exclusions="file=woods.gpkg;where=kind=B\u00fcsche").site.exclusions

@@ -137,7 +137,7 @@ def _placeholder(option: Option) -> str:
         Kind.PLACES: "x y",
         Kind.PLACE: "x y",
         Kind.TYPES: "name",
-        Kind.RULES: "name of a further rule",
+        Kind.RULES: "name",
         Kind.LENGTH: "260, 2D or 1.1H",
         Kind.NUMBERS_OR_PATH: "dB(A)",
     }

@@ -86,6 +86,8 @@ def _areas(file: InputFile, context: LoadContext, notify: Notify) -> Shapes:
     layers = [field_text(feature, "layer") for feature in shapes.features]
     features = list(map(_as_area, shapes.features))
     offered = {layer: None for layer, one in zip(layers, features, strict=True) if one.geometry}
+    if not offered:
+        raise InputError("holds only points or open lines, and parcels must be areas")
     if shapes.is_one_layer or not (wanted or len(offered) > 1):
         return shapes._replace(features=features)
     if wanted.casefold() not in map(str.casefold, offered):

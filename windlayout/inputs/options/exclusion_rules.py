@@ -28,6 +28,10 @@ def rule_table(given: Any) -> Rule:
     """
     if isinstance(given, str):
         pairs = [part.partition("=")[::2] for part in given.split(";") if part.strip()]
+        if not all(value for _, value in pairs):
+            raise InputError(
+                f"--exclusions must be like file=plan.gpkg;buffer=2D, not {given!r:.60}"
+            )
     elif isinstance(given, Mapping):
         pairs = list(given.items())
     else:

@@ -1,6 +1,7 @@
 """Choosing features by their fields: `FIELD=VALUE` or `FIELD!=VALUE`."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
@@ -10,17 +11,22 @@ from windlayout.support.notices import InputWarning, Notify
 from windlayout.support.wording import counted, listed
 
 
+def _folded(text: str) -> str:
+    """Systems differ in how they write an accent, and nobody can see it."""
+    return unicodedata.normalize("NFC", text).casefold()
+
+
 def _text(value: object) -> str:
     is_whole = isinstance(value, float) and value.is_integer()
     return "" if value is None else str(value).removesuffix(".0" if is_whole else "").strip()
 
 
 def field_text(feature: Feature, field: str) -> str:
-    return next(filter(None, _values(feature, field.casefold())), "")
+    return next(filter(None, _values(feature, _folded(field))), "")
 
 
 def _values(feature: Feature, field: str) -> list[str]:
-    return [_text(value) for name, value in feature.fields.items() if name.casefold() == field]
+    return [_text(value) for name, value in feature.fields.items() if _folded(name) == field]
 
 
 class Selection:
@@ -33,22 +39,22 @@ class Selection:
             found = re.fullmatch(r"\s*([^=!]+?)\s*(!?)==?\s*(.*?)\s*", condition, re.DOTALL)
             if not found:
                 raise InputError(f"{flag} must be FIELD=VALUE or FIELD!=VALUE, not {condition!r}")
-            pattern = found[3].strip("'\"").casefold().replace("[", "[[]")
-            self._patterns.setdefault((found[1].casefold(), not found[2]), []).append(pattern)
+            pattern = _folded(found[3].strip("'\"")).replace("[", "[[]")
+            self._patterns.setdefault((_folded(found[1]), not found[2]), []).append(pattern)
 
     def __bool__(self) -> bool:
         return bool(self._patterns)
 
     def applies_to(self, features: Sequence[Feature]) -> bool:
         """Whether these features have the fields at all."""
-        names = {name.casefold() for feature in features for name in feature.fields}
+        names = {_folded(name) for feature in features for name in feature.fields}
         return all(field in names for field, _ in self._patterns)
 
     def matches(self, feature: Feature) -> bool:
         return all(
             wanted
             == any(
-                fnmatchcase(value.casefold(), pattern)
+                fnmatchcase(_folded(value), pattern)
                 for value in filter(None, _values(feature, field))
                 for pattern in patterns
             )
