@@ -6,11 +6,13 @@ SHARED is the folder that tests/README.md describes. It needs the `test` extra.
 """
 
 import csv
+import json
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import chdir
@@ -18,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from common import ROOT, in_checkout, measure, section, write_page
+from common import ROOT, in_checkout, section, write_page
 from openpyxl import load_workbook
 from scipy.ndimage import gaussian_filter
 
@@ -105,9 +107,20 @@ def accuracy(shared: Path) -> str:
     )
 
 
+def _measured(options: str, path: Path) -> dict[str, float]:
+    """From a small process, since a child's peak memory starts at that of its parent."""
+    code = (
+        "import json, sys, common; "
+        "found = common.measure(sys.argv[1], 1, sys.argv[2], common.in_checkout(common.ROOT)); "
+        "print(json.dumps(found))"
+    )
+    command = [sys.executable, "-c", code, options, path]
+    return json.loads(subprocess.check_output(command, cwd=ROOT / "benchmarks"))
+
+
 def _runs(name: str, options: str, path: Path) -> list[str]:
-    measure(f"{options} --evaluations 1", 1, path, in_checkout(ROOT))
-    results = [measure(options, 1, path, in_checkout(ROOT)) for _ in range(REPEATS)]
+    _measured(f"{options} --evaluations 1", path)
+    results = [_measured(options, path) for _ in range(REPEATS)]
     medians = (statistics.median(one[key] for one in results) for key in ("wall_s", "peak_mb"))
     return [
         name,
@@ -133,18 +146,19 @@ def cost_of_hills() -> str:
         farm += f" --wind {ROOT / 'data/example/mast.tab'} --turbulence 10% --min-spacing 3D"
         farm += f" --turbine-type {ROOT / 'data/example/turbine.wtg'}"
         size = f"{count} turbines on {half_m / 500:g} × {half_m / 500:g} km"
-        table.append(_runs(f"{size}, flat", farm, here / "run.h5"))
-        table.append(
-            _runs(
-                "With the terrain and a mast",
-                f"{farm} {terrain} --mast 500000,5800000",
-                here / "run.h5",
-            )
-        )
+        variants = {
+            f"{size}, flat": "",
+            "On a wind map": f"--wind-map {here / 'speeds.tif'} --mast 500000,5800000",
+            "On the terrain": f"{terrain} --mast 500000,5800000",
+        }
+        table += [_runs(name, f"{farm} {own}", here / "run.h5") for name, own in variants.items()]
+    options = terrains.farm_options(5000) | {"terrain": "terrain.tif", "mast": terrains.CENTRE_M}
+    reading_s = min(timeit.repeat(lambda: wl.load_problem(**options), number=1, repeat=REPEATS))
     return section(
         "What the hills add to a run",
         f"Whole `windlayout optimize` commands with their reports, as the median of {REPEATS}. The "
-        "terrain has 20 × 20 km on cells of 30 m. The time includes the search on a wind grid.",
+        "terrain has 20 × 20 km on cells of 30 m. Reading it and modelling the wind on the larger "
+        f"site takes {reading_s:.1f} s. The rest is the search, which is slower on any wind grid.",
         ["Run", "Time (s)", "Peak memory (MB)"],
         table,
     )
