@@ -76,7 +76,10 @@ WITHOUT = {
 
 @cache
 def problem_of(case: str) -> windlayout.Problem:
-    return windlayout.load_problem(**SITES[case]) if case in SITES else windlayout.load_case(case)
+    if case not in SITES:
+        return windlayout.load_case(case)
+    problem = windlayout.load_problem(**SITES[case])
+    return replace(problem, flicker=problem.flicker and replace(problem.flicker, ground=None))
 
 
 def aep_mwh(job: tuple[str, str, int]) -> float:
@@ -115,7 +118,7 @@ def main() -> None:
         "others are the change in that mean, with its standard error. Each search gets the work of "
         "normal effort, but only 30% of it on `iea37-cs4`. The last three columns are the examples "
         "under `niayifar`, and the offshore one with `--rows 2`. The onshore one has noise, "
-        "flicker and turbulence limits. A blank was not tried."
+        "flicker (on flat ground) and turbulence limits. A blank was not tried."
     )
     write_page("ablation", "Ablation", [section("Each mechanism", method, ("", *CASES), rows)])
 

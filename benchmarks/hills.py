@@ -6,6 +6,7 @@ SHARED is the folder that tests/README.md describes. It needs the `test` extra.
 """
 
 import csv
+import gc
 import json
 import statistics
 import subprocess
@@ -211,6 +212,7 @@ def one_site(seed: int) -> tuple[str, list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         ending, faults = hilly_trial(seed, Path(folder) / "run.h5")
         searched, verdicts = sized_trial(seed, folder)
+    gc.collect()  # The tests' settings put that off, and each site leaves large tables behind.
     return ending, [f"seed {seed}: {fault}" for fault in (*faults, *searched, *verdicts)]
 
 

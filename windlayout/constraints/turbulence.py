@@ -28,8 +28,8 @@ from windlayout.domain.effective_turbulence import (
     WOEHLER_EXPONENT,
     EffectiveTurbulence,
     added_damage,
+    ambient_damage,
     ambient_shares,
-    ambient_sigma_ms,
     effective_turbulence,
     operating_speeds_ms,
     speed_limits_ms,
@@ -153,7 +153,7 @@ class TurbulenceClass(Constraint):
         speeds_ms = speeds_ms[is_checked.any(axis=0)]
         is_checked = is_checked[:, is_checked.any(axis=0)]
         axes_m = _axes_m(conditions)
-        damage_at = partial(_ambient_damage, conditions, speeds_ms)
+        damage_at = partial(ambient_damage, conditions, speeds_ms=speeds_ms)
         least = damage_at(_places_on_site_m(farm, axes_m)).min(axis=0)
         ambient_ms = least ** (1 / WOEHLER_EXPONENT)
         unit_ms = normal_sigma_ms(1, speeds_ms)
@@ -184,7 +184,7 @@ class TurbulenceClass(Constraint):
             REACH_D * np.array([turbine.rotor_diameter_m for turbine in types]),
             lambda shares: added_damage(conditions, speeds_ms, cts, REACH_D * shares[:, None]),
             HALF_ANGLE_DEG,
-            lambda xy_m: ambient_shares(conditions, xy_m, speeds_ms)[0],
+            partial(ambient_shares, conditions, speeds_ms=speeds_ms),
             axes_m,
             (lambda xy_m: damage_at(xy_m) - least) if varies_by_sector(conditions) else None,
         )
@@ -277,13 +277,6 @@ def _axes_m(conditions: Conditions) -> Axes | None:
     measured = conditions.turbulence_by_speed
     field = conditions.grid or (measured and measured.by_place)
     return field.site_axes_m if field else None
-
-
-def _ambient_damage(conditions: Conditions, speeds_ms: Floats, xy_m: Floats) -> Floats:
-    """By [place, speed]. One row stands for all where they are the same."""
-    if not (varies_by_sector(conditions) and len(xy_m)):
-        return ambient_sigma_ms(conditions, speeds_ms)[None] ** WOEHLER_EXPONENT
-    return ambient_shares(conditions, xy_m, speeds_ms)[1]
 
 
 def _places_on_site_m(farm: FarmContext, axes_m: Axes | None) -> Floats:

@@ -118,32 +118,47 @@ def added_damage(
     )
 
 
-def ambient_shares(
-    conditions: Conditions, xy_m: Floats, speeds_ms: Floats
-) -> tuple[SectorShares, Floats]:
-    """The shares for the terms of `added_damage`, and the ambient damage by [place, speed]."""
+def ambient_damage(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> Floats:
+    """Without any wake, by [place, speed]. One row stands for all where they are the same."""
+    measured = conditions.turbulence_by_speed
+    if not (measured and measured.varies and len(xy_m)):
+        return ambient_sigma_ms(conditions, speeds_ms)[None] ** WOEHLER_EXPONENT
+    sigma_ms = measured.sector_sigma_ms(xy_m, speeds_ms)
+    shares = _sector_shares(conditions, xy_m, speeds_ms)
+    weights, overlaps = _overlaps(shares, sigma_ms.shape[1], measured.first_sector_deg or 0)
+    return np.asarray((overlaps.T @ weights * sigma_ms**WOEHLER_EXPONENT).sum(axis=1))
+
+
+def ambient_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> SectorShares:
+    """The shares for the terms of `added_damage`."""
     shares = _sector_shares(conditions, xy_m, speeds_ms)
     measured = conditions.turbulence_by_speed
     if not (measured and measured.varies):
-        return shares, ambient_sigma_ms(conditions, speeds_ms)[None] ** WOEHLER_EXPONENT
+        return shares
     sigma_ms = measured.sector_sigma_ms(xy_m, speeds_ms)
-    own = sigma_ms.shape[1]
-    own_edge_deg = (measured.first_sector_deg or 0) - 180 / own
+    weights, overlaps = _overlaps(shares, sigma_ms.shape[1], measured.first_sector_deg or 0)
+    terms = [weights * (overlaps @ sigma_ms ** (2 * n)) for n in reversed(range(_TERMS))]
+    cumulative = np.pad(np.concatenate(terms, axis=2).cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+    return shares._replace(cumulative=cumulative)
+
+
+def _overlaps(shares: SectorShares, sectors: int, first_deg: float) -> tuple[Floats, Floats]:
+    """The wind by [place, bin, speed], and how each bin divides among the turbulence's sectors."""
     weights = np.diff(shares.cumulative, axis=1)
-    count = weights.shape[1]
-    apart = (own_edge_deg - shares.first_edge_deg) * count / 360
-    if own > 1 and (count % own or abs(apart - round(apart)) > 1e-6):
-        parts = math.ceil(_FINE_SECTORS / count)
+    bins = weights.shape[1]
+    first = (shares.first_edge_deg - first_deg) * sectors / 360 + 0.5
+    apart = first * bins / sectors
+    if sectors > 1 and (bins % sectors or abs(apart - round(apart)) > 1e-6):
+        parts = math.ceil(max(_FINE_SECTORS, sectors) / bins)
         weights = weights.repeat(parts, axis=1) / parts
-        count *= parts
-    # Each of the wind's sectors lies in one of the turbulence's, or across the edge to the next.
-    starts = (shares.first_edge_deg - own_edge_deg) * own / 360 + np.arange(count) * own / count
-    beyond = np.maximum(starts % 1 + own / count - 1, 0)[:, None] * count / own
-    first, second = ((np.floor(starts).astype(np.int64) + step) % own for step in (0, 1))
-    powers = (sigma_ms ** (2 * n) for n in range(_TERMS, -1, -1))
-    terms = [weights * (one[:, first] * (1 - beyond) + one[:, second] * beyond) for one in powers]
-    cumulative = np.pad(np.concatenate(terms[1:], axis=2).cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
-    return shares._replace(cumulative=cumulative), terms[0].sum(axis=1)
+        bins *= parts
+    # A bin lies in one sector, or across the edge to the next.
+    own, within = np.divmod(first + np.arange(bins) * sectors / bins, 1)
+    beyond = np.maximum(within + sectors / bins - 1, 0) * bins / sectors
+    overlaps = np.zeros((bins, sectors))
+    for step, share in enumerate((1 - beyond, beyond)):
+        overlaps[np.arange(bins), (own.astype(np.int64) + step) % sectors] += share
+    return weights, overlaps
 
 
 def _sector_shares(conditions: Conditions, xy_m: Floats, speeds_ms: Floats) -> SectorShares:
@@ -181,7 +196,8 @@ def effective_turbulence(
     diameters_m = np.array([turbine.rotor_diameter_m for turbine in types])
     cts = {turbine: turbine.thrust_coefficient(speeds_ms) for turbine in set(types)}
     ct = np.array([cts[t] for t in types])
-    shares, ambient = ambient_shares(conditions, xy_m, speeds_ms)
+    shares = ambient_shares(conditions, xy_m, speeds_ms)
+    ambient = ambient_damage(conditions, xy_m, speeds_ms)
     ambient = np.broadcast_to(ambient, (len(xy_m), len(speeds_ms)))
     damage = ambient.copy()
     waked_share = np.zeros(damage.shape)
