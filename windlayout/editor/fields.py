@@ -107,11 +107,9 @@ def _entry_fields(key: str, table: Table) -> dict[str, Option]:
 def _path(key: str) -> list[str]:
     """A type's name may hold a dot."""
     top, _, rest = key.partition(".")
-    return (
-        [top, *(rest.rsplit(".", 1) if top in ("types", "exclusions") else [rest])]
-        if rest
-        else [top]
-    )
+    if not rest:
+        return [top]
+    return [top, *(rest.rsplit(".", 1) if top in ("types", "exclusions") else [rest])]
 
 
 def _type_table(name: str, entry: Any) -> Table:

@@ -50,9 +50,8 @@ def load_problem(request: _Request) -> Problem:
 
     Each keyword is the option of the same name. A name ends in its unit. A length without one is
     either metres or a text such as "4D" or "1.1H", for rotor diameters or tip heights. The IEA37
-    turbine and wind are the defaults.
-    The text "none" unsets an option of `project` or `base`, and "+FILE" adds to
-    one of their lists.
+    turbine and wind are the defaults. The text "none" unsets an option of `project` or `base`, and
+    "+FILE" adds to one of their lists.
 
     Args:
         base: A problem to start from. The result is that of its own options together with these.

@@ -22,6 +22,11 @@ def values_of(resource: Mapping[str, Any], name: str) -> Floats:
     return np.asarray(entry["data"] if isinstance(entry, dict) else entry, dtype=np.float64)
 
 
+def dims_of(resource: Mapping[str, Any], name: str) -> list[str]:
+    entry = resource.get(name)
+    return list(entry.get("dims", [])) if isinstance(entry, dict) else []
+
+
 def arranged(resource: Mapping[str, Any], name: str, sizes: dict[str, int]) -> Floats:
     """A `{data, dims}` entry, along `sizes` in their order, which may leave out a lone height."""
     data = values_of(resource, name)

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from windlayout.domain.field import Field
 from windlayout.inputs.formats.wind.measured import Turbulence, WindRequest
 from windlayout.inputs.formats.wind.turbulence import as_fractions
-from windlayout.inputs.formats.wind.windio_grid import arranged, values_of
+from windlayout.inputs.formats.wind.windio_grid import arranged, dims_of, values_of
 from windlayout.support.arrays import Floats, Ints, even_axes, grid_points
 from windlayout.support.errors import require_number
 
@@ -22,7 +22,7 @@ _SCATTERED_NODES = 200
 
 
 def windio_turbulence(resource: Mapping[str, Any], request: WindRequest) -> Turbulence:
-    dims = _dims(resource, INTENSITY)
+    dims = dims_of(resource, INTENSITY)
     overall = _by_speed(resource, dims)
     has_places = resource.keys() >= {"x", "y"} and bool({"x", "y", _TURBINE} & {*dims})
     if not (has_places or _DIRECTION in dims):
@@ -48,15 +48,10 @@ def windio_turbulence(resource: Mapping[str, Any], request: WindRequest) -> Turb
     return found._replace(by_place=_field(resource, factors, _TURBINE in dims))
 
 
-def _dims(resource: Mapping[str, Any], name: str) -> list[str]:
-    entry = resource.get(name)
-    return list(entry.get("dims", [])) if isinstance(entry, dict) else []
-
-
 def _by_speed(resource: Mapping[str, Any], dims: list[str]) -> Turbulence:
     """The mean over all but the speed, with directions by how often they occur."""
     values = as_fractions(values_of(resource, INTENSITY))
-    if _DIRECTION in dims and _dims(resource, "sector_probability") == [_DIRECTION]:
+    if _DIRECTION in dims and dims_of(resource, "sector_probability") == [_DIRECTION]:
         shares = values_of(resource, "sector_probability")
         values = np.average(values, dims.index(_DIRECTION), shares, keepdims=True)
     if _SPEED not in dims:

@@ -17,7 +17,13 @@ from windlayout.inputs.formats.wind.measured import (
 from windlayout.inputs.formats.wind.sensors import direction_sensor, speed_sensor
 from windlayout.inputs.formats.wind.series import Series, wind_from_series
 from windlayout.inputs.formats.wind.turbulence import SpeedDeviation
-from windlayout.inputs.formats.wind.windio_grid import QUANTITIES, arranged, gridded_wind, values_of
+from windlayout.inputs.formats.wind.windio_grid import (
+    QUANTITIES,
+    arranged,
+    dims_of,
+    gridded_wind,
+    values_of,
+)
 from windlayout.inputs.formats.wind.windio_turbulence import INTENSITY, windio_turbulence
 from windlayout.support.arrays import Floats, finite_array
 from windlayout.support.errors import InputError, require_number
@@ -68,7 +74,7 @@ def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notif
         advice = "; --air-density sets one" * ("density" in unused)
         notify(f"no model here uses its {', '.join(unused)}{advice}")
     varying = [
-        name for name in sorted(_USED & resource.keys()) if _PLACES & {*_dims(resource, name)}
+        name for name in sorted(_USED & resource.keys()) if _PLACES & {*dims_of(resource, name)}
     ]
     if not varying:
         wind = _uniform_wind(resource, request, notify)
@@ -81,7 +87,7 @@ def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notif
         )
     shear = resource.get("shear", {})
     height_m = wind.height_m or shear.get("h_ref")
-    if "height" not in _dims(resource, "weibull_a"):
+    if "height" not in dims_of(resource, "weibull_a"):
         height_m = resource.get("reference_height", height_m)
     alpha = shear.get("alpha")
     if isinstance(alpha, dict):
@@ -97,11 +103,6 @@ def windio_wind(resource: Mapping[str, Any], request: WindRequest, notify: Notif
     )
 
 
-def _dims(resource: Mapping[str, Any], name: str) -> list[str]:
-    entry = resource.get(name)
-    return list(entry.get("dims", [])) if isinstance(entry, dict) else []
-
-
 def _uniform_wind(
     resource: Mapping[str, Any], request: WindRequest, notify: Notify
 ) -> MeasuredWind:
@@ -113,7 +114,7 @@ def _uniform_wind(
         speeds_ms = finite_array("wind speeds", values_of(resource, _SPEED)).ravel()
         sizes = {_DIRECTION: len(directions_deg), _SPEED: len(speeds_ms)}
         frequency = _field(resource, "probability", sizes)
-        if _SPEED not in _dims(resource, "probability") and len(speeds_ms) > 1:
+        if _SPEED not in dims_of(resource, "probability") and len(speeds_ms) > 1:
             raise InputError("its probability does not say how often each wind speed occurs")
         if "sector_probability" in resource:
             frequency = _by_sector(frequency, _field(resource, "sector_probability", sizes), notify)
@@ -155,7 +156,7 @@ def _series(
     speed = speed_sensor(_SPEED, None, speeds_ms, 1.0)
     direction = direction_sensor(_DIRECTION, None, directions_deg, 1.0, False)
     deviation = []
-    if request.wants_turbulence and _dims(resource, INTENSITY) == ["time"]:
+    if request.wants_turbulence and dims_of(resource, INTENSITY) == ["time"]:
         deviation = [SpeedDeviation(INTENSITY, None, values_of(resource, INTENSITY), True)]
     return wind_from_series(Series([speed], [direction], times, (), deviation), request, notify)
 
